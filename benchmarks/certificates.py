@@ -7,7 +7,6 @@ import time
 from collections.abc import Callable
 from pathlib import Path
 
-import font_roboto
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFont
@@ -59,7 +58,7 @@ def seconds_to_issue(lab: Lab, *, together: bool) -> float:
 
 
 def main() -> None:
-    pdfmetrics.registerFont(TTFont("Roboto", font_roboto.font_files["Roboto"]))
+    pdfmetrics.registerFont(TTFont("Roboto", bundled("templates") / "fonts" / "Roboto-Regular.ttf"))
     with (
         tempfile.TemporaryDirectory() as folder,
         Lab.create(Path(folder) / "labqa.db", name="Sample Lab", address="1 Sample Street") as lab,

@@ -5,7 +5,6 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from functools import cache, lru_cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
@@ -94,7 +93,7 @@ def _look(folders: Sequence[Path], paper: str) -> Look:
                 fonts.setdefault("bold_italic", fonts.get("italic", fonts["regular"]))
                 changes["fonts"] = dict.fromkeys(_SHAPES, fonts["regular"]) | fonts
             merged = _with_whole_paths(parse(Look, _overlaid(merged, changes)), file.parent)
-    merged["fonts"]["fallbacks"] += [str(_fonts_at_hand()[name]) for name in ("Roboto-Regular.ttf", "DejaVuSans.ttf")]
+    merged["fonts"]["fallbacks"] += [str(_bundled_fonts()[name]) for name in ("Roboto-Regular.ttf", "DejaVuSans.ttf")]
     return parse(Look, merged)
 
 
@@ -112,17 +111,15 @@ def _with_whole_paths(look: Look, folder: Path) -> dict[str, Any]:
 def _font_file(name: str, folder: Path) -> str:
     if (folder / name).is_file():
         return str(folder / name)
-    if name in _fonts_at_hand():
-        return str(_fonts_at_hand()[name])
-    known = [*_fonts_at_hand(), *(file.name for file in folder.glob("*.ttf"))]
+    if name in _bundled_fonts():
+        return str(_bundled_fonts()[name])
+    known = [*_bundled_fonts(), *(file.name for file in folder.glob("*.ttf"))]
     raise InputError(f"fonts: there is no file '{name}'.{suggestion(name, known) or ' Put it beside style.toml.'}")
 
 
 @cache
-def _fonts_at_hand() -> dict[str, Path]:
-    """The fonts of the packages that labqa installs for their sake, found without importing them."""
-    specs = filter(None, map(find_spec, ("font_roboto", "ziafont")))
-    return {file.name: file for spec in specs for file in Path(str(spec.origin)).parent.glob("*/*.ttf")}
+def _bundled_fonts() -> dict[str, Path]:
+    return {file.name: file for file in (bundled("templates") / "fonts").glob("*.ttf")}
 
 
 def _outline(folders: Sequence[Path]) -> Outline:

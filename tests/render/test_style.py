@@ -20,6 +20,18 @@ def folder_with(folder, files):
     return folder
 
 
+WEIGHTS = ["Thin", "Light", "Medium", "Bold", "Black"]
+RELEASED_FONTS = ["DejaVuSans", "Roboto-Regular", "Roboto-Italic"]
+RELEASED_FONTS += [f"Roboto-{weight}{slant}" for weight in WEIGHTS for slant in ("", "Italic")]
+
+
+@pytest.mark.parametrize("name", RELEASED_FONTS)
+def test_a_lab_names_a_font_that_comes_with_labqa(tmp_path, samples, name):
+    style = load_style([folder_with(tmp_path, {"style.toml": f'[fonts]\nregular = "{name}.ttf"'})])
+    fonts = samples.certificate(style=style).reader.pages[0]["/Resources"]["/Font"]
+    assert {fonts[key]["/BaseFont"].partition("+")[2] for key in fonts} == {name}
+
+
 def test_a_lab_changes_wording_order_colour_font_logo_and_paper_without_python(tmp_path, samples):
     sections = ["results", "terms", *(name for name in ORDER if name != "results")]
     files = {

@@ -1,6 +1,5 @@
 import math
 
-import font_roboto
 import pytest
 from fontTools.ttLib import TTFont
 from hypothesis import given, settings
@@ -25,9 +24,10 @@ from labqa.documents import (
     VerdictBanner,
 )
 from labqa.errors import InputError
+from labqa.resources import bundled
 
 RIGHT_MARGIN = (210 - 18) * 72 / 25.4
-ROBOTO = TTFont(font_roboto.font_files["Roboto"])
+ROBOTO = TTFont(bundled("templates") / "fonts" / "Roboto-Regular.ttf")
 
 
 def width_of(text, size):
