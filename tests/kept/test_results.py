@@ -1,0 +1,81 @@
+"""Every command still gives the JSON that release 1.0.0 gave, which record.py has kept in results/.
+
+Each released key must be there with the same value; new keys are allowed. A difference is a fault in the code, never a
+reason to record the data again.
+"""
+
+import json
+import math
+
+import pytest
+
+from tests.kept.running import ANY, REFUSED, RESULTS, TEXT, answer_to, in_demo
+
+TOPICS = ("general", "pressure", "thread", "spring", "torque", "chain", "quality", "lab")
+
+
+def same_value(released, now, path):
+    if released == TEXT:
+        return isinstance(now, str) and now != ""
+    if released == REFUSED:
+        return isinstance(now, str) and now.startswith(REFUSED)
+    if {type(released), type(now)} <= {int, float}:
+        if path.endswith(".dof") and min(released, now) > 1e9:  # so large a number comes from rounding errors
+            return True
+        return math.isclose(released, now, rel_tol=1e-9, abs_tol=1e-13)
+    return released == ANY or (type(released) is type(now) and released == now)
+
+
+def differences(released, now, path=""):
+    if isinstance(released, dict) and isinstance(now, dict):
+        for key, value in released.items():
+            if key in now:
+                yield from differences(value, now[key], f"{path}.{key}")
+            else:
+                yield f"{path}.{key} is missing"
+    elif isinstance(released, list) and isinstance(now, list):
+        if len(released) != len(now):
+            yield f"{path} had {len(released)} entries and has {len(now)}: {now!r:.300}"
+        else:
+            for index, pair in enumerate(zip(released, now, strict=True)):
+                yield from differences(*pair, f"{path}[{index}]")
+    elif not same_value(released, now, path):
+        yield f"{path} was {released!r:.100} and is {now!r:.300}"
+
+
+def known_fields(released, now):
+    """`item fields` may list more fields than the release did, and in any order."""
+    by_name = {field["name"]: field for field in now}
+    return [by_name.get(field["name"]) for field in released]
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+def test_commands_answer_as_released(topic, tmp_path):
+    recorded = json.loads((RESULTS / f"{topic}.json").read_text(encoding="utf-8"))
+    found = []
+    with in_demo(tmp_path, recorded["parts"]):
+        for command, released in recorded["runs"]:
+            now = answer_to(command)
+            lines = list(differences(released, known_fields(released, now) if command == "item fields" else now))
+            if lines:
+                found += [f"labqa {command} --json differs in {len(lines)} places:", *(f"  {x}" for x in lines[:8])]
+    if found:
+        pytest.fail("\n".join(found), pytrace=False)
+
+
+@pytest.mark.parametrize(
+    ("released", "now", "count"),
+    [
+        ({"a": 1.0}, {"a": 1.0 + 1e-11, "new": 2}, 0),
+        ({"a": 1.0}, {"a": 1.0 + 1e-8}, 1),
+        ({"a": None}, {}, 1),
+        ({"a": ANY, "b": ANY}, {"a": [1]}, 1),
+        ({"a": True, "b": "0.10", "c": 0}, {"a": 1, "b": "0.1", "c": None}, 3),
+        ({"warnings": [TEXT]}, {"warnings": ["Other words."]}, 0),
+        ({"warnings": [TEXT], "note": TEXT}, {"warnings": [], "note": None}, 2),
+        (REFUSED, {"a": 1}, 1),
+        ({"a": 1}, f"{REFUSED} No such item.", 1),
+    ],
+)
+def test_the_comparison_finds_what_changed(released, now, count):
+    assert len(list(differences(released, now))) == count
