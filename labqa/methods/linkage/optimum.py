@@ -80,7 +80,7 @@ def _linear_fit(mounting: Geometry) -> Geometry:
     cos, sin = np.cos(turn), np.sin(turn)
     # The tip's path as the turning lever sees it; the lever's end is the centre of the circle that fits it best.
     path = np.stack([along * cos - y * sin - x, along * sin + y * cos - y], axis=1)
-    end_x, end_y = np.linalg.lstsq(path, (along**2 - x**2) / 2)[0]
+    end_x, end_y = np.linalg.lstsq(path, (along**2 - x**2) / 2, rcond=None)[0]
     return mounting._replace(rod=float(np.hypot(x - end_x, y - end_y)), lever=float(np.hypot(end_x, end_y)))
 
 
@@ -120,7 +120,7 @@ def _minimax_step(errors: Array, slopes: Array, extremes: list[int]) -> Array | 
 
     for _ in range(_MOST_STEPS):
         level, signs = weighed(extremes)
-        step: Array = np.linalg.lstsq(slopes[extremes], level * np.array(signs) - errors[extremes])[0]
+        step: Array = np.linalg.lstsq(slopes[extremes], level * np.array(signs) - errors[extremes], rcond=None)[0]
         left = abs(errors + slopes @ step)
         worst = int(left.argmax())
         if left[worst] <= level * (1 + 1e-7) + 1e-9:

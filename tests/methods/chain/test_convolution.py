@@ -74,21 +74,32 @@ def test_bounded_links_give_no_rejects_at_the_worst_case():
     assert convolution.density([0.95, 1.05]) == pytest.approx([1 / 0.6])
 
 
+class NormalOrUniform:
+    """A quarter of N(-1, 0.5²) and three quarters of U(1, 3). SciPy has its own mixtures only from 1.15."""
+
+    parts = ((0.25, stats.norm(-1, 0.5)), (0.75, stats.uniform(1, 2)))
+
+    def cdf(self, x):
+        return sum(weight * part.cdf(x) for weight, part in self.parts)
+
+    def mean(self):
+        return sum(weight * part.mean() for weight, part in self.parts)
+
+    def std(self):
+        return math.sqrt(sum(weight * part.moment(2) for weight, part in self.parts) - self.mean() ** 2)
+
+
 @pytest.mark.parametrize(
     ("ours", "peer"),
     [
         (Lognormal.between(0.01, 0.08), stats.lognorm(math.log(8) / 6, scale=math.sqrt(0.0008))),
         (Rayleigh(0.3), stats.rayleigh(scale=0.3)),
-        (
-            Mixture([0.25, 0.75], [-1, 2], [Normal(0.5), Rectangular(1)]),
-            stats.Mixture([stats.Normal(mu=-1, sigma=0.5), stats.Uniform(a=1, b=3)], weights=[0.25, 0.75]),
-        ),
+        (Mixture([0.25, 0.75], [-1, 2], [Normal(0.5), Rectangular(1)]), NormalOrUniform()),
     ],
 )
 def test_distributions_agree_with_scipy(ours, peer):
     probabilities = np.array([1e-6, 0.00135, 0.2, 0.6, 0.99865])
-    sigma = peer.std() if hasattr(peer, "std") else peer.standard_deviation()
-    assert (ours.mean, ours.standard_deviation) == pytest.approx((peer.mean(), sigma))
+    assert (ours.mean, ours.standard_deviation) == pytest.approx((peer.mean(), peer.std()))
     assert peer.cdf(ours.mean + ours.quantile(probabilities)) == pytest.approx(probabilities)
     assert ours.cdf(ours.quantile(probabilities)) == pytest.approx(probabilities)
     assert stats.kstest(ours.mean + ours.sample(np.random.default_rng(1), 20_000)[:5000], peer.cdf).pvalue > 0.01

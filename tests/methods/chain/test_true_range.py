@@ -105,7 +105,8 @@ def test_a_nominal_outside_its_tolerance_and_the_domain_is_named():
         analysed("y = 1/a", a=(1, 0, 2))
 
 
-FUNCTIONS = {name: getattr(np, name) for name in ("sin", "cos", "abs", "atan", "tanh", "sqrt", "exp", "log", "cbrt")}
+FUNCTIONS = {name: getattr(np, name) for name in ("sin", "cos", "abs", "tanh", "sqrt", "exp", "log", "cbrt")}
+FUNCTIONS["atan"] = np.arctan
 formulas = st.recursive(
     st.sampled_from(["a", "b", "(a + 0.5)", "(1.5*b)"]),
     lambda inner: (
