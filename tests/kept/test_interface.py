@@ -1,19 +1,35 @@
-"""A program written against a release keeps working: interface.txt may gain lines, and never lose one."""
+"""A program written against a release keeps working: interface.txt may gain lines, and never lose one.
+
+The keys of results are not listed here. test_results.py holds them with their values, and its commands are chosen so
+that the optional keys appear too.
+"""
 
 import dataclasses
 import inspect
 import re
+import typing
 from pathlib import Path
+
+import pytest
+from pydantic import AliasChoices, BaseModel
 
 import labqa
 from labqa import plugin
+from labqa.methods.budget.evaluation import BudgetFile
+from labqa.methods.chain.definition import ChainDefinition
 from labqa.methods.registry import find_method, method_names
 from labqa.methods.rules import Rules
+from labqa.methods.spring.design import Spring
 from labqa.methods.standard import Standard
 from tests.commands import COMMANDS, options_of
 
 KEPT = Path(__file__).with_name("interface.txt")
 MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
+SHARED = {"--db", "--user", "--json"}
+WITH_OPTIONS = [name for name in COMMANDS if re.fullmatch("linkage .*|torque (check|select|series)", name)]
+# Every linkage function takes these, even where its command has no such option.
+OF_EVERY_GAUGE = ("rod_step", "lever_step", "range_min", "range_max", "unit", "tip_zero", "tip_full", "tip_uncertainty")
+FILES = {"budget": BudgetFile, "chain": ChainDefinition, "spring": Spring}
 
 
 def arguments(name, function):
@@ -42,15 +58,57 @@ def groups_of(lab):
     return {name: type(group) for name, group in vars(lab).items() if not name.startswith("_")}
 
 
+def keys(annotation, prefix=""):
+    """The keys that can be typed, at any depth. Lists and names that the user chooses add nothing to a path."""
+    if inspect.isclass(annotation) and issubclass(annotation, BaseModel):
+        for name, field in annotation.model_fields.items():
+            for key in spellings(name, field, annotation.model_config):
+                yield prefix + key
+                yield from keys(field.annotation, f"{prefix}{key}.")
+    else:
+        for inner in typing.get_args(annotation):
+            yield from keys(inner, prefix)
+
+
+def spellings(name, field, config):
+    alias = field.validation_alias or name
+    aliases = alias.choices if isinstance(alias, AliasChoices) else [alias]
+    return {*aliases, name} if config.get("validate_by_name") else aliases
+
+
+def positional(command):
+    """Only the place of an argument and whether it repeats show on a command line, so its name may change."""
+    given = [each for each in command.params if each.param_type_name == "argument"]
+    for position, each in enumerate(given, start=1):
+        yield f"argument {position}"
+        if each.nargs == -1:
+            yield f"argument {position} repeats"
+        if not each.required:
+            yield f"argument {position} is optional"
+
+
+def hidden_keywords():
+    """What `**options` stands for, in a function that has no `__signature__` to list it: its command's options."""
+    front_end = {*SHARED, "--pdf", "--language", "--save", "--csv", "--xlsx", "--prefix"}
+    for name in WITH_OPTIONS:
+        group, function = name.split()
+        if not hasattr(getattr(getattr(labqa, group), function), "__signature__"):
+            options = [each for each in COMMANDS[name].params if each.param_type_name == "option"]
+            keywords = [each.name for each in options if front_end.isdisjoint(each.opts)]
+            for keyword in [*keywords, *(OF_EVERY_GAUGE if group == "linkage" else ())]:
+                yield f"labqa.{group}.{function}({keyword})"
+
+
 def interface(lab):
     named = {"labqa": labqa, "labqa.plugin": plugin, "context.rules": Rules, "context.standard()": Standard}
     named |= {f"lab.{name}": group for name, group in groups_of(lab).items()}
     lines = {line for name, thing in named.items() for line in members(name, thing)}
-    lines |= {f"job {name}: {key}" for name in method_names() for key in find_method(name).input_model.model_fields}
-    shared = {"--db", "--user", "--json"}
-    return lines | {
-        f"$ {name} {flag}".strip() for name, each in COMMANDS.items() for flag in {"", *options_of(each)} - shared
-    }
+    lines |= set(hidden_keywords())
+    lines |= {f"job {name}: {key}" for name in method_names() for key in keys(find_method(name).input_model)}
+    lines |= {f"file {name}: {key}" for name, model in FILES.items() for key in keys(model)}
+    for name, command in COMMANDS.items():
+        lines |= {f"$ {name} {word}".strip() for word in {"", *options_of(command), *positional(command)} - SHARED}
+    return lines
 
 
 def test_nothing_kept_is_gone(lab):
@@ -59,6 +117,23 @@ def test_nothing_kept_is_gone(lab):
 
 def test_nothing_is_offered_by_accident(lab):
     assert sorted(interface(lab) - set(KEPT.read_text(encoding="utf-8").splitlines())) == []
+
+
+@pytest.mark.parametrize(
+    ("group", "name", "keywords"),
+    [
+        ("linkage", "check", {"rod": 23, "lever": 9.5, "travel": 4, "angle": 8, "range_max": 10, "unit": "bar"}),
+        ("linkage", "adjust", {"travel": 3.6, "angle": 20, "trials": 1000}),
+        ("linkage", "advise", {"travel": 3.6, "angles": "18:22:2", "range_max": 10, "unit": "bar"}),
+        ("torque", "check", {"outer": 37.5, "inner": 33.5, "torque": 500, "outer_tolerance": 0.01}),
+        ("torque", "series", {"min_torque": 10, "max_torque": 100}),
+        ("torque", "select", {"torque": 420}),
+    ],
+)
+def test_a_function_takes_the_inputs_of_its_own_report(group, name, keywords):
+    function = getattr(getattr(labqa, group), name)
+    report = function(**keywords)
+    assert function(**report.inputs).result == report.result
 
 
 def test_the_manual_names_every_use_case(lab):
