@@ -22,7 +22,8 @@ def same_value(released, now, path):
     if {type(released), type(now)} <= {int, float}:
         if path.endswith(".dof") and min(released, now) > 1e9:  # so large a number comes from rounding errors
             return True
-        return math.isclose(released, now, rel_tol=1e-9, abs_tol=1e-13)
+        noise = 1e-7 if path.endswith(".ppm") else 1e-13  # the same 1e-13, in parts per million
+        return math.isclose(released, now, rel_tol=1e-9, abs_tol=noise)
     return released == ANY or (type(released) is type(now) and released == now)
 
 
