@@ -82,6 +82,13 @@ _OWN_SCALES = frozenset(
 """Each converts to nothing but itself."""
 _FALSE_FRIENDS = frozenset({"grad", "gr", "mb", "mils", "PS", "ton", "tons", "mt", "Mt", "MT"})
 """pint knows these, but not as a lab may mean them: gr is its grain, mb its millibarn and PS its petasiemens."""
+_SAME_IN_EVERY_PINT = (
+    "pond = force_gram",
+    "meter_H2O = 9806.65 * pascal = mH2O = m_H2O",
+    "inch_H2O = 0.0254 * meter_H2O = inH2O = in_H2O",
+    "strain = 1 = ε = ϵ",
+)
+"""pint 0.24 takes a pond for a kilogram-force, and lacks the others."""
 
 
 def meaning(symbol: str) -> Meaning | None:
@@ -94,7 +101,10 @@ def meaning(symbol: str) -> Meaning | None:
 def _registry() -> Any:
     import pint
 
-    return pint.UnitRegistry()
+    registry: Any = pint.UnitRegistry(on_redefinition="ignore")
+    for definition in _SAME_IN_EVERY_PINT:
+        registry.define(definition)
+    return registry
 
 
 def _from_pint(symbol: str) -> Meaning | None:

@@ -87,11 +87,28 @@ def test_what_does_not_convert(unit, to):
         units.convert(1, unit, to)
 
 
+@pytest.mark.parametrize(
+    ("unit", "to", "factor"),
+    [  # from g = 9.80665 m/s², water of 1000 kg/m³ and 1 in = 25.4 mm
+        ("pond", "N", 0.00980665),
+        ("kilopond", "N", 9.80665),
+        ("mmH2O", "Pa", 9.80665),
+        ("cmH2O", "Pa", 98.0665),
+        ("mH2O", "Pa", 9806.65),
+        ("inH2O", "Pa", 249.08891),
+        ("microstrain", "µm/m", 1),
+        ("µε", "µm/m", 1),
+    ],
+)
+def test_units_that_differ_between_versions_of_pint(unit, to, factor):
+    assert units.convert(1, unit, to) == pytest.approx(factor, rel=1e-12)
+
+
 def test_the_everyday_units_agree_with_pint():
     registry = pint.UnitRegistry()
     in_pint = {"°C": "delta_degC", "°F": "delta_degF", "°": "degree", "mil": "thou", "µin": "microinch"}
     in_pint |= {"‰": "permille", "ppb": "ppm/1000", "rpm": "1/min", "hbar": "hectobar"}
-    in_pint |= {"Torr": "torr", "mTorr": "millitorr", "mmWS": "mmH2O", "kp": "kgf"}
+    in_pint |= {"Torr": "torr", "mTorr": "millitorr", "mmWS": "cmH2O/10", "kp": "kgf"}
     for symbol, meaning in EVERYDAY.items():
         quantity = registry.Quantity(in_pint.get(symbol, symbol)).to_base_units()
         assert float(meaning.scale) == pytest.approx(quantity.magnitude, rel=1e-14, abs=0), symbol
