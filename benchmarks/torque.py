@@ -8,12 +8,12 @@ import GTC
 import numpy as np
 from timing import best_of, report
 
-from labqa.methods.external import METHOD as EXTERNAL
-from labqa.methods.item import Item
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
-from labqa.methods.torque_transducer import METHOD
+from labqa.core.item import Item
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
+from labqa.disciplines.general.external.method import METHOD as EXTERNAL
+from labqa.disciplines.torque.method import METHOD
 
 DAY = datetime.date(2026, 3, 2)
 SERIES = ("rising 1", "rising 2", "rising 3", "falling 1", "falling 2", "falling 3", "repeat")

@@ -66,7 +66,7 @@ def commands(peer_python: str, end_gauge: str) -> None:
 
 
 def monte_carlo(peer_python: str, end_gauge: str) -> None:
-    from labqa.lab import budgets
+    from labqa import budgets
 
     def run() -> float:
         return float(

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 from labqa.errors import InputError, LabqaError
 
 if TYPE_CHECKING:
+    from labqa import budgets, chains, linkage, springs, threads, torque
+    from labqa.core.item import Item
     from labqa.files import ReadOptions
-    from labqa.lab import budgets, chains, linkage, springs, threads, torque
+    from labqa.lab.calculations.report import Report
     from labqa.lab.calibrations.records import Calibration
     from labqa.lab.certificates.records import Certificate
     from labqa.lab.lab import Lab
-    from labqa.lab.report import Report
-    from labqa.methods.item import Item
 
 __all__ = [
     "Calibration",
@@ -38,10 +38,10 @@ __all__ = [
 _HOMES = {
     "Calibration": "lab.calibrations.records",
     "Certificate": "lab.certificates.records",
-    "Item": "methods.item",
+    "Item": "core.item",
     "Lab": "lab.lab",
     "ReadOptions": "files",
-    "Report": "lab.report",
+    "Report": "lab.calculations.report",
 }
 
 if not TYPE_CHECKING:
@@ -50,7 +50,7 @@ if not TYPE_CHECKING:
         if name in _HOMES:
             return getattr(import_module(f"labqa.{_HOMES[name]}"), name)
         if name in __all__:
-            return import_module(f"labqa.lab.{name}")
+            return import_module(f"labqa.{name}")
         if name == "__version__":
             return import_module("labqa.resources").program_version()
         raise AttributeError(f"module 'labqa' has no attribute '{name}'")

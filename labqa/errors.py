@@ -1,34 +1,235 @@
-"""The errors that labqa raises on purpose. Each message names the place, the cause and the cure."""
+"""Refusals: what labqa raises on purpose. Each has a kind, a place, a cause and a cure.
 
-from collections.abc import Iterable, Iterator
+    with located(InField("inputs", "x")):
+        raise InputError("the value is negative.", "Leave out the sign.", kind="out-of-range")
+
+Code tells refusals apart by `kind`, and changes one with `amended`. It never reads or rewrites a message.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from os import PathLike, fspath
+from typing import TYPE_CHECKING, Literal, Self
+
+from labqa.text import Phrase, Text
+
+if TYPE_CHECKING:
+    from labqa.text.controls import Controls
 
 DISK_CURE = "Check that the disk has free space and is in order, and try again."
 
+_MOST_LISTED = 20
+
+RefusalKind = Literal[
+    "ambiguous",  # the input can be read in two ways
+    "conflict",  # two things that were given, or that are stored, do not go together
+    "implausible",  # possible to calculate, but almost surely a mistake
+    "invalid",  # not of the form that is needed
+    "missing",  # something that is needed was not given
+    "no-solution",  # the calculation has no result for this input
+    "not-allowed",  # a rule of the lab forbids it
+    "not-found",  # there is no such file or record
+    "out-of-range",  # a number is beyond its bounds
+    "system",  # the disk, the database or the installation failed
+    "too-large",  # beyond one of the stated limits on input
+    "unknown",  # a key, unit or name that labqa does not know
+    "unreadable",  # a file is damaged, or of another format
+]
+
+
+@dataclass(frozen=True)
+class InFile:
+    """A file, or one line of it."""
+
+    file: str
+    line: int | None = None
+
+    def __str__(self) -> str:
+        return self.file if self.line is None else f"{self.file}, line {self.line}"
+
+
+@dataclass(frozen=True)
+class InCell:
+    """A cell of a table, or its whole row or column. `row` is numbered as in the file, and `column` is the header."""
+
+    file: str
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        row = "" if self.row is None else f", row {self.row}"
+        return self.file + row + ("" if self.column is None else f", column {quoted(self.column)}")
+
+
+@dataclass(frozen=True, init=False)
+class InField:
+    """A key of a file, or a field of a request. `InField("loads", 0, "force")` is shown as `loads[1].force`."""
+
+    path: tuple[str | int, ...]
+
+    def __init__(self, *path: str | int) -> None:
+        object.__setattr__(self, "path", path)
+
+    def __str__(self) -> str:
+        return "".join(f"[{step + 1}]" if isinstance(step, int) else f".{step}" for step in self.path).lstrip(".")
+
+
+Place = InFile | InCell | InField | str
+"""A `str` names anything else, such as "standard RING-25"."""
+
+
+@dataclass(frozen=True)
+class Refusal:
+    """One fault. `places` lead from the outside in, as from a job file to its readings to one cell.
+
+    `cause` says what is wrong and `cure` what to do, each in whole sentences. They refer to an option or a command with
+    `Option` and `Command`, which the front end words.
+    """
+
+    kind: RefusalKind
+    cause: Text
+    cure: Text = ""
+    places: tuple[Place, ...] = ()
+
+    def within(self, place: Place) -> Refusal:
+        """This refusal with a place in front. A place that it names already is not repeated."""
+        first = self.places[0] if self.places else None
+        named_already = place == first or (isinstance(first, InFile | InCell) and first.file == str(place))
+        return self if named_already else replace(self, places=(place, *self.places))
+
+    def worded(self, controls: Controls | None = None) -> str:
+        from labqa.text.wording import in_english
+
+        sentences = " ".join(filter(None, (in_english(text, controls) for text in (self.cause, self.cure))))
+        return ": ".join((*map(str, self.places), sentences))
+
 
 class LabqaError(Exception):
-    """A refusal: nothing was stored, unless the message says otherwise."""
+    """A request was refused, and nothing was stored unless the message says otherwise.
+
+    `refusals` holds every fault that was found, and the message has a line for each.
+    """
+
+    _USUAL_KIND: RefusalKind = "not-allowed"
+
+    def __init__(
+        self, cause: Text = "", cure: Text = "", *, kind: RefusalKind | None = None, place: Place | None = None
+    ) -> None:
+        cause = cause if isinstance(cause, str | tuple | Phrase) else str(cause)  # an exception takes anything
+        self._hold([Refusal(kind or self._USUAL_KIND, cause, cure, () if place is None else (place,))])
+
+    @classmethod
+    def of(cls, refusals: Iterable[Refusal]) -> Self:
+        """One error for several refusals."""
+        error = cls.__new__(cls)
+        error._hold(refusals)
+        return error
+
+    @property
+    def kind(self) -> RefusalKind:
+        """The kind of the first refusal."""
+        return self.refusals[0].kind
+
+    def amended(self, change: Callable[[Refusal], Refusal]) -> Self:
+        """A copy in which `change` has been applied to each refusal, for a caller who knows a better place or cure."""
+        return self.of(map(change, self.refusals))
+
+    def worded(self, controls: Controls | None = None) -> str:
+        """The message, with options and commands as a front end words them."""
+        lines = [refusal.worded(controls) for refusal in self.refusals[:_MOST_LISTED]]
+        more = len(self.refusals) - len(lines)
+        return "\n".join([*lines, f"... and {more} more."] if more else lines)
+
+    def _hold(self, refusals: Iterable[Refusal]) -> None:
+        self.refusals = tuple(refusals)
+        self.args = (self.worded(),)
 
 
 class InputError(LabqaError, ValueError):
     """Input that cannot be right, or cannot be read without guessing."""
 
+    _USUAL_KIND = "invalid"
+
 
 @contextmanager
-def located(place: object) -> Iterator[None]:
-    """Put a file, key or cell in front of the message of any refusal raised inside."""
+def located(place: Place | PathLike[str]) -> Iterator[None]:
+    """Add a place to every refusal that is raised inside."""
     try:
         yield
     except LabqaError as error:
-        if not str(error).startswith((f"{place}:", f"{place},")):
-            error.args = (f"{place}: {error}",)
+        outer = InFile(fspath(place)) if isinstance(place, PathLike) else place
+        error._hold(refusal.within(outer) for refusal in error.refusals)
         raise
 
 
+class Faults:
+    """Collects refusals, and raises them as one error at the end of its block.
+
+    with Faults() as faults:
+        for name, spec in inputs.items():
+            with faults.caught(InField("inputs", name)):
+                checked[name] = check(spec)
+    """
+
+    def __init__(self) -> None:
+        self._errors: list[LabqaError] = []
+
+    def __bool__(self) -> bool:
+        return bool(self._errors)
+
+    def add(self, error: LabqaError, place: Place | None = None) -> None:
+        self._errors.append(error if place is None else error.amended(lambda refusal: refusal.within(place)))
+
+    @contextmanager
+    def caught(self, place: Place | None = None) -> Iterator[None]:
+        """Note a refusal that is raised inside, and go on after the block."""
+        try:
+            yield
+        except LabqaError as error:
+            self.add(error, place)
+
+    def raise_if_any(self) -> None:
+        """Stop here, where the next steps need all the earlier ones to have worked."""
+        errors, self._errors = self._errors, []
+        if errors:
+            kind = InputError if all(isinstance(error, InputError) for error in errors) else LabqaError
+            distinct = {refusal.worded(): refusal for error in errors for refusal in error.refusals}
+            raise kind.of(distinct.values()) from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        if isinstance(error, LabqaError) and self._errors:
+            self._errors.append(error)
+        elif error is not None:
+            return
+        self.raise_if_any()
+
+
 def suggestion(typed: str, known: Iterable[str]) -> str:
-    """` Did you mean 'x'?` for the nearest known name, or nothing."""
+    """The question "Did you mean 'x'?" for the nearest known name, or an empty text if none is near."""
+    return f"Did you mean '{name}'?" if (name := nearest(typed, known)) else ""
+
+
+def nearest(typed: str, known: Iterable[str]) -> str | None:
+    """The known name that was probably meant, if any."""
     from difflib import get_close_matches
 
     by_folded = {name.casefold(): name for name in known}
-    nearest = get_close_matches(typed.casefold(), by_folded, n=1)
-    return f" Did you mean '{by_folded[nearest[0]]}'?" if nearest else ""
+    return next((by_folded[name] for name in get_close_matches(typed.casefold(), by_folded, n=1)), None)
+
+
+def quoted(text: str) -> str:
+    """A cell's text for a message: in quotes, on one line, and not too long."""
+    line = " ".join(text.split())
+    return f"'{line[:57]}...'" if len(line) > 60 else f"'{line}'"
+
+
+def shortened(text: str) -> str:
+    """A formula or other long text, cut in the middle to fit one line of a message."""
+    printable = "".join(character if character.isprintable() else " " for character in text.strip())
+    return printable if len(printable) <= 80 else f"{printable[:50]} … {printable[-25:]}"

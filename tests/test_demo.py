@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from labqa.demo import Demo, tour
+from labqa.lab.demo.build import Demo, tour
 from tests.pdfs import text_of
 
 

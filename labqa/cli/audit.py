@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from labqa.cli import audit_view, options, output
-from labqa.cli.invocation import LIST, REPORT, Invocation, command
+from labqa.cli.invocation import LIST, Invocation, command
 from labqa.cli.options import ItemId, text
 
 app = typer.Typer(help="Answer an assessor: due dates, traceability, impact, drift.")
@@ -82,18 +82,6 @@ def impact(
     run.warn(f"{each.certificate or each.calibration}: {each.note}" for each in found.affected if each.note)
 
 
-@command(app, "drift", REPORT, example="labqa audit drift RING-25 --pdf drift.pdf")
-def drift(
-    run: Invocation,
-    item: ItemId,
-    result: Annotated[str | None, text("Only this result.", "NAME")] = None,
-    lower: Annotated[float | None, text("A lower limit in the result's unit, in place of its own.", "NUMBER")] = None,
-    upper: Annotated[float | None, text("An upper limit in the result's unit, in place of its own.", "NUMBER")] = None,
-) -> None:
-    """An item's trend over its calibrations, when it will reach a limit, and a proposed interval."""
-    run.show_report(run.lab.audit.drift(item, result=result, lower=lower, upper=upper))
-
-
 @command(app, "flags", LIST, example="labqa audit flags")
 def flags(run: Invocation) -> None:
     """Every override, and every use of a standard that a later record has put in doubt."""
@@ -162,7 +150,7 @@ def dossier(
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="The ZIP to write; else dossier-NUMBER.zip.")] = None,
 ) -> None:
     """One ZIP for the assessor: certificate, raw data, budgets, the standards' certificates, ledger and checksums."""
-    from labqa.lab.file_names import file_stem
+    from labqa.files.names import file_stem
 
     path = out or Path(f"dossier-{file_stem(certificate)}.zip")
     names = run.lab.audit.dossier(certificate, path)

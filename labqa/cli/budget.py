@@ -29,7 +29,7 @@ def budget(
     store: Annotated[str | None, typer.Option(metavar="ID", help="Keep the budget in the database, as ID.")] = None,
 ) -> None:
     """Evaluate an uncertainty budget after the GUM: the result, its U, and what each input contributes."""
-    from labqa.lab import budgets
+    from labqa.disciplines.general.budget import calculation as budgets
 
     trials = trials_of(mc)
     lab = run.lab if store is not None else run.lab_if_any

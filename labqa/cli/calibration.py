@@ -45,8 +45,8 @@ def show(
     files: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the files that were handed in.")] = None,
 ) -> None:
     """A calibration's results, standards and flags. --pdf writes the draft of its certificate."""
+    from labqa.files.names import under_safe_names
     from labqa.files.output import write_file
-    from labqa.lab.file_names import under_safe_names
 
     found = run.lab.calibrations.get(calibration)
     if run.pdf:

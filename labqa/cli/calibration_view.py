@@ -23,9 +23,9 @@ def as_json(calibration: Calibration) -> dict[str, Any]:
 
 
 def show_calibration(calibration: Calibration, *, stored: bool = True, budgets: bool = False) -> None:
-    from labqa.methods.budget.every_result import budget_blocks
-    from labqa.methods.registry import find_method
-    from labqa.methods.result_blocks import evaluation_blocks
+    from labqa.core.blocks.budgets import budget_blocks
+    from labqa.core.blocks.results import evaluation_blocks
+    from labqa.core.registry import find_method
     from labqa.render.terminal import show
 
     evaluation = calibration.evaluation

@@ -162,8 +162,8 @@ def list_certificates(
 @command(app, "export", example="labqa certificate export C-2026-0001 --pdf certificate.pdf")
 def export(run: Invocation, number: Number, pdf: Pdf = None, dcc: Dcc = None) -> None:
     """Write exactly the bytes that were issued; with no option, to NUMBER.pdf."""
+    from labqa.files.names import file_stem
     from labqa.files.output import write_file
-    from labqa.lab.file_names import file_stem
 
     certificate = run.lab.certificates.get(number)
     pdf = pdf if pdf or dcc else Path(f"{file_stem(certificate.number)}.pdf")

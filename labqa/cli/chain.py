@@ -11,7 +11,7 @@ from labqa.cli.output import complain
 from labqa.errors import InputError, located
 
 if TYPE_CHECKING:
-    from labqa.lab.report import Report
+    from labqa.lab.calculations.report import Report
 
 
 class _Group(TyperGroup):
@@ -58,7 +58,7 @@ def analyse(
 ) -> None:
     """Find a closing dimension's worst case, true range, statistical tolerance, reject rate and contributors."""
     from labqa.cli.budget import trials_of
-    from labqa.lab import chains
+    from labqa.disciplines.chain import calculations as chains
 
     with run.progress("Monte Carlo") as progress:
         report = chains.analyse(
@@ -99,8 +99,8 @@ def allocate(
     store: Annotated[str | None, typer.Option(metavar="ID", help="Keep the new chain in the database, as ID.")] = None,
 ) -> None:
     """Share a closing tolerance among the dimensions: equally, or at least cost where they have a cost."""
-    from labqa.lab import chains
-    from labqa.lab.chain_input import is_file
+    from labqa.disciplines.chain import calculations as chains
+    from labqa.disciplines.chain.finding import is_file
 
     run.check_save(has_record=store is not None or not is_file(source))
     chosen: Any = basis.casefold()
@@ -125,8 +125,8 @@ def allocate(
 
 def new_chain(run: Invocation, item: str | None) -> None:
     """`labqa new chain`. A spreadsheet holds the whole chain, and so needs neither an item nor a file beside it."""
+    from labqa.disciplines.chain.blank import SHEET_HEADER, blank_chain, blank_rows
     from labqa.files.output import write_csv, write_xlsx
-    from labqa.lab.chain_blanks import SHEET_HEADER, blank_chain, blank_rows
 
     shim = run.lab.items.get(item).id if item else None
     sheets = [(path, write) for path, write in ((run.csv, write_csv), (run.xlsx, write_xlsx)) if path]

@@ -5,10 +5,13 @@ import os
 from collections.abc import Callable, Mapping
 from functools import wraps
 from pathlib import Path
+from textwrap import indent
 from typing import Annotated, Any, TypeVar, get_type_hints
 
 import typer
+from typer.core import TyperCommand
 
+from labqa.cli.flags import OwnFlags
 from labqa.cli.output import complain
 from labqa.cli.session import Invocation
 from labqa.errors import DISK_CURE, LabqaError
@@ -64,7 +67,12 @@ READING: Options = {
 
 
 def command(
-    app: typer.Typer, name: str, *groups: Options, example: str, default: bool = False
+    app: typer.Typer,
+    name: str,
+    *groups: Options,
+    example: str,
+    default: bool = False,
+    cls: type[TyperCommand] | None = None,
 ) -> Callable[[CommandT], CommandT]:
     """Add a command whose first parameter is an `Invocation`, with the shared options of `groups` after its own.
 
@@ -80,19 +88,19 @@ def command(
             if _context.invoked_subcommand:
                 _context.meta["labqa"] = given
                 return
-            invocation = Invocation(**given)
+            invocation = Invocation(**given, controls=OwnFlags(_context.command.params))
             try:
                 function(invocation, **arguments)
             except (typer.Exit, typer.Abort, typer.BadParameter, BrokenPipeError):  # the last is `| head`
                 raise
             except Exception as error:
-                complain(f"Error: {_explained(error)}")
+                complain(f"Error: {_explained(error, invocation)}")
                 raise typer.Exit(2) from None
             finally:
                 invocation.close()
 
         _declare_parameters(run, function, shared)
-        app.command(name, epilog=f"Example: {example}")(run)
+        app.command(name, cls=cls, epilog=f"Example: {example}")(run)
         if default:
             app.callback(invoke_without_command=True, help=app.info.help)(run)
         return function
@@ -100,9 +108,11 @@ def command(
     return register
 
 
-def _explained(error: Exception) -> str:
+def _explained(error: Exception, run: Invocation) -> str:
     if isinstance(error, LabqaError):
-        return str(error)
+        count = len(error.refusals)
+        message = error.worded(run.controls)
+        return message if count == 1 else f"{count} things need to be corrected.\n{indent(message, '  ')}"
     if os.environ.get("LABQA_TRACEBACK"):
         raise error
     if isinstance(error, OSError):

@@ -110,7 +110,7 @@ def _with_options(*panels: _Panel) -> Callable[[CommandT], CommandT]:
 @_with_options(_LINKS, _TIP, _MOVEMENT, _TOLERANCES, _RANGE)
 def check(run: Invocation, item: GaugeId = None, **options: Any) -> None:
     """The error of a given rod and lever, and what each dimension adds to it."""
-    from labqa.lab import linkage
+    from labqa.disciplines.pressure.linkage import calculations as linkage
 
     run.show_report(linkage.check(item, lab=run.lab if item else None, **options))
 
@@ -124,7 +124,7 @@ def adjust(
     **options: Any,
 ) -> None:
     """Find the rod and lever to set, with tolerances that are verified to be safe."""
-    from labqa.lab import linkage
+    from labqa.disciplines.pressure.linkage import calculations as linkage
 
     lab = run.lab if item else None
     with run.progress("Counting rejects") as progress:
@@ -144,7 +144,7 @@ def advise(
     **options: Any,
 ) -> None:
     """The mounting angle that leaves the lever most tolerance, and what the rod's tolerance costs."""
-    from labqa.lab import linkage
+    from labqa.disciplines.pressure.linkage import calculations as linkage
 
     lab = run.lab if item else None
     run.show_report(linkage.advise(item, lab=lab, wanted_tolerance=wanted_tolerance, angles=angles, **options))
@@ -166,8 +166,8 @@ def table(
     **options: Any,
 ) -> None:
     """Settings over ranges of travel and angle, or for stored gauges."""
-    from labqa.lab import linkage
-    from labqa.methods.linkage.table import flattened
+    from labqa.disciplines.pressure.linkage import calculations as linkage
+    from labqa.disciplines.pressure.linkage.table import flattened
 
     lab = run.lab if items or batch or all_gauges else None
     with run.progress("Finding settings") as progress:

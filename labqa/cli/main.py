@@ -6,7 +6,11 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from labqa.cli.groups import CommandGroup, command_or_group, first_words
 from labqa.cli.invocation import DbOption, JsonOption, UserOption
+
+_CALCULATE = "Calculate"
+"""The panel in which the disciplines' calculations are listed."""
 
 # Panel of the help page -> command -> its module here, and its line on that page.
 _COMMANDS = {
@@ -21,12 +25,11 @@ _COMMANDS = {
         "calibration": ("calibration", "Look up, revise and withdraw calibrations."),
         "certificate": ("certificate", "Issue, amend, export and verify certificates."),
     },
-    "Calculate": {
+    _CALCULATE: {
         "budget": ("budget", "An uncertainty budget after the GUM."),
         "chain": ("chain", "Tolerance chains: analysis and allocation."),
         "thread": ("thread", "Pitch diameters and limits of thread gauges."),
         "linkage": ("linkage", "Check and adjust a Bourdon gauge's linkage."),
-        "spring": ("spring", "Rate, stress and compensation of compression springs."),
         "torque": ("torque", "Design and choose torque transducers."),
         "report": ("report", "Saved runs of these calculations."),
     },
@@ -46,15 +49,12 @@ _COMMANDS = {
 _MODULES = {name: module for panel in _COMMANDS.values() for name, (module, _) in panel.items()}
 
 
-class _LazyGroup(TyperGroup):
+class _MainGroup(TyperGroup):
     """Holds a stand-in for each command, which is all that the help page needs."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
         self._listing = False
-        for panel, commands in _COMMANDS.items():
-            for name, (_, line) in commands.items():
-                self.add_command(TyperCommand(name, help=line, rich_help_panel=panel))
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         self._listing = True
@@ -63,17 +63,36 @@ class _LazyGroup(TyperGroup):
         finally:
             self._listing = False
 
+    def list_commands(self, ctx: Any) -> list[str]:
+        if not self.commands:
+            for panel, commands in _COMMANDS.items():
+                lines = {name: line for name, (_, line) in commands.items()}
+                if panel == _CALCULATE:
+                    lines = {name: line for name, line in first_words().items() if name not in _MODULES} | lines
+                for name, line in lines.items():
+                    self.add_command(TyperCommand(name, help=line, rich_help_panel=panel))
+        return list(self.commands)
+
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        if self._listing or cmd_name not in _MODULES:
+        if cmd_name in _MODULES and not self._listing:
+            return _own_command(cmd_name)
+        if self._listing or cmd_name not in self.list_commands(ctx):
             return super().get_command(ctx, cmd_name)
-        group = typer.main.get_group(import_module(f"labqa.cli.{_MODULES[cmd_name]}").app)
-        if cmd_name in group.commands:
-            return group.commands[cmd_name]
-        group.name, group.no_args_is_help = cmd_name, not group.invoke_without_command
-        return group
+        return command_or_group(cmd_name, self.commands[cmd_name].help)
 
 
-app = typer.Typer(cls=_LazyGroup, name="labqa", no_args_is_help=True, pretty_exceptions_enable=False)
+def _own_command(name: str) -> Any:
+    commands = import_module(f"labqa.cli.{_MODULES[name]}").app
+    if not isinstance(commands.info.cls, type):
+        commands.info.cls = CommandGroup
+    group = typer.main.get_group(commands)
+    if name in group.commands:
+        return group.commands[name]
+    group.name, group.no_args_is_help = name, not group.invoke_without_command
+    return group
+
+
+app = typer.Typer(cls=_MainGroup, name="labqa", no_args_is_help=True, pretty_exceptions_enable=False)
 
 
 def _print_version(asked: bool) -> None:

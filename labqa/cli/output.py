@@ -26,7 +26,7 @@ def complain(message: str) -> None:
 
 
 def print_json(data: object) -> None:
-    from labqa.lab.json_text import for_programs
+    from labqa.core.json_text import for_programs
 
     sys.stdout.write(for_programs(data) + "\n")
 

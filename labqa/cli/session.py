@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,11 +13,13 @@ from typing import TYPE_CHECKING, Any
 from labqa.cli import output
 from labqa.errors import InputError, LabqaError
 from labqa.progress import Progress, unwatched
+from labqa.text.controls import Controls
 
 if TYPE_CHECKING:
     from labqa.files import ReadOptions
+    from labqa.lab.access import Access
+    from labqa.lab.calculations.report import Report
     from labqa.lab.lab import Lab
-    from labqa.lab.report import Report
 
 
 @dataclass
@@ -36,6 +38,7 @@ class Invocation:
     decimal: str | None = None
     day_first: bool | None = None
     map: list[str] | None = None
+    controls: Controls = field(default_factory=Controls)
 
     @cached_property
     def lab(self) -> Lab:
@@ -51,9 +54,16 @@ class Invocation:
     @property
     def lab_if_any(self) -> Lab | None:
         """The lab whose name and look a report takes. Calculations also run where there is none."""
+        return self.lab if self.has_lab else None
+
+    @property
+    def has_lab(self) -> bool:
         from labqa.lab.location import is_present
 
-        return self.lab if self.opened_lab or is_present(self.db) else None
+        return self.opened_lab is not None or is_present(self.db)
+
+    def access(self) -> Access:
+        return self.lab._access
 
     @property
     def read_options(self) -> ReadOptions:
@@ -110,11 +120,12 @@ class Invocation:
         if self.save and not has_record:
             raise LabqaError("--save stores a run against a stored record. Give the record's ID, or leave --save out.")
 
-    def show_report(self, report: Report) -> None:
+    def show_report(self, report: Report, before_saving: Callable[[], None] = lambda: None) -> None:
         data = {**report.result, "warnings": list(report.warnings)}
         self.check_save(has_record=bool(report.subject))
         if self.pdf:
             report.write_pdf(self.pdf, lab=self.lab_if_any, language=self.language)
+        before_saving()
         if self.save:
             data["report"] = self.lab.reports.save(report, language=self.language)
         if self.json:

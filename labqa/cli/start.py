@@ -20,7 +20,7 @@ def demo(
     only: Annotated[list[str] | None, text("Only this part, such as chains. Repeatable.", "PART")] = None,
 ) -> None:
     """Build a sample lab, with its job files, database, certificates and reports."""
-    from labqa.demo import build, tour
+    from labqa.lab.demo.build import build, tour
 
     with run.progress("Building the sample lab") as progress:
         built = build(folder, only=only or (), progress=progress)

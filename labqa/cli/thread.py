@@ -21,7 +21,7 @@ def _length(text: str) -> typer.models.OptionInfo:
 
 def _thread_and_lab(run: Invocation, words: list[str], *, described: bool) -> tuple[str, "Lab | None"]:
     """A designation whose gauge the options describe needs no database."""
-    from labqa.methods.thread_gauge.designation import is_designation
+    from labqa.disciplines.thread.designation import is_designation
 
     typed = " ".join(words)  # the shell splits one that was typed with spaces and no quotes
     return typed, None if described and is_designation(typed) and not run.save else run.lab_if_any
@@ -56,7 +56,7 @@ def diameter(
     root_depth: Annotated[float | None, _length("For an unusual profile: root below the pitch line")] = None,
 ) -> None:
     """The pitch diameter from one measured distance, with the helix correction and the best probe."""
-    from labqa.lab import threads
+    from labqa.disciplines.thread import calculations as threads
 
     typed, lab = _thread_and_lab(run, thread, described=kind is not None) if thread else (None, None)
     report = threads.diameter(
@@ -92,7 +92,7 @@ def limits(
     ] = None,
 ) -> None:
     """The limits of a gauge's pitch diameter, new and worn."""
-    from labqa.lab import threads
+    from labqa.disciplines.thread import calculations as threads
 
     typed, lab = _thread_and_lab(run, thread, described=gauge is not None)
     run.show_report(threads.limits(typed, gauge=gauge, deviation=deviation, tolerance=tolerance, lab=lab))

@@ -55,7 +55,7 @@ def check(
     gauge_factor_tolerance: Annotated[str | None, _option("A plain number.", _TOLERANCES)] = None,
 ) -> None:
     """Stress, strain and bridge output of one shaft; or the bore that it should have."""
-    from labqa.lab.torque import check
+    from labqa.disciplines.torque.design.calculations import check
 
     run.show_report(
         check(
@@ -100,7 +100,7 @@ def series(
     max_strain: MaxStrain = None,
 ) -> None:
     """A range of similar sizes on preferred numbers that covers a span of torques."""
-    from labqa.lab import torque
+    from labqa.disciplines.torque.design import calculations as torque
 
     if prefix is not None and not save:
         raise InputError("--prefix names the items that --save enters. Add --save, or leave --prefix out.")
@@ -163,7 +163,7 @@ def select(
     max_strain: MaxStrain = None,
 ) -> None:
     """The smallest size, or stored transducer in calibration, that a torque does not overload."""
-    from labqa.lab.torque import select
+    from labqa.disciplines.torque.design.calculations import select
 
     run.show_report(
         select(
@@ -194,7 +194,7 @@ def rank(
     file: Annotated[Path, typer.Argument(help="A row for each criterion, and a column of scores for each concept.")],
 ) -> None:
     """Rate design concepts by scores from 0 to 4. Optional columns: weight, required, kind (technical, economic)."""
-    from labqa.lab.torque import rank
+    from labqa.disciplines.torque.design.calculations import rank
 
     report = rank(file, options=run.read_options)
     run.export(report.result["concepts"])

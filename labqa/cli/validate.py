@@ -14,17 +14,18 @@ def validate(run: Invocation) -> None:
 
     Exit 1 if a result is wrong.
     """
+    from labqa.lab.validation import runner
+    from labqa.lab.validation.report import validation_document
     from labqa.render.terminal import show
-    from labqa.validation import runner
-    from labqa.validation.report import validation_document
 
     with run.progress("Running the cases") as progress:
         validation = runner.validate(progress)
     if run.pdf:
         from labqa.files.output import write_file
-        from labqa.lab.house_style import report_pdf
+        from labqa.lab.settings.house_style import HouseStyle
 
-        write_file(run.pdf, report_pdf(validation_document(validation, every_check=True), run.lab_if_any, run.language))
+        document = validation_document(validation, every_check=True)
+        write_file(run.pdf, HouseStyle.of(run.lab_if_any).report_pdf(document, run.language))
     if run.json:
         output.print_json(validation.as_json())
     else:

@@ -1,1 +1,1 @@
-"""Calculations: one folder a method, on one contract. They know no database, file or PDF."""
+"""The contracts between the lab and the disciplines, and what passes through them."""

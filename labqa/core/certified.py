@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from labqa.core.results import Evaluation, RangeFormula, Result
 from labqa.errors import InputError, located
 from labqa.gum import calculate
-from labqa.methods.results import Evaluation, RangeFormula, Result
-from labqa.methods.typed_amounts import meant
+from labqa.units.floats import meant
 
 ASSUMED_RANGE_UNITS = "assumed_range_units"
 """The key in an evaluation's details that lists, by result, the units of ranges that nothing confirms."""

@@ -7,8 +7,10 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
+from labqa.core.fields import described
+from labqa.core.schema import Digits, Label, Schema
 from labqa.errors import InputError
-from labqa.methods.schema import Digits, Label, Schema
+from labqa.text import Command, Option
 
 
 @dataclass(frozen=True)
@@ -35,29 +37,48 @@ def _normalised_class(typed: str) -> str:
 class Item(Schema):
     """One version of an instrument, a gauge or a spring. With no owner, it is the lab's own."""
 
-    id: Label
-    kind: Literal["instrument", "gauge", "spring"]
-    name: Label
-    manufacturer: Label | None = None
-    model: Label | None = None
-    serial: Label | None = None
-    owner: Label | None = None
-    customer_tag: Label | None = None
-    host_key: Label | None = None
-    location: Label | None = None
-    interval_months: int | None = Field(default=None, gt=0, le=1200)
-    unit: Label | None = None
-    range_min: Digits | None = None
-    range_max: Digits | None = None
-    resolution: Annotated[Digits, Field(gt=0)] | None = None
-    display: Literal["analogue", "digital"] | None = None
-    accuracy_class: Annotated[Label, AfterValidator(_normalised_class)] | None = None
-    design: dict[str, str] = Field(default_factory=dict)
+    id: Annotated[Label, described("ID", "The lab's own name for the item, as on its label.")]
+    kind: Annotated[Literal["instrument", "gauge", "spring"], described("Kind", "What kind of item it is.")]
+    name: Annotated[Label, described("Name", "What people call it.")]
+    manufacturer: Annotated[Label | None, described("Manufacturer", "Who made it.")] = None
+    model: Annotated[Label | None, described("Model", "The maker's type.")] = None
+    serial: Annotated[Label | None, described("Serial number", "The maker's serial number.")] = None
+    owner: Annotated[Label | None, described("Owner", "The customer who owns it. The lab's own items have none.")] = (
+        None
+    )
+    customer_tag: Annotated[Label | None, described("Customer's ID", "The owner's own ID for it.")] = None
+    host_key: Annotated[Label | None, described("Host key", "Its key in a host program's tables.")] = None
+    location: Annotated[Label | None, described("Location", "Where it is kept.")] = None
+    interval_months: Annotated[
+        int | None, described("Interval", "The time from one calibration to the next.", unit="months")
+    ] = Field(default=None, gt=0, le=1200)
+    unit: Annotated[Label | None, described("Unit", "The unit of its range and resolution, such as bar or mm.")] = None
+    range_min: Annotated[Digits | None, described("Start of range", "The start of its range, in the item's unit.")] = (
+        None
+    )
+    range_max: Annotated[Digits | None, described("End of range", "The end of its range, in the item's unit.")] = None
+    resolution: Annotated[
+        Annotated[Digits, Field(gt=0)] | None,
+        described("Resolution", "The smallest step that can be read, in the item's unit."),
+    ] = None
+    display: Annotated[Literal["analogue", "digital"] | None, described("Display", "How it shows its reading.")] = None
+    accuracy_class: Annotated[
+        Annotated[Label, AfterValidator(_normalised_class)] | None,
+        described("Accuracy class", "Its class or grade, such as 1.6 or 2A."),
+    ] = None
+    design: Annotated[
+        dict[str, str],
+        described("Design data", "The fields that disciplines declare, such as a spring's wire diameter."),
+    ] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _range_rises(self) -> Self:
         if self.range_min is not None and self.range_max is not None and self.range_min >= self.range_max:
-            raise ValueError(f"range_min ({self.range_min}) is not below range_max ({self.range_max}). Correct them")
+            raise InputError(
+                f"range_min ({self.range_min}) is not below range_max ({self.range_max}).",
+                "Correct them.",
+                kind="conflict",
+            )
         return self
 
     def number(self, name: str) -> float | None:
@@ -66,8 +87,6 @@ class Item(Schema):
 
     def lacks(self, *names: str) -> InputError:
         """The error to raise when a calculation needs data that this item does not have."""
-        options = " ".join(
-            f"--{name.replace('_', '-')} ..." if name in Item.model_fields else f"--set {name}=..." for name in names
-        )
-        cure = f"labqa item edit {self.id} {options} --reason ..."
-        return InputError(f"item {self.id} has no {', '.join(names)}. Add it: {cure}")
+        options = (Option(name, ...) if name in Item.model_fields else Option("set", {name: ...}) for name in names)
+        edit = Command("item edit", self.id, *options, Option("reason", ...))
+        return InputError(f"item {self.id} has no {', '.join(names)}.", ("Add it: ", edit), kind="missing")

@@ -1,16 +1,18 @@
 """The keys that every job file has. A method's input model adds its own."""
 
 import datetime
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from labqa.methods.schema import Digits, Label, NonNegative, Schema
+from labqa.core.fields import described
+from labqa.core.schema import Digits, Label, NonNegative, Schema
+from labqa.errors import InputError
 
 
 def _refuse_timestamp(value: object) -> object:
     if not isinstance(value, str | datetime.date):
-        raise ValueError(f"{value} is not a date. Write it as year-month-day, like 2026-03-02")
+        raise InputError(f"{value} is not a date.", "Write it as year-month-day, like 2026-03-02.")
     return value
 
 
@@ -23,9 +25,12 @@ KEYS_OF_A_COMPLETE_JOB = ("procedure", "received", "item_condition", "environmen
 class Condition(Schema):
     """An ambient condition: `"20.1 °C"`, `"20.1 ± 0.3 °C"` or `{ value = 20.1, unit = "°C" }`."""
 
-    value: Digits
-    unit: Label
-    uncertainty: Annotated[Digits, Field(ge=0)] | None = None
+    value: Annotated[Digits, described("Value", "The value of the condition, such as 20.1.")]
+    unit: Annotated[Label, described("Unit", "The unit of the value, such as °C.")]
+    uncertainty: Annotated[
+        Annotated[Digits, Field(ge=0)] | None,
+        described("Uncertainty", "How far the condition may differ from the value, in the same unit."),
+    ] = None
 
     @model_validator(mode="before")
     @classmethod
@@ -48,35 +53,80 @@ class Condition(Schema):
 class Job(Schema):
     """What was calibrated, when, for whom and under which rules."""
 
-    format: Literal[1] = 1
-    title: str | None = None
-    source: str | None = None
-    method: Label
-    item: Label
-    date: Date
-    customer: Label | None = None
-    received: Date | None = None
-    place: str | None = None
-    procedure: str | None = None
-    deviations: str | None = None
-    item_condition: str | None = None
-    remarks: str | None = None
-    standards: tuple[Label, ...] = ()
-    stage: Literal["as-found", "as-left"] | None = None
-    decision_rule: Literal["simple", "guarded", "four-state", "z540"] = "simple"
-    guard_band: NonNegative = 1.0
-    evaluation: Literal["first-order", "monte-carlo"] = "first-order"
-    trials: int | None = Field(default=None, strict=True, ge=10_000, le=100_000_000)
-    seed: int | None = Field(default=None, strict=True, ge=0, lt=2**63)
-    environment: dict[str, Condition] = Field(default_factory=dict)
+    format: Annotated[Literal[1], described("Format", "The version of the job file's format.")] = 1
+    title: Annotated[str | None, described("Title", "A title for the job.")] = None
+    source: Annotated[str | None, described("Source", "Where the job's model or figures come from.")] = None
+    method: Annotated[Label, described("Method", "The name of the calibration method.")]
+    item: Annotated[Label, described("Item", "The ID of the item that was calibrated.")]
+    date: Annotated[Date, described("Date", "The day of the calibration, as year-month-day.")]
+    customer: Annotated[
+        Label | None, described("Customer", "For whom it was calibrated, if that is not the item's owner.")
+    ] = None
+    received: Annotated[Date | None, described("Received", "The day on which the item arrived, as year-month-day.")] = (
+        None
+    )
+    place: Annotated[str | None, described("Place", "Where it was calibrated, if not in the lab.")] = None
+    procedure: Annotated[str | None, described("Procedure", "The number and title of the lab's procedure.")] = None
+    deviations: Annotated[str | None, described("Deviations", "What was done differently from the procedure.")] = None
+    item_condition: Annotated[
+        str | None, described("Condition of the item", "The state in which the item arrived.")
+    ] = None
+    remarks: Annotated[str | None, described("Remarks", "Further text for the certificate.")] = None
+    standards: Annotated[
+        tuple[Label, ...],
+        described("Other standards", "The IDs of standards that were used, but from which no figure is taken."),
+    ] = ()
+    stage: Annotated[
+        Literal["as-found", "as-left"] | None,
+        described("Stage", "Whether this was measured before or after an adjustment."),
+    ] = None
+    decision_rule: Annotated[
+        Literal["simple", "guarded", "four-state", "z540"],
+        described("Decision rule", "How the uncertainty is taken into account in a verdict."),
+    ] = "simple"
+    guard_band: Annotated[
+        NonNegative, described("Guard band", "The width of the guard band, as a multiple of the expanded uncertainty.")
+    ] = 1.0
+    evaluation: Annotated[
+        Literal["first-order", "monte-carlo"], described("Evaluation", "How the uncertainty is propagated.")
+    ] = "first-order"
+    trials: Annotated[int | None, described("Trials", "The number of Monte Carlo trials.")] = Field(
+        default=None, strict=True, ge=10_000, le=100_000_000
+    )
+    seed: Annotated[
+        int | None, described("Seed", "The seed of the Monte Carlo trials. Without it, one is drawn and stored.")
+    ] = Field(default=None, strict=True, ge=0, lt=2**63)
+    environment: Annotated[
+        dict[str, Condition],
+        described("Ambient conditions", 'Each condition by name, such as temperature = "20.1 ± 0.3 °C".'),
+    ] = Field(default_factory=dict)
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.received and self.received > self.date:
-            raise ValueError(f"'received' ({self.received}) is after 'date' ({self.date}). Correct one of them")
-        if "guard_band" in self.model_fields_set and self.decision_rule not in ("guarded", "four-state"):
-            raise ValueError(
-                f"'guard_band' has no effect under the decision rule '{self.decision_rule}'. "
-                'Remove it, or set decision_rule = "guarded"'
+    @field_validator("received")
+    @classmethod
+    def _not_after_the_calibration(cls, received: datetime.date | None, info: ValidationInfo) -> datetime.date | None:
+        date = info.data.get("date")
+        if received and date and received > date:
+            raise InputError(f"{received} is after 'date' ({date}).", "Correct one of them.", kind="conflict")
+        return received
+
+    @field_validator("guard_band")
+    @classmethod
+    def _used_by_the_rule(cls, guard_band: float, info: ValidationInfo) -> float:
+        rule = info.data.get("decision_rule")
+        if rule not in (None, "guarded", "four-state"):
+            raise InputError(
+                f"it has no effect under the decision rule '{rule}'.",
+                'Remove it, or set decision_rule = "guarded".',
+                kind="conflict",
             )
-        return self
+        return guard_band
+
+
+class OtherLabsJob(Job):
+    """A job that records another lab's certificate. It counts at once, and this lab issues no certificate for it."""
+
+    issuer: Annotated[Label, described("Issuer", "The lab that issued the certificate.")]
+    certificate: Annotated[Label, described("Certificate number", "The number that the issuer gave the certificate.")]
+    attachment: Annotated[
+        Label | None, described("Attachment", "The file of the certificate itself, which is stored with the record.")
+    ] = None

@@ -7,15 +7,15 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
-from labqa.methods.job import Job
+from labqa.core.job import Job
 
 if TYPE_CHECKING:
+    from labqa.core.item import DesignField, Item
+    from labqa.core.readings import Readings, ReadingsSource
+    from labqa.core.results import Evaluation
+    from labqa.core.rules import Rules
+    from labqa.core.standard import Standard
     from labqa.documents import Block
-    from labqa.methods.item import DesignField, Item
-    from labqa.methods.readings import Readings, ReadingsSource
-    from labqa.methods.results import Evaluation
-    from labqa.methods.rules import Rules
-    from labqa.methods.standard import Standard
 
 JobT = TypeVar("JobT", bound=Job)
 

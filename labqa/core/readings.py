@@ -11,10 +11,10 @@ from typing import Annotated, Any, Literal, overload
 
 from pydantic import BeforeValidator
 
-from labqa.errors import InputError, located
-from labqa.methods import notation
-from labqa.methods.notation import Sign, fold, quoted
-from labqa.methods.schema import Schema
+from labqa.core.schema import Schema
+from labqa.errors import InputError, located, quoted
+from labqa.units import notation
+from labqa.units.notation import Sign, fold
 
 __all__ = ["Column", "Readings", "ReadingsSource", "inline_readings"]
 

@@ -1,50 +1,155 @@
-"""Finding the installed methods. The built-in ones arrive the same way as a lab's own."""
+"""Finding the installed disciplines, and their methods and calculations.
 
+A package that does not load stops only the work that needs it.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
 from functools import cache
 from importlib.metadata import EntryPoint, entry_points
-from typing import Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from labqa.errors import InputError, LabqaError, suggestion
-from labqa.methods.contract import Method
+from labqa.core.discipline import Discipline, Lazy, loaded
+from labqa.errors import Faults, InputError, LabqaError, suggestion
+
+if TYPE_CHECKING:
+    from pathlib import Path
+
+    from labqa.core.calculation import Calculation
+    from labqa.core.item import DesignField, Item
+    from labqa.core.method import Method
+
+
+class DesignData(NamedTuple):
+    """Fields of the register, with the check of an item that has any of them."""
+
+    fields: Sequence[DesignField]
+    check: Callable[[Item], None] | Lazy | None
+
+
+class _Installed(NamedTuple):
+    disciplines: list[Discipline]
+    single_methods: list[Lazy]
+    failures: list[LabqaError]
 
 
 @cache
-def _entry_points() -> dict[str, list[EntryPoint]]:
-    found: dict[str, list[EntryPoint]] = {}
-    for entry in entry_points(group="labqa.methods"):
-        found.setdefault(entry.name, []).append(entry)
+def _installed() -> _Installed:
+    every = entry_points()
+    singles = {Lazy(entry.value, entry.name) for entry in every.select(group="labqa.methods")}
+    found = _Installed([], sorted(singles), [])
+    for entry in {entry.value: entry for entry in every.select(group="labqa.disciplines")}.values():
+        try:
+            found.disciplines.append(_discipline(entry))
+        except LabqaError as error:
+            found.failures.append(error)
+    found.disciplines.sort(key=lambda discipline: (discipline.position, discipline.name))
     return found
 
 
+def disciplines() -> list[Discipline]:
+    return _installed().disciplines
+
+
+def broken_disciplines() -> list[LabqaError]:
+    """For each discipline that does not load, the error that says why."""
+    return _installed().failures
+
+
 def method_names() -> list[str]:
-    return sorted(_entry_points())
+    return sorted({entry.name for entry in _methods()})
 
 
 def find_method(name: str) -> Method[Any]:
-    entries = _entry_points().get(name)
-    if not entries:
-        known = method_names()
-        raise InputError(f"unknown method '{name}'.{suggestion(name, known)} Installed: {', '.join(known)}.")
-    targets = sorted({entry.value for entry in entries})
-    if len(targets) > 1:
-        raise LabqaError(f"two packages offer the method '{name}' ({' and '.join(targets)}). Uninstall one.")
-    try:
-        method = entries[0].load()
-    except Exception as error:
-        raise LabqaError(
-            f"the method '{name}' ({targets[0]}) does not load: {error}. Reinstall its package."
-        ) from error
-    if not isinstance(method, Method) or method.name != name:
-        raise LabqaError(f"{targets[0]} is not a labqa Method named '{name}'. Correct its package's entry point.")
+    from labqa.core.method import Method
+
+    method: Method[Any] = _only_one("method", name, _methods(), Method)
     return method
 
 
 def loadable_methods() -> list[Method[Any]]:
-    """A broken package must not stop work that does not need it; `find_method` says what is wrong with it."""
+    """The methods that load. For any other, `find_method` says what is wrong."""
+    return _loadable(method_names())
+
+
+def calculation_names() -> list[str]:
+    return list(dict.fromkeys(entry.name for entry in _calculations()))
+
+
+def find_calculation(name: str) -> Calculation[Any, Any]:
+    from labqa.core.calculation import Calculation
+
+    calculation: Calculation[Any, Any] = _only_one("calculation", name, _calculations(), Calculation)
+    return calculation
+
+
+def design_data() -> list[DesignData]:
+    """The design fields that disciplines declare, and those that another package declares on a method."""
+    given_whole = (entry.name for entry in _methods() if not isinstance(entry, Lazy))
+    methods = _loadable([*given_whole, *(entry.name for entry in _installed().single_methods)])
+    owners: list[Discipline | Method[Any]] = [*disciplines(), *methods]
+    owners.sort(key=lambda owner: owner.name)
+    return [DesignData(loaded(owner.design_fields), owner.check_item) for owner in owners]
+
+
+def template_folders() -> list[Path]:
+    """The folders of templates that disciplines bring."""
+    return [discipline.templates for discipline in disciplines() if discipline.templates]
+
+
+def _methods() -> list[Any]:
+    return [*(entry for each in disciplines() for entry in each.methods), *_installed().single_methods]
+
+
+def _calculations() -> list[Any]:
+    return [entry for each in disciplines() for entry in each.calculations]
+
+
+def _loadable(names: Sequence[str]) -> list[Method[Any]]:
     methods = []
-    for name in method_names():
+    for name in dict.fromkeys(names):
         try:
             methods.append(find_method(name))
         except LabqaError:
             continue
     return methods
+
+
+def _discipline(entry: EntryPoint) -> Discipline:
+    discipline = _imported("discipline", Lazy(entry.value, entry.name))
+    if not isinstance(discipline, Discipline):
+        raise LabqaError(
+            f"{entry.value} is not a labqa Discipline.", "Correct its package's entry point.", kind="system"
+        )
+    return discipline
+
+
+def _only_one(what: str, name: str, entries: Sequence[Any], expected: type) -> Any:
+    offered = [_imported(what, entry) for entry in entries if entry.name == name]
+    if not offered:
+        known = sorted({entry.name for entry in entries})
+        cure = f"{suggestion(name, known)} Installed: {', '.join(known)}.".lstrip()
+        with Faults() as faults:  # it may be in a discipline that does not load
+            for error in (InputError(f"unknown {what} '{name}'.", cure, kind="unknown"), *broken_disciplines()):
+                faults.add(error)
+    if any(other is not offered[0] for other in offered):
+        raise LabqaError(f"two packages offer the {what} '{name}'.", "Uninstall one of them.", kind="system")
+    if not isinstance(offered[0], expected) or getattr(offered[0], "name", None) != name:
+        raise LabqaError(
+            f"what is installed as '{name}' is not a labqa {expected.__name__} of that name.",
+            "Correct its package's entry point.",
+            kind="system",
+        )
+    return offered[0]
+
+
+def _imported(what: str, entry: Any) -> Any:
+    try:
+        return loaded(entry)
+    except Exception as error:
+        raise LabqaError(
+            f"the {what} '{entry.name}' ({entry.target}) does not load: {error}.",
+            "Reinstall its package.",
+            kind="system",
+        ) from error

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from labqa.core.readings import Column, Readings
 from labqa.errors import InputError
-from labqa.methods.readings import Column, Readings
 
 NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "Bemerkung")
 _COUNTERS = ("repeat", "run", "Wiederholung")

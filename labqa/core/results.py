@@ -4,11 +4,12 @@
 """
 
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import Field
+from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
 
-from labqa.methods.schema import Schema
+from labqa.core.schema import Schema
+from labqa.text.caution import Caution
 
 Verdict = Literal["pass", "conditional pass", "conditional fail", "fail"]
 Kind = Literal["value", "error", "correction"]
@@ -104,11 +105,16 @@ class RangeFormula(Schema):
     expanded_uncertainty: str
 
 
+def _keeping_its_kind(warning: object, as_text: ValidatorFunctionWrapHandler) -> object:
+    """Pydantic would turn a `Caution` into a plain `str`."""
+    return warning if isinstance(warning, Caution) else as_text(warning)
+
+
 class Evaluation(Schema):
     """`results` belong to the item as a whole, `points` vary along its range, and `details` are the method's own."""
 
     verdict: Verdict | None = None
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Annotated[str, WrapValidator(_keeping_its_kind)], ...] = ()
     results: dict[str, Result] = Field(default_factory=dict)
     points: tuple[Point, ...] = ()
     formulas: dict[str, RangeFormula] = Field(default_factory=dict)

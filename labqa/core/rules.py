@@ -9,13 +9,13 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from labqa import gum
+from labqa import gum, units
+from labqa.core.results import Contribution, Kind, Limits, MonteCarloResult, Result, Verdict
+from labqa.core.schema import Label, NonNegative, Real, Schema
 from labqa.errors import InputError, located
-from labqa.gum import conformity, monte_carlo, rounding, units
+from labqa.gum import conformity, monte_carlo, rounding
 from labqa.gum.budget import Contribution as BudgetLine
 from labqa.gum.simulation import Simulation
-from labqa.methods.results import Contribution, Kind, Limits, MonteCarloResult, Result, Verdict
-from labqa.methods.schema import Label, NonNegative, Real, Schema
 
 Level = tuple[float, str | None]
 """A place in a range, with its unit."""

@@ -5,12 +5,13 @@ from __future__ import annotations
 from dataclasses import dataclass
 from decimal import Decimal
 
-from labqa.errors import InputError
-from labqa.gum import units
-from labqa.methods import notation
-from labqa.methods.certified import Certified
-from labqa.methods.results import Evaluation, Result
-from labqa.methods.typed_amounts import SHARES, meant
+from labqa import units
+from labqa.core.certified import Certified
+from labqa.core.results import Evaluation, Result
+from labqa.errors import InputError, quoted
+from labqa.units import notation
+from labqa.units.amounts import SHARES
+from labqa.units.floats import meant
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,7 @@ class Shift:
             number, unit = notation.read_number(typed.strip(), None if "," in typed else ".")
         except InputError:
             raise InputError(
-                f'the shift {notation.quoted(typed)} cannot be read. Write it like "4 µm", "-0.02 %" or 0.004.'
+                f'the shift {quoted(typed)} cannot be read. Write it like "4 µm", "-0.02 %" or 0.004.'
             ) from None
         return cls(number, units.normalise(unit) if unit else None)
 

@@ -4,12 +4,12 @@ from typing import TypeVar
 
 from pydantic import Field
 
+from labqa.core.item import Item
+from labqa.core.readings import Readings, ReadingsSource, inline_readings
+from labqa.core.rules import Rules
+from labqa.core.schema import Schema
+from labqa.core.standard import Standard
 from labqa.errors import LabqaError
-from labqa.methods.item import Item
-from labqa.methods.readings import Readings, ReadingsSource, inline_readings
-from labqa.methods.rules import Rules
-from labqa.methods.schema import Schema
-from labqa.methods.standard import Standard
 
 T = TypeVar("T")
 

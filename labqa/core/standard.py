@@ -9,15 +9,16 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
-from labqa import gum
+from labqa import gum, units
+from labqa.core.certified import ASSUMED_RANGE_UNITS, Certified, Figure, certified_results
+from labqa.core.item import Item
+from labqa.core.results import Evaluation
+from labqa.core.schema import Schema
+from labqa.core.shift import Shift
 from labqa.errors import InputError, located, suggestion
-from labqa.gum import temperatures, units
-from labqa.methods.certified import ASSUMED_RANGE_UNITS, Certified, Figure, certified_results
-from labqa.methods.item import Item
-from labqa.methods.results import Evaluation
-from labqa.methods.schema import Schema
-from labqa.methods.shift import Shift
-from labqa.methods.typed_amounts import SHARES, meant
+from labqa.units import temperatures
+from labqa.units.amounts import SHARES
+from labqa.units.floats import meant
 
 __all__ = ["Standard"]
 

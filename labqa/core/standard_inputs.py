@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 
-from labqa import gum
+from labqa import gum, units
+from labqa.core.certified import Certified, certified_results
+from labqa.core.standard import Standard
 from labqa.errors import InputError
-from labqa.gum import units
-from labqa.methods.certified import Certified, certified_results
-from labqa.methods.standard import Standard
-from labqa.methods.typed_amounts import SHARES
+from labqa.units.amounts import SHARES
 
 
 @contextmanager

@@ -2,7 +2,7 @@
 
 from labqa.documents.blocks import Block, Column, Document, Equations, Fields, Heading, Paragraph, Table, VerdictBanner
 from labqa.documents.plots import Band, Bars, Histogram, Line, Plot, Points, Region, Rule
-from labqa.documents.text import Number, Phrase, Text
+from labqa.text.parts import Number, Phrase, Text
 
 __all__ = [
     "Band",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from labqa.documents.plots import Bars, Plot
-from labqa.documents.text import Text
+from labqa.text.parts import Text
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from labqa.documents.text import Text
+from labqa.text.parts import Text
 
 Role = Literal["main", "second", "third", "limit", "faint"]
 """What a layer means to the reader, and so how it is drawn. A layer with a label enters the legend."""

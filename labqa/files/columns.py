@@ -3,10 +3,10 @@
 from collections.abc import Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from labqa.errors import InputError, suggestion
+from labqa.errors import InputError, quoted, suggestion
 from labqa.files.grid import Grid, NumberCell, Row
-from labqa.methods import notation
-from labqa.methods.notation import Sign, fold, quoted
+from labqa.units import notation
+from labqa.units.notation import Sign, fold
 
 _UNIT_LABELS = frozenset({"unit", "units", "einheit", "einheiten"})
 

@@ -10,7 +10,7 @@ from itertools import islice
 from labqa.errors import InputError
 from labqa.files.content import decode, too_many_rows
 from labqa.files.grid import MAX_GRID_ROWS, Grid, Verbatim, collect, trimmed
-from labqa.methods.notation import has_lost_digits, is_spreadsheet_error, looks_like_number, means_nothing
+from labqa.units.notation import has_lost_digits, is_spreadsheet_error, looks_like_number, means_nothing
 
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
 _DELIMITERS = "\t;|, "  # in order of trust: a comma may be a decimal sign, and a space may be anything

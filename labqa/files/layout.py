@@ -4,14 +4,14 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 
-from labqa.errors import InputError
+from labqa.core.readings import Readings, StoredColumn
+from labqa.errors import InputError, quoted
 from labqa.files import columns
 from labqa.files.columns import Heading
 from labqa.files.grid import Grid, NumberCell, Row, column_letter
 from labqa.files.options import ReadOptions
-from labqa.methods import notation
-from labqa.methods.notation import Sign, fold, looks_like_number, quoted
-from labqa.methods.readings import Readings, StoredColumn
+from labqa.units import notation
+from labqa.units.notation import Sign, fold, looks_like_number
 
 _SAMPLE_ROWS = 300
 _SPOILT_NUMBER = re.compile(r"\W*\d(?!\d*\.? ?[^\W\d]{2})|.*\d[.,]\d")  # (0.2), <5, about 12.1; not 1st run

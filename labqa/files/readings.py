@@ -9,7 +9,7 @@ from labqa.files.content import read_bytes
 from labqa.files.options import ReadOptions
 
 if TYPE_CHECKING:
-    from labqa.methods.readings import Readings
+    from labqa.core.readings import Readings
 
 
 def read_readings(path: str | PathLike[str], options: ReadOptions | None = None) -> Readings:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from labqa.errors import InputError, suggestion
 from labqa.files.delimited import read_delimited
 from labqa.files.grid import Grid, collect
-from labqa.methods.notation import fold
+from labqa.units.notation import fold
 
 
 def read_grid(content: bytes, name: str, sheet: str | None, is_likely: Callable[[Grid], bool]) -> Grid:

@@ -8,7 +8,7 @@
 A calibration method calls `Rules.evaluate` and `Rules.state` instead, which apply the lab's and the job's choices.
 """
 
-from labqa.gum import functions, units
+from labqa.gum import functions
 from labqa.gum.amounts import resolve_amount
 from labqa.gum.budget import Budget, Estimate
 from labqa.gum.conformity import decide, global_risk, probability_of_conformity
@@ -51,5 +51,4 @@ __all__ = [
     "resolve_amount",
     "round_result",
     "simulate",
-    "units",
 ]

@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping
 from decimal import Decimal
 
-from labqa.errors import InputError
-from labqa.gum import units
-from labqa.gum.expressions import calculate, shortened
+from labqa import units
+from labqa.errors import InputError, shortened
+from labqa.gum.expressions import calculate
 
 _WITH_UNIT = re.compile(
     r"(?P<number>(?>[-−+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-−+]?[0-9]+)?))\s*"

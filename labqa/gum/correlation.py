@@ -7,9 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labqa.errors import InputError, suggestion
+from labqa.errors import InputError, shortened, suggestion
 from labqa.gum.distributions import Array
-from labqa.gum.expressions import shortened
 from labqa.gum.inputs import Input
 
 Correlations = Mapping[tuple[str, str], float]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from labqa.gum.temperatures import Level, Reading
+from labqa.units.temperatures import Level, Reading
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from labqa.errors import InputError
-from labqa.gum import temperatures
 from labqa.gum.differences import Tally, combined
 from labqa.gum.expressions import CONSTANTS, Expression, Step
-from labqa.gum.temperatures import TEMPERATURE, Level, Reading
-from labqa.gum.unit_table import ANGLES, ZEROS
-from labqa.gum.units import Unit, merged, mixes_turns_and_angles, parse_unit
+from labqa.units import temperatures
+from labqa.units.conversion import Unit, merged, mixes_turns_and_angles, parse_unit
+from labqa.units.table import ANGLES, ZEROS
+from labqa.units.temperatures import TEMPERATURE, Level, Reading
 
 _ONE = Unit()
 _NO_TALLY = Tally()

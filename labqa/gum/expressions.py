@@ -10,7 +10,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
-from labqa.errors import InputError, suggestion
+from labqa.errors import InputError, shortened, suggestion
 from labqa.gum import functions
 from labqa.gum.functions import Operand
 
@@ -110,12 +110,6 @@ def _constant(name: str, known: Mapping[str, Operand]) -> float:
         cure = suggestion(name, known) or (f" Use only {shortened(', '.join(known))}." if known else " Use numbers.")
         raise InputError(f"the name '{name}' is not defined.{cure}")
     return CONSTANTS[name]
-
-
-def shortened(text: str) -> str:
-    """Text of any length, fit for one line of a message."""
-    printable = "".join(character if character.isprintable() else " " for character in text.strip())
-    return printable if len(printable) <= 80 else f"{printable[:50]} … {printable[-25:]}"
 
 
 def is_name(text: str) -> bool:

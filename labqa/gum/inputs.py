@@ -8,8 +8,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
+from labqa import units
 from labqa.errors import InputError
-from labqa.gum import units
 from labqa.gum.distributions import Constant, Distribution, Normal, Rectangular
 
 

@@ -10,14 +10,14 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import uncertainties
 
-from labqa.errors import InputError, LabqaError, located, suggestion
+from labqa.errors import InputError, LabqaError, located, shortened, suggestion
 from labqa.gum.dimensions import UnitChecker
 from labqa.gum.distributions import Array
-from labqa.gum.expressions import CONSTANTS, Expression, folded, is_name, parse_expression, shortened
+from labqa.gum.expressions import CONSTANTS, Expression, folded, is_name, parse_expression
 from labqa.gum.functions import Operand, nominal, settled
 from labqa.gum.inputs import Input
-from labqa.gum.temperatures import Reading, reading
-from labqa.gum.units import Unit, compatible, normalise, parse_unit
+from labqa.units.conversion import Unit, compatible, normalise, parse_unit
+from labqa.units.temperatures import Reading, reading
 
 MAX_INPUTS = 2_000
 MAX_EQUATIONS = 2_000

@@ -5,9 +5,9 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from labqa.errors import InputError, suggestion
-from labqa.gum import units
-from labqa.gum.expressions import calculate, parse_expression, shortened
+from labqa import units
+from labqa.errors import InputError, shortened, suggestion
+from labqa.gum.expressions import calculate, parse_expression
 from labqa.gum.inputs import Input
 
 _NAME_IN_UNIT = re.compile(r"(?<![\w.])(?P<name>[^\W\d²³][^\W²³]*+)\s*+\[(?P<unit>[^\[\]]+)\]")

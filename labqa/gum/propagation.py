@@ -7,12 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labqa.errors import InputError
+from labqa.errors import InputError, shortened
 from labqa.gum import coverage
 from labqa.gum.budget import Budget, Contribution, Estimate, Intermediate
 from labqa.gum.correlation import Correlations, Group, independent_groups
 from labqa.gum.distributions import Array
-from labqa.gum.expressions import shortened
 from labqa.gum.inputs import Input
 from labqa.gum.linearity import Probes
 from labqa.gum.model import Evaluator, Model

@@ -1,6 +1,5 @@
 """What every use case starts from: a database, and the person who acts."""
 
-import datetime
 import re
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
@@ -47,11 +46,6 @@ class Serial:
 
 
 CALIBRATION, REPORT = Serial("CAL"), Serial("REP")
-
-
-def today() -> datetime.date:
-    """By the lab's own clock."""
-    return datetime.datetime.now().astimezone().date()
 
 
 def stated_reason(reason: str) -> str:

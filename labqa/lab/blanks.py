@@ -5,9 +5,9 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+from labqa.core.item import Item
+from labqa.core.registry import find_method, method_names
 from labqa.errors import InputError, suggestion
-from labqa.methods.item import Item
-from labqa.methods.registry import find_method, method_names
 from labqa.resources import bundled
 
 

@@ -2,9 +2,9 @@
 
 import re
 
+from labqa.core.item import Item
+from labqa.core.registry import method_names
 from labqa.errors import InputError
-from labqa.methods.item import Item
-from labqa.methods.registry import method_names
 
 _FOR_RINGS = re.compile(r"^(# For a ring only.*\n(setting_.*\n)+\n|# setting_ring_temperature.*\n)", flags=re.MULTILINE)
 

@@ -11,28 +11,27 @@ from typing import TYPE_CHECKING, Self
 from sqlalchemy import Engine
 
 from labqa.errors import LabqaError
-from labqa.lab.access import Access, today
+from labqa.lab.access import Access
 from labqa.lab.audit.audit import Audit
+from labqa.lab.calculations.definitions import Definitions
+from labqa.lab.calculations.saved_reports import SavedReports
 from labqa.lab.calibrations.calibrations import Calibrations
 from labqa.lab.certificates.certificates import Certificates
-from labqa.lab.customers import Customers
-from labqa.lab.definitions import Definitions
+from labqa.lab.clock import today
 from labqa.lab.location import acting_user
-from labqa.lab.people import People
+from labqa.lab.people.customers import Customers
+from labqa.lab.people.people import People
 from labqa.lab.register.items import Items
-from labqa.lab.register.rows import find_item, load_item
-from labqa.lab.saved_reports import SavedReports
-from labqa.lab.settings import Settings
+from labqa.lab.settings.settings import Settings
 from labqa.lab.setup import Location, initialise, open_database
-from labqa.lab.standards import standing_on
 from labqa.progress import Progress, unwatched
 from labqa.store import copying, schema
 
 if TYPE_CHECKING:
+    from labqa.core.standard import Standard
     from labqa.files import ReadOptions
     from labqa.lab.calibrations.records import Calibration
     from labqa.lab.calibrations.submission import JobSource
-    from labqa.methods.standard import Standard
 
 
 class Lab:
@@ -106,15 +105,9 @@ class Lab:
 
     def standard(self, item: str, *, on: datetime.date | None = None) -> Standard:
         """An item with the certificate that is valid on a day, by default today. Refuses one that is unfit."""
-        from labqa.lab.calibrations.context import as_standard
+        from labqa.lab.calculations.records import Records
 
-        day = on or today()
-        with self._access.read() as session:
-            row = find_item(session, item)
-            state, objections, _ = standing_on(session, row.item_id, row.label, day)
-            if objections:
-                raise LabqaError(f"{objections[0].text}. {objections[0].cure}.")
-            return as_standard(load_item(session, row), state, day)
+        return Records(self._access).standard(item, on or today())
 
     def backup(self, path: str | PathLike[str], *, progress: Progress = unwatched) -> None:
         """Write the lab, from either engine, to a new SQLite file that opens like any other lab."""

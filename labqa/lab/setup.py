@@ -8,9 +8,9 @@ from pathlib import Path
 
 from sqlalchemy import Engine
 
+from labqa.core.schema import parse
 from labqa.lab.location import acting_user, database_location
-from labqa.lab.settings import LabSettings, change_settings
-from labqa.methods.schema import parse
+from labqa.lab.settings.settings import LabSettings, change_settings
 from labqa.store import copying, schema
 from labqa.store.database import Database
 from labqa.store.transaction import Transaction

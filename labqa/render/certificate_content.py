@@ -4,10 +4,10 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from labqa.core.item import Item
+from labqa.core.job import Job
+from labqa.core.results import Evaluation
 from labqa.documents import Block
-from labqa.methods.item import Item
-from labqa.methods.job import Job
-from labqa.methods.results import Evaluation
 
 
 @dataclass(frozen=True)

@@ -8,16 +8,16 @@ from itertools import groupby
 
 from reportlab.graphics.barcode import qrencoder
 
+from labqa.core.blocks.results import verdict_text
+from labqa.core.results import Verdict
 from labqa.documents import Phrase, Text
 from labqa.errors import InputError
-from labqa.methods.result_blocks import verdict_text
-from labqa.methods.results import Verdict
 from labqa.render.pdf.pages import new_canvas
 from labqa.render.pdf.pen import Pen
 from labqa.render.pdf.strips import Cell, Strip, height_of, row, rule, spaced
 from labqa.render.pdf.typesetter import MM, Typesetter
 from labqa.render.style import Style
-from labqa.render.wording import Wording
+from labqa.text.wording import Wording
 
 _BLACK = "#000000"
 _MARGIN = 2.2 * MM

@@ -8,12 +8,12 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
+from labqa.core.schema import parse
 from labqa.errors import InputError, located, suggestion
-from labqa.methods.schema import parse
 from labqa.render.logo import prepared_logo
 from labqa.render.template_files import Locale, Look, Outline, check_translation, read_template
-from labqa.render.wording import Wording
 from labqa.resources import bundled
+from labqa.text.wording import Wording
 
 _TOP_FILES = ("style.toml", "certificate.toml")
 _SHAPES = ("regular", "bold", "italic", "bold_italic")

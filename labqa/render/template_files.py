@@ -7,9 +7,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from labqa.core.schema import Label, Real, Schema
 from labqa.errors import InputError, suggestion
-from labqa.methods.schema import Label, Real, Schema
-from labqa.render.wording import PLACEHOLDER
+from labqa.text.wording import PLACEHOLDER
 
 Paper = Literal["A4", "Letter"]
 SECTIONS = ("item", "procedure", "conditions", "standards", "results", "uncertainty", "conformity", "remarks")

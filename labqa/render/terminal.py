@@ -23,7 +23,7 @@ from labqa.documents import (
     VerdictBanner,
 )
 from labqa.render.columns import cells_of, column_groups, is_figure, share_width, split_at_decimal_sign
-from labqa.render.wording import NO_BREAK, Wording, unit_symbol
+from labqa.text.wording import NO_BREAK, Wording, unit_symbol
 
 _Line = tuple[str, str]
 """Text and its rich style."""

@@ -1,4 +1,4 @@
-"""The kinds of text in a document. A plain `str` is record text: never translated, never markup."""
+"""The kinds of text. A plain `str` is shown as it is: it is never translated, and never read as markup."""
 
 from __future__ import annotations
 
@@ -49,5 +49,33 @@ class Phrase:
         object.__setattr__(self, "values", values)
 
 
-Text = str | Number | Phrase | datetime.date | tuple["Text", ...]
-"""A tuple is its parts, one after the other."""
+@dataclass(frozen=True)
+class Option:
+    """Something that the user can set for this request. Each front end words it in its own way.
+
+    On the command line, `Option("day_first")` is `--day-first`, `Option("decimal", "comma")` is `--decimal comma`, and
+    `Option("map", {"HEADER": "force"})` is `--map HEADER=force`. The value `...` stands for one that the user supplies.
+    """
+
+    name: str
+    value: object = None
+
+
+@dataclass(frozen=True, init=False)
+class Command:
+    """Another request that the user can make. Each front end words it in its own way.
+
+    On the command line, `Command("item edit", "RING-1", Option("reason", ...))` is
+    `labqa item edit RING-1 --reason ...`.
+    """
+
+    name: str
+    arguments: tuple[str | Option, ...]
+
+    def __init__(self, name: str, /, *arguments: str | Option) -> None:
+        object.__setattr__(self, "name", name)
+        object.__setattr__(self, "arguments", arguments)
+
+
+Text = str | Number | Phrase | Option | Command | datetime.date | tuple["Text", ...]
+"""A tuple is shown as its parts, one after the other."""

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
-from labqa.documents import Number, Phrase, Text
+from labqa.text.controls import Controls
+from labqa.text.parts import Command, Number, Option, Phrase, Text
 
 NO_BREAK = "\u00a0"
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -40,14 +41,17 @@ class Wording:
     decimal_sign: str = "."
     date_format: str = "YYYY-MM-DD"
     minus_sign: str = "−"
+    controls: Controls = field(default_factory=Controls)
 
     def spans(self, text: Text, italic: bool = False, script: int = 0) -> list[Span]:
+        if isinstance(text, Phrase):  # first, because a warning is also a `str`
+            return self._phrase(text, italic, script)
         if isinstance(text, str):
             return [Span(printable(text), italic, script)]
         if isinstance(text, Number):
             return [Span(self.number(text), italic, script)]
-        if isinstance(text, Phrase):
-            return self._phrase(text, italic, script)
+        if isinstance(text, Option | Command):
+            return [Span(printable(self.controls.worded(text)), italic, script)]
         if isinstance(text, datetime.date):
             return [Span(self.date(text), italic, script)]
         return [span for part in text for span in self.spans(part, italic, script)]
@@ -81,6 +85,15 @@ class Wording:
             else:
                 spans.append(Span(span.text, italic or span.italic, span.script or script))
         return spans
+
+
+def in_english(text: Text, controls: Controls | None = None) -> str:
+    """Text for a message or for JSON: plain English, with the minus sign of a keyboard."""
+    if type(text) is str:
+        return text
+    if isinstance(text, tuple):
+        return "".join(in_english(part, controls) for part in text)
+    return Wording(minus_sign="-", controls=controls or Controls()).plain(text)
 
 
 def printable(text: str) -> str:

@@ -4,7 +4,7 @@ import math
 import re
 from decimal import Decimal
 
-from labqa.gum import units
+from labqa.units import conversion
 
 SHARES = {"%": Decimal("1e-2"), "‰": Decimal("1e-3"), "ppm": Decimal("1e-6"), "ppb": Decimal("1e-9")}
 
@@ -20,9 +20,4 @@ def number_and_unit(typed: str) -> tuple[Decimal, str | None] | None:
     match = _NUMBER_AND_UNIT.fullmatch(typed.strip().replace("−", "-"))
     if not match or math.isinf(number := Decimal(match["number"])):
         return None
-    return number, match["unit"] and units.normalise(match["unit"])
-
-
-def meant(number: float) -> Decimal:
-    """The decimal that a float stands for: 0.1 + 0.2 is 0.3."""
-    return Decimal(f"{number:z.15g}")
+    return number, match["unit"] and conversion.normalise(match["unit"])

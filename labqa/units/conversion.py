@@ -7,10 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from labqa.errors import InputError, suggestion
-from labqa.gum import unit_table
-from labqa.gum.expressions import shortened
-from labqa.gum.unit_spelling import Factors, is_nested, read_factors, split_pressure, write_factors
+from labqa.errors import InputError, shortened, suggestion
+from labqa.units import table as unit_table
+from labqa.units.spelling import Factors, is_nested, read_factors, split_pressure, write_factors
 
 __all__ = ["compatible", "convert", "convert_difference", "is_angle", "is_known", "normalise", "zeros_differ"]
 

@@ -11,8 +11,8 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import cache
 
-from labqa.gum.unit_spelling import read_factors, write_factors
-from labqa.gum.units import normalise
+from labqa.units.conversion import normalise
+from labqa.units.spelling import read_factors, write_factors
 
 
 def _pairs(text: str) -> dict[str, str]:

@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Literal
 
-from labqa.errors import InputError
+from labqa.errors import InputError, quoted
 
 Sign = Literal[".", ","]
 
@@ -58,12 +58,6 @@ def fold(text: str) -> str:
     """A header without its case, spaces and punctuation. `+` stays, since `Tol +` is not `Tol -`."""
     plain = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS).translate(MINUS_SIGNS).strip()
     return ("-" if plain.startswith("-") else "") + re.sub(r"(?!-$)[^\w+±#]|_", "", plain.removeprefix("-"))
-
-
-def quoted(text: str) -> str:
-    """A cell's text for a message: on one line, and not too long."""
-    line = " ".join(text.split())
-    return f"'{line[:57]}...'" if len(line) > 60 else f"'{line}'"
 
 
 def is_spreadsheet_error(text: str) -> bool:
@@ -198,7 +192,7 @@ def converted(number: Decimal, source: str, target: str, *, difference: bool = F
     """`number` in another unit. Between kPa and bar the digits only shift, so that 1202 kPa is exactly 12.02 bar."""
     if source == target:
         return number
-    from labqa.gum import units  # brings numpy, which most tables never need
+    from labqa.units import conversion as units  # brings numpy, which most tables never need
 
     convert = units.convert_difference if difference else units.convert
     factor = Decimal(f"{convert(1.0, source, target):.14g}").normalize()

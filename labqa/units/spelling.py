@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
 
-from labqa.gum.unit_table import EVERYDAY
+from labqa.units.table import EVERYDAY
 
 Factors = tuple[tuple[str, Fraction], ...]
 """Symbols with their exponents. The symbol `10` carries a power of ten."""

@@ -12,8 +12,8 @@ from fractions import Fraction
 from typing import Literal
 
 from labqa.errors import InputError
-from labqa.gum import units
-from labqa.gum.units import Unit, parse_unit
+from labqa.units import conversion as units
+from labqa.units.conversion import Unit, parse_unit
 
 TEMPERATURE = (("temperature", Fraction(1)),)
 Reading = Literal["difference", "under a kelvin", "few kelvins", "few degrees", "temperature", "either"]

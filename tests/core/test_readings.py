@@ -2,10 +2,10 @@ from decimal import Decimal
 
 import pytest
 
+from labqa.core.readings import ReadingsSource, inline_readings
+from labqa.core.schema import Schema, parse
 from labqa.errors import InputError
-from labqa.methods.notation import split_header
-from labqa.methods.readings import ReadingsSource, inline_readings
-from labqa.methods.schema import Schema, parse
+from labqa.units.notation import split_header
 
 
 class Holder(Schema):

@@ -1,9 +1,9 @@
 import pytest
 
+from labqa.core.blocks.results import points_plot, points_table, result_lines, results_table, stated
+from labqa.core.results import Limits, Point, Result
 from labqa.documents import Line, Points
-from labqa.methods.result_blocks import points_plot, points_table, result_lines, results_table, stated
-from labqa.methods.results import Limits, Point, Result
-from labqa.render.wording import Wording
+from labqa.text.wording import Wording
 
 plain = Wording(minus_sign="-").plain
 

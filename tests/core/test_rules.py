@@ -1,10 +1,10 @@
 import pytest
 
+from labqa.core.results import Limits, Result
+from labqa.core.rules import Rules
+from labqa.core.schema import parse
 from labqa.errors import InputError
 from labqa.gum import Input, Model
-from labqa.methods.results import Limits, Result
-from labqa.methods.rules import Rules
-from labqa.methods.schema import parse
 
 SAME = Model.from_function(lambda given: {"y": given["x"]}, ["y"], units={"y": "mm"})
 LENGTH = {"quantity": "Length", "unit": "m", "range_min": 0, "range_max": 0.1, "least_uncertainty": "1e-6 + 1e-4*x"}

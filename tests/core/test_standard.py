@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labqa import gum
+from labqa.core.item import Item
+from labqa.core.results import Evaluation, Result
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
+from labqa.disciplines.general.external.method import METHOD
 from labqa.errors import InputError
-from labqa.methods.external import METHOD
-from labqa.methods.item import Item
-from labqa.methods.results import Evaluation, Result
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
 
 ITEM = Item(id="STD", kind="gauge", name="Sample standard")
 CALIBRATED = datetime.date(2026, 1, 1)

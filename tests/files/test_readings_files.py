@@ -8,9 +8,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labqa.core.readings import Readings
 from labqa.errors import InputError
 from labqa.files import ReadOptions, parse_readings, read_readings
-from labqa.methods.readings import Readings
 
 DATA = Path(__file__).parent / "data"
 CLEAN = "reference,M1,M2\n0.00,0.0,0.0\n12.02,12.1,12.2\n24.03,24.2,24.2\n"

@@ -2,10 +2,10 @@ from pathlib import Path
 
 import pytest
 
+from labqa.core.item import DesignField, Item
 from labqa.errors import InputError
 from labqa.files import ReadOptions
 from labqa.files.register import parse_register
-from labqa.methods.item import DesignField, Item
 
 DATA = Path(__file__).parent / "data"
 DESIGN = [

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from labqa.core.item import DesignField
 from labqa.errors import InputError
 from labqa.files import ReadOptions, parse_readings
 from labqa.files.register import parse_register
 from labqa.files.workbooks.number_format import shown_number
-from labqa.methods.item import DesignField
 
 DATA = Path(__file__).parent / "data"
 

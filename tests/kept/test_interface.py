@@ -15,12 +15,12 @@ from pydantic import AliasChoices, BaseModel
 
 import labqa
 from labqa import plugin
-from labqa.methods.budget.evaluation import BudgetFile
-from labqa.methods.chain.definition import ChainDefinition
-from labqa.methods.registry import find_method, method_names
-from labqa.methods.rules import Rules
-from labqa.methods.spring.design import Spring
-from labqa.methods.standard import Standard
+from labqa.core.registry import find_method, method_names
+from labqa.core.rules import Rules
+from labqa.core.standard import Standard
+from labqa.disciplines.chain.definition import ChainDefinition
+from labqa.disciplines.general.budget.evaluation import BudgetFile
+from labqa.disciplines.spring.design import Spring
 from tests.commands import COMMANDS, options_of
 
 KEPT = Path(__file__).with_name("interface.txt")

@@ -10,7 +10,7 @@ from lxml import etree
 from pikepdf import pdfa
 
 from labqa import LabqaError
-from labqa.lab.access import today
+from labqa.lab.clock import today
 from tests.certificate_samples import AWKWARD, COMPLETE, STATED, equip, plug_job
 from tests.pdfs import pages_of, text_of
 

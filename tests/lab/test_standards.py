@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labqa import InputError, LabqaError
-from labqa.lab.standards import due_date
+from labqa.lab.standards.fitness import due_date
 from tests.rings import add_rings, certify, comparison, day, external, with_master
 
 

@@ -3,9 +3,9 @@ from dataclasses import replace
 
 import pytest
 
-from labqa.methods.registry import method_names
-from labqa.validation import runner
-from labqa.validation.case import Case, Check
+from labqa.core.case import Case, Check
+from labqa.core.registry import method_names
+from labqa.lab.validation import runner
 from tests.pdfs import text_of
 
 CASES = runner.every_case()

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import pytest
 from pypdf import PdfReader
 
+from labqa.core.blocks.results import evaluation_blocks
+from labqa.core.item import Item
+from labqa.core.job import Job
+from labqa.core.results import Evaluation, Result
 from labqa.documents import Document
-from labqa.methods.item import Item
-from labqa.methods.job import Job
-from labqa.methods.result_blocks import evaluation_blocks
-from labqa.methods.results import Evaluation, Result
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration, Party, StandardUsed
 from labqa.render.certificate_pdf import certificate_pdf
 from labqa.render.pdf import report_pdf

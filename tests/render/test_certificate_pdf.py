@@ -6,8 +6,8 @@ import pytest
 from pikepdf import pdfa
 from PIL import Image
 
-from labqa.methods.item import Item
-from labqa.methods.results import Contribution, Evaluation, Limits, MonteCarloResult, Point
+from labqa.core.item import Item
+from labqa.core.results import Contribution, Evaluation, Limits, MonteCarloResult, Point
 from labqa.render.archive import certificate_number
 from labqa.render.certificate_content import Amendment, Override, Party, StandardUsed
 from labqa.render.style import load_style

@@ -7,7 +7,7 @@ from PIL import Image
 
 from labqa.documents import Document, Paragraph
 from labqa.errors import InputError
-from labqa.lab import house_style
+from labqa.lab.settings import house_style
 from labqa.render.style import load_style
 
 ORDER = ["item", "procedure", "conditions", "standards", "results", "uncertainty", "conformity", "remarks"]
@@ -121,7 +121,7 @@ def test_other_refusals(tmp_path, samples):
 def test_a_report_takes_the_labs_name_language_paper_and_logo(lab, tmp_path, read_back):
     Image.new("RGB", (40, 20)).save(tmp_path / "m.png")
     lab.settings.set(language="de", paper="Letter", logo=tmp_path / "m.png")
-    report = read_back(house_style.report_pdf(Document("Title", [Paragraph("Text")]), lab, None))
+    report = read_back(house_style.HouseStyle.of(lab).report_pdf(Document("Title", [Paragraph("Text")])))
     assert report.text.startswith("Sample Lab 1 Sample Street, Sampletown Title Text")
     assert "Seite 1 von 1" in report.text
     assert (len(report.reader.pages[0].images), report.reader.pages[0].mediabox.width) == (1, 612)

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 import labqa
 from labqa.documents import Number, Phrase
 from labqa.render.style import load_style
-from labqa.render.wording import PLACEHOLDER, Span, Wording, printable, unit_symbol
 from labqa.resources import bundled
+from labqa.text.wording import PLACEHOLDER, Span, Wording, printable, unit_symbol
 
 GERMAN = load_style(language="de").wording
 
@@ -19,9 +19,9 @@ GERMAN = load_style(language="de").wording
 def phrases_in_the_source():
     for file in Path(labqa.__file__).parent.rglob("*.py"):
         for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
-            is_phrase = isinstance(node, ast.Call) and getattr(node.func, "id", None) == "Phrase"
-            if is_phrase and isinstance(node.args[0], ast.Constant):
-                yield file.name, node.args[0].value, {keyword.arg for keyword in node.keywords}
+            is_phrase = isinstance(node, ast.Call) and getattr(node.func, "id", None) in ("Phrase", "Caution")
+            if is_phrase and isinstance(node.args[-1], ast.Constant):
+                yield file.name, node.args[-1].value, {keyword.arg for keyword in node.keywords}
 
 
 def test_every_phrase_has_its_values_and_its_german():

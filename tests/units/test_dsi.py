@@ -3,8 +3,8 @@ from decimal import Decimal
 import pint
 import pytest
 
-from labqa.gum import units
-from labqa.methods.dsi_units import from_dsi, to_dsi
+from labqa import units
+from labqa.units.dsi import from_dsi, to_dsi
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from labqa import units
 from labqa.errors import InputError
-from labqa.gum import Input, Model, propagate, units
-from labqa.gum.unit_table import EVERYDAY
+from labqa.gum import Input, Model, propagate
+from labqa.units.table import EVERYDAY
 
 
 @pytest.mark.parametrize(

@@ -3,10 +3,10 @@
 import math
 from decimal import Decimal
 
+from labqa.core.blocks.equations import symbol
+from labqa.core.blocks.results import result_title
+from labqa.core.results import Contribution, Result
 from labqa.documents import Block, Column, Fields, Number, Paragraph, Phrase, Table, Text
-from labqa.methods.budget.equations import symbol
-from labqa.methods.result_blocks import result_title
-from labqa.methods.results import Contribution, Result
 
 _DISTRIBUTIONS = {
     "normal": Phrase("normal"),

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
+from labqa.core.blocks.budget_table import budget_table
+from labqa.core.results import Evaluation
 from labqa.documents import Block, Heading, Number
-from labqa.methods.budget.tables import budget_table
-from labqa.methods.results import Evaluation
 
 
 def budget_blocks(evaluation: Evaluation) -> Iterator[Block]:

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 
+from labqa.core.results import Contribution, Evaluation, Point, Result, Verdict
 from labqa.documents import Block, Column, Fields, Line, Number, Paragraph, Phrase, Plot, Points, Rule, Table, Text
-from labqa.methods.results import Contribution, Evaluation, Point, Result, Verdict
 
 _VERDICTS: dict[Verdict, Phrase] = {
     "pass": Phrase("pass"),

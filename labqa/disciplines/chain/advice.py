@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from labqa.disciplines.chain.allocation import Allotment, allot
+from labqa.disciplines.chain.analysis import Analysis
+from labqa.disciplines.chain.definition import SMALLEST
 from labqa.errors import InputError
-from labqa.methods.chain.allocation import Allotment, allot
-from labqa.methods.chain.analysis import Analysis
-from labqa.methods.chain.definition import SMALLEST
 
 _WORTH_CHANGING = 0.05
 

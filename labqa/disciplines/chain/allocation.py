@@ -7,13 +7,13 @@ from typing import Literal
 
 import numpy as np
 
+from labqa.disciplines.chain.analysis import Analysis, Linearisation, analyse
+from labqa.disciplines.chain.definition import LARGEST, SMALLEST
+from labqa.disciplines.chain.links import Link
+from labqa.disciplines.chain.names import listed
+from labqa.disciplines.chain.sharing import share
+from labqa.disciplines.chain.simulation import Sampling
 from labqa.errors import InputError, located
-from labqa.methods.chain.analysis import Analysis, Linearisation, analyse
-from labqa.methods.chain.definition import LARGEST, SMALLEST
-from labqa.methods.chain.links import Link
-from labqa.methods.chain.names import listed
-from labqa.methods.chain.sharing import share
-from labqa.methods.chain.simulation import Sampling
 
 Basis = Literal["arithmetic", "statistical"]
 State = Literal["free", "fixed", "no effect", "least", "greatest"]

@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 
+from labqa.disciplines.chain import numbers, plots
+from labqa.disciplines.chain.allocation import Allocation
+from labqa.disciplines.chain.analysis import Analysis
+from labqa.disciplines.chain.analysis_report import chain_section
+from labqa.disciplines.chain.cautions import scale_of
+from labqa.disciplines.chain.numbers import Scale
+from labqa.disciplines.chain.report_parts import centring_text, optional, verdict_banner
 from labqa.documents import Bars, Block, Column, Document, Heading, Number, Paragraph, Phrase, Table, Text
-from labqa.methods.chain import numbers, plots
-from labqa.methods.chain.allocation import Allocation
-from labqa.methods.chain.analysis import Analysis
-from labqa.methods.chain.analysis_report import chain_section
-from labqa.methods.chain.cautions import scale_of
-from labqa.methods.chain.numbers import Scale
-from labqa.methods.chain.report_parts import centring_text, optional, verdict_banner
 
 _STATES = {
     "fixed": Phrase("fixed"),

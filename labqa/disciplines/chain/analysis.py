@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from labqa.methods.chain.chain import Chain
-from labqa.methods.chain.convolution import Convolution, Scatter
-from labqa.methods.chain.definition import ClosingLimits
-from labqa.methods.chain.extremes import Extent
-from labqa.methods.chain.intervals import Interval
-from labqa.methods.chain.simulation import Sampling, Simulation, simulate
+from labqa.disciplines.chain.chain import Chain
+from labqa.disciplines.chain.convolution import Convolution, Scatter
+from labqa.disciplines.chain.definition import ClosingLimits
+from labqa.disciplines.chain.extremes import Extent
+from labqa.disciplines.chain.intervals import Interval
+from labqa.disciplines.chain.simulation import Sampling, Simulation, simulate
 
 BEST_QUANTILE = 4.0  # of a normal link at cp = 4/3
 _BEND_LIMIT = 0.02  # of the half tolerance; at u = 4 such a shift changes a tail by about a third

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
+from labqa.core.blocks.equations import model_equations
+from labqa.disciplines.chain import numbers, plots
+from labqa.disciplines.chain.advice import advise
+from labqa.disciplines.chain.analysis import Analysis, Linearisation
+from labqa.disciplines.chain.cautions import scale_of
+from labqa.disciplines.chain.chain import Chain
+from labqa.disciplines.chain.intervals import Interval
+from labqa.disciplines.chain.report_parts import centring_text, optional, shape_text, verdict_banner
 from labqa.documents import Block, Column, Document, Equations, Fields, Heading, Number, Paragraph, Phrase, Table, Text
-from labqa.methods.budget.equations import model_equations
-from labqa.methods.chain import numbers, plots
-from labqa.methods.chain.advice import advise
-from labqa.methods.chain.analysis import Analysis, Linearisation
-from labqa.methods.chain.cautions import scale_of
-from labqa.methods.chain.chain import Chain
-from labqa.methods.chain.intervals import Interval
-from labqa.methods.chain.report_parts import centring_text, optional, shape_text, verdict_banner
 
 _ACTIONS = {"tighten": Phrase("tighten"), "relax": Phrase("relax"), "keep": Phrase("keep")}
 

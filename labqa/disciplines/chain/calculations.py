@@ -8,23 +8,24 @@ from collections.abc import Iterable, Mapping
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any, Literal
 
+from labqa.core.calculation import Subject
+from labqa.disciplines.chain import allocation, analysis, cautions, figures
+from labqa.disciplines.chain.allocation_report import allocation_report
+from labqa.disciplines.chain.analysis_report import analysis_report
+from labqa.disciplines.chain.chain import Chain
+from labqa.disciplines.chain.definition import ChainDefinition
+from labqa.disciplines.chain.finding import ChainSource, FoundChain, calibrated_dimensions, find_chain, is_file
+from labqa.disciplines.chain.links import Calibrated
+from labqa.disciplines.chain.names import listed
+from labqa.disciplines.chain.simulation import Sampling
+from labqa.disciplines.chain.toml_text import content_of, toml_text
 from labqa.documents import Phrase
 from labqa.errors import InputError, located
 from labqa.files.output import write_file
 from labqa.gum.monte_carlo import DEFAULT_SEED
-from labqa.lab.chain_input import ChainSource, FoundChain, calibrated_dimensions, find_chain, is_file
-from labqa.lab.report import Report, Subject
-from labqa.methods.chain import allocation, analysis, cautions, figures
-from labqa.methods.chain.allocation_report import allocation_report
-from labqa.methods.chain.analysis_report import analysis_report
-from labqa.methods.chain.chain import Chain
-from labqa.methods.chain.definition import ChainDefinition
-from labqa.methods.chain.links import Calibrated
-from labqa.methods.chain.names import listed
-from labqa.methods.chain.simulation import Sampling
-from labqa.methods.chain.toml_text import content_of, toml_text
+from labqa.lab.calculations.report import Report
 from labqa.progress import Progress, unwatched
-from labqa.render.wording import Wording
+from labqa.text.wording import Wording
 
 if TYPE_CHECKING:
     from labqa.files import ReadOptions

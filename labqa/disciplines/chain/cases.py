@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from labqa import chains
+from labqa.core.case import Case, Check
+from labqa.disciplines.chain import calculations as chains
 from labqa.files import read_toml
 from labqa.resources import bundled
-from labqa.validation.case import Case, Check
 
 _MANNEWITZ = "F. Mannewitz, Konstruktion, 2005"
 _DRAKE = "Drake, Dimensioning and Tolerancing Handbook, ch. 9"

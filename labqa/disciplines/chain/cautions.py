@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
+from labqa.disciplines.chain.allocation import Allocation
+from labqa.disciplines.chain.analysis import Analysis
+from labqa.disciplines.chain.chain import Chain
+from labqa.disciplines.chain.names import listed
+from labqa.disciplines.chain.numbers import Scale
 from labqa.documents import Number, Phrase
-from labqa.methods.chain.allocation import Allocation
-from labqa.methods.chain.analysis import Analysis
-from labqa.methods.chain.chain import Chain
-from labqa.methods.chain.names import listed
-from labqa.methods.chain.numbers import Scale
 
 _DOMINANT_SHARE = 50.0  # percent of the variance
 _FEWEST_TAIL_TRIALS = 10

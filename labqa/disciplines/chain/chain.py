@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
 
+from labqa.disciplines.chain.definition import ChainDefinition, ClosingLimits
+from labqa.disciplines.chain.formula import Formula, result_names
+from labqa.disciplines.chain.limits import limits_by_result
+from labqa.disciplines.chain.links import Calibrated, Link
 from labqa.errors import InputError, located, suggestion
-from labqa.gum.units import normalise
-from labqa.methods.chain.definition import ChainDefinition, ClosingLimits
-from labqa.methods.chain.formula import Formula, result_names
-from labqa.methods.chain.limits import limits_by_result
-from labqa.methods.chain.links import Calibrated, Link
+from labqa.units.conversion import normalise
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
+from labqa.disciplines.chain.definition import ClosingLimits
 from labqa.gum import Distribution, Normal
 from labqa.gum.distributions import Array
-from labqa.methods.chain.definition import ClosingLimits
 
 _NEGLECTED = 1e-13  # the probability cut from each tail of an unbounded link
 _FEWEST_CELLS, _MOST_CELLS = 2**13, 2**19

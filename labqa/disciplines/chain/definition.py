@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, StrictBool, model_validator
 
-from labqa.methods.schema import Digits, Label, NonNegative, Positive, Real, Schema
+from labqa.core.schema import Digits, Label, NonNegative, Positive, Real, Schema
 
 MAX_DIMENSIONS = 2000
 LARGEST, SMALLEST = 1e30, 1e-30  # squares and products of such numbers stay far inside the floats

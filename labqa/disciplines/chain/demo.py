@@ -1,7 +1,7 @@
 """Tolerance chains in the demo: the compressor before and after allocation, and a formula that bends."""
 
-from labqa import chains
-from labqa.demo.sample_lab import SampleLab
+from labqa.disciplines.chain import calculations as chains
+from labqa.lab.demo.sample_lab import SampleLab
 
 
 def build(sample: SampleLab) -> None:

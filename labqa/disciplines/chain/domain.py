@@ -3,12 +3,12 @@
 import math
 from collections.abc import Sequence
 
+from labqa.disciplines.chain import intervals
+from labqa.disciplines.chain.extremes import Ranges
+from labqa.disciplines.chain.intervals import Interval
+from labqa.disciplines.chain.names import listed
+from labqa.disciplines.chain.terms import Tape, Term
 from labqa.errors import InputError
-from labqa.methods.chain import intervals
-from labqa.methods.chain.extremes import Ranges
-from labqa.methods.chain.intervals import Interval
-from labqa.methods.chain.names import listed
-from labqa.methods.chain.terms import Tape, Term
 
 _TOO_LARGE = 1e100
 

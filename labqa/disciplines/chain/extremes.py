@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labqa.methods.chain import intervals
-from labqa.methods.chain.intervals import Interval, point
-from labqa.methods.chain.terms import Tape, Term, Terms
+from labqa.disciplines.chain import intervals
+from labqa.disciplines.chain.intervals import Interval, point
+from labqa.disciplines.chain.terms import Tape, Term, Terms
 
 _PRECISION = 1e-8  # of the range's width
 _WORK_LIMIT = 40_000  # operations enclosed in the search for one extreme: about a second

@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
-from labqa.methods.chain.advice import advise
-from labqa.methods.chain.allocation import Allocation
-from labqa.methods.chain.analysis import Analysis
-from labqa.methods.chain.intervals import Interval
-from labqa.methods.chain.links import Link
-from labqa.methods.chain.simulation import Simulation
-from labqa.methods.results import worst
+from labqa.core.results import worst
+from labqa.disciplines.chain.advice import advise
+from labqa.disciplines.chain.allocation import Allocation
+from labqa.disciplines.chain.analysis import Analysis
+from labqa.disciplines.chain.intervals import Interval
+from labqa.disciplines.chain.links import Link
+from labqa.disciplines.chain.simulation import Simulation
 
 
 def analyses_figures(analyses: Sequence[Analysis]) -> dict[str, Any]:

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, cast
 
+from labqa import units
+from labqa.core.calculation import Subject
+from labqa.core.schema import parse
+from labqa.disciplines.chain.definition import ChainDefinition, Dimension
+from labqa.disciplines.chain.links import Calibrated
 from labqa.errors import InputError, located
 from labqa.files import ReadOptions, read_readings, read_toml
-from labqa.gum import units
-from labqa.lab.report import Subject
-from labqa.methods.chain.definition import ChainDefinition, Dimension
-from labqa.methods.chain.links import Calibrated
-from labqa.methods.schema import parse
 
 if TYPE_CHECKING:
     from decimal import Decimal
@@ -60,7 +60,7 @@ def find_chain(
         stored = lab.definitions.get("chain", source, version)
         place, content, subject = f"chain {stored.id}", stored.content, Subject("chain", stored.id, stored.version)
     elif (place := os.fspath(source)).lower().endswith(_TABLES):
-        from labqa.methods.chain.table import chain_of_table
+        from labqa.disciplines.chain.table import chain_of_table
 
         content, unread = chain_of_table(read_readings(place, options))
     else:
@@ -92,8 +92,8 @@ def _with_samples_read(content: Mapping[str, Any], folder: Path, options: ReadOp
 def _overridden(
     definition: ChainDefinition, overrides: Mapping[str, float | None], result: str | None
 ) -> ChainDefinition:
-    from labqa.methods.chain.formula import result_names
-    from labqa.methods.chain.limits import limits_by_result
+    from labqa.disciplines.chain.formula import result_names
+    from labqa.disciplines.chain.limits import limits_by_result
 
     given = {key: value for key, value in overrides.items() if value is not None}
     content = definition.model_dump(exclude_defaults=True)
@@ -135,7 +135,7 @@ def calibrated_dimensions(
 def _calibrated(
     lab: Lab, dimension: Dimension, chain_unit: str | None, on: datetime.date | None
 ) -> tuple[object, Calibrated]:
-    from labqa.methods.certified import certified_results
+    from labqa.core.certified import certified_results
 
     standard = lab.standard(dimension.item or "", on=on)
     taken = standard.take(dimension.result, at=dimension.at, unit=dimension.unit)

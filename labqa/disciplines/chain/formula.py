@@ -6,15 +6,15 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from labqa import gum
+from labqa import gum, units
+from labqa.disciplines.chain.definition import ChainDefinition
+from labqa.disciplines.chain.domain import check_domain
+from labqa.disciplines.chain.extremes import Extent, Ranges
+from labqa.disciplines.chain.intervals import point
+from labqa.disciplines.chain.links import Link
+from labqa.disciplines.chain.terms import Terms
 from labqa.errors import InputError, located
 from labqa.gum.expressions import is_name
-from labqa.methods.chain.definition import ChainDefinition
-from labqa.methods.chain.domain import check_domain
-from labqa.methods.chain.extremes import Extent, Ranges
-from labqa.methods.chain.intervals import point
-from labqa.methods.chain.links import Link
-from labqa.methods.chain.terms import Terms
 
 UNNAMED = "M0"  # the closing dimension's usual symbol
 _TRIGONOMETRY = {"sin", "cos", "tan", "asin", "acos", "atan", "atan2"}
@@ -75,19 +75,19 @@ class Formula:
                 raise InputError(f"dimensions: '{link.name}' cannot stand in a formula. Use letters, digits and _.")
         self.equations = _named(definition.closing or ())
         self.symbols = {name: name for name in (*(link.name for link in links), *results)}
-        units = {**dict.fromkeys(results, definition.unit), **definition.units}
+        declared = {**dict.fromkeys(results, definition.unit), **definition.units}
         parsed = gum.Model.from_equations(self.equations).equations.values()
         steps = [step for expression in parsed for step in expression.steps]
         has_angles = any(step.kind == "operation" and step.symbol in _TRIGONOMETRY for step in steps)
         converts_by_hand = any(step.symbol in ("pi", "π") or _is_degree(step.number) for step in steps)
         # With one unit throughout it is a mere label, so that `bore - 0.5` needs no unit on its number.
-        named = {gum.units.normalise(unit or "") for unit in (*units.values(), *(link.unit for link in links))}
+        named = {units.normalise(unit or "") for unit in (*declared.values(), *(link.unit for link in links))}
         given = definition.unit or definition.units or any(link.dimension.unit for link in links)
         given = given or any(link.unit not in (None, _DRAWING_UNIT) for link in links)
-        in_degrees = has_angles and not converts_by_hand and gum.units.is_angle(definition.unit)
+        in_degrees = has_angles and not converts_by_hand and units.is_angle(definition.unit)
         converts = definition.convert_units and bool((given and len(named) > 1) or in_degrees)
         self.assumes_radians = has_angles and not (converts or converts_by_hand)
-        self.model = gum.Model.from_equations(self.equations, results, units=units, convert_units=converts)
+        self.model = gum.Model.from_equations(self.equations, results, units=declared, convert_units=converts)
 
     def _from_directions(self, definition: ChainDefinition, links: Sequence[Link], result: str) -> None:
         """Such names may hold spaces, and be too many for one expression, so the model has symbols of its own."""
@@ -100,7 +100,7 @@ class Formula:
         for link in links:
             direction = link.dimension.direction or 0.0
             with located(f"dimensions.{link.name}"):
-                factor = gum.units.convert_difference(direction, link.unit or unit, unit)
+                factor = units.convert_difference(direction, link.unit or unit, unit)
             summands.append(f"{factor!r}*{self.symbols[link.name]}")
             lever = "" if abs(direction) == 1 else f"{abs(direction):.12g}·"
             shown.append(f"{'−' if direction < 0 else '+'} {lever}{link.name}")
@@ -157,7 +157,7 @@ def _without_unit(definition: ChainDefinition, links: Sequence[Link]) -> list[st
         return []
     with_unit = [link for link in links if link.unit]
     if definition.closing:
-        with_unit = [link for link in with_unit if not (link.dimension.unit or gum.units.is_angle(link.unit))]
+        with_unit = [link for link in with_unit if not (link.dimension.unit or units.is_angle(link.unit))]
     if other := next((link for link in with_unit if link.unit != _DRAWING_UNIT), None):
         raise InputError(
             f"dimensions: '{other.name}' is in {other.unit}, and '{bare[0]}' has no unit. Give the chain its unit, "

@@ -1,8 +1,8 @@
 """Which limits belong to which result."""
 
 from labqa import gum
+from labqa.disciplines.chain.definition import ChainDefinition, ClosingLimits
 from labqa.errors import InputError, suggestion
-from labqa.methods.chain.definition import ChainDefinition, ClosingLimits
 
 
 def limits_by_result(definition: ChainDefinition, names: tuple[str, ...]) -> dict[str, ClosingLimits]:

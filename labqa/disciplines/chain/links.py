@@ -8,10 +8,10 @@ from decimal import Decimal
 from functools import cached_property
 
 from labqa import gum
+from labqa.disciplines.chain.definition import Dimension, Part
+from labqa.disciplines.chain.distributions import Lognormal, Mixture, Rayleigh, Sampled
+from labqa.disciplines.chain.intervals import Interval
 from labqa.errors import InputError, located
-from labqa.methods.chain.definition import Dimension, Part
-from labqa.methods.chain.distributions import Lognormal, Mixture, Rayleigh, Sampled
-from labqa.methods.chain.intervals import Interval
 
 _RAYLEIGH_SCALES = 3.439  # in a tolerance, which then holds 99.73 %
 _WIDEST_LOGNORMAL = 1.8  # middles; beyond it the lower limit nears zero and σ stops growing

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from labqa.disciplines.chain.analysis import Analysis, Linearisation
 from labqa.documents import Bars, Histogram, Line, Phrase, Plot, Rule, Text
 from labqa.documents.plots import Role
-from labqa.methods.chain.analysis import Analysis, Linearisation
 
 _STEPS = 240
 _MOST_BARS = 12

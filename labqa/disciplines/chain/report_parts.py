@@ -1,11 +1,11 @@
 """What the tolerance report and the allocation report both say."""
 
+from labqa.disciplines.chain import numbers
+from labqa.disciplines.chain.analysis import Analysis
+from labqa.disciplines.chain.cautions import scale_of
+from labqa.disciplines.chain.definition import ClosingLimits
+from labqa.disciplines.chain.links import Link
 from labqa.documents import Number, Phrase, Text, VerdictBanner
-from labqa.methods.chain import numbers
-from labqa.methods.chain.analysis import Analysis
-from labqa.methods.chain.cautions import scale_of
-from labqa.methods.chain.definition import ClosingLimits
-from labqa.methods.chain.links import Link
 
 _SHAPES = {
     "normal": Phrase("normal"),

@@ -8,12 +8,12 @@ from typing import Literal
 import numpy as np
 
 from labqa import gum
+from labqa.disciplines.chain.chain import Chain
+from labqa.disciplines.chain.definition import ClosingLimits
+from labqa.disciplines.chain.intervals import Interval
 from labqa.errors import InputError
 from labqa.gum.distributions import Array
 from labqa.gum.monte_carlo import DEFAULT_SEED, check_run
-from labqa.methods.chain.chain import Chain
-from labqa.methods.chain.definition import ClosingLimits
-from labqa.methods.chain.intervals import Interval
 from labqa.progress import Progress, unwatched
 
 _AUTOMATIC_TRIALS = (1_000_000, 20_000_000)

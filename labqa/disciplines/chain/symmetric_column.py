@@ -4,9 +4,9 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from labqa.errors import InputError
-from labqa.methods.notation import fold, quoted, split_header
-from labqa.methods.readings import Column, Readings, StoredColumn
+from labqa.core.readings import Column, Readings, StoredColumn
+from labqa.errors import InputError, quoted
+from labqa.units.notation import fold, split_header
 
 _PLUS_MINUS = re.compile(r"±|\+\s*/?\s*[-−–]|plus[\s/_-]*minus", flags=re.IGNORECASE)
 _TOLERANCE = {fold(name) for name in ("tolerance", "tol", "Toleranz", "deviation", "Abmaß", "Grenzabmaß")}

@@ -3,14 +3,14 @@
 from decimal import Decimal
 from typing import Any
 
-from labqa.errors import InputError, located
-from labqa.gum import units
-from labqa.methods import notation
-from labqa.methods.chain.definition import MAX_DIMENSIONS, Dimension
-from labqa.methods.chain.symmetric_column import symmetric_column
-from labqa.methods.notation import fold
-from labqa.methods.readings import Column, Readings
-from labqa.methods.schema import parse
+from labqa import units
+from labqa.core.readings import Column, Readings
+from labqa.core.schema import parse
+from labqa.disciplines.chain.definition import MAX_DIMENSIONS, Dimension
+from labqa.disciplines.chain.symmetric_column import symmetric_column
+from labqa.errors import InputError, located, quoted
+from labqa.units import notation
+from labqa.units.notation import fold
 
 _HEADERS = {
     "name": ("dimension", "link", "part", "Maß", "Bezeichnung", "Benennung", "Glied"),
@@ -119,5 +119,5 @@ def _direction(text: str, column: Column, row: int) -> Decimal | int | None:
         return _DIRECTIONS.get(text.casefold())
     with located(column.place(row)):
         if not notation.looks_like_number(text):
-            raise InputError(f"{notation.quoted(text)} is no direction. Write +, - or a factor such as 0.5.")
+            raise InputError(f"{quoted(text)} is no direction. Write +, - or a factor such as 0.5.")
         return notation.read_number(text, None)[0]

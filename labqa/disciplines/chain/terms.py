@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
+from labqa.disciplines.chain import intervals
+from labqa.disciplines.chain.intervals import OPERATIONS, Interval, point
 from labqa.gum.expressions import CONSTANTS, Expression, Step
-from labqa.methods.chain import intervals
-from labqa.methods.chain.intervals import OPERATIONS, Interval, point
 
 
 @dataclass(frozen=True, eq=False)

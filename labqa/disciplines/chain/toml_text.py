@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from typing import Any
 
-from labqa.methods.chain.definition import ChainDefinition
+from labqa.disciplines.chain.definition import ChainDefinition
 
 
 def content_of(definition: ChainDefinition) -> dict[str, Any]:

@@ -8,18 +8,18 @@ from functools import partial
 from typing import Any
 
 from labqa import gum
+from labqa.core.case import Case, Check
+from labqa.core.item import Item
+from labqa.core.registry import find_method
+from labqa.core.results import Evaluation
+from labqa.core.rules import Rules
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
+from labqa.disciplines.general.budget import calculation as budgets
+from labqa.disciplines.general.budget.evaluation import BudgetFile
 from labqa.files import read_toml
-from labqa.lab import budgets
-from labqa.methods.budget.evaluation import BudgetFile
-from labqa.methods.item import Item
-from labqa.methods.registry import find_method
-from labqa.methods.results import Evaluation
-from labqa.methods.rules import Rules
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
 from labqa.resources import bundled
-from labqa.validation.case import Case, Check
 
 _EXAMPLES = bundled("examples") / "budgets"
 _TRIALS = 1_000_000

@@ -5,16 +5,16 @@ import datetime
 from collections.abc import Iterator, Sequence
 from typing import Any
 
+from labqa.core.case import Case, Check
+from labqa.core.item import Item
+from labqa.core.registry import find_method
+from labqa.core.results import Evaluation
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
+from labqa.disciplines.pressure.linkage import calculations as linkage
 from labqa.files import read_readings, read_toml
-from labqa.lab import linkage
-from labqa.methods.item import Item
-from labqa.methods.registry import find_method
-from labqa.methods.results import Evaluation
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
 from labqa.resources import bundled
-from labqa.validation.case import Case, Check
 
 _ESCHMANN = "W. Eschmann, Universität Kaiserslautern, 1986"
 _EXAMPLES = bundled("examples") / "pressure"

@@ -7,14 +7,14 @@ from dataclasses import replace
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import TYPE_CHECKING, Any
 
+from labqa.core.blocks.results import points_plot, verdict_text
 from labqa.documents import Block, Column, Fields, Line, Number, Paragraph, Phrase, Plot, Points, Table, Text
-from labqa.methods.result_blocks import points_plot, verdict_text
 
 if TYPE_CHECKING:
-    from labqa.methods import contract
-    from labqa.methods.item import Item
-    from labqa.methods.pressure_gauge.job import PressureGaugeJob
-    from labqa.methods.results import Evaluation, Point
+    from labqa.core import method as contract
+    from labqa.core.item import Item
+    from labqa.core.results import Evaluation, Point
+    from labqa.disciplines.pressure.job import PressureGaugeJob
 
 _MEDIA = {
     "water": Phrase("water"),

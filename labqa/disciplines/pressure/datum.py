@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable
 
+from labqa.core.readings import Column
+from labqa.core.standard import Standard
+from labqa.disciplines.pressure.dial import Dial
 from labqa.errors import InputError
-from labqa.methods.pressure_gauge.dial import Dial
-from labqa.methods.readings import Column
-from labqa.methods.standard import Standard
 
 
 def check_columns(file: str, columns: Iterable[Column], dial: Dial) -> None:
@@ -37,7 +37,7 @@ def check_reference(standard: Standard, dial: Dial) -> list[str]:
 
 
 def _certified_kind(standard: Standard) -> str | None:
-    from labqa.methods.certified import certified_results
+    from labqa.core.certified import certified_results
 
     results = certified_results(standard.evaluation).values()
     units = [unit for each in results for unit in (each.range_unit, each.result.unit)]
@@ -49,7 +49,7 @@ def _certified_kind(standard: Standard) -> str | None:
 
 
 def _kind(unit: str | None) -> str | None:
-    from labqa.gum.unit_spelling import split_pressure
+    from labqa.units.spelling import split_pressure
 
     return split_pressure(unit or "")[1]
 

@@ -1,7 +1,7 @@
 """A Bourdon gauge that fails, is adjusted and passes; a digital gauge; and a batch for the shop floor."""
 
-from labqa import linkage
-from labqa.demo.sample_lab import CUSTOMER, OTHER_CUSTOMER, SampleLab
+from labqa.disciplines.pressure.linkage import calculations as linkage
+from labqa.lab.demo.sample_lab import CUSTOMER, OTHER_CUSTOMER, SampleLab
 
 _BATCH = ((3.62, 19.5), (3.85, 17.0), (4.08, 21.25), (4.31, 14.5), (3.58, 7.0))
 

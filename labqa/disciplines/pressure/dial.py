@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Self
 
+from labqa.core.item import Item
 from labqa.errors import InputError
-from labqa.methods.item import Item
 
 
 @dataclass(frozen=True)
@@ -22,8 +22,8 @@ class Dial:
 
     @classmethod
     def of(cls, item: Item, absolute: bool | None = None) -> Self:
-        from labqa.gum import units
-        from labqa.gum.unit_spelling import split_pressure
+        from labqa import units
+        from labqa.units.spelling import split_pressure
 
         if not (item.unit and item.resolution and item.display) or item.range_min is None or item.range_max is None:
             needed = ("unit", "range_min", "range_max", "resolution", "display")

@@ -7,29 +7,29 @@ from dataclasses import replace
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+from labqa.core.results import Evaluation, Point, worst
+from labqa.disciplines.pressure.characteristics import characteristics, zero_corrected, zero_deviation
+from labqa.disciplines.pressure.classes import AccuracyClass, accuracy_class
+from labqa.disciplines.pressure.datum import check_reference
+from labqa.disciplines.pressure.dial import Dial
+from labqa.disciplines.pressure.sequences import BY_SERIES
+from labqa.disciplines.pressure.series import Series, read_series
 from labqa.errors import InputError, located
-from labqa.methods.pressure_gauge.characteristics import characteristics, zero_corrected, zero_deviation
-from labqa.methods.pressure_gauge.classes import AccuracyClass, accuracy_class
-from labqa.methods.pressure_gauge.datum import check_reference
-from labqa.methods.pressure_gauge.dial import Dial
-from labqa.methods.pressure_gauge.sequences import BY_SERIES
-from labqa.methods.pressure_gauge.series import Series, read_series
-from labqa.methods.results import Evaluation, Point, worst
 
 if TYPE_CHECKING:
-    from labqa.methods.contract import Context
-    from labqa.methods.item import Item
-    from labqa.methods.pressure_gauge.job import PressureGaugeJob
-    from labqa.methods.pressure_gauge.point import PointEvaluator
+    from labqa.core.item import Item
+    from labqa.core.method import Context
+    from labqa.disciplines.pressure.job import PressureGaugeJob
+    from labqa.disciplines.pressure.point import PointEvaluator
 
 _REPLACEABLE = ("least_points", "least_uncertainty_percent", "least_error_span_percent")
 _NEARLY_ZERO_PERCENT = Decimal("0.5")
 
 
 def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
-    from labqa.methods.pressure_gauge.head import assumptions
-    from labqa.methods.pressure_gauge.point import Measured
-    from labqa.methods.pressure_gauge.reference import reference_correction
+    from labqa.disciplines.pressure.head import assumptions
+    from labqa.disciplines.pressure.point import Measured
+    from labqa.disciplines.pressure.reference import reference_correction
 
     dial = Dial.of(context.item, job.absolute)
     series = read_series(context.readings(job.readings), dial)
@@ -61,8 +61,8 @@ def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
 
 
 def _evaluator(job: PressureGaugeJob, context: Context, dial: Dial, series: Series) -> PointEvaluator:
-    from labqa.methods.pressure_gauge.head import FluidColumn
-    from labqa.methods.pressure_gauge.point import PointEvaluator
+    from labqa.disciplines.pressure.head import FluidColumn
+    from labqa.disciplines.pressure.point import PointEvaluator
 
     zero = series.zero_row
     if dial.absolute and min(series.reference) < 0:

@@ -4,12 +4,12 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Self
 
-from labqa import gum
+from labqa import gum, units
+from labqa.disciplines.pressure.dial import Dial
+from labqa.disciplines.pressure.job import Head
+from labqa.disciplines.pressure.series import Series
 from labqa.errors import InputError, located
-from labqa.methods.notation import read_number
-from labqa.methods.pressure_gauge.dial import Dial
-from labqa.methods.pressure_gauge.job import Head
-from labqa.methods.pressure_gauge.series import Series
+from labqa.units.notation import read_number
 
 ATMOSPHERE = 101_325.0
 _DENSITIES = {"water": 998.2, "air": 1.2, "nitrogen": 1.165}
@@ -57,7 +57,7 @@ class FluidColumn:
             is_gas=is_gas,
             at_zero=bool(head.at_zero),
             absolute=dial.absolute,
-            per_pascal=gum.units.convert_difference(1.0, "Pa", dial.difference_unit),
+            per_pascal=units.convert_difference(1.0, "Pa", dial.difference_unit),
         )
 
     def excess_density(self, pressure: float, *, since_zero: bool) -> gum.Input:
@@ -118,7 +118,7 @@ def _metres(head: Head, key: str) -> float:
             unit = None
         if not unit:
             raise InputError(f'\'{typed}\' is not a length with its unit. Write it like "250 mm" or "0.25 m".')
-        metres = gum.units.convert(float(number), unit, "m")
+        metres = units.convert(float(number), unit, "m")
         if abs(metres) > 100:
             raise InputError(f"'{typed}' is over 100 m. Check its unit.")
     return metres

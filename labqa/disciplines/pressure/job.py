@@ -4,9 +4,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
-from labqa.methods.job import Job
-from labqa.methods.readings import ReadingsSource
-from labqa.methods.schema import Digits, Label, Positive, Real, Schema
+from labqa.core.job import Job
+from labqa.core.readings import ReadingsSource
+from labqa.core.schema import Digits, Label, Positive, Real, Schema
 
 Percent = Annotated[Digits, Field(ge=0, le=100)]
 Limits = Annotated[

@@ -7,15 +7,15 @@ from functools import cached_property
 from typing import Any
 
 from labqa import gum
+from labqa.core.results import Limits, Point, Result
+from labqa.core.rules import Level, Rules
+from labqa.disciplines.pressure.characteristics import Characteristics
+from labqa.disciplines.pressure.classes import AccuracyClass
+from labqa.disciplines.pressure.dial import Dial
+from labqa.disciplines.pressure.head import FluidColumn
+from labqa.disciplines.pressure.sequences import CalibrationSequence
 from labqa.gum import rounding
 from labqa.gum.functions import Operand
-from labqa.methods.pressure_gauge.characteristics import Characteristics
-from labqa.methods.pressure_gauge.classes import AccuracyClass
-from labqa.methods.pressure_gauge.dial import Dial
-from labqa.methods.pressure_gauge.head import FluidColumn
-from labqa.methods.pressure_gauge.sequences import CalibrationSequence
-from labqa.methods.results import Limits, Point, Result
-from labqa.methods.rules import Level, Rules
 
 _WIDTHS = {
     "resolution": "Resolution of the gauge",

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
+from labqa.core.item import Item
+from labqa.disciplines.pressure.classes import accuracy_class
 from labqa.errors import located
-from labqa.methods.item import Item
-from labqa.methods.pressure_gauge.classes import accuracy_class
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from labqa.core.readings import Column, Readings
+from labqa.disciplines.pressure.datum import check_columns
+from labqa.disciplines.pressure.dial import Dial
+from labqa.disciplines.pressure.sequences import BY_SERIES
 from labqa.errors import InputError
-from labqa.methods.pressure_gauge.datum import check_columns
-from labqa.methods.pressure_gauge.dial import Dial
-from labqa.methods.pressure_gauge.sequences import BY_SERIES
-from labqa.methods.readings import Column, Readings
 
 _REFERENCE_NAMES = ("ref", "reference pressure", "standard", "p ref", "Referenz", "Referenzdruck", "Normal")
 _VAGUE_REFERENCE_NAMES = ("p", "pressure", "applied", "applied pressure", "Druck", "Prüfdruck", "Sollwert")

@@ -1,122 +1,129 @@
-"""Rate, stress and manufacturing compensation of a compression spring. Only a stored spring needs a database."""
+"""The calculations `spring rate` and `spring compensate`."""
 
-from __future__ import annotations
-
-from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from contextlib import AbstractContextManager
 from dataclasses import asdict, dataclass, replace
-from os import PathLike, fspath
-from os.path import isfile
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from pathlib import PurePath
+from typing import Annotated, NamedTuple
 
-from labqa.errors import InputError, located
-from labqa.files import read_toml
-from labqa.lab.report import Report, Subject
-from labqa.methods.item import Item
-from labqa.methods.schema import parse
-from labqa.methods.spring import compensation as compensating
-from labqa.methods.spring.compensation_report import compensation_report
-from labqa.methods.spring.correction import Request, change_wire, correct
-from labqa.methods.spring.design import Spring
-from labqa.methods.spring.rate_report import rate_report
-from labqa.methods.spring.rating import rate_spring, rating_warnings
-from labqa.methods.spring.register import in_register_terms, stored_spring
-
-if TYPE_CHECKING:
-    from labqa.lab.lab import Lab
-
-__all__ = ["compensate", "rate"]
-
-Source = str | PathLike[str] | Mapping[str, Any]
+from labqa.core.calculation import Calculation, Found, Outcome, Source, Workspace
+from labqa.core.fields import Positional, described
+from labqa.core.schema import Schema, parse
+from labqa.disciplines.spring.compensation import Compensation, compensate, compensation_warnings
+from labqa.disciplines.spring.compensation_report import compensation_report
+from labqa.disciplines.spring.correction import Correction, Request, WireChange, change_wire, correct
+from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.rate_report import rate_report
+from labqa.disciplines.spring.rating import Rating, rate_spring, rating_warnings
+from labqa.disciplines.spring.register import in_register_terms, stored_spring
+from labqa.text.caution import Caution
 
 
-def rate(spring: Source, *, lab: Lab | None = None) -> Report:
-    """Rate, stresses and tolerances. `spring` is a file, a mapping with its keys, or the ID of a spring in `lab`."""
-    found = _find(spring, lab)
-    with found.located():
-        rating = rate_spring(found.spring)
-    return Report(
-        calculation="spring rate",
-        inputs={"spring": found.spring.model_dump(exclude_none=True)},
-        result=asdict(rating),
-        describe=lambda: rate_report(found.spring, rating, found.title),
-        warnings=rating_warnings(found.spring, rating),
-        subject=found.subject,
-    )
+class RateRequest(Schema):
+    spring: Annotated[
+        Source,
+        described("Spring", "A spring's file, or the ID of a stored spring."),
+        Positional(placeholder="FILE|ID"),
+    ]
 
 
-def compensate(
-    spring: Source,
-    *,
-    measured: Sequence[float] = (),
-    measured_free_length: float | None = None,
-    wire_diameter: float | None = None,
-    wire_strength: float | None = None,
-    customer_release: str | None = None,
-    lab: Lab | None = None,
-) -> Report:
-    """What the maker may leave free, and how far each way moves the rate.
+class CompensateRequest(Request, RateRequest):
+    pass
 
-    With the forces `measured` at the load lengths, in N, it also gives the changes that return to nominal.
-    Another `wire_diameter` in mm, of the tensile strength `wire_strength`, needs `customer_release`.
-    """
-    found = _find(spring, lab)
-    wire_data = {"wire_diameter": wire_diameter, "wire_strength": wire_strength, "customer_release": customer_release}
-    request = parse(Request, {"measured": measured, "measured_free_length": measured_free_length, **wire_data})
-    drawn = found.spring
-    with found.located():
-        rating = rate_spring(drawn)
-        ways = compensating.compensate(drawn, rating)
-    correction = correct(drawn, rating, ways, request) if request.measured else None
-    warnings = [*rating_warnings(drawn, rating), *compensating.compensation_warnings(drawn, ways)]
-    wire = None
-    if request.customer_release:
-        with found.located():
-            wire = change_wire(drawn, rating, ways, request, correction)
-        ways = replace(ways, allowed=(*ways.allowed, "wire"))
-        if not wire.forces_within_tolerance:
-            warnings.append("With this wire alone the forces are out of tolerance. Change the coils or diameter too.")
-    return Report(
-        calculation="spring compensate",
-        inputs={"spring": drawn.model_dump(exclude_none=True), **request.model_dump()},
-        result={**asdict(ways), "correction": correction and asdict(correction), "wire": wire and asdict(wire)},
-        describe=lambda: compensation_report(drawn, rating, ways, correction, wire, found.title),
-        warnings=warnings,
-        subject=found.subject,
-    )
+
+class Rated(NamedTuple):
+    spring: Spring
+    rating: Rating
+    title: str | None
+
+
+class Compensated(NamedTuple):
+    spring: Spring
+    rating: Rating
+    ways: Compensation
+    correction: Correction | None
+    wire: WireChange | None
+    title: str | None
 
 
 @dataclass(frozen=True)
-class _Found:
-    spring: Spring
-    file: str | None = None
-    item: Item | None = None
+class _Drawing:
+    """A spring as it was drawn, and where that was found."""
 
-    @property
-    def subject(self) -> Subject | None:
-        return Subject("item", self.item.id) if self.item else None
+    spring: Spring
+    found: Found
+
+    @classmethod
+    def of(cls, found: Found) -> "_Drawing":
+        if found.item:
+            return cls(stored_spring(found.item), found)
+        with found.located():
+            return cls(parse(Spring, found.keys or {}), found)
 
     @property
     def title(self) -> str | None:
-        if self.item:
-            return f"{self.item.id}, {self.item.name}"
-        return self.spring.title or (self.file and Path(self.file).name)
+        if item := self.found.item:
+            return f"{item.id}, {item.name}"
+        return self.spring.title or (self.found.file and PurePath(self.found.file).name)
 
     def located(self) -> AbstractContextManager[None]:
-        return in_register_terms(self.item) if self.item else located(self.file) if self.file else nullcontext()
+        return in_register_terms(self.found.item) if self.found.item else self.found.located()
 
 
-def _find(source: Source, lab: Lab | None) -> _Found:
-    if isinstance(source, Mapping):
-        return _Found(parse(Spring, source))
-    name = fspath(source)
-    is_file = name.casefold().endswith(".toml") or isfile(name)  # noqa: PTH113 (Path raises for an overlong name)
-    if isinstance(source, str) and not is_file:
-        if lab is None:
-            raise InputError(f"'{name}' is no file, and there is no lab in which to look for it. Check it, or --db.")
-        item = lab.items.get(name)
-        return _Found(stored_spring(item), item=item)
-    content = read_toml(Path(name))
-    with located(name):
-        return _Found(parse(Spring, content), file=name)
+def _rate(request: RateRequest, workspace: Workspace) -> Outcome[Rated]:
+    drawing = _Drawing.of(workspace.find(request.spring))
+    with drawing.located():
+        rating = rate_spring(drawing.spring)
+    return Outcome(
+        findings=Rated(drawing.spring, rating, drawing.title),
+        result=asdict(rating),
+        inputs={"spring": drawing.spring.model_dump(exclude_none=True)},
+        warnings=rating_warnings(drawing.spring, rating),
+        subject=drawing.found.subject,
+    )
+
+
+def _compensate(request: CompensateRequest, workspace: Workspace) -> Outcome[Compensated]:
+    drawing = _Drawing.of(workspace.find(request.spring))
+    spring = drawing.spring
+    with drawing.located():
+        rating = rate_spring(spring)
+        ways = compensate(spring, rating)
+    correction = correct(spring, rating, ways, request) if request.measured else None
+    warnings = [*rating_warnings(spring, rating), *compensation_warnings(spring, ways)]
+    wire = None
+    if request.customer_release:
+        with drawing.located():
+            wire = change_wire(spring, rating, ways, request, correction)
+        ways = replace(ways, allowed=(*ways.allowed, "wire"))
+        if not wire.forces_within_tolerance:
+            warnings.append(
+                Caution(
+                    "out-of-tolerance",
+                    "With this wire alone the forces are out of tolerance. Change the coils or diameter too.",
+                )
+            )
+    return Outcome(
+        findings=Compensated(spring, rating, ways, correction, wire, drawing.title),
+        result={**asdict(ways), "correction": correction and asdict(correction), "wire": wire and asdict(wire)},
+        inputs={"spring": spring.model_dump(exclude_none=True), **request.model_dump(exclude={"spring"})},
+        warnings=warnings,
+        subject=drawing.found.subject,
+    )
+
+
+RATE = Calculation(
+    name="spring rate",
+    summary="A spring's rate, its stresses, and the tolerances of its grade.",
+    example="spring.toml --pdf spring.pdf",
+    input_model=RateRequest,
+    run=_rate,
+    describe=lambda outcome: rate_report(*outcome.findings),
+)
+COMPENSATE = Calculation(
+    name="spring compensate",
+    summary="Which dimensions the maker may change to reach the forces, and how to correct a measured spring.",
+    example="spring.toml --measured 49.1 --measured 121.0",
+    input_model=CompensateRequest,
+    run=_compensate,
+    describe=lambda outcome: compensation_report(*outcome.findings),
+)

@@ -3,11 +3,14 @@
 import csv
 from collections.abc import Iterator, Sequence
 
+from labqa.core.case import Case, Check
+from labqa.disciplines.spring.calculations import COMPENSATE, RATE
 from labqa.files import read_toml
-from labqa.lab import springs
+from labqa.lab.calculations.functions import python_function
+from labqa.lab.validation.sample_jobs import evaluate_sample
 from labqa.resources import bundled
-from labqa.validation.case import Case, Check
-from labqa.validation.sample_jobs import evaluate_sample
+
+rate, compensate = python_function(RATE), python_function(COMPENSATE)
 
 _EXAMPLES = bundled("examples") / "spring"
 _BY_FREE_LENGTH = ("free_length", "range", "rate_min", "rate_max")
@@ -18,7 +21,7 @@ def _catalogue() -> Iterator[Check]:
     for row in csv.DictReader(line for line in lines if not line.startswith("#")):
         columns = {"wire_diameter": "d_mm", "outer_diameter": "De_mm", "active_coils": "n_active"}
         drawing = {name: row[column] for name, column in columns.items()}
-        found = springs.rate(drawing | {"free_length": row["L0_mm"], "material": "EN 10270-1"}).result
+        found = rate(drawing | {"free_length": row["L0_mm"], "material": "EN 10270-1"}).result
         yield Check(f"{row['sku']} rate", f"{float(row['R_N_per_mm']):.3f}", found["rate"], unit="N/mm")
         yield Check(f"{row['sku']} length tolerance", row["L0_tol_mm"], found["free_length_tolerance"], unit="mm")
         yield Check(f"{row['sku']} diameter tolerance", row["De_tol_mm"], found["diameter_tolerance"], 0, "mm")
@@ -26,7 +29,7 @@ def _catalogue() -> Iterator[Check]:
 
 def _compensation() -> Iterator[Check]:
     drawing = read_toml(_EXAMPLES / "spring.toml")
-    found = springs.compensate(drawing).result
+    found = compensate(drawing).result
     yield Check("rate", "4.68176", found["rate"], unit="N/mm")
     for way, expected in {
         "by_free_length": dict(zip(_BY_FREE_LENGTH, ("60.0000", "1.0684", "4.2964", "5.0979"), strict=True)),
@@ -35,7 +38,7 @@ def _compensation() -> Iterator[Check]:
         "by_forces": {"rate_min": "4.0800", "rate_max": "5.2800", "rate_change": "0.1282"},
     }.items():
         yield from (Check(f"{way}: {key}", figure, found[way][key]) for key, figure in expected.items())
-    alone = springs.compensate(drawing | {"loads": drawing["loads"][:1]}).result["by_free_length"]
+    alone = compensate(drawing | {"loads": drawing["loads"][:1]}).result["by_free_length"]
     for key, figure in zip(_BY_FREE_LENGTH, ("60.0000", "0.8547", "3.9430", "5.5548"), strict=True):
         yield Check(f"first load alone: {key}", figure, alone[key])
 
@@ -43,7 +46,7 @@ def _compensation() -> Iterator[Check]:
 def _stress_and_grade() -> Iterator[Check]:
     """τ = 128·F/(8π), k = 8.5/7.25, and 39 mm to solid. aF = 7.68782·0.86856 and kF = 0.986622."""
     drawing = read_toml(_EXAMPLES / "spring.toml")
-    found = springs.rate(drawing | {"loads": [{"length": 35, "force": 117}], "grade": 1}).result
+    found = rate(drawing | {"loads": [{"length": 35, "force": 117}], "grade": 1}).result
     yield Check("stress at 117 N", "595.88", found["loads"][0]["stress"], unit="N/mm²")
     yield Check("corrected stress", "698.61", found["loads"][0]["corrected_stress"], unit="N/mm²")
     yield Check("stress at solid length", "929.9", found["stress_check"]["stress"], unit="N/mm²")

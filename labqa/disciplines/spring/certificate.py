@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import zip_longest
 from typing import Any
 
+from labqa.core.blocks.results import decimal_places, points_plot, result_title, results_table, verdict_text
+from labqa.core.method import Context
+from labqa.core.results import Evaluation, Point
+from labqa.disciplines.spring.evaluate import FEW_FOR_CPK
+from labqa.disciplines.spring.job import SpringJob
+from labqa.disciplines.spring.model import FORCES, RATE
 from labqa.documents import Block, Column, Heading, Line, Number, Paragraph, Phrase, Plot, Points, Rule, Table, Text
-from labqa.methods.contract import Context
-from labqa.methods.result_blocks import decimal_places, points_plot, result_title, results_table, verdict_text
-from labqa.methods.results import Evaluation, Point
-from labqa.methods.spring.evaluation import FEW_FOR_CPK
-from labqa.methods.spring.job import SpringJob
-from labqa.methods.spring.model import FORCES, RATE
 
 _SYMBOLS = {FORCES[0]: Phrase("*F*_[1]"), FORCES[1]: Phrase("*F*_[2]"), RATE: Phrase("*R*")}
 _READING_HEADS = (Phrase("*L*_[1]"), Phrase("*F*_[1]")), (Phrase("*L*_[2]"), Phrase("*F*_[2]"))

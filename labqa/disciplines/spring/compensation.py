@@ -4,10 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
+from labqa.disciplines.spring import formulas
+from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.rating import Rating
 from labqa.errors import InputError
-from labqa.methods.spring import formulas
-from labqa.methods.spring.design import Spring
-from labqa.methods.spring.rating import Rating
 
 Case = Literal["a", "b", "c"]
 

@@ -2,6 +2,12 @@
 
 from dataclasses import replace
 
+from labqa.disciplines.spring.compensation import Compensation
+from labqa.disciplines.spring.correction import Correction, WireChange
+from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.plots import characteristic, rate_changes
+from labqa.disciplines.spring.rate_report import drawing, figure, loads_table, source_note, stress_fields
+from labqa.disciplines.spring.rating import Rating
 from labqa.documents import (
     Block,
     Column,
@@ -15,12 +21,6 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.methods.spring.compensation import Compensation
-from labqa.methods.spring.correction import Correction, WireChange
-from labqa.methods.spring.design import Spring
-from labqa.methods.spring.plots import characteristic, rate_changes
-from labqa.methods.spring.rate_report import drawing, figure, loads_table, source_note, stress_fields
-from labqa.methods.spring.rating import Rating
 
 _CASES = {
     "a": (Phrase("Case a: one force at its length"), Phrase("The free length is free.")),

@@ -5,12 +5,12 @@ from typing import Self
 
 from pydantic import model_validator
 
+from labqa.core.schema import Label, Schema
+from labqa.disciplines.spring.compensation import Compensation
+from labqa.disciplines.spring.design import Size, Spring, Strength
+from labqa.disciplines.spring.formulas import tidy
+from labqa.disciplines.spring.rating import Rating, StressCheck, check_stress
 from labqa.errors import InputError
-from labqa.methods.schema import Label, Schema
-from labqa.methods.spring.compensation import Compensation
-from labqa.methods.spring.design import Size, Spring, Strength
-from labqa.methods.spring.formulas import tidy
-from labqa.methods.spring.rating import Rating, StressCheck, check_stress
 
 _PLAUSIBLE_FACTOR = 2
 """A spring whose rate or force is off by more than this is another spring, or a mistyped figure."""

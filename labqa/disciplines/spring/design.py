@@ -5,11 +5,11 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
 
+from labqa.core.schema import Label, NonNegative, Positive, Schema
+from labqa.disciplines.spring import formulas
+from labqa.disciplines.spring.formulas import tidy
+from labqa.disciplines.spring.tables import SHEAR_MODULI, SOLID_STRESS_RATIO
 from labqa.errors import suggestion
-from labqa.methods.schema import Label, NonNegative, Positive, Schema
-from labqa.methods.spring import formulas
-from labqa.methods.spring.formulas import tidy
-from labqa.methods.spring.tables import SHEAR_MODULI, SOLID_STRESS_RATIO
 
 DIAMETERS = ("mean_diameter", "outer_diameter", "inner_diameter")
 

@@ -5,15 +5,15 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from labqa import gum
-from labqa.methods.contract import Context
-from labqa.methods.results import Evaluation, Limits, Point, Result, worst
-from labqa.methods.rules import Rules
-from labqa.methods.spring.formulas import tidy
-from labqa.methods.spring.job import SpringJob, spring_to_test
-from labqa.methods.spring.model import FORCES, RATE, Tester, batch_inputs, measurement_model
-from labqa.methods.spring.register import in_register_terms
-from labqa.methods.spring.specimens import read_specimens
-from labqa.methods.spring.tolerances import force_tolerances
+from labqa.core.method import Context
+from labqa.core.results import Evaluation, Limits, Point, Result, worst
+from labqa.core.rules import Rules
+from labqa.disciplines.spring.formulas import tidy
+from labqa.disciplines.spring.job import SpringJob, spring_to_test
+from labqa.disciplines.spring.model import FORCES, RATE, Tester, batch_inputs, measurement_model
+from labqa.disciplines.spring.register import in_register_terms
+from labqa.disciplines.spring.specimens import read_specimens
+from labqa.disciplines.spring.tolerances import force_tolerances
 
 FEW_FOR_CPK = 30
 

@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from math import pi
 
-from labqa.methods.spring.tables import DIAMETER_TOLERANCES, GRADE_FACTORS, INDEX_STEPS
+from labqa.disciplines.spring.tables import DIAMETER_TOLERANCES, GRADE_FACTORS, INDEX_STEPS
 
 
 def rate(shear_modulus: float, wire_diameter: float, mean_diameter: float, active_coils: float) -> float:

@@ -1,11 +1,11 @@
 """The job of the method `spring`."""
 
-from labqa.methods.item import Item
-from labqa.methods.job import Job
-from labqa.methods.readings import ReadingsSource
-from labqa.methods.schema import Label
-from labqa.methods.spring.design import Spring
-from labqa.methods.spring.register import stored_spring
+from labqa.core.item import Item
+from labqa.core.job import Job
+from labqa.core.readings import ReadingsSource
+from labqa.core.schema import Label
+from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.register import stored_spring
 
 
 class SpringJob(Job):

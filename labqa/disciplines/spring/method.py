@@ -1,12 +1,9 @@
 """Compression springs: rate, stress and compensation as drawn, and the test of one spring or a batch."""
 
-from labqa.methods.contract import Method
-from labqa.methods.spring.certificate import describe, summarise
-from labqa.methods.spring.evaluation import evaluate
-from labqa.methods.spring.job import SpringJob, blank_readings
-from labqa.methods.spring.register import DESIGN_FIELDS, check_item
-
-__all__ = ["METHOD"]
+from labqa.core.method import Method
+from labqa.disciplines.spring.certificate import describe, summarise
+from labqa.disciplines.spring.evaluate import evaluate
+from labqa.disciplines.spring.job import SpringJob, blank_readings
 
 METHOD = Method(
     name="spring",
@@ -15,7 +12,5 @@ METHOD = Method(
     evaluate=evaluate,
     describe=describe,
     summarise=summarise,
-    design_fields=DESIGN_FIELDS,
-    check_item=check_item,
     blank_readings=blank_readings,
 )

@@ -5,17 +5,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 
-from labqa import gum
+from labqa import gum, units
+from labqa.core.item import Item
+from labqa.core.method import Context
+from labqa.core.standard import Standard
+from labqa.core.standard_inputs import chosen_by, correction_at
+from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.job import SpringJob
+from labqa.disciplines.spring.specimens import Specimen
 from labqa.errors import located
-from labqa.gum import Input, units
+from labqa.gum import Input
 from labqa.gum.functions import Operand
-from labqa.methods.contract import Context
-from labqa.methods.item import Item
-from labqa.methods.spring.design import Spring
-from labqa.methods.spring.job import SpringJob
-from labqa.methods.spring.specimens import Specimen
-from labqa.methods.standard import Standard
-from labqa.methods.standard_inputs import chosen_by, correction_at
 
 FORCES = ("force_1", "force_2")
 RATE = "rate"

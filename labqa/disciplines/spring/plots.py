@@ -2,13 +2,13 @@
 
 from collections.abc import Callable
 
+from labqa.disciplines.spring import formulas
+from labqa.disciplines.spring.compensation import ByGeometry, Compensation
+from labqa.disciplines.spring.correction import Correction
+from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.rating import Rating
 from labqa.documents import Line, Phrase, Plot, Points, Region, Rule, Text
 from labqa.documents.plots import Role
-from labqa.methods.spring import formulas
-from labqa.methods.spring.compensation import ByGeometry, Compensation
-from labqa.methods.spring.correction import Correction
-from labqa.methods.spring.design import Spring
-from labqa.methods.spring.rating import Rating
 
 _Layer = Line | Points | Region | Rule
 

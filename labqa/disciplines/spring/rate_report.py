@@ -1,5 +1,8 @@
 """The report of `spring rate`, and the parts of it that `spring compensate` shows too."""
 
+from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.plots import characteristic
+from labqa.disciplines.spring.rating import Rating, StressCheck
 from labqa.documents import (
     Block,
     Column,
@@ -13,9 +16,6 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.methods.spring.design import Spring
-from labqa.methods.spring.plots import characteristic
-from labqa.methods.spring.rating import Rating, StressCheck
 
 
 def rate_report(spring: Spring, rating: Rating, subtitle: str | None) -> Document:

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from labqa.methods.spring import formulas
-from labqa.methods.spring.design import Spring
-from labqa.methods.spring.tolerances import Tolerances, beyond_grades, tolerances
+from labqa.disciplines.spring import formulas
+from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.tolerances import Tolerances, beyond_grades, tolerances
 
 
 @dataclass(frozen=True)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from labqa.core.item import DesignField, Item
+from labqa.core.schema import parse
+from labqa.disciplines.spring.design import DIAMETERS, Spring, tabled_modulus
+from labqa.disciplines.spring.tolerances import beyond_grades, force_tolerances
 from labqa.errors import InputError, located
-from labqa.methods.item import DesignField, Item
-from labqa.methods.schema import parse
-from labqa.methods.spring.design import DIAMETERS, Spring, tabled_modulus
-from labqa.methods.spring.tolerances import beyond_grades, force_tolerances
 
 _DRAWING = (
     DesignField("wire_diameter", "Diameter of a spring's wire", "mm", "positive", aliases=("Drahtdurchmesser",)),

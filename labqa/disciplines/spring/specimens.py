@@ -5,10 +5,10 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from labqa.core.readings import Column, Readings
+from labqa.core.repeats import check_repeats
+from labqa.disciplines.spring.design import Load, Spring
 from labqa.errors import InputError
-from labqa.methods.readings import Column, Readings
-from labqa.methods.repeats import check_repeats
-from labqa.methods.spring.design import Load, Spring
 
 _MOST_ROWS = 5_000
 _MOST_WARNINGS = 10

@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
+from labqa.disciplines.spring import formulas
+from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.formulas import tidy
+from labqa.disciplines.spring.tables import GRADE_LEAST_COILS, GRADE_LONGEST, GRADE_RANGES
 from labqa.errors import InputError
-from labqa.methods.spring import formulas
-from labqa.methods.spring.design import Spring
-from labqa.methods.spring.formulas import tidy
-from labqa.methods.spring.tables import GRADE_LEAST_COILS, GRADE_LONGEST, GRADE_RANGES
 
 
 def beyond_grades(spring: Spring) -> str | None:

@@ -7,18 +7,19 @@ from contextlib import suppress
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
+from labqa.core.calculation import Subject
+from labqa.core.schema import parse
+from labqa.disciplines.thread.designation import is_of_known_form, read_designation
+from labqa.disciplines.thread.diameter import Probing, find_diameter
+from labqa.disciplines.thread.limits import WorkThread, gauge_limits, kind_of, read_gauge_type
+from labqa.disciplines.thread.plausibility import expectation
+from labqa.disciplines.thread.probes import best_probe
+from labqa.disciplines.thread.register import Gauge, required, stored_gauge
+from labqa.disciplines.thread.reports import diameter_report, limits_report
+from labqa.disciplines.thread.tables import MATERIALS
+from labqa.disciplines.thread.thread import Thread
 from labqa.errors import InputError, LabqaError
-from labqa.lab.report import Report, Subject
-from labqa.methods.schema import parse
-from labqa.methods.thread_gauge.designation import is_of_known_form, read_designation
-from labqa.methods.thread_gauge.diameter import Probing, find_diameter
-from labqa.methods.thread_gauge.limits import WorkThread, gauge_limits, kind_of, read_gauge_type
-from labqa.methods.thread_gauge.plausibility import expectation
-from labqa.methods.thread_gauge.probes import best_probe
-from labqa.methods.thread_gauge.register import Gauge, required, stored_gauge
-from labqa.methods.thread_gauge.reports import diameter_report, limits_report
-from labqa.methods.thread_gauge.tables import MATERIALS
-from labqa.methods.thread_gauge.thread import Thread
+from labqa.lab.calculations.report import Report
 
 if TYPE_CHECKING:
     from labqa.lab.lab import Lab

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
-from labqa.lab import threads
-from labqa.methods.results import Evaluation
+from labqa.core.case import Case, Check
+from labqa.core.results import Evaluation
+from labqa.disciplines.thread import calculations as threads
+from labqa.lab.validation.sample_jobs import evaluate_sample
 from labqa.resources import bundled
-from labqa.validation.case import Case, Check
-from labqa.validation.sample_jobs import evaluate_sample
 
 _METHOD = "thread-gauge"
 

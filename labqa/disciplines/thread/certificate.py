@@ -3,6 +3,21 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from labqa.core.blocks.results import decimal_places, points_table, result_lines, results_table
+from labqa.core.method import Context
+from labqa.core.results import Evaluation, Point
+from labqa.disciplines.thread.job import ThreadGaugeJob
+from labqa.disciplines.thread.limits import kind_of
+from labqa.disciplines.thread.model import RESULT
+from labqa.disciplines.thread.probes import NOTABLE_APPROXIMATION
+from labqa.disciplines.thread.wording import (
+    GAUGE_NAMES,
+    approximation_note,
+    flank_angles,
+    micrometres,
+    millimetres,
+    span,
+)
 from labqa.documents import (
     Band,
     Block,
@@ -17,21 +32,6 @@ from labqa.documents import (
     Rule,
     Table,
     Text,
-)
-from labqa.methods.contract import Context
-from labqa.methods.result_blocks import decimal_places, points_table, result_lines, results_table
-from labqa.methods.results import Evaluation, Point
-from labqa.methods.thread_gauge.job import ThreadGaugeJob
-from labqa.methods.thread_gauge.limits import kind_of
-from labqa.methods.thread_gauge.model import RESULT
-from labqa.methods.thread_gauge.probes import NOTABLE_APPROXIMATION
-from labqa.methods.thread_gauge.wording import (
-    GAUGE_NAMES,
-    approximation_note,
-    flank_angles,
-    micrometres,
-    millimetres,
-    span,
 )
 
 _JUDGED_AS = {"in-use": Phrase("a gauge in use, up to its wear limit"), "new": Phrase("a new gauge")}

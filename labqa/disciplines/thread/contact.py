@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from labqa.methods.thread_gauge.thread import Thread
+from labqa.disciplines.thread.thread import Thread
 
 
 class Contact(NamedTuple):

@@ -1,7 +1,7 @@
 """The demo's thread gauges: a ring in six places, and a plug that wears over three calibrations."""
 
-from labqa.demo.sample_lab import APPROVER, CUSTOMER, SampleLab
-from labqa.lab import threads
+from labqa.disciplines.thread import calculations as threads
+from labqa.lab.demo.sample_lab import APPROVER, CUSTOMER, SampleLab
 
 
 def build(sample: SampleLab) -> None:

@@ -4,9 +4,9 @@ import re
 from dataclasses import dataclass
 from decimal import ROUND_HALF_UP, Decimal
 
+from labqa.disciplines.thread.tables import COARSE_THREADS
+from labqa.disciplines.thread.thread import Kind
 from labqa.errors import InputError
-from labqa.methods.thread_gauge.tables import COARSE_THREADS
-from labqa.methods.thread_gauge.thread import Kind
 
 _FORMS = {
     "M": ((30.0, 30.0), Decimal("0.649519")),

@@ -5,12 +5,12 @@ from typing import Literal, Self
 
 from pydantic import model_validator
 
-from labqa.methods.schema import Schema
-from labqa.methods.thread_gauge import geometry
-from labqa.methods.thread_gauge.plausibility import Expectation
-from labqa.methods.thread_gauge.probes import best_probe, fitting_probes, seat
-from labqa.methods.thread_gauge.tables import MATERIALS, PROBE_MATERIALS
-from labqa.methods.thread_gauge.thread import Force, Length, Thread
+from labqa.core.schema import Schema
+from labqa.disciplines.thread import geometry
+from labqa.disciplines.thread.plausibility import Expectation
+from labqa.disciplines.thread.probes import best_probe, fitting_probes, seat
+from labqa.disciplines.thread.tables import MATERIALS, PROBE_MATERIALS
+from labqa.disciplines.thread.thread import Force, Length, Thread
 
 
 class Probing(Schema):

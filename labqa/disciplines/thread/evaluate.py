@@ -5,19 +5,19 @@ from decimal import Decimal
 from typing import Any
 
 from labqa import gum
+from labqa.core.method import Context
+from labqa.core.results import Evaluation, Point, worst
+from labqa.disciplines.thread.inputs import Setup, measured_thread
+from labqa.disciplines.thread.job import ThreadGaugeJob
+from labqa.disciplines.thread.limits import GaugeLimits
+from labqa.disciplines.thread.model import RESULT, measurement_model, probe_centres
+from labqa.disciplines.thread.needs import refuse_missing
+from labqa.disciplines.thread.places import SYMBOLS, Place, displacement, read_places
+from labqa.disciplines.thread.plausibility import Expectation, expectation
+from labqa.disciplines.thread.probes import Seat, best_probe, seat
+from labqa.disciplines.thread.register import Gauge, stored_gauge
+from labqa.disciplines.thread.thread import Thread
 from labqa.errors import InputError, located
-from labqa.methods.contract import Context
-from labqa.methods.results import Evaluation, Point, worst
-from labqa.methods.thread_gauge.inputs import Setup, measured_thread
-from labqa.methods.thread_gauge.job import ThreadGaugeJob
-from labqa.methods.thread_gauge.limits import GaugeLimits
-from labqa.methods.thread_gauge.model import RESULT, measurement_model, probe_centres
-from labqa.methods.thread_gauge.needs import refuse_missing
-from labqa.methods.thread_gauge.places import SYMBOLS, Place, displacement, read_places
-from labqa.methods.thread_gauge.plausibility import Expectation, expectation
-from labqa.methods.thread_gauge.probes import Seat, best_probe, seat
-from labqa.methods.thread_gauge.register import Gauge, stored_gauge
-from labqa.methods.thread_gauge.thread import Thread
 
 _NOTABLE_SPREAD = 0.01
 """mm between repeats, or between places, beyond which a slip is likelier than a form error."""

@@ -2,19 +2,19 @@
 
 from dataclasses import replace
 
+from labqa.core.item import Item
+from labqa.core.method import Context
+from labqa.core.standard import Standard
+from labqa.core.standard_inputs import chosen_by, correction_at
+from labqa.disciplines.thread.job import ThreadGaugeJob
+from labqa.disciplines.thread.needs import gauge_temperature, machine_figures
+from labqa.disciplines.thread.places import SYMBOLS, Place, displacement
+from labqa.disciplines.thread.probes import check_probe
+from labqa.disciplines.thread.register import Gauge, required
+from labqa.disciplines.thread.tables import PROBE_MATERIALS
+from labqa.disciplines.thread.thread import Thread
 from labqa.errors import InputError, located
 from labqa.gum import Input
-from labqa.methods.contract import Context
-from labqa.methods.item import Item
-from labqa.methods.standard import Standard
-from labqa.methods.standard_inputs import chosen_by, correction_at
-from labqa.methods.thread_gauge.job import ThreadGaugeJob
-from labqa.methods.thread_gauge.needs import gauge_temperature, machine_figures
-from labqa.methods.thread_gauge.places import SYMBOLS, Place, displacement
-from labqa.methods.thread_gauge.probes import check_probe
-from labqa.methods.thread_gauge.register import Gauge, required
-from labqa.methods.thread_gauge.tables import PROBE_MATERIALS
-from labqa.methods.thread_gauge.thread import Thread
 
 _READINGS = {
     "A1": "Reading in the first groove",

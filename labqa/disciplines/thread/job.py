@@ -4,13 +4,13 @@ from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, Field
 
-from labqa.gum import units
-from labqa.methods.job import Job
-from labqa.methods.readings import ReadingsSource
-from labqa.methods.schema import Label, Positive, Real
-from labqa.methods.thread_gauge.register import AngleWidth, LengthWidth
-from labqa.methods.thread_gauge.thread import Flanks, within
-from labqa.methods.typed_amounts import number_and_unit
+from labqa import units
+from labqa.core.job import Job
+from labqa.core.readings import ReadingsSource
+from labqa.core.schema import Label, Positive, Real
+from labqa.disciplines.thread.register import AngleWidth, LengthWidth
+from labqa.disciplines.thread.thread import Flanks, within
+from labqa.units.amounts import number_and_unit
 
 
 def _in(unit: str) -> BeforeValidator:

@@ -7,12 +7,12 @@ from typing import Literal, Self, get_args
 
 from pydantic import model_validator
 
+from labqa.core.results import Limits
+from labqa.core.schema import Digits, Schema
+from labqa.disciplines.thread.designation import Designation
+from labqa.disciplines.thread.tables import COARSE_THREADS, GAUGE_TOLERANCES, GaugeTolerances
+from labqa.disciplines.thread.thread import Kind
 from labqa.errors import InputError, suggestion
-from labqa.methods.results import Limits
-from labqa.methods.schema import Digits, Schema
-from labqa.methods.thread_gauge.designation import Designation
-from labqa.methods.thread_gauge.tables import COARSE_THREADS, GAUGE_TOLERANCES, GaugeTolerances
-from labqa.methods.thread_gauge.thread import Kind
 
 LimitGauge = Literal["go-ring", "not-go-ring", "go-plug", "not-go-plug"]
 LIMIT_GAUGES: tuple[str, ...] = get_args(LimitGauge)

@@ -1,13 +1,10 @@
 """Thread gauges: the pitch diameter of a ring by a two-ball stylus, or of a plug by three wires."""
 
-from labqa.methods.contract import Method
-from labqa.methods.thread_gauge.certificate import describe, summarise
-from labqa.methods.thread_gauge.evaluation import evaluate
-from labqa.methods.thread_gauge.job import ThreadGaugeJob
-from labqa.methods.thread_gauge.places import blank_readings
-from labqa.methods.thread_gauge.register import DESIGN_FIELDS, check_item
-
-__all__ = ["METHOD"]
+from labqa.core.method import Method
+from labqa.disciplines.thread.certificate import describe, summarise
+from labqa.disciplines.thread.evaluate import evaluate
+from labqa.disciplines.thread.job import ThreadGaugeJob
+from labqa.disciplines.thread.places import blank_readings
 
 METHOD = Method(
     name="thread-gauge",
@@ -16,7 +13,5 @@ METHOD = Method(
     evaluate=evaluate,
     describe=describe,
     summarise=summarise,
-    design_fields=DESIGN_FIELDS,
-    check_item=check_item,
     blank_readings=blank_readings,
 )

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from functools import partial
 
 from labqa import gum
+from labqa.disciplines.thread import geometry
+from labqa.disciplines.thread.thread import Thread
 from labqa.gum.functions import Operand, absolute
-from labqa.methods.thread_gauge import geometry
-from labqa.methods.thread_gauge.thread import Thread
 
 RESULT = "pitch_diameter"
 _INTERMEDIATES = ("stylus_constant", "centre_distance", "uncorrected_diameter", "force_correction")

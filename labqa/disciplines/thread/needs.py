@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 
+from labqa import units
+from labqa.core.item import Item
+from labqa.core.method import Context
+from labqa.disciplines.thread.job import ThreadGaugeJob
+from labqa.disciplines.thread.limits import kind_of
+from labqa.disciplines.thread.register import missing_shape, properties
+from labqa.disciplines.thread.tables import MATERIALS, PROBE_MATERIALS
 from labqa.errors import InputError, located
-from labqa.gum import units
-from labqa.methods.contract import Context
-from labqa.methods.item import Item
-from labqa.methods.thread_gauge.job import ThreadGaugeJob
-from labqa.methods.thread_gauge.limits import kind_of
-from labqa.methods.thread_gauge.register import missing_shape, properties
-from labqa.methods.thread_gauge.tables import MATERIALS, PROBE_MATERIALS
 
 _ELASTIC, _THERMAL = ("elastic_modulus", "poisson_ratio"), ("expansion", "expansion_half_width")
 _ALSO_IN_JOB = ("pitch_half_width", "flank_half_width")

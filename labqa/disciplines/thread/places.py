@@ -4,12 +4,12 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from labqa.core.item import Item
+from labqa.core.readings import Readings
+from labqa.core.repeats import check_repeats
+from labqa.disciplines.thread.limits import kind_of
+from labqa.disciplines.thread.thread import Kind, Thread
 from labqa.errors import InputError
-from labqa.methods.item import Item
-from labqa.methods.readings import Readings
-from labqa.methods.repeats import check_repeats
-from labqa.methods.thread_gauge.limits import kind_of
-from labqa.methods.thread_gauge.thread import Kind, Thread
 
 COLUMNS: dict[Kind, tuple[str, ...]] = {"ring": ("A1", "A2", "A3"), "plug": ("over_wires",)}
 SYMBOLS: dict[Kind, tuple[str, ...]] = {"ring": ("A1", "A2", "A3"), "plug": ("M",)}

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
+from labqa.disciplines.thread.designation import Designation
+from labqa.disciplines.thread.limits import GaugeLimits
+from labqa.disciplines.thread.thread import Thread
 from labqa.errors import InputError
-from labqa.methods.thread_gauge.designation import Designation
-from labqa.methods.thread_gauge.limits import GaugeLimits
-from labqa.methods.thread_gauge.thread import Thread
 
 
 @dataclass(frozen=True)

@@ -3,11 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from labqa.disciplines.thread import geometry
+from labqa.disciplines.thread.contact import solve_contact
+from labqa.disciplines.thread.tables import PROFILES, Profile
+from labqa.disciplines.thread.thread import Thread
 from labqa.errors import InputError
-from labqa.methods.thread_gauge import geometry
-from labqa.methods.thread_gauge.contact import solve_contact
-from labqa.methods.thread_gauge.tables import PROFILES, Profile
-from labqa.methods.thread_gauge.thread import Thread
 
 _SAME_PROFILE = 1.5
 """Degrees by which measured flanks may differ from those of a usual profile."""

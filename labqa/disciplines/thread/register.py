@@ -5,13 +5,13 @@ from typing import Annotated, Any, Self
 
 from pydantic import model_validator
 
+from labqa.core.item import DesignField, Item
+from labqa.core.schema import NonNegative, Real, Schema, parse
+from labqa.disciplines.thread.designation import Designation, is_of_known_form, read_designation
+from labqa.disciplines.thread.limits import LIMIT_GAUGES, GaugeLimits, WorkThread, gauge_limits, kind_of
+from labqa.disciplines.thread.tables import MATERIALS
+from labqa.disciplines.thread.thread import Force, Thread, within
 from labqa.errors import InputError, located
-from labqa.methods.item import DesignField, Item
-from labqa.methods.schema import NonNegative, Real, Schema, parse
-from labqa.methods.thread_gauge.designation import Designation, is_of_known_form, read_designation
-from labqa.methods.thread_gauge.limits import LIMIT_GAUGES, GaugeLimits, WorkThread, gauge_limits, kind_of
-from labqa.methods.thread_gauge.tables import MATERIALS
-from labqa.methods.thread_gauge.thread import Force, Thread, within
 
 DESIGN_FIELDS = (
     DesignField("designation", "Thread, like M24x3-6g", type="text", aliases=("thread", "Gewinde")),

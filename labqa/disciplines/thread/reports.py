@@ -1,5 +1,10 @@
 """The reports of `thread diameter` and `thread limits`."""
 
+from labqa.disciplines.thread.diameter import Diameter, Probing
+from labqa.disciplines.thread.limits import GaugeLimits, kind_of
+from labqa.disciplines.thread.probes import NOTABLE_APPROXIMATION, contact_height, crest_and_root
+from labqa.disciplines.thread.thread import Thread
+from labqa.disciplines.thread.wording import GAUGE_NAMES, approximation_note, flank_angles, micrometres, millimetres
 from labqa.documents import (
     Bars,
     Block,
@@ -18,11 +23,6 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.methods.thread_gauge.diameter import Diameter, Probing
-from labqa.methods.thread_gauge.limits import GaugeLimits, kind_of
-from labqa.methods.thread_gauge.probes import NOTABLE_APPROXIMATION, contact_height, crest_and_root
-from labqa.methods.thread_gauge.thread import Thread
-from labqa.methods.thread_gauge.wording import GAUGE_NAMES, approximation_note, flank_angles, micrometres, millimetres
 
 
 def diameter_report(thread: Thread, probing: Probing, found: Diameter, subtitle: str | None) -> Document:

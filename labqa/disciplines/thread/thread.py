@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from labqa.methods.schema import Positive, Real, Schema
+from labqa.core.schema import Positive, Real, Schema
 
 Kind = Literal["ring", "plug"]
 

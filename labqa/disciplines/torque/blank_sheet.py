@@ -2,8 +2,8 @@
 
 from decimal import Decimal
 
-from labqa.methods.item import Item
-from labqa.methods.torque_design.design_data import is_torque_unit
+from labqa.core.item import Item
+from labqa.disciplines.torque.design.design_data import is_torque_unit
 
 _PERCENT_OF_RANGE = (0, 10, 20, 30, 40, 50, 60, 80, 100)
 _SERIES = ("rising 1", "falling 1", "repeat", "rising 2", "falling 2", "rising 3", "falling 3")

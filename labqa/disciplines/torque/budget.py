@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from typing import Any
 
 from labqa import gum
-from labqa.methods.rules import Rules
-from labqa.methods.torque_transducer.job import TorqueJob
-from labqa.methods.torque_transducer.measurement import Measurement
-from labqa.methods.torque_transducer.steps import Step
+from labqa.core.rules import Rules
+from labqa.disciplines.torque.job import TorqueJob
+from labqa.disciplines.torque.measurement import Measurement
+from labqa.disciplines.torque.steps import Step
 
 COVERAGE_FACTOR = 2.0
 

@@ -4,15 +4,15 @@ import csv
 import datetime
 from collections.abc import Iterator, Sequence
 
-from labqa.lab import torque
-from labqa.methods.external import METHOD as EXTERNAL
-from labqa.methods.item import Item
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
-from labqa.methods.torque_transducer import METHOD
+from labqa.core.case import Case, Check
+from labqa.core.item import Item
+from labqa.core.registry import find_method
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
+from labqa.disciplines.torque.design import calculations as torque
+from labqa.disciplines.torque.method import METHOD
 from labqa.resources import bundled
-from labqa.validation.case import Case, Check
 
 _SOURCE = "H. Birkholz and M. Garzke, TU Clausthal"
 _DAY = datetime.date(2026, 3, 2)
@@ -69,10 +69,11 @@ def _calibration() -> Iterator[Check]:
         "expanded_uncertainty": "1e-4*x",
         "k": 2,
     }
+    external = find_method("external")
     certificate = {"method": "external", "item": "M", "date": _DAY, "issuer": "none", "certificate": "none"}
     machine = Item(id="M", kind="instrument", name="Machine")
-    stored = EXTERNAL.evaluate(
-        parse(EXTERNAL.input_model, certificate | {"results": {"error": certified}}), Snapshot(item=machine)
+    stored = external.evaluate(
+        parse(external.input_model, certificate | {"results": {"error": certified}}), Snapshot(item=machine)
     )
     job = {"method": METHOD.name, "item": "T", "date": _DAY, "machine": "M", "readings": readings}
     found = METHOD.evaluate(

@@ -4,6 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from labqa.core.blocks.results import points_plot, points_table, result_lines
+from labqa.core.method import Context
+from labqa.core.results import Evaluation, Point
+from labqa.disciplines.torque.job import TorqueJob
+from labqa.disciplines.torque.measurement import read_measurement
+from labqa.disciplines.torque.readings import Run
 from labqa.documents import (
     Band,
     Block,
@@ -20,12 +26,6 @@ from labqa.documents import (
     Table,
     Text,
 )
-from labqa.methods.contract import Context
-from labqa.methods.result_blocks import points_plot, points_table, result_lines
-from labqa.methods.results import Evaluation, Point
-from labqa.methods.torque_transducer.job import TorqueJob
-from labqa.methods.torque_transducer.measurement import read_measurement
-from labqa.methods.torque_transducer.readings import Run
 
 _DIRECTIONS = {"clockwise": Phrase("Clockwise torque"), "anticlockwise": Phrase("Anticlockwise torque")}
 _FITS = {"linear": Phrase("straight line"), "cubic": Phrase("cubic")}

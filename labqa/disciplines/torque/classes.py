@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, fields
 from decimal import Decimal
 
+from labqa.core.readings import Readings
+from labqa.core.repeats import NOTES
 from labqa.errors import InputError
-from labqa.methods.readings import Readings
-from labqa.methods.repeats import NOTES
 
 
 @dataclass(frozen=True)

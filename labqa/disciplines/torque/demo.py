@@ -2,8 +2,8 @@
 
 import datetime
 
-from labqa.demo.sample_lab import SampleLab
-from labqa.lab import torque
+from labqa.disciplines.torque.design import calculations as torque
+from labqa.lab.demo.sample_lab import SampleLab
 
 
 def build(sample: SampleLab) -> None:

@@ -5,25 +5,25 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 from labqa import gum
-from labqa.errors import InputError
-from labqa.gum.coverage import coverage_probability
-from labqa.methods.contract import Context
-from labqa.methods.results import Evaluation, Point, Result, worst
-from labqa.methods.rules import Level, Rules
-from labqa.methods.torque_transducer.budget import COVERAGE_FACTOR, at_nominal_torque, step_budget
-from labqa.methods.torque_transducer.classes import (
+from labqa.core.method import Context
+from labqa.core.results import Evaluation, Point, Result, worst
+from labqa.core.rules import Level, Rules
+from labqa.disciplines.torque.budget import COVERAGE_FACTOR, at_nominal_torque, step_budget
+from labqa.disciplines.torque.classes import (
     RECALLED_CLASSES,
     Characteristics,
     ClassTable,
     classes_held,
     read_class_table,
 )
-from labqa.methods.torque_transducer.curves import DEGREES, fits_through_origin
-from labqa.methods.torque_transducer.job import TorqueJob
-from labqa.methods.torque_transducer.machine import machine_correction
-from labqa.methods.torque_transducer.measurement import Measurement, read_measurement
-from labqa.methods.torque_transducer.readings import Run
-from labqa.methods.torque_transducer.steps import Step, steps_of, zero_return
+from labqa.disciplines.torque.curves import DEGREES, fits_through_origin
+from labqa.disciplines.torque.job import TorqueJob
+from labqa.disciplines.torque.machine import machine_correction
+from labqa.disciplines.torque.measurement import Measurement, read_measurement
+from labqa.disciplines.torque.readings import Run
+from labqa.disciplines.torque.steps import Step, steps_of, zero_return
+from labqa.errors import InputError
+from labqa.gum.coverage import coverage_probability
 
 _LEAST_COVERAGE = 0.90
 """Below this, k = 2 can no longer be said to stand for about 95 %."""

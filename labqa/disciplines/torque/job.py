@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from labqa.methods.job import Job
-from labqa.methods.readings import ReadingsSource
-from labqa.methods.schema import Label, Positive, Real, Schema
+from labqa.core.job import Job
+from labqa.core.readings import ReadingsSource
+from labqa.core.schema import Label, Positive, Real, Schema
 
 Divisor = Annotated[Real, Field(ge=0.1, le=100)]
 

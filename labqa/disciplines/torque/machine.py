@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from labqa import gum
+from labqa.core.standard import Standard
+from labqa.core.standard_inputs import chosen_by, correction_at
+from labqa.disciplines.torque.job import TorqueJob
 from labqa.errors import InputError, located
-from labqa.methods.standard import Standard
-from labqa.methods.standard_inputs import chosen_by, correction_at
-from labqa.methods.torque_transducer.job import TorqueJob
 
 
 def machine_correction(job: TorqueJob, machine: Standard, torque: float, unit: str) -> gum.Input:

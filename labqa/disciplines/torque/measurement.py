@@ -3,14 +3,14 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+from labqa import units
+from labqa.core.item import Item
+from labqa.core.method import Context
+from labqa.core.results import Limits
+from labqa.disciplines.torque.design.design_data import greatest_torque, is_torque_unit
+from labqa.disciplines.torque.job import TorqueJob
+from labqa.disciplines.torque.readings import Run, Sheet
 from labqa.errors import InputError, located
-from labqa.gum import units
-from labqa.methods.contract import Context
-from labqa.methods.item import Item
-from labqa.methods.results import Limits
-from labqa.methods.torque_design.design_data import greatest_torque, is_torque_unit
-from labqa.methods.torque_transducer.job import TorqueJob
-from labqa.methods.torque_transducer.readings import Run, Sheet
 
 
 @dataclass(frozen=True)

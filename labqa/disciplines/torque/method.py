@@ -1,11 +1,10 @@
 """Calibration and classification of torque transducers. The procedure is recalled, and has no published check."""
 
-from labqa.methods.contract import Method
-from labqa.methods.torque_design.design_data import DESIGN_FIELDS, check_item
-from labqa.methods.torque_transducer.blank_sheet import blank_readings
-from labqa.methods.torque_transducer.certificate import describe, summarise
-from labqa.methods.torque_transducer.evaluation import evaluate
-from labqa.methods.torque_transducer.job import TorqueJob
+from labqa.core.method import Method
+from labqa.disciplines.torque.blank_sheet import blank_readings
+from labqa.disciplines.torque.certificate import describe, summarise
+from labqa.disciplines.torque.evaluate import evaluate
+from labqa.disciplines.torque.job import TorqueJob
 
 METHOD = Method(
     name="torque-transducer",
@@ -15,7 +14,5 @@ METHOD = Method(
     describe=describe,
     summarise=summarise,
     grades=lambda evaluation: [each["classes"] for each in evaluation.details["directions"].values()],
-    design_fields=DESIGN_FIELDS,
-    check_item=check_item,
     blank_readings=blank_readings,
 )

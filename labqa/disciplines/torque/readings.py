@@ -8,9 +8,9 @@ from decimal import Decimal
 from itertools import pairwise
 from typing import Literal
 
+from labqa import units
+from labqa.core.readings import Column, Readings
 from labqa.errors import InputError
-from labqa.gum import units
-from labqa.methods.readings import Column, Readings
 
 Direction = Literal["clockwise", "anticlockwise"]
 Series = Sequence[Decimal]

@@ -3,7 +3,7 @@
 import statistics
 from dataclasses import dataclass
 
-from labqa.methods.torque_transducer.readings import Run
+from labqa.disciplines.torque.readings import Run
 
 
 @dataclass(frozen=True)

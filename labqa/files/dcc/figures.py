@@ -7,7 +7,7 @@ from typing import TypeVar
 
 from labqa.errors import InputError
 from labqa.files.dcc.tree import Element, every, one, ref_types, tag, text
-from labqa.methods.dsi_units import from_dsi
+from labqa.units.dsi import from_dsi
 
 T = TypeVar("T")
 

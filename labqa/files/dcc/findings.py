@@ -6,11 +6,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import cast
 
+from labqa.core.results import Kind
 from labqa.errors import InputError
 from labqa.files.dcc.figures import Figures, figures_of
 from labqa.files.dcc.tree import Element, every, ref_types, tag, text, title
-from labqa.methods.dsi_units import from_dsi
-from labqa.methods.results import Kind
+from labqa.units.dsi import from_dsi
 
 _KINDS: dict[str, Kind] = {
     "basic_measuredValue": "value",

@@ -9,7 +9,7 @@ from labqa.errors import InputError, located
 from labqa.files.dcc.figures import figures_of, for_each, metadata, number
 from labqa.files.dcc.findings import Finding, choose, find_quantities
 from labqa.files.dcc.tree import Element, every, one, open_dcc, ref_types, text, title
-from labqa.methods.notation import converted
+from labqa.units.notation import converted
 
 _VERDICTS = {
     "pass": "pass",
@@ -35,7 +35,7 @@ def subject_of(content: bytes) -> Subject:
     return Subject(list(filter(None, (text(each, "dcc:value") for each in found))), text(root, _REPLACED))
 
 
-def parse_dcc(content: bytes, name: object, choice: Sequence[str] = ()) -> dict[str, Any]:
+def parse_dcc(content: bytes, name: str, choice: Sequence[str] = ()) -> dict[str, Any]:
     """The job, lacking only `item`, that records the certificate. `content` is a DCC, or a PDF with one attached.
 
     Each `choice` is `[NAME=]NUMBER-OR-NAME[:KIND][@COLUMN]`. Where one is needed and missing, the refusal lists

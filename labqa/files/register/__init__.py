@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
-from labqa.errors import InputError
+from labqa.core.item import DesignField
+from labqa.errors import InputError, quoted
 from labqa.files import columns
 from labqa.files.grid import Grid, Row, column_letter
 from labqa.files.options import ReadOptions
@@ -14,9 +15,8 @@ from labqa.files.register import names
 from labqa.files.register.fields import FieldReader
 from labqa.files.register.header import Header, Vocabulary
 from labqa.files.sheets import read_grid
-from labqa.methods.item import DesignField
-from labqa.methods.notation import fold, is_spreadsheet_error, means_nothing, quoted
 from labqa.progress import Progress, unwatched
+from labqa.units.notation import fold, is_spreadsheet_error, means_nothing
 
 __all__ = ["Register", "RegisterRow", "parse_register"]
 

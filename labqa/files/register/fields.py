@@ -4,15 +4,15 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache, partial
 from typing import Any
 
-from labqa.errors import InputError
+from labqa.core.item import DesignField
+from labqa.errors import InputError, quoted
 from labqa.files import columns
 from labqa.files.grid import DateCell, Grid, NumberCell, Row, Verbatim
 from labqa.files.register import names, values
 from labqa.files.register.header import Header
 from labqa.files.register.values import Quantity
-from labqa.methods import notation
-from labqa.methods.item import DesignField
-from labqa.methods.notation import Sign, quoted
+from labqa.units import notation
+from labqa.units.notation import Sign
 
 _REQUIRED = ("id", "kind", "name")
 _UNIQUE = ("id", "serial")

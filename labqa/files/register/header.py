@@ -3,14 +3,14 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from labqa.errors import InputError, suggestion
+from labqa.core.item import DesignField
+from labqa.errors import InputError, quoted, suggestion
 from labqa.files import columns
 from labqa.files.columns import Heading
 from labqa.files.grid import Grid, Row
 from labqa.files.register import names
-from labqa.methods import notation
-from labqa.methods.item import DesignField
-from labqa.methods.notation import fold, quoted
+from labqa.units import notation
+from labqa.units.notation import fold
 
 _TITLE_ROWS = 100
 _MAPPED, _OWN_NAME, _USUAL, _WEAK = range(4)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from labqa.methods.notation import fold
+from labqa.units.notation import fold
 
 
 def _by_spelling(spellings: Mapping[str, str]) -> dict[str, str]:

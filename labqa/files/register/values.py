@@ -5,20 +5,11 @@ from collections.abc import Collection, Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from labqa.errors import InputError, suggestion
+from labqa.core.item import DesignField
+from labqa.errors import InputError, quoted, suggestion
 from labqa.files.grid import Verbatim
 from labqa.files.register import names
-from labqa.methods.item import DesignField
-from labqa.methods.notation import (
-    MINUS_SIGNS,
-    Sign,
-    converted,
-    fold,
-    has_lost_digits,
-    looks_like_number,
-    quoted,
-    read_number,
-)
+from labqa.units.notation import MINUS_SIGNS, Sign, converted, fold, has_lost_digits, looks_like_number, read_number
 
 _BETWEEN_ENDS = re.compile(r"\s*(?:\.{2,}|…|~|～|÷|\bto\b|\bbis\b)\s*|(?<=[\w%)])(?<!\d[eE])\s*[-—]\s*")
 _WEEKS_OR_DAYS = {

@@ -11,7 +11,7 @@ from labqa.files.content import too_many_rows
 from labqa.files.grid import DateCell, NumberCell, trimmed
 from labqa.files.workbooks.number_format import shown_number, significant
 from labqa.files.workbooks.sheet import LAST_COLUMN, LAST_ROW, Merge, NumberedRows, Sheet, filled_down
-from labqa.methods.notation import NOT_CALCULATED, Sign, is_spreadsheet_error, read_number
+from labqa.units.notation import NOT_CALCULATED, Sign, is_spreadsheet_error, read_number
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("office", "style", "table", "text")

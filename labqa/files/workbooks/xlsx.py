@@ -13,7 +13,7 @@ from labqa.files.content import too_many_rows
 from labqa.files.grid import Verbatim, trimmed
 from labqa.files.workbooks.number_format import shown_date, shown_number
 from labqa.files.workbooks.sheet import LAST_ROW, Merge, NumberedRows, Sheet, filled_down
-from labqa.methods.notation import NOT_CALCULATED, is_spreadsheet_error
+from labqa.units.notation import NOT_CALCULATED, is_spreadsheet_error
 
 # openpyxl's streaming reader tells neither of merged cells nor of formulas without a result.
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')

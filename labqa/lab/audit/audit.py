@@ -9,19 +9,20 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from labqa.errors import InputError
-from labqa.lab.access import UseCases, today
+from labqa.lab.access import UseCases
 from labqa.lab.audit.due import Due, due_items
 from labqa.lab.audit.flagged import flagged_uses
 from labqa.lab.audit.history import History, LogEntry, history_of, log_entries
 from labqa.lab.audit.trace import Trace, trace_of
-from labqa.lab.flags import Flag
+from labqa.lab.clock import today
+from labqa.lab.standards.flags import Flag
 from labqa.progress import Progress, unwatched
 from labqa.store.verification import Verification, verify
 
 if TYPE_CHECKING:
     from labqa.lab.audit.impact import Impact
     from labqa.lab.audit.recompute import Recomputation
-    from labqa.lab.report import Report
+    from labqa.lab.calculations.report import Report
 
 
 class Audit(UseCases):
@@ -63,10 +64,11 @@ class Audit(UseCases):
         self, item: str, *, result: str | None = None, lower: float | None = None, upper: float | None = None
     ) -> Report:
         """The trend of each result, and when it reaches its limits, or `lower` and `upper` in their place."""
-        from labqa.lab.audit.drift import drift_report
+        from labqa.core.registry import find_calculation
+        from labqa.lab.calculations.running import calculate
 
-        with self._access.read() as session:
-            return drift_report(session, item, result, lower, upper)
+        request = {"item": item, "result": result, "lower": lower, "upper": upper}
+        return calculate(find_calculation("audit drift"), request, self._access)
 
     def flags(self) -> Sequence[Flag]:
         """Every override, and every use of a standard that a later record has put in doubt."""

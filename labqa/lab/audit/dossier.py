@@ -8,8 +8,11 @@ from collections.abc import Iterable, Mapping
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core.blocks.budgets import budget_blocks
+from labqa.core.json_text import for_programs
 from labqa.documents import Document, Phrase
 from labqa.errors import InputError
+from labqa.files.names import file_stem, under_safe_names
 from labqa.lab.access import CALIBRATION
 from labqa.lab.audit.recompute import recomputed
 from labqa.lab.audit.trace import calibrations_meant, trace_of
@@ -17,9 +20,6 @@ from labqa.lab.calibrations.records import calibration_of, files_of
 from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.certificates.content import Stationery
 from labqa.lab.certificates.records import certificate_numbered
-from labqa.lab.file_names import file_stem, under_safe_names
-from labqa.lab.json_text import for_programs
-from labqa.methods.budget.every_result import budget_blocks
 from labqa.render.pdf import report_pdf
 from labqa.store import ledger, queries
 from labqa.store.queries import CalibrationState

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from sqlalchemy import select, true
 from sqlalchemy.orm import Session
 
-from labqa.lab.access import CALIBRATION, today
+from labqa.lab.access import CALIBRATION
+from labqa.lab.clock import today
 from labqa.store import ledger, queries
 from labqa.store.tables import ItemVersionRow, RegisterRow
 

@@ -3,9 +3,9 @@
 from sqlalchemy import exists, select, union
 from sqlalchemy.orm import Session, aliased
 
-from labqa.lab.flags import Flag, flags_of
 from labqa.lab.register.service import STARTS_QUARANTINE
-from labqa.lab.standards import FAILED
+from labqa.lab.standards.fitness import FAILED
+from labqa.lab.standards.flags import Flag, flags_of
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow, CertificateRow, EventRow, OverrideRow, UseRow, WithdrawalRow
 

@@ -8,11 +8,11 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core.results import Point, Result
 from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.audit.replay import Replay
 from labqa.lab.register.rows import find_item
-from labqa.methods.results import Point, Result
 from labqa.progress import Progress
 from labqa.store import queries
 from labqa.store.queries import CalibrationState

@@ -8,13 +8,13 @@ from typing import Any, Literal
 
 from sqlalchemy import func, select
 
+from labqa.core.registry import find_method
+from labqa.core.results import Evaluation
 from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION, Access
 from labqa.lab.audit.trace import calibrations_meant
 from labqa.lab.calibrations.stored import evaluated, stored_evaluation, stored_job, stored_snapshot
 from labqa.lab.versions import library_versions
-from labqa.methods.registry import find_method
-from labqa.methods.results import Evaluation
 from labqa.progress import Progress
 from labqa.store import queries
 from labqa.store.queries import CalibrationState

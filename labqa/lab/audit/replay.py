@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
 
+from labqa.core.method import Method
+from labqa.core.registry import find_method
+from labqa.core.results import Evaluation, Point, Result
+from labqa.core.shift import Shift
+from labqa.core.standard import Standard
 from labqa.errors import InputError, LabqaError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import as_certified, evaluated, stored_evaluation, stored_job, stored_snapshot
-from labqa.methods.contract import Method
-from labqa.methods.registry import find_method
-from labqa.methods.results import Evaluation, Point, Result
-from labqa.methods.shift import Shift
-from labqa.methods.standard import Standard
 from labqa.store.tables import CalibrationRow
 
 

@@ -11,7 +11,7 @@ from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.records import link_of
 from labqa.lab.certificates.records import certificate_numbered
-from labqa.lab.flags import flags_of, uncalibrated_equipment, uses_of
+from labqa.lab.standards.flags import flags_of, uncalibrated_equipment, uses_of
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow

@@ -1,18 +1,22 @@
 """Stored budgets and chains, with their versions."""
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core import json_text
 from labqa.errors import InputError, suggestion
-from labqa.lab import json_text
 from labqa.lab.access import UseCases
 from labqa.store.tables import DefinitionRow, key_of
+from labqa.store.transaction import Transaction
 
-Kind = Literal["budget", "chain"]
+if TYPE_CHECKING:
+    from labqa.core.calculation import DefinitionKind
 
 
 @dataclass(frozen=True)
@@ -42,22 +46,32 @@ def _as_definition(row: DefinitionRow) -> Definition:
     return Definition(row.kind, row.label, row.version, json_text.from_digits(row.content))
 
 
-class Definitions(UseCases):
-    def store(self, kind: Kind, label: str, content: Mapping[str, Any]) -> int:
-        """Returns the version, which is new only where the content is."""
-        if not label.strip():
-            raise InputError(f"the ID for the {kind} is empty. Give one.")
-        text = json_text.with_digits(content)
-        with self._access.write() as transaction:
-            versions = _versions(transaction.session, kind, label)
-            if versions and versions[-1].content == text:
-                return len(versions)
-            label, version = versions[0].label if versions else label.strip(), len(versions) + 1
-            with transaction.entry(f"{kind} stored", label) as entry:
-                entry.add(DefinitionRow, kind=kind, label=label, label_key=key_of(label), version=version, content=text)
-        return version
+def version_for(session: Session, kind: str, label: str, content: Mapping[str, Any]) -> int:
+    """The version that this content has, or would get. A new version is needed only if it differs from the last."""
+    if not label.strip():
+        raise InputError(f"the ID for the {kind} is empty.", "Give one.", kind="missing")
+    versions = _versions(session, kind, label)
+    unchanged = versions and versions[-1].content == json_text.with_digits(content)
+    return len(versions) if unchanged else len(versions) + 1
 
-    def get(self, kind: Kind, label: str, version: int | None = None) -> Definition:
+
+def store_definition(transaction: Transaction, kind: str, label: str, content: Mapping[str, Any]) -> int:
+    version = version_for(transaction.session, kind, label, content)
+    versions = _versions(transaction.session, kind, label)
+    if version > len(versions):
+        label, text = versions[0].label if versions else label.strip(), json_text.with_digits(content)
+        with transaction.entry(f"{kind} stored", label) as entry:
+            entry.add(DefinitionRow, kind=kind, label=label, label_key=key_of(label), version=version, content=text)
+    return version
+
+
+class Definitions(UseCases):
+    def store(self, kind: DefinitionKind, label: str, content: Mapping[str, Any]) -> int:
+        """Keep a budget or a chain under the ID `label`, and return its version."""
+        with self._access.write() as transaction:
+            return store_definition(transaction, kind, label, content)
+
+    def get(self, kind: DefinitionKind, label: str, version: int | None = None) -> Definition:
         with self._access.read() as session:
             return _as_definition(find_definition(session, kind, label, version))
 

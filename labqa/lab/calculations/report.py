@@ -1,25 +1,17 @@
-"""What every design calculation returns."""
+"""What every calculation returns."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from os import PathLike
 
+    from labqa.core.calculation import Subject
     from labqa.documents import Document
-    from labqa.lab.lab import Lab
-
-
-@dataclass(frozen=True)
-class Subject:
-    """The stored record that a calculation ran on. No version means the current one."""
-
-    kind: Literal["item", "budget", "chain"]
-    id: str
-    version: int | None = None
+    from labqa.lab.settings.house_style import HasSettings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,13 +28,15 @@ class Report:
     warnings: Sequence[str] = ()
     subject: Subject | None = None
 
-    def pdf(self, *, lab: Lab | None = None, language: str | None = None) -> bytes:
+    def pdf(self, *, lab: HasSettings | None = None, language: str | None = None) -> bytes:
         """The report as a PDF, under the name and in the look of `lab` where one is given."""
-        from labqa.lab.house_style import report_pdf
+        from labqa.lab.settings.house_style import HouseStyle
 
-        return report_pdf(self.describe(), lab, language)
+        return HouseStyle.of(lab).report_pdf(self.describe(), language)
 
-    def write_pdf(self, path: str | PathLike[str], *, lab: Lab | None = None, language: str | None = None) -> None:
+    def write_pdf(
+        self, path: str | PathLike[str], *, lab: HasSettings | None = None, language: str | None = None
+    ) -> None:
         from labqa.files.output import write_file
 
         write_file(path, self.pdf(lab=lab, language=language))

@@ -8,12 +8,13 @@ from typing import Any
 from sqlalchemy import ColumnElement, func, select
 from sqlalchemy.orm import Session
 
+from labqa.core import json_text
 from labqa.errors import InputError, LabqaError
-from labqa.lab import json_text
 from labqa.lab.access import REPORT, UseCases
-from labqa.lab.definitions import find_definition
+from labqa.lab.calculations.definitions import find_definition
+from labqa.lab.calculations.report import Report
 from labqa.lab.register.rows import find_item
-from labqa.lab.report import Report
+from labqa.lab.settings.settings import current_logo, current_settings
 from labqa.lab.versions import library_versions
 from labqa.store import queries
 from labqa.store.tables import DefinitionRow, ItemVersionRow, LedgerRow, ReportRow, key_of
@@ -38,13 +39,15 @@ class SavedReport:
 class SavedReports(UseCases):
     def save(self, report: Report, *, language: str | None = None) -> str:
         """Keep a run's inputs, result and PDF, and return its ID."""
-        from labqa.lab.lab import Lab
+        from labqa.lab.settings.house_style import HouseStyle
         from labqa.render.terminal import as_text
 
         subject = report.subject
         if subject is None:
             raise LabqaError("a report is saved against a stored record. Run it on an item, budget or chain by its ID.")
-        pdf = report.pdf(lab=Lab._through(self._access), language=language)
+        with self._access.read() as session:
+            house = HouseStyle(current_settings(session), current_logo(session))
+        pdf = house.report_pdf(report.describe(), language)
         with self._access.write() as transaction:
             label = REPORT.label(transaction.next_id(ReportRow))
             with transaction.entry("report saved", label) as entry:

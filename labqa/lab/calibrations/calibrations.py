@@ -8,13 +8,14 @@ from os import PathLike
 from typing import TYPE_CHECKING
 
 from labqa.errors import LabqaError
-from labqa.lab.access import CALIBRATION, UseCases, stated_reason, today
+from labqa.lab.access import CALIBRATION, UseCases, stated_reason
 from labqa.lab.calibrations.records import Calibration, CalibrationSummary, calibration_of, files_of, summary_of
 from labqa.lab.calibrations.search import search
 from labqa.lab.calibrations.stored import find_calibration
-from labqa.lab.flags import Flag, flags_on_uses_of
-from labqa.lab.people import require_approver
+from labqa.lab.clock import today
+from labqa.lab.people.people import require_approver
 from labqa.lab.register.rows import refresh_register
+from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import WithdrawalRow

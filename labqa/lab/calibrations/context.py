@@ -6,22 +6,22 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
+from labqa.core.item import Item
+from labqa.core.job import Job
+from labqa.core.readings import Readings, ReadingsSource, inline_readings
+from labqa.core.results import Evaluation
+from labqa.core.rules import Rules
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
 from labqa.errors import InputError, LabqaError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import as_certified, stored_evaluation
 from labqa.lab.calibrations.submission import Submission
-from labqa.lab.flags import flags_behind
 from labqa.lab.register.rows import find_item, load_item
-from labqa.lab.settings import current_scope, current_settings
-from labqa.lab.standards import Objection, service_objections, standing_on
-from labqa.methods.item import Item
-from labqa.methods.job import Job
-from labqa.methods.readings import Readings, ReadingsSource, inline_readings
-from labqa.methods.results import Evaluation
-from labqa.methods.rules import Rules
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
+from labqa.lab.settings.settings import current_scope, current_settings
+from labqa.lab.standards.fitness import Objection, service_objections, standing_on
+from labqa.lab.standards.flags import flags_behind
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import ItemVersionRow

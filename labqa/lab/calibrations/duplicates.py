@@ -6,12 +6,12 @@ from typing import Any
 
 from sqlalchemy.orm import Session
 
-from labqa.lab import json_text
+from labqa.core import json_text
+from labqa.core.results import Evaluation
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.calibrations.submission import Submission
-from labqa.methods.results import Evaluation
 from labqa.store import ledger, queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, key_of

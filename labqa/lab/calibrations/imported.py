@@ -4,12 +4,12 @@ from collections.abc import Iterator
 
 from sqlalchemy.orm import Session
 
+from labqa.core.item import Item
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.submission import Submission, is_dcc
-from labqa.methods.item import Item
-from labqa.methods.notation import fold
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow
+from labqa.units.notation import fold
 
 
 def import_warnings(session: Session, submission: Submission, item_id: int, item: Item) -> Iterator[str]:

@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
+from labqa.core.job import Job
 from labqa.lab.calibrations.context import LiveContext
-from labqa.lab.customers import CustomerKeys
-from labqa.lab.standards import due_date
-from labqa.methods.job import Job
+from labqa.lab.people.customers import CustomerKeys
+from labqa.lab.standards.fitness import due_date
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, ItemVersionRow, key_of
 

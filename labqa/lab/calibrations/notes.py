@@ -5,16 +5,17 @@ from collections.abc import Iterator
 
 from sqlalchemy.orm import Session
 
-from labqa.gum import units
-from labqa.lab.access import CALIBRATION, today
+from labqa import units
+from labqa.core.item import Item
+from labqa.core.job import KEYS_OF_A_COMPLETE_JOB
+from labqa.core.results import Evaluation
+from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.calibrations.imported import import_warnings
 from labqa.lab.calibrations.submission import Submission
-from labqa.lab.flags import flags_on_uses_of
-from labqa.lab.settings import current_settings
-from labqa.methods.item import Item
-from labqa.methods.job import KEYS_OF_A_COMPLETE_JOB
-from labqa.methods.results import Evaluation
+from labqa.lab.clock import today
+from labqa.lab.settings.settings import current_settings
+from labqa.lab.standards.flags import flags_on_uses_of
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow
 

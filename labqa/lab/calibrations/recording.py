@@ -4,6 +4,8 @@ import json
 from collections.abc import Iterable
 from typing import NamedTuple
 
+from labqa.core.job import OtherLabsJob
+from labqa.core.results import Evaluation
 from labqa.errors import LabqaError, located
 from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.context import LiveContext
@@ -12,14 +14,12 @@ from labqa.lab.calibrations.inheritance import Revision, Terms, terms_of
 from labqa.lab.calibrations.notes import notes_on
 from labqa.lab.calibrations.stored import evaluated
 from labqa.lab.calibrations.submission import Submission
-from labqa.lab.customers import CustomerKeys
-from labqa.lab.people import registered_name, require_approver
+from labqa.lab.people.customers import CustomerKeys
+from labqa.lab.people.people import registered_name, require_approver
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.register.service import service_on
-from labqa.lab.standards import Objection
+from labqa.lab.standards.fitness import Objection
 from labqa.lab.versions import library_versions
-from labqa.methods.external import ExternalJob
-from labqa.methods.results import Evaluation
 from labqa.store.tables import CalibrationFileRow, CalibrationRow, OverrideRow, ResultRow, UseRow, key_of
 from labqa.store.transaction import Entry, Transaction
 
@@ -56,7 +56,7 @@ def record(
             _add_calibration(entry, submission, context, evaluation, fingerprint, terms, revision)
             if approver and override is not None:
                 add_overrides(entry, key, context.objections.values(), stated_reason(override), approver)
-            if isinstance(job, ExternalJob):
+            if isinstance(job, OtherLabsJob):
                 refresh_register(entry, context.row.item_id)
     row = session.get_one(CalibrationRow, key)
     notes = [*customers.warnings(), *notes_on(session, row, submission, context, evaluation)]
@@ -70,7 +70,7 @@ def _evaluate(submission: Submission, context: LiveContext, override: str | None
     for label in job.standards:
         with located("standards"):
             context.standard(label)
-    if isinstance(job, ExternalJob) and job.attachment:
+    if isinstance(job, OtherLabsJob) and job.attachment:
         with located("attachment"):
             submission.file("attachment", job.attachment)
     evaluation = evaluated(submission.method, job, context)
@@ -89,7 +89,7 @@ def _add_calibration(
     revision: Revision | None,
 ) -> None:
     job, transaction = submission.job, entry.transaction
-    external = job if isinstance(job, ExternalJob) else None
+    external = job if isinstance(job, OtherLabsJob) else None
     measured_by = revision.of.row.measured_by if revision else registered_name(transaction.session, transaction.user)
     key = entry.add(
         CalibrationRow,

@@ -9,10 +9,10 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core.results import Evaluation
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import stored_evaluation
-from labqa.lab.flags import Flag, flags_of, uses_of
-from labqa.methods.results import Evaluation
+from labqa.lab.standards.flags import Flag, flags_of, uses_of
 from labqa.store import queries
 from labqa.store.queries import CalibrationState, Status
 from labqa.store.tables import CalibrationFileRow, CertificateRow, LedgerRow, UseRow

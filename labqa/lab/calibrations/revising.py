@@ -5,20 +5,20 @@ from collections.abc import Sequence
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core import json_text
+from labqa.core.job import OtherLabsJob
+from labqa.core.snapshot import Snapshot
 from labqa.errors import InputError, LabqaError
 from labqa.files import ReadOptions
-from labqa.lab import json_text
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.inheritance import Revision
 from labqa.lab.calibrations.recording import record
 from labqa.lab.calibrations.records import Calibration, calibration_of, files_of
 from labqa.lab.calibrations.stored import find_calibration, stored_evaluation, stored_snapshot
 from labqa.lab.calibrations.submission import JobSource, Submission, is_dcc, submitted
-from labqa.lab.people import require_approver
+from labqa.lab.people.people import require_approver
 from labqa.lab.register.rows import find_item
-from labqa.lab.standards import FAILED
-from labqa.methods.external import ExternalJob
-from labqa.methods.snapshot import Snapshot
+from labqa.lab.standards.fitness import FAILED
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, ItemVersionRow, UseRow
@@ -50,7 +50,7 @@ def revise(
         raise InputError(
             f"{submission.name}: {label} is of {original.item}. For another item, withdraw it and calibrate anew."
         )
-    if isinstance(submission.job, ExternalJob) != (original.row.issuer is not None):
+    if isinstance(submission.job, OtherLabsJob) != (original.row.issuer is not None):
         raise InputError(
             f"{submission.name}: an external calibration and one of our own cannot revise each other. Withdraw {label}."
         )

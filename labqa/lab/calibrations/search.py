@@ -7,11 +7,11 @@ from typing import Any, get_args
 from sqlalchemy import ColumnElement, Integer, select
 from sqlalchemy.orm import Session
 
+from labqa.core.registry import find_method
+from labqa.core.results import Verdict
 from labqa.errors import InputError
-from labqa.lab.customers import find_customer
+from labqa.lab.people.customers import find_customer
 from labqa.lab.register.rows import find_item
-from labqa.methods.registry import find_method
-from labqa.methods.results import Verdict
 from labqa.store import queries
 from labqa.store.queries import CalibrationState, Status
 from labqa.store.tables import CalibrationRow, UseRow, key_of

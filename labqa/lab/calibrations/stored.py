@@ -6,20 +6,20 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core import json_text
+from labqa.core.job import Job
+from labqa.core.method import Context, Method
+from labqa.core.results import Evaluation
+from labqa.core.schema import parse
 from labqa.errors import LabqaError
-from labqa.lab import json_text
 from labqa.lab.access import CALIBRATION
 from labqa.lab.register.rows import item_named
-from labqa.methods.contract import Context, Method
-from labqa.methods.job import Job
-from labqa.methods.results import Evaluation
-from labqa.methods.schema import parse
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow
 
 if TYPE_CHECKING:
-    from labqa.methods.snapshot import Snapshot
+    from labqa.core.snapshot import Snapshot
 
 
 def find_calibration(session: Session, label: str) -> CalibrationState:
@@ -44,7 +44,7 @@ def stored_job(row: CalibrationRow, method: Method[Any]) -> Job:
 
 
 def stored_snapshot(row: CalibrationRow) -> "Snapshot":
-    from labqa.methods.snapshot import Snapshot
+    from labqa.core.snapshot import Snapshot
 
     return parse(Snapshot, json.loads(row.context))
 
@@ -66,7 +66,8 @@ def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
         ) from error
     if not any(True for _ in evaluation.every_result()):
         raise LabqaError(f"the method {method.name} gives no result for this job. Add the readings.")
-    return parse(Evaluation, json.loads(json_text.with_digits(evaluation.model_dump())))
+    as_stored = parse(Evaluation, json.loads(json_text.with_digits(evaluation.model_dump())))
+    return as_stored.model_copy(update={"warnings": evaluation.warnings})  # the same texts, with their kinds
 
 
 def as_certified(evaluation: Evaluation) -> Evaluation:

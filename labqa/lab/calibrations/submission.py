@@ -8,15 +8,15 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from labqa.core import json_text
+from labqa.core.job import Job
+from labqa.core.method import Method
+from labqa.core.readings import Readings
+from labqa.core.registry import find_method, method_names
+from labqa.core.schema import parse
 from labqa.errors import InputError, located
 from labqa.files import ReadOptions, parse_date, parse_readings, parse_toml, read_bytes
-from labqa.lab import json_text
 from labqa.lab.blanks import job_template
-from labqa.methods.contract import Method
-from labqa.methods.job import Job
-from labqa.methods.readings import Readings
-from labqa.methods.registry import find_method, method_names
-from labqa.methods.schema import parse
 
 JobSource = str | PathLike[str] | Mapping[str, Any]
 """A job file, another lab's DCC, or the keys of a job."""

@@ -14,15 +14,16 @@ from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
 from labqa.errors import InputError, LabqaError
-from labqa.lab.access import CALIBRATION, UseCases, stated_reason, today
+from labqa.lab.access import CALIBRATION, UseCases, stated_reason
 from labqa.lab.calibrations.stored import find_calibration
 from labqa.lab.certificates.amending import amended_content, amendment_warnings
 from labqa.lab.certificates.authenticity import Authenticity, Paths, authenticity
 from labqa.lab.certificates.records import Certificate, certificates_where, find_certificate
-from labqa.lab.customers import find_customer
-from labqa.lab.flags import Flag, flags_on_uses_of
-from labqa.lab.people import require_approver
+from labqa.lab.clock import today
+from labqa.lab.people.customers import find_customer
+from labqa.lab.people.people import require_approver
 from labqa.lab.register.rows import find_item, refresh_register
+from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import CertificateRow, CustomerVersionRow, WithdrawalRow

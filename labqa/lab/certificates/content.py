@@ -4,16 +4,16 @@ from collections.abc import Sequence
 
 from sqlalchemy.orm import Session
 
+from labqa.core.registry import find_method
+from labqa.core.snapshot import Snapshot
 from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import stored_evaluation, stored_job, stored_snapshot
-from labqa.lab.customers import customer_now
-from labqa.lab.flags import overrides_of
-from labqa.lab.house_style import HouseStyle
-from labqa.lab.settings import current_logo, current_settings
-from labqa.lab.standards import Objection
-from labqa.methods.registry import find_method
-from labqa.methods.snapshot import Snapshot
+from labqa.lab.people.customers import customer_now
+from labqa.lab.settings.house_style import HouseStyle
+from labqa.lab.settings.settings import current_logo, current_settings
+from labqa.lab.standards.fitness import Objection
+from labqa.lab.standards.flags import overrides_of
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration, Override, Party, StandardUsed
 from labqa.render.style import Style
 from labqa.store import queries

@@ -6,8 +6,8 @@ from os import PathLike
 from pathlib import Path
 
 from labqa.errors import LabqaError
+from labqa.files.names import file_stem
 from labqa.files.output import is_database, write_file
-from labqa.lab.file_names import file_stem
 
 
 class Copies:

@@ -8,17 +8,18 @@ from pathlib import Path
 
 from labqa.errors import LabqaError, located
 from labqa.files import read_bytes
-from labqa.lab.access import CALIBRATION, stated_reason, today
+from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.recording import add_overrides
 from labqa.lab.certificates import readiness
 from labqa.lab.certificates.content import Stationery, draft_content, in_order_of_work, language_for, override_of
 from labqa.lab.certificates.records import Certificate, certificates_where
-from labqa.lab.customers import customer_now
-from labqa.lab.flags import flags_on_uses_of
-from labqa.lab.numbering import next_number
-from labqa.lab.people import require_approver
+from labqa.lab.clock import today
+from labqa.lab.people.customers import customer_now
+from labqa.lab.people.people import require_approver
 from labqa.lab.register.rows import refresh_register
-from labqa.lab.standards import Objection
+from labqa.lab.settings.numbering import next_number
+from labqa.lab.standards.fitness import Objection
+from labqa.lab.standards.flags import flags_on_uses_of
 from labqa.render.archive import has_budget_annex
 from labqa.render.certificate_content import Amendment, CertificateContent
 from labqa.render.certificate_pdf import certificate_pdf

@@ -5,8 +5,8 @@ from typing import cast
 
 from sqlalchemy.orm import Session
 
+from labqa.core.results import Verdict
 from labqa.lab.certificates.content import Stationery
-from labqa.methods.results import Verdict
 from labqa.render.label import Label, label_pdf
 from labqa.store import queries
 from labqa.store.tables import CertificateRow

@@ -4,17 +4,18 @@ from collections.abc import Iterator, Sequence
 
 from sqlalchemy.orm import Session
 
+from labqa.core.job import KEYS_OF_A_COMPLETE_JOB
+from labqa.core.registry import find_method
+from labqa.core.rules import Rules
+from labqa.core.schema import parse
 from labqa.errors import LabqaError
-from labqa.lab.access import CALIBRATION, today
+from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import evaluated, stored_evaluation, stored_job, stored_snapshot
-from labqa.lab.flags import open_objections, overrides_of, uncalibrated_equipment
+from labqa.lab.clock import today
 from labqa.lab.register.rows import load_item
-from labqa.lab.settings import LabSettings, current_scope
-from labqa.lab.standards import Objection
-from labqa.methods.job import KEYS_OF_A_COMPLETE_JOB
-from labqa.methods.registry import find_method
-from labqa.methods.rules import Rules
-from labqa.methods.schema import parse
+from labqa.lab.settings.settings import LabSettings, current_scope
+from labqa.lab.standards.fitness import Objection
+from labqa.lab.standards.flags import open_objections, overrides_of, uncalibrated_equipment
 from labqa.render.certificate_content import CertificateContent
 from labqa.store import queries
 from labqa.store.queries import CalibrationState

@@ -1,15 +1,15 @@
-"""A sample lab, built through the public API. Each part is a module with `build(sample)`."""
+"""A sample lab. Each discipline adds its own parts to it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from pathlib import Path
 
-from labqa import InputError, Lab, LabqaError
-from labqa.demo.sample_lab import APPROVER, CUSTOMER, OTHER_CUSTOMER, TECHNICIAN, SampleLab
+from labqa.core.discipline import loaded
+from labqa.core.registry import disciplines
+from labqa.errors import InputError, LabqaError
+from labqa.lab.demo.sample_lab import APPROVER, CUSTOMER, OTHER_CUSTOMER, TECHNICIAN, SampleLab
+from labqa.lab.lab import Lab
 from labqa.progress import Progress, unwatched
-
-PARTS = ("thread_ring", "history", "budgets", "multi_point", "pressure", "chains", "threads", "springs", "torque")
 
 
 @dataclass(frozen=True)
@@ -22,9 +22,10 @@ class Demo:
 
 
 def build(folder: Path, *, only: Sequence[str] = (), progress: Progress = unwatched) -> Demo:
-    parts = [name.replace("-", "_") for name in only] or PARTS
-    if unknown := [name for name in parts if name not in PARTS]:
-        raise InputError(f"the demo has no part '{unknown[0]}'. Its parts: {', '.join(PARTS)}.")
+    steps = {name: step for discipline in disciplines() for name, step in discipline.demo.items()}
+    parts = [name.replace("-", "_") for name in only] or list(steps)
+    if unknown := [name for name in parts if name not in steps]:
+        raise InputError(f"the demo has no part '{unknown[0]}'. Its parts: {', '.join(steps)}.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if any(folder.iterdir()):
@@ -46,7 +47,7 @@ def build(folder: Path, *, only: Sequence[str] = (), progress: Progress = unwatc
         sample.examples("register")  # left for the reader to import
         for done, part in enumerate(parts):
             progress(done, len(parts))
-            import_module(f"labqa.demo.{part}").build(sample)
+            loaded(steps[part])(sample)
     pdfs = [sorted((folder / kind).glob("*.pdf")) for kind in ("certificates", "reports")]
     return Demo(folder, database, folder / "jobs", *pdfs)
 

@@ -4,7 +4,8 @@ import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
-from labqa import Lab, Report
+from labqa.lab.calculations.report import Report
+from labqa.lab.lab import Lab
 from labqa.resources import bundled
 
 TECHNICIAN = "Sample Technician"

@@ -5,10 +5,10 @@ from typing import Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core.schema import Label, Schema, parse
 from labqa.errors import InputError, suggestion
 from labqa.lab.access import UseCases, stated_reason
-from labqa.lab.settings import Country
-from labqa.methods.schema import Label, Schema, parse
+from labqa.lab.settings.settings import Country
 from labqa.store import queries
 from labqa.store.tables import CustomerRow, CustomerVersionRow, key_of
 from labqa.store.transaction import Transaction

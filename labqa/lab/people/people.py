@@ -5,9 +5,9 @@ from typing import Literal
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core.schema import Label, Schema, parse
 from labqa.errors import InputError, LabqaError, suggestion
 from labqa.lab.access import UseCases, stated_reason
-from labqa.methods.schema import Label, Schema, parse
 from labqa.store.tables import PersonRow, key_of
 from labqa.store.transaction import Transaction
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from labqa.core.item import Item
 from labqa.errors import InputError
-from labqa.lab.customers import CustomerKeys
+from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.register.design import checked_item
 from labqa.lab.register.rows import add_version, load_items, refresh_register
-from labqa.methods.item import Item
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import ItemRow, ItemVersionRow, RegisterRow, key_of

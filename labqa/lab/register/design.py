@@ -8,24 +8,22 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from labqa.core.discipline import loaded
+from labqa.core.item import DesignField, Item
+from labqa.core.registry import design_data
+from labqa.core.schema import Digits, parse
 from labqa.errors import InputError, located, suggestion
-from labqa.methods.contract import Method
-from labqa.methods.item import DesignField, Item
-from labqa.methods.registry import loadable_methods
-from labqa.methods.schema import Digits, parse
 
 _CORE = frozenset(Item.model_fields) - {"design"}
 _DIGITS: TypeAdapter[Decimal] = TypeAdapter(Digits)
 
 
-@cache
-def _methods() -> list[Method[Any]]:
-    return loadable_methods()
+_design_data = cache(design_data)
 
 
 @cache
 def design_fields() -> dict[str, DesignField]:
-    return {field.name: field for method in _methods() for field in method.design_fields if field.name not in _CORE}
+    return {field.name: field for data in _design_data() for field in data.fields if field.name not in _CORE}
 
 
 def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
@@ -44,15 +42,15 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
                 with located(name):
                     design[name] = _as_text(field, value)
     if isinstance(fields.get("unit"), str) and core["unit"]:
-        from labqa.gum import units
+        from labqa import units
 
         core["unit"] = units.normalise(core["unit"])
     item = parse(Item, {**{name: value for name, value in core.items() if value is not None}, "design": design})
     if not item.id.isprintable():
         raise InputError(f"id: {item.id!r} holds a line break or a control character. Type it again.")
-    for method in _methods() if design else ():
-        if method.check_item and any(field.name in design for field in method.design_fields):
-            method.check_item(item)
+    for data in _design_data() if design else ():
+        if data.check and any(field.name in design for field in data.fields):
+            loaded(data.check)(item)
     return item
 
 
@@ -99,7 +97,7 @@ def _in_unit(text: str, unit: str | None) -> Decimal:
         return number
     if unit is None:
         raise InputError(f"'{text}' has a unit, but this is a plain number. Leave the unit out.")
-    from labqa.gum import units
+    from labqa import units
 
     return Decimal(f"{units.convert(float(number), with_unit[2], unit):.14g}")
 

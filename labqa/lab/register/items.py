@@ -9,15 +9,16 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, get_args
 
+from labqa.core.item import Item
 from labqa.errors import InputError, suggestion
-from labqa.lab.access import CALIBRATION, UseCases, stated_reason, today
-from labqa.lab.customers import CustomerKeys, find_customer
-from labqa.lab.flags import Flag, flags_on_uses_of
+from labqa.lab.access import CALIBRATION, UseCases, stated_reason
+from labqa.lab.clock import today
+from labqa.lab.people.customers import CustomerKeys, find_customer
 from labqa.lab.register.changes import RegisterChanges, edit_item, is_unchanged, store_rows
 from labqa.lab.register.design import checked_item, design_fields
 from labqa.lab.register.rows import find_item, item_named, load_item, load_items, refresh_register
 from labqa.lab.register.service import STARTS_QUARANTINE, Event, service_on
-from labqa.methods.item import Item
+from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import EventRow, ItemVersionRow, RegisterRow, key_of

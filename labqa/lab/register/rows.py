@@ -9,13 +9,14 @@ from typing import Any
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
+from labqa.core.item import Item
 from labqa.errors import InputError, suggestion
 from labqa.lab.register.design import design_fields
 from labqa.lab.register.service import service_on
-from labqa.methods.item import Item
 from labqa.store import queries
 from labqa.store.tables import DesignRow, ItemVersionRow, RegisterRow, key_of
 from labqa.store.transaction import Entry
+from labqa.text import Command
 
 _SAME_NAME = [name for name in Item.model_fields if name not in ("id", "owner", "design")]
 
@@ -28,13 +29,13 @@ def find_item(session: Session, label: str) -> ItemVersionRow:
     if row := item_named(session, label):
         return row
     if former := session.scalar(select(ItemVersionRow).where(ItemVersionRow.label_key == key_of(label)).limit(1)):
-        raise InputError(
-            f"the item '{label}' is now called {queries.current_item(session, former.item_id).label}. Use that ID."
-        )
+        now = queries.current_item(session, former.item_id).label
+        raise InputError(f"the item '{label}' is now called {now}.", "Use that ID.", kind="not-found")
     labels = session.scalars(queries.current_items().with_only_columns(ItemVersionRow.label).limit(5000))
     raise InputError(
-        f"there is no item '{label}' in the register.{suggestion(label, labels)} "
-        "See `labqa item list`, or add it with `labqa item add`."
+        f"there is no item '{label}' in the register.",
+        suggestion(label, labels) or ("See `", Command("item list"), "`, or add it with `", Command("item add"), "`."),
+        kind="not-found",
     )
 
 

@@ -6,15 +6,21 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Protocol
 
+from labqa.core.registry import template_folders
 from labqa.render import pdf
 from labqa.render.style import Style, load_style
 
 if TYPE_CHECKING:
     from labqa.documents import Document
-    from labqa.lab.lab import Lab
-    from labqa.lab.settings import LabSettings
+    from labqa.lab.settings.settings import LabSettings, Settings
+
+
+class HasSettings(Protocol):
+    """A `Lab`, as far as printing needs it."""
+
+    settings: Settings
 
 
 @dataclass
@@ -26,22 +32,23 @@ class HouseStyle:
     _loaded: dict[tuple[str, tuple[Path, ...]], Style] = field(default_factory=dict, init=False)
 
     @classmethod
-    def of(cls, lab: Lab | None) -> HouseStyle:
+    def of(cls, lab: HasSettings | None) -> HouseStyle:
         return cls(lab.settings.get(), lab.settings.logo()) if lab else cls()
 
     def style(self, language: str | None = None, method_templates: Iterable[Path | None] = ()) -> Style:
         settings = self.settings
         own = (settings and settings.templates) or os.environ.get("LABQA_TEMPLATES")
-        folders = tuple(dict.fromkeys(Path(folder) for folder in (own, *method_templates) if folder))
+        folders = tuple(
+            dict.fromkeys(Path(folder) for folder in (own, *method_templates, *template_folders()) if folder)
+        )
         language = language or (settings.language if settings else "en")
         if (language, folders) not in self._loaded:
             paper = settings.paper if settings else "A4"
             self._loaded[language, folders] = load_style(folders, language=language, paper=paper, logo=self.logo)
         return self._loaded[language, folders]
 
-
-def report_pdf(document: Document, lab: Lab | None, language: str | None = None) -> bytes:
-    house = HouseStyle.of(lab)
-    if settings := house.settings:
-        return pdf.report_pdf(document, house.style(language), settings.name, settings.address, settings.email)
-    return pdf.report_pdf(document, house.style(language))
+    def report_pdf(self, document: Document, language: str | None = None) -> bytes:
+        """A report under the lab's letterhead, if there is a lab."""
+        if settings := self.settings:
+            return pdf.report_pdf(document, self.style(language), settings.name, settings.address, settings.email)
+        return pdf.report_pdf(document, self.style(language))

@@ -10,10 +10,10 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core.schema import Label, Schema, parse
 from labqa.errors import InputError, located
 from labqa.lab.access import UseCases
-from labqa.lab.numbering import checked_pattern
-from labqa.methods.schema import Label, Schema, parse
+from labqa.lab.settings.numbering import checked_pattern
 from labqa.store import queries
 from labqa.store.tables import SettingRow
 from labqa.store.transaction import Transaction
@@ -132,8 +132,8 @@ class Settings(UseCases):
 
     def add_scope(self, *, reason: str | None = None, **line: Any) -> None:
         """Add a line: `quantity`, `unit`, `range_min`, `range_max`, `least_uncertainty`, and `method` or `result`."""
-        from labqa.methods.registry import find_method
-        from labqa.methods.rules import ScopeEntry
+        from labqa.core.registry import find_method
+        from labqa.core.rules import ScopeEntry
 
         checked = parse(ScopeEntry, line)
         if checked.method:

@@ -8,7 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
-from labqa.lab.standards import Objection, service_objections, standing_on
+from labqa.lab.standards.fitness import Objection, service_objections, standing_on
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow, OverrideRow, UseRow

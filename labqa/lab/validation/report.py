@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 from decimal import Decimal
 
+from labqa.core.case import Check, Standing
 from labqa.documents import (
     Block,
     Column,
@@ -17,8 +18,7 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.validation.case import Check, Standing
-from labqa.validation.runner import Outcome, Validation
+from labqa.lab.validation.runner import Outcome, Validation
 
 _STANDINGS: dict[Standing, tuple[Phrase, Phrase]] = {
     "second-hand": (

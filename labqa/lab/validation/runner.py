@@ -4,16 +4,14 @@ import datetime
 import platform
 from collections.abc import Sequence
 from dataclasses import dataclass
-from importlib import import_module
 from typing import Any
 
-from labqa.lab.access import today
+from labqa.core.case import Case, Check
+from labqa.core.discipline import loaded
+from labqa.core.registry import disciplines, loadable_methods, method_names
+from labqa.lab.clock import today
 from labqa.lab.versions import library_versions
-from labqa.methods.registry import loadable_methods, method_names
 from labqa.progress import Progress, unwatched
-from labqa.validation.case import Case, Check
-
-_TOPICS = ("budgets", "pressure", "chains", "threads", "springs", "torque")
 
 
 @dataclass(frozen=True)
@@ -67,7 +65,7 @@ class Validation:
 
 
 def every_case() -> list[Case]:
-    return [case for topic in _TOPICS for case in import_module(f"labqa.validation.{topic}").CASES]
+    return [case for discipline in disciplines() for case in loaded(discipline.cases)]
 
 
 def run_case(case: Case) -> Outcome:

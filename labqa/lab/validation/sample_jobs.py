@@ -5,13 +5,13 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
+from labqa.core.registry import find_method
+from labqa.core.results import Evaluation
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
 from labqa.files import read_readings, read_toml
 from labqa.lab.register.design import checked_item
-from labqa.methods.registry import find_method
-from labqa.methods.results import Evaluation
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
 
 
 def evaluate_sample(path: Path, certificates: Iterable[Path]) -> Evaluation:

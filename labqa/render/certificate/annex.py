@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
+from labqa.core.blocks.budget_table import budget_table
+from labqa.core.blocks.results import result_title
+from labqa.core.results import Evaluation, Point, Result
 from labqa.documents import Block, Fields, Heading, Number, Paragraph, Phrase, Text
-from labqa.methods.budget import budget_table
-from labqa.methods.result_blocks import result_title
-from labqa.methods.results import Evaluation, Point, Result
 from labqa.render.certificate.naming import place_of, titles
 from labqa.render.certificate_content import CertificateContent
 

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
+from labqa.core.blocks.results import verdict_text
+from labqa.core.job import Job
+from labqa.core.results import Point, Verdict
 from labqa.documents import Block, Fields, Number, Phrase, Text, VerdictBanner
-from labqa.methods.job import Job
-from labqa.methods.result_blocks import verdict_text
-from labqa.methods.results import Point, Verdict
 from labqa.render.certificate.naming import Row, every_result, joined, place_of, result_names, shared_row, titles
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration
 

@@ -1,7 +1,7 @@
 """The cover page: who certifies what, for whom, and who answers for it."""
 
+from labqa.core.blocks.results import verdict_text
 from labqa.documents import Block, Fields, Paragraph, Phrase, Text, VerdictBanner
-from labqa.methods.result_blocks import verdict_text
 from labqa.render.certificate.naming import every_result, joined, shared_row, titles
 from labqa.render.certificate_content import CertificateContent
 

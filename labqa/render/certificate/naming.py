@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
+from labqa.core.blocks.results import place_numbers, result_title
+from labqa.core.results import Point, Result
 from labqa.documents import Number, Phrase, Text
-from labqa.methods.result_blocks import place_numbers, result_title
-from labqa.methods.results import Point, Result
 from labqa.render.certificate_content import CertifiedCalibration
 
 NamedResult = tuple[str, Result, Point | None]

@@ -4,15 +4,15 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from labqa.core.item import Item
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
-from labqa.methods.item import Item
 from labqa.render.certificate.conformity import conformity_blocks
 from labqa.render.certificate.exceptions import exception_blocks, untraceable
 from labqa.render.certificate.naming import every_result, joined, result_names, shared_row, titles
 from labqa.render.certificate.uncertainty import uncertainty_blocks
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration, StandardUsed
 from labqa.render.template_files import Outline
-from labqa.render.wording import NO_BREAK, unit_symbol
+from labqa.text.wording import NO_BREAK, unit_symbol
 
 _CONDITIONS = {
     "temperature": Phrase("Temperature"),

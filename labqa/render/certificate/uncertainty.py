@@ -4,10 +4,10 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 
+from labqa.core.blocks.results import result_title
+from labqa.core.results import Result
 from labqa.documents import Block, Number, Paragraph, Phrase, Text
 from labqa.gum import coverage, rounding
-from labqa.methods.result_blocks import result_title
-from labqa.methods.results import Result
 from labqa.render.certificate.naming import NamedResult, every_result, joined, result_names, titles
 from labqa.render.certificate_content import CertificateContent
 

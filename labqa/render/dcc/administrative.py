@@ -2,8 +2,8 @@
 
 from functools import cache
 
+from labqa.core.item import Item
 from labqa.documents import Phrase
-from labqa.methods.item import Item
 from labqa.render.certificate_content import CertificateContent, Party
 from labqa.render.dcc.elements import Element, Language, add, add_optional, add_words
 from labqa.render.dcc.statements import add_statements

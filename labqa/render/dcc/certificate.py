@@ -2,8 +2,8 @@
 
 from lxml import etree
 
+from labqa.core.job import Job
 from labqa.documents import Phrase
-from labqa.methods.job import Job
 from labqa.render.certificate.naming import joined, titles
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration, StandardUsed
 from labqa.render.dcc.administrative import add_administrative_data, add_identifications

@@ -8,7 +8,7 @@ from decimal import Decimal
 from lxml import etree
 
 from labqa.documents import Text
-from labqa.methods.dsi_units import to_dsi
+from labqa.units.dsi import to_dsi
 
 Element = etree._Element
 DCC = "https://ptb.de/dcc"

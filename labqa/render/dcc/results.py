@@ -5,11 +5,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 
+from labqa import units
+from labqa.core.blocks.results import place_numbers, result_title
+from labqa.core.results import Evaluation, Point, RangeFormula, Result, Verdict
 from labqa.documents import Number, Phrase, Text
-from labqa.gum import units
 from labqa.gum.coverage import coverage_probability
-from labqa.methods.result_blocks import place_numbers, result_title
-from labqa.methods.results import Evaluation, Point, RangeFormula, Result, Verdict
 from labqa.render.dcc.elements import Coverage, Element, Language, Numbers, add, add_metadata, add_quantity, add_words
 
 CONFORMITY: dict[Verdict, str] = {

@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from labqa.core.results import worst
 from labqa.documents import Block, Fields, Paragraph, Phrase, Text, VerdictBanner
-from labqa.methods.results import worst
 from labqa.render.certificate import cover
 from labqa.render.certificate.conformity import conformity_blocks
 from labqa.render.certificate.exceptions import untraceable

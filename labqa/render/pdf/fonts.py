@@ -9,7 +9,7 @@ from itertools import groupby
 from reportlab.pdfbase.ttfonts import TTFont
 
 from labqa.errors import InputError
-from labqa.render.wording import NO_BREAK
+from labqa.text.wording import NO_BREAK
 
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
 

@@ -8,7 +8,7 @@ from labqa.render.columns import cells_of, column_groups, is_figure, share_width
 from labqa.render.pdf.pen import Pen
 from labqa.render.pdf.strips import Cell, Strip, kept, row, rule, spaced
 from labqa.render.pdf.typesetter import Line, Typesetter
-from labqa.render.wording import unit_symbol
+from labqa.text.wording import unit_symbol
 
 _SHORT_TABLE = 13
 """Rows. A table up to this length is not divided between pages."""

@@ -12,7 +12,7 @@ from labqa.documents import Text
 from labqa.render.pdf.fonts import Font, Typeface
 from labqa.render.style import Style
 from labqa.render.template_files import Fonts
-from labqa.render.wording import NO_BREAK, Span
+from labqa.text.wording import NO_BREAK, Span
 
 MM = 72 / 25.4
 _PAPERS = {"A4": (210 * MM, 297 * MM), "Letter": (612.0, 792.0)}

@@ -7,8 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import InputError, chains
-from labqa.methods.chain.table import chain_of_table
-from labqa.methods.readings import inline_readings
+from labqa.core.readings import inline_readings
+from labqa.disciplines.chain.table import chain_of_table
 from labqa.resources import bundled
 
 SLOT = {"nominal": 10, "upper": 0.01, "lower": -0.01}

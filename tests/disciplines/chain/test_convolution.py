@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from labqa import chains
+from labqa.disciplines.chain.convolution import Convolution, Scatter
+from labqa.disciplines.chain.definition import ClosingLimits
+from labqa.disciplines.chain.distributions import Lognormal, Mixture, Rayleigh, Sampled
 from labqa.gum import Normal, Rectangular
-from labqa.methods.chain.convolution import Convolution, Scatter
-from labqa.methods.chain.definition import ClosingLimits
-from labqa.methods.chain.distributions import Lognormal, Mixture, Rayleigh, Sampled
 
 
 def rectangles_below(widths, x):

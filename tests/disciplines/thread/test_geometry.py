@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq, minimize
 
 from labqa import InputError, threads
-from labqa.methods.thread_gauge import geometry, probes
-from labqa.methods.thread_gauge.thread import Thread
+from labqa.disciplines.thread import geometry, probes
+from labqa.disciplines.thread.thread import Thread
 
 SIDES = {"plug": 1, "ring": -1}
 

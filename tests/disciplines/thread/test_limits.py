@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labqa import InputError, threads
-from labqa.methods.thread_gauge.designation import read_designation
+from labqa.disciplines.thread.designation import read_designation
 
 
 def table(name):

@@ -8,9 +8,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import LabqaError, gum
+from labqa.disciplines.thread.model import measurement_model
+from labqa.disciplines.thread.thread import Thread
 from labqa.files import read_toml
-from labqa.methods.thread_gauge.model import measurement_model
-from labqa.methods.thread_gauge.thread import Thread
 from labqa.resources import bundled
 from tests.pdfs import text_of
 

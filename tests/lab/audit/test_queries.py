@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 from labqa import InputError, Lab, LabqaError
+from labqa.disciplines.general.model.method import METHOD
 from labqa.lab.audit import recompute
-from labqa.methods.model import METHOD
 from tests.rings import add_rings, certify, comparison, day, with_master
 
 

@@ -10,7 +10,7 @@ from pypdf import PdfReader
 
 from labqa import Lab
 from labqa.files.dcc import parse_dcc
-from labqa.methods.dsi_units import from_dsi
+from labqa.units.dsi import from_dsi
 
 XSD = Path(__file__).parents[4] / "shared" / "dcc" / "schema" / "v3.3.0" / "dcc.xsd"
 NS = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}

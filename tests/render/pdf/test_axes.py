@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labqa.render.pdf.axes import axis_for
-from labqa.render.wording import Wording
+from labqa.text.wording import Wording
 
 
 def labels(axis):

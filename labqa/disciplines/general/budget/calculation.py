@@ -8,12 +8,13 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
+from labqa.core.calculation import Subject
+from labqa.core.schema import parse
+from labqa.disciplines.general.budget.evaluation import BudgetFile, EvaluatedBudget, evaluate_budget
 from labqa.errors import InputError, located
 from labqa.files.toml import read_toml
 from labqa.gum.monte_carlo import check_run
-from labqa.lab.report import Report, Subject
-from labqa.methods.budget.evaluation import BudgetFile, EvaluatedBudget, evaluate_budget
-from labqa.methods.schema import parse
+from labqa.lab.calculations.report import Report
 from labqa.progress import Progress, unwatched
 
 if TYPE_CHECKING:
@@ -90,6 +91,6 @@ def is_file(name: str) -> bool:
 
 
 def _describe(evaluated: EvaluatedBudget) -> Document:
-    from labqa.methods.budget.report import budget_report
+    from labqa.disciplines.general.budget.report import budget_report
 
     return budget_report(evaluated)

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from labqa import gum
+from labqa.core.blocks.budget_table import figure
+from labqa.core.blocks.equations import symbol
 from labqa.documents import Number, Paragraph, Phrase, Text
 from labqa.gum import monte_carlo
 from labqa.gum.propagation import first_order_warning
-from labqa.methods.budget.equations import symbol
-from labqa.methods.budget.tables import figure
 
 
 def caution_blocks(budget: gum.Budget) -> list[Paragraph]:

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Iterator
 
+from labqa.core.blocks.budget_table import figure
+from labqa.core.blocks.equations import symbol
+from labqa.disciplines.general.budget.curves import FittedCurve
 from labqa.documents import Band, Block, Fields, Heading, Line, Number, Paragraph, Phrase, Plot, Points, Text
-from labqa.methods.budget.curves import FittedCurve
-from labqa.methods.budget.equations import symbol
-from labqa.methods.budget.tables import figure
 
 _STEPS = 60
 

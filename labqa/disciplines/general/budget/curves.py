@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import Field, StrictBool, model_validator
 
 from labqa import gum
-from labqa.errors import InputError
-from labqa.gum.expressions import is_name, shortened
-from labqa.gum.units import is_known, parse_unit
-from labqa.methods.schema import Positive, Real, Schema
+from labqa.core.schema import Positive, Real, Schema
+from labqa.errors import InputError, shortened
+from labqa.gum.expressions import is_name
+from labqa.units.conversion import is_known, parse_unit
 
 _LEAST_EIGENVALUE = 1e-8
 """Of the coefficients' correlation matrix. Below it, the uncertainty of a prediction would lose its digits."""

@@ -7,12 +7,12 @@ from typing import Any, Literal, Self
 from pydantic import Field, StrictBool, model_validator
 
 from labqa import gum
+from labqa.core.results import Limits, Result, worst
+from labqa.core.rules import Rules
+from labqa.core.schema import NonNegative, Positive, Real, Schema
+from labqa.disciplines.general.budget.spec import BudgetSpec
 from labqa.errors import located, suggestion
 from labqa.gum import conformity, monte_carlo
-from labqa.methods.budget.spec import BudgetSpec
-from labqa.methods.results import Limits, Result, worst
-from labqa.methods.rules import Rules
-from labqa.methods.schema import NonNegative, Positive, Real, Schema
 from labqa.progress import Progress, unwatched
 
 

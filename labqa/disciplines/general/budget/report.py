@@ -5,6 +5,13 @@ from collections.abc import Iterator
 from typing import Literal
 
 from labqa import gum
+from labqa.core.blocks.budget_table import budget_table, degrees, figure, to_uncertainty
+from labqa.core.blocks.equations import model_equations, symbol
+from labqa.core.blocks.results import stated, verdict_text
+from labqa.core.results import Result
+from labqa.disciplines.general.budget.cautions import caution_blocks, count
+from labqa.disciplines.general.budget.curve_report import curve_blocks
+from labqa.disciplines.general.budget.evaluation import EvaluatedBudget
 from labqa.documents import (
     Bars,
     Block,
@@ -24,13 +31,6 @@ from labqa.documents import (
     VerdictBanner,
 )
 from labqa.gum.simulation import Simulation
-from labqa.methods.budget.cautions import caution_blocks, count
-from labqa.methods.budget.curve_report import curve_blocks
-from labqa.methods.budget.equations import model_equations, symbol
-from labqa.methods.budget.evaluation import EvaluatedBudget
-from labqa.methods.budget.tables import budget_table, degrees, figure, to_uncertainty
-from labqa.methods.result_blocks import stated, verdict_text
-from labqa.methods.results import Result
 
 _MOST_BARS = 12
 _RULES = {

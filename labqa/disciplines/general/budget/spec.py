@@ -8,14 +8,14 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
-from labqa import gum
-from labqa.errors import InputError, located, suggestion
-from labqa.gum.expressions import is_name, shortened
+from labqa import gum, units
+from labqa.core.results import Kind
+from labqa.core.schema import Positive, Real, Schema
+from labqa.disciplines.general.budget.curves import CurveSpec, FittedCurve
+from labqa.errors import InputError, located, shortened, suggestion
+from labqa.gum.expressions import is_name
 from labqa.gum.model import MAX_INPUTS
 from labqa.gum.named_units import two_readings, with_conversions
-from labqa.methods.budget.curves import CurveSpec, FittedCurve
-from labqa.methods.results import Kind
-from labqa.methods.schema import Positive, Real, Schema
 
 
 def _amount(typed: object) -> float | str:
@@ -93,7 +93,7 @@ class InputSpec(Schema):
 
     def build(self, value: float, known: Mapping[str, gum.Input]) -> gum.Input:
         """The input at `value`. An uncertainty that is an expression may use the values of the `known` inputs."""
-        unit = gum.units.normalise(self.unit or "") or None
+        unit = units.normalise(self.unit or "") or None
         details: dict[str, Any] = {"unit": unit, "description": self.description, "difference": self.difference}
 
         def amount(key: str) -> float:

@@ -1,7 +1,7 @@
 """Uncertainty budgets: one that the lab stores, and published ones that show Monte Carlo and correlations."""
 
-from labqa.demo.sample_lab import SampleLab
-from labqa.lab import budgets
+from labqa.disciplines.general.budget import calculation as budgets
+from labqa.lab.demo.sample_lab import SampleLab
 
 
 def build(sample: SampleLab) -> None:

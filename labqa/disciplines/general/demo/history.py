@@ -3,7 +3,7 @@
 import datetime
 from pathlib import Path
 
-from labqa.demo.sample_lab import APPROVER, CUSTOMER, OTHER_CUSTOMER, SampleLab
+from labqa.lab.demo.sample_lab import APPROVER, CUSTOMER, OTHER_CUSTOMER, SampleLab
 
 _CERTIFICATE_OF_THE_MASTER = """\
 # Sample data: the issuer and the certificate are made up.

@@ -1,6 +1,6 @@
 """Calibrations at several points without Python: a caliper against a table, a multimeter against a formula."""
 
-from labqa.demo.sample_lab import CUSTOMER, OTHER_CUSTOMER, SampleLab
+from labqa.lab.demo.sample_lab import CUSTOMER, OTHER_CUSTOMER, SampleLab
 
 
 def build(sample: SampleLab) -> None:

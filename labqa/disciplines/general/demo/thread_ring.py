@@ -1,6 +1,6 @@
 """A thread ring measured against its setting ring: from a supplier's certificate to ours, with no number retyped."""
 
-from labqa.demo.sample_lab import CUSTOMER, SampleLab
+from labqa.lab.demo.sample_lab import CUSTOMER, SampleLab
 
 
 def build(sample: SampleLab) -> None:

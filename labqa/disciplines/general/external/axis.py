@@ -4,11 +4,11 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
+from labqa import units
+from labqa.core.item import Item
+from labqa.core.results import Result
+from labqa.disciplines.general.external.job import StatedResult
 from labqa.errors import InputError
-from labqa.gum import units
-from labqa.methods.external.job import StatedResult
-from labqa.methods.item import Item
-from labqa.methods.results import Result
 
 _BEYOND_THE_RANGE = 0.25
 _LEAST_REACH = 0.1

@@ -1,10 +1,10 @@
 """How a recorded certificate of another lab is shown."""
 
+from labqa.core.blocks.results import evaluation_blocks, result_title
+from labqa.core.method import Context
+from labqa.core.results import Evaluation
+from labqa.disciplines.general.external.job import ExternalJob
 from labqa.documents import Block, Fields, Number, Phrase, Text
-from labqa.methods.contract import Context
-from labqa.methods.external.job import ExternalJob
-from labqa.methods.result_blocks import evaluation_blocks, result_title
-from labqa.methods.results import Evaluation
 
 
 def describe(job: ExternalJob, context: Context, evaluation: Evaluation) -> list[Block]:

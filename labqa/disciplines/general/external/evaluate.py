@@ -3,15 +3,15 @@
 from collections import Counter
 from dataclasses import dataclass, field
 
+from labqa import units
+from labqa.core.certified import ASSUMED_RANGE_UNITS
+from labqa.core.method import Context
+from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
+from labqa.disciplines.general.external.axis import Axis, axis_of, checked
+from labqa.disciplines.general.external.figures import Figures
+from labqa.disciplines.general.external.job import ExternalJob, StatedResult
+from labqa.disciplines.general.external.table import PointsTable
 from labqa.errors import InputError, located, suggestion
-from labqa.gum import units
-from labqa.methods.certified import ASSUMED_RANGE_UNITS
-from labqa.methods.contract import Context
-from labqa.methods.external.axis import Axis, axis_of, checked
-from labqa.methods.external.figures import Figures
-from labqa.methods.external.job import ExternalJob, StatedResult
-from labqa.methods.external.table import PointsTable
-from labqa.methods.results import Evaluation, Point, RangeFormula, Result, worst
 
 _FORMULA_CHECKS = 100
 _SHARED_WITH_THE_WHOLE = {"description", "unit", "k", "coverage_probability", "range_unit", "range_name"}

@@ -3,16 +3,16 @@
 from dataclasses import dataclass
 from decimal import Decimal
 
-from labqa import gum
+from labqa import gum, units
+from labqa.core.results import Limits, RangeFormula, Result, Verdict
+from labqa.core.rules import Rules
+from labqa.disciplines.general.external.job import StatedResult
 from labqa.errors import InputError, located
-from labqa.gum import temperatures, units
 from labqa.gum.expressions import parse_expression
 from labqa.gum.named_units import TwoReadings, two_readings, with_conversions
-from labqa.methods import notation
-from labqa.methods.external.job import StatedResult
-from labqa.methods.results import Limits, RangeFormula, Result, Verdict
-from labqa.methods.rules import Rules
-from labqa.methods.typed_amounts import SHARES, meant, number_and_unit
+from labqa.units import notation, temperatures
+from labqa.units.amounts import SHARES, number_and_unit
+from labqa.units.floats import meant
 
 
 @dataclass(frozen=True)

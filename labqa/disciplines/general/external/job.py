@@ -5,10 +5,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
 
-from labqa.methods.job import Job
-from labqa.methods.readings import ReadingsSource
-from labqa.methods.results import Kind, Verdict
-from labqa.methods.schema import Digits, Label, Real, Schema
+from labqa.core.job import OtherLabsJob
+from labqa.core.readings import ReadingsSource
+from labqa.core.results import Kind, Verdict
+from labqa.core.schema import Digits, Label, Real, Schema
 
 _OTHER_SPELLINGS = {
     "U": "expanded_uncertainty",
@@ -79,12 +79,9 @@ class StatedResult(StatedLimits):
         return self
 
 
-class ExternalJob(Job):
+class ExternalJob(OtherLabsJob):
     """`attachment` is the path of the certificate's own file, and `verdict` what it says of the item as a whole."""
 
-    issuer: Label
-    certificate: Label
-    attachment: Label | None = None
     verdict: Verdict | None = None
     results: dict[str, StatedResult] = Field(default_factory=dict)
     points: ReadingsSource | None = None

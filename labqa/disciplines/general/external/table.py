@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
+from labqa import units
+from labqa.core.readings import Column, Readings
+from labqa.core.results import Kind
+from labqa.core.schema import parse
+from labqa.disciplines.general.external.job import StatedResult
 from labqa.errors import InputError, located
-from labqa.gum import temperatures, units
-from labqa.methods.external.job import StatedResult
-from labqa.methods.readings import Column, Readings
-from labqa.methods.results import Kind
-from labqa.methods.schema import parse
+from labqa.units import temperatures
 
 _PLACES = {
     "at": ("x", "point", "Messpunkt"),

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from labqa.errors import InputError
 from labqa.gum.expressions import parse_expression
 from labqa.gum.named_units import without_units
-from labqa.methods.typed_amounts import number_and_unit
+from labqa.units.amounts import number_and_unit
 
 
 def number_with_unit(amount: str) -> tuple[float, str] | None:

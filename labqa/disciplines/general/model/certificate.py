@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping, Sequence
 
+from labqa.core.blocks import results as result_blocks
+from labqa.core.blocks.equations import symbol
+from labqa.core.method import Context
+from labqa.core.results import Evaluation, Point
+from labqa.disciplines.general.model.job import ModelJob
 from labqa.documents import Block, Column, Number, Phrase, Table, Text
-from labqa.methods import result_blocks
-from labqa.methods.budget.equations import symbol
-from labqa.methods.contract import Context
-from labqa.methods.model.job import ModelJob
-from labqa.methods.results import Evaluation, Point
 
 _READINGS_A_ROW = 8
 

@@ -5,22 +5,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Any
 
-from labqa import gum
+from labqa import gum, units
+from labqa.core.method import Context
+from labqa.core.results import Evaluation, Point, Result, worst
+from labqa.core.rules import Level, Rules
+from labqa.core.standard import Standard
+from labqa.disciplines.general.budget.spec import AMOUNT_KEYS
+from labqa.disciplines.general.model.amounts import names_in
+from labqa.disciplines.general.model.inputs import apart_warnings, build_inputs
+from labqa.disciplines.general.model.job import ModelJob
+from labqa.disciplines.general.model.limits import limits_at
+from labqa.disciplines.general.model.place import steep_error_warnings, with_place
+from labqa.disciplines.general.model.points import PointsTable, read_points
 from labqa.errors import located
-from labqa.gum import units
 from labqa.gum.expressions import CONSTANTS, folded
-from labqa.methods.budget.spec import AMOUNT_KEYS
-from labqa.methods.contract import Context
-from labqa.methods.model.amounts import names_in
-from labqa.methods.model.inputs import apart_warnings, build_inputs
-from labqa.methods.model.job import ModelJob
-from labqa.methods.model.limits import limits_at
-from labqa.methods.model.place import steep_error_warnings, with_place
-from labqa.methods.model.points import PointsTable, read_points
-from labqa.methods.results import Evaluation, Point, Result, worst
-from labqa.methods.rules import Level, Rules
-from labqa.methods.standard import Standard
-from labqa.methods.typed_amounts import meant
+from labqa.units.floats import meant
 
 
 def evaluate(job: ModelJob, context: Context) -> Evaluation:

@@ -5,13 +5,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
-from labqa import gum
+from labqa import gum, units
+from labqa.core.standard import Origin, Standard
+from labqa.disciplines.general.model.amounts import names_in, number_with_unit
+from labqa.disciplines.general.model.job import ModelInput, ModelJob
 from labqa.errors import InputError, located
-from labqa.gum import units
 from labqa.gum.named_units import with_conversions
-from labqa.methods.model.amounts import names_in, number_with_unit
-from labqa.methods.model.job import ModelInput, ModelJob
-from labqa.methods.standard import Origin, Standard
 
 
 def build_inputs(job: ModelJob, standards: Mapping[str, Standard]) -> dict[str, gum.Input]:

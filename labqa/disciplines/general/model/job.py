@@ -5,13 +5,12 @@ from typing import Any, Self
 
 from pydantic import Field, model_validator
 
+from labqa.core.job import Job
+from labqa.core.readings import ReadingsSource
+from labqa.core.schema import Label, Schema
+from labqa.disciplines.general.budget.spec import AMOUNT_KEYS, Amount, BudgetSpec, InputSpec
 from labqa.errors import suggestion
 from labqa.gum.model import MAX_INPUTS
-from labqa.methods.budget import Amount, BudgetSpec, InputSpec
-from labqa.methods.budget.spec import AMOUNT_KEYS
-from labqa.methods.job import Job
-from labqa.methods.readings import ReadingsSource
-from labqa.methods.schema import Label, Schema
 
 
 class ModelInput(InputSpec):

@@ -2,16 +2,16 @@
 
 from collections.abc import Mapping
 
-from labqa import gum
+from labqa import gum, units
+from labqa.core.results import Limits
+from labqa.core.rules import Level
+from labqa.disciplines.general.budget.spec import OutputSpec
+from labqa.disciplines.general.model.amounts import number_with_unit
+from labqa.disciplines.general.model.job import ModelJob
 from labqa.errors import InputError, located
-from labqa.gum import units
 from labqa.gum.named_units import two_readings, with_conversions
-from labqa.methods.budget.spec import OutputSpec
-from labqa.methods.model.amounts import number_with_unit
-from labqa.methods.model.job import ModelJob
-from labqa.methods.results import Limits
-from labqa.methods.rules import Level
-from labqa.methods.typed_amounts import SHARES, meant
+from labqa.units.amounts import SHARES
+from labqa.units.floats import meant
 
 
 def limits_at(

@@ -1,9 +1,9 @@
 """The method `model`: any uncertainty budget as a calibration, at one point or at many."""
 
-from labqa.methods.contract import Method
-from labqa.methods.model.document import describe
-from labqa.methods.model.evaluation import evaluate
-from labqa.methods.model.job import ModelJob
+from labqa.core.method import Method
+from labqa.disciplines.general.model.certificate import describe
+from labqa.disciplines.general.model.evaluate import evaluate
+from labqa.disciplines.general.model.job import ModelJob
 
 __all__ = ["METHOD"]
 

@@ -5,16 +5,15 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from labqa import gum
+from labqa import gum, units
+from labqa.core.results import Kind, Point
+from labqa.core.standard import Standard
+from labqa.disciplines.general.model.amounts import names_in
+from labqa.disciplines.general.model.inputs import build_inputs
+from labqa.disciplines.general.model.job import ModelJob
+from labqa.disciplines.general.model.points import PointsTable, Source
 from labqa.errors import InputError, suggestion
-from labqa.gum import units
 from labqa.gum.expressions import folded
-from labqa.methods.model.amounts import names_in
-from labqa.methods.model.inputs import build_inputs
-from labqa.methods.model.job import ModelJob
-from labqa.methods.model.points import PointsTable, Source
-from labqa.methods.results import Kind, Point
-from labqa.methods.standard import Standard
 
 _PLACES = ("at", "nominal", "setting", "reference", "point")
 _STEP = 1e-3

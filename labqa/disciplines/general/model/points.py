@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
-from labqa.errors import InputError, located
-from labqa.gum import temperatures, units
-from labqa.methods.model.amounts import names_in
-from labqa.methods.model.job import ModelInput, ModelJob
-from labqa.methods.notation import fold, quoted
-from labqa.methods.readings import Column, Readings
+from labqa import units
+from labqa.core.readings import Column, Readings
+from labqa.disciplines.general.model.amounts import names_in
+from labqa.disciplines.general.model.job import ModelInput, ModelJob
+from labqa.errors import InputError, located, quoted
+from labqa.units import temperatures
+from labqa.units.notation import fold
 
 _NUMBERED = re.compile(r"(.+?)[ _.#-]*\d{1,3}")
 _NEARLY = 0.8

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Any
 
+from labqa.core.schema import parse
+from labqa.disciplines.pressure.linkage.bounded_search import Bounds, best_mounting, mountings_within
+from labqa.disciplines.pressure.linkage.eye import Eye, Window
+from labqa.disciplines.pressure.linkage.gauge import Gauge
+from labqa.disciplines.pressure.linkage.geometry import Geometry, Spread
+from labqa.disciplines.pressure.linkage.optimum import Optimum, find_optimum, unhindered_optimum
+from labqa.disciplines.pressure.linkage.setting import find_setting
 from labqa.errors import InputError
-from labqa.methods.linkage.bounded_search import Bounds, best_mounting, mountings_within
-from labqa.methods.linkage.eye import Eye, Window
-from labqa.methods.linkage.gauge import Gauge
-from labqa.methods.linkage.geometry import Geometry, Spread
-from labqa.methods.linkage.optimum import Optimum, find_optimum, unhindered_optimum
-from labqa.methods.linkage.setting import find_setting
-from labqa.methods.schema import parse
 
 _MOUNTING = ("x0", "height", "angle")
 

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from labqa.disciplines.pressure.linkage.adjusting import Adjustment, adjust_linkage, exact_window
+from labqa.disciplines.pressure.linkage.eye import Window
+from labqa.disciplines.pressure.linkage.gauge import Gauge
+from labqa.disciplines.pressure.linkage.optimum import unhindered_optimum
+from labqa.disciplines.pressure.linkage.table import Row, settings_row
 from labqa.errors import InputError
-from labqa.methods.linkage.adjusting import Adjustment, adjust_linkage, exact_window
-from labqa.methods.linkage.eye import Window
-from labqa.methods.linkage.gauge import Gauge
-from labqa.methods.linkage.optimum import unhindered_optimum
-from labqa.methods.linkage.table import Row, settings_row
 
 _USUAL_ANGLES = (-90.0, 90.0)
 _PRECISION = 0.01

@@ -5,7 +5,7 @@ from itertools import product
 
 import numpy as np
 
-from labqa.methods.linkage.geometry import Array, Geometry, clearances, error, is_valid
+from labqa.disciplines.pressure.linkage.geometry import Array, Geometry, clearances, error, is_valid
 
 Bounds = Mapping[str, tuple[float, float]]
 """The least and the greatest value of each parameter of the mounting that may move."""

@@ -12,26 +12,27 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from pydantic import Field
 
+from labqa.core.calculation import Subject
+from labqa.core.schema import Positive, Schema, parse
+from labqa.disciplines.pressure.linkage.adjusting import adjust_linkage, freely_mounted, usual_bounds
+from labqa.disciplines.pressure.linkage.advising import advise_mounting
+from labqa.disciplines.pressure.linkage.checking import check_linkage
+from labqa.disciplines.pressure.linkage.gathering import Gathered, gather, needed, stored_gauge, taken
+from labqa.disciplines.pressure.linkage.gauge import Angle, Gauge
+from labqa.disciplines.pressure.linkage.rejects import Sampling, count_rejects
+from labqa.disciplines.pressure.linkage.sheets.adjust import AdjustmentSheet
+from labqa.disciplines.pressure.linkage.sheets.advise import advice_report
+from labqa.disciplines.pressure.linkage.sheets.check import check_report
+from labqa.disciplines.pressure.linkage.sheets.table import table_report
+from labqa.disciplines.pressure.linkage.spans import MOST_VALUES, Span, pair_in, values_in
+from labqa.disciplines.pressure.linkage.table import Row, settings_row
 from labqa.errors import InputError, suggestion
-from labqa.lab.linkage_input import Gathered, gather, needed, stored_gauge, taken
-from labqa.lab.report import Report, Subject
-from labqa.methods.linkage.adjusting import adjust_linkage, freely_mounted, usual_bounds
-from labqa.methods.linkage.advising import advise_mounting
-from labqa.methods.linkage.checking import check_linkage
-from labqa.methods.linkage.gauge import Angle, Gauge
-from labqa.methods.linkage.rejects import Sampling, count_rejects
-from labqa.methods.linkage.sheets.adjust import AdjustmentSheet
-from labqa.methods.linkage.sheets.advise import advice_report
-from labqa.methods.linkage.sheets.check import check_report
-from labqa.methods.linkage.sheets.table import table_report
-from labqa.methods.linkage.spans import MOST_VALUES, Span, pair_in, values_in
-from labqa.methods.linkage.table import Row, settings_row
-from labqa.methods.schema import Positive, Schema, parse
+from labqa.lab.calculations.report import Report
 from labqa.progress import Progress, unwatched
 
 if TYPE_CHECKING:
+    from labqa.core.item import Item
     from labqa.lab.lab import Lab
-    from labqa.methods.item import Item
 
 __all__ = ["adjust", "advise", "check", "table"]
 

@@ -5,9 +5,9 @@ from typing import Any, Literal
 
 import numpy as np
 
-from labqa.methods.linkage.gauge import Gauge
-from labqa.methods.linkage.geometry import DENSE, Array, Geometry, Spread, error, pointer_angle, tip_start
-from labqa.methods.linkage.verification import error_band, find_breach, valid_throughout
+from labqa.disciplines.pressure.linkage.gauge import Gauge
+from labqa.disciplines.pressure.linkage.geometry import DENSE, Array, Geometry, Spread, error, pointer_angle, tip_start
+from labqa.disciplines.pressure.linkage.verification import error_band, find_breach, valid_throughout
 
 CURVE = np.linspace(0, 1, 101)
 

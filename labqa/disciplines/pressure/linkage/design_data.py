@@ -1,6 +1,6 @@
 """What the register keeps about a gauge's linkage."""
 
-from labqa.methods.item import DesignField, Item
+from labqa.core.item import DesignField, Item
 
 DESIGN_FIELDS = (
     DesignField("travel", "Travel of the Bourdon tube's tip at full scale", "mm", "positive", aliases=("Federweg",)),
@@ -35,8 +35,8 @@ def check_item(item: Item) -> None:
     """Refuse linkage data that cannot be right. What is still missing is asked for when it is needed."""
     data = linkage_data(item)
     if "travel" in data and "angle" in data:
-        from labqa.methods.linkage.gauge import Gauge
-        from labqa.methods.schema import parse
+        from labqa.core.schema import parse
+        from labqa.disciplines.pressure.linkage.gauge import Gauge
 
         gauge = parse(Gauge, data)
         if gauge.rod and gauge.lever:

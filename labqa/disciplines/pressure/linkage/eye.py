@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labqa.methods.linkage.geometry import (
+from labqa.disciplines.pressure.linkage.geometry import (
     ROOM,
     Array,
     ErrorLimits,

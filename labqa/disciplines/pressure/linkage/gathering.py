@@ -7,16 +7,16 @@ from contextlib import nullcontext
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from labqa.core.calculation import Subject
+from labqa.core.schema import parse
+from labqa.disciplines.pressure.linkage.design_data import linkage_data
+from labqa.disciplines.pressure.linkage.gauge import Gauge
+from labqa.disciplines.pressure.linkage.tip import MeasuredTip, measure_tip
 from labqa.errors import InputError, located
-from labqa.lab.report import Subject
-from labqa.methods.linkage.design_data import linkage_data
-from labqa.methods.linkage.gauge import Gauge
-from labqa.methods.linkage.tip import MeasuredTip, measure_tip
-from labqa.methods.schema import parse
 
 if TYPE_CHECKING:
+    from labqa.core.item import Item
     from labqa.lab.lab import Lab
-    from labqa.methods.item import Item
 
 _LINKS = ("rod", "lever", "lever_tolerance")
 _TIP_OPTIONS = ("tip_zero", "tip_full", "tip_uncertainty")

@@ -4,11 +4,11 @@ from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from labqa.core.schema import Label, Real, Schema
+from labqa.disciplines.pressure.classes import accuracy_class
+from labqa.disciplines.pressure.linkage.geometry import ErrorLimits, Geometry, Spread, broken_condition
+from labqa.disciplines.pressure.linkage.setting import Grid
 from labqa.errors import InputError
-from labqa.methods.linkage.geometry import ErrorLimits, Geometry, Spread, broken_condition
-from labqa.methods.linkage.setting import Grid
-from labqa.methods.pressure_gauge.classes import accuracy_class
-from labqa.methods.schema import Label, Real, Schema
 
 Length = Annotated[Real, Field(gt=0, le=1000), Field(ge=0.01)]
 Coordinate = Annotated[Real, Field(ge=-1000, le=1000)]

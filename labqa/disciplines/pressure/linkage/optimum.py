@@ -10,8 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labqa.errors import InputError
-from labqa.methods.linkage.geometry import (
+from labqa.disciplines.pressure.linkage.geometry import (
     Array,
     ErrorLimits,
     Geometry,
@@ -21,6 +20,7 @@ from labqa.methods.linkage.geometry import (
     opening,
     tip_start,
 )
+from labqa.errors import InputError
 
 _SHARES = np.linspace(0, 1, 501)
 _MOST_STEPS = 30
@@ -39,7 +39,7 @@ def find_optimum(mounting: Geometry, limits: ErrorLimits) -> Optimum:
     found = unhindered_optimum(mounting)
     if found:
         return found
-    from labqa.methods.linkage.bounded_search import best_valid_linkage
+    from labqa.disciplines.pressure.linkage.bounded_search import best_valid_linkage
 
     condition = _obstacle(mounting)
     geometry = best_valid_linkage(mounting)

@@ -6,8 +6,8 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
-from labqa.methods.linkage.geometry import ErrorLimits, Geometry, Spread, displaced, error, is_valid
-from labqa.methods.schema import Real, Schema
+from labqa.core.schema import Real, Schema
+from labqa.disciplines.pressure.linkage.geometry import ErrorLimits, Geometry, Spread, displaced, error, is_valid
 from labqa.progress import Progress, unwatched
 
 _SHARES = np.linspace(0, 1, 41)

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labqa.methods.linkage.eye import Eye, Window
-from labqa.methods.linkage.geometry import Array, ErrorLimits, Spread, displaced, error
-from labqa.methods.linkage.verification import Place, find_breach
+from labqa.disciplines.pressure.linkage.eye import Eye, Window
+from labqa.disciplines.pressure.linkage.geometry import Array, ErrorLimits, Spread, displaced, error
+from labqa.disciplines.pressure.linkage.verification import Place, find_breach
 
 _WIDEST_SEARCH = 1024
 """Steps of the rod to either side of the exact window."""

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from decimal import Decimal
 
+from labqa.core.schema import Digits, Schema, parse
 from labqa.errors import InputError, located
-from labqa.methods.schema import Digits, Schema, parse
 
 MOST_VALUES = 10_000
 Span = str | float | Iterable[str | float]

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from labqa.disciplines.pressure.linkage.adjusting import adjust_linkage
+from labqa.disciplines.pressure.linkage.eye import Window
+from labqa.disciplines.pressure.linkage.gauge import Gauge
 from labqa.errors import InputError
-from labqa.methods.linkage.adjusting import adjust_linkage
-from labqa.methods.linkage.eye import Window
-from labqa.methods.linkage.gauge import Gauge
 
 
 @dataclass(frozen=True)

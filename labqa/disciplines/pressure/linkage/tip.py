@@ -7,12 +7,12 @@ from typing import Annotated, Any
 
 from pydantic import Field
 
+from labqa.core.blocks.results import stated
+from labqa.core.results import Result
+from labqa.core.schema import NonNegative, Schema, parse
+from labqa.disciplines.pressure.linkage.spans import pair_in
 from labqa.documents import Text
 from labqa.errors import InputError
-from labqa.methods.linkage.spans import pair_in
-from labqa.methods.result_blocks import stated
-from labqa.methods.results import Result
-from labqa.methods.schema import NonNegative, Schema, parse
 
 _EQUATIONS = ("travel = sqrt((x2 - x1)^2 + (y2 - y1)^2)", "angle = atan2(y2 - y1, x2 - x1) * 180 / pi")
 
@@ -42,7 +42,7 @@ class MeasuredTip:
 
 def measure_tip(zero: str | Iterable[float], full: str | Iterable[float], uncertainty: float) -> MeasuredTip:
     from labqa import gum
-    from labqa.methods.rules import Rules
+    from labqa.core.rules import Rules
 
     start, end = pair_in(zero, "tip_zero", "16.0,16.0"), pair_in(full, "tip_full", "19.38,17.23")
     each = parse(_Coordinates, {"tip_uncertainty": uncertainty}).tip_uncertainty

@@ -7,7 +7,7 @@ of its second difference along each side; cells where that could reach a limit a
 
 import numpy as np
 
-from labqa.methods.linkage.geometry import Array, ErrorLimits, Geometry, Spread, displaced, error, is_valid
+from labqa.disciplines.pressure.linkage.geometry import Array, ErrorLimits, Geometry, Spread, displaced, error, is_valid
 
 Place = tuple[float, ...]
 """The shares of the six tolerances, from −1 to 1, and then the share of the travel."""

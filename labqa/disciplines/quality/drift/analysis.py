@@ -5,11 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from labqa.core.calculation import Occasion
+from labqa.core.item import Item
+from labqa.core.results import Limits
+from labqa.disciplines.quality.drift.series import Series, series_of
+from labqa.disciplines.quality.drift.trend import Forecast, Trend, forecast, normalised_errors, trend_of
 from labqa.errors import InputError, suggestion
-from labqa.methods.drift.series import Occasion, Series, series_of
-from labqa.methods.drift.trend import Forecast, Trend, forecast, normalised_errors, trend_of
-from labqa.methods.item import Item
-from labqa.methods.results import Limits
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,9 @@ import datetime
 from collections.abc import Iterator
 
 from labqa import gum
+from labqa.disciplines.quality.drift.analysis import Drift, SeriesDrift
+from labqa.disciplines.quality.drift.series import Series
+from labqa.disciplines.quality.drift.trend import COVERAGE_FACTOR, Trend, normalised_errors
 from labqa.documents import (
     Band,
     Block,
@@ -21,9 +24,6 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.methods.drift.analysis import Drift, SeriesDrift
-from labqa.methods.drift.series import Series
-from labqa.methods.drift.trend import COVERAGE_FACTOR, Trend, normalised_errors
 
 
 def drift_document(drift: Drift) -> Document:

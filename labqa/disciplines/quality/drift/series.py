@@ -4,21 +4,12 @@ import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from labqa.gum import units
-from labqa.methods.results import Evaluation, Limits, Point, Result
+from labqa import units
+from labqa.core.calculation import Occasion
+from labqa.core.results import Evaluation, Limits, Point, Result
 
 _SAME_PLACE = 0.02
 """Points of two calibrations are the same place within this share of the range: a reference is never set exactly."""
-
-
-@dataclass(frozen=True)
-class Occasion:
-    """`after_intervention`: the item was repaired or adjusted since the occasion before."""
-
-    calibration: str
-    date: datetime.date
-    evaluation: Evaluation
-    after_intervention: bool
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from labqa import gum
-from labqa.methods.drift.series import Observation, Series
-from labqa.methods.results import Limits
+from labqa.core.results import Limits
+from labqa.disciplines.quality.drift.series import Observation, Series
 
 _DAYS_A_YEAR = 365.25
 _HORIZON_YEARS = 100

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
+from labqa.disciplines.torque.design.shaft import DesignBasis
 from labqa.documents import Band, Block, Equations, Fields, Heading, Number, Paragraph, Phrase, Text
-from labqa.methods.torque_design.shaft import DesignBasis
 
 TORQUE_AXIS = Phrase("Torque in N·m")
 OUTPUT_AXIS = Phrase("Bridge output in mV/V")

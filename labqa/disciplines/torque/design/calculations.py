@@ -13,27 +13,28 @@ from decimal import Decimal
 from os import PathLike
 from typing import TYPE_CHECKING, Any
 
+from labqa.core.calculation import Subject
+from labqa.core.job import Date
+from labqa.core.schema import Schema, parse
+from labqa.disciplines.torque.design.blocks import rounded_up
+from labqa.disciplines.torque.design.check import LoadedShaft, check_shaft
+from labqa.disciplines.torque.design.check_report import check_document, check_warnings
+from labqa.disciplines.torque.design.design_data import OPTIONS, design_of, greatest_torque
+from labqa.disciplines.torque.design.output_budget import output_budget
+from labqa.disciplines.torque.design.rating import rate
+from labqa.disciplines.torque.design.rating_report import rating_document
+from labqa.disciplines.torque.design.selection import Candidate, Selection, choose
+from labqa.disciplines.torque.design.selection_report import size_selection_document, stored_selection_document
+from labqa.disciplines.torque.design.series import SeriesPlan, lay_out
+from labqa.disciplines.torque.design.series_report import series_document, series_warnings
+from labqa.disciplines.torque.design.shaft import Shaft, Torque
 from labqa.errors import InputError, LabqaError, located
-from labqa.lab.report import Report, Subject
-from labqa.methods.job import Date
-from labqa.methods.schema import Schema, parse
-from labqa.methods.torque_design.blocks import rounded_up
-from labqa.methods.torque_design.check import LoadedShaft, check_shaft
-from labqa.methods.torque_design.check_report import check_document, check_warnings
-from labqa.methods.torque_design.design_data import OPTIONS, design_of, greatest_torque
-from labqa.methods.torque_design.output_budget import output_budget
-from labqa.methods.torque_design.rating import rate
-from labqa.methods.torque_design.rating_report import rating_document
-from labqa.methods.torque_design.selection import Candidate, Selection, choose
-from labqa.methods.torque_design.selection_report import size_selection_document, stored_selection_document
-from labqa.methods.torque_design.series import SeriesPlan, lay_out
-from labqa.methods.torque_design.series_report import series_document, series_warnings
-from labqa.methods.torque_design.shaft import Shaft, Torque
+from labqa.lab.calculations.report import Report
 
 if TYPE_CHECKING:
+    from labqa.disciplines.torque.design.stock import Stock
     from labqa.files import ReadOptions
     from labqa.lab.lab import Lab
-    from labqa.lab.torque_stock import Stock
 
 __all__ = ["check", "rank", "register_sizes", "select", "series"]
 
@@ -146,7 +147,7 @@ def select(
         raise InputError("--on and --anticlockwise have no effect on calculated sizes. Leave them out.")
     warnings = []
     if stored or (stored is None and lab and not given):
-        from labqa.lab.torque_stock import take_stock
+        from labqa.disciplines.torque.design.stock import take_stock
 
         stock = take_stock(_opened(lab), use.torque, use.on, use.anticlockwise)
         if stock.candidates:
@@ -165,9 +166,9 @@ def rank(
     table: str | PathLike[str] | Mapping[str, Sequence[Any]] | Sequence[Any], *, options: ReadOptions | None = None
 ) -> Report:
     """Rate concepts from a file of scores, or from the same table as columns or rows."""
+    from labqa.core.readings import inline_readings
+    from labqa.disciplines.torque.design.score_sheet import read_scores
     from labqa.files import read_readings
-    from labqa.methods.readings import inline_readings
-    from labqa.methods.torque_design.score_sheet import read_scores
 
     if isinstance(table, str | PathLike):
         sheet = read_readings(table, options)

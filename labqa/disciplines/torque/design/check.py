@@ -6,9 +6,8 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, BeforeValidator, model_validator
 
-from labqa.errors import InputError
-from labqa.methods.torque_design import preferred
-from labqa.methods.torque_design.shaft import (
+from labqa.disciplines.torque.design import preferred
+from labqa.disciplines.torque.design.shaft import (
     Bore,
     DesignBasis,
     Diameter,
@@ -19,6 +18,7 @@ from labqa.methods.torque_design.shaft import (
     section_modulus,
     shear_stress,
 )
+from labqa.errors import InputError
 
 TOLERANCED = ("outer", "inner", "elastic_modulus", "poisson_ratio", "gauge_factor")
 

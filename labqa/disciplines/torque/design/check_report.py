@@ -2,6 +2,11 @@
 
 from collections.abc import Iterator, Sequence
 
+from labqa.core.blocks.results import stated
+from labqa.disciplines.torque.design.blocks import OUTPUT_AXIS, TORQUE_AXIS, basis_blocks, between, output_band
+from labqa.disciplines.torque.design.check import LoadedShaft, PreferredPair, ShaftCheck
+from labqa.disciplines.torque.design.output_budget import OutputBudget
+from labqa.disciplines.torque.design.shaft import bridge_output
 from labqa.documents import (
     Bars,
     Block,
@@ -20,11 +25,6 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.methods.result_blocks import stated
-from labqa.methods.torque_design.blocks import OUTPUT_AXIS, TORQUE_AXIS, basis_blocks, between, output_band
-from labqa.methods.torque_design.check import LoadedShaft, PreferredPair, ShaftCheck
-from labqa.methods.torque_design.output_budget import OutputBudget
-from labqa.methods.torque_design.shaft import bridge_output
 
 _INPUTS = {
     "outer": Phrase("Outer diameter"),

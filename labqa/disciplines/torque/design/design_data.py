@@ -1,10 +1,10 @@
 """A transducer's shaft and range, as the register keeps them."""
 
+from labqa import units
+from labqa.core.item import DesignField, Item
+from labqa.core.schema import parse
+from labqa.disciplines.torque.design.shaft import DesignBasis, check_bore
 from labqa.errors import InputError
-from labqa.gum import units
-from labqa.methods.item import DesignField, Item
-from labqa.methods.schema import parse
-from labqa.methods.torque_design.shaft import DesignBasis, check_bore
 
 DESIGN_FIELDS = (
     DesignField("outer", "Outer diameter of the measuring shaft", "mm", "positive"),

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from labqa import gum
+from labqa.core.results import Result
+from labqa.core.rules import Rules
+from labqa.disciplines.torque.design.check import LoadedShaft
+from labqa.disciplines.torque.design.shaft import at_most, bridge_output, shear_stress, strain
 from labqa.errors import InputError
-from labqa.methods.results import Result
-from labqa.methods.rules import Rules
-from labqa.methods.torque_design.check import LoadedShaft
-from labqa.methods.torque_design.shaft import at_most, bridge_output, shear_stress, strain
 
 _UNITS = {"outer": "mm", "inner": "mm", "elastic_modulus": "N/mm²"}
 _WEAKENS = {"outer": -1, "inner": 1, "elastic_modulus": -1, "poisson_ratio": 1, "gauge_factor": 1}

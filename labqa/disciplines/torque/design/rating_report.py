@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from labqa.disciplines.torque.design.rating import Criterion, RatedConcept
 from labqa.documents import (
     Bars,
     Block,
@@ -18,7 +19,6 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.methods.torque_design.rating import Criterion, RatedConcept
 
 _CONCEPTS_IN_A_TABLE = 6
 

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 from decimal import Decimal
 from difflib import get_close_matches
 
+from labqa.core.readings import Column, Readings
+from labqa.core.repeats import NOTES
+from labqa.disciplines.torque.design.rating import BEST_SCORE, Criterion
 from labqa.errors import InputError
-from labqa.methods.readings import Column, Readings
-from labqa.methods.repeats import NOTES
-from labqa.methods.torque_design.rating import BEST_SCORE, Criterion
 
 _HEADERS = {
     "criterion": ("criteria", "Kriterium", "Kriterien", "Bewertungskriterium"),

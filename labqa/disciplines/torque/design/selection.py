@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from labqa.disciplines.torque.design.shaft import at_most
 from labqa.errors import InputError
-from labqa.methods.torque_design.shaft import at_most
 
 
 @dataclass(frozen=True, kw_only=True)

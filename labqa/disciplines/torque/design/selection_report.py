@@ -3,6 +3,9 @@
 import datetime
 from collections.abc import Sequence
 
+from labqa.disciplines.torque.design.blocks import TORQUE_AXIS, basis_blocks, between, rounded_up
+from labqa.disciplines.torque.design.selection import Candidate, Selection
+from labqa.disciplines.torque.design.series import SeriesPlan
 from labqa.documents import (
     Block,
     Column,
@@ -19,9 +22,6 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.methods.torque_design.blocks import TORQUE_AXIS, basis_blocks, between, rounded_up
-from labqa.methods.torque_design.selection import Candidate, Selection
-from labqa.methods.torque_design.series import SeriesPlan
 
 _NEIGHBOURS_SHOWN = 3
 

@@ -7,10 +7,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from labqa.core.schema import NonNegative, Real
+from labqa.disciplines.torque.design import preferred
+from labqa.disciplines.torque.design.shaft import DesignBasis, Shaft, Torque, at_most
 from labqa.errors import InputError
-from labqa.methods.schema import NonNegative, Real
-from labqa.methods.torque_design import preferred
-from labqa.methods.torque_design.shaft import DesignBasis, Shaft, Torque, at_most
 
 _BORE_STEPS_PER_MM = 100
 

@@ -2,6 +2,16 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from labqa.disciplines.torque.design.blocks import (
+    OUTPUT_AXIS,
+    TORQUE_AXIS,
+    basis_blocks,
+    between,
+    output_band,
+    rounded_up,
+)
+from labqa.disciplines.torque.design.series import SeriesPlan, Size
+from labqa.disciplines.torque.design.shaft import at_most
 from labqa.documents import (
     Block,
     Column,
@@ -17,9 +27,6 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.methods.torque_design.blocks import OUTPUT_AXIS, TORQUE_AXIS, basis_blocks, between, output_band, rounded_up
-from labqa.methods.torque_design.series import SeriesPlan, Size
-from labqa.methods.torque_design.shaft import at_most
 
 
 def series_warnings(plan: SeriesPlan, sizes: Sequence[Size]) -> Iterator[str]:

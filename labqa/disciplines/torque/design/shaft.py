@@ -10,8 +10,8 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
+from labqa.core.schema import Real, Schema
 from labqa.errors import InputError
-from labqa.methods.schema import Real, Schema
 
 Torque = Annotated[Real, Field(ge=0.000001, le=1_000_000_000)]
 Diameter = Annotated[Real, Field(ge=0.01, le=100_000)]

@@ -5,16 +5,16 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from labqa import units
+from labqa.core.item import Item
+from labqa.core.results import Evaluation
+from labqa.disciplines.torque.design.design_data import basis_of, greatest_torque, is_torque_unit
+from labqa.disciplines.torque.design.selection import Candidate
+from labqa.disciplines.torque.design.shaft import Shaft, at_most
 from labqa.documents import Phrase, Text
 from labqa.errors import LabqaError
-from labqa.gum import units
-from labqa.lab.access import today
+from labqa.lab.clock import today
 from labqa.lab.lab import Lab
-from labqa.methods.item import Item
-from labqa.methods.results import Evaluation
-from labqa.methods.torque_design.design_data import basis_of, greatest_torque, is_torque_unit
-from labqa.methods.torque_design.selection import Candidate
-from labqa.methods.torque_design.shaft import Shaft, at_most
 
 # Machines and wrenches have a range in N·m and a calibration too.
 _TRANSDUCER_WORDS = re.compile(r"transducer|sensor|flange|shaft|cell|aufnehmer|messwelle|flansch", re.IGNORECASE)

@@ -4,12 +4,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from labqa import budgets
+from labqa.core.blocks.equations import model_equations
+from labqa.core.json_text import for_programs
+from labqa.core.schema import parse
+from labqa.disciplines.general.budget.spec import BudgetSpec
 from labqa.errors import InputError
 from labqa.gum import Input
-from labqa.lab import budgets
-from labqa.lab.json_text import for_programs
-from labqa.methods.budget import BudgetSpec, model_equations
-from labqa.methods.schema import parse
 from labqa.render.terminal import as_text
 
 NORMAL = {"value": 10, "distribution": "normal", "standard_uncertainty": 0.1}

@@ -4,13 +4,13 @@ from decimal import Decimal
 
 import pytest
 
+from labqa.core.item import Item
+from labqa.core.rules import Rules
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.disciplines.general.external.method import METHOD
 from labqa.errors import InputError
 from labqa.gum import calculate
-from labqa.methods.external import METHOD
-from labqa.methods.item import Item
-from labqa.methods.rules import Rules
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
 
 HEAD = 'method = "external"\nitem = "STD"\ndate = 2026-01-12\nissuer = "Sample Reference Lab"\ncertificate = 4711\n'
 SINGLE = '[results.d]\nvalue = 25.0000\nunit = "mm"\nk = 2\n'

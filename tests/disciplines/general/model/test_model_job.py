@@ -7,13 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labqa.core.item import Item
+from labqa.core.rules import Rules
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
+from labqa.disciplines.general.external import method as external
+from labqa.disciplines.general.model import method as model
 from labqa.errors import InputError
-from labqa.methods import external, model
-from labqa.methods.item import Item
-from labqa.methods.rules import Rules
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
 
 ITEM = Item(id="X", kind="instrument", name="Sample")
 DAY = datetime.date(2026, 3, 2)

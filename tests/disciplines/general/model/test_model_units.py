@@ -10,12 +10,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import budgets
+from labqa.core.item import Item
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
+from labqa.disciplines.general.model.method import METHOD
 from labqa.errors import InputError
-from labqa.methods.item import Item
-from labqa.methods.model import METHOD
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
 
 ITEM = Item(id="X", kind="instrument", name="Sample")
 DAY = datetime.date(2026, 3, 2)

@@ -2,13 +2,13 @@ import datetime
 
 import pytest
 
-from labqa.methods.item import Item
-from labqa.methods.pressure_gauge import METHOD
-from labqa.methods.registry import find_method
-from labqa.methods.rules import Rules
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
+from labqa.core.item import Item
+from labqa.core.registry import find_method
+from labqa.core.rules import Rules
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
+from labqa.disciplines.pressure.method import METHOD
 
 DAY = datetime.date(2026, 3, 2)
 GAUGE = {"id": "G", "kind": "instrument", "name": "Sample gauge", "unit": "bar", "range_min": 0, "range_max": 60}

@@ -6,8 +6,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from labqa.methods.item import Item
-from labqa.methods.pressure_gauge import METHOD
+from labqa.core.item import Item
+from labqa.disciplines.pressure.method import METHOD
 from labqa.resources import bundled
 from tests.pdfs import text_of
 

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from labqa import InputError, linkage
-from labqa.methods.linkage.spans import values_in
-from tests.methods.linkage import oracle
+from labqa.disciplines.pressure.linkage.spans import values_in
+from tests.disciplines.pressure.linkage import oracle
 
 GIVEN = {"rod": 23, "lever": 9.5, "travel": 4, "angle": 8}
 DEFAULTS = {"x0": 16, "height": 16, "ratio": 11.35, "scale": 270}

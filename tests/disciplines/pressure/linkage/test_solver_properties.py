@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import InputError, linkage
-from tests.methods.linkage import oracle
+from tests.disciplines.pressure.linkage import oracle
 
 MOUNTING = ("travel", "angle", "x0", "height", "ratio", "scale")
 

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from labqa import linkage
-from labqa.methods.linkage.geometry import ErrorLimits, Geometry, Spread
-from labqa.methods.linkage.verification import find_breach
-from tests.methods.linkage import oracle
+from labqa.disciplines.pressure.linkage.geometry import ErrorLimits, Geometry, Spread
+from labqa.disciplines.pressure.linkage.verification import find_breach
+from tests.disciplines.pressure.linkage import oracle
 
 LIMITS = ErrorLimits(-2.16, 1.62)
 

@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labqa import torque
 from labqa.errors import InputError
-from labqa.lab import torque
 from labqa.resources import bundled
 
 

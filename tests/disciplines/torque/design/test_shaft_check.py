@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labqa import torque
 from labqa.errors import InputError
-from labqa.lab import torque
 
 ANCHOR = {"outer": 37.5, "inner": 33.5, "torque": 500}
 

@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labqa import torque
+from labqa.disciplines.torque.design import preferred
 from labqa.errors import InputError
-from labqa.lab import torque
-from labqa.methods.torque_design import preferred
 
 
 def output(torque_nm, outer, inner, modulus=210_000, poisson=0.3, factor=2.1):

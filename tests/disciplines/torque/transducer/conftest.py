@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import pytest
 
-from labqa.methods.external import METHOD as EXTERNAL
-from labqa.methods.item import Item
-from labqa.methods.rules import Rules
-from labqa.methods.schema import parse
-from labqa.methods.snapshot import Snapshot
-from labqa.methods.standard import Standard
-from labqa.methods.torque_transducer import METHOD
+from labqa.core.item import Item
+from labqa.core.rules import Rules
+from labqa.core.schema import parse
+from labqa.core.snapshot import Snapshot
+from labqa.core.standard import Standard
+from labqa.disciplines.general.external.method import METHOD as EXTERNAL
+from labqa.disciplines.torque.method import METHOD
 
 DAY = datetime.date(2026, 3, 2)
 

@@ -2,9 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labqa.disciplines.torque.classes import RECALLED_CLASSES, Characteristics, read_class_table
 from labqa.errors import InputError
 from labqa.files import read_readings
-from labqa.methods.torque_transducer.classes import RECALLED_CLASSES, Characteristics, read_class_table
 from labqa.resources import bundled
 
 CLASSES = ["0.05", "0.1", "0.2", "0.5", "1", "2", "5", None]

@@ -6,8 +6,8 @@ import GTC
 import numpy as np
 import pytest
 
+from labqa.core.rules import Rules, ScopeEntry
 from labqa.errors import InputError
-from labqa.methods.rules import Rules, ScopeEntry
 
 
 def coverage(transducer, calibrate, *, mounting, noise, runs, **keys):

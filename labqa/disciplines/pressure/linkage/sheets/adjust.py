@@ -3,6 +3,24 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from labqa.disciplines.pressure.linkage.adjusting import Adjustment
+from labqa.disciplines.pressure.linkage.bounded_search import Bounds
+from labqa.disciplines.pressure.linkage.eye import Window
+from labqa.disciplines.pressure.linkage.geometry import DENSE, error
+from labqa.disciplines.pressure.linkage.rejects import Rejects, Sampling
+from labqa.disciplines.pressure.linkage.sheets.eye_plot import eye_plot
+from labqa.disciplines.pressure.linkage.sheets.parts import (
+    PARAMETERS,
+    SOURCE,
+    degrees,
+    error_plot,
+    from_to,
+    gauge_blocks,
+    setting_figures,
+    unit_of,
+)
+from labqa.disciplines.pressure.linkage.tip import MeasuredTip
+from labqa.disciplines.pressure.linkage.verification import error_band
 from labqa.documents import (
     Block,
     Column,
@@ -16,24 +34,6 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.methods.linkage.adjusting import Adjustment
-from labqa.methods.linkage.bounded_search import Bounds
-from labqa.methods.linkage.eye import Window
-from labqa.methods.linkage.geometry import DENSE, error
-from labqa.methods.linkage.rejects import Rejects, Sampling
-from labqa.methods.linkage.sheets.eye_plot import eye_plot
-from labqa.methods.linkage.sheets.parts import (
-    PARAMETERS,
-    SOURCE,
-    degrees,
-    error_plot,
-    from_to,
-    gauge_blocks,
-    setting_figures,
-    unit_of,
-)
-from labqa.methods.linkage.tip import MeasuredTip
-from labqa.methods.linkage.verification import error_band
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,9 @@
 """The report on the mounting angle."""
 
+from labqa.disciplines.pressure.linkage.advising import Advice
+from labqa.disciplines.pressure.linkage.sheets.parts import PARAMETERS, SOURCE, degrees, gauge_blocks
+from labqa.disciplines.pressure.linkage.sheets.table import SETTING_COLUMNS, setting_cells
+from labqa.disciplines.pressure.linkage.tip import MeasuredTip
 from labqa.documents import (
     Block,
     Column,
@@ -16,10 +20,6 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.methods.linkage.advising import Advice
-from labqa.methods.linkage.sheets.parts import PARAMETERS, SOURCE, degrees, gauge_blocks
-from labqa.methods.linkage.sheets.table import SETTING_COLUMNS, setting_cells
-from labqa.methods.linkage.tip import MeasuredTip
 
 
 def advice_report(advice: Advice, subtitle: Text | None, tip: MeasuredTip | None) -> Document:

@@ -2,6 +2,18 @@
 
 import math
 
+from labqa.disciplines.pressure.linkage.checking import CURVE, Checked
+from labqa.disciplines.pressure.linkage.geometry import error, pointer_angle
+from labqa.disciplines.pressure.linkage.sheets.parts import (
+    PARAMETERS,
+    SOURCE,
+    degrees,
+    error_plot,
+    from_to,
+    gauge_blocks,
+    unit_of,
+)
+from labqa.disciplines.pressure.linkage.tip import MeasuredTip
 from labqa.documents import (
     Block,
     Column,
@@ -19,18 +31,6 @@ from labqa.documents import (
     VerdictBanner,
 )
 from labqa.documents.plots import Role
-from labqa.methods.linkage.checking import CURVE, Checked
-from labqa.methods.linkage.geometry import error, pointer_angle
-from labqa.methods.linkage.sheets.parts import (
-    PARAMETERS,
-    SOURCE,
-    degrees,
-    error_plot,
-    from_to,
-    gauge_blocks,
-    unit_of,
-)
-from labqa.methods.linkage.tip import MeasuredTip
 
 
 def check_report(checked: Checked, subtitle: Text | None, tip: MeasuredTip | None) -> Document:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from labqa.disciplines.pressure.linkage.adjusting import Adjustment
+from labqa.disciplines.pressure.linkage.eye import Window
 from labqa.documents import Line, Phrase, Plot, Points, Region, Text
 from labqa.documents.plots import Role
-from labqa.methods.linkage.adjusting import Adjustment
-from labqa.methods.linkage.eye import Window
 
 
 def eye_plot(adjustment: Adjustment) -> Plot:

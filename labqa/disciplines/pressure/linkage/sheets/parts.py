@@ -3,6 +3,10 @@
 from collections.abc import Collection
 from decimal import Decimal
 
+from labqa.disciplines.pressure.linkage.eye import Window
+from labqa.disciplines.pressure.linkage.gauge import Gauge
+from labqa.disciplines.pressure.linkage.geometry import Array, Geometry, error
+from labqa.disciplines.pressure.linkage.tip import MeasuredTip
 from labqa.documents import (
     Band,
     Block,
@@ -18,10 +22,6 @@ from labqa.documents import (
     Table,
     Text,
 )
-from labqa.methods.linkage.eye import Window
-from labqa.methods.linkage.gauge import Gauge
-from labqa.methods.linkage.geometry import Array, Geometry, error
-from labqa.methods.linkage.tip import MeasuredTip
 
 PARAMETERS = {
     "rod": Phrase("Rod *a*"),

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
+from labqa.disciplines.pressure.linkage.gauge import Gauge
+from labqa.disciplines.pressure.linkage.sheets.parts import PARAMETERS, SOURCE, gauge_blocks, places_of, setting_figures
+from labqa.disciplines.pressure.linkage.table import Row
 from labqa.documents import Block, Column, Document, Heading, Number, Phrase, Table, Text, VerdictBanner
-from labqa.methods.linkage.gauge import Gauge
-from labqa.methods.linkage.sheets.parts import PARAMETERS, SOURCE, gauge_blocks, places_of, setting_figures
-from labqa.methods.linkage.table import Row
 
 SETTING_COLUMNS = (
     Column(PARAMETERS["rod"], "mm"),

@@ -1,0 +1,179 @@
+"""What a calculation is, and what it may ask for. Its command and its Python function are made from its declaration."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, nullcontext
+from dataclasses import dataclass
+from os import PathLike
+from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, Protocol, TypeVar
+
+from pydantic import PlainValidator, WithJsonSchema
+
+from labqa.core.schema import Schema
+from labqa.errors import InputError, Place, located
+
+if TYPE_CHECKING:
+    from labqa.core.file_source import FileSource
+    from labqa.core.item import Item
+    from labqa.core.readings import Readings
+    from labqa.core.results import Evaluation
+    from labqa.core.standard import Standard
+    from labqa.documents import Document
+    from labqa.progress import Progress
+
+RequestT = TypeVar("RequestT", bound=Schema)
+FindingsT = TypeVar("FindingsT")
+
+DefinitionKind = Literal["budget", "chain"]
+RecordKind = Literal["item", "budget", "chain"]
+
+
+def _source(typed: object) -> object:
+    if not isinstance(typed, str | PathLike | Mapping):
+        raise InputError("should be a file, an ID or a table of keys.", "Give one of these.")
+    return typed
+
+
+Source = Annotated[
+    str | PathLike[str] | Mapping[str, Any], PlainValidator(_source), WithJsonSchema({"type": ["string", "object"]})
+]
+"""The type of a field that takes a file, the same keys as a mapping, or the ID of a stored record."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """The stored record that a calculation ran on. Without a version, it is the current one."""
+
+    kind: RecordKind
+    id: str
+    version: int | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Found:
+    """What a `Source` turned out to be. Exactly one of `keys`, `table` and `item` is set.
+
+    `keys` come from a TOML file, a mapping, or a stored budget or chain. `file` is the name of the file, if it was one,
+    and `files` has the files that it refers to.
+    """
+
+    files: FileSource
+    keys: Mapping[str, Any] | None = None
+    table: Readings | None = None
+    item: Item | None = None
+    file: str | None = None
+    subject: Subject | None = None
+    place: Place | None = None
+
+    def located(self) -> AbstractContextManager[None]:
+        """Name the file or the record in every refusal that is raised inside."""
+        return located(self.place) if self.place else nullcontext()
+
+
+@dataclass(frozen=True)
+class Occasion:
+    """One of an item's calibrations. `after_intervention`: it was repaired or adjusted since the one before."""
+
+    calibration: str
+    date: datetime.date
+    evaluation: Evaluation
+    after_intervention: bool
+
+
+class Workspace(Protocol):
+    """A calculation's only view of files and of the lab. The lab is opened when it is first asked about.
+
+    What a calculation stores or writes is held back until it has finished and its report has been written, so a
+    refusal leaves the lab as it was.
+    """
+
+    @property
+    def progress(self) -> Progress:
+        """Call it with the steps done and the steps in all, during long work."""
+
+    @property
+    def has_lab(self) -> bool:
+        """Whether there is a lab. Without one, the questions about records are refused."""
+
+    @property
+    def round_up(self) -> bool:
+        """Whether the lab always rounds an uncertainty up. False without a lab."""
+
+    @property
+    def today(self) -> datetime.date: ...
+
+    def find(
+        self, source: Source, stored_as: RecordKind = "item", *, version: int | None = None, tables: bool = False
+    ) -> Found:
+        """A file, a mapping, or the stored record of the kind `stored_as`.
+
+        A text means a file if it ends in .toml or if there is such a file, and otherwise an ID. With `tables`, a
+        spreadsheet is a file too. `version` picks an earlier version of a stored budget or chain.
+        """
+
+    def table(self, name: str | PathLike[str], beside: Found | None = None) -> Readings:
+        """The table in a file. `beside` is the file that names it."""
+
+    def item(self, item_id: str) -> Item:
+        """An item of the register. An unknown ID is refused with the kind "not-found"."""
+
+    def items(self) -> Sequence[Item]:
+        """The items in use."""
+
+    def standard(self, item_id: str, on: datetime.date | None = None) -> Standard:
+        """An item with the certificate that is valid on a day, by default today. One that is unfit is refused."""
+
+    def calibrations(self, item_id: str) -> Sequence[Occasion]:
+        """An item's issued and external calibrations that are in force, oldest first."""
+
+    def store(self, kind: DefinitionKind, label: str, keys: Mapping[str, Any], *, tables: bool = False) -> Subject:
+        """Keep a budget or a chain under an ID. An ID that `find` would take for a file is refused."""
+
+    def add_items(self, items: Sequence[Mapping[str, Any]]) -> None:
+        """Enter items in the register, all or none."""
+
+    def write(self, path: str | PathLike[str], content: bytes) -> None:
+        """Write a file that the user asked for."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome(Generic[FindingsT]):
+    """What a calculation found.
+
+    `result` is what JSON shows. `findings` is anything else that `describe` needs. `inputs` is all that it takes to run
+    the calculation again, by default the request. `subject` is the stored record that it ran on: only a run that has
+    one can be saved.
+    """
+
+    result: Mapping[str, Any]
+    findings: FindingsT = None  # type: ignore[assignment]
+    inputs: Mapping[str, Any] | None = None
+    warnings: Sequence[str] = ()
+    subject: Subject | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Calculation(Generic[RequestT, FindingsT]):
+    """A calculation that ends in a report, such as `spring rate`.
+
+    `name` is its command: one word, or a group and a word. `summary` says in a sentence what it does, and `example`
+    shows the arguments of a typical command. Each field of `input_model` becomes an option and a keyword.
+    `run` calculates, and `describe` turns its outcome into the report.
+
+    With `reads_tables` it also takes the options that settle how a spreadsheet is read. `rows` picks from the result
+    the list that can be written as CSV or as a workbook. `can_save` is false if it never runs on a stored record.
+    `doing` is what a progress bar says.
+    """
+
+    name: str
+    summary: str
+    input_model: type[RequestT]
+    run: Callable[[RequestT, Workspace], Outcome[FindingsT]]
+    describe: Callable[[Outcome[FindingsT]], Document]
+    example: str = ""
+    reads_tables: bool = False
+    rows: Callable[[Mapping[str, Any]], Sequence[Mapping[str, Any]]] | None = None
+    can_save: bool = True
+    doing: str = "Calculating"

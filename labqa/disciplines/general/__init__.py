@@ -1,0 +1,17 @@
+"""What any lab needs: uncertainty budgets, any model as a calibration, and other labs' certificates."""
+
+from labqa.core.discipline import Discipline, Lazy
+
+DISCIPLINE = Discipline(
+    name="general",
+    position=10,
+    methods=[Lazy(f"{__name__}.model.method:METHOD", "model"), Lazy(f"{__name__}.external.method:METHOD", "external")],
+    commands={"budget": "An uncertainty budget after the GUM."},
+    cases=Lazy(f"{__name__}.cases:CASES"),
+    demo={
+        "thread_ring": Lazy(f"{__name__}.demo.thread_ring:build"),
+        "history": Lazy(f"{__name__}.demo.history:build"),
+        "budgets": Lazy(f"{__name__}.demo.budgets:build"),
+        "multi_point": Lazy(f"{__name__}.demo.multi_point:build"),
+    },
+)

@@ -1,0 +1,1 @@
+"""The method `external`: another lab's certificate, recorded as it is stated."""

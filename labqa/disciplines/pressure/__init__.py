@@ -1,0 +1,14 @@
+"""Pressure gauges: their calibration, and the linkage of a Bourdon gauge."""
+
+from labqa.core.discipline import Discipline, Lazy
+
+DISCIPLINE = Discipline(
+    name="pressure",
+    position=20,
+    methods=[Lazy(f"{__name__}.method:METHOD", "pressure-gauge")],
+    commands={"linkage": "Check and adjust a Bourdon gauge's linkage."},
+    design_fields=Lazy(f"{__name__}.linkage.design_data:DESIGN_FIELDS"),
+    check_item=Lazy(f"{__name__}.linkage.design_data:check_item"),
+    cases=Lazy(f"{__name__}.cases:CASES"),
+    demo={"pressure": Lazy(f"{__name__}.demo:build")},
+)

@@ -1,0 +1,14 @@
+"""Thread gauges: pitch diameters, limits and calibration."""
+
+from labqa.core.discipline import Discipline, Lazy
+
+DISCIPLINE = Discipline(
+    name="thread",
+    position=40,
+    methods=[Lazy(f"{__name__}.method:METHOD", "thread-gauge")],
+    commands={"thread": "Pitch diameters and limits of thread gauges."},
+    design_fields=Lazy(f"{__name__}.register:DESIGN_FIELDS"),
+    check_item=Lazy(f"{__name__}.register:check_item"),
+    cases=Lazy(f"{__name__}.cases:CASES"),
+    demo={"threads": Lazy(f"{__name__}.demo:build")},
+)

@@ -1,0 +1,14 @@
+"""Torque transducers: their design, their choice and their calibration."""
+
+from labqa.core.discipline import Discipline, Lazy
+
+DISCIPLINE = Discipline(
+    name="torque",
+    position=60,
+    methods=[Lazy(f"{__name__}.method:METHOD", "torque-transducer")],
+    commands={"torque": "Design and choose torque transducers."},
+    design_fields=Lazy(f"{__name__}.design.design_data:DESIGN_FIELDS"),
+    check_item=Lazy(f"{__name__}.design.design_data:check_item"),
+    cases=Lazy(f"{__name__}.cases:CASES"),
+    demo={"torque": Lazy(f"{__name__}.demo:build")},
+)

@@ -1,0 +1,61 @@
+"""Running any calculation: from a request to a `Report`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from labqa.core.schema import parse
+from labqa.errors import InputError
+from labqa.lab.calculations.report import Report
+from labqa.lab.calculations.workspace import LiveWorkspace
+from labqa.progress import Progress, unwatched
+
+if TYPE_CHECKING:
+    from labqa.core.calculation import Calculation
+    from labqa.files import ReadOptions
+    from labqa.lab.access import Access
+
+
+def report_of(calculation: Calculation[Any, Any], given: Mapping[str, Any], workspace: LiveWorkspace) -> Report:
+    """Check the request and run it. A value of None counts as not given. The caller finishes the workspace."""
+    request = parse(calculation.input_model, {name: value for name, value in given.items() if value is not None})
+    outcome = calculation.run(request, workspace)
+    return Report(
+        calculation=calculation.name,
+        inputs=request.model_dump(exclude_none=True) if outcome.inputs is None else outcome.inputs,
+        result=outcome.result,
+        describe=lambda: calculation.describe(outcome),
+        warnings=outcome.warnings,
+        subject=outcome.subject,
+    )
+
+
+def calculate(
+    calculation: Calculation[Any, Any],
+    given: Mapping[str, Any],
+    access: Access | None = None,
+    *,
+    options: ReadOptions | None = None,
+    progress: Progress = unwatched,
+) -> Report:
+    """A whole run for a Python program, with file names taken as paths of this computer."""
+    workspace = LiveWorkspace(_GivenLab(access), options=options, progress=progress)
+    report = report_of(calculation, given, workspace)
+    workspace.finish()
+    return report
+
+
+@dataclass(frozen=True)
+class _GivenLab:
+    given: Access | None
+
+    @property
+    def has_lab(self) -> bool:
+        return self.given is not None
+
+    def access(self) -> Access:
+        if self.given is None:
+            raise InputError("stored records are in a lab, and none was given.", "Pass lab=Lab(...).", kind="missing")
+        return self.given

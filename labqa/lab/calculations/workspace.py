@@ -1,0 +1,159 @@
+"""The `Workspace` in which a calculation runs. It loads the database library only if a record is asked for."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from os import PathLike, fspath
+from typing import TYPE_CHECKING, Any, Protocol
+
+from labqa.core.calculation import DefinitionKind, Found, Occasion, RecordKind, Source, Subject
+from labqa.errors import InFile, InputError
+from labqa.files import ReadOptions, parse_readings, parse_toml
+from labqa.files.sources import Folder
+from labqa.lab.clock import today
+from labqa.progress import Progress, unwatched
+from labqa.text import Option
+
+if TYPE_CHECKING:
+    from labqa.core.file_source import FileSource
+    from labqa.core.item import Item
+    from labqa.core.readings import Readings
+    from labqa.core.standard import Standard
+    from labqa.lab.access import Access
+    from labqa.lab.calculations.records import NewDefinition, Records
+
+_SPREADSHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
+
+
+class LabOpener(Protocol):
+    """How a front end provides its lab to a calculation that may not need one."""
+
+    @property
+    def has_lab(self) -> bool: ...
+
+    def access(self) -> Access:
+        """Open the lab. If there is none, refuse in the front end's own words."""
+
+
+@dataclass
+class LiveWorkspace:
+    """What the calculation stores or writes waits here until `finish` is called."""
+
+    lab: LabOpener
+    files: FileSource = field(default_factory=Folder)
+    options: ReadOptions | None = None
+    progress: Progress = unwatched
+    _new_files: dict[str, bytes] = field(default_factory=dict, init=False)
+    _new_definitions: list[NewDefinition] = field(default_factory=list, init=False)
+    _new_items: list[Mapping[str, Any]] = field(default_factory=list, init=False)
+
+    @property
+    def has_lab(self) -> bool:
+        return self.lab.has_lab
+
+    @property
+    def round_up(self) -> bool:
+        return self.has_lab and self._records.round_up
+
+    @property
+    def today(self) -> datetime.date:
+        return today()
+
+    def find(
+        self, source: Source, stored_as: RecordKind = "item", *, version: int | None = None, tables: bool = False
+    ) -> Found:
+        if isinstance(source, str) and not self._means_a_file(source, tables):
+            return self._stored(source, stored_as, version)
+        if version is not None:
+            raise InputError(
+                (Option("version"), f" belongs to a stored {stored_as}."),
+                ("Give its ID, or leave ", Option("version"), " out."),
+                kind="conflict",
+            )
+        if isinstance(source, Mapping):
+            return Found(files=self.files, keys=source, place=None if stored_as == "item" else stored_as)
+        name = fspath(source)
+        beside, place = self.files.beside(name), InFile(name)
+        if tables and name.lower().endswith(_SPREADSHEETS):
+            return Found(files=beside, table=self.table(name), file=name, place=place)
+        return Found(files=beside, keys=parse_toml(self.files.read(name), name), file=name, place=place)
+
+    def table(self, name: str | PathLike[str], beside: Found | None = None) -> Readings:
+        files = beside.files if beside else self.files
+        return parse_readings(files.read(fspath(name)), fspath(name), self.options)
+
+    def item(self, item_id: str) -> Item:
+        return self._records.item(item_id)
+
+    def items(self) -> Sequence[Item]:
+        return self._records.items()
+
+    def standard(self, item_id: str, on: datetime.date | None = None) -> Standard:
+        return self._records.standard(item_id, on or today())
+
+    def calibrations(self, item_id: str) -> Sequence[Occasion]:
+        return self._records.calibrations(item_id)
+
+    def store(self, kind: DefinitionKind, label: str, keys: Mapping[str, Any], *, tables: bool = False) -> Subject:
+        if self._means_a_file(label.strip(), tables):
+            raise InputError(
+                f"the ID '{label}' would be taken for a file when the {kind} is run.",
+                "Choose another ID.",
+                kind="ambiguous",
+            )
+        subject = Subject(kind, label.strip(), self._records.version_for(kind, label, keys))
+        self._new_definitions.append((subject, keys))
+        return subject
+
+    def add_items(self, items: Sequence[Mapping[str, Any]]) -> None:
+        self._records.add((), items, dry_run=True)  # so that the calculation itself gets any refusal
+        self._new_items += items
+
+    def write(self, path: str | PathLike[str], content: bytes) -> None:
+        self._new_files[fspath(path)] = content
+
+    def finish(self) -> list[str]:
+        """Write and store what the calculation asked for, and say what was done.
+
+        Files come first: if one cannot be written, nothing has been stored.
+        """
+        if self._new_files:
+            from labqa.files.output import write_file
+
+            for path, content in self._new_files.items():
+                write_file(path, content)
+        if self._new_definitions or self._new_items:
+            self._records.add(self._new_definitions, self._new_items)
+        ids = ", ".join(str(item["id"]) for item in self._new_items)
+        return [
+            *(f"Wrote {path}." for path in self._new_files),
+            *(f"Stored as {each.kind} {each.id}, version {each.version}." for each, _ in self._new_definitions),
+            *([f"Entered in the register: {ids}."] if ids else []),
+        ]
+
+    @cached_property
+    def _records(self) -> Records:
+        access = self.lab.access()
+        from labqa.lab.calculations.records import Records
+
+        return Records(access)
+
+    def _means_a_file(self, name: str, tables: bool) -> bool:
+        return name.lower().endswith((".toml", *_SPREADSHEETS) if tables else ".toml") or self.files.has(name)
+
+    def _stored(self, label: str, kind: RecordKind, version: int | None) -> Found:
+        if not self.has_lab:
+            raise InputError(
+                f"there is no file '{label}', and no database in which to look for that ID.",
+                ("Check the name, or name the lab with ", Option("db"), "."),
+                kind="not-found",
+            )
+        if kind == "item":
+            item = self.item(label)
+            return Found(files=self.files, item=item, subject=Subject("item", item.id), place=f"item {item.id}")
+        stored = self._records.definition(kind, label, version)
+        subject = Subject(kind, stored.id, stored.version)
+        return Found(files=self.files, keys=stored.content, subject=subject, place=f"{kind} {stored.id}")

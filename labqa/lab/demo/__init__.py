@@ -1,0 +1,1 @@
+"""The sample lab that `labqa demo` builds."""

@@ -1,0 +1,1 @@
+"""The lab's details, numbering, accredited scope and house style."""

@@ -1,0 +1,9 @@
+"""Rate, stress and manufacturing compensation of compression springs."""
+
+from labqa.disciplines.spring.calculations import COMPENSATE, RATE
+from labqa.lab.calculations.functions import python_function
+
+__all__ = ["compensate", "rate"]
+
+rate = python_function(RATE)
+compensate = python_function(COMPENSATE)

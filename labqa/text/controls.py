@@ -1,0 +1,42 @@
+"""How a front end words the options and commands that a message refers to."""
+
+import re
+from collections.abc import Mapping
+
+from labqa.text.parts import Command, Option
+
+_NEEDS_NO_QUOTES = re.compile(r"[\w.,:=/%+-]+")
+
+
+class Controls:
+    """Words them as on the command line, which is also what a Python program and a stored record get.
+
+    A front end with other controls overrides these methods.
+    """
+
+    def worded(self, control: Option | Command) -> str:
+        return self.option(control) if isinstance(control, Option) else self.command(control)
+
+    def flag(self, name: str) -> str:
+        return "--" + name.replace("_", "-")
+
+    def option(self, option: Option) -> str:
+        flag = self.flag(option.name)
+        if option.value is None:
+            return flag
+        if isinstance(option.value, Mapping):
+            return " ".join(f"{flag} {_typed(f'{key}={_value(value)}')}" for key, value in option.value.items())
+        return f"{flag} {_typed(_value(option.value))}"
+
+    def command(self, command: Command) -> str:
+        # The options belong to that other command, so a subclass's flags for the present one do not apply.
+        words = (Controls().option(each) if isinstance(each, Option) else _typed(each) for each in command.arguments)
+        return " ".join(("labqa", command.name, *words))
+
+
+def _value(value: object) -> str:
+    return "..." if value is ... else str(value)
+
+
+def _typed(word: str) -> str:
+    return word if _NEEDS_NO_QUOTES.fullmatch(word) else f'"{word}"'
