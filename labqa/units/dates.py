@@ -4,6 +4,7 @@ import datetime
 import re
 
 from labqa.errors import InputError
+from labqa.text import Option
 
 _MONTH_NAMES = (
     "january januar jänner",
@@ -36,7 +37,10 @@ _TIME_OF_DAY = re.compile(r"[t ]\d\d?:\d\d(?::\d\d)?$")
 
 
 def parse_date(text: str, day_first: bool | None = None) -> datetime.date:
-    """`2026-03-02`, `02.03.2026` or `2 March 2026`. `03/04/2026` is refused, unless `day_first` settles it."""
+    """Read a date such as `2026-03-02`, `02.03.2026` or `2 March 2026`. A time of day after it is ignored.
+
+    `03/04/2026` can be read in two ways, and is refused unless `day_first` says whether the day or the month is first.
+    """
     typed = _TIME_OF_DAY.sub("", " ".join(text.lower().split()))
     try:
         if match := next(filter(None, (re.fullmatch(form, typed) for form in _CERTAIN)), None):
@@ -51,10 +55,12 @@ def parse_date(text: str, day_first: bool | None = None) -> datetime.date:
                 return datetime.date(year, second, first) if day_first else datetime.date(year, first, second)
             one, other = datetime.date(year, second, first), datetime.date(year, first, second)
             raise InputError(
-                f"'{text}' could be {one} or {other}. Write one of these, or give --day-first or --month-first."
+                f"'{text}' could be {one} or {other}.",
+                ("Write one of these, or give ", Option("day_first"), " or ", Option("month_first"), "."),
+                kind="ambiguous",
             )
     except InputError:
         raise
     except ValueError:
         pass
-    raise InputError(f"'{text[:60]}' is not a date. Write it as year-month-day, like 2026-03-02.")
+    raise InputError(f"'{text[:60]}' is not a date.", "Write it as year-month-day, like 2026-03-02.")

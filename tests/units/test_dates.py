@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from labqa.errors import InputError
-from labqa.files import parse_date
+from labqa.units.dates import parse_date
 
 
 @pytest.mark.parametrize(
