@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from decimal import Decimal, InvalidOperation
-from typing import Annotated, Any, TypeVar
+from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
@@ -53,6 +53,17 @@ def _whole(value: object) -> int:
     return int(number)
 
 
+def _trials(value: object) -> int | str:
+    if isinstance(value, str) and value.strip().lower() == "auto":
+        return "auto"
+    try:
+        return _whole(value)
+    except InputError:
+        raise InputError(
+            f"{shown(value)} is not a number of trials.", "Give a whole number, such as 1000000, or auto."
+        ) from None
+
+
 def _label(value: object) -> object:
     typed_as_number = isinstance(value, int | Decimal) and not isinstance(value, bool)
     return str(value).strip() if typed_as_number or isinstance(value, str) else value
@@ -69,6 +80,9 @@ NonNegative = Annotated[Real, Field(ge=0)]
 
 Whole = Annotated[int, BeforeValidator(_whole)]
 """A whole number, which may be typed as text or as 1e6. It refuses true and false."""
+
+Trials = Annotated[int | Literal["auto"], BeforeValidator(_trials)]
+"""A number of Monte Carlo trials, or "auto" for as many as a stable result needs. It also reads 1e6 and AUTO."""
 
 Label = Annotated[str, BeforeValidator(_label), Field(min_length=1)]
 """An ID or a name. One that is typed without quotes, such as 4711, is taken as text."""
