@@ -42,7 +42,7 @@ def command_for(name: str) -> Any:
 
 def _run(run: Invocation, calculation: Calculation[Any, Any], given: Mapping[str, Any]) -> None:
     with run.progress(calculation.doing) as progress:
-        workspace = LiveWorkspace(run, options=run.read_options, progress=progress)
+        workspace = LiveWorkspace(run, options=run.read_options, progress=progress, lab_requested=run.save)
         report = report_of(calculation, given, workspace)
     run.check_save(has_record=bool(report.subject))
     if calculation.rows:

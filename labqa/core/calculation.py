@@ -98,6 +98,13 @@ class Workspace(Protocol):
         """Whether there is a lab. Without one, the questions about records are refused."""
 
     @property
+    def lab_requested(self) -> bool:
+        """Whether the request itself asks for the lab: a program passed one, or the run is to be saved.
+
+        If not, a calculation whose input is complete without records should leave the database closed.
+        """
+
+    @property
     def round_up(self) -> bool:
         """Whether the lab always rounds an uncertainty up. False without a lab."""
 

@@ -41,7 +41,7 @@ def calculate(
     progress: Progress = unwatched,
 ) -> Report:
     """A whole run for a Python program, with file names taken as paths of this computer."""
-    workspace = LiveWorkspace(_GivenLab(access), options=options, progress=progress)
+    workspace = LiveWorkspace(_GivenLab(access), options=options, progress=progress, lab_requested=access is not None)
     report = report_of(calculation, given, workspace)
     workspace.finish()
     return report

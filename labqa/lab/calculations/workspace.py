@@ -46,6 +46,7 @@ class LiveWorkspace:
     files: FileSource = field(default_factory=Folder)
     options: ReadOptions | None = None
     progress: Progress = unwatched
+    lab_requested: bool = False
     _new_files: dict[str, bytes] = field(default_factory=dict, init=False)
     _new_definitions: list[NewDefinition] = field(default_factory=list, init=False)
     _new_items: list[Mapping[str, Any]] = field(default_factory=list, init=False)
