@@ -8,7 +8,7 @@ from typer.core import TyperGroup
 
 from labqa.cli.invocation import READING, REPORT, Invocation, command
 from labqa.cli.output import complain
-from labqa.errors import InputError, located
+from labqa.errors import located
 
 if TYPE_CHECKING:
     from labqa.lab.calculations.report import Report
@@ -121,22 +121,6 @@ def allocate(
     _show(run, report, store)
     if out:
         complain(f"Wrote the new chain to {out}.")
-
-
-def new_chain(run: Invocation, item: str | None) -> None:
-    """`labqa new chain`. A spreadsheet holds the whole chain, and so needs neither an item nor a file beside it."""
-    from labqa.disciplines.chain.blank import SHEET_HEADER, blank_chain, blank_rows
-    from labqa.files.output import write_csv, write_xlsx
-
-    shim = run.lab.items.get(item).id if item else None
-    sheets = [(path, write) for path, write in ((run.csv, write_csv), (run.xlsx, write_xlsx)) if path]
-    if existing := [path for path, _ in sheets if path.exists()]:
-        raise InputError(f"{existing[0]} exists, and may hold a chain. Choose a new name.")
-    for path, write in sheets:
-        write(path, SHEET_HEADER, blank_rows(shim))
-    job = None if sheets else blank_chain(shim)
-    written = (f"Wrote {path}. Fill it in, then: labqa chain analyse {path}" for path, _ in sheets)
-    run.answer({"method": "chain", "job": job, "readings": run.csv or run.xlsx}, (job or "\n".join(written)).rstrip())
 
 
 def _surroundings(run: Invocation, on: str | None, store: str | None) -> dict[str, Any]:

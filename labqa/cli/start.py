@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from labqa.cli import chain, output
+from labqa.cli import output
 from labqa.cli.invocation import LIST, Invocation, command
 from labqa.cli.options import text
 from labqa.errors import InputError
@@ -55,7 +55,7 @@ def new(
     run: Invocation,
     method: Annotated[
         str | None,
-        typer.Argument(metavar="METHOD", help="A method, or budget, chain or spring-design. With none, list them."),
+        typer.Argument(metavar="METHOD", help="A method, or a file such as budget. With none, list them."),
     ] = None,
     item: Annotated[
         str | None, text("Fill in this item. --csv and --xlsx write a blank readings sheet for it.", "ID")
@@ -63,25 +63,20 @@ def new(
 ) -> None:
     """Print a commented job file. Fill in each <blank>, and run it with `labqa calibrate`."""
     from labqa.files.output import write_csv, write_xlsx
-    from labqa.lab import blanks, item_blanks
+    from labqa.lab.blanks import blank_files, blank_names
 
     if method is None:
-        run.answer(blanks.template_names(), *blanks.template_names())
+        run.answer(blank_names(), *blank_names())
         return
-    if method == "chain":
-        chain.new_chain(run, item)
-        return
-    sheet = run.csv or run.xlsx
-    if sheet and not item:
-        raise InputError("a readings sheet is made for one item. Name it with --item ID.")
-    found = run.lab.items.get(item) if item else None
-    job = blanks.blank_job(method, item=found.id if found else None, readings=sheet)
-    job = item_blanks.fitted_to(found, method, job) if found else job
-    for path, write in ((run.csv, write_csv), (run.xlsx, write_xlsx)):
-        if path and found:
-            if path.exists():
-                raise InputError(f"{path} exists, and may hold readings. Choose a new name.")
-            header, *rows = blanks.blank_readings(method, found)
-            write(path, header, rows)
+    sheets = {path: write for path, write in ((run.csv, write_csv), (run.xlsx, write_xlsx)) if path}
+    blank = blank_files(method, run.lab.items.get(item) if item else None, run.csv or run.xlsx)
+    if existing := [path for path in sheets if path.exists()]:
+        raise InputError(f"{existing[0]} exists, and may have been filled in.", "Choose a new name.", kind="conflict")
+    header, *rows = blank.sheet or [[]]
+    for path, write in sheets.items():
+        write(path, header, rows)
+        if blank.text:
             output.complain(f"Wrote {path}.")
-    run.answer({"method": method, "job": job, "readings": sheet}, job.rstrip("\n"))
+    written = (f"Wrote {path}. Fill it in, then: labqa {blank.calculation} {path}" for path in sheets)
+    lines = [blank.text.rstrip("\n")] if blank.text else written
+    run.answer({"method": method, "job": blank.text, "readings": run.csv or run.xlsx}, *lines)

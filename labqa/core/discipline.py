@@ -33,6 +33,22 @@ def loaded(entry: Any) -> Any:
     return entry.load() if isinstance(entry, Lazy) else entry
 
 
+class Blank(NamedTuple):
+    """A file to fill in, which `labqa new NAME` prints from the template `jobs/NAME.toml`.
+
+    Each method has one without being listed. `calculation` is the one that reads a file that is no job, and
+    `takes_an_id` says that it also runs on a stored item. `for_item` is a function of an item that gives the keys to
+    set, where None removes a key. `sheet` is a function of an item, or of None, that gives the whole input as the rows
+    of a spreadsheet.
+    """
+
+    name: str
+    calculation: str = ""
+    takes_an_id: bool = False
+    for_item: Lazy | None = None
+    sheet: Lazy | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Discipline:
     """Found through the entry-point group `labqa.disciplines`. labqa's own disciplines arrive the same way.
@@ -53,5 +69,6 @@ class Discipline:
     check_item: Callable[[Item], None] | Lazy | None = None
     cases: Sequence[Case] | Lazy = ()
     demo: Mapping[str, Callable[[Any], None] | Lazy] = field(default_factory=dict)
+    blanks: Sequence[Blank] = ()
     templates: Path | None = None
     position: int = 100

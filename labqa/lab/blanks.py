@@ -1,54 +1,119 @@
-"""Job files and readings sheets to fill in."""
+"""Files to fill in: jobs, the input of calculations, and readings sheets."""
+
+from __future__ import annotations
 
 import json
-import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, MutableMapping, Sequence
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+from labqa.core.discipline import Blank, loaded
+from labqa.core.fields import FieldFacts, fields_of
 from labqa.core.item import Item
-from labqa.core.registry import find_method, method_names
+from labqa.core.registry import disciplines, find_method, method_names, template_folders
 from labqa.errors import InputError, suggestion
 from labqa.resources import bundled
+from labqa.text import Command, Option
+
+Rows = Sequence[Sequence[str]]
+"""A sheet, with its header first."""
 
 
-def template_names() -> list[str]:
-    return sorted({*method_names(), *(path.stem for path in (bundled("templates") / "jobs").glob("*.toml"))})
+@dataclass(frozen=True)
+class BlankFiles:
+    """`text` is None where the sheet holds the whole input. `calculation` is then the one that reads the sheet."""
+
+    text: str | None
+    sheet: Rows | None = None
+    calculation: str | None = None
+
+
+def blank_names() -> list[str]:
+    return sorted({*method_names(), *_declared()})
+
+
+def blank_files(name: str, item: Item | None = None, sheet: Path | None = None) -> BlankFiles:
+    """The files for a method or a calculation, filled in for `item`. `sheet` is where a spreadsheet will be written."""
+    text, blank = job_template(name), _declared().get(name, Blank(name))
+    is_job = name in method_names()
+    if sheet and blank.sheet:
+        return BlankFiles(None, loaded(blank.sheet)(item), blank.calculation)
+    if item and not (is_job or blank.for_item):
+        instead = (" A stored item needs no file: ", Command(blank.calculation, item.id)) if blank.takes_an_id else ""
+        raise InputError(f"a {name} file names no item.", ("Leave out ", Option("item"), ".", instead), kind="conflict")
+    rows = _readings_sheet(name, item) if sheet else None
+    if item is None:
+        return BlankFiles(text)
+    changes = {"item": item.id} | ({"readings": sheet.as_posix()} if sheet else {}) if is_job else {}
+    return BlankFiles(_edited(text, changes, loaded(blank.for_item)(item) if blank.for_item else {}), rows)
 
 
 def job_template(name: str) -> str:
-    """The method's own commented file, else labqa's, else one made from the method's input model."""
-    if name not in template_names():
-        raise InputError(
-            f"unknown method '{name}'.{suggestion(name, template_names())} There are: {', '.join(template_names())}."
-        )
-    own = find_method(name).templates if name in method_names() else None
-    for folder in filter(None, (own, bundled("templates"))):
+    """The package's own commented file, else labqa's, else one made from the method's input model."""
+    if name not in blank_names():
+        cure = f"{suggestion(name, blank_names())} There are: {', '.join(blank_names())}.".lstrip()
+        raise InputError(f"unknown method '{name}'.", cure, kind="unknown")
+    method = find_method(name) if name in method_names() else None
+    for folder in filter(None, (method and method.templates, *template_folders(), bundled("templates"))):
         if (path := folder / "jobs" / f"{name}.toml").is_file():
             return path.read_text(encoding="utf-8")
-    fields = find_method(name).input_model.model_fields
-    lines = (
-        f'{"" if field.is_required() else "# "}{field.alias or key} = "<{field.description or key}>"'
-        for key, field in sorted(fields.items(), key=lambda pair: not pair[1].is_required())
-        if key not in ("method", "format")
-    )
-    return "\n".join(
-        ["# Fill in each <blank>. Lines that start with # are optional.", f'method = "{name}"', *lines, ""]
-    )
+    fields = [field for field in fields_of(find_method(name).input_model) if field.name not in ("method", "format")]
+    lines = [
+        "# Fill in each <blank>. Lines that start with # are optional.",
+        f'method = "{name}"',
+        *_lines([field for field in fields if field.required]),
+        "",
+        *_lines([field for field in fields if not field.required]),
+    ]
+    return "\n".join(lines) + "\n"
 
 
-def blank_job(name: str, *, item: str | None = None, readings: Path | None = None) -> str:
-    job = job_template(name)
-    for key, value in (("item", item), ("readings", readings and readings.as_posix())):
-        if value:
-            line = f"{key} = {json.dumps(value, ensure_ascii=False)}".replace("\\", "\\\\")
-            job = re.sub(rf'^{key} = "[^"]*"', line, job, count=1, flags=re.MULTILINE)
-    return job
+def _declared() -> dict[str, Blank]:
+    return {blank.name: blank for discipline in disciplines() for blank in discipline.blanks}
 
 
-def blank_readings(name: str, item: Item) -> Sequence[Sequence[str]]:
-    make = find_method(name).blank_readings if name in method_names() else None
-    if make is None:
+def _lines(fields: Sequence[FieldFacts]) -> Iterator[str]:
+    """A line for each field, with its explanation as a comment. An optional field is commented out."""
+    settings = [f"{'' if field.required else '# '}{field.name} = {_stand_in(field)}" for field in fields]
+    width = max(map(len, settings), default=0)
+    for setting, field in zip(settings, fields, strict=True):
+        yield f"{setting:{width}}  # {field.explanation}" if field.explanation else setting
+
+
+def _stand_in(field: FieldFacts) -> str:
+    return json.dumps(f"<{(field.label or field.name).lower()}>", ensure_ascii=False)
+
+
+def _readings_sheet(name: str, item: Item | None) -> Rows:
+    if item is None:
         raise InputError(
-            f"{name} has no fixed readings sheet. Leave out --csv and --xlsx; the blank job says what to give."
+            "a readings sheet is made for one item.", ("Name it with ", Option("item", "ID"), "."), kind="missing"
+        )
+    if name not in method_names() or (make := find_method(name).blank_readings) is None:
+        raise InputError(
+            f"{name} has no fixed readings sheet.",
+            ("Leave out ", Option("csv"), " and ", Option("xlsx"), ". The blank job says what to give."),
+            kind="conflict",
         )
     return make(item)
+
+
+def _edited(text: str, where_present: Mapping[str, str], changes: Mapping[str, Any]) -> str:
+    """The template with some keys set or removed, and with its comments kept."""
+    import tomlkit
+
+    document = tomlkit.parse(text)
+    _change(document, {key: value for key, value in where_present.items() if key in document})
+    _change(document, changes)
+    return document.as_string()
+
+
+def _change(table: MutableMapping[str, Any], changes: Mapping[str, Any]) -> None:
+    for key, value in changes.items():
+        if value is None:
+            table.pop(key, None)
+        elif isinstance(value, Mapping) and key in table:
+            _change(table[key], value)
+        else:
+            table[key] = value

@@ -1,6 +1,6 @@
 """Tolerance chains: analysis and allocation."""
 
-from labqa.core.discipline import Discipline, Lazy
+from labqa.core.discipline import Blank, Discipline, Lazy
 
 DISCIPLINE = Discipline(
     name="chain",
@@ -8,4 +8,12 @@ DISCIPLINE = Discipline(
     commands={"chain": "Tolerance chains: analysis and allocation."},
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"chains": Lazy(f"{__name__}.demo:build")},
+    blanks=[
+        Blank(
+            "chain",
+            "chain analyse",
+            for_item=Lazy(f"{__name__}.blank:with_a_shim"),
+            sheet=Lazy(f"{__name__}.blank:sheet"),
+        )
+    ],
 )

@@ -1,27 +1,21 @@
-"""A chain to fill in, as a file or as a spreadsheet. A stored `item` joins it as a shim."""
+"""A chain to fill in, as a file or as a spreadsheet. A stored item joins it as a shim."""
 
-import json
+from typing import Any
 
-from labqa.lab.blanks import job_template
+from labqa.core.item import Item
 
-SHEET_HEADER = ("name", "direction", "nominal [mm]", "upper [mm]", "lower [mm]", "distribution", "cp", "beta", "item")
-
-
-def blank_chain(item: str | None) -> str:
-    text = job_template("chain")
-    if item is None:
-        return text
-    shim = f"[dimensions.shim]\nitem = {json.dumps(item, ensure_ascii=False)}"
-    return text.replace('housing - shaft"', 'housing - shaft - shim"').replace(
-        '# [dimensions.shim]\n# item = "GB-10"', shim
-    )
+_HEADER = ("name", "direction", "nominal [mm]", "upper [mm]", "lower [mm]", "distribution", "cp", "beta", "item")
 
 
-def blank_rows(item: str | None) -> list[list[str]]:
-    """Directions are words, since a spreadsheet takes a bare sign for the start of a formula."""
+def with_a_shim(item: Item) -> dict[str, Any]:
+    return {"closing": "gap = housing - shaft - shim", "dimensions": {"shim": {"item": item.id}}}
+
+
+def sheet(item: Item | None) -> list[list[str]]:
+    """Directions are words, because a spreadsheet takes a bare + or − for the start of a formula."""
     rows = [
         {"name": "housing", "direction": "plus", "distribution": "normal"},
         {"name": "shaft", "direction": "minus", "distribution": "normal"},
-        *([{"name": "shim", "direction": "minus", "item": item}] if item else []),
+        *([{"name": "shim", "direction": "minus", "item": item.id}] if item else []),
     ]
-    return [[row.get(head, "") for head in SHEET_HEADER] for row in rows]
+    return [list(_HEADER), *([row.get(head, "") for head in _HEADER] for row in rows)]

@@ -1,6 +1,6 @@
 """What any lab needs: uncertainty budgets, any model as a calibration, and other labs' certificates."""
 
-from labqa.core.discipline import Discipline, Lazy
+from labqa.core.discipline import Blank, Discipline, Lazy
 
 DISCIPLINE = Discipline(
     name="general",
@@ -14,4 +14,5 @@ DISCIPLINE = Discipline(
         "budgets": Lazy(f"{__name__}.demo.budgets:build"),
         "multi_point": Lazy(f"{__name__}.demo.multi_point:build"),
     },
+    blanks=[Blank("budget", "budget")],
 )

@@ -1,6 +1,6 @@
 """Compression springs: rate, stress and compensation, and the test of one spring or a batch."""
 
-from labqa.core.discipline import Discipline, Lazy
+from labqa.core.discipline import Blank, Discipline, Lazy
 
 DISCIPLINE = Discipline(
     name="spring",
@@ -15,4 +15,5 @@ DISCIPLINE = Discipline(
     check_item=Lazy(f"{__name__}.register:check_item"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"springs": Lazy(f"{__name__}.demo:build")},
+    blanks=[Blank("spring-design", "spring rate", takes_an_id=True)],
 )

@@ -1,6 +1,6 @@
 """Thread gauges: pitch diameters, limits and calibration."""
 
-from labqa.core.discipline import Discipline, Lazy
+from labqa.core.discipline import Blank, Discipline, Lazy
 
 DISCIPLINE = Discipline(
     name="thread",
@@ -11,4 +11,5 @@ DISCIPLINE = Discipline(
     check_item=Lazy(f"{__name__}.register:check_item"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"threads": Lazy(f"{__name__}.demo:build")},
+    blanks=[Blank("thread-gauge", for_item=Lazy(f"{__name__}.blank:without_what_a_plug_lacks"))],
 )
