@@ -171,11 +171,16 @@ class Rules(Schema):
         }
         return result.model_copy(update=judged)
 
-    def judge(self, value: float, result: Result, limits: Limits | None = None) -> Verdict | None:
-        """The verdict on any value, such as a worst single reading, rounded like `result` and with its stated U."""
+    def judge(
+        self, value: float | Decimal, result: Result, limits: Limits | None = None, *, as_stated: bool = False
+    ) -> Verdict | None:
+        """The verdict on another value, such as the worst single reading, with the stated U of `result`.
+
+        The value is first rounded like the result. With `as_stated` it is judged with the digits that it has.
+        """
         limits = limits or result.limits or Limits()
         uncertainty = Decimal(result.stated_uncertainty)
-        stated = rounding.round_value(value, uncertainty)
+        stated = Decimal(str(value)) if as_stated else rounding.round_value(float(value), uncertainty)
         return gum.decide(stated, uncertainty, limits.lower, limits.upper, self.decision_rule, self.guard_band)
 
     def acceptance_limits(self, result: Result) -> Limits:

@@ -1,3 +1,5 @@
+from decimal import Decimal
+
 import pytest
 
 from labqa.core.results import Limits, Result
@@ -28,6 +30,13 @@ def test_the_verdict_follows_from_the_stated_figures():
 def test_a_value_on_its_limit_passes_however_the_floats_fell(uncertainty):
     for value, limit in ((0.1 + 0.2, 0.3), (0.3, 0.7 - 0.4), (100.4 - 100.1, 0.3)):
         assert stated(value, uncertainty, limits=Limits(upper=limit)).verdict == "pass"
+
+
+def test_a_value_that_is_stated_already_keeps_its_digits():
+    """With U = 0.10, the value 0.304 would be rounded to the limit of 0.30."""
+    result = stated(0, 0.1, limits=Limits(lower=-0.3, upper=0.3))
+    assert Rules().judge(Decimal("0.304"), result) == "pass"
+    assert Rules().judge(Decimal("0.304"), result, as_stated=True) == "fail"
 
 
 def test_another_value_is_judged_with_the_same_uncertainty():
