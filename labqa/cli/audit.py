@@ -7,13 +7,18 @@ from typing import Annotated
 
 import typer
 
-from labqa.cli import audit_view, options, output
+from labqa.cli import options, output
 from labqa.cli.invocation import LIST, Invocation, command
 from labqa.cli.options import ItemId, text
+from labqa.lab.audit import views
 
 app = typer.Typer(help="Answer an assessor: due dates, traceability, impact, drift.")
 
 Certificate = Annotated[str, typer.Argument(metavar="CERTIFICATE", help="Its number, or a calibration's ID.")]
+_IMPACT_COLUMNS = (
+    *("customer", "certificate", "item", "date", "stage", "depth"),
+    *("verdict", "verdict_after", "changed", "after"),
+)
 _LOG_COLUMNS = ("entry", "recorded_at", "user", "action", "record", "date", "detail", "reason")
 
 
@@ -44,16 +49,8 @@ def history(
 ) -> None:
     """Everything on one item: versions, events, calibrations, certificates and reports."""
     found = run.lab.audit.history(item, as_of=as_of)
-    entries = [output.fields_of(entry) for entry in found.entries]
-    run.export(entries, _LOG_COLUMNS)
-    if run.json:
-        output.print_json(found)
-    elif found.data:
-        output.print_fields(found.data)
-        output.say("")
-        output.print_table(entries, _LOG_COLUMNS[1:])
-    else:
-        output.say(f"Nothing on {found.item} had been recorded by {as_of}. Without --as-of you see it all.")
+    run.export([output.fields_of(entry) for entry in found.entries], _LOG_COLUMNS)
+    run.show(found, views.history_view(found))
 
 
 @command(app, "trace", LIST, example="labqa audit trace C-2026-0001")
@@ -61,7 +58,7 @@ def trace(run: Invocation, certificate: Certificate) -> None:
     """The tree of standards behind a certificate, back to external certificates, with any gaps."""
     found = run.lab.audit.trace(certificate)
     run.export([output.fields_of(link) for link in found.chain], ("item", "certificate", "depth"))
-    run.answer(found, *audit_view.trace_lines(found))
+    run.show(found, views.trace_view(found))
 
 
 @command(app, "impact", LIST, example='labqa audit impact RING-25 --since 2026-01-12 --shift "4 µm"')
@@ -77,8 +74,13 @@ def impact(
     """Every certificate that rests on a standard, at any depth. With --shift: which verdicts change. Stores nothing."""
     with run.progress("Evaluating again") as progress:
         found = run.lab.audit.impact(item, since=since, shift=shift, result=result, progress=progress)
-    run.export(audit_view.impact_rows([*found.affected, *found.others]), audit_view.IMPACT_COLUMNS)
-    (output.print_json if run.json else audit_view.show_impact)(found)
+    rows = [
+        {name: value for name, value in vars(each).items() if name not in ("results_after", "points_after")}
+        | {"after": views.results_after(each)}
+        for each in (*found.affected, *found.others)
+    ]
+    run.export(rows, _IMPACT_COLUMNS)
+    run.show(found, views.impact_view(found))
     run.warn(f"{each.certificate or each.calibration}: {each.note}" for each in found.affected if each.note)
 
 
@@ -114,7 +116,7 @@ def verify(
     """Check the ledger, and every stored row against it. Exit 1 if anything was changed, added or removed."""
     with run.progress("Verifying") as progress:
         found = run.lab.audit.verify(anchor=anchor, progress=progress)
-    run.answer(found, *audit_view.verification_lines(found, anchored=anchor is not None))
+    run.show(found, views.verification_view(found, anchored=anchor is not None))
     run.warn(found.warnings)
     if not found.ok:
         raise typer.Exit(1)
@@ -131,12 +133,10 @@ def recompute(
     with run.progress("Recomputing") as progress:
         found = run.lab.audit.recompute(record, progress=progress)
     counts = Counter(each.status for each in found)
-    everything = run.json or run.csv or run.xlsx or record
-    notable = [each for each in found if everything or each.status != "identical"]
-    if everything or notable:
-        run.show_list(notable, ("calibration", "item", "method", "status", "detail"))
-    if not everything:
-        output.say(", ".join(f"{count} {status}" for status, count in counts.items()) or "There is no calibration yet.")
+    if run.json or run.csv or run.xlsx:
+        run.show_list(found, ("calibration", "item", "method", "status", "detail"))
+    else:
+        output.print_view(views.recomputation_view(found, list_all=record is not None))
     if missing := counts["method not installed"]:
         run.warn([f"{missing} could not be recomputed, because the method is not installed."])
     if counts["different"]:

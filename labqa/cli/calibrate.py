@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from labqa.cli import output
-from labqa.cli.calibration_view import as_json, show_calibration
+from labqa.cli.calibration_output import as_json, show_calibration
 from labqa.cli.invocation import PDF, READING, Invocation, command
 from labqa.cli.options import DccResults, DryRun, Override, text
 

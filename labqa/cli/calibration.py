@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from labqa.cli import options, output
-from labqa.cli.calibration_view import as_json, show_calibration, summary_json
+from labqa.cli.calibration_output import as_json, show_calibration, summary_json
 from labqa.cli.invocation import LIST, PDF, READING, Invocation, command
 from labqa.cli.options import DccResults, Override, Reason, text
 

@@ -1,12 +1,17 @@
 """Lines, tables and JSON on the standard streams. Record text is never markup or a control sequence."""
 
+from __future__ import annotations
+
 import dataclasses
 import datetime
 import re
 import sys
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from typing import Any, TextIO
+from typing import TYPE_CHECKING, Any, TextIO
+
+if TYPE_CHECKING:
+    from labqa.documents import Document
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
@@ -29,6 +34,13 @@ def print_json(data: object) -> None:
     from labqa.core.json_text import for_programs
 
     sys.stdout.write(for_programs(data) + "\n")
+
+
+def print_view(view: Document) -> None:
+    """The title is left out, because the command that was typed says the same."""
+    from labqa.render.terminal import show
+
+    show(view.blocks)
 
 
 def fields_of(record: Any) -> Mapping[str, Any]:

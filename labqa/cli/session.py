@@ -16,6 +16,7 @@ from labqa.progress import Progress, unwatched
 from labqa.text.controls import Controls
 
 if TYPE_CHECKING:
+    from labqa.documents import Document
     from labqa.files import ReadOptions
     from labqa.lab.access import Access
     from labqa.lab.calculations.report import Report
@@ -89,6 +90,13 @@ class Invocation:
             output.print_json(data)
         else:
             output.say(*lines)
+
+    def show(self, data: object, view: Document) -> None:
+        """Give `data` to a program, or `view` to a person."""
+        if self.json:
+            output.print_json(data)
+        else:
+            output.print_view(view)
 
     def show_list(self, rows: Sequence[Any], columns: Sequence[str], *, empty: str = "Nothing found.") -> None:
         """People see `columns`; JSON and exported files hold every key."""

@@ -1,6 +1,17 @@
 """The neutral document: what a result says, apart from how a terminal or a PDF shows it."""
 
-from labqa.documents.blocks import Block, Column, Document, Equations, Fields, Heading, Paragraph, Table, VerdictBanner
+from labqa.documents.blocks import (
+    Block,
+    Column,
+    Document,
+    Equations,
+    Fields,
+    Heading,
+    Paragraph,
+    Table,
+    Tree,
+    VerdictBanner,
+)
 from labqa.documents.plots import Band, Bars, Histogram, Line, Plot, Points, Region, Rule
 from labqa.text.parts import Number, Phrase, Text
 
@@ -24,5 +35,6 @@ __all__ = [
     "Rule",
     "Table",
     "Text",
+    "Tree",
     "VerdictBanner",
 ]

@@ -57,7 +57,15 @@ class Equations:
     lines: Sequence[Text]
 
 
-Block = Heading | Paragraph | VerdictBanner | Fields | Table | Equations | Plot | Bars
+@dataclass(frozen=True)
+class Tree:
+    """A line of text, with the trees that branch from it."""
+
+    text: Text
+    branches: Sequence["Tree"] = ()
+
+
+Block = Heading | Paragraph | VerdictBanner | Fields | Table | Tree | Equations | Plot | Bars
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from labqa.documents import (
     Paragraph,
     Table,
     Text,
+    Tree,
     VerdictBanner,
 )
 from labqa.render.columns import cells_of, column_groups, is_figure, share_width, split_at_decimal_sign
@@ -32,6 +33,7 @@ _ENGLISH = Wording(minus_sign="-")
 _UNLIMITED = 1_000_000
 _GAP = 2
 _BAR = 24
+_IN_ASCII = str.maketrans("─█└├│", "-#`||")
 _TONES = {
     "body": "",
     "note": "dim",
@@ -65,7 +67,7 @@ def _encodable(text: str) -> str:
     try:
         text.encode(encoding)
     except UnicodeEncodeError:
-        return text.replace("─", "-").replace("█", "#").encode(encoding, "backslashreplace").decode(encoding)
+        return text.translate(_IN_ASCII).encode(encoding, "backslashreplace").decode(encoding)
     return text
 
 
@@ -101,8 +103,18 @@ def _block(block: Block, width: int) -> Iterator[_Line]:
             yield from _fields(block, width)
         case Table():
             yield from _table(block, width)
+        case Tree():
+            yield from _tree(block, "", "")
         case Bars():
             yield from _table(_bars_as_table(block), width)
+
+
+def _tree(tree: Tree, first: str, indent: str) -> Iterator[_Line]:
+    """`first` stands before the tree's own line, and `indent` before those of its branches."""
+    yield first + _ENGLISH.unbroken(tree.text), ""
+    for position, branch in enumerate(tree.branches, 1):
+        fork, stem = ("└─ ", "   ") if position == len(tree.branches) else ("├─ ", "│  ")
+        yield from _tree(branch, indent + fork, indent + stem)
 
 
 def _wrapped(text: str, width: float) -> list[str]:

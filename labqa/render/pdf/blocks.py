@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import assert_never
 
-from labqa.documents import Bars, Block, Equations, Fields, Heading, Paragraph, Plot, Table, Text, VerdictBanner
+from labqa.documents import Bars, Block, Equations, Fields, Heading, Paragraph, Plot, Table, Text, Tree, VerdictBanner
 from labqa.render.columns import is_figure
 from labqa.render.pdf.bars import bars_strips
 from labqa.render.pdf.pen import Pen, paler
@@ -71,6 +71,8 @@ def _block(setter: Typesetter, block: Block) -> list[Strip]:
             return _equations(setter, block)
         case Table():
             return table_strips(setter, block)
+        case Tree():
+            return spaced(_tree(setter, block, 0.0), 6.0)
         case Plot():
             return plot_strips(setter, block)
         case Bars():
@@ -86,6 +88,13 @@ def _paragraph(setter: Typesetter, paragraph: Paragraph) -> list[Strip]:
         return text_strips(setter, paragraph.text, setter.size, colours.text, gap=6.0)
     cell = Cell(setter.lines(paragraph.text, setter.size, setter.width - 2 * _INSET), _INSET, colours.text)
     return spaced(row([cell], setter.size, above=4, below=4, backdrop=_panel(setter, colours.doubtful)), 8.0)
+
+
+def _tree(setter: Typesetter, tree: Tree, indent: float) -> list[Strip]:
+    cell = Cell(setter.lines(tree.text, setter.size, setter.width - indent), indent, setter.colours.text)
+    deeper = min(indent + _INSET, setter.width / 2)
+    below = (strip for branch in tree.branches for strip in _tree(setter, branch, deeper))
+    return [*row([cell], setter.size, above=1.0, below=1.0), *below]
 
 
 def _panel(setter: Typesetter, colour: str) -> Backdrop:

@@ -1,0 +1,183 @@
+"""The answers of an audit as documents, for the terminal and any other front end."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
+
+from labqa.documents import Block, Document, Paragraph, Tree, VerdictBanner
+from labqa.documents.records import fields_of_record, table_of_records
+from labqa.text import Number, Option, Phrase, Text
+
+if TYPE_CHECKING:
+    from labqa.lab.audit.history import History
+    from labqa.lab.audit.impact import Affected, Impact
+    from labqa.lab.audit.recompute import Recomputation
+    from labqa.lab.audit.trace import Trace, TraceLink
+    from labqa.store.verification import Verification
+
+_MOST_RESULTS_SHOWN = 3
+
+
+def history_view(history: History) -> Document:
+    title = Phrase("History of {item}", item=history.item)
+    if not history.data:
+        nothing = Phrase(
+            "Nothing on {item} had been recorded by {day}. Leave out {as_of} to see it all.",
+            item=history.item,
+            day=history.as_of or "",
+            as_of=Option("as_of"),
+        )
+        return Document(title, [Paragraph(nothing)])
+    columns = {
+        "recorded_at": Phrase("Recorded at"),
+        "user": Phrase("User"),
+        "action": Phrase("Action"),
+        "record": Phrase("Record"),
+        "date": Phrase("Date"),
+        "detail": Phrase("Detail"),
+        "reason": Phrase("Reason"),
+    }
+    return Document(title, [fields_of_record(history.data), table_of_records(map(vars, history.entries), columns)])
+
+
+def trace_view(trace: Trace) -> Document:
+    """A standard that is met twice is followed further only the first time."""
+    followed: set[str] = set()
+
+    def branches(users: Sequence[str]) -> Iterator[Tree]:
+        for link in (link for link in trace.chain if set(link.used_by) & set(users)):
+            if link.calibration is None:
+                yield Tree(_link(link))
+            elif link.calibration in followed:
+                yield Tree((_link(link), " ", Phrase("(see above)")))
+            else:
+                followed.add(link.calibration)
+                yield Tree(_link(link), list(branches([link.calibration])))
+
+    root = (f"{trace.item}: {trace.certificate or ', '.join(trace.calibrations)} (", Phrase(trace.status), ")")
+    findings = [
+        Phrase(
+            "Gap at {calibration} ({item}): {problem}.", calibration=gap.calibration, item=gap.item, problem=gap.problem
+        )
+        for gap in trace.gaps
+    ]
+    if trace.complete:
+        findings.append(Phrase("No gaps: every branch ends in an external certificate."))
+    blocks: list[Block] = [Tree(root, list(branches(trace.calibrations)))]
+    return Document(Phrase("Traceability"), [*blocks, _lines(findings)])
+
+
+def impact_view(impact: Impact) -> Document:
+    columns = {
+        "customer": Phrase("Customer"),
+        "certificate": Phrase("Certificate"),
+        "item": Phrase("Item"),
+        "date": Phrase("Date"),
+        "stage": Phrase("Stage"),
+        "depth": Phrase("Depth"),
+        "verdict": Phrase("Verdict"),
+        "verdict_after": Phrase("Verdict after"),
+        "changed": Phrase("Changed"),
+        "after": Phrase("Results after"),
+    }
+    rows = (
+        vars(each) | {"customer": each.customer or Phrase("(this lab)"), "after": results_after(each)}
+        for each in impact.affected
+    )
+    blocks: list[Block] = [table_of_records(rows, columns)] if impact.affected else []
+    return Document(Phrase("What rests on {item}", item=impact.item), [*blocks, _lines(list(_conclusions(impact)))])
+
+
+def results_after(affected: Affected) -> list[str]:
+    """The first few results as they would be stated with the shift, such as "D2 = 21.9989 mm"."""
+    results = list((affected.results_after or {}).items())[:_MOST_RESULTS_SHOWN]
+    return [f"{name} = {result.stated_value} {result.unit or ''}".strip() for name, result in results]
+
+
+def verification_view(found: Verification, *, anchored: bool) -> Document:
+    """`anchored` says that an earlier head of the ledger was given, to be found in the chain."""
+    title = Phrase("Verification of the records")
+    if not found.ok:
+        faults: list[Text] = [
+            f"{fault.table}: {fault.problem}"
+            if fault.row is None
+            else Phrase("{table}, row {row}: {problem}", table=fault.table, row=str(fault.row), problem=fault.problem)
+            for fault in found.faults
+        ]
+        cure = Phrase("Keep this database as it is, and compare it with a backup.")
+        banner = VerdictBanner(Phrase("The records were altered outside labqa."), "bad", cure)
+        return Document(title, [_lines(faults), banner])
+    agreed = Phrase("All {count} ledger entries and every stored row agree.", count=_count(found.entries))
+    head = [
+        Phrase("Head: {head}", head=found.head or ""),
+        Phrase(
+            "Keep the head outside the database. Later, {anchor} shows that nothing before it was rewritten.",
+            anchor=Option("anchor", "HEAD"),
+        ),
+    ]
+    anchor = Phrase("The anchor is in the chain.") if anchored else ""
+    return Document(title, [VerdictBanner(agreed, "good", anchor), _lines(head)])
+
+
+def recomputation_view(found: Sequence[Recomputation], *, list_all: bool) -> Document:
+    """Without `list_all`, the calibrations that are identical are only counted."""
+    columns = {
+        "calibration": Phrase("Calibration"),
+        "item": Phrase("Item"),
+        "method": Phrase("Method"),
+        "status": Phrase("Status"),
+        "detail": Phrase("Detail"),
+    }
+    listed = [vars(each) | {"status": Phrase(each.status)} for each in found if list_all or each.status != "identical"]
+    blocks: list[Block] = [table_of_records(listed, columns)] if listed else []
+    if not list_all:
+        counts = [
+            (", ", _count(count), " ", Phrase(status))
+            for status, count in Counter(each.status for each in found).items()
+        ]
+        summary = tuple(part for parts in counts for part in parts)[1:]
+        blocks.append(Paragraph(summary or Phrase("There is no calibration yet.")))
+    return Document(Phrase("Recomputation"), blocks)
+
+
+def _link(link: TraceLink) -> Text:
+    if not link.certificate:
+        return Phrase("{item}: no certificate", item=link.item)
+    return Phrase(
+        "{item}: {certificate} of {date}, by {issuer}",
+        item=link.item,
+        certificate=link.certificate,
+        date=link.date or "",
+        issuer=link.issuer or Phrase("this lab"),
+    )
+
+
+def _conclusions(impact: Impact) -> Iterator[Text]:
+    certificates = {each.certificate for each in impact.affected}
+    yield Phrase(
+        "Certificates in force that rest on {item}: {count}.", item=impact.item, count=_count(len(certificates))
+    )
+    if drafts := [each.calibration for each in impact.others if each.status == "draft"]:
+        yield Phrase("Drafts that rest on it: {drafts}.", drafts=", ".join(drafts))
+    if impact.shift is not None:
+        changed = {each.certificate for each in impact.affected if each.changed}
+        unknown = {each.certificate for each in impact.affected if each.changed is None} - changed
+        by_hand = (" ", Phrase("Judge {count} more by hand.", count=_count(len(unknown)))) if unknown else ""
+        count = _count(len(changed))
+        yield Phrase("With a shift of {shift}, a verdict changes on {count}.", shift=impact.shift, count=count), by_hand
+    yield Phrase("Customers to call: {names}.", names=", ".join(impact.customers_to_call) or Phrase("none"))
+    if impact.affected and impact.shift is None:
+        yield Phrase(
+            "To see which verdicts change, add its true value minus the value used, like {shift}.",
+            shift=Option("shift", "4 µm"),
+        )
+
+
+def _count(number: int) -> Number:
+    return Number(str(number))
+
+
+def _lines(lines: Sequence[Text]) -> Paragraph:
+    return Paragraph(tuple(part for line in lines for part in ("\n", line))[1:])

@@ -1,0 +1,72 @@
+"""A calibration as a document, for the terminal and any other front end."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from labqa.core.blocks.budgets import budget_blocks
+from labqa.core.blocks.results import evaluation_blocks
+from labqa.core.registry import find_method
+from labqa.documents import Block, Document, Fields, Paragraph
+from labqa.errors import LabqaError
+from labqa.text import Command, Option, Phrase, Text
+
+if TYPE_CHECKING:
+    from labqa.lab.calibrations.records import Calibration
+
+
+def calibration_view(calibration: Calibration, *, stored: bool = True, budgets: bool = False) -> Document:
+    """`stored` is false for a dry run. `budgets` adds the budget of each result."""
+    evaluation = calibration.evaluation
+    blocks = [
+        _header(calibration, stored),
+        *evaluation_blocks(evaluation),
+        *_summary(calibration),
+        *(budget_blocks(evaluation) if budgets else ()),
+        Paragraph(_next_step(calibration) if stored else Phrase("Dry run: nothing was stored.")),
+    ]
+    return Document(Phrase("Calibration of {item}", item=calibration.item), blocks)
+
+
+def _header(calibration: Calibration, stored: bool) -> Fields:
+    standards = ", ".join(f"{link.item} ({link.certificate or link.role})" for link in calibration.standards)
+    return Fields(
+        [
+            (Phrase("Calibration"), calibration.id if stored else None),
+            (Phrase("Item"), calibration.item),
+            (Phrase("Method"), calibration.method),
+            (Phrase("Date"), calibration.date),
+            (Phrase("Stage"), calibration.stage),
+            (Phrase("Customer"), calibration.customer),
+            (Phrase("Issuer"), calibration.issuer),
+            (Phrase("Standards"), standards or None),
+            (Phrase("Status"), Phrase(calibration.status) if stored else None),
+            (Phrase("Certificate"), calibration.certificate),
+            (Phrase("Due"), calibration.due),
+            (Phrase("Revises"), calibration.revises),
+            (Phrase("Revised by"), calibration.revised_by),
+            (Phrase("Verdict"), Phrase(calibration.verdict) if calibration.verdict else None),
+        ]
+    )
+
+
+def _summary(calibration: Calibration) -> Sequence[Block]:
+    try:
+        summarise = find_method(calibration.method).summarise
+    except LabqaError:  # a stored result can be shown without its method's package
+        return ()
+    return summarise(calibration.evaluation) if summarise else ()
+
+
+def _next_step(calibration: Calibration) -> Text:
+    pdf = Option("pdf", "certificate.pdf")
+    if calibration.status == "external":
+        return Phrase('It counts at once. Use it in a job with standard = "{item}".', item=calibration.item)
+    if calibration.to_amend:
+        return Phrase("Next: {step}", step=Command("certificate amend", calibration.to_amend, Option("reason", ...)))
+    if calibration.status == "draft":
+        return Phrase("Next: {step}", step=Command("certificate issue", calibration.id, pdf))
+    if calibration.certificate and not calibration.issuer:
+        return Phrase("Its certificate: {step}", step=Command("certificate export", calibration.certificate, pdf))
+    return Phrase("Its history: {step}", step=Command("audit history", calibration.item))
