@@ -33,6 +33,7 @@ RefusalKind = Literal[
     "not-allowed",  # a rule of the lab forbids it
     "not-found",  # there is no such file or record
     "out-of-range",  # a number is beyond its bounds
+    "several-results",  # a certificate has several results, and the request does not name the one to use
     "system",  # the disk, the database or the installation failed
     "too-large",  # beyond one of the stated limits on input
     "unknown",  # a key, unit or name that labqa does not know

@@ -1,7 +1,7 @@
 """One named result of a certificate, read off at a place in its range."""
 
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -56,8 +56,9 @@ class Certified:
             raise InputError(f"{covers}. Say where it is needed, with 'at'.")
         if not low <= place <= high:
             raise InputError(
-                f"{covers}, and is needed at {self.shown(place)}. Nothing is extrapolated: stay within the range, "
-                "or use another standard."
+                f"{covers}, and is needed at {self.shown(place)}. Nothing is extrapolated.",
+                "Stay within the range, or use another standard.",
+                kind="out-of-range",
             )
         if self.formula:
             with located(f"'{self.name}' at {self.shown(place)}"):
@@ -99,6 +100,19 @@ def certified_results(evaluation: Evaluation) -> dict[str, Certified]:
             whole = found[name].figures[0] if name in found else None
             found[name] = Certified(name, figures, points[0].at_units.get(key), evaluation.formulas.get(name), whole)
     return found
+
+
+def listed(results: Iterable[Certified]) -> str:
+    return ", ".join(f"'{each.name}'" + (f" in {each.result.unit}" if each.result.unit else "") for each in results)
+
+
+def several_results(candidates: Iterable[Certified]) -> InputError:
+    """The error for a certificate that has more than one result which could be meant."""
+    return InputError(f"it has the results {listed(candidates)}.", naming_a_result("result"), kind="several-results")
+
+
+def naming_a_result(key: str) -> str:
+    return f"Name the one that is meant, as '{key}'."
 
 
 def formula_at(formula: RangeFormula, place: Decimal) -> tuple[Decimal, Decimal]:

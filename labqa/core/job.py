@@ -35,19 +35,12 @@ class Condition(Schema):
     @model_validator(mode="before")
     @classmethod
     def _from_text(cls, typed: Any) -> Any:
-        import re
-
         if isinstance(typed, dict | Condition):
             return typed
-        number = r"[-−+]?\d+(?:\.\d+|,\d{1,2}(?!\d))?(?:[eE][-+]?\d+)?"
-        unit = r"[^\d\s.,()±+][^()±]*?"
-        pattern = rf"\(?({number})\s*({unit})?\s*(?:(?:±|\+/?-)\s*({number})\)?\s*({unit})?)?"
-        match = re.fullmatch(pattern, str(typed).strip())
-        units = [unit for unit in match.group(2, 4) if unit] if match else []
-        if not match or not (len(set(units)) == 1 or units == ["°C", "K"]):
-            raise ValueError(f'\'{typed}\' is not a number with its unit. Write it like "20.1 °C" or "45 ± 5 %"')
-        spread = match[3] and match[3].replace(",", ".")
-        return {"value": match[1].replace(",", "."), "uncertainty": spread, "unit": units[0]}
+        from labqa.units.amounts import read_with_uncertainty  # here, so that importing this module stays quick
+
+        value, uncertainty, unit = read_with_uncertainty(str(typed))
+        return {"value": value, "uncertainty": uncertainty, "unit": unit}
 
 
 class Job(Schema):

@@ -1,28 +1,33 @@
-"""A table that a job or a calculation reads. It is plain data: a calibration stores it and is recomputed from it.
+"""A table that a job or a calculation reads. It is plain data, which a calibration stores for recomputing.
 
-Cells are kept as the file showed them. A fault in one is raised only when its column is used.
+Cells are kept as the file showed them. A faulty cell is refused only when its column is used.
 """
 
 import datetime
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from os import PathLike, fspath
-from typing import Annotated, Any, Literal, overload
+from typing import Annotated, Any, Literal, TypeVar, overload
 
 from pydantic import BeforeValidator
 
 from labqa.core.schema import Schema
-from labqa.errors import InputError, located, quoted
+from labqa.errors import Faults, InCell, InFile, InputError, located, quoted
+from labqa.text import Option
 from labqa.units import notation
-from labqa.units.notation import Sign, fold
+from labqa.units.notation import fold
+from labqa.units.numbers import Sign, written_number
 
-__all__ = ["Column", "Readings", "ReadingsSource", "inline_readings"]
+__all__ = ["Readings", "ReadingsColumn", "ReadingsSource", "inline_readings"]
 
-_EMPTY = "the cell is empty. Fill it in, or delete the row."
+_Cell = TypeVar("_Cell")
 
 
 class StoredColumn(Schema):
-    """`decimal` is the sign in cells such as 1,234, if anything settled it. `unit` is the header's."""
+    """A column as it is stored. `unit` comes from the header.
+
+    `decimal` is the decimal sign for cells such as 1,234, or None if neither the file nor the user has settled it.
+    """
 
     header: str
     name: str
@@ -39,48 +44,56 @@ class Readings(Schema):
     table: tuple[StoredColumn, ...]
 
     @property
-    def columns(self) -> tuple["Column", ...]:
-        return tuple(Column(self, stored) for stored in self.table)
+    def columns(self) -> tuple["ReadingsColumn", ...]:
+        return tuple(ReadingsColumn(self, stored) for stored in self.table)
 
-    def find(self, name: str, *aliases: str) -> "Column | None":
-        """The column with this name or one of its aliases. Case, spaces and punctuation matter only in a tie."""
+    def find(self, name: str, *aliases: str) -> "ReadingsColumn | None":
+        """The column with this name or one of its aliases, or None.
+
+        Case, spaces and punctuation are ignored, but a column with exactly this name is preferred.
+        """
         columns = self.columns
         exact = [column for column in columns if name in (column.name, column.header)]
         found = exact or _called(columns, [name]) or _called(columns, aliases)
         if len(found) > 1:
             raise InputError(
-                f"{self.file}: the columns {' and '.join(quoted(column.header) for column in found)} could each be "
-                f"'{name}'. Rename or delete one of them."
+                f"the columns {' and '.join(quoted(column.header) for column in found)} could each be '{name}'.",
+                "Rename or delete one of them.",
+                kind="ambiguous",
+                place=InFile(self.file),
             )
         return found[0] if found else None
 
-    def require(self, name: str, *aliases: str) -> "Column":
+    def require(self, name: str, *aliases: str) -> "ReadingsColumn":
         """Like `find`, for a column that must be there."""
         if column := self.find(name, *aliases):
             return column
         headers = ", ".join(quoted(stored.header) for stored in self.table[:20])
         raise InputError(
-            f"{self.file}: there is no column '{name}', only {headers}. Add it, or name it: --map \"HEADER={name}\"."
+            f"there is no column '{name}', only {headers}.",
+            ("Add it, or say which column it is: ", Option("map", {"HEADER": name}), "."),
+            kind="missing",
+            place=InFile(self.file),
         )
 
-    def unused(self, *used: "Column | None") -> list[str]:
+    def unused(self, *used: "ReadingsColumn | None") -> list[str]:
         """The headers of all other columns, for a warning."""
         return [column.header for column in self.columns if column not in used]
 
-    def place(self, row: int) -> str:
+    def place(self, row: int) -> InCell:
         """Where a row, counted from 0, stands in the file."""
-        return f"{self.file}, row {self.rows[row]}"
+        return InCell(self.file, self.rows[row])
 
 
-class Column:
-    """One column of `Readings`. `name` is its `header` without the unit, or what `--map` made of it."""
+class ReadingsColumn:
+    """One column of `Readings`. `name` is its `header` without the unit, or the name that the user gave it."""
 
     def __init__(self, readings: Readings, stored: StoredColumn) -> None:
         self._readings, self._stored = readings, stored
         self.header, self.name = stored.header, stored.name
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Column) and other._stored is self._stored
+        return isinstance(other, ReadingsColumn) and other._stored is self._stored
 
     def __hash__(self) -> int:
         return id(self._stored)
@@ -100,25 +113,25 @@ class Column:
     @property
     def units(self) -> list[str]:
         """Every unit that the header or a cell names, as typed. The cells must be numbers, or empty."""
-        own = (notation.read_number(text, ".")[1] for text in self._stored.cells if text)
+        own = self._each_cell(lambda text: notation.read_number(text, ".")[1], allow_empty=True)
         return list(dict.fromkeys(filter(None, (self._stored.unit, *own))))
 
     @property
     def is_empty(self) -> bool:
         return not any(self._stored.cells)
 
-    def place(self, row: int) -> str:
+    def place(self, row: int) -> InCell:
         """Where a cell stands in the file; `row` counts from 0."""
-        return f"{self._readings.place(row)}, column {quoted(self.header)}"
+        return InCell(self._readings.file, self._readings.rows[row], self.header)
 
     def texts(self, *, allow_empty: bool = False) -> list[str]:
-        """The cells as shown. An empty one is refused, or is ''."""
-        for row, text in enumerate(self._stored.cells):
-            with located(self.place(row)):
-                notation.refuse_spreadsheet_error(text)
-                if not (text or allow_empty):
-                    raise InputError(_EMPTY)
-        return list(self._stored.cells)
+        """The cells as the file shows them. An empty cell is refused, unless `allow_empty` is set."""
+
+        def checked(text: str) -> str:
+            notation.refuse_spreadsheet_error(text)
+            return text
+
+        return [text or "" for text in self._each_cell(checked, allow_empty)]
 
     @overload
     def numbers(
@@ -145,18 +158,33 @@ class Column:
     ) -> list[Decimal | None]: ...
     def digits(self, unit: str | None = None, *, difference: bool = False, allow_empty: bool = False) -> Any:
         """Like `numbers`, with the typed digits: 60.0 stays 60.0."""
-        return list(self._read(unit, difference, allow_empty))
+        return self._read(unit, difference, allow_empty)
 
-    def _read(self, unit: str | None, difference: bool, allow_empty: bool) -> Iterator[Decimal | None]:
+    def _each_cell(self, read: Callable[[str], _Cell], allow_empty: bool) -> list[_Cell | None]:
+        """What `read` makes of each cell, or None for an empty one. All faulty cells are refused together."""
+        values: list[_Cell | None] = []
+        with Faults() as faults:
+            for row, text in enumerate(self._stored.cells):
+                try:  # `faults.caught` would build a place for every good cell too
+                    if not (text or allow_empty):
+                        raise InputError("the cell is empty.", "Fill it in, or delete the row.", kind="missing")
+                    values.append(read(text) if text else None)
+                except InputError as error:
+                    faults.add(error, self.place(row))
+        return values
+
+    def _read(self, unit: str | None, difference: bool, allow_empty: bool) -> list[Decimal | None]:
         own_unit = self.unit
         target = own_unit if unit is None else unit
-        for row, text in enumerate(self._stored.cells):
-            try:
-                if not (text or allow_empty):
-                    raise InputError(_EMPTY)
-                yield self._number(text, own_unit, target, difference) if text else None
-            except InputError as error:
-                raise InputError(f"{self.place(row)}: {error}") from None
+        if self._stored.unit and target is not None and self._depends_on_the_header():
+            # A header whose unit does not fit is one fault, and not one in every cell.
+            with located(InCell(self._readings.file, column=self.header)):
+                notation.converted(Decimal(0), self._stored.unit, target, difference=difference)
+        return self._each_cell(lambda text: self._number(text, own_unit, target, difference), allow_empty)
+
+    def _depends_on_the_header(self) -> bool:
+        """Whether any cell is a number without a unit of its own."""
+        return any((written := written_number(text)) and not written.unit for text in self._stored.cells)
 
     def _number(self, text: str, own_unit: str | None, target: str | None, difference: bool) -> Decimal:
         number, cell_unit = notation.read_number(text, self._stored.decimal)
@@ -164,24 +192,29 @@ class Column:
         if not source:
             return number
         if target is None:
-            raise InputError(f"{quoted(text)} has a unit, but the cells above it have none. Put it in the header.")
+            raise InputError(
+                f"{quoted(text)} has a unit, but the cells above it have none.",
+                "Put the unit in the header.",
+                kind="ambiguous",
+            )
         result = notation.converted(number, source, target, difference=difference)
         if not (cell_unit or self._stored.unit) and result != number:
             raise InputError(
-                f"{quoted(text)} has no unit, while the first cell is in {own_unit}. "
-                f"Give every cell its unit, or put it in the header: {self.name} [{own_unit}]."
+                f"{quoted(text)} has no unit, while the first cell is in {own_unit}.",
+                f"Give every cell its unit, or put the unit in the header: {self.name} [{own_unit}].",
+                kind="ambiguous",
             )
         return result
 
 
-def _called(columns: Sequence[Column], spellings: Sequence[str]) -> list[Column]:
+def _called(columns: Sequence[ReadingsColumn], spellings: Sequence[str]) -> list[ReadingsColumn]:
     wanted = set(map(fold, spellings))
     return [column for column in columns if wanted & {fold(column.name), fold(column.header)}]
 
 
 def _cell(value: object) -> str:
     if isinstance(value, Mapping | list | tuple):
-        raise InputError("a cell holds a list or a table. Give each cell one number or one text")
+        raise InputError("a cell holds a list or a table.", "Give each cell one number or one text.")
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value).strip()
@@ -201,25 +234,29 @@ def _by_column(source: Any) -> dict[str, list[str]]:
     elif _is_list(source) and all(map(_is_list, source)):
         columns = _from_rows([[_cell(value) for value in row] for row in source])
     else:
-        raise InputError('should be the name of a file, like "readings.csv", or a table with a list for each column')
+        raise InputError(
+            "it is neither the name of a file nor a table.",
+            'Give a name such as "readings.csv", or a table with a list for each column.',
+        )
     if len({len(cells) for cells in columns.values()}) > 1:
         lengths = ", ".join(f"{name} has {len(cells)}" for name, cells in columns.items())
-        raise InputError(f"the columns differ in length: {lengths}. Give each the same number of values")
+        raise InputError(
+            f"the columns differ in length: {lengths}.", "Give each the same number of values.", kind="conflict"
+        )
     if not any(columns.values()):
-        raise InputError("the table is empty. Fill it in")
+        raise InputError("the table is empty.", "Fill it in.", kind="missing")
     return columns
 
 
 def _from_rows(rows: Sequence[Sequence[str]]) -> dict[str, list[str]]:
     header, *body = rows
     if all(map(notation.looks_like_number, header)) or len(set(header)) < len(header):
-        raise InputError('the first row must name each column once, like ["reference", "M1", "M2"]')
-    for number, row in enumerate(body, start=1):
-        if len(row) != len(header):
-            raise InputError(
-                f"row {number} below the header has {len(row)} values for {len(header)} columns. "
-                "Correct it; numbers take a decimal point here"
-            )
+        raise InputError("the first row must name each column once.", 'Write it like ["reference", "M1", "M2"].')
+    with Faults() as faults:
+        for number, row in enumerate(body, start=1):
+            if len(row) != len(header):
+                cause = f"row {number} below the header has {len(row)} values for {len(header)} columns."
+                faults.add(InputError(cause, "Correct it. Numbers take a decimal point here.", kind="conflict"))
     return {name: [row[index] for row in body] for index, name in enumerate(header)}
 
 
@@ -229,7 +266,7 @@ def _source(typed: object) -> object:
     # As a list of rows, because a store may sort the keys of a table, and the order of the columns counts.
     columns = _by_column(typed)
     if all(map(notation.looks_like_number, columns)):
-        raise InputError("the columns need names, not only numbers. Name them")
+        raise InputError("the columns need names, not only numbers.", "Name them.")
     return (tuple(columns), *zip(*columns.values(), strict=True))
 
 
@@ -241,16 +278,16 @@ Typed inline, it is a list for each column name, a list of row tables, or a list
 
 
 def inline_readings(source: object, name: str = "the job's table") -> Readings:
-    """The table that a job holds itself. As everywhere in TOML, its decimal sign is the point."""
+    """The table that a job holds itself, called `name` in messages. As in all TOML, its decimal sign is the point."""
     columns = _by_column(source)
     table = []
-    for header, cells in columns.items():
-        column_name, unit = notation.split_header(header)
-        for row, text in enumerate(cells, start=1):
-            if notation.reads_either_way(text) == ",":
-                raise InputError(
-                    f"{name}, row {row}, column {quoted(header)}: {quoted(text)} could be read in two ways. "
-                    "Write it with a decimal point and no thousands mark."
-                )
-        table.append(StoredColumn(header=header, name=column_name, unit=unit, cells=tuple(cells)))
+    with Faults() as faults:
+        for header, cells in columns.items():
+            column_name, unit = notation.split_header(header)
+            table.append(StoredColumn(header=header, name=column_name, unit=unit, cells=tuple(cells)))
+            for row, text in enumerate(cells, start=1):
+                if notation.reads_either_way(text) == ",":
+                    cause = f"{quoted(text)} could be read in two ways."
+                    cure = "Write it with a decimal point and no thousands mark."
+                    faults.add(InputError(cause, cure, kind="ambiguous"), InCell(name, row, header))
     return Readings(file=name, rows=tuple(range(1, len(table[0].cells) + 1)), table=tuple(table))

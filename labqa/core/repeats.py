@@ -2,14 +2,16 @@
 
 from collections.abc import Iterable, Sequence
 
-from labqa.core.readings import Column, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.errors import InputError
 
 NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "Bemerkung")
 _COUNTERS = ("repeat", "run", "Wiederholung")
 
 
-def check_repeats(readings: Readings, groups: Iterable[Sequence[int]], used: Sequence[Column | None], key: str) -> None:
+def check_repeats(
+    readings: Readings, groups: Iterable[Sequence[int]], used: Sequence[ReadingsColumn | None], key: str
+) -> None:
     """For a table with no column `key`: under another header, that column would have its rows averaged unseen."""
     others = [column for column in readings.columns if column not in used]
     cells = {each: each.texts(allow_empty=True) for each in others if not _is_harmless(each)}
@@ -22,5 +24,5 @@ def check_repeats(readings: Readings, groups: Iterable[Sequence[int]], used: Seq
                 )
 
 
-def _is_harmless(column: Column) -> bool:
+def _is_harmless(column: ReadingsColumn) -> bool:
     return column.name.casefold() in map(str.casefold, (*NOTES, *_COUNTERS))

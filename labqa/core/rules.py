@@ -14,7 +14,7 @@ from labqa.core.results import Contribution, Kind, Limits, MonteCarloResult, Res
 from labqa.core.schema import Label, NonNegative, Real, Schema
 from labqa.errors import InputError, located
 from labqa.gum import conformity, monte_carlo, rounding
-from labqa.gum.budget import Contribution as BudgetLine
+from labqa.gum.budget import BudgetLine
 from labqa.gum.simulation import Simulation
 
 Level = tuple[float, str | None]

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple
 
 from labqa import gum, units
-from labqa.core.certified import ASSUMED_RANGE_UNITS, Certified, Figure, certified_results
+from labqa.core.certified import ASSUMED_RANGE_UNITS, Certified, Figure, certified_results, listed, several_results
 from labqa.core.item import Item
 from labqa.core.results import Evaluation
 from labqa.core.schema import Schema
@@ -128,14 +128,14 @@ class Standard(Schema):
             )
         if name is not None:
             if name not in results:
-                cure = suggestion(name, results) or f" It has {_listed(results.values())}."
-                raise InputError(f"there is no result '{name}'.{cure}")
+                cure = suggestion(name, results) or f"It has {listed(results.values())}."
+                raise InputError(f"there is no result '{name}'.", cure, kind="not-found")
             return results[name]
         candidates = list(results.values())
         for preference in preferences:
             candidates = list(filter(preference, candidates)) or candidates
         if len(candidates) > 1:
-            raise InputError(f"it has the results {_listed(candidates)}. Name the one that is meant, as 'result'.")
+            raise several_results(candidates)
         return candidates[0]
 
     def _input(
@@ -232,7 +232,3 @@ def _true_minus_indicated(certified: Certified, true: gum.Input, indicated: floa
             f'{indicated:g} to be that. If it is a deviation, store it with kind = "error" or "correction".'
         )
     return correction
-
-
-def _listed(results: Iterable[Certified]) -> str:
-    return ", ".join(f"'{each.name}'" + (f" in {each.result.unit}" if each.result.unit else "") for each in results)

@@ -5,19 +5,23 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 from labqa import gum, units
-from labqa.core.certified import Certified, certified_results
+from labqa.core.certified import Certified, certified_results, naming_a_result, several_results
 from labqa.core.standard import Standard
-from labqa.errors import InputError
+from labqa.errors import InputError, located
 from labqa.units.amounts import SHARES
 
 
 @contextmanager
 def chosen_by(key: str) -> Iterator[None]:
-    """Let a refusal name the job's own key for choosing among a certificate's results."""
+    """Where a certificate has several results, let the refusal name the job's `key` that chooses one of them."""
     try:
         yield
     except InputError as error:
-        raise InputError(str(error).replace("as 'result'", f"as '{key}'")) from None
+        raise error.amended(
+            lambda refusal: (
+                replace(refusal, cure=naming_a_result(key)) if refusal.kind == "several-results" else refusal
+            )
+        ) from None
 
 
 def correction_at(standard: Standard, indication: float, unit: str, result: str | None) -> gum.Input:
@@ -37,7 +41,10 @@ def correction_at(standard: Standard, indication: float, unit: str, result: str 
 
 
 def _relative_result(standard: Standard, unit: str, name: str | None) -> Certified | None:
-    """The one named; else, where no result is in a unit like `unit`, the only relative one for such a quantity."""
+    """The relative error or correction to use, such as one in %, or None if an absolute result is to be used.
+
+    Without a `name`, a relative result is used only if the certificate has no result that converts to `unit`.
+    """
     results = certified_results(standard.evaluation)
     relative = {
         key: each for key, each in results.items() if each.result.unit in SHARES and each.result.kind != "value"
@@ -50,6 +57,6 @@ def _relative_result(standard: Standard, unit: str, name: str | None) -> Certifi
         each for each in relative.values() if units.compatible(each.range_unit or standard.item.unit or unit, unit)
     ]
     if len(fitting) > 1:
-        listed = ", ".join(f"'{each.name}'" for each in fitting)
-        raise InputError(f"standard {standard.item.id} has the results {listed}. Name the one meant, as 'result'.")
+        with located(f"standard {standard.item.id}"):
+            raise several_results(fitting)
     return fitting[0] if fitting else None

@@ -8,7 +8,7 @@ from labqa.gum.simulation import Simulation
 
 
 @dataclass(frozen=True)
-class Contribution:
+class BudgetLine:
     """One line of a budget. `sensitivity` is in the result's unit per unit of the input, and None where none exists.
 
     `contribution` is sensitivity times standard uncertainty, with its sign; `index` is its share of u², in percent.
@@ -37,7 +37,7 @@ class Estimate:
     dof: float
     coverage_factor: float
     coverage_probability: float | None
-    contributions: tuple[Contribution, ...] = ()
+    contributions: tuple[BudgetLine, ...] = ()
     correlation_index: float = 0.0
     has_derivatives: bool = True
     first_order_wrong: bool = False

@@ -9,7 +9,7 @@ import numpy as np
 
 from labqa.errors import InputError, shortened
 from labqa.gum import coverage
-from labqa.gum.budget import Budget, Contribution, Estimate, Intermediate
+from labqa.gum.budget import Budget, BudgetLine, Estimate, Intermediate
 from labqa.gum.correlation import Correlations, Group, independent_groups
 from labqa.gum.distributions import Array
 from labqa.gum.inputs import Input
@@ -179,13 +179,13 @@ def _effective_dof(spread: _Spread, inputs: Mapping[str, Input], warnings: list[
     return 1 / inverse if inverse > 1e-300 else math.inf
 
 
-def _line(name: str, each: Input, slope: float, total: float | None, nonlinear: bool) -> Contribution:
+def _line(name: str, each: Input, slope: float, total: float | None, nonlinear: bool) -> BudgetLine:
     sensitivity = slope if math.isfinite(slope) else None
     if sensitivity is None and each.standard_uncertainty:
-        return Contribution(name, each, None, None, None, nonlinear)
+        return BudgetLine(name, each, None, None, None, nonlinear)
     contribution = (sensitivity or 0.0) * each.standard_uncertainty + 0.0
     index = None if total is None else 100 * min(abs(contribution) / total, 1e100) ** 2 if total else 0.0
-    return Contribution(name, each, sensitivity, contribution, index, nonlinear)
+    return BudgetLine(name, each, sensitivity, contribution, index, nonlinear)
 
 
 def _correlations(spreads: Mapping[str, _Spread | None]) -> dict[tuple[str, str], float]:

@@ -1,23 +1,84 @@
-"""Amounts as a job file gives them: a number with its digits and its unit, or else an expression."""
+"""Amounts as people type them into a job file, an option or a form: `0.25 mm`, `0,25 mm`, `−3 µm`, `1e-6/K`, `5`.
 
-import math
+Use `read_amount` where the text must be an amount, and `number_and_unit` where it may also be an expression.
+"""
+
 import re
+from collections.abc import Container
 from decimal import Decimal
+from typing import NamedTuple
 
-from labqa.units import conversion
+from labqa.errors import InputError, quoted
+from labqa.units.conversion import normalise
+from labqa.units.numbers import NUMBER, Sign, WrittenNumber, in_keyboard_signs, written_number
 
 SHARES = {"%": Decimal("1e-2"), "‰": Decimal("1e-3"), "ppm": Decimal("1e-6"), "ppb": Decimal("1e-9")}
+"""The units that state a fraction of something else, each with its size."""
 
-# The number is atomic, or 1e-4*x would be read as 1 with the unit e-4*x.
-_NUMBER_AND_UNIT = re.compile(
-    r"(?P<number>(?>[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]{1,3})?))\s*"
-    r"(?P<unit>(?:[^\W\d²³]|[%‰°′″℃]|(?<=\s)1/).*)?"
+_PER_UNIT = re.compile(r"/(?P<symbol>°?[^\W\d]\w*)")
+_FREE_UNIT = r"[^\d\s.,()±+][^()±]*?"
+_WITH_UNCERTAINTY = (
+    rf"\(?(?P<value>{NUMBER})\s*(?P<first_unit>{_FREE_UNIT})?\s*"
+    rf"(?:(?:±|\+/?-)\s*(?P<uncertainty>{NUMBER})\)?\s*(?P<second_unit>{_FREE_UNIT})?)?"
 )
 
 
-def number_and_unit(typed: str) -> tuple[Decimal, str | None] | None:
-    """None for anything else, such as an expression."""
-    match = _NUMBER_AND_UNIT.fullmatch(typed.strip().replace("−", "-"))
-    if not match or math.isinf(number := Decimal(match["number"])):
-        return None
-    return number, match["unit"] and conversion.normalise(match["unit"])
+class Amount(NamedTuple):
+    """A number with its typed digits, and its unit in the usual spelling. A plain number has the unit None."""
+
+    number: Decimal
+    unit: str | None
+
+
+def read_amount(typed: str, decimal: Sign | None = None) -> Amount:
+    """A number, alone or with a unit: `read_amount("0,25 um")` is `(Decimal("0.25"), "µm")`.
+
+    `1.234` has a decimal point, and `1,234` is refused as "ambiguous", unless `decimal` says which sign marks the
+    decimals. Text that is no amount, such as an expression, is refused as "invalid". Whether the unit is known shows
+    when it is converted.
+    """
+    written = written_number(typed.strip())
+    if not (written and written.is_amount):
+        raise InputError(f"{quoted(typed)} is not a number.", "Write it like 1.25, or with its unit like 1.25 mm.")
+    return _amount(typed, written, decimal)
+
+
+def number_and_unit(typed: str, names: Container[str] | None = None) -> Amount | None:
+    """Like `read_amount`, for text that may also be an expression. It gives None for anything that is no amount.
+
+    `1e-6/K` is an amount per kelvin unless K is among the `names` that an expression may use. If the names are not
+    given, a slash after the number is always a division.
+    """
+    text = typed.strip()
+    written = written_number(text)
+    if written and written.unit and written.unit.startswith(("/", "(")):
+        per_unit = _PER_UNIT.fullmatch(written.unit)
+        starts_with_operator = text.startswith(("- ", "− ", "+ "))
+        if names is None or not per_unit or per_unit["symbol"] in names or starts_with_operator:
+            return None
+    return _amount(typed, written) if written and written.is_amount else None
+
+
+def read_with_uncertainty(typed: str) -> tuple[Decimal, Decimal | None, str]:
+    """The value, the uncertainty if there is one, and the unit of `20.1 °C`, `20.1 ± 0.3 °C` or `(45 +/- 5) %`.
+
+    The unit is free text and is kept as typed. It may stand after both numbers, and °C may have its uncertainty in K.
+    """
+    text = typed.strip()
+    parts = re.fullmatch(_WITH_UNCERTAINTY, in_keyboard_signs(text))
+    units = [text[slice(*parts.span(name))] for name in ("first_unit", "second_unit") if parts[name]] if parts else []
+    if not parts or not (len(set(units)) == 1 or units == ["°C", "K"]):
+        raise InputError(f"{quoted(typed)} is not a number with its unit.", 'Write it like "20.1 °C" or "45 ± 5 %".')
+    value = read_amount(parts["value"]).number
+    return value, read_amount(parts["uncertainty"]).number if parts["uncertainty"] else None, units[0]
+
+
+def _amount(typed: str, written: WrittenNumber, decimal: Sign | None = None) -> Amount:
+    if written.doubtful_sign == "," and not decimal:
+        with_decimals, with_thousands = written.both_readings
+        raise InputError(
+            f"{quoted(typed)} could be {with_decimals} or {with_thousands}.",
+            "Write it with a decimal point and no thousands mark.",
+            kind="ambiguous",
+        )
+    return Amount(written.value(decimal), normalise(written.unit) if written.unit else None)

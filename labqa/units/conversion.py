@@ -1,4 +1,4 @@
-"""Units: the one place that knows their spellings and converts between them."""
+"""Units as products of powers, and the conversion of readings and differences between them."""
 
 from __future__ import annotations
 
@@ -47,7 +47,7 @@ class Unit:
 
     @property
     def zero(self) -> Fraction:
-        """Where a temperature scale starts, in kelvins. Inside a product, a degree is only a step."""
+        """Where a temperature scale starts, in kelvins. Inside a product such as °C/s, a degree has no offset."""
         return unit_table.ZEROS.get(str(self), Fraction(0))
 
     def exponent(self, quantity: str) -> Fraction:
@@ -71,7 +71,7 @@ def _usable(factors: Factors, scale: Fraction, dimension: Factors) -> Unit:
 
 
 def _unusable() -> InputError:
-    return InputError("a unit is raised to too high a power. Check the exponents.")
+    return InputError("a unit is raised to too high a power.", "Check the exponents.", kind="out-of-range")
 
 
 @lru_cache(maxsize=1024)
@@ -89,11 +89,11 @@ def parse_unit(text: str | None) -> Unit:
     factors = read_factors(split_pressure(text or "")[0])
     if factors is None and " + " in (text or ""):
         raise InputError(
-            f"'{shortened(text or '')}' is no unit. Write a sum as an expression in plain numbers, "
-            'like "0.001*abs(V) + 0.002".'
+            f"'{shortened(text or '')}' is not a unit.",
+            'Write a sum as an expression in plain numbers, like "0.001*abs(V) + 0.002".',
         )
     if factors is None:
-        raise InputError(f"'{shortened(text or '')}' cannot be read as a unit. Write it like mm, N/mm² or J/(kg·K).")
+        raise InputError(f"'{shortened(text or '')}' cannot be read as a unit.", "Write it like mm, N/mm² or J/(kg·K).")
     unit = Unit()
     for symbol, exponent in factors:
         unit *= _of_symbol(symbol) ** exponent
@@ -103,13 +103,13 @@ def parse_unit(text: str | None) -> Unit:
 def _of_symbol(symbol: str) -> Unit:
     meaning = unit_table.Meaning(Fraction(10), {}) if symbol == "10" else unit_table.meaning(symbol)
     if meaning is None:
-        cure = suggestion(symbol, unit_table.EVERYDAY) or " Use its SI symbol."
-        raise InputError(f"the unit '{symbol}' is not known.{cure}")
+        cure = suggestion(symbol, unit_table.EVERYDAY) or "Use its SI symbol."
+        raise InputError(f"the unit '{symbol}' is not known.", cure, kind="unknown")
     return Unit(((symbol, Fraction(1)),), meaning.scale, tuple(sorted(_collected(meaning.dimension.items()))))
 
 
 def merged(unit: Unit) -> Unit:
-    """With one symbol for each kind of quantity: kΩ·mm/Ω becomes mm."""
+    """The unit with one symbol for each kind of quantity: kΩ·mm/Ω becomes mm."""
     first_of: dict[Factors, Unit] = {}
     product = Unit()
     for symbol, exponent in unit.factors:
@@ -140,7 +140,7 @@ def compatible(first: str | None, second: str | None) -> bool:
 
 
 def zeros_differ(first: str | None, second: str | None) -> bool:
-    """Whether a temperature and a difference convert differently between them."""
+    """Whether the units have different zeros, like °C and K. Then a reading converts unlike a difference."""
     if not (first and second) or normalise(first) == normalise(second) or not compatible(first, second):
         return False
     return parse_unit(first).zero != parse_unit(second).zero
@@ -149,7 +149,11 @@ def zeros_differ(first: str | None, second: str | None) -> bool:
 def convert(value: float, unit: str | None, to: str | None) -> float:
     """A reading in another unit: 20 °C is 293.15 K. None is the unit of a plain number."""
     if {split_pressure(unit or "")[1], split_pressure(to or "")[1]} == {"gauge", "absolute"}:
-        raise InputError(f"{unit} and {to} differ by the ambient pressure. Give both as gauge or both as absolute.")
+        raise InputError(
+            f"{unit} and {to} differ by the ambient pressure.",
+            "Give both as gauge or both as absolute.",
+            kind="conflict",
+        )
     return _converted(value, unit, to, from_zero=True)
 
 
@@ -164,16 +168,18 @@ def _converted(value: float, unit: str | None, to: str | None, *, from_zero: boo
     source, target = parse_unit(unit), parse_unit(to)
     if source.dimension != target.dimension or mixes_turns_and_angles(source, target):
         names = [normalise(each) if each else "a plain number" for each in (unit, to)]
-        raise InputError(f"{names[0]} cannot be converted to {names[1]}. Correct one of the units.")
+        raise InputError(f"{names[0]} cannot be converted to {names[1]}.", "Correct one of the units.", kind="conflict")
     shift = source.zero - target.zero if from_zero else 0
     try:
         # By way of its decimal digits, 1.3 µm is 0.0013 mm and not 0.0013000000000000002.
         return float((Fraction(repr(float(value))) * source.scale + shift) / target.scale)
     except (OverflowError, ValueError):
-        raise InputError(f"the number is too large to convert from {unit} to {to}. Correct it.") from None
+        raise InputError(
+            f"the number is too large to convert from {unit} to {to}.", "Correct it.", kind="out-of-range"
+        ) from None
 
 
 def mixes_turns_and_angles(first: Unit, second: Unit) -> bool:
-    """Hz and rad/s have one dimension, and yet differ by 2π."""
+    """Whether one unit counts turns and the other angles. Hz and rad/s have the same dimension, but differ by 2π."""
     turns = ("rpm", "mHz", "Hz", "kHz", "MHz", "GHz")
     return any(a.has(turns) and b.has(unit_table.ANGLES) for a, b in ((first, second), (second, first)))

@@ -1,4 +1,4 @@
-"""Numbers, units and headers as people type them into cells."""
+"""The cells and headers of a table as people type them, and the decimal sign of a column."""
 
 import math
 import re
@@ -6,27 +6,19 @@ import unicodedata
 from collections.abc import Collection, Iterable
 from decimal import Decimal
 from functools import lru_cache
-from typing import Literal
 
 from labqa.errors import InputError, quoted
-
-Sign = Literal[".", ","]
+from labqa.text import Option
+from labqa.units import conversion
+from labqa.units.floats import meant
+from labqa.units.numbers import MINUS_SIGNS as MINUS_SIGNS
+from labqa.units.numbers import Sign as Sign
+from labqa.units.numbers import WrittenNumber, unusable_size, written_number
 
 NOT_CALCULATED = "#NOT CALCULATED!"
-"""Stands for a formula without a result, in a workbook that a program wrote and no spreadsheet saved."""
-MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑‒﹣－", "-"))
-_PLAIN_FIGURES = MINUS_SIGNS | str.maketrans("０１２３４５６７８９．，＋", "0123456789.,+")
-_GAP = "[ '’\u00a0\u2009\u202f]"
-_NUMBER = re.compile(
-    rf"(?P<sign>[-+]?) ?(?P<figures>[1-9][0-9]{{0,2}}(?:{_GAP}[0-9]{{3}})+(?:[.,][0-9]+)?|[.,]?[0-9][0-9.,]*)"
-    r"(?P<exponent>[eE][-+]?[0-9]{1,4})?\s*(?P<unit>(?:[^\W\d]|[%‰°℃℉\"″'′]|(?<=\s)1/).*)?"
-)
-_EITHER_WAY = re.compile(r"[1-9][0-9]{0,2}[.,][0-9]{3}")
-_ONE_SIGN = re.compile(r"[0-9]*[.,]?[0-9]*")
-_GROUPED: dict[Sign, re.Pattern[str]] = {
-    ".": re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?"),
-    ",": re.compile(r"[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?"),
-}
+"""Stands for a formula that has no result, because a program wrote the workbook and no spreadsheet has saved it."""
+
+_LONGEST_NUMBER = 99
 _SPREADSHEET_ERROR = re.compile(
     r"#[¡¿]?[^\W\d_][\w/ .]*[!?]|#(?:N/?[ADBV]|NV|I/T|Н/Д|PUUTTUU|SAKNAS|GETTING_DATA)\.?|#N\.[AD]\.|#{3,}"
     r"|(?:Err|Fehler): ?[5-7]\d\d",
@@ -46,8 +38,8 @@ _SEPARATOR_BEFORE_UNIT = re.compile(r",? in |, |/| ")
 _REMARK = re.compile(
     r"(?i:up|down|rising|falling|increasing|decreasing|auf|ab|aufwärts|abwärts|steigend|fallend)|[↑↓]|\d+ ?°"
 )
-# Capitals hide nothing in these; MV and NM could each be two units.
-_SHOUTED = {
+# These units can be recognised in capitals. Others cannot: MV could be mV or MV, and NM could be nm or N·m.
+_FROM_CAPITALS = {
     unit.upper(): unit for unit in ("mm", "cm", "µm", "um", "kg", "bar", "mbar", "kPa", "hPa", "Hz", "N·m", "mV/V")
 }
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"})
@@ -61,19 +53,19 @@ def fold(text: str) -> str:
 
 
 def is_spreadsheet_error(text: str) -> bool:
-    """`#VALUE!` and its kin, in any language."""
+    """Whether a cell holds an error such as `#VALUE!`, in any language."""
     return text[:1] in "#EF" and _SPREADSHEET_ERROR.fullmatch(text) is not None
 
 
 def refuse_spreadsheet_error(text: str) -> None:
     if text == NOT_CALCULATED:
-        raise InputError("the cell's formula has not been calculated. Open the file in a spreadsheet, and save it.")
+        raise InputError("the cell's formula has not been calculated.", "Open the file in a spreadsheet, and save it.")
     if is_spreadsheet_error(text):
-        raise InputError(f"the cell holds the error {text}. Correct it in the spreadsheet, and save the file again.")
+        raise InputError(f"the cell holds the error {text}.", "Correct it in the spreadsheet, and save the file again.")
 
 
 def has_lost_digits(text: str) -> bool:
-    """What Excel writes to CSV for a long serial number: 1.23457E+11."""
+    """Whether this is a long serial number that Excel has shortened in a CSV file, such as 1.23457E+11."""
     return _LOST_DIGITS.fullmatch(text) is not None
 
 
@@ -98,50 +90,42 @@ def split_header(header: str) -> tuple[str, str | None]:
     if match := _BRACKETED_UNIT.fullmatch(header):
         unit = (match["square"] or match["round"] or match["slash"] or "").strip().removeprefix("in ")
         if not _REMARK.fullmatch(unit):
-            return match["name"].strip(), None if not unit or means_nothing(unit) else _SHOUTED.get(unit, unit)
+            return match["name"].strip(), None if not unit or means_nothing(unit) else _FROM_CAPITALS.get(unit, unit)
     return header, None
 
 
-def _parts(text: str) -> re.Match[str] | None:
-    return _NUMBER.fullmatch(text if text.isascii() else text.translate(_PLAIN_FIGURES)) if len(text) < 100 else None
+def _written(text: str) -> WrittenNumber | None:
+    return written_number(text) if len(text) <= _LONGEST_NUMBER else None
 
 
 def looks_like_number(text: str) -> bool:
-    """A number, alone or with a common unit."""
-    parts = _parts(text)
-    return parts is not None and (not parts["unit"] or is_common_unit(parts["unit"]))
+    """Whether a cell holds a number, alone or with a common unit."""
+    written = _written(text)
+    return written is not None and (not written.unit or is_common_unit(written.unit))
 
 
 def reads_either_way(text: str) -> Sign | None:
     """The sign in a number such as `1,234`, which could mark decimals or thousands."""
-    parts = _parts(text)
-    if parts and not parts["exponent"] and _EITHER_WAY.fullmatch(parts["figures"]):
-        return "," if "," in parts["figures"] else "."
-    return None
+    written = _written(text)
+    return sign if written and (sign := written.doubtful_sign) and written.is_amount else None
 
 
 def decimal_signs(texts: Iterable[str]) -> set[Sign]:
     """The decimal signs that numbers among `texts` show beyond doubt."""
     signs: set[Sign] = set()
     for text in set(texts):
-        if ("," in text or "." in text) and looks_like_number(text) and not reads_either_way(text):
-            parts = _parts(text)
-            if parts and (sign := _own_sign(parts["figures"])):
+        if ("," in text or "." in text) and looks_like_number(text):
+            written = _written(text)
+            if written and not written.doubtful_sign and (sign := written.own_sign):
                 signs.add(sign)
     return signs
-
-
-def _own_sign(figures: str) -> Sign | None:
-    marks = figures.count(".") + figures.count(",")
-    if marks == 1:
-        return "," if "," in figures else "."
-    return next((sign for sign, grouped in _GROUPED.items() if marks and grouped.fullmatch(figures)), None)
 
 
 def settle(texts: Collection[str], *, given: Sign | None = None, trust_point: bool = True) -> Sign | None:
     """The decimal sign for a column's numbers that read either way, or None if nothing settles it.
 
-    `trust_point` says that the file gives no reason to take the point in `1.234` for a thousands mark.
+    `given` is the sign that the user has stated. `trust_point` says that the file gives no reason to take the point
+    in `1.234` for a thousands mark.
     """
     if given:
         return given
@@ -153,7 +137,7 @@ def settle(texts: Collection[str], *, given: Sign | None = None, trust_point: bo
     thousands = [abs(read_number(text, sign)[0]) for text, own in doubtful.items() if own != sign]
     if not thousands:
         return sign
-    # Among 12.02 and 36.04, a lone 24,030 is a slip of the finger and no 24030.
+    # Among 12.02 and 36.04, a lone 24,030 is more likely a typing error than the number 24030.
     certain = [text for text in texts if text not in doubtful and looks_like_number(text)]
     largest = max((_size(text) for text in certain), default=0)
     return sign if min(thousands) <= 10 * largest else None
@@ -167,39 +151,43 @@ def _size(text: str) -> Decimal:
 
 
 def read_number(text: str, decimal: Sign | None) -> tuple[Decimal, str | None]:
-    """A cell's number, with its typed digits, and its unit. `decimal` decides only what could be read either way."""
-    parts = _parts(text)
-    figures = re.sub(_GAP, "", parts["figures"]) if parts else ""
-    sign = _own_sign(figures)
-    if not parts or not (sign or _ONE_SIGN.fullmatch(figures)):
+    """A cell's number, with its typed digits, and its unit as typed.
+
+    `decimal` is the column's decimal sign. It decides only numbers that can be read either way, such as `1,234`. Unlike
+    in a typed amount, `1.234` needs it too, because a spreadsheet may have written the point as a thousands mark.
+    """
+    written = _written(text)
+    if not (written and written.is_amount):
         refuse_spreadsheet_error(text)
-        raise InputError(f"{quoted(text)} is not a number. Correct the cell, or delete the row if it holds no values.")
-    if reads_either_way(text):
-        if not decimal:
-            raise InputError(
-                f"{quoted(text)} could be {figures.replace(',', '.')} or {re.sub('[.,]', '', figures)}. "
-                "Say which decimal sign the file uses: --decimal comma or --decimal point."
-            )
-        sign = decimal
-    plain = figures.replace(".", "").replace(",", ".") if sign == "," else figures.replace(",", "")
-    number = Decimal(parts["sign"] + plain + (parts["exponent"] or ""))
-    if not math.isfinite(number) or (number and not float(number)):
-        raise InputError(f"{quoted(text)} is too large or too small to calculate with. Correct it.")
-    return number or abs(number), parts["unit"] and parts["unit"].strip()
+        raise InputError(
+            f"{quoted(text)} is not a number.", "Correct the cell, or delete the row if it holds no values."
+        )
+    if not decimal and written.doubtful_sign:
+        either = (Option("decimal", "comma"), " or ", Option("decimal", "point"))
+        raise InputError(
+            f"{quoted(text)} could be {' or '.join(written.both_readings)}.",
+            ("Say which decimal sign the file uses: ", *either, "."),
+            kind="ambiguous",
+        )
+    number = written.value(decimal)
+    if number and not float(number):
+        raise unusable_size(text)
+    return number or abs(number), written.unit
 
 
 def converted(number: Decimal, source: str, target: str, *, difference: bool = False) -> Decimal:
-    """`number` in another unit. Between kPa and bar the digits only shift, so that 1202 kPa is exactly 12.02 bar."""
+    """`number`, which is in the unit `source`, in the unit `target`. A `difference` converts without an offset.
+
+    Between units such as kPa and bar the digits only shift, so that 1202 kPa is exactly 12.02 bar.
+    """
     if source == target:
         return number
-    from labqa.units import conversion as units  # brings numpy, which most tables never need
-
-    convert = units.convert_difference if difference else units.convert
-    factor = Decimal(f"{convert(1.0, source, target):.14g}").normalize()
+    convert = conversion.convert_difference if difference else conversion.convert
+    factor = meant(convert(1.0, source, target), 14).normalize()
     if factor.as_tuple().digits == (1,) and convert(0.0, source, target) == 0:
         result = number.scaleb(factor.adjusted())
     else:
-        result = Decimal(f"{convert(float(number), source, target):.15g}")
+        result = meant(convert(float(number), source, target))
     if not math.isfinite(result):
-        raise InputError(f"{number} {source} is too large to calculate with. Correct it.")
+        raise InputError(f"{number} {source} is too large to calculate with.", "Correct it.", kind="out-of-range")
     return result or abs(result)

@@ -171,6 +171,7 @@ def test_precedence_is_pythons_on_floats_and_on_arrays(text):
         ("1e-3", "mm", 0.001),
         ("0.5 µm", "mm", 0.0005),
         ("0.5um", "mm", 0.0005),
+        ("0,5 µm", "mm", 0.0005),
         ("0.1 %", "mm", 0.05),
         ("20 ppm", None, 0.001),
         ("0.1 K", "°C", 0.1),
@@ -193,7 +194,8 @@ def test_amounts(amount, unit, expected):
         ("1 µm", None, "has none"),
         ("1 %", "%", "two ways"),
         ("1 %", "%rh", "two ways"),
-        ("0,5 µm", "mm", "decimal point"),
+        ("1,500 µm", "mm", "could be 1.500 or 1500"),
+        ("0,5*2", "mm", "decimal point"),
         ("0.1 % + 2", "mm", "expression"),
     ],
 )

@@ -4,7 +4,7 @@ import re
 from decimal import Decimal
 from typing import NamedTuple
 
-from labqa.core.readings import Column, Readings, StoredColumn
+from labqa.core.readings import Readings, ReadingsColumn, StoredColumn
 from labqa.errors import InputError, quoted
 from labqa.units.notation import fold, split_header
 
@@ -16,7 +16,7 @@ _WIDTH = {fold(name) for name in ("tolerance width", "total tolerance", "Toleran
 class Symmetric(NamedTuple):
     """`share` of each number in `column` lies on either side of the nominal."""
 
-    column: Column
+    column: ReadingsColumn
     share: Decimal
 
 
@@ -36,7 +36,7 @@ def _read(table: Readings, stored: StoredColumn) -> Symmetric | None:
     signs = [_PLUS_MINUS.match(cell) for cell in stored.cells]
     cells = tuple(cell[sign.end() :].strip() if sign else cell for cell, sign in zip(stored.cells, signs, strict=True))
     unit = _PLUS_MINUS.sub("", stored.unit or "").strip() or unit
-    column = Column(table, stored.model_copy(update={"cells": cells, "unit": unit}))
+    column = ReadingsColumn(table, stored.model_copy(update={"cells": cells, "unit": unit}))
     is_width = fold(name) in _WIDTH
     for row, (number, sign) in enumerate(zip(column.digits(allow_empty=True), signs, strict=True)):
         if number and (number < 0 or cells[row].startswith("+")):

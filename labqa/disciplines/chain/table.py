@@ -4,7 +4,7 @@ from decimal import Decimal
 from typing import Any
 
 from labqa import units
-from labqa.core.readings import Column, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.schema import parse
 from labqa.disciplines.chain.definition import MAX_DIMENSIONS, Dimension
 from labqa.disciplines.chain.symmetric_column import symmetric_column
@@ -82,7 +82,7 @@ def chain_of_table(table: Readings) -> tuple[dict[str, Any], list[str]]:
     return chain, [header for header in table.unused() if header not in used]
 
 
-def _unit(table: Readings, columns: dict[str, Column]) -> str | None:
+def _unit(table: Readings, columns: dict[str, ReadingsColumn]) -> str | None:
     """The unit of all sizes: the nominals', into which the other columns are converted."""
     nominal = columns["nominal"]
     with_unit = next((columns[key] for key in _SIZES if key in columns and columns[key].unit), None)
@@ -103,7 +103,7 @@ def _unit(table: Readings, columns: dict[str, Column]) -> str | None:
     return nominal.unit
 
 
-def _cells(key: str, column: Column, unit: str | None) -> list[Any]:
+def _cells(key: str, column: ReadingsColumn, unit: str | None) -> list[Any]:
     if key in _SIZES:
         return column.digits(unit, difference=key != "nominal", allow_empty=True)
     if key in ("cp", "beta", "cost"):
@@ -114,7 +114,7 @@ def _cells(key: str, column: Column, unit: str | None) -> list[Any]:
     return [_WORDS.get(key, {}).get(fold(text), text) for text in texts]
 
 
-def _direction(text: str, column: Column, row: int) -> Decimal | int | None:
+def _direction(text: str, column: ReadingsColumn, row: int) -> Decimal | int | None:
     if not text or text.casefold() in _DIRECTIONS:
         return _DIRECTIONS.get(text.casefold())
     with located(column.place(row)):

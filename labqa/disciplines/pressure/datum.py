@@ -2,13 +2,13 @@
 
 from collections.abc import Iterable
 
-from labqa.core.readings import Column
+from labqa.core.readings import ReadingsColumn
 from labqa.core.standard import Standard
 from labqa.disciplines.pressure.dial import Dial
 from labqa.errors import InputError
 
 
-def check_columns(file: str, columns: Iterable[Column], dial: Dial) -> None:
+def check_columns(file: str, columns: Iterable[ReadingsColumn], dial: Dial) -> None:
     for column in columns:
         for unit in column.units:
             if (kind := _kind(unit)) not in (None, _kind_of(dial)):

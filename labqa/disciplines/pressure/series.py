@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
-from labqa.core.readings import Column, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.disciplines.pressure.datum import check_columns
 from labqa.disciplines.pressure.dial import Dial
 from labqa.disciplines.pressure.sequences import BY_SERIES
@@ -29,7 +29,7 @@ class Series:
 
     reference: Sequence[Decimal]
     readings: Sequence[Sequence[Decimal]]
-    reference_column: Column
+    reference_column: ReadingsColumn
     warnings: Sequence[str]
 
     @property
@@ -63,13 +63,13 @@ def read_series(table: Readings, dial: Dial) -> Series:
     return Series(reference, readings, reference_column, warnings)
 
 
-def _series_header(column: Column) -> re.Match[str] | None:
+def _series_header(column: ReadingsColumn) -> re.Match[str] | None:
     match = _SERIES.fullmatch(column.name.strip())
     return match if match and any(match.groups()) else None
 
 
-def _series_columns(table: Readings) -> list[Column]:
-    found: dict[int, Column] = {}
+def _series_columns(table: Readings) -> list[ReadingsColumn]:
+    found: dict[int, ReadingsColumn] = {}
     for column in table.columns:
         if not (match := _series_header(column)) or column.is_empty:
             continue
@@ -97,7 +97,7 @@ def _direction(reference: Sequence[Decimal]) -> int:
     return -1 if reference[-1] < reference[0] <= 0 else 1
 
 
-def _check_reference(column: Column, reference: Sequence[Decimal], dial: Dial) -> None:
+def _check_reference(column: ReadingsColumn, reference: Sequence[Decimal], dial: Dial) -> None:
     for row, pressure in enumerate(reference):
         if dial.beyond_range(pressure) > _REFERENCE_OVERRANGE:
             raise InputError(f"{column.place(row)}: {_outside(pressure, dial)}")
@@ -108,7 +108,7 @@ def _check_reference(column: Column, reference: Sequence[Decimal], dial: Dial) -
             )
 
 
-def _check_series(column: Column, values: Sequence[Decimal], reference: Sequence[Decimal], dial: Dial) -> None:
+def _check_series(column: ReadingsColumn, values: Sequence[Decimal], reference: Sequence[Decimal], dial: Dial) -> None:
     for row, value in enumerate(values):
         if dial.beyond_range(value) > _READING_OVERRANGE:
             raise InputError(f"{column.place(row)}: {_outside(value, dial)}")
@@ -129,14 +129,16 @@ def _outside(pressure: Decimal, dial: Dial) -> str:
     )
 
 
-def _gross_error(column: Column, values: Sequence[Decimal], reference: Sequence[Decimal], dial: Dial) -> Iterator[str]:
+def _gross_error(
+    column: ReadingsColumn, values: Sequence[Decimal], reference: Sequence[Decimal], dial: Dial
+) -> Iterator[str]:
     row = max(range(len(values)), key=lambda each: abs(values[each] - reference[each]))
     if (share := abs(values[row] - reference[row]) / dial.span) > _GROSS_ERROR:
         yield f"{column.place(row)}: {values[row]:f} is off by {share:.0%} of the span. Check it, and its unit."
 
 
 def _exchanged_series(
-    columns: Sequence[Column], readings: Sequence[Sequence[Decimal]], reference: Sequence[Decimal]
+    columns: Sequence[ReadingsColumn], readings: Sequence[Sequence[Decimal]], reference: Sequence[Decimal]
 ) -> Iterator[str]:
     """Friction and the tube both make a gauge read higher on the way down."""
     for first in range(0, len(readings) - 1, 2):

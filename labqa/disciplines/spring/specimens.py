@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from labqa.core.readings import Column, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.repeats import check_repeats
 from labqa.disciplines.spring.design import Load, Spring
 from labqa.errors import InputError
@@ -65,7 +65,7 @@ def read_specimens(readings: Readings, spring: Spring) -> tuple[list[Specimen], 
     return specimens, warnings
 
 
-def _columns(readings: Readings, loads: int) -> list[tuple[Column, Column | None]]:
+def _columns(readings: Readings, loads: int) -> list[tuple[ReadingsColumn, ReadingsColumn | None]]:
     """The columns of force and length: a pair for each load, or one pair for all."""
 
     def numbered(words: Sequence[str], number: int) -> list[str]:
@@ -79,7 +79,9 @@ def _columns(readings: Readings, loads: int) -> list[tuple[Column, Column | None
     ]
 
 
-def _read(pair: tuple[Column, Column | None], number: int, pairs: int, spring: Spring) -> Iterator[_Reading]:
+def _read(
+    pair: tuple[ReadingsColumn, ReadingsColumn | None], number: int, pairs: int, spring: Spring
+) -> Iterator[_Reading]:
     forces, lengths = pair
     loads, shared = spring.loads, pairs < len(spring.loads)
     as_specified = lengths is None or (lengths.is_empty and not shared)

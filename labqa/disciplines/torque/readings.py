@@ -9,7 +9,7 @@ from itertools import pairwise
 from typing import Literal
 
 from labqa import units
-from labqa.core.readings import Column, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.errors import InputError
 
 Direction = Literal["clockwise", "anticlockwise"]
@@ -109,7 +109,7 @@ class Sheet:
                     )
         return blocks
 
-    def _check_signals(self, series: dict[Column, Series], rows: range) -> None:
+    def _check_signals(self, series: dict[ReadingsColumn, Series], rows: range) -> None:
         """Catch a lost sign, a slipped digit, and a falling series typed in the order in which it was read."""
         first = series[self.rising[0]]
         sign = 1 if first[-1] > first[0] else -1
@@ -131,7 +131,7 @@ class Sheet:
                     )
 
 
-def _filled(column: Column, cells: Sequence[Decimal | None], rows: range) -> Series:
+def _filled(column: ReadingsColumn, cells: Sequence[Decimal | None], rows: range) -> Series:
     series = []
     for row in rows:
         if (reading := cells[row]) is None:

@@ -1,21 +1,17 @@
 """Checking an item's fields, among them the design data that the installed methods declare."""
 
-import re
 from collections.abc import Mapping
 from decimal import Decimal
 from functools import cache
 from typing import Any
 
-from pydantic import TypeAdapter, ValidationError
-
 from labqa.core.discipline import loaded
 from labqa.core.item import DesignField, Item
 from labqa.core.registry import design_data
-from labqa.core.schema import Digits, parse
-from labqa.errors import InputError, located, suggestion
+from labqa.core.schema import parse
+from labqa.errors import InField, InputError, located, suggestion
 
 _CORE = frozenset(Item.model_fields) - {"design"}
-_DIGITS: TypeAdapter[Decimal] = TypeAdapter(Digits)
 
 
 _design_data = cache(design_data)
@@ -57,12 +53,18 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
 def _as_meant(name: str, value: Any) -> Any:
     if isinstance(value, str) and name == "display":
         return {"analog": "analogue"}.get(value.lower(), value.lower())
-    return _with_point(value) if isinstance(value, str) and name in ("range_min", "range_max", "resolution") else value
+    if isinstance(value, str) and name in ("range_min", "range_max", "resolution"):
+        with located(InField(name)):
+            return _plain_number(value)
+    return value
 
 
-def _with_point(text: str) -> str:
-    """A decimal comma, unless it could set off thousands."""
-    return re.sub(r"^([-−+]?(?:0(?=,)|\d+(?=,(?!\d{3}(?!\d))))),(?=\d)", r"\1.", text.strip())
+def _plain_number(text: str) -> Decimal | str:
+    """The number in a text such as `0,25`. Any other text is left for the item's model to check."""
+    from labqa.units.amounts import number_and_unit
+
+    amount = number_and_unit(text)
+    return amount.number if amount and not amount.unit else text
 
 
 def _declared(name: str) -> DesignField:
@@ -79,7 +81,7 @@ def _as_text(field: DesignField, value: Any) -> str:
         if field.choices and not choice:
             raise InputError(f"'{text}' is not one of {', '.join(field.choices)}. Choose one.")
         return choice or text
-    number = _in_unit(_with_point(text), field.unit)
+    number = _in_unit(text, field.unit)
     if (field.type == "positive" and number <= 0) or (field.type == "non-negative" and number < 0):
         raise InputError(f"{text} must be {'above zero' if field.type == 'positive' else 'zero or more'}. Correct it.")
     if field.choices and f"{number.normalize():f}" not in field.choices:
@@ -88,18 +90,19 @@ def _as_text(field: DesignField, value: Any) -> str:
 
 
 def _in_unit(text: str, unit: str | None) -> Decimal:
-    with_unit = re.fullmatch(r"([-−+]?[\d.]+(?:[eE][-+]?\d+)?)\s*((?![eE][-+]?\d)[^\d\s.,].*|1/.+)", text)
-    try:
-        number = _DIGITS.validate_python(with_unit[1] if with_unit else text)
-    except ValidationError:
-        raise InputError(f"'{text}' is not a number. Write it with a decimal point, like 1.25.") from None
-    if not with_unit or with_unit[2] == unit:
+    from labqa import units
+    from labqa.units.amounts import read_amount
+    from labqa.units.floats import meant
+    from labqa.units.numbers import unusable_size
+
+    number, own_unit = read_amount(text)
+    if number and not float(number):
+        raise unusable_size(text)
+    if own_unit is None or (unit and text.endswith(unit) and own_unit == units.normalise(unit)):
         return number
     if unit is None:
-        raise InputError(f"'{text}' has a unit, but this is a plain number. Leave the unit out.")
-    from labqa import units
-
-    return Decimal(f"{units.convert(float(number), with_unit[2], unit):.14g}")
+        raise InputError(f"'{text}' has a unit, but this is a plain number.", "Leave the unit out.", kind="conflict")
+    return meant(units.convert(float(number), own_unit, unit), 14)
 
 
 def flattened(content: Mapping[str, Any]) -> dict[str, Any]:

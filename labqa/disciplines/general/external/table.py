@@ -6,7 +6,7 @@ from decimal import Decimal
 from typing import Any
 
 from labqa import units
-from labqa.core.readings import Column, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.results import Kind
 from labqa.core.schema import parse
 from labqa.disciplines.general.external.job import StatedResult
@@ -41,9 +41,9 @@ class PointsTable:
     """`used` gathers the columns that some result has read."""
 
     readings: Readings
-    used: list[Column] = field(default_factory=list)
+    used: list[ReadingsColumn] = field(default_factory=list)
 
-    def place(self) -> tuple[str, Column]:
+    def place(self) -> tuple[str, ReadingsColumn]:
         """The name and the column of the place in the range: one that is called so, or else the first."""
         for name, aliases in _PLACES.items():
             if column := self.readings.find(name, *aliases):
@@ -53,7 +53,7 @@ class PointsTable:
             raise InputError(f"{self.readings.file}: no column says where in the range each point is. Add one, 'at'.")
         return first.name, self._use(first)
 
-    def figures(self, name: str | None, kind: Kind | None) -> tuple[Kind, Column]:
+    def figures(self, name: str | None, kind: Kind | None) -> tuple[Kind, ReadingsColumn]:
         """The column of a result's figures, and the kind that its header or the job gives them."""
         found = {each: column for each, aliases in _FIGURES.items() if (column := self.readings.find(each, *aliases))}
         named = self.readings.find(name) if name else None
@@ -74,7 +74,7 @@ class PointsTable:
             'Say which is meant, like --map "HEADER=error".'
         )
 
-    def rows(self, name: str, shared: StatedResult, figures: Column) -> Iterator[tuple[str, StatedResult]]:
+    def rows(self, name: str, shared: StatedResult, figures: ReadingsColumn) -> Iterator[tuple[str, StatedResult]]:
         """Each row's place in the file, and its keys laid over those that the result's points share."""
         columns = {"value": _texts(figures.digits(shared.unit, difference=_is_difference(figures, shared)))}
         for key, aliases in _OTHERS.items():
@@ -90,7 +90,7 @@ class PointsTable:
     def unused(self) -> list[str]:
         return [column.header for column in self.readings.columns if column not in self.used and not column.is_empty]
 
-    def _column(self, result: str, key: str, aliases: Sequence[str]) -> Column | None:
+    def _column(self, result: str, key: str, aliases: Sequence[str]) -> ReadingsColumn | None:
         """`U` may be one column for all results, or `U error` for one of them."""
         own = [both for word in (key, *aliases) for both in (f"{word} {result}", f"{result} {word}")]
         column = self.readings.find(*own) or self.readings.find(key, *aliases)
@@ -101,7 +101,7 @@ class PointsTable:
             )
         return column and self._use(column)
 
-    def _cells(self, key: str, column: Column, shared: StatedResult) -> list[Any]:
+    def _cells(self, key: str, column: ReadingsColumn, shared: StatedResult) -> list[Any]:
         if key.endswith("uncertainty"):
             return _texts(column.digits(shared.unit, difference=True, allow_empty=True))
         if key in ("lower", "upper"):
@@ -110,12 +110,12 @@ class PointsTable:
             return [text.lower().replace("∞", "inf").replace(",", ".") for text in column.texts(allow_empty=True)]
         return _texts(column.digits(allow_empty=True))
 
-    def _use(self, column: Column) -> Column:
+    def _use(self, column: ReadingsColumn) -> ReadingsColumn:
         self.used.append(column)
         return column
 
 
-def _is_difference(column: Column, stated: StatedResult) -> bool:
+def _is_difference(column: ReadingsColumn, stated: StatedResult) -> bool:
     if stated.kind != "value":
         return True
     moves = units.zeros_differ(column.unit, stated.unit)

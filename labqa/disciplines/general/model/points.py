@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from labqa import units
-from labqa.core.readings import Column, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.disciplines.general.model.amounts import names_in
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
 from labqa.errors import InputError, located, quoted
@@ -22,7 +22,7 @@ class Source:
     """What the table holds for one name: for each row, one value or the repeated readings, in `unit`."""
 
     name: str
-    columns: Sequence[Column]
+    columns: Sequence[ReadingsColumn]
     unit: str | None
     rows: Sequence[tuple[float, ...]]
     difference: bool | None = None
@@ -74,7 +74,11 @@ def read_points(job: ModelJob, readings: Readings, undefined: Collection[str]) -
 
 
 def _refuse_if_meant(
-    column: Column, file: str, specs: Mapping[str, ModelInput], sources: Sequence[Source], undefined: Collection[str]
+    column: ReadingsColumn,
+    file: str,
+    specs: Mapping[str, ModelInput],
+    sources: Sequence[Source],
+    undefined: Collection[str],
 ) -> None:
     """A column that misses its input would leave that at its placeholder, or short of a reading."""
     if column.name in undefined:
@@ -99,7 +103,7 @@ def _nearly(first: str, second: str) -> bool:
     return first == second or (len(second) > 3 and SequenceMatcher(None, first, second).ratio() >= _NEARLY)
 
 
-def _columns(name: str, spec: ModelInput, readings: Readings, others: Sequence[str]) -> list[Column]:
+def _columns(name: str, spec: ModelInput, readings: Readings, others: Sequence[str]) -> list[ReadingsColumn]:
     if spec.columns:
         return [readings.require(header) for header in spec.columns]
     free = [column for column in readings.columns if column.name not in others]
@@ -124,7 +128,7 @@ def _columns(name: str, spec: ModelInput, readings: Readings, others: Sequence[s
     return named or (numbered if len(numbered) > 1 else [])
 
 
-def _source(name: str, spec: ModelInput, columns: Sequence[Column]) -> Source:
+def _source(name: str, spec: ModelInput, columns: Sequence[ReadingsColumn]) -> Source:
     if spec.readings:
         raise InputError(f"has 'readings', and also the column {quoted(columns[0].header)}. Remove one of them.")
     if spec.standard and spec.at not in (None, name):
@@ -146,7 +150,7 @@ def _source(name: str, spec: ModelInput, columns: Sequence[Column]) -> Source:
     return Source(name, columns, unit, rows, False if shown else spec.difference)
 
 
-def _is_difference(spec: ModelInput, column: Column) -> bool:
+def _is_difference(spec: ModelInput, column: ReadingsColumn) -> bool:
     if spec.difference is not None or not units.zeros_differ(column.unit, spec.unit):
         return bool(spec.difference) and not spec.standard
     if temperatures.are_temperatures(filter(None, column.numbers(allow_empty=True)), column.unit):
@@ -157,7 +161,7 @@ def _is_difference(spec: ModelInput, column: Column) -> bool:
     )
 
 
-def _scale_warning(name: str, spec: ModelInput, column: Column) -> list[str]:
+def _scale_warning(name: str, spec: ModelInput, column: ReadingsColumn) -> list[str]:
     if spec.difference is not None or not units.zeros_differ(column.unit, spec.unit):
         return []
     return [

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from decimal import Decimal
 from difflib import get_close_matches
 
-from labqa.core.readings import Column, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.repeats import NOTES
 from labqa.disciplines.torque.design.rating import BEST_SCORE, Criterion
 from labqa.errors import InputError
@@ -68,13 +68,13 @@ def _words(header: str) -> list[str]:
     return re.findall(r"[^\W_]+", header.casefold())
 
 
-def _names_weights(column: Column) -> bool:
+def _names_weights(column: ReadingsColumn) -> bool:
     """'Weight factor' does; 'dead weight lever' is a concept."""
     words = [word for word in _words(column.header) if not _BESIDE_WEIGHT.fullmatch(word)]
     return bool(words) and all(map(_WEIGHT.fullmatch, words))
 
 
-def _check_headers(sheet: Readings, concepts: list[Column]) -> None:
+def _check_headers(sheet: Readings, concepts: list[ReadingsColumn]) -> None:
     headers = [column.header for column in concepts]
     for header in headers:
         if not header or headers.count(header) > 1:
@@ -93,7 +93,7 @@ def _check_headers(sheet: Readings, concepts: list[Column]) -> None:
             )
 
 
-def _names(column: Column) -> list[str]:
+def _names(column: ReadingsColumn) -> list[str]:
     names = column.texts()
     seen: set[str] = set()
     for row, name in enumerate(names):
@@ -103,7 +103,7 @@ def _names(column: Column) -> list[str]:
     return names
 
 
-def _choices(column: Column | None, rows: int, meanings: Mapping[str, bool], allowed: str) -> list[bool]:
+def _choices(column: ReadingsColumn | None, rows: int, meanings: Mapping[str, bool], allowed: str) -> list[bool]:
     if column is None:
         return [False] * rows
     texts = column.texts(allow_empty=True)
@@ -113,7 +113,7 @@ def _choices(column: Column | None, rows: int, meanings: Mapping[str, bool], all
     return [meanings[text.casefold()] for text in texts]
 
 
-def _weights(column: Column) -> list[Decimal]:
+def _weights(column: ReadingsColumn) -> list[Decimal]:
     weights = column.digits()
     for row, weight in enumerate(weights):
         if weight < 0:
@@ -121,7 +121,7 @@ def _weights(column: Column) -> list[Decimal]:
     return weights
 
 
-def _scores(column: Column) -> list[Decimal]:
+def _scores(column: ReadingsColumn) -> list[Decimal]:
     scores = column.digits()
     for row, score in enumerate(scores):
         if not 0 <= score <= BEST_SCORE:
