@@ -1,11 +1,10 @@
-"""A lab's own method, from a package of its own; and labqa's commands inside a host's."""
+"""A lab's own discipline or method, from a package of its own; and labqa's commands inside a host's."""
 
 import json
 import os
 import shutil
 import subprocess
 import sys
-import tomllib
 from pathlib import Path
 
 import pytest
@@ -16,6 +15,10 @@ from labqa.cli import app
 from labqa.resources import bundled
 from tests.pdfs import text_of
 
+PACKAGES = {
+    "discipline": bundled("examples") / "own-method",
+    "released-method": Path(__file__).parent / "kept" / "own-method-0001",
+}
 JOB = """
 method = "balance"
 item = "BAL"
@@ -25,22 +28,32 @@ readings = "readings.csv"
 """
 
 
-@pytest.fixture
-def site(tmp_path):
-    """The sample package, as an installer leaves it."""
-    source, site = bundled("examples") / "own-method", tmp_path / "site"
-    metadata = site / "sample_balance-1.0.dist-info"
-    metadata.mkdir(parents=True)
-    shutil.copy(source / "sample_balance.py", site)
-    methods = tomllib.loads((source / "pyproject.toml").read_text())["project"]["entry-points"]["labqa.methods"]
-    (metadata / "METADATA").write_text("Metadata-Version: 2.1\nName: sample-balance\nVersion: 1.0\n")
-    (metadata / "entry_points.txt").write_text(f"[labqa.methods]\nbalance = {methods['balance']}\n")
+def installed(package, site):
+    """Install a package into a folder of its own, with pip."""
+    source = shutil.copytree(package, site.with_name(f"{site.name}-source"))
+    options = ["--quiet", "--no-deps", "--no-index", "--no-build-isolation", "--no-compile", "--target", site]
+    subprocess.run([sys.executable, "-m", "pip", "install", *options, source], check=True)
     return site
 
 
+@pytest.fixture(scope="module")
+def sites(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("sites")
+    return {name: installed(package, folder / name) for name, package in PACKAGES.items()}
+
+
+@pytest.fixture(params=PACKAGES)
+def site(sites, request):
+    return sites[request.param]
+
+
+def run_python(site, *arguments):
+    environment = {**os.environ, "PYTHONPATH": str(site), "COLUMNS": "120"}
+    return subprocess.run([sys.executable, "-B", *arguments], env=environment, capture_output=True, text=True)
+
+
 def with_the_package(site, *arguments):
-    command = [sys.executable, "-B", "-m", "labqa", *arguments, "--json"]
-    result = subprocess.run(command, env={**os.environ, "PYTHONPATH": str(site)}, capture_output=True, text=True)
+    result = run_python(site, "-m", "labqa", *arguments, "--json")
     return json.loads(result.stdout) if result.returncode == 0 else result.stderr
 
 
@@ -77,8 +90,48 @@ def test_a_method_from_another_package_gets_storage_certificates_and_audits(lab,
     assert cli.json("audit", "verify")["ok"]
 
 
-def test_a_broken_package_stops_only_its_own_method(lab, site):
-    (site / "sample_balance.py").write_text("import absent_library\n")
+def test_a_calculation_from_another_package_gets_its_command_report_and_function(lab, sites):
+    site, calculation = sites["discipline"], ("balance", "minimum-weight")
+    readings = ("--reading", "1000.1", "--reading", "1000.3", "--reading", "1000.2")
+    # s = 0.1 mg, and 2·0.1 mg/0.5 % = 40 mg.
+    found = with_the_package(site, *calculation, *readings, "--scale-interval", "0.1", "--tolerance", "0.5")
+    assert (found["minimum_weight"], found["warnings"]) == (pytest.approx(40), [])
+
+    # With d = 1 mg, s_min = 1/√6 mg counts, and 2·s_min/0.1 % = 816.5 mg.
+    lab.items.add(id="BAL", kind="instrument", name="Sample balance", unit="g", resolution="0.001")
+    found = with_the_package(site, *calculation, "BAL", *readings, "--save", "--pdf", "r.pdf", "--language", "de")
+    assert (found["minimum_weight"], len(found["warnings"])) == (pytest.approx(816.4966), 1)
+    assert "Mindesteinwaage" in text_of("r.pdf")
+    assert lab.reports.get(found["report"]).inputs["reading"] == [1000.1, 1000.3, 1000.2]
+
+    refused = with_the_package(
+        site, *calculation, *readings, "--reading", "x", "--scale-interval", "0", "--tolerance", "y"
+    )
+    assert [line.split(":")[0].strip() for line in refused.splitlines()[1:]] == [
+        "reading[4]",
+        "scale_interval",
+        "tolerance",
+    ]
+
+    assert "The smallest load that a balance may weigh." in run_python(site, "-m", "labqa", "--help").stdout
+    program = (
+        "import sample_balance as b; print(b.minimum_weight(reading=[1, 3], scale_interval=1).result['minimum_weight'])"
+    )
+    assert float(run_python(site, "-c", program).stdout) == pytest.approx(2 * 2**0.5 / 0.001)
+
+
+def test_a_case_from_another_package_is_validated(lab, sites):
+    validation = with_the_package(sites["discipline"], "validate")
+    [case] = [case for case in validation["cases"] if case["method"] == "balance minimum-weight"]
+    assert (validation["passed"], case["standing"], len(case["checks"])) == (True, "derived", 2)
+    assert "balance" in validation["without_published_reference"]
+
+
+def test_a_broken_package_stops_only_its_own_method(lab, site, tmp_path):
+    site = shutil.copytree(site, tmp_path / "site")
+    for module in (*site.glob("sample_balance.py"), *site.glob("sample_balance/method.py")):
+        module.write_text("import absent_library\n")
+    assert "calibrate" in run_python(site, "-m", "labqa", "--help").stdout
     Path("job.toml").write_text(JOB)
     assert with_the_package(site, "item", "add", "BAL", "--kind", "instrument", "--name", "Balance")["id"] == "BAL"
     assert "does not load: No module named 'absent_library'" in with_the_package(site, "calibrate", "job.toml")

@@ -105,7 +105,11 @@ def issue(
 ) -> None:
     """Put your name on drafts. The certificate gets the next number, and its bytes are stored."""
     if all_drafts == bool(calibrations):
-        raise InputError("name calibrations, or give --all-drafts. `labqa calibration list --status draft` shows them.")
+        raise InputError(
+            "it is not clear which drafts to issue.",
+            "Either name them, or give --all-drafts. `labqa calibration list --status draft` shows them.",
+            kind="ambiguous",
+        )
     chosen = _issue_options(run, pdf, dcc, budget_annex, override, signing_key)
     if calibrations and not each:
         _announce(run, run.lab.certificates.issue(*calibrations, **chosen), pdf, dcc)
@@ -168,7 +172,7 @@ def export(run: Invocation, number: Number, pdf: Pdf = None, dcc: Dcc = None) ->
     certificate = run.lab.certificates.get(number)
     pdf = pdf if pdf or dcc else Path(f"{file_stem(certificate.number)}.pdf")
     if pdf and dcc and pdf.resolve() == dcc.resolve():
-        raise InputError(f"the PDF and the DCC cannot both go to {pdf}. Name two files.")
+        raise InputError(f"the PDF and the DCC cannot both go to {pdf}.", "Name two files.", kind="conflict")
     for path, content_of in ((pdf, run.lab.certificates.pdf), (dcc, run.lab.certificates.dcc)):
         if path:
             write_file(path, content_of(number))

@@ -10,7 +10,7 @@ from labqa.cli import options, output
 from labqa.cli.invocation import LIST, READING, Invocation, command
 from labqa.cli.options import DryRun, ItemId, OptionalReason, Reason, given, text
 from labqa.cli.session import pairs
-from labqa.errors import InputError, located
+from labqa.errors import InFile, InputError, located
 
 app = typer.Typer(help="The register of instruments, gauges and springs.")
 
@@ -84,10 +84,14 @@ def add(
     """Enter an item in the register. It needs an ID, a kind and a name."""
     fields = {**_fields(locals()), "id": item}
     if missing := [f"--{needed}" for needed in ("kind", "name") if not fields.get(needed)]:
-        raise InputError(f"an item needs {' and '.join(missing)}. The kinds are instrument, gauge and spring.")
+        raise InputError(
+            f"an item needs {' and '.join(missing)}.", "The kinds are instrument, gauge and spring.", kind="missing"
+        )
     changes = run.lab.items.add_all([fields])
     if not changes.added:
-        raise InputError(f"{item} is in the register already, with these data. See `labqa item show {item}`.")
+        raise InputError(
+            f"{item} is in the register already, with these data.", f"See `labqa item show {item}`.", kind="conflict"
+        )
     run.answer(_record(run, item), f"Added {changes.added[0]}.")
     run.warn(changes.warnings)
 
@@ -120,7 +124,7 @@ def edit(
     """Store a new version of an item. An empty text ("") empties a field."""
     changes = _fields(locals())
     if not changes:
-        raise InputError("nothing to change was given. See `labqa item edit --help`.")
+        raise InputError("nothing to change was given.", "See `labqa item edit --help`.", kind="missing")
     with located(f"item {item}"):
         edited = run.lab.items.edit(item, reason=reason, **changes)
     status = run.lab.items.status(edited.id)
@@ -197,10 +201,12 @@ def export(
     """Write the items in use to a file that `labqa item import` reads back."""
     if file:
         if file.suffix.lower() not in (".csv", ".xlsx"):
-            raise InputError(f"{file}: the register is written as .csv or .xlsx. Name such a file.")
+            raise InputError("the register is written as .csv or .xlsx.", "Name such a file.", place=InFile(str(file)))
         setattr(run, file.suffix.lower()[1:], file)
     if not (run.csv or run.xlsx or run.json):
-        raise InputError("name the file to write, like: labqa item export register.xlsx")
+        raise InputError(
+            "there is no file to write to.", "Name one, like: labqa item export register.xlsx", kind="missing"
+        )
     list_items(run)
 
 

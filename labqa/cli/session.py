@@ -72,7 +72,7 @@ class Invocation:
 
         sign: Any = {"comma": ",", "point": ".", "dot": "."}.get(self.decimal or "", self.decimal)
         if sign not in (None, ",", "."):
-            raise InputError(f"--decimal takes comma or point, not '{self.decimal}'.")
+            raise InputError(f"--decimal takes comma or point, not '{self.decimal}'.", "Correct it.")
         columns = pairs(self.map, "--map", "HEADER=FIELD")
         return ReadOptions(sheet=self.sheet, decimal=sign, day_first=self.day_first, columns=columns)
 
@@ -126,7 +126,11 @@ class Invocation:
     def check_save(self, *, has_record: bool) -> None:
         """A command that writes files of its own asks this first."""
         if self.save and not has_record:
-            raise LabqaError("--save stores a run against a stored record. Give the record's ID, or leave --save out.")
+            raise LabqaError(
+                "--save stores a run against a stored record.",
+                "Give the record's ID, or leave --save out.",
+                kind="conflict",
+            )
 
     def show_report(self, report: Report, before_saving: Callable[[], None] = lambda: None) -> None:
         data = {**report.result, "warnings": list(report.warnings)}
@@ -175,6 +179,6 @@ def pairs(typed: Sequence[str] | None, flag: str, form: str) -> dict[str, str]:
     for pair in typed or ():
         name, equals, value = pair.partition("=")
         if not equals or not name.strip():
-            raise InputError(f"{flag} takes {form}, not '{pair}'.")
+            raise InputError(f"{flag} takes {form}, not '{pair}'.", "Correct it.")
         found[name.strip()] = value.strip()
     return found

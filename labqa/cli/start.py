@@ -1,7 +1,7 @@
 """`labqa demo`, `labqa init` and `labqa new`"""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -9,6 +9,9 @@ from labqa.cli import output
 from labqa.cli.invocation import LIST, Invocation, command
 from labqa.cli.options import text
 from labqa.errors import InputError
+
+if TYPE_CHECKING:
+    from labqa.lab.demo.build import Demo
 
 app = typer.Typer()
 
@@ -20,11 +23,35 @@ def demo(
     only: Annotated[list[str] | None, text("Only this part, such as chains. Repeatable.", "PART")] = None,
 ) -> None:
     """Build a sample lab, with its job files, database, certificates and reports."""
-    from labqa.lab.demo.build import build, tour
+    from labqa.lab.demo.build import build
 
     with run.progress("Building the sample lab") as progress:
         built = build(folder, only=only or (), progress=progress)
-    run.answer(built, *tour(built))
+    run.answer(built, *_tour(built))
+
+
+def _tour(demo: "Demo") -> list[str]:
+    """Where everything is, and what to try next."""
+    return [
+        "Built a sample lab. Its people, customers and certificates are made up.",
+        "",
+        f"Database   {demo.database}",
+        f"Job files  {demo.jobs}",
+        "",
+        "Certificates, each with its DCC beside it:",
+        *(f"  {path}" for path in demo.certificates),
+        "Reports:",
+        *(f"  {path}" for path in demo.reports),
+        "",
+        "Try next:",
+        f'  cd "{demo.folder}"',
+        "  labqa item list",
+        "  labqa calibration show CAL-000002 --budget",
+        "  labqa budget jobs/budgets/jcgm101-mass.toml --mc 1000000",
+        "  labqa audit drift RING-50",
+        '  labqa audit impact RING-50 --since 2025-02-10 --shift "4 µm"',
+        "  labqa audit verify",
+    ]
 
 
 @command(app, "init", example='labqa init --name "Sample Lab" --address "1 Sample Street, Sampletown"')

@@ -36,10 +36,11 @@ def loaded(entry: Any) -> Any:
 class Blank(NamedTuple):
     """A file to fill in, which `labqa new NAME` prints from the template `jobs/NAME.toml`.
 
-    Each method has one without being listed. `calculation` is the one that reads a file that is no job, and
-    `takes_an_id` says that it also runs on a stored item. `for_item` is a function of an item that gives the keys to
-    set, where None removes a key. `sheet` is a function of an item, or of None, that gives the whole input as the rows
-    of a spreadsheet.
+    A template is declared here only if it needs one of these:
+
+    - `calculation` names the calculation that reads the file. With `takes_an_id`, that also runs on a stored item.
+    - `for_item` is a function of an item. It gives the keys to set for that item, where None removes a key.
+    - `sheet` is a function of an item, or of None. It gives the whole input as the rows of a spreadsheet.
     """
 
     name: str

@@ -30,7 +30,8 @@ class BlankFiles:
 
 
 def blank_names() -> list[str]:
-    return sorted({*method_names(), *_declared()})
+    folders = (*template_folders(), bundled("templates"))
+    return sorted({*method_names(), *(path.stem for folder in folders for path in folder.glob("jobs/*.toml"))})
 
 
 def blank_files(name: str, item: Item | None = None, sheet: Path | None = None) -> BlankFiles:

@@ -1,6 +1,6 @@
 """What any lab needs: uncertainty budgets, any model as a calibration, and other labs' certificates."""
 
-from labqa.core.discipline import Blank, Discipline, Lazy
+from labqa.core.discipline import Discipline, Lazy
 
 DISCIPLINE = Discipline(
     name="general",
@@ -14,5 +14,4 @@ DISCIPLINE = Discipline(
         "budgets": Lazy(f"{__name__}.demo.budgets:build"),
         "multi_point": Lazy(f"{__name__}.demo.multi_point:build"),
     },
-    blanks=[Blank("budget", "budget")],
 )

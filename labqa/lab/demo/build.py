@@ -10,6 +10,7 @@ from labqa.errors import InputError, LabqaError
 from labqa.lab.demo.sample_lab import APPROVER, CUSTOMER, OTHER_CUSTOMER, TECHNICIAN, SampleLab
 from labqa.lab.lab import Lab
 from labqa.progress import Progress, unwatched
+from labqa.text import Command
 
 
 @dataclass(frozen=True)
@@ -22,18 +23,23 @@ class Demo:
 
 
 def build(folder: Path, *, only: Sequence[str] = (), progress: Progress = unwatched) -> Demo:
+    """Build the sample lab in a new or empty folder. `only` names the parts to build, by default all."""
     steps = {name: step for discipline in disciplines() for name, step in discipline.demo.items()}
     parts = [name.replace("-", "_") for name in only] or list(steps)
     if unknown := [name for name in parts if name not in steps]:
-        raise InputError(f"the demo has no part '{unknown[0]}'. Its parts: {', '.join(steps)}.")
+        raise InputError(f"the demo has no part '{unknown[0]}'.", f"Its parts are: {', '.join(steps)}.", kind="unknown")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         if any(folder.iterdir()):
             raise LabqaError(
-                f"{folder} is not empty, and the demo overwrites nothing. Name a new folder: labqa demo DIR"
+                f"{folder} is not empty, and the demo overwrites nothing.",
+                ("Name a new folder: ", Command("demo", "DIR")),
+                kind="conflict",
             )
     except OSError as error:
-        raise LabqaError(f"{folder} cannot be made: {error.strerror}. Name another folder.") from error
+        raise LabqaError(
+            f"{folder} cannot be made: {error.strerror}.", "Name another folder.", kind="system"
+        ) from error
     database = folder / "labqa.db"
     with Lab.create(
         database, name="Sample Calibration Laboratory", address="1 Sample Street\nSampletown", user=TECHNICIAN
@@ -50,27 +56,3 @@ def build(folder: Path, *, only: Sequence[str] = (), progress: Progress = unwatc
             loaded(steps[part])(sample)
     pdfs = [sorted((folder / kind).glob("*.pdf")) for kind in ("certificates", "reports")]
     return Demo(folder, database, folder / "jobs", *pdfs)
-
-
-def tour(demo: Demo) -> list[str]:
-    """Where everything is, and what to try next."""
-    return [
-        "Built a sample lab. Its people, customers and certificates are made up.",
-        "",
-        f"Database   {demo.database}",
-        f"Job files  {demo.jobs}",
-        "",
-        "Certificates, each with its DCC beside it:",
-        *(f"  {path}" for path in demo.certificates),
-        "Reports:",
-        *(f"  {path}" for path in demo.reports),
-        "",
-        "Try next:",
-        f'  cd "{demo.folder}"',
-        "  labqa item list",
-        "  labqa calibration show CAL-000002 --budget",
-        "  labqa budget jobs/budgets/jcgm101-mass.toml --mc 1000000",
-        "  labqa audit drift RING-50",
-        '  labqa audit impact RING-50 --since 2025-02-10 --shift "4 µm"',
-        "  labqa audit verify",
-    ]

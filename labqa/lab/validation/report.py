@@ -18,7 +18,7 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.lab.validation.runner import Outcome, Validation
+from labqa.lab.validation.runner import CaseResult, Validation
 
 _STANDINGS: dict[Standing, tuple[Phrase, Phrase]] = {
     "second-hand": (
@@ -107,7 +107,7 @@ def _signatures() -> Iterator[Block]:
     yield Fields([(("\n", label), _LINE_TO_WRITE_ON) for label in labels])
 
 
-def _summary(outcomes: list[tuple[int, Outcome]]) -> Table:
+def _summary(outcomes: list[tuple[int, CaseResult]]) -> Table:
     heads = ("", Phrase("Method"), Phrase("Case"), Phrase("Reference figures"), Phrase("Checks"), Phrase("Verdict"))
     rows: list[list[Text | None]] = [
         [
@@ -125,7 +125,7 @@ def _summary(outcomes: list[tuple[int, Outcome]]) -> Table:
     )
 
 
-def _case(number: int, outcome: Outcome) -> Iterator[Block]:
+def _case(number: int, outcome: CaseResult) -> Iterator[Block]:
     case = outcome.case
     yield Heading(f"{number}. {case.title}", 2)
     yield Paragraph((Phrase("Source"), f": {case.source} (", _STANDINGS[case.standing][0], ")"), "note")

@@ -8,15 +8,16 @@ from typing import Any
 
 from labqa.core.case import Case, Check
 from labqa.core.discipline import loaded
-from labqa.core.registry import disciplines, loadable_methods, method_names
+from labqa.core.registry import broken_disciplines, disciplines, loadable_methods, method_names
+from labqa.errors import Faults
 from labqa.lab.clock import today
 from labqa.lab.versions import library_versions
 from labqa.progress import Progress, unwatched
 
 
 @dataclass(frozen=True)
-class Outcome:
-    """`error` is what stopped the case, after the checks that it got through."""
+class CaseResult:
+    """`error` says what stopped the case, if anything did. `checks` are then those that it made before."""
 
     case: Case
     checks: Sequence[Check]
@@ -33,7 +34,7 @@ class Validation:
     platform: str
     versions: dict[str, str]
     method_versions: dict[str, str]
-    outcomes: Sequence[Outcome]
+    outcomes: Sequence[CaseResult]
 
     @property
     def passed(self) -> bool:
@@ -65,16 +66,20 @@ class Validation:
 
 
 def every_case() -> list[Case]:
+    """A discipline that does not load is refused, because a report without its cases would look complete."""
+    with Faults() as faults:
+        for error in broken_disciplines():
+            faults.add(error)
     return [case for discipline in disciplines() for case in loaded(discipline.cases)]
 
 
-def run_case(case: Case) -> Outcome:
+def run_case(case: Case) -> CaseResult:
     checks: list[Check] = []
     try:
         checks.extend(case.run())
     except Exception as error:  # a broken installation is what this is here to report
-        return Outcome(case, checks, f"{type(error).__name__}: {error}")
-    return Outcome(case, checks, None)
+        return CaseResult(case, checks, f"{type(error).__name__}: {error}")
+    return CaseResult(case, checks, None)
 
 
 def validate(progress: Progress = unwatched) -> Validation:
