@@ -1,4 +1,4 @@
-"""One named result of a certificate, read off at a place in its range."""
+"""One named result of a certificate, and its figures at any place in its range."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
@@ -6,17 +6,28 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from pydantic import ConfigDict, Field
+
 from labqa.core.results import Evaluation, RangeFormula, Result
+from labqa.core.schema import Schema
 from labqa.errors import InputError, located
 from labqa.gum import calculate
 from labqa.units.floats import meant
 
-ASSUMED_RANGE_UNITS = "assumed_range_units"
-"""The key in an evaluation's details that lists, by result, the units of ranges that nothing confirms."""
+
+class CertificateDetails(Schema):
+    """The part of an evaluation's `details` that matters when its item is used as a standard.
+
+    `assumed_range_units` has, by the name of a result, the unit of its range where that unit was only assumed.
+    """
+
+    model_config = ConfigDict(extra="ignore")
+
+    assumed_range_units: dict[str, str] = Field(default_factory=dict)
 
 
 class Figure(NamedTuple):
-    """A stated value and U, the result that gives their unit, k and dof, and the place where they hold."""
+    """A stated value with its U, and the `place` in the range where they hold. `result` gives their unit, k and dof."""
 
     value: Decimal
     uncertainty: Decimal
@@ -45,7 +56,10 @@ class Certified:
         return None if low is None or high is None else (low, high)
 
     def at(self, place: Decimal | None) -> Figure:
-        """`place` is in `range_unit`. A single figure holds everywhere; nothing else is extrapolated."""
+        """The figure at `place`, which is in `range_unit`.
+
+        A result without a range holds everywhere. A table is interpolated, and nothing is extrapolated.
+        """
         if place is None and self.whole:
             return self.whole
         if self.range is None or (place is None and len(self.figures) == 1):
@@ -53,7 +67,7 @@ class Certified:
         low, high = self.range
         covers = f"'{self.name}' is certified from {self.shown(low)} to {self.shown(high)}"
         if place is None:
-            raise InputError(f"{covers}. Say where it is needed, with 'at'.")
+            raise InputError(f"{covers}.", "Say where it is needed, with 'at'.", kind="missing")
         if not low <= place <= high:
             raise InputError(
                 f"{covers}, and is needed at {self.shown(place)}. Nothing is extrapolated.",
@@ -84,7 +98,9 @@ class Certified:
         if len({figure.value for figure in found}) > 1:
             raise InputError(
                 f"'{self.name}' has {len(found)} different values at {self.shown(place)}, and nothing says which "
-                "one applies. Store them as separate results, such as one for rising and one for falling values."
+                "one applies.",
+                "Store them as separate results, such as one for rising and one for falling values.",
+                kind="ambiguous",
             )
         return max(found, key=lambda figure: figure.uncertainty)
 
@@ -121,8 +137,9 @@ def formula_at(formula: RangeFormula, place: Decimal) -> tuple[Decimal, Decimal]
     value, uncertainty = meant(calculate(formula.value, x)), meant(calculate(formula.expanded_uncertainty, x))
     if uncertainty < 0:
         raise InputError(
-            f"the uncertainty '{formula.expanded_uncertainty}' is negative at x = {float(place):g}. "
-            "Correct the formula, with abs(x) perhaps."
+            f"the uncertainty '{formula.expanded_uncertainty}' is negative at x = {float(place):g}.",
+            "Correct the formula. It may need abs(x) in place of x.",
+            kind="implausible",
         )
     return value, uncertainty
 

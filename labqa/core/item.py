@@ -17,7 +17,8 @@ from labqa.text import Command, Option
 class DesignField:
     """A piece of design data that a method wants kept with items; it becomes a column of the register.
 
-    A number is stored in `unit`. `aliases` are other headers under which labs keep it.
+    `name` is its key in an item's `design`, and `description` explains it to the user. A number is stored in `unit`.
+    `type` and `choices` limit its values. `aliases` are other headers under which labs keep it.
     """
 
     name: str
@@ -29,7 +30,7 @@ class DesignField:
 
 
 def _normalised_class(typed: str) -> str:
-    if re.fullmatch(r"\d*[.,]\d+", typed):  # whole numbers stay: grade 00 is not grade 0
+    if re.fullmatch(r"\d*[.,]\d+", typed):  # whole numbers are kept as typed, since grade 00 is not grade 0
         return f"{Decimal(typed.replace(',', '.')).normalize():f}"
     return typed
 

@@ -19,7 +19,7 @@ def _refuse_timestamp(value: object) -> object:
 Date = Annotated[datetime.date, BeforeValidator(_refuse_timestamp)]
 
 KEYS_OF_A_COMPLETE_JOB = ("procedure", "received", "item_condition", "environment")
-"""Optional, but a certificate has a gap without them."""
+"""These keys are optional, but a certificate is incomplete without them."""
 
 
 class Condition(Schema):
@@ -116,7 +116,10 @@ class Job(Schema):
 
 
 class OtherLabsJob(Job):
-    """A job that records another lab's certificate. It counts at once, and this lab issues no certificate for it."""
+    """A job that records another lab's certificate.
+
+    It is valid as soon as it is stored, and this lab issues no certificate for it.
+    """
 
     issuer: Annotated[Label, described("Issuer", "The lab that issued the certificate.")]
     certificate: Annotated[Label, described("Certificate number", "The number that the issuer gave the certificate.")]

@@ -1,4 +1,4 @@
-"""JSON for the store, where numbers keep their typed digits, and for other programs."""
+"""JSON in two forms: for the store, where numbers keep their typed digits, and for other programs."""
 
 import dataclasses
 import datetime
@@ -13,7 +13,7 @@ from labqa.errors import InputError
 
 
 def plain(value: Any) -> Any:
-    """`value` as dicts, lists, text and numbers. What is infinite becomes None; a Decimal stays one."""
+    """`value` as dicts, lists, text and numbers. An infinite float becomes None, and a Decimal is kept."""
     match value:
         case None | bool() | int() | str() | Decimal():
             return value
@@ -37,7 +37,7 @@ def _unpacked(value: Any) -> Any:
         return value.model_dump(mode="json")
     if hasattr(value, "tolist"):
         return value.tolist()
-    raise InputError(f"a {type(value).__name__} cannot be stored. Use text, numbers, dates, lists and tables.")
+    raise InputError(f"a {type(value).__name__} cannot be stored.", "Use text, numbers, dates, lists and tables.")
 
 
 def for_programs(value: Any) -> str:

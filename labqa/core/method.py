@@ -23,8 +23,9 @@ JobT = TypeVar("JobT", bound=Job)
 class Context(Protocol):
     """A method's only view of the lab.
 
-    Every answer is stored with the calibration. Years later the same questions get the same answers, or those of a
-    shifted standard, so a method that asks nobody else can be recomputed and audited without doing anything for it.
+    Every answer is stored with the calibration. When it is recomputed years later, the method gets the same answers,
+    or those of a standard whose value an audit has shifted. A method that takes all of its data from here can therefore
+    be recomputed and audited with no code of its own.
     """
 
     @property
@@ -53,12 +54,14 @@ def _no_grades(evaluation: Evaluation) -> None:
 class Method(Generic[JobT]):
     """A calibration method, found through the entry-point group `labqa.methods`.
 
-    `version` changes whenever the same input can give another result.
+    `name` is what a job gives as its `method`. `version` must change whenever the same input can give another result.
+    `input_model` checks the job, and `evaluate` calculates its results.
     `describe` gives the results section of the certificate; the header, the standards, the statements on uncertainty
     and conformity and the budget annex are the same for all methods, and are added around it.
     `summarise` gives what the terminal shows of a calibration's `details`, below its results.
     `grades` gives what a certificate states besides verdicts, such as a class, for audits to compare.
-    `check_item` raises `InputError` for impossible design data, and is asked about items that have any of the fields.
+    `design_fields` are the design data that the register keeps with items for this method.
+    `check_item` raises `InputError` for impossible design data. It is called for items that have any of those fields.
     `blank_readings` gives the rows, header first, of a sheet to fill in for an item.
     `templates` is a folder laid out like labqa's own, with `jobs/NAME.toml` and `wording/LANGUAGE/*.toml`.
     """

@@ -1,4 +1,4 @@
-"""The one shape of every method's result: what is stored, certified, trended and used as a standard.
+"""The form that every method's results have. They are stored, certified, trended and used as standards in it.
 
 `model_dump(mode="json")` of these models is both the stored form and the output of `--json`.
 """
@@ -19,6 +19,7 @@ _BEST_TO_WORST: tuple[Verdict, ...] = ("pass", "conditional pass", "conditional 
 
 
 def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
+    """The worst of the verdicts, leaving out None. It is None if there is no other."""
     return max(filter(None, verdicts), key=_BEST_TO_WORST.index, default=None)
 
 
@@ -51,6 +52,8 @@ class MonteCarloResult(Schema):
 
 
 class Limits(Schema):
+    """The tolerance limits of a result, in its unit. None means that there is no limit on that side."""
+
     lower: float | None = None
     upper: float | None = None
 
@@ -75,7 +78,7 @@ class Result(Schema):
     description: str | None = None
     kind: Kind = "value"
     difference: bool | None = None
-    """Of a value in kelvins or degrees: whether it is a difference of temperatures, where that is known."""
+    """For a value in kelvins or degrees: True for a difference, False for a temperature, and None if unknown."""
     limits: Limits | None = None
     verdict: Verdict | None = None
     probability_of_conformity: float | None = None
@@ -86,7 +89,8 @@ class Result(Schema):
 class Point(Schema):
     """What was found at one place in the item's range. The first entry of `at` is that place.
 
-    Where that is only a running number, `details["label"]` names the place for a trend; a label of None has no trend.
+    If the place is only a running number, `details["label"]` names it, so that a trend can find it again in other
+    calibrations. A point whose label is None has no trend.
     """
 
     at: dict[str, float]
@@ -121,6 +125,7 @@ class Evaluation(Schema):
     details: dict[str, Any] = Field(default_factory=dict)
 
     def every_result(self) -> Iterator[tuple[str, Result, Point | None]]:
+        """Each result with its name and its point. A result of the item as a whole has the point None."""
         for name, result in self.results.items():
             yield name, result, None
         for point in self.points:
@@ -128,7 +133,7 @@ class Evaluation(Schema):
                 yield name, result, point
 
     def as_stated(self) -> list[tuple[object, ...]]:
-        """What a certificate would say, to compare two evaluations by."""
+        """The figures and verdicts that a certificate would print, for comparing two evaluations."""
         return [
             (
                 name,

@@ -5,14 +5,15 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Literal, Self
+from typing import Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from labqa import gum, units
+from labqa.core.fields import described
 from labqa.core.results import Contribution, Kind, Limits, MonteCarloResult, Result, Verdict
 from labqa.core.schema import Label, NonNegative, Real, Schema
-from labqa.errors import InputError, located
+from labqa.errors import InField, InputError, located
 from labqa.gum import conformity, monte_carlo, rounding
 from labqa.gum.budget import BudgetLine
 from labqa.gum.simulation import Simulation
@@ -22,25 +23,34 @@ Level = tuple[float, str | None]
 
 
 class ScopeEntry(Schema):
-    """One line of the lab's accredited scope.
+    """One line of the lab's accredited scope."""
 
-    `least_uncertainty` is an expanded uncertainty: a number in `unit`, an amount such as "0.5 µm" or "0.02 %", or an
-    expression in x, the measured value in `unit`. `method` and `result` narrow the line to results of that name.
-    """
+    quantity: Annotated[Label, described("Quantity", "The quantity as the accreditation names it, such as Pressure.")]
+    unit: Annotated[Label | None, described("Unit", "The unit of the range, such as bar or mm.")] = None
+    range_min: Annotated[Real, described("Start of range", "The start of the accredited range, in the line's unit.")]
+    range_max: Annotated[Real, described("End of range", "The end of the accredited range, in the line's unit.")]
+    least_uncertainty: Annotated[
+        Label | NonNegative,
+        described(
+            "Least uncertainty",
+            "The least expanded uncertainty that the lab may state. It is a number in the line's unit, an amount "
+            'such as "0.5 µm" or "0.02 %", or an expression in x, which is the measured value in the line\'s unit.',
+        ),
+    ]
+    method: Annotated[Label | None, described("Method", "If given, the line covers only this method.")] = None
+    result: Annotated[Label | None, described("Result", "If given, the line covers only results of this name.")] = None
 
-    quantity: Label
-    unit: Label | None = None
-    range_min: Real
-    range_max: Real
-    least_uncertainty: Label | NonNegative
-    method: Label | None = None
-    result: Label | None = None
+    @field_validator("range_max")
+    @classmethod
+    def _range_rises(cls, range_max: float, info: ValidationInfo) -> float:
+        if (range_min := info.data.get("range_min", range_max)) > range_max:
+            cause = f"range_min ({range_min:g}) is above range_max ({range_max:g})."
+            raise InputError(cause, "Exchange them.", kind="conflict")
+        return range_max
 
     @model_validator(mode="after")
-    def _usable(self) -> Self:
-        if self.range_min > self.range_max:
-            raise ValueError(f"range_min ({self.range_min:g}) is above range_max ({self.range_max:g}). Exchange them")
-        with located("least_uncertainty"):
+    def _least_uncertainty_has_a_value(self) -> Self:
+        with located(InField("least_uncertainty")):
             self.least_at(self.range_min)
             self.least_at(self.range_max)
         return self
@@ -48,7 +58,11 @@ class ScopeEntry(Schema):
     def least_at(self, x: float) -> float:
         least = gum.resolve_amount(self.least_uncertainty, unit=self.unit, relative_to=x, values={"x": x})
         if least < 0:
-            raise InputError(f"'{self.least_uncertainty}' is negative at x = {x:g}. Correct it, with abs(x) perhaps.")
+            raise InputError(
+                f"'{self.least_uncertainty}' is negative at x = {x:g}.",
+                "Correct it. It may need abs(x) in place of x.",
+                kind="out-of-range",
+            )
         return least
 
     def floor(self, level: Level, unit: str | None) -> float | None:
@@ -68,7 +82,7 @@ class ScopeEntry(Schema):
 
 
 def _same_kind(first: str | None, second: str | None) -> bool:
-    """Angles, ratios such as mV/V and plain numbers convert to each other, and yet are not one quantity."""
+    """Whether two units measure one kind of quantity. Angles, mV/V and plain numbers do not, although they convert."""
     if not units.compatible(first, second):
         return False
     if not units.compatible(first, None) or units.normalise(first or "") == units.normalise(second or ""):
@@ -97,7 +111,11 @@ class Rules(Schema):
         coverage_probability: float | None = None,
         coverage_factor: float | None = None,
     ) -> gum.Budget:
-        """The budget, to first order or by Monte Carlo. Pass its `warnings` on with the evaluation."""
+        """The budget, to first order or by Monte Carlo. Pass its `warnings` on with the evaluation.
+
+        `correlations` has a coefficient for each pair of correlated inputs. The coverage probability is 95.45 %, unless
+        `coverage_probability` or `coverage_factor` is given.
+        """
         if self.evaluation == "first-order":
             return gum.propagate(
                 model, inputs, correlations, coverage_probability=coverage_probability, coverage_factor=coverage_factor
@@ -127,9 +145,12 @@ class Rules(Schema):
     ) -> Result:
         """One result of a budget as a certificate states it, with the verdict that follows from the stated figures.
 
-        `limits` and `least_uncertainty`, the method's own floor for U, are in the result's unit.
-        `level` is where the result lies in the accredited scope. It defaults to the value; an error needs its own.
-        `per_level` turns the scope's least U into that of a result of another kind, such as a signal per torque.
+        `name` is the result's name in the budget. `limits` and `least_uncertainty` are in the result's unit; the latter
+        is the least U that the method itself allows.
+
+        `level` is the place at which the accredited scope is looked up. By default it is the result's value, so an
+        error or a correction must give the place at which it was measured. Where the result is another kind of quantity
+        than the level, `per_level` is the factor between them, such as the signal per unit of torque.
         """
         estimate = budget.results[name]
         scope_floor = self._scope_floor(name, level or (estimate.value, estimate.unit), estimate.unit)
@@ -184,14 +205,17 @@ class Rules(Schema):
         return gum.decide(stated, uncertainty, limits.lower, limits.upper, self.decision_rule, self.guard_band)
 
     def acceptance_limits(self, result: Result) -> Limits:
-        """The result's limits, drawn in by the guard band."""
+        """The result's limits, reduced by the guard band."""
         lower, upper = (result.limits.lower, result.limits.upper) if result.limits else (None, None)
         uncertainty = Decimal(result.stated_uncertainty)
         width = float(conformity.guard_width(self.decision_rule, uncertainty, lower, upper, self.guard_band))
         return Limits(lower=None if lower is None else lower + width, upper=None if upper is None else upper - width)
 
     def _scope_floor(self, name: str, level: Level, unit: str | None) -> float | None:
-        """Of the lines that cover a result the most specific count, and of those the one that claims least."""
+        """The least U that the scope allows, or None if no line covers the result.
+
+        Lines that name the method or the result come first. Among equally specific lines, the largest U counts.
+        """
         covering = [
             ((entry.method is not None) + (entry.result is not None), floor)
             for entry in self.scope
@@ -206,7 +230,7 @@ def _finite(dof: float) -> float | None:
 
 
 def _probability(estimate: gum.Estimate, expanded_uncertainty: float, limits: Limits) -> float:
-    """A floor that raises U widens the distribution with it."""
+    """The probability of conformity. Where a least uncertainty has raised U, the distribution is widened with it."""
     if estimate.from_trials and estimate.simulation and estimate.expanded_uncertainty:
         narrowing = estimate.expanded_uncertainty / expanded_uncertainty
         lower, upper = (

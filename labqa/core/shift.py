@@ -1,4 +1,4 @@
-"""A standard's true value minus the value that was used, applied to its certified figures in decimal."""
+"""Shifting a standard's certified figures, to find what a calibration would have given with its true value."""
 
 from __future__ import annotations
 
@@ -10,13 +10,13 @@ from labqa.core.certified import Certified
 from labqa.core.results import Evaluation, Result
 from labqa.errors import InputError, quoted
 from labqa.units import notation
-from labqa.units.amounts import SHARES
+from labqa.units.amounts import SHARES, read_amount
 from labqa.units.floats import meant
 
 
 @dataclass(frozen=True)
 class Shift:
-    """With no unit, `number` is in the result's own."""
+    """A standard's true value minus the value that was used. With no `unit`, `number` is in the result's unit."""
 
     number: Decimal
     unit: str | None
@@ -24,12 +24,13 @@ class Shift:
     @classmethod
     def parse(cls, typed: str) -> Shift:
         try:
-            number, unit = notation.read_number(typed.strip(), None if "," in typed else ".")
-        except InputError:
-            raise InputError(
-                f'the shift {quoted(typed)} cannot be read. Write it like "4 µm", "-0.02 %" or 0.004.'
-            ) from None
-        return cls(number, units.normalise(unit) if unit else None)
+            number, unit = read_amount(typed)
+        except InputError as error:
+            if error.kind != "invalid":
+                raise
+            cause = f"the shift {quoted(typed)} cannot be read."
+            raise InputError(cause, 'Write it like "4 µm", "-0.02 %" or 0.004.') from None
+        return cls(number or abs(number), unit)
 
     def fits(self, certified: Certified) -> bool:
         return self.unit is None or self.unit in SHARES or units.compatible(self.unit, certified.result.unit)
@@ -63,7 +64,7 @@ class Shift:
         )
 
     def _terms(self, certified: Certified) -> tuple[Decimal, Decimal, Decimal]:
-        """The change of a figure: a constant, a share of its value, and a share of its place."""
+        """The three terms by which a figure changes: a constant, a factor on its value, and a factor on its place."""
         zero, result = Decimal(0), certified.result
         signed = -self.number if result.kind == "error" else self.number
         if self.unit is None:
@@ -72,7 +73,9 @@ class Shift:
             if not units.compatible(self.unit, result.unit):
                 raise InputError(
                     f"a shift in {self.unit} does not fit '{certified.name}', which is "
-                    f"{f'in {result.unit}' if result.unit else 'a plain number'}. Correct the unit."
+                    f"{f'in {result.unit}' if result.unit else 'a plain number'}.",
+                    "Correct the unit.",
+                    kind="conflict",
                 )
             return notation.converted(signed, self.unit, result.unit or "", difference=True), zero, zero
         share = signed * SHARES[self.unit]
@@ -81,6 +84,7 @@ class Shift:
         if result.kind != "value" and certified.range and units.compatible(certified.range_unit, result.unit):
             return zero, zero, notation.converted(share, certified.range_unit or "", result.unit or "", difference=True)
         raise InputError(
-            f"it is not clear of what {self.number} {self.unit} is a share for '{certified.name}'. "
-            "Give the shift as a plain number, in the result's unit."
+            f"it is not clear of what {self.number} {self.unit} is a share for '{certified.name}'.",
+            "Give the shift as a plain number, in the result's unit.",
+            kind="ambiguous",
         )

@@ -1,4 +1,4 @@
-"""All that a method asked of the lab, kept with the calibration and able to answer again."""
+"""All that a method asked of the lab. It is stored with the calibration, so that the method can be run again."""
 
 from typing import TypeVar
 
@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 class Snapshot(Schema):
-    """A `Context` that needs no lab. Its tables are keyed by what the job called each thing."""
+    """A `Context` that needs no lab. Standards, equipment and tables are kept under the names that the job gave."""
 
     item: Item
     rules: Rules = Field(default_factory=Rules)
@@ -35,5 +35,9 @@ class Snapshot(Schema):
 
 def _kept(answers: dict[str, T], asked: str) -> T:
     if asked not in answers:
-        raise LabqaError(f"the method asks for '{asked}', which it did not use when this calibration was made.")
+        raise LabqaError(
+            f"the method asks for '{asked}', which it did not use when this calibration was made.",
+            "Use the version of the method that made it.",
+            kind="not-found",
+        )
     return answers[asked]

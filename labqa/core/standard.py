@@ -10,12 +10,14 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from labqa import gum, units
-from labqa.core.certified import ASSUMED_RANGE_UNITS, Certified, Figure, certified_results, listed, several_results
+from labqa.core.certified import CertificateDetails, Certified, Figure, certified_results, listed, several_results
 from labqa.core.item import Item
 from labqa.core.results import Evaluation
 from labqa.core.schema import Schema
 from labqa.core.shift import Shift
-from labqa.errors import InputError, located, suggestion
+from labqa.errors import InField, InputError, located, suggestion
+from labqa.text import Phrase, Text
+from labqa.text.caution import Caution
 from labqa.units import temperatures
 from labqa.units.amounts import SHARES
 from labqa.units.floats import meant
@@ -64,9 +66,11 @@ class Standard(Schema):
     ) -> gum.Input:
         """The certified figure itself, whether it is a value, an error or a correction.
 
+        `result` names one of the certificate's results. It is needed only where several could be meant.
         `at` is the place in the range. Where `at_unit` or `unit` is None, the certificate's own is meant.
         `drift_per_year` bounds the change since the calibration: a number in `unit`, "0.1 µm", or "20 ppm".
-        `difference` says whether a value in kelvins or degrees is one, where the certificate does not.
+        `difference` says whether a value in kelvins or degrees is a difference of temperatures, where the certificate
+        does not say.
         """
         with located(self._label):
             certified = self._choose(
@@ -80,7 +84,10 @@ class Standard(Schema):
     def correction(
         self, at: float, unit: str | None = None, result: str | None = None, *, drift_per_year: Drift = None
     ) -> gum.Input:
-        """What to add to the standard's indication `at` to get the true value. Both are in `unit`."""
+        """What to add to the standard's indication `at` to get the true value. Both are in `unit`.
+
+        `result` and `drift_per_year` are as for `take`.
+        """
         with located(self._label):
             certified = self._choose(
                 result,
@@ -106,25 +113,39 @@ class Standard(Schema):
             return self.model_copy(update={"evaluation": amount.applied(self.evaluation, certified)})
 
     @property
-    def warnings(self) -> list[str]:
-        """What every calibration that uses it should repeat."""
+    def warnings(self) -> list[Caution]:
+        """The warnings that every calibration which uses this standard should repeat."""
         return [
-            f"{self._label}: the range of '{name}' is only assumed to be in {unit}. "
-            "Settle it: revise that calibration with 'range_unit'."
-            for name, unit in self.evaluation.details.get(ASSUMED_RANGE_UNITS, {}).items()
+            Caution(
+                "assumed-range-unit",
+                "{standard}: the range of '{name}' is only assumed to be in {unit}. "
+                "Settle it: revise that calibration with 'range_unit'.",
+                standard=self._title,
+                name=name,
+                unit=unit,
+            )
+            for name, unit in CertificateDetails.model_validate(self.evaluation.details).assumed_range_units.items()
         ]
 
     @property
+    def _title(self) -> Text:
+        if self.certificate:
+            return Phrase("standard {item} (certificate {number})", item=self.item.id, number=self.certificate)
+        return Phrase("standard {item}", item=self.item.id)
+
+    @property
     def _label(self) -> str:
+        """The English of `_title`, as the place of a refusal. It is built for every figure, so it must be quick."""
         return f"standard {self.item.id}" + (f" (certificate {self.certificate})" if self.certificate else "")
 
     def _choose(self, name: str | None, *preferences: Callable[[Certified], bool]) -> Certified:
-        """The result of that name, or else the only one that is left when each preference has narrowed the choice."""
+        """The result of that name. With no name, each preference in turn narrows the choice, until one is left."""
         results = certified_results(self.evaluation)
         if not results:
             raise InputError(
-                "it has no calibration to take a figure from. Store its certificate, or type the value and its "
-                "uncertainty and list the item under 'standards'."
+                "it has no calibration to take a figure from.",
+                "Store its certificate, or type the value and its uncertainty and list the item under 'standards'.",
+                kind="missing",
             )
         if name is not None:
             if name not in results:
@@ -164,18 +185,24 @@ class Standard(Schema):
             taken = taken if unit is None else taken.to(unit)
         if drift is None:
             return taken
-        with located("drift_per_year"):
-            level = _level(certified, figure, taken) if indication is None else indication
+        with located(InField("drift_per_year")):
+            level = _base_of_drift(certified, figure, taken) if indication is None else indication
             return self._with_drift(taken, drift, level)
 
     def _with_drift(self, taken: gum.Input, drift: float | Decimal | str, level: float | None) -> gum.Input:
-        """Drift of unknown sign: a rectangular bound that grows with the time since the calibration."""
+        """Add a drift of unknown sign, as a rectangular bound that grows with the time since the calibration."""
         values = {} if level is None else {"x": level}
         if level is None and isinstance(drift, str) and drift.rstrip().endswith(tuple(SHARES)):
-            raise InputError(f"there is no value of which '{drift}' could be a share. Give it as a plain number.")
+            raise InputError(
+                f"there is no value of which '{drift}' could be a share.", "Give it as a plain number.", kind="missing"
+            )
         yearly = gum.resolve_amount(drift, unit=taken.unit, relative_to=level, values=values)
         if yearly < 0:
-            raise InputError(f"is negative ({yearly:g}). It bounds a drift in either direction: leave out the sign.")
+            raise InputError(
+                f"it is negative ({yearly:g}).",
+                "It bounds a drift in either direction, so leave out the sign.",
+                kind="out-of-range",
+            )
         years = (self.used - (self.calibrated or self.used)).days / _DAYS_A_YEAR
         terms = {"certified": taken, "drift": gum.Input.rectangular(0.0, yearly * abs(years))}
         total = gum.propagate(_WITH_DRIFT, terms, coverage_factor=1.0).results["sum"]
@@ -187,7 +214,7 @@ def _place(certified: Certified, at: float | None, unit: str | None) -> Decimal 
         return None
     with located(f"the range of '{certified.name}'"):
         place = meant(units.convert(at, unit, certified.range_unit) if unit and certified.range_unit else at)
-    # What is left of a float's rounding must not put a place beside a point, or outside the range.
+    # A rounding error of the conversion must not move the place off a certified point, or out of the range.
     slack = max(map(abs, certified.range)) * Decimal("1e-13")
     points = (figure.place for figure in certified.figures if figure.place is not None)
     return next((point for point in points if abs(point - place) <= slack), place)
@@ -198,21 +225,22 @@ def _is_difference(certified: Certified, unit: str | None, marked: bool | None) 
     stored = result.kind != "value" or result.difference
     if None not in (stored, marked) and stored != marked:
         what = "a difference" if stored else "a temperature"
-        raise InputError(f"'{certified.name}' is certified as {what}. Remove 'difference'.")
+        raise InputError(f"'{certified.name}' is certified as {what}.", "Remove 'difference'.", kind="conflict")
     if (known := marked if stored is None else stored) is not None:
         return known
     if temperatures.are_temperatures((float(figure.value) for figure in certified.figures), result.unit):
         return False
     if units.zeros_differ(result.unit, unit):
         raise InputError(
-            f"'{certified.name}' may be a temperature or a difference, and the two give different figures in {unit}. "
-            "Say which, with difference = true or false for this input."
+            f"'{certified.name}' may be a temperature or a difference, and the two give different figures in {unit}.",
+            "Say which, with difference = true or false for this input.",
+            kind="ambiguous",
         )
     return None
 
 
-def _level(certified: Certified, figure: Figure, taken: gum.Input) -> float | None:
-    """What a relative drift is a share of, in the input's unit: the value, or for an error the place in the range."""
+def _base_of_drift(certified: Certified, figure: Figure, taken: gum.Input) -> float | None:
+    """The figure to which a drift in % refers, in the input's unit: the value, or an error's place in the range."""
     if certified.result.kind == "value":
         return taken.value
     if figure.place is None or not units.compatible(certified.range_unit, taken.unit):
@@ -229,6 +257,8 @@ def _true_minus_indicated(certified: Certified, true: gum.Input, indicated: floa
     if abs(correction) > plausible + 3 * true.standard_uncertainty:
         raise InputError(
             f"'{certified.name}' is stored as a true value, and {true.value:g} is too far from the indication "
-            f'{indicated:g} to be that. If it is a deviation, store it with kind = "error" or "correction".'
+            f"{indicated:g} to be that.",
+            'If it is a deviation, store it with kind = "error" or "correction".',
+            kind="implausible",
         )
     return correction

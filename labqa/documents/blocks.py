@@ -10,12 +10,16 @@ from labqa.text.parts import Text
 
 @dataclass(frozen=True)
 class Heading:
+    """A heading. Level 1 starts a section, and level 2 a part of one."""
+
     text: Text
     level: Literal[1, 2] = 1
 
 
 @dataclass(frozen=True)
 class Paragraph:
+    """Running text. `tone` makes it a note or a warning, which a renderer sets apart."""
+
     text: Text
     tone: Literal["body", "note", "warning"] = "body"
 
@@ -38,13 +42,18 @@ class Fields:
 
 @dataclass(frozen=True)
 class Column:
+    """The head of a table's column, and the unit of the numbers in it."""
+
     head: Text
     unit: str | None = None
 
 
 @dataclass(frozen=True)
 class Table:
-    """`Number` cells align on the decimal sign, and None is an empty cell. `emphasised` rows count from 0."""
+    """Each of `rows` has a cell for each of `columns`. `Number` cells align on the decimal sign, and None is empty.
+
+    `emphasised` lists the rows that stand out, counted from 0.
+    """
 
     columns: Sequence[Column]
     rows: Sequence[Sequence[Text | None]]

@@ -1,4 +1,4 @@
-"""Plots as data. The renderer picks ticks, colours and dashes so that each layer reads in grey."""
+"""Plots as data. The renderer picks ticks, colours and dashes so that the layers can be told apart in grey."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -12,6 +12,8 @@ Role = Literal["main", "second", "third", "limit", "faint"]
 
 @dataclass(frozen=True)
 class Line:
+    """A line through the points (x, y)."""
+
     x: Sequence[float]
     y: Sequence[float]
     label: Text | None = None
@@ -20,7 +22,7 @@ class Line:
 
 @dataclass(frozen=True)
 class Points:
-    """Markers, with error bars of ± `spread` and a name beside each where given."""
+    """Markers at (x, y). If they are given, each has an error bar of ± `spread` and one of `names` beside it."""
 
     x: Sequence[float]
     y: Sequence[float]
@@ -32,6 +34,8 @@ class Points:
 
 @dataclass(frozen=True)
 class Band:
+    """The filled area between `low` and `high` along x."""
+
     x: Sequence[float]
     low: Sequence[float]
     high: Sequence[float]
@@ -51,6 +55,8 @@ class Region:
 
 @dataclass(frozen=True)
 class Histogram:
+    """Adjoining bars. There is one more of `edges` than of `heights`."""
+
     edges: Sequence[float]
     heights: Sequence[float]
     label: Text | None = None

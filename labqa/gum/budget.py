@@ -1,10 +1,11 @@
-"""What an evaluation finds."""
+"""The results of an evaluation: estimates, their uncertainties and the lines of their budgets."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from labqa.gum.inputs import Input
 from labqa.gum.simulation import Simulation
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True)
@@ -28,7 +29,8 @@ class Estimate:
 
     `coverage_probability` is None where the coverage factor was given. `dof` is not truncated.
     `probed_uncertainty` is the first-order u together with the higher-order terms that probing at ±u found.
-    `difference` says of a result in kelvins or degrees whether it is one, where the model tells.
+    `correlation_index` is the share of u², in percent, that comes from correlations.
+    `difference` is True for a difference of temperatures, False for a temperature, and None if the model does not tell.
     """
 
     value: float
@@ -53,7 +55,7 @@ class Estimate:
 
 @dataclass(frozen=True)
 class Intermediate:
-    """`standard_uncertainty` is to first order, and None where there is no derivative."""
+    """A quantity that an equation gives, other than a result. Its u is to first order, or None with no derivative."""
 
     value: float
     unit: str | None
@@ -62,9 +64,9 @@ class Intermediate:
 
 @dataclass(frozen=True)
 class Budget:
-    """`correlations` are those between the results."""
+    """The evaluation of a model. `correlations` holds the correlation coefficient of each pair of results."""
 
     results: Mapping[str, Estimate]
     intermediates: Mapping[str, Intermediate] = field(default_factory=dict)
     correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()

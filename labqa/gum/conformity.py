@@ -20,7 +20,11 @@ class GlobalRisk(NamedTuple):
 
 def check_limits(lower: float | None, upper: float | None) -> None:
     if lower is not None and upper is not None and lower > upper:
-        raise InputError(f"the lower limit ({lower:.12g}) is above the upper limit ({upper:.12g}). Exchange them.")
+        raise InputError(
+            f"the lower limit ({lower:.12g}) is above the upper limit ({upper:.12g}).",
+            "Exchange them.",
+            kind="conflict",
+        )
 
 
 def uncertainty_ratio(lower: float | None, upper: float | None, expanded_uncertainty: float) -> float | None:
@@ -40,7 +44,9 @@ def guard_width(
     if rule != "z540":
         return Decimal(repr(float(guard_band))) * uncertainty
     if lower is None or upper is None:
-        raise InputError("the decision rule z540 needs both limits, for the TUR. Give both, or choose 'guarded'.")
+        raise InputError(
+            "the decision rule z540 needs both limits, for the TUR.", "Give both, or choose 'guarded'.", kind="missing"
+        )
     ratio = uncertainty_ratio(lower, upper, float(uncertainty))
     return Decimal(0) if ratio is None else uncertainty * Decimal(max(0.0, 1.04 - ratio**0.38 * math.exp(-0.54)))
 
@@ -53,7 +59,10 @@ def decide(
     rule: DecisionRule = "simple",
     guard_band: float = 1.0,
 ) -> Verdict | None:
-    """The verdict on a stated value and expanded uncertainty, in decimal. Limits are included; None has none."""
+    """The verdict on a stated value with its expanded uncertainty, worked out in decimal. With no limit it is None.
+
+    A value on a limit counts as within it. `guard_band` is the band's width as a multiple of the uncertainty.
+    """
     check_limits(lower, upper)
     if lower is None and upper is None:
         return None
@@ -71,7 +80,7 @@ def decide(
     return "conditional pass" if inside >= 0 else "conditional fail"
 
 
-def _below(deviation: float) -> float:
+def _normal_cdf(deviation: float) -> float:
     return 0.5 * math.erfc(-deviation / math.sqrt(2))
 
 
@@ -83,7 +92,7 @@ def probability_of_conformity(
         return float(decide(denoised(value, Decimal(0)), Decimal(0), lower, upper) != "fail")
     low = -math.inf if lower is None else (lower - value) / standard_uncertainty
     high = math.inf if upper is None else (upper - value) / standard_uncertainty
-    return _below(-low) - _below(-high) if low > 0 else _below(high) - _below(low)
+    return _normal_cdf(-low) - _normal_cdf(-high) if low > 0 else _normal_cdf(high) - _normal_cdf(low)
 
 
 def global_risk(
@@ -98,7 +107,12 @@ def global_risk(
     from scipy.integrate import quad
 
     if not process_deviation > 0 or not standard_uncertainty >= 0:
-        raise InputError("the process needs a standard deviation above zero, and the uncertainty cannot be negative.")
+        raise InputError(
+            f"the process has the standard deviation {process_deviation:g}, and the uncertainty is "
+            f"{standard_uncertainty:g}.",
+            "Give a standard deviation above zero, and an uncertainty of zero or more.",
+            kind="out-of-range",
+        )
     check_limits(*tolerance)
     nothing_accepted = acceptance[0] is not None and acceptance[1] is not None and acceptance[0] > acceptance[1]
 

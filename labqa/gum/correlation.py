@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from labqa.errors import InputError, shortened, suggestion
+from labqa.errors import Faults, InputError, shortened, suggestion
 from labqa.gum.distributions import Array
 from labqa.gum.inputs import Input
 
@@ -19,7 +19,10 @@ _ROUNDING = 1e-10
 
 @dataclass(frozen=True, eq=False)
 class Group:
-    """`factor` has a column for each independent cause: `factor @ factor.T` is the correlation matrix."""
+    """Inputs that are linked by correlations, with their correlation `matrix`.
+
+    `factor` has a row for each input and a column for each independent cause, and `factor @ factor.T` is the matrix.
+    """
 
     names: tuple[str, ...]
     matrix: Array
@@ -30,7 +33,9 @@ def correlations_of_readings(readings: Mapping[str, Sequence[float]]) -> dict[tu
     """The correlations of the means of readings that were taken simultaneously (JCGM 100, 5.2.3)."""
     if len({len(series) for series in readings.values()}) > 1:
         counts = ", ".join(f"{name} has {len(series)}" for name, series in readings.items())
-        raise InputError(f"simultaneous readings must be equal in number, but {counts}. Correct them.")
+        raise InputError(
+            f"simultaneous readings must be equal in number, but {counts}.", "Correct them.", kind="conflict"
+        )
     varying = {name: _standardised(series) for name, series in readings.items() if len(set(series)) > 1}
     return {
         (first, second): float(np.clip(varying[first] @ varying[second], -1, 1))
@@ -45,7 +50,7 @@ def _standardised(series: Sequence[float]) -> Array:
 
 
 def independent_groups(inputs: Mapping[str, Input], correlations: Correlations | None = None) -> list[Group]:
-    """Every input that has an uncertainty, in one group each; most are alone in theirs."""
+    """The inputs that have an uncertainty, in groups. An input that is correlated with no other is a group of one."""
     quantity_of = _quantities(inputs)
     coefficients = _between_quantities(inputs, correlations or {}, quantity_of)
     linked = {quantity: [quantity] for quantity in quantity_of.values()}
@@ -61,7 +66,7 @@ def independent_groups(inputs: Mapping[str, Input], correlations: Correlations |
 
 
 def _quantities(inputs: Mapping[str, Input]) -> dict[str, str]:
-    """For each uncertain input, the first one with its identity."""
+    """For each uncertain input, the name of the first input with the same identity. Such inputs are one quantity."""
     first_with: dict[Hashable, str] = {}
     return {
         name: name if each.identity is None else first_with.setdefault(each.identity, name)
@@ -78,21 +83,28 @@ def _between_quantities(
     inputs: Mapping[str, Input], correlations: Correlations, quantity_of: Mapping[str, str]
 ) -> dict[tuple[str, str], float]:
     coefficients: dict[tuple[str, str], float] = {}
-    for (first, second), given in correlations.items():
-        for name in (first, second):
-            if name not in inputs:
-                cure = suggestion(name, inputs) or " Correct the name."
-                raise InputError(f"a correlation names '{name}', which is not an input.{cure}")
-        if first == second or not -1 <= given <= 1:
-            raise InputError(f"the correlation of {first} and {second} needs two inputs and an r from −1 to 1.")
-        if first in quantity_of and second in quantity_of:
-            one, other = sorted((quantity_of[first], quantity_of[second]))
-            coefficient = given * _sign(inputs[first]) * _sign(inputs[second])
-            if coefficients.setdefault((one, other), 1.0 if one == other else coefficient) != coefficient:
-                raise InputError(
-                    f"the correlation of {first} and {second} is already settled, by another entry or because they "
-                    "come from the same standard. Remove it."
-                )
+    with Faults() as faults:
+        for (first, second), given in correlations.items():
+            for name in (first, second):
+                if name not in inputs:
+                    cure = suggestion(name, inputs) or "Correct the name."
+                    faults.add(
+                        InputError(f"a correlation names '{name}', which is not an input.", cure, kind="unknown")
+                    )
+            if first == second:
+                faults.add(InputError(f"a correlation names '{first}' twice.", "Name two inputs, and give their r."))
+            elif not -1 <= given <= 1:
+                cause = f"the correlation of {first} and {second} is {given:g}."
+                faults.add(InputError(cause, "Give an r from −1 to 1.", kind="out-of-range"))
+            elif first in quantity_of and second in quantity_of:
+                one, other = sorted((quantity_of[first], quantity_of[second]))
+                coefficient = given * _sign(inputs[first]) * _sign(inputs[second])
+                if coefficients.setdefault((one, other), 1.0 if one == other else coefficient) != coefficient:
+                    cause = (
+                        f"the correlation of {first} and {second} is already settled, by another entry or because "
+                        "they come from the same standard."
+                    )
+                    faults.add(InputError(cause, "Remove it.", kind="conflict"))
     return coefficients
 
 
@@ -116,11 +128,13 @@ def _group(
 
 
 def _factor(matrix: Array, names: Sequence[str]) -> Array:
-    """The symmetric square root: unlike Cholesky's factor it exists for r = 1, and no input comes first in it."""
+    """The matrix's symmetric square root. Unlike Cholesky's factor, it exists for r = 1 and treats all inputs alike."""
     eigenvalues, vectors = np.linalg.eigh(matrix)
     if eigenvalues[0] < -_ROUNDING:
         raise InputError(
             f"the correlations between {shortened(', '.join(names))} contradict each other: their matrix is not "
-            "positive semi-definite. Check each r and its sign, and give the pairs that are missing."
+            "positive semi-definite.",
+            "Check each r and its sign, and give the pairs that are missing.",
+            kind="conflict",
         )
     return np.asarray((vectors * np.sqrt(np.where(eigenvalues > _ROUNDING, eigenvalues, 0))) @ vectors.T)

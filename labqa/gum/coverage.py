@@ -14,21 +14,25 @@ _LONGEST_SUM = 1000
 
 
 def truncated_dof(dof: float) -> int | None:
-    """The whole degrees of freedom, None for infinitely many. 8.999999999999998 was 9 before the floats fell."""
+    """The degrees of freedom rounded down, or None for infinitely many. 8.999999999999998 is a rounding error of 9."""
     if not dof >= 1 - 1e-9:
-        raise InputError(f"dof is {dof:g}. Give at least 1 degree of freedom.")
+        raise InputError(f"dof is {dof:g}.", "Give at least 1 degree of freedom.", kind="out-of-range")
     return None if dof > 1e15 else math.floor(dof + 1e-9)
 
 
 def coverage_factor(dof: float, probability: float = DEFAULT_PROBABILITY) -> float:
     """The t quantile at the truncated degrees of freedom (JCGM 100, G.4.1)."""
     if not 1e-9 <= probability <= 1 - 1e-9:
-        raise InputError(f"the coverage probability is {probability:g}. Give a fraction below 1, such as 0.95.")
+        raise InputError(
+            f"the coverage probability is {probability:g}.",
+            "Give a fraction below 1, such as 0.95.",
+            kind="out-of-range",
+        )
     normal, whole = -NormalDist().inv_cdf((1 - probability) / 2), truncated_dof(dof)
     if whole is None:
         return normal
     if whole > _LONGEST_SUM:
-        return _expanded_about(normal, whole)
+        return _from_normal_quantile(normal, whole)
     # The probability is concave in this angle, so Newton's steps rise to the root from the normal quantile.
     angle = math.atan(normal / math.sqrt(whole))
     peak = 2 * math.exp(math.lgamma((whole + 1) / 2) - math.lgamma(whole / 2)) / math.sqrt(math.pi)
@@ -60,7 +64,8 @@ def _within(angle: float, dof: int) -> float:
     return 2 / math.pi * (angle + math.sin(angle) * total) if odd else math.sin(angle) * total
 
 
-def _expanded_about(z: float, dof: int) -> float:
+def _from_normal_quantile(z: float, dof: int) -> float:
+    """The t quantile for many degrees of freedom, as a series in 1/dof about the normal quantile z."""
     terms = (
         (z**3 + z) / 4,
         (5 * z**5 + 16 * z**3 + 3 * z) / 96,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labqa.errors import InputError
+from labqa.errors import Faults, InputError
 from labqa.gum.distributions import Array
 
 
@@ -20,8 +20,8 @@ class Prediction(NamedTuple):
 class Curve:
     """A polynomial in x. `coefficients[i]` belongs to xⁱ; through the origin, the first is zero.
 
-    `dof` is the number of points less that of the fitted coefficients. `chi_squared` is the sum of the squared
-    residuals, each over its uncertainty where those were given.
+    `dof` is the number of points minus the number of fitted coefficients. `chi_squared` is the sum of the squared
+    residuals. Where uncertainties were given, each residual is first divided by its own.
     """
 
     coefficients: tuple[float, ...]
@@ -71,7 +71,10 @@ def fit_curve(
     degree: int = 1,
     through_origin: bool = False,
 ) -> Curve:
-    """Fit a polynomial. The covariance comes from the standard uncertainties of y, or else from the scatter."""
+    """Fit a polynomial of this `degree` to the points (x, y). `through_origin` leaves out its constant term.
+
+    The covariance comes from the standard `uncertainties` of y, or without them from the scatter of the points.
+    """
     xs, ys = np.array(x, dtype=float), np.array(y, dtype=float)
     sigmas = np.ones_like(ys) if uncertainties is None else np.array(uncertainties, dtype=float)
     powers = range(int(through_origin), degree + 1)
@@ -80,7 +83,9 @@ def fit_curve(
     basis = _Basis(centre, float(np.abs(xs - centre).max()) or 1.0, powers)
     orthogonal, triangular = np.linalg.qr(basis.at(xs) / sigmas[:, None])
     if np.linalg.cond(triangular) > 1e12:
-        raise InputError(f"the points do not settle a curve of degree {degree}. Lower the degree.")
+        raise InputError(
+            f"the points do not determine a curve of degree {degree}.", "Lower the degree.", kind="no-solution"
+        )
     root = np.linalg.inv(triangular)
     solution = root @ (orthogonal.T @ (ys / sigmas))
     residuals = ys - basis.at(xs) @ solution
@@ -94,15 +99,21 @@ def fit_curve(
 
 
 def _check(x: Array, y: Array, sigmas: Array, powers: range, *, from_scatter: bool) -> None:
-    if not len(x) == len(y) == len(sigmas):
-        raise InputError("a curve needs as many y values and uncertainties as x values. Correct them.")
-    if not 0 < len(powers) <= 11:
-        raise InputError("a curve has a degree from 0 to 10, and at least 1 through the origin. Correct it.")
-    if not all(np.all(np.abs(column) < 1e30) for column in (x, y, sigmas)) or np.any(sigmas < 1e-100):
-        raise InputError("a curve needs finite numbers, and uncertainties above zero. Correct them.")
+    with Faults() as faults:
+        if not len(x) == len(y) == len(sigmas):
+            cause = "a curve needs as many y values and uncertainties as x values."
+            faults.add(InputError(cause, "Correct them.", kind="conflict"))
+        if not 0 < len(powers) <= 11:
+            cause = "a curve has a degree from 0 to 10, and at least 1 through the origin."
+            faults.add(InputError(cause, "Correct it.", kind="out-of-range"))
+        if not all(np.all(np.abs(column) < 1e30) for column in (x, y, sigmas)) or np.any(sigmas < 1e-100):
+            cause = "a curve needs finite numbers, and uncertainties above zero."
+            faults.add(InputError(cause, "Correct them.", kind="out-of-range"))
     distinct = len(set(x.tolist()) - ({0.0} if powers.start else set()))
     if distinct < len(powers) or len(x) < len(powers) + from_scatter:
         raise InputError(
             f"a curve of degree {powers.stop - 1} needs at least {len(powers) + from_scatter} points, "
-            f"at {len(powers)} different places. Add points, or lower the degree."
+            f"at {len(powers)} different places.",
+            "Add points, or lower the degree.",
+            kind="missing",
         )

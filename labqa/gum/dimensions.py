@@ -8,10 +8,12 @@ from fractions import Fraction
 from labqa.errors import InputError
 from labqa.gum.differences import Tally, combined
 from labqa.gum.expressions import CONSTANTS, Expression, Step
+from labqa.text import Phrase
+from labqa.text.caution import Caution
 from labqa.units import temperatures
 from labqa.units.conversion import Unit, merged, mixes_turns_and_angles, parse_unit
 from labqa.units.table import ANGLES, ZEROS
-from labqa.units.temperatures import TEMPERATURE, Level, Reading
+from labqa.units.temperatures import TEMPERATURE, Level, TemperatureGuess
 
 _ONE = Unit()
 _NO_TALLY = Tally()
@@ -25,7 +27,8 @@ _CONVERTED_BY_HAND = {"%": 100.0, "ppm": 1e6, "deg": 180.0, "°": 180.0}
 class _Term:
     """A part of an expression. `literal` is its value where it holds nothing but numbers.
 
-    `factor` is the product of the numbers by which it has been multiplied.
+    `factor` is the product of the numbers by which it has been multiplied. `level` and `tally` follow the temperatures
+    in it: the first their scale, and the second whether they add up to a temperature or to a difference.
     """
 
     steps: list[Step]
@@ -38,7 +41,7 @@ class _Term:
     def rescale(self, unit: Unit, kelvins: float = 0.0) -> None:
         ratio, shift = self.unit.scale / unit.scale, kelvins / float(unit.scale)
         if ratio != 1:
-            # 0.001 is no float, and 1000 is one.
+            # Dividing by 1000 is more exact than multiplying by 0.001, which a float cannot hold.
             divisor, factor = float(1 / ratio), float(ratio)
             scaled = (lambda x: x / divisor) if ratio < 1 else (lambda x: x * factor)
             self.steps.append(Step("operation", "convert", self.span, arity=1, function=scaled))
@@ -56,17 +59,17 @@ class _Term:
 
 
 class UnitChecker:
-    """Takes a model's equations one by one, each after those that it uses."""
+    """Checks a model's equations one by one. Each must come after the equations that it uses."""
 
-    def __init__(self, inputs: Mapping[str, tuple[Unit, Reading]]) -> None:
-        self.warnings: list[str] = []
+    def __init__(self, inputs: Mapping[str, tuple[Unit, TemperatureGuess]]) -> None:
+        self.warnings: list[Caution] = []
         self._input_units = list(dict.fromkeys(unit for unit, _ in inputs.values()))
         self.differences: dict[str, bool] = {}
         self._known = {
-            name: (unit, temperatures.level_of(name, unit, reading), Tally.of_input(name, reading))
-            for name, (unit, reading) in inputs.items()
+            name: (unit, temperatures.level_of(name, unit, guess), Tally.of_input(name, guess))
+            for name, (unit, guess) in inputs.items()
         }
-        self._few_kelvins = {name for name, (_, reading) in inputs.items() if reading == "few kelvins"}
+        self._few_kelvins = {name for name, (_, guess) in inputs.items() if guess == "few kelvins"}
         self._expression = Expression("", ())
 
     def define(self, name: str, expression: Expression, unit: Unit | None, *, difference: bool | None) -> Expression:
@@ -137,7 +140,7 @@ class UnitChecker:
         return parse_unit("rad") if step.symbol in ("asin", "acos", "atan", "atan2") else _ONE, None
 
     def _back_to_kelvin(self, step: Step, term: _Term) -> None:
-        """A sum of K and °C is worked out in °C, but a law that is given kelvins means them."""
+        """A sum of K and °C is worked out in °C. Before it enters a product or a power, it is put back into kelvins."""
         if term.level and term.level.is_corrected_kelvin:
             term.rescale(_KELVIN, float(term.level.zero))
             term.level = Level(term.level.name, Fraction(0))
@@ -148,12 +151,18 @@ class UnitChecker:
         if term.unit.dimension:
             raise InputError(
                 f"in '{self._quote(step)}', '{self._quote(term)}' is {term.shown_unit} where a plain number or an "
-                f"angle is needed. Divide it by a quantity of its kind. {_AS_LABELS}"
+                "angle is needed.",
+                f"Divide it by a quantity of its kind. {_AS_LABELS}",
+                kind="conflict",
             )
         term.rescale(_ONE)
 
     def _common_unit(self, step: Step, terms: Sequence[_Term]) -> Unit:
-        """Zero is zero in any unit. A bare 90 beside an angle in degrees would silently be radians."""
+        """The unit in which terms are added or compared.
+
+        A plain 0 fits any unit. Another plain number is refused beside an angle in degrees, since it would be taken as
+        radians.
+        """
         sized = [term for term in terms if term.literal != 0]
         lead = next((term for term in sized if term.level and term.level.is_relative), sized[0])
         in_degrees = next((term for term in sized if str(term.unit) in ANGLES and term.unit.scale != 1), None)
@@ -169,7 +178,9 @@ class UnitChecker:
                 continue
             raise InputError(
                 f"in '{self._quote(step)}', '{self._quote(term)}' is {term.shown_unit} but '{self._quote(other)}' is "
-                f"{other.shown_unit}. {cure} {_AS_LABELS}"
+                f"{other.shown_unit}.",
+                f"{cure} {_AS_LABELS}",
+                kind="conflict",
             )
         return lead.unit
 
@@ -222,7 +233,8 @@ class UnitChecker:
         if exponent.literal is None or not math.isclose(power, exponent.literal, rel_tol=1e-12):
             raise InputError(
                 f"in '{self._quote(step)}', '{self._quote(base)}' is {base.shown_unit}, so its exponent must be "
-                f"written as a whole number or a simple fraction. {_AS_LABELS}"
+                "written as a whole number or a simple fraction.",
+                f"Correct the exponent. {_AS_LABELS}",
             )
         return self._raised(step, base, power)
 
@@ -251,14 +263,16 @@ class UnitChecker:
         if term.literal is not None:
             # A bare number takes the unit declared for it: t0 = 20.
             term.unit = unit
-            reading = temperatures.reading(term.literal, unit, difference=difference)
-            term.level = temperatures.level_of(name, unit, reading)
-            term.tally = Tally.of_input(name, reading)
+            guess = temperatures.guess_temperature(term.literal, unit, difference=difference)
+            term.level = temperatures.level_of(name, unit, guess)
+            term.tally = Tally.of_input(name, guess)
             return
         if term.unit.dimension != unit.dimension or mixes_turns_and_angles(term.unit, unit):
             raise InputError(
                 f"'{text}' is {term.shown_unit}, which cannot be converted to {unit or 'a plain number'}, "
-                f"the unit of {name}. Correct the units. {_AS_LABELS}"
+                f"the unit of {name}.",
+                f"Correct the units. {_AS_LABELS}",
+                kind="conflict",
             )
         shift = 0.0
         if difference:
@@ -272,7 +286,10 @@ class UnitChecker:
         term.rescale(unit, shift)
 
     def _place_on_scale(self, term: _Term, unit: Unit, name: str, *, difference: bool | None, declared: bool) -> float:
-        """The kelvins that move a temperature to the zero of `unit`. Notes whether `name` is a difference."""
+        """The kelvins to add so that a temperature counts from the zero of `unit`.
+
+        It also records in `differences` whether `name` is a difference.
+        """
         level, tally, text = term.level, term.tally, self._quote(term)
         few = next((used for used in self._expression.names if used in self._few_kelvins), None)
         found, shift = tally.is_difference(level), 0.0
@@ -281,12 +298,20 @@ class UnitChecker:
             if shift and not tally.has_temperatures:
                 raise InputError(
                     f"in '{text}', {level.name} may be a temperature or a difference, and the two give different "
-                    f"results in {unit}. Say which, with difference = true or false for {level.name}."
+                    f"results in {unit}.",
+                    f"Say which, with difference = true or false for {level.name}.",
+                    kind="ambiguous",
                 )
-            if not shift and tally.small and difference is None and level.cancels != tally.cancels:
+            if not shift and tally.undecided and difference is None and level.cancels != tally.cancels:
                 self.warnings.append(
-                    f"'{text}' is taken for a difference, and is not moved to the zero of {unit}, though {tally.small} "
-                    "may be a temperature or a correction. Say which, with difference = true or false for it."
+                    Caution(
+                        "assumed-difference",
+                        "'{term}' is taken for a difference, and is not moved to the zero of {unit}, though {name} "
+                        "may be a temperature or a correction. Say which, with difference = true or false for it.",
+                        term=text,
+                        unit=str(unit),
+                        name=tally.undecided,
+                    )
                 )
             found = not shift
             term.level = Level(name, unit.zero) if shift else None
@@ -295,13 +320,21 @@ class UnitChecker:
             term.level = replace(level, from_kelvin=0.0)
         elif few and unit.zero and not (level or difference):
             self.warnings.append(
-                f"{few} is a few kelvins, and is taken for a difference: {name} is not moved to the zero of {unit}. "
-                f"Say which it is, with difference = true or false for {few}."
+                Caution(
+                    "assumed-difference",
+                    "{name} is a few kelvins, and is taken for a difference: {result} is not moved to the zero of "
+                    "{unit}. Say which it is, with difference = true or false for {name}.",
+                    name=few,
+                    result=name,
+                    unit=str(unit),
+                )
             )
         if found and difference is False:
             raise InputError(
-                f"'{text}' is a difference, but {name} has difference = false. Remove that, or mark the inputs that "
-                "are corrections with difference = true, and those that are temperatures with false."
+                f"'{text}' is a difference, but {name} has difference = false.",
+                "Remove that, or mark the inputs that are corrections with difference = true, and those that are "
+                "temperatures with false.",
+                kind="conflict",
             )
         if (settled := found if difference is None else difference) is not None:
             self.differences[name] = settled
@@ -316,19 +349,21 @@ class UnitChecker:
                 self._warn_of_counting_twice(step, symbol)
 
     def _warn_of_converted_factor(self, step: Step, term: _Term, wanted: Unit) -> None:
-        """`b/1000` with b in µm, where millimetres are wanted."""
+        """Warn of a term such as `b/1000` with b in µm, where millimetres are wanted."""
         alike = term.unit.dimension == wanted.dimension and term.unit.dimension and term.unit.scale != wanted.scale
         if alike and math.isclose(abs(term.factor), term.unit.scale / wanted.scale):
             self._warn_of_counting_twice(step, str(term.unit))
 
     def _warn_of_counting_twice(self, step: Step, unit: str) -> None:
-        message = (
-            f"'{self._quote(step)}' seems to convert {unit} by hand, but units are converted already, so "
-            "the factor counts twice. Remove it, or set convert_units = false."
+        cause = Phrase(
+            "'{term}' seems to convert {unit} by hand, but units are converted already, so the factor counts twice.",
+            term=self._quote(step),
+            unit=unit,
         )
+        cure = Phrase("Remove it, or set convert_units = false.")
         if unit in ("deg", "°"):  # 100 and 1000 may be meant as factors of their own, but hardly 180
-            raise InputError(message)
-        self.warnings.append(message)
+            raise InputError(cause, cure, kind="implausible")
+        self.warnings.append(Caution("converted-twice", "{cause} {cure}", cause=cause, cure=cure))
 
 
 def _tally(step: Step, terms: Sequence[_Term]) -> Tally:

@@ -26,14 +26,14 @@ class Distribution(Protocol):
     def quantile(self, probability: Array) -> Array: ...
 
     def sample(self, generator: np.random.Generator, count: int) -> Array:
-        """A new array, which the caller may change."""
+        """`count` random deviations in a new array, which the caller may change."""
 
 
 def _check_width(name: str, width: float) -> None:
     if width < 0:
-        raise InputError(f"the {name} is negative ({width:g}). Give zero or more.")
+        raise InputError(f"the {name} is negative ({width:g}).", "Give zero or more.", kind="out-of-range")
     if not width < 1e150:
-        raise InputError(f"the {name} is too large a number. Correct it.")
+        raise InputError(f"the {name} is too large a number.", "Correct it.", kind="out-of-range")
 
 
 def _step(deviation: Array) -> Array:
@@ -114,7 +114,7 @@ class Rectangular(_Bounded):
 
 @dataclass(frozen=True)
 class Trapezoidal(_Bounded):
-    """`beta` is the width of the top over that of the base."""
+    """`beta` is the width of the top divided by that of the base."""
 
     beta: float
     name: ClassVar[str] = "trapezoidal"
@@ -122,7 +122,11 @@ class Trapezoidal(_Bounded):
     def __post_init__(self) -> None:
         super().__post_init__()
         if not 0 <= self.beta <= 1:
-            raise InputError(f"beta is {self.beta:g}. Give the top's width over the base's, from 0 to 1.")
+            raise InputError(
+                f"beta is {self.beta:g}.",
+                "Give the width of the top divided by that of the base, from 0 to 1.",
+                kind="out-of-range",
+            )
 
     @property
     def standard_deviation(self) -> float:
@@ -177,7 +181,10 @@ class UShaped(_Bounded):
 
 
 def _cosines(generator: np.random.Generator, count: int) -> NDArray[np.float32]:
-    """Of uniform angles. Single precision is five times as fast, and its 16 million steps are finer than any u."""
+    """The cosines of uniformly distributed angles.
+
+    Single precision is five times as fast, and its 16 million steps are far finer than the digits of any uncertainty.
+    """
     angles = generator.random(count, dtype=np.float32)
     angles *= np.float32(math.pi)
     return np.cos(angles, out=angles)

@@ -7,6 +7,7 @@ import unicodedata
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Literal, NamedTuple
 
@@ -63,7 +64,7 @@ class Token(NamedTuple):
 
 @dataclass(frozen=True)
 class Expression:
-    """Steps are in postfix order, so that no walk over them can run out of stack."""
+    """A parsed expression. Its steps are in postfix order, so evaluating them needs no recursion."""
 
     text: str
     steps: Sequence[Step]
@@ -77,7 +78,7 @@ class Expression:
         return shortened(self.text[slice(*span)])
 
     def __call__(self, values: Mapping[str, Operand]) -> Operand:
-        """The value. Single numbers that have none are refused; arrays get nan there."""
+        """The value of the expression. Where it is not defined, a single number is refused and an array gets nan."""
         stack: list[Operand] = []
         for step in self.steps:
             if step.kind == "number":
@@ -102,13 +103,15 @@ class Expression:
             if not isinstance(plain, float) or math.isfinite(plain):
                 return outcome
             fault = "is too large a number"
-        raise InputError(f"'{self.quote(step.span)}' {fault}. Check the formula and the values in it.")
+        raise InputError(
+            f"'{self.quote(step.span)}' {fault}.", "Check the formula and the values in it.", kind="no-solution"
+        )
 
 
 def _constant(name: str, known: Mapping[str, Operand]) -> float:
     if name not in CONSTANTS:
-        cure = suggestion(name, known) or (f" Use only {shortened(', '.join(known))}." if known else " Use numbers.")
-        raise InputError(f"the name '{name}' is not defined.{cure}")
+        cure = suggestion(name, known) or (f"Use only {shortened(', '.join(known))}." if known else "Use numbers.")
+        raise InputError(f"the name '{name}' is not defined.", cure, kind="unknown")
     return CONSTANTS[name]
 
 
@@ -151,19 +154,21 @@ class _Parser:
     def unexpected(self, cure: str) -> InputError:
         token = self.next
         if token.kind == "end":
-            return InputError(f"'{shortened(self.text)}' ends too early. {cure}")
+            return InputError(f"'{shortened(self.text)}' ends too early.", cure)
         if token.text == ",":
             cure = "Write numbers with a decimal point."
         typed = shortened(self.text[token.start : token.end])
-        return InputError(
-            f"'{shortened(self.text)}' has an unexpected '{typed}' at character {token.start + 1}. {cure}"
-        )
+        return InputError(f"'{shortened(self.text)}' has an unexpected '{typed}' at character {token.start + 1}.", cure)
 
     @contextmanager
     def deeper(self) -> Iterator[None]:
         self.level += 1
         if self.level > MAX_LEVELS:
-            raise InputError(f"the expression is nested more than {MAX_LEVELS} levels deep. Split it into equations.")
+            raise InputError(
+                f"the expression is nested more than {MAX_LEVELS} levels deep.",
+                "Split it into equations.",
+                kind="too-large",
+            )
         yield
         self.level -= 1
 
@@ -233,8 +238,10 @@ class _Parser:
     def call(self, token: Token) -> None:
         name = _SYNONYMS.get(token.text, token.text)
         if name not in _FUNCTIONS:
-            cure = suggestion(name, _FUNCTIONS) or f" Write * for a product, or use {', '.join(_FUNCTIONS)}."
-            raise InputError(f"'{shortened(name)}' in '{shortened(self.text)}' is not a function.{cure}")
+            cure = suggestion(name, _FUNCTIONS) or f"Write * for a product, or use {', '.join(_FUNCTIONS)}."
+            raise InputError(
+                f"'{shortened(name)}' in '{shortened(self.text)}' is not a function.", cure, kind="unknown"
+            )
         count = 0
         with self.deeper():
             while count == 0 or self.next.text == ",":
@@ -248,24 +255,35 @@ class _Parser:
             "max": (2, count, "two or more arguments"),
         }.get(name, (1, 1, "one argument"))
         if not least <= count <= most:
-            raise InputError(f"{name} takes {wanted}, and has {count} in '{shortened(self.text)}'. Correct it.")
+            raise InputError(f"{name} takes {wanted}, and has {count} in '{shortened(self.text)}'.", "Correct it.")
         self.emit(name, token.start, count)
 
 
 def _number(typed: str) -> float:
     number = float(typed.replace("−", "-"))
     if math.isinf(number) or (number == 0 and re.match(r"[0.]*[1-9]", typed)):
-        raise InputError(f"{shortened(typed)} is too large or too small a number. Correct it.")
+        raise InputError(f"{shortened(typed)} is too large or too small a number.", "Correct it.", kind="out-of-range")
     return number
 
 
 @lru_cache(maxsize=256)
 def parse_expression(text: str) -> Expression:
     if len(text) > MAX_CHARACTERS:
-        raise InputError(f"the expression has more than {MAX_CHARACTERS:,} characters. Split it into equations.")
+        raise InputError(
+            f"the expression has more than {MAX_CHARACTERS:,} characters.", "Split it into equations.", kind="too-large"
+        )
     if not text.strip():
-        raise InputError("the expression is empty. Fill it in.")
+        raise InputError("the expression is empty.", "Fill it in.", kind="missing")
     return _Parser(text.strip()).whole()
+
+
+def as_expression(typed: str, number: Decimal) -> str:
+    """A typed number in a form that can stand in an expression. `1e-3` stays as it is, and `0,25` becomes `0.25`."""
+    try:
+        parse_expression(typed)
+    except InputError:
+        return str(number)
+    return typed
 
 
 def calculate(text: str, values: Mapping[str, float] | None = None) -> float:

@@ -16,12 +16,12 @@ Operand: TypeAlias = Any
 
 
 def nominal(operand: Operand) -> Operand:
-    """The operand without its uncertainty: what a comparison or a test of convergence looks at."""
+    """The operand without its uncertainty, for a comparison or a test of convergence."""
     return uncertainties.nominal_value(operand)
 
 
 def settled(operand: Operand) -> Operand:
-    """Collect an uncertain number's derivatives now; left for later, each reuse of it doubles the work."""
+    """The operand with its derivatives worked out now. If that is put off, each reuse of it doubles the work."""
     if isinstance(operand, uncertainties.UFloat):
         _ = operand.derivatives
     return operand
@@ -86,7 +86,7 @@ def _is_exactly_zero(operand: Operand) -> bool:
 
 
 def multiply(left: Operand, right: Operand) -> Operand:
-    """Nothing varies in a product with an exact zero, so even its square root has a slope."""
+    """The product. With an exact zero it is a constant, so that even its square root has a derivative."""
     product = left * right
     return nominal(product) if _is_exactly_zero(left) or _is_exactly_zero(right) else product
 

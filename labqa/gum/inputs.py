@@ -15,12 +15,14 @@ from labqa.gum.distributions import Constant, Distribution, Normal, Rectangular
 
 @dataclass(frozen=True)
 class Input:
-    """A value with the distribution of its deviation, both in `unit`.
+    """A value with the distribution of its deviation, both in `unit`. `dof` is its degrees of freedom.
 
     Inputs with an equal `identity` are one quantity, such as the same result of the same standard, and so are fully
-    correlated; `negated` marks one that is the quantity's opposite, as a correction is of an error.
-    `standard` is the ID of the item that it comes from. `difference` marks an error, a correction or another
-    difference, which converts from °C to K unchanged; False marks a temperature, and None leaves it open.
+    correlated. `negated` marks an input that is that quantity with the opposite sign, as a correction is to an error.
+    `standard` is the ID of the item that the input comes from.
+
+    `difference` matters for kelvins and degrees. True marks an error, a correction or another difference, which
+    converts from °C to K unchanged. False marks a temperature, and None leaves it open.
     """
 
     value: float
@@ -36,9 +38,13 @@ class Input:
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.value):
-            raise InputError("the value is not a finite number. Correct it.")
+            raise InputError("the value is not a finite number.", "Correct it.", kind="out-of-range")
         if not self.dof >= 1:
-            raise InputError(f"dof is {self.dof:g}. Give at least 1 degree of freedom, or none for infinitely many.")
+            raise InputError(
+                f"dof is {self.dof:g}.",
+                "Give at least 1 degree of freedom, or none for infinitely many.",
+                kind="out-of-range",
+            )
         object.__setattr__(self, "value", float(self.value) + 0.0)
         object.__setattr__(self, "unit", units.normalise(self.unit or "") or None)
 
@@ -48,10 +54,12 @@ class Input:
 
     @classmethod
     def normal(cls, value: float, standard_uncertainty: float, **details: Any) -> Input:
+        """A normally distributed input. `details` are further fields of the class, such as `unit` and `dof`."""
         return cls(value, Normal(standard_uncertainty), **details)
 
     @classmethod
     def rectangular(cls, value: float, half_width: float, **details: Any) -> Input:
+        """An input that lies anywhere within `value` ± `half_width`. `details` are further fields of the class."""
         return cls(value, Rectangular(half_width), **details)
 
     @classmethod
@@ -63,11 +71,19 @@ class Input:
         pooled_dof: float = math.inf,
         **details: Any,
     ) -> Input:
-        """Type A: the mean, with s/√n on n − 1 degrees of freedom. A pooled standard deviation may replace s."""
+        """A Type A evaluation: the mean of the readings, with u = s/√n on n − 1 degrees of freedom.
+
+        A `pooled_standard_deviation` from earlier measurements replaces s, and then `pooled_dof` replaces n − 1.
+        `details` are further fields of the class, such as `unit`.
+        """
         if len(readings) < (2 if pooled_standard_deviation is None else 1):
-            raise InputError("a standard deviation needs at least two readings. Add some, or give a pooled one.")
+            raise InputError(
+                "a standard deviation needs at least two readings.",
+                "Add some, or give a pooled standard deviation.",
+                kind="missing",
+            )
         if not all(abs(reading) < 1e150 for reading in readings):
-            raise InputError("a reading is too large a number. Correct it.")
+            raise InputError("a reading is too large a number.", "Correct it.", kind="out-of-range")
         if pooled_standard_deviation is None:
             deviation, dof = statistics.stdev(readings), len(readings) - 1.0
         else:

@@ -1,4 +1,4 @@
-"""Finding out where first order is wrong, by probing the model at ±u."""
+"""Finding out where first order is wrong, by evaluating the model one standard uncertainty to either side."""
 
 import itertools
 import math
@@ -22,7 +22,7 @@ _PROBES_AT_ONCE = 512
 
 @dataclass(frozen=True)
 class Linearity:
-    """`probed_uncertainty` is u with the terms that first order leaves out; None if a probe left the domain."""
+    """`probed_uncertainty` is u with the terms that first order leaves out, or None if a probe has no value."""
 
     nonlinear_inputs: frozenset[str]
     probed_uncertainty: float | None
@@ -32,7 +32,7 @@ class Linearity:
 class Probes:
     """The model's results a standard uncertainty away from the inputs' values.
 
-    Correlated inputs move together, along their independent causes, so that what cancels in truth cancels here.
+    Correlated inputs move together, along their independent causes. Effects that really cancel then cancel here too.
     """
 
     def __init__(self, evaluator: Evaluator, inputs: Mapping[str, Input], groups: Sequence[Group]) -> None:
@@ -58,13 +58,13 @@ class Probes:
         noise = 64 * sys.float_info.epsilon * max(abs(centre), largest) + 1e-9 * uncertainty
         contributions = np.array([slopes.get(n, 0.0) * self._inputs[n].standard_uncertainty for n in self._names])
         with np.errstate(all="ignore"):
-            bend = np.abs(self._alone[0][result] + self._alone[1][result] - 2 * centre) / 2
-            straight = bend <= TOLERATED * np.abs(contributions) + noise
+            curvature = np.abs(self._alone[0][result] + self._alone[1][result] - 2 * centre) / 2
+            linear = curvature <= TOLERATED * np.abs(contributions) + noise
             above, below = self._together[0][result], self._together[1][result]
             left_out = [*((above + below - 2 * centre) / math.sqrt(2)), *self._mixed[result]]
-            # An odd function, such as x³ at zero, has no bend; its chords still differ from its tangents.
+            # An odd function, such as x³ at zero, shows no curvature, but its chords still differ from its tangents.
             by_chords = math.hypot(*((above - below) / 2))
-        nonlinear = frozenset(itertools.compress(self._names, ~straight))
+        nonlinear = frozenset(itertools.compress(self._names, ~linear))
         probed = math.hypot(uncertainty, *left_out)
         if not math.isfinite(probed + by_chords):
             return Linearity(nonlinear, None, first_order_wrong=True)
@@ -81,7 +81,8 @@ class Probes:
             first, second = (axes[:, picked] for picked in np.triu_indices(count, 1))
             weight = 1.0
         else:
-            # Two random halves with random signs hold each pair half the time: an unbiased estimate of the sum.
+            # Too many pairs to probe each. The causes are split at random into two halves with random signs. That
+            # separates each pair half the time, which gives an unbiased estimate of the sum.
             generator = np.random.default_rng(0)
             signs = generator.choice(np.array([-1, 1], dtype=np.int8), (count, _RANDOM_PROBES))
             first = signs * (generator.random(signs.shape) < 0.5)

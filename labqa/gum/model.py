@@ -10,21 +10,24 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import uncertainties
 
-from labqa.errors import InputError, LabqaError, located, shortened, suggestion
+from labqa.errors import Faults, InputError, LabqaError, located, shortened, suggestion
+from labqa.gum import cautions
 from labqa.gum.dimensions import UnitChecker
 from labqa.gum.distributions import Array
 from labqa.gum.expressions import CONSTANTS, Expression, folded, is_name, parse_expression
 from labqa.gum.functions import Operand, nominal, settled
 from labqa.gum.inputs import Input
+from labqa.text.caution import Caution
 from labqa.units.conversion import Unit, compatible, normalise, parse_unit
-from labqa.units.temperatures import Reading, reading
+from labqa.units.temperatures import TemperatureGuess, guess_temperature
 
 MAX_INPUTS = 2_000
 MAX_EQUATIONS = 2_000
 MAX_CHARACTERS_IN_ALL = 1_000_000
+_MOST_SUGGESTIONS = 20  # each compares a name with every declared one
 
 Function = Callable[[Mapping[str, Operand]], Mapping[str, Operand]]
-_Signature = tuple[tuple[str, str | None, Reading], ...]
+_Signature = tuple[tuple[str, str | None, TemperatureGuess], ...]
 
 
 @dataclass(frozen=True)
@@ -32,13 +35,14 @@ class Evaluator:
     """A model whose names and units are checked. It takes plain numbers, each in the unit of its input.
 
     `equations` are in the order of evaluation, with the conversions of units written into them.
-    `differences` says of left-hand names in kelvins or degrees whether they are one, where the model tells.
+    `differences` has True for each left-hand name that is known to be a difference of temperatures, and False for each
+    that is known to be a temperature.
     """
 
     function: Function
     results: tuple[str, ...]
     units: Mapping[str, str | None]
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
     equations: Mapping[str, Expression] = field(default_factory=dict)
     differences: Mapping[str, bool] = field(default_factory=dict)
 
@@ -69,15 +73,14 @@ class Evaluator:
         return {name: np.broadcast_to(np.asarray(outputs[name], dtype=float), shape) for name in self.results}
 
     def _at_one_point(self, point: Mapping[str, Operand]) -> Mapping[str, Operand]:
-        undefined = InputError("the model has no value for these inputs. Check them, and their units.")
         try:
             outputs = self.function(point)
         except LabqaError:
             raise
         except (ArithmeticError, ValueError) as error:
-            raise undefined from error
+            raise _no_value() from error
         if any(isinstance(value, complex) or not math.isfinite(value) for value in map(nominal, outputs.values())):
-            raise undefined
+            raise _no_value()
         return outputs
 
 
@@ -108,14 +111,15 @@ class Model:
         """Equations `name = expression`, in any order. The last one is the result unless `results` names others.
 
         `units` are the wanted units of left-hand names. `differences` names those that are errors, corrections or
-        other differences, and `temperatures` those that are not.
+        other differences, and `temperatures` those that are not. Without `convert_units`, all units are mere labels.
         """
         parsed = _parse_equations(equations)
         wanted = tuple(dict.fromkeys(results)) if results else (next(reversed(parsed)),)
-        for name in (*wanted, *(units or {})):
-            if name not in parsed:
-                cure = suggestion(name, parsed) or " Add one, or correct the name."
-                raise InputError(f"no equation gives '{shortened(name)}'.{cure}")
+        with Faults() as faults:
+            for name in (*wanted, *(units or {})):
+                if name not in parsed:
+                    cure = suggestion(name, parsed) or "Add one, or correct the name."
+                    faults.add(InputError(f"no equation gives '{shortened(name)}'.", cure, kind="unknown"))
         return cls(
             wanted, _normalised(units), parsed, None, convert_units, frozenset(differences), frozenset(temperatures)
         )
@@ -126,46 +130,61 @@ class Model:
     ) -> Model:
         """A function from the inputs by name to the results, and any intermediates, by name.
 
-        It gets floats, arrays and uncertain numbers, so it uses `gum.functions` and never branches on a value.
-        Nothing is converted: `units` only labels what it returns.
+        It is called with floats, arrays and uncertain numbers, so it must use `gum.functions` and must not branch on
+        a value. Nothing is converted: `units` only labels what it returns.
         """
         return cls(tuple(results), _normalised(units), function=function, convert_units=False)
 
     def bind(self, inputs: Mapping[str, Input]) -> Evaluator:
         """Check the names and units against these inputs. Inputs that differ only in their numbers reuse the check."""
         if len(inputs) > MAX_INPUTS:
-            raise InputError(f"the model has {len(inputs):,} inputs, and {MAX_INPUTS:,} is the limit. Combine some.")
+            raise InputError(
+                f"the model has {len(inputs):,} inputs, and {MAX_INPUTS:,} is the limit.",
+                "Combine some.",
+                kind="too-large",
+            )
         if self.function:
             return Evaluator(self.function, self.results, self.units)
-        signature = tuple((name, each.unit, self._reading(name, each)) for name, each in inputs.items())
+        signature = self._signature(inputs)
         if signature not in self._checked:
             self._checked[signature] = self._check(signature)
         return self._checked[signature]
 
-    def _reading(self, name: str, each: Input) -> Reading:
-        if not (self.convert_units and each.unit):
-            return "difference"
-        return reading(each.value, _unit(name, each.unit), difference=each.difference)
+    def _signature(self, inputs: Mapping[str, Input]) -> _Signature:
+        """All that the check depends on: each input's name, its unit, and whether it is taken for a temperature."""
+        signature = []
+        with Faults() as faults:
+            for name, each in inputs.items():
+                guess: TemperatureGuess = "difference"
+                if self.convert_units and each.unit:
+                    try:
+                        guess = guess_temperature(each.value, _unit(name, each.unit), difference=each.difference)
+                    except InputError as error:
+                        faults.add(error)
+                signature.append((name, each.unit, guess))
+        return tuple(signature)
 
     def _check(self, signature: _Signature) -> Evaluator:
         names = [name for name, _, _ in signature]
         equations = _in_order(_resolved(self.equations, names))
         used = _needed_for(self.results, equations)
-        warnings = [
-            f"The input '{name}' is not used for any result. Add it to the model, or remove it."
-            for name in names
-            if name not in used
-        ]
+        warnings = [cautions.unused_input(name) for name in names if name not in used]
         units = dict(self.units)
         marked = dict.fromkeys(self.temperatures, False) | dict.fromkeys(self.differences, True)
         differences = {name: each for name, each in marked.items() if compatible(units.get(name), "K")}
         if self.convert_units and any(unit for name, unit, _ in signature if name in used):
             checker = UnitChecker({name: (parse_unit(unit), taken_for) for name, unit, taken_for in signature})
-            for name, expression in equations.items():
-                declared = _unit(name, units[name]) if units.get(name) else None
-                with located(f"equation for {name}"):
-                    equations[name] = checker.define(name, expression, declared, difference=marked.get(name))
-                units[name] = units.get(name) or checker.unit_of(name)
+            unchecked = set(equations)
+            with Faults() as faults:
+                for name, expression in equations.items():
+                    if not unchecked.isdisjoint(expression.names):
+                        continue  # it uses a faulty equation, so its own units cannot be checked
+                    with faults.caught():
+                        declared = _unit(name, units[name]) if units.get(name) else None
+                        with located(f"equation for {name}"):
+                            equations[name] = checker.define(name, expression, declared, difference=marked.get(name))
+                        units[name] = units.get(name) or checker.unit_of(name)
+                        unchecked.remove(name)
             warnings += dict.fromkeys(checker.warnings)
             differences = checker.differences
 
@@ -179,11 +198,16 @@ class Model:
         return Evaluator(function, self.results, units, tuple(warnings), equations, differences)
 
 
+def _no_value() -> InputError:
+    return InputError("the model has no value for these inputs.", "Check them, and their units.", kind="no-solution")
+
+
 def _unit(name: str, text: str | None) -> Unit:
     try:
         return parse_unit(text)
     except InputError as error:
-        raise InputError(f"{name}: {error} To use units as mere labels, set convert_units = false.") from None
+        as_labels = " To use units as mere labels, set convert_units = false."
+        raise error.amended(lambda refusal: replace(refusal, cure=(refusal.cure, as_labels)).within(name)) from None
 
 
 def _normalised(units: Mapping[str, str | None] | None) -> dict[str, str | None]:
@@ -192,36 +216,57 @@ def _normalised(units: Mapping[str, str | None] | None) -> dict[str, str | None]
 
 def _parse_equations(equations: Sequence[str]) -> dict[str, Expression]:
     if not 0 < len(equations) <= MAX_EQUATIONS:
-        raise InputError(f"the model has {len(equations):,} equations. Give from 1 to {MAX_EQUATIONS:,}.")
+        raise InputError(
+            f"the model has {len(equations):,} equations.",
+            f"Give from 1 to {MAX_EQUATIONS:,}.",
+            kind="too-large" if equations else "missing",
+        )
     if sum(map(len, equations)) > MAX_CHARACTERS_IN_ALL:
-        raise InputError(f"the equations have more than {MAX_CHARACTERS_IN_ALL:,} characters in all. Split the model.")
+        raise InputError(
+            f"the equations have more than {MAX_CHARACTERS_IN_ALL:,} characters in all.",
+            "Split the model.",
+            kind="too-large",
+        )
     parsed: dict[str, Expression] = {}
-    for equation in equations:
-        left, equals, right = equation.partition("=")
-        name = left.strip()
-        if not equals or not is_name(name):
-            raise InputError(f"'{shortened(equation)}' is not an equation. Write it as name = expression.")
-        if name in parsed:
-            raise InputError(f"'{name}' is defined by two equations. Remove or rename one.")
-        with located(f"equation for {shortened(name)}"):
-            parsed[name] = parse_expression(right.strip())
+    defined = set()
+    with Faults() as faults:
+        for equation in equations:
+            left, equals, right = equation.partition("=")
+            name = left.strip()
+            if not equals or not is_name(name):
+                faults.add(InputError(f"'{shortened(equation)}' is not an equation.", "Write it as name = expression."))
+            elif name in defined:
+                faults.add(
+                    InputError(f"'{name}' is defined by two equations.", "Remove or rename one.", kind="conflict")
+                )
+            else:
+                defined.add(name)
+                with faults.caught(f"equation for {shortened(name)}"):
+                    parsed[name] = parse_expression(right.strip())
     return parsed
 
 
 def _resolved(equations: Mapping[str, Expression], inputs: Sequence[str]) -> dict[str, Expression]:
     """The equations with every name spelled as it was declared."""
     declared: dict[str, str] = {}
-    for name in (*inputs, *equations):
-        if folded(name) in declared:
-            raise InputError(f"'{name}' is defined twice, as an input or by an equation. Remove or rename one.")
-        declared[folded(name)] = name
+    with Faults() as faults:
+        for name in (*inputs, *equations):
+            if folded(name) in declared:
+                cause = f"'{name}' is defined twice, as an input or by an equation."
+                faults.add(InputError(cause, "Remove or rename one.", kind="conflict"))
+            declared[folded(name)] = name
+        undefined: dict[str, str] = {}
+        for name, expression in equations.items():
+            for used in expression.names:
+                if folded(used) not in declared and used not in CONSTANTS:
+                    undefined.setdefault(used, name)
+        for number, (used, name) in enumerate(undefined.items()):
+            nearest = suggestion(used, set(declared.values()) - {name}) if number < _MOST_SUGGESTIONS else ""
+            cure = f"{nearest} If not, declare it." if nearest else "Declare it, or correct the name."
+            cause = f"the name '{shortened(used)}' is not defined."
+            faults.add(InputError(cause, cure, kind="unknown", place=f"equation for {name}"))
     resolved = {}
     for name, expression in equations.items():
-        for used in expression.names:
-            if folded(used) not in declared and used not in CONSTANTS:
-                nearest = suggestion(used, set(declared.values()) - {name})
-                cure = f"{nearest} If not, declare it." if nearest else " Declare it, or correct the name."
-                raise InputError(f"equation for {name}: the name '{shortened(used)}' is not defined.{cure}")
         steps = [
             step._replace(symbol=declared.get(folded(step.symbol), step.symbol)) if step.kind == "name" else step
             for step in expression.steps
@@ -236,7 +281,9 @@ def _in_order(equations: Mapping[str, Expression]) -> dict[str, Expression]:
         return {name: equations[name] for name in graphlib.TopologicalSorter(uses).static_order()}
     except graphlib.CycleError as error:
         cycle = shortened(" → ".join(reversed(error.args[1])))
-        raise InputError(f"the equations form a cycle: {cycle}. Solve one of them for another name.") from None
+        raise InputError(
+            f"the equations form a cycle: {cycle}.", "Solve one of them for another name.", kind="conflict"
+        ) from None
 
 
 def _needed_for(results: Sequence[str], ordered: Mapping[str, Expression]) -> set[str]:

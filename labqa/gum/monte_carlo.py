@@ -7,13 +7,14 @@ from typing import Literal
 
 import numpy as np
 
-from labqa.errors import InputError, located
+from labqa.errors import Faults, InputError, located
+from labqa.gum import cautions
 from labqa.gum.budget import Budget, Estimate
 from labqa.gum.correlation import Correlations
 from labqa.gum.distributions import Array
 from labqa.gum.inputs import Input
 from labqa.gum.model import Model
-from labqa.gum.propagation import first_order, first_order_warning
+from labqa.gum.propagation import first_order
 from labqa.gum.sampling import MAX_TRIALS, Sampler, check_seed, is_student
 from labqa.gum.simulation import (
     Simulation,
@@ -24,6 +25,7 @@ from labqa.gum.simulation import (
     symmetric_interval,
 )
 from labqa.progress import Progress, unwatched
+from labqa.text.caution import Caution
 
 DEFAULT_TRIALS = 1_000_000
 DEFAULT_SEED = 1
@@ -48,7 +50,9 @@ def simulate(
 ) -> Budget:
     """The first-order budget with a `simulation` beside each result.
 
-    With `from_trials`, and wherever there is no derivative, the result's own figures are those of the trials.
+    `trials` is their number, or "auto" to draw until the figures are stable. With `from_trials`, and wherever there
+    is no derivative, a result's own value and uncertainty are those of the trials. The same `seed` gives the same
+    trials on any number of `threads`.
     """
     check_run(trials, seed)
     budget = first_order(model, inputs, correlations, coverage_probability, coverage_factor)
@@ -58,9 +62,9 @@ def simulate(
     if trials == "auto":
         trials, stable = _trials_until_stable(sampler, probabilities, threads, progress)
         if not stable:
-            warnings.append(f"Monte Carlo has not settled to two digits of u after {trials:,} trials.")
+            warnings.append(cautions.not_settled(trials))
     elif trials * (1 - max(probabilities.values())) < 1000 - 1e-6:
-        warnings.append(f"{trials:,} trials are few for this coverage probability: the intervals are rough.")
+        warnings.append(cautions.few_trials(trials))
     results = {}
     for name, simulation in _simulations(sampler, probabilities, trials, seed, threads, progress):
         estimate = budget.results[name]
@@ -72,25 +76,27 @@ def simulate(
 
 
 def check_run(trials: int | Literal["auto"] | None, seed: int | None) -> None:
-    if trials not in (None, "auto") and not (isinstance(trials, int) and _LEAST_TRIALS <= trials <= MAX_TRIALS):
-        raise InputError(f"Monte Carlo takes from {_LEAST_TRIALS} to {MAX_TRIALS:,} trials, or auto. Ask for that.")
-    if seed is not None:
-        check_seed(seed)
+    with Faults() as faults:
+        if trials not in (None, "auto") and not (isinstance(trials, int) and _LEAST_TRIALS <= trials <= MAX_TRIALS):
+            cure = f"Monte Carlo takes from {_LEAST_TRIALS} to {MAX_TRIALS:,} trials, or auto."
+            faults.add(InputError(f"the number of trials is {trials}.", cure, kind="out-of-range"))
+        if seed is not None:
+            check_seed(seed)
 
 
 def _probability(estimate: Estimate) -> float:
-    """A given k stands for what its reader takes it for: k = 2 for 95.45 %, whatever the degrees of freedom."""
+    """The coverage probability. For a given k it is that of a normal distribution, such as 95.45 % for k = 2."""
     return estimate.coverage_probability or min(math.erf(estimate.coverage_factor / math.sqrt(2)), 0.9999)
 
 
-def _heavy_tails(budget: Budget) -> list[str]:
+def _heavy_tails(budget: Budget) -> list[Caution]:
     heavy = {
         line.name: line.input
         for estimate in budget.results.values()
         for line in estimate.contributions
         if is_student(line.input) and line.input.dof <= 2 and line.input.standard_uncertainty
     }
-    return [heavy_tail_warning(name, each) for name, each in heavy.items()]
+    return [cautions.no_variance(name, each.dof) for name, each in heavy.items()]
 
 
 def _simulations(
@@ -109,7 +115,7 @@ def _simulations(
         rows = np.empty((at_once, trials))
     except MemoryError:
         raise InputError(
-            f"{trials:,} trials need {8 * trials // 10**6} MB, which is not free. Ask for fewer."
+            f"{trials:,} trials need {8 * trials // 10**6} MB, which is not free.", "Ask for fewer.", kind="too-large"
         ) from None
     for number, kept in enumerate(passes):
         for done in _fill(rows, kept, sampler.chunks(trials, threads=threads)):
@@ -134,8 +140,9 @@ def _trials_until_stable(
 ) -> tuple[int, bool]:
     """The adaptive procedure (JCGM 101, 7.9.4), for two significant digits of u.
 
-    It aims at a fifth of the tolerance, as the check of clause 8 needs, and is content with all of it at the end.
-    Only each batch's figures are kept. At least ten batches are drawn, since two can agree by chance.
+    It returns the number of trials and whether they are stable. It aims at a fifth of the numerical tolerance, as the
+    check of clause 8 needs; once the most trials are drawn, the whole tolerance is enough. Only each batch's figures
+    are kept. At least ten batches are drawn, since two can agree by chance.
     """
     least = max(10_000, 100 / (1 - max(probabilities.values())))
     most = min(_MOST_ADAPTIVE_TRIALS / _LEAST_BATCHES, _NUMBERS_IN_MEMORY / len(probabilities))
@@ -187,36 +194,12 @@ def _from_trials(estimate: Estimate, simulation: Simulation) -> Estimate:
     )
 
 
-def _findings(name: str, estimate: Estimate, simulation: Simulation) -> Iterator[str]:
+def _findings(name: str, estimate: Estimate, simulation: Simulation) -> Iterator[Caution]:
     if simulation.trials_outside_domain:
-        yield domain_warning(name, simulation)
+        yield cautions.outside_domain(name, simulation)
     if not simulation.has_variance:
-        yield sway_warning(name, estimate)
+        yield cautions.dominated_by_outliers(name, from_trials=estimate.from_trials)
     if not estimate.has_derivatives:
-        yield derivative_warning(name)
+        yield cautions.no_derivative(name)
     elif estimate.first_order_wrong and not estimate.from_trials:
-        yield f"{first_order_warning(name, estimate)} Use the Monte Carlo figures (--mc)."
-
-
-def heavy_tail_warning(name: str, each: Input) -> str:
-    return (
-        f"The input '{name}' has dof = {each.dof:g}, and a t-distribution with 2 or fewer degrees of freedom has no "
-        "variance: the Monte Carlo u does not settle, though its intervals do."
-    )
-
-
-def domain_warning(name: str, simulation: Simulation) -> str:
-    outside, trials = simulation.trials_outside_domain, simulation.trials
-    return (
-        f"{outside:,} of {trials:,} trials ({100 * outside / trials:.3g} %) fall outside the model's domain for "
-        f"{name}. Its Monte Carlo figures describe only the others."
-    )
-
-
-def sway_warning(name: str, estimate: Estimate) -> str:
-    instead = " Its value is their median, and its u half their central 68 %." if estimate.from_trials else ""
-    return f"Single trials sway the Monte Carlo mean and u of {name}: rely on the intervals.{instead}"
-
-
-def derivative_warning(name: str) -> str:
-    return f"{name} has no derivative at the inputs' values, so all its figures come from the Monte Carlo trials."
+        yield cautions.first_order_wrong(name, estimate, has_trials=True)

@@ -3,26 +3,30 @@
 import itertools
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from labqa.errors import InputError, shortened
-from labqa.gum import coverage
+from labqa.errors import Faults, InputError, shortened
+from labqa.gum import cautions, coverage
 from labqa.gum.budget import Budget, BudgetLine, Estimate, Intermediate
 from labqa.gum.correlation import Correlations, Group, independent_groups
 from labqa.gum.distributions import Array
 from labqa.gum.inputs import Input
 from labqa.gum.linearity import Probes
 from labqa.gum.model import Evaluator, Model
+from labqa.text.caution import Caution
 
 MAX_RESULTS = 100
-USE_MONTE_CARLO = 'Use Monte Carlo: --mc for a budget, evaluation = "monte-carlo" in a job.'
 
 
 @dataclass(frozen=True)
 class _Spread:
-    """How one output varies: by independent cause, and as a standard uncertainty from each group that it uses."""
+    """The uncertainty of one output, broken down in three ways.
+
+    `by_cause` has a signed term for each independent cause, `by_group` the standard uncertainty that each group of
+    correlated inputs adds, and `contributions` the product of sensitivity and standard uncertainty for each input.
+    """
 
     by_cause: Array
     by_group: Mapping[Group, float]
@@ -41,28 +45,22 @@ def propagate(
     coverage_probability: float | None = None,
     coverage_factor: float | None = None,
 ) -> Budget:
-    """The first-order budget, for 95.45 % unless a probability or a factor is given."""
+    """The first-order budget, for a coverage probability of 95.45 % unless a probability or a factor is given."""
     budget = first_order(model, inputs, correlations, coverage_probability, coverage_factor)
-    for name, estimate in budget.results.items():
-        if not estimate.has_derivatives:
-            lacking = shortened(", ".join(line.name for line in estimate.contributions if line.contribution is None))
-            raise InputError(
-                f"{name} has no derivative by {lacking} at these values, so first order gives no uncertainty. "
-                + USE_MONTE_CARLO
-            )
-    warnings = [first_order_warning(name, each) for name, each in budget.results.items() if each.first_order_wrong]
-    warnings = [f"{warning} {USE_MONTE_CARLO}" for warning in warnings]
-    return Budget(budget.results, budget.intermediates, budget.correlations, (*budget.warnings, *warnings))
-
-
-def first_order_warning(name: str, estimate: Estimate) -> str:
-    if estimate.probed_uncertainty is None:
-        return f"First order is wrong for {name}: the model has no value one standard uncertainty from its inputs."
-    unit = f" {estimate.unit}" if estimate.unit else ""
-    return (
-        f"First order is wrong for {name}: the non-linear terms that it leaves out move u from "
-        f"{estimate.standard_uncertainty:.3g}{unit} to about {estimate.probed_uncertainty:.3g}{unit}."
-    )
+    with Faults() as faults:
+        for name, estimate in budget.results.items():
+            if not estimate.has_derivatives:
+                lacking = shortened(
+                    ", ".join(line.name for line in estimate.contributions if line.contribution is None)
+                )
+                cause = f"{name} has no derivative by {lacking} at these values, so first order gives no uncertainty."
+                faults.add(InputError(cause, cautions.USE_MONTE_CARLO, kind="no-solution"))
+    warnings = [
+        cautions.first_order_wrong(name, estimate, has_trials=False)
+        for name, estimate in budget.results.items()
+        if estimate.first_order_wrong
+    ]
+    return replace(budget, warnings=(*budget.warnings, *warnings))
 
 
 def first_order(
@@ -72,11 +70,14 @@ def first_order(
     probability: float | None,
     factor: float | None,
 ) -> Budget:
-    """As `propagate`, but a result with no derivative is only marked, for Monte Carlo to fill in."""
-    if factor is not None and (probability is not None or not 0 < factor <= 1000):
-        raise InputError("give either a coverage probability or a coverage factor from above 0 to 1000.")
+    """Like `propagate`, but a result with no derivative is marked and not refused, so Monte Carlo can fill it in."""
+    if factor is not None and probability is not None:
+        cause = "both a coverage probability and a coverage factor are given."
+        raise InputError(cause, "Give either one or the other.", kind="conflict")
+    if factor is not None and not 0 < factor <= 1000:
+        raise InputError(f"the coverage factor is {factor:g}.", "Give one above 0 and up to 1000.", kind="out-of-range")
     if len(model.results) > MAX_RESULTS:
-        raise InputError(f"the model has more than {MAX_RESULTS} results. Split it.")
+        raise InputError(f"the model has more than {MAX_RESULTS} results.", "Split it.", kind="too-large")
     if factor is None and probability is None:
         probability = coverage.DEFAULT_PROBABILITY
     evaluator = model.bind(inputs)
@@ -133,7 +134,7 @@ def _gradients(
     at = {name: each.value for name, each in inputs.items()}
     values, gradients = evaluator.gradients(at)
     if not all(math.isfinite(slope) for gradient in gradients.values() for slope in gradient.values()):
-        # An infinite slope that only a constant feels must not spoil the other derivatives.
+        # An infinite derivative by a constant input must not turn the derivatives by other inputs into nan.
         constants = {name for name, each in inputs.items() if not each.standard_uncertainty}
         for name, gradient in evaluator.gradients(at, fixed=constants)[1].items():
             gradients[name].update({key: gradient.get(key, 0.0) for key in gradients[name].keys() - constants})
@@ -148,13 +149,17 @@ def _spread(
         return None
     contributions = {name: gradient[name] * uncertainty for name, uncertainty in uncertainties.items() if uncertainty}
     if not all(abs(contribution) < 1e150 for contribution in contributions.values()):
-        raise InputError(f"the uncertainty of {output} is too large a number. Check the inputs and their units.")
+        raise InputError(
+            f"the uncertainty of {output} is too large a number.",
+            "Check the inputs and their units.",
+            kind="out-of-range",
+        )
     by_cause: list[float] = []
     by_group = {}
     for group in groups:
         own = [contributions.get(name, 0.0) for name in group.names]
         causes = own if len(own) == 1 else list(np.array(own) @ group.factor)
-        if math.hypot(*causes) < 1e-13 * math.hypot(*own):  # what is left where a common cause cancels
+        if math.hypot(*causes) < 1e-13 * math.hypot(*own):  # only rounding errors are left of a cause that cancels
             causes = [0.0] * len(causes)
         by_cause += causes
         if any(own):
@@ -162,17 +167,14 @@ def _spread(
     return _Spread(np.array(by_cause), by_group, contributions)
 
 
-def _effective_dof(spread: _Spread, inputs: Mapping[str, Input], warnings: list[str]) -> float:
-    """Correlated inputs count as one term, with the least of their degrees of freedom."""
+def _effective_dof(spread: _Spread, inputs: Mapping[str, Input], warnings: list[Caution]) -> float:
+    """The Welch–Satterthwaite formula. Correlated inputs count as one term, with their least degrees of freedom."""
     total = spread.total
     terms = []
     for group, uncertainty in spread.by_group.items():
         dofs = {inputs[name].dof for name in group.names if spread.contributions.get(name)}
         if len(dofs) > 1:
-            warnings.append(
-                f"The correlated inputs {shortened(', '.join(group.names))} have unequal degrees of freedom. "
-                f"The least, {min(dofs):g}, is taken for all of them."
-            )
+            warnings.append(cautions.unequal_dof(group.names, min(dofs)))
         if uncertainty:
             terms.append((uncertainty / total) ** 4 / min(dofs))
     inverse = math.fsum(terms)

@@ -4,7 +4,7 @@ from decimal import ROUND_CEILING, ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Deci
 from typing import NamedTuple
 
 EXACT = Context(prec=1000)
-"""Holds any sum of floats without rounding."""
+"""A decimal context with enough digits to add any floats without rounding."""
 
 
 class Stated(NamedTuple):
@@ -29,7 +29,7 @@ def round_uncertainty(uncertainty: float, *, up: bool = False) -> Decimal:
 
 
 def _last_place(uncertainty: Decimal) -> int:
-    """1200 was rounded to hundreds, which its text does not show."""
+    """The power of ten of a rounded uncertainty's last digit. For 1200 it is 2, which the text does not show."""
     written = int(uncertainty.as_tuple().exponent)
     return uncertainty.adjusted() - 1 if written == 0 and uncertainty >= 100 and not uncertainty % 10 else written
 
@@ -46,12 +46,15 @@ def denoised(number: float, uncertainty: Decimal) -> Decimal:
 
 
 def round_value(value: float, uncertainty: Decimal) -> Decimal:
-    """Half away from zero, at the last place of the rounded uncertainty. With none, the digits are kept."""
+    """Round half away from zero to the last place of the rounded uncertainty. If that is 0, all digits stay."""
     meant = denoised(value, uncertainty)
     return _at_place(meant, _last_place(uncertainty), ROUND_HALF_UP) if uncertainty else meant
 
 
 def round_result(value: float, uncertainty: float, *, up: bool = False, floor: float = 0.0) -> Stated:
-    """The stated figures. U is never stated below `floor`, not even by rounding."""
+    """The value and its expanded `uncertainty` as a certificate states them.
+
+    `up` always rounds the uncertainty upwards. It is never stated below `floor`, not even by rounding.
+    """
     stated = max(round_uncertainty(uncertainty, up=up), round_uncertainty(floor, up=True))
     return Stated(f"{round_value(value, stated):f}", f"{stated:f}")

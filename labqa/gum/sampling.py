@@ -33,7 +33,7 @@ def is_student(each: Input) -> bool:
 
 def check_seed(seed: int) -> None:
     if not 0 <= seed < 2**63:
-        raise InputError(f"the seed is {seed}. Give a whole number from 0 to {2**63 - 1}.")
+        raise InputError(f"the seed is {seed}.", f"Give a whole number from 0 to {2**63 - 1}.", kind="out-of-range")
 
 
 class Sampler:
@@ -56,9 +56,9 @@ class Sampler:
         for group in self._groups:
             members = [self._inputs[name] for name in group.names]
             drawn = (
-                [_alone(members[0], generator, count)]
+                [_draw_single(members[0], generator, count)]
                 if len(members) == 1
-                else _joint(group, members, generator, count)
+                else _draw_correlated(group, members, generator, count)
             )
             for name, each, deviations in zip(group.names, members, drawn, strict=True):
                 deviations += each.value
@@ -68,7 +68,9 @@ class Sampler:
     def chunks(self, trials: int, *, first: int = 0, threads: int | None = None) -> Iterator[dict[str, Array]]:
         """The results of `trials` trials, chunk by chunk in order, from the chunk numbered `first`."""
         if not 0 < trials <= MAX_TRIALS:
-            raise InputError(f"{trials:,} trials are not possible. Ask for at most {MAX_TRIALS:,}.")
+            raise InputError(
+                f"{trials:,} trials are not possible.", f"Ask for at most {MAX_TRIALS:,}.", kind="out-of-range"
+            )
         counts = [min(self.chunk_size, trials - start) for start in range(0, trials, self.chunk_size)]
         return _in_order(lambda index: self.chunk(first + index, counts[index]), len(counts), threads or _threads())
 
@@ -93,7 +95,7 @@ def _in_order(work: Callable[[int], T], count: int, threads: int) -> Iterator[T]
             yield waiting.popleft().result()
 
 
-def _alone(each: Input, generator: np.random.Generator, count: int) -> Array:
+def _draw_single(each: Input, generator: np.random.Generator, count: int) -> Array:
     if not is_student(each):
         return each.distribution.sample(generator, count)
     deviations = sample_student(generator, count, each.dof)
@@ -101,8 +103,11 @@ def _alone(each: Input, generator: np.random.Generator, count: int) -> Array:
     return deviations
 
 
-def _joint(group: Group, members: Sequence[Input], generator: np.random.Generator, count: int) -> list[Array]:
-    """A Gaussian copula. Inputs that share their degrees of freedom share one χ² too: a multivariate t."""
+def _draw_correlated(group: Group, members: Sequence[Input], generator: np.random.Generator, count: int) -> list[Array]:
+    """Deviations of correlated inputs, from a Gaussian copula.
+
+    Inputs with the same degrees of freedom share one χ² variable, which makes them a multivariate t-distribution.
+    """
     normals = group.factor @ generator.standard_normal((group.factor.shape[1], count))
     dofs = {each.dof for each in members if is_student(each)}
     shared = next(iter(dofs)) if len(dofs) == 1 else None

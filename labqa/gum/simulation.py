@@ -1,4 +1,4 @@
-"""What the trials of one result say: its estimate, its coverage intervals and its shape (JCGM 101, clause 7)."""
+"""The summary of one result's trials: its estimate, its coverage intervals and its shape (JCGM 101, clause 7)."""
 
 import math
 from concurrent.futures import ThreadPoolExecutor
@@ -13,8 +13,8 @@ from labqa.gum.rounding import round_uncertainty
 _BLOCK = 2**16
 _BINS = 80
 _ONE_SIGMA = math.erf(math.sqrt(0.5))
-_SWAY = 0.1
-"""The share of the variance that one trial may hold."""
+_LARGEST_SHARE_OF_ONE_TRIAL = 0.1
+"""If one trial makes up more of the variance than this, the result is taken to have no variance."""
 _KEPT_QUANTILES = 20_001
 
 
@@ -22,9 +22,10 @@ _KEPT_QUANTILES = 20_001
 class Simulation:
     """`centre ± half_width` holds the coverage probability, as do the `symmetric` and the `shortest` interval.
 
-    `trials` counts those outside the model's domain too; all other figures are of the rest.
+    `trials` counts those outside the model's domain too; all other figures leave them out.
     `density` is a histogram over `edges`, and `quantiles` are evenly spaced from the least trial to the greatest.
-    Without `has_variance`, single trials sway the mean and u, so `centre` and `spread` replace them.
+    `centre` and `spread` are the mean and u. Where `has_variance` is False, a few extreme trials dominate those two, so
+    they are the median and half the width of the central 68 % instead.
     """
 
     value: float
@@ -56,14 +57,14 @@ def numerical_tolerance(standard_uncertainty: float) -> float:
 
 
 def summarise(trials: Array, probability: float, seed: int) -> Simulation:
-    """Sorts `trials` in place, and makes no copy of them."""
+    """The figures of these trials for a coverage `probability`. To save memory, `trials` is sorted in place."""
     ordered = sorted_within_domain(trials, probability)
     mean, deviation = moments(ordered)
     covered = _covered(len(ordered), probability)
     edges, density = _histogram(ordered, probability)
     kept = min(len(ordered), _KEPT_QUANTILES)
     farthest = max(mean - ordered[0], ordered[-1] - mean)
-    has_variance = len(ordered) < 1000 or farthest**2 <= _SWAY * len(ordered) * deviation**2
+    has_variance = len(ordered) < 1000 or farthest**2 <= _LARGEST_SHARE_OF_ONE_TRIAL * len(ordered) * deviation**2
     low, high = symmetric_interval(ordered, _ONE_SIGMA)
     centre, spread = (mean, deviation) if has_variance else (float(ordered[len(ordered) // 2]), (high - low) / 2)
     return Simulation(
@@ -86,7 +87,7 @@ def summarise(trials: Array, probability: float, seed: int) -> Simulation:
 
 
 def _sort(trials: Array) -> None:
-    """In place. Sorting can take as long as drawing, so many trials are parted at their median for two threads."""
+    """Sort in place. That can take as long as drawing, so many trials are split at their median for two threads."""
     half = len(trials) // 2
     if half < _BLOCK:
         trials.sort()
@@ -102,10 +103,22 @@ def sorted_within_domain(trials: Array, probability: float) -> Array:
     needed = math.ceil(round(2 / (1 - probability), 6))
     if len(ordered) < needed:
         if len(trials) >= needed:
-            raise InputError("nearly all trials fall outside the model's domain. Check the inputs' uncertainties.")
-        raise InputError(f"{len(trials):,} trials are too few for this coverage probability. Ask for {50 * needed:,}.")
+            raise InputError(
+                "nearly all trials fall outside the model's domain.",
+                "Check the inputs' uncertainties.",
+                kind="no-solution",
+            )
+        raise InputError(
+            f"{len(trials):,} trials are too few for this coverage probability.",
+            f"Ask for {50 * needed:,}.",
+            kind="out-of-range",
+        )
     if max(-ordered[0], ordered[-1]) > 1e150:
-        raise InputError("some trials give too large a number. Check the model and the inputs' uncertainties.")
+        raise InputError(
+            "some trials give too large a number.",
+            "Check the model and the inputs' uncertainties.",
+            kind="out-of-range",
+        )
     return ordered
 
 
@@ -132,7 +145,11 @@ def symmetric_interval(ordered: Array, probability: float) -> tuple[float, float
 
 
 def _shortest_interval(ordered: Array, covered: int) -> tuple[float, float]:
-    """The width is flat about its least value, whose place is therefore noisy: a cubic through it halves that noise."""
+    """The shortest interval that holds `covered` trials.
+
+    The width hardly changes near its minimum, so the position of the minimum is noisy. Fitting a cubic to the widths
+    there halves that noise.
+    """
     widths = ordered[covered:] - ordered[: len(ordered) - covered]
     start = narrowest = int(np.argmin(widths))
     for _ in range(2):

@@ -12,6 +12,7 @@ from fractions import Fraction
 from functools import cache
 
 from labqa.units.conversion import normalise
+from labqa.units.floats import meant
 from labqa.units.spelling import read_factors, write_factors
 
 
@@ -73,7 +74,10 @@ _FAHRENHEIT_AT_ZERO_KELVIN = Decimal("-459.67")
 
 @dataclass(frozen=True)
 class DsiUnit:
-    """`si` is the unit in SI terms. A unit outside the SI also has its own spelling, and `factor` leads to `si`."""
+    """`si` is the unit in SI terms, in D-SI notation.
+
+    For a unit outside the SI, `own` is its own spelling, and a number in it is (number − `zero`)·`factor` in `si`.
+    """
 
     si: str
     own: str | None = None
@@ -82,12 +86,12 @@ class DsiUnit:
 
     def in_si(self, number: Decimal, *, difference: bool) -> Decimal:
         converted = (number if difference else number - self.zero) * self.factor.normalize()
-        return Decimal(f"{converted:.12g}") if len(converted.as_tuple().digits) > 15 else converted
+        return meant(converted, 12) if len(converted.as_tuple().digits) > 15 else converted
 
 
 @cache
 def to_dsi(unit: str | None) -> DsiUnit | None:
-    """None where the unit has no form in the SI that is certain."""
+    """The unit in D-SI, or None if it cannot be expressed in SI units with certainty."""
     unit = normalise(unit or "1")
     if unit.endswith("(a)"):  # D-SI cannot say that a pressure is absolute
         bare = to_dsi(unit.removesuffix("(a)"))

@@ -3,7 +3,7 @@
 from decimal import Decimal
 
 
-def meant(number: float, digits: int = 15) -> Decimal:
+def meant(number: float | Decimal, digits: int = 15) -> Decimal:
     """The decimal number that a float stands for, to at most this many significant digits.
 
     Fifteen digits recover a number that was typed. After a calculation of several steps, twelve are safer.

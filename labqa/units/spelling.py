@@ -72,7 +72,7 @@ def split_pressure(text: str) -> tuple[str, str | None]:
 
 
 def read_factors(text: str) -> Factors | None:
-    """None for text that is no product of powers, or that can be read in two ways, such as J/kg·K."""
+    """A unit's symbols with their exponents, or None if it is no product of powers or is ambiguous, like J/kg·K."""
     if len(text) > _LONGEST:
         return None
     above, *below = (part.strip() for part in _OUTER_SLASH.split(_usual(_plain(text))))
@@ -88,7 +88,7 @@ def read_factors(text: str) -> Factors | None:
 
 
 def is_nested(text: str) -> bool:
-    """A ratio of ratios, such as (mV/V)/(N·m), says more than its factors do."""
+    """Whether the unit is a ratio of ratios, such as (mV/V)/(N·m), which is clearer as typed than as a product."""
     return len(_OUTER_SLASH.findall(text)) < text.count("/")
 
 

@@ -79,7 +79,7 @@ ANGLES = frozenset({"°", "deg", "arcmin", "arcsec", "gon", "rad", "mrad", "µra
 _OWN_SCALES = frozenset(
     {"%rh", "dB", "dBm", "dBV", "dBµV", "pH", "NTU", "°Bx", "HRA", "HRB", "HRC", "HV", "HB", "HBW", "digit", "div"}
 )
-"""Each converts to nothing but itself."""
+"""Units with a scale of their own. Each converts only to itself."""
 _FALSE_FRIENDS = frozenset({"grad", "gr", "mb", "mils", "PS", "ton", "tons", "mt", "Mt", "MT"})
 """pint knows these, but not as a lab may mean them: gr is its grain, mb its millibarn and PS its petasiemens."""
 _SAME_IN_EVERY_PINT = (

@@ -1,7 +1,8 @@
-"""Telling temperatures from their differences, which share their units.
+"""Telling a temperature from a difference of temperatures, which has the same unit.
 
 Arithmetic runs on the numbers as typed, so t + dt and t − t0 are right on any one scale. The zero of a scale matters
-only where two scales meet, or where a law needs the thermodynamic temperature. What is ambiguous there is refused.
+only where a formula mixes two scales, or where it needs the thermodynamic temperature, as in p/T. If an input could be
+either a temperature or a difference there, the formula is refused.
 """
 
 from __future__ import annotations
@@ -16,7 +17,16 @@ from labqa.units import conversion as units
 from labqa.units.conversion import Unit, parse_unit
 
 TEMPERATURE = (("temperature", Fraction(1)),)
-Reading = Literal["difference", "under a kelvin", "few kelvins", "few degrees", "temperature", "either"]
+TemperatureGuess = Literal["difference", "under a kelvin", "few kelvins", "few degrees", "temperature", "either"]
+"""What an input is taken for. If it is not marked as a temperature or a difference, its size decides:
+
+| Guess          | Size                                            | Taken for                          |
+| under a kelvin | below 1 K                                       | a difference                       |
+| few kelvins    | 1 K to 30 K                                     | a difference, with a warning in °C |
+| either         | between 30 K and 200 K                          | refused where it matters           |
+| few degrees    | within 5 K of the zero of °C or °F              | a correction beside a temperature  |
+| temperature    | 200 K or more, or further from those two zeros  | a temperature                      |
+"""
 
 _COLDEST = 1.0
 _FEW_DEGREES = 5.0
@@ -26,10 +36,11 @@ _LEAST_TEMPERATURE = 200.0
 
 @dataclass(frozen=True)
 class Level:
-    """What a term holds of temperatures on the scale that starts at `zero` kelvins.
+    """The temperatures in a term of an expression, which count from a zero that lies at `zero` kelvins.
 
-    `weight` counts them with their signs: 1 for t, 0 for t − t0. `mixed` says that both signs occurred.
-    `from_kelvin` is the part of the weight that was typed in K, and has been moved to this scale.
+    `name` is one of them, for messages. `weight` counts them with their signs: 1 for t, and 0 for t − t0. `mixed` says
+    that both signs occurred. `doubtful` says that one of them may be a difference instead. `from_kelvin` is the part of
+    the weight that was typed in K and has been moved to this scale.
     """
 
     name: str
@@ -48,24 +59,26 @@ class Level:
 
     @property
     def is_relative(self) -> bool:
-        """Whether the number would be another on the kelvin scale."""
+        """Whether the term's number depends on the zero of its scale, like t in °C and unlike t − t0."""
         return bool(self.zero) and not self.cancels
 
     @property
     def is_corrected_kelvin(self) -> bool:
-        """One thermodynamic temperature with degrees added to it, as in t + 273.15 K."""
+        """Whether the term is one thermodynamic temperature with degrees added to it, as in t + 273.15 K."""
         return self.is_relative and not self.mixed and abs(self.from_kelvin - 1) < 1e-9
 
-    def ambiguous(self, term: str) -> InputError:
+    def ambiguous(self, term: str, further_cure: str = "") -> InputError:
+        """The error for a `term`, given as text, whose value depends on what this temperature is taken for."""
         return InputError(
-            f"in '{term}', {self.name} may be a temperature or a difference, and the two give different results. "
+            f"in '{term}', {self.name} may be a temperature or a difference, and the two give different results.",
             "Mark each difference or correction with difference = true, and give all temperatures on one scale: "
-            "in K where the formula needs the thermodynamic temperature."
+            "in K where the formula needs the thermodynamic temperature." + (further_cure and f" {further_cure}"),
+            kind="ambiguous",
         )
 
 
-def reading(value: float, unit: Unit, *, difference: bool | None) -> Reading:
-    """What an input is taken for. One that does not say is judged by its size."""
+def guess_temperature(value: float, unit: Unit, *, difference: bool | None) -> TemperatureGuess:
+    """What an input is taken for. Where `difference` is None, the size of its `value` decides."""
     if difference or unit.dimension != TEMPERATURE:
         return "difference"
     kelvins = value * float(unit.scale)
@@ -79,13 +92,13 @@ def reading(value: float, unit: Unit, *, difference: bool | None) -> Reading:
 
 
 def are_temperatures(numbers: Iterable[float], unit: str | None) -> bool:
-    """Whether some of these figures of one quantity are too large for a correction."""
+    """Whether these figures of one quantity must be temperatures, because one is too large for a correction."""
     if not units.compatible(unit, "K"):
         return False
-    return any(reading(number, parse_unit(unit), difference=None) == "temperature" for number in numbers)
+    return any(guess_temperature(number, parse_unit(unit), difference=None) == "temperature" for number in numbers)
 
 
-def level_of(name: str, unit: Unit, taken_for: Reading) -> Level | None:
+def level_of(name: str, unit: Unit, taken_for: TemperatureGuess) -> Level | None:
     on_a_scale = taken_for in ("temperature", "few degrees", "either")
     return Level(name, unit.zero, doubtful=taken_for == "either") if on_a_scale else None
 
@@ -114,12 +127,15 @@ def shift_to(unit: Unit, level: Level, term: str) -> float:
     if level.zero == unit.zero or level.cancels or level.weight < 0 or (level.mixed and in_small_steps):
         return 0.0
     if level.doubtful or (level.mixed if level.zero else abs(level.weight - 1) > 1e-9):
-        raise InputError(f"{level.ambiguous(term)} If the result is a difference, mark its output so.")
+        raise level.ambiguous(term, "If the result is a difference, mark its output so.")
     return float(level.zero - unit.zero)
 
 
 def is_thermodynamic(coefficient: Unit) -> bool:
-    """Whether it is an energy per kelvin, like the gas constant, or a constant of radiation."""
+    """Whether a coefficient in this unit multiplies a thermodynamic temperature.
+
+    That holds for an energy per kelvin, like the gas constant, and for the Stefan–Boltzmann constant.
+    """
     per_kelvin = coefficient.exponent("temperature")
     energy = coefficient.exponent("time") == -2 and not coefficient.exponent("current")
     return per_kelvin < 0 and (

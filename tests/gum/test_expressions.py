@@ -92,7 +92,8 @@ def test_what_is_past_the_limits_is_refused_under_a_cap_on_memory_and_time():
     program = """
 import resource
 from labqa.errors import InputError
-from labqa.gum import Input, Model, propagate, resolve_amount, simulate, units
+from labqa import units
+from labqa.gum import Input, Model, propagate, resolve_amount, simulate
 in_use = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (in_use + 300_000_000,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (20, 20))

@@ -118,7 +118,7 @@ def test_the_everyday_units_agree_with_pint():
 
 def test_everyday_units_and_a_coverage_factor_need_neither_pint_nor_scipy():
     program = (
-        "import sys; from labqa import gum; gum.units.convert(1, 'psi', 'N/mm²'); gum.coverage_factor(4); "
+        "import sys; from labqa import gum, units; units.convert(1, 'psi', 'N/mm²'); gum.coverage_factor(4); "
         "print({'pint', 'scipy'} & set(sys.modules))"
     )
     assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "set()\n"

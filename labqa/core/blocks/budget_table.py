@@ -7,6 +7,7 @@ from labqa.core.blocks.equations import symbol
 from labqa.core.blocks.results import result_title
 from labqa.core.results import Contribution, Result
 from labqa.documents import Block, Column, Fields, Number, Paragraph, Phrase, Table, Text
+from labqa.units.floats import meant
 
 _DISTRIBUTIONS = {
     "normal": Phrase("normal"),
@@ -92,7 +93,7 @@ def _meaning(line: Contribution) -> Text | None:
 
 
 def _places(uncertainty: float) -> int:
-    """The decimal places that show three significant digits of it."""
+    """The number of decimal places that shows three significant digits of the uncertainty."""
     return 2 - Decimal(f"{uncertainty:.2e}").adjusted()
 
 
@@ -106,10 +107,10 @@ def _contribution(contribution: float, scale: float) -> Number:
 
 
 def to_uncertainty(value: float, uncertainty: float | None, *, keep_short: bool = False) -> Number:
-    """A value to the third digit of its uncertainty. With `keep_short`, one that was typed stays as typed."""
-    digits = Decimal(f"{value:.15g}")
+    """A value to the third digit of its uncertainty. With `keep_short`, one of up to nine digits stays as it is."""
+    digits = meant(value)
     if not uncertainty or not value or (keep_short and len(digits.normalize().as_tuple().digits) <= 9):
-        shown = len(Decimal(f"{value:.12g}").normalize().as_tuple().digits)
+        shown = len(meant(value, 12).normalize().as_tuple().digits)
         return Number.significant(value, shown)
     figures = digits.adjusted() + 1 + _places(uncertainty)
     return Number.significant(value, min(figures, 17)) if figures > 0 else Number("0")
@@ -118,6 +119,6 @@ def to_uncertainty(value: float, uncertainty: float | None, *, keep_short: bool 
 def degrees(dof: float | None) -> Number:
     if dof is None or dof >= 1e6:
         return Number("inf")
-    # Cut off as for the coverage factor, so that 16.97 does not read as 17.
+    # Rounded down as for the coverage factor, so that 16.97 does not read as 17.
     tenths = math.floor(10 * dof + 1e-8)
     return Number(str(tenths // 10)) if dof >= 100 or abs(dof - round(dof)) < 1e-9 else Number.fixed(tenths / 10, 1)

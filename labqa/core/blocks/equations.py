@@ -37,7 +37,7 @@ def _typeset(tokens: Sequence[Token]) -> Text:
 def _piece(token: Token, before: str, after: str) -> Text:
     if token.kind == "number":
         number = Number(token.text.replace("−", "-"))
-        # Written as a power of ten, it is a product, and must stay one factor.
+        # 1e-6 is shown as the product 1 × 10⁻⁶, which needs brackets beside a division or a power.
         return ("(", number, ")") if "e" in token.text.lower() and {before, after} & {"/", "**", "²", "³"} else number
     if token.kind == "name":
         if after == "(":

@@ -3,9 +3,14 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
+from typing import Any
+
+from pydantic import ConfigDict, Field, ValidationError
 
 from labqa.core.results import Contribution, Evaluation, Point, Result, Verdict
+from labqa.core.schema import Schema
 from labqa.documents import Block, Column, Fields, Line, Number, Paragraph, Phrase, Plot, Points, Rule, Table, Text
+from labqa.units.floats import meant
 
 _VERDICTS: dict[Verdict, Phrase] = {
     "pass": Phrase("pass"),
@@ -25,6 +30,14 @@ _MARK = "†"
 _NOT_ACCREDITED: Text = (f"{_MARK} ", Phrase("Outside the accredited scope."))
 
 _Column = tuple[Column, Sequence[Text | None]]
+
+
+class _PointReadings(Schema):
+    """The part of a point's `details` that lists, by input, the single readings of which `Point.at` holds the mean."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    readings: dict[str, Any] = Field(default_factory=dict)
 
 
 def verdict_text(verdict: Verdict | None) -> Text:
@@ -85,13 +98,13 @@ def points_table(
 
 
 def place_numbers(points: Sequence[Point], key: str) -> list[Number | None]:
-    """One entry of `Point.at` as it is printed.
+    """The entry `key` of each point's `at`, as it is printed.
 
-    A mean of `details["readings"]` has one decimal place more than they, and another calculated number those of the
-    results in its unit.
+    A typed number keeps its decimal places. The mean of single readings gets one more place than the readings have. Any
+    other calculated number gets the places of the results that are in the same unit.
     """
     values = [point.at.get(key) for point in points]
-    readings = [reading for point in points for reading in _repeated(point, key)]
+    readings = [reading for point in points for reading in _single_readings(point, key)]
     alike = [
         result.stated_uncertainty
         for point in points
@@ -129,7 +142,7 @@ def points_plot(
     x_title, y_title = place_title(key, heads), _value_title(name, results[0])
     offsets = [0.0] * len(x)
     if results[0].unit == first.at_units.get(key) and _follows_place(x, results):
-        # On an axis that spans the whole range, neither U nor the limits could be seen.
+        # The difference from the place is plotted, since U and the limits would be too small to see beside the range.
         offsets, y_title = x, (y_title, " − ", x_title)
 
     layers: list[Line | Points | Rule] = []
@@ -154,7 +167,10 @@ def points_plot(
 def evaluation_blocks(
     evaluation: Evaluation, heads: Mapping[str, Text] | None = None, *, plots: bool = True
 ) -> list[Block]:
-    """Every result and point of an evaluation, for a method that has nothing of its own to add."""
+    """Every result and point of an evaluation, for a method that has nothing of its own to add.
+
+    `heads` gives column heads for the entries of `Point.at`. `plots` adds a plot for each result with several points.
+    """
     blocks: list[Block] = []
     if evaluation.results:
         has_limits = any(result.limits or result.verdict for result in evaluation.results.values())
@@ -215,19 +231,22 @@ def _limits(results: Sequence[Result]) -> tuple[list[float | None], list[float |
 
 
 def _numbers(values: Sequence[float | None], *, pad: bool) -> list[Number | None]:
-    """With `pad`, all get the decimal places of the longest, as readings of one instrument have."""
+    """With `pad`, all numbers get as many decimal places as the longest, like the readings of one instrument."""
     places = decimal_places(value for value in values if value is not None)
     form = f".{places}f" if pad and places <= _MOST_TYPED_PLACES else "f"
     return [None if value is None else Number(format(Decimal(_digits(value)), form)) for value in values]
 
 
-def _repeated(point: Point, key: str) -> Sequence[float]:
-    readings = point.details.get("readings")
-    return readings.get(key, ()) if isinstance(readings, dict) else ()
+def _single_readings(point: Point, key: str) -> Sequence[float]:
+    try:
+        readings: Sequence[float] = _PointReadings.model_validate(point.details).readings.get(key, ())
+    except ValidationError:  # a method may keep something else under that name
+        return ()
+    return readings
 
 
 def _digits(value: float) -> str:
-    return f"{Decimal(f'{value:.12g}'):zf}"
+    return f"{meant(value, 12):f}"
 
 
 def _follows_place(x: Sequence[float], results: Sequence[Result]) -> bool:

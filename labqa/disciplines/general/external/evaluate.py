@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from labqa import units
-from labqa.core.certified import ASSUMED_RANGE_UNITS
+from labqa.core.certified import CertificateDetails
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
 from labqa.disciplines.general.external.axis import Axis, axis_of, checked
@@ -143,7 +143,7 @@ class _Record:
             results=self.results,
             points=points,
             formulas=self.formulas,
-            details={ASSUMED_RANGE_UNITS: self.assumed} if self.assumed else {},
+            details=CertificateDetails(assumed_range_units=self.assumed).model_dump(exclude_defaults=True),
         )
 
     def _with_kind(self, name: str, stated: StatedResult) -> StatedResult:

@@ -8,7 +8,7 @@ from labqa.core.results import Limits, RangeFormula, Result, Verdict
 from labqa.core.rules import Rules
 from labqa.disciplines.general.external.job import StatedResult
 from labqa.errors import InputError, located
-from labqa.gum.expressions import parse_expression
+from labqa.gum.expressions import as_expression, parse_expression
 from labqa.gum.named_units import TwoReadings, two_readings, with_conversions
 from labqa.units import notation, temperatures
 from labqa.units.amounts import SHARES, number_and_unit
@@ -96,8 +96,10 @@ class Figures:
             raise InputError(f"'{key}' is missing. Add it, as the certificate gives it.")
         number, unit = number_and_unit(typed) or (None, None)
         with located(key):
-            if number is None or not unit:
+            if number is None:
                 return with_conversions(typed, self._known(0.0))
+            if not unit:
+                return as_expression(typed, number)
             if unit in SHARES and key.endswith("uncertainty") and self.stated.unit != unit:
                 return self._share(number * SHARES[unit], typed)
             difference = self._is_difference(key)

@@ -136,7 +136,7 @@ def test_a_table_of_errors_lies_along_the_items_unit():
         (SINGLE, "results.d: 'expanded_uncertainty' is missing"),
         (SINGLE + "U = -0.001", "is negative"),
         (SINGLE + "U = nan", "finite number"),
-        (SINGLE + 'U = "0,001"', "decimal point"),
+        (SINGLE + 'U = "1,001"', "could be 1.001 or 1001"),
         (SINGLE + 'U = "1 N"', "N cannot be converted to mm"),
         (SINGLE + 'U = "1e-4*x"', "needs the range"),
         (SINGLE + "U = 1\nexpanded_uncertainty = 1", "given twice"),
