@@ -30,7 +30,6 @@ _COMMANDS = {
         "chain": ("chain", "Tolerance chains: analysis and allocation."),
         "thread": ("thread", "Pitch diameters and limits of thread gauges."),
         "linkage": ("linkage", "Check and adjust a Bourdon gauge's linkage."),
-        "torque": ("torque", "Design and choose torque transducers."),
         "report": ("report", "Saved runs of these calculations."),
     },
     "Audit": {

@@ -6,4 +6,5 @@ DISCIPLINE = Discipline(
     name="quality",
     position=70,
     calculations=[Lazy(f"{__name__}.drift.calculation:DRIFT", "audit drift")],
+    cases=Lazy(f"{__name__}.cases:CASES"),
 )

@@ -6,9 +6,15 @@ DISCIPLINE = Discipline(
     name="torque",
     position=60,
     methods=[Lazy(f"{__name__}.method:METHOD", "torque-transducer")],
+    calculations=[
+        Lazy(f"{__name__}.design.calculations:CHECK", "torque check"),
+        Lazy(f"{__name__}.design.calculations:SERIES", "torque series"),
+        Lazy(f"{__name__}.design.calculations:SELECT", "torque select"),
+        Lazy(f"{__name__}.design.calculations:RANK", "torque rank"),
+    ],
     commands={"torque": "Design and choose torque transducers."},
-    design_fields=Lazy(f"{__name__}.design.design_data:DESIGN_FIELDS"),
-    check_item=Lazy(f"{__name__}.design.design_data:check_item"),
+    design_fields=Lazy(f"{__name__}.register:DESIGN_FIELDS"),
+    check_item=Lazy(f"{__name__}.register:check_item"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"torque": Lazy(f"{__name__}.demo:build")},
 )

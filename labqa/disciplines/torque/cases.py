@@ -1,4 +1,4 @@
-"""Torque transducers: the published size range, and a calibration worked by hand for want of a published one."""
+"""The reference cases of torque: a published design, and a calibration that is derived from the formulas."""
 
 import csv
 import datetime
@@ -10,8 +10,10 @@ from labqa.core.registry import find_method
 from labqa.core.schema import parse
 from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
-from labqa.disciplines.torque.design import calculations as torque
+from labqa.disciplines.torque.design.calculations import CHECK, RANK, SERIES
+from labqa.disciplines.torque.details import TorqueDetails, TorquePointDetails
 from labqa.disciplines.torque.method import METHOD
+from labqa.lab.calculations.functions import python_function
 from labqa.resources import bundled
 
 _SOURCE = "H. Birkholz and M. Garzke, TU Clausthal"
@@ -19,7 +21,7 @@ _DAY = datetime.date(2026, 3, 2)
 
 
 def _shaft() -> Iterator[Check]:
-    found = torque.check(outer=37.5, inner=33.5, torque=500).result
+    found = python_function(CHECK)(outer=37.5, inner=33.5, torque=500).result
     yield Check("section modulus", "3759.9", found["section_modulus"], unit="mm³")
     yield Check("shear stress", "132.98", found["shear_stress"], unit="N/mm²")
     yield Check("strain", "823.2", found["strain"], unit="µm/m")
@@ -27,7 +29,7 @@ def _shaft() -> Iterator[Check]:
 
 
 def _size_range() -> Iterator[Check]:
-    found = torque.series(min_torque=10, max_torque=20_000).result
+    found = python_function(SERIES)(min_torque=10, max_torque=20_000).result
     lines = (bundled("examples") / "torque" / "published-series.csv").read_text(encoding="utf-8").splitlines()
     published = list(csv.DictReader(line for line in lines if not line.startswith("#")))
     published[3]["output_at_max"] = "1.544"  # printed as 1.569, which its own diameters do not give
@@ -44,7 +46,7 @@ def _size_range() -> Iterator[Check]:
 
 
 def _concepts() -> Iterator[Check]:
-    rated = torque.rank(bundled("examples") / "torque" / "concepts.csv").result["concepts"]
+    rated = python_function(RANK)(bundled("examples") / "torque" / "concepts.csv").result["concepts"]
     for concept, value in zip(rated, ("0.625", "0.800", "0.600", "0.775", "0.800", "0.750"), strict=True):
         yield Check(concept["name"], value, concept["value"])
 
@@ -52,7 +54,7 @@ def _concepts() -> Iterator[Check]:
 def _calibration() -> Iterator[Check]:
     """At 100 N·m the three positions give 1.0000, 1.0003 and 1.0006 above their zeros, and at 200 N·m 2.0016 each.
 
-    Line: (100·1.0003 + 200·2.0016)/50 000 = 0.010007, so fa = 1.0003 − 1.0007 = −0.0004.
+    The slope of the line is (100·1.0003 + 200·2.0016)/50 000 = 0.010007, so fa = 1.0003 − 1.0007 = −0.0004.
     u² = 0.0003²/3 + 0.0002²/2 + 0.0004²/6 + 0.0001²/6 + (1.0003·0.00005)² = 8.08348e-8.
     """
     readings = [
@@ -83,7 +85,8 @@ def _calibration() -> Iterator[Check]:
             standards={"M": Standard(item=machine, used=_DAY, evaluation=stored)},
         ),
     )
-    point, clockwise = found.points[0], found.details["directions"]["clockwise"]
+    point, clockwise = found.points[0], TorqueDetails.of(found).directions["clockwise"]
+    at_100, at_200 = map(TorquePointDetails.of, found.points)
     yield Check("mean signal", "1.000300", point.results["signal"].value, unit="mV/V")
     yield Check("U of the signal", "0.00056863", point.results["signal"].expanded_uncertainty, unit="mV/V")
     for name, expected in (
@@ -94,11 +97,11 @@ def _calibration() -> Iterator[Check]:
         ("fit_deviation", "0.039988"),
         ("relative_uncertainty", "0.056846"),
     ):
-        yield Check(name.replace("_", " "), expected, point.details[name], unit="%")
-    yield Check("slope of the line", "0.01000700", clockwise["fits"]["linear"]["coefficients"][0])
+        yield Check(name.replace("_", " "), expected, getattr(at_100, name), unit="%")
+    yield Check("slope of the line", "0.01000700", clockwise.fits["linear"].coefficients[0])
     yield Check("sensitivity", "0.01000800", found.results["sensitivity_clockwise"].value)
-    yield Check("class at 100 N·m", "0.100", float(point.details["accuracy_class"]))
-    yield Check("class at 200 N·m", "0.050", float(found.points[1].details["accuracy_class"]))
+    yield Check("class at 100 N·m", "0.100", float(at_100.accuracy_class or "nan"))
+    yield Check("class at 200 N·m", "0.050", float(at_200.accuracy_class or "nan"))
 
 
 CASES: Sequence[Case] = (

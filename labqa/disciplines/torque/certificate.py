@@ -1,15 +1,15 @@
 """The results section of a torque transducer's certificate."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any
 
 from labqa.core.blocks.results import points_plot, points_table, result_lines
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point
+from labqa.disciplines.torque.details import CurveName, DirectionDetails, TorqueDetails, TorquePointDetails
 from labqa.disciplines.torque.job import TorqueJob
-from labqa.disciplines.torque.measurement import read_measurement
-from labqa.disciplines.torque.readings import Run
+from labqa.disciplines.torque.measurement import DIRECTION_TITLES, listed_torques, read_measurement
+from labqa.disciplines.torque.readings import DirectionReadings
 from labqa.documents import (
     Band,
     Block,
@@ -27,8 +27,7 @@ from labqa.documents import (
     Text,
 )
 
-_DIRECTIONS = {"clockwise": Phrase("Clockwise torque"), "anticlockwise": Phrase("Anticlockwise torque")}
-_FITS = {"linear": Phrase("straight line"), "cubic": Phrase("cubic")}
+_FITS: dict[CurveName, Phrase] = {"linear": Phrase("straight line"), "cubic": Phrase("cubic")}
 _HEADS = {"torque": Phrase("Torque")}
 _SYMBOLS = {
     "reproducibility": Phrase("*b*"),
@@ -43,68 +42,66 @@ _POSITIONS_IN_A_TABLE = 3
 
 
 def describe(job: TorqueJob, context: Context, evaluation: Evaluation) -> list[Block]:
-    details = evaluation.details
-    blocks: list[Block] = [*result_lines(evaluation.results), _class_table(details), *_notes(job, context, evaluation)]
-    for run in read_measurement(job, context).runs:
-        points = [point for point in evaluation.points if point.details["direction"] == run.direction]
+    details = TorqueDetails.of(evaluation)
+    blocks: list[Block] = [*result_lines(evaluation.results), _class_table(details), *_notes(job, context, details)]
+    for readings in read_measurement(job, context).directions:
+        points = [point for point in evaluation.points if TorquePointDetails.of(point).direction == readings.direction]
+        found = details.directions[readings.direction]
         blocks += [
-            Heading(_DIRECTIONS[run.direction], 2),
+            Heading(DIRECTION_TITLES[readings.direction], 2),
             _results_table(points),
             *([points_plot(points, "error", heads=_HEADS)] if "error" in points[0].results else []),
-            *_equations(details["directions"][run.direction]["fits"], details),
-            _deviation_plot(points, details),
-            _characteristics_table(points, details["fit"]),
-            *_readings_tables(run, details),
+            *_equations(found, details),
+            _deviation_plot(points, found, details),
+            _characteristics_table(points, details.fit),
+            *_readings_tables(readings, details),
         ]
     return [*blocks, Heading(Phrase("Class limits"), 2), _limits_table(details)]
 
 
 def summarise(evaluation: Evaluation) -> list[Block]:
-    return [_class_table(evaluation.details)]
+    return [_class_table(TorqueDetails.of(evaluation))]
 
 
-def _class_table(details: Mapping[str, Any]) -> Block:
+def _class_table(details: TorqueDetails) -> Block:
     rows: list[list[Text | None]] = []
-    for direction, title in _DIRECTIONS.items():
-        if not (found := details["directions"].get(direction)):
+    for direction, title in DIRECTION_TITLES.items():
+        if not (found := details.directions.get(direction)):
             continue
-        if not found["classes"]:
+        if not found.classes:
             rows.append([title, Phrase("no class"), None, None])
         reached = None
-        for held in found["classes"]:
-            if held["from"] != reached:
-                rows.append(
-                    [title, Number(held["accuracy_class"]), Number.plain(held["from"]), Number.plain(held["to"])]
-                )
-            reached = held["from"]
-    unit = details["torque_unit"]
+        for held in found.classes:
+            if held.first != reached:
+                rows.append([title, Number(held.accuracy_class), Number.plain(held.first), Number.plain(held.last)])
+            reached = held.first
+    unit = details.torque_unit
     columns = [Column(Phrase("Direction")), Column(Phrase("Class"))]
     columns += [Column(Phrase("Holds from"), unit), Column(Phrase("Holds to"), unit)]
     caption = Phrase(
         "Classes, with the {fit} as the characteristic. Where a class holds, every coarser one holds too.",
-        fit=_FITS[details["fit"]],
+        fit=_FITS[details.fit],
     )
     return Table(columns, rows, caption)
 
 
-def _notes(job: TorqueJob, context: Context, evaluation: Evaluation) -> Iterator[Paragraph]:
-    details = evaluation.details
+def _notes(job: TorqueJob, context: Context, details: TorqueDetails) -> Iterator[Paragraph]:
     declared = context.item.accuracy_class
-    if missed := details["short_of_class"]:
+    if missed := details.short_of_class:
         yield Paragraph(
             Phrase(
                 "The transducer is marked as class {name}, which does not hold at {torques}.",
                 name=Number(declared or ""),
-                torques=_listed(missed, details["torque_unit"]),
+                torques=listed_torques(missed, details.torque_unit),
             ),
             "warning",
         )
-    if doubtful := details["short_of_coverage"]:
+    if doubtful := details.short_of_coverage:
         yield Paragraph(
             Phrase(
                 "At {torques}, *U* rests mainly on the scatter between few mounting positions. "
                 "There, *k* = 2 gives a coverage probability of less than 90 %.",
-                torques=_listed(doubtful, details["torque_unit"]),
+                torques=listed_torques(doubtful, details.torque_unit),
             ),
             "warning",
         )
@@ -112,7 +109,7 @@ def _notes(job: TorqueJob, context: Context, evaluation: Evaluation) -> Iterator
         Phrase(
             "Each result is the mean of rising series in {positions} mounting positions, less the starting zero, and "
             "corrected for the error of the machine. The sensitivity is the signal over the torque, at the top torque.",
-            positions=Number(str(details["positions"])),
+            positions=Number(str(details.positions)),
         ),
         "note",
     )
@@ -120,17 +117,12 @@ def _notes(job: TorqueJob, context: Context, evaluation: Evaluation) -> Iterator
         yield Paragraph(Phrase("*U* does not include the reversibility: it holds for rising torque."), "note")
 
 
-def _listed(torques: Sequence[float], unit: str) -> Text:
-    parts: list[Text] = [part for torque in torques for part in ("; ", Number.plain(torque))]
-    return (*parts[1:], f" {unit}")
-
-
 def _results_table(points: Sequence[Point]) -> Table:
     table = points_table(points, next(iter(points[0].results)), heads=_HEADS)
     after_u = 3
     columns = [*table.columns[:after_u], Column(Phrase("Relative *U*"), "%"), *table.columns[after_u:]]
     rows = [
-        [*row[:after_u], Number(point.details["stated_relative_uncertainty"]), *row[after_u:]]
+        [*row[:after_u], Number(TorquePointDetails.of(point).stated_relative_uncertainty), *row[after_u:]]
         for row, point in zip(table.rows, points, strict=True)
     ]
     return replace(table, columns=columns, rows=rows)
@@ -144,53 +136,54 @@ def _polynomial(result: Phrase, variable: Phrase, coefficients: Sequence[float])
     return tuple(terms)
 
 
-def _equations(fits: Mapping[str, Any], details: Mapping[str, Any]) -> list[Block]:
+def _equations(found: DirectionDetails, details: TorqueDetails) -> list[Block]:
     signal, torque = Phrase("*X*"), Phrase("*T*")
     lines = []
-    for fit in (fits[name] for name in _FITS if name in fits):
-        lines += [_polynomial(signal, torque, fit["coefficients"]), _polynomial(torque, signal, fit["inverse"])]
+    for fit in (found.fits[name] for name in _FITS if name in found.fits):
+        lines += [_polynomial(signal, torque, fit.coefficients), _polynomial(torque, signal, fit.inverse)]
     introduction = Phrase(
         "Least-squares fits through the origin and their inverses, for the signal *X* in {signal} and the torque *T* "
         "in {torque}. *U* belongs to the results above; whoever uses an equation must also allow for its deviation.",
-        signal=details["signal_unit"],
-        torque=details["torque_unit"],
+        signal=details.signal_unit,
+        torque=details.torque_unit,
     )
     return [Paragraph(introduction), Equations(lines)]
 
 
-def _deviation_plot(points: Sequence[Point], details: Mapping[str, Any]) -> Plot:
+def _deviation_plot(points: Sequence[Point], found: DirectionDetails, details: TorqueDetails) -> Plot:
     points = sorted(points, key=lambda point: point.at["torque"])
     torques = [point.at["torque"] for point in points]
-    spread = [float(point.details["stated_relative_uncertainty"]) for point in points]
+    at_torques = [TorquePointDetails.of(point) for point in points]
+    spread = [float(each.stated_relative_uncertainty) for each in at_torques]
     layers: list[Band | Line | Points | Rule] = [
         Band(torques, [-each for each in spread], spread, Phrase("± relative *U*")),
         Rule("y", 0.0, role="faint"),
     ]
-    if held := details["directions"][points[0].details["direction"]]["classes"]:
-        name = held[0]["accuracy_class"]
-        limit = details["class_limits"][name]["fit_deviation"]
-        layers += [Rule("y", limit, Phrase("Limit of class {name}", name=Number(name))), Rule("y", -limit)]
+    if found.classes:
+        best = found.classes[0].accuracy_class
+        limit = details.class_limits[best].fit_deviation
+        layers += [Rule("y", limit, Phrase("Limit of class {name}", name=Number(best))), Rule("y", -limit)]
     for name, title in _FITS.items():
-        if name in points[0].details["fit_deviations"]:
-            deviations = [point.details["fit_deviations"][name] for point in points]
+        if name in found.fits:
+            deviations = [each.fit_deviations[name] for each in at_torques]
             label = Phrase("from the {fit}", fit=title)
-            layers.append(Points(torques, deviations, label, "main" if name == details["fit"] else "second"))
-    axis = Phrase("{quantity} in {unit}", quantity=_HEADS["torque"], unit=details["torque_unit"])
+            layers.append(Points(torques, deviations, label, "main" if name == details.fit else "second"))
+    axis = Phrase("{quantity} in {unit}", quantity=_HEADS["torque"], unit=details.torque_unit)
     return Plot(axis, Phrase("Deviation of the signal in %"), layers)
 
 
-def _characteristics_table(points: Sequence[Point], fit: str) -> Table:
+def _characteristics_table(points: Sequence[Point], fit: CurveName) -> Table:
     columns = [Column(_HEADS["torque"], points[0].at_units["torque"])]
     columns += [*(Column(symbol, "%") for symbol in _SYMBOLS.values()), Column(Phrase("Class"))]
     rows: list[list[Text]] = []
     for point in points:
-        figures = point.details | {"fit_deviation": point.details["fit_deviations"][fit]}
-        held = point.details["accuracy_class"]
+        found = TorquePointDetails.of(point)
+        signed = found.model_copy(update={"fit_deviation": found.fit_deviations[fit]})
         rows.append(
             [
                 Number.plain(point.at["torque"]),
-                *(Number.fixed(figures[name], 4) for name in _SYMBOLS),
-                Number(held) if held else "–",
+                *(Number.fixed(getattr(signed, name), 4) for name in _SYMBOLS),
+                Number(found.accuracy_class) if found.accuracy_class else "–",
             ]
         )
     caption = Phrase(
@@ -201,29 +194,30 @@ def _characteristics_table(points: Sequence[Point], fit: str) -> Table:
     return Table(columns, rows, caption)
 
 
-def _readings_tables(run: Run, details: Mapping[str, Any]) -> Iterator[Table]:
-    unit = details["signal_unit"]
-    every_signal = (signal for each in (*run.rising, *run.falling, run.repeat) for signal in each)
-    places = max(len(f"{signal:f}".partition(".")[2]) for signal in every_signal)  # a spreadsheet drops trailing zeros
-    for first in range(0, len(run.rising), _POSITIONS_IN_A_TABLE):
-        series = [(Column(_HEADS["torque"], details["torque_unit"]), run.torques)]
-        for index in range(first, min(first + _POSITIONS_IN_A_TABLE, len(run.rising))):
+def _readings_tables(readings: DirectionReadings, details: TorqueDetails) -> Iterator[Table]:
+    unit = details.signal_unit
+    every_signal = (signal for each in (*readings.rising, *readings.falling, readings.repeat) for signal in each)
+    # A spreadsheet drops trailing zeros, so every reading gets as many decimals as the longest has.
+    places = max(len(f"{signal:f}".partition(".")[2]) for signal in every_signal)
+    for first in range(0, len(readings.rising), _POSITIONS_IN_A_TABLE):
+        series = [(Column(_HEADS["torque"], details.torque_unit), readings.torques)]
+        for index in range(first, min(first + _POSITIONS_IN_A_TABLE, len(readings.rising))):
             position = Number(str(index + 1))
-            series.append((Column(Phrase("Rising {position}", position=position), unit), run.rising[index]))
-            series.append((Column(Phrase("Falling {position}", position=position), unit), run.falling[index]))
-            series += [] if index else [(Column(Phrase("Repeat"), unit), run.repeat)]
+            series.append((Column(Phrase("Rising {position}", position=position), unit), readings.rising[index]))
+            series.append((Column(Phrase("Falling {position}", position=position), unit), readings.falling[index]))
+            series += [] if index else [(Column(Phrase("Repeat"), unit), readings.repeat)]
         rows = [
             [Number.plain(torque), *(Number(f"{signal:z.{places}f}") for signal in signals)]
-            for torque, *signals in zip(*(readings for _, readings in series), strict=True)
+            for torque, *signals in zip(*(cells for _, cells in series), strict=True)
         ]
         yield Table([column for column, _ in series], rows, Phrase("The readings, by mounting position."))
 
 
-def _limits_table(details: Mapping[str, Any]) -> Table:
+def _limits_table(details: TorqueDetails) -> Table:
     columns = [Column(Phrase("Class")), *(Column(symbol, "%") for symbol in _SYMBOLS.values())]
     rows = [
-        [Number(name), *(Number.plain(limits[key]) for key in _SYMBOLS)]
-        for name, limits in sorted(details["class_limits"].items(), key=lambda entry: float(entry[0]))
+        [Number(name), *(Number.plain(getattr(limits, key)) for key in _SYMBOLS)]
+        for name, limits in sorted(details.class_limits.items(), key=lambda entry: float(entry[0]))
     ]
     caption = Phrase("The limits applied. Each characteristic is compared with its limit as found, with no guard band.")
     return Table(columns, rows, caption)

@@ -1,77 +1,93 @@
-"""Accuracy classes. The built-in limits are recalled, not compared with any text; a job can name the lab's own."""
+"""Accuracy classes. The built-in limits are recalled, and a job can name the lab's own table instead."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from labqa.core.readings import Readings
+from labqa.core.readings import ReadingsColumn, Readings
 from labqa.core.repeats import NOTES
-from labqa.errors import InputError
+from labqa.disciplines.torque import formulas
+from labqa.disciplines.torque.details import ClassRange, TorqueCharacteristics
+from labqa.errors import Faults, InFile, InputError
 
-
-@dataclass(frozen=True)
-class Characteristics:
-    """What decides the class at one torque, or the limits for it: each a magnitude in percent of the signal."""
-
-    reproducibility: float
-    repeatability: float
-    zero_return: float
-    reversibility: float
-    fit_deviation: float
-    resolution: float
-    machine: float
-
-    def exceeding(self, limits: "Characteristics") -> list[str]:
-        """A figure exactly on its limit meets it, however the floats fell."""
-        return [name for name, found in vars(self).items() if found > getattr(limits, name) * (1 + 1e-9)]
-
-
-ClassTable = dict[str, Characteristics]
+ClassTable = dict[str, TorqueCharacteristics]
 """The limits of each class, best class first."""
 
-# X ≥ 200·r/c is the same as r/X ≤ c/2 in percent.
 RECALLED_CLASSES: ClassTable = {
-    f"{c:g}": Characteristics(
-        reproducibility=c,
-        repeatability=c / 2,
-        zero_return=c / 4,
-        reversibility=1.25 * c,
-        fit_deviation=c / 2,
-        resolution=c / 2,
-        machine=c / 5,
-    )
-    for c in (0.05, 0.1, 0.2, 0.5, 1.0, 2.0, 5.0)
+    f"{each:g}": TorqueCharacteristics(**formulas.class_limits(each)) for each in formulas.CLASSES
 }
 
 
 def read_class_table(table: Readings) -> ClassTable:
-    """A row for each class, and a column for each limit in percent."""
-    names = table.require("class", "Klasse")
-    columns = {field.name: table.require(field.name) for field in fields(Characteristics)}
-    if unknown := table.unused(names, *columns.values(), table.find(*NOTES)):
-        raise InputError(f"{table.file}: the column '{unknown[0]}' is not a limit that this method tests. Remove it.")
-    classes = names.digits()
-    limits = {name: column.numbers("%") for name, column in columns.items()}
-    for row, number in enumerate(classes):
-        if number <= (classes[row - 1] if row else Decimal(0)):
-            raise InputError(f"{names.place(row)}: the classes must be positive and rise from row to row. Sort them.")
-        for name, column in columns.items():
-            if limits[name][row] <= 0 or (row and limits[name][row] < limits[name][row - 1]):
-                raise InputError(
-                    f"{column.place(row)}: a limit must be positive, and no tighter than that of the class above. "
-                    "Correct it."
-                )
+    """The table has a row for each class, and a column for each limit in percent."""
+    used: list[ReadingsColumn | None] = []
+    limits = {}
+    with Faults() as faults:
+        with faults.caught():
+            used.append(column := table.require("class", "Klasse"))
+            classes = _class_numbers(column)
+        for name in TorqueCharacteristics.model_fields:
+            with faults.caught():
+                used.append(column := table.require(name))
+                limits[name] = _limits(column)
+        for header in table.unused(*used, table.find(*NOTES)):
+            cause = f"the column '{header}' is not a limit that this method tests."
+            faults.add(InputError(cause, "Correct its header, or remove it.", kind="unknown"), InFile(table.file))
     return {
-        f"{number.normalize():f}": Characteristics(**{name: limits[name][row] for name in columns})
+        f"{number.normalize():f}": TorqueCharacteristics(**{name: column[row] for name, column in limits.items()})
         for row, number in enumerate(classes)
     }
 
 
-def classes_held(rising: Sequence[Characteristics], table: ClassTable) -> list[str | None]:
-    """For each torque, lowest first, the best class that holds from the top torque down to it without a gap."""
+def _class_numbers(column: ReadingsColumn) -> list[Decimal]:
+    classes = column.digits()
+    with Faults() as faults:
+        for row, number in enumerate(classes):
+            if number <= (classes[row - 1] if row else 0):
+                cause = "the classes must be positive and rise from row to row."
+                faults.add(InputError(cause, "Put the best class first."), column.place(row))
+    return classes
+
+
+def _limits(column: ReadingsColumn) -> list[float]:
+    limits = column.numbers("%")
+    with Faults() as faults:
+        for row, limit in enumerate(limits):
+            if limit <= 0 or (row and limit < limits[row - 1]):
+                cause = "a limit must be positive, and no tighter than that of the class above."
+                faults.add(InputError(cause, "Correct it.", kind="out-of-range"), column.place(row))
+    return limits
+
+
+def classes_held(lowest_first: Sequence[TorqueCharacteristics], table: ClassTable) -> list[str | None]:
+    """For each torque, the best class that holds at every torque from the top down to that one."""
     holding = list(table)
     best: list[str | None] = []
-    for found in reversed(rising):
-        holding = [name for name in holding if not found.exceeding(table[name])]
+    for found in reversed(lowest_first):
+        holding = [name for name in holding if not _exceeded(found, table[name])]
         best.append(holding[0] if holding else None)
     return best[::-1]
+
+
+def meets(held: str | None, required: str, table: ClassTable) -> bool:
+    """Whether the class `held` is the class `required` or a better one."""
+    names = list(table)
+    return held in names[: names.index(required) + 1]
+
+
+def limited_by(found: TorqueCharacteristics, held: str | None, table: ClassTable) -> list[str]:
+    """The characteristics at one torque that exceed the limits of the class next better than `held`."""
+    names = list(table)
+    better = names[: names.index(held)] if held else names
+    return _exceeded(found, table[better[-1]]) if better else []
+
+
+def class_ranges(torques: Sequence[float], held: Sequence[str | None], table: ClassTable) -> Iterator[ClassRange]:
+    """The range of each class that holds anywhere. `held` has the best class at each of the `torques`."""
+    for name in table:
+        if within := [torque for torque, best in zip(torques, held, strict=True) if meets(best, name, table)]:
+            yield ClassRange.model_validate({"accuracy_class": name, "from": within[0], "to": within[-1]})
+
+
+def _exceeded(found: TorqueCharacteristics, limits: TorqueCharacteristics) -> list[str]:
+    """A figure that is on its limit meets it, even if a rounding error puts it slightly above."""
+    return [name for name, limit in vars(limits).items() if getattr(found, name) > limit * (1 + 1e-9)]

@@ -1,16 +1,18 @@
-"""The demo's torque transducers: concepts, a size range, one calibrated size, and the choice of it."""
+"""The demo's torque transducers: a rating of concepts, a size range, a calibration and a selection."""
 
 import datetime
 
-from labqa.disciplines.torque.design import calculations as torque
+from labqa.disciplines.torque.design.calculations import CHECK, RANK, SELECT, SERIES
+from labqa.lab.calculations.functions import python_function
 from labqa.lab.demo.sample_lab import SampleLab
 
 
 def build(sample: SampleLab) -> None:
+    check, series, select, rank = map(python_function, (CHECK, SERIES, SELECT, RANK))
     lab, jobs = sample.lab, sample.examples("torque")
-    sample.leave("torque-concepts", torque.rank(jobs / "concepts-weighted.csv"))
-    sample.leave("torque-size-range", torque.series(min_torque=10, max_torque=20_000))
-    sample.leave("torque-size-range-fitted", torque.series(min_torque=10, max_torque=20_000, fit=True))
+    sample.leave("torque-concepts", rank(jobs / "concepts-weighted.csv"))
+    sample.leave("torque-size-range", series(min_torque=10, max_torque=20_000))
+    sample.leave("torque-size-range-fitted", series(min_torque=10, max_torque=20_000, fit=True))
 
     instrument = {"kind": "instrument", "unit": "N·m", "interval_months": 24}
     transducer = {"name": "Sample torque transducer", "range_min": -500, "range_max": 500, "accuracy_class": "0.2"}
@@ -20,7 +22,7 @@ def build(sample: SampleLab) -> None:
             {"id": "TQ-500", "outer": "37.5", "inner": "33.68", **transducer, **instrument},
         ]
     )
-    check = torque.check(
+    shaft = check(
         "TQ-500",
         lab=lab,
         torque=420,
@@ -29,7 +31,7 @@ def build(sample: SampleLab) -> None:
         elastic_modulus_tolerance="2%",
         gauge_factor_tolerance="1%",
     )
-    sample.leave("torque-shaft", check)
+    sample.leave("torque-shaft", shaft)
     lab.calibrate(jobs / "machine.toml")
     sample.certify("torque-transducer", jobs / "transducer.toml")
-    sample.leave("torque-choice", torque.select(torque=420, lab=lab, on=datetime.date(2026, 5, 4)))
+    sample.leave("torque-choice", select(torque=420, lab=lab, on=datetime.date(2026, 5, 4)))

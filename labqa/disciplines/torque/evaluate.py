@@ -1,187 +1,220 @@
-"""From a job to its results, fits and classes."""
+"""The evaluation of a job: its results, fitted curves and classes."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
-from typing import Any
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
 from labqa import gum
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, Result, worst
 from labqa.core.rules import Level, Rules
-from labqa.disciplines.torque.budget import COVERAGE_FACTOR, at_nominal_torque, step_budget
-from labqa.disciplines.torque.classes import (
-    RECALLED_CLASSES,
-    Characteristics,
-    ClassTable,
-    classes_held,
-    read_class_table,
+from labqa.disciplines.torque import classes, formulas
+from labqa.disciplines.torque.budget import step_budget
+from labqa.disciplines.torque.details import (
+    CurveCoefficients,
+    CurveName,
+    Direction,
+    DirectionDetails,
+    TorqueCharacteristics,
+    TorqueDetails,
+    TorquePointDetails,
 )
-from labqa.disciplines.torque.curves import DEGREES, fits_through_origin
 from labqa.disciplines.torque.job import TorqueJob
-from labqa.disciplines.torque.machine import machine_correction
-from labqa.disciplines.torque.measurement import Measurement, read_measurement
-from labqa.disciplines.torque.readings import Run
-from labqa.disciplines.torque.steps import Step, steps_of, zero_return
-from labqa.errors import InputError
+from labqa.disciplines.torque.measurement import TorqueMeasurement, listed_torques, read_measurement
+from labqa.disciplines.torque.readings import DirectionReadings
+from labqa.disciplines.torque.steps import TorqueStep, steps_of
+from labqa.errors import Faults, InField, InputError
 from labqa.gum.coverage import coverage_probability
+from labqa.text import Number
+from labqa.text.caution import Caution
 
 _LEAST_COVERAGE = 0.90
 """Below this, k = 2 can no longer be said to stand for about 95 %."""
+_DEGREES: dict[CurveName, int] = {"linear": 1, "cubic": 3}
 _SENSITIVITIES = {"clockwise": "Sensitivity, clockwise", "anticlockwise": "Sensitivity, anticlockwise"}
 
 
 @dataclass(frozen=True)
-class _Outcome:
-    """What was found in one direction."""
+class _EvaluatedDirection:
+    """`classes_held` has the class at each of the `points`."""
 
     points: list[Point]
+    classes_held: list[str | None]
     sensitivity: Result
-    details: dict[str, Any]
+    details: DirectionDetails
     warnings: list[str]
 
 
 def evaluate(job: TorqueJob, context: Context) -> Evaluation:
-    measured = read_measurement(job, context)
-    table = read_class_table(context.readings(job.class_limits)) if job.class_limits else RECALLED_CLASSES
-    outcomes = {run.direction: _evaluate_run(job, context, measured, table, run) for run in measured.runs}
-    points = [point for outcome in outcomes.values() for point in outcome.points]
-    declared = context.item.accuracy_class
-    details = {
-        "fit": job.fit,
-        "positions": len(measured.runs[0].rising),
-        "torque_unit": measured.torque_unit,
-        "signal_unit": measured.signal_unit,
-        "resolution": measured.resolution,
-        "directions": {direction: outcome.details for direction, outcome in outcomes.items()},
-        "class_limits": {name: asdict(limits) for name, limits in table.items()},
-        "short_of_class": _short_of_class(declared, table, points),
-        "short_of_coverage": _short_of_coverage(points),
-        **({"specification": f"±{job.tolerance:g} %"} if job.tolerance else {}),
+    with Faults() as faults:
+        with faults.caught():
+            measured = read_measurement(job, context)
+        own_limits = job.class_limits and classes.read_class_table(context.readings(job.class_limits))
+    table = own_limits or classes.RECALLED_CLASSES
+    evaluated = {
+        direction: _evaluate_direction(job, context.rules, measured, table, direction, steps)
+        for direction, steps in _steps_by_direction(job, context, measured).items()
     }
-    of_budgets = [warning for outcome in outcomes.values() for warning in outcome.warnings]
+    points = [point for each in evaluated.values() for point in each.points]
+    held = [name for each in evaluated.values() for name in each.classes_held]
+    class_at = {point.at["torque"]: name for point, name in zip(points, held, strict=True)}
+    declared = context.item.accuracy_class
+    details = TorqueDetails(
+        fit=job.fit,
+        positions=measured.positions,
+        torque_unit=measured.torque_unit,
+        signal_unit=measured.signal_unit,
+        resolution=measured.resolution,
+        directions={direction: each.details for direction, each in evaluated.items()},
+        class_limits=table,
+        short_of_class=[
+            torque
+            for torque, name in class_at.items()
+            if declared in table and not classes.meets(name, declared, table)
+        ],
+        short_of_coverage=_short_of_coverage(points),
+        specification=f"±{job.tolerance:g} %" if job.tolerance else None,
+    )
+    warnings = [
+        *measured.warnings,
+        *(warning for each in evaluated.values() for warning in each.warnings),
+        *_warnings(details, declared, unclassed=[torque for torque, name in class_at.items() if not name]),
+    ]
     return Evaluation(
         verdict=worst(point.verdict for point in points),
-        warnings=tuple(dict.fromkeys([*measured.warnings, *of_budgets, *_warnings(declared, details, points)])),
-        results={f"sensitivity_{direction}": outcome.sensitivity for direction, outcome in outcomes.items()},
+        warnings=tuple(dict.fromkeys(warnings)),
+        results={f"sensitivity_{direction}": each.sensitivity for direction, each in evaluated.items()},
         points=tuple(points),
-        details=details,
+        details=details.as_stored(),
     )
 
 
-def _evaluate_run(job: TorqueJob, context: Context, measured: Measurement, table: ClassTable, run: Run) -> _Outcome:
-    steps, zero = steps_of(run), zero_return(run)
-    if len(steps) <= DEGREES[job.fit]:
+def _steps_by_direction(
+    job: TorqueJob, context: Context, measured: TorqueMeasurement
+) -> dict[Direction, list[TorqueStep]]:
+    machine, steps = context.standard(job.machine), {}
+    with Faults() as faults:
+        for readings in measured.directions:
+            with faults.caught(InField("fit")):
+                _check_enough_torques(job.fit, readings)
+            with faults.caught():
+                steps[readings.direction] = steps_of(job, readings, machine, measured.torque_unit)
+    return steps
+
+
+def _check_enough_torques(fit: CurveName, readings: DirectionReadings) -> None:
+    if (count := len(readings.torques) - 1) <= _DEGREES[fit]:
         raise InputError(
-            f"fit: a cubic would pass through all {len(steps)} {run.direction} torques, and so test nothing. "
-            'Measure at four or more, or set fit = "linear".'
+            f"a cubic would pass through all {count} {readings.direction} torques, so its deviation would always be 0.",
+            'Measure at four or more torques, or set fit = "linear".',
+            kind="no-solution",
         )
-    standard = context.standard(job.machine)
-    machine = [machine_correction(job, standard, step.torque, measured.torque_unit) for step in steps]
+
+
+def _evaluate_direction(
+    job: TorqueJob,
+    rules: Rules,
+    measured: TorqueMeasurement,
+    table: classes.ClassTable,
+    direction: Direction,
+    steps: Sequence[TorqueStep],
+) -> _EvaluatedDirection:
     torques = [step.torque for step in steps]
-    signals = [at_nominal_torque(step.mean, step.torque, at.value) for step, at in zip(steps, machine, strict=True)]
-    fits = fits_through_origin(torques, signals)
-    deviations = fits[job.fit].deviations
-    found = [
-        _characteristics(step, machine[row], deviations[row], abs(zero / steps[-1].mean), measured.resolution)
-        for row, step in enumerate(steps)
+    signals = [
+        formulas.signal_at_nominal_torque(each.mean, each.torque, each.machine_correction.value) for each in steps
     ]
-    held = classes_held(found, table)
-    budgets = [
-        step_budget(job, measured, context.rules, step, machine[row], deviations[row], zero)
-        for row, step in enumerate(steps)
-    ]
+    # A curve with as many coefficients as there are torques would pass through every point, so it is left out.
+    curves = {
+        name: formulas.fitted_curve(torques, signals, degree)
+        for name, degree in _DEGREES.items()
+        if len(steps) > degree
+    }
+    with_deviations = list(zip(steps, curves[job.fit].residuals, strict=True))
+    found = [_characteristics(step, deviation, steps[-1], measured.resolution) for step, deviation in with_deviations]
+    budgets = [step_budget(job, measured, rules, step, deviation) for step, deviation in with_deviations]
+    held = classes.classes_held(found, table)
     points = []
     for row, step in enumerate(steps):
-        details = {
-            "direction": run.direction,
-            "mean": step.mean,
-            **asdict(found[row]),
-            "fit_deviations": {name: 100 * fit.deviations[row] / step.mean for name, fit in fits.items()},
-            "accuracy_class": held[row],
-            "limited_by": _limited_by(found[row], held[row], table),
-        }
-        points.append(_point(context, measured, budgets[row], step, details))
-    sensitivity = context.rules.state(
+        name, level = "error" if measured.shows_torque else "signal", (abs(step.torque), measured.torque_unit)
+        result = rules.state(
+            budgets[row],
+            name,
+            kind="error" if measured.shows_torque else "value",
+            limits=measured.limits(step.torque),
+            level=level,
+            per_level=formulas.sensitivity(step.mean, step.torque),
+            description="Error of indication" if measured.shows_torque else "Signal",
+        )
+        percent = formulas.relative_uncertainty(result.expanded_uncertainty, step.mean)
+        details = TorquePointDetails(
+            direction=direction,
+            mean=step.mean,
+            **vars(found[row]),
+            fit_deviations={
+                fit: formulas.signed_fit_deviation(curve.residuals[row], step.mean) for fit, curve in curves.items()
+            },
+            accuracy_class=held[row],
+            limited_by=classes.limited_by(found[row], held[row], table),
+            relative_uncertainty=percent,
+            stated_relative_uncertainty=_stated_percent(rules, name, percent, level),
+        )
+        points.append(
+            Point(
+                at={"torque": step.torque},
+                at_units={"torque": measured.torque_unit},
+                results={name: result},
+                verdict=result.verdict,
+                details=details.model_dump(),
+            )
+        )
+    sensitivity = rules.state(
         budgets[-1],
         "sensitivity",
         level=(abs(torques[-1]), measured.torque_unit),
         per_level=signals[-1] / torques[-1] ** 2,
-        description=_SENSITIVITIES[run.direction],
+        description=_SENSITIVITIES[direction],
     )
-    summary = {
-        "zero_return": found[-1].zero_return,
-        "fits": {name: {"coefficients": fit.coefficients, "inverse": fit.inverse} for name, fit in fits.items()},
-        "accuracy_class": held[0],
-        "classes": list(_class_ranges(torques, held, table)),
-    }
-    warnings = [warning for budget in budgets for warning in budget.warnings]
-    if not all(at.standard_uncertainty for at in machine):
-        warnings.append(f"The certificate of {job.machine} gives an uncertainty of zero. Check how it was entered.")
-    return _Outcome(points, sensitivity, summary, warnings)
+    summary = DirectionDetails(
+        zero_return=found[-1].zero_return,
+        fits={
+            name: CurveCoefficients(
+                coefficients=curve.coefficients[1:],
+                inverse=formulas.fitted_curve(signals, torques, _DEGREES[name]).coefficients[1:],
+            )
+            for name, curve in curves.items()
+        },
+        accuracy_class=held[0],
+        classes=list(classes.class_ranges(torques, held, table)),
+    )
+    warnings = [*(warning for budget in budgets for warning in budget.warnings), *_machine_warnings(job, steps)]
+    return _EvaluatedDirection(points, held, sensitivity, summary, warnings)
 
 
 def _characteristics(
-    step: Step, machine: gum.Input, fit_deviation: float, relative_zero: float, resolution: float
-) -> Characteristics:
-    percent = 100 / abs(step.mean)
-    return Characteristics(
-        reproducibility=step.reproducibility * percent,
-        repeatability=step.repeatability * percent,
-        zero_return=100 * relative_zero,
-        reversibility=step.reversibility * percent,
-        fit_deviation=abs(fit_deviation) * percent,
-        resolution=resolution * percent,
-        machine=100 * COVERAGE_FACTOR * machine.standard_uncertainty / abs(step.torque),
-    )
-
-
-def _point(context: Context, measured: Measurement, budget: gum.Budget, step: Step, details: dict[str, Any]) -> Point:
-    name, level = "error" if measured.shows_torque else "signal", (abs(step.torque), measured.torque_unit)
-    result = context.rules.state(
-        budget,
-        name,
-        kind="error" if measured.shows_torque else "value",
-        limits=measured.limits(step.torque),
-        level=level,
-        per_level=step.mean / step.torque,
-        description="Error of indication" if measured.shows_torque else "Signal",
-    )
-    percent = 100 * result.expanded_uncertainty / abs(step.mean)
-    relative = {
-        "relative_uncertainty": percent,
-        "stated_relative_uncertainty": _stated_percent(context.rules, name, percent, level),
-    }
-    return Point(
-        at={"torque": step.torque},
-        at_units={"torque": measured.torque_unit},
-        results={name: result},
-        verdict=result.verdict,
-        details=details | relative,
+    step: TorqueStep, fit_deviation: float, top_step: TorqueStep, resolution: float
+) -> TorqueCharacteristics:
+    return TorqueCharacteristics(
+        reproducibility=formulas.percent_of_signal(step.reproducibility, step.mean),
+        repeatability=formulas.percent_of_signal(step.repeatability, step.mean),
+        zero_return=formulas.relative_zero_return(step.zero_return, top_step.mean),
+        reversibility=formulas.percent_of_signal(step.reversibility, step.mean),
+        fit_deviation=formulas.percent_of_signal(fit_deviation, step.mean),
+        resolution=formulas.percent_of_signal(resolution, step.mean),
+        machine=formulas.relative_machine_uncertainty(step.machine_correction.standard_uncertainty, step.torque),
     )
 
 
 def _stated_percent(rules: Rules, name: str, percent: float, level: Level) -> str:
-    """Stated as a result of its own, a relative U is rounded once, and is still raised to the accredited scope."""
+    """The relative U as the certificate prints it.
+
+    It is stated like a result of its own, so that it is rounded only once and is still raised to the accredited scope.
+    """
     model = gum.Model.from_function(lambda known: {name: known["share"]}, [name], units={name: "%"})
     budget = gum.propagate(model, {"share": gum.Input.normal(0.0, percent, unit="%")}, coverage_factor=1.0)
     return rules.state(budget, name, kind="error", level=level).stated_uncertainty
 
 
-def _limited_by(found: Characteristics, held: str | None, table: ClassTable) -> list[str]:
-    """What, at this torque, misses the next better class."""
-    names = list(table)
-    better = names[: names.index(held)] if held else names
-    return found.exceeding(table[better[-1]]) if better else []
-
-
-def _class_ranges(torques: Sequence[float], held: Sequence[str | None], table: ClassTable) -> Iterator[dict[str, Any]]:
-    names = list(table)
-    for rank, name in enumerate(names):
-        if within := [torque for torque, best in zip(torques, held, strict=True) if best in names[: rank + 1]]:
-            yield {"accuracy_class": name, "from": within[0], "to": within[-1]}
-
-
 def _short_of_coverage(points: Sequence[Point]) -> list[float]:
+    """The torques at which U, stated with k = 2, has so few degrees of freedom that it covers too little."""
     return [
         point.at["torque"]
         for point in points
@@ -192,27 +225,43 @@ def _short_of_coverage(points: Sequence[Point]) -> list[float]:
     ]
 
 
-def _short_of_class(declared: str | None, table: ClassTable, points: Sequence[Point]) -> list[float]:
-    """The torques at which the register's class does not hold."""
-    names = list(table)
-    if declared not in names:
-        return []
-    good_enough = names[: names.index(declared) + 1]
-    return [point.at["torque"] for point in points if point.details["accuracy_class"] not in good_enough]
-
-
-def _warnings(declared: str | None, details: Mapping[str, Any], points: Sequence[Point]) -> Iterator[str]:
-    def listed(torques: Sequence[float]) -> str:
-        return f"{', '.join(f'{torque:g}' for torque in torques)} {details['torque_unit']}"
-
-    if details["short_of_coverage"]:
-        yield (
-            f"At {listed(details['short_of_coverage'])} the scatter between only {details['positions']} positions "
-            "dominates U, so k = 2 covers less than 90 %. Measure in more, or add coverage_probability = 0.9545."
+def _machine_warnings(job: TorqueJob, steps: Sequence[TorqueStep]) -> Iterator[Caution]:
+    if not all(step.machine_correction.standard_uncertainty for step in steps):
+        yield Caution(
+            "zero-uncertainty",
+            "The certificate of {machine} gives an uncertainty of zero. Check how it was entered.",
+            machine=job.machine,
         )
-    if unclassed := [point.at["torque"] for point in points if not point.details["accuracy_class"]]:
-        yield f"No class holds at {listed(unclassed)}. Check the readings there and above."
-    if details["short_of_class"]:
-        yield f"Class {declared}, which the register gives, does not hold at {listed(details['short_of_class'])}."
-    if declared and declared not in details["class_limits"]:
-        yield f"The register's class '{declared}' is none of {', '.join(details['class_limits'])}, and was not checked."
+
+
+def _warnings(details: TorqueDetails, declared: str | None, unclassed: Sequence[float]) -> Iterator[Caution]:
+    unit = details.torque_unit
+    if details.short_of_coverage:
+        yield Caution(
+            "low-coverage",
+            "At {torques}, the scatter between only {positions} mounting positions dominates *U*, so *k* = 2 covers "
+            "less than 90 %. Measure in more positions, or add {setting} to the job.",
+            torques=listed_torques(details.short_of_coverage, unit),
+            positions=Number(str(details.positions)),
+            setting="coverage_probability = 0.9545",
+        )
+    if unclassed:
+        yield Caution(
+            "no-class",
+            "No class holds at {torques}. Check the readings at these torques and above them.",
+            torques=listed_torques(unclassed, unit),
+        )
+    if declared and details.short_of_class:
+        yield Caution(
+            "class-not-met",
+            "Class {name}, which the register gives, does not hold at {torques}.",
+            name=Number(declared),
+            torques=listed_torques(details.short_of_class, unit),
+        )
+    if declared and declared not in details.class_limits:
+        yield Caution(
+            "unknown-class",
+            "The register's class '{name}' was not checked, because it is none of these: {known}.",
+            name=declared,
+            known=", ".join(details.class_limits),
+        )

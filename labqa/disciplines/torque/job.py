@@ -1,49 +1,123 @@
 """The job file of a torque calibration."""
 
-import math
-from typing import Annotated, Literal, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator
 
+from labqa.core.fields import described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Label, Positive, Real, Schema
+from labqa.disciplines.torque import formulas
+from labqa.disciplines.torque.details import CurveName
+from labqa.errors import InputError
 
-Divisor = Annotated[Real, Field(ge=0.1, le=100)]
+_Divisor = Annotated[Real, Field(ge=0.1, le=100)]
 
 
 class Divisors(Schema):
-    """What each characteristic is divided by to give a standard uncertainty. The defaults are recalled.
+    """What each characteristic is divided by to give a standard uncertainty. The defaults are recalled."""
 
-    Left out, reproducibility takes the root of the number of positions, and the last two stay out of the budget.
-    """
-
-    reproducibility: Divisor | None = None
-    repeatability: Divisor = math.sqrt(2)
-    fit_deviation: Divisor = math.sqrt(6)
-    resolution: Divisor = math.sqrt(6)  # 2·r²/12: the signal is the difference of two readings
-    reversibility: Divisor | None = None
-    zero_return: Divisor | None = None
+    reproducibility: Annotated[
+        _Divisor | None,
+        described(
+            "Reproducibility",
+            "The divisor of the reproducibility. By default it is the square root of the number of mounting positions.",
+        ),
+    ] = None
+    repeatability: Annotated[_Divisor, described("Repeatability", "The divisor of the repeatability.")] = (
+        formulas.REPEATABILITY_DIVISOR
+    )
+    fit_deviation: Annotated[
+        _Divisor, described("Fit deviation", "The divisor of the deviation from the fitted curve.")
+    ] = formulas.FIT_DEVIATION_DIVISOR
+    resolution: Annotated[_Divisor, described("Resolution", "The divisor of the indicator's resolution.")] = (
+        formulas.RESOLUTION_DIVISOR
+    )
+    reversibility: Annotated[
+        _Divisor | None,
+        described("Reversibility", "The divisor of the reversibility, which is in the budget only if this is given."),
+    ] = None
+    zero_return: Annotated[
+        _Divisor | None,
+        described("Zero return", "The divisor of the zero return, which is in the budget only if this is given."),
+    ] = None
 
 
 class TorqueJob(Job):
-    """`resolution` and `rated_output` are in the unit of the signal, and `tolerance` in percent of the reading."""
+    machine: Annotated[
+        Label, described("Calibration machine", "The ID of the torque calibration machine, which is a stored standard.")
+    ]
+    machine_result: Annotated[
+        Label | None,
+        described("Result of the machine", "The name of the result to use, if the machine's certificate has several."),
+    ] = None
+    machine_symmetric: Annotated[
+        bool,
+        Field(strict=True),
+        described(
+            "Machine is symmetric", "Whether the machine's certificate for clockwise torques also holds anticlockwise."
+        ),
+    ] = False
+    readings: Annotated[
+        ReadingsSource,
+        described(
+            "Readings",
+            "The file of the readings, or the table itself. It has a row for each torque and the columns torque, "
+            "rising 1, falling 1, repeat, rising 2, falling 2 and so on.",
+        ),
+    ]
+    fit: Annotated[
+        CurveName, described("Fitted curve", "The curve whose deviation counts for the class and the uncertainty.")
+    ]
+    signal_unit: Annotated[
+        Label | None,
+        described("Unit of the readings", "The unit of the readings, if their headers give none.", example="mV/V"),
+    ] = None
+    resolution: Annotated[
+        Positive | None,
+        described(
+            "Resolution",
+            "The resolution of the indicator, in the unit of the readings. By default it is the item's resolution.",
+        ),
+    ] = None
+    tolerance: Annotated[
+        Annotated[Real, Field(gt=0, lt=100)] | None,
+        described(
+            "Tolerance", "The ± limit of the error, relative to the reading. Without it, there is no verdict.", unit="%"
+        ),
+    ] = None
+    rated_output: Annotated[
+        Real | None,
+        described(
+            "Rated output",
+            "The signal that the transducer should give at the top of its range, in the unit of the readings. "
+            "A tolerance needs it, unless the indicator shows torque.",
+        ),
+    ] = None
+    coverage_probability: Annotated[
+        Annotated[Real, Field(ge=0.5, lt=1)] | None,
+        described(
+            "Coverage probability",
+            "If this is given, the coverage factor comes from Student's t distribution. Otherwise it is 2.",
+            example=0.9545,
+        ),
+    ] = None
+    class_limits: Annotated[
+        ReadingsSource | None,
+        described("Class limits", "The lab's own table of classes and their limits, in place of the built-in one."),
+    ] = None
+    divisors: Annotated[
+        Divisors, described("Divisors", "What each characteristic is divided by to give a standard uncertainty.")
+    ] = Field(default_factory=Divisors)
 
-    machine: Label
-    machine_result: Label | None = None
-    machine_symmetric: bool = Field(default=False, strict=True)
-    readings: ReadingsSource
-    fit: Literal["linear", "cubic"]
-    signal_unit: Label | None = None
-    resolution: Positive | None = None
-    tolerance: Annotated[Real, Field(gt=0, lt=100)] | None = None
-    rated_output: Real | None = None
-    coverage_probability: Annotated[Real, Field(ge=0.5, lt=1)] | None = None
-    class_limits: ReadingsSource | None = None
-    divisors: Divisors = Field(default_factory=Divisors)
-
-    @model_validator(mode="after")
-    def _rated_output_is_used(self) -> Self:
-        if self.rated_output is not None and self.tolerance is None:
-            raise ValueError("'rated_output' has no effect without 'tolerance'. Add that, or remove it")
-        return self
+    @field_validator("rated_output")
+    @classmethod
+    def _only_with_a_tolerance(cls, rated_output: float | None, info: ValidationInfo) -> float | None:
+        if rated_output is not None and "tolerance" in info.data and info.data["tolerance"] is None:
+            raise InputError(
+                "the rated output has no effect without 'tolerance'.",
+                "Add a tolerance, or remove 'rated_output'.",
+                kind="conflict",
+            )
+        return rated_output

@@ -1,10 +1,11 @@
 """Calibration and classification of torque transducers. The procedure is recalled, and has no published check."""
 
 from labqa.core.method import Method
-from labqa.disciplines.torque.blank_sheet import blank_readings
 from labqa.disciplines.torque.certificate import describe, summarise
+from labqa.disciplines.torque.details import TorqueDetails
 from labqa.disciplines.torque.evaluate import evaluate
 from labqa.disciplines.torque.job import TorqueJob
+from labqa.disciplines.torque.readings import blank_readings
 
 METHOD = Method(
     name="torque-transducer",
@@ -13,6 +14,6 @@ METHOD = Method(
     evaluate=evaluate,
     describe=describe,
     summarise=summarise,
-    grades=lambda evaluation: [each["classes"] for each in evaluation.details["directions"].values()],
+    grades=lambda evaluation: [each.classes for each in TorqueDetails.of(evaluation).directions.values()],
     blank_readings=blank_readings,
 )

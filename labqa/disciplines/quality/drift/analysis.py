@@ -1,4 +1,4 @@
-"""An item's drift: every series with its trend and forecast, and the one that decides."""
+"""An item's drift: the trend and forecast of each result, and the result that decides the interval."""
 
 import datetime
 from collections.abc import Sequence
@@ -8,44 +8,46 @@ from typing import Any
 from labqa.core.calculation import Occasion
 from labqa.core.item import Item
 from labqa.core.results import Limits
-from labqa.disciplines.quality.drift.series import Series, series_of
+from labqa.disciplines.quality.drift.history import ResultHistory, histories_of
 from labqa.disciplines.quality.drift.trend import Forecast, Trend, forecast, normalised_errors, trend_of
-from labqa.errors import InputError, suggestion
+from labqa.errors import InField, InputError, LabqaError, suggestion
+from labqa.text import Option
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True)
-class SeriesDrift:
-    series: Series
+class ResultDrift:
+    history: ResultHistory
     trend: Trend | None
     forecast: Forecast | None
 
     def as_json(self) -> dict[str, Any]:
-        series, trend, ahead = self.series, self.trend, self.forecast
-        errors = normalised_errors(series.observations)
+        history, trend, ahead = self.history, self.trend, self.forecast
+        errors = normalised_errors(history.observations)
         return {
-            "result": series.result,
-            "at": series.at,
-            "unit": series.unit,
-            "limits": series.limits,
+            "result": history.result,
+            "at": history.at,
+            "unit": history.unit,
+            "limits": history.limits,
             "drift_per_year": trend and trend.per_year,
             "drift_standard_uncertainty": trend and trend.per_year_uncertainty,
             "birge_ratio": trend and trend.birge_ratio,
             "trend_since": trend and trend.since,
             **_forecast_json(ahead),
-            "calibrations": [{**vars(each), "en": en} for each, en in zip(series.observations, errors, strict=True)],
+            "calibrations": [{**vars(each), "en": en} for each, en in zip(history.observations, errors, strict=True)],
         }
 
 
 @dataclass(frozen=True)
-class Drift:
+class ItemDrift:
     item: Item
-    drifts: Sequence[SeriesDrift]
+    drifts: Sequence[ResultDrift]
 
     @property
-    def deciding(self) -> SeriesDrift:
-        """The series that needs the shortest interval; with no limits, the one whose drift is the most certain."""
+    def deciding(self) -> ResultDrift:
+        """The result that needs the shortest interval. If none has limits, it is the one with the clearest drift."""
 
-        def urgency(each: SeriesDrift) -> tuple[float, datetime.date, float]:
+        def urgency(each: ResultDrift) -> tuple[float, datetime.date, float]:
             significance = abs(each.trend.per_year) / each.trend.per_year_uncertainty if each.trend else -1.0
             if each.forecast is None:
                 return float("inf"), datetime.date.max, -significance
@@ -54,11 +56,23 @@ class Drift:
         return min(self.drifts, key=urgency)
 
     @property
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Caution]:
         if not self.deciding.trend:
-            return ["a trend needs two calibrations on different days since the last repair or adjustment."]
+            return [
+                Caution(
+                    "too-few-calibrations",
+                    "A trend needs two calibrations on different days since the last repair or adjustment.",
+                )
+            ]
         if not self.deciding.forecast:
-            return ["the results have no limits, so there is no forecast. Give them with --lower and --upper."]
+            return [
+                Caution(
+                    "no-limits",
+                    "The results have no limits, so there is no forecast. Give limits with {lower} and {upper}.",
+                    lower=Option("lower"),
+                    upper=Option("upper"),
+                )
+            ]
         return []
 
     def as_json(self) -> dict[str, Any]:
@@ -78,22 +92,38 @@ def _forecast_json(ahead: Forecast | None) -> dict[str, Any]:
     }
 
 
-def drift_of(item: Item, occasions: Sequence[Occasion], result: str | None, limits: Limits | None) -> Drift:
-    every = series_of(occasions)
-    names = list(dict.fromkeys(series.result for series in every))
-    if result and result not in names:
-        raise InputError(f"{item.id} has no result '{result}'.{suggestion(result, names)} It has: {', '.join(names)}.")
-    if limits and not result and len(names) > 1:
-        raise InputError(f"say with --result which result the limits are for: {', '.join(names)}.")
-    if limits and limits.lower is not None and limits.upper is not None and limits.lower >= limits.upper:
-        raise InputError("--lower is not below --upper. Correct them.")
+def drift_of(item: Item, occasions: Sequence[Occasion], result: str | None, limits: Limits | None) -> ItemDrift:
+    """The drift of every result, or only of the one named `result`. `limits` replace the stored ones."""
+    histories = histories_of(occasions)
+    _check_choice(item, list(dict.fromkeys(each.result for each in histories)), result, limits)
     drifts = []
-    for series in (replace(each, limits=limits or each.limits) for each in every if result in (None, each.result)):
-        trend = trend_of(series)
-        ahead = (
-            forecast(trend, series.limits, series.observations[-1], item.interval_months)
-            if trend and series.limits
-            else None
+    for stored in histories:
+        if result in (None, stored.result):
+            history = replace(stored, limits=limits or stored.limits)
+            trend, ahead = trend_of(history), None
+            if trend and history.limits:
+                ahead = forecast(trend, history.limits, history.observations[-1], item.interval_months)
+            drifts.append(ResultDrift(history, trend, ahead))
+    return ItemDrift(item, drifts)
+
+
+def _check_choice(item: Item, names: Sequence[str], result: str | None, limits: Limits | None) -> None:
+    if not names:
+        raise LabqaError(
+            f"the calibrations of {item.id} have no result that can be followed over time.",
+            "Record a calibration that states a value.",
+            kind="missing",
         )
-        drifts.append(SeriesDrift(series, trend, ahead))
-    return Drift(item, drifts)
+    if result is not None and result not in names:
+        raise InputError(
+            f"{item.id} has no result '{result}'.",
+            f"{suggestion(result, names)} It has: {', '.join(names)}.".lstrip(),
+            kind="unknown",
+            place=InField("result"),
+        )
+    if limits and result is None and len(names) > 1:
+        raise InputError(
+            f"the limits could be meant for any of these results: {', '.join(names)}.",
+            ("Name one with ", Option("result"), "."),
+            kind="ambiguous",
+        )

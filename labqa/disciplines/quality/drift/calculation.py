@@ -2,19 +2,26 @@
 
 from typing import Annotated
 
+from pydantic import ValidationInfo, field_validator
+
 from labqa.core.calculation import Calculation, Outcome, Subject, Workspace
 from labqa.core.fields import Positional, Spelled, described
 from labqa.core.json_text import plain
 from labqa.core.results import Limits
 from labqa.core.schema import Label, Real, Schema
-from labqa.disciplines.quality.drift.analysis import Drift, drift_of
+from labqa.disciplines.quality.drift.analysis import ItemDrift, drift_of
 from labqa.disciplines.quality.drift.report import drift_document
-from labqa.errors import LabqaError
+from labqa.errors import InputError, LabqaError
+from labqa.text import Option
 
 
 class DriftRequest(Schema):
     item: Annotated[Label, described("Item", "The item's ID."), Positional(placeholder="ITEM")]
-    result: Annotated[str | None, described("Result", "Look at this result only."), Spelled(placeholder="NAME")] = None
+    result: Annotated[
+        str | None,
+        described("Result", "The name of the one result to follow. By default, all are followed."),
+        Spelled(placeholder="NAME"),
+    ] = None
     lower: Annotated[
         Real | None, described("Lower limit", "A lower limit in the result's unit, in place of the stored one.")
     ] = None
@@ -22,8 +29,19 @@ class DriftRequest(Schema):
         Real | None, described("Upper limit", "An upper limit in the result's unit, in place of the stored one.")
     ] = None
 
+    @field_validator("upper")
+    @classmethod
+    def _above_the_lower(cls, upper: float | None, info: ValidationInfo) -> float | None:
+        if upper is not None and (lower := info.data.get("lower")) is not None and lower >= upper:
+            raise InputError(
+                f"the lower limit ({lower:.12g}) is not below the upper limit ({upper:.12g}).",
+                ("Correct ", Option("lower"), " or ", Option("upper"), "."),
+                kind="conflict",
+            )
+        return upper
 
-def _run(request: DriftRequest, workspace: Workspace) -> Outcome[Drift]:
+
+def _run(request: DriftRequest, workspace: Workspace) -> Outcome[ItemDrift]:
     item = workspace.item(request.item)
     occasions = workspace.calibrations(item.id)
     if not occasions:

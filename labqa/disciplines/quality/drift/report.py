@@ -4,9 +4,10 @@ import datetime
 from collections.abc import Iterator
 
 from labqa import gum
-from labqa.disciplines.quality.drift.analysis import Drift, SeriesDrift
-from labqa.disciplines.quality.drift.series import Series
-from labqa.disciplines.quality.drift.trend import COVERAGE_FACTOR, Trend, normalised_errors
+from labqa.disciplines.quality.drift.analysis import ItemDrift, ResultDrift
+from labqa.disciplines.quality.drift.formulas import COVERAGE_FACTOR, years
+from labqa.disciplines.quality.drift.history import ResultHistory
+from labqa.disciplines.quality.drift.trend import Trend, normalised_errors
 from labqa.documents import (
     Band,
     Block,
@@ -26,10 +27,10 @@ from labqa.documents import (
 )
 
 
-def drift_document(drift: Drift) -> Document:
+def drift_document(drift: ItemDrift) -> Document:
     deciding = drift.deciding
-    blocks: list[Block] = [_banner(drift), Heading(Phrase("Trends")), _trends(drift), Heading(_title(deciding.series))]
-    blocks += [_plot(deciding), _observations(deciding.series)]
+    blocks: list[Block] = [_banner(drift), Heading(Phrase("Trends")), _trends(drift), Heading(_title(deciding.history))]
+    blocks += [_plot(deciding), _observations(deciding.history)]
     note = Phrase(
         "The trend is a weighted straight line through the stated results since the last repair or adjustment. "
         "Its uncertainty (*k* = 2) treats the calibrations as independent, and is widened where they scatter more "
@@ -39,12 +40,12 @@ def drift_document(drift: Drift) -> Document:
     return Document(Phrase("Drift report"), [*blocks, Paragraph(note, "note")], f"{drift.item.id}, {drift.item.name}")
 
 
-def _title(series: Series) -> Text:
-    places = [(", ", Number.plain(at, series.at_units.get(key))) for key, at in (series.at or {}).items()]
-    return (series.result, *places[:1])
+def _title(history: ResultHistory) -> Text:
+    places = [(", ", Number.plain(at, history.at_units.get(key))) for key, at in (history.at or {}).items()]
+    return (history.result, *places[:1])
 
 
-def _banner(drift: Drift) -> VerdictBanner:
+def _banner(drift: ItemDrift) -> VerdictBanner:
     ahead, present = drift.deciding.forecast, drift.item.interval_months
     if drift.deciding.trend is None:
         return VerdictBanner(Phrase("Too few calibrations for a trend"), "neutral")
@@ -52,7 +53,7 @@ def _banner(drift: Drift) -> VerdictBanner:
         return VerdictBanner(Phrase("No limits to forecast against"), "neutral")
     if ahead.reached is None:
         when = Phrase("The trend meets no limit within 100 years.")
-    elif ahead.reached <= drift.deciding.series.observations[-1].date:
+    elif ahead.reached <= drift.deciding.history.observations[-1].date:
         when = Phrase("It had reached the limit by {date}.", date=ahead.reached)
     else:
         when = Phrase("The trend meets the limit on {date}.", date=ahead.reached)
@@ -62,7 +63,7 @@ def _banner(drift: Drift) -> VerdictBanner:
     return VerdictBanner(headline, "doubtful" if present and ahead.interval_months < present else "good", when)
 
 
-def _trends(drift: Drift) -> Table:
+def _trends(drift: ItemDrift) -> Table:
     heads = (
         Phrase("Quantity"),
         Phrase("Drift per year"),
@@ -78,23 +79,23 @@ def _trends(drift: Drift) -> Table:
         figures = [Number(rate.value), Number(rate.uncertainty)] if rate else [None, None]
         ahead = each.forecast
         dates = [ahead.reached, ahead.at_the_earliest, Number(str(ahead.interval_months))] if ahead else [None] * 3
-        rows.append([_title(each.series), *figures, each.series.unit, *dates])
+        rows.append([_title(each.history), *figures, each.history.unit, *dates])
     emphasised = [drift.drifts.index(drift.deciding)] if len(rows) > 1 else []
     return Table([Column(head) for head in heads], rows, emphasised=emphasised)
 
 
-def _observations(series: Series) -> Table:
+def _observations(history: ResultHistory) -> Table:
     columns = [
         Column(Phrase("Calibration")),
         Column(Phrase("Date")),
-        Column(Phrase("Value"), series.unit),
-        Column(Phrase("*U*"), series.unit),
+        Column(Phrase("Value"), history.unit),
+        Column(Phrase("*U*"), history.unit),
         Column(Phrase("*E*_[n]")),
         Column(Phrase("Remark")),
     ]
-    errors = normalised_errors(series.observations)
+    errors = normalised_errors(history.observations)
     rows: list[list[Text | None]] = []
-    for each, en in zip(series.observations, errors, strict=True):
+    for each, en in zip(history.observations, errors, strict=True):
         stated = gum.round_result(each.value, each.expanded_uncertainty)
         remark = Phrase("after repair or adjustment") if each.after_intervention else None
         shown_en = None if en is None else Number.fixed(en, 2)
@@ -103,13 +104,13 @@ def _observations(series: Series) -> Table:
 
 
 def _year(day: datetime.date) -> float:
-    return day.year + (day.timetuple().tm_yday - 1) / 365.25
+    return day.year + years(day.timetuple().tm_yday - 1)
 
 
-def _plot(drift: SeriesDrift) -> Plot:
-    series, seen = drift.series, drift.series.observations
+def _plot(drift: ResultDrift) -> Plot:
+    history, seen = drift.history, drift.history.observations
     limits = (
-        [limit for limit in (series.limits.lower, series.limits.upper) if limit is not None] if series.limits else []
+        [limit for limit in (history.limits.lower, history.limits.upper) if limit is not None] if history.limits else []
     )
     reached = drift.forecast.reached if drift.forecast else None
     layers = [
@@ -122,14 +123,14 @@ def _plot(drift: SeriesDrift) -> Plot:
             spread=[each.expanded_uncertainty for each in seen],
         ),
     ]
-    return Plot(Phrase("Year"), (series.result, f" / {series.unit}" if series.unit else ""), layers, x_scale="year")
+    return Plot(Phrase("Year"), (history.result, f" / {history.unit}" if history.unit else ""), layers, x_scale="year")
 
 
 def _trend_layers(trend: Trend, last: datetime.date, reached: datetime.date | None) -> Iterator[Band | Line]:
-    """Drawn on to the limit, where that is no further off than twice the record's own length."""
+    """The line and its band. They go on to the limit, but for at most twice the time that the calibrations span."""
     known = (last - trend.since).days
     ahead = min(max(known // 4, (reached - last).days * 11 // 10 if reached else 0), 2 * known)
     days = [trend.since + datetime.timedelta((known + ahead) * step // 40) for step in range(41)]
-    years, line = [_year(day) for day in days], [trend.on(day) for day in days]
-    yield Band(years, [y - u for y, u in line], [y + u for y, u in line], Phrase("Uncertainty of the trend"))
-    yield Line(years, [y for y, _ in line], Phrase("Trend"), "second")
+    times, line = [_year(day) for day in days], [trend.on(day) for day in days]
+    yield Band(times, [y - u for y, u in line], [y + u for y, u in line], Phrase("Uncertainty of the trend"))
+    yield Line(times, [y for y, _ in line], Phrase("Trend"), "second")

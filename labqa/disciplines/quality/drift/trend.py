@@ -1,4 +1,4 @@
-"""The weighted trend of one series, in the manner of ILAC G24's control chart."""
+"""The trend of one result over time, and the forecast of when it reaches a limit."""
 
 import datetime
 import math
@@ -9,12 +9,10 @@ from itertools import pairwise
 
 from labqa import gum
 from labqa.core.results import Limits
-from labqa.disciplines.quality.drift.series import Observation, Series
+from labqa.disciplines.quality.drift import formulas
+from labqa.disciplines.quality.drift.history import Observation, ResultHistory
 
-_DAYS_A_YEAR = 365.25
-_HORIZON_YEARS = 100
-_LONGEST_FIRST_INTERVAL = 60
-COVERAGE_FACTOR = 2
+_HORIZON_DAYS = int(100 * formulas.DAYS_A_YEAR)
 
 
 @dataclass(frozen=True)
@@ -34,12 +32,12 @@ class Trend:
 
     @property
     def per_year_uncertainty(self) -> float:
-        return self.curve.standard_uncertainties[1] * self.birge_ratio
+        return formulas.drift_uncertainty(self.curve.standard_uncertainties[1], self.birge_ratio)
 
     def on(self, day: datetime.date) -> tuple[float, float]:
         """The line's value, and its expanded uncertainty."""
-        value, uncertainty = self.curve.predict((day - self.since).days / _DAYS_A_YEAR)
-        return value, COVERAGE_FACTOR * uncertainty * self.birge_ratio
+        value, uncertainty = self.curve.predict(formulas.years((day - self.since).days))
+        return value, formulas.band_half_width(uncertainty, self.birge_ratio)
 
 
 @dataclass(frozen=True)
@@ -52,30 +50,40 @@ class Forecast:
 
 
 def normalised_errors(observations: Sequence[Observation]) -> list[float | None]:
-    """En against the observation before: the change over the root-sum-square of both U. None across an intervention."""
+    """En of each observation against the one before it.
+
+    It is None for the first observation, after a repair or adjustment, and where neither has an uncertainty.
+    """
     errors: list[float | None] = [None]
     for before, after in pairwise(observations):
-        combined = math.hypot(before.expanded_uncertainty, after.expanded_uncertainty)
-        errors.append((after.value - before.value) / combined if combined and not after.after_intervention else None)
+        uncertainties = before.expanded_uncertainty, after.expanded_uncertainty
+        comparable = any(uncertainties) and not after.after_intervention
+        errors.append(formulas.normalised_error(after.value - before.value, *uncertainties) if comparable else None)
     return errors
 
 
-def trend_of(series: Series) -> Trend | None:
-    """None without two calibrations on different days, each with an uncertainty."""
-    start = max((index for index, each in enumerate(series.observations) if each.after_intervention), default=0)
-    run = series.observations[start:]
-    if len({each.date for each in run}) < 2 or not all(each.expanded_uncertainty for each in run):
+def trend_of(history: ResultHistory) -> Trend | None:
+    """The trend since the last repair or adjustment.
+
+    It is None unless there have been calibrations on at least two days since then, and each has an uncertainty.
+    """
+    start = max((index for index, each in enumerate(history.observations) if each.after_intervention), default=0)
+    recent = history.observations[start:]
+    if len({each.date for each in recent}) < 2 or not all(each.expanded_uncertainty for each in recent):
         return None
-    curve = gum.fit_curve(
-        [(each.date - run[0].date).days / _DAYS_A_YEAR for each in run],
-        [each.value for each in run],
-        [each.expanded_uncertainty / each.coverage_factor for each in run],
+    curve = formulas.trend_line(
+        [formulas.years((each.date - recent[0].date).days) for each in recent],
+        [each.value for each in recent],
+        [formulas.standard_uncertainty(each.expanded_uncertainty, each.coverage_factor) for each in recent],
     )
-    return Trend(run[0].date, curve, max(1.0, math.sqrt(curve.chi_squared / curve.dof)) if curve.dof else 1.0)
+    return Trend(recent[0].date, curve, formulas.birge_ratio(curve.chi_squared, curve.dof))
 
 
 def forecast(trend: Trend, limits: Limits, last: Observation, interval_months: int | None) -> Forecast:
-    """The proposed interval ends before the band meets a limit, and at most doubles the present one."""
+    """When the trend reaches a limit, and an interval from the `last` calibration that ends before its band does.
+
+    `interval_months` is the item's present interval.
+    """
     lower = -math.inf if limits.lower is None else limits.lower
     upper = math.inf if limits.upper is None else limits.upper
 
@@ -85,16 +93,16 @@ def forecast(trend: Trend, limits: Limits, last: Observation, interval_months: i
             return not lower + expanded * with_band <= value <= upper - expanded * with_band
 
         # The band's edges are convex, so once it has left the limits it stays outside.
-        horizon = min(int(_HORIZON_YEARS * _DAYS_A_YEAR), (datetime.date.max - start).days)
+        horizon = min(_HORIZON_DAYS, (datetime.date.max - start).days)
         days = 0 if is_outside(0) else bisect_left(range(horizon), True, key=is_outside)
         return start + datetime.timedelta(days) if days < horizon else None
 
     outside_now = not lower <= trend.on(last.date)[0] <= upper
     reached = first_day_outside(trend.since if outside_now else last.date, with_band=False)
     is_within = lower <= last.value <= upper
-    if not is_within:  # a sudden change, which the line follows only slowly
+    if not is_within:  # after a sudden change, the last result can be beyond a limit while the line is not
         reached = min(reached or last.date, last.date)
     earliest = min(filter(None, (first_day_outside(last.date, with_band=True), reached)), default=None)
-    longest = 2 * interval_months if interval_months else _LONGEST_FIRST_INTERVAL
-    safe = max(0, int((earliest - last.date).days * 12 / _DAYS_A_YEAR)) if earliest else longest
+    longest = formulas.longest_interval(interval_months)
+    safe = formulas.whole_months((earliest - last.date).days) if earliest else longest
     return Forecast(reached, earliest, min(safe, longest) if is_within else 0)

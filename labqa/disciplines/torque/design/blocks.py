@@ -1,6 +1,5 @@
-"""What the reports on shafts and size ranges share."""
+"""The parts that the reports on shafts and size ranges share."""
 
-import math
 from collections.abc import Sequence
 
 from labqa.disciplines.torque.design.shaft import DesignBasis
@@ -10,21 +9,16 @@ TORQUE_AXIS = Phrase("Torque in N·m")
 OUTPUT_AXIS = Phrase("Bridge output in mV/V")
 
 
-def rounded_up(least_torque: float) -> float:
-    """Four figures, and never less than the torque itself, so that the output there is still in the band."""
-    places = 3 - math.floor(math.log10(least_torque))
-    return round(math.ceil(least_torque * 10.0**places * (1 - 1e-12)) / 10.0**places, places)
-
-
 def between(low: float, high: float, unit: str) -> Text:
     return Phrase("{least} to {greatest}", least=Number.plain(low), greatest=Number.plain(high, unit))
 
 
-def output_band(basis: DesignBasis, left: float, right: float) -> Band:
-    return Band([left, right], [basis.output_min] * 2, [basis.output_max] * 2, Phrase("Output band"))
+def output_band(basis: DesignBasis, from_torque: float, to_torque: float) -> Band:
+    return Band([from_torque, to_torque], [basis.output_min] * 2, [basis.output_max] * 2, Phrase("Output band"))
 
 
 def basis_blocks(basis: DesignBasis, further: Sequence[tuple[Text, Text | None]] = ()) -> list[Block]:
+    """The closing section of a report. `further` holds more lines for it, each a label and a value."""
     return [
         Heading(Phrase("Design basis")),
         Fields(

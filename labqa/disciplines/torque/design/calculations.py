@@ -1,251 +1,262 @@
-"""Designing and choosing torque transducers. Lengths are in mm, torques in N·m and outputs in mV/V.
+"""The calculations `torque check`, `torque series`, `torque select` and `torque rank`."""
 
-Each calculation on a shaft also takes `elastic_modulus` (N/mm²), `poisson_ratio`, `gauge_factor`, `output_min`,
-`output_max` and `max_strain` (µm/m). An option that is None is not given.
-"""
-
-from __future__ import annotations
-
-import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict
-from decimal import Decimal
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import Annotated, Any, NamedTuple
 
-from labqa.core.calculation import Subject
-from labqa.core.job import Date
+from pydantic import ValidationInfo, WithJsonSchema, field_validator
+
+from labqa.core.calculation import Calculation, Outcome, Subject, Workspace
+from labqa.core.fields import Positional, described
+from labqa.core.item import Item
+from labqa.core.readings import inline_readings
 from labqa.core.schema import Schema, parse
-from labqa.disciplines.torque.design.blocks import rounded_up
-from labqa.disciplines.torque.design.check import LoadedShaft, check_shaft
+from labqa.disciplines.torque import register
+from labqa.disciplines.torque.design.check import ShaftCheck, ShaftCheckRequest, check_shaft
 from labqa.disciplines.torque.design.check_report import check_document, check_warnings
-from labqa.disciplines.torque.design.design_data import OPTIONS, design_of, greatest_torque
-from labqa.disciplines.torque.design.output_budget import output_budget
-from labqa.disciplines.torque.design.rating import rate
+from labqa.disciplines.torque.design.output_budget import OutputBudget, output_budget
+from labqa.disciplines.torque.design.rating import Criterion, RatedConcept, rate
 from labqa.disciplines.torque.design.rating_report import rating_document
-from labqa.disciplines.torque.design.selection import Candidate, Selection, choose
-from labqa.disciplines.torque.design.selection_report import size_selection_document, stored_selection_document
-from labqa.disciplines.torque.design.series import SeriesPlan, lay_out
+from labqa.disciplines.torque.design.score_sheet import read_scores
+from labqa.disciplines.torque.design.selection import (
+    AMONG_SIZES,
+    Selection,
+    SelectionRequest,
+    choose,
+    sizes_as_candidates,
+)
+from labqa.disciplines.torque.design.selection_report import selection_document, selection_warnings
+from labqa.disciplines.torque.design.series import SeriesPlan, Size, lay_out
 from labqa.disciplines.torque.design.series_report import series_document, series_warnings
-from labqa.disciplines.torque.design.shaft import Shaft, Torque
-from labqa.errors import InputError, LabqaError, located
-from labqa.lab.calculations.report import Report
+from labqa.disciplines.torque.design.stock import Stock, take_stock
+from labqa.errors import Faults, InputError, LabqaError, located
+from labqa.text import Option
+from labqa.text.caution import Caution
 
-if TYPE_CHECKING:
-    from labqa.disciplines.torque.design.stock import Stock
-    from labqa.files import ReadOptions
-    from labqa.lab.lab import Lab
-
-__all__ = ["check", "rank", "register_sizes", "select", "series"]
-
-_PUBLISHED_SPAN = {"min_torque": 10, "max_torque": 20_000}
+_PLAN_FIELDS = set(SeriesPlan.model_fields)
 
 
-class _Use(Schema):
-    torque: Torque
-    on: Date | None
-    anticlockwise: bool
+class SizeRangeRequest(SeriesPlan):
+    save: Annotated[
+        bool, described("Enter in the register", "Enter the sizes in the register: all of them, or none.")
+    ] = False
+    prefix: Annotated[
+        str | None, described("Prefix", "The start of the IDs that the sizes get. By default it is TQ, as in TQ-500.")
+    ] = None
+
+    @field_validator("prefix")
+    @classmethod
+    def _only_for_saving(cls, prefix: str | None, info: ValidationInfo) -> str | None:
+        if prefix is not None and info.data.get("save") is False:
+            raise InputError(
+                "the prefix is for the IDs of sizes that are entered in the register.",
+                ("Add ", Option("save"), ", or leave ", Option("prefix"), " out."),
+                kind="conflict",
+            )
+        return None if prefix is None else register.checked_prefix(prefix)
 
 
-def check(item: str | None = None, *, lab: Lab | None = None, **options: float | str | None) -> Report:
-    """One shaft, from `outer`, `inner` and `torque`, or from a stored item, whose data the options replace.
+class ConceptRatingRequest(Schema):
+    table: Annotated[
+        Any,
+        WithJsonSchema({"type": ["string", "object", "array"]}),
+        described(
+            "Scores",
+            "A table with a row for each criterion and a column of scores for each concept. It may also have the "
+            "columns weight, required (yes or no) and kind (technical or economic).",
+        ),
+        Positional(placeholder="FILE"),
+    ]
 
-    Without `inner` and `item`, it solves for the bore. `outer_tolerance` and the like give the output's budget.
-    """
-    given = _given(options)
-    if item is None:
-        if missing := [name for name in ("outer", "torque") if name not in given]:
-            raise InputError(f"'{missing[0]}' is missing. Give --{missing[0]}, or the ID of a stored transducer.")
-    else:
-        stored = _opened(lab).items.get(item)
-        item, given = stored.id, _given({"torque": greatest_torque(stored)}) | design_of(stored) | given
-        if missing := [name for name in ("outer", "inner") if name not in given]:
-            raise stored.lacks(*missing)
-        if "torque" not in given:
-            raise InputError(f"item {item} has no range in a unit of torque. Give --torque.")
-    loaded = parse(LoadedShaft, given)
-    found, budget = check_shaft(loaded), output_budget(loaded)
-    return Report(
-        calculation="torque check",
-        inputs=loaded.model_dump(exclude_none=True),
+
+class _Checked(NamedTuple):
+    request: ShaftCheckRequest
+    check: ShaftCheck
+    budget: OutputBudget | None
+
+
+class _LaidOut(NamedTuple):
+    plan: SeriesPlan
+    sizes: Sequence[Size]
+
+
+class _Selected(NamedTuple):
+    selection: Selection
+    among: SeriesPlan | Stock
+
+
+class _Ranked(NamedTuple):
+    concepts: Sequence[RatedConcept]
+    criteria: Sequence[Criterion]
+    file: str | None
+
+
+def _check(request: ShaftCheckRequest, workspace: Workspace) -> Outcome[_Checked]:
+    if request.item:
+        request = _completed_from(workspace.item(request.item), request)
+    assert request.outer and request.torque  # the request has them, unless it names an item, which then has
+    check = check_shaft(request, request.outer, request.inner, request.torque)
+    budget = output_budget(request, check)
+    return Outcome(
+        findings=_Checked(request, check, budget),
         result={
-            **asdict(found),
+            **asdict(check),
             "budget": budget and budget.result.model_dump(mode="json"),
             "worst_case": budget and budget.worst_case,
         },
-        describe=lambda: check_document(loaded, found, budget, item),
-        warnings=list(check_warnings(loaded, found, budget)),
-        subject=Subject("item", item) if item else None,
+        inputs=request.model_dump(exclude_none=True, exclude={"item"}),
+        warnings=list(check_warnings(request, check, budget)),
+        subject=Subject("item", request.item) if request.item else None,
     )
 
 
-def series(*, min_torque: float, max_torque: float, fit: bool = False, **options: float | None) -> Report:
-    """A size range. It also takes `overlap`, `anchor` and `bore_ratio`."""
-    plan = parse(SeriesPlan, {"min_torque": min_torque, "max_torque": max_torque, "fit": fit} | _given(options))
-    sizes = lay_out(plan)
-    return Report(
-        calculation="torque series",
-        inputs=plan.model_dump(),
-        result={
-            "step": plan.step,
-            "step_places": plan.step_places,
-            "steps": plan.steps,
-            "sizes": [asdict(size) for size in sizes],
-        },
-        describe=lambda: series_document(plan, sizes),
-        warnings=list(series_warnings(plan, sizes)),
+def _completed_from(item: Item, request: ShaftCheckRequest) -> ShaftCheckRequest:
+    """The request, with the item's data in place of whatever was not given."""
+    given = request.model_dump(exclude_unset=True)
+    keys = {"torque": register.greatest_torque(item), **register.design_of(item), **given, "item": item.id}
+    with Faults() as faults:
+        if missing := [name for name in ("outer", "inner") if name not in keys]:
+            faults.add(item.lacks(*missing))
+        if keys["torque"] is None:
+            cause = f"item {item.id} has no range in a unit of torque."
+            faults.add(InputError(cause, ("Give ", Option("torque"), "."), kind="missing"))
+        return parse(ShaftCheckRequest, keys)
+
+
+def _series(request: SizeRangeRequest, workspace: Workspace) -> Outcome[_LaidOut]:
+    sizes = lay_out(request)
+    result = {
+        "step": request.step,
+        "step_places": request.step_places,
+        "steps": request.steps,
+        "sizes": [asdict(size) for size in sizes],
+    }
+    if request.save:
+        items = register.items_of_sizes(request, sizes, request.prefix or register.DEFAULT_PREFIX)
+        try:
+            workspace.add_items(items)
+        except InputError as error:
+            raise error.amended(register.suggesting_another_prefix) from None
+        result["items"] = [item["id"] for item in items]
+    return Outcome(
+        findings=_LaidOut(request, sizes),
+        result=result,
+        inputs=request.model_dump(include=_PLAN_FIELDS),
+        warnings=list(series_warnings(request, sizes)),
     )
 
 
-def register_sizes(report: Report, *, lab: Lab, prefix: str = "TQ") -> list[str]:
-    """Enter the sizes of a `series` in the register, all or none, and return their IDs, such as TQ-500."""
-    if report.calculation != "torque series":
-        raise InputError(f"a report of {report.calculation} has no sizes. Pass the result of torque.series().")
-    if not prefix.strip():
-        raise InputError("prefix: it is empty. Give what the IDs start with, such as TQ.")
-    items = []
-    for size in report.result["sizes"]:
-        design, greatest = {**report.inputs, **size}, _digits(size["max_torque"])
-        items.append(
-            {
-                "id": f"{prefix.strip()}-{greatest}",
-                "kind": "instrument",
-                "name": f"Torque transducer {greatest} N·m",
-                "unit": "N·m",
-                "range_min": _digits(rounded_up(size["min_torque"])),
-                "range_max": greatest,
-                **{field: _digits(design[option]) for field, option in OPTIONS.items()},
-            }
-        )
-    try:
-        lab.items.add_all(items)
-    except InputError as error:
-        raise InputError(f"{error}\nNo size was entered. Where an ID is taken, --prefix gives others.") from None
-    return [item["id"] for item in items]
-
-
-def select(
-    *,
-    torque: float,
-    lab: Lab | None = None,
-    stored: bool | None = None,
-    on: datetime.date | str | None = None,
-    anticlockwise: bool = False,
-    **options: float | None,
-) -> Report:
-    """The smallest transducer for a torque: one of `lab` in calibration `on` a day, or a size of `series(**options)`.
-
-    Unless `stored` says which, it is the lab's where that has any and no option describes a size range.
-    """
-    use = parse(_Use, {"torque": torque, "on": on, "anticlockwise": anticlockwise})
-    given = _given(options)
-    if stored is None and (on or anticlockwise):
-        stored = True
-    if stored and given:
-        raise InputError(f"{next(iter(given))} describes a size range, and has no effect on stored ones. Leave it out.")
-    if stored is False and (on or anticlockwise):
-        raise InputError("--on and --anticlockwise have no effect on calculated sizes. Leave them out.")
+def _select(request: SelectionRequest, workspace: Workspace) -> Outcome[_Selected]:
     warnings = []
-    if stored or (stored is None and lab and not given):
-        from labqa.disciplines.torque.design.stock import take_stock
-
-        stock = take_stock(_opened(lab), use.torque, use.on, use.anticlockwise)
+    left_open = request.stored is None and not request.size_range_options
+    if request.needs_stored or (left_open and workspace.has_lab):
+        day = request.on or workspace.today
+        stock = take_stock(workspace, request.torque, day, anticlockwise=request.anticlockwise)
         if stock.candidates:
-            return _stored_selection(use, stock)
-        if stored:
+            return _selected_from_stock(request.torque, stock)
+        if request.needs_stored:
             raise LabqaError(
-                f"the lab has no torque transducer in calibration on {stock.day}. "
-                "Calibrate one, or choose among calculated sizes with --sizes."
+                f"the lab has no torque transducer in calibration on {day}.",
+                ("Calibrate one, or choose among calculated sizes with ", AMONG_SIZES, "."),
+                kind="not-found",
             )
         if stock.passed_over:
-            warnings.append(f"No stored transducer is in calibration on {stock.day}, so this is a calculated size.")
-    return _size_selection(use.torque, parse(SeriesPlan, _PUBLISHED_SPAN | given), warnings)
-
-
-def rank(
-    table: str | PathLike[str] | Mapping[str, Sequence[Any]] | Sequence[Any], *, options: ReadOptions | None = None
-) -> Report:
-    """Rate concepts from a file of scores, or from the same table as columns or rows."""
-    from labqa.core.readings import inline_readings
-    from labqa.disciplines.torque.design.score_sheet import read_scores
-    from labqa.files import read_readings
-
-    if isinstance(table, str | PathLike):
-        sheet = read_readings(table, options)
-        title = sheet.file
-    else:
-        with located("the table"):
-            sheet, title = inline_readings(table, "the table"), None
-    concepts, criteria = read_scores(sheet)
-    rated = rate(concepts, criteria)
-    best = [concept.name for concept in rated if concept.rank == 1]
-    return Report(
-        calculation="torque rank",
-        inputs={"concepts": concepts, "criteria": [asdict(criterion) for criterion in criteria]},
-        result={"concepts": [asdict(concept) for concept in rated], "best": best},
-        describe=lambda: rating_document(rated, criteria, title),
-        warnings=[] if best else ["Every concept scores 0 on a required criterion, and is ruled out."],
+            warnings.append(
+                Caution(
+                    "none-in-calibration",
+                    "No stored transducer is in calibration on {date}, so this is a calculated size.",
+                    date=day,
+                )
+            )
+    selection = choose(sizes_as_candidates(request, request.torque), request.torque)
+    return Outcome(
+        findings=_Selected(selection, request),
+        result=_selection_result(selection, passed_over=[]),
+        inputs={"torque": request.torque, **request.model_dump(include=_PLAN_FIELDS)},
+        warnings=[*warnings, *selection_warnings(selection)],
     )
 
 
-def _size_selection(torque: float, plan: SeriesPlan, warnings: Sequence[str]) -> Report:
-    candidates = [
-        Candidate(
-            size=size.size,
-            min_torque=size.min_torque,
-            max_torque=size.max_torque,
-            inner=size.inner,
-            outer=size.outer,
-            output=plan.output(Shaft(size.outer, size.inner), torque),
-        )
-        for size in lay_out(plan)
-    ]
-    selection = choose(candidates, torque)
-    return Report(
-        calculation="torque select",
-        inputs={"torque": torque, **plan.model_dump()},
-        result=_selection_result(selection),
-        describe=lambda: size_selection_document(selection, plan),
-        warnings=[*warnings, *_selection_warnings(selection)],
-    )
-
-
-def _stored_selection(use: _Use, stock: Stock) -> Report:
-    selection = choose(stock.candidates, use.torque)
-    return Report(
-        calculation="torque select",
-        inputs={**use.model_dump(), "on": stock.day, "candidates": list(map(asdict, selection.candidates))},
-        result=_selection_result(selection) | {"passed_over": [item for item, _ in stock.passed_over]},
-        describe=lambda: stored_selection_document(selection, stock.day, use.anticlockwise, stock.passed_over),
-        warnings=_selection_warnings(selection),
+def _selected_from_stock(torque: float, stock: Stock) -> Outcome[_Selected]:
+    selection = choose(stock.candidates, torque)
+    return Outcome(
+        findings=_Selected(selection, stock),
+        result=_selection_result(selection, passed_over=[item for item, _ in stock.passed_over]),
+        inputs={
+            "torque": torque,
+            "on": stock.day,
+            "anticlockwise": stock.anticlockwise,
+            "candidates": [asdict(candidate) for candidate in selection.candidates],
+        },
+        warnings=list(selection_warnings(selection)),
         subject=Subject("item", str(selection.chosen.item)),
     )
 
 
-def _selection_result(selection: Selection) -> dict[str, Any]:
-    figures = {"utilisation": selection.utilisation, "below_least": selection.below_least, "passed_over": []}
-    return {"torque": selection.torque, **asdict(selection.chosen), **figures}
+def _selection_result(selection: Selection, passed_over: list[str]) -> dict[str, Any]:
+    return {
+        "torque": selection.torque,
+        **asdict(selection.chosen),
+        "utilisation": selection.utilisation,
+        "below_least": selection.below_least,
+        "passed_over": passed_over,
+    }
 
 
-def _selection_warnings(selection: Selection) -> list[str]:
-    chosen = selection.chosen
-    if not selection.below_least:
-        return []
-    return [
-        f"{selection.torque:.12g} N·m is below the least torque of {chosen.item or f'size {chosen.size}'}, "
-        f"{rounded_up(chosen.min_torque):g} N·m."
-    ]
+def _rank(request: ConceptRatingRequest, workspace: Workspace) -> Outcome[_Ranked]:
+    if isinstance(request.table, str | PathLike):
+        sheet = workspace.table(request.table)
+        file = sheet.file
+    else:
+        with located("the table"):
+            sheet, file = inline_readings(request.table, "the table"), None
+    concepts, criteria = read_scores(sheet)
+    rated = rate(concepts, criteria)
+    best = [concept.name for concept in rated if concept.rank == 1]
+    none_left = Caution("all-ruled-out", "Every concept scores 0 on a required criterion, and is ruled out.")
+    return Outcome(
+        findings=_Ranked(rated, criteria, file),
+        result={"concepts": [asdict(concept) for concept in rated], "best": best},
+        inputs={"concepts": concepts, "criteria": [asdict(criterion) for criterion in criteria]},
+        warnings=[] if best else [none_left],
+    )
 
 
-def _given(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if value is not None}
-
-
-def _opened(lab: Lab | None) -> Lab:
-    if lab is None:
-        raise LabqaError("a stored transducer needs its lab. Pass lab=Lab(...).")
-    return lab
-
-
-def _digits(number: float) -> str:
-    return f"{Decimal(f'{number:.12g}'):f}"
+CHECK = Calculation(
+    name="torque check",
+    summary="The stress, strain and bridge output of one measuring shaft, or the bore that it should have.",
+    example="--outer 37.5 --inner 33.5 --torque 500",
+    input_model=ShaftCheckRequest,
+    run=_check,
+    describe=lambda outcome: check_document(*outcome.findings),
+)
+SERIES = Calculation(
+    name="torque series",
+    summary="A range of similar sizes on preferred numbers that covers a span of torques.",
+    example="--min 10 --max 20000 --fit",
+    input_model=SizeRangeRequest,
+    run=_series,
+    describe=lambda outcome: series_document(*outcome.findings),
+    rows=lambda result: result["sizes"],
+    can_save=False,
+)
+SELECT = Calculation(
+    name="torque select",
+    summary="The smallest calculated size, or stored transducer in calibration, that a torque does not overload.",
+    example="--torque 420",
+    input_model=SelectionRequest,
+    run=_select,
+    describe=lambda outcome: selection_document(*outcome.findings),
+)
+RANK = Calculation(
+    name="torque rank",
+    summary="Rate design concepts by weighted scores from 0 (useless) to 4 (ideal).",
+    example="concepts.csv",
+    input_model=ConceptRatingRequest,
+    run=_rank,
+    describe=lambda outcome: rating_document(*outcome.findings),
+    reads_tables=True,
+    rows=lambda result: result["concepts"],
+    can_save=False,
+)

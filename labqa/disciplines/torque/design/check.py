@@ -1,86 +1,87 @@
-"""One shaft under one torque: its stress and output, or the bore that it should have."""
+"""The check of one shaft under one torque: its stress and its output, or the bore that it should have."""
 
 from dataclasses import dataclass
 from itertools import count
-from typing import Annotated, Self
+from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
 
-from labqa.disciplines.torque.design import preferred
-from labqa.disciplines.torque.design.shaft import (
-    Bore,
-    DesignBasis,
-    Diameter,
-    Shaft,
-    Torque,
-    at_most,
-    check_bore,
-    section_modulus,
-    shear_stress,
-)
-from labqa.errors import InputError
-
-TOLERANCED = ("outer", "inner", "elastic_modulus", "poisson_ratio", "gauge_factor")
+from labqa.core.fields import Positional, Spelled, described
+from labqa.core.schema import Label, Real
+from labqa.disciplines.torque.design import formulas, preferred
+from labqa.disciplines.torque.design.shaft import DesignBasis, Shaft, Torque, at_most, check_bore
+from labqa.errors import InField, InputError
+from labqa.text import Option
 
 
-def _tolerance(typed: str) -> str:
+def _checked_tolerance(typed: str) -> str:
     try:
         if 0 <= float(typed.removesuffix("%")) < 1e9:
             return typed
     except ValueError:
         pass
-    raise ValueError(f"'{typed}' is not a tolerance. Give the ± limit without a sign or unit, like 0.02, or like 1%")
+    raise InputError(
+        f"'{typed}' is not a tolerance.", "Give the ± limit without a sign or unit, like 0.02, or like 1%."
+    )
 
 
-Tolerance = Annotated[str, BeforeValidator(lambda typed: str(typed).strip()), AfterValidator(_tolerance)]
-"""A ± limit, in the quantity's unit or in percent of it."""
+_Tolerance = Annotated[str, BeforeValidator(lambda typed: str(typed).strip()), AfterValidator(_checked_tolerance)]
+"""A ± limit, in the quantity's unit or in percent of the quantity."""
+_LIMIT = Spelled(placeholder="LIMIT")
 
 
-class LoadedShaft(DesignBasis):
-    """With no `inner`, the bore is the unknown."""
+def _tolerance_of(quantity: str, unit: str | None = None) -> Any:
+    return described(
+        f"Tolerance of {quantity}",
+        f"The ± limit of {quantity}, as a number or like 1%.",
+        unit=unit,
+        group="Tolerances, for a budget of the output",
+    )
 
-    outer: Diameter
-    inner: Bore | None = None
-    torque: Torque
-    outer_tolerance: Tolerance | None = None
-    inner_tolerance: Tolerance | None = None
-    elastic_modulus_tolerance: Tolerance | None = None
-    poisson_ratio_tolerance: Tolerance | None = None
-    gauge_factor_tolerance: Tolerance | None = None
 
-    @model_validator(mode="after")
-    def _has_a_wall(self) -> Self:
-        if self.inner is not None:
-            check_bore(self.outer, self.inner)
-        return self
+class ShaftCheckRequest(DesignBasis):
+    item: Annotated[
+        Label | None,
+        described("Transducer", "The ID of a stored transducer. Any other value that is given replaces its data."),
+        Positional(placeholder="ITEM"),
+    ] = None
+    outer: Annotated[
+        Annotated[Real, Field(ge=0.01, le=100_000)] | None,
+        described("Outer diameter", "The outer diameter of the shaft.", unit="mm"),
+    ] = None
+    inner: Annotated[
+        Annotated[Real, Field(ge=0, le=100_000)] | None,
+        described("Bore", "The bore, or 0 for a solid shaft. Leave it out to solve for the widest bore.", unit="mm"),
+    ] = None
+    torque: Annotated[
+        Torque | None,
+        described("Torque", "The torque. For a stored transducer, the default is the top of its range.", unit="N·m"),
+    ] = None
+    outer_tolerance: Annotated[_Tolerance | None, _tolerance_of("the outer diameter", "mm"), _LIMIT] = None
+    inner_tolerance: Annotated[_Tolerance | None, _tolerance_of("the bore", "mm"), _LIMIT] = None
+    elastic_modulus_tolerance: Annotated[_Tolerance | None, _tolerance_of("the elastic modulus", "N/mm²"), _LIMIT] = (
+        None
+    )
+    poisson_ratio_tolerance: Annotated[_Tolerance | None, _tolerance_of("Poisson's ratio"), _LIMIT] = None
+    gauge_factor_tolerance: Annotated[_Tolerance | None, _tolerance_of("the gauge factor"), _LIMIT] = None
 
-    def shaft(self) -> Shaft:
-        inner = self.widest_bore(self.outer, self.torque) if self.inner is None else self.inner
-        if inner is None:
-            enough = preferred.number_at(preferred.place_at_or_below(self.solid_diameter(self.torque)) + 1)
+    @field_validator("outer", "torque")
+    @classmethod
+    def _given_unless_stored(cls, value: float | None, info: ValidationInfo) -> float | None:
+        if value is None and "item" in info.data and info.data["item"] is None:
             raise InputError(
-                f"outer: even with no bore, {self.outer:g} mm gives more than {self.ceiling:g} mV/V at "
-                f"{self.torque:g} N·m. Take {enough:g} mm or more."
+                "the value is missing.",
+                ("Give ", Option(str(info.field_name)), ", or the ID of a stored transducer."),
+                kind="missing",
             )
-        if self.inner is None and self.outer - inner < 1e-4 * self.outer:
-            raise InputError(
-                f"outer: at {self.outer:g} mm, {self.torque:g} N·m would need a wall too thin to be made. "
-                f"Take a diameter near {1.4 * self.solid_diameter(self.torque):.3g} mm."
-            )
-        return Shaft(self.outer, inner)
+        return value
 
-    def nominals(self) -> dict[str, float]:
-        return {name: self.shaft().inner if name == "inner" else getattr(self, name) for name in TOLERANCED}
-
-    def half_widths(self) -> dict[str, float]:
-        """The tolerances that were given, each in its quantity's unit."""
-        typed = {name: getattr(self, f"{name}_tolerance") for name in TOLERANCED}
-        nominals = self.nominals()
-        return {
-            name: float(text[:-1]) * nominals[name] / 100 if text.endswith("%") else float(text)
-            for name, text in typed.items()
-            if text is not None
-        }
+    @field_validator("inner")
+    @classmethod
+    def _leaves_a_wall(cls, inner: float | None, info: ValidationInfo) -> float | None:
+        if inner is not None and (outer := info.data.get("outer")):
+            check_bore(outer, inner)
+        return inner
 
 
 @dataclass(frozen=True)
@@ -96,6 +97,8 @@ class PreferredPair:
 
 @dataclass(frozen=True)
 class ShaftCheck:
+    """`pairs` is None unless the bore was solved for."""
+
     outer: float
     inner: float
     torque: float
@@ -108,36 +111,58 @@ class ShaftCheck:
     pairs: list[PreferredPair] | None
 
 
-def check_shaft(loaded: LoadedShaft) -> ShaftCheck:
-    shaft = loaded.shaft()
-    strain, output = loaded.strain(shaft, loaded.torque), loaded.output(shaft, loaded.torque)
-    # A solved bore meets its limit by construction; the fourth root and power would only add float noise to that.
-    solved = loaded.inner is None
+def check_shaft(basis: DesignBasis, outer: float, inner: float | None, torque: float) -> ShaftCheck:
+    """If `inner` is None, the shaft gets the widest bore that the design basis allows."""
+    solved = inner is None
+    shaft = Shaft(outer, _solved_bore(basis, outer, torque) if inner is None else inner)
+    strain, output = basis.strain(shaft, torque), basis.output(shaft, torque)
+    # A solved bore meets its limit exactly, so the rounding errors of the calculation must not decide otherwise.
     return ShaftCheck(
         outer=shaft.outer,
         inner=shaft.inner,
-        torque=loaded.torque,
-        section_modulus=section_modulus(shaft.outer, shaft.inner),
-        shear_stress=shear_stress(loaded.torque, shaft.outer, shaft.inner),
+        torque=torque,
+        section_modulus=formulas.section_modulus(shaft.outer, shaft.inner),
+        shear_stress=formulas.shear_stress(torque, shaft.outer, shaft.inner),
         strain=strain,
         output=output,
-        within_band=loaded.in_band(loaded.ceiling if solved else output),
-        within_strain=solved or at_most(strain, loaded.max_strain),
-        pairs=preferred_pairs(loaded, loaded.torque, shaft) if solved else None,
+        within_band=basis.in_band(basis.allowed_output if solved else output),
+        within_strain=solved or at_most(strain, basis.max_strain),
+        pairs=_preferred_pairs(basis, torque, shaft) if solved else None,
     )
 
 
-def preferred_pairs(basis: DesignBasis, torque: float, solved: Shaft) -> list[PreferredPair]:
+def _solved_bore(basis: DesignBasis, outer: float, torque: float) -> float:
+    inner = basis.widest_bore(outer, torque)
+    if inner is None:
+        enough = preferred.number_at(preferred.place_at_or_below(basis.thinnest_diameter(torque)) + 1)
+        raise InputError(
+            f"even with no bore, a shaft of {outer:g} mm gives more than {basis.allowed_output:g} mV/V at "
+            f"{torque:g} N·m.",
+            f"Take {enough:g} mm or more.",
+            kind="no-solution",
+            place=InField("outer"),
+        )
+    if outer - inner < 1e-4 * outer:
+        raise InputError(
+            f"for {torque:g} N·m, a shaft of {outer:g} mm would need a wall too thin to be made.",
+            f"Take a diameter near {1.4 * basis.thinnest_diameter(torque):.3g} mm.",
+            kind="no-solution",
+            place=InField("outer"),
+        )
+    return inner
+
+
+def _preferred_pairs(basis: DesignBasis, torque: float, solved: Shaft) -> list[PreferredPair]:
     """Each R40 outer diameter with the widest R40 bore that keeps the output in the band, least rounding first."""
     pairs = []
-    for place in count(preferred.place_at_or_below(basis.solid_diameter(torque))):
+    for place in count(preferred.place_at_or_below(basis.thinnest_diameter(torque))):
         outer = preferred.number_at(place)
-        # Neighbours in R40 differ by 5 % at least, so no pair with this or a larger diameter has a thinner wall.
+        # Neighbours in R40 differ by at least 5 %. Once even that wall is too stiff, so is every larger pair.
         if basis.output(Shaft(outer, 0.951 * outer), torque) < basis.output_min:
             break
-        if exact := basis.widest_bore(outer, torque):
-            shaft = Shaft(outer, preferred.number_at(min(preferred.place_at_or_below(exact), place - 1)))
+        if widest := basis.widest_bore(outer, torque):
+            shaft = Shaft(outer, preferred.number_at(min(preferred.place_at_or_below(widest), place - 1)))
             if basis.in_band(output := basis.output(shaft, torque)):
-                rounding = abs(outer - solved.outer) + abs(shaft.inner - solved.inner)
+                rounding = formulas.rounding(outer, shaft.inner, solved.outer, solved.inner)
                 pairs.append(PreferredPair(outer, shaft.inner, rounding, basis.strain(shaft, torque), output))
     return sorted(pairs, key=lambda pair: pair.rounding)

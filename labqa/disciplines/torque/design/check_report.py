@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 
 from labqa.core.blocks.results import stated
 from labqa.disciplines.torque.design.blocks import OUTPUT_AXIS, TORQUE_AXIS, basis_blocks, between, output_band
-from labqa.disciplines.torque.design.check import LoadedShaft, PreferredPair, ShaftCheck
+from labqa.disciplines.torque.design.check import PreferredPair, ShaftCheck, ShaftCheckRequest
+from labqa.disciplines.torque.design.formulas import bridge_output
 from labqa.disciplines.torque.design.output_budget import OutputBudget
-from labqa.disciplines.torque.design.shaft import bridge_output
+from labqa.disciplines.torque.design.shaft import DesignBasis
 from labqa.documents import (
     Bars,
     Block,
@@ -25,6 +26,8 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
+from labqa.text.caution import Caution
+from labqa.units.floats import tidy
 
 _INPUTS = {
     "outer": Phrase("Outer diameter"),
@@ -35,25 +38,39 @@ _INPUTS = {
 }
 
 
-def check_warnings(loaded: LoadedShaft, check: ShaftCheck, budget: OutputBudget | None) -> Iterator[str]:
-    band = f"the band of {loaded.output_min:g} to {loaded.output_max:g} mV/V"
+def check_warnings(basis: DesignBasis, check: ShaftCheck, budget: OutputBudget | None) -> Iterator[Caution]:
+    band = between(basis.output_min, basis.output_max, "mV/V")
     if not check.within_band:
-        yield f"The output of {check.output:.4g} mV/V is outside {band}."
+        output = Number.significant(check.output, 4, "mV/V")
+        yield Caution("outside-band", "The output of {output} is outside the band of {band}.", output=output, band=band)
     if not check.within_strain:
-        yield f"The strain of {check.strain:.1f} µm/m exceeds the limit of {loaded.max_strain:g} µm/m."
+        yield Caution(
+            "overstrained",
+            "The strain of {strain} exceeds the limit of {limit}.",
+            strain=Number.fixed(check.strain, 1, "µm/m"),
+            limit=Number.plain(basis.max_strain, "µm/m"),
+        )
     if check.pairs == []:
-        yield f"No pair of preferred numbers gives an output in {band}."
-    if budget:
-        if check.within_band and not budget.worst_case_allowed:
-            low, high = budget.worst_case
-            yield (
-                f"Within the tolerances the output can run from {low:.4g} to {high:.4g} mV/V, "
-                f"which leaves {band} or exceeds the strain limit."
-            )
-        yield from budget.warnings
+        yield Caution(
+            "no-preferred-pair", "No pair of preferred numbers gives an output in the band of {band}.", band=band
+        )
+    if budget and check.within_band and not budget.worst_case_allowed:
+        yield Caution(
+            "worst-case-beyond-limits",
+            "Within the tolerances, the output can range from {outputs}. In the worst case, the shaft leaves the band "
+            "of {band} or exceeds the strain limit.",
+            outputs=_worst_case(budget),
+            band=band,
+        )
+    if budget and budget.result.first_order_wrong:
+        yield Caution(
+            "not-linear",
+            "The output is not linear within these tolerances, so the first-order budget does not hold. "
+            "Use the worst case instead.",
+        )
 
 
-def check_document(loaded: LoadedShaft, check: ShaftCheck, budget: OutputBudget | None, item: str | None) -> Document:
+def check_document(request: ShaftCheckRequest, check: ShaftCheck, budget: OutputBudget | None) -> Document:
     solved = check.pairs is not None
     fields: list[tuple[Text, Text]] = [
         (Phrase("Torque *T*"), Number.plain(check.torque, "N·m")),
@@ -66,21 +83,21 @@ def check_document(loaded: LoadedShaft, check: ShaftCheck, budget: OutputBudget 
         (Phrase("Strain *ε*"), Number.significant(check.strain, 4, "µm/m")),
         (Phrase("Bridge output"), Number.significant(check.output, 4, "mV/V")),
     ]
-    blocks: list[Block] = [_banner(loaded, check, budget), Fields(fields), _plot(loaded, check, budget)]
+    blocks: list[Block] = [_banner(request, check, budget), Fields(fields), _plot(request, check, budget)]
     if check.pairs is not None:
         blocks += [Heading(Phrase("Preferred diameters")), _pairs_block(check.pairs)]
     if budget:
-        blocks += _budget_blocks(loaded, budget)
-    return Document(Phrase("Check of a measuring shaft"), [*blocks, *basis_blocks(loaded)], item)
+        blocks += _budget_blocks(budget)
+    return Document(Phrase("Check of a measuring shaft"), [*blocks, *basis_blocks(request)], request.item)
 
 
-def _banner(loaded: LoadedShaft, check: ShaftCheck, budget: OutputBudget | None) -> VerdictBanner:
+def _banner(basis: DesignBasis, check: ShaftCheck, budget: OutputBudget | None) -> VerdictBanner:
     detail = Phrase(
         "Output {output}, band {band}. Strain {strain}, limit {limit}.",
         output=Number.significant(check.output, 4, "mV/V"),
-        band=between(loaded.output_min, loaded.output_max, "mV/V"),
+        band=between(basis.output_min, basis.output_max, "mV/V"),
         strain=Number.significant(check.strain, 4, "µm/m"),
-        limit=Number.plain(loaded.max_strain, "µm/m"),
+        limit=Number.plain(basis.max_strain, "µm/m"),
     )
     if not check.within_strain:
         return VerdictBanner(Phrase("The strain exceeds its limit"), "bad", detail)
@@ -91,19 +108,19 @@ def _banner(loaded: LoadedShaft, check: ShaftCheck, budget: OutputBudget | None)
     return VerdictBanner(Phrase("Output and strain are within their limits"), "good", detail)
 
 
-def _plot(loaded: LoadedShaft, check: ShaftCheck, budget: OutputBudget | None) -> Plot:
-    reach = 1.2 * check.torque
+def _plot(basis: DesignBasis, check: ShaftCheck, budget: OutputBudget | None) -> Plot:
+    right_edge = 1.2 * check.torque
     spread = [float(budget.result.stated_uncertainty)] if budget else None
     return Plot(
         TORQUE_AXIS,
         OUTPUT_AXIS,
         [
-            output_band(loaded, 0, reach),
-            Rule("y", bridge_output(loaded.max_strain, loaded.gauge_factor), Phrase("Strain limit")),
-            Line([0, reach], [0, 1.2 * check.output], Phrase("This shaft")),
+            output_band(basis, 0, right_edge),
+            Rule("y", bridge_output(basis.max_strain, basis.gauge_factor), Phrase("Strain limit")),
+            Line([0, right_edge], [0, 1.2 * check.output], Phrase("This shaft")),
             Points([check.torque], [check.output], Phrase("Torque asked for"), spread=spread),
         ],
-        x_range=(0, reach),
+        x_range=(0, right_edge),
     )
 
 
@@ -131,8 +148,15 @@ def _pairs_block(pairs: Sequence[PreferredPair]) -> Block:
     return Table(columns, rows, caption, emphasised=[0])
 
 
-def _budget_blocks(loaded: LoadedShaft, budget: OutputBudget) -> list[Block]:
-    lines, half_widths = budget.result.contributions, loaded.half_widths()
+def _worst_case(budget: OutputBudget) -> Phrase:
+    low, high = budget.worst_case
+    return Phrase(
+        "{least} to {greatest}", least=Number.significant(low, 4), greatest=Number.significant(high, 4, "mV/V")
+    )
+
+
+def _budget_blocks(budget: OutputBudget) -> list[Block]:
+    lines = budget.result.contributions
     columns = [
         Column(Phrase("Quantity")),
         Column(Phrase("Unit")),
@@ -146,19 +170,16 @@ def _budget_blocks(loaded: LoadedShaft, budget: OutputBudget) -> list[Block]:
         [
             _INPUTS[line.name],
             line.unit,
-            Number.plain(float(f"{line.value:.7g}")),
-            Number.plain(float(f"{half_widths[line.name]:.4g}")),
+            Number.plain(tidy(line.value, 7)),
+            Number.plain(tidy(budget.half_widths[line.name], 4)),
             Number.significant(line.standard_uncertainty, 3),
             Number.significant(line.contribution or 0.0, 3),
             Number.fixed(line.index or 0.0, 1),
         ]
         for line in lines
     ]
-    low, high = budget.worst_case
     factor = Phrase("*k* = {k}", k=Number.fixed(budget.result.coverage_factor, 2))
-    worst_case = Phrase(
-        "{least} to {greatest}", least=Number.significant(low, 4), greatest=Number.significant(high, 4, "mV/V")
-    )
+    worst_case = _worst_case(budget)
     return [
         Heading(Phrase("Budget of the output")),
         Fields([(Phrase("Bridge output"), (stated(budget.result), ", ", factor)), (Phrase("Worst case"), worst_case)]),

@@ -1,4 +1,4 @@
-"""What the tolerances of diameters and constants do to a shaft's output."""
+"""How the tolerances of a shaft's diameters and constants affect its output."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -7,43 +7,48 @@ from typing import Any
 from labqa import gum
 from labqa.core.results import Result
 from labqa.core.rules import Rules
-from labqa.disciplines.torque.design.check import LoadedShaft
-from labqa.disciplines.torque.design.shaft import at_most, bridge_output, shear_stress, strain
-from labqa.errors import InputError
+from labqa.disciplines.torque.design import formulas
+from labqa.disciplines.torque.design.check import ShaftCheck, ShaftCheckRequest
+from labqa.disciplines.torque.design.shaft import at_most
+from labqa.errors import Faults, InField, InputError
+from labqa.text import Option
 
 _UNITS = {"outer": "mm", "inner": "mm", "elastic_modulus": "N/mm²"}
-_WEAKENS = {"outer": -1, "inner": 1, "elastic_modulus": -1, "poisson_ratio": 1, "gauge_factor": 1}
-"""The sign of the change that raises the output. It is monotonic in each, so two corners bound it."""
+_RAISES_THE_OUTPUT = {"outer": -1, "inner": 1, "elastic_modulus": -1, "poisson_ratio": 1, "gauge_factor": 1}
+"""The sign of the change that raises the output. The output is monotonic in each, so two cases bound it."""
 
 
 @dataclass(frozen=True)
 class OutputBudget:
+    """`half_widths` are the tolerances in their quantities' units. `worst_case` is the least and greatest output."""
+
     result: Result
+    half_widths: Mapping[str, float]
     worst_case: tuple[float, float]
     worst_case_allowed: bool
-    warnings: tuple[str, ...]
 
 
-def output_budget(loaded: LoadedShaft) -> OutputBudget | None:
-    """None where no tolerance is given."""
-    nominals, half_widths = loaded.nominals(), loaded.half_widths()
+def output_budget(request: ShaftCheckRequest, check: ShaftCheck) -> OutputBudget | None:
+    """The budget of the checked shaft's output, or None if the request gives no tolerance."""
+    quantities = {
+        "outer": (check.outer, request.outer_tolerance),
+        "inner": (check.inner, request.inner_tolerance),
+        "elastic_modulus": (request.elastic_modulus, request.elastic_modulus_tolerance),
+        "poisson_ratio": (request.poisson_ratio, request.poisson_ratio_tolerance),
+        "gauge_factor": (request.gauge_factor, request.gauge_factor_tolerance),
+    }
+    nominals = {name: nominal for name, (nominal, _) in quantities.items()}
+    half_widths = {name: _half_width(typed, nominal) for name, (nominal, typed) in quantities.items() if typed}
     if not half_widths:
         return None
-    stiffest, weakest = (
-        {name: max(0.0, value + side * _WEAKENS[name] * half_widths.get(name, 0.0)) for name, value in nominals.items()}
-        for side in (-1, 1)
-    )
-    for name, half_width in half_widths.items():
-        if half_width and half_width >= nominals[name]:
-            raise InputError(f"{name}_tolerance: ±{half_width:g} is not less than {name} itself. Narrow it.")
-    if weakest["inner"] >= weakest["outer"]:
-        raise InputError("outer_tolerance and inner_tolerance: at their limits there is no wall left. Narrow them.")
+    stiffest, weakest = (_at_the_limits(nominals, half_widths, side) for side in (-1, 1))
+    _check_tolerances(nominals, half_widths, leave_a_wall=weakest["inner"] < weakest["outer"])
 
     def measure(varied: Mapping[str, Any]) -> dict[str, float]:
         at = {**nominals, **varied}
-        stress = shear_stress(loaded.torque, at["outer"], at["inner"])
-        gauge_strain = strain(stress, at["elastic_modulus"], at["poisson_ratio"])
-        return {"strain": gauge_strain, "output": bridge_output(gauge_strain, at["gauge_factor"])}
+        stress = formulas.shear_stress(check.torque, at["outer"], at["inner"])
+        strain = formulas.strain(stress, at["elastic_modulus"], at["poisson_ratio"])
+        return {"strain": strain, "output": formulas.bridge_output(strain, at["gauge_factor"])}
 
     inputs = {
         name: gum.Input.rectangular(nominals[name], half_width, unit=_UNITS.get(name))
@@ -51,8 +56,36 @@ def output_budget(loaded: LoadedShaft) -> OutputBudget | None:
     }
     rules = Rules()
     budget = rules.evaluate(gum.Model.from_function(measure, ["output"], units={"output": "mV/V"}), inputs)
-    result = rules.state(budget, "output")
     low, high = measure(stiffest)["output"], measure(weakest)["output"]
-    allowed = loaded.in_band(low) and loaded.in_band(high) and at_most(measure(weakest)["strain"], loaded.max_strain)
-    too_wide = "The tolerances are too wide for a first-order budget. Go by the worst case."
-    return OutputBudget(result, (low, high), allowed, (too_wide,) if result.first_order_wrong else ())
+    allowed = request.in_band(low) and request.in_band(high) and at_most(measure(weakest)["strain"], request.max_strain)
+    return OutputBudget(rules.state(budget, "output"), half_widths, (low, high), allowed)
+
+
+def _half_width(tolerance: str, nominal: float) -> float:
+    return float(tolerance[:-1]) * nominal / 100 if tolerance.endswith("%") else float(tolerance)
+
+
+def _at_the_limits(nominals: Mapping[str, float], half_widths: Mapping[str, float], side: int) -> dict[str, float]:
+    """Each quantity at the limit that raises the output if `side` is 1, or that lowers it if `side` is −1."""
+    return {
+        name: max(0.0, nominal + side * _RAISES_THE_OUTPUT[name] * half_widths.get(name, 0.0))
+        for name, nominal in nominals.items()
+    }
+
+
+def _check_tolerances(nominals: Mapping[str, float], half_widths: Mapping[str, float], *, leave_a_wall: bool) -> None:
+    too_wide = [name for name, half_width in half_widths.items() if half_width and half_width >= nominals[name]]
+    with Faults() as faults:
+        for name in too_wide:
+            error = InputError(
+                f"±{half_widths[name]:g} is not less than the value itself, which is {nominals[name]:g}.",
+                "Give a smaller tolerance.",
+                kind="out-of-range",
+            )
+            faults.add(error, InField(f"{name}_tolerance"))
+        if not leave_a_wall and {"outer", "inner"}.isdisjoint(too_wide):
+            raise InputError(
+                "with both diameters at their tolerance limits, the shaft has no wall left.",
+                ("Reduce ", Option("outer_tolerance"), " or ", Option("inner_tolerance"), "."),
+                kind="conflict",
+            )

@@ -1,12 +1,11 @@
 """Rating design concepts by weighted scores."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-BEST_SCORE = 4
+from labqa.disciplines.torque.design import formulas
 
 
 @dataclass(frozen=True)
@@ -22,7 +21,7 @@ class Criterion:
 
 @dataclass(frozen=True)
 class RatedConcept:
-    """`value` is from the technical criteria. Equal concepts share a rank, and one that is ruled out has none."""
+    """`value` is the technical value. Concepts of equal value share a rank, and one that is ruled out has no rank."""
 
     name: str
     value: float
@@ -34,23 +33,25 @@ class RatedConcept:
 
 
 def rate(concepts: Sequence[str], criteria: Sequence[Criterion]) -> list[RatedConcept]:
-    """The concepts in their given order. With economic criteria they rank by the geometric mean of both values."""
+    """Rate the concepts, and keep their order. If there are economic criteria, the overall value decides the rank."""
     indices = range(len(concepts))
     technical = [criterion for criterion in criteria if not criterion.economic]
     economic = [criterion for criterion in criteria if criterion.economic]
-    # Fractions, so that a tie does not depend on the order in which weights were added.
     values = [_value(technical, index) for index in indices]
     economic_values = [_value(economic, index) for index in indices] if economic else values
-    merits = [value * economic_value for value, economic_value in zip(values, economic_values, strict=True)]
+    # The squares of the overall values are exact fractions, so the ranks are taken from them.
+    squares = [value * economic_value for value, economic_value in zip(values, economic_values, strict=True)]
     unmet = [[each.name for each in criteria if each.required and each.scores[index] == 0] for index in indices]
-    contenders = [merits[index] for index in indices if not unmet[index]]
+    contenders = [squares[index] for index in indices if not unmet[index]]
     return [
         RatedConcept(
             name=concepts[index],
             value=float(values[index]),
             economic_value=float(economic_values[index]) if economic else None,
-            overall_value=math.sqrt(merits[index]) if economic else float(values[index]),
-            rank=None if unmet[index] else 1 + sum(merit > merits[index] for merit in contenders),
+            overall_value=formulas.overall_value(values[index], economic_values[index])
+            if economic
+            else float(values[index]),
+            rank=None if unmet[index] else 1 + sum(other > squares[index] for other in contenders),
             ruled_out=bool(unmet[index]),
             ruled_out_by=unmet[index],
         )
@@ -59,6 +60,5 @@ def rate(concepts: Sequence[str], criteria: Sequence[Criterion]) -> list[RatedCo
 
 
 def _value(criteria: Sequence[Criterion], concept: int) -> Fraction:
-    """Σ w·score/(4·Σ w)."""
-    earned = sum(Fraction(criterion.weight) * Fraction(criterion.scores[concept]) for criterion in criteria)
-    return Fraction(earned) / (BEST_SCORE * sum(Fraction(criterion.weight) for criterion in criteria))
+    weights = [Fraction(criterion.weight) for criterion in criteria]
+    return formulas.concept_value(weights, [Fraction(criterion.scores[concept]) for criterion in criteria])

@@ -41,7 +41,7 @@ def rating_document(rated: Sequence[RatedConcept], criteria: Sequence[Criterion]
 
 
 def _three_places(value: float) -> Number:
-    """Half up: values such as 0.8125 are exact, and would be rounded to even."""
+    """A half is rounded up, so 0.8125 is shown as 0.813. Python's own rounding would give 0.812."""
     return Number.fixed(value + 1e-12, 3)
 
 

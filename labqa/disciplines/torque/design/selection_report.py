@@ -1,11 +1,12 @@
-"""The report on the choice of a transducer."""
+"""The report on the choice of a transducer, and its warning."""
 
-import datetime
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
-from labqa.disciplines.torque.design.blocks import TORQUE_AXIS, basis_blocks, between, rounded_up
+from labqa.disciplines.torque.design.blocks import TORQUE_AXIS, basis_blocks, between
+from labqa.disciplines.torque.design.formulas import utilisation
 from labqa.disciplines.torque.design.selection import Candidate, Selection
-from labqa.disciplines.torque.design.series import SeriesPlan
+from labqa.disciplines.torque.design.series import SeriesPlan, rounded_up
+from labqa.disciplines.torque.design.stock import Stock
 from labqa.documents import (
     Block,
     Column,
@@ -22,25 +23,35 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
+from labqa.text.caution import Caution
 
 _NEIGHBOURS_SHOWN = 3
 
 
-def size_selection_document(selection: Selection, plan: SeriesPlan) -> Document:
-    source = Phrase("the calculated size range for {torques}", torques=between(plan.min_torque, plan.max_torque, "N·m"))
-    return _document(selection, source, basis_blocks(plan))
+def selection_warnings(selection: Selection) -> Iterator[Caution]:
+    if selection.below_least:
+        chosen = selection.chosen
+        yield Caution(
+            "below-range",
+            "{torque} is below the least torque of {transducer}, {least}.",
+            torque=Number.plain(selection.torque, "N·m"),
+            transducer=chosen.item or Phrase("size {number}", number=Number(str(chosen.size))),
+            least=Number.plain(_least(chosen), "N·m"),
+        )
 
 
-def stored_selection_document(
-    selection: Selection, on: datetime.date, anticlockwise: bool, passed_over: Sequence[tuple[str, Text]]
-) -> Document:
+def selection_document(selection: Selection, among: SeriesPlan | Stock) -> Document:
+    if isinstance(among, SeriesPlan):
+        torques = between(among.min_torque, among.max_torque, "N·m")
+        source = Phrase("the calculated size range for {torques}", torques=torques)
+        return _document(selection, source, basis_blocks(among))
     source = Phrase(
         "the lab's transducers in calibration on {date}, {direction}",
-        date=on,
-        direction=Phrase("anticlockwise") if anticlockwise else Phrase("clockwise"),
+        date=among.day,
+        direction=Phrase("anticlockwise") if among.anticlockwise else Phrase("clockwise"),
     )
-    table = Table([Column(Phrase("Item")), Column(Phrase("Reason"))], passed_over)
-    return _document(selection, source, [Heading(Phrase("Passed over")), table] if passed_over else [])
+    table = Table([Column(Phrase("Item")), Column(Phrase("Reason"))], among.passed_over)
+    return _document(selection, source, [Heading(Phrase("Passed over")), table] if among.passed_over else [])
 
 
 def _document(selection: Selection, source: Text, closing: Sequence[Block]) -> Document:
@@ -80,7 +91,8 @@ def _banner(selection: Selection) -> VerdictBanner:
     headline = Phrase("Take: {transducer}", transducer=_title(selection.chosen))
     if selection.below_least:
         least = Number.plain(_least(selection.chosen), "N·m")
-        return VerdictBanner(headline, "doubtful", Phrase("The torque is below its least, {least}.", least=least))
+        detail = Phrase("The torque is below the start of this transducer's range, {least}.", least=least)
+        return VerdictBanner(headline, "doubtful", detail)
     return VerdictBanner(headline, "good", Phrase("It is the smallest whose greatest torque is not exceeded."))
 
 
@@ -96,7 +108,7 @@ def _table(selection: Selection, neighbours: Sequence[Candidate]) -> Table:
             _title(each),
             Number.plain(_least(each)),
             Number.plain(each.max_torque),
-            Number.fixed(100 * selection.torque / each.max_torque, 1),
+            Number.fixed(utilisation(selection.torque, each.max_torque), 1),
         ]
         for each in neighbours
     ]
@@ -108,7 +120,7 @@ def _plot(selection: Selection, neighbours: Sequence[Candidate]) -> Plot:
     for each in neighbours:
         least = each.min_torque or min(selection.torque, each.max_torque) / 10  # a logarithmic axis has no zero
         torques = [least * (each.max_torque / least) ** (step / 16) for step in range(17)]
-        shares = [100 * torque / each.max_torque for torque in torques]
+        shares = [utilisation(torque, each.max_torque) for torque in torques]
         chosen = each is selection.chosen
         layers.append(Line(torques, shares, _title(each) if chosen else None, "main" if chosen else "faint"))
     layers.append(Rule("x", selection.torque, Phrase("Torque asked for")))

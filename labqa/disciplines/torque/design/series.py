@@ -1,71 +1,120 @@
-"""A size range by similarity: at equal strain, torque grows with the cube of length."""
+"""A range of geometrically similar sizes. At equal strain, the torque grows with the cube of the diameters."""
 
 import math
 from dataclasses import dataclass
 from itertools import count
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import Field, ValidationInfo, field_validator
 
+from labqa.core.fields import Spelled, described
 from labqa.core.schema import NonNegative, Real
-from labqa.disciplines.torque.design import preferred
+from labqa.disciplines.torque.design import formulas, preferred
 from labqa.disciplines.torque.design.shaft import DesignBasis, Shaft, Torque, at_most
-from labqa.errors import InputError
+from labqa.errors import InField, InputError
+from labqa.text import Option
 
-_BORE_STEPS_PER_MM = 100
+_RANGE = "Size range"
+
+LeastTorque = Annotated[
+    Torque,
+    described("Least torque", "The least torque that the sizes should cover.", unit="N·m", group=_RANGE),
+    Spelled(names=("min",)),
+]
+GreatestTorque = Annotated[
+    Torque,
+    described("Greatest torque", "The greatest torque that the sizes should cover.", unit="N·m", group=_RANGE),
+    Spelled(names=("max",)),
+]
 
 
 class SeriesPlan(DesignBasis):
     """The torques to be covered, and the rules by which the sizes are laid out."""
 
-    min_torque: Torque
-    max_torque: Torque
-    overlap: NonNegative = 0.1
-    anchor: Torque = 500.0
-    bore_ratio: Annotated[Real, Field(ge=0, le=0.97)] = 0.89
-    fit: bool = False
+    min_torque: LeastTorque
+    max_torque: GreatestTorque
+    overlap: Annotated[
+        NonNegative,
+        described(
+            "Overlap", "How much of a size's output the next larger size should also cover.", unit="mV/V", group=_RANGE
+        ),
+    ] = 0.1
+    anchor: Annotated[
+        Torque,
+        described(
+            "Anchor size",
+            "The greatest torque of the size from which the others are derived. It is a preferred number of R20.",
+            unit="N·m",
+            group=_RANGE,
+        ),
+    ] = 500.0
+    bore_ratio: Annotated[
+        Real,
+        Field(ge=0, le=0.97),
+        described("Bore ratio", "The bore divided by the outer diameter, or 0 for solid shafts.", group=_RANGE),
+    ] = 0.89
+    fit: Annotated[
+        bool,
+        described("Fit the bores", "Fit the bores to 0.01 mm, so that every size stays in the band.", group=_RANGE),
+    ] = False
 
-    @model_validator(mode="after")
-    def _can_be_laid_out(self) -> Self:
-        if self.min_torque >= self.max_torque:
-            raise ValueError(
-                f"min_torque ({self.min_torque:g} N·m) is not below max_torque ({self.max_torque:g} N·m). "
-                "Correct --min or --max"
+    @field_validator("max_torque")
+    @classmethod
+    def _above_the_least(cls, greatest: float, info: ValidationInfo) -> float:
+        if (least := info.data.get("min_torque")) is not None and least >= greatest:
+            raise InputError(
+                f"min_torque ({least:g} N·m) is not below max_torque ({greatest:g} N·m).",
+                ("Correct ", Option("min_torque"), " or ", Option("max_torque"), "."),
+                kind="conflict",
             )
-        below = preferred.place_at_or_below(self.anchor) // 2 * 2
-        if preferred.number_at(below) != self.anchor:
-            raise ValueError(
-                f"anchor: {self.anchor:g} N·m is not a preferred number of R20. "
-                f"Take {preferred.number_at(below):g} or {preferred.number_at(below + 2):g}"
+        return greatest
+
+    @field_validator("overlap")
+    @classmethod
+    def _leaves_room_for_a_step(cls, overlap: float, info: ValidationInfo) -> float:
+        if not info.data.keys() >= {"output_min", "output_max", "max_strain", "gauge_factor"}:
+            return overlap
+        basis = DesignBasis.model_construct(**info.data)
+        if formulas.usable_ratio(basis.allowed_output, overlap, basis.output_min) < formulas.step_factor(1):
+            limit = Option("output_max" if basis.allowed_output == basis.output_max else "max_strain")
+            raise InputError(
+                f"the band from {basis.output_min:g} to {basis.allowed_output:g} mV/V, less an overlap of "
+                f"{overlap:g} mV/V, is narrower than one step of R20, which is a ratio of 1.122.",
+                ("Raise ", limit, ", or lower ", Option("output_min"), " or ", Option("overlap"), "."),
+                kind="conflict",
             )
-        if (self.ceiling - self.overlap) / self.output_min < 10 ** (1 / 20):
-            limit = "output_max" if self.ceiling == self.output_max else "max_strain"
-            raise ValueError(
-                f"the band from {self.output_min:g} to {self.ceiling:g} mV/V, less an overlap of {self.overlap:g} "
-                f"mV/V, is narrower than one step of R20 (1.122). Raise {limit}, or lower output_min or overlap"
+        return overlap
+
+    @field_validator("anchor")
+    @classmethod
+    def _is_in_r20(cls, anchor: float) -> float:
+        below = preferred.place_at_or_below(anchor) // 2 * 2
+        if preferred.number_at(below) != anchor:
+            raise InputError(
+                f"{anchor:g} N·m is not a preferred number of R20.",
+                f"Take {preferred.number_at(below):g} or {preferred.number_at(below + 2):g}.",
             )
-        return self
+        return anchor
 
     @property
     def step_places(self) -> int:
-        """The places of R20 from one size's greatest torque to the next."""
-        return math.floor(20 * math.log10((self.ceiling - self.overlap) / self.output_min) + 1e-9)
+        return formulas.step_places(formulas.usable_ratio(self.allowed_output, self.overlap, self.output_min))
 
     @property
     def step(self) -> float:
-        return math.pow(10, self.step_places / 20)
+        return formulas.step_factor(self.step_places)
 
     @property
     def steps(self) -> float:
-        return math.log(self.max_torque / self.min_torque) / math.log(self.step)
+        return formulas.step_count(self.min_torque, self.max_torque, self.step)
 
 
 @dataclass(frozen=True)
 class Size:
-    """One size. The last three figures compare it with the next smaller one, and the first size has none.
+    """One size. The last three figures compare it with the next smaller size, so the first size has none of them.
 
-    `overlap` is the part of the smaller size's output, in mV/V, whose torques this size also measures, and
-    `overlap_torque` is the same in N·m. Both are negative where there is a gap.
+    `overlap_torque` is the span of torque that both sizes measure, in N·m, and `overlap` is the part of the smaller
+    size's output that this span takes up, in mV/V. Both are negative where there is a gap.
     """
 
     size: int
@@ -87,15 +136,20 @@ def lay_out(plan: SeriesPlan) -> list[Size]:
     sizes: list[Size] = []
     for from_anchor in range(_first_reaching(plan, plan.min_torque), _first_reaching(plan, plan.max_torque) + 1):
         greatest = _greatest_torque(plan, from_anchor)
-        # The whole distance is rounded, not each step: else the strain would drift further with every size.
-        shaft = _preferred_shaft(plan, anchor_place + round(from_anchor * 2 * plan.step_places / 3))
+        shaft = _preferred_shaft(plan, anchor_place + formulas.diameter_places(from_anchor, plan.step_places))
         if plan.fit:
             shaft = _with_fitted_bore(plan, shaft.outer, greatest)
-            least = _torque_at_bottom(plan, shaft)
+            least = _fitted_least_torque(plan, shaft)
         else:
-            least = preferred.nearest_number(greatest * plan.output_min / plan.ceiling)
+            least = preferred.nearest_number(formulas.least_torque(greatest, plan.output_min, plan.allowed_output))
         sizes.append(_size(plan, shaft, least, greatest, sizes[-1] if sizes else None))
     return sizes
+
+
+def rounded_up(least_torque: float) -> float:
+    """A least torque to four significant figures. It is rounded up, so that the output there is still in the band."""
+    places = 3 - math.floor(math.log10(least_torque))
+    return round(math.ceil(least_torque * 10.0**places * (1 - 1e-12)) / 10.0**places, places)
 
 
 def _greatest_torque(plan: SeriesPlan, from_anchor: int) -> float:
@@ -103,41 +157,51 @@ def _greatest_torque(plan: SeriesPlan, from_anchor: int) -> float:
 
 
 def _first_reaching(plan: SeriesPlan, torque: float) -> int:
-    too_small = math.floor(math.log(torque / plan.anchor) / math.log(plan.step)) - 1
+    """The smallest size whose greatest torque is at least `torque`, counted in steps from the anchor."""
+    too_small = math.floor(formulas.step_count(plan.anchor, torque, plan.step)) - 1
     return next(size for size in count(too_small) if _greatest_torque(plan, size) >= torque)
 
 
 def _preferred_shaft(plan: SeriesPlan, outer_place: int) -> Shaft:
-    if plan.bore_ratio == 0:
-        return Shaft(preferred.number_at(outer_place), 0.0)
-    places_apart = round(-preferred.PLACES_PER_DECADE * math.log10(plan.bore_ratio))
-    return Shaft(preferred.number_at(outer_place), preferred.number_at(outer_place - places_apart))
+    inner = preferred.number_at(outer_place - formulas.bore_places(plan.bore_ratio)) if plan.bore_ratio else 0.0
+    return Shaft(preferred.number_at(outer_place), inner)
 
 
 def _anchor_outer_place(plan: SeriesPlan) -> int:
-    places = count(preferred.place_at_or_below(plan.solid_diameter(plan.anchor)))
-    return next(at for at in places if at_most(plan.output(_preferred_shaft(plan, at), plan.anchor), plan.ceiling))
+    """The place in R40 of the thinnest shaft that does not exceed the allowed output at the anchor's torque."""
+    return next(
+        place
+        for place in count(preferred.place_at_or_below(plan.thinnest_diameter(plan.anchor)))
+        if at_most(plan.output(_preferred_shaft(plan, place), plan.anchor), plan.allowed_output)
+    )
 
 
 def _with_fitted_bore(plan: SeriesPlan, outer: float, torque: float) -> Shaft:
-    exact = plan.widest_bore(outer, torque)
-    if exact is None:
+    widest = plan.widest_bore(outer, torque)
+    if widest is None:
         raise InputError(
-            f"bore_ratio: the size for {torque:g} N·m gets an outer diameter of {outer:g} mm, which exceeds "
-            f"{plan.ceiling:g} mV/V even with no bore. Raise bore_ratio, which makes the shafts thicker."
+            f"the size for {torque:g} N·m gets an outer diameter of {outer:g} mm, which gives more than "
+            f"{plan.allowed_output:g} mV/V even with no bore.",
+            ("Raise ", Option("bore_ratio"), ", which makes the outer diameters larger."),
+            kind="no-solution",
+            place=InField("bore_ratio"),
         )
-    shaft = Shaft(outer, math.floor(exact * _BORE_STEPS_PER_MM) / _BORE_STEPS_PER_MM)
+    shaft = Shaft(outer, formulas.fitted_bore(widest))
     if plan.output(shaft, torque) <= plan.output_min:
         raise InputError(
-            f"min_torque: the shaft for {torque:g} N·m is only {outer:g} mm thick, and no bore on the 0.01 mm grid "
-            "brings it into the band. Raise --min, or lower bore_ratio."
+            f"the shaft for {torque:g} N·m is only {outer:g} mm thick, and no bore on the 0.01 mm grid brings its "
+            "output into the band.",
+            ("Raise ", Option("min_torque"), ", or lower ", Option("bore_ratio"), "."),
+            kind="no-solution",
+            place=InField("min_torque"),
         )
     return shaft
 
 
-def _torque_at_bottom(plan: SeriesPlan, shaft: Shaft) -> float:
-    torque = plan.output_min / plan.output(shaft, 1)
-    while plan.output(shaft, torque) < plan.output_min:  # by a last binary digit, which a script would still see
+def _fitted_least_torque(plan: SeriesPlan, shaft: Shaft) -> float:
+    torque = formulas.fitted_least_torque(plan.output_min, plan.output(shaft, 1))
+    # A rounding error can leave the output just below the band, which a program that reads the result would notice.
+    while plan.output(shaft, torque) < plan.output_min:
         torque = math.nextafter(torque, math.inf)
     return torque
 
@@ -155,6 +219,6 @@ def _size(plan: SeriesPlan, shaft: Shaft, least: float, greatest: float, smaller
         strain=plan.strain(shaft, greatest),
         within_band=plan.in_band(at_min) and plan.in_band(at_max),
         output_at_previous_max=plan.output(shaft, smaller.max_torque) if smaller else None,
-        overlap=smaller.output_at_max * (1 - least / smaller.max_torque) if smaller else None,
-        overlap_torque=smaller.max_torque - least if smaller else None,
+        overlap=formulas.overlap_output(least, smaller.max_torque, smaller.output_at_max) if smaller else None,
+        overlap_torque=formulas.overlap_torque(least, smaller.max_torque) if smaller else None,
     )

@@ -8,9 +8,8 @@ from labqa.disciplines.torque.design.blocks import (
     basis_blocks,
     between,
     output_band,
-    rounded_up,
 )
-from labqa.disciplines.torque.design.series import SeriesPlan, Size
+from labqa.disciplines.torque.design.series import SeriesPlan, Size, rounded_up
 from labqa.disciplines.torque.design.shaft import at_most
 from labqa.documents import (
     Block,
@@ -27,31 +26,63 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
+from labqa.text import Option
+from labqa.text.caution import Caution
+from labqa.units.floats import tidy
 
 
-def series_warnings(plan: SeriesPlan, sizes: Sequence[Size]) -> Iterator[str]:
-    if plan.ceiling < plan.output_max:
-        yield (
-            f"The strain limit of {plan.max_strain:g} µm/m is reached at {plan.ceiling:g} mV/V, "
-            f"so the sizes are laid out for that, and not for {plan.output_max:g} mV/V."
+def series_warnings(plan: SeriesPlan, sizes: Sequence[Size]) -> Iterator[Caution]:
+    if plan.allowed_output < plan.output_max:
+        yield Caution(
+            "strain-limit-decides",
+            "The strain limit of {limit} is reached at {output}, so the sizes are laid out for that output, and not "
+            "for {top}.",
+            limit=Number.plain(plan.max_strain, "µm/m"),
+            output=Number.plain(tidy(plan.allowed_output, 6), "mV/V"),
+            top=Number.plain(plan.output_max, "mV/V"),
         )
     if outside := [size for size in sizes if not size.within_band]:
         low, high = _output_span(sizes)
-        yield (
-            f"Rounding to preferred numbers leaves {len(outside)} of {len(sizes)} sizes outside the band of "
-            f"{plan.output_min:g} to {plan.output_max:g} mV/V: the outputs run from {low:.3f} to {high:.3f} mV/V. "
-            "--fit keeps them in it."
+        yield Caution(
+            "outside-band",
+            "Rounding to preferred numbers leaves {outside} of {count} sizes outside the band of {band}: the outputs "
+            "range from {low} to {high}. Add {option} to keep them in the band.",
+            outside=Number(str(len(outside))),
+            count=Number(str(len(sizes))),
+            band=between(plan.output_min, plan.output_max, "mV/V"),
+            low=Number.fixed(low, 3),
+            high=Number.fixed(high, 3, "mV/V"),
+            option=Option("fit"),
         )
     if strained := _overstrained(plan, sizes):
-        yield f"The strain exceeds {plan.max_strain:g} µm/m in these sizes: {strained}. --fit keeps it below."
+        yield Caution(
+            "overstrained",
+            "The strain exceeds {limit} in these sizes: {sizes}. Add {option} to keep it within the limit.",
+            limit=Number.plain(plan.max_strain, "µm/m"),
+            sizes=strained,
+            option=Option("fit"),
+        )
     if gaps := _after_a_gap(sizes):
-        yield f"There is a gap in torque below these sizes: {gaps}. Raise --overlap."
+        yield Caution(
+            "gap-between-sizes",
+            "There is a gap in torque below these sizes: {sizes}. Raise {option}.",
+            sizes=gaps,
+            option=Option("overlap"),
+        )
     if short := _short_of_overlap(plan, sizes):
-        yield f"The overlap with the next smaller size is less than {plan.overlap:g} mV/V in these sizes: {short}."
+        yield Caution(
+            "small-overlap",
+            "The overlap with the next smaller size is less than {overlap} in these sizes: {sizes}.",
+            overlap=Number.plain(plan.overlap, "mV/V"),
+            sizes=short,
+        )
     if sizes[0].min_torque > plan.min_torque:
-        yield (
-            f"The first size starts at {rounded_up(sizes[0].min_torque):g} N·m, above the {plan.min_torque:g} N·m "
-            "asked for. Lower --min to add a size."
+        yield Caution(
+            "range-not-covered",
+            "The first size starts at {start}, which is above the least torque that was asked for, {least}. "
+            "Ask for a lower torque to add a size.",
+            start=Number.plain(rounded_up(sizes[0].min_torque), "N·m"),
+            least=Number.plain(plan.min_torque, "N·m"),
         )
 
 
@@ -126,9 +157,9 @@ def _banner(plan: SeriesPlan, sizes: Sequence[Size]) -> VerdictBanner:
 
 
 def _findings(plan: SeriesPlan, sizes: Sequence[Size]) -> Iterator[Paragraph]:
-    if plan.ceiling < plan.output_max:
-        ceiling = Number.significant(plan.ceiling, 4, "mV/V")
-        yield Paragraph(Phrase("The strain limit is reached at {output}, and decides the sizes.", output=ceiling))
+    if plan.allowed_output < plan.output_max:
+        output = Number.significant(plan.allowed_output, 4, "mV/V")
+        yield Paragraph(Phrase("The strain limit is reached at {output}, and decides the sizes.", output=output))
     if strained := _overstrained(plan, sizes):
         yield Paragraph(Phrase("The strain exceeds its limit in these sizes: {sizes}.", sizes=strained), "warning")
     if gaps := _after_a_gap(sizes):

@@ -1,108 +1,117 @@
-"""A hollow shaft in torsion, after H. Birkholz and M. Garzke (TU Clausthal).
+"""A measuring shaft, and the design basis that all calculations on shafts share."""
 
-Diameters are in mm, torque in N·m, stress in N/mm², strain in µm/m and output in mV/V.
-The formulas take floats, uncertain numbers and arrays alike.
-"""
-
-import math
 from dataclasses import dataclass
-from typing import Annotated, Self
+from typing import Annotated
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, ValidationInfo, field_validator
 
+from labqa.core.fields import Spelled, described
 from labqa.core.schema import Real, Schema
+from labqa.disciplines.torque.design import formulas
 from labqa.errors import InputError
 
 Torque = Annotated[Real, Field(ge=0.000001, le=1_000_000_000)]
-Diameter = Annotated[Real, Field(ge=0.01, le=100_000)]
-Bore = Annotated[Real, Field(ge=0, le=100_000)]
-Output = Annotated[Real, Field(ge=0.001, le=10_000)]
+_Output = Annotated[Real, Field(ge=0.001, le=10_000)]
 
-_SLACK = 1e-12
-"""A figure that meets a limit exactly counts as within it, however the floats fell."""
-
-
-def section_modulus(outer: float, inner: float) -> float:
-    """Wt = π·(da⁴ − di⁴)/(16·da), in mm³."""
-    return math.pi * (outer**4 - inner**4) / (16 * outer)
-
-
-def shear_stress(torque: float, outer: float, inner: float) -> float:
-    """τ = T/Wt, at the surface."""
-    return 1000 * torque / section_modulus(outer, inner)
-
-
-def strain(stress: float, elastic_modulus: float, poisson_ratio: float) -> float:
-    """ε = τ·(1 + ν)/E, at 45° to the axis."""
-    return 1e6 * stress * (1 + poisson_ratio) / elastic_modulus
-
-
-def bridge_output(gauge_strain: float, gauge_factor: float) -> float:
-    """Four gauges, two stretched and two compressed by the same strain."""
-    return gauge_factor * gauge_strain / 1000
+_BASIS = "Material and output band"
 
 
 def at_most(value: float, limit: float) -> bool:
-    return value <= limit + abs(limit) * _SLACK
+    """`value` ≤ `limit`, where a value that exceeds the limit only by a rounding error counts as equal."""
+    return value <= limit + abs(limit) * 1e-12
 
 
 @dataclass(frozen=True)
 class Shaft:
+    """The outer diameter and the bore, in mm. A solid shaft has a bore of 0."""
+
     outer: float
     inner: float
 
 
 class DesignBasis(Schema):
-    """The material, the gauges, and the band in which the bridge output is to lie."""
+    """The material, the strain gauges, and the band in which the bridge output should lie."""
 
-    elastic_modulus: Annotated[Real, Field(le=2_000_000)] = 210_000.0
-    poisson_ratio: Annotated[Real, Field(ge=0, le=0.5)] = 0.3
-    gauge_factor: Annotated[Real, Field(ge=0.1, le=1000)] = 2.1
-    output_min: Output = 1.2
-    output_max: Output = 1.8
-    max_strain: Annotated[Real, Field(ge=1, le=100_000)] = 1000.0
+    # A field that was given can conflict with the default of another, so the validators see the defaults too.
+    model_config = ConfigDict(validate_default=True)
 
-    @model_validator(mode="after")
-    def _usable(self) -> Self:
-        if self.elastic_modulus < 1000:
-            raise ValueError(
-                f"elastic_modulus: {self.elastic_modulus:g} N/mm² is too low for a shaft. "
-                "Give it in N/mm², not in GPa: steel has 210000"
+    elastic_modulus: Annotated[
+        Real,
+        Field(le=2_000_000),
+        described("Elastic modulus", "The elastic modulus of the shaft's material.", unit="N/mm²", group=_BASIS),
+        Spelled(names=("elastic_modulus", "modulus")),
+    ] = 210_000.0
+    poisson_ratio: Annotated[
+        Real,
+        Field(ge=0, le=0.5),
+        described("Poisson's ratio", "Poisson's ratio of the shaft's material.", group=_BASIS),
+        Spelled(names=("poisson_ratio", "poisson")),
+    ] = 0.3
+    gauge_factor: Annotated[
+        Real, Field(ge=0.1, le=1000), described("Gauge factor", "The gauge factor of the strain gauges.", group=_BASIS)
+    ] = 2.1
+    output_min: Annotated[
+        _Output, described("Least output", "The bottom of the band for the bridge output.", unit="mV/V", group=_BASIS)
+    ] = 1.2
+    output_max: Annotated[
+        _Output, described("Greatest output", "The top of the band for the bridge output.", unit="mV/V", group=_BASIS)
+    ] = 1.8
+    max_strain: Annotated[
+        Real,
+        Field(ge=1, le=100_000),
+        described("Strain limit", "The greatest strain allowed at the gauges.", unit="µm/m", group=_BASIS),
+    ] = 1000.0
+
+    @field_validator("elastic_modulus")
+    @classmethod
+    def _not_in_gigapascals(cls, modulus: float) -> float:
+        if modulus < 1000:
+            raise InputError(
+                f"{modulus:g} N/mm² is too low for a shaft.",
+                "Give the modulus in N/mm², not in GPa: steel has 210000.",
+                kind="implausible",
             )
-        if self.output_min >= self.output_max:
-            raise ValueError(
-                f"output_min ({self.output_min:g} mV/V) is not below output_max ({self.output_max:g} mV/V). "
-                "Correct one of them"
+        return modulus
+
+    @field_validator("output_max")
+    @classmethod
+    def _above_the_bottom(cls, top: float, info: ValidationInfo) -> float:
+        if (bottom := info.data.get("output_min")) is not None and bottom >= top:
+            raise InputError(
+                f"output_min ({bottom:g} mV/V) is not below output_max ({top:g} mV/V).",
+                "Correct one of them.",
+                kind="conflict",
             )
-        return self
+        return top
 
     @property
-    def ceiling(self) -> float:
-        """The greatest output allowed: the top of the band, unless the strain limit is reached first."""
-        return min(self.output_max, bridge_output(self.max_strain, self.gauge_factor))
+    def allowed_output(self) -> float:
+        return formulas.allowed_output(self.output_max, self.max_strain, self.gauge_factor)
 
     def strain(self, shaft: Shaft, torque: float) -> float:
-        return strain(shear_stress(torque, shaft.outer, shaft.inner), self.elastic_modulus, self.poisson_ratio)
+        stress = formulas.shear_stress(torque, shaft.outer, shaft.inner)
+        return formulas.strain(stress, self.elastic_modulus, self.poisson_ratio)
 
     def output(self, shaft: Shaft, torque: float) -> float:
-        return bridge_output(self.strain(shaft, torque), self.gauge_factor)
+        return formulas.bridge_output(self.strain(shaft, torque), self.gauge_factor)
 
     def in_band(self, output: float) -> bool:
         return at_most(self.output_min, output) and at_most(output, self.output_max)
 
-    def solid_diameter(self, torque: float) -> float:
-        """The thinnest shaft of all: with no bore, it just reaches the ceiling."""
-        return math.cbrt(self.output(Shaft(1, 0), torque) / self.ceiling)
+    def thinnest_diameter(self, torque: float) -> float:
+        """The diameter of the solid shaft that gives the allowed output at this torque."""
+        return formulas.thinnest_diameter(self.output(Shaft(1, 0), torque), self.allowed_output)
 
     def widest_bore(self, outer: float, torque: float) -> float | None:
-        """The bore at which the output reaches the ceiling; None where even a solid shaft exceeds it."""
-        solid_share = self.output(Shaft(outer, 0), torque) / self.ceiling
-        return outer * math.pow(1 - solid_share, 0.25) if solid_share <= 1 else None
+        """The bore that gives the allowed output at this torque, or None if even a solid shaft gives more."""
+        if_solid = self.output(Shaft(outer, 0), torque)
+        return formulas.widest_bore(outer, if_solid, self.allowed_output) if if_solid <= self.allowed_output else None
 
 
 def check_bore(outer: float, inner: float) -> None:
     if inner >= outer:
         raise InputError(
-            f"inner: a bore of {inner:g} mm leaves no wall in a shaft whose outer diameter is {outer:g} mm. "
-            "Make inner smaller than outer."
+            f"a bore of {inner:g} mm leaves no wall in a shaft whose outer diameter is {outer:g} mm.",
+            "Make the bore smaller than the outer diameter.",
+            kind="conflict",
         )

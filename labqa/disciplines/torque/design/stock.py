@@ -5,50 +5,67 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from pydantic import ConfigDict, SkipValidation
+
 from labqa import units
+from labqa.core.calculation import Workspace
 from labqa.core.item import Item
 from labqa.core.results import Evaluation
-from labqa.disciplines.torque.design.design_data import basis_of, greatest_torque, is_torque_unit
+from labqa.core.schema import Schema
 from labqa.disciplines.torque.design.selection import Candidate
 from labqa.disciplines.torque.design.shaft import Shaft, at_most
-from labqa.documents import Phrase, Text
+from labqa.disciplines.torque.register import basis_of, greatest_torque, is_torque_unit
 from labqa.errors import LabqaError
-from labqa.lab.clock import today
-from labqa.lab.lab import Lab
+from labqa.text import Phrase, Text
 
-# Machines and wrenches have a range in N·m and a calibration too.
+# Torque machines and wrenches also have a range in N·m and a calibration, so the name must tell them apart.
 _TRANSDUCER_WORDS = re.compile(r"transducer|sensor|flange|shaft|cell|aufnehmer|messwelle|flansch", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Stock:
-    """`passed_over` holds the other items with a range in torque, each with the reason."""
+    """The transducers that can be used on a day in one direction.
+
+    `passed_over` holds the IDs of the lab's other items that have a range of torque, each with the reason.
+    """
 
     day: datetime.date
+    anticlockwise: bool
     candidates: Sequence[Candidate]
     passed_over: Sequence[tuple[str, Text]]
 
 
-def take_stock(lab: Lab, torque: float, on: datetime.date | None, anticlockwise: bool) -> Stock:
-    day = on or today()
-    items = [item for item in lab.items.list() if item.owner is None and greatest_torque(item)]
-    found = [(item.id, _candidate(lab, item, torque, day, anticlockwise)) for item in items]
+class _ClassAtPoint(Schema):
+    """All that is read of a point's details, which may come from any method."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    accuracy_class: SkipValidation[str | None] = None
+
+
+def take_stock(workspace: Workspace, torque: float, day: datetime.date, *, anticlockwise: bool) -> Stock:
+    """Look through the lab's own items. Each candidate's output and class are those at `torque`, in N·m."""
+    items = [item for item in workspace.items() if item.owner is None and greatest_torque(item)]
+    found = [(item.id, _candidate(workspace, item, torque, day, anticlockwise)) for item in items]
     return Stock(
         day,
+        anticlockwise,
         [outcome for _, outcome in found if isinstance(outcome, Candidate)],
         [(item, outcome) for item, outcome in found if isinstance(outcome, Phrase)],
     )
 
 
-def _candidate(lab: Lab, item: Item, torque: float, day: datetime.date, anticlockwise: bool) -> Candidate | Phrase:
-    """The item over the torques that both its range and its calibration cover, or why it cannot be used."""
+def _candidate(
+    workspace: Workspace, item: Item, torque: float, day: datetime.date, anticlockwise: bool
+) -> Candidate | Phrase:
+    """The item with the torques that both its range and its calibration cover, or the reason why it cannot be used."""
     try:
-        evaluation = lab.standard(item.id, on=day).evaluation
+        evaluation = workspace.standard(item.id, on=day).evaluation
     except LabqaError:
         return Phrase("not in calibration on that day")
     outer, inner = item.number("outer"), item.number("inner")
-    calibrated_as_one = not evaluation.results.keys().isdisjoint(("sensitivity_clockwise", "sensitivity_anticlockwise"))
-    if not (outer or calibrated_as_one or _TRANSDUCER_WORDS.search(f"{item.name} {item.model or ''}")):
+    has_sensitivity = not evaluation.results.keys().isdisjoint(("sensitivity_clockwise", "sensitivity_anticlockwise"))
+    if not (outer or has_sensitivity or _TRANSDUCER_WORDS.search(f"{item.name} {item.model or ''}")):
         return Phrase("not a transducer by its name, shaft data or calibration")
     least = units.convert(max(float(item.range_min or 0), 0), item.unit, "N·m")
     greatest = greatest_torque(item, anticlockwise=anticlockwise) or 0.0
@@ -71,12 +88,15 @@ def _candidate(lab: Lab, item: Item, torque: float, day: datetime.date, anticloc
 
 
 def _calibrated_torques(evaluation: Evaluation, anticlockwise: bool) -> dict[float, str | None]:
-    """The magnitudes in N·m at which the certificate has points, each with its class. Zero belongs to both ways."""
+    """The magnitudes in N·m of the calibrated torques in one direction, each with its class.
+
+    A point at zero counts for both directions, but not if it is the only one.
+    """
     found = {}
     for point in evaluation.points:
         key = next(iter(point.at), "")
         if is_torque_unit(unit := point.at_units.get(key)):
-            magnitude = units.convert(point.at[key], unit, "N·m") * (-1 if anticlockwise else 1) + 0.0
+            magnitude = units.convert(point.at[key], unit, "N·m") * (-1 if anticlockwise else 1) + 0.0  # never −0.0
             if magnitude >= 0:
-                found[magnitude] = point.details.get("accuracy_class")
+                found[magnitude] = _ClassAtPoint.model_validate(point.details).accuracy_class
     return found if any(found) else {}
