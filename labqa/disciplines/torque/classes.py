@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from labqa.core.readings import ReadingsColumn, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.repeats import NOTES
 from labqa.disciplines.torque import formulas
 from labqa.disciplines.torque.details import ClassRange, TorqueCharacteristics

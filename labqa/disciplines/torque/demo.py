@@ -6,9 +6,13 @@ from labqa.disciplines.torque.design.calculations import CHECK, RANK, SELECT, SE
 from labqa.lab.calculations.functions import python_function
 from labqa.lab.demo.sample_lab import SampleLab
 
+check = python_function(CHECK)
+series = python_function(SERIES)
+select = python_function(SELECT)
+rank = python_function(RANK)
+
 
 def build(sample: SampleLab) -> None:
-    check, series, select, rank = map(python_function, (CHECK, SERIES, SELECT, RANK))
     lab, jobs = sample.lab, sample.examples("torque")
     sample.leave("torque-concepts", rank(jobs / "concepts-weighted.csv"))
     sample.leave("torque-size-range", series(min_torque=10, max_torque=20_000))

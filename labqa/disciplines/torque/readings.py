@@ -10,7 +10,7 @@ from typing import Self
 
 from labqa import units
 from labqa.core.item import Item
-from labqa.core.readings import ReadingsColumn, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.disciplines.torque.details import Direction
 from labqa.disciplines.torque.formulas import net_signal
 from labqa.disciplines.torque.register import is_torque_unit
@@ -171,9 +171,10 @@ def _against_the_torque(series: Mapping[ReadingsColumn, LoadingSeries], rows: ra
         backwards = [step for step in range(1, len(rows)) if sign * (readings[step] - readings[step - 1]) <= 0]
         for step in _first_of_each_stretch(backwards):
             error = InputError(
-                f"the reading {readings[step]} is not {'more' if sign > 0 else 'less'} than the {readings[step - 1]} in "
-                "the row above, as it should be at this torque.",
-                "Check both for sign and digits. Each reading goes into the row of its torque, also in a falling series.",
+                f"the readings should {'grow' if sign > 0 else 'fall'} from row to row, but {readings[step]} follows "
+                f"{readings[step - 1]}.",
+                "Check both for sign and digits. In a falling series too, each reading goes into the row of its "
+                "torque.",
                 kind="implausible",
             )
             yield column, rows[step], error
@@ -198,7 +199,7 @@ def _unlike_the_other_series(series: Mapping[ReadingsColumn, LoadingSeries], row
 
 
 def _first_of_each_stretch(rows: Sequence[int]) -> list[int]:
-    """One mistake can put several rows in a row out of order, so 2, 3, 4, 7 is reported as 2 and 7."""
+    """One mistake can affect several consecutive rows, so of the rows 2, 3, 4 and 7, only 2 and 7 are reported."""
     return [row for row in rows if row - 1 not in rows]
 
 

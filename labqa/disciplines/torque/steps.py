@@ -1,4 +1,4 @@
-"""What was found at each torque of one direction: the mean signal, its characteristics, and the machine's correction."""
+"""The figures at each torque of one direction: the mean signal, its characteristics and the machine's correction."""
 
 from dataclasses import dataclass, replace
 

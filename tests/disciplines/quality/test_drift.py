@@ -1,7 +1,12 @@
 import numpy as np
 import pytest
 
-from labqa import InputError
+from labqa import InputError, LabqaError
+from labqa.core.calculation import Occasion
+from labqa.core.item import Item
+from labqa.core.results import Evaluation
+from labqa.disciplines.quality.drift.analysis import drift_of
+from labqa.errors import InField
 from tests.rings import add_rings, day, external
 
 # Four years are 1461 days, and so exactly four of the trend's years.
@@ -34,6 +39,37 @@ def test_the_trend_is_weighted_as_numpy_weights_it(lab):
     assert report.result["series"][0]["drift_per_year"] == pytest.approx(slope)
     assert report.result["series"][0]["drift_standard_uncertainty"] == pytest.approx(covariance[0, 0] ** 0.5)
     assert "--lower" in report.warnings[0]
+    assert report.warnings[0].kind == "no-limits"
+
+
+def test_scatter_widens_the_uncertainty_by_the_birge_ratio(lab):
+    # The line is level at 1 µm, so the residuals are −1, 2 and −1 µm, and χ² = 6/0.3² for one degree of freedom.
+    history(lab, ["25.0000", "25.0030", "25.0000"])
+    [series] = lab.audit.drift("RING").result["series"]
+    assert series["birge_ratio"] == pytest.approx(6**0.5 / 0.3)
+    assert series["drift_standard_uncertainty"] == pytest.approx(0.001 * (6 / 32) ** 0.5)
+
+
+def test_all_faults_of_a_request_are_reported_together(lab):
+    with pytest.raises(InputError) as caught:
+        lab.audit.drift(" ", result=7, lower=2, upper=1)
+    assert [(refusal.kind, *refusal.places) for refusal in caught.value.refusals] == [
+        ("missing", InField("item")),
+        ("invalid", InField("result")),
+        ("conflict", InField("upper")),
+    ]
+
+
+def test_an_empty_name_is_no_result(lab):
+    history(lab, ["25.0000"])
+    with pytest.raises(InputError, match="has no result ''"):
+        lab.audit.drift("RING", result="")
+
+
+def test_calibrations_without_results_are_refused():
+    only_a_verdict = Occasion("CAL-1", day(YEARS[0]), Evaluation(verdict="pass"), after_intervention=False)
+    with pytest.raises(LabqaError, match="no result that can be followed"):
+        drift_of(Item(id="G", kind="gauge", name="Gauge"), [only_a_verdict], None, None)
 
 
 def test_a_repair_starts_a_new_trend(lab):

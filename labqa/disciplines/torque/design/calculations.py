@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import asdict
 from os import PathLike
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, Any, NamedTuple, cast
 
 from pydantic import ValidationInfo, WithJsonSchema, field_validator
 
@@ -95,8 +95,9 @@ class _Ranked(NamedTuple):
 def _check(request: ShaftCheckRequest, workspace: Workspace) -> Outcome[_Checked]:
     if request.item:
         request = _completed_from(workspace.item(request.item), request)
-    assert request.outer and request.torque  # the request has them, unless it names an item, which then has
-    check = check_shaft(request, request.outer, request.inner, request.torque)
+    # Without an item, the request must give these two. With one, they have just been filled in.
+    outer, torque = cast(float, request.outer), cast(float, request.torque)
+    check = check_shaft(request, outer, request.inner, torque)
     budget = output_budget(request, check)
     return Outcome(
         findings=_Checked(request, check, budget),

@@ -12,17 +12,19 @@ from labqa.disciplines.torque.design import formulas, preferred
 from labqa.disciplines.torque.design.shaft import DesignBasis, Shaft, Torque, at_most, check_bore
 from labqa.errors import InField, InputError
 from labqa.text import Option
+from labqa.units.amounts import read_amount
 
 
 def _checked_tolerance(typed: str) -> str:
     try:
-        if 0 <= float(typed.removesuffix("%")) < 1e9:
+        number, unit = read_amount(typed)
+        if unit in (None, "%") and 0 <= number < 1e9:
             return typed
-    except ValueError:
-        pass
-    raise InputError(
-        f"'{typed}' is not a tolerance.", "Give the ± limit without a sign or unit, like 0.02, or like 1%."
-    )
+    except InputError as error:
+        if error.kind == "ambiguous":
+            raise
+    cure = "Give the ± limit without a sign or unit, like 0.02, or like 1%."
+    raise InputError(f"'{typed}' is not a tolerance.", cure)
 
 
 _Tolerance = Annotated[str, BeforeValidator(lambda typed: str(typed).strip()), AfterValidator(_checked_tolerance)]

@@ -12,6 +12,7 @@ from labqa.disciplines.torque.design.check import ShaftCheck, ShaftCheckRequest
 from labqa.disciplines.torque.design.shaft import at_most
 from labqa.errors import Faults, InField, InputError
 from labqa.text import Option
+from labqa.units.amounts import read_amount
 
 _UNITS = {"outer": "mm", "inner": "mm", "elastic_modulus": "N/mm²"}
 _RAISES_THE_OUTPUT = {"outer": -1, "inner": 1, "elastic_modulus": -1, "poisson_ratio": 1, "gauge_factor": 1}
@@ -62,7 +63,8 @@ def output_budget(request: ShaftCheckRequest, check: ShaftCheck) -> OutputBudget
 
 
 def _half_width(tolerance: str, nominal: float) -> float:
-    return float(tolerance[:-1]) * nominal / 100 if tolerance.endswith("%") else float(tolerance)
+    number, unit = read_amount(tolerance)
+    return float(number) * nominal / 100 if unit == "%" else float(number)
 
 
 def _at_the_limits(nominals: Mapping[str, float], half_widths: Mapping[str, float], side: int) -> dict[str, float]:

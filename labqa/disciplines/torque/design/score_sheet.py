@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from difflib import get_close_matches
 
-from labqa.core.readings import ReadingsColumn, Readings
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.repeats import NOTES
 from labqa.disciplines.torque.design.formulas import BEST_SCORE
 from labqa.disciplines.torque.design.rating import Criterion

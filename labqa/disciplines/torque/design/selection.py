@@ -112,7 +112,7 @@ def sizes_as_candidates(plan: SeriesPlan, torque: float) -> list[Candidate]:
 
 
 def choose(candidates: Sequence[Candidate], torque: float) -> Selection:
-    """Take the smallest candidate that the torque does not overload. In a tie, take the one whose range starts lower."""
+    """Take the smallest candidate that the torque does not overload. In a tie, the range that starts lower wins."""
     by_size = sorted(candidates, key=lambda candidate: (candidate.max_torque, candidate.min_torque))
     chosen = next((candidate for candidate in by_size if at_most(torque, candidate.max_torque)), None)
     if chosen is None:

@@ -5,6 +5,9 @@ from pathlib import Path
 
 import pytest
 
+from labqa.core.item import Item
+from labqa.disciplines.torque.register import check_item
+from labqa.errors import InField, InputError
 from labqa.resources import bundled
 from tests.pdfs import text_of
 
@@ -96,6 +99,33 @@ def test_saving_is_all_or_nothing(any_lab, cli):
 def test_the_register_refuses_an_impossible_shaft(lab, cli, field, message):
     shaft = ("--set", "outer=20", "--set", field)
     assert message in cli.refused("item", "add", "T", "--kind", "instrument", "--name", "T", *shaft)
+
+
+def test_all_faults_of_a_stored_shaft_are_named_by_the_registers_fields():
+    design = {"outer": "20", "inner": "21", "shaft_modulus": "210", "poisson_ratio": "0.3"}
+    with pytest.raises(InputError) as caught:
+        check_item(Item(id="T", kind="instrument", name="T", design=design))
+    assert [(refusal.kind, *refusal.places) for refusal in caught.value.refusals] == [
+        ("conflict", InField("poisson_ratio")),
+        ("conflict", InField("inner")),
+        ("implausible", InField("shaft_modulus")),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cures"),
+    [
+        (("select", "--torque", 420, "--stored", "--min", 5, "--fit"), ["Leave --min out.", "Leave --fit out."]),
+        (("select", "--torque", 420, "--on", "2026-06-01", "--anchor", 500), ["Leave --anchor out."]),
+        (("select", "--torque", 420, "--sizes", "--anticlockwise"), ["Leave --anticlockwise out."]),
+        (("select", "--torque", 420, "--stored"), ["calculated sizes with --sizes."]),
+        (("select", "--torque", 30_000), ["size range with --max."]),
+        (("series", "--min", 50, "--max", 5, "--prefix", "B"), ["Correct --min or --max.", "Add --save,"]),
+    ],
+)
+def test_a_refusal_names_the_flags_as_they_are_typed(lab, cli, arguments, cures):
+    message = " ".join(cli.refused("torque", *arguments).split())
+    assert [cure for cure in cures if cure not in message] == []
 
 
 def test_select_takes_only_the_labs_transducers_in_calibration(lab, cli):

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import torque
-from labqa.errors import InputError
+from labqa.errors import InCell, InFile, InputError
 from labqa.resources import bundled
 
 
@@ -69,3 +69,18 @@ def test_faulty_tables_are_refused_by_cell(columns, message):
 def test_weights_by_another_name_are_no_concept(header):
     concepts = rated({"criterion": ["x", "y"], header: [2, 1], "dead weight lever": [1, 4], "G": [3, 2]})
     assert {name: each["value"] for name, each in concepts.items()} == {"dead weight lever": 6 / 12, "G": 8 / 12}
+
+
+def test_all_faults_of_a_table_are_reported_together(tmp_path):
+    sheet = tmp_path / "scores.csv"
+    sheet.write_text("criterion,weight,required,A,total\nmass,-1,,5,9\nMass,1,perhaps,7,9\n", encoding="utf-8")
+    with pytest.raises(InputError) as caught:
+        torque.rank(sheet)
+    assert [(refusal.kind, *refusal.places) for refusal in caught.value.refusals] == [
+        ("conflict", InCell("scores.csv", 3, "criterion")),
+        ("out-of-range", InCell("scores.csv", 2, "weight")),
+        ("invalid", InCell("scores.csv", 3, "required")),
+        ("out-of-range", InCell("scores.csv", 2, "A")),
+        ("out-of-range", InCell("scores.csv", 3, "A")),
+        ("ambiguous", InFile("scores.csv")),
+    ]

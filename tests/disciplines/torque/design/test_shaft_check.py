@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import torque
-from labqa.errors import InputError
+from labqa.errors import InField, InputError
 
 ANCHOR = {"outer": 37.5, "inner": 33.5, "torque": 500}
 
@@ -87,10 +87,48 @@ def test_the_budget_agrees_with_gtc():
         ({"outer": 9000, "inner": None}, "outer: .* wall too thin"),
         ({"poisson_ratio": 0.7}, "poisson_ratio: "),
         ({"outer_tolerance": "nan"}, "outer_tolerance: 'nan' is not a tolerance"),
-        ({"outer_tolerance": 2, "inner_tolerance": 2}, "outer_tolerance.*inner_tolerance.* no wall"),
+        ({"outer_tolerance": 2, "inner_tolerance": 2}, "no wall.*--outer-tolerance or --inner-tolerance"),
+        ({"outer_tolerance": "20 µm"}, "outer_tolerance: '20 µm' is not a tolerance"),
+        ({"elastic_modulus_tolerance": "4,200"}, "could be 4.200 or 4200"),
         ({"gauge_factor_tolerance": "100%"}, "gauge_factor_tolerance: "),
     ],
 )
 def test_impossible_shafts_are_refused_by_field(options, message):
     with pytest.raises(InputError, match=message):
         torque.check(**ANCHOR | options)
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        (
+            {"inner": 40, "torque": None, "elastic_modulus": 210, "output_min": 2},
+            {"elastic_modulus": "implausible", "output_max": "conflict", "inner": "conflict", "torque": "missing"},
+        ),
+        (
+            {"outer_tolerance": 40, "gauge_factor_tolerance": "100%"},
+            {"outer_tolerance": "out-of-range", "gauge_factor_tolerance": "out-of-range"},
+        ),
+    ],
+)
+def test_all_faults_of_a_shaft_are_reported_together(options, expected):
+    with pytest.raises(InputError) as caught:
+        torque.check(**ANCHOR | options)
+    found = [(*refusal.places, refusal.kind) for refusal in caught.value.refusals]
+    assert found == [(InField(name), kind) for name, kind in expected.items()]
+
+
+def test_only_what_is_given_replaces_the_data_of_an_item(lab):
+    shaft = {"outer": 37.5, "inner": 33.5, "shaft_modulus": 70_000, "gauge_factor": 4.2}
+    lab.items.add(id="T", kind="instrument", name="Transducer", unit="kN·m", range_max=0.5, **shaft)
+    assert torque.check("T", lab=lab).result["output"] == pytest.approx(3 * 2 * 1.729, abs=0.003)
+    steel = torque.check("T", lab=lab, elastic_modulus=210_000)  # the same as the default, but given
+    assert steel.result["output"] == pytest.approx(2 * 1.729, abs=0.001)
+    assert torque.check(**steel.inputs).result == steel.result
+
+
+def test_all_that_an_item_lacks_is_reported_together(lab):
+    lab.items.add(id="T", kind="instrument", name="Transducer")
+    with pytest.raises(InputError, match=r"(?s)has no outer, inner.*no range in a unit of torque") as caught:
+        torque.check("T", lab=lab)
+    assert [refusal.kind for refusal in caught.value.refusals] == ["missing", "missing"]

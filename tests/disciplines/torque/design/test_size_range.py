@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from labqa import torque
 from labqa.disciplines.torque.design import preferred
-from labqa.errors import InputError
+from labqa.errors import InField, InputError
 
 
 def output(torque_nm, outer, inner, modulus=210_000, poisson=0.3, factor=2.1):
@@ -119,7 +119,7 @@ def test_a_fitted_range_stays_in_its_band_and_has_no_gap(least, span, modulus, p
         ({"max_torque": math.inf}, "max_torque: "),
         ({"anchor": 530}, "anchor: 530 N·m is not a preferred number of R20. Take 500 or 560"),
         ({"overlap": 0.5}, "narrower than one step"),
-        ({"max_strain": 500}, "Raise max_strain"),
+        ({"max_strain": 500}, "Raise --max-strain"),
         ({"output_min": 2}, "output_min .* is not below output_max"),
         ({"bore_ratio": 1}, "bore_ratio: "),
         ({"elastic_modulus": 210}, "not in GPa"),
@@ -151,3 +151,29 @@ def test_extreme_options_give_real_shafts_or_a_refusal(least, span, fit, bore_ra
         assert 0 <= size["inner"] < size["outer"]
         assert 0 < size["min_torque"] < size["max_torque"]
         assert size["within_band"] or not fit
+
+
+def test_all_faults_of_a_plan_are_reported_together():
+    with pytest.raises(InputError) as caught:
+        sizes(max_torque=5, overlap=0.5, anchor=530, prefix="MW")
+    assert [(refusal.kind, *refusal.places) for refusal in caught.value.refusals] == [
+        ("conflict", InField("max_torque")),
+        ("conflict", InField("overlap")),
+        ("invalid", InField("anchor")),
+        ("conflict", InField("prefix")),
+    ]
+
+
+def test_a_program_enters_the_sizes_of_a_report(lab):
+    report = torque.series(min_torque=400, max_torque=700, elastic_modulus=200_000)
+    assert torque.register_sizes(report, lab=lab, prefix=" MW ") == ["MW-500", "MW-710"]
+    assert (lab.items.get("MW-500").range_min, lab.items.get("MW-500").number("shaft_modulus")) == (335, 200_000)
+    lab.items.add(id="TQ-710", kind="instrument", name="Something else")
+    for arguments, message in (
+        ({"report": report}, "TQ-710.*--prefix"),
+        ({"report": report, "prefix": " "}, "the prefix is empty"),
+        ({"report": torque.select(torque=420)}, "has no sizes"),
+    ):
+        with pytest.raises(InputError, match=message):
+            torque.register_sizes(**arguments, lab=lab)
+    assert len(lab.items.list()) == 3

@@ -2,8 +2,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from labqa.disciplines.torque.classes import RECALLED_CLASSES, Characteristics, read_class_table
-from labqa.errors import InputError
+from labqa.disciplines.torque.classes import RECALLED_CLASSES, read_class_table
+from labqa.disciplines.torque.details import TorqueCharacteristics
+from labqa.errors import InCell, InFile, InputError
 from labqa.files import read_readings
 from labqa.resources import bundled
 
@@ -56,7 +57,7 @@ def test_each_class_has_its_range(transducer, calibrate):
         ranges = [tuple(each.values()) for each in found.details["directions"][direction]["classes"]]
         expected = [("0.05", 400), ("0.1", 300), ("0.2", 100), ("0.5", 50), ("1", 50), ("2", 50), ("5", 50)]
         assert ranges == [(name, sign * start, sign * 500) for name, start in expected]
-    assert "Class 0.2, which the register gives, does not hold at 50, -50 N·m." in found.warnings
+    assert "Class 0.2, which the register gives, does not hold at 50; -50 N·m." in found.warnings
 
 
 def test_a_class_does_not_resume_below_a_gap(transducer, calibrate):
@@ -87,7 +88,7 @@ def test_the_table_to_copy_holds_the_built_in_limits():
     table = read_class_table(read_readings(bundled("examples") / "torque" / "class-limits.csv"))
     assert table.keys() == RECALLED_CLASSES.keys()
     for name, limits in table.items():
-        assert isinstance(limits, Characteristics)
+        assert isinstance(limits, TorqueCharacteristics)
         assert vars(limits) == pytest.approx(vars(RECALLED_CLASSES[name]))
 
 
@@ -103,3 +104,27 @@ def test_the_table_to_copy_holds_the_built_in_limits():
 def test_faulty_class_tables_are_refused(transducer, calibrate, table, message):
     with pytest.raises(InputError, match=message):
         calibrate(transducer().readings(), class_limits=table)
+
+
+def test_all_faults_of_a_class_table_are_reported_together(transducer, calibrate):
+    table = [["class", *LIMITS, "creep"], [2, *[1] * 8], [1, 1, 0.5, *[1] * 6]]
+    with pytest.raises(InputError) as caught:
+        calibrate(transducer().readings(), class_limits=table)
+    file = caught.value.refusals[0].places[-1].file
+    assert [(refusal.kind, refusal.places[-1]) for refusal in caught.value.refusals] == [
+        ("invalid", InCell(file, 2, "class")),
+        ("out-of-range", InCell(file, 2, "repeatability")),
+        ("unknown", InFile(file)),
+    ]
+
+
+def test_the_details_keep_their_keys_in_the_stored_order(transducer, calibrate):
+    found = calibrate(transducer().readings())
+    characteristics = [name.replace(" ", "_") for name in LIMITS]
+    assert list(found.points[0].details) == [
+        *("direction", "mean", *characteristics, "fit_deviations", "accuracy_class", "limited_by"),
+        *("relative_uncertainty", "stated_relative_uncertainty"),
+    ]
+    assert list(found.details["directions"]["clockwise"]["classes"][0]) == ["accuracy_class", "from", "to"]
+    assert "specification" not in found.details
+    assert calibrate(transducer().readings(), tolerance=0.2, rated_output=2).details["specification"] == "±0.2 %"

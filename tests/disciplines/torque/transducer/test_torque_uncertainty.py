@@ -98,6 +98,13 @@ def test_a_machine_is_not_used_beyond_its_certificate(transducer, calibrate, mac
         calibrate(transducer().readings((1, -1)), machine=machine(range=[0, 500]))
 
 
+def test_symmetry_is_suggested_only_for_a_torque_outside_the_certificate(transducer, calibrate, machine):
+    with pytest.raises(InputError) as caught:
+        calibrate(transducer().readings((-1,)), machine_result="extrapolated")
+    assert "extrapolated" in caught.value.worded()
+    assert "machine_symmetric" not in caught.value.worded()
+
+
 def test_an_indicator_in_torque_gets_errors_and_a_verdict(transducer, calibrate):
     readings = transducer(gain=1, bow=0.003, unit="N·m").readings()
     found = calibrate(readings, resolution=None, item={"resolution": "0.01"}, tolerance=0.2)
