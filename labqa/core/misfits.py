@@ -23,7 +23,7 @@ def refusals_of(schema: type[BaseModel], data: object, faults: Sequence[ErrorDet
     """One refusal for each faulty key. Unknown keys come first, because they often explain the others."""
     by_path: dict[_Path, ErrorDetails] = {}
     for fault in sorted(faults, key=lambda fault: (fault["type"] != "extra_forbidden", -len(fault["loc"]))):
-        by_path.setdefault(_path_of(data, fault), fault)
+        by_path.setdefault(_path_of(schema, data, fault), fault)
     # A value that may have several types fails once for each. The failure that got furthest into it is the real one.
     outer = {path[:length] for path in by_path for length in range(1, len(path))}
     # A mistyped key also leaves the right one missing, which is not a second fault.
@@ -99,7 +99,7 @@ def _below(path: _Path, refusal: Refusal) -> Refusal:
     return refusal.within(InField(*path))
 
 
-def _path_of(data: Any, fault: ErrorDetails) -> _Path:
+def _path_of(schema: type[BaseModel], data: Any, fault: ErrorDetails) -> _Path:
     """The keys that lead to the fault in the input. Pydantic's location also names the members of unions."""
     path = []
     for step in fault["loc"]:
@@ -108,7 +108,9 @@ def _path_of(data: Any, fault: ErrorDetails) -> _Path:
             path.append(step)
             data = data[step]
     last = fault["loc"][-1:]
-    is_named_by_last = fault["type"] in ("missing", "extra_forbidden") and tuple(path[-1:]) != last
+    # A key that was left out is not in the input, but a validator can still refuse its default.
+    is_default = isinstance(data, Mapping) and not set(last).isdisjoint(_keys_at(schema, tuple(path)))
+    is_named_by_last = (is_default or fault["type"] in ("missing", "extra_forbidden")) and tuple(path[-1:]) != last
     return (*path, *last) if is_named_by_last else tuple(path)
 
 
