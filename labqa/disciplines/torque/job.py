@@ -108,7 +108,8 @@ class TorqueJob(Job):
         described("Class limits", "The lab's own table of classes and their limits, in place of the built-in one."),
     ] = None
     divisors: Annotated[
-        Divisors, described("Divisors", "What each characteristic is divided by to give a standard uncertainty.")
+        Divisors,
+        described("Divisors of the budget", "What each characteristic is divided by to give a standard uncertainty."),
     ] = Field(default_factory=Divisors)
 
     @field_validator("rated_output")
