@@ -1,18 +1,17 @@
 """The command of any calculation, made from its declaration."""
 
 from collections.abc import Mapping, Sequence
-from inspect import Parameter, Signature
 from itertools import pairwise
-from typing import Annotated, Any, get_args, get_origin
+from typing import Any
 
 import typer
-from rich.markup import escape
 from typer.core import TyperCommand
 
 from labqa.cli import output
+from labqa.cli.fields import with_fields
 from labqa.cli.invocation import LIST, READING, REPORT, Invocation, command
 from labqa.core.calculation import Calculation
-from labqa.core.fields import FieldFacts, alternatives, fields_of
+from labqa.core.fields import FieldFacts, fields_of
 from labqa.core.registry import find_calculation
 from labqa.errors import LabqaError
 from labqa.lab.calculations.running import report_of
@@ -27,13 +26,11 @@ def command_for(name: str) -> Any:
         raise typer.Exit(2) from None
     fields = fields_of(calculation.input_model)
 
+    @with_fields(fields)
     def calculate(run: Invocation, /, **typed: Any) -> None:
         _run(run, calculation, {field.name: _as_given(field, typed[field.name]) for field in fields})
 
-    declared = [Parameter("run", Parameter.POSITIONAL_ONLY, annotation=Invocation), *map(_parameter, fields)]
     calculate.__doc__ = calculation.summary
-    calculate.__annotations__ = {each.name: each.annotation for each in declared}
-    calculate.__signature__ = Signature(declared)  # type: ignore[attr-defined]
     app, word = typer.Typer(add_completion=False), name.split()[-1]
     example = f"labqa {name} {calculation.example}".strip()
     command(app, word, _shared_options(calculation, fields), example=example, cls=_class_for(fields))(calculate)
@@ -59,45 +56,6 @@ def _shared_options(calculation: Calculation[Any, Any], fields: Sequence[FieldFa
     shared = {**REPORT, **(LIST if calculation.rows else {}), **(READING if calculation.reads_tables else {})}
     left_out = {field.name for field in fields} | (set() if calculation.can_save else {"save"})
     return {name: option for name, option in shared.items() if name not in left_out}
-
-
-def _parameter(field: FieldFacts) -> Parameter:
-    """Values stay text, so that the input model checks them all and reports every fault at once."""
-    text = escape(field.explanation)
-    kind, placeholder = _form(field)
-    declaration: Any
-    if field.positional:
-        declaration = typer.Argument(help=text, metavar=field.positional.placeholder, show_default=False)
-    else:
-        flags = [f"--{name.replace('_', '-')}" for name in field.spelled.names or (field.name,)]
-        flags[0] += f"/--{field.spelled.opposite}" if field.spelled.opposite else ""
-        metavar = field.spelled.placeholder or placeholder
-        declaration = typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=field.group, show_default=False)
-    annotation = Annotated[kind if field.required else kind | None, declaration]  # type: ignore[valid-type]
-    default = Parameter.empty if field.required else None
-    return Parameter(field.name, Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
-
-
-def _form(field: FieldFacts) -> tuple[Any, str | None]:
-    """The type as Typer should read it, and the word that stands for its value in the help."""
-    if field.types == (bool,):
-        return bool, None
-    if field.spelled.repeated or (field.positional and field.positional.joined):
-        return list[str], _placeholder(field, field.types)
-    if len(field.types) == 1 and get_origin(field.types[0]) is tuple:
-        members = get_args(field.types[0])
-        word = _placeholder(field, tuple(alternatives(members[0])))
-        if members[-1] is ...:
-            return list[str], word
-        return tuple[(str,) * len(members)], " ".join([word] * len(members))  # type: ignore[misc]
-    return str, _placeholder(field, field.types)
-
-
-def _placeholder(field: FieldFacts, types: Sequence[Any]) -> str:
-    if field.choices:
-        return "CHOICE"
-    names = {getattr(kind, "__name__", "") for kind in types}
-    return "N" if names == {"int"} else "DATE" if names == {"date"} else "TEXT" if "str" in names else "NUMBER"
 
 
 def _as_given(field: FieldFacts, typed: Any) -> Any:

@@ -1,15 +1,19 @@
 """`labqa item`"""
 
 import datetime
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 from labqa.cli import options, output
+from labqa.cli.fields import with_fields
 from labqa.cli.invocation import LIST, READING, Invocation, command
 from labqa.cli.options import DryRun, ItemId, OptionalReason, Reason, given, text
 from labqa.cli.session import pairs
+from labqa.core.fields import fields_of
+from labqa.core.item import Item
 from labqa.errors import InFile, InputError, located
 
 app = typer.Typer(help="The register of instruments, gauges and springs.")
@@ -18,21 +22,6 @@ Kind = Annotated[
     Literal["instrument", "gauge", "spring"] | None,
     typer.Option(help="instrument, gauge or spring.", metavar="KIND", case_sensitive=False),
 ]
-Name = Annotated[str | None, text("What people call it.")]
-Manufacturer = Annotated[str | None, text("Who made it.")]
-Model = Annotated[str | None, text("The maker's type.")]
-Serial = Annotated[str | None, text("The maker's serial number.")]
-Owner = Annotated[str | None, text("The customer who owns it; none if it is the lab's own.", "NAME")]
-CustomerTag = Annotated[str | None, text("The owner's own ID for it.")]
-HostKey = Annotated[str | None, text("Its key in a host program's tables.")]
-Location = Annotated[str | None, text("Where it is kept.")]
-Interval = Annotated[str | None, text("Months from one calibration to the next.", "MONTHS")]
-Unit = Annotated[str | None, text("The unit of its range and resolution, such as bar or mm.", "UNIT")]
-RangeMin = Annotated[str | None, text("The start of its range, in --unit.", "NUMBER")]
-RangeMax = Annotated[str | None, text("The end of its range, in --unit.", "NUMBER")]
-Resolution = Annotated[str | None, text("The least step that can be read, in --unit.", "NUMBER")]
-Display = Annotated[str | None, text("analogue or digital.", "KIND")]
-AccuracyClass = Annotated[str | None, text("Its class or grade, such as 1.6 or 2A.", "CLASS")]
 Design = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="FIELD=VALUE", help="Design data; see `labqa item fields`. Repeatable."),
@@ -42,47 +31,35 @@ DesignFile = Annotated[
 ]
 EffectiveDate = Annotated[datetime.date | None, options.date("The day on which it took effect; else today.")]
 
+# None is required here, because it may come from --file or be stored already.
+_OWN_FIELDS = [replace(field, required=False) for field in fields_of(Item) if field.name not in ("id", "design")]
 _COLUMNS = ("id", "kind", "name", "serial", "owner", "location", "interval_months")
 
 
-def _fields(typed: dict[str, Any]) -> dict[str, Any]:
-    """The fields that a command's options give, over those of --file."""
-    fields = {name: value for name, value in typed.items() if name not in ("run", "item", "reason", "design", "file")}
+def _fields(typed: dict[str, str | None], design: list[str] | None, file: Path | None) -> dict[str, Any]:
+    """The fields of the file, replaced by those of --set, and those by the other options."""
     from_file = {}
-    if typed["file"]:
+    if file:
         from labqa.files import read_toml
         from labqa.lab.register.design import flattened
 
-        from_file = flattened(read_toml(typed["file"]))
-    design = {name.replace("-", "_"): value for name, value in pairs(typed["design"], "--set", "FIELD=VALUE").items()}
-    return {**from_file, **given(**design), **given(**fields)}
+        from_file = flattened(read_toml(file))
+    from_set = {name.replace("-", "_"): value for name, value in pairs(design, "--set", "FIELD=VALUE").items()}
+    kind = typed["kind"]
+    return {**from_file, **given(**from_set), **given(**typed | {"kind": kind and kind.lower()})}
 
 
 @command(app, "add", example='labqa item add RING-25 --kind gauge --name "Setting ring" --interval-months 12')
+@with_fields(_OWN_FIELDS)
 def add(
     run: Invocation,
     item: ItemId,
-    kind: Kind = None,
-    name: Name = None,
-    manufacturer: Manufacturer = None,
-    model: Model = None,
-    serial: Serial = None,
-    owner: Owner = None,
-    customer_tag: CustomerTag = None,
-    host_key: HostKey = None,
-    location: Location = None,
-    interval_months: Interval = None,
-    unit: Unit = None,
-    range_min: RangeMin = None,
-    range_max: RangeMax = None,
-    resolution: Resolution = None,
-    display: Display = None,
-    accuracy_class: AccuracyClass = None,
     design: Design = None,
     file: DesignFile = None,
+    **typed: str | None,
 ) -> None:
     """Enter an item in the register. It needs an ID, a kind and a name."""
-    fields = {**_fields(locals()), "id": item}
+    fields = {**_fields(typed, design, file), "id": item}
     if missing := [f"--{needed}" for needed in ("kind", "name") if not fields.get(needed)]:
         raise InputError(
             f"an item needs {' and '.join(missing)}.", "The kinds are instrument, gauge and spring.", kind="missing"
@@ -97,32 +74,18 @@ def add(
 
 
 @command(app, "edit", example='labqa item edit RING-25 --location "Room 2" --reason "Moved"')
+@with_fields(_OWN_FIELDS)
 def edit(
     run: Invocation,
     item: ItemId,
     reason: Reason,
     id: Annotated[str | None, text("A new ID. Its history goes with it.", "ID")] = None,
-    kind: Kind = None,
-    name: Name = None,
-    manufacturer: Manufacturer = None,
-    model: Model = None,
-    serial: Serial = None,
-    owner: Owner = None,
-    customer_tag: CustomerTag = None,
-    host_key: HostKey = None,
-    location: Location = None,
-    interval_months: Interval = None,
-    unit: Unit = None,
-    range_min: RangeMin = None,
-    range_max: RangeMax = None,
-    resolution: Resolution = None,
-    display: Display = None,
-    accuracy_class: AccuracyClass = None,
     design: Design = None,
     file: DesignFile = None,
+    **typed: str | None,
 ) -> None:
     """Store a new version of an item. An empty text ("") empties a field."""
-    changes = _fields(locals())
+    changes = _fields({**typed, "id": id}, design, file)
     if not changes:
         raise InputError("nothing to change was given.", "See `labqa item edit --help`.", kind="missing")
     with located(f"item {item}"):
@@ -189,8 +152,11 @@ def list_items(
     from labqa.lab.register.rows import as_register_rows
 
     items = run.lab.items.list(kind=kind, owner=owner, search=search, retired=retired)
+    shows_design_data = run.json or run.csv or run.xlsx  # for which every discipline's fields have to be loaded
     run.show_list(
-        as_register_rows(items), _COLUMNS, empty="No items. Enter some with `labqa item add` or `item import`."
+        as_register_rows(items) if shows_design_data else items,
+        _COLUMNS,
+        empty="No items. Enter some with `labqa item add` or `item import`.",
     )
 
 

@@ -110,7 +110,7 @@ def test_an_ordinary_file_reads_like_the_clean_one(form):
         (BODY, "no header above the numbers in row 1"),
         (BODY + CLEAN, "no header above the numbers in row 1"),
         (CLEAN.replace("M2", "M1"), "the columns 'M1' and 'M1' could each be 'M1'"),
-        (CLEAN.replace("M2", "second"), '--map HEADER=M2'),
+        (CLEAN.replace("M2", "second"), "--map HEADER=M2"),
         (CLEAN.replace("12.1", '"12.1'), 'row 3: a quote \\("\\) is not closed'),
         ("reference,M1,M2\n", "no rows below the header"),
         ("\n,,\n", "nothing in it"),
