@@ -1,5 +1,9 @@
 """Tolerance chains: analysis and allocation."""
 
-from labqa.disciplines.chain.calculations import allocate, analyse
+from labqa.disciplines.chain.calculations import ALLOCATE, ANALYSE
+from labqa.lab.calculations.functions import python_function
 
 __all__ = ["allocate", "analyse"]
+
+analyse = python_function(ANALYSE)
+allocate = python_function(ALLOCATE)

@@ -27,7 +27,6 @@ _COMMANDS = {
     },
     _CALCULATE: {
         "budget": ("budget", "An uncertainty budget after the GUM."),
-        "chain": ("chain", "Tolerance chains: analysis and allocation."),
         "thread": ("thread", "Pitch diameters and limits of thread gauges."),
         "linkage": ("linkage", "Check and adjust a Bourdon gauge's linkage."),
         "report": ("report", "Saved runs of these calculations."),

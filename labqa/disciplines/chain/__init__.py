@@ -5,6 +5,10 @@ from labqa.core.discipline import Blank, Discipline, Lazy
 DISCIPLINE = Discipline(
     name="chain",
     position=30,
+    calculations=[
+        Lazy(f"{__name__}.calculations:ANALYSE", "chain analyse"),
+        Lazy(f"{__name__}.calculations:ALLOCATE", "chain allocate"),
+    ],
     commands={"chain": "Tolerance chains: analysis and allocation."},
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"chains": Lazy(f"{__name__}.demo:build")},

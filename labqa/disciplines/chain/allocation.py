@@ -1,42 +1,54 @@
-"""New tolerances that use up a target: equal shares or least cost, about unchanged middles."""
+"""Allocation: new tolerances that use up a target, in equal shares or at least cost, about unchanged middles.
+
+The advice in a tolerance report is such an allocation too.
+"""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
 
-from labqa.disciplines.chain.analysis import Analysis, Linearisation, analyse
-from labqa.disciplines.chain.definition import LARGEST, SMALLEST
-from labqa.disciplines.chain.links import Link
-from labqa.disciplines.chain.names import listed
-from labqa.disciplines.chain.sharing import share
-from labqa.disciplines.chain.simulation import Sampling
-from labqa.errors import InputError, located
+from labqa.disciplines.chain import formulas
+from labqa.disciplines.chain.analysis.analysis import Analysis, Linearisation, analyse
+from labqa.disciplines.chain.analysis.simulation import Sampling
+from labqa.disciplines.chain.definition import LARGEST, SMALLEST, listed
+from labqa.disciplines.chain.model.links import Link
+from labqa.errors import Faults, InputError, Refusal
+from labqa.gum.distributions import Array
+from labqa.text import Option
 
-Basis = Literal["arithmetic", "statistical"]
-State = Literal["free", "fixed", "no effect", "least", "greatest"]
+AllocationBasis = Literal["arithmetic", "statistical"]
 
 _ROUNDING = 1e-9
+_WORTH_CHANGING = 0.05  # of a tolerance
 
 
 @dataclass(frozen=True)
 class Allotment:
+    """The new tolerance of one link. `state` says whether it was free to change, or what stopped it."""
+
     link: Link
     tolerance: float
-    state: State
+    state: Literal["free", "fixed", "no effect", "least", "greatest"]
 
     @property
     def factor(self) -> float:
         return self.tolerance / self.link.tolerance if self.link.tolerance else 1.0
 
+    @property
+    def action(self) -> Literal["tighten", "relax", "keep"]:
+        if abs(self.factor - 1) <= _WORTH_CHANGING:
+            return "keep"
+        return "tighten" if self.factor < 1 else "relax"
+
 
 @dataclass(frozen=True, kw_only=True)
 class Allocation:
-    """`others` are the chain's further results, analysed again with the new tolerances."""
+    """`others` are the chain's other results that have limits, analysed with the new tolerances."""
 
-    basis: Basis
+    basis: AllocationBasis
     target: float
     allotments: Sequence[Allotment]
     before: Analysis
@@ -45,133 +57,204 @@ class Allocation:
 
     @property
     def achieved(self) -> float:
-        assert self.after.linear
-        return closing_tolerance(self.after.linear, self.basis)
+        """The closing tolerance with the new tolerances, on the same basis as the target."""
+        linear = self.after.linear
+        assert linear
+        return linear.arithmetic_tolerance if self.basis == "arithmetic" else linear.statistical_tolerance
 
     @property
     def costs(self) -> tuple[float, float] | None:
-        """Σ c/t before and after, over the links that have a cost."""
-        priced = [(a.link.dimension.cost, a) for a in self.allotments if a.link.dimension.cost and a.link.tolerance]
+        """The total cost before and after, of the links that have a cost."""
+        priced = [each for each in self.allotments if each.link.dimension.cost and each.link.tolerance]
         if not priced:
             return None
-        return sum(cost / a.link.tolerance for cost, a in priced), sum(cost / a.tolerance for cost, a in priced)
-
-
-def closing_tolerance(linear: Linearisation, basis: Basis) -> float:
-    return linear.arithmetic_tolerance if basis == "arithmetic" else linear.statistical_tolerance
-
-
-def allocate(before: Analysis, basis: Basis, target: float | None, sampling: Sampling | None = None) -> Allocation:
-    """With no `target`, the span of the limits is shared."""
-    if target is None:
-        target = before.limits.span if before.limits else None
-    if target is None:
-        raise InputError(f"'{before.name}' has no pair of limits whose span could be shared. Give --target.")
-    if not SMALLEST <= target <= LARGEST:
-        raise InputError(f"the target is {target:g}, and must be a positive tolerance of a usable size. Correct it.")
-    if not before.linear:
-        raise InputError(
-            f"the formula has no slope in {listed(before.kinked)} at the nominals, so there is nothing to share by. "
-            "Move the nominal off the kink, or make that part of the formula a dimension of its own."
+        costs = [each.link.dimension.cost or 0.0 for each in priced]
+        return (
+            formulas.total_cost(costs, [each.link.tolerance for each in priced]),
+            formulas.total_cost(costs, [each.tolerance for each in priced]),
         )
-    allotments = allot(before.linear, basis, target)
-    chain = before.chain.with_links([allotment.link.resized(allotment.tolerance) for allotment in allotments])
-    unasked = replace(sampling or Sampling(), trials=None)
-    try:
-        with located("with the allocated tolerances"):
-            after = analyse(chain, before.name, sampling)
-            others = [analyse(chain, name, unasked) for name in chain.limits if name != before.name]
-    except InputError as error:
-        cause = str(error).removesuffix(" Correct the formula or these figures.")
-        raise InputError(f"{cause} Give such a dimension a 'max_tolerance', or lower the target.") from None
-    return Allocation(basis=basis, target=target, allotments=allotments, before=before, after=after, others=others)
 
 
 @dataclass(frozen=True)
-class _Claim:
-    """A link's demand on the target. Demands add up: as they are in the worst case, as squares in the statistics."""
+class ToleranceAdvice:
+    """A statistical allocation of `target`, with the tolerance that is tightened most coming first.
+
+    `fills_limits`: the target is the room that the limits leave, and not the present statistical tolerance.
+    `needs_centring`: the new tolerances meet the limits only if the mean is moved to midway between them.
+    """
+
+    target: float = 0.0
+    fills_limits: bool = False
+    allotments: Sequence[Allotment] = ()
+    needs_centring: bool = False
+
+
+def advise(analysis: Analysis) -> ToleranceAdvice:
+    """What to tighten and what to relax. The advice is empty for a non-linear formula, or if no allocation exists."""
+    if not analysis.linear or analysis.is_nonlinear:
+        return ToleranceAdvice()
+    room = (analysis.limits and analysis.limits.span) or 2 * max(analysis.margin or 0, 0)
+    target = room or analysis.linear.statistical_tolerance
+    if target < SMALLEST:
+        return ToleranceAdvice()
+    try:
+        allotments = _allot(analysis.linear, "statistical", target)
+    except InputError:
+        return ToleranceAdvice()
+    allotments.sort(key=lambda allotment: round(allotment.factor, 6))
+    needs_centring = bool(room) and 2 * (analysis.margin or 0) < 0.999 * room
+    return ToleranceAdvice(target, bool(room), allotments, needs_centring)
+
+
+def usable_target(target: float) -> float:
+    if not SMALLEST <= target <= LARGEST:
+        raise InputError(
+            f"the target is {target:g}, and must be a positive tolerance of a usable size.",
+            "Give one between 1e-30 and 1e30.",
+            kind="out-of-range",
+        )
+    return target
+
+
+def allocate(before: Analysis, basis: AllocationBasis, target: float | None, sampling: Sampling) -> Allocation:
+    """Share `target` among the links. Without one, the span between the result's limits is shared."""
+    if target is None:
+        target = _span_of_limits(before)
+    if not before.linear:
+        raise InputError(
+            f"the formula has no derivative with respect to {listed(before.without_derivative)} at the nominals, "
+            "and an allocation needs one.",
+            "Move the nominal away from that point, or make that part of the formula a dimension of its own.",
+            kind="no-solution",
+        )
+    allotments = _allot(before.linear, basis, target)
+    chain = before.chain.with_links([allotment.link.resized(allotment.tolerance) for allotment in allotments])
+    only_if_needed = replace(sampling, trials=None)
+    try:
+        after = analyse(chain, before.name, sampling)
+        others = [analyse(chain, name, only_if_needed) for name in chain.limits if name != before.name]
+    except InputError as error:
+        raise error.amended(_owing_to_the_allocation) from None
+    return Allocation(basis=basis, target=target, allotments=allotments, before=before, after=after, others=others)
+
+
+def _span_of_limits(analysis: Analysis) -> float:
+    if not analysis.limits or analysis.limits.span is None:
+        raise InputError(
+            f"there is no target, and '{analysis.name}' has no pair of limits whose span could be used as one.",
+            ("Give ", Option("target"), ", or both limits."),
+            kind="missing",
+        )
+    return usable_target(analysis.limits.span)
+
+
+def _owing_to_the_allocation(refusal: Refusal) -> Refusal:
+    """The chain was in order before, so the cure lies in the allocation and not in the formula."""
+    cure = "Give such a dimension a 'max_tolerance', or lower the target."
+    return replace(refusal, cure=cure).within("with the allocated tolerances")
+
+
+@dataclass(frozen=True)
+class _Sharer:
+    """A link that shares the target. It converts between its tolerance and its portion q of the target."""
 
     link: Link
     coefficient: float
-    basis: Basis
+    basis: AllocationBasis
     quantile: float
 
-    def demand(self, tolerance: float) -> float:
+    def portion(self, tolerance: float) -> float:
         if self.basis == "arithmetic":
-            return abs(self.coefficient) * tolerance
-        return (2 * self.quantile * self.coefficient * self.link.sigma_at(tolerance)) ** 2
+            return formulas.arithmetic_portion(self.coefficient, tolerance)
+        return formulas.statistical_portion(self.coefficient, self.link.sigma_at(tolerance), self.quantile)
 
-    def tolerance(self, demand: float) -> float:
+    def tolerance(self, portion: float) -> float:
         if self.basis == "arithmetic":
-            return demand / abs(self.coefficient)
-        return self.link.tolerance_at(math.sqrt(demand) / (2 * self.quantile * abs(self.coefficient)))
+            return formulas.tolerance_from_portion(portion, self.coefficient)
+        return self.link.tolerance_at(formulas.sigma_from_portion(portion, self.coefficient, self.quantile))
 
     def weight(self, power: int) -> float:
-        """Setting the slopes of Σ c/t equal under Σ (w·t)^p = T^p gives demands in the ratio (c·w)^(p/(p+1))."""
-        if not self.link.dimension.cost:
-            return 1.0
-        per_tolerance = self.demand(self.link.tolerance) ** (1 / power) / self.link.tolerance
-        return float((self.link.dimension.cost * per_tolerance) ** (power / (power + 1)))
+        """Without costs all weights are 1, which gives equal portions."""
+        cost, tolerance = self.link.dimension.cost, self.link.tolerance
+        return formulas.least_cost_weight(cost, self.portion(tolerance), tolerance, power) if cost else 1.0
+
+    def allotment(self, portion: float) -> Allotment:
+        link = self.link
+        if portion <= self.portion(link.least_tolerance) * (1 + _ROUNDING):
+            return Allotment(link, link.least_tolerance, "least")
+        if portion >= self.portion(link.greatest_tolerance) * (1 - _ROUNDING):
+            return Allotment(link, link.greatest_tolerance, "greatest")
+        return Allotment(link, self.tolerance(portion), "free")
 
 
-def allot(linear: Linearisation, basis: Basis, target: float) -> list[Allotment]:
+def _allot(linear: Linearisation, basis: AllocationBasis, target: float) -> list[Allotment]:
     """One allotment for each link, in the chain's order."""
-    power = 1 if basis == "arithmetic" else 2
-    claims = [_Claim(link, linear.coefficients[link.name], basis, linear.chain.quantile) for link in linear.chain.links]
-    free = [claim for claim in claims if claim.coefficient and not claim.link.is_fixed]
-    _check_free(free, claims)
-    kept = {c.link.name: c.demand(c.link.tolerance) for c in claims if c.coefficient and c.link.is_fixed}
-    least = {claim.link.name: claim.demand(claim.link.least_tolerance) for claim in free}
-    _check_room(target, power, kept, least)
-    greatest = [claim.demand(claim.link.greatest_tolerance) for claim in free]
-    demands = share(
-        target**power - math.fsum(kept.values()),
-        np.array([claim.weight(power) for claim in free]),
-        np.array(list(least.values())),
-        np.array(greatest),
+    power, links = 1 if basis == "arithmetic" else 2, linear.chain.links
+    sharers = [_Sharer(link, linear.coefficients[link.name], basis, linear.chain.quantile) for link in links]
+    effective = [each for each in sharers if each.coefficient]
+    free = [each for each in effective if not each.link.is_fixed]
+    if not free:
+        raise InputError(
+            f"no tolerance can be changed: each of {listed([link.name for link in links])} is fixed, measured or "
+            "without effect at the nominals.",
+            "Let at least one of them change.",
+            kind="no-solution",
+        )
+    fixed = {each.link.name: each.portion(each.link.tolerance) for each in effective if each.link.is_fixed}
+    with Faults() as faults:
+        with faults.caught():
+            _check_costs([each.link for each in free])
+        least = {each.link.name: each.portion(each.link.least_tolerance) for each in free}
+        _check_room(target, power, fixed, least)
+    portions = _share(
+        target**power - math.fsum(fixed.values()),
+        weights=np.array([each.weight(power) for each in free]),
+        least=np.array(list(least.values())),
+        greatest=np.array([each.portion(each.link.greatest_tolerance) for each in free]),
     )
-    allotted = {claim.link.name: _bounded(claim, float(demand)) for claim, demand in zip(free, demands, strict=True)}
+    allotted = {each.link.name: each.allotment(float(portion)) for each, portion in zip(free, portions, strict=True)}
     return [
         allotted.get(link.name) or Allotment(link, link.tolerance, "fixed" if link.is_fixed else "no effect")
-        for link in linear.chain.links
+        for link in links
     ]
 
 
-def _bounded(claim: _Claim, demand: float) -> Allotment:
-    link = claim.link
-    if demand <= claim.demand(link.least_tolerance) * (1 + _ROUNDING):
-        return Allotment(link, link.least_tolerance, "least")
-    if demand >= claim.demand(link.greatest_tolerance) * (1 - _ROUNDING):
-        return Allotment(link, link.greatest_tolerance, "greatest")
-    return Allotment(link, claim.tolerance(demand), "free")
+def _share(total: float, *, weights: Array, least: Array, greatest: Array) -> Array:
+    """Portions λ·weight, each clipped to its bounds, that add up to `total`. If they cannot, all are at their greatest.
+
+    The sum rises with λ, and is linear between the values of λ at which a portion reaches a bound. So λ can be
+    interpolated exactly.
+    """
+    greatest = np.minimum(greatest, np.maximum(total, least))
+    at_bounds = np.unique(np.concatenate([least / weights, greatest / weights]))
+    sums = [np.clip(factor * weights, least, greatest).sum() for factor in at_bounds]
+    return np.clip(float(np.interp(total, sums, at_bounds)) * weights, least, greatest)
 
 
-def _check_free(free: Sequence[_Claim], claims: Sequence[_Claim]) -> None:
-    if not free:
-        raise InputError(
-            f"no tolerance can be changed: each of {listed([claim.link.name for claim in claims])} is fixed, measured "
-            "or without effect at the nominals. Free at least one."
-        )
-    unpriced = [claim.link.name for claim in free if not claim.link.dimension.cost]
+def _check_costs(free: Sequence[Link]) -> None:
+    unpriced = [link.name for link in free if not link.dimension.cost]
     if 0 < len(unpriced) < len(free):
         raise InputError(
-            f"least cost needs a 'cost' on every dimension that may change. Add one to {listed(unpriced)}, "
-            "or remove the others."
+            "an allocation at least cost needs a 'cost' for every dimension that may change.",
+            f"Add one to {listed(unpriced)}, or remove the other costs.",
+            kind="missing",
         )
 
 
-def _check_room(target: float, power: int, kept: dict[str, float], least: dict[str, float]) -> None:
-    taken = math.fsum([*kept.values(), *least.values()]) ** (1 / power)
-    starved = [name for name, demand in least.items() if not demand]
-    if taken <= target * (1 - _ROUNDING if starved else 1 + _ROUNDING):
+def _check_room(target: float, power: int, fixed: Mapping[str, float], least: Mapping[str, float]) -> None:
+    """`fixed` has the portion of each fixed link, and `least` the least portion of each free link."""
+    taken = math.fsum([*fixed.values(), *least.values()]) ** (1 / power)
+    without_minimum = [name for name, portion in least.items() if not portion]
+    if taken <= target * (1 - _ROUNDING if without_minimum else 1 + _ROUNDING):
         return
     holders = [
         f"the {what} of {listed(names)}"
-        for what, demands in (("fixed tolerance", kept), ("least tolerance", least))
-        if (names := sorted(filter(demands.get, demands), key=lambda name: -demands[name]))
+        for what, portions in (("fixed tolerance", fixed), ("least tolerance", least))
+        if (names := sorted(filter(portions.get, portions), key=lambda name: -portions[name]))
     ]
-    left_out = f", which leaves nothing for {listed(starved)}" if starved else ""
+    rest = f", which leaves nothing for {listed(without_minimum)}" if without_minimum else ""
     raise InputError(
-        f"the target of {target:.6g} cannot be met: {taken:.6g} is already taken by {' and '.join(holders)}{left_out}. "
-        "Raise the target, or let these tolerances shrink."
+        f"the target of {target:.6g} cannot be met: {taken:.6g} is already taken by {' and '.join(holders)}{rest}.",
+        "Raise the target, or allow these tolerances to become smaller.",
+        kind="no-solution",
     )

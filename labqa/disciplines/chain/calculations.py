@@ -1,163 +1,225 @@
-"""Tolerance chains: analysis and allocation, from a file or from the lab's stored ones."""
-
-from __future__ import annotations
+"""The calculations `chain analyse` and `chain allocate`."""
 
 import datetime
 import os
-from collections.abc import Iterable, Mapping
-from dataclasses import asdict
-from typing import TYPE_CHECKING, Any, Literal
+from collections.abc import Sequence
+from dataclasses import asdict, replace
+from typing import Annotated, Any, NamedTuple
 
-from labqa.core.calculation import Subject
-from labqa.disciplines.chain import allocation, analysis, cautions, figures
-from labqa.disciplines.chain.allocation_report import allocation_report
-from labqa.disciplines.chain.analysis_report import analysis_report
-from labqa.disciplines.chain.chain import Chain
-from labqa.disciplines.chain.definition import ChainDefinition
-from labqa.disciplines.chain.finding import ChainSource, FoundChain, calibrated_dimensions, find_chain, is_file
-from labqa.disciplines.chain.links import Calibrated
-from labqa.disciplines.chain.names import listed
-from labqa.disciplines.chain.simulation import Sampling
-from labqa.disciplines.chain.toml_text import content_of, toml_text
-from labqa.documents import Phrase
-from labqa.errors import InputError, located
-from labqa.files.output import write_file
-from labqa.gum.monte_carlo import DEFAULT_SEED
-from labqa.lab.calculations.report import Report
-from labqa.progress import Progress, unwatched
-from labqa.text.wording import Wording
+from pydantic import AfterValidator, BeforeValidator, field_validator
 
-if TYPE_CHECKING:
-    from labqa.files import ReadOptions
-    from labqa.lab.lab import Lab
+from labqa.core.calculation import Calculation, Outcome, Source, Subject, Workspace
+from labqa.core.fields import Positional, Spelled, described
+from labqa.core.schema import Real, Schema, Trials, Whole
+from labqa.disciplines.chain.allocation import Allocation, AllocationBasis, allocate, usable_target
+from labqa.disciplines.chain.analysis.analysis import Analysis, analyse
+from labqa.disciplines.chain.analysis.simulation import Sampling
+from labqa.disciplines.chain.definition import Amount, ChainDefinition, RequiredCapability, folded
+from labqa.disciplines.chain.reading.sources import Overrides, ReadChain, as_keys, as_toml, read_chain
+from labqa.disciplines.chain.report import cautions, figures
+from labqa.disciplines.chain.report.allocation import allocation_report
+from labqa.disciplines.chain.report.analysis import analysis_report
+from labqa.errors import InputError
+from labqa.gum.monte_carlo import DEFAULT_SEED, check_run
+from labqa.text import Option
+from labqa.text.caution import Caution
+from labqa.units.dates import parse_date
 
-__all__ = ["allocate", "analyse"]
+_REQUIREMENT, _RECORDS = "Replace the chain's requirement", "Stored chains and items"
 
 
-def analyse(
-    chain: ChainSource,
-    *,
-    lab: Lab | None = None,
-    result: str | None = None,
-    mc: int | Literal["auto"] | None = None,
-    seed: int | None = None,
-    lower_limit: float | None = None,
-    upper_limit: float | None = None,
-    cp: float | None = None,
-    version: int | None = None,
-    on: datetime.date | None = None,
-    store: str | None = None,
-    options: ReadOptions | None = None,
-    progress: Progress = unwatched,
-) -> Report:
-    """Analyse a chain: a TOML file, a spreadsheet, the same keys as a mapping, or the ID of one that `lab` has stored.
+def _day(typed: object) -> object:
+    if isinstance(typed, datetime.datetime):
+        return typed.date()
+    try:
+        return parse_date(typed) if isinstance(typed, str) else typed
+    except InputError as error:  # no option settles the order of day and month here
+        cure = "Write it as year-month-day, like 2026-03-02."
+        raise error.amended(lambda refusal: replace(refusal, cure=cure)) from None
 
-    `result` picks one equation, and `mc` adds a Monte Carlo run with that many trials. The limits and `cp` take the
-    place of the chain's own. Items are taken as calibrated `on` that day. `store` keeps the chain under that ID.
-    """
-    _check_store(store, lab)
-    sampling = Sampling(mc, DEFAULT_SEED if seed is None else seed, progress)
-    overrides = {"lower": lower_limit, "upper": upper_limit, "cp": cp}
-    found = find_chain(chain, lab, version=version, options=options, overrides=overrides, result=result)
-    with located(found.place):
-        calibrated = calibrated_dimensions(found.definition, lab, on)
-        built = Chain.build(found.definition, calibrated, result)
-        analyses = [analysis.analyse(built, name, sampling) for name in built.results]
-    noted = [*_unread(found), *cautions.chain_cautions(built)]
-    noted += [caution for each in analyses for caution in cautions.analysis_cautions(each)]
-    outcome = figures.analyses_figures(analyses)
-    subject = _stored(lab, store, found.definition) or found.subject
-    return Report(
-        calculation="chain analyse",
-        inputs=_inputs(found, calibrated, result=result, mc=mc, seed=sampling.seed),
-        result={**outcome, "stored": _reference(subject)},
-        describe=lambda: analysis_report(analyses, noted, _record(subject)),
-        warnings=_in_english(noted),
+
+def _toml_file(typed: object) -> object:
+    name = os.fspath(typed) if isinstance(typed, os.PathLike) else typed
+    if isinstance(name, str) and not name.lower().endswith(".toml"):
+        raise InputError(
+            f"the new chain is written as TOML, and '{name}' is not a TOML file.", "End its name in .toml."
+        )
+    return name
+
+
+class _ChainRequest(Schema):
+    chain: Annotated[
+        Source,
+        described("Chain", "A chain's TOML file, a spreadsheet with a row for each dimension, or a stored chain's ID."),
+        Positional(placeholder="FILE|ID"),
+    ]
+    result: Annotated[
+        str | None,
+        described("Result", "The name of the equation to use, if the chain has several."),
+        Spelled(placeholder="NAME"),
+    ] = None
+    lower_limit: Annotated[
+        Amount | None, described("Lower limit", "The result's lower limit, in the result's unit.", group=_REQUIREMENT)
+    ] = None
+    upper_limit: Annotated[
+        Amount | None, described("Upper limit", "The result's upper limit, in the result's unit.", group=_REQUIREMENT)
+    ] = None
+    cp: Annotated[
+        RequiredCapability | None,
+        described("Required capability", "The capability that the result must reach, like 1.33.", group=_REQUIREMENT),
+    ] = None
+    version: Annotated[
+        Whole | None, described("Version", "Use this version of a stored chain, instead of the last.", group=_RECORDS)
+    ] = None
+    on: Annotated[
+        Annotated[datetime.date, BeforeValidator(_day)] | None,
+        described("Day", "Use the items' certificates that are valid on this day, instead of today.", group=_RECORDS),
+    ] = None
+
+
+class AnalyseChainRequest(_ChainRequest):
+    mc: Annotated[
+        Trials | None,
+        described(
+            "Monte Carlo trials",
+            "Add a Monte Carlo run of the full formula with this many trials, like 1000000. With auto, or with no "
+            "number, labqa chooses how many.",
+        ),
+        Spelled(placeholder="[TRIALS]", alone="auto"),
+    ] = None
+    seed: Annotated[Whole, described("Seed", "The seed of the random numbers for Monte Carlo.")] = DEFAULT_SEED
+    store: Annotated[
+        str | None,
+        described("Store as", "Keep the chain in the database under this ID.", group=_RECORDS),
+        Spelled(placeholder="ID"),
+    ] = None
+
+    @field_validator("mc")
+    @classmethod
+    def _usable_trials(cls, trials: Trials | None) -> Trials | None:
+        check_run(trials, None)
+        return trials
+
+    @field_validator("seed")
+    @classmethod
+    def _usable_seed(cls, seed: int) -> int:
+        check_run(None, seed)
+        return seed
+
+
+class AllocateChainRequest(_ChainRequest):
+    target: Annotated[
+        Annotated[Real, AfterValidator(usable_target)] | None,
+        described(
+            "Target",
+            "The closing tolerance to share, in the result's unit. Without it, the span between the limits is shared.",
+        ),
+    ] = None
+    basis: Annotated[
+        AllocationBasis,
+        BeforeValidator(folded),
+        described("Basis", "Whether the target is met statistically, or arithmetically, which is in the worst case."),
+    ] = "statistical"
+    out: Annotated[
+        Annotated[str, BeforeValidator(_toml_file)] | None,
+        described("New file", "Write the chain with its new tolerances to this TOML file."),
+        Spelled(placeholder="FILE"),
+    ] = None
+    store: Annotated[
+        str | None,
+        described("Store as", "Keep the chain with its new tolerances in the database under this ID.", group=_RECORDS),
+        Spelled(placeholder="ID"),
+    ] = None
+
+
+class Analysed(NamedTuple):
+    analyses: Sequence[Analysis]
+    cautions: Sequence[Caution]
+    stored: Subject | None
+
+
+class Allocated(NamedTuple):
+    allocation: Allocation
+    cautions: Sequence[Caution]
+    stored: Subject | None
+
+
+def _analyse(request: AnalyseChainRequest, workspace: Workspace) -> Outcome[Analysed]:
+    read = _read(request, workspace)
+    chain = read.chain
+    subject = _store(request.store, chain.definition, workspace) or read.found.subject
+    sampling = Sampling(request.mc, request.seed, workspace.progress)
+    with read.found.located():
+        analyses = [analyse(chain, name, sampling) for name in chain.results]
+    warnings = [*cautions.column_cautions(read.unused_columns), *cautions.chain_cautions(chain)]
+    warnings += [caution for analysis in analyses for caution in cautions.analysis_cautions(analysis)]
+    return Outcome(
+        findings=Analysed(analyses, warnings, subject),
+        result={**figures.analyses_figures(analyses), "stored": figures.reference(subject)},
+        inputs=_inputs(read, result=request.result, mc=request.mc, seed=request.seed),
+        warnings=warnings,
         subject=subject,
     )
 
 
-def allocate(
-    chain: ChainSource,
-    *,
-    lab: Lab | None = None,
-    target: float | None = None,
-    basis: Literal["arithmetic", "statistical"] = "statistical",
-    result: str | None = None,
-    lower_limit: float | None = None,
-    upper_limit: float | None = None,
-    cp: float | None = None,
-    version: int | None = None,
-    on: datetime.date | None = None,
-    out: str | os.PathLike[str] | None = None,
-    store: str | None = None,
-    options: ReadOptions | None = None,
-    progress: Progress = unwatched,
-) -> Report:
-    """Find the tolerances that use up `target`, by default the span of the limits. The chain is given as to `analyse`.
-
-    `out` writes the new chain as a TOML file, and `store` keeps the new chain under that ID.
-    """
-    _check_store(store, lab)
-    if basis not in ("arithmetic", "statistical"):
-        raise InputError(f"--basis takes arithmetic or statistical, not '{basis}'.")
-    if out is not None and not os.fspath(out).lower().endswith(".toml"):
-        raise InputError(f"{out}: the new chain is written as TOML. End its name in .toml.")
-    overrides = {"lower": lower_limit, "upper": upper_limit, "cp": cp}
-    found = find_chain(chain, lab, version=version, options=options, overrides=overrides, result=result)
-    sampling = Sampling(progress=progress)
-    with located(found.place):
-        calibrated = calibrated_dimensions(found.definition, lab, on)
-        built = Chain.build(found.definition, calibrated, result)
-        if len(built.results) > 1:
-            names = " or ".join(built.results)
-            raise InputError(f"tolerances are allocated for one result at a time. Pick {names} with --result.")
-        allocated = allocation.allocate(analysis.analyse(built, built.results[0], sampling), basis, target, sampling)
-    noted = [*_unread(found), *cautions.allocation_cautions(allocated)]
-    outcome, new = figures.allocation_figures(allocated), allocated.after.chain.definition
-    if out is not None:
-        comment = f"Tolerances allocated by labqa: {basis}, for a target of {allocated.target:.12g}."
-        write_file(out, toml_text(new, comment).encode())
-    stored = _stored(lab, store, new)
-    return Report(
-        calculation="chain allocate",
-        inputs=_inputs(found, calibrated, result=result, target=target, basis=basis),
-        result={**outcome, "stored": _reference(stored)},
-        describe=lambda: allocation_report(allocated, noted, _record(found.subject)),
-        warnings=_in_english(noted),
-        subject=found.subject or stored,
+def _allocate(request: AllocateChainRequest, workspace: Workspace) -> Outcome[Allocated]:
+    read = _read(request, workspace)
+    chain, sampling = read.chain, Sampling(progress=workspace.progress)
+    with read.found.located():
+        if len(chain.results) > 1:
+            raise InputError(
+                "the chain has several results, and tolerances are allocated for one at a time.",
+                (f"Pick {' or '.join(chain.results)} with ", Option("result"), "."),
+                kind="ambiguous",
+            )
+        allocation = allocate(analyse(chain, chain.results[0], sampling), request.basis, request.target, sampling)
+    new = allocation.after.chain.definition
+    stored = _store(request.store, new, workspace)
+    if request.out is not None:
+        comment = f"Tolerances allocated by labqa: {request.basis}, for a target of {allocation.target:.12g}."
+        workspace.write(request.out, as_toml(new, comment).encode())
+    warnings = [*cautions.column_cautions(read.unused_columns), *cautions.allocation_cautions(allocation)]
+    return Outcome(
+        findings=Allocated(allocation, warnings, read.found.subject),
+        result={**figures.allocation_figures(allocation), "stored": figures.reference(stored)},
+        inputs=_inputs(read, result=request.result, target=request.target, basis=request.basis),
+        warnings=warnings,
+        subject=read.found.subject or stored,
     )
 
 
-def _check_store(store: str | None, lab: Lab | None) -> None:
-    if store is not None and lab is None:
-        raise InputError("a chain is stored in a lab. Pass lab=.")
-    if store is not None and is_file(store):
-        raise InputError(f"--store: '{store}' would be taken for a file when the chain is run. Choose another ID.")
+def _read(request: _ChainRequest, workspace: Workspace) -> ReadChain:
+    found = workspace.find(request.chain, "chain", version=request.version, tables=True)
+    overrides = Overrides(request.result, request.lower_limit, request.upper_limit, request.cp)
+    return read_chain(found, workspace, overrides, request.on)
 
 
-def _stored(lab: Lab | None, store: str | None, definition: ChainDefinition) -> Subject | None:
-    if lab is None or store is None:
-        return None
-    return Subject("chain", store.strip(), lab.definitions.store("chain", store, content_of(definition)))
+def _store(label: str | None, definition: ChainDefinition, workspace: Workspace) -> Subject | None:
+    return None if label is None else workspace.store("chain", label, as_keys(definition), tables=True)
 
 
-def _reference(subject: Subject | None) -> dict[str, Any] | None:
-    return {"id": subject.id, "version": subject.version} if subject else None
+def _inputs(read: ReadChain, **choices: object) -> dict[str, Any]:
+    calibrated = {name: asdict(value) for name, value in read.calibrated.items()}
+    return {"chain": as_keys(read.chain.definition), "calibrated": calibrated, **choices}
 
 
-def _record(subject: Subject | None) -> Phrase | None:
-    return Phrase("{id}, version {version}", id=subject.id, version=str(subject.version)) if subject else None
-
-
-def _inputs(found: FoundChain, calibrated: Mapping[str, Calibrated], **choices: object) -> dict[str, Any]:
-    taken = {name: asdict(stated) for name, stated in calibrated.items()}
-    return {"chain": content_of(found.definition), "calibrated": taken, **choices}
-
-
-def _unread(found: FoundChain) -> list[Phrase]:
-    return [Phrase("These columns were not used: {names}.", names=listed(found.unread))] if found.unread else []
-
-
-def _in_english(noted: Iterable[Phrase]) -> list[str]:
-    return [Wording(minus_sign="-").plain(caution) for caution in noted]
+ANALYSE = Calculation(
+    name="chain analyse",
+    summary="Find a closing dimension's worst case, true range, statistical tolerance, reject rate and contributors.",
+    example="compressor.toml --pdf compressor.pdf",
+    input_model=AnalyseChainRequest,
+    run=_analyse,
+    describe=lambda outcome: analysis_report(*outcome.findings),
+    reads_tables=True,
+    doing="Monte Carlo",
+)
+ALLOCATE = Calculation(
+    name="chain allocate",
+    summary="Share a closing tolerance among the dimensions: equally, or at least cost if they have a cost.",
+    example="compressor.toml --target 1.6 --out new.toml",
+    input_model=AllocateChainRequest,
+    run=_allocate,
+    describe=lambda outcome: allocation_report(*outcome.findings),
+    reads_tables=True,
+    doing="Monte Carlo",
+)

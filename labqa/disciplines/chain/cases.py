@@ -6,17 +6,19 @@ from functools import partial
 from typing import Any
 
 from labqa.core.case import Case, Check
-from labqa.disciplines.chain import calculations as chains
+from labqa.disciplines.chain.calculations import ALLOCATE, ANALYSE
 from labqa.files import read_toml
+from labqa.lab.calculations.functions import python_function
 from labqa.resources import bundled
 
 _MANNEWITZ = "F. Mannewitz, Konstruktion, 2005"
 _DRAKE = "Drake, Dimensioning and Tolerancing Handbook, ch. 9"
 _FILES = bundled("examples") / "chains"
+_analyse, _allocate = python_function(ANALYSE), python_function(ALLOCATE)
 
 
 def _analysed(name: str, **choices: Any) -> Mapping[str, Any]:
-    return chains.analyse(_FILES / f"{name}.toml", **choices).result
+    return _analyse(_FILES / f"{name}.toml", **choices).result
 
 
 def _published(name: str) -> Iterator[Check]:
@@ -56,7 +58,7 @@ def _compressor_in_detail() -> Iterator[Check]:
 
 
 def _allocated(tolerances: Sequence[str], **choices: Any) -> Iterator[Check]:
-    found = chains.allocate(_FILES / "compressor.toml", **choices).result
+    found = _allocate(_FILES / "compressor.toml", **choices).result
     for link, expected in zip(found["dimensions"], tolerances, strict=True):
         yield Check(link["name"], expected, link["tolerance"], unit="mm")
     yield Check("closing tolerance, analysed again", f"{choices['target']:.6f}", found["achieved"], unit="mm")
@@ -65,7 +67,7 @@ def _allocated(tolerances: Sequence[str], **choices: Any) -> Iterator[Check]:
 def _rejects_above(limit: float, distribution: str, count: int) -> float:
     link = {"nominal": 0, "upper": 1, "lower": 0, "distribution": distribution, "direction": 1}
     chain = {"upper_limit": limit, "dimensions": {f"x{number}": link for number in range(count)}}
-    return float(chains.analyse(chain).result["convolution"]["ppm"])
+    return float(_analyse(chain).result["convolution"]["ppm"])
 
 
 def _closed_forms() -> Iterator[Check]:

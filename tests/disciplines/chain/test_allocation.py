@@ -1,4 +1,6 @@
 import math
+import tomllib
+from decimal import Decimal
 
 import numpy as np
 import pytest
@@ -82,7 +84,7 @@ def test_least_cost_agrees_with_a_general_optimiser(basis, weights, power):
         (chain("y = a", a={"fixed": True}), {"target": 1}, "no tolerance can be changed.*'a'"),
         (chain("y = a + b", a={"cost": 1}, b={}), {"target": 1}, "Add one to 'b'"),
         (chain("y = sqrt(a)", a={}), {"target": 9}, "allocated tolerances.*'a'.*max_tolerance"),
-        (chain("y = sqrt(a)", a={"nominal": 0}), {"target": 1}, "no slope in 'a'"),
+        (chain("y = sqrt(a)", a={"nominal": 0}), {"target": 1}, "no derivative with respect to 'a'"),
         (
             chain("y = a", a={"nominal": 0, "distribution": "lognormal", "min_tolerance": 1}),
             {"target": 2},
@@ -90,8 +92,8 @@ def test_least_cost_agrees_with_a_general_optimiser(basis, weights, power):
         ),
         (chain("y = a", a={}), {}, "--target"),
         (chain("y = a", a={}), {"target": 0}, "positive"),
-        (chain("y = a", a={}), {"target": math.nan}, "positive"),
-        (chain("y = a", a={}), {"target": 1, "basis": "rss"}, "arithmetic or statistical"),
+        (chain("y = a", a={}), {"target": math.nan}, "target: nan is not a finite number"),
+        (chain("y = a", a={}), {"target": 1, "basis": "rss"}, "'arithmetic' or 'statistical'"),
     ],
 )
 def test_what_cannot_be_allocated_says_why(source, choices, message):
@@ -157,3 +159,30 @@ def test_an_eccentricity_that_is_widened_below_zero_is_warned_of(target, warns):
     chain = {"closing": "y = a + e", "dimensions": {"a": link, "e": link | {"distribution": "rayleigh"}}}
     warnings = chains.allocate(chain, target=target, basis="arithmetic").warnings
     assert [warning.split("'")[1] for warning in warnings if "below zero" in warning] == ["e"] * warns
+
+
+def test_the_written_chain_keeps_the_typed_digits(tmp_path):
+    kept = "nominal = 50\nupper = 0.100\nlower = -0.00000010\n"
+    source, out = tmp_path / "old.toml", tmp_path / "new.toml"
+    source.write_text(
+        f'closing = "y = a - b"\n[dimensions.a]\n{kept}fixed = true\n'
+        "[dimensions.b]\nnominal = 40.0\nupper = 0\nlower = -0.1\n"
+    )
+    chains.allocate(source, target=1, out=out)
+    written = tomllib.loads(out.read_text(), parse_float=Decimal)["dimensions"]
+    digits = [f"{Decimal(written['a'][key]):f}" for key in ("nominal", "upper", "lower")]
+    assert (digits, str(written["b"]["nominal"])) == (["50", "0.100", "-0.00000010"], "40.0")
+
+
+@settings(max_examples=25)
+@given(st.lists(shapes, max_size=3), st.text(st.characters(exclude_categories=["Cs"])))
+def test_the_written_chain_reads_back_to_the_same_result(tmp_path_factory, drawn, title):
+    dimensions = {f"Maß.{n}": {**shape, "direction": 0.5} for n, shape in enumerate([{}, *drawn])}
+    source = chain(None, **dimensions) | {"title": title, "unit": "µm", "cp": 1.33, "limits": {"M0": {"upper": 30}}}
+    out = tmp_path_factory.getbasetemp() / "again.toml"
+    after = chains.allocate(source, target=0.5, out=out).result["after"]
+    again = chains.analyse(out)
+    assert again.inputs["chain"]["title"] == title
+    for key in ("unit", "limits", "probability", "verdict", "nominal", "true_range", "sigma", "mean"):
+        assert again.result[key] == after[key], key
+    assert again.result["worst_case"] == pytest.approx(after["worst_case"], rel=1e-12)

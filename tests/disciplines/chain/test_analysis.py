@@ -108,7 +108,7 @@ def test_a_dominant_link_is_warned_of_and_a_balanced_chain_is_not():
     assert chains.analyse(EXAMPLES / "blocks-3.toml").warnings == []
 
 
-def test_a_formula_that_bends_is_judged_by_trials_and_not_by_its_flat_tangent():
+def test_a_non_linear_formula_is_judged_by_trials_and_not_by_its_tangent():
     report = analysed("y = a**2", {"a": link(0, 1, -1, distribution="rectangular")}, upper_limit=0.81)
     found = report.result
     assert (found["sigma"], found["expansion_factor"], found["convolution"]["ppm"]) == (0, None, 0)
@@ -123,7 +123,7 @@ def test_with_no_derivative_the_range_and_the_trials_still_answer():
     assert (found["coefficients"], found["worst_case"], found["convolution"]) == (None, None, None)
     assert ends(found["true_range"]) == pytest.approx((0, math.sqrt(18)))
     assert found["monte_carlo"]["mean"] == pytest.approx(math.sqrt(math.pi / 2), abs=0.003)
-    assert "no slope in 'x', 'y'" in report.warnings[0]
+    assert "no derivative with respect to 'x', 'y'" in report.warnings[0]
 
 
 def test_trials_beyond_the_tolerance_and_the_domain_count_as_rejects():
@@ -222,13 +222,13 @@ def test_a_linear_chain_reaches_its_worst_case_whatever_the_signs(drawn):
         (link(5, 1, 0, samples=[5] * 6), "all equal"),
         (link(5, 1, 0, cp=0), "cp"),
         (link(5, 1, 0, min_tolerance=2, max_tolerance=1), "above 'max_tolerance'"),
-        (link(5, 1, 0, item="GB-1"), "Remove 'nominal' or 'item'"),
+        (link(5, 1, 0, item="GB-1"), "Remove 'nominal', 'upper', 'lower', or remove 'item'"),
         (link(5, 1, 0, direction="+"), "Remove its 'direction'"),
         (link(5, 1, 0, uper=1), "Did you mean 'upper'"),
         (link(math.nan, 1, 0), "finite"),
         (link(1e200, 1, 0), "usable size"),
-        (link(1e20, 1, 0), "lost in the digits"),
-        ({"item": "GB-1"}, "--db"),
+        (link(1e20, 1, 0), "lost in rounding"),
+        ({"item": "GB-1"}, "Pass lab="),
     ],
 )
 def test_a_bad_dimension_is_named(dimension, message):

@@ -8,7 +8,8 @@ from hypothesis import strategies as st
 
 from labqa import InputError, chains
 from labqa.core.readings import inline_readings
-from labqa.disciplines.chain.table import chain_of_table
+from labqa.disciplines.chain.reading.spreadsheet import chain_of_table
+from labqa.errors import Faults
 from labqa.resources import bundled
 
 SLOT = {"nominal": 10, "upper": 0.01, "lower": -0.01}
@@ -79,7 +80,8 @@ def test_a_bare_tolerance_is_read_once_it_is_mapped(cli):
 def test_a_symmetric_column_is_two_deviations(size):
     row = {"name": "a", "direction": "+", "nominal": 5}
     tables = (inline_readings([row | sizes]) for sizes in ({"±": size}, {"upper": size, "lower": f"-{size}"}))
-    assert chain_of_table(next(tables)) == chain_of_table(next(tables))
+    symmetric, two_sided = (chain_of_table(table, Faults()) for table in tables)
+    assert symmetric == two_sided
 
 
 @pytest.mark.parametrize(
@@ -115,7 +117,7 @@ def test_the_plain_limits_go_to_the_one_result_that_has_none():
     [
         ({"results": ["stroke"]}, "could be those of stroke or gap"),
         ({"results": ["gap", "stroke"]}, "could be those of gap or stroke"),
-        ({"limits": {"gap": {"upper": 12}}}, "left over"),
+        ({"limits": {"gap": {"upper": 12}}}, "belong to no result"),
     ],
 )
 def test_plain_limits_with_no_single_owner_are_refused(keys, message):

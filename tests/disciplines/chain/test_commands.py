@@ -6,6 +6,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
+from labqa import chains
 from labqa.resources import bundled
 from tests.pdfs import text_of
 
@@ -91,9 +92,9 @@ def test_an_untidy_german_table_and_a_workbook_read_alike(cli):
 @pytest.mark.parametrize(
     ("row", "message"),
     [
-        ("b,-,5,-0.1,0.1", "row 3, dimension 'b': the lower deviation"),
+        ("b,-,5,-0.1,0.1", "row 3: dimension 'b': the lower deviation"),
         ("b,,5,0.1,0", "direction is empty"),
-        ("b,left,5,0.1,0", "row 3, column 'direction': 'left' is no direction"),
+        ("b,left,5,0.1,0", "row 3, column 'direction': 'left' is not a direction"),
         ("a,-,5,0.1,0", "earlier row"),
         ("b,-,5,#VALUE!,0", "row 3, column 'upper'"),
     ],
@@ -173,7 +174,7 @@ def test_an_item_that_is_overdue_or_taken_twice_is_refused(cli, shimmed):
         (["analyse", COMPRESSOR, "--mc", "1e9"], "100,000,000"),
         (["analyse", COMPRESSOR, "--lower-limit", "3"], "not below"),
         (["analyse", COMPRESSOR, "--upper-limit", "nan"], "finite"),
-        (["analyse", COMPRESSOR, "--version", "2"], "only a stored chain"),
+        (["analyse", COMPRESSOR, "--version", "2"], "--version belongs to a stored chain"),
         (["analyse", "nothing.toml"], "nothing.toml"),
         (["allocate", EXAMPLES / "compressor-stroke.toml"], "Pick gap or stroke"),
         (["allocate", COMPRESSOR, "--out", "new.csv"], ".toml"),
@@ -187,7 +188,8 @@ def test_bad_options(cli, arguments, message):
 def test_the_blank_sheet_runs_once_it_is_filled_in(cli, option):
     sheet = Path(f"chain.{option[2:]}")
     cli.ok("new", "chain", option, sheet)
-    assert "row 2, dimension 'housing': 'nominal' is missing" in cli.refused("chain", "analyse", sheet)
+    unfilled = cli.refused("chain", "analyse", sheet)
+    assert "row 2: dimension 'housing': 'nominal', 'upper', 'lower' are missing" in unfilled
     sizes = [(40, 0.3, 0.1), (40, 0, -0.1)]
     if option == "--csv":
         text = sheet.read_text(encoding="utf-8")
@@ -227,3 +229,18 @@ def test_a_blank_chain_takes_an_item_as_its_shim(cli, shimmed):
     write("chain.csv", sheet.replace("plus,,,", "plus,42,0.3,0.1").replace("minus,,,", "minus,40,0,-0.1", 1))
     for file in ("chain.toml", "chain.csv"):
         assert cli.json("chain", "analyse", file, "--on", "2026-06-01")["mid"] == pytest.approx(42.2 - 39.95 - 2.0015)
+
+
+def test_the_day_of_the_items_is_read_as_people_type_it(cli, shimmed):
+    command = ("chain", "analyse", write("chain.toml", shimmed), "--on")
+    for day in ("31.12.2026", "31 December 2026"):
+        assert cli.json(*command, day)["dimensions"][1]["certificate"] == "K-1"
+    assert "overdue" in cli.refused(*command, "1.2.2027")  # 2 January would still be in date
+    assert "could be 2026-04-03 or 2026-03-04" in cli.refused(*command, "03/04/2026")
+
+
+def test_warnings_have_kinds_and_are_translated(cli):
+    file = write("c.toml", 'closing = "y = a**2"\n[dimensions]\na = {nominal = 0, upper = 1, lower = -1}')
+    assert [warning.kind for warning in chains.analyse(file).warnings] == ["non-linear"]
+    cli.ok("chain", "analyse", file, "--pdf", "report.pdf", "--language", "de")
+    assert "ist nichtlinear in 'a'" in text_of("report.pdf")

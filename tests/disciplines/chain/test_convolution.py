@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from scipy import integrate, stats
 
 from labqa import chains
-from labqa.disciplines.chain.convolution import Convolution, Scatter
+from labqa.disciplines.chain.analysis.convolution import Convolution, Scatter
 from labqa.disciplines.chain.definition import ClosingLimits
-from labqa.disciplines.chain.distributions import Lognormal, Mixture, Rayleigh, Sampled
+from labqa.disciplines.chain.model.distributions import Lognormal, Mixture, Rayleigh, Sampled
 from labqa.gum import Normal, Rectangular
 
 

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import InputError, chains
-from labqa.disciplines.chain import extremes
+from labqa.disciplines.chain.true_range import extremes
 
 
 def analysed(formula, **sides):

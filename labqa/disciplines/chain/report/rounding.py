@@ -1,16 +1,17 @@
-"""How the reports round."""
+"""How the numbers in a chain's reports and warnings are rounded."""
 
 import math
 from dataclasses import dataclass
 
-from labqa.documents import Number, Phrase, Text
+from labqa.disciplines.chain.analysis.analysis import Analysis
+from labqa.text import Number, Phrase, Text
 
 _LEAST_REJECTS = 0.001  # ppm
 
 
 @dataclass(frozen=True)
-class Scale:
-    """Rounds every figure of one quantity to the same place: the fourth digit of its tolerance."""
+class Rounder:
+    """Rounds every value of one quantity to the same decimal place, that of the fourth digit of `width`."""
 
     width: float
     unit: str | None = None
@@ -19,15 +20,24 @@ class Scale:
     def places(self) -> int:
         return max(0, 3 - math.floor(math.log10(self.width * (1 + 1e-9)))) if self.width else 4
 
-    def bare(self, value: float, *, signed: bool = False) -> Number:
+    def without_unit(self, value: float, *, signed: bool = False) -> Number:
         return Number.fixed(value, self.places, signed=signed)
 
     def __call__(self, value: float, *, signed: bool = False) -> Number:
         return Number.fixed(value, self.places, self.unit, signed=signed)
 
 
+def rounder_for(analysis: Analysis) -> Rounder:
+    width = analysis.true_range.reached.width or (analysis.linear.statistical_tolerance if analysis.linear else 0)
+    return Rounder(width, analysis.unit)
+
+
+def optional(value: float | None, places: int) -> Number | None:
+    return None if value is None else Number.fixed(value, places)
+
+
 def percent(probability: float) -> Number:
-    """With two digits of what is left out, so that it never reads 100 %."""
+    """A share with two significant digits of the remainder, like 99.73 %, so that it is never shown as 100 %."""
     places = max(0, 1 - math.floor(math.log10(100 * (1 - probability) * (1 + 1e-6))))
     digits = f"{100 * probability:.{places}f}"
     return Number(digits.rstrip("0").rstrip(".") if places else digits, "%")
@@ -40,7 +50,7 @@ def rejects(ppm: float, unit: str | None = None) -> Text:
 
 
 def deviation(value: float) -> Number:
-    """As typed, with its sign; a computed one to four digits."""
+    """A deviation with its sign. One of over six digits was calculated and not typed, and is rounded to four."""
     digits = Number.plain(value).digits
     if len(digits.lstrip("-0.")) > 6 or "e" in digits:
         digits = Number.significant(value).digits

@@ -1,4 +1,4 @@
-"""Monte Carlo on the full formula. Trials stream past, and only the tails and a histogram are kept."""
+"""Monte Carlo on the full formula. Trials are drawn in chunks, and only their tails and a histogram are kept."""
 
 import math
 from collections.abc import Sequence
@@ -8,35 +8,33 @@ from typing import Literal
 import numpy as np
 
 from labqa import gum
-from labqa.disciplines.chain.chain import Chain
 from labqa.disciplines.chain.definition import ClosingLimits
-from labqa.disciplines.chain.intervals import Interval
+from labqa.disciplines.chain.model.chain import Chain
+from labqa.disciplines.chain.true_range.intervals import Interval
 from labqa.errors import InputError
 from labqa.gum.distributions import Array
-from labqa.gum.monte_carlo import DEFAULT_SEED, check_run
+from labqa.gum.monte_carlo import DEFAULT_SEED
 from labqa.progress import Progress, unwatched
+from labqa.units.floats import meant
 
 _AUTOMATIC_TRIALS = (1_000_000, 20_000_000)
 _AUTOMATIC_TAIL_TRIALS = 300
-_AUTOMATIC_DRAWS = 200_000_000  # a few seconds
+_AUTOMATIC_DRAWS = 200_000_000  # trials times links, which take a few seconds
 _BINS = 80
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """With no `trials`, Monte Carlo runs only where the verdict needs it."""
+    """How to run Monte Carlo. With no `trials`, it runs only if the linear figures cannot be used."""
 
     trials: int | Literal["auto"] | None = None
     seed: int = DEFAULT_SEED
     progress: Progress = unwatched
 
-    def __post_init__(self) -> None:
-        check_run(self.trials, self.seed)
-
 
 @dataclass(frozen=True, kw_only=True)
-class Simulation:
-    """`rejects` is in parts per million, and counts the trials outside the formula's domain too."""
+class ChainSimulation:
+    """`rejects` is in parts per million. It includes the trials for which the formula is not defined."""
 
     interval: Interval
     rejects: float | None
@@ -50,14 +48,14 @@ class Simulation:
 
 
 class _Lowest:
-    """The `count` lowest of all the values shown to it."""
+    """Keeps the `count` lowest of all the values that are added."""
 
     def __init__(self, count: int) -> None:
         self._count, self._ceiling = count, math.inf
         self._kept: list[Array] = []
         self._size = 0
 
-    def show(self, values: Array) -> None:
+    def add(self, values: Array) -> None:
         self._kept.append(values[values < self._ceiling])
         self._size += len(self._kept[-1])
         if self._size > 2 * self._count:
@@ -70,7 +68,7 @@ class _Lowest:
 
 
 class _Tally:
-    """The first chunk sets the histogram's bins and the origin of the moments."""
+    """The running totals of the trials. The first chunk sets the histogram's range, and the origin of the sums."""
 
     def __init__(self, first: Array, tail_count: int, limits: ClosingLimits) -> None:
         self.origin = float(first.mean())
@@ -84,8 +82,8 @@ class _Tally:
         self._upper = math.inf if limits.upper is None else limits.upper + rounding
 
     def add(self, values: Array) -> None:
-        self.lowest.show(values)
-        self.highest.show(-values)
+        self.lowest.add(values)
+        self.highest.add(-values)
         self.bins += np.histogram(values, _BINS, self.range)[0]
         self.count += len(values)
         self.accepted += int(np.count_nonzero((values >= self._lower) & (values <= self._upper)))
@@ -94,7 +92,7 @@ class _Tally:
         self.squares += float(np.square(deviations).sum())
 
 
-def simulate(chain: Chain, name: str, sampling: Sampling) -> Simulation:
+def simulate(chain: Chain, name: str, sampling: Sampling) -> ChainSimulation:
     tail = (1 - chain.probability) / 2
     trials = sampling.trials if isinstance(sampling.trials, int) else _enough_trials(tail, len(chain.links))
     sampler = gum.Sampler(chain.formula.model, chain.formula.inputs(chain.links), seed=sampling.seed)
@@ -109,10 +107,14 @@ def simulate(chain: Chain, name: str, sampling: Sampling) -> Simulation:
         done += len(drawn)
         sampling.progress(done, trials)
     if not tally or tally.count < 2:
-        raise InputError(f"'{name}' has no value in the trials. Check the mean shifts and the samples.")
+        raise InputError(
+            f"the formula for '{name}' is not defined for the sizes that the Monte Carlo trials drew.",
+            "Check the mean shifts and the samples.",
+            kind="no-solution",
+        )
     rank = tail * (tally.count - 1)
     edges, step = np.linspace(*tally.range, _BINS + 1, retstep=True)
-    return Simulation(
+    return ChainSimulation(
         interval=Interval(tally.lowest.at_rank(rank), -tally.highest.at_rank(rank)),
         rejects=1e6 * (trials - tally.accepted) / trials if limits else None,
         mean=tally.origin + tally.sum / tally.count,
@@ -126,7 +128,7 @@ def simulate(chain: Chain, name: str, sampling: Sampling) -> Simulation:
 
 
 def _enough_trials(tail: float, links: int) -> int:
-    """Enough to put a few hundred trials in each tail, as far as a few seconds allow."""
+    """The number of trials that puts a few hundred in each tail, or fewer if that takes over a few seconds."""
     least, most = _AUTOMATIC_TRIALS
     wanted = min(max(_AUTOMATIC_TAIL_TRIALS / tail, least), most, _AUTOMATIC_DRAWS / links)
-    return int(float(f"{wanted:.1g}"))
+    return int(meant(wanted, 1))

@@ -2,92 +2,45 @@
 
 from collections.abc import Iterator, Sequence
 
-from labqa.core.blocks.equations import model_equations
-from labqa.disciplines.chain import numbers, plots
-from labqa.disciplines.chain.advice import advise
-from labqa.disciplines.chain.analysis import Analysis, Linearisation
-from labqa.disciplines.chain.cautions import scale_of
-from labqa.disciplines.chain.chain import Chain
-from labqa.disciplines.chain.intervals import Interval
-from labqa.disciplines.chain.report_parts import centring_text, optional, shape_text, verdict_banner
-from labqa.documents import Block, Column, Document, Equations, Fields, Heading, Number, Paragraph, Phrase, Table, Text
+from labqa.core.calculation import Subject
+from labqa.disciplines.chain.allocation import advise
+from labqa.disciplines.chain.analysis.analysis import Analysis, Linearisation
+from labqa.disciplines.chain.report import plots, rounding
+from labqa.disciplines.chain.report.parts import centring_text, chain_section, verdict_banner
+from labqa.disciplines.chain.report.rounding import optional, rounder_for
+from labqa.disciplines.chain.true_range.intervals import Interval
+from labqa.documents import Block, Column, Document, Fields, Heading, Number, Paragraph, Phrase, Table, Text
 
 _ACTIONS = {"tighten": Phrase("tighten"), "relax": Phrase("relax"), "keep": Phrase("keep")}
 
 
-def analysis_report(analyses: Sequence[Analysis], cautions: Sequence[Text], record: Text | None = None) -> Document:
-    """`record` says which stored chain this is."""
+def analysis_report(analyses: Sequence[Analysis], cautions: Sequence[Text], stored: Subject | None) -> Document:
+    """`stored` says which stored chain this is."""
     chain = analyses[0].chain
     blocks: list[Block] = [verdict_banner(analysis) for analysis in analyses]
     blocks += [Paragraph(caution, "warning") for caution in cautions]
-    blocks += [Heading(Phrase("The chain")), *chain_section(chain, record)]
+    blocks += [Heading(Phrase("The chain")), *chain_section(chain, stored)]
     for analysis in analyses:
         blocks += _result_section(analysis)
     assumed = Phrase(
-        "The dimensions are taken to vary independently. The verdict asks whether the stated share of assemblies, "
-        "with equal tails, lies within the limits: by the convolution, or by Monte Carlo where the formula bends."
+        "The dimensions are taken to vary independently. The verdict is a pass if the interval that holds the "
+        "required share of assemblies, with equal tails, lies within the limits. That interval comes from the "
+        "convolution, or from Monte Carlo if the formula is not linear within the tolerances."
     )
     return Document(Phrase("Tolerance report"), [*blocks, Paragraph(assumed, "note")], chain.definition.title)
-
-
-def chain_section(chain: Chain, record: Text | None) -> Iterator[Block]:
-    if record or chain.definition.source:
-        yield Fields([(Phrase("Stored chain"), record), (Phrase("Source"), chain.definition.source)])
-    # The names of a chain with directions may hold spaces, so its sum is no expression to typeset.
-    yield model_equations(chain.formula.equations) if chain.definition.closing else Equations(chain.formula.equations)
-    unit = chain.common_unit
-    columns = [
-        Column(Phrase("Dimension")),
-        Column(Phrase("Nominal size"), unit),
-        Column(Phrase("Upper dev."), unit),
-        Column(Phrase("Lower dev."), unit),
-        Column(Phrase("Tolerance"), unit),
-        Column(Phrase("Distribution")),
-        Column(Phrase("*σ*"), unit),
-    ]
-    rows = [
-        [
-            chain.label(link),
-            Number.plain(link.nominal),
-            numbers.deviation(link.upper),
-            numbers.deviation(link.lower),
-            numbers.tolerance(link.tolerance),
-            shape_text(link),
-            Number.significant(link.sigma, 3),
-        ]
-        for link in chain.links
-    ]
-    yield Table(columns, rows)
-    yield from (Paragraph(note, "note") for note in _link_notes(chain))
-
-
-def _link_notes(chain: Chain) -> Iterator[Text]:
-    for link in chain.links:
-        if link.dimension.description:
-            yield f"{link.name}: {link.dimension.description}"
-        if link.dimension.item:
-            yield Phrase(
-                "{name} is the calibrated value of {item}, from certificate {certificate}; its deviations are ±*U*.",
-                name=link.name,
-                item=link.dimension.item,
-                certificate=link.certificate or "",
-            )
-        if abs(shift := link.mean_offset - link.middle_offset) > 1e-6 * link.sigma:
-            yield Phrase(
-                "The mean of {name} lies {shift} from the middle of its tolerance.",
-                name=link.name,
-                shift=Number(numbers.deviation(shift).digits, link.unit),
-            )
 
 
 def _result_section(analysis: Analysis) -> Iterator[Block]:
     yield Heading(Phrase("Closing dimension {name}", name=analysis.name))
     yield _intervals_table(analysis)
-    if analysis.bends and (simulation := analysis.simulation):
-        moments = (scale_of(analysis)(simulation.mean), "; ", Number.significant(simulation.sigma, 3, analysis.unit))
+    if analysis.is_nonlinear and (simulation := analysis.simulation):
+        moments = (rounder_for(analysis)(simulation.mean), "; ", Number.significant(simulation.sigma, 3, analysis.unit))
         yield Fields([(Phrase("Mean and *σ* of the trials"), moments)])
-    if analysis.bends and analysis.linear:
-        yield Paragraph(Phrase("What follows is of the linearised chain, from which this formula departs."), "note")
+    if analysis.is_nonlinear and analysis.linear:
+        yield Paragraph(
+            Phrase("The following figures are those of the linearised chain, which differs from the full formula."),
+            "note",
+        )
     yield _key_figures(analysis)
     yield from plots.density_plot(analysis)
     if analysis.linear and (analysis.linear.sigma or analysis.linear.arithmetic_tolerance):
@@ -97,7 +50,7 @@ def _result_section(analysis: Analysis) -> Iterator[Block]:
 
 
 def _intervals_table(analysis: Analysis) -> Table:
-    scale, linear, simulation = scale_of(analysis), analysis.linear, analysis.simulation
+    rounded, linear, simulation = rounder_for(analysis), analysis.linear, analysis.simulation
     found: dict[str, tuple[Text, Interval | None, Text | None]] = {
         "worst_case": (Phrase("Worst case, *T*_[a]"), linear.worst_case if linear else None, None),
         "true_range": (Phrase("True range of the formula"), analysis.true_range.reached, None),
@@ -105,7 +58,7 @@ def _intervals_table(analysis: Analysis) -> Table:
         "convolution": (
             Phrase("Convolution"),
             linear.convolved if linear else None,
-            None if analysis.convolved_rejects is None else numbers.rejects(analysis.convolved_rejects),
+            None if analysis.convolved_rejects is None else rounding.rejects(analysis.convolved_rejects),
         ),
     }
     if simulation:
@@ -113,35 +66,41 @@ def _intervals_table(analysis: Analysis) -> Table:
         counted = None if simulation.rejects is None else Number.significant(simulation.rejects, 3)
         found["monte_carlo"] = (label, simulation.interval, counted)
     rows: dict[str, list[Text | None]] = {
-        key: [label, scale.bare(interval.low), scale.bare(interval.high), scale.bare(interval.width), rejects]
+        key: [
+            label,
+            rounded.without_unit(interval.low),
+            rounded.without_unit(interval.high),
+            rounded.without_unit(interval.width),
+            rejects,
+        ]
         for key, (label, interval, rejects) in found.items()
         if interval
     }
     heads = (Phrase("Minimum"), Phrase("Maximum"), Phrase("Width"))
     columns = [Column(""), *(Column(head, analysis.unit) for head in heads)]
     if limits := analysis.limits:
-        ends = [None if end is None else scale.bare(end) for end in (limits.lower, limits.upper, limits.span)]
+        ends = [None if end is None else rounded.without_unit(end) for end in (limits.lower, limits.upper, limits.span)]
         rows["limits"] = [Phrase("Limits"), *ends, None]
         columns.append(Column(Phrase("Rejects"), "ppm"))
     return Table(columns, [row[: len(columns)] for row in rows.values()], emphasised=[list(rows).index(analysis.basis)])
 
 
 def _key_figures(analysis: Analysis) -> Fields:
-    scale, linear, chain = scale_of(analysis), analysis.linear, analysis.chain
+    rounded, linear, chain = rounder_for(analysis), analysis.linear, analysis.chain
     required = Phrase(
         "{share} (*u* = {quantile}, *c*_[p] = {cp})",
-        share=numbers.percent(chain.probability),
+        share=rounding.percent(chain.probability),
         quantile=Number.fixed(chain.quantile, 2),
         cp=Number.fixed(chain.quantile / 3, 2),
     )
     rows: list[tuple[Text, Text | None]] = [
         (Phrase("Share to lie inside"), required),
-        (Phrase("Nominal *N*_[0]"), scale(analysis.nominal)),
+        (Phrase("Nominal *N*_[0]"), rounded(analysis.nominal)),
     ]
     if linear:
         rows += [
-            (Phrase("Middle *C*_[0]"), scale(linear.mid)),
-            (Phrase("Mean"), None if scale(linear.mean) == scale(linear.mid) else scale(linear.mean)),
+            (Phrase("Middle *C*_[0]"), rounded(linear.mid)),
+            (Phrase("Mean"), None if rounded(linear.mean) == rounded(linear.mid) else rounded(linear.mean)),
             (Phrase("Standard deviation *σ*_[0]"), Number.significant(linear.sigma, 4, analysis.unit)),
             (Phrase("Capability *c*_[p]"), optional(analysis.cp, 3)),
             (Phrase("Capability *c*_[pk]"), optional(analysis.cpk, 3)),
@@ -152,9 +111,9 @@ def _key_figures(analysis: Analysis) -> Fields:
 
 def _advice_section(analysis: Analysis, linear: Linearisation) -> Iterator[Block]:
     advice, chain = advise(analysis), analysis.chain
-    if advice.steps:
+    if advice.allotments:
         yield Heading(Phrase("What to tighten or relax"), 2)
-        target = scale_of(analysis)(advice.target)
+        target = rounder_for(analysis)(advice.target)
         yield Paragraph(
             Phrase("The proposed tolerances share the {target} that the limits leave room for.", target=target)
             if advice.fills_limits
@@ -175,24 +134,24 @@ def _advice_section(analysis: Analysis, linear: Linearisation) -> Iterator[Block
             Number.significant(linear.coefficients[link.name], 4),
             Number.fixed(contributor.arithmetic, 1),
             Number.fixed(contributor.statistical, 1),
-            numbers.tolerance(link.tolerance),
+            rounding.tolerance(link.tolerance),
         ]
         for link, contributor in zip(chain.links, linear.contributors, strict=True)
     }
-    if advice.steps:
+    if advice.allotments:
         columns += [Column(Phrase("Proposed"), chain.common_unit), Column(Phrase("Advice"))]
         rows = {
-            step.allotment.link.name: [
-                *rows[step.allotment.link.name],
-                Number.significant(step.allotment.tolerance, 3),
-                _ACTIONS[step.action],
+            allotment.link.name: [
+                *rows[allotment.link.name],
+                Number.significant(allotment.tolerance, 3),
+                _ACTIONS[allotment.action],
             ]
-            for step in advice.steps
+            for allotment in advice.allotments
         }
     yield Table(columns, list(rows.values()))
     if centring := centring_text(analysis):
         yield Paragraph(centring)
-    if linear.best_expansion_factor and not analysis.bends:
+    if linear.best_expansion_factor and not analysis.is_nonlinear:
         yield Paragraph(
             Phrase(
                 "With equal shares, and every dimension normal at *c*_[p] = 1.33, the expansion would be {best}.",

@@ -1,6 +1,7 @@
 """Interval arithmetic: the range of each operation, and of its slopes, while its arguments vary independently.
 
-Arguments are clamped to an operation's domain, because an enclosure may overshoot it. `domain.py` does the refusing.
+Arguments are clipped to the operation's domain, because their bounds may be wider than their true range. A formula
+that really leaves the domain is refused in `domain.py`.
 """
 
 import math
@@ -90,7 +91,9 @@ def power(base: Interval, exponent: Interval) -> Interval:
     return Interval(min(corners), max(corners))
 
 
-def _rising(function: Callable[[float], float], a: Interval) -> Interval:
+def _increasing(function: Callable[[float], float], a: Interval) -> Interval:
+    """The range of a function that never decreases."""
+
     def unbounded(x: float) -> float:
         try:
             return function(x)
@@ -103,27 +106,27 @@ def _rising(function: Callable[[float], float], a: Interval) -> Interval:
 
 
 def sqrt(a: Interval) -> Interval:
-    return _rising(math.sqrt, _clamped(a, 0.0))
+    return _increasing(math.sqrt, _clamped(a, 0.0))
 
 
 def cbrt(a: Interval) -> Interval:
-    return _rising(math.cbrt, a)
+    return _increasing(math.cbrt, a)
 
 
 def sinh(a: Interval) -> Interval:
-    return _rising(math.sinh, a)
+    return _increasing(math.sinh, a)
 
 
 def cosh(a: Interval) -> Interval:
-    return _rising(math.cosh, absolute(a))
+    return _increasing(math.cosh, absolute(a))
 
 
 def exp(a: Interval) -> Interval:
-    return _rising(math.exp, a)
+    return _increasing(math.exp, a)
 
 
 def log(a: Interval) -> Interval:
-    return _rising(math.log, _clamped(a, 0.0))
+    return _increasing(math.log, _clamped(a, 0.0))
 
 
 def passes(a: Interval, phase: float, period: float) -> bool:
@@ -132,6 +135,7 @@ def passes(a: Interval, phase: float, period: float) -> bool:
 
 
 def _wave(function: Callable[[float], float], crest: float, a: Interval) -> Interval:
+    """The range of sine or cosine. The function has a maximum at `crest`."""
     return Interval(
         -1.0 if passes(a, crest + math.pi, _TURN) else min(function(a.low), function(a.high)),
         1.0 if passes(a, crest, _TURN) else max(function(a.low), function(a.high)),
@@ -147,11 +151,11 @@ def cos(a: Interval) -> Interval:
 
 
 def tan(a: Interval) -> Interval:
-    return ANYTHING if passes(a, math.pi / 2, math.pi) else _rising(math.tan, a)
+    return ANYTHING if passes(a, math.pi / 2, math.pi) else _increasing(math.tan, a)
 
 
 def asin(a: Interval) -> Interval:
-    return _rising(math.asin, _clamped(a, -1.0, 1.0))
+    return _increasing(math.asin, _clamped(a, -1.0, 1.0))
 
 
 def acos(a: Interval) -> Interval:
@@ -206,7 +210,7 @@ def _greatest_slopes(*arguments: Interval) -> list[Interval]:
 
 
 class Operation(NamedTuple):
-    """`slopes` encloses the partial derivative for each argument, one-sided ones at a kink included."""
+    """`range` bounds the result. `slopes` bounds each partial derivative, on both sides of a corner as in abs(x)."""
 
     range: Callable[..., Interval]
     slopes: Callable[..., list[Interval]]
@@ -220,7 +224,7 @@ OPERATIONS = {
     "cbrt": Operation(cbrt, lambda a: [divide(point(1 / 3), _square(cbrt(a)))]),
     "sinh": Operation(sinh, lambda a: [cosh(a)]),
     "cosh": Operation(cosh, lambda a: [sinh(a)]),
-    "tanh": Operation(lambda a: _rising(math.tanh, a), lambda a: [reciprocal(_square(cosh(a)))]),
+    "tanh": Operation(lambda a: _increasing(math.tanh, a), lambda a: [reciprocal(_square(cosh(a)))]),
     "exp": Operation(exp, lambda a: [exp(a)]),
     "log": Operation(log, lambda a: [reciprocal(a)]),
     "log10": Operation(lambda a: divide(log(a), point(math.log(10))), lambda a: [divide(point(1 / math.log(10)), a)]),
@@ -232,6 +236,6 @@ OPERATIONS = {
     "tan": Operation(tan, lambda a: [ANYTHING if tan(a) == ANYTHING else add(ONE, _square(tan(a)))]),
     "asin": Operation(asin, lambda a: [_asin_slope(a)]),
     "acos": Operation(acos, lambda a: [negate(_asin_slope(a))]),
-    "atan": Operation(lambda a: _rising(math.atan, a), lambda a: [reciprocal(add(ONE, _square(a)))]),
+    "atan": Operation(lambda a: _increasing(math.atan, a), lambda a: [reciprocal(add(ONE, _square(a)))]),
     "atan2": Operation(atan2, _atan2_slopes),
 }

@@ -1,14 +1,13 @@
-"""The allocation report: before beside after."""
+"""The allocation report: the new tolerances, and the closing dimension before and after."""
 
 from collections.abc import Sequence
 
-from labqa.disciplines.chain import numbers, plots
+from labqa.core.calculation import Subject
 from labqa.disciplines.chain.allocation import Allocation
-from labqa.disciplines.chain.analysis import Analysis
-from labqa.disciplines.chain.analysis_report import chain_section
-from labqa.disciplines.chain.cautions import scale_of
-from labqa.disciplines.chain.numbers import Scale
-from labqa.disciplines.chain.report_parts import centring_text, optional, verdict_banner
+from labqa.disciplines.chain.analysis.analysis import Analysis
+from labqa.disciplines.chain.report import plots, rounding
+from labqa.disciplines.chain.report.parts import centring_text, chain_section, verdict_banner
+from labqa.disciplines.chain.report.rounding import Rounder, optional, rounder_for
 from labqa.documents import Bars, Block, Column, Document, Heading, Number, Paragraph, Phrase, Table, Text
 
 _STATES = {
@@ -19,7 +18,7 @@ _STATES = {
 }
 
 
-def allocation_report(allocation: Allocation, cautions: Sequence[Text], record: Text | None = None) -> Document:
+def allocation_report(allocation: Allocation, cautions: Sequence[Text], stored: Subject | None) -> Document:
     before, after = allocation.before, allocation.after
     blocks: list[Block] = [
         Paragraph(_summary(allocation)),
@@ -33,7 +32,7 @@ def allocation_report(allocation: Allocation, cautions: Sequence[Text], record: 
         *plots.densities_compared(before, after),
         _shares(allocation),
         Heading(Phrase("The chain before allocation")),
-        *chain_section(before.chain, record),
+        *chain_section(before.chain, stored),
     ]
     return Document(Phrase("Tolerance allocation"), blocks, before.chain.definition.title)
 
@@ -63,15 +62,15 @@ def _tolerances_table(allocation: Allocation) -> Table:
         columns.append(Column(""))
     rows: list[list[Text | None]] = []
     for allotment, link in zip(allocation.allotments, chain.links, strict=True):
-        scale = Scale(allotment.tolerance)
+        rounded = Rounder(allotment.tolerance)
         rows.append(
             [
                 chain.label(link),
                 Number.plain(link.nominal),
-                numbers.tolerance(allotment.link.tolerance),
-                scale(allotment.tolerance),
-                scale(link.upper, signed=True),
-                scale(link.lower, signed=True),
+                rounding.tolerance(allotment.link.tolerance),
+                rounded(allotment.tolerance),
+                rounded(link.upper, signed=True),
+                rounded(link.lower, signed=True),
                 Number.fixed(allotment.factor, 2),
                 _STATES.get(allotment.state),
             ]
@@ -81,21 +80,21 @@ def _tolerances_table(allocation: Allocation) -> Table:
         old, new = sum(a.link.tolerance for a in allocation.allotments), sum(link.tolerance for link in chain.links)
         emphasised.append(len(rows))
         rows.append(
-            [Phrase("Sum"), None, numbers.tolerance(old), Scale(new)(new), None, None, optional(new / old, 2), None]
+            [Phrase("Sum"), None, rounding.tolerance(old), Rounder(new)(new), None, None, optional(new / old, 2), None]
         )
     return Table(columns, [row[: len(columns)] for row in rows], emphasised=emphasised)
 
 
 def _comparison_table(allocation: Allocation) -> Table:
-    scale = scale_of(allocation.after)
-    before, after = (_figures(analysis, scale) for analysis in (allocation.before, allocation.after))
+    rounded = rounder_for(allocation.after)
+    before, after = (_figures(analysis, rounded) for analysis in (allocation.before, allocation.after))
     rows = [[label, old, new] for (label, old), (_, new) in zip(before, after, strict=True) if old or new]
     if costs := allocation.costs:
         rows.append([Phrase("Cost, the sum of *c*/*t*"), *(Number.significant(cost) for cost in costs)])
     return Table([Column(""), Column(Phrase("Before")), Column(Phrase("After"))], rows)
 
 
-def _figures(analysis: Analysis, scale: Scale) -> list[tuple[Text, Text | None]]:
+def _figures(analysis: Analysis, rounded: Rounder) -> list[tuple[Text, Text | None]]:
     assert analysis.linear
     linear, rejects = analysis.linear, analysis.rejects
     verdicts = {"pass": Phrase("pass"), "fail": Phrase("fail"), None: None}
@@ -104,14 +103,14 @@ def _figures(analysis: Analysis, scale: Scale) -> list[tuple[Text, Text | None]]
         return (label, f" / {unit}") if unit else label
 
     return [
-        (in_unit(Phrase("Worst case, *T*_[a]")), scale.bare(linear.arithmetic_tolerance)),
-        (in_unit(Phrase("True range of the formula")), scale.bare(analysis.true_range.reached.width)),
-        (in_unit(Phrase("Statistical, *T*_[s]")), scale.bare(linear.statistical_tolerance)),
-        (in_unit(Phrase("Convolution")), scale.bare(linear.convolved.width)),
+        (in_unit(Phrase("Worst case, *T*_[a]")), rounded.without_unit(linear.arithmetic_tolerance)),
+        (in_unit(Phrase("True range of the formula")), rounded.without_unit(analysis.true_range.reached.width)),
+        (in_unit(Phrase("Statistical, *T*_[s]")), rounded.without_unit(linear.statistical_tolerance)),
+        (in_unit(Phrase("Convolution")), rounded.without_unit(linear.convolved.width)),
         (Phrase("Expansion *T*_[a]/*T*_[s]"), optional(linear.expansion_factor, 3)),
         (Phrase("Capability *c*_[p]"), optional(analysis.cp, 3)),
         (Phrase("Capability *c*_[pk]"), optional(analysis.cpk, 3)),
-        (in_unit(Phrase("Rejects"), "ppm"), None if rejects is None else numbers.rejects(rejects)),
+        (in_unit(Phrase("Rejects"), "ppm"), None if rejects is None else rounding.rejects(rejects)),
         (Phrase("Verdict"), verdicts[analysis.verdict]),
     ]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from labqa.disciplines.chain.analysis import Analysis, Linearisation
+from labqa.disciplines.chain.analysis.analysis import Analysis, Linearisation
 from labqa.documents import Bars, Histogram, Line, Phrase, Plot, Rule, Text
 from labqa.documents.plots import Role
 
@@ -14,15 +14,15 @@ _MOST_BARS = 12
 
 
 def density_plot(analysis: Analysis) -> list[Plot]:
-    """Nothing, where the result does not scatter."""
+    """The plot of the density, or no plot if the result does not vary."""
     edges, linear = _edges([analysis]), analysis.linear
     layers: list[Histogram | Line | Rule] = []
     if (simulation := analysis.simulation) and simulation.sigma:
         layers.append(Histogram(simulation.edges, simulation.densities, Phrase("Monte Carlo")))
     if linear and linear.sigma:
         layers.append(_convolved(linear, edges, Phrase("Convolution"), "main"))
-        bell = np.exp(-(((edges - linear.mean) / linear.sigma) ** 2) / 2) / (linear.sigma * math.sqrt(2 * math.pi))
-        layers.append(Line(edges.tolist(), bell.tolist(), Phrase("Normal with the same *σ*"), "second"))
+        normal = np.exp(-(((edges - linear.mean) / linear.sigma) ** 2) / 2) / (linear.sigma * math.sqrt(2 * math.pi))
+        layers.append(Line(edges.tolist(), normal.tolist(), Phrase("Normal with the same *σ*"), "second"))
     return _against_limits(analysis, layers, edges, Phrase("Density of {name}", name=analysis.name))
 
 
@@ -43,7 +43,7 @@ def contributor_bars(linear: Linearisation) -> Bars:
 
 
 def share_bars(names: Sequence[str], series: Sequence[tuple[Text, Sequence[float]]], caption: Text) -> Bars:
-    """In the order of the first series. A long chain's small shares are gathered into one bar."""
+    """Bars sorted by the first series, largest first. In a long chain, the small shares are added up in one bar."""
     order = sorted(range(len(names)), key=lambda index: -round(series[0][1][index], 6))
     shown, rest = (order, []) if len(order) <= _MOST_BARS + 1 else (order[:_MOST_BARS], order[_MOST_BARS:])
     labels: list[Text] = [names[index] for index in shown]
@@ -62,7 +62,7 @@ def _limits(analysis: Analysis) -> list[float]:
 
 
 def _edges(analyses: Sequence[Analysis]) -> np.ndarray:
-    """Steps across where the assemblies fall, however far away the limits are."""
+    """The steps of the x axis. They cover the range in which the assemblies fall, even if the limits are far away."""
     ends = [end for analysis in analyses for end in analysis.expected]
     for linear in filter(None, (analysis.linear for analysis in analyses)):
         ends += [*linear.statistical, linear.mean - 4 * linear.sigma, linear.mean + 4 * linear.sigma]

@@ -1,4 +1,7 @@
-"""The distributions that production has and a budget lacks. Like gum's, each is of the deviation from its mean."""
+"""The distributions of manufactured sizes that `labqa.gum` does not have.
+
+Like those in `labqa.gum`, each describes the size minus its mean.
+"""
 
 import math
 from collections.abc import Sequence
@@ -8,11 +11,12 @@ from typing import ClassVar
 
 import numpy as np
 
+from labqa.disciplines.chain import formulas
 from labqa.gum import Distribution
 from labqa.gum.distributions import Array
 
 _TABLE_POINTS = 4096
-_KERNEL_REACH = 7.5  # bandwidths
+_KERNEL_REACH = 7.5  # in kernel widths
 
 
 @dataclass(frozen=True)
@@ -25,13 +29,13 @@ class Lognormal:
 
     @classmethod
     def between(cls, low: float, high: float) -> "Lognormal":
-        """With its 0.135 % and 99.865 % points, three spreads from the median, at `low` and `high`."""
-        spread = math.log1p((high - low) / low) / 6
-        return cls(math.sqrt(low * high) * math.exp(spread**2 / 2), spread)
+        """The distribution whose 0.135 % and 99.865 % points are `low` and `high`."""
+        spread = formulas.lognormal_spread(low, high)
+        return cls(formulas.lognormal_mean(low, high, spread), spread)
 
     @property
     def standard_deviation(self) -> float:
-        return self.mean * math.sqrt(math.expm1(self.spread**2))
+        return formulas.lognormal_sigma(self.mean, self.spread)
 
     def cdf(self, deviation: Array) -> Array:
         from scipy.special import ndtr
@@ -60,11 +64,11 @@ class Rayleigh:
 
     @property
     def mean(self) -> float:
-        return self.scale * math.sqrt(math.pi / 2)
+        return formulas.rayleigh_mean(self.scale)
 
     @property
     def standard_deviation(self) -> float:
-        return self.scale * math.sqrt(2 - math.pi / 2)
+        return formulas.rayleigh_sigma(self.scale)
 
     def cdf(self, deviation: Array) -> Array:
         return -np.expm1(-((np.maximum(deviation + self.mean, 0) / self.scale) ** 2) / 2)
@@ -78,7 +82,7 @@ class Rayleigh:
 
 @dataclass(frozen=True)
 class Mixture:
-    """`weights` add up to 1, and `means` are those of the parts, from any one origin."""
+    """The `weights` add up to 1. The `means` of the parts are all measured from the same point, such as the nominal."""
 
     weights: Sequence[float]
     means: Sequence[float]
@@ -87,21 +91,23 @@ class Mixture:
 
     @property
     def mean(self) -> float:
-        return math.fsum(weight * mean for weight, mean in zip(self.weights, self.means, strict=True))
+        return formulas.mixture_mean(self.weights, self.means)
 
     @cached_property
     def _centred(self) -> list[tuple[float, float, Distribution]]:
+        """Each part with its weight, and with the distance of its mean from the mixture's."""
         return list(zip(self.weights, [mean - self.mean for mean in self.means], self.parts, strict=True))
 
     @property
     def standard_deviation(self) -> float:
-        return math.sqrt(sum(weight * (at**2 + part.standard_deviation**2) for weight, at, part in self._centred))
+        distances = [distance for _, distance, _ in self._centred]
+        return formulas.mixture_sigma(self.weights, distances, [part.standard_deviation for part in self.parts])
 
     def cdf(self, deviation: Array) -> Array:
         return np.asarray(sum(weight * part.cdf(deviation - at) for weight, at, part in self._centred))
 
     def quantile(self, probability: Array) -> Array:
-        """By bisection between the parts' own quantiles, which enclose it."""
+        """It is found by bisection, and lies between the lowest and the highest of the parts' own quantiles."""
         of_parts = [at + part.quantile(probability) for _, at, part in self._centred]
         low, high = np.min(of_parts, axis=0), np.max(of_parts, axis=0)
         for _ in range(50):
@@ -120,7 +126,8 @@ class Mixture:
 class Sampled:
     """Measured values that are not all equal, smoothed by a normal kernel so that the tails do not end at the last one.
 
-    The values are first drawn in towards their mean by as much as the kernel adds, so s stays the standard deviation.
+    The kernel adds variance. The values are first moved towards their mean to make up for that, so the distribution
+    keeps their standard deviation s.
     """
 
     values: Sequence[float]
@@ -136,12 +143,12 @@ class Sampled:
 
     @cached_property
     def _table(self) -> tuple[Array, Array]:
-        """Deviations, and the probability below each."""
-        width = 1.06 * len(self.values) ** -0.2  # Silverman's rule, in standard deviations
+        """The distribution function as a table: deviations from the mean, and the probability below each."""
+        width = formulas.kernel_width(len(self.values))
         centres = (np.array(self.values) - self.mean) / np.std(self.values) * math.sqrt(1 - width**2)
         reach = _KERNEL_REACH * width
         grid, step = np.linspace(centres.min() - reach, centres.max() + reach, _TABLE_POINTS, retstep=True)
-        # Each value is split between its two neighbours on the grid, which keeps the mean.
+        # Each value's weight is split between its two neighbours on the grid, which keeps the mean.
         fraction, cell = np.modf((centres - grid[0]) / step)
         counts = np.bincount(np.r_[cell, cell + 1].astype(int), np.r_[1 - fraction, fraction], _TABLE_POINTS)
         offsets = np.arange(-int(reach / step), int(reach / step) + 1) * step

@@ -1,7 +1,8 @@
-"""The distribution of a sum of independent links, right far into its tails.
+"""The distribution of a sum of independent links, accurate far into its tails.
 
-The widest link keeps its exact distribution function. The others are cut into cells and multiplied as Fourier
-transforms, so a small link beside a large one gets a grid of its own size, and the cost grows with the number of links.
+The widest link keeps its exact distribution function. The others are divided into the cells of a grid, and convolved
+by multiplying their Fourier transforms. So the grid fits the small links even beside a much larger one, and the time
+grows only in proportion to the number of links.
 """
 
 import math
@@ -23,7 +24,7 @@ _FFT_NOISE = 1e-15  # of the fullest cell
 
 @dataclass(frozen=True)
 class Scatter:
-    """What one link adds: `coefficient` times its deviation from its mean."""
+    """What one link adds to the sum: `coefficient` times the link's deviation from its mean."""
 
     coefficient: float
     distribution: Distribution
@@ -34,16 +35,18 @@ class Scatter:
 
     @cached_property
     def reach(self) -> tuple[float, float]:
+        """The lowest and the highest value, without the neglected tails."""
         low, high = sorted(self.coefficient * self.distribution.quantile(np.array([_NEGLECTED, 1 - _NEGLECTED])))
         return float(low), float(high)
 
     def below(self, x: Array) -> Array:
+        """The probability of a value below each `x`."""
         share = self.distribution.cdf(x / self.coefficient)
         return share if self.coefficient > 0 else 1 - share
 
 
 class Convolution:
-    """The distribution of `mean` plus every scatter, of which at least one has a width."""
+    """The distribution of `mean` plus every scatter, of which at least one must have a width."""
 
     def __init__(self, mean: float, scatters: Sequence[Scatter]) -> None:
         self._mean = mean
@@ -59,6 +62,7 @@ class Convolution:
         return self._mean + self._quantile(tail), self._mean + self._quantile(1 - tail)
 
     def outside(self, limits: ClosingLimits) -> float:
+        """The probability of a value outside the limits."""
         under = 0.0 if limits.lower is None else self._below(limits.lower - self._mean)
         over = 0.0 if limits.upper is None else 1 - self._below(limits.upper - self._mean)
         return min(under + over, 1.0)
@@ -96,10 +100,10 @@ def _cells(scatters: Sequence[Scatter]) -> tuple[Array, Array]:
     sigma = math.hypot(*(scatter.sigma for scatter in scatters))
     low = -_extent(sigma, [-scatter.reach[0] for scatter in scatters])
     span = _extent(sigma, [scatter.reach[1] for scatter in scatters]) - low
-    # Each link's cells add step²/12 to the variance; this many keep the total under 0.005 % of it.
+    # The grid adds step²/12 to the variance for each link. This many cells keep the total under 0.005 % of it.
     wanted = span / sigma * max(300, 40 * math.sqrt(len(scatters)))
     count = 2 ** math.ceil(math.log2(min(max(wanted, _FEWEST_CELLS), _MOST_CELLS)))
-    spare = 2 * math.isqrt(len(scatters)) + 4  # cells at each end, for what rounding to cells pushes outwards
+    spare = 2 * math.isqrt(len(scatters)) + 4  # cells at each end, since rounding to cells widens the sum
     step = span / (count - 2 * spare)
     spectrum = np.ones(count // 2 + 1, dtype=complex)
     drift = 0.0
@@ -116,7 +120,7 @@ def _cells(scatters: Sequence[Scatter]) -> tuple[Array, Array]:
 
 
 def _extent(sigma: float, reaches: Sequence[float]) -> float:
-    """How far the sum gets from its mean on one side: all links at their ends, or Bernstein's bound if that is less."""
+    """How far the grid must reach on one side of the mean: the sum of all reaches, or Bernstein's bound if less."""
     log_odds = -math.log(_NEGLECTED)
     jump = max(reaches) * log_odds / 3
     return min(sum(reaches), jump + math.sqrt(jump**2 + 2 * log_odds * sigma**2))

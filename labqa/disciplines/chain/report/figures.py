@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
+from labqa.core.calculation import Subject
 from labqa.core.results import worst
-from labqa.disciplines.chain.advice import advise
-from labqa.disciplines.chain.allocation import Allocation
-from labqa.disciplines.chain.analysis import Analysis
-from labqa.disciplines.chain.intervals import Interval
-from labqa.disciplines.chain.links import Link
-from labqa.disciplines.chain.simulation import Simulation
+from labqa.disciplines.chain.allocation import Allocation, advise
+from labqa.disciplines.chain.analysis.analysis import Analysis
+from labqa.disciplines.chain.analysis.simulation import ChainSimulation
+from labqa.disciplines.chain.model.links import Link
+from labqa.disciplines.chain.true_range.intervals import Interval
 
 
 def analyses_figures(analyses: Sequence[Analysis]) -> dict[str, Any]:
-    """The first result's keys, with the worst verdict of all; `results` holds each by its name."""
+    """The figures of the first result, with the worst verdict of all. `results` has the figures of each, by name."""
     results = {analysis.name: analysis_figures(analysis) for analysis in analyses}
     return {
         **results[analyses[0].name],
@@ -49,8 +49,8 @@ def analysis_figures(analysis: Analysis) -> dict[str, Any]:
         "convolution": linear and {**_ends(linear.convolved), "ppm": analysis.convolved_rejects},
         "monte_carlo": analysis.simulation and _simulation_figures(analysis.simulation),
         "advice": [
-            {"name": step.allotment.link.name, "action": step.action, "tolerance": step.allotment.tolerance}
-            for step in advise(analysis).steps
+            {"name": allotment.link.name, "action": allotment.action, "tolerance": allotment.tolerance}
+            for allotment in advise(analysis).allotments
         ],
     }
 
@@ -80,11 +80,15 @@ def allocation_figures(allocation: Allocation) -> dict[str, Any]:
     }
 
 
+def reference(stored: Subject | None) -> dict[str, Any] | None:
+    return {"id": stored.id, "version": stored.version} if stored else None
+
+
 def _ends(interval: Interval) -> dict[str, float]:
     return {"min": interval.low + 0.0, "max": interval.high + 0.0}  # adding zero turns −0.0 into 0.0
 
 
-def _simulation_figures(simulation: Simulation) -> dict[str, Any]:
+def _simulation_figures(simulation: ChainSimulation) -> dict[str, Any]:
     return {
         **_ends(simulation.interval),
         "ppm": simulation.rejects,

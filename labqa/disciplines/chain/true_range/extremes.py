@@ -1,7 +1,9 @@
-"""The true range of a formula over a box, without visiting its corners.
+"""The true range of a formula over a box, without trying every corner.
 
-Parts that share no dimension are bounded apart, which is exact. What is left is searched by branch and bound: a
-dimension in which the formula is monotonic goes straight to its end, and only the others are ever split.
+The box is the set of all sizes within the tolerances. It has one side, an interval, for each dimension.
+Parts of the formula that share no dimension are bounded separately, which is exact. The rest is searched by branch and
+bound. If the formula is monotonic in a dimension, that dimension is set to the end of its side. Only the sides of the
+other dimensions are split.
 """
 
 import heapq
@@ -12,13 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from labqa.disciplines.chain import intervals
-from labqa.disciplines.chain.intervals import Interval, point
-from labqa.disciplines.chain.terms import Tape, Term, Terms
+from labqa.disciplines.chain.true_range import intervals
+from labqa.disciplines.chain.true_range.intervals import Interval, point
+from labqa.disciplines.chain.true_range.terms import Tape, Term, Terms
 
 _PRECISION = 1e-8  # of the range's width
-_WORK_LIMIT = 40_000  # operations enclosed in the search for one extreme: about a second
-_FIRST_ENCLOSURES = 100  # enough for an extreme in one dimension, which then needs no random starts
+_WORK_LIMIT = 40_000  # interval operations in the search for one extreme, which take about a second
+_FIRST_ENCLOSURES = 100  # enough to find an extreme in one dimension without random starting points
 _RANDOM_STARTS = 6
 
 
@@ -35,7 +37,7 @@ class Extent(NamedTuple):
 
 
 class Ranges:
-    """The ranges of terms while each dimension moves along its side."""
+    """The range of any term, when each dimension may take every value in its side of the box."""
 
     def __init__(self, terms: Terms, sides: Mapping[str, Interval]) -> None:
         self._terms, self.sides = terms, sides
@@ -60,7 +62,7 @@ class Ranges:
         return self._known[term]
 
     def _independent_parts(self, term: Term) -> Term | None:
-        """The same term, over arguments that share no dimension."""
+        """The same term, regrouped so that its arguments share no dimension. None if that is not possible."""
         if sum(len(argument.names) for argument in term.arguments) == len(term.names):
             return term
         groups = _groups(term) if term.operation == "sum" else []
@@ -73,9 +75,9 @@ class Ranges:
         if term.operation == "dimension":
             (name,) = term.names
             return Extent(self.sides[name], self.sides[name])
-        upright, flipped = Tape(term), Tape(self._terms.sum([(-1.0, term)]))
-        low, floor = _Search(upright, upright.box(self.sides)).lowest()
-        high, ceiling = _Search(flipped, flipped.box(self.sides)).lowest()
+        direct, negated = Tape(term), Tape(self._terms.sum([(-1.0, term)]))
+        low, floor = _Search(direct, direct.box(self.sides)).lowest()
+        high, ceiling = _Search(negated, negated.box(self.sides)).lowest()
         return Extent(Interval(low, -high), Interval(floor, -ceiling))
 
 
@@ -92,6 +94,8 @@ def _groups(total: Term) -> list[list[tuple[float, Term]]]:
 
 @dataclass(order=True)
 class _Box:
+    """A part of the box. No value in it is below `floor`, and `split` is the index of the side to halve next."""
+
     floor: float
     sides: list[Interval]
     split: int
@@ -107,7 +111,7 @@ class _Search:
         self._work = 0
 
     def lowest(self) -> tuple[float, float]:
-        """The least value found, and a floor that no value is below."""
+        """The least value that was found, and a lower bound on all values."""
         start = self._assess(self._whole)
         if start.floor >= self._best:
             return self._best, self._best
@@ -121,7 +125,10 @@ class _Search:
         return self._best, min(boxes[0].floor, self._best)
 
     def _bisect(self, boxes: list[_Box], work_limit: float) -> bool:
-        """Split the lowest of the heap of `boxes` until none can hold a lower value. False if the work ran out."""
+        """Halve the box with the lowest floor, until no box can hold a lower value than the best one so far.
+
+        `boxes` is a heap. The result is False if the work limit was reached first.
+        """
         while boxes[0].floor < self._best - self._slack():
             if self._work >= work_limit:
                 return False
@@ -140,6 +147,7 @@ class _Search:
         self._worst = max(self._worst, value)
 
     def _assess(self, sides: list[Interval]) -> _Box:
+        """Shrink a box to its low end in every dimension in which the term is monotonic, and bound the rest."""
         while True:
             self._work += self._tape.size
             enclosure, slopes = self._tape.enclose(sides)
@@ -153,16 +161,16 @@ class _Search:
         centre = [side.middle for side in sides]
         at_centre = self._tape.value(centre)
         self._note(at_centre, centre)
-        swings = [
+        effects = [
             slope.magnitude * side.width / 2 if side.width else 0 for side, slope in zip(sides, slopes, strict=True)
         ]
-        floor = max(enclosure.low, at_centre - sum(swings))  # the second is the mean value theorem's
-        if math.inf in swings:
-            swings = [side.width and side.width / whole.width for side, whole in zip(sides, self._whole, strict=True)]
-        return _Box(floor, sides, swings.index(max(swings)))
+        floor = max(enclosure.low, at_centre - sum(effects))  # the second bound is by the mean value theorem
+        if math.inf in effects:
+            effects = [side.width and side.width / whole.width for side, whole in zip(sides, self._whole, strict=True)]
+        return _Box(floor, sides, effects.index(max(effects)))
 
     def _descend(self, origin: list[float], sides: list[Interval]) -> None:
-        """Go downhill, so that the search has a good value to prune with."""
+        """Find a local minimum. The lower the best known value is, the more boxes the search can discard."""
         from scipy.optimize import minimize
 
         low, high = np.array(sides).T

@@ -1,18 +1,22 @@
-"""A formula laid out for bounding: sums flattened, equal parts shared, and each part knowing its dimensions."""
+"""A formula as a graph of terms, for interval arithmetic. Nested sums are merged, and equal parts become one term."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from labqa.disciplines.chain import intervals
-from labqa.disciplines.chain.intervals import OPERATIONS, Interval, point
+from labqa.disciplines.chain.true_range import intervals
+from labqa.disciplines.chain.true_range.intervals import OPERATIONS, Interval, point
 from labqa.gum.expressions import CONSTANTS, Expression, Step
 
 
 @dataclass(frozen=True, eq=False)
 class Term:
-    """A `dimension`, a `sum` (`constant` plus weighted arguments; with none, a number) or one of `OPERATIONS`."""
+    """One part of a formula. `names` are the dimensions in it, and `position` is the order in which it was made.
+
+    `operation` is "dimension", "sum" or a key of `OPERATIONS`. A sum is `constant` plus each argument times its weight,
+    so a sum without arguments is a number.
+    """
 
     position: int
     operation: str
@@ -26,8 +30,8 @@ class Term:
         return self.operation == "sum" and not self.arguments
 
     @property
-    def curved(self) -> frozenset[str]:
-        """The dimensions that enter otherwise than as plain summands."""
+    def nonlinear_in(self) -> frozenset[str]:
+        """The dimensions that appear inside a product or a function, and not only as plain summands."""
         parts = self.arguments if self.operation == "sum" else (self,)
         return frozenset[str]().union(*(part.names for part in parts if part.operation != "dimension"))
 
@@ -46,7 +50,7 @@ class Term:
 
 
 class Terms:
-    """Makes terms, each after its arguments and only once."""
+    """Makes the terms of a formula. A term is made after its arguments, and equal terms are made only once."""
 
     def __init__(self) -> None:
         self._made: dict[object, Term] = {}
@@ -55,10 +59,10 @@ class Terms:
         return list(self._made.values())
 
     def of_equations(self, equations: Mapping[str, Expression], dimensions: Iterable[str]) -> dict[str, Term]:
-        """The term for every name. Each equation comes after those that it uses."""
+        """The term for every dimension and equation. Each equation must come after those that it uses."""
         known = {name: self.dimension(name) for name in dimensions}
         for name, expression in equations.items():
-            # Summands wait in lists, or a long sum would make a term of each of its beginnings.
+            # Summands are collected in lists. Otherwise a + b + c + d would make terms for a + b and a + b + c too.
             stack: list[list[tuple[float, Term]]] = []
             for step in expression.steps:
                 if step.kind == "operation":
@@ -77,7 +81,7 @@ class Terms:
         if step.symbol in ("+", "-"):
             first += last if step.symbol == "+" else [(-weight, term) for weight, term in last]
             return first
-        if step.symbol == "convert":  # of a unit: a factor or an offset
+        if step.symbol == "convert":  # a conversion of units, which is a factor and an offset
             offset = step.function(0.0)
             return [(step.function(1.0) - offset, self.sum(first)), (1.0, self.number(offset))]
         return [(1.0, self.apply("log" if step.symbol == "ln" else step.symbol, *map(self.sum, operands)))]
@@ -125,7 +129,10 @@ class Terms:
 
 
 class Tape:
-    """The steps of one term, run forwards for its range and backwards for its slopes. A box follows `names`."""
+    """The steps that evaluate one term. They are run forwards for its range, and backwards for its derivatives.
+
+    A box is a list with an interval for each dimension, in the order of `names`.
+    """
 
     def __init__(self, term: Term) -> None:
         reached, waiting = {term}, [term]

@@ -1,20 +1,24 @@
-"""The proof that a formula has a value everywhere inside the tolerances, or a refusal that names the dimensions."""
+"""The check that a formula is defined everywhere inside the tolerances. A refusal names the dimensions at fault."""
 
 import math
 from collections.abc import Sequence
 
-from labqa.disciplines.chain import intervals
-from labqa.disciplines.chain.extremes import Ranges
-from labqa.disciplines.chain.intervals import Interval
-from labqa.disciplines.chain.names import listed
-from labqa.disciplines.chain.terms import Tape, Term
+from labqa.disciplines.chain.definition import listed
+from labqa.disciplines.chain.true_range import intervals
+from labqa.disciplines.chain.true_range.extremes import Ranges
+from labqa.disciplines.chain.true_range.intervals import Interval
+from labqa.disciplines.chain.true_range.terms import Tape, Term
 from labqa.errors import InputError
 
 _TOO_LARGE = 1e100
 
 
-def check_domain(steps: Sequence[Term], ranges: Ranges, place: str) -> None:
-    """`steps` come each after its arguments. `place` ends the words "within", such as "the tolerances of"."""
+def check_domain(steps: Sequence[Term], ranges: Ranges, region: str) -> None:
+    """Refuse a formula in which any operation can get an argument for which it is not defined.
+
+    Each of the `steps` comes after its arguments. `region` stands before the names of the dimensions in the message,
+    like "inside the tolerances of".
+    """
     enclosures: dict[Term, Interval] = {}
     for step in steps:
         if step.operation == "dimension":
@@ -22,37 +26,43 @@ def check_domain(steps: Sequence[Term], ranges: Ranges, place: str) -> None:
             continue
         arguments = [enclosures[argument] for argument in step.arguments]
         if _fault(step, arguments, 0.0):
-            # The quick enclosure overshoots where a dimension appears twice; only the true range can convict.
-            arguments = _proven_arguments(step, ranges, place)
+            # These quick bounds are too wide if a dimension appears twice, so only the true range can decide.
+            arguments = _proven_arguments(step, ranges, region)
         enclosures[step] = step.enclose(arguments)
 
 
-def _proven_arguments(step: Term, ranges: Ranges, place: str) -> list[Interval]:
+def _proven_arguments(step: Term, ranges: Ranges, region: str) -> list[Interval]:
+    """Bounds on the arguments of `step` that keep to its domain. If there are none, the formula is refused."""
     extents = [ranges.of(argument) for argument in step.arguments]
     bounds = [extent.bound for extent in extents]
     if fault := _fault(step, [extent.reached for extent in extents], 1e-11):
         claim = "leaves its domain"
-    elif fault := _fault(step, bounds, 1e-4, doubted_only=True):
+    elif fault := _fault(step, bounds, 1e-4, no_margin=True):
         claim = "cannot be shown to keep to its domain"
     else:
         return bounds
     culprit, cause = fault
-    where = f" {place} {_dimensions(culprit, ranges)}" if culprit.names else ""
-    raise InputError(f"the formula {claim}{where}: {cause}. Correct the formula or these figures.")
+    where = f" {region} {_dimensions(culprit, ranges)}" if culprit.names else ""
+    raise InputError(
+        f"the formula {claim}{where}: {cause}.", "Correct the formula or these dimensions.", kind="no-solution"
+    )
 
 
 def _fault(
-    step: Term, arguments: Sequence[Interval], allowance: float, *, doubted_only: bool = False
+    step: Term, arguments: Sequence[Interval], allowance: float, *, no_margin: bool = False
 ) -> tuple[Term, str] | None:
-    """The argument at fault and why. Rounding may cross a domain's edge by `allowance` of the argument's width."""
+    """The argument that is outside the domain of `step` and the reason, or None.
+
+    Owing to rounding, an argument may cross the edge of a domain by `allowance` times its width.
+    """
     if not arguments:
         return None
     operation = step.operation
     position = 1 if operation == "/" else 0
     low, high = argument = arguments[position]
     slack = allowance * argument.width if allowance else 0.0
-    # An edge that is itself excluded must be cleared by more than rounding.
-    margin = 0.0 if doubted_only else 1e-11 * argument.width
+    # If the edge itself is excluded, like zero for a divisor, the argument must miss it by more than a rounding error.
+    margin = 0.0 if no_margin else 1e-11 * argument.width
     near = Interval(low - margin, high + margin)
     span = f"runs from {low:.6g} to {high:.6g}" if argument.width else f"is {low:.6g}"
     culprit = step.arguments[position]
@@ -84,14 +94,14 @@ def _power_fault(lowest: float, near: Interval, exponent: Interval) -> str | Non
 
 
 def _dimensions(term: Term, ranges: Ranges) -> str:
-    """Those that move `term`, with their sides, the most telling first."""
+    """The dimensions in `term` with their ranges, starting with the one that changes it most."""
     tape = Tape(term)
     box = tape.box(ranges.sides)
-    swings = {
+    effects = {
         name: side.width and slope.magnitude * side.width
         for name, side, slope in zip(tape.names, box, tape.enclose(box)[1], strict=True)
     }
-    return listed(sorted(swings, key=lambda name: -swings[name]), lambda name: _side(ranges.sides[name]))
+    return listed(sorted(effects, key=lambda name: -effects[name]), lambda name: _side(ranges.sides[name]))
 
 
 def _side(side: Interval) -> str:

@@ -1,0 +1,1 @@
+"""Where the closing dimension falls: by linearisation, by convolution and by Monte Carlo."""

@@ -1,0 +1,50 @@
+"""The dimensions that are stored items: their values and uncertainties, from their certificates."""
+
+import datetime
+from collections.abc import Mapping
+from decimal import Decimal
+from typing import cast
+
+from labqa import units
+from labqa.core.calculation import Workspace
+from labqa.core.certified import certified_results
+from labqa.core.standard import Standard
+from labqa.disciplines.chain.definition import Dimension
+from labqa.disciplines.chain.model.links import CalibratedValue
+from labqa.errors import Faults, InField, InputError
+
+
+def calibrated_values(
+    dimensions: Mapping[str, Dimension], chain_unit: str | None, workspace: Workspace, on: datetime.date | None
+) -> dict[str, CalibratedValue]:
+    """The value of each dimension that has an `item`, from the certificate that is valid `on` that day."""
+    values, used_by = {}, dict[object, str]()
+    with Faults() as faults:
+        for name, dimension in dimensions.items():
+            if not dimension.item:
+                continue
+            with faults.caught(InField("dimensions", name)):
+                identity, values[name] = _certified(workspace.standard(dimension.item, on), dimension, chain_unit)
+                if (earlier := used_by.setdefault(identity, name)) != name:
+                    raise InputError(
+                        f"this is the same calibrated value as '{earlier}', so the two do not vary independently.",
+                        f"Use '{earlier}' twice in the formula instead.",
+                        kind="conflict",
+                    )
+            if not workspace.has_lab:  # every other item would be refused for the same reason
+                break
+    return values
+
+
+def _certified(standard: Standard, dimension: Dimension, chain_unit: str | None) -> tuple[object, CalibratedValue]:
+    """What identifies the certified figure that the dimension asks for, and that figure."""
+    taken = standard.take(dimension.result, at=dimension.at, unit=dimension.unit)
+    if not dimension.unit and chain_unit and units.compatible(taken.unit, chain_unit):
+        taken = taken.to(chain_unit)
+    # A `gum.Input` has only u. Its identity names the result and the point, under which the certificate states U.
+    *_, result, place = cast("tuple[str, str, str, Decimal | None]", taken.identity)
+    figure = certified_results(standard.evaluation)[result].at(place)
+    expanded = units.convert_difference(float(figure.uncertainty), figure.result.unit, taken.unit)
+    return taken.identity, CalibratedValue(
+        taken.value, taken.standard_uncertainty, expanded, taken.unit, standard.certificate or ""
+    )
