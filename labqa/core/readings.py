@@ -13,7 +13,7 @@ from pydantic import BeforeValidator
 
 from labqa.core.schema import Schema
 from labqa.errors import Faults, InCell, InFile, InputError, located, quoted
-from labqa.text import Option
+from labqa.text import Option, Text
 from labqa.units import notation
 from labqa.units.notation import fold
 from labqa.units.numbers import Sign, written_number
@@ -161,7 +161,12 @@ class ReadingsColumn:
         return self._read(unit, difference, allow_empty)
 
     def _each_cell(self, read: Callable[[str], _Cell], allow_empty: bool) -> list[_Cell | None]:
-        """What `read` makes of each cell, or None for an empty one. All faulty cells are refused together."""
+        """What `read` makes of each cell, or None for an empty one. All faulty cells are refused together.
+
+        An ambiguous cell is settled for the whole column, by its decimal sign or its header, so each such cure is given
+        only for the first cell that needs it.
+        """
+        cures_given: list[Text] = []
         values: list[_Cell | None] = []
         with Faults() as faults:
             for row, text in enumerate(self._stored.cells):
@@ -170,7 +175,10 @@ class ReadingsColumn:
                         raise InputError("the cell is empty.", "Fill it in, or delete the row.", kind="missing")
                     values.append(read(text) if text else None)
                 except InputError as error:
-                    faults.add(error, self.place(row))
+                    cure = error.refusals[0].cure
+                    if cure not in cures_given:
+                        faults.add(error, self.place(row))
+                        cures_given += [cure] if error.kind == "ambiguous" else []
         return values
 
     def _read(self, unit: str | None, difference: bool, allow_empty: bool) -> list[Decimal | None]:

@@ -1,7 +1,11 @@
 """Coverage factors and coverage probabilities.
 
-For whole degrees of freedom the t-distribution is a finite sum (Abramowitz and Stegun, 26.7.3 to 26.7.5). Importing
-scipy for it would take a third of the time of a budget; the tests hold the two against each other.
+For whole degrees of freedom the t-distribution is a finite sum (Abramowitz and Stegun, 26.7.3 to 26.7.5).
+
+The quantile is calculated here and not with `scipy.special.stdtrit`, for two reasons. Importing that module makes a
+small budget take about half as long again (1.4 s against 0.9 s of processor time for the GUM's example H.1). And the
+two differ in the last digits, by up to 7e-14 of the value, so stored calibrations would no longer recompute as
+identical. The tests compare the two.
 """
 
 import math

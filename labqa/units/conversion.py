@@ -9,6 +9,7 @@ from functools import lru_cache
 
 from labqa.errors import InputError, shortened, suggestion
 from labqa.units import table as unit_table
+from labqa.units.floats import meant
 from labqa.units.spelling import Factors, is_nested, read_factors, split_pressure, write_factors
 
 __all__ = ["compatible", "convert", "convert_difference", "is_angle", "is_known", "normalise", "zeros_differ"]
@@ -59,7 +60,7 @@ class Unit:
 
 def _root(scale: Fraction, exponent: Fraction) -> Fraction:
     try:
-        return Fraction(f"{float(scale) ** float(exponent):.15g}")
+        return Fraction(meant(float(scale) ** float(exponent)))
     except OverflowError:
         raise _unusable() from None
 

@@ -19,6 +19,7 @@ NOT_CALCULATED = "#NOT CALCULATED!"
 """Stands for a formula that has no result, because a program wrote the workbook and no spreadsheet has saved it."""
 
 _LONGEST_NUMBER = 99
+_THREE_PLACES = re.compile(r"[.,][0-9]{3}(?![0-9])")  # quickly rules out most cells
 _SPREADSHEET_ERROR = re.compile(
     r"#[¡¿]?[^\W\d_][\w/ .]*[!?]|#(?:N/?[ADBV]|NV|I/T|Н/Д|PUUTTUU|SAKNAS|GETTING_DATA)\.?|#N\.[AD]\.|#{3,}"
     r"|(?:Err|Fehler): ?[5-7]\d\d",
@@ -106,7 +107,7 @@ def looks_like_number(text: str) -> bool:
 
 def reads_either_way(text: str) -> Sign | None:
     """The sign in a number such as `1,234`, which could mark decimals or thousands."""
-    written = _written(text)
+    written = _written(text) if not text.isascii() or _THREE_PLACES.search(text) else None
     return sign if written and (sign := written.doubtful_sign) and written.is_amount else None
 
 

@@ -19,8 +19,8 @@ MINUS_SIGNS = str.maketrans(dict.fromkeys("−–‐‑‒﹣－", "-"))
 _KEYBOARD_SIGNS = MINUS_SIGNS | str.maketrans("．，＋", ".,+")
 _FOREIGN_DIGIT = re.compile(r"[^\D0-9]")
 
-_GAP = re.compile("[ '’\u00a0\u2009\u202f]")
-_FIGURES = rf"[1-9][0-9]{{0,2}}(?:{_GAP.pattern}[0-9]{{3}}(?![0-9]))+(?:[.,][0-9]+)?|[.,]?[0-9][0-9.,]*"
+_GAP = "[ '’\u00a0\u2009\u202f]"
+_FIGURES = rf"[1-9][0-9]{{0,2}}(?:{_GAP}[0-9]{{3}}(?![0-9]))+(?:[.,][0-9]+)?|[.,]?[0-9][0-9.,]*"
 _EXPONENT = "[eE][-+]?[0-9]+"
 
 NUMBER = rf"(?>[-+]? ?(?:{_FIGURES})(?:{_EXPONENT})?)"
@@ -36,6 +36,7 @@ _WITH_THOUSANDS: dict[Sign, re.Pattern[str]] = {
     ".": re.compile(r"[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?"),
     ",": re.compile(r"[1-9][0-9]{0,2}(?:\.[0-9]{3})+(?:,[0-9]*)?"),
 }
+_THOUSANDS_MARK = {".": re.compile("[^0-9.]"), ",": re.compile("[^0-9,]")}
 _MOST_PLACES = 10_000
 
 
@@ -46,20 +47,19 @@ def in_keyboard_signs(text: str) -> str:
     return _FOREIGN_DIGIT.sub(lambda digit: str(int(digit[0])), text.translate(_KEYBOARD_SIGNS))
 
 
-def starts_like_a_unit(text: str) -> bool:
-    """Whether the text starts with a letter, with a sign such as % or °, or with `1/`."""
-    return _START_OF_A_UNIT.match(text) is not None
-
-
 class WrittenNumber:
-    """A text that starts with a number. `unit` is all that follows the number, as it was typed."""
+    """A text that starts with a number. `unit` is all that follows the number.
 
-    __slots__ = ("_exponent", "_figures", "_sign", "_text", "unit")
+    `own_sign` is the decimal sign that the figures suggest: the comma for both `0,25` and `1.234.567`.
+    """
+
+    __slots__ = ("_exponent", "_figures", "_sign", "_text", "own_sign", "unit")
 
     def __init__(self, text: str, parts: re.Match[str]) -> None:
         self._text = text
-        self._sign, self._figures, self._exponent, rest = parts.groups()
-        self.unit: str | None = rest and rest.strip()
+        self._sign, self._figures, self._exponent, rest = parts.groups("")
+        self.unit = rest.strip() or None
+        self.own_sign = _own_sign(self._figures)
 
     @property
     def is_amount(self) -> bool:
@@ -68,25 +68,14 @@ class WrittenNumber:
         A word counts as a unit even if labqa does not know it. Anything else counts only if it is a known unit, so
         `1e-6/K` is an amount and `1e-4*x` is not.
         """
-        has_marks = "." in self._figures or "," in self._figures
-        if has_marks and not self.own_sign:
+        if not self.own_sign and ("." in self._figures or "," in self._figures):
             return False
-        return not self.unit or starts_like_a_unit(self.unit) or is_known(self.unit)
+        return not self.unit or _START_OF_A_UNIT.match(self.unit) is not None or is_known(self.unit)
 
     @property
     def doubtful_sign(self) -> Sign | None:
         """The sign in a number such as `1,234`, which could mark decimals or thousands."""
-        if self._exponent or not _EITHER_WAY.fullmatch(self._figures):
-            return None
-        return "," if "," in self._figures else "."
-
-    @property
-    def own_sign(self) -> Sign | None:
-        """The decimal sign that the figures suggest: the comma for both `0,25` and `1.234.567`."""
-        marks = self._figures.count(".") + self._figures.count(",")
-        if marks <= 1:
-            return None if not marks else "," if "," in self._figures else "."
-        return next((sign for sign, pattern in _WITH_THOUSANDS.items() if pattern.fullmatch(self._figures)), None)
+        return self.own_sign if not self._exponent and _EITHER_WAY.fullmatch(self._figures) else None
 
     @property
     def both_readings(self) -> tuple[str, str]:
@@ -95,16 +84,16 @@ class WrittenNumber:
 
     def value(self, decimal: Sign | None = None) -> Decimal:
         """The number with its typed digits. `decimal` replaces its own sign only if that is doubtful."""
-        sign = decimal if decimal and self.doubtful_sign else self.own_sign
-        figures = _GAP.sub("", self._figures)
-        plain = figures.replace(".", "").replace(",", ".") if sign == "," else figures.replace(",", "")
+        sign = decimal if decimal and decimal != self.own_sign and self.doubtful_sign else self.own_sign
+        plain = _THOUSANDS_MARK[sign or "."].sub("", self._figures).replace(",", ".")
         try:
-            number = Decimal(self._sign + plain + (self._exponent or ""))
+            number = Decimal(self._sign + plain + self._exponent)
         except InvalidOperation:
             raise unusable_size(self._text) from None
-        if abs(number.adjusted()) > _MOST_PLACES and not number:
+        places = abs(number.adjusted())
+        if places > _MOST_PLACES and not number:
             return Decimal(0)
-        if abs(number.adjusted()) > _MOST_PLACES or math.isinf(number):
+        if places > _MOST_PLACES or (places > 300 and math.isinf(number)):
             raise unusable_size(self._text)
         return number
 
@@ -113,6 +102,13 @@ def written_number(text: str) -> WrittenNumber | None:
     """The text split into its number and the rest, or None if it does not start with a number."""
     parts = _NUMBER_AND_UNIT.fullmatch(in_keyboard_signs(text))
     return parts and WrittenNumber(text, parts)
+
+
+def _own_sign(figures: str) -> Sign | None:
+    points, commas = figures.count("."), figures.count(",")
+    if points + commas > 1:
+        return next((sign for sign, pattern in _WITH_THOUSANDS.items() if pattern.fullmatch(figures)), None)
+    return "." if points else "," if commas else None
 
 
 def unusable_size(text: str) -> InputError:

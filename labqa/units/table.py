@@ -6,6 +6,8 @@ from fractions import Fraction
 from functools import cache
 from typing import Any, NamedTuple
 
+from labqa.units.floats import meant
+
 
 class Meaning(NamedTuple):
     """The size in coherent SI units, and the exponent of each base quantity."""
@@ -122,4 +124,4 @@ def _from_pint(symbol: str) -> Meaning | None:
     if zero != 0 or not 0 < one < math.inf:  # a logarithmic or shifted scale has no factor
         return None
     dimension = {name.strip("[]"): Fraction(exponent) for name, exponent in unit.dimensionality.items()}
-    return Meaning(Fraction(f"{one:.15g}"), dimension)
+    return Meaning(Fraction(meant(one)), dimension)

@@ -226,3 +226,23 @@ def test_interpolation_agrees_with_numpy_and_follows_a_shift(at, shift):
 
     expected = np.interp(at, [0, 100, 200], [0.01, -0.03, 0.05]) - float(shift)
     assert standard(e=TABLE).shifted(f"{shift} K").take(at=at).value == pytest.approx(expected, abs=1e-12)
+
+
+def test_an_assumed_unit_of_a_range_is_a_warning_wherever_the_standard_is_used():
+    details = {"assumed_range_units": {"error": "°C"}, "other": 1}
+    used = Standard(item=ITEM, certificate="K-1", used=CALIBRATED, evaluation=Evaluation(details=details))
+    (warning,) = used.warnings
+    assert warning.kind == "assumed-range-unit"
+    assert warning.startswith("standard STD (certificate K-1): the range of 'error' is only assumed to be in °C.")
+    assert Standard(item=ITEM, used=CALIBRATED).warnings == []
+
+
+def test_a_place_outside_the_certified_range_has_its_own_kind():
+    with pytest.raises(InputError) as refused:
+        standard(error=TABLE).take(at=201)
+    assert refused.value.kind == "out-of-range"
+
+
+def test_a_formula_typed_with_decimal_commas_can_be_used():
+    taken = standard(p=FORMULA | {"value": "0,25", "expanded_uncertainty": "0,002", "kind": "error"}).take(at=50)
+    assert (taken.value, taken.standard_uncertainty) == (0.25, 0.001)
