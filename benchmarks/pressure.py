@@ -1,4 +1,4 @@
-"""The table of 120 linkage settings, against a plain scalar baseline: Nelder–Mead, and brentq for each corner.
+"""The time for a table of 120 linkage settings, against a scalar baseline with Nelder–Mead and brentq.
 
 The baseline finds only the optimum and the exact window. labqa also finds the setting on the grid and verifies it.
 """
@@ -14,7 +14,7 @@ from labqa import linkage
 
 TRAVELS = [round(3.6 + 0.1 * step, 1) for step in range(10)]
 ANGLES = [6.0 + 2 * step for step in range(12)]
-SHARES = [step / 40 for step in range(41)]
+FRACTIONS = [step / 40 for step in range(41)]
 RATIO, SCALE, LOWER, UPPER, ROD_TOLERANCE = 11.35, 270.0, -2.16, 1.62, 0.1
 
 Mounting = tuple[float, float, float, float]
@@ -24,12 +24,15 @@ def errors(rod: float, lever: float, travel: float, angle: float, x0: float, hei
     cos, sin = math.cos(math.radians(angle)), math.sin(math.radians(angle))
     start, y = x0 * cos + height * sin, height * cos - x0 * sin
     turns = []
-    for share in SHARES:
-        x = start + share * travel
+    for fraction in FRACTIONS:
+        x = start + fraction * travel
         distance = math.hypot(x, y)
         cosine = (distance * distance + lever * lever - rod * rod) / (2 * lever * distance)
         turns.append(math.acos(max(-1.0, min(1.0, cosine))) - math.atan2(x, y))
-    return [RATIO * math.degrees(turns[0] - turn) - SCALE * share for turn, share in zip(turns, SHARES, strict=True)]
+    return [
+        RATIO * math.degrees(turns[0] - turn) - SCALE * fraction
+        for turn, fraction in zip(turns, FRACTIONS, strict=True)
+    ]
 
 
 def lever_range(rod: float, near: float, corner: Mounting) -> tuple[float, float]:

@@ -28,7 +28,6 @@ _COMMANDS = {
     _CALCULATE: {
         "budget": ("budget", "An uncertainty budget after the GUM."),
         "thread": ("thread", "Pitch diameters and limits of thread gauges."),
-        "linkage": ("linkage", "Check and adjust a Bourdon gauge's linkage."),
         "report": ("report", "Saved runs of these calculations."),
     },
     "Audit": {

@@ -12,9 +12,13 @@ from labqa.core.results import Evaluation
 from labqa.core.schema import parse
 from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
-from labqa.disciplines.pressure.linkage import calculations as linkage
+from labqa.disciplines.pressure.details import PressurePointDetails
+from labqa.disciplines.pressure.linkage.calculations import ADJUST, CHECK, TABLE
 from labqa.files import read_readings, read_toml
+from labqa.lab.calculations.functions import python_function
 from labqa.resources import bundled
+
+check, adjust, table = map(python_function, (CHECK, ADJUST, TABLE))
 
 _ESCHMANN = "W. Eschmann, Universität Kaiserslautern, 1986"
 _EXAMPLES = bundled("examples") / "pressure"
@@ -48,7 +52,7 @@ def _sequence_c() -> Iterator[Check]:
 
 
 def _sequence_a() -> Iterator[Check]:
-    """Less the zeros 0.1, 0.2 and 0, the series at 30 bar are 30.1, 30.4, 30.0, 30.2, 30.3 and 30.5.
+    """After subtracting the zeros 0.1, 0.2 and 0, the series at 30 bar are 30.1, 30.4, 30.0, 30.2, 30.3 and 30.5.
 
     The head is (860 − 1.2)·9.81·0.5 Pa = 0.0421241 bar, and has u = 0.000549 bar from 5 mm, 2 % and 0.03 m/s².
     u² = 0.1²/3 + (0.1² + (0.7/3)² + 0.2² + 0.2²)/12 + 0.0015² + 0.000549².
@@ -62,19 +66,19 @@ def _sequence_a() -> Iterator[Check]:
     point = _calibrated(readings=rows, head=head | {"at_zero": False}).points[1]
     expected = {"mean": "30.25000", "hysteresis": "0.23333", "repeatability": "0.20000", "reproducibility": "0.20000"}
     for name, figure in (expected | {"head": "0.042124", "error_span": "0.45585"}).items():
-        yield Check(name.replace("_", " "), figure, point.details[name], unit="bar")
+        yield Check(name.replace("_", " "), figure, getattr(PressurePointDetails.of(point), name), unit="bar")
     yield Check("deviation", "0.207876", point.results["error"].value, unit="bar")
     yield Check("U", "0.24798", point.results["error"].expanded_uncertainty, unit="bar")
 
 
 def _given_linkage() -> Iterator[Check]:
-    found = linkage.check(rod=23, lever=9.5, travel=4, angle=8).result
+    found = check(rod=23, lever=9.5, travel=4, angle=8).result
     yield Check("least error", "0.000", found["min_error"], unit="°")
     yield Check("greatest error", "0.887", found["max_error"], unit="°")
 
 
 def _adjustment() -> Iterator[Check]:
-    found = linkage.adjust(travel=3.6, angle=20).result
+    found = adjust(travel=3.6, angle=20).result
     yield Check("rod of the optimum", "22.579", found["optimum"]["rod"], unit="mm")
     yield Check("lever of the optimum", "8.716", found["optimum"]["lever"], unit="mm")
     yield Check("error of the optimum", "0.288", found["optimum"]["max_error"], unit="°")
@@ -89,13 +93,13 @@ def _beside_reference(name: str) -> list[tuple[dict[str, str], dict[str, Any]]]:
     """Each row of a reference table with the program's row for the same travel and angle."""
     lines = (_EXAMPLES / name).read_text(encoding="utf-8").splitlines()
     rows = list(csv.DictReader(line for line in lines if not line.startswith("#")))
-    found = linkage.table(travel=[row["travel"] for row in rows], angle=[row["angle"] for row in rows]).result["rows"]
+    found = table(travel=[row["travel"] for row in rows], angle=[row["angle"] for row in rows]).result["rows"]
     by_mounting = {(row["travel"], row["angle"]): row for row in found}
     return [(row, by_mounting[float(row["travel"]), float(row["angle"])]) for row in rows]
 
 
-def _farthest(pairs: Sequence[tuple[dict[str, str], dict[str, Any]]], part: str, key: str, within: float) -> Check:
-    """The row that agrees least stands for all."""
+def _worst_row(pairs: Sequence[tuple[dict[str, str], dict[str, Any]]], part: str, key: str, within: float) -> Check:
+    """One check for the whole table, on the row that differs most from its reference value."""
     row, found = max(pairs, key=lambda pair: abs(pair[1][part][key] - float(pair[0][f"exact_{key}"])))
     quantity = f"{key.replace('_', ' ')}, worst of {len(pairs)} rows ({row['travel']} mm, {row['angle']}°)"
     return Check(quantity, row[f"exact_{key}"], found[part][key], within, "°" if key == "max_error" else "mm")
@@ -104,14 +108,14 @@ def _farthest(pairs: Sequence[tuple[dict[str, str], dict[str, Any]]], part: str,
 def _optima() -> Iterator[Check]:
     pairs = _beside_reference("linkage-optimum.csv")
     for key, within in (("rod", 0.001), ("lever", 0.0001), ("max_error", 0.0001)):
-        yield _farthest(pairs, "optimum", key, within)
+        yield _worst_row(pairs, "optimum", key, within)
     worse = sum(round(found["optimum"]["max_error"], 3) > float(row["published_max_error"]) for row, found in pairs)
     yield Check("optima worse than the published ones", "0", worse)
 
 
 def _settings() -> Iterator[Check]:
     pairs = _beside_reference("linkage-setting.csv")
-    yield _farthest(pairs, "exact", "lever_tolerance", 0.0005)
+    yield _worst_row(pairs, "exact", "lever_tolerance", 0.0005)
     narrower = sum(
         not found["setting"] or found["setting"]["lever_tolerance"] < float(row["published_lever_tolerance"])
         for row, found in pairs

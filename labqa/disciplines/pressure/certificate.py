@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from decimal import ROUND_HALF_UP, Context, Decimal
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from labqa.core.blocks.results import points_plot, verdict_text
+from labqa.disciplines.pressure import formulas
+from labqa.disciplines.pressure.details import HeadDetails, PressureDetails, PressurePointDetails
 from labqa.documents import Block, Column, Fields, Line, Number, Paragraph, Phrase, Plot, Points, Table, Text
+from labqa.units.floats import meant
 
 if TYPE_CHECKING:
     from labqa.core import method as contract
@@ -28,58 +31,56 @@ _Columns = list[tuple[Column, Sequence[Text | None]]]
 
 
 def describe(job: PressureGaugeJob, context: contract.Context, evaluation: Evaluation) -> list[Block]:
-    points, details = evaluation.points, evaluation.details
+    details, points = PressureDetails.model_validate(evaluation.details), evaluation.points
+    rows = [PressurePointDetails.of(point) for point in points]
+    pressure_unit, unit = points[0].at_units["reference"], points[0].results["error"].unit
     return [
-        _conditions(details, points),
-        _results(points),
-        Paragraph(_explanation(details, points), "note"),
-        _plot(points, details, context.item),
-        _raw_series(points),
+        _conditions(details, rows, unit),
+        _results(points, rows, pressure_unit, unit),
+        Paragraph(_explanation(details, unit), "note"),
+        _plot(points, rows, details, context.item),
+        _series_as_read(rows, pressure_unit, unit),
     ]
 
 
-def _conditions(details: Mapping[str, Any], points: Sequence[Point]) -> Fields:
-    unit, zero_deviation = points[0].results["error"].unit, details["zero_deviation"]
+def _conditions(details: PressureDetails, rows: Sequence[PressurePointDetails], unit: str | None) -> Fields:
     sequence = Phrase(
         "{name}: {series} series at {points} points",
-        name=details["sequence"],
-        series=str(len(points[0].details["readings"])),
-        points=str(len(points)),
+        name=details.sequence,
+        series=str(len(rows[0].readings)),
+        points=str(len(rows)),
     )
-    zero = Phrase("applied to each cycle") if details["zero_corrected"] else Phrase("not applied")
+    zero = Phrase("applied to each cycle") if details.zero_corrected else Phrase("not applied")
     return Fields(
         [
             (Phrase("Calibration sequence"), sequence),
-            (Phrase("Kind of pressure"), Phrase("absolute pressure") if details["absolute"] else None),
+            (Phrase("Kind of pressure"), Phrase("absolute pressure") if details.absolute else None),
             (Phrase("Zero correction"), zero),
-            (
-                Phrase("Zero deviation *f*_[0]"),
-                None if zero_deviation is None else _rounded(zero_deviation, _reading_places(points), unit),
-            ),
-            (Phrase("Head correction"), _head(details) if details["head"] else None),
+            (Phrase("Zero deviation *f*_[0]"), _rounded(details.zero_deviation, _reading_places(rows), unit)),
+            (Phrase("Head correction"), _head(details.head, details.zero_corrected) if details.head else None),
         ]
     )
 
 
-def _head(details: Mapping[str, Any]) -> Text:
-    head = details["head"]
-    height = Number.plain(abs(head["height_difference"]), "m")
+def _head(head: HeadDetails, zero_corrected: bool) -> Text:
+    height = Number.plain(abs(head.height_difference), "m")
     place = (
         Phrase("gauge {height} below the reference", height=height)
-        if head["height_difference"] >= 0
+        if head.height_difference >= 0
         else Phrase("gauge {height} above the reference", height=height)
     )
-    zeroed = details["zero_corrected"] and head["at_zero"]
+    zeroed = zero_corrected and head.at_zero
     taken_off: Text = ("; ", Phrase("the zero correction takes off the head at zero")) if zeroed else ""
-    return (place, ", ", _MEDIA[head["medium"]], ", ", Number.plain(head["density"], "kg/m³"), taken_off)
+    return (place, ", ", _MEDIA[head.medium], ", ", Number.plain(head.density, "kg/m³"), taken_off)
 
 
-def _results(points: Sequence[Point]) -> Table:
+def _results(
+    points: Sequence[Point], rows: Sequence[PressurePointDetails], pressure_unit: str, unit: str | None
+) -> Table:
     results = [point.results["error"] for point in points]
-    pressure_unit, unit = points[0].at_units["reference"], results[0].unit
     places = [
-        max(_places(result.stated_value), _places(point.details["reference_reading"]), _reading_places([point]))
-        for point, result in zip(points, results, strict=True)
+        max(_places(result.stated_value), _places(row.reference_reading), _reading_places([row]))
+        for row, result in zip(rows, results, strict=True)
     ]
     columns: _Columns = [
         (
@@ -88,50 +89,49 @@ def _results(points: Sequence[Point]) -> Table:
         ),
         (
             Column(Phrase("Mean"), pressure_unit),
-            [_rounded(point.details["mean"], place) for point, place in zip(points, places, strict=True)],
+            [_rounded(row.mean, place) for row, place in zip(rows, places, strict=True)],
         ),
         (Column(Phrase("Deviation"), unit), [Number(result.stated_value) for result in results]),
         (Column(Phrase("*U* (*k* = 2)"), unit), [Number(result.stated_uncertainty) for result in results]),
-        (Column(Phrase("Error span"), unit), [Number(point.details["stated_error_span"]) for point in points]),
+        (Column(Phrase("Error span"), unit), [Number(row.stated_error_span) for row in rows]),
     ]
     if limits := [result.limits.upper for result in results if result.limits and result.limits.upper]:
         limit_places = max(_places(Number.plain(limit).digits) for limit in limits)
         columns += [
-            (Column(Phrase("Worst error"), unit), [Number(point.details["stated_worst_error"]) for point in points]),
+            (Column(Phrase("Worst error"), unit), [Number(row.stated_worst_error) for row in rows]),
             (Column(Phrase("Limit ±"), unit), [_rounded(limit, limit_places) for limit in limits]),
-            (Column(Phrase("Verdict")), [_verdict(point) for point in points]),
+            (Column(Phrase("Verdict")), list(map(_verdict, points, rows, limits))),
         ]
     caption: Text | None = None
     if any(result.accredited is False for result in results):
         columns.append((Column(""), ["†" if result.accredited is False else None for result in results]))
         caption = ("† ", Phrase("Outside the accredited scope."))
-    failed = [row for row, point in enumerate(points) if point.verdict in ("fail", "conditional fail")]
+    failed = [index for index, point in enumerate(points) if point.verdict in ("fail", "conditional fail")]
     return replace(_table(columns, caption), emphasised=failed)
 
 
-def _verdict(point: Point) -> Text:
-    limits = point.results["error"].limits
-    if limits and limits.upper and point.details["hysteresis"] > limits.upper:
+def _verdict(point: Point, row: PressurePointDetails, limit: float) -> Text:
+    """The stored verdict. A failure by hysteresis is named, because the worst error beside it does not explain it."""
+    if formulas.hysteresis_fails(row.hysteresis, limit):
         return Phrase("fail: hysteresis")
     return verdict_text(point.verdict)
 
 
-def _explanation(details: Mapping[str, Any], points: Sequence[Point]) -> Text:
-    unit = points[0].results["error"].unit
+def _explanation(details: PressureDetails, unit: str | None) -> Text:
     sentences: list[Text] = [
         Phrase(
             "The deviation is the mean indication minus the corrected reference. The error span is the size of the "
             "deviation plus the calculated *U*."
         )
     ]
-    if details["least_uncertainty"] or details["least_error_span"]:
+    if details.least_uncertainty or details.least_error_span:
         floors = Phrase(
             "*U* is stated as no less than {uncertainty}, and the error span as no less than {span}.",
-            uncertainty=Number.plain(details["least_uncertainty"], unit),
-            span=Number.plain(details["least_error_span"], unit),
+            uncertainty=Number.plain(details.least_uncertainty, unit),
+            span=Number.plain(details.least_error_span, unit),
         )
         sentences += [" ", floors]
-    if details["specification"]:
+    if details.specification:
         verdicts = Phrase(
             "Each verdict is on the worst error of a single reading before zero correction; hysteresis above the limit "
             "fails too."
@@ -140,48 +140,47 @@ def _explanation(details: Mapping[str, Any], points: Sequence[Point]) -> Text:
     return tuple(sentences)
 
 
-def _plot(points: Sequence[Point], details: Mapping[str, Any], item: Item) -> Plot:
+def _plot(points: Sequence[Point], rows: Sequence[PressurePointDetails], details: PressureDetails, item: Item) -> Plot:
     plot = points_plot(points, "error", Phrase("Error curve"))
-    if not details["specification"]:
+    if not details.limit_percent:
         return plot
     layers = list(plot.layers)
-    if len(set(details["limit_percent"])) > 1 and item.range_min is not None and item.range_max is not None:
+    if len(set(details.limit_percent)) > 1 and item.range_min is not None and item.range_max is not None:
         # The limits of a grade change in steps at the quarters, not along lines between the points.
-        start, span = float(item.range_min), float(item.range_max - item.range_min)
-        x = [start + span * share for share in (0, 0.25, 0.25, 0.75, 0.75, 1)]
-        y = [span * percent / 100 for percent in details["limit_percent"] for _ in range(2)]
+        start, span = float(item.range_min), item.range_max - item.range_min
+        limits = [float(formulas.percent_of_span(meant(percent), span)) for percent in details.limit_percent]
+        x = [start + float(span) * fraction for fraction in (0, 0.25, 0.25, 0.75, 0.75, 1)]
+        y = [limit for limit in limits for _ in range(2)]
         layers = [layer for layer in layers if layer.role != "limit"]
         layers += [Line(x, y, Phrase("Limits"), "limit"), Line(x, [-limit for limit in y], None, "limit")]
     pressures = [point.at["reference"] for point in points]
-    worst = Points(pressures, [point.details["worst_error"] for point in points], Phrase("Worst error"), "second")
+    worst = Points(pressures, [row.worst_error for row in rows], Phrase("Worst error"), "second")
     return replace(plot, layers=[*layers, worst])
 
 
-def _raw_series(points: Sequence[Point]) -> Table:
-    pressure_unit, unit = points[0].at_units["reference"], points[0].results["error"].unit
-    series = list(zip(*(point.details["readings"] for point in points), strict=True))
-    references = [point.details["reference_reading"] for point in points]
-    reference_places, places = max(map(_places, references)), _reading_places(points)
+def _series_as_read(rows: Sequence[PressurePointDetails], pressure_unit: str, unit: str | None) -> Table:
+    series = list(zip(*(row.readings for row in rows), strict=True))
+    references = [row.reference_reading for row in rows]
+    reference_places, places = max(map(_places, references)), _reading_places(rows)
     columns: _Columns = [
         (Column(Phrase("Reference as read"), pressure_unit), [_rounded(each, reference_places) for each in references])
     ]
     for number, readings in enumerate(series, start=1):
-        head = (
+        header = (
             Phrase("M{number} up", number=str(number)) if number % 2 else Phrase("M{number} down", number=str(number))
         )
-        columns.append((Column(head, pressure_unit), [_rounded(reading, places) for reading in readings]))
-    derived = {"hysteresis": Phrase("*h*"), "repeatability": Phrase("*b*′"), "reproducibility": Phrase("*b*")}
-    names = {
-        "hysteresis": Phrase("hysteresis"),
-        "repeatability": Phrase("repeatability"),
-        "reproducibility": Phrase("reproducibility"),
-    }
+        columns.append((Column(header, pressure_unit), [_rounded(reading, places) for reading in readings]))
+    # From four series on, the hysteresis is a mean of several cycles, and gets one more decimal place.
+    derived: list[tuple[Phrase, Phrase, Sequence[float | None], int]] = [
+        (Phrase("*h*"), Phrase("hysteresis"), [row.hysteresis for row in rows], places + (len(series) > 3)),
+        (Phrase("*b*′"), Phrase("repeatability"), [row.repeatability for row in rows], places),
+        (Phrase("*b*"), Phrase("reproducibility"), [row.reproducibility for row in rows], places),
+    ]
     caption: list[Text] = [Phrase("The series as read, before any correction")]
-    for name, symbol in derived.items():
-        if points[0].details[name] is not None:
-            averaged = name == "hysteresis" and len(series) > 3
-            columns.append((Column(symbol, unit), [_rounded(each.details[name], places + averaged) for each in points]))
-            caption += ["; ", symbol, " ", names[name]]
+    for symbol, name, values, value_places in derived:
+        if values[0] is not None:
+            columns.append((Column(symbol, unit), [_rounded(value, value_places) for value in values]))
+            caption += ["; ", symbol, " ", name]
     return _table(columns, tuple(caption))
 
 
@@ -190,14 +189,16 @@ def _table(columns: _Columns, caption: Text | None) -> Table:
 
 
 def _places(digits: str) -> int:
-    """Capped, since a reading converted from another unit has the many digits of its factor."""
+    """A number's decimal places, up to nine significant digits. A reading that was converted can have many more."""
     return min(len(digits.partition(".")[2]), max(8 - Decimal(digits).adjusted(), 0))
 
 
-def _reading_places(points: Sequence[Point]) -> int:
-    return max(_places(reading) for point in points for reading in point.details["readings"])
+def _reading_places(rows: Sequence[PressurePointDetails]) -> int:
+    return max(_places(reading) for row in rows for reading in row.readings)
 
 
-def _rounded(value: float | str, places: int, unit: str | None = None) -> Number:
-    """Half away from zero, like every stated figure."""
+def _rounded(value: float | str | None, places: int, unit: str | None = None) -> Number | None:
+    """A half is rounded away from zero, as in every stated figure."""
+    if value is None:
+        return None
     return Number.plain(Decimal(str(value)).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, Context(1000)), unit)

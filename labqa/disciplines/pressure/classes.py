@@ -23,7 +23,7 @@ _PERCENTS = re.compile(rf"(±|\+/?-)?\s*(?P<numbers>{_NUMBER}(([-/]{_NUMBER}){{2
 
 @dataclass(frozen=True)
 class AccuracyClass:
-    """`percents` of the span hold for the lower quarter, the middle half and the upper quarter of the range."""
+    """`percents` are the limits in % of the span, for the lower quarter, the middle half and the upper quarter."""
 
     name: str
     specification: str
@@ -31,14 +31,14 @@ class AccuracyClass:
 
     @classmethod
     def of_percents(cls, *percents: Decimal) -> "AccuracyClass":
-        """One limit for the whole range, or three."""
+        """A class from one limit for the whole range, or from three limits."""
         name = "-".join(f"{percent.normalize():f}" for percent in percents)
         return cls(name, f"±{name} % FS", percents * (3 // len(percents)))
 
-    def percent_at(self, share_of_span: Decimal) -> Decimal:
-        """The quarter points themselves belong to the middle half."""
+    def percent_at(self, fraction_of_span: Decimal) -> Decimal:
+        """The limit at a place in the range. Exactly 1/4 and 3/4 of the span belong to the middle half."""
         lower, middle, upper = self.percents
-        return lower if 4 * share_of_span < 1 else upper if 4 * share_of_span > 3 else middle
+        return lower if 4 * fraction_of_span < 1 else upper if 4 * fraction_of_span > 3 else middle
 
 
 def accuracy_class(typed: str) -> AccuracyClass:
@@ -50,9 +50,10 @@ def accuracy_class(typed: str) -> AccuracyClass:
     percents = [Decimal(each.replace(",", ".")) for each in re.findall(_NUMBER, match["numbers"])] if match else []
     if not match or not all(0 < percent <= 10 for percent in percents):
         raise InputError(
-            f"'{typed}' is not an accuracy class. Give a percentage of the span up to 10, such as the classes "
-            f"{', '.join(EN_837_CLASSES)}, or one of the grades {', '.join(ASME_GRADES)}."
+            f"'{typed}' is not an accuracy class.",
+            "Give a percentage of the span up to 10, such as the classes "
+            f"{', '.join(EN_837_CLASSES)}, or one of the grades {', '.join(ASME_GRADES)}.",
         )
     found = AccuracyClass.of_percents(*percents)
-    named = found.name in EN_837_CLASSES and match["numbers"] == name
-    return AccuracyClass(found.name, f"EN 837-1, Cl. {found.name}", found.percents) if named else found
+    is_en_class = found.name in EN_837_CLASSES and match["numbers"] == name
+    return AccuracyClass(found.name, f"EN 837-1, Cl. {found.name}", found.percents) if is_en_class else found

@@ -1,9 +1,13 @@
 """A Bourdon gauge that fails, is adjusted and passes; a digital gauge; and a batch for the shop floor."""
 
-from labqa.disciplines.pressure.linkage import calculations as linkage
+from labqa.disciplines.pressure.linkage.calculations import ADJUST, ADVISE, CHECK, TABLE
+from labqa.lab.calculations.functions import python_function
 from labqa.lab.demo.sample_lab import CUSTOMER, OTHER_CUSTOMER, SampleLab
 
+check, adjust, advise, table = map(python_function, (CHECK, ADJUST, ADVISE, TABLE))
+
 _BATCH = ((3.62, 19.5), (3.85, 17.0), (4.08, 21.25), (4.31, 14.5), (3.58, 7.0))
+"""The travel and the angle of each gauge of the batch."""
 
 
 def build(sample: SampleLab) -> None:
@@ -28,10 +32,10 @@ def build(sample: SampleLab) -> None:
         ]
     )
     lab.calibrate(jobs / "reference.toml")
-    sample.leave("linkage-check", linkage.check("PG-060", lab=lab))
-    sample.leave("linkage-adjustment-sheet", linkage.adjust("PG-060", lab=lab))
-    sample.leave("linkage-advice", linkage.advise("PG-060", lab=lab, angles="6:34:2"))
-    sample.leave("linkage-table", linkage.table(lab=lab, batch="SAMPLE-17"))
+    sample.leave("linkage-check", check("PG-060", lab=lab))
+    sample.leave("linkage-adjustment-sheet", adjust("PG-060", lab=lab))
+    sample.leave("linkage-advice", advise("PG-060", lab=lab, angles="6:34:2"))
+    sample.leave("linkage-table", table(lab=lab, batch="SAMPLE-17"))
     lab.items.edit("PG-060", reason="Linkage adjusted", lever=8.735, lever_tolerance=0.02)
     sample.certify("pressure-gauge", jobs / "as-found.toml", jobs / "as-left.toml")
     sample.certify("pressure-gauge-digital", jobs / "digital.toml")

@@ -1,131 +1,151 @@
-"""From a job to its evaluation."""
-
-from __future__ import annotations
+"""The evaluation of a pressure gauge's job."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
 
+from labqa.core.item import Item
+from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, worst
-from labqa.disciplines.pressure.characteristics import characteristics, zero_corrected, zero_deviation
+from labqa.disciplines.pressure import formulas
 from labqa.disciplines.pressure.classes import AccuracyClass, accuracy_class
-from labqa.disciplines.pressure.datum import check_reference
+from labqa.disciplines.pressure.details import PressureDetails
 from labqa.disciplines.pressure.dial import Dial
-from labqa.disciplines.pressure.sequences import BY_SERIES
-from labqa.disciplines.pressure.series import Series, read_series
-from labqa.errors import InputError, located
-
-if TYPE_CHECKING:
-    from labqa.core.item import Item
-    from labqa.core.method import Context
-    from labqa.disciplines.pressure.job import PressureGaugeJob
-    from labqa.disciplines.pressure.point import PointEvaluator
+from labqa.disciplines.pressure.head import FluidColumn, check_head
+from labqa.disciplines.pressure.job import PressureGaugeJob
+from labqa.disciplines.pressure.point import MeasuredPressure, PointEvaluator
+from labqa.disciplines.pressure.reference import check_reference, reference_corrections
+from labqa.disciplines.pressure.sequences import BY_SERIES_COUNT, CalibrationSequence
+from labqa.disciplines.pressure.series import PressureSeries, read_series
+from labqa.errors import Faults, InField, located
+from labqa.text import Number
+from labqa.text.caution import Caution
 
 _REPLACEABLE = ("least_points", "least_uncertainty_percent", "least_error_span_percent")
 _NEARLY_ZERO_PERCENT = Decimal("0.5")
+_MOST_LEFT_OUT = Decimal("0.105")
+"""A tenth of the span at either end, and a little more because a pressure is never set exactly."""
 
 
 def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
-    from labqa.disciplines.pressure.head import assumptions
-    from labqa.disciplines.pressure.point import Measured
-    from labqa.disciplines.pressure.reference import reference_correction
-
-    dial = Dial.of(context.item, job.absolute)
-    series = read_series(context.readings(job.readings), dial)
-    evaluator = _evaluator(job, context, dial, series)
-    with located("reference"):
-        standard = context.standard(job.reference)
-        warnings = [*series.warnings, *check_reference(standard, dial)]
-    if job.head and evaluator.column:
-        with located("head"):
-            warnings += assumptions(job.head, evaluator.column, dial, series, zero_corrected=evaluator.zero_corrected)
-    corrected = zero_corrected(series.readings) if evaluator.zero_corrected else series.readings
+    with Faults() as faults:
+        with faults.caught():
+            dial, series = _dial_and_series(job, context)
+        with faults.caught(f"item {context.item.id}"):
+            accuracy = _accuracy(job, context.item)
+        with faults.caught(InField("reference")):
+            standard = context.standard(job.reference)
+    evaluator = PointEvaluator(
+        rules=context.rules,
+        dial=dial,
+        sequence=_sequence(job, series),
+        accuracy=accuracy,
+        column=FluidColumn.of(job.head, dial) if job.head else None,
+        zero_corrected=job.zero_correction and series.zero_row == 0,
+        zero_deviation=None if series.zero_row is None else formulas.zero_deviation(series.as_read(series.zero_row)),
+    )
+    warnings: list[str] = list(series.warnings)
+    with Faults() as faults:
+        with faults.caught():
+            with located(InField("reference")):
+                warnings += check_reference(standard, dial)
+            corrections = reference_corrections(standard, series, dial.unit, job.reference_drift_per_year)
+        if job.head:
+            warnings += check_head(job.head, dial, series, zero_corrected=evaluator.zero_corrected)
     points = []
-    for row, pressure in enumerate(series.reference):
+    for row, (pressure, correction) in enumerate(zip(series.reference, corrections, strict=True)):
+        corrected = series.zero_corrected(row) if evaluator.zero_corrected else series.as_read(row)
         with located(series.reference_column.place(row)):
-            correction = reference_correction(standard, float(pressure), dial.unit, job.reference_drift_per_year)
-            found = characteristics([each[row] for each in corrected])
-            point, notes = evaluator.evaluate(
-                Measured(pressure, correction, [each[row] for each in series.readings], found)
+            point, about_budget = evaluator.evaluate(
+                MeasuredPressure(pressure, correction, series.as_read(row), corrected)
             )
         points.append(point)
-        warnings += notes
-    warnings += _shortcomings(evaluator, series, points)
+        warnings += about_budget
+    warnings += [*_about_the_pressures(evaluator, series), *_about_the_verdict(evaluator, points)]
     return Evaluation(
         verdict=worst(point.verdict for point in points),
         warnings=tuple(dict.fromkeys(warnings)),
         points=tuple(points),
-        details=_details(job, evaluator),
+        details=_details(evaluator).model_dump(),
     )
 
 
-def _evaluator(job: PressureGaugeJob, context: Context, dial: Dial, series: Series) -> PointEvaluator:
-    from labqa.disciplines.pressure.head import FluidColumn
-    from labqa.disciplines.pressure.point import PointEvaluator
-
-    zero = series.zero_row
-    if dial.absolute and min(series.reference) < 0:
-        place = series.reference_column.place(series.reference.index(min(series.reference)))
-        raise InputError(f"{place}: an absolute pressure cannot be negative. Correct it.")
-    with located("head"):
-        column = FluidColumn.of(job.head, dial) if job.head else None
-    own = {name: value for name in _REPLACEABLE if (value := getattr(job, name)) is not None}
-    return PointEvaluator(
-        rules=context.rules,
-        dial=dial,
-        sequence=replace(BY_SERIES[len(series.readings)], **own),
-        accuracy=_accuracy(job, context.item),
-        column=column,
-        zero_corrected=job.zero_correction and zero == 0,
-        zero_deviation=None if zero is None else zero_deviation([each[zero] for each in series.readings]),
-    )
+def _dial_and_series(job: PressureGaugeJob, context: Context) -> tuple[Dial, PressureSeries]:
+    with Faults() as faults:
+        with faults.caught():
+            dial = Dial.of(context.item, job.absolute)
+        table = context.readings(job.readings)
+    return dial, read_series(table, dial)
 
 
 def _accuracy(job: PressureGaugeJob, item: Item) -> AccuracyClass | None:
     if job.limit_percent:
         return AccuracyClass.of_percents(*job.limit_percent)
-    with located(f"item {item.id}"):
-        return accuracy_class(item.accuracy_class) if item.accuracy_class else None
+    return accuracy_class(item.accuracy_class) if item.accuracy_class else None
 
 
-def _shortcomings(evaluator: PointEvaluator, series: Series, points: Sequence[Point]) -> Iterator[str]:
-    dial, sequence = evaluator.dial, evaluator.sequence
-    if len(points) < sequence.least_points:
-        yield f"sequence {sequence.name} asks for {sequence.least_points} points, and there are only {len(points)}."
-    lowest, highest = min(series.reference), max(series.reference)
-    if max(lowest - dial.start, dial.end - highest) > dial.span * Decimal("0.105"):
-        yield (
-            f"the points run from {lowest:f} to {highest:f} {dial.unit}, and leave out part of the range, "
-            f"{dial.start:f} to {dial.end:f} {dial.unit}. The results hold for the measured part only."
+def _sequence(job: PressureGaugeJob, series: PressureSeries) -> CalibrationSequence:
+    """The sequence that the number of series implies, with the job's own figures where it gives any."""
+    own = {name: value for name in _REPLACEABLE if (value := getattr(job, name)) is not None}
+    return replace(BY_SERIES_COUNT[len(series.readings)], **own)
+
+
+def _about_the_pressures(evaluator: PointEvaluator, series: PressureSeries) -> Iterator[Caution]:
+    dial, sequence, pressures = evaluator.dial, evaluator.sequence, series.reference
+    if len(pressures) < sequence.least_points:
+        yield Caution(
+            "too-few-points",
+            "sequence {sequence} asks for {least} points, and there are only {count}.",
+            sequence=sequence.name,
+            least=str(sequence.least_points),
+            count=str(len(pressures)),
         )
-    nearest = min(series.reference, key=abs)
+    if max(min(pressures) - dial.start, dial.end - max(pressures)) > dial.span * _MOST_LEFT_OUT:
+        yield Caution(
+            "partial-range",
+            "the points run from {lowest} to {highest}, and leave out part of the range, {start} to {end}. "
+            "The results are valid only for the measured part.",
+            lowest=Number.plain(min(pressures)),
+            highest=Number.plain(max(pressures), dial.unit),
+            start=Number.plain(dial.start),
+            end=Number.plain(dial.end, dial.unit),
+        )
+    nearest = min(pressures, key=abs)
     if not dial.absolute and 0 < abs(nearest) <= dial.of_span(_NEARLY_ZERO_PERCENT):
-        yield (
-            f"the reference of {nearest:f} {dial.unit} is not zero, so there is no zero correction, and no zero "
-            "deviation in the budget. If the gauge was vented at that point, enter 0."
+        yield Caution(
+            "nearly-zero",
+            "the reference pressure of {pressure} is not exactly zero, so there is no zero correction, and no zero "
+            "deviation in the budget. If the gauge was vented at that point, enter 0.",
+            pressure=Number.plain(nearest, dial.unit),
         )
+
+
+def _about_the_verdict(evaluator: PointEvaluator, points: Sequence[Point]) -> Iterator[Caution]:
     if evaluator.accuracy is None:
-        yield "the item has no accuracy class, so there is no verdict. Give it one, or set limit_percent in the job."
-    results = [point.results["error"] for point in points]
-    if any(result.tur is not None and result.tur <= 1 for result in results):
-        yield f"the stated U reaches the limit of error, so sequence {sequence.name} says little about this class."
+        yield Caution(
+            "no-limits",
+            "the item has no accuracy class, so there is no verdict. Give the item a class, or set limit_percent in "
+            "the job.",
+        )
+    if any((ratio := point.results["error"].tur) is not None and ratio <= 1 for point in points):
+        yield Caution(
+            "uncertainty-reaches-limit",
+            "the stated uncertainty is at least as large as the limit of error, so sequence {sequence} cannot show "
+            "reliably whether the gauge meets its class.",
+            sequence=evaluator.sequence.name,
+        )
 
 
-def _details(job: PressureGaugeJob, evaluator: PointEvaluator) -> dict[str, Any]:
-    dial, sequence, accuracy, column = evaluator.dial, evaluator.sequence, evaluator.accuracy, evaluator.column
-    head = None
-    if column and job.head:
-        head = {"height_difference": column.height.value, "medium": job.head.medium, "density": column.density}
-        head["at_zero"] = column.at_zero
-    return {
-        "sequence": sequence.name,
-        "specification": accuracy.specification if accuracy else None,
-        "limit_percent": [float(percent) for percent in accuracy.percents] if accuracy else None,
-        "zero_corrected": evaluator.zero_corrected,
-        "zero_deviation": None if evaluator.zero_deviation is None else float(evaluator.zero_deviation),
-        "absolute": dial.absolute,
-        "head": head,
-        "least_uncertainty": float(dial.of_span(sequence.least_uncertainty_percent)),
-        "least_error_span": float(dial.of_span(sequence.least_error_span_percent)),
-    }
+def _details(evaluator: PointEvaluator) -> PressureDetails:
+    accuracy = evaluator.accuracy
+    return PressureDetails(
+        sequence=evaluator.sequence.name,
+        specification=accuracy.specification if accuracy else None,
+        limit_percent=[float(percent) for percent in accuracy.percents] if accuracy else None,
+        zero_corrected=evaluator.zero_corrected,
+        zero_deviation=None if evaluator.zero_deviation is None else float(evaluator.zero_deviation),
+        absolute=evaluator.dial.absolute,
+        head=evaluator.column.details if evaluator.column else None,
+        least_uncertainty=evaluator.least_uncertainty,
+        least_error_span=evaluator.least_error_span,
+    )

@@ -4,20 +4,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_HALF_UP, Decimal
 from functools import cached_property
-from typing import Any
 
 from labqa import gum
 from labqa.core.results import Limits, Point, Result
 from labqa.core.rules import Level, Rules
-from labqa.disciplines.pressure.characteristics import Characteristics
+from labqa.disciplines.pressure import formulas
 from labqa.disciplines.pressure.classes import AccuracyClass
+from labqa.disciplines.pressure.details import PressurePointDetails
 from labqa.disciplines.pressure.dial import Dial
 from labqa.disciplines.pressure.head import FluidColumn
 from labqa.disciplines.pressure.sequences import CalibrationSequence
 from labqa.gum import rounding
 from labqa.gum.functions import Operand
+from labqa.units.floats import meant
 
-_WIDTHS = {
+_INFLUENCES = {
     "resolution": "Resolution of the gauge",
     "zero_deviation": "Zero deviation",
     "hysteresis": "Hysteresis",
@@ -27,18 +28,37 @@ _WIDTHS = {
 
 
 @dataclass(frozen=True)
-class Measured:
-    """One row of the table. `readings` are before the zero correction, and `found` is after it."""
+class MeasuredPressure:
+    """One row of the table: the reference's reading with its correction, and the gauge's readings M1, M2, ….
+
+    `corrected` are the readings after the zero correction. Without one, they are the same as `as_read`.
+    """
 
     reference: Decimal
     correction: gum.Input
-    readings: Sequence[Decimal]
-    found: Characteristics
+    as_read: Sequence[Decimal]
+    corrected: Sequence[Decimal]
+
+    @cached_property
+    def mean(self) -> Decimal:
+        return formulas.mean_indication(self.corrected)
+
+    @cached_property
+    def hysteresis(self) -> Decimal:
+        return formulas.hysteresis(self.corrected)
+
+    @property
+    def repeatability(self) -> Decimal | None:
+        return formulas.repeatability(self.corrected)
+
+    @property
+    def reproducibility(self) -> Decimal | None:
+        return formulas.reproducibility(self.corrected)
 
 
 @dataclass(frozen=True)
 class PointEvaluator:
-    """All that is the same at every point of a calibration."""
+    """Evaluates the points of one calibration. Its fields are what all of those points share."""
 
     rules: Rules
     dial: Dial
@@ -48,87 +68,101 @@ class PointEvaluator:
     zero_corrected: bool
     zero_deviation: Decimal | None
 
-    @cached_property
-    def _model(self) -> gum.Model:
-        per_pascal = self.column.per_pascal if self.column else 0.0
+    @property
+    def least_uncertainty(self) -> float:
+        return float(self.dial.of_span(self.sequence.least_uncertainty_percent))
 
-        def deviation(known: Mapping[str, Operand]) -> dict[str, Operand]:
-            reference = known["reference"] + known["correction"]
-            if "height" in known:
-                reference = reference + known["density"] * known["gravity"] * known["height"] * per_pascal
-            return {"error": known["mean"] - reference + sum(known[name] for name in _WIDTHS if name in known)}
+    @property
+    def least_error_span(self) -> float:
+        return float(self.dial.of_span(self.sequence.least_error_span_percent))
 
-        return gum.Model.from_function(deviation, ["error"], units={"error": self.dial.difference_unit})
-
-    def evaluate(self, measured: Measured) -> tuple[Point, Sequence[str]]:
+    def evaluate(self, measured: MeasuredPressure) -> tuple[Point, Sequence[str]]:
         """The point, and the warnings of its budget."""
-        found, dial = measured.found, self.dial
-        budget = self.rules.evaluate(self._model, self._inputs(measured), coverage_factor=2)
-        reference = self._pressure(measured, since_zero=self.zero_corrected)
+        budget = self.rules.evaluate(self._model, self._inputs(measured), coverage_factor=formulas.COVERAGE_FACTOR)
         result = self.rules.state(
             budget,
             "error",
             kind="error",
             limits=self._limits(measured.reference),
-            least_uncertainty=float(dial.of_span(self.sequence.least_uncertainty_percent)),
+            least_uncertainty=self.least_uncertainty,
             level=self._level(measured),
             description="Deviation",
         )
-        acting = Decimal(repr(self._pressure(measured, since_zero=False)))
-        worst = max((reading - acting for reading in measured.readings), key=abs)
-        stated_worst = _to_the_digits_read(worst, measured, result)
-        result = self._judged(result, stated_worst, found.hysteresis)
+        # The readings as read include the whole head, so they are compared with a pressure that does too.
+        worst = formulas.worst_error(measured.as_read, Decimal(repr(self._pressure(measured, since_zero=False))))
+        stated_worst = _with_the_digits_read(worst, measured, result)
+        result = self._judged_by_worst_reading(result, stated_worst, measured)
         error_span = self._error_span(budget, result, measured)
-        stated_span = rounding.denoised(error_span, Decimal(result.stated_uncertainty)).quantize(
-            Decimal(result.stated_value), ROUND_CEILING, rounding.EXACT
+        details = PressurePointDetails(
+            mean=float(measured.mean),
+            hysteresis=float(measured.hysteresis),
+            repeatability=None if measured.repeatability is None else float(measured.repeatability),
+            reproducibility=None if measured.reproducibility is None else float(measured.reproducibility),
+            error_span=error_span,
+            worst_error=float(worst),
+            head=self._head(measured, since_zero=self.zero_corrected) if self.column else None,
+            stated_error_span=f"{_rounded_up(error_span, result):f}",
+            stated_worst_error=f"{stated_worst:zf}",
+            reference_reading=f"{measured.reference:zf}",
+            readings=[f"{reading:zf}" for reading in measured.as_read],
         )
-        details: dict[str, Any] = {
-            **{name: None if value is None else float(value) for name, value in vars(found).items()},
-            "error_span": error_span,
-            "worst_error": float(worst),
-            "head": self._head(measured, since_zero=self.zero_corrected) if self.column else None,
-            "stated_error_span": f"{stated_span:f}",
-            "stated_worst_error": f"{stated_worst:zf}",
-            "reference_reading": f"{measured.reference:zf}",
-            "readings": [f"{reading:zf}" for reading in measured.readings],
-        }
         point = Point(
-            at={"reference": reference},
-            at_units={"reference": dial.unit},
+            at={"reference": self._pressure(measured, since_zero=self.zero_corrected)},
+            at_units={"reference": self.dial.unit},
             results={"error": result},
             verdict=result.verdict,
-            details=details,
+            details=details.model_dump(),
         )
         return point, budget.warnings
 
-    def _inputs(self, measured: Measured) -> dict[str, gum.Input]:
+    @cached_property
+    def _model(self) -> gum.Model:
+        def error(inputs: Mapping[str, Operand]) -> dict[str, Operand]:
+            head: Operand = 0.0
+            if self.column:
+                pascals = formulas.head_pressure(inputs["density"], inputs["gravity"], inputs["height"])
+                head = pascals * self.column.per_pascal
+            pressure = formulas.applied_pressure(inputs["reference"], inputs["correction"], head)
+            influences = (inputs[name] for name in _INFLUENCES if name in inputs)
+            return {"error": formulas.deviation(inputs["mean"], pressure, influences)}
+
+        return gum.Model.from_function(error, ["error"], units={"error": self.dial.difference_unit})
+
+    def _inputs(self, measured: MeasuredPressure) -> dict[str, gum.Input]:
         unit = self.dial.difference_unit
         inputs = {
-            "mean": gum.Input(float(measured.found.mean), unit=unit, description="Mean indication"),
+            "mean": gum.Input(float(measured.mean), unit=unit, description="Mean indication"),
             "reference": gum.Input(float(measured.reference), unit=unit, description="Reading of the reference"),
             "correction": measured.correction,
         }
-        # An analogue reading is good to ± its resolution; a digital one to half of it.
-        resolution = self.dial.resolution * (1 if self.dial.digital else 2)
-        widths = vars(measured.found) | {"resolution": resolution, "zero_deviation": self.zero_deviation}
-        for name, description in _WIDTHS.items():
-            if (width := widths[name]) is not None:
-                inputs[name] = gum.Input.rectangular(0, float(width / 2), unit=unit, description=description)
+        widths = {
+            "resolution": formulas.resolution_width(self.dial.resolution, digital=self.dial.digital),
+            "zero_deviation": self.zero_deviation,
+            "hysteresis": measured.hysteresis,
+            "repeatability": measured.repeatability,
+            "reproducibility": measured.reproducibility,
+        }
+        for name, width in widths.items():
+            if width is not None:
+                half_width = float(formulas.half_width(width))
+                inputs[name] = gum.Input.rectangular(0, half_width, unit=unit, description=_INFLUENCES[name])
         if self.column:
-            density = self.column.excess_density(float(measured.reference), since_zero=self.zero_corrected)
+            density = self.column.effective_density(float(measured.reference), since_zero=self.zero_corrected)
             inputs |= {"height": self.column.height, "density": density, "gravity": self.column.gravity}
         return inputs
 
-    def _head(self, measured: Measured, *, since_zero: bool) -> float:
-        return self.column.pressure(float(measured.reference), since_zero=since_zero) + 0.0 if self.column else 0.0
+    def _head(self, measured: MeasuredPressure, *, since_zero: bool) -> float:
+        """Adding 0.0 turns −0.0 into 0.0."""
+        return self.column.head(float(measured.reference), since_zero=since_zero) + 0.0 if self.column else 0.0
 
-    def _pressure(self, measured: Measured, *, since_zero: bool) -> float:
-        """The pressure at the gauge; `since_zero`, less the head that the zero correction took off the readings."""
-        added = measured.correction.value + self._head(measured, since_zero=since_zero)
-        return float(measured.reference + Decimal(f"{added:.14g}")) + 0.0
+    def _pressure(self, measured: MeasuredPressure, *, since_zero: bool) -> float:
+        """The applied pressure p. With `since_zero` it leaves out the head that the zero correction has removed."""
+        # The reading is added in decimal, so that 12.02 + 0.001 is stored as 12.021.
+        added = formulas.applied_pressure(0.0, measured.correction.value, self._head(measured, since_zero=since_zero))
+        return float(measured.reference + meant(float(added), 14)) + 0.0
 
-    def _level(self, measured: Measured) -> Level:
-        """The pressure that was applied decides whether a point is in the accredited scope."""
+    def _level(self, measured: MeasuredPressure) -> Level:
+        """The reference's reading decides whether a point is in the accredited scope."""
         return float(measured.reference), self.dial.unit
 
     def _limits(self, pressure: Decimal) -> Limits | None:
@@ -137,30 +171,42 @@ class PointEvaluator:
         limit = float(self.dial.of_span(self.accuracy.percent_at((pressure - self.dial.start) / self.dial.span)))
         return Limits(lower=-limit, upper=limit)
 
-    def _judged(self, result: Result, worst: Decimal, hysteresis: Decimal) -> Result:
-        """The class is a promise about every single reading, so the mean's verdict gives way to the worst one's."""
+    def _judged_by_worst_reading(self, result: Result, worst: Decimal, measured: MeasuredPressure) -> Result:
+        """An accuracy class limits every single reading, so the worst reading's verdict replaces that of the mean."""
         if not (result.limits and result.limits.upper and result.tur):
             return result
-        limit, rules, stated = result.limits.upper, self.rules, Decimal(result.stated_uncertainty)
-        verdict = gum.decide(worst, stated, -limit, limit, rules.decision_rule, rules.guard_band)
-        raised_uncertainty = limit / result.tur / result.coverage_factor
-        probability = gum.probability_of_conformity(float(worst), raised_uncertainty, -limit, limit)
-        judged = {"verdict": "fail" if float(hysteresis) > limit else verdict, "probability_of_conformity": probability}
-        return result.model_copy(update=judged)
+        limit = result.limits.upper
+        verdict = self.rules.judge(worst, result, as_stated=True)
+        # The TUR is the limit over U, where U has been raised to its least value but not rounded.
+        standard_uncertainty = limit / result.tur / result.coverage_factor
+        probability = gum.probability_of_conformity(float(worst), standard_uncertainty, -limit, limit)
+        if formulas.hysteresis_fails(float(measured.hysteresis), limit):
+            verdict = "fail"
+        return result.model_copy(update={"verdict": verdict, "probability_of_conformity": probability})
 
-    def _error_span(self, budget: gum.Budget, result: Result, measured: Measured) -> float:
+    def _error_span(self, budget: gum.Budget, result: Result, measured: MeasuredPressure) -> float:
         uncertainty = result.expanded_uncertainty
         if result.accredited:
-            # The sequence's floor for U stays out of the error span, but the lab may never claim less than its scope.
+            # The sequence's least U does not count here. That of the accredited scope does: the lab may not claim less.
             in_scope = Decimal(self.rules.state(budget, "error", level=self._level(measured)).stated_uncertainty)
             if in_scope > rounding.round_uncertainty(uncertainty, up=self.rules.round_up):
                 uncertainty = float(in_scope)
-        return max(uncertainty + abs(result.value), float(self.dial.of_span(self.sequence.least_error_span_percent)))
+        return formulas.error_span(uncertainty, result.value, self.least_error_span)
 
 
-def _to_the_digits_read(error: Decimal, measured: Measured, result: Result) -> Decimal:
-    """Rounded like U, a reading that is plainly beyond the limit could land on it and pass."""
+def _rounded_up(error_span: float, result: Result) -> Decimal:
+    """The error span with the decimal places of the stated deviation."""
+    digits = rounding.denoised(error_span, Decimal(result.stated_uncertainty))
+    return digits.quantize(Decimal(result.stated_value), ROUND_CEILING, rounding.EXACT)
+
+
+def _with_the_digits_read(error: Decimal, measured: MeasuredPressure, result: Result) -> Decimal:
+    """An error with the decimal places of the readings and the limit: at least those of U, and at most three more.
+
+    With only the places of U = 1.8, an error of 6.04 would be rounded to its limit of 6.0, and would pass.
+    """
     limit = Decimal(repr(result.limits.upper if result.limits else 0)).normalize()
-    usual = int(Decimal(result.stated_uncertainty).as_tuple().exponent)
-    finest = min(int(each.as_tuple().exponent) for each in (measured.reference, *measured.readings, limit))
-    return error.quantize(Decimal(1).scaleb(max(min(usual, finest), usual - 3)), ROUND_HALF_UP, rounding.EXACT)
+    of_uncertainty = int(Decimal(result.stated_uncertainty).as_tuple().exponent)
+    finest = min(int(each.as_tuple().exponent) for each in (measured.reference, *measured.as_read, limit))
+    exponent = max(min(of_uncertainty, finest), of_uncertainty - 3)
+    return error.quantize(Decimal(1).scaleb(exponent), ROUND_HALF_UP, rounding.EXACT)

@@ -1,30 +1,94 @@
-"""The correction of the reference at one of its readings."""
+"""The reference standard: its kind of pressure, and its correction at each of its readings."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 from labqa import gum, units
+from labqa.core.certified import certified_results
 from labqa.core.standard import Standard
+from labqa.disciplines.pressure.details import PressureDetails, PressurePointDetails
+from labqa.disciplines.pressure.dial import Dial, marked_kind
+from labqa.disciplines.pressure.series import PressureSeries
+from labqa.errors import Faults, LabqaError, Refusal
+from labqa.text.caution import Caution
+from labqa.units.floats import tidy
 
 
-def reference_correction(standard: Standard, reading: float, unit: str, drift_per_year: str | None) -> gum.Input:
-    correction = standard.correction(_certified_place(standard, reading, unit), unit, drift_per_year=drift_per_year)
-    return replace(correction, description="Correction of the reference")
+class _OwnCalibration(NamedTuple):
+    """The ranges of a reference that this method calibrated.
 
-
-def _certified_place(standard: Standard, reading: float, unit: str) -> float:
-    """A gauge that this method calibrated is certified at corrected pressures, such as 0.002 to 59.98 bar.
-
-    A reading of 0 or 60 that was taken at its first or last point belongs to that point, and is no extrapolation.
+    Its certificate holds corrected pressures, such as 0.002 to 59.98 bar, while the readings ran from 0 to 60 bar.
     """
-    points = [point for point in standard.evaluation.points if {"reference_reading", "readings"} <= set(point.details)]
-    if not points or not units.compatible(own_unit := points[0].at_units.get("reference"), unit):
-        return reading
-    read = [
-        float(each) for point in points for each in (point.details["reference_reading"], *point.details["readings"])
-    ]
+
+    unit: str
+    certified: tuple[float, float]
+    read: tuple[float, float]
+
+    def certified_place(self, reading: float, unit: str) -> float:
+        """A reading such as 0 or 60 bar belongs to the first or last certified point, so it is no extrapolation."""
+        place = tidy(units.convert(reading, unit, self.unit), 13)
+        nearest = min(max(place, self.certified[0]), self.certified[1])
+        if nearest == place or not self.read[0] <= place <= self.read[1]:
+            return reading
+        return units.convert(nearest, self.unit, unit)
+
+
+def check_reference(standard: Standard, dial: Dial) -> list[Caution]:
+    """Refuse a reference for the other kind of pressure. Warn if an absolute gauge has one whose kind is not known."""
+    kind = _certified_kind(standard)
+    dial.check_kind(kind, f"standard {standard.item.id} is certified for", "Use a reference that is certified for")
+    if kind is None and dial.absolute:
+        return [
+            Caution(
+                "assumed-absolute",
+                "the reference {name} is assumed to measure absolute pressure, as the item does. "
+                "To record that, give the reference a unit such as bar(a).",
+                name=standard.item.id,
+            )
+        ]
+    return []
+
+
+def reference_corrections(
+    standard: Standard, series: PressureSeries, unit: str, drift_per_year: str | None
+) -> list[gum.Input]:
+    """The correction K at each reading of the reference, in `unit`."""
+    own = _own_calibration(standard, unit)
+    corrections = []
+    previous_fault: Sequence[Refusal] = ()
+    with Faults() as faults:
+        for row, reading in enumerate(map(float, series.reference)):
+            try:
+                place = own.certified_place(reading, unit) if own else reading
+                correction = standard.correction(place, unit, drift_per_year=drift_per_year)
+                corrections.append(replace(correction, description="Correction of the reference"))
+            except LabqaError as error:
+                # A fault of the standard itself is the same in every row, and is reported once.
+                if error.refusals != previous_fault:
+                    faults.add(error, series.reference_column.place(row))
+                previous_fault = error.refusals
+    return corrections
+
+
+def _certified_kind(standard: Standard) -> str | None:
+    results = certified_results(standard.evaluation).values()
+    certified_units = [unit for each in results for unit in (each.range_unit, each.result.unit)]
+    if marked := next(filter(None, map(marked_kind, (*certified_units, standard.item.unit))), None):
+        return marked
+    # A calibration by this method records the kind even if the unit does not show it.
+    details = PressureDetails.if_in(standard.evaluation)
+    return None if details is None else "absolute" if details.absolute else "gauge"
+
+
+def _own_calibration(standard: Standard, unit: str) -> _OwnCalibration | None:
+    points = standard.evaluation.points
+    if not PressureDetails.if_in(standard.evaluation):
+        return None
+    own_unit = points[0].at_units["reference"]
+    if not units.compatible(own_unit, unit):
+        return None
     certified = [point.at["reference"] for point in points]
-    place = float(f"{units.convert(reading, unit, own_unit):.13g}")
-    nearest = min(max(place, min(certified)), max(certified))
-    if nearest == place or not min(read) <= place <= max(read):
-        return reading
-    return units.convert(nearest, own_unit, unit)
+    rows = map(PressurePointDetails.of, points)
+    read = [float(reading) for row in rows for reading in (row.reference_reading, *row.readings)]
+    return _OwnCalibration(own_unit, (min(certified), max(certified)), (min(read), max(read)))

@@ -10,7 +10,7 @@ from labqa.errors import located
 
 @dataclass(frozen=True)
 class CalibrationSequence:
-    """The least uncertainty and error span are in percent of the span."""
+    """What a sequence requires. The least uncertainty and the least error span are in percent of the span."""
 
     name: str
     least_points: int
@@ -18,17 +18,17 @@ class CalibrationSequence:
     least_error_span_percent: Decimal
 
 
-_A = CalibrationSequence("A", 9, Decimal(0), Decimal(0))
-BY_SERIES = {
+_SEQUENCE_A = CalibrationSequence("A", 9, Decimal(0), Decimal(0))
+BY_SERIES_COUNT = {
     2: CalibrationSequence("C", 5, Decimal("0.30"), Decimal("0.60")),
     3: CalibrationSequence("B", 9, Decimal("0.04"), Decimal("0.06")),
-    4: _A,
-    6: _A,
+    4: _SEQUENCE_A,
+    6: _SEQUENCE_A,
 }
 
 
 def blank_readings(item: Item) -> list[list[str]]:
-    """The series that the item's class calls for, with nominal pressures to overwrite with the reference's readings."""
+    """A sheet with the series that the item's class needs. The user replaces its nominal pressures with readings."""
     with located(f"item {item.id}"):
         percent = min(accuracy_class(item.accuracy_class or "1").percents)
     series, steps = (4, 10) if percent < Decimal("0.1") else (3, 10) if percent <= Decimal("0.6") else (2, 5)

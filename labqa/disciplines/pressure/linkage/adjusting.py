@@ -1,4 +1,4 @@
-"""From a mounting to the setting of its rod and lever."""
+"""Finding the rod and lever for a mounting: the optimum, the exact window and the setting on the grid."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 from labqa.core.schema import parse
 from labqa.disciplines.pressure.linkage.bounded_search import Bounds, best_mounting, mountings_within
 from labqa.disciplines.pressure.linkage.eye import Eye, Window
-from labqa.disciplines.pressure.linkage.gauge import Gauge
-from labqa.disciplines.pressure.linkage.geometry import Geometry, Spread
-from labqa.disciplines.pressure.linkage.optimum import Optimum, find_optimum, unhindered_optimum
+from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
+from labqa.disciplines.pressure.linkage.geometry import Geometry, LinkageTolerances
+from labqa.disciplines.pressure.linkage.optimum import Optimum, find_optimum, unconstrained_optimum
 from labqa.disciplines.pressure.linkage.setting import find_setting
 from labqa.errors import InputError
 
@@ -17,16 +17,22 @@ _MOUNTING = ("x0", "height", "angle")
 
 @dataclass(frozen=True)
 class Adjustment:
-    gauge: Gauge
+    """`setting` is None if no window on the workshop's grid keeps the error within its limits."""
+
+    gauge: BourdonGauge
     optimum: Optimum
-    eye: Eye
     exact: Window
     setting: Window | None
 
-    def placed(self, window: Window) -> tuple[Geometry, Spread]:
+    @property
+    def eye(self) -> Eye:
+        """It is built again on each use, because a table of 10,000 rows would hold 300 MB of eyes."""
+        return Eye(self.optimum.geometry, self.gauge.tolerances, self.gauge.limits)
+
+    def centred_in(self, window: Window) -> tuple[Geometry, LinkageTolerances]:
         """The geometry in the middle of `window`, with all six tolerances."""
         geometry = self.optimum.geometry._replace(rod=window.rod, lever=window.lever)
-        return geometry, self.gauge.spread._replace(lever=window.lever_tolerance)
+        return geometry, self.gauge.tolerances._replace(lever=window.lever_tolerance)
 
     def as_json(self) -> dict[str, Any]:
         best = self.optimum.geometry
@@ -43,18 +49,18 @@ class Adjustment:
         }
 
 
-def exact_window(gauge: Gauge) -> tuple[Optimum, Eye, Window]:
+def exact_window(gauge: BourdonGauge) -> tuple[Optimum, Eye, Window]:
     optimum = find_optimum(gauge.geometry, gauge.limits)
-    eye = Eye(optimum.geometry, gauge.spread, gauge.limits)
+    eye = Eye(optimum.geometry, gauge.tolerances, gauge.limits)
     return optimum, eye, eye.tallest_window(gauge.rod_tolerance)
 
 
-def adjust_linkage(gauge: Gauge) -> Adjustment:
+def adjust_linkage(gauge: BourdonGauge) -> Adjustment:
     optimum, eye, exact = exact_window(gauge)
-    return Adjustment(gauge, optimum, eye, exact, find_setting(eye, exact, gauge.spread, gauge.limits, gauge.grid))
+    return Adjustment(gauge, optimum, exact, find_setting(eye, exact, gauge.tolerances, gauge.limits, gauge.grid))
 
 
-def usual_bounds(gauge: Gauge) -> dict[str, tuple[float, float]]:
+def usual_bounds(gauge: BourdonGauge) -> dict[str, tuple[float, float]]:
     """The tip may move by a quarter of its larger coordinate, and its line may turn by 10°."""
     reach = max(abs(gauge.x0), abs(gauge.height)) / 4
     return {
@@ -64,18 +70,18 @@ def usual_bounds(gauge: Gauge) -> dict[str, tuple[float, float]]:
     }
 
 
-def freely_mounted(gauge: Gauge, bounds: Bounds) -> Gauge:
-    """The gauge with the mounting, within `bounds`, whose optimum has the least error."""
-    nearest = gauge.geometry._replace(**{name: _within(getattr(gauge, name), bounds[name]) for name in bounds})
-    optima = map(unhindered_optimum, [nearest, *mountings_within(nearest, bounds)])
+def freely_mounted(gauge: BourdonGauge, bounds: Bounds) -> BourdonGauge:
+    """The gauge with the x0, height and angle within `bounds` for which the optimum has the least error."""
+    nearest = gauge.geometry._replace(**{name: _clamped(getattr(gauge, name), bounds[name]) for name in bounds})
+    optima = map(unconstrained_optimum, [nearest, *mountings_within(nearest, bounds)])
     starts = [optimum.geometry for optimum in optima if optimum]
     best = best_mounting(starts or [find_optimum(nearest, gauge.limits).geometry], bounds)
     if best is None:
-        raise InputError("no mounting within the bounds has a valid linkage. Widen the bounds.")
+        raise InputError("no mounting within the bounds has a valid linkage.", "Widen the bounds.", kind="no-solution")
     # Rounded before the setting is found, so that the setting is verified for the figures that are printed.
-    mounting = {name: _within(round(getattr(best, name), 3), bounds[name]) for name in bounds}
-    return parse(Gauge, gauge.model_dump() | mounting)
+    mounting = {name: _clamped(round(getattr(best, name), 3), bounds[name]) for name in bounds}
+    return parse(BourdonGauge, gauge.model_dump() | mounting)
 
 
-def _within(value: float, ends: tuple[float, float]) -> float:
+def _clamped(value: float, ends: tuple[float, float]) -> float:
     return float(min(max(value, ends[0]), ends[1]))

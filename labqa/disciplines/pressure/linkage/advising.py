@@ -1,6 +1,6 @@
 """How the lever's tolerance depends on the mounting angle and on the rod's tolerance."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -9,31 +9,36 @@ import numpy as np
 
 from labqa.disciplines.pressure.linkage.adjusting import Adjustment, adjust_linkage, exact_window
 from labqa.disciplines.pressure.linkage.eye import Window
-from labqa.disciplines.pressure.linkage.gauge import Gauge
-from labqa.disciplines.pressure.linkage.optimum import unhindered_optimum
-from labqa.disciplines.pressure.linkage.table import Row, settings_row
+from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
+from labqa.disciplines.pressure.linkage.optimum import unconstrained_optimum
+from labqa.disciplines.pressure.linkage.table import SettingRow, setting_row
 from labqa.errors import InputError
+from labqa.text import Command
 
 _USUAL_ANGLES = (-90.0, 90.0)
 _PRECISION = 0.01
-"""Degrees to which the best angle and the ends of a range are found."""
+"""The best angle and the ends of a range are found to this many degrees."""
 _ROD_FACTORS = (0, 0.5, 1, 1.5, 2, 3, 4, 5)
 
 
 @dataclass(frozen=True)
-class Advice:
-    """`rod_costs` are the exact windows for several tolerances of the rod, with the gauge as in `costed`."""
+class MountingAdvice:
+    """`rows` has a row for each listed angle, and `rod_windows` the exact windows for several tolerances of the rod.
+
+    Those windows have the mounting of `baseline`. It is at the gauge's own angle if that is known, and otherwise at
+    the best angle.
+    """
 
     searched: tuple[float, float]
-    rows: Sequence[Row]
+    rows: Mapping[float, SettingRow]
     best: Adjustment
     wanted_tolerance: float
     wanted_range: tuple[float, float] | None
-    costed: Adjustment
-    rod_costs: Sequence[Window]
+    baseline: Adjustment
+    rod_windows: Sequence[Window]
 
     def as_json(self) -> dict[str, Any]:
-        present = self.costed.exact.lever_tolerance
+        present = self.baseline.exact.lever_tolerance
         return {
             "best_angle": self.best.gauge.angle,
             "best_lever_tolerance": self.best.exact.lever_tolerance,
@@ -41,18 +46,23 @@ class Advice:
             "searched_angles": self.searched,
             "wanted_tolerance": self.wanted_tolerance,
             "wanted_range": self.wanted_range,
-            "angles": [row.as_json() for row in self.rows],
+            "angles": [row.as_json() for row in self.rows.values()],
             "rod_tolerances": [
-                {"angle": self.costed.gauge.angle, **window._asdict(), "cost": present - window.lever_tolerance}
-                for window in self.rod_costs
+                {"angle": self.baseline.gauge.angle, **window._asdict(), "cost": present - window.lever_tolerance}
+                for window in self.rod_windows
             ],
         }
 
 
-def advise_mounting(gauge: Gauge, *, angle_known: bool, angles: Sequence[float], wanted_tolerance: float) -> Advice:
-    """Search between the ends of `angles` and list those; with none, search widely and list those near the best."""
+def advise_mounting(
+    gauge: BourdonGauge, *, angle_known: bool, angles: Sequence[float], wanted_tolerance: float
+) -> MountingAdvice:
+    """Search from the least to the greatest of `angles`, and list a row for each of them.
 
-    def mounted(angle: float) -> Gauge:
+    Without `angles`, search from −90° to 90°, and list every second degree near the best angle.
+    """
+
+    def mounted(angle: float) -> BourdonGauge:
         return gauge.model_copy(update={"angle": angle})
 
     @cache
@@ -64,13 +74,14 @@ def advise_mounting(gauge: Gauge, *, angle_known: bool, angles: Sequence[float],
 
     first, last = (min(angles), max(angles)) if angles else _USUAL_ANGLES
     scan = np.linspace(first, last, int((last - first) / 5) + 2).tolist()
-    # Where a condition holds the optimum back, the search is slow and the eye is cut short.
-    unhindered = [index for index, angle in enumerate(scan) if unhindered_optimum(mounted(angle).geometry)]
-    promising = scan[max(unhindered[0] - 1, 0) : unhindered[-1] + 2] if unhindered else scan
+    # Angles at which a condition of validity limits the optimum are slow to solve, and their windows are small.
+    unconstrained = [index for index, angle in enumerate(scan) if unconstrained_optimum(mounted(angle).geometry)]
+    promising = scan[max(unconstrained[0] - 1, 0) : unconstrained[-1] + 2] if unconstrained else scan
     if max(map(tolerance, promising)) == -np.inf:
         raise InputError(
-            f"no valid linkage follows the scale at any angle from {first:g}° to {last:g}°. "
-            "For the condition that fails, run labqa linkage adjust at one of them."
+            f"no valid linkage follows the scale at any angle from {first:g}° to {last:g}°.",
+            ("To see which condition fails, run ", Command("linkage adjust"), " at one of these angles."),
+            kind="no-solution",
         )
     best = _peak(tolerance, promising)
     wanted_range = None
@@ -81,15 +92,15 @@ def advise_mounting(gauge: Gauge, *, angle_known: bool, angles: Sequence[float],
     middle = 2 * round(best / 2)
     listed = angles or [float(angle) for angle in range(middle - 18, middle + 19, 2) if first <= angle <= last]
     at_best = adjust_linkage(mounted(best))
-    costed = adjust_linkage(gauge) if angle_known else at_best
+    baseline = adjust_linkage(gauge) if angle_known else at_best
     usual = gauge.rod_tolerance or gauge.rod_step
-    costs = [costed.eye.tallest_window(round(factor * usual, 9)) for factor in _ROD_FACTORS]
-    rows = [settings_row(mounted(angle)) for angle in listed]
-    return Advice((first, last), rows, at_best, wanted_tolerance, wanted_range, costed, costs)
+    windows = [baseline.eye.tallest_window(round(factor * usual, 9)) for factor in _ROD_FACTORS]
+    rows = {angle: setting_row(mounted(angle)) for angle in listed}
+    return MountingAdvice((first, last), rows, at_best, wanted_tolerance, wanted_range, baseline, windows)
 
 
 def _peak(height: Callable[[float], float], places: list[float]) -> float:
-    """Halve the steps around the highest place. The peak is a kink, where faster methods gain nothing."""
+    """The place of the maximum, found by halving the steps around it. It is a kink, so faster methods gain nothing."""
     while True:
         best = max(range(len(places)), key=lambda index: height(places[index]))
         left, middle, right = places[max(best - 1, 0)], places[best], places[min(best + 1, len(places) - 1)]
@@ -100,7 +111,7 @@ def _peak(height: Callable[[float], float], places: list[float]) -> float:
 
 
 def _edge(reaches: Callable[[float], bool], inside: float, outwards: Sequence[float]) -> float:
-    """The last angle, going outwards from `inside`, at which `reaches` still holds."""
+    """The last angle at which `reaches` is true, going from `inside` through the angles `outwards`."""
     for outside in outwards:
         if not reaches(outside):
             while abs(outside - inside) > 1.5 * _PRECISION:

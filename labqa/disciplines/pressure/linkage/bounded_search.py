@@ -1,4 +1,4 @@
-"""Searches for the least largest error among valid linkages, where bounds or conditions decide the answer."""
+"""Constrained minimisation of the largest error, for where a bound or a condition of validity limits the optimum."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
@@ -16,32 +16,32 @@ _STARTS = 4
 
 
 def best_valid_linkage(mounting: Geometry) -> Geometry | None:
-    """The best rod and lever that keep every condition, or None where none do."""
-    return _best_of([found for start in _scanned(mounting) for found in (start, _polished(start, {}))])
+    """The best rod and lever that meet every condition of validity, or None if there are none."""
+    return _best_of([found for start in _starting_points(mounting) for found in (start, _refined(start, {}))])
 
 
 def best_mounting(starts: Sequence[Geometry], bounds: Bounds) -> Geometry | None:
-    """Follow the best few of `starts` downhill, with the mounting free within `bounds`."""
-    best = sorted(starts, key=_largest)[:_STARTS]
-    return _best_of([*best, *(_polished(start, bounds) for start in best)])
+    """Minimise the error from each of the best few `starts`, with the mounting free within `bounds`."""
+    best = sorted(starts, key=_largest_error)[:_STARTS]
+    return _best_of([*best, *(_refined(start, bounds) for start in best)])
 
 
 def mountings_within(mounting: Geometry, bounds: Bounds) -> Iterator[Geometry]:
-    """An even lattice over the bounds, since the error has many local minima."""
+    """Evenly spaced mountings within the bounds. The error has many local minima, so one start is not enough."""
     for values in product(*(np.unique(np.linspace(*ends, 5)).tolist() for ends in bounds.values())):
         yield mounting._replace(**dict(zip(bounds, values, strict=True)))
 
 
-def _largest(geometry: Geometry) -> float:
+def _largest_error(geometry: Geometry) -> float:
     return float(abs(error(geometry, _FINE)).max())
 
 
 def _best_of(candidates: Sequence[Geometry]) -> Geometry | None:
-    return min((geometry for geometry in candidates if is_valid(geometry)), key=_largest, default=None)
+    return min((geometry for geometry in candidates if is_valid(geometry)), key=_largest_error, default=None)
 
 
-def _scanned(mounting: Geometry) -> list[Geometry]:
-    """The best lever for each direction in which it may start, and of those the best few that are not neighbours."""
+def _starting_points(mounting: Geometry) -> list[Geometry]:
+    """Starting points from a scan over the lever's length and direction: the best few whose directions differ."""
     distance = np.hypot(mounting.x0, mounting.height)
     usual_lever = mounting.travel / np.radians(mounting.scale / mounting.ratio)
     opening = np.radians(np.arange(1.5, 180, 3))[:, None, None]
@@ -59,27 +59,27 @@ def _scanned(mounting: Geometry) -> list[Geometry]:
     return starts
 
 
-def _polished(start: Geometry, bounds: Bounds) -> Geometry:
-    """Minimise a bound E under −E ≤ error ≤ E and the conditions, each kept with a little to spare for rounding."""
+def _refined(start: Geometry, bounds: Bounds) -> Geometry:
+    """Minimise a bound B subject to −B ≤ error ≤ B and the conditions of validity, with a margin for rounding."""
     from scipy.optimize import NonlinearConstraint, minimize
 
     free = {"rod": (start.rod / 30, start.rod * 30), "lever": (start.lever / 30, start.lever * 30)}
     free |= {name: ends for name, ends in bounds.items() if ends[0] < ends[1]}
     units = np.array([10.0 if name == "angle" else start.lever for name in free])
-    error_unit = _largest(start) + 1e-9
+    error_unit = _largest_error(start) + 1e-9
 
     def geometry_at(point: Array) -> Geometry:
         return start._replace(**dict(zip(free, (point[:-1] * units).tolist(), strict=True)))
 
     def slack(point: Array) -> Array:
         geometry = geometry_at(point)
-        errors, room = error(geometry, _FINE[1:]) / error_unit, clearances(geometry, _FINE)
-        lengths = np.array([room.stretched, room.folded]) / geometry.lever - 0.001
-        angles = (np.array([room.rod_square[0], room.lever_flat]) - 0.05) / 10
+        errors, clearance = error(geometry, _FINE[1:]) / error_unit, clearances(geometry, _FINE)
+        lengths = np.array([clearance.stretched, clearance.folded]) / geometry.lever - 0.001
+        angles = (np.array([clearance.rod_lean[0], clearance.starting_angle]) - 0.05) / 10
         return np.concatenate([point[-1] - errors, point[-1] + errors, lengths, angles])
 
     def bound(point: Array) -> tuple[float, Array]:
-        """With its gradient."""
+        """The objective B, and its gradient."""
         return float(point[-1]), np.eye(len(point))[-1]
 
     found = minimize(

@@ -1,7 +1,11 @@
-"""The eye: the rods and levers that keep the limits at all corners of the tolerances, and the tallest window in it.
+"""The eye and its tallest window.
 
-No root is searched for. With a given rod, the lever's end at zero lies on a circle around the tip. Each limit, at each
-point of the travel, is a half-plane for that end (see `optimum`), and so cuts an arc from the circle in closed form.
+The eye is the set of rods and levers that keep the error within its limits at all 16 corners of the tolerances of
+travel, angle, x0 and height. A window is a rectangle in the eye, as wide as the rod's tolerance.
+
+The edges of the eye need no root finding. With a given rod, the lever's end at zero lies on a circle around the tip.
+At each point of the travel, each limit confines that end to a half-plane (see `optimum`). The arc that a half-plane
+cuts from the circle has a closed form.
 """
 
 from itertools import product
@@ -10,24 +14,22 @@ from typing import NamedTuple
 
 import numpy as np
 
+from labqa.disciplines.pressure.linkage import formulas
 from labqa.disciplines.pressure.linkage.geometry import (
-    ROOM,
     Array,
     ErrorLimits,
     Geometry,
-    Spread,
+    LinkageTolerances,
     displaced,
-    distance_range,
-    tip_start,
 )
 
-_SHARES = np.linspace(0, 1, 65)[1:]
+_FRACTIONS = np.linspace(0, 1, 65)[1:]
 _CORNERS = np.array([(0, 0, *signs) for signs in product((-1.0, 1.0), repeat=4)]).T[..., None]
 _SCAN = np.sinh(np.linspace(-5, 5, 15)) / np.sinh(5)
 
 
 class Window(NamedTuple):
-    """A negative `lever_tolerance` says by how much the eye is too narrow for any lever."""
+    """A rod and a lever with their ± tolerances. A negative `lever_tolerance` says how much too narrow the eye is."""
 
     rod: float
     rod_tolerance: float
@@ -36,24 +38,23 @@ class Window(NamedTuple):
 
 
 class Eye:
-    """The eye around `optimum`. The tolerances of rod and lever in `spread` play no part."""
+    """The eye around `optimum`. The tolerances of rod and lever in `tolerances` are not used."""
 
-    def __init__(self, optimum: Geometry, spread: Spread, limits: ErrorLimits) -> None:
+    def __init__(self, optimum: Geometry, tolerances: LinkageTolerances, limits: ErrorLimits) -> None:
         self.optimum = optimum
-        self._corners = corners = displaced(optimum, spread, _CORNERS)
-        x, y = tip_start(corners)
+        self._corners = corners = displaced(optimum, tolerances, _CORNERS)
+        x, y = corners.tip_at_zero
         self._distance = np.hypot(x, y)[:, 0]
-        self._nearest, self._farthest = (ends[:, 0] for ends in distance_range(corners))
+        self._nearest, self._farthest = (ends[:, 0] for ends in corners.distance_range)
 
-        shares = np.tile(_SHARES, 2)
-        turn = np.radians((optimum.scale * shares + np.repeat(limits, len(_SHARES))) / optimum.ratio)
-        along, cos, sin = x + corners.travel * shares, np.cos(turn), np.sin(turn)
-        # The chord from the tip at zero to the tip as the lever sees it, when the pointer is just at the limit.
-        chord_x, chord_y = along * cos - y * sin - x, along * sin + y * cos - y
-        # The pointer is past the lower limit if the rod is too short to end there, and short of the upper if too long.
-        side = np.repeat([-1.0, 1.0], len(_SHARES))
+        fractions = np.tile(_FRACTIONS, 2)
+        turn = np.radians((optimum.scale * fractions + np.repeat(limits, len(_FRACTIONS))) / optimum.ratio)
+        # The first half of `turn` puts the pointer exactly on the lower limit, and the second half on the upper.
+        chord_x, chord_y = formulas.chord(x, y, x + corners.travel * fractions, turn)
+        # The half-plane ends at the chord's perpendicular bisector, and lies on opposite sides for the two limits.
+        side = np.repeat([-1.0, 1.0], len(_FRACTIONS))
         self._threshold = side * np.hypot(chord_x, chord_y) / 2
-        # Directions of the rod are angles at the tip, from the pivot towards the lever's end.
+        # The direction of the rod is the angle at the tip between the pivot and the lever's end.
         middle = np.arctan2(side * (x * chord_y - y * chord_x), -side * (x * chord_x + y * chord_y))
         usual = self._rod_direction(optimum)
         self._middle = usual + (middle - usual + np.pi) % (2 * np.pi) - np.pi
@@ -75,9 +76,12 @@ class Eye:
         return self._kept_valid(rod, shortest, longest)
 
     def _kept_valid(self, rod: Array, shortest: Array, longest: Array) -> tuple[Array, Array]:
-        shortest = np.maximum(shortest, np.maximum(self._farthest - rod, rod - self._nearest) / (1 - ROOM))
-        longest = np.minimum(longest, (rod + self._nearest) / (1 + ROOM))
-        # φ(0) + γ = 90° where the lever lies level with its pivot: at two levers, to either side of the tip.
+        """The same edges, narrowed to the levers that meet the conditions of validity."""
+        shortest = np.maximum(
+            shortest, np.maximum(self._farthest - rod, rod - self._nearest) / (1 - formulas.CLEARANCE)
+        )
+        longest = np.minimum(longest, (rod + self._nearest) / (1 + formulas.CLEARANCE))
+        # φ(0) + γ is 90° where the lever's end is level with its pivot. Two levers do that, on either side of the tip.
         offset, height = -self._corners.x0[:, 0], self._corners.height[:, 0]
         meets = (rod > abs(height)) & (height > 0)
         half_chord = np.sqrt(abs(rod**2 - height**2))
@@ -96,6 +100,8 @@ class Eye:
         return shortest.max(axis=1), longest.min(axis=1)
 
     def tallest_window(self, rod_tolerance: float) -> Window:
+        """The window with the widest lever tolerance: a scan over the rod, then halved steps around its best rod."""
+
         def heights(rods: Array) -> Array:
             shortest, longest = self.edges(rods, rod_tolerance)
             return np.where(rods > rod_tolerance, longest - shortest, -np.inf)

@@ -1,36 +1,48 @@
-"""Gathering a linkage's data from the options, a stored gauge and the tip's measured positions."""
+"""Gathering a gauge's data from a stored gauge, the options and the tip's measured positions."""
 
-from __future__ import annotations
-
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 from labqa.core.calculation import Subject
+from labqa.core.item import Item
+from labqa.core.results import Result
 from labqa.core.schema import parse
-from labqa.disciplines.pressure.linkage.design_data import linkage_data
-from labqa.disciplines.pressure.linkage.gauge import Gauge
-from labqa.disciplines.pressure.linkage.tip import MeasuredTip, measure_tip
+from labqa.disciplines.pressure.linkage import formulas
+from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
+from labqa.disciplines.pressure.linkage.requests import LINKS, MOUNTING, LinkageRequest
+from labqa.disciplines.pressure.register import stored_gauge_data
 from labqa.errors import InputError, located
+from labqa.text import Number, Option, Phrase
+from labqa.text.caution import Caution
 
-if TYPE_CHECKING:
-    from labqa.core.item import Item
-    from labqa.lab.lab import Lab
-
-_LINKS = ("rod", "lever", "lever_tolerance")
-_TIP_OPTIONS = ("tip_zero", "tip_full", "tip_uncertainty")
+_MEASURED = {"travel": (Phrase("the measured travel"), "mm"), "angle": (Phrase("the measured angle"), "°")}
 
 
 @dataclass(frozen=True)
-class Gathered:
-    """`angle_known` is false where the gauge's angle is only a stand-in for one that is to be found."""
+class MeasuredTip:
+    """The tip's positions in mm, along the axes of x0 and height, with the standard uncertainty of each coordinate.
 
-    gauge: Gauge
+    `results` has the travel and the angle that follow from them.
+    """
+
+    zero: Sequence[float]
+    full: Sequence[float]
+    uncertainty: float
+    results: Mapping[str, Result]
+
+
+@dataclass(frozen=True)
+class GatheredGauge:
+    """A gauge, and where its data came from. If `angle_known` is false, its angle of 0 is only a placeholder."""
+
+    gauge: BourdonGauge
     item: Item | None = None
     tip: MeasuredTip | None = None
     angle_known: bool = True
-    warnings: list[str] = field(default_factory=list)
+    warnings: Sequence[Caution] = ()
 
     @property
     def subject(self) -> Subject | None:
@@ -42,96 +54,100 @@ class Gathered:
 
     @property
     def inputs(self) -> dict[str, Any]:
-        """Options that give this gauge again."""
+        """The options that give the same gauge again, without the register."""
         data = self.gauge.model_dump(exclude_none=True, exclude=set() if self.angle_known else {"angle"})
         if not self.tip:
             return data
         measured = {"tip_zero": self.tip.zero, "tip_full": self.tip.full, "tip_uncertainty": self.tip.uncertainty}
-        return {name: value for name, value in data.items() if name not in ("travel", "angle")} | measured
+        return {name: value for name, value in data.items() if name not in MOUNTING} | measured
 
     def as_json(self) -> dict[str, Any]:
         return {
             "item": self.item.id if self.item else None,
             "gauge": self.gauge.model_dump() | ({} if self.angle_known else {"angle": None}),
-            "tip": self.tip.as_json() if self.tip else None,
+            "tip": self.tip and {name: result.model_dump(mode="json") for name, result in self.tip.results.items()},
         }
 
 
-def stored_gauge(item_id: str | None, lab: Lab | None) -> Item | None:
-    return None if item_id is None else needed(lab).items.get(item_id)
-
-
-def needed(lab: Lab | None) -> Lab:
-    if lab is None:
-        raise InputError("a stored gauge needs its lab. Pass lab=Lab(...), or give the gauge's data as options.")
-    return lab
-
-
-def taken(options: dict[str, Any], names: Iterable[str]) -> dict[str, Any]:
-    """Remove `names` from `options`, and return those that were given."""
-    return {name: value for name in names if (value := options.pop(name, None)) is not None}
-
-
-def gather(item: Item | None, options: Mapping[str, Any], required: tuple[str, ...]) -> Gathered:
-    """An option replaces what is stored. Rod and lever are kept only where they are `required`."""
-    given = {name: value for name, value in options.items() if value is not None}
-    data = _stored_data(item) if item else {}
-    if "rod" not in required:
-        if surplus := [name for name in _LINKS if name in given]:
-            raise InputError(f"{surplus[0]} is what this calculation finds. Leave it out, or use check.")
-        taken(data, _LINKS)
-    tip = _measured_tip(given)
-    data |= given | ({"travel": tip.value("travel"), "angle": tip.value("angle")} if tip else {})
-    if missing := [name for name in required if name not in data]:
-        raise item.lacks(*missing) if item else _lacking(missing)
+def gather(
+    item: Item | None, options: Mapping[str, Any], tip: MeasuredTip | None, needed: Sequence[str]
+) -> GatheredGauge:
+    """The options and the tip replace what is stored. A stored rod and lever are used only if they are `needed`."""
+    stored = stored_gauge_data(item) if item else {}
+    data = {name: value for name, value in stored.items() if "rod" in needed or name not in LINKS} | dict(options)
+    if tip:
+        data |= {name: round(tip.results[name].value, 6) for name in MOUNTING}
+    if item and (missing := [name for name in needed if name not in data]):
+        raise item.lacks(*missing)
     with located(f"item {item.id}") if item else nullcontext():
-        gauge = parse(Gauge, {"angle": 0} | data)
+        gauge = parse(BourdonGauge, data if "angle" in needed else {"angle": 0} | data)
     if not tip:
-        return Gathered(gauge, item, angle_known="angle" in data)
-    gauge, warnings = _covering(gauge, tip, fixed=given)
-    return Gathered(gauge, item, tip, warnings=warnings)
+        return GatheredGauge(gauge, item, angle_known="angle" in data)
+    widened, warnings = _widened_for(tip, gauge, fixed=options)
+    return GatheredGauge(widened, item, tip, warnings=[*warnings, *_measured_elsewhere(tip, gauge)])
 
 
-def _stored_data(item: Item) -> dict[str, Any]:
-    register = item.model_dump(include={"accuracy_class", "range_min", "range_max", "unit"}, exclude_none=True)
-    return register | linkage_data(item)
-
-
-def _lacking(names: list[str]) -> InputError:
-    options = " and ".join(f"--{name}" for name in names)
-    instead = ", the tip's measured positions," if {"travel", "angle"} >= set(names) else ""
-    return InputError(f"the gauge has no {' and no '.join(names)}. Give {options}{instead} or a stored gauge's ID.")
-
-
-def _measured_tip(given: dict[str, Any]) -> MeasuredTip | None:
-    measured = taken(given, _TIP_OPTIONS)
-    if not measured:
+def measured_tip(request: LinkageRequest) -> MeasuredTip | None:
+    """The travel and the angle with their uncertainties, if the request has the tip's positions."""
+    zero, full, uncertainty = request.tip_zero, request.tip_full, request.tip_uncertainty
+    if zero is None or full is None or uncertainty is None:
         return None
-    if missing := [f"--{name.replace('_', '-')}" for name in _TIP_OPTIONS if name not in measured]:
-        raise InputError(f"a measured tip needs both positions and their uncertainty. Add {' and '.join(missing)}.")
-    if "travel" in given or "angle" in given:
-        raise InputError("the tip's positions give the travel and the angle. Leave out --travel and --angle.")
-    return measure_tip(*(measured[name] for name in _TIP_OPTIONS))
+    from labqa import gum
+    from labqa.core.rules import Rules
+
+    # For positions that are closer than this, first-order propagation is wrong for the angle.
+    if math.dist(zero, full) < max(20 * uncertainty, 0.01):
+        raise InputError(
+            f"the tip's positions are {math.dist(zero, full):.3g} mm apart, which is too close to give a travel and an "
+            f"angle with an uncertainty of {uncertainty:g} mm.",
+            ("Check ", Option("tip_zero"), ", ", Option("tip_full"), " and ", Option("tip_uncertainty"), "."),
+            kind="implausible",
+        )
+    units = {name: unit for name, (_, unit) in _MEASURED.items()}
+    model = gum.Model.from_equations(formulas.TIP_EQUATIONS, MOUNTING, units=units, convert_units=False)
+    coordinates = zip(("x1", "y1", "x2", "y2"), (*zero, *full), strict=True)
+    inputs = {name: gum.Input.normal(value, uncertainty, unit="mm") for name, value in coordinates}
+    rules = Rules()
+    budget = rules.evaluate(model, inputs, coverage_factor=2)
+    return MeasuredTip(zero, full, uncertainty, {name: rules.state(budget, name) for name in model.results})
 
 
-def _covering(gauge: Gauge, tip: MeasuredTip, fixed: Mapping[str, Any]) -> tuple[Gauge, list[str]]:
-    """Widen the tolerances of travel and angle to what the measurement leaves open, unless an option fixed them."""
+def _widened_for(tip: MeasuredTip, gauge: BourdonGauge, fixed: Collection[str]) -> tuple[BourdonGauge, list[Caution]]:
+    """Widen the tolerances of travel and angle to their measured U, except those that are `fixed` by an option."""
     warnings = []
     widened: dict[str, float] = {}
-    for name, unit in (("travel", " mm"), ("angle", "°")):
+    for name, (quantity, unit) in _MEASURED.items():
         key, uncertainty = f"{name}_tolerance", float(tip.results[name].stated_uncertainty)
-        if uncertainty > (tolerance := getattr(gauge, key)):
-            outcome = "The results do not cover that" if key in fixed else "The tolerance is widened to match"
-            warnings.append(
-                f"the measured {name} has U = {uncertainty:g}{unit}, more than its tolerance of {tolerance:g}{unit}. "
-                f"{outcome}."
-            )
-            widened |= {} if key in fixed else {key: uncertainty}
-    x, y = tip.zero
-    if abs(x - gauge.x0) > gauge.x0_tolerance or abs(y - gauge.height) > gauge.height_tolerance:
+        if uncertainty <= getattr(gauge, key):
+            continue
+        if key in fixed:
+            consequence = Phrase("The results hold only for that tolerance.")
+        else:
+            consequence, widened[key] = Phrase("The tolerance is widened to *U*."), uncertainty
         warnings.append(
-            f"the tip's zero was measured at ({x:g}, {y:g}), but x0 = {gauge.x0:g} and height = {gauge.height:g} are "
-            f"used. If the positions are measured from the lever's pivot, add --x0 {x:g} --height {y:g}."
+            Caution(
+                "uncertainty-above-tolerance",
+                "{quantity} has *U* = {uncertainty}, which is more than its tolerance of {tolerance}. {consequence}",
+                quantity=quantity,
+                uncertainty=Number.plain(uncertainty, unit),
+                tolerance=Number.plain(getattr(gauge, key), unit),
+                consequence=consequence,
+            )
         )
     with located("with the uncertainty of the measured tip"):
-        return parse(Gauge, gauge.model_dump() | widened), warnings
+        return parse(BourdonGauge, gauge.model_dump() | widened), warnings
+
+
+def _measured_elsewhere(tip: MeasuredTip, gauge: BourdonGauge) -> Iterator[Caution]:
+    x, y = tip.zero
+    if abs(x - gauge.x0) > gauge.x0_tolerance or abs(y - gauge.height) > gauge.height_tolerance:
+        yield Caution(
+            "position-mismatch",
+            "the tip's position at zero was measured as ({x}, {y}), but the calculation uses x0 = {x0} and "
+            "height = {height}. If the positions were measured from the lever's pivot, add {options}.",
+            x=Number.plain(x),
+            y=Number.plain(y),
+            x0=Number.plain(gauge.x0),
+            height=Number.plain(gauge.height),
+            options=(Option("x0", f"{x:g}"), " ", Option("height", f"{y:g}")),
+        )

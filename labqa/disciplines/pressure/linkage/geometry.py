@@ -1,6 +1,7 @@
-"""How the tube's tip turns the pointer through rod, lever and gears, and when it cannot.
+"""The dimensions of a linkage, its error along the travel, and the conditions under which it can work.
 
-Lengths are in mm and angles in degrees. Every function takes arrays that broadcast, as well as plain numbers.
+Lengths are in mm and angles in degrees. A `fraction` is a part of the travel, from 0 to 1. Dimensions and fractions may
+be arrays that broadcast, so that one call evaluates many gauges.
 """
 
 from typing import Any, NamedTuple
@@ -8,14 +9,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Values = Any
-"""A number, or an array of them."""
+from labqa.disciplines.pressure.linkage import formulas
+from labqa.disciplines.pressure.linkage.formulas import Values
+from labqa.text import Number, Phrase
 
-ROOM = 0.01
-"""The room to spare before rod and lever fall into line, as a share of the lever."""
+Array = NDArray[np.float64]
+
 DENSE = np.linspace(0, 1, 2001)
-"""Shares of the travel, close enough that an extreme between two of them is missed by about 1e-6 of its size."""
+"""Fractions of the travel. An extreme of the error between two of them is missed by about 1e-6 of its size."""
 
 
 class Geometry(NamedTuple):
@@ -30,9 +31,17 @@ class Geometry(NamedTuple):
     ratio: float
     scale: float
 
+    @property
+    def tip_at_zero(self) -> tuple[Values, Values]:
+        return formulas.tip_at_zero(self.x0, self.height, self.angle)
 
-class Spread(NamedTuple):
-    """The ± tolerances of the six parameters that vary from one gauge to the next, in the order of `Geometry`."""
+    @property
+    def distance_range(self) -> tuple[Values, Values]:
+        return formulas.distance_range(*self.tip_at_zero, self.travel)
+
+
+class LinkageTolerances(NamedTuple):
+    """The ± tolerances of the six dimensions that vary from one gauge to the next, in the order of `Geometry`."""
 
     rod: float
     lever: float
@@ -48,112 +57,100 @@ class ErrorLimits(NamedTuple):
 
 
 class Clearances(NamedTuple):
-    """How far a geometry is from breaking each condition. It is valid where all are positive."""
+    """How far a geometry is from breaking each condition. It is valid if all four are positive."""
 
     stretched: Values
-    """a + b − r, less the room to spare, in mm."""
+    """From the dead centre with rod and lever stretched out, in mm."""
     folded: Values
-    """r − |a − b|, less the room to spare, in mm."""
-    rod_square: Values
-    """Degrees by which the rod stays off the right angle to the tip's line."""
-    lever_flat: Values
-    """90° − φ(0) − γ."""
+    """From the dead centre with rod and lever folded, in mm."""
+    rod_lean: Values
+    """From the rod standing at right angles to the tip's line, in degrees."""
+    starting_angle: Values
+    """From φ(0) + γ = 90°, in degrees."""
 
 
-def displaced(geometry: Geometry, spread: Spread, shares: Any) -> Geometry:
-    """`geometry` with each of the six parameters moved by its share, from −1 to 1, of its tolerance."""
-    rod, lever, travel, angle, x0, height = (geometry[i] + spread[i] * shares[i] for i in range(len(spread)))
+class BrokenCondition(NamedTuple):
+    """`cause` is a clause without a full stop, so that it can follow other words. `cure` is a whole sentence."""
+
+    cause: Phrase
+    cure: str
+
+
+def displaced(geometry: Geometry, tolerances: LinkageTolerances, offsets: Any) -> Geometry:
+    """`geometry` with each of the six dimensions changed by its offset times its tolerance. ±1 are the limits."""
+    rod, lever, travel, angle, x0, height = (geometry[i] + tolerances[i] * offsets[i] for i in range(len(tolerances)))
     return Geometry(rod, lever, travel, angle, x0, height, geometry.ratio, geometry.scale)
 
 
-def tip_start(geometry: Geometry) -> tuple[Values, Values]:
-    """The tip at zero pressure: x along its line of travel and y across it, from the pivot."""
-    cos, sin = np.cos(np.radians(geometry.angle)), np.sin(np.radians(geometry.angle))
-    return geometry.x0 * cos + geometry.height * sin, geometry.height * cos - geometry.x0 * sin
+def pointer_at(geometry: Geometry, fraction: Values) -> Values:
+    """The pointer's angle ψ."""
+    x, y = geometry.tip_at_zero
+    turn = formulas.lever_turn(geometry.rod, geometry.lever, x, y, geometry.travel * fraction)
+    return formulas.pointer_angle(geometry.ratio, turn)
 
 
-def opening(geometry: Geometry, distance_squared: Values) -> Values:
-    """The angle at the pivot between lever and tip, in radians. Out of reach it stays at its dead centre."""
+def error(geometry: Geometry, fraction: Values = DENSE) -> Values:
+    """The pointer's error E."""
+    return formulas.pointer_error(pointer_at(geometry, fraction), geometry.scale, fraction)
+
+
+def clearances(geometry: Geometry, fractions: Array = DENSE) -> Clearances:
+    """Any arrays in `geometry` need a last axis of length 1, along which the `fractions` run."""
     rod, lever = geometry.rod, geometry.lever
-    cosine = (distance_squared + (lever**2 - rod**2)) / (2 * lever * np.sqrt(distance_squared) + 1e-300)
-    return np.arccos(np.minimum(np.maximum(cosine, -1), 1))
-
-
-def pointer_angle(geometry: Geometry, share: Values) -> Values:
-    """i·(φ(0) − φ(λ)), where λ is `share` of the travel."""
-    x, y = tip_start(geometry)
-    moved = geometry.travel * share
-    # atan2(x + λ, y) − atan2(x, y) as one angle, which does not jump where the tip passes below the pivot.
-    swept = np.arctan2(y * moved, x * (x + moved) + y**2)
-    turned = opening(geometry, x**2 + y**2) - opening(geometry, (x + moved) ** 2 + y**2) + swept
-    return np.degrees(geometry.ratio) * turned
-
-
-def error(geometry: Geometry, share: Values = DENSE) -> Values:
-    """How far the pointer is ahead of an evenly divided scale, in degrees."""
-    return pointer_angle(geometry, share) - geometry.scale * share
-
-
-def distance_range(geometry: Geometry) -> tuple[Values, Values]:
-    """The least and the greatest distance r of the tip from the pivot along its travel."""
-    x, y = tip_start(geometry)
-    end = x + geometry.travel
-    return np.hypot(np.minimum(np.maximum(0, x), end), y), np.hypot(np.maximum(abs(x), abs(end)), y)
-
-
-def rod_lean(geometry: Geometry, share: Values) -> Values:
-    """The rod's angle from the perpendicular to the tip's line. Where it is negative the pointer runs backwards."""
-    x, y = tip_start(geometry)
-    x = x + geometry.travel * share
-    lever_angle = opening(geometry, x**2 + y**2) - np.arctan2(x, y)
-    return np.degrees(
-        np.arctan2(x + geometry.lever * np.sin(lever_angle), abs(y - geometry.lever * np.cos(lever_angle)))
-    )
-
-
-def clearances(geometry: Geometry, shares: Array = DENSE) -> Clearances:
-    """Arrays in `geometry` need a last axis of length 1, along which the `shares` of the travel run."""
-    rod, lever = geometry.rod, geometry.lever
-    nearest, farthest = distance_range(geometry)
-    lean = rod_lean(geometry, shares)
-    start = opening(geometry, geometry.x0**2 + geometry.height**2) - np.arctan2(geometry.x0, geometry.height)
+    nearest, farthest = geometry.distance_range
+    lean = _rod_lean(geometry, fractions)
     return Clearances(
-        stretched=rod + lever - farthest - ROOM * lever,
-        folded=nearest - abs(rod - lever) - ROOM * lever,
-        rod_square=np.maximum(lean.min(axis=-1, keepdims=True), -lean.max(axis=-1, keepdims=True)),
-        lever_flat=90 - np.degrees(start),
+        stretched=formulas.stretched_clearance(rod, lever, farthest),
+        folded=formulas.folded_clearance(rod, lever, nearest),
+        rod_lean=np.maximum(lean.min(axis=-1, keepdims=True), -lean.max(axis=-1, keepdims=True)),
+        starting_angle=90 - formulas.starting_angle(rod, lever, geometry.x0, geometry.height),
     )
 
 
-def is_valid(geometry: Geometry, shares: Array = DENSE) -> Values:
-    stretched, folded, rod_square, lever_flat = clearances(geometry, shares)
-    return (stretched > 0) & (folded > 0) & (rod_square > 0) & (lever_flat > 0)
+def is_valid(geometry: Geometry, fractions: Array = DENSE) -> Values:
+    stretched, folded, rod_lean, starting_angle = clearances(geometry, fractions)
+    return (stretched > 0) & (folded > 0) & (rod_lean > 0) & (starting_angle > 0)
 
 
-def broken_condition(geometry: Geometry) -> str | None:
-    """The first condition of a valid geometry that this one breaks, with its figures and the cure."""
-    room = clearances(geometry)
-    nearest, farthest = distance_range(geometry)
-    spare = f"with {ROOM * geometry.lever:.3f} mm to spare"
-    if room.stretched <= 0:
-        return (
-            f"rod and lever cannot reach the tip: r < a + b must hold {spare}, but the tip is up to r = "
-            f"{farthest:.3f} mm from the pivot and a + b = {geometry.rod + geometry.lever:.3f} mm. Lengthen the rod"
+def broken_condition(geometry: Geometry) -> BrokenCondition | None:
+    """The first condition of a valid geometry that this one breaks, if any."""
+    clearance = clearances(geometry)
+    nearest, farthest = geometry.distance_range
+    needed = Number.fixed(formulas.CLEARANCE * geometry.lever, 3, "mm")
+    if clearance.stretched <= 0:
+        cause = Phrase(
+            "rod and lever cannot reach the tip: r < a + b must hold with a clearance of {clearance}, but the tip is "
+            "up to r = {distance} from the pivot, and a + b = {length}",
+            clearance=needed,
+            distance=Number.fixed(farthest, 3, "mm"),
+            length=Number.fixed(geometry.rod + geometry.lever, 3, "mm"),
         )
-    if room.folded <= 0:
-        return (
-            f"rod and lever fold up: |a − b| < r must hold {spare}, but the tip comes within r = {nearest:.3f} mm of "
-            f"the pivot and |a − b| = {abs(geometry.rod - geometry.lever):.3f} mm. Make their lengths more alike"
+        return BrokenCondition(cause, "Lengthen the rod.")
+    if clearance.folded <= 0:
+        cause = Phrase(
+            "rod and lever fold onto each other: |a − b| < r must hold with a clearance of {clearance}, but the tip "
+            "comes within r = {distance} of the pivot, and |a − b| = {length}",
+            clearance=needed,
+            distance=Number.fixed(nearest, 3, "mm"),
+            length=Number.fixed(abs(geometry.rod - geometry.lever), 3, "mm"),
         )
-    if room.rod_square <= 0:
-        where = DENSE[np.argmin(abs(rod_lean(geometry, DENSE)))] * geometry.travel
-        return (
-            f"the rod stands at right angles to the tip's line after {where:.2f} mm of the travel, where the pointer "
-            "turns back. Change the rod or the mounting angle"
+        return BrokenCondition(cause, "Make the lengths of rod and lever more alike.")
+    if clearance.rod_lean <= 0:
+        cause = Phrase(
+            "the rod stands at right angles to the tip's line after {travel} of the travel, and the pointer reverses "
+            "there",
+            travel=Number.fixed(DENSE[np.argmin(abs(_rod_lean(geometry, DENSE)))] * geometry.travel, 2, "mm"),
         )
-    if room.lever_flat <= 0:
-        return (
-            f"the lever starts too far back: φ(0) + γ < 90° must hold, but it is {90 - room.lever_flat:.1f}°. "
-            "Shorten the rod, or increase x0"
+        return BrokenCondition(cause, "Change the rod or the mounting angle.")
+    if clearance.starting_angle <= 0:
+        cause = Phrase(
+            "the lever starts too far back: φ(0) + γ < 90° must hold, but it is {angle}",
+            angle=Number.fixed(90 - clearance.starting_angle, 1, "°"),
         )
+        return BrokenCondition(cause, "Shorten the rod, or increase x0.")
     return None
+
+
+def _rod_lean(geometry: Geometry, fractions: Array) -> Values:
+    x, y = geometry.tip_at_zero
+    return formulas.rod_lean(geometry.rod, geometry.lever, x + geometry.travel * fractions, y)

@@ -1,48 +1,53 @@
-"""Settings for many gauges at once."""
+"""One row of a table of settings."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from labqa.disciplines.pressure.linkage.adjusting import adjust_linkage
+from labqa.disciplines.pressure.linkage.adjusting import Adjustment, adjust_linkage
 from labqa.disciplines.pressure.linkage.eye import Window
-from labqa.disciplines.pressure.linkage.gauge import Gauge
-from labqa.errors import InputError
+from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
+from labqa.errors import InputError, Refusal
+
+_NO_RESULT = {"adjustable": False, "optimum": None, "exact": None, "setting": None}
 
 
 @dataclass(frozen=True)
-class Row:
-    """`problem` says why a row has no result; one impossible gauge does not hold up the others."""
+class SettingRow:
+    """A row has an `adjustment`, or the `faults` that prevent one. So one impossible gauge does not stop a table.
+
+    `gauge` is None if the data of the stored gauge `item` are missing or wrong.
+    """
 
     item: str | None
-    gauge: Gauge | None
-    found: dict[str, Any] | None = None
-    problem: str | None = None
+    gauge: BourdonGauge | None
+    adjustment: Adjustment | None = None
+    faults: tuple[Refusal, ...] = ()
 
-    def window(self, name: str) -> Window | None:
-        return Window(**self.found[name]) if self.found and self.found[name] else None
+    @property
+    def setting(self) -> Window | None:
+        return self.adjustment.setting if self.adjustment else None
+
+    @property
+    def error(self) -> InputError:
+        """The faults, with a place that says which row this is."""
+        if not self.gauge:
+            return InputError.of(self.faults)  # these name their item already
+        item = f"item {self.item}, " if self.item else ""
+        place = f"{item}travel {self.gauge.travel:g} mm, angle {self.gauge.angle:g}°"
+        return InputError.of(fault.within(place) for fault in self.faults)
 
     def as_json(self) -> dict[str, Any]:
         return {
             "item": self.item,
             "travel": self.gauge.travel if self.gauge else None,
             "angle": self.gauge.angle if self.gauge else None,
-            **(self.found or {"adjustable": False, "optimum": None, "exact": None, "setting": None}),
-            "problem": self.problem,
+            **(self.adjustment.as_json() if self.adjustment else _NO_RESULT),
+            "problem": InputError.of(self.faults).worded() if self.faults else None,
         }
 
 
-def settings_row(gauge: Gauge, item: str | None = None) -> Row:
+def setting_row(gauge: BourdonGauge, item_id: str | None = None) -> SettingRow:
     try:
-        return Row(item, gauge, adjust_linkage(gauge).as_json())
-    except InputError as refusal:
-        return Row(item, gauge, problem=str(refusal))
-
-
-def flattened(row: Mapping[str, Any]) -> dict[str, Any]:
-    """A row for a spreadsheet. The setting takes the plain names, since it is what the workshop sets."""
-    flat = {key: row[key] for key in ("item", "travel", "angle", "adjustable")}
-    flat |= {key: (row["setting"] or {}).get(key) for key in Window._fields}
-    for part, keys in (("exact", ("rod", "lever", "lever_tolerance")), ("optimum", ("rod", "lever", "max_error"))):
-        flat |= {f"{part}_{key}": (row[part] or {}).get(key) for key in keys}
-    return flat | {"problem": row["problem"]}
+        return SettingRow(item_id, gauge, adjust_linkage(gauge))
+    except InputError as error:
+        return SettingRow(item_id, gauge, faults=error.refusals)

@@ -1,6 +1,7 @@
 import pytest
 
 from labqa import InputError
+from labqa.errors import InCell, InField
 
 PLAIN = [[0, 0, 0], [30, 30.2, 30.3], [60, 60.1, 60.1]]
 WATER = {"height_difference": "1 m", "height_half_width": "1 mm", "medium": "water", "at_zero": True}
@@ -65,7 +66,7 @@ def test_columns_count_by_their_names_and_an_empty_series_is_warned_of(evaluate)
 @pytest.mark.parametrize(
     ("rows", "warning"),
     [
-        ([[0, 0, 0], [30, 0, 0], [60, 0, 0]], "off by 100% of the span"),
+        ([[0, 0, 0], [30, 0, 0], [60, 0, 0]], "off by 100 % of the span"),
         ([[p, p + 0.1, p] for p in (0, 15, 30, 45, 60)], "not exchanged"),
         ([[p, p, p] for p in (0, 10, 20, 30, 40)], "leave out part of the range"),
     ],
@@ -78,9 +79,9 @@ def test_what_is_doubtful_warns(evaluate, rows, warning):
     ("changes", "cause"),
     [
         ({"item": {"resolution": None, "display": None}}, "has no resolution, display"),
-        ({"item": {"unit": "mm"}}, "no pressure"),
+        ({"item": {"unit": "mm"}}, "not a unit of pressure"),
         ({"item": {"accuracy_class": "fine"}}, "not an accuracy class"),
-        ({"item": {"unit": "bar(a)"}, "absolute": False}, "says otherwise"),
+        ({"item": {"unit": "bar(a)"}, "absolute": False}, "contradicts the unit"),
         ({"limit_percent": [1, 2]}, "one limit, or three"),
         ({"head": WATER | {"height_difference": 250}}, "not a length with its unit"),
         ({"head": WATER | {"height_difference": "250 m"}}, "over 100 m"),
@@ -119,7 +120,7 @@ def test_a_vague_header_is_the_reference_only_where_no_other_is(evaluate, header
 
 
 def test_a_key_of_the_head_outside_its_table_is_shown_its_place(evaluate):
-    with pytest.raises(InputError, match=r"'height_difference' belongs in the table \[head\]"):
+    with pytest.raises(InputError, match=r"'height_difference' and 'medium' belong in the table \[head\]"):
         evaluate([[0, 0, 0], [60, 60, 60]], height_difference="0.5 m", medium="water")
 
 
@@ -149,10 +150,84 @@ def test_a_height_and_a_medium_are_enough_and_what_is_assumed_is_said(evaluate):
     height = next(line for line in error.contributions if line.name == "height")
     assert (error.value, abs(height.contribution)) == pytest.approx((0.25 - 0.048903, 0.00048903 / 3**0.5), rel=1e-5)
     assert "known to ±5 mm" in found.warnings[0]
-    assert "at_zero = true, which moves the other deviations by 0.0489 bar" in found.warnings[1]
+    assert "at_zero = true, which changes the deviations at the other pressures by 0.0489 bar" in found.warnings[1]
     assert not any("head" in warning for warning in evaluate(PLAIN, head=WATER).warnings)
 
 
 def test_a_zero_reading_that_shows_the_head_asks_whether_it_acted(evaluate):
     with pytest.raises(InputError, match=r"0\.3 bar, is about the head of 0\.293 bar"):
         evaluate([[0, 0.3, 0.3], [60, 60.3, 60.3]], head={"height_difference": "3 m", "medium": "water"})
+
+
+def faults_of(evaluate, rows, **changes):
+    with pytest.raises(InputError) as refusal:
+        evaluate(rows, **changes)
+    return [(each.kind, *each.places) for each in refusal.value.refusals]
+
+
+def cell(row, column):
+    return InCell("the job's table", row, column)
+
+
+def test_all_faults_of_the_readings_are_reported_together(evaluate):
+    rows = [[0, 0, 0, 0], [20, 200, 20, 20], [40, 40, "", 4], [60, 60, 60, 60]]
+    assert faults_of(evaluate, rows) == [
+        ("out-of-range", cell(2, "M1")),
+        ("missing", cell(3, "M2")),
+        ("implausible", cell(3, "M3")),
+    ]
+
+
+def test_all_faults_of_the_headers_are_reported_together(evaluate):
+    assert faults_of(evaluate, [[at] * 5 for at in (0, 60)], header=["reference", "M1", "m 1", "M2 up", "M7"]) == [
+        ("conflict", cell(None, "m 1")),
+        ("conflict", cell(None, "M2 up")),
+        ("unknown", cell(None, "M7")),
+    ]
+
+
+def test_all_faults_of_a_job_are_reported_together(evaluate):
+    head = {"height_difference": "250 m", "medium": "oil"}
+    assert faults_of(evaluate, PLAIN, gravity=9.8, head=head, limit_percent=[1, 2]) == [
+        ("unknown",),
+        ("implausible", InField("head", "height_difference")),
+        ("missing", InField("head", "density")),
+        ("invalid", InField("limit_percent")),
+    ]
+
+
+def test_all_faults_of_an_item_are_reported_together(evaluate):
+    item = {"unit": "mm", "resolution": 60, "display": None, "accuracy_class": "fine"}
+    faults = faults_of(evaluate, PLAIN, item=item)
+    assert [fault[0] for fault in faults] == ["invalid", "implausible", "missing", "invalid"]
+    assert {faults[index][1] for index in (0, 1, 3)} == {"item G"}
+
+
+def test_every_pressure_beyond_the_reference_is_named(evaluate):
+    faults = faults_of(evaluate, PLAIN, certified={"range": [0, 20]})
+    assert [fault[1] for fault in faults] == [cell(2, "reference"), cell(3, "reference")]
+
+
+@pytest.mark.parametrize(
+    ("rows", "changes"),
+    [
+        ([[0, 0, 0], [2000, 20, 20], [4000, 40, 40], [6000, 60, 60]], {}),
+        ([[0, 0, 60], [20, 20, 40], [40, 40, 20], [60, 60, 0]], {}),
+        ([[0, 0, 0], [20, 20, 20], [40, 40, 40], [-60, 60, 60]], {}),
+        (PLAIN, {"reference_drift_per_year": "3 kg"}),
+    ],
+)
+def test_one_mistake_is_one_fault_although_it_affects_other_rows(evaluate, rows, changes):
+    assert len(faults_of(evaluate, rows, **changes)) == 1
+
+
+def test_warnings_have_a_kind(evaluate):
+    found = evaluate([[0.002, 0, 0], [30, 0, 0]], item={"accuracy_class": None})
+    assert [warning.kind for warning in found.warnings] == [
+        "gross-error",
+        "gross-error",
+        "too-few-points",
+        "partial-range",
+        "nearly-zero",
+        "no-limits",
+    ]

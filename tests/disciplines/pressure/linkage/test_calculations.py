@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from labqa import InputError, linkage
-from labqa.disciplines.pressure.linkage.spans import values_in
+from labqa.disciplines.pressure.linkage.ranges import values_in
+from labqa.errors import InField
 from tests.disciplines.pressure.linkage import oracle
 
 GIVEN = {"rod": 23, "lever": 9.5, "travel": 4, "angle": 8}
@@ -160,10 +161,47 @@ def test_a_report_holds_all_that_is_needed_to_run_it_again(calculation):
     ],
 )
 def test_ranges_and_lists(typed, values):
-    assert values_in(typed, "travel", "0.1") == values
+    assert values_in(typed, "0.1") == values
 
 
 @pytest.mark.parametrize("typed", ["3,6", "3,6; 3,8", "3,6:4,5", "4:3", "3:4:0", "1:2:3:4", "", "nan", "0:1e9", []])
 def test_unclear_ranges_are_refused(typed):
     with pytest.raises(InputError, match=r"^travel: "):
-        values_in(typed, "travel", "0.1")
+        linkage.table(travel=typed, angle=20)
+
+
+def faults_of(calculation, **keywords):
+    with pytest.raises(InputError) as refusal:
+        calculation(**keywords)
+    return [(each.kind, *each.places) for each in refusal.value.refusals]
+
+
+def test_all_faults_of_a_request_are_reported_together():
+    assert faults_of(linkage.adjust, travel=0, rod=23, accuracy_class="fine", x0_bounds="12:20") == [
+        ("conflict", InField("rod")),
+        ("missing",),
+        ("out-of-range", InField("travel")),
+        ("invalid", InField("accuracy_class")),
+        ("conflict", InField("x0_bounds")),
+    ]
+
+
+def test_all_contradictions_in_a_gauge_are_reported_together():
+    assert faults_of(linkage.check, **GIVEN, travel_tolerance=4, lever_tolerance=10, range_max=-1) == [
+        ("conflict", InField("travel_tolerance")),
+        ("conflict", InField("lever_tolerance")),
+        ("conflict", InField("range_max")),
+    ]
+
+
+@pytest.mark.parametrize(
+    "keywords",
+    [
+        {"travel": "3.6:3.7", "angle": np.array([18.0, 20.0]), "accuracy_class": "Grade A", "rod_step": 0.1},
+        {"tip_zero": "16,16", "tip_full": "19.9,17", "tip_uncertainty": 0.005, "range_max": 10, "unit": "bar"},
+    ],
+)
+def test_a_table_takes_the_inputs_of_its_own_report(keywords):
+    report = linkage.table(**keywords)
+    assert all(row["adjustable"] for row in report.result["rows"])
+    assert linkage.table(**report.inputs).result == report.result

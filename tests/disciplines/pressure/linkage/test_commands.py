@@ -1,4 +1,6 @@
 import csv
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -58,7 +60,7 @@ def test_a_batch_lists_every_gauge_and_says_which_have_no_setting(cli, lab):
     assert [row["lever"] for row in exported] == ["8.735", "", ""]
     assert "1 of 3 can be adjusted" in text_of("batch.pdf")
     assert len(cli.json("linkage", "table", "--all")["rows"]) == 4
-    assert "no gauge is of the batch '8'" in cli.refused("linkage", "table", "--batch", 8)
+    assert "no stored gauge belongs to the batch '8'" in cli.refused("linkage", "table", "--batch", 8)
 
 
 def test_the_register_refuses_an_impossible_linkage(cli, lab):
@@ -78,13 +80,13 @@ def test_the_register_refuses_an_impossible_linkage(cli, lab):
         (("adjust", *GAUGE, "--ratio", 0), "ratio"),
         (("adjust", *GAUGE, "--accuracy-class", "fine"), "not an accuracy class"),
         (("adjust", *GAUGE, "--rod-tolerance", -1), "rod_tolerance"),
-        (("adjust", *GAUGE, "--travel-tolerance", 4), "no less than the travel"),
+        (("adjust", *GAUGE, "--travel-tolerance", 4), "not less than the travel"),
         (("adjust", *GAUGE, "--x0-bounds", "12:20"), "--free-mounting"),
-        (("adjust", *GAUGE, "--free-mounting", "--x0-bounds", "20:12"), "no range"),
+        (("adjust", *GAUGE, "--free-mounting", "--x0-bounds", "20:12"), "not a rising range"),
         (("adjust", *GAUGE, "--range-max", -1), "range"),
         (("adjust", "--tip-zero", "16,16"), "--tip-full and --tip-uncertainty"),
         (("adjust", "--tip-zero", "16,0,16,0", "--tip-full", "19,17", "--tip-uncertainty", 0), "not two numbers"),
-        (("adjust", "--tip-zero", "16,16", "--tip-full", "16,16", "--tip-uncertainty", 0), "too near"),
+        (("adjust", "--tip-zero", "16,16", "--tip-full", "16,16", "--tip-uncertainty", 0), "too close"),
         (("advise", "--travel", 3.6, "--wanted-tolerance", 0), "wanted_tolerance"),
         (("table", "--travel", "3:4:0.001", "--angle", "0:30:1"), "larger steps"),
         (("table",), "--travel and --angle"),
@@ -97,3 +99,20 @@ def test_bad_input_gets_one_message(cli, arguments, message):
 def test_a_refused_save_writes_no_table(cli):
     assert "--save" in cli.refused("linkage", "table", *GAUGE, "--csv", "table.csv", "--save")
     assert not Path("table.csv").exists()
+
+
+def test_a_default_does_not_replace_stored_data_but_the_same_value_as_an_option_does(cli, lab):
+    lab.items.add(id="G1", kind="gauge", name="Sample", rod=23, lever=9.5, travel=4, angle=8, ratio=11.2)
+    assert cli.json("linkage", "check", "G1")["gauge"]["ratio"] == 11.2
+    assert cli.json("linkage", "check", "G1", "--ratio", 11.35)["gauge"]["ratio"] == 11.35
+
+
+def test_every_unknown_gauge_of_a_table_is_named(cli, lab):
+    message = cli.refused("linkage", "table", "FIRST", "SECOND", "--batch", "THIRD")
+    assert [name in message for name in ("FIRST", "SECOND", "THIRD")] == [True] * 3
+
+
+def test_the_register_and_the_help_need_no_numpy():
+    modules = "labqa.disciplines.pressure.register, labqa.disciplines.pressure.linkage.calculations"
+    program = f"import sys, {modules}; print('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True, text=True).stdout == "False\n"

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from labqa import linkage
-from labqa.disciplines.pressure.linkage.geometry import ErrorLimits, Geometry, Spread
-from labqa.disciplines.pressure.linkage.verification import find_breach
+from labqa.disciplines.pressure.linkage.geometry import ErrorLimits, Geometry, LinkageTolerances
+from labqa.disciplines.pressure.linkage.verification import find_violation
 from tests.disciplines.pressure.linkage import oracle
 
 LIMITS = ErrorLimits(-2.16, 1.62)
@@ -16,9 +16,9 @@ def geometry(rod, lever, travel, angle):
 
 
 def test_published_settings_are_told_safe_from_unsafe():
-    spread = Spread(0.1, 0.025, 0.01, 0.25, 0.2, 0.2)
-    assert find_breach(geometry(22.70, 8.745, 3.6, 22), spread, LIMITS) is None
-    assert find_breach(geometry(22.75, 8.745, 3.6, 24), spread, LIMITS) is not None
+    tolerances = LinkageTolerances(0.1, 0.025, 0.01, 0.25, 0.2, 0.2)
+    assert find_violation(geometry(22.70, 8.745, 3.6, 22), tolerances, LIMITS) is None
+    assert find_violation(geometry(22.75, 8.745, 3.6, 24), tolerances, LIMITS) is not None
 
 
 @pytest.mark.parametrize(("margin", "safe"), [(1e-4, True), (-1e-4, False)])
@@ -27,13 +27,15 @@ def test_an_extreme_between_the_samples_of_a_tolerance_is_found(margin, safe):
     errors = oracle.errors(22.6, 8.65, 3.6, angles, 16, 16, 11.35, 270, 1001).max(axis=1)
     assert errors[[0, 400, -1]].max() < errors.max() - 1e-3
     limits = ErrorLimits(-10, errors.max() + margin)
-    assert (find_breach(geometry(22.6, 8.65, 3.6, 21.5), Spread(0, 0, 0, 4, 0, 0), limits) is None) == safe
+    assert (
+        find_violation(geometry(22.6, 8.65, 3.6, 21.5), LinkageTolerances(0, 0, 0, 4, 0, 0), limits) is None
+    ) == safe
 
 
 def test_tolerances_that_reach_an_impossible_geometry_are_not_safe():
     wide = ErrorLimits(-1e6, 1e6)
-    assert find_breach(geometry(17.5, 9, 3.6, 20), Spread(0.1, 0, 0, 0, 0, 0), wide) is None
-    assert find_breach(geometry(17.5, 9, 3.6, 20), Spread(1.0, 0, 0, 0, 0, 0), wide) is not None
+    assert find_violation(geometry(17.5, 9, 3.6, 20), LinkageTolerances(0.1, 0, 0, 0, 0, 0), wide) is None
+    assert find_violation(geometry(17.5, 9, 3.6, 20), LinkageTolerances(1.0, 0, 0, 0, 0, 0), wide) is not None
 
 
 def test_a_setting_is_narrower_than_the_corners_allow_where_the_inside_is_worse():

@@ -1,1 +1,1 @@
-"""The reports of the linkage calculations, as neutral documents."""
+"""The reports of the linkage calculations, as documents for the terminal and for PDF."""

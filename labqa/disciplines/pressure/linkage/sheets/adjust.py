@@ -6,8 +6,10 @@ from dataclasses import dataclass
 from labqa.disciplines.pressure.linkage.adjusting import Adjustment
 from labqa.disciplines.pressure.linkage.bounded_search import Bounds
 from labqa.disciplines.pressure.linkage.eye import Window
-from labqa.disciplines.pressure.linkage.geometry import DENSE, error
-from labqa.disciplines.pressure.linkage.rejects import Rejects, Sampling
+from labqa.disciplines.pressure.linkage.gathering import MeasuredTip
+from labqa.disciplines.pressure.linkage.geometry import error
+from labqa.disciplines.pressure.linkage.rejects import RejectRate
+from labqa.disciplines.pressure.linkage.requests import RejectSampling
 from labqa.disciplines.pressure.linkage.sheets.eye_plot import eye_plot
 from labqa.disciplines.pressure.linkage.sheets.parts import (
     PARAMETERS,
@@ -19,7 +21,6 @@ from labqa.disciplines.pressure.linkage.sheets.parts import (
     setting_figures,
     unit_of,
 )
-from labqa.disciplines.pressure.linkage.tip import MeasuredTip
 from labqa.disciplines.pressure.linkage.verification import error_band
 from labqa.documents import (
     Block,
@@ -38,18 +39,18 @@ from labqa.documents import (
 
 @dataclass(frozen=True)
 class AdjustmentSheet:
-    """`bounds` are given where the mounting was free. `rejects` has the windows that exist."""
+    """`bounds` is None unless the mounting was free. `rejects` has "exact" and "setting", if those windows exist."""
 
     adjustment: Adjustment
-    sampling: Sampling
-    rejects: Mapping[str, Rejects]
+    sampling: RejectSampling
+    rejects: Mapping[str, RejectRate]
     subtitle: Text | None
     tip: MeasuredTip | None
     bounds: Bounds | None
 
     def document(self) -> Document:
         adjustment = self.adjustment
-        # The plots go last, so that the first page is all that the bench needs.
+        # The plots go last, so that the first page is all that the adjuster needs.
         blocks = [
             *(self._instructions(adjustment.setting) if adjustment.setting else self._no_setting()),
             *self._remounting(),
@@ -108,7 +109,9 @@ class AdjustmentSheet:
             for name, ends in self.bounds.items()
         ]
         heads = (Phrase("Parameter"), Phrase("Set to"), Phrase("Searched from"), Phrase("Searched to"), Phrase("Unit"))
-        caution = Phrase("The mounting was free. This sheet holds only once the tube is mounted as follows.")
+        caution = Phrase(
+            "The mounting was optimised too. This sheet applies only to a tube that is mounted as follows."
+        )
         return [Paragraph(caution, "warning"), Table([Column(head) for head in heads], rows)]
 
     def _windows(self) -> list[Block]:
@@ -131,7 +134,7 @@ class AdjustmentSheet:
         ]
         if adjustment.exact.lever_tolerance < 0:
             blocks.append(Paragraph(Phrase("A negative tolerance says by how much the eye is too narrow."), "note"))
-        if best.held_back_by:
+        if best.limited_by:
             held = Phrase("The optimum lies at the edge of the valid geometries, and has no room for tolerances.")
             blocks.append(Paragraph(held, "warning"))
         return blocks
@@ -139,28 +142,27 @@ class AdjustmentSheet:
     def _error_plot(self) -> Block:
         adjustment, gauge = self.adjustment, self.adjustment.gauge
         if not adjustment.setting:
-            return error_plot(gauge, adjustment.optimum.geometry, DENSE[::20], None, Phrase("Error at the optimum"))
-        geometry, spread = adjustment.placed(adjustment.setting)
-        shares, least, most = error_band(geometry, spread)
-        return error_plot(gauge, geometry, shares, (least, most), Phrase("Error band of the setting"))
+            return error_plot(gauge, adjustment.optimum.geometry, None, Phrase("Error at the optimum"))
+        geometry, tolerances = adjustment.centred_in(adjustment.setting)
+        return error_plot(gauge, geometry, error_band(geometry, tolerances), Phrase("Error band of the setting"))
 
     def _expected_errors(self) -> list[Block]:
         adjustment, gauge = self.adjustment, self.adjustment.gauge
         if not adjustment.setting:
             return []
-        geometry, spread = adjustment.placed(adjustment.setting)
-        shares, least, most = error_band(geometry, spread)
+        geometry, tolerances = adjustment.centred_in(adjustment.setting)
+        fractions, least, most = error_band(geometry, tolerances)
         columns = [Column(Phrase("Full scale"), "%")]
         if gauge.range_max is not None:
             columns.append(Column(Phrase("Pressure"), gauge.unit))
         columns += [Column(head, "°") for head in (Phrase("Nominal error"), Phrase("At least"), Phrase("At most"))]
         rows = []
-        for at in range(40, len(shares), 40):
-            above_start = gauge.in_pressure(shares[at] * gauge.scale)
+        for at in range(40, len(fractions), 40):
+            above_start = gauge.in_pressure(fractions[at] * gauge.scale)
             pressure = [] if above_start is None else [Number.plain(round(gauge.range_min + above_start, 10))]
-            errors = (error(geometry, shares[at]), least[at], most[at])
+            errors = (error(geometry, fractions[at]), least[at], most[at])
             figures = (Number.fixed(angle, 2, signed=True) for angle in errors)
-            rows.append([Number.fixed(100 * shares[at], 0), *pressure, *figures])
+            rows.append([Number.fixed(100 * fractions[at], 0), *pressure, *figures])
         return [
             Heading(Phrase("Expected error")),
             Fields([(Phrase("Within all tolerances"), from_to(degrees(least.min()), degrees(most.max())))]),

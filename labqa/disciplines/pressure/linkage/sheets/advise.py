@@ -1,9 +1,9 @@
 """The report on the mounting angle."""
 
-from labqa.disciplines.pressure.linkage.advising import Advice
+from labqa.disciplines.pressure.linkage.advising import MountingAdvice
+from labqa.disciplines.pressure.linkage.gathering import MeasuredTip
 from labqa.disciplines.pressure.linkage.sheets.parts import PARAMETERS, SOURCE, degrees, gauge_blocks
 from labqa.disciplines.pressure.linkage.sheets.table import SETTING_COLUMNS, setting_cells
-from labqa.disciplines.pressure.linkage.tip import MeasuredTip
 from labqa.documents import (
     Block,
     Column,
@@ -22,24 +22,24 @@ from labqa.documents import (
 )
 
 
-def advice_report(advice: Advice, subtitle: Text | None, tip: MeasuredTip | None) -> Document:
+def advice_report(advice: MountingAdvice, subtitle: Text | None, tip: MeasuredTip | None) -> Document:
     blocks = [
         _banner(advice),
         *gauge_blocks(advice.best.gauge, ("travel", "x0", "height"), tip),
         *_angles(advice),
-        *_rod_costs(advice),
+        *_rod_windows(advice),
         SOURCE,
     ]
     return Document(Phrase("Linkage mounting advice"), blocks, subtitle)
 
 
-def _banner(advice: Advice) -> VerdictBanner:
+def _banner(advice: MountingAdvice) -> VerdictBanner:
     angle, wanted = degrees(advice.best.gauge.angle, signed=False), Number.plain(advice.wanted_tolerance)
     tolerance = advice.best.exact.lever_tolerance
     if tolerance <= 0:
         first, last = (degrees(end, 1, signed=False) for end in advice.searched)
         headline = Phrase("No angle from {first} to {last} leaves the lever a tolerance", first=first, last=last)
-        return VerdictBanner(headline, "bad", Phrase("The eye comes nearest to it at {angle}.", angle=angle))
+        return VerdictBanner(headline, "bad", Phrase("The shortfall is smallest at {angle}.", angle=angle))
     headline = Phrase(
         "Mount at {angle}: the lever then has ±{tolerance} mm", angle=angle, tolerance=Number.fixed(tolerance, 4)
     )
@@ -55,11 +55,11 @@ def _banner(advice: Advice) -> VerdictBanner:
     return VerdictBanner(headline, "good", reached)
 
 
-def _angles(advice: Advice) -> list[Block]:
+def _angles(advice: MountingAdvice) -> list[Block]:
     best = (advice.best.gauge.angle, advice.best.exact.lever_tolerance)
     curve, rows = [best], []
-    for row in advice.rows:
-        angle, exact = row.as_json()["angle"], row.window("exact")
+    for angle, row in advice.rows.items():
+        exact = row.adjustment.exact if row.adjustment else None
         rows.append([Number.plain(angle), exact and Number.fixed(exact.lever_tolerance, 4), *setting_cells(row)])
         curve += [(angle, exact.lever_tolerance)] if exact else []
     angles, tolerances = zip(*sorted(curve), strict=True)
@@ -77,8 +77,8 @@ def _angles(advice: Advice) -> list[Block]:
     ]
 
 
-def _rod_costs(advice: Advice) -> list[Block]:
-    present = advice.costed.exact
+def _rod_windows(advice: MountingAdvice) -> list[Block]:
+    present = advice.baseline.exact
     heads = (Phrase("Rod tolerance ±"), Phrase("Lever tolerance ±"), Phrase("Change"))
     rows = [
         [
@@ -86,10 +86,10 @@ def _rod_costs(advice: Advice) -> list[Block]:
             Number.fixed(window.lever_tolerance, 4),
             Number.fixed(window.lever_tolerance - present.lever_tolerance, 4, signed=True),
         ]
-        for window in advice.rod_costs
+        for window in advice.rod_windows
     ]
-    now = [row for row, window in enumerate(advice.rod_costs) if window.rod_tolerance == present.rod_tolerance]
-    caption = Phrase("Exact windows at {angle}", angle=degrees(advice.costed.gauge.angle, signed=False))
+    now = [row for row, window in enumerate(advice.rod_windows) if window.rod_tolerance == present.rod_tolerance]
+    caption = Phrase("Exact windows at {angle}", angle=degrees(advice.baseline.gauge.angle, signed=False))
     return [
         Heading(Phrase("What the rod's tolerance costs the lever")),
         Table([Column(head, "mm") for head in heads], rows, caption, emphasised=now),

@@ -2,8 +2,10 @@
 
 import math
 
-from labqa.disciplines.pressure.linkage.checking import CURVE, Checked
-from labqa.disciplines.pressure.linkage.geometry import error, pointer_angle
+from labqa.disciplines.pressure.linkage.checking import CURVE, CheckedLinkage
+from labqa.disciplines.pressure.linkage.formulas import error_in_pressure
+from labqa.disciplines.pressure.linkage.gathering import MeasuredTip
+from labqa.disciplines.pressure.linkage.geometry import error, pointer_at
 from labqa.disciplines.pressure.linkage.sheets.parts import (
     PARAMETERS,
     SOURCE,
@@ -13,7 +15,6 @@ from labqa.disciplines.pressure.linkage.sheets.parts import (
     gauge_blocks,
     unit_of,
 )
-from labqa.disciplines.pressure.linkage.tip import MeasuredTip
 from labqa.documents import (
     Block,
     Column,
@@ -33,8 +34,8 @@ from labqa.documents import (
 from labqa.documents.plots import Role
 
 
-def check_report(checked: Checked, subtitle: Text | None, tip: MeasuredTip | None) -> Document:
-    gauge, band = checked.gauge, checked.band
+def check_report(checked: CheckedLinkage, subtitle: Text | None, tip: MeasuredTip | None) -> Document:
+    gauge = checked.gauge
     passed = checked.verdict() == "pass"
     banner = VerdictBanner(
         Phrase("Pass: the error is within the limits") if passed else Phrase("Fail: the error is beyond the limits"),
@@ -50,7 +51,7 @@ def check_report(checked: Checked, subtitle: Text | None, tip: MeasuredTip | Non
         *gauge_blocks(gauge, PARAMETERS, tip),
         Heading(Phrase("Error curve")),
         *_extremes(checked),
-        error_plot(gauge, gauge.geometry, band[0] if band else CURVE, band and band[1:], Phrase("Error on the dial")),
+        error_plot(gauge, gauge.geometry, checked.band, Phrase("Error on the dial")),
         _curve_table(checked),
         *_effects(checked),
         *_pointer(checked),
@@ -60,18 +61,21 @@ def check_report(checked: Checked, subtitle: Text | None, tip: MeasuredTip | Non
     return Document(Phrase("Linkage check"), blocks, subtitle)
 
 
-def _extremes(checked: Checked) -> list[Block]:
+def _extremes(checked: CheckedLinkage) -> list[Block]:
     gauge, band = checked.gauge, checked.band
 
-    def both_ways(angle: float) -> Text:
+    def with_pressure(angle: float) -> Text:
         pressure = gauge.in_pressure(angle)
         in_pressure: Text = "" if pressure is None else (" (", Number.significant(pressure, 3, gauge.unit), ")")
         return (degrees(angle, 3), in_pressure)
 
     rows: list[tuple[Text, Text | None]] = [
-        (Phrase("Least error"), both_ways(checked.min_error)),
-        (Phrase("Greatest error"), both_ways(checked.max_error)),
-        (Phrase("Within all tolerances"), band and from_to(degrees(band[1].min(), 3), degrees(band[2].max(), 3))),
+        (Phrase("Least error"), with_pressure(checked.min_error)),
+        (Phrase("Greatest error"), with_pressure(checked.max_error)),
+        (
+            Phrase("Within all tolerances"),
+            band and from_to(degrees(band.least.min(), 3), degrees(band.greatest.max(), 3)),
+        ),
     ]
     if checked.safe_within_tolerances or checked.verdict() == "fail":
         return [Fields(rows)]
@@ -79,24 +83,28 @@ def _extremes(checked: Checked) -> list[Block]:
     return [Fields(rows), Paragraph(caution, "warning")]
 
 
-def _curve_table(checked: Checked) -> Table:
+def _curve_table(checked: CheckedLinkage) -> Table:
     gauge = checked.gauge
     columns = [Column(Phrase("Full scale"), "%"), Column(Phrase("Travel"), "mm"), Column(Phrase("Error"), "°")]
     span = gauge.in_pressure(gauge.scale)
     if span is not None:
         columns += [Column(Phrase("Pressure"), gauge.unit), Column(Phrase("Error"), gauge.unit)]
     rows = []
-    for share, angle in zip(CURVE[::10].tolist(), error(gauge.geometry, CURVE[::10]).tolist(), strict=True):
-        row = [Number.fixed(100 * share, 0), Number.fixed(share * gauge.travel, 3), Number.fixed(angle, 3, signed=True)]
+    for fraction, angle in zip(CURVE[::10].tolist(), error(gauge.geometry, CURVE[::10]).tolist(), strict=True):
+        row = [
+            Number.fixed(100 * fraction, 0),
+            Number.fixed(fraction * gauge.travel, 3),
+            Number.fixed(angle, 3, signed=True),
+        ]
         if span is not None:
             places = max(0, 4 - math.floor(math.log10(span)))
-            pressure = Number.plain(round(gauge.range_min + share * span, places + 3))
-            row += [pressure, Number.fixed(angle / gauge.scale * span, places, signed=True)]
+            pressure = Number.plain(round(gauge.range_min + fraction * span, places + 3))
+            row += [pressure, Number.fixed(error_in_pressure(angle, gauge.scale, span), places, signed=True)]
         rows.append(row)
     return Table(columns, rows)
 
 
-def _effects(checked: Checked) -> list[Block]:
+def _effects(checked: CheckedLinkage) -> list[Block]:
     columns = [
         Column(Phrase("Parameter")),
         Column(Phrase("Change")),
@@ -122,7 +130,11 @@ def _effects(checked: Checked) -> list[Block]:
     ]
     return [
         Heading(Phrase("Effect of each parameter")),
-        Table(columns, rows, Phrase("Each parameter increased by its tolerance, at the point where that tells most")),
+        Table(
+            columns,
+            rows,
+            Phrase("Each parameter increased by its tolerance, at the point of the travel where its effect is largest"),
+        ),
         Plot(
             Phrase("Travel in % of full scale"),
             Phrase("Change of the error in degrees"),
@@ -133,8 +145,8 @@ def _effects(checked: Checked) -> list[Block]:
     ]
 
 
-def _pointer(checked: Checked) -> list[Block]:
-    offset, (least, most) = checked.pointer_offset, checked.pointer_room
+def _pointer(checked: CheckedLinkage) -> list[Block]:
+    offset, (least, most) = checked.pointer_offset, checked.allowed_offsets
     rows: list[tuple[Text, Text | None]] = [
         (
             Phrase("Pointer off by {offset}", offset=degrees(offset)),
@@ -153,9 +165,9 @@ def _pointer(checked: Checked) -> list[Block]:
     return [Heading(Phrase("Misplaced pointer")), Paragraph(effect), Fields(rows)]
 
 
-def _transfer(checked: Checked) -> list[Block]:
+def _transfer(checked: CheckedLinkage) -> list[Block]:
     transfer, geometry = checked.transfer, checked.gauge.geometry
-    used = pointer_angle(geometry, CURVE) / geometry.ratio
+    used = pointer_at(geometry, CURVE) / geometry.ratio
     layers: list[Line | Rule] = [
         Line(transfer.positions.tolist(), transfer.turns.tolist(), Phrase("Whole curve"), "faint"),
         Line((geometry.travel * CURVE).tolist(), used.tolist(), Phrase("Travel in use")),

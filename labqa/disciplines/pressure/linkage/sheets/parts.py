@@ -1,12 +1,14 @@
 """What the linkage's reports have in common."""
 
 from collections.abc import Collection
-from decimal import Decimal
 
+from labqa.core.blocks.results import stated
+from labqa.disciplines.pressure.linkage.checking import CURVE
 from labqa.disciplines.pressure.linkage.eye import Window
-from labqa.disciplines.pressure.linkage.gauge import Gauge
-from labqa.disciplines.pressure.linkage.geometry import Array, Geometry, error
-from labqa.disciplines.pressure.linkage.tip import MeasuredTip
+from labqa.disciplines.pressure.linkage.gathering import MeasuredTip
+from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
+from labqa.disciplines.pressure.linkage.geometry import Geometry, error
+from labqa.disciplines.pressure.linkage.verification import ErrorBand
 from labqa.documents import (
     Band,
     Block,
@@ -22,6 +24,7 @@ from labqa.documents import (
     Table,
     Text,
 )
+from labqa.units.floats import meant
 
 PARAMETERS = {
     "rod": Phrase("Rod *a*"),
@@ -51,17 +54,17 @@ def degrees(value: float, places: int = 2, *, signed: bool = True) -> Text:
 
 def places_of(*values: float) -> int:
     """The decimal places that show all of `values` in full."""
-    return max(0, *(-int(Decimal(f"{value:.10g}").normalize().as_tuple().exponent) for value in values))
+    return max(0, *(-int(meant(value, 10).normalize().as_tuple().exponent) for value in values))
 
 
-def setting_figures(setting: Window, gauge: Gauge) -> list[Number]:
-    """Rod, its tolerance, lever, its tolerance: never rounded, since only these very figures were verified."""
+def setting_figures(setting: Window, gauge: BourdonGauge) -> list[Number]:
+    """The rod, its tolerance, the lever and its tolerance. They are never rounded, since they were verified."""
     rod, lever = places_of(gauge.rod_step, setting.rod_tolerance), places_of(gauge.lever_step)
     return [Number.fixed(value, places) for value, places in zip(setting, (rod, rod, lever, lever), strict=True)]
 
 
-def gauge_blocks(gauge: Gauge, shown: Collection[str] = MOUNTING, tip: MeasuredTip | None = None) -> list[Block]:
-    """The inputs. A parameter of the mounting that is not in `shown` varies, and has only its tolerance here."""
+def gauge_blocks(gauge: BourdonGauge, shown: Collection[str] = MOUNTING, tip: MeasuredTip | None = None) -> list[Block]:
+    """The gauge's data. A dimension of the mounting that is not in `shown` has only its tolerance, and no value."""
     rows: list[list[Text | None]] = []
     for name, label in PARAMETERS.items():
         tolerance = getattr(gauge, f"{name}_tolerance")
@@ -87,8 +90,8 @@ def gauge_blocks(gauge: Gauge, shown: Collection[str] = MOUNTING, tip: MeasuredT
             (Phrase("Range"), from_to(Number.plain(gauge.range_min), Number.plain(gauge.range_max, gauge.unit)))
         )
     if tip:
-        fields += [(Phrase("Measured travel, *k* = 2"), tip.stated("travel"))]
-        fields += [(Phrase("Measured angle, *k* = 2"), tip.stated("angle"))]
+        fields += [(Phrase("Measured travel, *k* = 2"), stated(tip.results["travel"]))]
+        fields += [(Phrase("Measured angle, *k* = 2"), stated(tip.results["angle"]))]
     return [Heading(Phrase("The gauge")), Table(columns, rows), Fields(fields)]
 
 
@@ -96,17 +99,16 @@ def from_to(start: Text, end: Text) -> Text:
     return Phrase("{start} to {end}", start=start, end=end)
 
 
-def error_plot(
-    gauge: Gauge, geometry: Geometry, shares: Array, band: tuple[Array, Array] | None, caption: Text
-) -> Plot:
-    percent = (100 * shares).tolist()
+def error_plot(gauge: BourdonGauge, geometry: Geometry, band: ErrorBand | None, caption: Text) -> Plot:
+    fractions = band.fractions if band else CURVE
+    percent = (100 * fractions).tolist()
     layers: list[Band | Line | Rule] = []
     if band:
-        layers.append(Band(percent, band[0].tolist(), band[1].tolist(), Phrase("Within all tolerances")))
+        layers.append(Band(percent, band.least.tolist(), band.greatest.tolist(), Phrase("Within all tolerances")))
     layers += [
         Rule("y", gauge.limits.lower, Phrase("Limits")),
         Rule("y", gauge.limits.upper),
-        Line(percent, error(geometry, shares).tolist(), Phrase("Nominal dimensions")),
+        Line(percent, error(geometry, fractions).tolist(), Phrase("Nominal dimensions")),
     ]
     return Plot(Phrase("Travel in % of full scale"), Phrase("Error in degrees"), layers, caption, x_range=(0, 100))
 

@@ -1,0 +1,212 @@
+"""Running each linkage calculation: from its request to its result, its warnings and its report."""
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import product
+from typing import Any
+
+from labqa.core.calculation import Outcome, Workspace
+from labqa.core.item import Item
+from labqa.disciplines.pressure.linkage.adjusting import Adjustment, adjust_linkage, freely_mounted, usual_bounds
+from labqa.disciplines.pressure.linkage.advising import advise_mounting
+from labqa.disciplines.pressure.linkage.bounded_search import Bounds
+from labqa.disciplines.pressure.linkage.checking import check_linkage
+from labqa.disciplines.pressure.linkage.gathering import GatheredGauge, gather, measured_tip
+from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
+from labqa.disciplines.pressure.linkage.ranges import MOST_VALUES
+from labqa.disciplines.pressure.linkage.rejects import count_rejects
+from labqa.disciplines.pressure.linkage.requests import (
+    LinkageAdjustRequest,
+    LinkageAdviceRequest,
+    LinkageCheckRequest,
+    LinkageTableRequest,
+    OneGaugeRequest,
+    RejectSampling,
+)
+from labqa.disciplines.pressure.linkage.sheets.adjust import AdjustmentSheet
+from labqa.disciplines.pressure.linkage.sheets.advise import advice_report
+from labqa.disciplines.pressure.linkage.sheets.check import check_report
+from labqa.disciplines.pressure.linkage.sheets.table import table_report
+from labqa.disciplines.pressure.linkage.table import SettingRow, setting_row
+from labqa.documents import Document
+from labqa.errors import Faults, InField, InputError, suggestion
+from labqa.text import Command, Option
+from labqa.text.caution import Caution
+
+LinkageOutcome = Outcome[Callable[[], Document]]
+"""Its `findings` are a function that makes the report."""
+
+_MOST_WARNINGS = 20
+
+
+def check(request: LinkageCheckRequest, workspace: Workspace) -> LinkageOutcome:
+    given = _one_gauge(request, workspace)
+    checked = check_linkage(given.gauge, request.pointer_offset)
+    return Outcome(
+        findings=lambda: check_report(checked, given.title, given.tip),
+        result=given.as_json() | checked.as_json(),
+        inputs=given.inputs | {"pointer_offset": request.pointer_offset},
+        warnings=given.warnings,
+        subject=given.subject,
+    )
+
+
+def adjust(request: LinkageAdjustRequest, workspace: Workspace) -> LinkageOutcome:
+    given = _one_gauge(request, workspace)
+    bounds = _bounds(request, given.gauge) if request.free_mounting else None
+    gauge = freely_mounted(given.gauge, bounds) if bounds else given.gauge
+    found = adjust_linkage(gauge)
+    windows = {"exact": found.exact, "setting": found.setting}
+    rejects = {
+        name: count_rejects(*found.centred_in(window), gauge.limits, request, workspace.progress)
+        for name, window in windows.items()
+        if window and window.lever_tolerance > 0
+    }
+    sampling = request.model_dump(include=set(RejectSampling.model_fields))
+    freed = {"free_mounting": True, **{f"{name}_bounds": ends for name, ends in bounds.items()}} if bounds else {}
+    return Outcome(
+        findings=AdjustmentSheet(found, request, rejects, given.title, given.tip, bounds).document,
+        result={
+            **given.as_json(),
+            "gauge": gauge.model_dump(),
+            "limits": gauge.limits._asdict(),
+            **found.as_json(),
+            "bounds": bounds,
+            "rejects": sampling | {name: rejects[name]._asdict() if name in rejects else None for name in windows},
+        },
+        inputs=given.inputs | sampling | freed,
+        warnings=[*given.warnings, *_adjustment_warnings(found, request.free_mounting)],
+        subject=given.subject,
+    )
+
+
+def advise(request: LinkageAdviceRequest, workspace: Workspace) -> LinkageOutcome:
+    given = _one_gauge(request, workspace)
+    advice = advise_mounting(
+        given.gauge,
+        angle_known=given.angle_known,
+        angles=request.angles or (),
+        wanted_tolerance=request.wanted_tolerance,
+    )
+    warnings = list(given.warnings)
+    if advice.best.gauge.angle in advice.searched:
+        warnings.append(
+            Caution(
+                "end-of-search",
+                "the best angle is at an end of the range that was searched. A wider range in {option} may hold a "
+                "better one.",
+                option=Option("angles"),
+            )
+        )
+    return Outcome(
+        findings=lambda: advice_report(advice, given.title, given.tip),
+        result=given.as_json() | advice.as_json(),
+        inputs=given.inputs | {"wanted_tolerance": request.wanted_tolerance, "angles": request.angles},
+        warnings=warnings,
+        subject=given.subject,
+    )
+
+
+def table(request: LinkageTableRequest, workspace: Workspace) -> LinkageOutcome:
+    items = _stored_gauges(request, workspace)
+    rows = _rows(request, items, workspace)
+    if all(row.faults for row in rows):
+        raise rows[0].error
+    only = GatheredGauge(rows[0].gauge, items[0]) if len(items) == 1 and rows[0].gauge else None
+    as_used = [{"item": row.item, **row.gauge.model_dump(exclude_none=True)} for row in rows if items and row.gauge]
+    return Outcome(
+        findings=lambda: table_report(rows, only.title if only else request.batch),
+        result={"rows": [row.as_json() for row in rows]},
+        inputs={"rows": as_used} if items else request.model_dump(exclude_unset=True, exclude={"items", "all_gauges"}),
+        warnings=list(_table_warnings(rows)),
+        subject=only.subject if only else None,
+    )
+
+
+def _one_gauge(request: OneGaugeRequest, workspace: Workspace) -> GatheredGauge:
+    with Faults() as faults:
+        with faults.caught():
+            item = workspace.item(request.item) if request.item else None
+        tip = measured_tip(request)
+    return gather(item, request.gauge_options(), tip, request.NEEDS)
+
+
+def _bounds(request: LinkageAdjustRequest, gauge: BourdonGauge) -> Bounds:
+    given = {"x0": request.x0_bounds, "height": request.height_bounds, "angle": request.angle_bounds}
+    return usual_bounds(gauge) | {name: (ends[0], ends[1]) for name, ends in given.items() if ends}
+
+
+def _adjustment_warnings(adjustment: Adjustment, free_mounting: bool) -> Iterator[Caution]:
+    if adjustment.optimum.limited_by:
+        yield Caution(
+            "limited-optimum",
+            "the optimum is at the edge of the valid geometries. In the linkage with the least error, {condition}.",
+            condition=adjustment.optimum.limited_by,
+        )
+    if free_mounting and not adjustment.setting:
+        yield Caution(
+            "no-setting",
+            "the mounting with the least error leaves no tolerance for a setting. To find a mounting with a wide "
+            "tolerance, use {command}.",
+            command=Command("linkage advise"),
+        )
+
+
+def _stored_gauges(request: LinkageTableRequest, workspace: Workspace) -> list[Item]:
+    """The gauges that are named, and then those of the batch or all, each once."""
+    found = []
+    with Faults() as faults:
+        for item_id in request.items:
+            with faults.caught():
+                found.append(workspace.item(item_id))
+        if request.batch is not None:
+            found += _of_batch(request.batch, workspace.items())
+        elif request.all_gauges:
+            found += _with_a_travel(workspace.items())
+    return list({item.id: item for item in found}.values())
+
+
+def _of_batch(batch: str, items: Sequence[Item]) -> list[Item]:
+    if members := [item for item in items if item.design.get("batch") == batch]:
+        return members
+    edit = Command("item edit", "ID", Option("set", {"batch": ...}), Option("reason", ...))
+    nearest = suggestion(batch, {item.design["batch"] for item in items if "batch" in item.design})
+    cure = nearest or ("Set a gauge's batch with ", edit)
+    raise InputError(f"no stored gauge belongs to the batch '{batch}'.", cure, kind="not-found", place=InField("batch"))
+
+
+def _with_a_travel(items: Sequence[Item]) -> list[Item]:
+    if gauges := [item for item in items if "travel" in item.design]:
+        return gauges
+    edit = Command("item edit", "ID", Option("set", {"travel": ..., "angle": ...}), Option("reason", ...))
+    raise InputError("no stored gauge has a travel.", ("Set a gauge's travel and angle with ", edit), kind="not-found")
+
+
+def _rows(request: LinkageTableRequest, items: Sequence[Item], workspace: Workspace) -> list[SettingRow]:
+    """A row for each stored gauge with each travel and each angle. None stands for what the request leaves out."""
+    axes: list[Sequence[Any]] = [items or [None], request.travel or [None], request.angle or [None]]
+    count = len(axes[0]) * len(axes[1]) * len(axes[2])
+    if count > MOST_VALUES:
+        cause = f"the table would have {count} rows, and the limit is {MOST_VALUES}."
+        raise InputError(cause, "Use larger steps or shorter ranges.", kind="too-large")
+    options, tip = request.gauge_options(), measured_tip(request)
+    rows = []
+    for item, travel, angle in product(*axes):
+        mounting = {name: value for name, value in (("travel", travel), ("angle", angle)) if value is not None}
+        try:
+            gauge = gather(item, options | mounting, tip, request.NEEDS).gauge
+        except InputError as error:
+            if item is None:  # the request itself is at fault, and not one of several stored gauges
+                raise
+            rows.append(SettingRow(item.id, None, faults=error.refusals))
+        else:
+            rows.append(setting_row(gauge, item.id if item else None))
+        workspace.progress(len(rows), count)
+    return rows
+
+
+def _table_warnings(rows: Sequence[SettingRow]) -> Iterator[Caution]:
+    without_result = [row for row in rows if row.faults]
+    for row in without_result[:_MOST_WARNINGS]:
+        yield Caution("row-without-result", "a row has no result: {problem}", problem=row.error.worded())
+    if (more := len(without_result) - _MOST_WARNINGS) > 0:
+        yield Caution("row-without-result", "{count} more rows have no result.", count=str(more))
