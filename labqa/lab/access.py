@@ -13,6 +13,8 @@ from labqa.store.transaction import Transaction
 
 @dataclass(frozen=True)
 class Access:
+    """A lab's database, and the name under which changes to it are recorded."""
+
     database: Database
     user: str
 
@@ -31,8 +33,8 @@ class UseCases:
 
 
 @dataclass(frozen=True)
-class Serial:
-    """The IDs that labqa gives out itself, such as CAL-000012."""
+class IdFormat:
+    """The form of the IDs that labqa gives out itself. CAL-000012 is the label of the row with the key 12."""
 
     prefix: str
 
@@ -40,15 +42,16 @@ class Serial:
         return f"{self.prefix}-{key:06}"
 
     def key(self, label: str) -> int:
-        """0, which no row has, where `label` is not of this form."""
+        """The key in a label such as CAL-000012, cal12 or 12. Any other text gives 0, which is the key of no row."""
         match = re.fullmatch(rf"(?:{self.prefix}-?)?0*([0-9]{{1,9}})", str(label).strip(), re.IGNORECASE)
         return int(match[1]) if match else 0
 
 
-CALIBRATION, REPORT = Serial("CAL"), Serial("REP")
+CALIBRATION, REPORT = IdFormat("CAL"), IdFormat("REP")
 
 
 def stated_reason(reason: str) -> str:
+    """The reason for a change, without surrounding spaces. An empty one is refused."""
     if not reason.strip():
-        raise InputError("the reason is empty. Say why, for whoever reads the record later.")
+        raise InputError("the reason is empty.", "Say why, for whoever reads the record later.", kind="missing")
     return reason.strip()

@@ -1,10 +1,11 @@
-"""Which database is meant, and who acts, where the caller does not say."""
+"""The database and the user that apply if the caller names none."""
 
 import getpass
 import os
 from pathlib import Path
 
 from labqa.errors import LabqaError
+from labqa.text import Option
 
 DEFAULT_FILE = "labqa.db"
 
@@ -14,7 +15,7 @@ def database_location(given: str | os.PathLike[str] | None) -> str:
 
 
 def is_present(given: str | None) -> bool:
-    """Whether there is a database to try, told without loading a database library."""
+    """Whether the database is a URL or an existing file. This loads no database library."""
     location = database_location(given)
     return "://" in location or Path(location).expanduser().is_file()
 
@@ -23,4 +24,8 @@ def acting_user(given: str | None) -> str:
     try:
         return " ".join((given or "").split() or os.environ.get("LABQA_USER", "").split()) or getpass.getuser()
     except (KeyError, OSError):
-        raise LabqaError("there is no login name to record. Say who acts with --user or LABQA_USER.") from None
+        raise LabqaError(
+            "there is no login name under which to record this.",
+            ("Give your name with ", Option("user"), " or in LABQA_USER."),
+            kind="missing",
+        ) from None

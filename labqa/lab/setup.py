@@ -19,7 +19,9 @@ Location = str | PathLike[str] | Engine | None
 
 
 @dataclass(frozen=True)
-class Setup:
+class Initialisation:
+    """`format_before` is None for a new lab. `backup` is the copy of an SQLite file made before an upgrade."""
+
     database: str
     format_before: str | None
     format: str
@@ -30,14 +32,15 @@ def open_database(location: Location) -> Database:
     return Database(location if isinstance(location, Engine) else database_location(location))
 
 
-def initialise(location: Location, *, user: str | None, name: str | None, address: str | None) -> Setup:
+def initialise(location: Location, *, user: str | None, name: str | None, address: str | None) -> Initialisation:
+    """Create or upgrade the tables at `location` in the name of `user`, and set the lab's `name` and `address`."""
     details = {key: value for key, value in (("name", name), ("address", address)) if value is not None}
     parse(LabSettings, details)
     with closing(open_database(location)) as database:
         return _bring_up_to_date(database, acting_user(user), details)
 
 
-def _bring_up_to_date(database: Database, user: str, details: dict[str, str]) -> Setup:
+def _bring_up_to_date(database: Database, user: str, details: dict[str, str]) -> Initialisation:
     latest, backup = schema.known_formats()[-1], None
     if database.file and database.file.is_file():
         with database.snapshot() as connection:
@@ -55,4 +58,4 @@ def _bring_up_to_date(database: Database, user: str, details: dict[str, str]) ->
                 with transaction.entry("lab upgraded" if found else "lab created", f"format {latest}"):
                     pass
             change_settings(transaction, details)
-    return Setup(database.name, found, latest, backup)
+    return Initialisation(database.name, found, latest, backup)

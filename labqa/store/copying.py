@@ -1,4 +1,4 @@
-"""Copying a whole lab. Rows go over unchanged, so the copy's ledger has the same head."""
+"""Copying a whole lab. Rows are copied unchanged, so the copy's ledger ends in the same hash."""
 
 import secrets
 import sqlite3
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sqlalchemy import func, select
 
-from labqa.errors import LabqaError
+from labqa.errors import InFile, LabqaError
 from labqa.progress import Progress, unwatched
 from labqa.store import schema
 from labqa.store.database import Database
@@ -18,7 +18,12 @@ def copy_lab(source: Database, target: Database, progress: Progress) -> None:
     tables = (*RECORD_TABLES, LEDGER)
     with target.snapshot() as connection:
         if schema.stored_format(target, connection):
-            raise LabqaError(f"{target.name} already holds a lab. Name a new or empty database; do not init it first.")
+            raise LabqaError(
+                "the database already holds a lab.",
+                "Name a new or empty database, and do not create a lab in it first.",
+                kind="conflict",
+                place=target.place,
+            )
     with target.locked() as writer, source.snapshot() as reader:
         schema.migrate(writer)
         done, total = 0, sum(reader.scalar(select(func.count()).select_from(table)) or 0 for table in tables)
@@ -35,9 +40,14 @@ def copy_lab(source: Database, target: Database, progress: Progress) -> None:
 
 
 def back_up(source: Database, path: Path, progress: Progress = unwatched) -> None:
-    """Write an SQLite file, which appears under its name only once it is whole."""
+    """Write the lab to a new SQLite file, which gets the name `path` only once it is complete."""
     if path.exists():
-        raise LabqaError(f"{path} exists, and a backup overwrites nothing. Choose a new name.")
+        raise LabqaError(
+            "the file exists, and a backup overwrites nothing.",
+            "Choose a new name.",
+            kind="conflict",
+            place=InFile(str(path)),
+        )
     partial = path.with_name(f"{path.name}.{secrets.token_hex(4)}.partial")
     try:
         partial.write_bytes(b"")
@@ -51,7 +61,12 @@ def back_up(source: Database, path: Path, progress: Progress = unwatched) -> Non
                 copy_lab(source, target, progress)
         partial.replace(path)
     except OSError as error:
-        raise LabqaError(f"{path} cannot be written: {error.strerror}. Choose another place.") from error
+        raise LabqaError(
+            f"the file cannot be written: {error.strerror}.",
+            "Choose another place.",
+            kind="system",
+            place=InFile(str(path)),
+        ) from error
     finally:
         if partial.is_file():
             partial.unlink()

@@ -1,4 +1,4 @@
-"""The form of a ledger entry. Anchors that labs wrote down depend on every byte of it: never change format 1."""
+"""The form of a ledger entry. Never change format 1: the hashes that labs wrote down depend on every byte of it."""
 
 import datetime
 import json
@@ -33,7 +33,7 @@ def _digested(table: Table) -> dict[str, Any]:
 
 
 def canonical_row(table: Table, row: Mapping[str, Any]) -> dict[str, Any]:
-    """A row as the ledger holds it, alike on every engine. Nulls are left out, so a table can gain columns."""
+    """A row as the ledger holds it, the same on every database. Nulls are left out, so a table can gain columns."""
     digested = _digested(table)
     canonical = {}
     for name, value in row.items():

@@ -1,4 +1,4 @@
-"""Where records stand now. Nothing is updated in place, so a status is always derived from later rows."""
+"""Queries for the current state of records. No row is ever updated, so a status is derived from later rows."""
 
 import datetime
 from collections.abc import Iterable, Iterator
@@ -22,6 +22,7 @@ from labqa.store.tables import (
     RegisterRow,
     WithdrawalRow,
 )
+from labqa.text import Command
 
 Status = Literal["draft", "issued", "external", "superseded", "withdrawn"]
 IN_FORCE = ("issued", "external")
@@ -29,7 +30,7 @@ T = TypeVar("T")
 
 
 def in_chunks(values: Iterable[T], size: int = 500) -> Iterator[list[T]]:
-    """Lists short enough for SQL's IN."""
+    """The values in lists of at most `size`, which are short enough for SQL's IN."""
     remaining = iter(values)
     while chunk := list(islice(remaining, size)):
         yield chunk
@@ -72,7 +73,12 @@ def events_until(session: Session, item_id: int, day: datetime.date) -> list[Eve
 def file_content(session: Session, file_id: int) -> bytes:
     file = session.execute(select(FileRow.content, FileRow.sha256).where(FileRow.id == file_id)).first()
     if file is None or ledger.digest(file.content) != file.sha256:
-        raise LabqaError(f"row {file_id} of labqa_files is not the file that was stored. Run `labqa audit verify`.")
+        raise LabqaError(
+            "the stored file is missing or has been altered.",
+            ("Check the records with `", Command("audit verify"), "`."),
+            kind="unreadable",
+            place=f"labqa_files, row {file_id}",
+        )
     return bytes(file.content)
 
 
@@ -127,13 +133,13 @@ class CalibrationState(NamedTuple):
         return self.row.original_id or self.row.id
 
     @property
-    def counts_since(self) -> int:
-        """The ledger entry that issued it, or stored it as an external one."""
+    def in_force_since(self) -> int:
+        """The ledger entry that issued the calibration, or that stored it if it is external."""
         return (self.certificate or self.row).entry
 
     @property
     def is_live(self) -> bool:
-        """Neither superseded nor withdrawn."""
+        """Whether it is neither superseded nor withdrawn."""
         return self.status in (*IN_FORCE, "draft")
 
 
@@ -148,7 +154,7 @@ def calibrations(
     limit: int | None = None,
     content: bool = False,
 ) -> list[CalibrationState]:
-    """With `content`, the job and the result are fetched at once, and not when first used."""
+    """The calibrations that meet the conditions. `content` fetches each job and result now, not on first use."""
     query = _STATES.where(*conditions).order_by(*order).limit(limit)
     if content:
         query = query.options(Load(CalibrationRow).undefer_group("content"))
@@ -178,13 +184,13 @@ def calibrations_on(session: Session, certificate_id: int) -> list[CalibrationSt
 
 
 def revisions(session: Session, row: CalibrationRow) -> list[CalibrationState]:
-    """The whole line that a calibration is part of, from the original to its last revision."""
+    """All versions of a calibration, from the original to its last revision."""
     original = row.original_id or row.id
     return calibrations(session, (CalibrationRow.id == original) | (CalibrationRow.original_id == original))
 
 
 def issued_original(session: Session, state: CalibrationState) -> CalibrationState | None:
-    """The calibration that this one revises, at any remove, and whose certificate is still in force."""
+    """The version of this calibration that is on a certificate in force, if this one is a revision."""
     earlier = revisions(session, state.row) if state.row.revises_id else []
     return next((each for each in earlier if each.status == "issued"), None)
 

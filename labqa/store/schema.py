@@ -1,4 +1,4 @@
-"""The database's format: telling which one it has, and bringing it up to date through Alembic."""
+"""Finding out which format a database has, and upgrading it with Alembic."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ from sqlalchemy import Connection, inspect, text
 from labqa.errors import LabqaError
 from labqa.resources import bundled
 from labqa.store.database import Database
+from labqa.text import Command, Option
 
 VERSION_TABLE = "labqa_alembic_version"
 
@@ -16,19 +17,22 @@ def migrations_folder() -> Path:
 
 
 def known_formats() -> list[str]:
-    """Oldest first. Told from the migrations' file names, because loading Alembic would slow every command."""
+    """The formats, oldest first. They are read from the migrations' file names, because Alembic is slow to load."""
     return sorted(path.name.partition("_")[0] for path in (migrations_folder() / "versions").glob("[0-9]*.py"))
 
 
 def stored_format(database: Database, connection: Connection) -> str | None:
-    """None where labqa's tables are not there. A format from a later labqa is refused."""
+    """The database's format, or None if it has no labqa tables. The format of a later labqa is refused."""
     if not inspect(connection).has_table(VERSION_TABLE):
         return None
     found: str | None = connection.scalar(text(f"SELECT version_num FROM {VERSION_TABLE}"))
     if found is not None and found not in known_formats():
         raise LabqaError(
-            f"{database.name} has format {found}, which is newer than this labqa knows ({known_formats()[-1]}). "
-            "It was not touched. Upgrade labqa."
+            f"the database has format {found}, and this labqa knows only formats up to {known_formats()[-1]}. "
+            "It was not changed.",
+            "Upgrade labqa.",
+            kind="unreadable",
+            place=database.place,
         )
     return found
 
@@ -36,18 +40,30 @@ def stored_format(database: Database, connection: Connection) -> str | None:
 def require_current(database: Database) -> None:
     if database.file and not database.file.is_file():
         raise LabqaError(
-            f"there is no database at {database.name}. Create one with `labqa init`, or name yours with --db."
+            f"there is no database at {database.name}.",
+            ("Create one with `", Command("init"), "`, or name yours with ", Option("db"), "."),
+            kind="not-found",
         )
     with database.snapshot() as connection:
         found = stored_format(database, connection)
     if found is None:
-        raise LabqaError(f"{database.name} holds no lab yet. Create its tables with `labqa init`.")
+        raise LabqaError(
+            "the database holds no lab yet.",
+            ("Create its tables with `", Command("init"), "`."),
+            kind="not-found",
+            place=database.place,
+        )
     if found != known_formats()[-1]:
-        raise LabqaError(f"{database.name} has the older format {found}. Upgrade it with `labqa init`.")
+        raise LabqaError(
+            f"the database has the older format {found}.",
+            ("Upgrade it with `", Command("init"), "`."),
+            kind="unreadable",
+            place=database.place,
+        )
 
 
 def migrate(connection: Connection) -> None:
-    """Within the caller's transaction, so that a failed upgrade leaves the old format whole."""
+    """Upgrade to the latest format within the caller's transaction, so that a failure leaves the old format intact."""
     from alembic import command
     from alembic.config import Config
 

@@ -1,4 +1,4 @@
-"""The tables. Rows are only ever added; a change is a new version. `docs/records.md` describes them for a lab's SQL."""
+"""The tables, which `docs/records.md` describes for those who query them. A change adds rows, and updates none."""
 
 import datetime
 import unicodedata
@@ -8,9 +8,9 @@ from sqlalchemy import CheckConstraint, Double, ForeignKey, Index, LargeBinary, 
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 Key = Annotated[str, mapped_column(String(300))]
-"""Text that is looked up by, and so must fit an index."""
-Bulky = Annotated[str, mapped_column(Text, info={"digest": True})]
-"""Long text, which the ledger holds by its SHA-256."""
+"""Text by which rows are looked up. It is limited in length, so that it fits an index."""
+LongText = Annotated[str, mapped_column(Text, info={"digest": True})]
+"""Long text, of which the ledger holds only the SHA-256."""
 
 
 def _one_of(column: str, *values: str) -> CheckConstraint:
@@ -21,7 +21,7 @@ def _verdict() -> CheckConstraint:
     return _one_of("verdict", "pass", "conditional pass", "conditional fail", "fail")
 
 
-def _refers(table: str, **options: Any) -> Any:
+def _foreign_key(table: str, **options: Any) -> Any:
     return mapped_column(ForeignKey(f"labqa_{table}.id"), **options)
 
 
@@ -37,12 +37,12 @@ class Base(DeclarativeBase):
     )
     type_annotation_map: ClassVar = {str: Text, float: Double, bytes: LargeBinary}
 
-    # Assigned under the write lock, so that they rise with the ledger on every engine.
+    # labqa assigns keys itself, under the write lock, so that their order is that of the ledger on every database.
     id: Mapped[int] = mapped_column(primary_key=True, autoincrement=False, sort_order=-2)
 
 
 class LedgerRow(Base):
-    """The columns before `payload` repeat its head, to be searched by."""
+    """One change. The columns before `payload` repeat parts of it, so that entries can be searched."""
 
     __tablename__ = "labqa_ledger"
 
@@ -62,7 +62,7 @@ class LedgerRow(Base):
 class Recorded(Base):
     """`entry` is the ledger entry that wrote the row, and says who, when and why.
 
-    It is no foreign key, because an entry is sealed after its rows.
+    It is not a foreign key, because the entry holds its rows and so is written after them.
     """
 
     __abstract__ = True
@@ -78,17 +78,17 @@ class FileRow(Recorded):
 
 
 class SettingRow(Recorded):
-    """The last row of a name holds. `value` is JSON."""
+    """The latest row with a `name` gives that setting. `value` is JSON."""
 
     __tablename__ = "labqa_settings"
 
     name: Mapped[Key]
     value: Mapped[str]
-    file_id: Mapped[int | None] = _refers("files")
+    file_id: Mapped[int | None] = _foreign_key("files")
 
 
 class PersonRow(Recorded):
-    """The last row of a `name_key` holds."""
+    """The latest row with a `name_key` gives that person's role and state."""
 
     __tablename__ = "labqa_people"
     __table_args__ = (_one_of("role", "technician", "approver"),)
@@ -107,7 +107,7 @@ class CustomerVersionRow(Recorded):
     __tablename__ = "labqa_customer_versions"
     __table_args__ = (Index(None, "customer_id", "version", unique=True),)
 
-    customer_id: Mapped[int] = _refers("customers")
+    customer_id: Mapped[int] = _foreign_key("customers")
     version: Mapped[int]
     name: Mapped[str]
     name_key: Mapped[Key] = mapped_column(index=True)
@@ -133,7 +133,7 @@ class ItemVersionRow(Recorded):
         CheckConstraint("interval_months > 0", name="interval_months"),
     )
 
-    item_id: Mapped[int] = _refers("items")
+    item_id: Mapped[int] = _foreign_key("items")
     version: Mapped[int]
     label: Mapped[str]
     label_key: Mapped[Key] = mapped_column(index=True)
@@ -142,7 +142,7 @@ class ItemVersionRow(Recorded):
     manufacturer: Mapped[str | None]
     model: Mapped[str | None]
     serial: Mapped[str | None]
-    owner_id: Mapped[int | None] = _refers("customers")
+    owner_id: Mapped[int | None] = _foreign_key("customers")
     customer_tag: Mapped[str | None]
     host_key: Mapped[Key | None] = mapped_column(index=True)
     location: Mapped[str | None]
@@ -156,12 +156,12 @@ class ItemVersionRow(Recorded):
 
 
 class DesignRow(Recorded):
-    """One piece of design data, as typed and as a number. A row a piece lets a new method do without a migration."""
+    """One design value, as typed and as a number. Each has a row, so a new design field needs no migration."""
 
     __tablename__ = "labqa_item_design"
     __table_args__ = (Index(None, "item_version_id", "name", unique=True),)
 
-    item_version_id: Mapped[int] = _refers("item_versions")
+    item_version_id: Mapped[int] = _foreign_key("item_versions")
     name: Mapped[Key]
     value: Mapped[str]
     number: Mapped[float | None]
@@ -173,7 +173,7 @@ class EventRow(Recorded):
 
     __tablename__ = "labqa_item_events"
 
-    item_id: Mapped[int] = _refers("items", index=True)
+    item_id: Mapped[int] = _foreign_key("items", index=True)
     event: Mapped[str]
     date: Mapped[datetime.date]
     reason: Mapped[str]
@@ -182,7 +182,7 @@ class EventRow(Recorded):
 class CalibrationRow(Recorded):
     """`job`, `context`, `evaluation` and `libraries` are JSON. `issuer` and `issuer_number` mark an external one.
 
-    A revision names the calibration that it `revises`, and the `original` with which their line began.
+    In a revision, `revises_id` is the version before it, and `original_id` is the first version.
     """
 
     __tablename__ = "labqa_calibrations"
@@ -193,9 +193,9 @@ class CalibrationRow(Recorded):
         CheckConstraint("revises_id < id", name="revises_id"),
     )
 
-    item_id: Mapped[int] = _refers("items")
-    item_version_id: Mapped[int] = _refers("item_versions")
-    customer_id: Mapped[int | None] = _refers("customers")
+    item_id: Mapped[int] = _foreign_key("items")
+    item_version_id: Mapped[int] = _foreign_key("item_versions")
+    customer_id: Mapped[int | None] = _foreign_key("customers")
     method: Mapped[Key]
     method_version: Mapped[str]
     date: Mapped[datetime.date] = mapped_column(index=True)
@@ -206,32 +206,32 @@ class CalibrationRow(Recorded):
     measured_by_key: Mapped[Key]
     issuer: Mapped[str | None]
     issuer_number: Mapped[Key | None] = mapped_column(index=True)
-    revises_id: Mapped[int | None] = _refers("calibrations", index=True, unique=True)
-    original_id: Mapped[int | None] = _refers("calibrations", index=True)
+    revises_id: Mapped[int | None] = _foreign_key("calibrations", index=True, unique=True)
+    original_id: Mapped[int | None] = _foreign_key("calibrations", index=True)
     fingerprint: Mapped[Key] = mapped_column(index=True)
-    job: Mapped[Bulky] = mapped_column(deferred=True, deferred_group="content")
-    context: Mapped[Bulky] = mapped_column(deferred=True, deferred_group="content")
-    evaluation: Mapped[Bulky] = mapped_column(deferred=True, deferred_group="content")
-    libraries: Mapped[Bulky] = mapped_column(deferred=True, deferred_group="content")
+    job: Mapped[LongText] = mapped_column(deferred=True, deferred_group="content")
+    context: Mapped[LongText] = mapped_column(deferred=True, deferred_group="content")
+    evaluation: Mapped[LongText] = mapped_column(deferred=True, deferred_group="content")
+    libraries: Mapped[LongText] = mapped_column(deferred=True, deferred_group="content")
 
 
 class CalibrationFileRow(Recorded):
     __tablename__ = "labqa_calibration_files"
     __table_args__ = (_one_of("role", "job", "readings", "attachment"),)
 
-    calibration_id: Mapped[int] = _refers("calibrations", index=True)
+    calibration_id: Mapped[int] = _foreign_key("calibrations", index=True)
     role: Mapped[str]
     name: Mapped[str]
-    file_id: Mapped[int] = _refers("files")
+    file_id: Mapped[int] = _foreign_key("files")
 
 
 class ResultRow(Recorded):
-    """The figures of `CalibrationRow.evaluation` again, for SQL. `point` is null for the item as a whole."""
+    """A result, copied from `CalibrationRow.evaluation` for use in SQL. `point` is null for the item as a whole."""
 
     __tablename__ = "labqa_results"
     __table_args__ = (_one_of("kind", "value", "error", "correction"), _verdict())
 
-    calibration_id: Mapped[int] = _refers("calibrations", index=True)
+    calibration_id: Mapped[int] = _foreign_key("calibrations", index=True)
     point: Mapped[int | None]
     at_value: Mapped[float | None]
     at_unit: Mapped[str | None]
@@ -258,28 +258,28 @@ class CertificateRow(Recorded):
     number: Mapped[Key] = mapped_column(index=True, unique=True)
     series: Mapped[Key]
     serial: Mapped[int]
-    item_id: Mapped[int] = _refers("items", index=True)
-    customer_version_id: Mapped[int | None] = _refers("customer_versions")
+    item_id: Mapped[int] = _foreign_key("items", index=True)
+    customer_version_id: Mapped[int | None] = _foreign_key("customer_versions")
     issued: Mapped[datetime.date]
     authorised_by: Mapped[str]
     language: Mapped[str]
     signed: Mapped[bool]
     due_shown: Mapped[datetime.date | None]
-    replaces_id: Mapped[int | None] = _refers("certificates", index=True, unique=True)
+    replaces_id: Mapped[int | None] = _foreign_key("certificates", index=True, unique=True)
     reason: Mapped[str | None]
-    pdf_file_id: Mapped[int] = _refers("files", index=True)
-    dcc_file_id: Mapped[int] = _refers("files", index=True)
+    pdf_file_id: Mapped[int] = _foreign_key("files", index=True)
+    dcc_file_id: Mapped[int] = _foreign_key("files", index=True)
 
 
 class CertifiedRow(Recorded):
     __tablename__ = "labqa_certificate_calibrations"
 
-    certificate_id: Mapped[int] = _refers("certificates", index=True)
-    calibration_id: Mapped[int] = _refers("calibrations", index=True)
+    certificate_id: Mapped[int] = _foreign_key("certificates", index=True)
+    calibration_id: Mapped[int] = _foreign_key("calibrations", index=True)
 
 
 class UseRow(Recorded):
-    """A calibration's use of a standard, or of other equipment. Links point back, so they cannot form a cycle."""
+    """A calibration's use of a standard or other equipment. It links to an earlier calibration, so no cycle forms."""
 
     __tablename__ = "labqa_standard_uses"
     __table_args__ = (
@@ -287,49 +287,49 @@ class UseRow(Recorded):
         CheckConstraint("standard_calibration_id < calibration_id", name="no_cycle"),
     )
 
-    calibration_id: Mapped[int] = _refers("calibrations", index=True)
+    calibration_id: Mapped[int] = _foreign_key("calibrations", index=True)
     role: Mapped[str]
-    item_id: Mapped[int] = _refers("items", index=True)
-    standard_calibration_id: Mapped[int | None] = _refers("calibrations", index=True)
-    standard_certificate_id: Mapped[int | None] = _refers("certificates")
+    item_id: Mapped[int] = _foreign_key("items", index=True)
+    standard_calibration_id: Mapped[int | None] = _foreign_key("calibrations", index=True)
+    standard_certificate_id: Mapped[int | None] = _foreign_key("certificates")
 
 
 class OverrideRow(Recorded):
-    """A rule that an approver set aside; `item_id` is the standard that it was about."""
+    """A rule that an approver overrode. `item_id` is the standard that did not meet it."""
 
     __tablename__ = "labqa_overrides"
 
-    calibration_id: Mapped[int] = _refers("calibrations", index=True)
+    calibration_id: Mapped[int] = _foreign_key("calibrations", index=True)
     rule: Mapped[str]
-    item_id: Mapped[int | None] = _refers("items")
+    item_id: Mapped[int | None] = _foreign_key("items")
     objection: Mapped[str]
     reason: Mapped[str]
     approver: Mapped[str]
 
 
 class WithdrawalRow(Recorded):
-    """Of a certificate, or of a calibration that has none of ours: a draft or an external one."""
+    """The withdrawal of a certificate, of a draft calibration or of an external calibration."""
 
     __tablename__ = "labqa_withdrawals"
     __table_args__ = (CheckConstraint("(certificate_id IS NULL) <> (calibration_id IS NULL)", name="one_subject"),)
 
-    certificate_id: Mapped[int | None] = _refers("certificates", index=True, unique=True)
-    calibration_id: Mapped[int | None] = _refers("calibrations", index=True, unique=True)
+    certificate_id: Mapped[int | None] = _foreign_key("certificates", index=True, unique=True)
+    calibration_id: Mapped[int | None] = _foreign_key("calibrations", index=True, unique=True)
     date: Mapped[datetime.date]
     reason: Mapped[str]
 
 
 class RegisterRow(Recorded):
-    """Where each item stands now, so that a due list reads only what is due.
+    """The current state of an item, kept so that a due list reads only the items that are due.
 
-    The one table that loses rows: the row of an item goes once a newer one is there. The ledger keeps them all.
+    Only this table loses rows: an item's row is deleted when a newer one is added. The ledger keeps them all.
     """
 
     __tablename__ = "labqa_register"
 
-    item_id: Mapped[int] = _refers("items", index=True)
-    item_version_id: Mapped[int] = _refers("item_versions", index=True)
-    calibration_id: Mapped[int | None] = _refers("calibrations")
+    item_id: Mapped[int] = _foreign_key("items", index=True)
+    item_version_id: Mapped[int] = _foreign_key("item_versions", index=True)
+    calibration_id: Mapped[int | None] = _foreign_key("calibrations")
     due: Mapped[datetime.date | None] = mapped_column(index=True)
     awaits_calibration: Mapped[bool] = mapped_column(index=True)
     retired: Mapped[bool]
@@ -345,7 +345,7 @@ class DefinitionRow(Recorded):
     label: Mapped[str]
     label_key: Mapped[Key]
     version: Mapped[int]
-    content: Mapped[Bulky]
+    content: Mapped[LongText]
 
 
 class ReportRow(Recorded):
@@ -355,20 +355,20 @@ class ReportRow(Recorded):
     __table_args__ = (CheckConstraint("(item_version_id IS NULL) <> (definition_id IS NULL)", name="one_subject"),)
 
     calculation: Mapped[str]
-    item_version_id: Mapped[int | None] = _refers("item_versions")
-    definition_id: Mapped[int | None] = _refers("definitions")
-    inputs: Mapped[Bulky]
-    result: Mapped[Bulky]
-    text: Mapped[Bulky]
-    libraries: Mapped[Bulky]
-    pdf_file_id: Mapped[int] = _refers("files")
+    item_version_id: Mapped[int | None] = _foreign_key("item_versions")
+    definition_id: Mapped[int | None] = _foreign_key("definitions")
+    inputs: Mapped[LongText]
+    result: Mapped[LongText]
+    text: Mapped[LongText]
+    libraries: Mapped[LongText]
+    pdf_file_id: Mapped[int] = _foreign_key("files")
 
 
 LEDGER = LedgerRow.__table__
 RECORD_TABLES = [table for table in Base.metadata.sorted_tables if table is not LEDGER]
-"""In an order in which they can be filled."""
+"""Each table comes after those that it refers to."""
 
 
 def key_of(label: str) -> str:
-    """What IDs and names are compared by: case and spacing make no other item, person or customer."""
+    """The form in which IDs and names are compared. It ignores case and repeated spaces: `Ring  1` is `RING 1`."""
     return " ".join(unicodedata.normalize("NFKC", label).casefold().split())

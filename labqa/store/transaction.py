@@ -1,4 +1,4 @@
-"""Writing. A row can be added only to a ledger entry, so nothing is stored that the ledger does not hold."""
+"""Writing records. A row can be added only as part of a ledger entry, so the ledger covers all that is stored."""
 
 import datetime
 import re
@@ -21,7 +21,10 @@ _ENTRIES_A_BATCH = 2000
 
 
 class Transaction:
-    """Holds the write lock. Rows are sent in batches, and always before `session` reads."""
+    """Writes in the name of `user`, on a connection that holds the write lock.
+
+    Rows are sent to the database in batches. Those that are waiting are sent before each query of `session`.
+    """
 
     def __init__(self, connection: Connection, user: str) -> None:
         self.user = user
@@ -47,11 +50,12 @@ class Transaction:
     def entry(
         self, action: str, subject: str, *, item_id: int | None = None, reason: str | None = None
     ) -> Iterator["Entry"]:
+        """A ledger entry to add rows to. `action` says what was done, and `subject` names the record."""
         entry = Entry(self, self._take_id(LEDGER), item_id)
         yield entry
         now = datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds")
         values = (entry.id, now, self.user, self._role, action, subject, entry.item_id, reason)
-        head = _checked(LEDGER, dict(zip(ledger.HEAD_COLUMNS, values, strict=True)))
+        head = _storable(LEDGER, dict(zip(ledger.HEAD_COLUMNS, values, strict=True)))
         payload = ledger.payload_text(head, entry.rows)
         payload_hash = ledger.digest(payload)
         previous, self.head = self.head, ledger.entry_hash(self.head, payload_hash)
@@ -80,7 +84,7 @@ class Transaction:
             self._outdated_register_rows = []
 
     def _add(self, table: Table, values: dict[str, Any]) -> dict[str, Any]:
-        row = _checked(table, {**dict.fromkeys(_lengths(table)), **values, "id": self._take_id(table)})
+        row = _storable(table, {**dict.fromkeys(_lengths(table)), **values, "id": self._take_id(table)})
         self._waiting[table].append(row)
         if table is RegisterRow.__table__:
             self._outdated_register_rows.append({"item": row["item_id"], "newest": row["id"]})
@@ -98,7 +102,7 @@ class Transaction:
 
 @dataclass
 class Entry:
-    """One change, as it is being written. `item_id` is the item in whose history it belongs."""
+    """A ledger entry while it is being written. `item_id` is the item in whose history it appears."""
 
     transaction: Transaction
     id: int
@@ -113,7 +117,7 @@ class Entry:
         return int(row["id"])
 
     def add_file(self, content: bytes) -> int:
-        """The same bytes are kept once."""
+        """Add a file unless the same bytes are stored already, and return its key."""
         sha256 = ledger.digest(content)
         known = self.transaction.session.scalar(select(FileRow.id).where(FileRow.sha256 == sha256))
         return known or self.add(FileRow, sha256=sha256, content=content)
@@ -124,8 +128,8 @@ def _lengths(table: Table) -> dict[str, int | None]:
     return {column.name: getattr(column.type, "length", None) for column in table.columns}
 
 
-def _checked(table: Table, row: dict[str, Any]) -> dict[str, Any]:
-    """Refuse on every engine what any engine cannot hold, so that a lab can always move."""
+def _storable(table: Table, row: dict[str, Any]) -> dict[str, Any]:
+    """Refuse values that either SQLite or PostgreSQL cannot hold, so that a lab can always move to the other."""
     lengths = _lengths(table)
     for name, value in row.items():
         longest = lengths[name]
@@ -133,7 +137,9 @@ def _checked(table: Table, row: dict[str, Any]) -> dict[str, Any]:
             row[name] = value + 0.0  # SQLite does not keep the sign of a zero
         elif isinstance(value, str):
             if _UNSTORABLE.search(value):
-                raise InputError(f"the text {value[:40]!a} holds a character that cannot be stored. Type it again.")
+                raise InputError(f"the text {value[:40]!a} holds a character that cannot be stored.", "Type it again.")
             if longest and len(value) > longest:
-                raise InputError(f"'{value[:40]}...' is longer than {longest} characters. Shorten it.")
+                raise InputError(
+                    f"'{value[:40]}...' is longer than {longest} characters.", "Shorten it.", kind="too-large"
+                )
     return row

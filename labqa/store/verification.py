@@ -1,7 +1,8 @@
 """Checking the ledger's chain, and every row of every table against it.
 
-Keys rise with the ledger, so one pass down the ledger meets each table's rows in key order. Both are read a page
-at a time, each page in a transaction of its own: memory stays flat, and colleagues can go on writing.
+Keys are given out in the order of the ledger, so one pass through the ledger meets each table's rows in key order.
+Ledger and tables are read a page at a time, each page in its own transaction. That keeps the memory use constant, and
+lets other people write during the check.
 """
 
 import json
@@ -18,6 +19,7 @@ from labqa.store import ledger
 from labqa.store.database import Database
 from labqa.store.schema import VERSION_TABLE
 from labqa.store.tables import LEDGER, RECORD_TABLES, FileRow, RegisterRow
+from labqa.text.caution import Caution
 
 MOST_FAULTS = 1000
 _PAGE, _PAGE_OF_FILES = 500, 20
@@ -26,6 +28,8 @@ _REGISTER = RegisterRow.__table__
 
 @dataclass(frozen=True)
 class Fault:
+    """A difference between the ledger and a table. `row` is None if it concerns the table as a whole."""
+
     table: str
     row: int | None
     problem: str
@@ -33,27 +37,28 @@ class Fault:
 
 @dataclass(frozen=True)
 class Verification:
-    """`head` is the hash of the last entry: written down elsewhere, it is an anchor."""
+    """`head` is the hash of the last entry. Keep it outside the database, to use as the anchor of a later check."""
 
     ok: bool
     head: str | None
     entries: int
     faults: tuple[Fault, ...]
-    warnings: tuple[str, ...]
+    warnings: tuple[Caution, ...]
 
 
 def verify(database: Database, anchor: str | None, progress: Progress) -> Verification:
+    """Check the whole database. `anchor` is the head of an earlier check, which must still be in the ledger."""
     with database.snapshot() as connection:
         faults = list(_faults_of_layout(connection))
         if faults:
             return Verification(False, None, 0, tuple(faults), ())
         faults += _unknown_tables(connection)
-        warnings = tuple(_lifted_triggers(connection))
-        walk = _Walk(database, connection, anchor)
-    faults += islice(walk.faults(progress), MOST_FAULTS)
+        warnings = tuple(_missing_triggers(connection))
+        check = _LedgerCheck(database, connection, anchor)
+    faults += islice(check.faults(progress), MOST_FAULTS)
     if len(faults) >= MOST_FAULTS:
-        warnings += (f"the check stopped after {MOST_FAULTS} faults.",)
-    return Verification(not faults, walk.head, walk.entries, tuple(faults), warnings)
+        warnings += (Caution("too-many-faults", "the check stopped after {count} faults.", count=str(MOST_FAULTS)),)
+    return Verification(not faults, check.head, check.entries, tuple(faults), warnings)
 
 
 def _faults_of_layout(connection: Connection) -> Iterator[Fault]:
@@ -73,7 +78,7 @@ def _unknown_tables(connection: Connection) -> list[Fault]:
     return [Fault(name, None, "the table is not one of labqa's") for name in names if name not in known]
 
 
-def _lifted_triggers(connection: Connection) -> Iterator[str]:
+def _missing_triggers(connection: Connection) -> Iterator[Caution]:
     query = {
         "sqlite": "SELECT name FROM sqlite_master WHERE type = 'trigger'",
         "postgresql": "SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D'",
@@ -81,11 +86,15 @@ def _lifted_triggers(connection: Connection) -> Iterator[str]:
     present = set(connection.scalars(text(query)))
     for guarded in (LEDGER, *RECORD_TABLES):
         if not {f"{guarded.name}_no_update", f"{guarded.name}_no_delete"} <= present:
-            yield f"the triggers that guard {guarded.name} have been lifted."
+            yield Caution(
+                "triggers-missing",
+                "the triggers that protect {table} against changes have been removed or disabled.",
+                table=guarded.name,
+            )
 
 
 def _stored_rows(database: Database, declared: Table, last_id: int) -> Iterator[dict[str, Any]]:
-    """Values as the driver gives them: an edited row may hold anything."""
+    """A table's rows as the driver gives them, without conversion, because an edited row may hold anything."""
     size = _PAGE_OF_FILES if declared is FileRow.__table__ else _PAGE
     names, bounds = declared.columns.keys(), [column("id") <= last_id]
     while True:
@@ -102,7 +111,7 @@ def _stored_rows(database: Database, declared: Table, last_id: int) -> Iterator[
 
 
 def _read_leniently(connection: Connection, declared: Table, query: Select[*tuple[Any, ...]]) -> Sequence[Any]:
-    """Text that is no Unicode and dates beyond Python's, which the drivers refuse."""
+    """Read a page that the driver refused, because it holds invalid Unicode or a date that Python cannot hold."""
     if connection.dialect.name != "sqlite":
         as_text = (cast(column(c.name), Text) if isinstance(c.type, Date) else column(c.name) for c in declared.columns)
         return connection.execute(query.add_columns(*as_text)).all()
@@ -115,7 +124,7 @@ def _read_leniently(connection: Connection, declared: Table, query: Select[*tupl
 
 
 class _TableCheck:
-    """Steps through one table, as the ledger names its rows."""
+    """Compares the rows of one table, in key order, with those that the ledger says were written."""
 
     def __init__(self, declared: Table, rows: Iterator[dict[str, Any]]) -> None:
         self.declared = declared
@@ -123,7 +132,7 @@ class _TableCheck:
         self._row = next(rows, None)
 
     def expect(self, written: Mapping[str, Any]) -> Iterator[Fault]:
-        yield from self.strangers(before=written["id"])
+        yield from self.unrecorded_rows(before=written["id"])
         if self._row is None or self._row["id"] != written["id"]:
             yield from self._absent(written)
             return
@@ -133,7 +142,7 @@ class _TableCheck:
             changed = sorted(name for name in {*found, *written} if found.get(name) != written.get(name))
             yield self._fault(written["id"], f"changed since entry {written['entry']}, in {', '.join(changed)}")
 
-    def strangers(self, before: float = float("inf")) -> Iterator[Fault]:
+    def unrecorded_rows(self, before: float = float("inf")) -> Iterator[Fault]:
         while self._row is not None and self._row["id"] < before:
             yield self._fault(self._row["id"], "added: no ledger entry wrote it")
             self._row = next(self._rows, None)
@@ -146,12 +155,13 @@ class _TableCheck:
 
 
 class _RegisterCheck(_TableCheck):
-    """Of the rows that the ledger names for an item, the last must be there and no other."""
+    """The register must hold the last row that the ledger wrote for each item, and none of the earlier ones."""
 
     def __init__(self, database: Database, rows: Iterator[dict[str, Any]], last_id: int) -> None:
         super().__init__(_REGISTER, rows)
         self._database, self._last_id = database, last_id
-        self._latest = array("q")  # by item: the key of its latest row so far, negative where that is absent
+        # For each item, the key of its latest row so far. It is negative if that row is not in the table.
+        self._latest = array("q")
 
     def expect(self, written: Mapping[str, Any]) -> Iterator[Fault]:
         item = written["item_id"]
@@ -176,7 +186,7 @@ class _RegisterCheck(_TableCheck):
             return connection.scalar(newer) is not None
 
 
-class _Walk:
+class _LedgerCheck:
     def __init__(self, database: Database, connection: Connection, anchor: str | None) -> None:
         self.head: str | None = None
         self.entries = 0
@@ -192,7 +202,7 @@ class _Walk:
         checks[_REGISTER.name] = register
         anchored, previous_id = self._anchor is None, 0
         for entry in self._rows(LEDGER):
-            written, problems = _opened(entry, previous_id, self.head or ledger.BEFORE_THE_FIRST)
+            written, problems = _read_entry(entry, previous_id, self.head or ledger.BEFORE_THE_FIRST)
             yield from problems
             for name, rows in written.items():
                 for row in rows:
@@ -202,7 +212,7 @@ class _Walk:
             if self.entries % _PAGE == 0:
                 progress(previous_id, self._last_ids[LEDGER])
         for check in checks.values():
-            yield from check.strangers()
+            yield from check.unrecorded_rows()
         yield from register.removed()
         if not self.entries:
             yield Fault(LEDGER.name, 1, "removed: the ledger is empty")
@@ -213,7 +223,7 @@ class _Walk:
         return _stored_rows(self._database, declared, self._last_ids[declared])
 
 
-def _opened(entry: Mapping[str, Any], previous_id: int, previous_hash: str) -> tuple[dict[str, Any], list[Fault]]:
+def _read_entry(entry: Mapping[str, Any], previous_id: int, previous_hash: str) -> tuple[dict[str, Any], list[Fault]]:
     """The rows that an entry wrote, and what is wrong with the entry itself."""
     faults = []
     if entry["id"] > previous_id + 1:
@@ -229,19 +239,19 @@ def _opened(entry: Mapping[str, Any], previous_id: int, previous_hash: str) -> t
     try:
         payload = json.loads(entry["payload"])
         changed = [name for name in ledger.HEAD_COLUMNS if payload[name] != entry[name]]
-        written = _well_formed(payload["rows"])
+        written = payload["rows"]
+        readable = all(_well_formed(name, rows) for name, rows in written.items())
     except (ValueError, KeyError, TypeError, AttributeError):
+        readable = False
+    if not readable:
         return {}, [*faults, Fault(LEDGER.name, entry["id"], "changed: its payload cannot be read")]
     if changed:
         faults.append(Fault(LEDGER.name, entry["id"], f"changed in {', '.join(changed)}"))
     return ({} if "id" in changed else written), faults
 
 
-def _well_formed(written: dict[str, Any]) -> dict[str, Any]:
-    for name, rows in written.items():
-        keys = ("id", "entry", "item_id") if name == _REGISTER.name else ("id", "entry")
-        if name not in LEDGER.metadata.tables or name == LEDGER.name:
-            raise KeyError(name)
-        if not all(0 < row[key] < 2**31 and isinstance(row[key], int) for row in rows for key in keys):
-            raise ValueError(name)
-    return written
+def _well_formed(table_name: str, rows: Any) -> bool:
+    if table_name not in LEDGER.metadata.tables or table_name == LEDGER.name:
+        return False
+    keys = ("id", "entry", "item_id") if table_name == _REGISTER.name else ("id", "entry")
+    return all(0 < row[key] < 2**31 and isinstance(row[key], int) for row in rows for key in keys)

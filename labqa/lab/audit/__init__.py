@@ -1,1 +1,1 @@
-"""The questions that an assessor asks. None of them stores anything."""
+"""Answers to the questions that an assessor asks. Nothing here changes a record."""

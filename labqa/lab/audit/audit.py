@@ -11,13 +11,13 @@ from typing import TYPE_CHECKING
 from labqa.errors import InputError
 from labqa.lab.access import UseCases
 from labqa.lab.audit.due import Due, due_items
-from labqa.lab.audit.flagged import flagged_uses
 from labqa.lab.audit.history import History, LogEntry, history_of, log_entries
 from labqa.lab.audit.trace import Trace, trace_of
 from labqa.lab.clock import today
-from labqa.lab.standards.flags import Flag
+from labqa.lab.standards.flags import Flag, all_flags
 from labqa.progress import Progress, unwatched
 from labqa.store.verification import Verification, verify
+from labqa.text import Command
 
 if TYPE_CHECKING:
     from labqa.lab.audit.impact import Impact
@@ -26,18 +26,20 @@ if TYPE_CHECKING:
 
 
 class Audit(UseCases):
+    """Queries over the records. `item` is an item's ID, and `progress` is called as a long query goes on."""
+
     def due(self, *, by: datetime.date | None = None) -> Sequence[Due]:
-        """What is due on or before a day, by default today; then the items that still await their first calibration."""
+        """The items that are due on or before the day `by`, or today, followed by those that were never calibrated."""
         with self._access.read() as session:
             return due_items(session, by or today())
 
     def history(self, item: str, *, as_of: datetime.date | None = None) -> History:
-        """Everything on an item, or only what had been recorded by the end of the day `as_of` (UTC)."""
+        """All ledger entries on an item, or only those that had been recorded by the end of the day `as_of` (UTC)."""
         with self._access.read() as session:
             return history_of(session, item, as_of)
 
     def trace(self, certificate: str) -> Trace:
-        """The standards behind a certificate, or a calibration, back to external certificates."""
+        """The traceability chain of a certificate, back to external certificates. A calibration's ID may be given."""
         with self._access.read() as session:
             return trace_of(session, certificate)
 
@@ -50,10 +52,10 @@ class Audit(UseCases):
         result: str | None = None,
         progress: Progress = unwatched,
     ) -> Impact:
-        """What rests on the uses of a standard from the day `since`, at any depth.
+        """The calibrations that used a standard from the day `since` on, and all that are traceable to those.
 
-        `shift` is its true value minus the value used, such as "4 µm": each calibration is then evaluated again.
-        `result` names the result that is off, where the standard has several.
+        `shift` is the standard's true value minus the value that was used, such as "4 µm". With it, each calibration is
+        evaluated again. `result` names the result that the shift applies to, if the standard has several.
         """
         from labqa.lab.audit.impact import impact_of
 
@@ -63,7 +65,10 @@ class Audit(UseCases):
     def drift(
         self, item: str, *, result: str | None = None, lower: float | None = None, upper: float | None = None
     ) -> Report:
-        """The trend of each result, and when it reaches its limits, or `lower` and `upper` in their place."""
+        """The trend of an item's results, or of the one named `result`, and when it will reach a limit.
+
+        `lower` and `upper` replace the limits that are stored with the results.
+        """
         from labqa.core.registry import find_calculation
         from labqa.lab.calculations.running import calculate
 
@@ -73,7 +78,7 @@ class Audit(UseCases):
     def flags(self) -> Sequence[Flag]:
         """Every override, and every use of a standard that a later record has put in doubt."""
         with self._access.read() as session:
-            return flagged_uses(session)
+            return all_flags(session)
 
     def log(
         self,
@@ -84,26 +89,37 @@ class Audit(UseCases):
         until: datetime.date | None = None,
         limit: int | None = None,
     ) -> Sequence[LogEntry]:
-        """The ledger, oldest first. `record` is any ID, number or name; `limit` keeps the latest."""
+        """The ledger's entries, oldest first.
+
+        `person` is who acted, and `record` is the ID, number or name of what was changed. `since` and `until` are the
+        first and the last day of recording (UTC). With `limit`, only that many of the latest entries are given.
+        """
         with self._access.read() as session:
             return log_entries(session, person, record, since, until, limit)
 
     def verify(self, *, anchor: str | None = None, progress: Progress = unwatched) -> Verification:
-        """Check the ledger's chain and every row against it, and that the earlier head `anchor` is in the chain."""
+        """Check the ledger's chain of hashes, and every row of every table against the ledger.
+
+        `anchor` is the `head` that an earlier check returned. It must still be in the chain.
+        """
         if anchor is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", anchor.strip()):
             raise InputError(
-                f"'{anchor}' is no anchor. Give all 64 characters of a head that `labqa audit verify` printed."
+                f"'{anchor}' is not an anchor.",
+                ("Give all 64 characters of a head that `", Command("audit verify"), "` printed."),
             )
         return verify(self._access.database, anchor and anchor.strip().lower(), progress)
 
     def recompute(self, record: str | None = None, *, progress: Progress = unwatched) -> Sequence[Recomputation]:
-        """Evaluate the stored input of a calibration, of those on a certificate, or of all, again."""
+        """Evaluate stored calibrations again, and compare the results with the stored ones.
+
+        `record` is a calibration's ID or a certificate's number. Without it, all calibrations are evaluated.
+        """
         from labqa.lab.audit.recompute import recompute
 
         return recompute(self._access, record, progress)
 
     def dossier(self, certificate: str, path: str | PathLike[str]) -> Sequence[str]:
-        """Write one ZIP with all that is behind a certificate, and return the names of the files in it."""
+        """Write all the records behind a `certificate` to a ZIP file at `path`, and return the names in that file."""
         from labqa.files.output import write_file
         from labqa.lab.audit.dossier import dossier_files, zipped
 

@@ -1,4 +1,4 @@
-"""One folder for an assessor, with all that is behind a certificate."""
+"""A dossier for an assessor: a certificate with all the records behind it, in one ZIP file."""
 
 import io
 import json
@@ -18,12 +18,13 @@ from labqa.lab.audit.recompute import recomputed
 from labqa.lab.audit.trace import calibrations_meant, trace_of
 from labqa.lab.calibrations.records import calibration_of, files_of
 from labqa.lab.calibrations.stored import stored_evaluation
-from labqa.lab.certificates.content import Stationery
+from labqa.lab.certificates.content import PrintSetup
 from labqa.lab.certificates.records import certificate_numbered
 from labqa.render.pdf import report_pdf
 from labqa.store import ledger, queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CertificateRow, LedgerRow
+from labqa.text import Command
 
 _GUIDE = """\
 Dossier of certificate {number} ({status}), for item {item}
@@ -47,17 +48,21 @@ In ledger.json, payload_hash is the SHA-256 of payload, and hash that of previou
 def dossier_files(session: Session, record: str) -> dict[str, bytes]:
     certificate, states = calibrations_meant(session, record)
     if certificate is None:
-        raise InputError(f"{record} is not on a certificate of this lab. See `labqa certificate list`.")
-    trace, stationery = trace_of(session, certificate.number), Stationery(session)
+        raise InputError(
+            f"{record} is not on a certificate of this lab.",
+            ("See `", Command("certificate list"), "`."),
+            kind="not-found",
+        )
+    trace, setup = trace_of(session, certificate.number), PrintSetup(session)
     files = {"README.txt": _GUIDE.format(number=certificate.number, status=trace.status, item=trace.item).encode()}
     files |= _issued(session, certificate)
     for state in states:
-        files |= _within(f"calibrations/{CALIBRATION.label(state.row.id)}", _calibration(session, stationery, state))
+        files |= _within(f"calibrations/{CALIBRATION.label(state.row.id)}", _calibration(session, setup, state))
     item_ids = {certificate.item_id}
     for link in (link for link in trace.chain if link.calibration):
         state = queries.calibration(session, CALIBRATION.key(str(link.calibration)))
         ours = None if link.issuer else certificate_numbered(session, str(link.certificate))
-        content = _calibration(session, stationery, state) | (_issued(session, ours) if ours else {})
+        content = _calibration(session, setup, state) | (_issued(session, ours) if ours else {})
         files |= _within(f"standards/{file_stem(link.item)}-{link.calibration}", content)
         item_ids.add(state.row.item_id)
     files |= {"trace.json": for_programs(trace).encode(), "ledger.json": _ledger_extract(session, item_ids)}
@@ -84,7 +89,7 @@ def _issued(session: Session, certificate: CertificateRow) -> dict[str, bytes]:
     }
 
 
-def _calibration(session: Session, stationery: Stationery, state: CalibrationState) -> dict[str, bytes]:
+def _calibration(session: Session, setup: PrintSetup, state: CalibrationState) -> dict[str, bytes]:
     handed_in = {row.name: queries.file_content(session, row.file_id) for row in files_of(session, state.row.id)}
     files = _within("files", under_safe_names(handed_in)) | {
         "input.json": for_programs(json.loads(state.row.context)).encode(),
@@ -93,9 +98,7 @@ def _calibration(session: Session, stationery: Stationery, state: CalibrationSta
     }
     if blocks := list(budget_blocks(stored_evaluation(state.row))):
         document = Document(Phrase("Uncertainty budget"), blocks, f"{CALIBRATION.label(state.row.id)}, {state.item}")
-        files["budget.pdf"] = report_pdf(
-            document, stationery.style(stationery.settings.language, ()), stationery.lab.name
-        )
+        files["budget.pdf"] = report_pdf(document, setup.style(setup.settings.language, ()), setup.lab.name)
     return files
 
 

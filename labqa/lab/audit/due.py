@@ -15,7 +15,7 @@ from labqa.store.tables import ItemVersionRow, RegisterRow
 
 @dataclass(frozen=True)
 class Due:
-    """`status` is overdue, due, or never calibrated; the last has an interval, but no `due` date yet."""
+    """`status` is "overdue", "due" or "never calibrated". An item that was never calibrated has no `due` date."""
 
     item: str
     due: datetime.date | None
@@ -70,7 +70,7 @@ def _escaped(text: str) -> str:
 
 
 def _folded(line: str) -> Iterator[bytes]:
-    """At most 75 bytes a line, never cut within a character."""
+    """Fold a line into parts of at most 75 bytes, as RFC 5545 demands, without cutting a character in two."""
     part = b""
     for character in map(str.encode, line):
         if len(part) + len(character) > 75:

@@ -1,4 +1,4 @@
-"""The ledger in words: all of it, or one item's part."""
+"""The ledger's entries in a form that people can read, for the whole lab or for one item."""
 
 import datetime
 import json
@@ -16,7 +16,7 @@ from labqa.store.tables import ItemVersionRow, LedgerRow, key_of
 
 @dataclass(frozen=True)
 class LogEntry:
-    """`date` is when a calibration or an event took effect, where that can differ from `recorded_at`."""
+    """`date` is the day on which a calibration or an event took effect, which can be before `recorded_at`."""
 
     entry: int
     recorded_at: datetime.datetime
@@ -32,7 +32,7 @@ class LogEntry:
 
 @dataclass(frozen=True)
 class History:
-    """`data` is the item's last version among the entries, and None where it had not been entered yet."""
+    """`data` has the item's fields as of the last of the entries. It is None if the item had not been added yet."""
 
     item: str
     as_of: datetime.date | None

@@ -1,4 +1,4 @@
-"""What rests on a standard, and what it would say had the standard's true value been known."""
+"""The calibrations that depend on a standard, and their results if the standard's true value had been used."""
 
 import datetime
 from collections.abc import Iterable, Sequence
@@ -17,14 +17,16 @@ from labqa.progress import Progress
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, UseRow
+from labqa.text import Option
 
 
 @dataclass(frozen=True, kw_only=True)
 class Affected:
-    """One calibration. `depth` 1 used the standard itself. The `*_after` fields need a shift.
+    """A calibration that depends on the standard. `depth` 1 means that it used the standard itself.
 
-    `changed`: a class, or the verdict of the item, of a result or of a point is another. It is None, and `note` says
-    why, where the effect has to be judged by hand.
+    The fields from `verdict_after` on are filled in only if a shift was given. `changed` says whether the shift changes
+    a class, or the verdict on the item, a result or a point. If that has to be judged by hand, `changed` is None and
+    `note` says why.
     """
 
     certificate: str | None
@@ -45,9 +47,10 @@ class Affected:
 
 @dataclass(frozen=True)
 class Impact:
-    """`affected` are on certificates in force, by customer; `others` are drafts, or superseded or withdrawn.
+    """`affected` are the calibrations in force, sorted by customer. `others` are drafts, superseded or withdrawn.
 
-    `customers_to_call` have an affected certificate; with a shift, one whose verdict changes or cannot be calculated.
+    `customers_to_call` are those with an affected certificate. If a shift was given, they are only those for whom a
+    verdict changes or cannot be calculated.
     """
 
     item: str
@@ -63,7 +66,11 @@ def impact_of(
 ) -> Impact:
     item = find_item(session, label)
     if shift is None and result:
-        raise InputError("--result names the result that --shift applies to. Give a shift, or leave it out.")
+        raise InputError(
+            (Option("result"), " names the result that ", Option("shift"), " applies to, but no shift is given."),
+            ("Give a shift, or leave out ", Option("result"), "."),
+            kind="missing",
+        )
     uses = select(UseRow.calibration_id, UseRow.standard_calibration_id).where(UseRow.item_id == item.item_id)
     in_period = uses.join(CalibrationRow, CalibrationRow.id == UseRow.calibration_id).where(
         CalibrationRow.date >= (since or datetime.date.min)
@@ -87,9 +94,9 @@ def impact_of(
 
 
 def _dependants(session: Session, level: list[int]) -> tuple[dict[int, int], set[int]]:
-    """The depth of each calibration; and those that are not among them, but have been revised by one that is.
+    """All calibrations that depend on those in `level`, each with its depth, and the earlier versions of those.
 
-    Their users count too: a revision may have put right which standard was used.
+    Whoever used an earlier version is a dependant too, because the revision may have corrected which standard was used.
     """
     depths: dict[int, int] = {}
     replaced: set[int] = set()

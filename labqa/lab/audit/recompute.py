@@ -1,4 +1,4 @@
-"""Evaluating stored input again, with today's program."""
+"""Evaluating stored calibrations again with the installed program, to show that their results can be reproduced."""
 
 import json
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ _PAGE = 200
 
 @dataclass(frozen=True)
 class Recomputation:
-    """Where it is not `identical`, `detail` says what differs, and names the versions of then and now."""
+    """Unless `status` is "identical", `detail` says what differs, and names the software versions of then and now."""
 
     calibration: str
     item: str
@@ -41,7 +41,7 @@ def recompute(access: Access, record: str | None, progress: Progress) -> list[Re
             return [recomputed(state) for state in calibrations_meant(session, record)[1]]
         last = session.scalar(select(func.max(CalibrationRow.id))) or 0
     found = []
-    for first in range(1, last + 1, _PAGE):  # a short transaction a page, so that colleagues can go on writing
+    for first in range(1, last + 1, _PAGE):  # each page in a short transaction, so that others can write meanwhile
         with access.read() as session:
             page = queries.calibrations(session, CalibrationRow.id.between(first, first + _PAGE - 1), content=True)
         for state in page:
@@ -63,7 +63,7 @@ def _outcome(row: CalibrationRow) -> tuple[Outcome, str | None]:
         stored = stored_evaluation(row)
         again = evaluated(method, stored_job(row, method), stored_snapshot(row))
     except (LabqaError, ValueError, KeyError) as error:
-        return "different", f"it cannot be evaluated again: {str(error).rstrip('.')}; {_versions(row, method.version)}"
+        return "different", f"it cannot be evaluated again: {_in_words(error)}; {_versions(row, method.version)}"
     if _figures(again) == _figures(stored):
         return "identical", None
     if (again.as_stated(), method.grades(again)) == (stored.as_stated(), method.grades(stored)):
@@ -71,8 +71,12 @@ def _outcome(row: CalibrationRow) -> tuple[Outcome, str | None]:
     return "different", f"{next(_differences(stored, again))}; {_versions(row, method.version)}"
 
 
+def _in_words(error: Exception) -> str:
+    return (error.worded() if isinstance(error, LabqaError) else str(error)).rstrip(".")
+
+
 def _figures(evaluation: Evaluation) -> dict[str, Any]:
-    """Warnings are left out: some are the lab's own, and their wording may improve."""
+    """Warnings are not compared, because some come from the lab and not the method, and their wording may change."""
     return evaluation.model_dump(exclude={"warnings"})
 
 

@@ -1,4 +1,7 @@
-"""Evaluating calibrations again from the top of a chain down, each with what the ones above now give."""
+"""Evaluating calibrations again after a standard's value has been shifted.
+
+They are taken in the order of the traceability chain, so that each is given the new results of its own standards.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -16,8 +19,8 @@ from labqa.store.tables import CalibrationRow
 
 
 @dataclass(frozen=True, kw_only=True)
-class Effect:
-    """It never says "unchanged" where it cannot know."""
+class ShiftEffect:
+    """What the shift does to one calibration. `changed` is None, and never False, if that cannot be known."""
 
     verdict_after: str | None = None
     results_after: dict[str, Result] | None = None
@@ -27,9 +30,10 @@ class Effect:
 
 
 class Replay:
-    """`direct` has, for each user of the standard itself, the calibration of it that was used.
+    """`direct` maps each calibration that used the standard itself to the standard's calibration that it used.
 
-    `replaced` are calibrations whose revisions rest on the standard, while they themselves do not say so.
+    `replaced` are calibrations that do not name the standard, but whose revisions depend on it. The effect on those
+    who used them cannot be calculated. `shift` and `result` are those of `Audit.impact`.
     """
 
     def __init__(self, direct: Mapping[int, int | None], replaced: Set[int], shift: str, result: str | None) -> None:
@@ -37,13 +41,13 @@ class Replay:
         self._amount = Shift.parse(shift)
         self._now_certified: dict[str | None, Evaluation] = {}
         self._unknown: set[str | None] = {CALIBRATION.label(key) for key in replaced}
-        self._misfits: list[InputError] = []
+        self._shift_errors: list[InputError] = []
         self._shifted_units: set[str | None] = set()
 
-    def effect_on(self, row: CalibrationRow) -> Effect:
+    def effect_on(self, row: CalibrationRow) -> ShiftEffect:
         label, snapshot = CALIBRATION.label(row.id), stored_snapshot(row)
         try:
-            moved = dict(self._moved(snapshot.standards, row.id))
+            moved = dict(self._changed_standards(snapshot.standards, row.id))
             method = find_method(row.method)
             job = stored_job(row, method)
 
@@ -56,7 +60,7 @@ class Replay:
             alone = {name: after if len(moved) == 1 else evaluate({name: each}) for name, each in moved.items()}
         except LabqaError as error:
             self._unknown.add(label)
-            return Effect(note=f"judge by hand: {error}")
+            return ShiftEffect(note=f"judge by hand: {error.worded()}")
         self._now_certified[label] = as_certified(after)
         doubts = [
             *(
@@ -79,7 +83,7 @@ class Replay:
         notes = [f"judge by hand: {doubts[0]}."] if doubts and not changed else []
         if method.version != row.method_version:
             notes.append(f"evaluated by version {method.version} of {method.name}, not {row.method_version}.")
-        return Effect(
+        return ShiftEffect(
             verdict_after=after.verdict,
             results_after=after.results,
             points_after=after.points,
@@ -88,15 +92,17 @@ class Replay:
         )
 
     def require_a_fitting_shift(self) -> None:
-        """Known only once every certificate of the standard has been met."""
-        if self._misfits and not self._shifted_units:
-            raise self._misfits[0]
+        """Refuse a shift that fits none of the standard's certificates, or is ambiguous. Call this after the last effect."""
+        if self._shift_errors and not self._shifted_units:
+            raise self._shift_errors[0]
         if self._amount.unit is None and len(self._shifted_units) > 1:
             units = " and ".join(sorted(map(str, self._shifted_units)))
-            raise InputError(f"the standard's certificates are in {units}. Give the shift with its unit.")
+            raise InputError(
+                f"the standard's certificates are in {units}.", "Give the shift with its unit.", kind="ambiguous"
+            )
 
-    def _moved(self, standards: Mapping[str, Standard], user: int) -> Iterator[tuple[str, Standard]]:
-        """Those of a calibration's standards whose figures are now others."""
+    def _changed_standards(self, standards: Mapping[str, Standard], user: int) -> Iterator[tuple[str, Standard]]:
+        """Those of a calibration's standards whose results are changed by the shift, with their new results."""
         for name, standard in standards.items():
             if (used := self._direct.get(user)) and standard.calibration == CALIBRATION.label(used):
                 now = self._shifted(standard)
@@ -110,7 +116,7 @@ class Replay:
         try:
             shifted = standard.shifted(self._shift, self._result)
         except InputError as error:
-            self._misfits.append(error)
+            self._shift_errors.append(error)
             raise
         before, after = standard.evaluation, shifted.evaluation
         pairs = zip(before.every_result(), after.every_result(), strict=True)

@@ -15,13 +15,14 @@ from labqa.lab.standards.flags import flags_of, uncalibrated_equipment, uses_of
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow
+from labqa.text import Command
 
 
 @dataclass(frozen=True)
 class TraceLink:
-    """A standard's calibration, at the least `depth` at which it is met: 1 is used directly.
+    """A standard's calibration in the chain. `depth` is its shortest distance: 1 means that it was used directly.
 
-    `issuer` is None for our own. `used_by` are the calibrations in the tree that rest on it.
+    `issuer` is None for this lab. `used_by` are the calibrations in the chain that used it.
     """
 
     item: str
@@ -35,6 +36,8 @@ class TraceLink:
 
 @dataclass(frozen=True)
 class Gap:
+    """Something that breaks the traceability at one calibration, or puts it in doubt."""
+
     calibration: str
     item: str
     problem: str
@@ -42,7 +45,7 @@ class Gap:
 
 @dataclass(frozen=True)
 class Trace:
-    """`complete`: every branch ends in an external certificate, and nothing on the way is in doubt."""
+    """A trace is `complete` if every branch ends in an external certificate, and nothing on the way is in doubt."""
 
     certificate: str | None
     status: str
@@ -54,17 +57,26 @@ class Trace:
 
 
 def calibrations_meant(session: Session, record: str) -> tuple[CertificateRow | None, list[CalibrationState]]:
-    """By our certificate's number, an external one's, or a calibration's ID."""
+    """The calibrations that `record` names, with this lab's certificate for them if there is one.
+
+    `record` is the number of a certificate of this lab or of another lab, or a calibration's ID.
+    """
     if certificate := certificate_numbered(session, record):
         return certificate, queries.calibrations_on(session, certificate.id)
     external = queries.calibrations(session, CalibrationRow.issuer_number == record.strip())
     in_force = [state for state in external if state.is_live] or external[-1:]
     if len({state.item for state in in_force}) > 1:
         choices = ", ".join(f"{CALIBRATION.label(state.row.id)} ({state.item})" for state in in_force)
-        raise InputError(f"several items have the certificate {record}. Name one calibration: {choices}.")
+        raise InputError(
+            f"several items have the certificate {record}.", f"Name one calibration: {choices}.", kind="ambiguous"
+        )
     if states := in_force or queries.calibrations(session, CalibrationRow.id == CALIBRATION.key(record)):
         return states[0].certificate, states
-    raise InputError(f"there is no certificate or calibration '{record}'. See `labqa certificate list`.")
+    raise InputError(
+        f"there is no certificate or calibration '{record}'.",
+        ("See `", Command("certificate list"), "`."),
+        kind="not-found",
+    )
 
 
 def trace_of(session: Session, record: str) -> Trace:

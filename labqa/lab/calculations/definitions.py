@@ -14,6 +14,7 @@ from labqa.errors import InputError, suggestion
 from labqa.lab.access import UseCases
 from labqa.store.tables import DefinitionRow, key_of
 from labqa.store.transaction import Transaction
+from labqa.text import Option
 
 if TYPE_CHECKING:
     from labqa.core.calculation import DefinitionKind
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Definition:
+    """One version of a stored budget or chain. `content` holds the keys of its file."""
+
     kind: str
     id: str
     version: int
@@ -35,10 +38,16 @@ def _versions(session: Session, kind: str, label: str) -> list[DefinitionRow]:
 def find_definition(session: Session, kind: str, label: str, version: int | None) -> DefinitionRow:
     versions = _versions(session, kind, label)
     if not versions:
-        nearest = suggestion(label, session.scalars(select(DefinitionRow.label).where(DefinitionRow.kind == kind)))
-        raise InputError(f"there is no file and no stored {kind} '{label}'.{nearest} Check the name, or use --store.")
+        labels = session.scalars(select(DefinitionRow.label).where(DefinitionRow.kind == kind))
+        raise InputError(
+            f"there is no file and no stored {kind} '{label}'.",
+            suggestion(label, labels) or (f"Check the name, or first store the {kind} with ", Option("store"), "."),
+            kind="not-found",
+        )
     if version is not None and not 1 <= version <= len(versions):
-        raise InputError(f"the {kind} {label} has no version {version}. Its last is {len(versions)}.")
+        raise InputError(
+            f"the {kind} {label} has no version {version}.", f"Its last is {len(versions)}.", kind="not-found"
+        )
     return versions[(version or len(versions)) - 1]
 
 
@@ -66,17 +75,20 @@ def store_definition(transaction: Transaction, kind: str, label: str, content: M
 
 
 class Definitions(UseCases):
+    """Stored budgets and chains. `kind` is "budget" or "chain", and `label` is the ID."""
+
     def store(self, kind: DefinitionKind, label: str, content: Mapping[str, Any]) -> int:
-        """Keep a budget or a chain under the ID `label`, and return its version."""
+        """Store the keys of a budget or chain file, and return the version. Unchanged `content` keeps its version."""
         with self._access.write() as transaction:
             return store_definition(transaction, kind, label, content)
 
     def get(self, kind: DefinitionKind, label: str, version: int | None = None) -> Definition:
+        """The given `version`, or else the last one."""
         with self._access.read() as session:
             return _as_definition(find_definition(session, kind, label, version))
 
     def list(self) -> list[Definition]:
-        """The last version of each."""
+        """The last version of each budget and chain."""
         with self._access.read() as session:
             rows = session.scalars(select(DefinitionRow).order_by(DefinitionRow.id))
             return [_as_definition(row) for row in {(row.kind, row.label_key): row for row in rows}.values()]

@@ -51,7 +51,7 @@ class Records:
             row = find_item(session, item_id)
             state, objections, _ = standing_on(session, row.item_id, row.label, day)
             if objections:
-                raise LabqaError(f"{objections[0].text}.", f"{objections[0].cure}.")
+                raise LabqaError.of(objection.as_refusal(can_be_overridden=False) for objection in objections)
             return as_standard(load_item(session, row), state, day)
 
     def calibrations(self, item_id: str) -> list[Occasion]:

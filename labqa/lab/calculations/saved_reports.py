@@ -1,4 +1,4 @@
-"""Runs of design calculations, kept against the records they ran on."""
+"""Saved reports of calculations, each linked to the item, budget or chain that it was calculated for."""
 
 import datetime
 import json
@@ -18,11 +18,12 @@ from labqa.lab.settings.settings import current_logo, current_settings
 from labqa.lab.versions import library_versions
 from labqa.store import queries
 from labqa.store.tables import DefinitionRow, ItemVersionRow, LedgerRow, ReportRow, key_of
+from labqa.text import Command
 
 
 @dataclass(frozen=True)
 class SavedReport:
-    """`record` is the item, budget or chain that it ran on, and `text` what the terminal showed."""
+    """`record` is the item, budget or chain that the report is about, and `text` is what the terminal showed."""
 
     id: str
     calculation: str
@@ -38,13 +39,17 @@ class SavedReport:
 
 class SavedReports(UseCases):
     def save(self, report: Report, *, language: str | None = None) -> str:
-        """Keep a run's inputs, result and PDF, and return its ID."""
+        """Store a report's inputs, result and PDF, and return its ID. The PDF is in `language`, or else the lab's."""
         from labqa.lab.settings.house_style import HouseStyle
         from labqa.render.terminal import as_text
 
         subject = report.subject
         if subject is None:
-            raise LabqaError("a report is saved against a stored record. Run it on an item, budget or chain by its ID.")
+            raise LabqaError(
+                "only a report on a stored record can be saved.",
+                "Run the calculation on an item, budget or chain by its ID.",
+                kind="missing",
+            )
         with self._access.read() as session:
             house = HouseStyle(current_settings(session), current_logo(session))
         pdf = house.report_pdf(report.describe(), language)
@@ -70,17 +75,18 @@ class SavedReports(UseCases):
         return label
 
     def get(self, report: str) -> SavedReport:
-        """By its own ID, or the last one that ran on the record of that ID."""
+        """The report with this ID. Given the ID of an item, budget or chain, it is the last report on that record."""
         with self._access.read() as session:
             return _find(session, report)
 
     def pdf(self, report: str) -> bytes:
-        """As it was when it was saved."""
+        """The PDF as it was saved. `report` is an ID, as for `get`."""
         with self._access.read() as session:
             row = session.get_one(ReportRow, REPORT.key(_find(session, report).id))
             return queries.file_content(session, row.pdf_file_id)
 
     def list(self, *, record: str | None = None) -> list[SavedReport]:
+        """All saved reports, oldest first, or only those on the item, budget or chain with the ID `record`."""
         with self._access.read() as session:
             return _saved(session, _ran_on(record)) if record else _saved(session)
 
@@ -97,7 +103,9 @@ def _ran_on(record: str) -> ColumnElement[bool]:
 def _find(session: Session, report: str) -> SavedReport:
     found = _saved(session, ReportRow.id == REPORT.key(report)) or _saved(session, _ran_on(report))
     if not found:
-        raise InputError(f"there is no saved report '{report}'. See `labqa report list`.")
+        raise InputError(
+            f"there is no saved report '{report}'.", ("See `", Command("report list"), "`."), kind="not-found"
+        )
     return found[-1]
 
 

@@ -1,1 +1,1 @@
-"""From a job file to a stored calibration, and back."""
+"""Evaluating jobs, storing them as calibrations, revising them and looking them up."""

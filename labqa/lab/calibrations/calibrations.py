@@ -1,4 +1,4 @@
-"""The use cases around calibrations. Those that evaluate load the methods; looking up stays quick."""
+"""The use cases for calibrations. Those that evaluate import what they need when called, so that others start quickly."""
 
 from __future__ import annotations
 
@@ -19,6 +19,7 @@ from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import WithdrawalRow
+from labqa.text import Command
 
 if TYPE_CHECKING:
     from labqa.files import ReadOptions
@@ -26,6 +27,8 @@ if TYPE_CHECKING:
 
 
 class Calibrations(UseCases):
+    """The lab's calibrations. `calibration` is an ID such as CAL-000012, and a `reason` is recorded in the ledger."""
+
     def add_all(
         self,
         jobs: Iterable[JobSource],
@@ -39,30 +42,27 @@ class Calibrations(UseCases):
         language: str | None = None,
         progress: Progress = unwatched,
     ) -> Sequence[Calibration]:
-        """Evaluate and store jobs in the order given, all or nothing. `pdf` is for the draft of their certificate.
+        """Evaluate and store `jobs` in the order given. If any is refused, none is stored, and all faults are reported.
 
-        `Lab.calibrate` describes the other arguments.
+        `pdf` is a file to which the draft of their certificate is written, in `language`. `progress` is called after
+        each job. `Lab.calibrate` describes the other arguments.
         """
-        from labqa.lab.calibrations.recording import record
-        from labqa.lab.calibrations.submission import submitted
+        from labqa.files.sources import Folder
+        from labqa.lab.calibrations.calibrating import calibrate
 
-        submissions = [submitted(job, item=item, results=results, options=options) for job in jobs]
-        stored = []
-        progress(0, len(submissions))  # a single Monte Carlo job can take long
-        with self._access.write(dry_run=dry_run) as transaction:
-            session = transaction.session
-            for submission in submissions:
-                key, duplicate, notes = record(transaction, submission, override=override)
-                stored.append(
-                    calibration_of(session, queries.calibration(session, key), notes=notes, duplicate=duplicate)
-                )
-                progress(len(stored), len(submissions))
-            if pdf:
-                from labqa.files.output import write_file
-                from labqa.lab.certificates.drafts import draft_of
-
-                write_file(pdf, draft_of(session, [each.id for each in stored], language).pdf)
-        return stored
+        return calibrate(
+            self._access,
+            Folder(),
+            jobs,
+            item=item,
+            results=results,
+            options=options,
+            override=override,
+            dry_run=dry_run,
+            pdf=pdf,
+            language=language,
+            progress=progress,
+        )
 
     def revise(
         self,
@@ -74,26 +74,33 @@ class Calibrations(UseCases):
         options: ReadOptions | None = None,
         override: str | None = None,
     ) -> Calibration:
-        """Store a correction beside the original: from another job, or the same one against today's records.
+        """Store a corrected calibration, and keep the original.
 
-        The revision of an issued calibration is a draft until its certificate is amended.
+        `job` is the corrected job. Without it, the stored job is evaluated again with today's records.
+        `Lab.calibrate` describes `results`, `options` and `override`. The revision of an issued calibration is a draft
+        until its certificate is amended.
         """
+        from labqa.files.sources import Folder
         from labqa.lab.calibrations.revising import revise
 
-        with self._access.write() as transaction:
-            return revise(transaction, calibration, job, stated_reason(reason), results, options, override)
+        return revise(
+            self._access, Folder(), calibration, job, reason=reason, results=results, options=options, override=override
+        )
 
     def withdraw(self, calibration: str, *, reason: str) -> Sequence[Flag]:
-        """Take back a draft or an external calibration. Returns the uses of it that are now in doubt."""
+        """Withdraw a draft or an external calibration, and return the uses of it that are now in doubt."""
         with self._access.write() as transaction:
             state = find_calibration(transaction.session, calibration)
             row, label = state.row, CALIBRATION.label(state.row.id)
             if state.status == "issued":
-                raise LabqaError(
-                    f"{label} is issued. Withdraw its certificate: labqa certificate withdraw {state.number}"
-                )
+                withdraw = Command("certificate withdraw", str(state.number))
+                raise LabqaError(f"{label} is issued.", ("Withdraw its certificate with `", withdraw, "`."))
             if state.status not in ("draft", "external"):
-                raise LabqaError(f"{label} is {state.status} already. See `labqa calibration show {label}`.")
+                raise LabqaError(
+                    f"{label} is {state.status} already.",
+                    ("See `", Command("calibration show", label), "`."),
+                    kind="conflict",
+                )
             if state.status == "external":
                 require_approver(transaction.session, transaction.user, "withdraw an external calibration")
             reason = stated_reason(reason)
@@ -126,7 +133,11 @@ class Calibrations(UseCases):
         until: datetime.date | None = None,
         limit: int | None = None,
     ) -> list[CalibrationSummary]:
-        """The calibrations that meet every filter given, oldest first. `limit` keeps the latest."""
+        """The calibrations that meet every filter given, oldest first.
+
+        `item` is the item that was calibrated, `standard` one that was used, and `person` who measured. `since` and
+        `until` are the first and the last date of calibration. With `limit`, only that many of the latest are given.
+        """
         filters = {"item": item, "standard": standard, "customer": customer, "verdict": verdict, "person": person}
         with self._access.read() as session:
             states = search(session, {**filters, "method": method}, status, since, until, limit)

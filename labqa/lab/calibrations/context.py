@@ -1,7 +1,9 @@
-"""The lab's answers to a method's questions, checked against the rules and noted as they are given."""
+"""The `Context` in which a new job is evaluated. It checks each standard, and keeps all that the method asked for."""
 
 import datetime
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import NamedTuple
 
 from sqlalchemy.orm import Session
@@ -14,7 +16,7 @@ from labqa.core.rules import Rules
 from labqa.core.schema import parse
 from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
-from labqa.errors import InputError, LabqaError
+from labqa.errors import InField, InputError, LabqaError, located
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import as_certified, stored_evaluation
 from labqa.lab.calibrations.submission import Submission
@@ -25,9 +27,13 @@ from labqa.lab.standards.flags import flags_behind
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import ItemVersionRow
+from labqa.text import Text
+from labqa.text.caution import Caution
 
 
 class Use(NamedTuple):
+    """The columns of a `UseRow`. `role` is "standard" or "equipment"."""
+
     role: str
     item_id: int
     standard_calibration_id: int | None = None
@@ -35,6 +41,7 @@ class Use(NamedTuple):
 
 
 def as_standard(item: Item, state: CalibrationState | None, day: datetime.date) -> Standard:
+    """The item as a standard that is used on `day`, with the calibration `state` if it has one."""
     return Standard(
         item=item,
         calibration=CALIBRATION.label(state.row.id) if state else None,
@@ -57,49 +64,63 @@ def rules_for(session: Session, job: Job) -> Rules:
 
 
 class LiveContext:
-    """A `Context` on the present records. With `overriding`, objections are collected and not raised."""
+    """A `Context` that reads the lab's present records.
+
+    A standard that does not meet the rules is refused. With `overriding` it is accepted, and `objections` has what
+    speaks against it. `refused` has the causes for each ID that was refused.
+    """
 
     def __init__(self, session: Session, submission: Submission, *, overriding: bool) -> None:
-        self.row = find_item(session, submission.job.item)
+        self.session, self.submission, self.day = session, submission, submission.job.date
+        with located(InField("item")):
+            self.row = find_item(session, submission.job.item)
         self.item = load_item(session, self.row)
         self.rules = rules_for(session, submission.job)
         self.uses: dict[int, Use] = {}
         self.item_keys: dict[str, int] = {}
         self.objections: dict[tuple[str, int | None], Objection] = {}
-        self.warnings: list[str] = []
-        self._session, self._submission, self._overriding = session, submission, overriding
-        self._day = submission.job.date
+        self.refused: dict[str, list[Text]] = {}
+        self.warnings: list[Caution] = []
+        self._overriding = overriding
         self._standards: dict[str, Standard] = {}
         self._equipment: dict[str, Item] = {}
 
     def standard(self, item_id: str) -> Standard:
         if item_id not in self._standards:
-            row = self._other_item(item_id)
-            state, objections, warnings = standing_on(self._session, row.item_id, row.label, self._day)
-            self._weigh(objections)
+            with self._noting_refusal(item_id):
+                row = self._other_item(item_id)
+                state, objections, warnings = standing_on(self.session, row.item_id, row.label, self.day)
+                self._refuse_or_override(objections)
             self.warnings += warnings
             self.warnings += (
-                f"the standard {row.label} rests on {flag.certificate}, which is in doubt: {flag.problem}."
-                for flag in (flags_behind(self._session, state) if state else ())
+                Caution(
+                    "traceability-in-doubt",
+                    "the traceability of the standard {item} depends on {certificate}, which is in doubt: {problem}.",
+                    item=row.label,
+                    certificate=flag.certificate or flag.calibration,
+                    problem=flag.problem,
+                )
+                for flag in (flags_behind(self.session, state) if state else ())
             )
             certificate = state.certificate if state else None
             self.uses[row.item_id] = Use(
                 "standard", row.item_id, state.row.id if state else None, certificate.id if certificate else None
             )
-            self._standards[item_id] = as_standard(load_item(self._session, row), state, self._day)
+            self._standards[item_id] = as_standard(load_item(self.session, row), state, self.day)
             self.warnings += self._standards[item_id].warnings
         return self._standards[item_id]
 
     def equipment(self, item_id: str) -> Item:
         if item_id not in self._equipment:
-            row = self._other_item(item_id)
-            self._weigh(service_objections(self._session, row.item_id, row.label, self._day))
+            with self._noting_refusal(item_id):
+                row = self._other_item(item_id)
+                self._refuse_or_override(service_objections(self.session, row.item_id, row.label, self.day))
             self.uses.setdefault(row.item_id, Use("equipment", row.item_id))
-            self._equipment[item_id] = load_item(self._session, row)
+            self._equipment[item_id] = load_item(self.session, row)
         return self._equipment[item_id]
 
     def readings(self, source: ReadingsSource) -> Readings:
-        return self._submission.table(source) if isinstance(source, str) else inline_readings(source)
+        return self.submission.table(source) if isinstance(source, str) else inline_readings(source)
 
     def snapshot(self) -> Snapshot:
         return Snapshot(
@@ -107,18 +128,28 @@ class LiveContext:
             rules=self.rules,
             standards=self._standards,
             equipment_items=self._equipment,
-            tables=self._submission.tables,
+            tables=self.submission.tables,
         )
 
     def _other_item(self, label: str) -> ItemVersionRow:
-        key = self._submission.item_keys.get(label)
-        row = queries.current_item(self._session, key) if key else find_item(self._session, label)
+        key = self.submission.item_keys.get(label)
+        row = queries.current_item(self.session, key) if key else find_item(self.session, label)
         if row.item_id == self.row.item_id:
-            raise InputError(f"{row.label} cannot be the standard of its own calibration. Name another item.")
+            raise InputError(
+                f"{row.label} cannot be the standard of its own calibration.", "Name another item.", kind="conflict"
+            )
         self.item_keys[label] = row.item_id
         return row
 
-    def _weigh(self, objections: list[Objection]) -> None:
+    @contextmanager
+    def _noting_refusal(self, label: str) -> Iterator[None]:
+        try:
+            yield
+        except LabqaError as error:
+            self.refused[label] = [refusal.cause for refusal in error.refusals]
+            raise
+
+    def _refuse_or_override(self, objections: list[Objection]) -> None:
         if objections and not self._overriding:
-            raise LabqaError(objections[0].as_refusal())
+            raise LabqaError.of(objection.as_refusal() for objection in objections)
         self.objections |= {(objection.rule, objection.item_id): objection for objection in objections}

@@ -12,41 +12,55 @@ from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.calibrations.submission import Submission
+from labqa.lab.standards.fitness import command_to_revise
 from labqa.store import ledger, queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, key_of
+from labqa.text.caution import Caution
 
 
 def fingerprint_of(submission: Submission, context: LiveContext) -> str:
-    """Of what the job means: the same whatever its comments, key order, encoding and file names."""
+    """A hash of the job's content. Comments, the order of keys, the encoding and the names of files do not change it."""
     files = submission.files.items()
-    meanings: dict[str, Any] = {name: ledger.digest(content) for (role, name), content in files if role == "attachment"}
-    meanings |= {name: readings.table for name, readings in submission.tables.items()}
-    meanings |= {label: {"item": key} for label, key in context.item_keys.items()}
+    contents: dict[str, Any] = {name: ledger.digest(content) for (role, name), content in files if role == "attachment"}
+    contents |= {name: readings.table for name, readings in submission.tables.items()}
+    contents |= {label: {"item": key} for label, key in context.item_keys.items()}
     job = json_text.plain(submission.job.model_dump(exclude={"item", "customer"}, exclude_defaults=True))
-    parts = [context.row.item_id, key_of(submission.job.customer or ""), _meant(job, meanings)]
+    parts = [context.row.item_id, key_of(submission.job.customer or ""), _with_names_replaced(job, contents)]
     return ledger.digest(json.dumps(json_text.plain(parts), sort_keys=True, default=str))
 
 
-def _meant(value: Any, meanings: Mapping[str, Any]) -> Any:
+def _with_names_replaced(value: Any, contents: Mapping[str, Any]) -> Any:
     if isinstance(value, dict):
-        return {key: _meant(member, meanings) for key, member in value.items()}
+        return {key: _with_names_replaced(member, contents) for key, member in value.items()}
     if isinstance(value, list):
-        return [_meant(member, meanings) for member in value]
-    return meanings.get(value, value) if isinstance(value, str) else value
+        return [_with_names_replaced(member, contents) for member in value]
+    return contents.get(value, value) if isinstance(value, str) else value
 
 
 def stored_already(session: Session, fingerprint: str) -> CalibrationState | None:
-    """A job whose calibration was withdrawn, in the end, may be handed in again."""
+    """The calibration with this fingerprint. One whose last version was withdrawn is left out, and can be stored anew."""
     for state in reversed(queries.calibrations(session, CalibrationRow.fingerprint == fingerprint)):
         if any(each.is_live for each in queries.revisions(session, state.row)):
             return state
     return None
 
 
-def about_duplicate(earlier: CalibrationState, now: Evaluation) -> str:
+def duplicate_warning(earlier: CalibrationState, now: Evaluation) -> Caution:
+    """`now` is the result that the job has with today's records."""
     label = CALIBRATION.label(earlier.row.id)
-    note = f"this job is stored already, as {label} ({earlier.status}). Nothing new was stored."
     if now.as_stated() == stored_evaluation(earlier.row).as_stated():
-        return note
-    return f"{note} Today's records give another result; to store that: labqa calibration revise {label} --reason ..."
+        return Caution(
+            "duplicate",
+            "this job is stored already, as {calibration} ({status}). Nothing new was stored.",
+            calibration=label,
+            status=earlier.status,
+        )
+    return Caution(
+        "duplicate",
+        "this job is stored already, as {calibration} ({status}). Nothing new was stored. "
+        "Today's records give another result. To store that result, run `{revise}`.",
+        calibration=label,
+        status=earlier.status,
+        revise=command_to_revise(earlier.row.id),
+    )

@@ -1,13 +1,10 @@
-"""What a revision keeps of its original: a later change of owner or interval rewrites no history."""
+"""What a revision keeps of its original, so that a later change of the item's owner or interval does not alter it."""
 
 import datetime
 import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from sqlalchemy.orm import Session
-
-from labqa.core.job import Job
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.standards.fitness import due_date
@@ -16,37 +13,45 @@ from labqa.store.tables import CalibrationRow, ItemVersionRow, key_of
 
 
 class Revision(NamedTuple):
-    """`line` runs from the original to its last revision, which is `of` unless a later one was withdrawn."""
+    """A request to revise the calibration `of`.
+
+    `versions` runs from the original to its last revision. That is `of`, unless a later revision was withdrawn.
+    """
 
     of: CalibrationState
-    line: Sequence[CalibrationState]
+    versions: Sequence[CalibrationState]
     reason: str
 
     @property
-    def first_that_counted(self) -> CalibrationRow | None:
-        return next((each.row for each in self.line if each.certificate or each.row.issuer), None)
+    def first_in_force(self) -> CalibrationRow | None:
+        """The first version that was ever issued or is external."""
+        return next((each.row for each in self.versions if each.certificate or each.row.issuer), None)
 
     def keeps_customer(self, named: str | None) -> bool:
-        """A job that names the same one as before means that customer, who may have another name by now."""
+        """Whether the revision is for the same customer. `named` is the customer in its job, if the job has one.
+
+        A job with the same name as before means the same customer, even one who has been renamed since.
+        """
         if named is None:
-            return self.first_that_counted is not None
+            return self.first_in_force is not None
         return key_of(named) == key_of(str(json.loads(self.of.row.job).get("customer") or ""))
 
 
-class Terms(NamedTuple):
+class CustomerAndDueDate(NamedTuple):
     customer_id: int | None
     due: datetime.date | None
 
 
-def terms_of(
-    session: Session, job: Job, context: LiveContext, customers: CustomerKeys, revision: Revision | None
-) -> Terms:
-    """They are fixed once a calibration has counted. Until then it follows the register."""
+def customer_and_due_date(
+    context: LiveContext, customers: CustomerKeys, revision: Revision | None
+) -> CustomerAndDueDate:
+    """Owner and interval come from the register, unless an earlier version of the calibration has been in force."""
+    session, job = context.session, context.submission.job
     interval = context.item.interval_months
-    if revision and (counted := revision.first_that_counted):
-        interval = session.get_one(ItemVersionRow, counted.item_version_id).interval_months or interval
+    if revision and (first := revision.first_in_force):
+        interval = session.get_one(ItemVersionRow, first.item_version_id).interval_months or interval
     if revision and revision.keeps_customer(job.customer):
         customer_id = revision.of.row.customer_id
     else:
         customer_id = customers.of(job.customer) or context.row.owner_id
-    return Terms(customer_id, due_date(job.date, interval))
+    return CustomerAndDueDate(customer_id, due_date(job.date, interval))

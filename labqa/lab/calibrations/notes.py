@@ -1,4 +1,4 @@
-"""What is odd about a calibration that has just been stored. These warnings are no part of its result."""
+"""Warnings about a calibration that has just been stored. They are not stored, and are no part of its result."""
 
 import datetime
 from collections.abc import Iterator
@@ -11,53 +11,105 @@ from labqa.core.job import KEYS_OF_A_COMPLETE_JOB
 from labqa.core.results import Evaluation
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.context import LiveContext
-from labqa.lab.calibrations.imported import import_warnings
-from labqa.lab.calibrations.submission import Submission
 from labqa.lab.clock import today
 from labqa.lab.settings.settings import current_settings
+from labqa.lab.standards.fitness import command_to_revise
 from labqa.lab.standards.flags import flags_on_uses_of
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow
+from labqa.text import Command, Option
+from labqa.text.caution import Caution
+from labqa.units.notation import fold
 
 
-def notes_on(
-    session: Session, row: CalibrationRow, submission: Submission, context: LiveContext, evaluation: Evaluation
-) -> Iterator[str]:
-    item, job = context.item, submission.job
+def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation) -> Iterator[Caution]:
+    session, item, job = context.session, context.item, context.submission.job
     if row.date > today():
-        yield f"the date {row.date} lies in the future."
-    if not _fits(item, evaluation):
-        yield f"{item.id} ({item.name}) measures in {item.unit}, and nothing in this result does. Check the job's item."
-    yield from _twins(session, row)
+        yield Caution("future-date", "the date {date} lies in the future.", date=row.date)
+    if not _has_the_items_quantity(evaluation, item):
+        yield Caution(
+            "other-quantity",
+            "{item} ({name}) measures in {unit}, but no result is of that quantity. "
+            "Check that the job names the right item.",
+            item=item.id,
+            name=item.name,
+            unit=str(item.unit),
+        )
+    yield from _similar_calibrations(session, row)
     if row.issuer is not None:
-        yield from import_warnings(session, submission, row.item_id, item)
+        if dcc := context.submission.given.dcc:
+            yield from _notes_on_dcc(session, dcc, row, item)
         since = datetime.date.min if row.revises_id else row.date
         yield from (flag.as_warning() for flag in flags_on_uses_of(session, row.item_id, since))
         return
     if row.revises_id and not job.customer and row.customer_id != context.row.owner_id:
-        yield f"the customer stays as it was, though {item.id} has another owner. A job's `customer` changes it."
+        yield Caution(
+            "customer-kept",
+            "the customer stays as it was, although {item} now has another owner. "
+            "To change the customer, name one in the job.",
+            item=item.id,
+        )
     missing = [key for key in KEYS_OF_A_COMPLETE_JOB if not getattr(job, key)]
     if missing and current_settings(session).accreditation_number:
-        yield f"an accredited certificate also needs {', '.join(missing)}, which this job lacks."
+        yield Caution(
+            "incomplete", "an accredited certificate also needs {keys}, which this job lacks.", keys=", ".join(missing)
+        )
 
 
-def _fits(item: Item, evaluation: Evaluation) -> bool:
+def _has_the_items_quantity(evaluation: Evaluation, item: Item) -> bool:
     found = {result.unit for _, result, _ in evaluation.every_result()}
     found |= {unit for point in evaluation.points for unit in point.at_units.values()}
     found |= {formula.range_unit for formula in evaluation.formulas.values()}
     return item.unit is None or any(unit in (None, "%") or units.compatible(unit, item.unit) for unit in found)
 
 
-def _twins(session: Session, row: CalibrationRow) -> Iterator[str]:
-    """A corrected job that was handed in as a new one."""
+def _similar_calibrations(session: Session, row: CalibrationRow) -> Iterator[Caution]:
+    """Warn if this looks like a corrected job that was handed in as a new one."""
     if row.revises_id:
         return
     same_day = queries.calibrations(session, CalibrationRow.item_id == row.item_id, CalibrationRow.date == row.date)
     for other in same_day:
         is_alike = all(getattr(other.row, key) == getattr(row, key) for key in ("method", "stage", "issuer_number"))
         if is_alike and other.is_live and other.row.id != row.id:
-            earlier, new = CALIBRATION.label(other.row.id), CALIBRATION.label(row.id)
-            yield (
-                f"{earlier} ({other.status}) is of the same item, method and day, and both now stand. If this one "
-                f"corrects it, withdraw {new} and use: labqa calibration revise {earlier} JOB --reason ..."
+            yield Caution(
+                "similar-calibration",
+                "{earlier} ({status}) has the same item, method and date, and both calibrations are now stored. "
+                "If {new} is meant to correct it, withdraw {new} and run `{revise}`.",
+                earlier=CALIBRATION.label(other.row.id),
+                status=other.status,
+                new=CALIBRATION.label(row.id),
+                revise=command_to_revise(other.row.id, from_job=True),
             )
+
+
+def _notes_on_dcc(session: Session, dcc: bytes, row: CalibrationRow, item: Item) -> Iterator[Caution]:
+    """Warn if another lab's DCC seems to be for another item, or replaces a certificate that is in force here."""
+    from labqa.files.dcc import subject_of
+
+    subject = subject_of(dcc)
+    known = {fold(name) for name in (item.serial, item.id, item.customer_tag) if name}
+    if item.serial and subject.identifiers and not known & set(map(fold, subject.identifiers)):
+        yield Caution(
+            "other-serial-number",
+            "the DCC calls its item {identifiers}, but {item} has the serial number {serial}. "
+            "If the DCC is for another item, run `{withdraw}`.",
+            identifiers=", ".join(subject.identifiers[:6]),
+            item=item.id,
+            serial=item.serial,
+            withdraw=_command_to_withdraw(row),
+        )
+    if subject.replaces:
+        of_item = (CalibrationRow.item_id == row.item_id, CalibrationRow.issuer_number == subject.replaces)
+        for old in queries.calibrations(session, *of_item, queries.CALIBRATION_STATUS == "external"):
+            yield Caution(
+                "replaced-certificate",
+                "this DCC replaces certificate {number}, which is still in force as {calibration}. "
+                "To flag the calibrations that used it, run `{withdraw}`.",
+                number=subject.replaces,
+                calibration=CALIBRATION.label(old.row.id),
+                withdraw=_command_to_withdraw(old.row),
+            )
+
+
+def _command_to_withdraw(row: CalibrationRow) -> Command:
+    return Command("calibration withdraw", CALIBRATION.label(row.id), Option("reason", ...))

@@ -1,54 +1,83 @@
-"""Evaluating a job against the records, and storing all that it takes to do so again."""
+"""Evaluating one job against the records, and storing all that is needed to evaluate it again."""
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
+
+from sqlalchemy.orm import Session
 
 from labqa.core.job import OtherLabsJob
 from labqa.core.results import Evaluation
-from labqa.errors import LabqaError, located
+from labqa.errors import Faults, InField, LabqaError, located
 from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.context import LiveContext
-from labqa.lab.calibrations.duplicates import about_duplicate, fingerprint_of, stored_already
-from labqa.lab.calibrations.inheritance import Revision, Terms, terms_of
+from labqa.lab.calibrations.duplicates import duplicate_warning, fingerprint_of, stored_already
+from labqa.lab.calibrations.inheritance import CustomerAndDueDate, Revision, customer_and_due_date
 from labqa.lab.calibrations.notes import notes_on
+from labqa.lab.calibrations.records import Calibration, calibration_of
 from labqa.lab.calibrations.stored import evaluated
 from labqa.lab.calibrations.submission import Submission
+from labqa.lab.calibrations.unusable_standards import further_refusals
 from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.people.people import registered_name, require_approver
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.register.service import service_on
 from labqa.lab.standards.fitness import Objection
 from labqa.lab.versions import library_versions
+from labqa.store import queries
 from labqa.store.tables import CalibrationFileRow, CalibrationRow, OverrideRow, ResultRow, UseRow, key_of
 from labqa.store.transaction import Entry, Transaction
+from labqa.text import Command, Option
+from labqa.text.caution import Caution
 
 
-class Recorded(NamedTuple):
-    """`notes` are warnings about this submission, which are not part of the stored result."""
+class RecordedJob(NamedTuple):
+    """`key` is the calibration's. `evaluation` is None for a duplicate, of which nothing new was stored.
+
+    `notes` are the warnings about this submission that are not part of the stored result.
+    """
 
     key: int
-    duplicate: bool
-    notes: list[str]
+    evaluation: Evaluation | None
+    notes: list[Caution]
+
+    def as_calibration(self, session: Session) -> Calibration:
+        stored = calibration_of(session, queries.calibration(session, self.key))
+        # A warning that is read back from the database is only a text, and has lost its kind.
+        warnings = (stored.evaluation if self.evaluation is None else self.evaluation).warnings
+        return replace(
+            stored,
+            evaluation=stored.evaluation.model_copy(update={"warnings": warnings}),
+            warnings=[*self.notes, *warnings],
+            duplicate=self.evaluation is None,
+        )
+
+
+def approver_for(transaction: Transaction, override: str | None) -> str | None:
+    """The name to record with an override, or None if there is no override. Only an approver may give one."""
+    return None if override is None else require_approver(transaction.session, transaction.user, "override a rule")
 
 
 def record(
-    transaction: Transaction, submission: Submission, *, override: str | None, revision: Revision | None = None
-) -> Recorded:
-    with located(submission.name):
+    transaction: Transaction,
+    submission: Submission,
+    *,
+    override: str | None,
+    approver: str | None,
+    revision: Revision | None = None,
+) -> RecordedJob:
+    """Evaluate a job and store it. `override` is the reason for which `approver` allows standards against the rules."""
+    with located(submission.given.place):
         session, job = transaction.session, submission.job
-        approver = None if override is None else require_approver(session, transaction.user, "override a rule")
         context = LiveContext(session, submission, overriding=override is not None)
-        if retirement := service_on(session, context.row.item_id, job.date).retirement:
-            cure = f"labqa item event {context.item.id} reinstatement --date ... --reason ..."
-            raise LabqaError(f"{context.item.id} was retired on {retirement.date}. To bring it back: {cure}")
-        evaluation = _evaluate(submission, context, override)
+        evaluation = _evaluate(context, override)
         fingerprint = fingerprint_of(submission, context)
         if not revision and (earlier := stored_already(session, fingerprint)):
-            return Recorded(earlier.row.id, True, [about_duplicate(earlier, evaluation)])
+            return RecordedJob(earlier.row.id, None, [duplicate_warning(earlier, evaluation)])
 
         customers = CustomerKeys(transaction)
-        terms = terms_of(session, job, context, customers, revision)
+        terms = customer_and_due_date(context, customers, revision)
         key = transaction.next_id(CalibrationRow)
         action = "calibration revised" if revision else "calibration stored"
         reason = revision.reason if revision else None
@@ -58,25 +87,48 @@ def record(
                 add_overrides(entry, key, context.objections.values(), stated_reason(override), approver)
             if isinstance(job, OtherLabsJob):
                 refresh_register(entry, context.row.item_id)
-    row = session.get_one(CalibrationRow, key)
-    notes = [*customers.warnings(), *notes_on(session, row, submission, context, evaluation)]
+    notes = [*customers.warnings(), *notes_on(session.get_one(CalibrationRow, key), context, evaluation)]
     if override and not context.objections:
-        notes.append("no rule stood in the way, so --override was not recorded.")
-    return Recorded(key, False, notes)
+        notes.append(
+            Caution(
+                "override-not-needed",
+                "the job meets every rule, so the reason given with {option} was not recorded.",
+                option=Option("override"),
+            )
+        )
+    return RecordedJob(key, evaluation, notes)
 
 
-def _evaluate(submission: Submission, context: LiveContext, override: str | None) -> Evaluation:
-    job = submission.job
-    for label in job.standards:
-        with located("standards"):
-            context.standard(label)
-    if isinstance(job, OtherLabsJob) and job.attachment:
-        with located("attachment"):
-            submission.file("attachment", job.attachment)
-    evaluation = evaluated(submission.method, job, context)
-    overridden = [f"{objection.text}. Overridden: {override}" for objection in context.objections.values()]
+def _evaluate(context: LiveContext, override: str | None) -> Evaluation:
+    submission, job = context.submission, context.submission.job
+    with Faults() as faults:
+        with faults.caught(InField("item")):
+            _refuse_retired_item(context)
+        for position, label in enumerate(job.standards):
+            with faults.caught(InField("standards", position)):
+                context.standard(label)
+        if isinstance(job, OtherLabsJob) and job.attachment:
+            with faults.caught(InField("attachment")):
+                submission.file("attachment", job.attachment)
+        with faults.caught():
+            evaluation = evaluated(submission.method, job, context)
+        for error in further_refusals(context) if faults else ():
+            faults.add(error)
+    overridden = [
+        Caution("rule-overridden", "{problem}. Overridden: {reason}", problem=objection.text, reason=str(override))
+        for objection in context.objections.values()
+    ]
     warnings = tuple(dict.fromkeys([*overridden, *context.warnings, *evaluation.warnings]))
     return evaluation.model_copy(update={"warnings": warnings})
+
+
+def _refuse_retired_item(context: LiveContext) -> None:
+    if retirement := service_on(context.session, context.row.item_id, context.day).retirement:
+        event = Command("item event", context.item.id, "reinstatement", Option("date", ...), Option("reason", ...))
+        raise LabqaError(
+            f"{context.item.id} was retired on {retirement.date}.",
+            ("If it is back in service, record that with `", event, "`."),
+        )
 
 
 def _add_calibration(
@@ -85,7 +137,7 @@ def _add_calibration(
     context: LiveContext,
     evaluation: Evaluation,
     fingerprint: str,
-    terms: Terms,
+    terms: CustomerAndDueDate,
     revision: Revision | None,
 ) -> None:
     job, transaction = submission.job, entry.transaction
@@ -106,7 +158,7 @@ def _add_calibration(
         measured_by_key=key_of(measured_by),
         issuer=external.issuer if external else None,
         issuer_number=external.certificate if external else None,
-        revises_id=revision.line[-1].row.id if revision else None,
+        revises_id=revision.versions[-1].row.id if revision else None,
         original_id=revision.of.original_id if revision else None,
         fingerprint=fingerprint,
         job=submission.text,
@@ -145,6 +197,7 @@ _RESULT_COLUMNS = (
 
 
 def add_overrides(entry: Entry, key: int, objections: Iterable[Objection], reason: str, approver: str) -> None:
+    """Record that `approver` overrode these objections to the calibration with the key `key`."""
     for rule, item_id, text, *_ in objections:
         entry.add(
             OverrideRow,

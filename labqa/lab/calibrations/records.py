@@ -1,4 +1,4 @@
-"""Calibrations as the API hands them out."""
+"""Calibrations as the Python API returns them."""
 
 import datetime
 import json
@@ -20,7 +20,7 @@ from labqa.store.tables import CalibrationFileRow, CertificateRow, LedgerRow, Us
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrationSummary:
-    """`certificate` is our number, or the issuer's for an external calibration."""
+    """`certificate` is this lab's certificate number, or the issuer's for an external calibration."""
 
     id: str
     item: str
@@ -38,7 +38,7 @@ class CalibrationSummary:
 
 @dataclass(frozen=True)
 class StandardLink:
-    """`role` is "equipment" for an item whose register data were used, and no certificate."""
+    """An item that a calibration used. `role` is "standard", or "equipment" if only its register data were used."""
 
     item: str
     role: str
@@ -48,9 +48,11 @@ class StandardLink:
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration(CalibrationSummary):
-    """`warnings` are the evaluation's and those about this submission. A `duplicate` was stored before.
+    """A stored calibration with its result.
 
-    `to_amend` is the certificate in force whose calibration this draft revises.
+    `warnings` are those of the evaluation. Just after a job was handed in, they begin with those about that job.
+    `duplicate` is true if the job had been stored before. If this draft revises a calibration that is on a
+    certificate in force, `to_amend` is the number of that certificate.
     """
 
     evaluation: Evaluation
@@ -99,16 +101,14 @@ def files_of(session: Session, key: int) -> list[CalibrationFileRow]:
     return list(session.scalars(query.order_by(CalibrationFileRow.id)))
 
 
-def calibration_of(
-    session: Session, state: CalibrationState, *, notes: Sequence[str] = (), duplicate: bool = False
-) -> Calibration:
+def calibration_of(session: Session, state: CalibrationState) -> Calibration:
     row, evaluation = state.row, stored_evaluation(state.row)
     entry, revision = session.get_one(LedgerRow, row.entry), queries.revision_of(session, row.id)
     issued = queries.issued_original(session, state) if state.status == "draft" else None
     return Calibration(
         **vars(summary_of(state)),
         evaluation=evaluation,
-        warnings=[*notes, *evaluation.warnings],
+        warnings=list(evaluation.warnings),
         standards=[link_of(session, use) for use in uses_of(session, row.id)],
         flags=flags_of(session, state),
         revises=CALIBRATION.label(row.revises_id) if row.revises_id else None,
@@ -121,5 +121,4 @@ def calibration_of(
         files=[file.name for file in files_of(session, row.id)],
         recorded_at=datetime.datetime.fromisoformat(entry.recorded_at),
         recorded_by=entry.actor,
-        duplicate=duplicate,
     )

@@ -1,84 +1,120 @@
-"""Correcting a calibration. The original stays."""
+"""Correcting a calibration. The correction is stored as a new calibration, and the original is kept."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from labqa.core import json_text
+from labqa.core.file_source import FileSource
 from labqa.core.job import OtherLabsJob
 from labqa.core.snapshot import Snapshot
-from labqa.errors import InputError, LabqaError
+from labqa.errors import Faults, InField, InputError, LabqaError
 from labqa.files import ReadOptions
-from labqa.lab.access import CALIBRATION
+from labqa.lab.access import CALIBRATION, Access, stated_reason
 from labqa.lab.calibrations.inheritance import Revision
-from labqa.lab.calibrations.recording import record
-from labqa.lab.calibrations.records import Calibration, calibration_of, files_of
+from labqa.lab.calibrations.recording import approver_for, record
+from labqa.lab.calibrations.records import Calibration, files_of
 from labqa.lab.calibrations.stored import find_calibration, stored_evaluation, stored_snapshot
-from labqa.lab.calibrations.submission import JobSource, Submission, is_dcc, submitted
+from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, is_dcc, read_job
 from labqa.lab.people.people import require_approver
 from labqa.lab.register.rows import find_item
-from labqa.lab.standards.fitness import FAILED
+from labqa.lab.standards.fitness import FAILED, command_to_revise
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, ItemVersionRow, UseRow
-from labqa.store.transaction import Transaction
+from labqa.text.caution import Caution
 
 
 def revise(
-    transaction: Transaction,
+    access: Access,
+    source: FileSource,
     calibration: str,
     job: JobSource | None,
+    *,
     reason: str,
-    results: Sequence[str],
-    options: ReadOptions | None,
-    override: str | None,
+    results: Sequence[str] = (),
+    options: ReadOptions | None = None,
+    override: str | None = None,
 ) -> Calibration:
-    session = transaction.session
-    original = find_calibration(session, calibration)
+    """`Calibrations.revise`, with the job and all the files that it names taken from `source`."""
+    with access.write() as transaction:
+        session = transaction.session
+        with Faults() as faults:
+            with faults.caught():
+                reason = stated_reason(reason)
+            with faults.caught():
+                approver = approver_for(transaction, override)
+            original = find_calibration(session, calibration)
+            versions = queries.revisions(session, original.row)
+            with faults.caught():
+                _require_latest(original, versions)
+            if original.row.issuer is not None and original.row.verdict in FAILED:
+                with faults.caught():
+                    require_approver(session, transaction.user, "revise an external calibration that failed")
+            if job is None:
+                submission = _submitted_again(session, source, original)
+            else:
+                item = original.item if is_dcc(job) else None
+                submission = checked(read_job(job, source, item=item, results=results), options)
+            with faults.caught(submission.given.place):
+                _require_same_subject(session, original, submission)
+        revision = Revision(original, versions, reason)
+        recorded = record(transaction, submission, override=override, approver=approver, revision=revision)
+        before = stored_evaluation(original.row).as_stated()
+        if job is None and recorded.evaluation is not None and recorded.evaluation.as_stated() == before:
+            recorded.notes.append(
+                Caution(
+                    "unchanged",
+                    "the stored job was evaluated again, with the same result. "
+                    "To use a corrected job file, run `{revise}`.",
+                    revise=command_to_revise(recorded.key, from_job=True),
+                )
+            )
+        return recorded.as_calibration(session)
+
+
+def _require_latest(original: CalibrationState, versions: Sequence[CalibrationState]) -> None:
+    if later := [each for each in versions if each.row.id > original.row.id and each.is_live]:
+        raise LabqaError(
+            f"{CALIBRATION.label(original.row.id)} has been revised already.",
+            f"Revise {CALIBRATION.label(later[-1].row.id)}.",
+            kind="conflict",
+        )
+
+
+def _require_same_subject(session: Session, original: CalibrationState, submission: Submission) -> None:
+    """A revision is of the same item, and is external only if its original is."""
     label = CALIBRATION.label(original.row.id)
-    line = queries.revisions(session, original.row)
-    if later := [each for each in line if each.row.id > original.row.id and each.is_live]:
-        raise LabqaError(f"{label} has been revised already. Revise {CALIBRATION.label(later[-1].row.id)}.")
-    if original.row.issuer is not None and original.row.verdict in FAILED:
-        require_approver(session, transaction.user, "revise an external calibration that failed")
-    if job is None:
-        submission = _submitted_again(session, original)
-    else:
-        submission = submitted(job, item=original.item if is_dcc(job) else None, results=results, options=options)
-    if find_item(session, submission.job.item).item_id != original.row.item_id:
-        raise InputError(
-            f"{submission.name}: {label} is of {original.item}. For another item, withdraw it and calibrate anew."
-        )
-    if isinstance(submission.job, OtherLabsJob) != (original.row.issuer is not None):
-        raise InputError(
-            f"{submission.name}: an external calibration and one of our own cannot revise each other. Withdraw {label}."
-        )
-    revision = Revision(original, line, reason)
-    key, _, notes = record(transaction, submission, override=override, revision=revision)
-    revised = queries.calibration(session, key)
-    if job is None and stored_evaluation(revised.row).as_stated() == stored_evaluation(original.row).as_stated():
-        cure = f"labqa calibration revise {CALIBRATION.label(key)} JOB --reason ..."
-        notes.append(f"the stored job was evaluated again, with the same result. To read a corrected file: {cure}")
-    return calibration_of(session, revised, notes=notes)
+    with Faults() as faults:
+        with faults.caught(InField("item")):
+            if find_item(session, submission.job.item).item_id != original.row.item_id:
+                raise InputError(
+                    f"{label} is a calibration of {original.item}.",
+                    f"For another item, withdraw {label} and store the job as a new calibration.",
+                    kind="conflict",
+                )
+        if isinstance(submission.job, OtherLabsJob) != (original.row.issuer is not None):
+            raise InputError(
+                "an external calibration and one of this lab cannot revise each other.",
+                f"Withdraw {label}, and store the job as a new calibration.",
+                kind="conflict",
+                place=InField("method"),
+            )
 
 
-def _submitted_again(session: Session, original: CalibrationState) -> Submission:
-    keys = {**json_text.from_digits(original.row.job), "item": original.item}
-    snapshot = stored_snapshot(original.row)
-    return Submission(
-        CALIBRATION.label(original.row.id),
-        json_text.with_digits(keys),
-        files={
-            (row.role, row.name): queries.file_content(session, row.file_id)
-            for row in files_of(session, original.row.id)
-        },
-        tables=dict(snapshot.tables),
-        item_keys=_item_keys(session, original.row, snapshot),
-    )
+def _submitted_again(session: Session, source: FileSource, original: CalibrationState) -> Submission:
+    """The stored job, with the stored files and tables."""
+    row, snapshot = original.row, stored_snapshot(original.row)
+    keys = {**json_text.from_digits(row.job), "item": original.item}
+    files = {(file.role, file.name): queries.file_content(session, file.file_id) for file in files_of(session, row.id)}
+    submission = checked(UncheckedJob(CALIBRATION.label(row.id), keys, source, files), None)
+    return replace(submission, tables=dict(snapshot.tables), item_keys=_item_keys(session, row, snapshot))
 
 
 def _item_keys(session: Session, row: CalibrationRow, snapshot: Snapshot) -> dict[str, int]:
+    """The key of the item that each ID in the job meant when the calibration was stored."""
     used = ItemVersionRow.item_id.in_(select(UseRow.item_id).where(UseRow.calibration_id == row.id))
     versions = select(ItemVersionRow.label, ItemVersionRow.item_id).where(used, ItemVersionRow.entry < row.entry)
     called_then = dict(session.execute(versions.order_by(ItemVersionRow.id)).all())

@@ -1,4 +1,4 @@
-"""Filtering calibrations in a time that does not grow with the lab."""
+"""Searching calibrations through indexes, so that a search in a large lab stays quick."""
 
 import datetime
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from labqa.core.registry import find_method
 from labqa.core.results import Verdict
-from labqa.errors import InputError
+from labqa.errors import Faults, InputError
 from labqa.lab.people.customers import find_customer
 from labqa.lab.register.rows import find_item
 from labqa.store import queries
@@ -25,13 +25,19 @@ def search(
     until: datetime.date | None,
     limit: int | None,
 ) -> list[CalibrationState]:
-    """`filters` come with the most telling first. Only that one may use an index: SQLite would pick any."""
+    """The calibrations that meet every filter, oldest first. `filters` has the most selective one first.
+
+    Only that filter is allowed to use an index, because SQLite might otherwise choose a poor one. The others are kept
+    from theirs by adding 0 or "" to the column.
+    """
     given = [(name, value) for name, value in filters.items() if value]
-    conditions = [
-        _condition(session, name, value, indexed=not position) for position, (name, value) in enumerate(given)
-    ]
-    if status:
-        conditions.append(queries.CALIBRATION_STATUS.in_([_one_of(status, get_args(Status), "status")]))
+    conditions = []
+    with Faults() as faults:
+        for position, (name, value) in enumerate(given):
+            with faults.caught():
+                conditions.append(_condition(session, name, value, indexed=not position))
+        if status:
+            conditions.append(queries.CALIBRATION_STATUS.in_([_one_of(status, get_args(Status), "status")]))
     if since:
         conditions.append(CalibrationRow.date >= since)
     if until:
@@ -71,5 +77,5 @@ def _column_and_value(session: Session, name: str, value: str) -> tuple[Any, str
 
 def _one_of(value: str, known: tuple[str, ...], what: str) -> str:
     if value.lower() not in known:
-        raise InputError(f"'{value}' is no {what}. Choose from: {', '.join(known)}.")
+        raise InputError(f"'{value}' is not a {what}.", f"Choose from: {', '.join(known)}.", kind="unknown")
     return value.lower()

@@ -1,6 +1,7 @@
-"""A stored calibration brought back to life: its job, what the lab answered, and its result."""
+"""Loading a stored calibration, so that it can be shown or evaluated again: its job, its context and its result."""
 
 import json
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import select
@@ -11,12 +12,13 @@ from labqa.core.job import Job
 from labqa.core.method import Context, Method
 from labqa.core.results import Evaluation
 from labqa.core.schema import parse
-from labqa.errors import LabqaError
+from labqa.errors import Faults, LabqaError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.register.rows import item_named
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow
+from labqa.text import Command, Option, Text
 
 if TYPE_CHECKING:
     from labqa.core.snapshot import Snapshot
@@ -25,17 +27,30 @@ if TYPE_CHECKING:
 def find_calibration(session: Session, label: str) -> CalibrationState:
     found = queries.calibrations(session, CalibrationRow.id == CALIBRATION.key(label), content=True)
     if not found:
-        raise LabqaError(f"there is no calibration '{label}'. {_where_to_look(session, str(label))}")
+        raise LabqaError(f"there is no calibration '{label}'.", _where_to_look(session, str(label)), kind="not-found")
     return found[0]
 
 
-def _where_to_look(session: Session, label: str) -> str:
+def find_calibrations(session: Session, labels: Iterable[str]) -> list[CalibrationState]:
+    found = []
+    with Faults() as faults:
+        for label in labels:
+            with faults.caught():
+                found.append(find_calibration(session, label))
+    return found
+
+
+def _where_to_look(session: Session, label: str) -> Text:
     if item_named(session, label):
-        return f"That is an item; see its calibrations with `labqa calibration list --item {label}`."
+        return (
+            "That is an item. See its calibrations with `",
+            Command("calibration list", Option("item", label)),
+            "`.",
+        )
     if certificate := session.scalar(select(CertificateRow.id).where(CertificateRow.number == label)):
         held = (CALIBRATION.label(state.row.id) for state in queries.calibrations_on(session, certificate))
-        return f"That is a certificate; name {' or '.join(held)}, which it holds."
-    return "See `labqa calibration list`."
+        return f"That is a certificate. Instead, name {' or '.join(held)}, which is on it."
+    return ("See `", Command("calibration list"), "`.")
 
 
 def stored_job(row: CalibrationRow, method: Method[Any]) -> Job:
@@ -54,7 +69,7 @@ def stored_evaluation(row: CalibrationRow) -> Evaluation:
 
 
 def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
-    """A method's result, exactly as it will read back from the store."""
+    """Run the method, and return its result exactly as it would be read back from the database."""
     try:
         evaluation = method.evaluate(job, context)
     except LabqaError:
@@ -62,16 +77,18 @@ def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
     except (ArithmeticError, ValueError) as error:
         cause = " ".join(str(error).split())[:200]
         raise LabqaError(
-            f"the method {method.name} finds no finite result ({cause}). Check the job's numbers."
+            f"the method {method.name} finds no finite result ({cause}).",
+            "Check the job's numbers.",
+            kind="no-solution",
         ) from error
     if not any(True for _ in evaluation.every_result()):
-        raise LabqaError(f"the method {method.name} gives no result for this job. Add the readings.")
+        raise LabqaError(f"the method {method.name} gives no result for this job.", "Add the readings.", kind="missing")
     as_stored = parse(Evaluation, json.loads(json_text.with_digits(evaluation.model_dump())))
     return as_stored.model_copy(update={"warnings": evaluation.warnings})  # the same texts, with their kinds
 
 
 def as_certified(evaluation: Evaluation) -> Evaluation:
-    """What a later user of the item takes from its certificate: the figures without their budgets."""
+    """What the item's certificate gives to those who use it as a standard: the results without their budgets."""
     bare: dict[str, Any] = {"__all__": {"contributions"}}
     left_out = {"warnings": True, "results": bare, "points": {"__all__": {"results": bare}}}
     return parse(Evaluation, evaluation.model_dump(exclude=left_out))  # type: ignore[arg-type]

@@ -5,114 +5,164 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
-from pathlib import Path
-from typing import Any
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
 from labqa.core import json_text
+from labqa.core.file_source import FileSource
 from labqa.core.job import Job
 from labqa.core.method import Method
 from labqa.core.readings import Readings
 from labqa.core.registry import find_method, method_names
 from labqa.core.schema import parse
-from labqa.errors import InputError, located
-from labqa.files import ReadOptions, parse_date, parse_readings, parse_toml, read_bytes
+from labqa.errors import Faults, InField, InFile, InputError, Place, Refusal, located
+from labqa.files import ReadOptions, parse_readings, parse_toml
 from labqa.lab.blanks import job_template
+from labqa.text import Option
+from labqa.units.dates import parse_date
 
 JobSource = str | PathLike[str] | Mapping[str, Any]
-"""A job file, another lab's DCC, or the keys of a job."""
+"""The name of a job file or of another lab's DCC, or the keys of a job."""
 
 
-@dataclass
-class Submission:
-    """`text` is the job's keys as they are stored. The first evaluation reads them from there, like every later one.
+class UncheckedJob(NamedTuple):
+    """The keys of a job, read but not yet checked. `place` names the job in refusals.
 
-    `files` holds each file's content by its role and name, and `tables` those read as readings. `item_keys` are the
-    items that a stored job meant by its IDs, which may since have gone to others.
+    `source` has the files that the job names. `files` holds those that have been read, by role and name.
+    `dcc` is the file that the keys were taken from, if that was another lab's DCC.
     """
 
-    name: str
+    place: Place
+    keys: Mapping[str, Any]
+    source: FileSource
+    files: Mapping[tuple[str, str], bytes]
+    dcc: bytes | None = None
+
+
+@dataclass(kw_only=True)
+class Submission:
+    """A checked job. It reads each file that the job names once, and keeps it to be stored with the calibration.
+
+    `text` is the job's keys as they are stored. `job` was made from that text, as it will be for every later
+    evaluation. `tables` are the files that were read as readings. `item_keys` is for a stored job that is evaluated
+    again: it has the items that the job's IDs meant at the time, because an ID may since have gone to another item.
+    """
+
+    given: UncheckedJob
     text: str
-    folder: Path = field(default_factory=Path)
-    options: ReadOptions = field(default_factory=ReadOptions)
-    files: dict[tuple[str, str], bytes] = field(default_factory=dict)
+    method: Method[Any]
+    job: Job
+    options: ReadOptions
+    files: dict[tuple[str, str], bytes]
     tables: dict[str, Readings] = field(default_factory=dict)
     item_keys: Mapping[str, int] = field(default_factory=dict)
 
-    def __post_init__(self) -> None:
-        with located(self.name):
-            keys = json_text.from_digits(self.text)
-            if not isinstance(keys.get("method"), str):
-                raise InputError(
-                    f"'method' is missing. Add a line like method = \"model\"; there are {', '.join(method_names())}."
-                )
-            self.method: Method[Any] = find_method(keys["method"])
-            _refuse_blanks(self.method, keys)
-            self.job: Job = parse(self.method.input_model, keys)
-
     def file(self, role: str, name: str) -> bytes:
         if (role, name) not in self.files:
-            self.files[role, name] = read_bytes(self.folder / name)
+            self.files[role, name] = self.given.source.read(name)
         return self.files[role, name]
 
     def table(self, name: str) -> Readings:
         if name not in self.tables:
-            self.tables[name] = parse_readings(self.file("readings", name), Path(name).name, self.options)
+            self.tables[name] = parse_readings(self.file("readings", name), PurePath(name).name, self.options)
         return self.tables[name]
 
 
-def is_dcc(source: JobSource) -> bool:
-    """A DCC, or a PDF that has one attached."""
-    return not isinstance(source, Mapping) and Path(source).suffix.lower() in (".xml", ".pdf")
+def is_dcc(job: JobSource) -> bool:
+    """Whether this names a DCC, or a PDF that has one attached."""
+    return not isinstance(job, Mapping) and PurePath(job).suffix.lower() in (".xml", ".pdf")
 
 
-def submitted(
-    source: JobSource, *, item: str | None, results: Sequence[str], options: ReadOptions | None
-) -> Submission:
-    """`item` takes the place of the job's own, and `results` picks among those of a DCC."""
-    if isinstance(source, Mapping):
-        name, folder, keys, files = "job", Path(), dict(source), {}
+def read_job(
+    job: JobSource, source: FileSource, *, item: str | None, results: Sequence[str], unnamed: str = "job"
+) -> UncheckedJob:
+    """Read a job file or a DCC from `source`.
+
+    `item` replaces the job's own item, and `results` chooses among those of a DCC. `unnamed` is what refusals call a
+    job that is given as keys.
+    """
+    if isinstance(job, Mapping):
+        given = UncheckedJob(unnamed, job, source, {})
     else:
-        path = Path(source)
-        name, folder, content = str(path), path.parent, read_bytes(path)
-        if is_dcc(path):
-            keys = {**_from_dcc(content, name, item, results), "attachment": path.name}
-            files, results = {("attachment", path.name): content}, ()
-        else:
-            keys, files = parse_toml(content, name), {("job", path.name): content}
-    if results:
-        raise InputError(f"{name}: --result chooses among the results of a DCC, and this is a job. Leave it out.")
-    with located(name):
-        for key in ("date", "received"):
-            if isinstance(keys.get(key), str) and not keys[key].startswith("<"):
-                with located(key):
-                    keys[key] = parse_date(keys[key], options.day_first if options else None)
-        text = json_text.with_digits({**keys, "item": item} if item else keys)
-    return Submission(name, text, folder, options or ReadOptions(), files)
+        given = _read_file(PurePath(job), source, item, results)
+    if results and given.dcc is None:
+        raise InputError(
+            (Option("result"), " chooses among the results of a DCC, but this is a job."),
+            "Leave it out.",
+            kind="conflict",
+            place=given.place,
+        )
+    return given._replace(keys={**given.keys, "item": item}) if item else given
 
 
-def _from_dcc(content: bytes, name: str, item: str | None, results: Sequence[str]) -> dict[str, Any]:
+def _read_file(path: PurePath, source: FileSource, item: str | None, results: Sequence[str]) -> UncheckedJob:
+    name = str(path)
+    content, place, beside = source.read(name), InFile(name), source.beside(name)
+    if not is_dcc(name):
+        return UncheckedJob(place, parse_toml(content, name), beside, {("job", path.name): content})
     from labqa.files.dcc import parse_dcc
 
     if not item:
-        raise InputError(f"{name}: say which item of the register this certificate is for, with --item ID.")
-    return parse_dcc(content, name, results)
+        raise InputError(
+            "a DCC does not say which item of the register it is for.",
+            ("Name the item with ", Option("item", "ID"), "."),
+            kind="missing",
+            place=place,
+        )
+    keys = {**parse_dcc(content, name, results), "attachment": path.name}
+    return UncheckedJob(place, keys, beside, {("attachment", path.name): content}, dcc=content)
+
+
+def checked(given: UncheckedJob, options: ReadOptions | None) -> Submission:
+    """Check a job's keys against its method. `options` say how its dates and tables are read."""
+    options, keys = options or ReadOptions(), dict(given.keys)
+    unread_dates = []
+    with located(given.place), Faults() as faults:
+        for key in ("date", "received"):
+            if isinstance(keys.get(key), str) and not keys[key].startswith("<"):
+                try:
+                    keys[key] = parse_date(keys[key], options.day_first)
+                except InputError as error:
+                    faults.add(error, InField(key))
+                    unread_dates.append((InField(key),))
+        text = json_text.with_digits(keys)
+        as_stored = json_text.from_digits(text)
+        method = _method_of(as_stored)
+        _refuse_blanks(method, as_stored)
+        try:
+            job = parse(method.input_model, as_stored)
+        except InputError as error:
+            raise error.of(refusal for refusal in error.refusals if refusal.places not in unread_dates) from None
+    return Submission(given=given, text=text, method=method, job=job, options=options, files=dict(given.files))
+
+
+def _method_of(keys: Mapping[str, Any]) -> Method[Any]:
+    if not isinstance(keys.get("method"), str):
+        raise InputError(
+            "'method' is missing.",
+            f'Add the line method = "NAME". The methods are: {", ".join(method_names())}.',
+            kind="missing",
+        )
+    return find_method(keys["method"])
 
 
 def _refuse_blanks(method: Method[Any], keys: Mapping[str, Any]) -> None:
-    suspects = [(key, text) for key, text in _texts(keys, "") if "<" in text and ">" in text]
+    """Refuse each <placeholder> that is left from the method's blank job."""
+    suspects = [(path, text) for path, text in texts_in(keys) if "<" in text and ">" in text]
     template = job_template(method.name) if suspects else ""
-    if blanks := [key for key, text in suspects if f'"{text}"' in template]:
-        raise InputError(
-            f"still to be filled in: {', '.join(dict.fromkeys(blanks))}. Replace each <...>, or remove its line."
+    if blanks := [(path, text) for path, text in suspects if f'"{text}"' in template]:
+        raise InputError.of(
+            Refusal(
+                "missing", f"{text} is still to be filled in.", "Replace it, or remove its line.", (InField(*path),)
+            )
+            for path, text in blanks
         )
 
 
-def _texts(value: Any, key: str) -> Iterator[tuple[str, str]]:
+def texts_in(value: Any, *path: str | int) -> Iterator[tuple[tuple[str | int, ...], str]]:
+    """Each text in a job's keys, at any depth, with the keys and list positions that lead to it."""
     if isinstance(value, str):
-        yield key, value
-    elif isinstance(value, Mapping):
-        for name, member in value.items():
-            yield from _texts(member, f"{key}.{name}".lstrip("."))
-    elif isinstance(value, list):
-        for member in value:
-            yield from _texts(member, key)
+        yield path, value
+    elif isinstance(value, Mapping | list):
+        for step, member in value.items() if isinstance(value, Mapping) else enumerate(value):
+            yield from texts_in(member, *path, step)

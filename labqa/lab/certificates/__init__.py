@@ -1,1 +1,1 @@
-"""Issuing certificates, and all that happens to them afterwards."""
+"""Issuing, amending, withdrawing and verifying certificates."""

@@ -1,19 +1,26 @@
-"""Which calibrations an amendment holds."""
+"""Choosing the calibrations of an amended certificate."""
 
 from collections.abc import Iterator, Sequence
 
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
+from labqa.lab.standards.fitness import command_to_revise
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
+from labqa.text.caution import Caution
 
 
 def amended_content(
     session: Session, held: Sequence[CalibrationState], named: Sequence[CalibrationState]
 ) -> list[CalibrationState]:
-    lines = {state.original_id for state in held}
-    if named and not any(state.status == "draft" and state.original_id in lines for state in named):
+    """`held` are the calibrations on the old certificate, and `named` those that the user named.
+
+    If a revision of a held calibration is named, or nothing is, each of the other held ones stays, in its last
+    revision. Otherwise the amendment has only the named ones.
+    """
+    originals = {state.original_id for state in held}
+    if named and not any(state.status == "draft" and state.original_id in originals for state in named):
         return list(named)
     others = (state for state in held if state.original_id not in {each.original_id for each in named})
     return [*named, *(_last_revision(session, state) for state in others)]
@@ -26,11 +33,18 @@ def _last_revision(session: Session, issued: CalibrationState) -> CalibrationSta
 
 def amendment_warnings(
     session: Session, held: Sequence[CalibrationState], now_held: Sequence[CalibrationState]
-) -> Iterator[str]:
+) -> Iterator[Caution]:
     if {state.row.id for state in held} == {state.row.id for state in now_held}:
-        cure = f"labqa calibration revise {CALIBRATION.label(held[-1].row.id)} JOB --reason ..."
-        yield f"the results are the same as before. If a reading was wrong, amend again after: {cure}"
+        yield Caution(
+            "unchanged",
+            "the results are the same as before. If a reading was wrong, run `{revise}` and amend again.",
+            revise=command_to_revise(held[-1].row.id, from_job=True),
+        )
     for state in held:
-        label = CALIBRATION.label(state.row.id)
         if state.original_id not in {each.original_id for each in now_held}:
-            yield f"{label} ({state.row.stage or state.row.date}) is not on the amendment, and counts no more."
+            yield Caution(
+                "calibration-dropped",
+                "{calibration} ({stage}) is not on the amendment, and so is no longer in force.",
+                calibration=CALIBRATION.label(state.row.id),
+                stage=state.row.stage or state.row.date,
+            )

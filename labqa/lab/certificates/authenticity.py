@@ -1,21 +1,24 @@
-"""Whether a file is a certificate that is still in force: by the lab's records, or else by its signature."""
+"""Checking whether a file is a certificate that is still in force, by the lab's records or else by its signature."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from os import PathLike
+from os import PathLike, fspath
 from typing import TYPE_CHECKING, Literal
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from labqa.errors import InputError, located
+from labqa.errors import Faults, InFile, InputError, located
 from labqa.lab.certificates.records import Certificate, certificate_numbered, certificates_where
 from labqa.store import ledger, queries
 from labqa.store.tables import CertificateRow, FileRow
+from labqa.text import Option
+from labqa.text.wording import in_english
 
 if TYPE_CHECKING:
+    from labqa.core.file_source import FileSource
     from labqa.render.signature import SignatureCheck
 
 Paths = Iterable[str | PathLike[str]]
@@ -37,20 +40,31 @@ class Authenticity:
     fingerprint: str | None = None
 
 
-def authenticity(session: Session | None, path: str | PathLike[str], trust: Paths = ()) -> Authenticity:
-    """The stored bytes decide. A file that is not among them can still be genuine by a signature that `trust` accepts.
+def authenticity(
+    session: Session | None, path: str | PathLike[str], trust: Paths = (), source: FileSource | None = None
+) -> Authenticity:
+    """Compare a file with the stored certificates. If it is none of them, a signature can still show it to be genuine.
 
-    `session` is None for a recipient, who has no records.
+    `trust` names the X.509 certificates that are accepted for a signature. `session` is None for a recipient, who has
+    no records. The names are looked up in `source`, or else are paths.
     """
-    from labqa.files import read_bytes
+    from labqa.files.sources import Folder
     from labqa.render import signature
 
-    content, roots = read_bytes(path), [_trust_root(root) for root in trust]
+    source, roots = source or Folder(), []
+    with Faults() as faults:
+        with faults.caught():
+            content = source.read(fspath(path))
+        for name in trust:
+            with faults.caught():
+                roots.append(_trust_root(source, fspath(name)))
     signed = signature.is_signed(content)
     if session is None and not signed:
         raise InputError(
-            f"{path} has no signature, and there is no database here to compare it with. "
-            "Name the issuing lab's database with --db, or ask that lab to verify the file."
+            "the file has no signature, and there is no database here to compare it with.",
+            ("Name the issuing lab's database with ", Option("db"), ", or ask that lab to verify the file."),
+            kind="missing",
+            place=InFile(fspath(path)),
         )
     unchecked = signed and session is not None and not signature.is_available()
     check = None if unchecked else signature.check_signature(content, roots)
@@ -66,12 +80,11 @@ def authenticity(session: Session | None, path: str | PathLike[str], trust: Path
     )
 
 
-def _trust_root(path: str | PathLike[str]) -> bytes:
-    from labqa.files import read_bytes
+def _trust_root(source: FileSource, name: str) -> bytes:
     from labqa.render.signature import trust_certificates
 
-    content = read_bytes(path)
-    with located(path):
+    content = source.read(name)
+    with located(InFile(name)):
         trust_certificates(content)
     return content
 
@@ -101,7 +114,7 @@ def _by_signature(session: Session | None, content: bytes, check: SignatureCheck
 
     claimed = certificate_number(content)
     ours = certificate_numbered(session, claimed) if session and claimed else None
-    # Another lab may use the same numbers. Only our own key, on other bytes than we stored, speaks against the file.
+    # Another lab may use the same numbers. The file is suspect only if this lab's key signed bytes that are not stored.
     if check and check.trusted and not (session and ours and _signed_with(session, ours, check.fingerprint)):
         explanation = (
             f"{claimed or 'it'} is as {check.signer} signed it. "
@@ -118,7 +131,8 @@ def _by_signature(session: Session | None, content: bytes, check: SignatureCheck
     elif check and not check.trusted:
         reasons.append(
             "its signature is intact, but anyone can make a key in any name. "
-            "Ask the issuing lab for the X.509 certificate of its key, and give that with --trust FILE"
+            "Ask the issuing lab for the X.509 certificate of its key, and give that with "
+            + in_english(Option("trust", "FILE"))
         )
     return Authenticity("unknown or altered", claimed, f"{'; '.join(reasons)}.")
 

@@ -1,4 +1,4 @@
-"""The use cases around certificates."""
+"""The use cases for certificates."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, TypedDict, Unpack
 from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
-from labqa.errors import InputError, LabqaError
+from labqa.errors import Faults, InFile, InputError, LabqaError
 from labqa.lab.access import CALIBRATION, UseCases, stated_reason
-from labqa.lab.calibrations.stored import find_calibration
+from labqa.lab.calibrations.stored import find_calibration, find_calibrations
 from labqa.lab.certificates.amending import amended_content, amendment_warnings
 from labqa.lab.certificates.authenticity import Authenticity, Paths, authenticity
 from labqa.lab.certificates.records import Certificate, certificates_where, find_certificate
@@ -33,38 +33,45 @@ if TYPE_CHECKING:
     from labqa.lab.certificates.drafts import Draft
     from labqa.lab.certificates.issuing import Issuer
 
-Place = str | PathLike[str] | None
+OptionalPath = str | PathLike[str] | None
 
 
 class IssueOptions(TypedDict, total=False):
-    """`pdf` and `dcc` are a file to write, or a folder for NUMBER.pdf and NUMBER.xml.
+    """The keywords of `issue`, `issue_each` and `amend`.
 
-    `override` is an approver's reason for issuing against a rule. `signing_key` is a PKCS#12 file, else the lab's;
-    its `passphrase` is else taken from LABQA_PASSPHRASE.
+    `pdf` and `dcc` are files to write a copy to. For `issue_each` they are folders, for NUMBER.pdf and NUMBER.xml.
+    `language` replaces that of the customer or the lab. `budget_annex` says whether to add the uncertainty budget.
+    `override` is an approver's reason for issuing against a rule. `signing_key` is a PKCS#12 file to use in place of
+    the lab's, and `passphrase` opens it. Without a `passphrase`, that in LABQA_PASSPHRASE is used.
     """
 
-    pdf: Place
-    dcc: Place
+    pdf: OptionalPath
+    dcc: OptionalPath
     language: str | None
     budget_annex: bool | None
     override: str | None
-    signing_key: Place
+    signing_key: OptionalPath
     passphrase: str | None
 
 
 class Certificates(UseCases):
+    """The lab's certificates. `number` is a certificate's number, and `calibrations` are IDs such as CAL-000012."""
+
     def draft(self, *calibrations: str, language: str | None = None, budget_annex: bool | None = None) -> Draft:
-        """The certificate as it would be issued, marked as a draft and without a number. Anyone may make one."""
+        """The certificate as it would be issued, but marked as a draft and without a number. Anyone may make one.
+
+        `language` and `budget_annex` are as in `IssueOptions`.
+        """
         from labqa.lab.certificates.drafts import draft_of
 
         with self._access.read() as session:
             return draft_of(session, calibrations, language, budget_annex)
 
     def issue(self, *calibrations: str, **options: Unpack[IssueOptions]) -> Certificate:
-        """One certificate for the calibrations named, which are of one item: as found and as left."""
+        """Issue one certificate for calibrations of one item, such as one as found and one as left."""
 
-        def work(session: Session, issuer: Issuer) -> Sequence[Certificate]:
-            return [issuer.issue([find_calibration(session, label) for label in calibrations])]
+        def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
+            return [issuer.issue(find_calibrations(session, calibrations))]
 
         return self._issuing(work, options)[0]
 
@@ -75,65 +82,79 @@ class Certificates(UseCases):
         progress: Progress = unwatched,
         **options: Unpack[IssueOptions],
     ) -> Sequence[Certificate]:
-        """A certificate for each calibration, or for every draft; all or nothing. `pdf` and `dcc` are folders."""
+        """Issue a certificate for each of the `calibrations`, or else for every draft.
 
-        def work(session: Session, issuer: Issuer) -> Sequence[Certificate]:
+        If one cannot be issued, none is, and all obstacles are reported. `progress` is called after each certificate.
+        """
+
+        def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
             labels = _new_drafts(session) if calibrations is None else [*dict.fromkeys(calibrations)]
             for suffix, place in ((".pdf", options.get("pdf")), (".xml", options.get("dcc"))):
                 if place and len(labels) > 1 and Path(place).suffix.lower() == suffix:
-                    raise InputError(f"{place} is one file, but there are {len(labels)} certificates. Name a folder.")
+                    cause = f"this is one file, but there are {len(labels)} certificates."
+                    issuer.faults.add(InputError(cause, "Name a folder.", kind="conflict"), InFile(str(place)))
             issued = []
-            for label in labels:
-                issued.append(issuer.issue([find_calibration(session, label)]))
-                progress(len(issued), len(labels))
+            for done, label in enumerate(labels, 1):
+                with issuer.faults.caught():
+                    issued.append(issuer.issue([find_calibration(session, label)]))
+                progress(done, len(labels))
             return issued
 
         return self._issuing(work, options, into_folders=True)
 
     def amend(self, number: str, *calibrations: str, reason: str, **options: Unpack[IssueOptions]) -> Certificate:
-        """Replace a certificate by one with a new number: on the last revisions of its calibrations.
+        """Replace a certificate by one with a new number, on which the `reason` is printed.
 
-        Revisions that are named take their originals' places. Other `calibrations` replace all that it holds.
+        The new one has the last revision of each calibration on the old one. If `calibrations` names a revision, that
+        takes the place of its original. If it names only other calibrations, they replace all the old ones.
         """
 
-        def work(session: Session, issuer: Issuer) -> Sequence[Certificate]:
+        def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
+            with issuer.faults.caught():
+                stated_reason(reason)
             old = _in_force(session, number)
             held = queries.calibrations_on(session, old.id)
-            states = amended_content(session, held, [find_calibration(session, label) for label in calibrations])
+            states = amended_content(session, held, find_calibrations(session, calibrations))
             if any(state.row.item_id != old.item_id for state in states):
                 raise InputError(
-                    f"an amendment is for the same item as {old.number}. Withdraw it, and issue a new one."
+                    f"an amendment must be for the same item as {old.number}.",
+                    "For another item, withdraw that certificate and issue a new one.",
+                    kind="conflict",
                 )
-            new = issuer.issue(states, replaces=old, reason=stated_reason(reason))
-            return [replace(new, warnings=[*new.warnings, *amendment_warnings(session, held, states)])]
+            new = issuer.issue(states, replaces=old, reason=reason.strip())
+            return [new and replace(new, warnings=[*new.warnings, *amendment_warnings(session, held, states)])]
 
         return self._issuing(work, options)[0]
 
     def _issuing(
         self,
-        work: Callable[[Session, Issuer], Sequence[Certificate]],
+        work: Callable[[Session, Issuer], Sequence[Certificate | None]],
         options: IssueOptions,
         *,
         into_folders: bool = False,
     ) -> Sequence[Certificate]:
-        """Files are written after the commit, so that no numbered PDF exists of a certificate that was not issued."""
+        """Run `work` in one transaction. Files are written after it, so that none has a number that was not issued."""
         from labqa.lab.certificates.copies import Copies
 
         if unknown := set(options) - set(IssueOptions.__annotations__):
             raise TypeError(f"unexpected keyword argument '{unknown.pop()}'")
         copies = Copies(options.get("pdf"), options.get("dcc"), into_folders=into_folders)
-        copies.require_writable(self._access.database.file)
-        with self._access.write() as transaction:
-            issued = work(transaction.session, _issuer(transaction, options))
+        with self._access.write() as transaction, Faults() as faults:
+            with faults.caught():
+                copies.require_writable(self._access.database.file)
+            issued = [each for each in work(transaction.session, _issuer(transaction, faults, options)) if each]
         copies.write([certificate.number for certificate in issued], self.pdf, self.dcc)
         return issued
 
     def withdraw(self, number: str, *, reason: str) -> Sequence[Flag]:
-        """Take a certificate back without replacing it. Returns the uses of it that are now in doubt."""
-        reason = stated_reason(reason)
+        """Withdraw a certificate for a `reason`, without replacing it. Return the uses of it that are now in doubt."""
         with self._access.write() as transaction:
-            require_approver(transaction.session, transaction.user, "withdraw a certificate")
-            row = _in_force(transaction.session, number)
+            with Faults() as faults:
+                with faults.caught():
+                    reason = stated_reason(reason)
+                with faults.caught():
+                    require_approver(transaction.session, transaction.user, "withdraw a certificate")
+                row = _in_force(transaction.session, number)
             with transaction.entry("certificate withdrawn", row.number, item_id=row.item_id, reason=reason) as entry:
                 entry.add(WithdrawalRow, certificate_id=row.id, date=today(), reason=reason)
                 refresh_register(entry, row.item_id)
@@ -144,27 +165,33 @@ class Certificates(UseCases):
             return certificates_where(session, CertificateRow.id == find_certificate(session, number).id)[0]
 
     def pdf(self, number: str) -> bytes:
-        """Exactly the bytes that were issued."""
+        """The PDF, exactly as it was issued."""
         with self._access.read() as session:
             return queries.file_content(session, find_certificate(session, number).pdf_file_id)
 
     def dcc(self, number: str) -> bytes:
+        """The Digital Calibration Certificate (XML), exactly as it was issued."""
         with self._access.read() as session:
             return queries.file_content(session, find_certificate(session, number).dcc_file_id)
 
     def labels(self, *numbers: str, language: str | None = None) -> bytes:
-        """A PDF of stickers with a QR code, one a page."""
+        """A PDF with a sticker for each certificate, one on each page, in `language` or else the certificate's own."""
         from labqa.lab.certificates.labels import labels_pdf
 
         if not numbers:
-            raise InputError("there is no label to print. Name a certificate.")
+            raise InputError("there is no label to print.", "Name a certificate.", kind="missing")
         with self._access.read() as session:
-            return labels_pdf(session, [_in_force(session, number) for number in numbers], language)
+            rows = []
+            with Faults() as faults:
+                for number in numbers:
+                    with faults.caught():
+                        rows.append(_in_force(session, number))
+            return labels_pdf(session, rows, language)
 
     def verify(self, path: str | PathLike[str], *, trust: Paths = ()) -> Authenticity:
-        """Whether a PDF or DCC is one that this lab issued, unaltered and still in force.
+        """Check whether the PDF or DCC at `path` is one that this lab issued, and is unaltered and still in force.
 
-        Another lab's PDF is genuine if it is signed with a key for which an X.509 certificate in `trust` vouches.
+        `trust` names files of X.509 certificates. Another lab's PDF is genuine if one of them certifies its signing key.
         """
         with self._access.read() as session:
             return authenticity(session, path, trust)
@@ -177,7 +204,10 @@ class Certificates(UseCases):
         since: datetime.date | None = None,
         until: datetime.date | None = None,
     ) -> list[Certificate]:
-        """In the order of issue, with those superseded or withdrawn. The dates are those of issue."""
+        """The certificates of an `item` or a `customer`, or all, in the order of issue.
+
+        Superseded and withdrawn ones are included. `since` and `until` are the first and the last date of issue.
+        """
         with self._access.read() as session:
             period = (since or datetime.date.min, until or datetime.date.max)
             conditions: list[ColumnElement[bool]] = [CertificateRow.issued.between(*period)]
@@ -188,12 +218,13 @@ class Certificates(UseCases):
             return certificates_where(session, *conditions)
 
 
-def _issuer(transaction: Transaction, options: IssueOptions) -> Issuer:
+def _issuer(transaction: Transaction, faults: Faults, options: IssueOptions) -> Issuer:
     from labqa.lab.certificates.issuing import Issuer
 
     key = options.get("signing_key")
     return Issuer(
         transaction,
+        faults,
         language=options.get("language"),
         budget_annex=options.get("budget_annex"),
         override=options.get("override"),
@@ -207,11 +238,11 @@ def _in_force(session: Session, number: str) -> CertificateRow:
     certificate = certificates_where(session, CertificateRow.id == row.id)[0]
     if certificate.status != "issued":
         cure = f"Name {certificate.replaced_by}, which replaces it." if certificate.replaced_by else "Issue a new one."
-        raise LabqaError(f"certificate {row.number} is {certificate.status}. {cure}")
+        raise LabqaError(f"certificate {row.number} is {certificate.status}.", cure)
     return row
 
 
 def _new_drafts(session: Session) -> list[str]:
-    """A draft that revises an issued calibration waits for an amendment instead."""
+    """The drafts that need a new certificate. A revision of an issued calibration needs an amendment instead."""
     drafts = queries.calibrations(session, queries.CALIBRATION_STATUS == "draft")
     return [CALIBRATION.label(state.row.id) for state in drafts if not queries.issued_original(session, state)]

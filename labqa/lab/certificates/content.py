@@ -18,10 +18,11 @@ from labqa.render.certificate_content import CertificateContent, CertifiedCalibr
 from labqa.render.style import Style
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
+from labqa.text import Command, Option
 
 
-class Stationery:
-    """The lab's settings and look, read once for any number of certificates."""
+class PrintSetup:
+    """The lab's settings, address and style, read once for any number of certificates."""
 
     def __init__(self, session: Session) -> None:
         self.settings = settings = current_settings(session)
@@ -33,25 +34,24 @@ class Stationery:
 
 
 def in_order_of_work(states: Sequence[CalibrationState]) -> list[CalibrationState]:
-    """The calibrations of one certificate, which must be of one item and one customer."""
+    """Sort the calibrations for one certificate. They must be of one item, and for one customer."""
     if not states:
-        raise InputError("no calibration is named. Name one; `labqa calibration list --status draft` shows the drafts.")
-    for what, names in (
-        ("items", {state.item for state in states}),
-        ("customers", {state.customer for state in states}),
-    ):
-        if len(names) > 1:
-            listed = ", ".join(sorted(name or "the lab itself" for name in names))
-            raise InputError(
-                f"these calibrations are for different {what} ({listed}), and so for several certificates. "
-                "Take them one by one, or issue them with --each."
-            )
+        drafts = Command("calibration list", Option("status", "draft"))
+        raise InputError("no calibration is named.", ("Name one. `", drafts, "` shows the drafts."), kind="missing")
+    subjects = {"items": {state.item for state in states}, "customers": {state.customer for state in states}}
+    if several := [what for what, names in subjects.items() if len(names) > 1]:
+        listed = ", ".join(sorted(name or "the lab itself" for name in subjects[several[0]]))
+        raise InputError(
+            f"these calibrations are for different {several[0]} ({listed}), so they cannot share a certificate.",
+            ("Take them one at a time, or issue them with ", Option("each"), "."),
+            kind="conflict",
+        )
     unique = {state.row.id: state for state in states}.values()
     return sorted(unique, key=lambda state: (state.row.date, state.row.stage != "as-found", state.original_id))
 
 
-def draft_content(session: Session, stationery: Stationery, states: Sequence[CalibrationState]) -> CertificateContent:
-    """Issuing adds the number, the date and the approver."""
+def draft_content(session: Session, setup: PrintSetup, states: Sequence[CalibrationState]) -> CertificateContent:
+    """What the certificate says, without the number, the date and the approver that it gets when it is issued."""
     snapshots = [stored_snapshot(state.row) for state in states]
     last, customer = states[-1].row, customer_now(session, states[-1].row.customer_id)
     overrides = [
@@ -63,16 +63,14 @@ def draft_content(session: Session, stationery: Stationery, states: Sequence[Cal
         number=None,
         issued=None,
         authorised_by=None,
-        lab=stationery.lab,
-        accreditation_number=stationery.settings.accreditation_number,
-        customer=Party(customer.name, customer.address, customer.country, customer.email)
-        if customer
-        else stationery.lab,
+        lab=setup.lab,
+        accreditation_number=setup.settings.accreditation_number,
+        customer=Party(customer.name, customer.address, customer.country, customer.email) if customer else setup.lab,
         item=snapshots[-1].item,
         calibrations=[_certified(state, snapshot) for state, snapshot in zip(states, snapshots, strict=True)],
         due=last.due if customer and customer.due_date_agreed else None,
         overrides=overrides,
-        budget_annex=stationery.settings.budget_annex,
+        budget_annex=setup.settings.budget_annex,
     )
 
 
@@ -83,9 +81,9 @@ def override_of(
     return Override(objection.text, reason, approver, objection.rule, item, state.row.date)
 
 
-def language_for(session: Session, stationery: Stationery, states: Sequence[CalibrationState]) -> str:
+def language_for(session: Session, setup: PrintSetup, states: Sequence[CalibrationState]) -> str:
     customer = customer_now(session, states[-1].row.customer_id)
-    return (customer.language if customer else None) or stationery.settings.language
+    return (customer.language if customer else None) or setup.settings.language
 
 
 def _certified(state: CalibrationState, snapshot: Snapshot) -> CertifiedCalibration:

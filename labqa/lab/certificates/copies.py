@@ -1,17 +1,18 @@
-"""The files that issuing leaves outside the database."""
+"""Writing copies of a certificate's PDF and DCC to files when it is issued."""
 
 import tempfile
 from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
 
-from labqa.errors import LabqaError
+from labqa.errors import DISK_CURE, Faults, InFile, LabqaError, Refusal
 from labqa.files.names import file_stem
 from labqa.files.output import is_database, write_file
+from labqa.text import Command, Option
 
 
 class Copies:
-    """Each place is a file, or a folder in which the number names the file."""
+    """`pdf` and `dcc` are files. With `into_folders` they may be folders, in which each file is named by its number."""
 
     def __init__(self, pdf: str | PathLike[str] | None, dcc: str | PathLike[str] | None, *, into_folders: bool) -> None:
         self._places = {suffix: Path(place) for suffix, place in ((".pdf", pdf), (".xml", dcc)) if place}
@@ -22,28 +23,19 @@ class Copies:
         return self._into_folders and (place.is_dir() or place.suffix.lower() != suffix)
 
     def require_writable(self, database: Path | None) -> None:
-        """Tried before a number is taken."""
+        """Refuse a place that cannot be written. Call this before a certificate number is taken."""
         files = [place.resolve() for suffix, place in self._places.items() if not self._is_folder(suffix)]
         if len(set(files)) < len(files):
             raise LabqaError(
-                f"the PDF and the DCC cannot both go to {files[0].name}. Nothing was issued. Name two files."
+                f"the PDF and the DCC cannot both go to {files[0].name}. Nothing was issued.",
+                "Name two files.",
+                kind="conflict",
             )
-        for suffix, place in self._places.items():
-            folder = place if self._is_folder(suffix) and place.exists() else place.parent
-            try:
-                if place.is_dir() and not self._is_folder(suffix):
-                    raise IsADirectoryError(None, "it is a folder")
-                if database and place.resolve() == database.resolve():
-                    raise FileExistsError(None, "it is the lab's database")
-                if not place.is_dir() and is_database(place):
-                    raise FileExistsError(None, "it is a database")
-                if self._is_folder(suffix) and place.is_file():
-                    raise NotADirectoryError(None, "it is a file, not a folder")
-                tempfile.TemporaryFile(dir=folder).close()
-            except OSError as error:
-                raise LabqaError(
-                    f"{place} cannot be written: {error.strerror}. Nothing was issued or stored. Choose another place."
-                ) from error
+        with Faults() as faults:
+            for suffix, place in self._places.items():
+                if obstacle := _obstacle(place, self._is_folder(suffix), database):
+                    cause = f"it cannot be written: {obstacle}. Nothing was issued or stored."
+                    faults.add(LabqaError(cause, "Choose another place.", kind="system"), InFile(str(place)))
 
     def write(self, numbers: Sequence[str], pdf_of: Callable[[str], bytes], dcc_of: Callable[[str], bytes]) -> None:
         try:
@@ -57,11 +49,34 @@ class Copies:
                     )
         except (LabqaError, OSError) as error:
             issued = (
-                f"Certificate {numbers[0]} is"
+                f"certificate {numbers[0]} is"
                 if len(numbers) == 1
-                else f"Certificates {numbers[0]} to {numbers[-1]} are"
+                else f"certificates {numbers[0]} to {numbers[-1]} are"
             )
-            raise LabqaError(
-                f"{issued} issued and stored whole, but a copy could not be written ({str(error).rstrip('.')}). "
-                f"Do not issue again; get it with `labqa certificate export {numbers[0]} --pdf FILE`."
-            ) from error
+            export = Command("certificate export", numbers[0], Option("pdf", "FILE"))
+            stored = Refusal(
+                "system",
+                f"{issued} issued and stored whole, but a copy could not be written.",
+                ("Do not issue again. Get the copy with `", export, "`."),
+            )
+            if isinstance(error, LabqaError):
+                raise LabqaError.of([stored, *error.refusals]) from error
+            cause = f"the folder cannot be created: {error.strerror}."
+            raise LabqaError.of([stored, Refusal("system", cause, DISK_CURE, (InFile(str(place)),))]) from error
+
+
+def _obstacle(place: Path, is_folder: bool, database: Path | None) -> str | None:
+    """Why nothing can be written to this file or folder, or None if it can."""
+    try:
+        if place.is_dir() and not is_folder:
+            return "it is a folder"
+        if database and place.resolve() == database.resolve():
+            return "it is the lab's database"
+        if not place.is_dir() and is_database(place):
+            return "it is a database"
+        if is_folder and place.is_file():
+            return "it is a file, not a folder"
+        tempfile.TemporaryFile(dir=place if is_folder and place.exists() else place.parent).close()
+    except OSError as error:
+        return error.strerror or "the system refuses it"
+    return None

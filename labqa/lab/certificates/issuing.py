@@ -1,21 +1,21 @@
-"""Issuing: number, PDF, DCC and ledger entry in one transaction, so that a certificate is whole or absent."""
+"""Issuing a certificate. Its number, PDF, DCC and ledger entry are stored in one transaction, all or none of them."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
-from labqa.errors import LabqaError, located
-from labqa.files import read_bytes
+from labqa.errors import Faults, InFile, LabqaError, located
+from labqa.files.sources import Folder
 from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.recording import add_overrides
 from labqa.lab.certificates import readiness
-from labqa.lab.certificates.content import Stationery, draft_content, in_order_of_work, language_for, override_of
+from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work, language_for, override_of
 from labqa.lab.certificates.records import Certificate, certificates_where
 from labqa.lab.clock import today
 from labqa.lab.people.customers import customer_now
-from labqa.lab.people.people import require_approver
+from labqa.lab.people.people import registered_name, require_approver
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.settings.numbering import next_number
 from labqa.lab.standards.fitness import Objection
@@ -29,14 +29,21 @@ from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CertificateRow, CertifiedRow
 from labqa.store.transaction import Transaction
+from labqa.text import Option
+from labqa.text.caution import Caution
 
 
 class Issuer:
-    """An approver at work within one transaction."""
+    """Issues certificates in the name of the transaction's user. `IssueOptions` describes the keywords.
+
+    Every obstacle is added to `faults`, which the caller must raise before the transaction ends. Once there is one,
+    further certificates are only checked.
+    """
 
     def __init__(
         self,
         transaction: Transaction,
+        faults: Faults,
         *,
         language: str | None,
         budget_annex: bool | None,
@@ -45,24 +52,71 @@ class Issuer:
         passphrase: str | None,
     ) -> None:
         self._transaction, self._session = transaction, transaction.session
-        self._approver = require_approver(self._session, transaction.user, "issue a certificate")
-        self._stationery = Stationery(self._session)
-        self._settings = self._stationery.settings
-        readiness.require_lab_details(self._settings)
+        self.faults = faults
+        self._approver = registered_name(self._session, transaction.user)
+        self._setup = PrintSetup(self._session)
+        self._settings = self._setup.settings
         self._language, self._passphrase = language, passphrase
-        self._override = None if override is None else stated_reason(override)
-        self._budget_annex = budget_annex
+        self._override, self._budget_annex = override, budget_annex
         self._signing_key = signing_key or self._settings.signing_key
+        with faults.caught():
+            require_approver(self._session, transaction.user, "issue a certificate")
+        with faults.caught():
+            readiness.require_lab_details(self._settings)
+        with faults.caught():
+            self._override = None if override is None else stated_reason(override)
 
     def issue(
         self, states: Sequence[CalibrationState], *, replaces: CertificateRow | None = None, reason: str | None = None
+    ) -> Certificate | None:
+        """One certificate for these calibrations, or None if there is an obstacle.
+
+        An amendment `replaces` another certificate, for a `reason`.
+        """
+        states, objections = in_order_of_work(states), {}
+        for state in states:
+            with self.faults.caught(CALIBRATION.label(state.row.id)):
+                readiness.require_draft(self._session, state, replaces.id if replaces else None)
+                objections[state.row.id] = self._check(state)
+        if len(objections) < len(states):  # the content of a calibration that cannot be issued does not matter
+            return None
+        draft = draft_content(self._session, self._setup, states)
+        with self.faults.caught(_labels(states)):
+            readiness.require_complete(states[-1], draft)
+        return None if self.faults else self._store(states, draft, objections, replaces, reason)
+
+    def _check(self, state: CalibrationState) -> list[Objection]:
+        """Note each obstacle to issuing a calibration, and return the objections that the approver overrides."""
+        label = CALIBRATION.label(state.row.id)
+        if self._settings.four_eyes:
+            with self.faults.caught(label):
+                readiness.require_four_eyes(self._session, state, self._approver)
+        if state.status == "draft":
+            with self.faults.caught(label):
+                readiness.require_present_scope(self._session, state)
+        objections = readiness.objections_to(self._session, state)
+        if objections and self._override is None:
+            self.faults.add(LabqaError.of(objection.as_refusal() for objection in objections), label)
+        return objections
+
+    def _store(
+        self,
+        states: Sequence[CalibrationState],
+        draft: CertificateContent,
+        objections: Mapping[int, Sequence[Objection]],
+        replaces: CertificateRow | None,
+        reason: str | None,
     ) -> Certificate:
-        states, day = in_order_of_work(states), today()
-        objections = {state.row.id: self._weigh(state, replaces) for state in states}
-        draft = draft_content(self._session, self._stationery, states)
-        warnings = [*readiness.completeness_warnings(draft), *readiness.doubts(self._session, states[-1], draft)]
+        day, warnings = today(), list(readiness.warnings_on(self._session, states, draft))
         if replaces and replaces.signed and not self._signing_key:
-            warnings.append(f"{replaces.number} was signed, and its amendment is not: no key was given with --sign.")
+            warnings.append(
+                Caution(
+                    "unsigned",
+                    "{number} was signed, and its amendment is not, because no key was given with {option}.",
+                    number=replaces.number,
+                    option=Option("sign"),
+                )
+            )
         number = next_number(self._session, self._settings.number_pattern, day)
         new_overrides = (
             override_of(self._session, state, objection, str(self._override), self._approver)
@@ -79,10 +133,10 @@ class Issuer:
             budget_annex=self._wants_annex(replaces),
         )
         language = self._language or (
-            replaces.language if replaces else language_for(self._session, self._stationery, states)
+            replaces.language if replaces else language_for(self._session, self._setup, states)
         )
-        with located(", ".join(calibration.id for calibration in content.calibrations)):
-            pdf, dcc = self._rendered(content, self._stationery.style(language, states))
+        with located(_labels(states)):
+            pdf, dcc = self._rendered(content, self._setup.style(language, states))
 
         item_id, customer = states[0].row.item_id, customer_now(self._session, states[0].row.customer_id)
         action = "certificate amended" if replaces else "certificate issued"
@@ -117,18 +171,6 @@ class Issuer:
             return has_budget_annex(queries.file_content(self._session, replaces.pdf_file_id))
         return self._settings.budget_annex
 
-    def _weigh(self, state: CalibrationState, replaces: CertificateRow | None) -> list[Objection]:
-        """Refuse what cannot be issued, and return the objections that the approver sets aside."""
-        readiness.require_draft(self._session, state, replaces.id if replaces else None)
-        if self._settings.four_eyes:
-            readiness.require_four_eyes(self._session, state, self._approver)
-        if state.status == "draft":
-            readiness.require_present_scope(self._session, state)
-        objections = readiness.objections_to(self._session, state)
-        if objections and self._override is None:
-            raise LabqaError(f"{CALIBRATION.label(state.row.id)}: {objections[0].as_refusal()}")
-        return objections
-
     def _rendered(self, content: CertificateContent, style: Style) -> tuple[bytes, bytes]:
         dcc = certificate_dcc(content, style)
         pdf = certificate_pdf(content, style, dcc)
@@ -137,9 +179,13 @@ class Issuer:
         from labqa.render.signature import sign
 
         pkcs12 = self._pkcs12
-        with located(self._signing_key):
+        with located(InFile(str(self._signing_key))):
             return sign(pdf, pkcs12, self._passphrase), dcc
 
     @cached_property
     def _pkcs12(self) -> bytes:
-        return read_bytes(Path(str(self._signing_key)))
+        return Folder().read(str(self._signing_key))
+
+
+def _labels(states: Sequence[CalibrationState]) -> str:
+    return ", ".join(CALIBRATION.label(state.row.id) for state in states)

@@ -1,6 +1,7 @@
-"""What must hold before a certificate is issued."""
+"""The checks that are made before a certificate is issued. Each `require_` function refuses what cannot be issued."""
 
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
@@ -8,18 +9,21 @@ from labqa.core.job import KEYS_OF_A_COMPLETE_JOB
 from labqa.core.registry import find_method
 from labqa.core.rules import Rules
 from labqa.core.schema import parse
-from labqa.errors import LabqaError
+from labqa.errors import LabqaError, Refusal
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import evaluated, stored_evaluation, stored_job, stored_snapshot
 from labqa.lab.clock import today
+from labqa.lab.people.customers import command_to_give_address
 from labqa.lab.register.rows import load_item
 from labqa.lab.settings.settings import LabSettings, current_scope
-from labqa.lab.standards.fitness import Objection
+from labqa.lab.standards.fitness import Objection, command_to_revise
 from labqa.lab.standards.flags import open_objections, overrides_of, uncalibrated_equipment
 from labqa.render.certificate_content import CertificateContent
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import LedgerRow, key_of
+from labqa.text import Command, Option, Phrase, Text
+from labqa.text.caution import Caution
 
 _PRINTED_OF_AN_ITEM = (
     *("id", "name", "manufacturer", "model", "serial", "customer_tag"),
@@ -29,29 +33,38 @@ _PRINTED_OF_AN_ITEM = (
 
 def require_lab_details(settings: LabSettings) -> None:
     if missing := [name for name in ("name", "address") if not getattr(settings, name)]:
-        options = " ".join(f'--{name} "..."' for name in missing)
-        raise LabqaError(f"a certificate needs the lab's {' and '.join(missing)}. Give it: labqa init {options}")
+        raise LabqaError.of(
+            Refusal(
+                "missing", f"a certificate needs the lab's {name}.", ("Give it with `", _command_to_set(name), "`.")
+            )
+            for name in missing
+        )
+
+
+def _command_to_set(name: str) -> Command:
+    return Command("init", Option(name, ...))
 
 
 def require_draft(session: Session, state: CalibrationState, amending: int | None) -> None:
-    """`amending` is the key of the certificate that this one is to replace."""
-    label = CALIBRATION.label(state.row.id)
+    """`amending` is the key of the certificate that is to be replaced. Its calibrations may be issued again."""
     if state.status == "issued" and state.certificate and state.certificate.id == amending:
         return
     if state.status != "draft":
-        cure = {
-            "issued": f"Its certificate is {state.number}; get it with `labqa certificate export {state.number}`.",
-            "external": f"It counts at once, under its issuer's certificate {state.number}.",
-        }.get(state.status, f"See `labqa calibration show {label}`.")
-        raise LabqaError(f"{label} is {state.status}, and only a draft can be issued. {cure}")
-    if (
-        (original := queries.issued_original(session, state))
-        and original.certificate
-        and original.certificate.id != amending
-    ):
+        number = str(state.number)
+        cures: dict[str, Text] = {
+            "issued": (f"Its certificate is {number}. Get it with `", Command("certificate export", number), "`."),
+            "external": f"It is in force already, under its issuer's certificate {number}.",
+        }
+        show = ("See `", Command("calibration show", CALIBRATION.label(state.row.id)), "`.")
         raise LabqaError(
-            f"{label} revises a calibration on certificate {original.number}. "
-            f"Amend that: labqa certificate amend {original.number} --reason ..."
+            f"the calibration is {state.status}, and only a draft can be issued.", cures.get(state.status, show)
+        )
+    original = queries.issued_original(session, state)
+    if original and original.certificate and original.certificate.id != amending:
+        amend = Command("certificate amend", original.certificate.number, Option("reason", ...))
+        raise LabqaError(
+            f"it revises a calibration on certificate {original.number}.",
+            ("Amend that certificate with `", amend, "`."),
         )
 
 
@@ -59,13 +72,13 @@ def require_four_eyes(session: Session, state: CalibrationState, approver: str) 
     workers = (session.get_one(LedgerRow, each.row.entry).actor for each in queries.revisions(session, state.row))
     if key_of(approver) in map(key_of, workers):
         raise LabqaError(
-            f"{CALIBRATION.label(state.row.id)} is {approver}'s own work, and the setting four_eyes bars "
-            "approving that. Let another approver issue it."
+            f"{approver} stored or revised this calibration, and the setting four_eyes forbids approving one's own work.",
+            "Let another approver issue it.",
         )
 
 
 def require_present_scope(session: Session, state: CalibrationState) -> None:
-    """The stated U and the accreditation mark were fixed under the scope of the day on which the job was stored."""
+    """Refuse a draft whose stated uncertainty or accreditation mark would be different under today's scope."""
     snapshot, scope = stored_snapshot(state.row), current_scope(session)
     rules = parse(Rules, {**snapshot.rules.model_dump(), "scope": scope})
     if rules == snapshot.rules:
@@ -73,14 +86,14 @@ def require_present_scope(session: Session, state: CalibrationState) -> None:
     method = find_method(state.row.method)
     again = evaluated(method, stored_job(state.row, method), snapshot.model_copy(update={"rules": rules}))
     if again.as_stated() != stored_evaluation(state.row).as_stated():
-        label = CALIBRATION.label(state.row.id)
         raise LabqaError(
-            f"the accredited scope has changed what {label} may state. "
-            f"Evaluate it again: labqa calibration revise {label} --reason ..."
+            "the accredited scope has changed since the job was stored, and the certificate must now state other results.",
+            ("Evaluate the calibration again with `", command_to_revise(state.row.id), "`."),
         )
 
 
 def objections_to(session: Session, state: CalibrationState) -> list[Objection]:
+    """The rules that a calibration does not meet, and that no approver has overridden yet."""
     objections = open_objections(session, state.row)
     wrong = dict.fromkeys(
         name
@@ -89,47 +102,85 @@ def objections_to(session: Session, state: CalibrationState) -> list[Objection]:
     )
     if wrong and all(override.rule != "first-order" for override in overrides_of(session, state.row.id)):
         text = f"the first-order uncertainty of {', '.join(wrong)} is known to be wrong"
-        cure = 'Set evaluation = "monte-carlo" in the job, and store it with `labqa calibration revise`'
+        cure = Phrase(
+            'Set evaluation = "monte-carlo" in the job file, and then run `{revise}`.',
+            revise=command_to_revise(state.row.id, from_job=True),
+        )
         objections.append(Objection("first-order", None, text, cure))
     return objections
 
 
-def doubts(session: Session, last: CalibrationState, content: CertificateContent) -> Iterator[str]:
-    """What is probably not meant. A certificate describes its item as it was when the job was stored."""
-    label, row = CALIBRATION.label(last.row.id), queries.current_item(session, last.row.item_id)
+def require_complete(last: CalibrationState, content: CertificateContent) -> None:
+    """An accredited lab's certificate must have no gap. `last` is the last calibration on it."""
+    if not content.accreditation_number:
+        return
+    # Where the lab is its own customer, `require_lab_details` reports its missing address.
+    gaps = [
+        *(_missing_from_job(last, [key]) for key in _missing_job_keys(content)),
+        *(_missing_address(content) if last.row.customer_id else ()),
+    ]
+    if gaps:
+        raise LabqaError.of(
+            Refusal("missing", ("an accredited certificate must be complete, and this one lacks ", what, "."), cure)
+            for what, cure in gaps
+        )
+
+
+def warnings_on(session: Session, states: Sequence[CalibrationState], content: CertificateContent) -> Iterator[Caution]:
+    """What the certificate lacks, and what it says that is probably not meant."""
+    last = states[-1]
+    keys = list(_missing_job_keys(content))
+    if gaps := [*([_missing_from_job(last, keys)] if keys else []), *_missing_address(content)]:
+        yield Caution(
+            "incomplete",
+            "the certificate lacks {missing}. {cures}",
+            missing=_joined(", ", [gap.what for gap in gaps]),
+            cures=_joined(" ", [gap.cure for gap in gaps]),
+        )
+    label = CALIBRATION.label(last.row.id)
     if last.row.date > today():
-        yield f"{label} is dated {last.row.date}, which is after the date of issue."
-    yield from (f"{label}: {problem}." for problem in uncalibrated_equipment(session, last.row))
+        yield Caution(
+            "future-date",
+            "{calibration} is dated {date}, which is after the date of issue.",
+            calibration=label,
+            date=last.row.date,
+        )
+    for problem in uncalibrated_equipment(session, last.row):
+        yield Caution("equipment-uncalibrated", "{calibration}: {problem}.", calibration=label, problem=problem)
+    row = queries.current_item(session, last.row.item_id)
     if row.id == last.row.item_version_id:
         return
     now = load_item(session, row)
     if changed := [key for key in _PRINTED_OF_AN_ITEM if getattr(now, key) != getattr(content.item, key)]:
-        yield (
-            f"the certificate gives the item's {', '.join(changed)} as when {label} was stored, not as the register "
-            f"has it today. To print today's: labqa calibration revise {label} --reason ..."
+        yield Caution(
+            "item-changed",
+            "the item's {fields} changed in the register after {calibration} was stored, and the certificate gives "
+            "the earlier data. To print today's data, run `{revise}`.",
+            fields=", ".join(changed),
+            calibration=label,
+            revise=command_to_revise(last.row.id),
         )
 
 
-def completeness_warnings(content: CertificateContent) -> Sequence[str]:
-    """Missing content warns. An accredited lab is refused."""
-    gaps = missing_content(content)
-    if gaps and content.accreditation_number:
-        labels = ", ".join(calibration.id for calibration in content.calibrations)
-        raise LabqaError(f"an accredited certificate must be complete, and {labels} lacks: {gaps}.")
-    return [f"the certificate lacks: {gaps}."] if gaps else []
+class _Missing(NamedTuple):
+    what: Text
+    cure: Text
 
 
-def missing_content(content: CertificateContent) -> str:
-    """Each gap with its cure."""
-    cures = []
-    if keys := list(dict.fromkeys(_missing_job_keys(content))):
-        cure = f"labqa calibration revise {content.calibrations[-1].id} JOB --reason ..."
-        cures.append(f"{', '.join(keys)} (add to the job file, then: {cure})")
+def _missing_from_job(last: CalibrationState, keys: Sequence[str]) -> _Missing:
+    listed, revise = ", ".join(keys), command_to_revise(last.row.id, from_job=True)
+    return _Missing(listed, Phrase("Add {keys} to the job file, and then run `{revise}`.", keys=listed, revise=revise))
+
+
+def _missing_address(content: CertificateContent) -> Iterator[_Missing]:
     if not content.customer.address:
-        cures.append(
-            f'the customer\'s address (labqa customer edit "{content.customer.name}" --address ... --reason ...)'
-        )
-    return "; ".join(cures)
+        is_the_lab = content.customer is content.lab
+        edit = _command_to_set("address") if is_the_lab else command_to_give_address(content.customer.name)
+        yield _Missing(Phrase("the customer's address"), Phrase("Give the address with `{edit}`.", edit=edit))
+
+
+def _joined(separator: str, texts: Sequence[Text]) -> Text:
+    return tuple(part for text in texts for part in (separator, text))[1:]
 
 
 def _missing_job_keys(content: CertificateContent) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Certificates as the API hands them out."""
+"""Certificates as the Python API returns them."""
 
 import datetime
 from collections import defaultdict
@@ -14,11 +14,16 @@ from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
 from labqa.store import queries
 from labqa.store.tables import CertificateRow, CertifiedRow, CustomerVersionRow, WithdrawalRow
+from labqa.text import Command
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate:
-    """`status` is issued, superseded or withdrawn. `reason` is why it replaces another."""
+    """`status` is issued, superseded or withdrawn. `reason` is why it replaces another certificate.
+
+    `warnings` are given only by the call that issues it.
+    """
 
     number: str
     status: str
@@ -34,7 +39,7 @@ class Certificate:
     replaced_by: str | None
     withdrawn: datetime.date | None
     withdrawal_reason: str | None
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Caution] = ()
 
 
 def certificate_numbered(session: Session, number: str) -> CertificateRow | None:
@@ -47,12 +52,16 @@ def certificate_numbered(session: Session, number: str) -> CertificateRow | None
 def find_certificate(session: Session, number: str) -> CertificateRow:
     if row := certificate_numbered(session, number):
         return row
-    raise InputError(f"this lab has issued no certificate '{number}'. See `labqa certificate list`.")
+    raise InputError(
+        f"this lab has issued no certificate '{number}'.",
+        ("See `", Command("certificate list"), "`."),
+        kind="not-found",
+    )
 
 
 @cache
 def _every_certificate() -> Select[*tuple[Any, ...]]:
-    """Built once, which takes longer than running it."""
+    """The query is cached, because building it takes longer than running it."""
     earlier, later, withdrawal = aliased(CertificateRow), aliased(CertificateRow), aliased(WithdrawalRow)
     described = (queries.CERTIFICATE_STATUS, queries.item_label(CertificateRow.item_id), CustomerVersionRow.name)
     return (

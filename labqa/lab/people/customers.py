@@ -1,10 +1,11 @@
-"""Whose items the lab calibrates."""
+"""The lab's customers."""
 
-from typing import Any
+from typing import Annotated, Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core.fields import described
 from labqa.core.schema import Label, Schema, parse
 from labqa.errors import InputError, suggestion
 from labqa.lab.access import UseCases, stated_reason
@@ -12,17 +13,27 @@ from labqa.lab.settings.settings import Country
 from labqa.store import queries
 from labqa.store.tables import CustomerRow, CustomerVersionRow, key_of
 from labqa.store.transaction import Transaction
+from labqa.text import Command, Option, Phrase, Text
+from labqa.text.caution import Caution
+
+_MOST_NAMED = 5
 
 
 class Customer(Schema):
-    """Certificates and labels show a due date only where `due_date_agreed`."""
+    """Someone whose items the lab calibrates."""
 
-    name: Label
-    address: Label | None = None
-    country: Country | None = None
-    email: Label | None = None
-    language: Label | None = None
-    due_date_agreed: bool = False
+    name: Annotated[Label, described("Name", "The customer's name, as certificates give it.")]
+    address: Annotated[Label | None, described("Address", "The postal address, which a certificate needs.")] = None
+    country: Annotated[
+        Country | None, described("Country", "The two-letter code of the country, such as DE, for the DCC.")
+    ] = None
+    email: Annotated[Label | None, described("E-mail", "The customer's e-mail address.")] = None
+    language: Annotated[
+        Label | None, described("Language", "The language of this customer's certificates, if not the lab's own.")
+    ] = None
+    due_date_agreed: Annotated[
+        bool, described("Due date agreed", "The customer has agreed that certificates and labels show a due date.")
+    ] = False
 
 
 def _as_customer(row: CustomerVersionRow) -> Customer:
@@ -36,8 +47,12 @@ def _named(session: Session, name: str) -> CustomerVersionRow | None:
 def find_customer(session: Session, name: str) -> CustomerVersionRow:
     if row := _named(session, name):
         return row
-    nearest = suggestion(name, session.scalars(select(CustomerVersionRow.name).limit(5000)))
-    raise InputError(f"there is no customer '{name}'.{nearest} See `labqa customer list`.")
+    names = session.scalars(select(CustomerVersionRow.name).limit(5000))
+    raise InputError(
+        f"there is no customer '{name}'.",
+        suggestion(name, names) or ("See `", Command("customer list"), "`."),
+        kind="not-found",
+    )
 
 
 def customer_now(session: Session, customer_id: int | None) -> CustomerVersionRow | None:
@@ -45,7 +60,7 @@ def customer_now(session: Session, customer_id: int | None) -> CustomerVersionRo
 
 
 class CustomerKeys:
-    """Keys by name, within one transaction. A name that is new to the lab becomes a customer, and is noted."""
+    """Finds customers' keys by name, within one transaction. A new name is added as a customer, with a warning."""
 
     def __init__(self, transaction: Transaction) -> None:
         self.added: list[str] = []
@@ -62,30 +77,56 @@ class CustomerKeys:
             self.added += [] if row else [name]
         return self._known[key]
 
-    def warnings(self) -> list[str]:
+    def warnings(self) -> list[Caution]:
         if not self.added:
             return []
-        names = ", ".join(f"'{name}'" for name in self.added[:5]) + (" and others" if len(self.added) > 5 else "")
-        return [f"new customer: {names}. Give the address with `labqa customer edit NAME --address ... --reason ...`."]
+        names: Text = ", ".join(f"'{name}'" for name in self.added[:_MOST_NAMED])
+        if len(self.added) > _MOST_NAMED:
+            names = Phrase("{names} and other names", names=names)
+        name = self.added[0] if len(self.added) == 1 else "NAME"
+        return [
+            Caution(
+                "new-customer",
+                "added as a new customer: {names}. Give the address with `{edit}`.",
+                names=names,
+                edit=command_to_give_address(name),
+            )
+        ]
+
+
+def command_to_give_address(customer: str) -> Command:
+    return Command("customer edit", customer, Option("address", ...), Option("reason", ...))
 
 
 class Customers(UseCases):
+    """The lab's customers, who are found by name, whatever its case."""
+
     def add(self, name: str, **details: Any) -> Customer:
+        """Add a customer. The `details` are `address`, `country`, `email`, `language` and `due_date_agreed`."""
         customer = parse(Customer, {"name": name, **details})
         with self._access.write() as transaction:
             if known := _named(transaction.session, name):
-                raise InputError(f"the customer '{known.name}' exists already. Change it with `labqa customer edit`.")
+                raise InputError(
+                    f"the customer '{known.name}' exists already.",
+                    ("Change it with `", Command("customer edit", known.name), "`."),
+                    kind="conflict",
+                )
             _add(transaction, customer)
         return customer
 
     def edit(self, customer: str, /, *, reason: str, **changes: Any) -> Customer:
-        """Store a new version. None empties a field."""
+        """Store a new version of the customer named, with the `reason` for it.
+
+        The `changes` are a new `name`, or any of the details of `add`. None empties a field.
+        """
         with self._access.write() as transaction:
             row = find_customer(transaction.session, customer)
             edited = parse(Customer, {**dict(_as_customer(row)), **changes})
             namesake = _named(transaction.session, edited.name)
             if namesake and namesake.customer_id != row.customer_id:
-                raise InputError(f"another customer is named '{namesake.name}'. Choose a different name.")
+                raise InputError(
+                    f"another customer is named '{namesake.name}'.", "Choose a different name.", kind="conflict"
+                )
             if edited != _as_customer(row):
                 with transaction.entry("customer edited", edited.name, reason=stated_reason(reason)) as entry:
                     entry.add(

@@ -25,7 +25,10 @@ class HasSettings(Protocol):
 
 @dataclass
 class HouseStyle:
-    """`settings` is None where there is no lab. Where they name no folder of templates, LABQA_TEMPLATES may."""
+    """A lab's settings and logo, which are None if there is no lab.
+
+    The lab's own templates are in the folder that its settings name, or else in that of LABQA_TEMPLATES.
+    """
 
     settings: LabSettings | None = None
     logo: bytes | None = None
@@ -36,6 +39,7 @@ class HouseStyle:
         return cls(lab.settings.get(), lab.settings.logo()) if lab else cls()
 
     def style(self, language: str | None = None, method_templates: Iterable[Path | None] = ()) -> Style:
+        """The style in a language, by default the lab's. The lab's templates take precedence over the methods'."""
         settings = self.settings
         own = (settings and settings.templates) or os.environ.get("LABQA_TEMPLATES")
         folders = tuple(

@@ -6,22 +6,24 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core.fields import described
 from labqa.core.schema import Label, Schema, parse
-from labqa.errors import InputError, located
+from labqa.errors import Faults, InField, InputError, located
 from labqa.lab.access import UseCases
 from labqa.lab.settings.numbering import checked_pattern
 from labqa.store import queries
 from labqa.store.tables import SettingRow
 from labqa.store.transaction import Transaction
+from labqa.text import Command
 
 
 def _country(typed: str) -> str:
     if not (len(typed) == 2 and typed.isascii() and typed.isalpha()):
-        raise ValueError(f"'{typed}' is not a country's two-letter code. Write it like DE or GB")
+        raise InputError(f"'{typed}' is not a country's two-letter code.", "Write it like DE or GB.")
     return typed.upper()
 
 
@@ -32,22 +34,43 @@ _Paper = Annotated[
 
 
 class LabSettings(Schema):
-    name: Label | None = Field(None, description="The lab's name, as certificates give it.")
-    address: Label | None = Field(None, description="Its address.")
-    country: Country | None = Field(None, description="Its country's two-letter code, for the DCC.")
-    email: Label | None = Field(None, description="Its e-mail address.")
-    accreditation_number: Label | None = Field(None, description="Once set, an incomplete certificate is refused.")
-    logo: str | None = Field(None, description="A PNG or JPEG file, which is kept in the database.")
-    language: Label = Field("en", description="The language of certificates and reports: en or de.")
-    paper: _Paper = Field("A4", description="A4 or Letter.")
-    templates: str | None = Field(None, description="A folder that overrides wording, colours, fonts and layout.")
-    number_pattern: Annotated[str, AfterValidator(checked_pattern)] = Field(
-        "C-{year}-{number:04}", description="Certificate numbers, from {number}, {year}, {yy} and {month}."
+    """What a lab says about itself on certificates, and the rules that it has chosen."""
+
+    name: Annotated[Label | None, described("Name", "The lab's name, as certificates give it.")] = None
+    address: Annotated[Label | None, described("Address", "The lab's postal address.")] = None
+    country: Annotated[
+        Country | None, described("Country", "The two-letter code of the lab's country, such as DE, for the DCC.")
+    ] = None
+    email: Annotated[Label | None, described("E-mail", "The lab's e-mail address.")] = None
+    accreditation_number: Annotated[
+        Label | None,
+        described("Accreditation number", "The lab's number. Once it is set, an incomplete certificate is refused."),
+    ] = None
+    logo: Annotated[str | None, described("Logo", "A PNG or JPEG file, which is copied into the database.")] = None
+    language: Annotated[Label, described("Language", "The language of certificates and reports, such as en or de.")] = (
+        "en"
     )
-    four_eyes: bool = Field(False, description="Nobody approves their own work.")
-    round_up: bool = Field(False, description="Always round U up, and not half up.")
-    budget_annex: bool = Field(False, description="Add the uncertainty budget to each certificate.")
-    signing_key: str | None = Field(None, description="A PKCS#12 file with which each certificate is signed.")
+    paper: Annotated[_Paper, described("Paper", "The paper size of certificates and reports.")] = "A4"
+    templates: Annotated[
+        str | None, described("Templates", "A folder with the lab's own wording, colours, fonts and layout.")
+    ] = None
+    number_pattern: Annotated[
+        str,
+        AfterValidator(checked_pattern),
+        described("Number pattern", "How certificate numbers are made from {number}, {year}, {yy} and {month}."),
+    ] = "C-{year}-{number:04}"
+    four_eyes: Annotated[
+        bool, described("Second person approves", "Nobody may issue a calibration that they stored or revised.")
+    ] = False
+    round_up: Annotated[
+        bool, described("Round up", "The expanded uncertainty is always rounded up, and not to the nearest digit.")
+    ] = False
+    budget_annex: Annotated[
+        bool, described("Budget annex", "Each certificate has its uncertainty budget as an annex.")
+    ] = False
+    signing_key: Annotated[
+        str | None, described("Signing key", "The PKCS#12 file with which each certificate is signed.")
+    ] = None
 
 
 def _latest(session: Session) -> dict[str, SettingRow]:
@@ -70,16 +93,26 @@ def current_scope(session: Session) -> list[dict[str, Any]]:
 
 
 def change_settings(transaction: Transaction, changes: Mapping[str, Any], reason: str | None = None) -> LabSettings:
+    """Store those of the `changes` that differ from the present settings. None or "" brings back the default."""
     before = current_settings(transaction.session)
-    given = {name: _as_stored(name, value) for name, value in changes.items()}
-    kept = {name: value for name, value in {**dict(before), **given}.items() if value is not None}
-    after = parse(LabSettings, {**kept, **{name: "" for name in given if name not in LabSettings.model_fields}})
-    logo = _read_logo(Path(changes["logo"])) if given.get("logo") else None
-    changed = [name for name in given if getattr(after, name) != getattr(before, name) or (name == "logo" and logo)]
-    if {"language", "templates"} & set(changed):
-        from labqa.render.style import load_style
+    given: dict[str, Any] = {}
+    logo = None
+    with Faults() as faults:
+        for name, value in changes.items():
+            with faults.caught(InField(name)):
+                given[name] = _as_stored(name, value)
+                if name == "logo" and given[name]:
+                    logo = _read_logo(Path(value))
+        kept = {name: value for name, value in {**dict(before), **given}.items() if value is not None}
+        # An unknown name is refused even if its value is empty.
+        unknown = {name: "" for name in given if name not in LabSettings.model_fields}
+        after = parse(LabSettings, kept | unknown)
+        has_new_style = (after.language, after.templates) != (before.language, before.templates)
+        if has_new_style and ("templates" in given or "templates" not in changes):
+            from labqa.render.style import load_style
 
-        load_style([Path(after.templates)] if after.templates else [], language=after.language)
+            load_style([Path(after.templates)] if after.templates else [], language=after.language)
+    changed = [name for name in given if getattr(after, name) != getattr(before, name) or (name == "logo" and logo)]
     if changed:
         with transaction.entry("settings changed", "settings", reason=reason) as entry:
             for name in changed:
@@ -89,39 +122,42 @@ def change_settings(transaction: Transaction, changes: Mapping[str, Any], reason
 
 
 def _as_stored(name: str, value: Any) -> Any:
+    """A logo is stored by its file's name, and the other files and folders by their absolute path."""
     if value is None or value == "":
         return None
     if name in ("logo", "templates", "signing_key"):
         path = Path(os.fspath(value)).expanduser().absolute()
         if not (path.is_dir() if name == "templates" else path.is_file()):
-            raise InputError(
-                f"{name}: there is no {'folder' if name == 'templates' else 'file'} {value}. Check the path."
-            )
+            what = "folder" if name == "templates" else "file"
+            raise InputError(f"there is no {what} {value}.", "Check the path.", kind="not-found")
         return path.name if name == "logo" else str(path)
     return value
 
 
 def _read_logo(path: Path) -> bytes:
-    from labqa.files import read_bytes
+    from labqa.files.sources import Folder
     from labqa.render.style import load_style
 
-    content = read_bytes(path.expanduser())
+    content = Folder().read(str(path.expanduser()))
     with located(path):
         load_style(logo=content)
     return content
 
 
 class Settings(UseCases):
+    """The lab's settings and its accredited scope. A `reason` is recorded in the ledger."""
+
     def get(self) -> LabSettings:
         with self._access.read() as session:
             return current_settings(session)
 
     def set(self, *, reason: str | None = None, **changes: Any) -> LabSettings:
-        """Change the settings named. None brings a default back."""
+        """Change the settings that are given as keywords, such as `four_eyes=True`. None brings back the default."""
         with self._access.write() as transaction:
             return change_settings(transaction, changes, reason)
 
     def logo(self) -> bytes | None:
+        """The content of the logo's image file, if the lab has one."""
         with self._access.read() as session:
             return current_logo(session)
 
@@ -131,24 +167,35 @@ class Settings(UseCases):
             return current_scope(session)
 
     def add_scope(self, *, reason: str | None = None, **line: Any) -> None:
-        """Add a line: `quantity`, `unit`, `range_min`, `range_max`, `least_uncertainty`, and `method` or `result`."""
+        """Add a line to the accredited scope.
+
+        Its keywords are `quantity`, `unit`, `range_min`, `range_max` and `least_uncertainty`. With `method` or
+        `result`, the line applies only to that method or to results of that name.
+        """
         from labqa.core.registry import find_method
         from labqa.core.rules import ScopeEntry
 
-        checked = parse(ScopeEntry, line)
-        if checked.method:
-            find_method(checked.method)
+        with Faults() as faults:
+            with faults.caught():
+                checked = parse(ScopeEntry, line)
+            if (method := line.get("method")) is not None and str(method).strip():
+                with faults.caught(InField("method")):
+                    find_method(str(method).strip())
         with self._access.write() as transaction:
             lines = current_scope(transaction.session)
             if (new := checked.model_dump(mode="json")) not in lines:
                 _store_scope(transaction, [*lines, new], reason)
 
     def remove_scope(self, line: int, *, reason: str | None = None) -> None:
-        """Take out a line, counted from 1."""
+        """Remove a line from the accredited scope. The first line is 1."""
         with self._access.write() as transaction:
             lines = current_scope(transaction.session)
             if not 1 <= line <= len(lines):
-                raise InputError(f"the scope has no line {line}. See its lines with `labqa scope list`.")
+                raise InputError(
+                    f"the scope has no line {line}.",
+                    ("See its lines with `", Command("scope list"), "`."),
+                    kind="not-found",
+                )
             _store_scope(transaction, lines[: line - 1] + lines[line:], reason)
 
 

@@ -2,53 +2,76 @@
 
 import calendar
 import datetime
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
-from labqa.errors import InputError
+from labqa.errors import InField, InputError, Refusal
 from labqa.lab.access import CALIBRATION
 from labqa.lab.register.service import Service, service_on
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow
+from labqa.text import Command, Option, Phrase, Text
+from labqa.text.caution import Caution
 
 FAILED = ("fail", "conditional fail")
 
 
 class Objection(NamedTuple):
-    """A rule that is not met. An approver can set it aside.
+    """A rule that is not met. An approver can override it.
 
-    `item_id` is the standard that it is about, and `entry` the ledger entry that gave cause for it.
+    `text` says what is wrong, without a full stop. It is stored with an override, and shown in flags.
+    `item_id` is the standard that does not meet the rule, and `entry` is the ledger entry that made it so.
     """
 
     rule: str
     item_id: int | None
     text: str
-    cure: str
+    cure: Text
     entry: int = 0
 
-    def as_refusal(self) -> str:
-        return f"{self.text}. {self.cure}. An approver can allow it with --override REASON."
+    def as_refusal(self, *, can_be_overridden: bool = True) -> Refusal:
+        return Refusal("not-allowed", f"{self.text}.", (self.cure, " ", _OVERRIDE) if can_be_overridden else self.cure)
+
+    def as_warning(self) -> Caution:
+        """The warning on a draft, which says in advance that issuing would be refused."""
+        cure = self.as_refusal().cure
+        return Caution("rule-not-met", "issuing will be refused: {problem}. {cure}", problem=self.text, cure=cure)
+
+
+_OVERRIDE = Phrase("An approver can allow it by giving a reason with {option}.", option=Option("override"))
 
 
 class Standing(NamedTuple):
+    """A standard's calibration in force on a day, and all that speaks against using the standard on that day."""
+
     calibration: CalibrationState | None
     objections: list[Objection]
-    warnings: list[str]
+    warnings: list[Caution]
+
+
+def command_to_revise(calibration: int, *, from_job: bool = False) -> Command:
+    """The command that revises the calibration with this key, from a corrected job file or from the stored job."""
+    job = ["JOB"] if from_job else []
+    return Command("calibration revise", CALIBRATION.label(calibration), *job, Option("reason", ...))
 
 
 def due_date(calibrated: datetime.date, interval_months: int | None) -> datetime.date | None:
-    """In calendar months: a month after 31 January is the last of February."""
+    """The date plus the interval in calendar months. One month after 31 January is the last day of February."""
     if interval_months is None:
         return None
     year, month = divmod(calibrated.year * 12 + calibrated.month - 1 + interval_months, 12)
     if year > datetime.MAXYEAR:
-        raise InputError(f"date: {calibrated} is too far in the future. Correct it.")
+        raise InputError(
+            f"{calibrated} is too far in the future.", "Correct it.", kind="out-of-range", place=InField("date")
+        )
     return datetime.date(year, month + 1, min(calibrated.day, calendar.monthrange(year, month + 1)[1]))
 
 
 def service_objections(session: Session, item_id: int, label: str, day: datetime.date) -> list[Objection]:
+    """The objections to an item that was retired or in quarantine on the day. `label` is its ID."""
     return _objections_of(service_on(session, item_id, day), item_id, label, day)
 
 
@@ -58,7 +81,10 @@ def _objections_of(service: Service, item_id: int, label: str, day: datetime.dat
             rule,
             item_id,
             f"{label} was {rule} on {day} (since {event.date}: {event.reason})",
-            f"Use another, or record its {undoing} with `labqa item event {label} {undoing}`",
+            Phrase(
+                "Use another item. If it is back in service, record that with `{event}`.",
+                event=Command("item event", label, undoing),
+            ),
             event.entry,
         )
         for rule, event, undoing in (
@@ -70,6 +96,7 @@ def _objections_of(service: Service, item_id: int, label: str, day: datetime.dat
 
 
 def standing_on(session: Session, item_id: int, label: str, day: datetime.date) -> Standing:
+    """Check the item with the key `item_id` and the ID `label` against the rules for a standard."""
     service = service_on(session, item_id, day)
     objections = _objections_of(service, item_id, label, day)
     valid = queries.calibration_in_force(session, item_id, day)
@@ -80,41 +107,65 @@ def standing_on(session: Session, item_id: int, label: str, day: datetime.date) 
         queries.CALIBRATION_STATUS.not_in(queries.IN_FORCE),
     )
     drafts = [CALIBRATION.label(each.row.id) for each in later if each.status == "draft"]
-    cure = f"Issue the draft {drafts[-1]}" if drafts else "Store a newer calibration of it"
+    if drafts:
+        cure = Phrase("Issue the draft {draft}, or use another standard.", draft=drafts[-1])
+    elif valid:
+        cure = Phrase("Store a newer calibration of it, or use another standard.")
+    else:
+        cure = Phrase(
+            "Store its certificate as an external calibration (see `{new}`), or use another standard.",
+            new=Command("new"),
+        )
     if valid is None:
         text = f"the standard {label} had no issued or external calibration on {day}"
-        cure = cure if drafts else "Store its certificate (see `labqa new external`)"
-        return Standing(None, [*objections, Objection("uncalibrated", item_id, text, f"{cure}, or use another")], [])
-    cure = f"{cure}, or use another"
+        return Standing(None, [*objections, Objection("uncalibrated", item_id, text, cure)], [])
     if valid.row.due and day > valid.row.due:
         text = f"the standard {label} was overdue on {day}: certificate {valid.number} was valid until {valid.row.due}"
-        objections.append(Objection("overdue", item_id, text, cure, valid.counts_since))
+        objections.append(Objection("overdue", item_id, text, cure, valid.in_force_since))
     if valid.row.verdict in FAILED:
         text = (
             f"the standard {label} was not fit on {day}: it failed its calibration of {valid.row.date} ({valid.number})"
         )
-        objections.append(Objection("failed", item_id, text, cure, valid.counts_since))
-    return Standing(valid, objections, _warnings(valid, later, service))
+        objections.append(Objection("failed", item_id, text, cure, valid.in_force_since))
+    return Standing(valid, objections, list(_warnings(valid, later, service)))
 
 
-def _warnings(valid: CalibrationState, later: list[CalibrationState], service: Service) -> list[str]:
-    """`later` are the calibrations since the valid one that do not count."""
+def _warnings(valid: CalibrationState, later: list[CalibrationState], service: Service) -> Iterator[Caution]:
+    """`later` are the calibrations since the valid one that are not in force, such as drafts."""
     corrected = {each.original_id for each in (valid, *later) if each.is_live}
-    warnings = [
-        f"the standard {valid.item} failed in {CALIBRATION.label(each.row.id)} of {each.row.date} ({each.status})."
-        for each in later
-        if each.row.verdict in FAILED and (each.is_live or each.original_id not in corrected)
-    ]
+    for each in later:
+        if each.row.verdict in FAILED and (each.is_live or each.original_id not in corrected):
+            yield Caution(
+                "standard-failed-since",
+                "the standard {item} failed in {calibration} of {date} ({status}).",
+                item=valid.item,
+                calibration=CALIBRATION.label(each.row.id),
+                date=each.row.date,
+                status=each.status,
+            )
     is_as_found = valid.row.stage == "as-found"
     if is_as_found and (left := [each for each in later if each.is_live and each.row.stage == "as-left"]):
-        label = CALIBRATION.label(left[-1].row.id)
-        warnings.append(f"the standard {valid.item} is taken as found, because {label} (as left) is still a draft.")
+        yield Caution(
+            "standard-as-found",
+            "the as-found results of the standard {item} are used, because {calibration} (as left) is still a draft.",
+            item=valid.item,
+            calibration=CALIBRATION.label(left[-1].row.id),
+        )
     if valid.row.due is None:
-        warnings.append(
-            f"the standard {valid.item} had no interval when it was calibrated, so it is never due. Give it one, "
-            f"then: labqa calibration revise {CALIBRATION.label(valid.row.id)} --reason ..."
+        yield Caution(
+            "standard-never-due",
+            "the standard {item} had no interval when it was calibrated, so it is never due. "
+            "Give it an interval, and then run `{revise}`.",
+            item=valid.item,
+            revise=command_to_revise(valid.row.id),
         )
     event = service.intervention
     if event and (event.date > valid.row.date or (event.date == valid.row.date and is_as_found)):
-        warnings.append(f"the standard {valid.item} has not been calibrated since its {event.event} on {event.date}.")
-    return warnings
+        yield Caution(
+            "standard-changed-since",
+            "the standard {item} has not been calibrated since {intervention}.",
+            item=valid.item,
+            intervention=Phrase("its repair on {date}", date=event.date)
+            if event.event == "repair"
+            else Phrase("its adjustment on {date}", date=event.date),
+        )

@@ -1,22 +1,28 @@
-"""Uses of a standard that later records have put in doubt. Flags are derived, so none can be missed or go stale."""
+"""Uses of a standard that later records have put in doubt, such as a quarantine with an earlier date.
+
+Flags are not stored. They are derived from the records each time, so none can be missed or be out of date.
+"""
 
 import datetime
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from sqlalchemy import select
-from sqlalchemy.orm import Session
+from sqlalchemy import exists, select, union
+from sqlalchemy.orm import Session, aliased
 
 from labqa.lab.access import CALIBRATION
-from labqa.lab.standards.fitness import Objection, service_objections, standing_on
+from labqa.lab.register.service import STARTS_QUARANTINE
+from labqa.lab.standards.fitness import FAILED, Objection, command_to_revise, service_objections, standing_on
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import CalibrationRow, CertificateRow, OverrideRow, UseRow
+from labqa.store.tables import CalibrationRow, CertificateRow, EventRow, OverrideRow, UseRow, WithdrawalRow
+from labqa.text import Phrase
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True)
 class Flag:
-    """`override` is the approver's reason, where one set the rule aside."""
+    """A calibration whose standard does not meet a `rule`. `override` is the reason of an approver who allowed it."""
 
     calibration: str
     certificate: str | None
@@ -27,8 +33,14 @@ class Flag:
     problem: str
     override: str | None = None
 
-    def as_warning(self) -> str:
-        return f"{self.certificate or self.calibration} for {self.item} is now in doubt: {self.problem}."
+    def as_warning(self) -> Caution:
+        return Caution(
+            "use-in-doubt",
+            "{record} for {item} is now in doubt: {problem}.",
+            record=self.certificate or self.calibration,
+            item=self.item,
+            problem=self.problem,
+        )
 
 
 def uses_of(session: Session, calibration_id: int) -> list[UseRow]:
@@ -41,14 +53,17 @@ def overrides_of(session: Session, calibration_id: int) -> list[OverrideRow]:
 
 
 def open_objections(session: Session, row: CalibrationRow, about: int | None = None) -> list[Objection]:
-    """What speaks against a calibration's standards, or against the one `about`, and no approver has set aside."""
+    """The objections to a calibration's standards that no approver has overridden.
+
+    An override covers only what was recorded before it. With `about`, only the standard with that key is checked.
+    """
     settled = {(override.rule, override.item_id): override.entry for override in overrides_of(session, row.id)}
     return [
         objection
         for use in uses_of(session, row.id)
         if about in (None, use.item_id)
         for objection in _objections(session, use, row.date)
-        if settled.get((objection.rule, objection.item_id), 0) <= objection.entry  # an override knew no later cause
+        if settled.get((objection.rule, objection.item_id), 0) <= objection.entry
     ]
 
 
@@ -63,14 +78,15 @@ def _objections(session: Session, use: UseRow, day: datetime.date) -> Iterator[O
         yield from objections
         if valid and valid.row.id != use.standard_calibration_id and valid.row.date < day:
             text = f"the standard {label} had a newer certificate on {day}: {valid.number} of {valid.row.date}"
-            yield Objection("outdated", use.item_id, text, _evaluate_again(use), valid.counts_since)
+            yield Objection("outdated", use.item_id, text, _evaluate_again(use), valid.in_force_since)
 
 
-def _evaluate_again(use: UseRow) -> str:
-    return f"Evaluate it again with `labqa calibration revise {CALIBRATION.label(use.calibration_id)}`"
+def _evaluate_again(use: UseRow) -> Phrase:
+    return Phrase("Evaluate the calibration again with `{revise}`.", revise=command_to_revise(use.calibration_id))
 
 
 def _recall(session: Session, use: UseRow, label: str) -> Objection | None:
+    """The objection if the certificate that was used has since been withdrawn or amended."""
     if use.standard_certificate_id:
         used = select(CertificateRow.number, queries.CERTIFICATE_STATUS)
         number, status = session.execute(used.where(CertificateRow.id == use.standard_certificate_id)).one()
@@ -87,7 +103,7 @@ def _recall(session: Session, use: UseRow, label: str) -> Objection | None:
 
 
 def flags_of(session: Session, state: CalibrationState, about: int | None = None) -> list[Flag]:
-    """Open objections first, then the overrides."""
+    """A calibration's flags: first its open objections, then those that were overridden."""
     where = (CALIBRATION.label(state.row.id), state.number, state.item, state.customer, state.row.date)
     flags = [Flag(*where, found.rule, found.text) for found in open_objections(session, state.row, about)]
     return flags + [
@@ -118,7 +134,7 @@ def flags_on_uses_of(session: Session, item_id: int, since: datetime.date = date
 
 
 def flags_behind(session: Session, state: CalibrationState) -> Iterator[Flag]:
-    """The open flags on a calibration, and on those that it rests on at any depth."""
+    """The open flags on a calibration, on the calibrations of its standards, on those of their standards, and so on."""
     waiting, seen = [state], {state.row.id}
     while waiting:
         state = waiting.pop()
@@ -129,8 +145,35 @@ def flags_behind(session: Session, state: CalibrationState) -> Iterator[Flag]:
             seen |= further
 
 
+def all_flags(session: Session) -> list[Flag]:
+    """Every flag of the lab. Only the calibrations that some record could have put in doubt are checked."""
+    doubtful_items = union(
+        select(EventRow.item_id).where(EventRow.event.in_((*STARTS_QUARANTINE, "retirement"))),
+        select(CertificateRow.item_id).where(CertificateRow.replaces_id.is_not(None)),
+        select(CertificateRow.item_id).join(WithdrawalRow),
+        select(CalibrationRow.item_id).join(WithdrawalRow),
+        select(CalibrationRow.item_id).where(CalibrationRow.revises_id.is_not(None)),
+        select(CalibrationRow.item_id).where(CalibrationRow.verdict.in_(FAILED)),
+    )
+    user, used, newer = (aliased(CalibrationRow) for _ in range(3))
+    between = newer.date.between(used.date, user.date) & (newer.item_id == used.item_id) & (newer.id != used.id)
+    outdated = (
+        select(UseRow.calibration_id)
+        .join(user, user.id == UseRow.calibration_id)
+        .join(used, used.id == UseRow.standard_calibration_id)
+        .where(exists().where(between))
+    )
+    suspects = union(
+        select(UseRow.calibration_id).where(UseRow.item_id.in_(doubtful_items)),
+        select(OverrideRow.calibration_id),
+        outdated,
+    )
+    states = queries.calibrations(session, CalibrationRow.id.in_(suspects))
+    return [flag for state in states if state.is_live for flag in flags_of(session, state)]
+
+
 def uncalibrated_equipment(session: Session, row: CalibrationRow) -> Iterator[str]:
-    """Equipment needs no calibration, unless the lab has given it an interval."""
+    """A text for each piece of equipment that lacked a valid calibration. Only equipment with an interval needs one."""
     for use in uses_of(session, row.id):
         if use.role == "equipment" and (item := queries.current_item(session, use.item_id)).interval_months:
             valid = queries.calibration_in_force(session, use.item_id, row.date)
