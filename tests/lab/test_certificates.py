@@ -45,9 +45,9 @@ def test_the_records_reach_the_page(any_lab):
 def test_missing_content_warns_and_is_refused_once_accredited(bench, key):
     first, second = (bench.calibrate(plug_job(remarks=run, **{key: None})).id for run in "ab")
     [warning] = bench.certificates.issue(first).warnings
-    assert f"lacks: {key} " in warning
+    assert f"lacks {key}. Add {key} to the job file" in warning
     bench.settings.set(accreditation_number="SAMPLE-K-1")
-    with pytest.raises(LabqaError, match=f"must be complete, and {second} lacks: {key} "):
+    with pytest.raises(LabqaError, match=rf"^{second}: .* must be complete, and this one lacks {key}\."):
         bench.certificates.issue(second)
     assert (len(bench.certificates.list()), bench.calibrations.get(second).status) == (1, "draft")
 
@@ -56,7 +56,7 @@ def test_an_accredited_certificate_needs_a_standard_and_the_customers_address(be
     bench.settings.set(accreditation_number="SAMPLE-K-1")
     job = plug_job(customer="Sample Newcomer")
     job["inputs"]["ls"] = {"value": 10, "unit": "mm", "distribution": "constant"}
-    with pytest.raises(LabqaError, match=r"lacks: standards .*the customer's address"):
+    with pytest.raises(LabqaError, match=r"lacks standards\..*\n.*lacks the customer's address"):
         bench.certificates.issue(bench.calibrate(job).id)
 
 
@@ -166,7 +166,7 @@ def test_a_draft_has_no_number_and_says_what_issuing_would_object_to(bench):
     assert all(page.count("DRAFT") >= 2 and "C-20" not in page for page in pages_of(made.pdf))
     assert "Annex" in text_of(made.pdf)
     lacks, quarantined = made.warnings
-    assert "lacks: procedure" in lacks
+    assert "lacks procedure" in lacks
     assert "BLOCK was quarantined" in quarantined
     assert bench.certificates.list() == []
     early = bench.calibrate(plug_job(date=day), override="Sample").id

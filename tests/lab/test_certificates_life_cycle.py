@@ -84,7 +84,7 @@ def test_a_corrected_serial_number_needs_a_revision_and_the_amendment_says_so(be
     bench.items.edit("PLUG", serial="S-7", location="Shelf 2", reason="Mistyped")
     stale = bench.certificates.amend(first.number, reason="Serial number")
     warning = stale.warnings[0]
-    assert "gives the item's serial as when CAL-000002 was stored" in warning
+    assert "the item's serial changed in the register after CAL-000002 was stored" in warning
     bench.calibrations.revise("CAL-000002", reason="Serial number")
     right = bench.certificates.amend(stale.number, reason="Serial number")
     assert right.warnings == []
@@ -131,7 +131,7 @@ def test_many_drafts_are_issued_all_or_none_with_progress(bench):
     bench.settings.set(accreditation_number="SAMPLE-K-1")
     drafts = [bench.calibrate(plug_job(remarks=run)).id for run in "ab"]
     faulty = bench.calibrate(plug_job(procedure=None)).id
-    with pytest.raises(LabqaError, match=f"{faulty} lacks"):
+    with pytest.raises(LabqaError, match=f"^{faulty}: .* lacks procedure"):
         bench.certificates.issue_each(pdf="out")
     assert (bench.certificates.list(), Path("out").exists()) == ([], False)
     bench.calibrations.withdraw(faulty, reason="Incomplete")

@@ -34,7 +34,7 @@ def test_two_patterns_never_give_the_same_number(any_lab, issue_on):
         any_lab.settings.set(number_pattern=pattern)
         if pattern == "C-1{number}":
             assert issue_on("2026-03-09") == "C-11"
-    with pytest.raises(LabqaError, match="C-11 was given under another pattern"):
+    with pytest.raises(LabqaError, match="C-11, but an earlier pattern gave that number"):
         issue_on("2026-03-09")
 
 
@@ -47,5 +47,5 @@ def test_a_refused_batch_uses_no_number(any_lab, issue_on):
 
 @pytest.mark.parametrize("pattern", ["C-1", "{number}{number}", "{number.real}", "{day}-{number}", "{number}\n"])
 def test_a_pattern_needs_one_counter_and_nothing_unknown(lab, pattern):
-    with pytest.raises(InputError, match="is no pattern"):
+    with pytest.raises(InputError, match="is not a pattern"):
         lab.settings.set(number_pattern=pattern)

@@ -197,7 +197,7 @@ def test_a_certificate_that_arrives_late_flags_the_uses_since_its_date(lab):
 def test_a_doubt_further_up_the_chain_warns_the_next_job(lab):
     working = certify(lab, "WORKING", "MASTER")
     lab.calibrations.withdraw("CAL-1", reason="Recalled by its issuer")
-    assert f"rests on {working.number}, which is in doubt" in lab.calibrate(comparison("RING", "WORKING")).warnings[0]
+    assert f"depends on {working.number}, which is in doubt" in lab.calibrate(comparison("RING", "WORKING")).warnings[0]
 
 
 def test_a_standard_taken_as_found_after_its_adjustment_warns(lab):

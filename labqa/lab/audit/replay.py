@@ -92,7 +92,7 @@ class Replay:
         )
 
     def require_a_fitting_shift(self) -> None:
-        """Refuse a shift that fits none of the standard's certificates, or is ambiguous. Call this after the last effect."""
+        """Refuse a shift that is ambiguous, or fits none of the standard's certificates. Call this at the end."""
         if self._shift_errors and not self._shifted_units:
             raise self._shift_errors[0]
         if self._amount.unit is None and len(self._shifted_units) > 1:

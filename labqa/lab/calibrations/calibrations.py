@@ -1,4 +1,4 @@
-"""The use cases for calibrations. Those that evaluate import what they need when called, so that others start quickly."""
+"""The use cases for calibrations. Evaluation is imported only when it is needed, so that look-ups start quickly."""
 
 from __future__ import annotations
 

@@ -20,7 +20,7 @@ from labqa.text.caution import Caution
 
 
 def fingerprint_of(submission: Submission, context: LiveContext) -> str:
-    """A hash of the job's content. Comments, the order of keys, the encoding and the names of files do not change it."""
+    """A hash of the job's content. Comments, the order of keys, the encoding and file names do not change it."""
     files = submission.files.items()
     contents: dict[str, Any] = {name: ledger.digest(content) for (role, name), content in files if role == "attachment"}
     contents |= {name: readings.table for name, readings in submission.tables.items()}
@@ -39,7 +39,7 @@ def _with_names_replaced(value: Any, contents: Mapping[str, Any]) -> Any:
 
 
 def stored_already(session: Session, fingerprint: str) -> CalibrationState | None:
-    """The calibration with this fingerprint. One whose last version was withdrawn is left out, and can be stored anew."""
+    """The calibration with this fingerprint, unless it has been withdrawn. A withdrawn job may be stored again."""
     for state in reversed(queries.calibrations(session, CalibrationRow.fingerprint == fingerprint)):
         if any(each.is_live for each in queries.revisions(session, state.row)):
             return state

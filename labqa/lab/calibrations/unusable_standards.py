@@ -32,7 +32,7 @@ def further_refusals(context: LiveContext) -> Iterator[LabqaError]:
 
 
 class _WithSubstitutes:
-    """A `Context` that refuses none of the `reported` IDs. It gives an unfit item as it is, and an unknown one empty."""
+    """A `Context` that refuses none of the `reported` IDs. An unknown item is replaced by one without data."""
 
     def __init__(self, context: LiveContext, reported: Set[str]) -> None:
         self.item = context.item

@@ -139,10 +139,12 @@ class Certificates(UseCases):
         if unknown := set(options) - set(IssueOptions.__annotations__):
             raise TypeError(f"unexpected keyword argument '{unknown.pop()}'")
         copies = Copies(options.get("pdf"), options.get("dcc"), into_folders=into_folders)
-        with self._access.write() as transaction, Faults() as faults:
+        with Faults() as faults:
             with faults.caught():
                 copies.require_writable(self._access.database.file)
-            issued = [each for each in work(transaction.session, _issuer(transaction, faults, options)) if each]
+            with self._access.write() as transaction:
+                issued = [each for each in work(transaction.session, _issuer(transaction, faults, options)) if each]
+                faults.raise_if_any()
         copies.write([certificate.number for certificate in issued], self.pdf, self.dcc)
         return issued
 
@@ -191,7 +193,7 @@ class Certificates(UseCases):
     def verify(self, path: str | PathLike[str], *, trust: Paths = ()) -> Authenticity:
         """Check whether the PDF or DCC at `path` is one that this lab issued, and is unaltered and still in force.
 
-        `trust` names files of X.509 certificates. Another lab's PDF is genuine if one of them certifies its signing key.
+        `trust` names files of X.509 certificates. Another lab's PDF is genuine if one of them certifies its key.
         """
         with self._access.read() as session:
             return authenticity(session, path, trust)

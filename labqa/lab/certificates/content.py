@@ -38,7 +38,10 @@ def in_order_of_work(states: Sequence[CalibrationState]) -> list[CalibrationStat
     if not states:
         drafts = Command("calibration list", Option("status", "draft"))
         raise InputError("no calibration is named.", ("Name one. `", drafts, "` shows the drafts."), kind="missing")
-    subjects = {"items": {state.item for state in states}, "customers": {state.customer for state in states}}
+    subjects: dict[str, set[str | None]] = {
+        "items": {state.item for state in states},
+        "customers": {state.customer for state in states},
+    }
     if several := [what for what, names in subjects.items() if len(names) > 1]:
         listed = ", ".join(sorted(name or "the lab itself" for name in subjects[several[0]]))
         raise InputError(

@@ -72,7 +72,7 @@ def require_four_eyes(session: Session, state: CalibrationState, approver: str) 
     workers = (session.get_one(LedgerRow, each.row.entry).actor for each in queries.revisions(session, state.row))
     if key_of(approver) in map(key_of, workers):
         raise LabqaError(
-            f"{approver} stored or revised this calibration, and the setting four_eyes forbids approving one's own work.",
+            f"{approver} stored or revised this calibration, and with four_eyes set, nobody approves their own work.",
             "Let another approver issue it.",
         )
 
@@ -87,7 +87,7 @@ def require_present_scope(session: Session, state: CalibrationState) -> None:
     again = evaluated(method, stored_job(state.row, method), snapshot.model_copy(update={"rules": rules}))
     if again.as_stated() != stored_evaluation(state.row).as_stated():
         raise LabqaError(
-            "the accredited scope has changed since the job was stored, and the certificate must now state other results.",
+            "the accredited scope has changed since the job was stored, which changes what the certificate may state.",
             ("Evaluate the calibration again with `", command_to_revise(state.row.id), "`."),
         )
 

@@ -1,1 +1,1 @@
-"""The register of instruments, gauges and springs, with its versions and events."""
+"""The register of items, with their versions and events."""

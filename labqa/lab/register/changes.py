@@ -1,21 +1,34 @@
-"""Adding and changing items, one or a hundred thousand, all or nothing."""
+"""Adding and changing items. If any row is refused, none is stored, and the faults of all rows are reported."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import TYPE_CHECKING, Any, get_args
 
 from labqa.core.item import Item
-from labqa.errors import InputError
+from labqa.errors import InCell, InField, InputError, Place, Refusal
+from labqa.lab.access import Access
 from labqa.lab.people.customers import CustomerKeys
-from labqa.lab.register.design import checked_item
+from labqa.lab.register.design import checked_item, design_fields
 from labqa.lab.register.rows import add_version, load_items, refresh_register
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import ItemRow, ItemVersionRow, RegisterRow, key_of
 from labqa.store.transaction import Transaction
+from labqa.text import Command, Option
+from labqa.text.caution import Caution
 
-Row = tuple[str, Mapping[str, Any]]
-"""The place to name in a message, and an item's fields."""
+if TYPE_CHECKING:
+    from labqa.core.file_source import FileSource
+    from labqa.files import ReadOptions
+
+ItemFields = tuple[Place | None, Mapping[str, Any]]
+"""An item's fields, after the place that a refusal names."""
+
+_KINDS = get_args(Item.model_fields["kind"].annotation)
+_NEEDED_COLUMNS = {"kind": f"{', '.join(_KINDS[:-1])} or {_KINDS[-1]}", "name": "what the item is called"}
 
 
 @dataclass(frozen=True)
@@ -27,20 +40,51 @@ class RegisterChanges:
     unchanged: Sequence[str]
     skipped: Sequence[str] = ()
     unused_columns: Sequence[str] = ()
-    warnings: Sequence[str] = ()
+    warnings: Sequence[Caution] = ()
+
+
+def import_register(
+    access: Access,
+    source: FileSource,
+    name: str,
+    *,
+    options: ReadOptions | None = None,
+    reason: str | None = None,
+    dry_run: bool = False,
+    progress: Progress = unwatched,
+) -> RegisterChanges:
+    """`Items.import_file`, for the file `name` of `source`."""
+    from labqa.files.register import parse_register
+
+    file = PurePath(name).name
+    register = parse_register(source.read(name), file, options, list(design_fields().values()))
+    with access.write(dry_run=dry_run) as transaction:
+        changes = store_rows(
+            transaction,
+            [(row.place, row.fields) for row in register.rows],
+            reason=reason or f"imported from {file}",
+            may_update=True,
+            problems=[Refusal("invalid", problem) for problem in register.problems],
+            progress=progress,
+        )
+    return replace(changes, skipped=register.skipped, unused_columns=register.unused_columns)
 
 
 def store_rows(
     transaction: Transaction,
-    rows: Sequence[Row],
+    rows: Sequence[ItemFields],
     *,
     reason: str | None,
     may_update: bool,
-    problems: Sequence[str] = (),
+    problems: Iterable[Refusal] = (),
     progress: Progress = unwatched,
 ) -> RegisterChanges:
-    """Raises with every bad row at once, those of `problems` among them; the transaction is then undone."""
-    faults, seen = list(problems), set[str]()
+    """Add the items. With `may_update` the rows are those of a file, and a row may be a new version of an item.
+
+    `problems` are the faults that reading the file has found. They are raised together with those that are found here.
+    """
+    refusals, seen = list(problems), set[str]()
+    absent_columns: dict[str, Refusal] = {}
     customers = CustomerKeys(transaction)
     outcome: dict[str, list[str]] = {"added": [], "updated": [], "unchanged": []}
     done = 0
@@ -49,32 +93,42 @@ def store_rows(
         named = queries.current_items().where(ItemVersionRow.label_key.in_(keys))
         stored = {row.label_key: (row, item) for row, item in load_items(transaction.session, named)}
         for key, (place, fields) in zip(keys, chunk, strict=True):
-            if may_update and key not in stored:
-                _require_columns(place, fields)
+            if may_update and key not in stored and not fields.keys() >= _NEEDED_COLUMNS.keys():
+                for column in _NEEDED_COLUMNS:
+                    if column not in fields and column not in absent_columns:  # reported for the first row only
+                        absent_columns[column] = _at(place, _absent_column(column))
+                continue
             try:
                 if key and key in seen:
-                    raise InputError(f"the ID '{fields['id']}' is given twice. Keep one of the two.")
+                    raise InputError(
+                        f"the ID '{fields['id']}' is given twice.", "Keep one of the two.", kind="conflict"
+                    )
                 seen.add(key)
                 change, item = _store(transaction, customers, fields, stored.get(key), reason, may_update)
                 outcome[change].append(item.id)
             except InputError as error:
-                faults.append(f"{place}: {error}" if place else str(error))
+                refusals += (_at(place, refusal) for refusal in error.refusals)
         done += len(chunk)
         progress(done, len(rows))
-    if faults:
-        several = f"{len(faults)} faults, so nothing was stored. Correct them and try again.\n  "
-        raise InputError(faults[0] if len(faults) == 1 else several + "\n  ".join(faults))
+    if refusals or absent_columns:
+        raise InputError.of([*absent_columns.values(), *sorted(refusals, key=_row_number)])
     return RegisterChanges(**outcome, warnings=customers.warnings())
 
 
-def _require_columns(place: str, fields: Mapping[str, Any]) -> None:
-    """Told once, since it holds for every new row of a file."""
-    for column, content in (("kind", "instrument, gauge or spring"), ("name", "what the item is called")):
-        if column not in fields:
-            raise InputError(
-                f"{place}: a new item needs a {column}, and the file has no such column. "
-                f'Add one with {content}, or name yours: --map "HEADER={column}".'
-            )
+def _at(place: Place | None, refusal: Refusal) -> Refusal:
+    return refusal if place is None else refusal.within(place)
+
+
+def _row_number(refusal: Refusal) -> int:
+    return next((place.row or 0 for place in refusal.places if isinstance(place, InCell)), 0)
+
+
+def _absent_column(column: str) -> Refusal:
+    return Refusal(
+        "missing",
+        f"a new item needs a {column}, and the file has no such column.",
+        (f"Add a column with {_NEEDED_COLUMNS[column]}, or name yours with ", Option("map", {"HEADER": column}), "."),
+    )
 
 
 def _store(
@@ -95,10 +149,19 @@ def _store(
     if is_unchanged(row, before, item, owner_id):
         return "unchanged", item
     if not may_update:
-        raise InputError(f"the ID {before.id} is taken by '{before.name}'. Choose another, or use `labqa item edit`.")
+        raise InputError(
+            f"the ID {before.id} is taken by '{before.name}'.",
+            ("Choose another ID, or change that item with `", Command("item edit", before.id), "`."),
+            kind="conflict",
+        )
     kept = [name for name in ("range_min", "range_max", "resolution") if name not in fields and getattr(before, name)]
     if kept and before.unit and item.unit != before.unit:
-        raise InputError(f"the unit changes, but {kept[0]} is stored in {before.unit}. Add a column for it.")
+        raise InputError(
+            f"the unit changes, but the item's {', '.join(kept)} would keep the value in {before.unit}.",
+            "Add a column for each, with the value in the new unit.",
+            kind="conflict",
+            place=InField("unit"),
+        )
     edit_item(transaction, row, item, owner_id, reason)
     return "updated", item
 

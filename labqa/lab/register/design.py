@@ -1,4 +1,4 @@
-"""Checking an item's fields, among them the design data that the installed methods declare."""
+"""Checking an item's fields, including the design data that the installed disciplines declare."""
 
 from collections.abc import Mapping
 from decimal import Decimal
@@ -9,7 +9,8 @@ from labqa.core.discipline import loaded
 from labqa.core.item import DesignField, Item
 from labqa.core.registry import design_data
 from labqa.core.schema import parse
-from labqa.errors import InField, InputError, located, suggestion
+from labqa.errors import Faults, InField, InputError, suggestion
+from labqa.text import Command
 
 _CORE = frozenset(Item.model_fields) - {"design"}
 
@@ -23,40 +24,58 @@ def design_fields() -> dict[str, DesignField]:
 
 
 def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
-    """`before` with `fields` changed, where None empties a field. Names that are not the item's own are design data."""
+    """The item `before` with `fields` changed, or a new item. None or an empty text empties a field.
+
+    A name that is not a field of `Item` is design data. The error has a refusal for every faulty field.
+    """
     core = {name: value for name, value in before or () if name in _CORE}
     design = dict(before.design) if before else {}
+    # This runs for each row of a register, where `try` is much quicker than `Faults.caught`.
+    faults = Faults()
     for name, value in fields.items():
         empty = value is None or (isinstance(value, str) and not value.strip())
-        if name in _CORE:
-            core[name] = None if empty else _as_meant(name, value)
-        elif empty and name in design:
-            del design[name]
+        if name not in _CORE and name not in design_fields() and not (empty and name in design):
+            faults.add(_unknown_field(name))
+        elif empty:
+            (core if name in _CORE else design).pop(name, None)
         else:
-            field = _declared(name)
-            if not empty:
-                with located(name):
-                    design[name] = _as_text(field, value)
-    if isinstance(fields.get("unit"), str) and core["unit"]:
-        from labqa import units
-
-        core["unit"] = units.normalise(core["unit"])
-    item = parse(Item, {**{name: value for name, value in core.items() if value is not None}, "design": design})
-    if not item.id.isprintable():
-        raise InputError(f"id: {item.id!r} holds a line break or a control character. Type it again.")
+            try:
+                if name in _CORE:
+                    core[name] = _as_meant(name, value)
+                else:
+                    design[name] = _as_text(design_fields()[name], value)
+            except InputError as error:
+                core.pop(name, None)
+                faults.add(error, InField(name))
+    try:
+        item = parse(Item, {**{name: value for name, value in core.items() if value is not None}, "design": design})
+        if not item.id.isprintable():
+            cause = f"{item.id!r} holds a line break or a control character."
+            faults.add(InputError(cause, "Type it again."), InField("id"))
+    except InputError as error:
+        faults.add(error)
+    faults.raise_if_any()  # a discipline's check would take a faulty field for a missing one
     for data in _design_data() if design else ():
         if data.check and any(field.name in design for field in data.fields):
-            loaded(data.check)(item)
+            try:
+                loaded(data.check)(item)
+            except InputError as error:
+                faults.add(error)
+    faults.raise_if_any()
     return item
 
 
 def _as_meant(name: str, value: Any) -> Any:
-    if isinstance(value, str) and name == "display":
+    """The value of one of the item's own fields, in the spelling that `Item` takes."""
+    if not isinstance(value, str):
+        return value
+    if name == "unit":
+        from labqa import units
+
+        return units.normalise(value)
+    if name == "display":
         return {"analog": "analogue"}.get(value.lower(), value.lower())
-    if isinstance(value, str) and name in ("range_min", "range_max", "resolution"):
-        with located(InField(name)):
-            return _plain_number(value)
-    return value
+    return _plain_number(value) if name in ("range_min", "range_max", "resolution") else value
 
 
 def _plain_number(text: str) -> Decimal | str:
@@ -67,25 +86,28 @@ def _plain_number(text: str) -> Decimal | str:
     return amount.number if amount and not amount.unit else text
 
 
-def _declared(name: str) -> DesignField:
-    if name not in design_fields():
-        nearest = suggestion(name, [*_CORE, *design_fields()])
-        raise InputError(f"an item has no field '{name}'.{nearest} See `labqa item fields`.")
-    return design_fields()[name]
+def _unknown_field(name: str) -> InputError:
+    return InputError(
+        f"an item has no field '{name}'.",
+        suggestion(name, [*_CORE, *design_fields()]) or ("See `", Command("item fields"), "`."),
+        kind="unknown",
+    )
 
 
 def _as_text(field: DesignField, value: Any) -> str:
+    """A design value as it is stored: one of the field's choices, or a number in the field's unit."""
     text = str(value).lower() if isinstance(value, bool) else str(value).strip()
     if field.type == "text":
         choice = next((choice for choice in field.choices if choice.casefold() == text.casefold()), None)
         if field.choices and not choice:
-            raise InputError(f"'{text}' is not one of {', '.join(field.choices)}. Choose one.")
+            raise InputError(f"'{text}' is not one of {', '.join(field.choices)}.", "Choose one of them.")
         return choice or text
     number = _in_unit(text, field.unit)
     if (field.type == "positive" and number <= 0) or (field.type == "non-negative" and number < 0):
-        raise InputError(f"{text} must be {'above zero' if field.type == 'positive' else 'zero or more'}. Correct it.")
+        bound = "above zero" if field.type == "positive" else "zero or more"
+        raise InputError(f"{text} must be {bound}.", "Correct it.", kind="out-of-range")
     if field.choices and f"{number.normalize():f}" not in field.choices:
-        raise InputError(f"{text} is not one of {', '.join(field.choices)}. Choose one.")
+        raise InputError(f"{text} is not one of {', '.join(field.choices)}.", "Choose one of them.")
     return f"{number:f}"
 
 
@@ -106,7 +128,7 @@ def _in_unit(text: str, unit: str | None) -> Decimal:
 
 
 def flattened(content: Mapping[str, Any]) -> dict[str, Any]:
-    """A design file's keys as an item's fields: the second `[[loads]]` gives load2_force, and so on."""
+    """A design file's keys as an item's fields. The key `size` in the second `[[parts]]` becomes `part2_size`."""
     fields: dict[str, Any] = {}
     for name, value in content.items():
         if isinstance(value, list) and all(isinstance(member, Mapping) for member in value):

@@ -4,24 +4,24 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from os import PathLike
-from pathlib import Path
+from dataclasses import dataclass
+from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, get_args
 
 from labqa.core.item import Item
-from labqa.errors import InputError, suggestion
+from labqa.errors import Faults, InputError, suggestion
 from labqa.lab.access import CALIBRATION, UseCases, stated_reason
 from labqa.lab.clock import today
 from labqa.lab.people.customers import CustomerKeys, find_customer
-from labqa.lab.register.changes import RegisterChanges, edit_item, is_unchanged, store_rows
-from labqa.lab.register.design import checked_item, design_fields
+from labqa.lab.register.changes import ItemFields, RegisterChanges, edit_item, import_register, is_unchanged, store_rows
+from labqa.lab.register.design import checked_item
 from labqa.lab.register.rows import find_item, item_named, load_item, load_items, refresh_register
 from labqa.lab.register.service import STARTS_QUARANTINE, Event, service_on
 from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import EventRow, ItemVersionRow, RegisterRow, key_of
+from labqa.text import Command
 
 if TYPE_CHECKING:
     from labqa.files import ReadOptions
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ItemStatus:
-    """Where an item stands today: in service, quarantined or retired, and its last calibration in force."""
+    """An item's state today, and its last calibration in force. `status` is in service, quarantined or retired."""
 
     status: str
     version: int
@@ -41,16 +41,21 @@ class ItemStatus:
 
 
 class Items(UseCases):
+    """The register. `item` is an item's ID, in any case, and a `reason` is recorded in the ledger."""
+
     def add(self, **fields: Any) -> Item:
-        """Add an item. Keywords beyond the fields of `Item` are its design data."""
-        self._add([("", fields)])
+        """Add an item. The keywords are the fields of `Item`, and any others are its design data."""
+        self._add([(None, fields)])
         return self.get(str(fields["id"]))
 
     def add_all(self, items: Iterable[Mapping[str, Any]]) -> RegisterChanges:
-        """All or nothing. An item that is there already, with the same data, is left as it is."""
+        """Add several `items`, each given by the keywords of `add`. If any is refused, none is stored.
+
+        An item that is in the register already, with the same data, is left as it is.
+        """
         return self._add([(f"item {fields.get('id', position)}", fields) for position, fields in enumerate(items, 1)])
 
-    def _add(self, rows: Sequence[tuple[str, Mapping[str, Any]]]) -> RegisterChanges:
+    def _add(self, rows: Sequence[ItemFields]) -> RegisterChanges:
         with self._access.write() as transaction:
             return store_rows(transaction, rows, reason=None, may_update=False)
 
@@ -63,55 +68,62 @@ class Items(UseCases):
         dry_run: bool = False,
         progress: Progress = unwatched,
     ) -> RegisterChanges:
-        """All or nothing. A row that differs from the stored item becomes its next version."""
-        from labqa.files import ReadOptions, read_bytes
-        from labqa.files.register import parse_register
+        """Import the spreadsheet at `path`. If any row is refused, none is stored, and all faults are reported.
 
-        name = Path(path).name
-        register = parse_register(read_bytes(path), name, options or ReadOptions(), list(design_fields().values()))
-        with self._access.write(dry_run=dry_run) as transaction:
-            changes = store_rows(
-                transaction,
-                [(row.place, row.fields) for row in register.rows],
-                reason=reason or f"imported from {name}",
-                may_update=True,
-                problems=register.problems,
-                progress=progress,
-            )
-        return replace(changes, skipped=register.skipped, unused_columns=register.unused_columns)
+        A row that differs from the stored item becomes its next version. `options` say how the file is read.
+        With `dry_run`, everything is checked and nothing is stored. `progress` is called as the rows are stored.
+        """
+        from labqa.files.sources import Folder
+
+        return import_register(
+            self._access, Folder(), fspath(path), options=options, reason=reason, dry_run=dry_run, progress=progress
+        )
 
     def edit(self, item: str, /, *, reason: str, **changes: Any) -> Item:
-        """Store a new version. None empties a field, and `id` gives the item another ID."""
+        """Store a new version with these `changes` of fields. None empties a field, and `id` gives it another ID."""
         with self._access.write() as transaction:
             row = find_item(transaction.session, item)
             before = load_item(transaction.session, row)
             after = checked_item(changes, before)
             namesake = item_named(transaction.session, after.id)
             if namesake and namesake.item_id != row.item_id:
-                raise InputError(f"the ID {namesake.label} is taken by '{namesake.name}'. Choose another.")
+                raise InputError(
+                    f"the ID {namesake.label} is taken by '{namesake.name}'.", "Choose another ID.", kind="conflict"
+                )
             owner_id = CustomerKeys(transaction).of(after.owner)
             if not is_unchanged(row, before, after, owner_id):
                 edit_item(transaction, row, after, owner_id, stated_reason(reason))
         return after
 
     def record(self, item: str, event: Event, *, reason: str, date: datetime.date | None = None) -> Sequence[Flag]:
-        """Record what happened to an item, with effect from `date`. Returns the uses of it that are now in doubt."""
-        if event not in get_args(Event):
-            known = get_args(Event)
-            raise InputError(f"unknown event '{event}'.{suggestion(event, known)} Events: {', '.join(known)}.")
-        day, reason = date or today(), stated_reason(reason)
-        if day > today():
-            raise InputError(f"{day} lies in the future. Correct the date, or record the {event} once it has happened.")
+        """Record an `event`, such as a repair or a quarantine, that took effect on `date`, or else today.
+
+        Return the uses of the item as a standard that are now in doubt.
+        """
+        day = date or today()
         with self._access.write() as transaction:
-            row = find_item(transaction.session, item)
+            with Faults() as faults:
+                if event not in get_args(Event):
+                    cure = f"{suggestion(event, get_args(Event))} The events are: {', '.join(get_args(Event))}."
+                    faults.add(InputError(f"unknown event '{event}'.", cure.lstrip(), kind="unknown"))
+                if day > today():
+                    cure = "Correct the date, or record the event once it has happened."
+                    faults.add(InputError(f"{day} lies in the future.", cure, kind="out-of-range"))
+                with faults.caught():
+                    reason = stated_reason(reason)
+                row = find_item(transaction.session, item)
             service = service_on(transaction.session, row.item_id, day)
-            pointless = {
+            contradiction = {
                 "release": not service.quarantine and "was not quarantined",
                 "reinstatement": not service.retirement and "was not retired",
                 "retirement": service.retirement and "was retired already",
             }.get(event)
-            if pointless:
-                raise InputError(f"{row.label} {pointless} on {day}. See `labqa audit history {row.label}`.")
+            if contradiction:
+                raise InputError(
+                    f"{row.label} {contradiction} on {day}.",
+                    ("See `", Command("audit history", row.label), "`."),
+                    kind="conflict",
+                )
             with transaction.entry(f"item {event}", row.label, item_id=row.item_id, reason=reason) as entry:
                 entry.add(EventRow, item_id=row.item_id, event=event, date=day, reason=reason)
                 if event in ("retirement", "reinstatement"):
@@ -120,7 +132,7 @@ class Items(UseCases):
             return flags_on_uses_of(transaction.session, row.item_id, since=day) if casts_doubt else []
 
     def retire(self, item: str, *, reason: str, date: datetime.date | None = None) -> Sequence[Flag]:
-        """Take an item out of use. Its records stay."""
+        """Take an item out of use from `date`, or else today. Its records stay. This is `record` for a retirement."""
         return self.record(item, "retirement", reason=reason, date=date)
 
     def get(self, item: str) -> Item:
@@ -146,7 +158,11 @@ class Items(UseCases):
         search: str | None = None,
         retired: bool = False,
     ) -> list[Item]:
-        """The items in use, in the order of their entry; with `retired`, those too. `search` looks in every text."""
+        """The items that meet every filter given, in the order in which they were added.
+
+        `kind`, `owner` and `host_key` must equal those fields, and `search` may occur in any text field. Retired items
+        are included only with `retired`.
+        """
         with self._access.read() as session:
             query = queries.current_items().order_by(RegisterRow.item_id)
             if not retired:

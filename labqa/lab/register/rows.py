@@ -1,4 +1,4 @@
-"""Items to and from their rows."""
+"""Finding items, loading them from their rows, and writing those rows."""
 
 import datetime
 from collections import defaultdict
@@ -18,7 +18,7 @@ from labqa.store.tables import DesignRow, ItemVersionRow, RegisterRow, key_of
 from labqa.store.transaction import Entry
 from labqa.text import Command
 
-_SAME_NAME = [name for name in Item.model_fields if name not in ("id", "owner", "design")]
+_COLUMNS_NAMED_AS_FIELDS = [name for name in Item.model_fields if name not in ("id", "owner", "design")]
 
 
 def item_named(session: Session, label: str) -> ItemVersionRow | None:
@@ -49,7 +49,12 @@ def load_items(session: Session, versions: Select[ItemVersionRow]) -> list[tuple
     return [
         (
             row,
-            Item(id=row.label, owner=owner, design=design[row.id], **{name: getattr(row, name) for name in _SAME_NAME}),
+            Item(
+                id=row.label,
+                owner=owner,
+                design=design[row.id],
+                **{name: getattr(row, name) for name in _COLUMNS_NAMED_AS_FIELDS},
+            ),
         )
         for row, owner in rows
     ]
@@ -60,7 +65,7 @@ def load_item(session: Session, row: ItemVersionRow) -> Item:
 
 
 def add_version(entry: Entry, item: Item, *, item_id: int, version: int, owner_id: int | None) -> int:
-    columns = {name: _typed_digits(getattr(item, name)) for name in _SAME_NAME}
+    columns = {name: _typed_digits(getattr(item, name)) for name in _COLUMNS_NAMED_AS_FIELDS}
     identity = {"item_id": item_id, "version": version, "label": item.id, "label_key": key_of(item.id)}
     version_id = entry.add(ItemVersionRow, owner_id=owner_id, **identity, **columns)
     for name, value in item.design.items():
@@ -77,7 +82,7 @@ def _typed_digits(value: Any) -> Any:
 
 
 def refresh_register(entry: Entry, item_id: int) -> None:
-    """Note where an item stands, after anything that can move its due date."""
+    """Write the item's new row of the register. Call this after any change that can affect its due date."""
     session = entry.transaction.session
     versions = select(ItemVersionRow).where(ItemVersionRow.item_id == item_id).order_by(ItemVersionRow.version.desc())
     version = session.scalars(versions.limit(1)).one()
@@ -95,7 +100,7 @@ def refresh_register(entry: Entry, item_id: int) -> None:
 
 
 def as_register_rows(items: Sequence[Item]) -> list[dict[str, Any]]:
-    """Items as programs and spreadsheets get them: design data are further columns, with numbers as numbers."""
+    """Items as rows for JSON and spreadsheets. Each design field is a column, and its numbers are not text."""
 
     def typed(name: str, value: str) -> str | Decimal:
         field = design_fields().get(name)

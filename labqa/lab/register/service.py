@@ -1,4 +1,4 @@
-"""Whether an item was in service on a day, told from its events."""
+"""Whether an item was in service on a day, according to its events."""
 
 import datetime
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ INTERVENTIONS = ("repair", "adjustment")
 
 
 class Service(NamedTuple):
-    """The events in effect on the day, and the last repair or adjustment up to it."""
+    """The quarantine and the retirement in effect on a day, and the last repair or adjustment up to that day."""
 
     quarantine: EventRow | None
     retirement: EventRow | None
@@ -38,7 +38,11 @@ def service_on(session: Session, item_id: int, day: datetime.date) -> Service:
 
 
 def _in_effect(events: Sequence[EventRow], causes: Sequence[str], undoing: str) -> EventRow | None:
-    """The last recorded of those still open. An undoing lifts only what was known when it was recorded."""
+    """The last recorded of the `causes` that has not been ended by an `undoing`.
+
+    For example, a release ends only the quarantines that had been recorded before it. One that is recorded later
+    stays in effect, even if it has an earlier date.
+    """
     still_open: list[EventRow] = []
     for row in events:
         if row.event in causes:
