@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from labqa import LabqaError
-from labqa.errors import InField, InFile
+from labqa.errors import InField
 from tests.certificate_samples import equip, plug_job
 from tests.rings import add_rings, comparison, day, external, with_master
 
@@ -35,7 +35,7 @@ def job_with_standards(*standards, **keys):
 
 def test_several_jobs(any_lab):
     lab = with_master(any_lab, "RING")
-    Path("broken.toml").write_text("method = \n")
+    Path("broken.toml").write_text('item = "RING"\n')
     jobs = [
         "broken.toml",
         comparison("RING", "MASTER"),
@@ -46,12 +46,12 @@ def test_several_jobs(any_lab):
     with refused(lab) as found:
         lab.calibrations.add_all(jobs)
     assert [places for _, *places in found] == [
-        ["broken.toml, line 1"],
+        ["broken.toml"],
         ["job 3", "stage"],
         ["job 4", "item"],
         ["job 5", "inputs.reference"],
     ]
-    assert [kind for kind, *_ in found[1:]] == ["invalid", "not-found", "not-allowed"]
+    assert [kind for kind, *_ in found] == ["missing", "invalid", "not-found", "not-allowed"]
 
 
 @pytest.mark.parametrize("fault", [{"date": "the 12th"}, {"attachment": "absent.pdf"}])
@@ -185,10 +185,3 @@ def test_an_event(rings):
     with refused(rings) as found:
         rings.items.record("ABSENT", "repaired", date=day("2962-01-01"), reason="")
     assert found == [("unknown",), ("out-of-range",), ("missing",), ("not-found",)]
-
-
-def test_a_job_file_is_the_place_of_its_faults(rings):
-    Path("job.toml").write_text('item = "RING"\n')
-    with pytest.raises(LabqaError) as error:
-        rings.calibrate("job.toml")
-    assert [(refusal.kind, refusal.places) for refusal in error.value.refusals] == [("missing", (InFile("job.toml"),))]
