@@ -6,6 +6,7 @@ DISCIPLINE = Discipline(
     name="general",
     position=10,
     methods=[Lazy(f"{__name__}.model.method:METHOD", "model"), Lazy(f"{__name__}.external.method:METHOD", "external")],
+    calculations=[Lazy(f"{__name__}.budget.calculation:BUDGET", "budget")],
     commands={"budget": "An uncertainty budget after the GUM."},
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={

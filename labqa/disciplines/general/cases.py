@@ -16,21 +16,24 @@ from labqa.core.rules import Rules
 from labqa.core.schema import parse
 from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
-from labqa.disciplines.general.budget import calculation as budgets
-from labqa.disciplines.general.budget.evaluation import BudgetFile
+from labqa.disciplines.general.budget.calculation import BUDGET
+from labqa.disciplines.general.budget.evaluation import BudgetFile, evaluate_budget
 from labqa.files import read_toml
+from labqa.lab.calculations.functions import python_function
 from labqa.resources import bundled
 
 _EXAMPLES = bundled("examples") / "budgets"
+_evaluate = python_function(BUDGET)
 _TRIALS = 1_000_000
 _RING_SOURCE = "F. Schwingenschlögl, Fachhochschule Ulm"
 
 
 def _run(name: str, mc: int | None = None) -> Mapping[str, Any]:
-    return budgets.evaluate(_EXAMPLES / f"{name}.toml", mc=mc).result
+    return _evaluate(_EXAMPLES / f"{name}.toml", mc=mc).result
 
 
 def _published(name: str, expected: Mapping[str, Mapping[str, str]]) -> Iterator[Check]:
+    """Compare a budget with its published figures. A Monte Carlo figure may differ by 1.5 in its last digit."""
     sampled = any("mc_interval" in figures for figures in expected.values())
     results = _run(name, _TRIALS if sampled else None)["results"]
     for symbol, figures in expected.items():
@@ -78,7 +81,7 @@ def _thread_ring_in_detail() -> Iterator[Check]:
 def _impedance_from_readings() -> Iterator[Check]:
     keys = read_toml(_EXAMPLES / "gum-h2-impedance.toml")
     keys["correlations"] = [{"between": ["V", "I", "phi"], "simultaneous": True}]
-    found = budgets.evaluate(keys).result
+    found = _evaluate(keys).result
     for name, uncertainty in (("R", "0.071"), ("Z", "0.236")):
         yield Check(f"u({name})", uncertainty, found["results"][name]["standard_uncertainty"], unit="Ω")
     for pair, expected in zip(found["correlations"], ("-0.588", "-0.485", "0.993"), strict=True):
@@ -86,8 +89,8 @@ def _impedance_from_readings() -> Iterator[Check]:
 
 
 def _where_first_order_fails() -> Iterator[Check]:
-    end_gauge = BudgetFile.model_validate(read_toml(_EXAMPLES / "gum-h1-end-gauge.toml"))
-    length = gum.propagate(end_gauge.build_model(), end_gauge.build_inputs()).results["l"]
+    end_gauge = parse(BudgetFile, read_toml(_EXAMPLES / "gum-h1-end-gauge.toml"))
+    length = evaluate_budget(end_gauge).budget.results["l"]
     yield Check("end gauge: u to first order", "31.7", 1e6 * length.standard_uncertainty, unit="nm")
     yield Check("end gauge: u with second-order terms", "33.9", 1e6 * (length.probed_uncertainty or 0), unit="nm")
     square = gum.simulate(gum.Model.from_equations(["y = x^2"]), {"x": gum.Input.normal(0, 10)}).results["y"]
@@ -135,7 +138,7 @@ def _thermometer_line() -> Iterator[Check]:
     yield Check("its degrees of freedom", "9", result["dof"], 1e-9)
 
 
-def _evaluated(name: str, standards: dict[str, Standard]) -> Evaluation:
+def _thread_ring_job(name: str, standards: dict[str, Standard]) -> Evaluation:
     job = read_toml(bundled("examples") / "thread-ring" / name)
     method = find_method(job["method"])
     context = Snapshot(
@@ -148,7 +151,7 @@ def _evaluated(name: str, standards: dict[str, Standard]) -> Evaluation:
 
 def _setting_ring() -> Standard:
     item = Item(id="RING-25", kind="gauge", name="Setting ring")
-    return Standard(item=item, issuer="Sample", used=date(2026, 3, 2), evaluation=_evaluated("ring-25.toml", {}))
+    return Standard(item=item, issuer="Sample", used=date(2026, 3, 2), evaluation=_thread_ring_job("ring-25.toml", {}))
 
 
 def _ring_as_standard() -> Iterator[Check]:
@@ -159,7 +162,7 @@ def _ring_as_standard() -> Iterator[Check]:
 
 
 def _ring_as_calibration() -> Iterator[Check]:
-    result = _evaluated("tr-24.toml", {"RING-25": _setting_ring()}).results["D2"]
+    result = _thread_ring_job("tr-24.toml", {"RING-25": _setting_ring()}).results["D2"]
     indices = {line.name: line.index or 0.0 for line in result.contributions}
     yield Check("pitch diameter", "21.998909", result.value, unit="mm")
     yield Check("u", "2.084", 1000 * result.standard_uncertainty, unit="µm")

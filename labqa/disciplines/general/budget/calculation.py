@@ -1,96 +1,97 @@
-"""Uncertainty budgets, from a file or from the lab's stored ones."""
+"""The calculation `budget`."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping
-from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Annotated
 
-from labqa.core.calculation import Subject
-from labqa.core.schema import parse
+from pydantic import field_validator
+
+from labqa.core.calculation import Calculation, Outcome, Source, Workspace
+from labqa.core.fields import Positional, Spelled, described
+from labqa.core.schema import Schema, Trials, Whole, parse
 from labqa.disciplines.general.budget.evaluation import BudgetFile, EvaluatedBudget, evaluate_budget
-from labqa.errors import InputError, located
-from labqa.files.toml import read_toml
+from labqa.errors import InputError
 from labqa.gum.monte_carlo import check_run
-from labqa.lab.calculations.report import Report
-from labqa.progress import Progress, unwatched
+from labqa.text import Option
 
 if TYPE_CHECKING:
     from labqa.documents import Document
-    from labqa.lab.lab import Lab
-
-__all__ = ["evaluate"]
 
 
-def evaluate(
-    budget: str | os.PathLike[str] | Mapping[str, Any],
-    *,
-    lab: Lab | None = None,
-    mc: int | Literal["auto"] | None = None,
-    seed: int | None = None,
-    version: int | None = None,
-    store: str | None = None,
-    progress: Progress = unwatched,
-) -> Report:
-    """Evaluate a budget: a file, the same keys as a mapping, or the ID of one that `lab` has stored.
+class BudgetRequest(Schema):
+    budget: Annotated[
+        Source,
+        described("Budget", "A budget file, or the ID of a stored budget."),
+        Positional(placeholder="FILE|ID"),
+    ]
+    mc: Annotated[
+        Trials | None,
+        described(
+            "Monte Carlo trials",
+            "Check the result by Monte Carlo with this many trials, such as 1000000. With auto, trials are drawn until "
+            "the result is stable.",
+        ),
+        Spelled(placeholder="TRIALS|auto"),
+    ] = None
+    seed: Annotated[
+        Whole | None, described("Seed", "The seed of the Monte Carlo trials. Without it, the seed is 1.")
+    ] = None
+    version: Annotated[Whole | None, described("Version", "Evaluate this earlier version of a stored budget.")] = None
+    store: Annotated[
+        str | None, described("Store as", "Keep the budget in the database under this ID."), Spelled(placeholder="ID")
+    ] = None
 
-    `mc` adds a Monte Carlo run with that many trials. `version` picks an earlier one of a stored budget.
-    `store` keeps the budget under that ID, once it has run. With a `lab`, U is rounded as its settings say.
-    """
-    check_run(mc, seed)
-    if store is not None and lab is None:
-        raise InputError("a budget is stored in a lab. Pass lab=.")
-    place, content, subject = _read(budget, lab, version)
-    round_up = lab is not None and lab.settings.get().round_up
-    with located(place):
-        file = parse(BudgetFile, content)
-        if seed is not None and mc is None and file.evaluation == "first-order":
-            raise InputError("--seed is for Monte Carlo. Add --mc, or leave --seed out.")
-        evaluated = evaluate_budget(file, trials=mc, seed=seed, round_up=round_up, progress=progress)
-    report = Report(
-        calculation="budget",
-        inputs={"budget": content, "mc": mc, "seed": seed, "round_up": round_up},
+    @field_validator("mc")
+    @classmethod
+    def _trials_are_within_bounds(cls, trials: Trials | None) -> Trials | None:
+        check_run(trials, None)
+        return trials
+
+    @field_validator("seed")
+    @classmethod
+    def _seed_is_within_bounds(cls, seed: int | None) -> int | None:
+        check_run(None, seed)
+        return seed
+
+
+def _run(request: BudgetRequest, workspace: Workspace) -> Outcome[EvaluatedBudget]:
+    found = workspace.find(request.budget, "budget", version=request.version)
+    keys, round_up = found.keys or {}, workspace.round_up
+    with found.located():
+        file = parse(BudgetFile, keys)
+    if request.seed is not None and request.mc is None and file.evaluation == "first-order":
+        raise InputError(
+            (Option("seed"), " is for Monte Carlo."),
+            ("Add ", Option("mc"), ", or leave ", Option("seed"), " out."),
+            kind="conflict",
+        )
+    # Asked for first, so that an unusable ID is refused before a long run. It is stored only if the run succeeds.
+    subject = found.subject if request.store is None else workspace.store("budget", request.store, keys)
+    with found.located():
+        evaluated = evaluate_budget(
+            file, trials=request.mc, seed=request.seed, round_up=round_up, progress=workspace.progress
+        )
+    return Outcome(
+        findings=evaluated,
         result=evaluated.as_json(),
-        describe=lambda: _describe(evaluated),
+        inputs={"budget": keys, "mc": request.mc, "seed": request.seed, "round_up": round_up},
         warnings=evaluated.budget.warnings,
         subject=subject,
     )
-    return report if lab is None or store is None else stored(report, lab, store)
 
 
-def stored(report: Report, lab: Lab, label: str) -> Report:
-    """Keep the budget of a report under an ID, and give the report as a run on that record."""
-    if label.strip().lower().endswith(".toml"):
-        raise InputError(f"the ID '{label}' would be taken for a file. Leave out .toml.")
-    version = lab.definitions.store("budget", label, report.inputs["budget"])
-    return replace(report, subject=Subject("budget", label.strip(), version))
+def _describe(outcome: Outcome[EvaluatedBudget]) -> Document:
+    from labqa.disciplines.general.budget.report import budget_report  # JSON needs no document
+
+    return budget_report(outcome.findings)
 
 
-def _read(
-    budget: str | os.PathLike[str] | Mapping[str, Any], lab: Lab | None, version: int | None
-) -> tuple[str, Mapping[str, Any], Subject | None]:
-    if lab is not None and isinstance(budget, str) and not is_file(budget):
-        kept = lab.definitions.get("budget", budget, version)
-        return f"budget {kept.id}", kept.content, Subject("budget", kept.id, kept.version)
-    if version is not None:
-        raise InputError("--version belongs to a stored budget. Give its ID, or leave --version out.")
-    if isinstance(budget, Mapping):
-        return "budget", budget, None
-    if not is_file(os.fspath(budget)) and isinstance(budget, str):
-        raise InputError(
-            f"there is no file '{budget}', and no database to hold a budget of that ID. Check the name, or give --db."
-        )
-    return os.fspath(budget), read_toml(Path(budget)), None
-
-
-def is_file(name: str) -> bool:
-    """Whether a name means a file rather than a stored budget. `Path` would raise for an overlong name."""
-    return name.lower().endswith(".toml") or (os.path.exists(name) and not os.path.isdir(name))  # noqa: PTH110, PTH112
-
-
-def _describe(evaluated: EvaluatedBudget) -> Document:
-    from labqa.disciplines.general.budget.report import budget_report
-
-    return budget_report(evaluated)
+BUDGET = Calculation(
+    name="budget",
+    summary="Evaluate an uncertainty budget after the GUM: the result, its U, and what each input contributes.",
+    example="plug-gauge.toml --mc auto --pdf plug-gauge.pdf",
+    input_model=BudgetRequest,
+    run=_run,
+    describe=_describe,
+    doing="Monte Carlo",
+)

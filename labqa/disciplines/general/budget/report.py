@@ -1,4 +1,4 @@
-"""The report of a budget: the answer first, then the model, the budget table and the Monte Carlo check."""
+"""The report of a budget: the results first, then the model, the budget tables, Monte Carlo and the curves."""
 
 import math
 from collections.abc import Iterator
@@ -9,10 +9,10 @@ from labqa.core.blocks.budget_table import budget_table, degrees, figure, to_unc
 from labqa.core.blocks.equations import model_equations, symbol
 from labqa.core.blocks.results import stated, verdict_text
 from labqa.core.results import Result
-from labqa.disciplines.general.budget.cautions import caution_blocks, count
-from labqa.disciplines.general.budget.curve_report import curve_blocks
+from labqa.disciplines.general.budget.curves import FittedCurve
 from labqa.disciplines.general.budget.evaluation import EvaluatedBudget
 from labqa.documents import (
+    Band,
     Bars,
     Block,
     Column,
@@ -25,14 +25,17 @@ from labqa.documents import (
     Paragraph,
     Phrase,
     Plot,
+    Points,
     Rule,
     Table,
     Text,
     VerdictBanner,
 )
 from labqa.gum.simulation import Simulation
+from labqa.text import Option
 
 _MOST_BARS = 12
+_CURVE_STEPS = 60
 _RULES = {
     "simple": Phrase("simple acceptance"),
     "guarded": Phrase("guarded acceptance"),
@@ -51,7 +54,8 @@ _TONES: dict[str | None, Literal["good", "doubtful", "bad", "neutral"]] = {
 def budget_report(evaluated: EvaluatedBudget) -> Document:
     file, estimates = evaluated.file, evaluated.budget.results
     blocks: list[Block] = [_banner(name, result, estimates[name]) for name, result in evaluated.results.items()]
-    blocks += caution_blocks(evaluated.budget)
+    # A result's banner already says if first order is wrong for it.
+    blocks += [Paragraph(each, "warning") for each in evaluated.budget.warnings if each.kind != "first-order-wrong"]
     blocks += [Heading(Phrase("Model")), model_equations(file.model)]
     if not file.convert_units:
         blocks.append(Paragraph(Phrase("Units are only labels here: they are neither checked nor converted."), "note"))
@@ -60,8 +64,8 @@ def budget_report(evaluated: EvaluatedBudget) -> Document:
     for name in evaluated.results:
         blocks += _result_section(name, evaluated)
     blocks += _intermediates(evaluated)
-    for name, curve in file.fit_curves().items():
-        blocks += curve_blocks(name, curve)
+    for name, curve in evaluated.curves.items():
+        blocks += _curve(name, curve)
     blocks += _correlations(Phrase("Correlations between the inputs"), evaluated.input_correlations)
     blocks += _correlations(Phrase("Correlations between the results"), evaluated.budget.correlations)
     return Document(Phrase("Uncertainty budget"), blocks, file.title)
@@ -95,8 +99,9 @@ def _why_first_order_fails(estimate: gum.Estimate) -> Text:
             first=figure(estimate.standard_uncertainty, 3, estimate.unit),
             probed=figure(estimate.probed_uncertainty, 3, estimate.unit),
         )
-    cure = Phrase("Use the Monte Carlo figures below.") if estimate.simulation else Phrase("Check it with --mc.")
-    return (cause, " ", cure)
+    if estimate.simulation:
+        return (cause, " ", Phrase("Use the Monte Carlo figures below."))
+    return (cause, " ", Phrase("Check it with {option}.", option=Option("mc")))
 
 
 def _result_section(name: str, evaluated: EvaluatedBudget) -> Iterator[Block]:
@@ -133,8 +138,8 @@ def _bars(result: Result) -> Iterator[Block]:
         yield Bars([name for name, _ in bars], [(None, shares)], Phrase("Share of *u*^[2] in %"))
 
 
-def _chance(share: float) -> Text:
-    """Only certainty itself is printed as 0 % or 100 %."""
+def _probability(share: float) -> Text:
+    """A probability is never rounded to 0 % or 100 %, which would claim certainty."""
     if share > 0.9999:
         return ("> ", Number("99.99", "%"))
     return ("< ", Number("0.01", "%")) if share < 0.0001 else Number.fixed(100 * share, 2, "%")
@@ -153,10 +158,10 @@ def _conformity(name: str, evaluated: EvaluatedBudget) -> Iterator[Block]:
             (Phrase("Upper limit"), None if limits.upper is None else Number.plain(limits.upper, result.unit)),
             (Phrase("Decision rule"), rule),
             (Phrase("Verdict"), verdict_text(result.verdict)),
-            (Phrase("Probability of conformity"), _chance(result.probability_of_conformity or 0.0)),
+            (Phrase("Probability of conformity"), _probability(result.probability_of_conformity or 0.0)),
             (Phrase("Test uncertainty ratio"), None if result.tur is None else figure(result.tur, 2)),
-            (Phrase("Consumer's risk over the process"), _chance(risk.consumer) if risk else None),
-            (Phrase("Producer's risk over the process"), _chance(risk.producer) if risk else None),
+            (Phrase("Consumer's risk over the process"), _probability(risk.consumer) if risk else None),
+            (Phrase("Producer's risk over the process"), _probability(risk.producer) if risk else None),
         ]
     )
 
@@ -188,7 +193,7 @@ def _monte_carlo(name: str, estimate: gum.Estimate, simulation: Simulation) -> I
     heads = (Phrase("Value"), Phrase("*u*"), Phrase("Lower end"), Phrase("Upper end"))
     caption = Phrase(
         "{trials} trials, seed {seed}; intervals for {p}.",
-        trials=count(simulation.trials),
+        trials=f"{simulation.trials:,}".replace(",", "\N{NO-BREAK SPACE}"),
         seed=str(simulation.seed),
         p=_percent(round(simulation.probability, 6)),
     )
@@ -207,7 +212,7 @@ def _monte_carlo(name: str, estimate: gum.Estimate, simulation: Simulation) -> I
 
 
 def _histogram(name: str, estimate: gum.Estimate, simulation: Simulation) -> Plot:
-    """Drawn about the value where the spread is too small a part of it for the axis to show."""
+    """If the trials scatter very little beside their value, the axis shows their deviation from that value."""
     edges = simulation.edges.tolist()
     origin = 0.0
     label = symbol(name)
@@ -227,7 +232,7 @@ def _histogram(name: str, estimate: gum.Estimate, simulation: Simulation) -> Plo
 
 
 def _density(estimate: gum.Estimate, at: float) -> float:
-    """Of the t-distribution from which first order takes its interval."""
+    """The probability density of the t-distribution from which first order takes its coverage interval."""
     t, dof = (at - estimate.value) / estimate.standard_uncertainty, min(estimate.dof, 1e6)
     log_height = math.lgamma((dof + 1) / 2) - math.lgamma(dof / 2) - math.log(dof * math.pi) / 2
     return math.exp(log_height - (dof + 1) / 2 * math.log1p(t * t / dof)) / estimate.standard_uncertainty
@@ -252,6 +257,38 @@ def _intermediates(evaluated: EvaluatedBudget) -> Iterator[Block]:
         filled = [place for place in range(len(heads)) if any(row[place] for row in rows)]
         yield Heading(Phrase("Intermediate results"))
         yield Table([Column(heads[place]) for place in filled], [[row[place] for place in filled] for row in rows])
+
+
+def _curve(name: str, fitted: FittedCurve) -> Iterator[Block]:
+    spec, curve = fitted.spec, fitted.curve
+    yield Heading(Phrase("Curve {name}", name=name))
+    if spec.description:
+        yield Paragraph(spec.description)
+    weighted = spec.standard_uncertainties is not None
+    scatter = None if weighted else figure(math.sqrt(curve.chi_squared / curve.dof), 2, spec.y_unit)
+    yield Fields(
+        [
+            (Phrase("Fitted coefficients"), ", ".join(spec.coefficients)),
+            (Phrase("Degrees of freedom of the fit"), Number(str(curve.dof))),
+            (Phrase("Scatter about the curve"), scatter),
+            (Phrase("*χ*^[2] of the fit"), figure(curve.chi_squared) if weighted else None),
+        ]
+    )
+    low, high = min(spec.x), max(spec.x)
+    if low < high:
+        along = [low + (high - low) * step / _CURVE_STEPS for step in range(_CURVE_STEPS + 1)]
+        found = [curve.predict(x - spec.origin) for x in along]
+        edges = ([value + sign * uncertainty for value, uncertainty in found] for sign in (-1, 1))
+        layers: list[Band | Line | Points] = [
+            Band(along, next(edges), next(edges), Phrase("± *u* of the curve")),
+            Line(along, [value for value, _ in found], Phrase("Fitted curve")),
+            Points(spec.x, spec.y, spread=spec.standard_uncertainties),
+        ]
+        yield Plot(_axis_label("x", spec.x_unit), _axis_label("y", spec.y_unit), layers)
+
+
+def _axis_label(name: str, unit: str | None) -> Text:
+    return Phrase("{quantity} in {unit}", quantity=symbol(name), unit=unit) if unit else symbol(name)
 
 
 def _correlations(title: Text, correlations: gum.Correlations) -> Iterator[Block]:

@@ -1,4 +1,4 @@
-"""Six years of a master ring that wears and then fails, with the certificates that rest on it."""
+"""Six years of a master ring that wears until it fails its limits, with the certificates that depend on it."""
 
 import datetime
 from pathlib import Path
@@ -85,7 +85,7 @@ def build(sample: SampleLab) -> None:
         lab.items.add(id=item, name="Plain ring gauge, 50 mm", owner=owner, **ring)
 
     def master_certificate(year: int, diameter: str) -> Path:
-        return _written(
+        return _write_job(
             folder / f"ring-50-{year}.toml", _CERTIFICATE_OF_THE_MASTER.format(year=year, diameter=diameter)
         )
 
@@ -93,7 +93,7 @@ def build(sample: SampleLab) -> None:
     for item, date, standard, difference in _COMPARISONS:
         readings = [round(difference + scatter, 1) for scatter in (0.1, -0.2, 0.0, 0.2, -0.1)]
         job = _COMPARISON.format(item=item, date=date, standard=standard, readings=readings)
-        calibration = lab.calibrate(_written(folder / f"{item.lower()}-{date[:4]}.toml", job))
+        calibration = lab.calibrate(_write_job(folder / f"{item.lower()}-{date[:4]}.toml", job))
         lab.acting_as(APPROVER).certificates.issue(calibration.id)
     lab.items.record("RING-50W", "check-passed", date=datetime.date(2025, 9, 1), reason="Half-yearly check")
 
@@ -103,6 +103,6 @@ def build(sample: SampleLab) -> None:
     sample.leave("drift-working-ring", lab.audit.drift("RING-50W"))
 
 
-def _written(path: Path, text: str) -> Path:
+def _write_job(path: Path, text: str) -> Path:
     path.write_text(text, encoding="utf-8")
     return path

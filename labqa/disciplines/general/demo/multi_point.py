@@ -1,4 +1,4 @@
-"""Calibrations at several points without Python: a caliper against a table, a multimeter against a formula."""
+"""A caliper and a multimeter at several points. One standard is certified by a table, the other by a formula."""
 
 from labqa.lab.demo.sample_lab import CUSTOMER, OTHER_CUSTOMER, SampleLab
 

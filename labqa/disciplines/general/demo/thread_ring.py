@@ -1,4 +1,4 @@
-"""A thread ring measured against its setting ring: from a supplier's certificate to ours, with no number retyped."""
+"""A thread ring gauge, measured against a setting ring whose figures come from another lab's stored certificate."""
 
 from labqa.lab.demo.sample_lab import CUSTOMER, SampleLab
 

@@ -10,7 +10,7 @@ from labqa.documents import Block, Fields, Number, Phrase, Text
 def describe(job: ExternalJob, context: Context, evaluation: Evaluation) -> list[Block]:
     blocks: list[Block] = [Fields([(Phrase("Issued by"), job.issuer), (Phrase("Certificate"), job.certificate)])]
     blocks += [_formula(name, evaluation) for name in evaluation.formulas]
-    # A line between the ends of a formula's range would pass for the formula.
+    # No plot for formulas: a straight line between the ends of the range would be mistaken for the formula.
     return [*blocks, *evaluation_blocks(evaluation, plots=not evaluation.formulas)]
 
 

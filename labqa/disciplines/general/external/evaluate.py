@@ -1,4 +1,4 @@
-"""An `external` job in the shape of every method's result. Nothing is rounded or evaluated again."""
+"""Turning an `external` job into an `Evaluation`. Nothing is rounded or evaluated again."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -7,117 +7,156 @@ from labqa import units
 from labqa.core.certified import CertificateDetails
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
-from labqa.disciplines.general.external.axis import Axis, axis_of, checked
-from labqa.disciplines.general.external.figures import Figures
+from labqa.core.schema import parse
+from labqa.disciplines.general.external.figures import TypedFigures
 from labqa.disciplines.general.external.job import ExternalJob, StatedResult
-from labqa.disciplines.general.external.table import PointsTable
-from labqa.errors import InputError, located, suggestion
+from labqa.disciplines.general.external.range_unit import RangeUnit, doubted_if_unlikely, range_unit_of
+from labqa.disciplines.general.external.table import CertificateTable
+from labqa.disciplines.general.places import for_each_row, placed
+from labqa.errors import Faults, InField, InputError, located, suggestion
+from labqa.text import Number, Phrase
+from labqa.text.caution import Caution
 
-_FORMULA_CHECKS = 100
-_SHARED_WITH_THE_WHOLE = {"description", "unit", "k", "coverage_probability", "range_unit", "range_name"}
+_FORMULA_STEPS = 100
+"""A formula is tried at the ends of this many equal steps along its range."""
+_ALSO_FOR_THE_POINTS = {"description", "unit", "k", "coverage_probability", "range_unit", "range_name"}
+"""If a result has both a `value` and `points`, only these of its keys hold for the points too."""
 
 
 def evaluate(job: ExternalJob, context: Context) -> Evaluation:
-    shared = PointsTable(context.readings(job.points)) if job.points else None
+    shared = CertificateTable(context.readings(job.points)) if job.points else None
     record = _Record(context, tables=[shared] if shared else [])
-    for name, stated in _stated_results(job, shared).items():
-        with located(f"results.{name}"):
-            if stated.points:
-                record.tables.append(PointsTable(context.readings(stated.points)))
-                record.add_table(name, stated, record.tables[-1])
-            elif stated.range:
-                record.add_formula(name, stated, *stated.range)
-            elif shared and stated.value is None:
-                record.add_table(name, stated, shared)
-            else:
-                record.add_single(name, stated)
+    with Faults() as faults:
+        for name, stated in _stated_results(job, shared, faults).items():
+            with faults.caught(InField("results", name)):
+                if stated.points:
+                    record.tables.append(CertificateTable(context.readings(stated.points)))
+                    record.add_table(name, stated, record.tables[-1])
+                elif stated.range:
+                    record.add_formula(name, stated, *stated.range)
+                elif shared and stated.value is None:
+                    record.add_table(name, stated, shared)
+                else:
+                    record.add_single(name, stated)
     if shared and not shared.used:
-        raise InputError("points: no result uses this table. Leave out the 'value' of the result that it belongs to.")
+        raise InputError(
+            "no result uses this table.",
+            "Leave out the 'value' of the result that it belongs to.",
+            kind="conflict",
+            place=InField("points"),
+        )
     return record.evaluation(job)
 
 
-def _stated_results(job: ExternalJob, shared: PointsTable | None) -> dict[str, StatedResult]:
+def _stated_results(job: ExternalJob, shared: CertificateTable | None, faults: Faults) -> dict[str, StatedResult]:
+    """The job's results with their `[limits]` filled in. A table alone gives one result, named after its kind."""
     results = dict(job.results)
     if shared and not results:
         kind, _ = shared.figures(None, None)
         results[kind] = StatedResult(kind=kind)
     for name, limits in job.limits.items():
-        if name not in results:
-            raise InputError(f"limits.{name}: there is no such result.{suggestion(name, results) or ' Correct it.'}")
-        if results[name].lower or results[name].upper:
-            raise InputError(f"limits.{name}: the result has limits of its own. Keep them in one place.")
-        results[name] = results[name].model_copy(update=limits.model_dump())
+        with faults.caught(InField("limits", name)):
+            if name not in results:
+                cure = suggestion(name, results) or "Correct the name."
+                raise InputError("there is no such result.", cure, kind="unknown")
+            if results[name].lower or results[name].upper:
+                raise InputError("the result has limits of its own.", "Keep them in one place.", kind="conflict")
+            results[name] = results[name].model_copy(update=limits.model_dump())
     return results
 
 
 @dataclass
 class _Record:
-    """Points are keyed by the name, unit and value of their place, and by how often that place came before."""
+    """Collects the results. `assumed` has the units of ranges that are only assumed, by result.
+
+    The key of a point is the name, unit and value of its place, and how often that place came before. So results at
+    the same place share a point, and a place that a table has twice gives two points.
+    """
 
     context: Context
-    tables: list[PointsTable]
+    tables: list[CertificateTable]
     results: dict[str, Result] = field(default_factory=dict)
     points: dict[tuple[str, str | None, float, int], dict[str, Result]] = field(default_factory=dict)
     formulas: dict[str, RangeFormula] = field(default_factory=dict)
-    warnings: list[str] = field(default_factory=list)
-    assumed: dict[str, str | None] = field(default_factory=dict)
+    warnings: list[Caution] = field(default_factory=list)
+    assumed: dict[str, str] = field(default_factory=dict)
     read_by: dict[object, str] = field(default_factory=dict)
 
     def add_single(self, name: str, stated: StatedResult) -> None:
         if stated.range_unit or stated.range_name:
-            raise InputError("it describes a range, but has neither 'range' nor 'points'. Add one of them.")
-        self.results[name] = Figures(self._with_kind(name, stated)).result(self.context.rules)
+            raise InputError(
+                "it describes a range, but has neither 'range' nor 'points'.", "Add one of them.", kind="missing"
+            )
+        self.results[name] = TypedFigures(self._with_kind(name, stated)).result(self.context.rules)
 
-    def add_table(self, name: str, stated: StatedResult, table: PointsTable) -> None:
+    def add_table(self, name: str, stated: StatedResult, table: CertificateTable) -> None:
         if stated.value is not None:
             self.add_single(name, stated.model_copy(update={"range_unit": None, "range_name": None}))
-            stated = StatedResult(
-                **stated.model_dump(include=_SHARED_WITH_THE_WHOLE) | {"kind": self.results[name].kind}
-            )
+            stated = StatedResult(**stated.model_dump(include=_ALSO_FOR_THE_POINTS) | {"kind": self.results[name].kind})
         range_name, place_column = table.place()
         kind, column = table.figures(name, stated.kind)
         if self.read_by.setdefault(column, name) != name:
-            raise InputError(f"its column '{column.header}' is that of '{self.read_by[column]}'. Add one named {name}.")
+            raise InputError(
+                f"the column '{column.header}' belongs to the result '{self.read_by[column]}'.",
+                f"Add a column named {name}.",
+                kind="conflict",
+            )
         given_range_unit = stated.range_unit or place_column.unit
         stated = stated.model_copy(update={"kind": kind, "unit": stated.unit or column.unit})
-        axis = axis_of(stated, self.context.item, given_range_unit, place_column.numbers())
-        range_unit, found = axis.unit, {}
+        with Faults() as faults:
+            with faults.caught():
+                chosen = range_unit_of(stated, self.context.item, given_range_unit, place_column.numbers())
+                range_unit, places = chosen.unit, place_column.numbers(chosen.unit)
+            rows = table.rows(name, stated, column)
+
+        def result_at(row: int) -> Result:
+            return TypedFigures(parse(StatedResult, rows[row]), range_unit).result(self.context.rules, places[row])
+
+        found = {}
         seen: Counter[float] = Counter()
-        rows = table.rows(name, stated, column)
-        for place, (where, row) in zip(place_column.numbers(range_unit), rows, strict=True):
-            with located(where):
-                result = found[place] = Figures(row, range_unit).result(self.context.rules, place)
+        for place, result in zip(places, for_each_row(table.readings, result_at), strict=True):
+            found[place] = result
             self.points.setdefault((stated.range_name or range_name, range_unit, place, seen[place]), {})[name] = result
             seen[place] += 1
-        self._note_axis(name, checked(axis, self.context.item, given_range_unit, found))
-        self._note_doubts(name, Figures(stated, range_unit), max(found, key=abs))
+        self._note_range_unit(name, doubted_if_unlikely(chosen, self.context.item, given_range_unit, found))
+        self._note_unit_doubts(name, TypedFigures(stated, range_unit), max(found, key=abs))
         if repeated := [f"{place:g}" for place, count in seen.items() if count > 1]:
             self.warnings.append(
-                f"'{name}' has several points at {', '.join(repeated[:5])}. "
-                "Where they differ, it cannot serve as a standard."
+                Caution(
+                    "repeated-place",
+                    "'{name}' has several points at {places}. Where they differ, it cannot serve as a standard.",
+                    name=name,
+                    places=", ".join(repeated[:5]),
+                )
             )
 
     def add_formula(self, name: str, stated: StatedResult, low: float, high: float) -> None:
-        """The points hold the ends of the range, and a place between them if the verdict is worse there."""
+        """Store the formulas. The points are the ends of the range, and a place between if its verdict is worse."""
         stated = self._with_kind(name, stated)
-        axis = axis_of(stated, self.context.item, stated.range_unit, (low, high))
-        range_unit = axis.unit
+        chosen = range_unit_of(stated, self.context.item, stated.range_unit, (low, high))
+        range_unit = chosen.unit
         if stated.value is None and (
             stated.kind != "value" or range_unit == (stated.unit and units.normalise(stated.unit))
         ):
             stated = stated.model_copy(update={"value": "x" if stated.kind == "value" else "0"})
-            self.warnings.append(f"'{name}' has no 'value', so the item is taken to be without error over its range.")
-        figures = Figures(stated, range_unit)
+            self.warnings.append(
+                Caution(
+                    "assumed-no-error",
+                    "'{name}' has no 'value', so the item is taken to be without error over its range.",
+                    name=name,
+                )
+            )
+        figures = TypedFigures(stated, range_unit)
         found = {}
-        for place in (low, high, *(low + (high - low) * step / _FORMULA_CHECKS for step in range(1, _FORMULA_CHECKS))):
+        for place in (low, high, *(low + (high - low) * step / _FORMULA_STEPS for step in range(1, _FORMULA_STEPS))):
             with located(f"at x = {place:g}"):
                 found[place] = figures.result(self.context.rules, place)
         verdict = worst(result.verdict for result in found.values())
         for place in sorted({low, high, next(place for place in found if found[place].verdict == verdict)}):
             self.points.setdefault((stated.range_name or "at", range_unit, place + 0.0, 0), {})[name] = found[place]
         self.formulas[name] = figures.formula(low, high)
-        self._note_axis(name, checked(axis, self.context.item, stated.range_unit, found))
-        self._note_doubts(name, figures, max(found, key=abs))
+        self._note_range_unit(name, doubted_if_unlikely(chosen, self.context.item, stated.range_unit, found))
+        self._note_unit_doubts(name, figures, max(found, key=abs))
 
     def evaluation(self, job: ExternalJob) -> Evaluation:
         points = tuple(
@@ -131,9 +170,19 @@ class _Record:
         )
         verdict = worst([*(result.verdict for result in self.results.values()), *(point.verdict for point in points)])
         if job.verdict == "pass" and verdict in ("fail", "conditional fail"):
-            raise InputError(f"verdict: it says 'pass', but a result has the verdict '{verdict}'. Correct one of them.")
+            raise InputError(
+                f"it is 'pass', but a result has the verdict '{verdict}'.",
+                "Correct one of them.",
+                kind="conflict",
+                place=InField("verdict"),
+            )
         unused = [
-            f"{table.readings.file}: not used, the columns {', '.join(map(repr, table.unused()))}."
+            Caution(
+                "unused-column",
+                "{file}: no result uses these columns: {headers}.",
+                file=table.readings.file,
+                headers=", ".join(map(repr, table.unused())),
+            )
             for table in self.tables
             if table.unused()
         ]
@@ -149,18 +198,30 @@ class _Record:
     def _with_kind(self, name: str, stated: StatedResult) -> StatedResult:
         if stated.kind is None and name.casefold() in ("error", "correction"):
             self.warnings.append(
-                f"'{name}' has no kind, and so is stored as a true value. Add kind = \"{name.lower()}\"."
+                Caution(
+                    "missing-kind",
+                    "'{name}' has no kind, and so is stored as a true value. Add kind = \"{meant}\".",
+                    name=name,
+                    meant=name.lower(),
+                )
             )
         return stated.model_copy(update={"kind": stated.kind or "value"})
 
-    def _note_axis(self, name: str, axis: Axis) -> None:
-        if axis.basis:
-            self.assumed[name] = axis.unit
+    def _note_range_unit(self, name: str, chosen: RangeUnit) -> None:
+        if chosen.unit and chosen.assumed_because:
+            self.assumed[name] = chosen.unit
             self.warnings.append(
-                f"The range of '{name}' is taken to be in {axis.unit}, {axis.basis}. Settle it with 'range_unit'."
+                Caution(
+                    "assumed-unit",
+                    "The range of '{name}' is taken to be in {unit}, {reason}. State its unit with 'range_unit'.",
+                    name=name,
+                    unit=chosen.unit,
+                    reason=chosen.assumed_because,
+                )
             )
 
-    def _note_doubts(self, name: str, figures: Figures, place: float) -> None:
+    def _note_unit_doubts(self, name: str, figures: TypedFigures, place: float) -> None:
         for key in ("value", "expanded_uncertainty", "standard_uncertainty"):
-            if doubt := figures.doubt(key, place):
-                self.warnings.append(f"results.{name}: {key}: at x = {place:g}, {doubt.warning()}")
+            if doubt := figures.unit_doubt(key, place):
+                where = Phrase("{key}, at x = {x}", key=f"results.{name}: {key}", x=Number(f"{place:g}"))
+                self.warnings.append(placed(where, doubt.warning()))

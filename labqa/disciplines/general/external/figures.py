@@ -1,4 +1,4 @@
-"""The typed figures of one result at one place, as a `Result` that keeps their digits."""
+"""Turning the typed figures of one result at one place into a `Result` that keeps their digits."""
 
 from dataclasses import dataclass
 from decimal import Decimal
@@ -7,7 +7,7 @@ from labqa import gum, units
 from labqa.core.results import Limits, RangeFormula, Result, Verdict
 from labqa.core.rules import Rules
 from labqa.disciplines.general.external.job import StatedResult
-from labqa.errors import InputError, located
+from labqa.errors import Faults, InField, InputError, located
 from labqa.gum.expressions import as_expression, parse_expression
 from labqa.gum.named_units import TwoReadings, two_readings, with_conversions
 from labqa.units import notation, temperatures
@@ -16,20 +16,19 @@ from labqa.units.floats import meant
 
 
 @dataclass(frozen=True)
-class Figures:
+class TypedFigures:
     """A result whose `kind` is settled, with the unit of its range if it has one."""
 
     stated: StatedResult
     range_unit: str | None = None
 
     def result(self, rules: Rules, place: float | None = None) -> Result:
-        stated = self.stated
-        value, uncertainty = self._number("value", place), self._number(self._uncertainty_key, place)
-        if uncertainty < 0:
-            raise InputError(f"{self._uncertainty_key}: is negative ({uncertainty:f}). It is zero or more: correct it.")
+        """The result at `place`, the value of x. The `rules` give the verdict if the certificate states none."""
+        stated, numbers = self.stated, self._numbers(place)
+        value, uncertainty = numbers["value"], numbers[self._uncertainty_key]
         if stated.standard_uncertainty:
             uncertainty *= meant(self._k)
-        lower, upper = (float(self._number(key, place)) if getattr(stated, key) else None for key in ("lower", "upper"))
+        lower, upper = (float(numbers[key]) if key in numbers else None for key in ("lower", "upper"))
         return Result(
             value=float(value) + 0.0,
             unit=stated.unit and units.normalise(stated.unit),
@@ -55,8 +54,8 @@ class Figures:
             range=(low, high), range_unit=self.range_unit, value=value, expanded_uncertainty=uncertainty
         )
 
-    def doubt(self, key: str, place: float) -> TwoReadings | None:
-        """Whether a formula depends on converting x to the result's unit."""
+    def unit_doubt(self, key: str, place: float) -> TwoReadings | None:
+        """Both figures of the formula of `key`, if it matters whether x is converted to the result's unit."""
         return two_readings(
             getattr(self.stated, key), self.stated.unit, self._known(place), difference=self._is_difference(key)
         )
@@ -73,52 +72,75 @@ class Figures:
 
     @property
     def _k(self) -> float:
-        if self.stated.k is None and not self.stated.standard_uncertainty:
-            raise InputError("'k' is missing. Add the coverage factor that the certificate gives, usually 2.")
         return self.stated.k or 1.0
+
+    def _numbers(self, place: float | None) -> dict[str, Decimal]:
+        """The value, the uncertainty and any limits, by their keys. All their faults are refused together."""
+        stated, numbers = self.stated, {}
+        with Faults() as faults:
+            for key in ("value", self._uncertainty_key, *(key for key in ("lower", "upper") if getattr(stated, key))):
+                with faults.caught():
+                    numbers[key] = self._number(key, place)
+            if (uncertainty := numbers.get(self._uncertainty_key, 0)) < 0:
+                cause, cure = f"is negative ({uncertainty:f}).", "Correct it: an uncertainty is zero or more."
+                faults.add(InputError(cause, cure, kind="out-of-range"), InField(self._uncertainty_key))
+            if stated.expanded_uncertainty and stated.k is None:
+                cure = "Add the coverage factor that the certificate gives, usually 2."
+                faults.add(InputError("'k' is missing.", cure, kind="missing"))
+        return numbers
 
     def _number(self, key: str, place: float | None) -> Decimal:
         expression = self._expression(key)
-        with located(key):
+        with located(InField(key)):
             if typed := number_and_unit(expression):
                 return typed[0]
             if place is None and "x" in parse_expression(expression).names:
-                raise InputError("a formula in x needs the range in which it holds. Add it, like range = [0, 100].")
+                raise InputError(
+                    "a formula in x needs the range in which it holds.",
+                    "Add it, like range = [0, 100].",
+                    kind="missing",
+                )
             number = meant(gum.calculate(expression, {} if place is None else {"x": place}))
-            if key in ("lower", "upper") and place is not None and (doubt := self.doubt(key, place)):
+            if key in ("lower", "upper") and place is not None and (doubt := self.unit_doubt(key, place)):
                 raise doubt.refusal()
             return number
 
     def _expression(self, key: str) -> str:
-        """What was typed for a key, with any unit or percentage worked in."""
+        """What was typed for a key, as a plain number or an expression in x, in the result's unit."""
         typed: str | None = getattr(self.stated, key)
         if typed is None:
-            raise InputError(f"'{key}' is missing. Add it, as the certificate gives it.")
+            raise InputError(f"'{key}' is missing.", "Add it, as the certificate gives it.", kind="missing")
         number, unit = number_and_unit(typed) or (None, None)
-        with located(key):
+        with located(InField(key)):
             if number is None:
                 return with_conversions(typed, self._known(0.0))
             if not unit:
                 return as_expression(typed, number)
             if unit in SHARES and key.endswith("uncertainty") and self.stated.unit != unit:
-                return self._share(number * SHARES[unit], typed)
+                return self._relative(number * SHARES[unit], typed)
             difference = self._is_difference(key)
-            moves = not difference and units.zeros_differ(unit, self.stated.unit)
-            if moves and not temperatures.are_temperatures([float(number)], unit):
+            zero_moves = not difference and units.zeros_differ(unit, self.stated.unit)
+            if zero_moves and not temperatures.are_temperatures([float(number)], unit):
                 raise InputError(
                     f"'{typed}' may be a temperature or a difference, and the two give different figures in "
-                    f"{self.stated.unit}. Give it in {self.stated.unit}."
+                    f"{self.stated.unit}.",
+                    f"Give it in {self.stated.unit}.",
+                    kind="ambiguous",
                 )
             return f"{notation.converted(number, unit, self.stated.unit or '', difference=difference):zf}"
 
-    def _share(self, share: Decimal, typed: str) -> str:
-        """A relative uncertainty is of the value, or for an error or a correction of the place in the range."""
+    def _relative(self, share: Decimal, typed: str) -> str:
+        """A relative uncertainty as an expression. It refers to the value; for an error or a correction, to x."""
         unit = self.stated.unit or ""
         if self.stated.kind == "value" and not unit.startswith(tuple(SHARES)):
             return f"{share:f}*abs({self._expression('value')})"
         if self.stated.kind != "value" and self.range_unit and units.compatible(self.range_unit, unit):
             return f"{notation.converted(share, self.range_unit, unit, difference=True):f}*abs(x)"
-        raise InputError(f"it is not clear of what '{typed}' is a share. Give it as a plain number.")
+        raise InputError(
+            f"it is not clear which quantity '{typed}' is a fraction of.",
+            "Give it as a plain number.",
+            kind="ambiguous",
+        )
 
     def _verdict(
         self, rules: Rules, value: Decimal, uncertainty: Decimal, lower: float | None, upper: float | None
@@ -128,7 +150,8 @@ class Figures:
             return gum.decide(value, uncertainty, lower, upper, rules.decision_rule, rules.guard_band)
         if self.stated.verdict.endswith("pass") and gum.decide(value, uncertainty, lower, upper) == "fail":
             raise InputError(
-                f"the verdict is '{self.stated.verdict}', but {value:zf} is outside its limits. "
-                "Check the figures against the certificate, or ask its issuer."
+                f"the verdict is '{self.stated.verdict}', but {value:zf} is outside its limits.",
+                "Check the figures against the certificate, or ask its issuer.",
+                kind="conflict",
             )
         return self.stated.verdict

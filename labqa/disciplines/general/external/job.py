@@ -3,12 +3,24 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import BeforeValidator, Field, TypeAdapter, ValidationError, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    TypeAdapter,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
+from labqa.core.fields import described
 from labqa.core.job import OtherLabsJob
+from labqa.core.misfits import shown
 from labqa.core.readings import ReadingsSource
 from labqa.core.results import Kind, Verdict
 from labqa.core.schema import Digits, Label, Real, Schema
+from labqa.disciplines.general.budget.inputs import DegreesOfFreedom
+from labqa.errors import Faults, InField, InputError
 
 _OTHER_SPELLINGS = {
     "U": "expanded_uncertainty",
@@ -17,80 +29,141 @@ _OTHER_SPELLINGS = {
     "x_unit": "range_unit",
 }
 _SAME_AT_EVERY_POINT = ("unit", "kind", "description")
+_FORMS = "It is a number in the result's unit, a number with its own unit, or over a range an expression in x."
 
 
-def _typed(figure: object) -> str:
+def _figure_text(figure: object) -> str:
     if isinstance(figure, str) and figure.strip():
         return figure.strip()
     try:
         return f"{TypeAdapter(Digits).validate_python(figure):zf}"
     except ValidationError:
-        raise ValueError('expected a finite number, or text such as "1.3 µm" or "1e-4*x + 0.0002"') from None
+        raise InputError(
+            f"{shown(figure)} is not a finite number.", 'Give one, or text such as "1.3 µm" or "1e-4*x + 0.0002".'
+        ) from None
 
 
-Typed = Annotated[str, BeforeValidator(_typed)]
+FigureText = Annotated[str, BeforeValidator(_figure_text)]
 """A number with its typed digits, a number with a unit, or an expression in x."""
-Dof = Annotated[
-    Annotated[Real, Field(ge=1)] | None,
-    BeforeValidator(lambda typed: None if str(typed).lower() in ("inf", "infinity") else typed),
-]
 
 
 class StatedLimits(Schema):
-    lower: Typed | None = None
-    upper: Typed | None = None
+    lower: Annotated[FigureText | None, described("Lower limit", f"The lower limit of the result. {_FORMS}")] = None
+    upper: Annotated[FigureText | None, described("Upper limit", f"The upper limit of the result. {_FORMS}")] = None
 
 
 class StatedResult(StatedLimits):
-    """A `[results.NAME]` table: one figure, `points`, or a `range` with formulas.
+    """A `[results.NAME]` table: one figure, a table of `points`, or formulas over a `range`.
 
-    Beside `points`, a key holds for every point that has no column of that name. With a `value` as well, the
-    figures are those of the item as a whole, and each point has its own.
+    With `points`, each other key holds for every point that has no column of that name. If there is a `value` as
+    well, the keys describe the item as a whole, and the table has to give each point's own figures.
     """
 
-    description: str | None = None
-    kind: Kind | None = None
-    unit: Label | None = None
-    value: Typed | None = None
-    expanded_uncertainty: Typed | None = None
-    standard_uncertainty: Typed | None = None
-    k: Annotated[Real, Field(gt=0, le=1000)] | None = None
-    coverage_probability: Annotated[Real, Field(gt=0, le=1)] | None = None
-    dof: Dof = None
-    verdict: Verdict | None = None
-    points: ReadingsSource | None = None
-    range: Annotated[tuple[Real, ...], Field(min_length=2, max_length=2)] | None = None
-    range_unit: Label | None = None
-    range_name: Label | None = None
+    description: Annotated[str | None, described("Description", "What the result is, as the certificate names it.")] = (
+        None
+    )
+    kind: Annotated[
+        Kind | None,
+        described(
+            "Kind",
+            "Whether it is a value, an error (the indication minus the true value) or a correction (the opposite of "
+            "an error). Without it, the header of the table decides, or it is a value.",
+        ),
+    ] = None
+    unit: Annotated[Label | None, described("Unit", "The unit of the result.", example="mm")] = None
+    value: Annotated[
+        FigureText | None, described("Value", f"The result, with the digits that the certificate gives. {_FORMS}")
+    ] = None
+    expanded_uncertainty: Annotated[
+        FigureText | None,
+        described(
+            "Expanded uncertainty",
+            f'The expanded uncertainty, which also needs k. {_FORMS} It may also be relative, such as "0.01 %".',
+        ),
+    ] = None
+    standard_uncertainty: Annotated[
+        FigureText | None,
+        described(
+            "Standard uncertainty", "The standard uncertainty, if the certificate gives no expanded uncertainty."
+        ),
+    ] = None
+    k: Annotated[
+        Annotated[Real, Field(gt=0, le=1000)] | None,
+        described("Coverage factor", "The coverage factor that the certificate gives.", example=2),
+    ] = None
+    coverage_probability: Annotated[
+        Annotated[Real, Field(gt=0, le=1)] | None,
+        described("Coverage probability", "The coverage probability as a fraction, if the certificate gives it."),
+    ] = None
+    dof: Annotated[
+        DegreesOfFreedom,
+        described("Degrees of freedom", "The effective degrees of freedom. Without them, they are infinite."),
+    ] = None
+    verdict: Annotated[
+        Verdict | None,
+        described(
+            "Verdict", "The issuer's verdict on this result. Without it, any limits are judged by the decision rule."
+        ),
+    ] = None
+    points: Annotated[
+        ReadingsSource | None,
+        described("Points", "A table of the result along the item's range, as a file or written out."),
+    ] = None
+    range: Annotated[
+        Annotated[tuple[Real, ...], Field(min_length=2, max_length=2)] | None,
+        described("Range", "The two ends of the range over which the formulas in x hold.", example=[0, 100]),
+    ] = None
+    range_unit: Annotated[
+        Label | None, described("Unit of the range", "The unit of the range, or of the places in the table.")
+    ] = None
+    range_name: Annotated[
+        Label | None, described("Name of the range", "The name of the quantity along the range, such as temperature.")
+    ] = None
 
     @model_validator(mode="before")
     @classmethod
     def _usual_keys(cls, typed: Any) -> Any:
         return _flattened(typed) if isinstance(typed, Mapping) else typed
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.range and self.range[0] >= self.range[1]:
-            raise ValueError("'range' must rise, like [0, 100]. Correct it")
-        if self.range and self.points:
-            raise ValueError("has both 'range' and 'points'. Remove one: a table's range is that of its points")
-        if self.expanded_uncertainty and self.standard_uncertainty:
-            raise ValueError("has both 'expanded_uncertainty' and 'standard_uncertainty'. Remove one")
-        return self
+    @field_validator("standard_uncertainty")
+    @classmethod
+    def _is_the_only_uncertainty(cls, uncertainty: str | None, info: ValidationInfo) -> str | None:
+        if uncertainty and info.data.get("expanded_uncertainty"):
+            raise InputError("the result has an 'expanded_uncertainty' too.", "Remove one.", kind="conflict")
+        return uncertainty
+
+    @field_validator("range")
+    @classmethod
+    def _rises_and_has_no_table(cls, ends: tuple[float, ...] | None, info: ValidationInfo) -> tuple[float, ...] | None:
+        if ends and info.data.get("points"):
+            raise InputError(
+                "the result has both 'range' and 'points'.",
+                "Remove one: the range of a table is that of its points.",
+                kind="conflict",
+            )
+        if ends and ends[0] >= ends[1]:
+            raise InputError("the range must rise.", "Give the lower end first, like [0, 100].")
+        return ends
 
 
 class ExternalJob(OtherLabsJob):
-    """`attachment` is the path of the certificate's own file, and `verdict` what it says of the item as a whole."""
-
-    verdict: Verdict | None = None
-    results: dict[str, StatedResult] = Field(default_factory=dict)
-    points: ReadingsSource | None = None
-    limits: dict[str, StatedLimits] = Field(default_factory=dict)
+    verdict: Annotated[Verdict | None, described("Verdict", "The issuer's verdict on the item as a whole.")] = None
+    results: Annotated[
+        dict[str, StatedResult], described("Results", "The results that the certificate states, each under a name.")
+    ] = Field(default_factory=dict)
+    points: Annotated[
+        ReadingsSource | None,
+        described("Points", "A table that several results share, each in the column of its name."),
+    ] = None
+    limits: Annotated[
+        dict[str, StatedLimits],
+        described("Limits", "The limits of each result by its name, if they do not stand in the result itself."),
+    ] = Field(default_factory=dict)
 
     @model_validator(mode="before")
     @classmethod
     def _points_by_result(cls, typed: Any) -> Any:
-        """`[[points]]` may have the shape in which labqa gives its own results."""
+        """`[[points]]` may have the shape of labqa's own JSON. They are then sorted into a table for each result."""
         points = typed.get("points") if isinstance(typed, Mapping) else None
         if not isinstance(points, list | tuple) or not all(isinstance(point, Mapping) for point in points):
             return typed
@@ -101,35 +174,48 @@ class ExternalJob(OtherLabsJob):
             return {**typed, "points": None}
         tables = {name: dict(result) for name, result in results.items()}
         if any("points" in table for table in tables.values()):
-            raise ValueError("'points' stand both at the top and under a result. Keep them in one place")
-        for number, point in enumerate(points, 1):
-            _add_point(tables, point, f"points[{number}]")
+            raise InputError(
+                "'points' stand both at the top and under a result.", "Keep them in one place.", kind="conflict"
+            )
+        with Faults() as faults:
+            for position, point in enumerate(points):
+                with faults.caught(InField("points", position)):
+                    _add_point(tables, point)
         return {**typed, "results": tables, "points": None}
+
+    @field_validator("evaluation", "trials", "seed")
+    @classmethod
+    def _is_not_evaluated_again(cls, typed: object) -> object:
+        if typed not in (None, "first-order"):
+            raise InputError("another lab's figures are not evaluated again.", "Remove this key.", kind="conflict")
+        return typed
 
     @model_validator(mode="after")
     def _has_results(self) -> Self:
         if not self.results and not self.points:
-            raise ValueError("'results' is missing. Add a [results.NAME] with value, unit, expanded_uncertainty and k")
-        if self.evaluation != "first-order" or self.trials or self.seed is not None:
-            raise ValueError("another lab's figures are not evaluated again. Remove 'evaluation', 'trials' and 'seed'")
+            raise InputError(
+                "'results' is missing.",
+                "Add a [results.NAME] with value, unit, expanded_uncertainty and k.",
+                kind="missing",
+            )
         return self
 
 
 def _flattened(typed: Mapping[str, Any]) -> dict[str, Any]:
-    """With each key in its usual spelling, and `limits = { lower, upper }` as two keys."""
+    """A result's keys in their usual spelling, with `limits = { lower, upper }` turned into two keys."""
     entries = [(key, value) for key, value in typed.items() if key != "limits" or not isinstance(value, Mapping)]
     entries += typed["limits"].items() if len(entries) < len(typed) else []
     flat: dict[str, Any] = {}
     for key, value in entries:
         usual = _OTHER_SPELLINGS.get(key, key)
         if usual in flat:
-            raise ValueError(f"'{usual}' is given twice. Remove one")
+            raise InputError(f"'{usual}' is given twice.", "Remove one.", kind="conflict")
         flat[usual] = value
     return flat
 
 
 def _with_place(point: Mapping[str, Any]) -> tuple[dict[str, Any], str | None]:
-    """The point with `at = { reference = 12.02 }` as `at = 12.02` in its unit, and the name of that place."""
+    """The point with `at = { reference = 12.02 }` turned into `at = "12.02 bar"`, and the name "reference"."""
     row = dict(point)
     if not isinstance(point.get("at"), Mapping) or not point["at"]:
         return row, None
@@ -139,15 +225,19 @@ def _with_place(point: Mapping[str, Any]) -> tuple[dict[str, Any], str | None]:
     return row | {"at": f"{place} {unit}" if unit else place}, name
 
 
-def _add_point(tables: dict[str, dict[str, Any]], point: Mapping[str, Any], where: str) -> None:
+def _add_point(tables: dict[str, dict[str, Any]], point: Mapping[str, Any]) -> None:
     row, range_name = _with_place(point)
     results = row.pop("results", None)
     if not isinstance(results, Mapping) or not all(isinstance(result, Mapping) for result in results.values()):
-        raise ValueError(f"{where} has no [points.results.NAME], which other points have. Add it")
+        raise InputError("it has no [points.results.NAME], which other points have.", "Add it.", kind="missing")
     for name, result in results.items():
         table, own = tables.setdefault(name, {}), _flattened(result)
         shared = {key: own.pop(key) for key in _SAME_AT_EVERY_POINT if key in own}
         for key, value in (shared | ({"range_name": range_name} if range_name else {})).items():
             if table.setdefault(key, value) != value:
-                raise ValueError(f"{where}: '{name}' has the {key} {value}, and elsewhere {table[key]}. Use one")
+                raise InputError(
+                    f"'{name}' has the {key} {value} here, and {table[key]} elsewhere.",
+                    "Use the same at every point.",
+                    kind="conflict",
+                )
         table.setdefault("points", []).append(row | own)

@@ -1,6 +1,6 @@
-"""A certificate's table of points: which column is which, and each row as a result of its own."""
+"""A certificate's table of points: which column holds what, and the keys that each row gives a result."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
@@ -8,23 +8,23 @@ from typing import Any
 from labqa import units
 from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.results import Kind
-from labqa.core.schema import parse
 from labqa.disciplines.general.external.job import StatedResult
-from labqa.errors import InputError, located
+from labqa.errors import Faults, InCell, InFile, InputError
+from labqa.text import Option
 from labqa.units import temperatures
 
-_PLACES = {
+_PLACE_HEADERS = {
     "at": ("x", "point", "Messpunkt"),
     "reference": ("reference value", "Bezugswert", "Referenz"),
     "nominal": ("nominal value", "setting", "Nennwert", "Sollwert"),
     "indication": ("reading", "Anzeige"),
 }
-_FIGURES: dict[Kind, tuple[str, ...]] = {
+_FIGURE_HEADERS: dict[Kind, tuple[str, ...]] = {
     "error": ("measurement error", "error of indication", "Messabweichung", "Abweichung", "Anzeigeabweichung"),
     "correction": ("Korrektion", "Korrektur"),
     "value": ("Wert",),
 }
-_OTHERS = {
+_OTHER_HEADERS = {
     "expanded_uncertainty": ("U", "uncertainty", "Messunsicherheit", "erweiterte Messunsicherheit"),
     "standard_uncertainty": (),
     "lower": ("lower limit",),
@@ -37,67 +37,92 @@ _OTHERS = {
 
 
 @dataclass
-class PointsTable:
+class CertificateTable:
     """`used` gathers the columns that some result has read."""
 
     readings: Readings
     used: list[ReadingsColumn] = field(default_factory=list)
 
     def place(self) -> tuple[str, ReadingsColumn]:
-        """The name and the column of the place in the range: one that is called so, or else the first."""
-        for name, aliases in _PLACES.items():
+        """The name and the column of the place in the range. Without a usual header, it is the first column."""
+        for name, aliases in _PLACE_HEADERS.items():
             if column := self.readings.find(name, *aliases):
                 return name, self._use(column)
         first = self.readings.columns[0]
-        if any(first == self.readings.find(name, *aliases) for name, aliases in (*_FIGURES.items(), *_OTHERS.items())):
-            raise InputError(f"{self.readings.file}: no column says where in the range each point is. Add one, 'at'.")
+        if any(
+            first == self.readings.find(name, *aliases)
+            for name, aliases in (*_FIGURE_HEADERS.items(), *_OTHER_HEADERS.items())
+        ):
+            raise InputError(
+                "no column says where in the range each point is.",
+                "Add one with the header 'at'.",
+                kind="missing",
+                place=InFile(self.readings.file),
+            )
         return first.name, self._use(first)
 
     def figures(self, name: str | None, kind: Kind | None) -> tuple[Kind, ReadingsColumn]:
         """The column of a result's figures, and the kind that its header or the job gives them."""
-        found = {each: column for each, aliases in _FIGURES.items() if (column := self.readings.find(each, *aliases))}
+        found = {
+            each: column for each, aliases in _FIGURE_HEADERS.items() if (column := self.readings.find(each, *aliases))
+        }
         named = self.readings.find(name) if name else None
         if named and named not in found.values() and named != self.place()[1]:
             return kind or "value", self._use(named)
         if kind is None:
-            told = [each for each, column in found.items() if column == named] or list(found)
-            if len(told) > 1:
-                raise InputError(f"the table has the columns {' and '.join(told)}. Say which counts, with 'kind'.")
-            kind = told[0] if told else "value"
+            candidates = [each for each, column in found.items() if column == named] or list(found)
+            if len(candidates) > 1:
+                raise InputError(
+                    f"the table has the columns {' and '.join(candidates)}.",
+                    "Say which is the result, with 'kind'.",
+                    kind="ambiguous",
+                )
+            kind = candidates[0] if candidates else "value"
         if column := found.get(kind) or found.get("value"):
             return kind, self._use(column)
         if found:
-            raise InputError(f"its kind is '{kind}', but its column is '{next(iter(found))}'. Correct one of them.")
+            raise InputError(
+                f"its kind is '{kind}', but its column is '{next(iter(found))}'.",
+                "Correct one of them.",
+                kind="conflict",
+            )
         headers = ", ".join(f"'{column.header}'" for column in self.readings.columns[:20])
         raise InputError(
-            f"{self.readings.file}: there is no column 'value', 'error' or 'correction', only {headers}. "
-            'Say which is meant, like --map "HEADER=error".'
+            f"there is no column 'value', 'error' or 'correction', only {headers}.",
+            ("Say which is meant, like ", Option("map", {"HEADER": "error"}), "."),
+            kind="missing",
+            place=InFile(self.readings.file),
         )
 
-    def rows(self, name: str, shared: StatedResult, figures: ReadingsColumn) -> Iterator[tuple[str, StatedResult]]:
-        """Each row's place in the file, and its keys laid over those that the result's points share."""
-        columns = {"value": _texts(figures.digits(shared.unit, difference=_is_difference(figures, shared)))}
-        for key, aliases in _OTHERS.items():
-            if column := self._column(name, key, aliases):
-                columns[key] = self._cells(key, column, shared)
+    def rows(self, name: str, shared: StatedResult, figures: ReadingsColumn) -> list[dict[str, Any]]:
+        """The keys of the result `name` at each row: the row's own cells, and otherwise the keys of `shared`."""
+        columns = {}
+        with Faults() as faults:
+            with faults.caught():
+                columns["value"] = _texts(figures.digits(shared.unit, difference=_is_difference(figures, shared)))
+            for key, aliases in _OTHER_HEADERS.items():
+                with faults.caught():
+                    if column := self._column(name, key, aliases):
+                        columns[key] = self._cells(key, column, shared)
         given = shared.model_dump(exclude_none=True, exclude={"points"})
-        for row, cells in enumerate(zip(*columns.values(), strict=True)):
-            own = {key: cell for key, cell in zip(columns, cells, strict=True) if cell}
-            with located(self.readings.place(row)):
-                stated = parse(StatedResult, given | own)
-            yield self.readings.place(row), stated
+        return [
+            given | {key: cell for key, cell in zip(columns, cells, strict=True) if cell}
+            for cells in zip(*columns.values(), strict=True)
+        ]
 
     def unused(self) -> list[str]:
         return [column.header for column in self.readings.columns if column not in self.used and not column.is_empty]
 
     def _column(self, result: str, key: str, aliases: Sequence[str]) -> ReadingsColumn | None:
-        """`U` may be one column for all results, or `U error` for one of them."""
+        """The column for one key of a result: its own, such as `U error`, or else one for all results, such as `U`."""
         own = [both for word in (key, *aliases) for both in (f"{word} {result}", f"{result} {word}")]
         column = self.readings.find(*own) or self.readings.find(key, *aliases)
         if column and column.name.split("_")[0].split()[0] == "u":
             raise InputError(
-                f"{self.readings.file}: the column '{column.header}' could be either kind of uncertainty. "
-                "Name it expanded_uncertainty (or U), or standard_uncertainty."
+                "a small u could be either kind of uncertainty.",
+                "Name the column expanded_uncertainty (or U), or standard_uncertainty.",
+                kind="ambiguous",
+                place=InCell(self.readings.file, column=column.header),
             )
         return column and self._use(column)
 
@@ -118,11 +143,13 @@ class PointsTable:
 def _is_difference(column: ReadingsColumn, stated: StatedResult) -> bool:
     if stated.kind != "value":
         return True
-    moves = units.zeros_differ(column.unit, stated.unit)
-    if moves and not temperatures.are_temperatures(filter(None, column.numbers(allow_empty=True)), column.unit):
+    zero_moves = units.zeros_differ(column.unit, stated.unit)
+    if zero_moves and not temperatures.are_temperatures(filter(None, column.numbers(allow_empty=True)), column.unit):
         raise InputError(
             f"the column '{column.header}' may hold temperatures or differences, and the two give different figures "
-            f"in {stated.unit}. Give it in {stated.unit}."
+            f"in {stated.unit}.",
+            f"Give it in {stated.unit}.",
+            kind="ambiguous",
         )
     return False
 

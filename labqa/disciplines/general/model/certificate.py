@@ -6,18 +6,21 @@ from labqa.core.blocks import results as result_blocks
 from labqa.core.blocks.equations import symbol
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point
+from labqa.disciplines.general.model.details import ModelPointDetails
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.documents import Block, Column, Number, Phrase, Table, Text
 
-_READINGS_A_ROW = 8
+_READINGS_PER_ROW = 8
 
 
 def describe(job: ModelJob, context: Context, evaluation: Evaluation) -> list[Block]:
     points = evaluation.points
     heads = {name: _head(job, name) for point in points[:1] for name in point.at}
     blocks = [*result_blocks.kind_notes(evaluation), *result_blocks.evaluation_blocks(evaluation, heads)]
-    repeated = [name for point in points[:1] for name in point.details.get("readings", ())]
-    return [*blocks, *(_readings_table(points, name, heads) for name in repeated)]
+    readings = [ModelPointDetails.model_validate(point.details).readings for point in points]
+    for name in readings[0] if readings else ():
+        blocks.append(_readings_table(points, name, [each[name] for each in readings], heads))
+    return blocks
 
 
 def _head(job: ModelJob, name: str) -> Text:
@@ -26,10 +29,11 @@ def _head(job: ModelJob, name: str) -> Text:
     return symbol(name) if len(name) <= 3 and name != "at" else result_blocks.place_title(name)
 
 
-def _readings_table(points: Sequence[Point], name: str, heads: Mapping[str, Text]) -> Table:
-    """A long series runs on in the rows below its point."""
-    series = [point.details["readings"][name] for point in points]
-    width = min(_READINGS_A_ROW, max(map(len, series)))
+def _readings_table(
+    points: Sequence[Point], name: str, series: Sequence[Sequence[float]], heads: Mapping[str, Text]
+) -> Table:
+    """The single readings of one input, with a series for each point. A long series continues in the next rows."""
+    width = min(_READINGS_PER_ROW, max(map(len, series)))
     places = result_blocks.decimal_places(reading for readings in series for reading in readings)
     key, at_units = next(iter(points[0].at)), points[0].at_units
     rows: list[list[Text | None]] = []

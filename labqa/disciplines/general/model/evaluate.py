@@ -2,156 +2,200 @@
 
 import statistics
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from labqa import gum, units
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, Result, worst
 from labqa.core.rules import Level, Rules
 from labqa.core.standard import Standard
-from labqa.disciplines.general.budget.spec import AMOUNT_KEYS
-from labqa.disciplines.general.model.amounts import names_in
-from labqa.disciplines.general.model.inputs import apart_warnings, build_inputs
+from labqa.disciplines.general.budget.details import correlations_of, intermediates_of
+from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, names_in
+from labqa.disciplines.general.budget.preparation import Prepared
+from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails
+from labqa.disciplines.general.model.inputs import build_inputs, independence_warnings
 from labqa.disciplines.general.model.job import ModelJob
-from labqa.disciplines.general.model.limits import limits_at
-from labqa.disciplines.general.model.place import steep_error_warnings, with_place
+from labqa.disciplines.general.model.place import check_along, steep_error_warnings, with_place
 from labqa.disciplines.general.model.points import PointsTable, read_points
-from labqa.errors import located
-from labqa.gum.expressions import CONSTANTS, folded
+from labqa.disciplines.general.places import for_each_row, placed, row_of
+from labqa.errors import Faults, InField
+from labqa.gum.expressions import folded
+from labqa.text import Phrase
+from labqa.text.caution import Caution
 from labqa.units.floats import meant
 
 
 def evaluate(job: ModelJob, context: Context) -> Evaluation:
-    model = job.build_model()
-    standards = {}
-    for name, spec in job.inputs.items():
-        if spec.standard:
-            with located(f"inputs.{name}"):
-                standards[name] = context.standard(spec.standard)
-    in_equations = {folded(name) for equation in model.equations.values() for name in equation.names}
-    table = None
-    if job.points:
-        coefficients = [name for curve in job.curves.values() for name in curve.coefficients]
-        declared = set(map(folded, (*job.inputs, *model.equations, *coefficients, *CONSTANTS)))
-        table = read_points(job, context.readings(job.points), in_equations - declared)
-        table = with_place(job, model, standards, table)
-    beside = {*names_in(job.amounts()), *([table.sources[0].name] if table else [])}
-    calculation = _Calculation(
-        model, context.rules, standards, {name for name in beside if folded(name) not in in_equations}
-    )
-    curves = {name: curve.as_json() for name, curve in job.fit_curves().items()}
-    details = {key: content for key, content in (("specification", job.specification), ("curves", curves)) if content}
-    general = (*job.curve_warnings(), *_unmarked_kinds(job))
+    prepared, standards, table = _gather(job, context)
+    table = table and with_place(job, prepared, standards, table)
+    in_equations = job.right_hand_names()
+    named_elsewhere = {*names_in(job.amounts()), *([table.inputs[0].name] if table else [])}
+    settings = {name for name in named_elsewhere if folded(name) not in in_equations}
+    evaluator = _PointEvaluator(prepared, context.rules, standards, settings)
+    curves = {name: curve.details() for name, curve in prepared.curves.items()}
+    general_warnings = (*prepared.curve_warnings(), *_missing_kind_warnings(job))
     if table:
-        points, warnings = _points(job, table, calculation)
-        verdict = worst(point.verdict for point in points)
-        return Evaluation(verdict=verdict, warnings=(*general, *warnings), points=points, details=details)
-    results, budget, doubts = calculation.run(job)
+        points, warnings = _points(job, table, evaluator)
+        return Evaluation(
+            verdict=worst(point.verdict for point in points),
+            warnings=(*general_warnings, *warnings),
+            points=points,
+            details=ModelDetails(specification=job.specification, curves=curves).as_stored(),
+        )
+    found = evaluator.run(job)
+    details = ModelDetails(
+        specification=job.specification,
+        curves=curves,
+        intermediates=intermediates_of(found.budget),
+        correlations=correlations_of(found.budget),
+    )
     return Evaluation(
-        verdict=worst(result.verdict for result in results.values()),
-        warnings=(*general, *budget.warnings, *doubts.values()),
-        results=results,
-        details=details | _details(budget),
+        verdict=worst(result.verdict for result in found.results.values()),
+        warnings=(*general_warnings, *found.warnings, *found.unit_warnings.values()),
+        results=found.results,
+        details=details.as_stored(),
     )
 
 
-def _unmarked_kinds(job: ModelJob) -> list[str]:
+def _gather(job: ModelJob, context: Context) -> tuple[Prepared, dict[str, Standard], PointsTable | None]:
+    """The model, the standards by the names of their inputs, and the table. Their faults are refused together."""
+    standards, readings, table = {}, None, None
+    with Faults() as faults:
+        for name, spec in job.inputs.items():
+            if spec.standard:
+                with faults.caught(InField("inputs", name)):
+                    standards[name] = context.standard(spec.standard)
+        if job.points:
+            with faults.caught():
+                readings = context.readings(job.points)
+                table = read_points(job, readings)
+                check_along(job, table)
+        prepared = job.prepare(columns=[column.name for column in readings.columns] if readings else ())
+    return prepared, standards, table
+
+
+def _missing_kind_warnings(job: ModelJob) -> list[Caution]:
     return [
-        f"'{name}' has no kind, and so is stored as a true value. Add kind = \"{name.lower()}\" to [outputs.{name}]."
+        Caution(
+            "missing-kind",
+            "'{name}' has no kind, and so is stored as a true value. Add kind = \"{meant}\" to [outputs.{name}].",
+            name=name,
+            meant=name.lower(),
+        )
         for name in job.results
         if name.lower() in ("error", "correction") and "kind" not in job.output(name).model_fields_set
     ]
 
 
-@dataclass(frozen=True)
-class _Calculation:
-    """`settings` are names that only say where a point is, and belong in no budget unless they have an uncertainty."""
+class _Found(NamedTuple):
+    """What one point gave. The `unit_warnings` quote its figures, so they are told apart by the key they are about."""
 
-    model: gum.Model
+    results: dict[str, Result]
+    budget: gum.Budget
+    warnings: Sequence[Caution]
+    unit_warnings: Mapping[InField, Caution]
+
+
+@dataclass(frozen=True)
+class _PointEvaluator:
+    """`settings` are the names that no equation uses, and that only say where a point is.
+
+    They are left out of the budget unless they have an uncertainty.
+    """
+
+    prepared: Prepared
     rules: Rules
     standards: Mapping[str, Standard]
     settings: set[str]
 
-    def run(self, job: ModelJob, place: Level | None = None) -> tuple[dict[str, Result], gum.Budget, dict[str, str]]:
-        """With the results and their budget come the warnings about amounts, by the place of each."""
-        inputs, correlations = build_inputs(job, self.standards), job.build_correlations()
+    def run(self, job: ModelJob, place: Level | None = None) -> _Found:
+        """Evaluate the job as it stands at one point, whose `place` in the range is known if it comes from a table."""
+        with Faults() as faults:
+            with faults.caught():
+                inputs = build_inputs(job, self.prepared, self.standards)
+            correlations = self.prepared.correlations(job.inputs)
         budget = self.rules.evaluate(
-            self.model,
+            self.prepared.model,
             {name: each for name, each in inputs.items() if name not in self.settings or each.standard_uncertainty},
             correlations,
             coverage_probability=job.coverage_probability,
             coverage_factor=job.coverage_factor,
         )
         results = {}
-        for name, estimate in budget.results.items():
-            output = job.output(name)
-            is_difference = output.kind != "value" or estimate.difference
-            if place and (is_difference or units.compatible(place[1], estimate.unit)):
-                level: Level | None = place
-            else:
-                level = _measured_level(inputs, estimate.unit) if is_difference else None
-            results[name] = self.rules.state(
-                budget,
-                name,
-                kind=output.kind,
-                limits=limits_at(job, name, estimate, inputs, level),
-                level=level if is_difference else None,  # a value lies in the scope by its own size
-                description=output.description,
+        with faults:
+            for name in budget.results:
+                with faults.caught():
+                    results[name] = self._stated(job, name, budget, inputs, place)
+        without_uncertainty = [
+            Caution(
+                "no-uncertainty",
+                "{name} has no uncertainty. Add the inputs that bring one, such as the resolution.",
+                name=name,
             )
-        exact = [
-            f"{name} has no uncertainty. Add the inputs that bring one, such as the resolution."
             for name, result in results.items()
             if not (result.standard_uncertainty or result.first_order_wrong)
         ]
-        budget = replace(budget, warnings=(*budget.warnings, *apart_warnings(inputs, correlations), *exact))
-        return results, budget, job.unit_warnings(inputs, (*AMOUNT_KEYS, "drift_per_year"))
+        warnings = (*budget.warnings, *independence_warnings(inputs, correlations), *without_uncertainty)
+        return _Found(results, budget, warnings, job.unit_warnings(inputs, (*AMOUNT_KEYS, "drift_per_year")))
+
+    def _stated(
+        self, job: ModelJob, name: str, budget: gum.Budget, inputs: Mapping[str, gum.Input], place: Level | None
+    ) -> Result:
+        output, estimate = job.output(name), budget.results[name]
+        is_difference = output.kind != "value" or estimate.difference
+        if not (place and (is_difference or units.compatible(place[1], estimate.unit))):
+            place = _largest_input(inputs, estimate.unit) if is_difference else None
+        limits = job.limits[name].at_point(name, output, estimate, inputs, place) if name in job.limits else None
+        return self.rules.state(
+            budget,
+            name,
+            kind=output.kind,
+            limits=limits,
+            level=place if is_difference else None,  # for a value, the value itself is compared with the scope
+            description=output.description,
+        )
 
 
-def _measured_level(inputs: Mapping[str, gum.Input], unit: str | None) -> Level | None:
-    """Where in the range an error was found: at the largest input of its own kind."""
+def _largest_input(inputs: Mapping[str, gum.Input], unit: str | None) -> Level | None:
+    """Without a table, an error's place in the range is the largest input that converts to the error's `unit`."""
     alike = [each for each in inputs.values() if units.compatible(each.unit, unit) and not each.difference]
     largest = max(alike, key=lambda each: abs(units.convert(each.value, each.unit, unit)), default=None)
     return (largest.value, largest.unit) if largest else None
 
 
-def _points(job: ModelJob, table: PointsTable, calculation: _Calculation) -> tuple[Sequence[Point], Sequence[str]]:
-    points = []
-    rows_warned: dict[str, list[int]] = {}
-    first_doubts: dict[str, str] = {}
-    first = table.sources[0]
-    for row, job_at_point in enumerate(table.jobs(job)):
-        at = {source.name: float(meant(statistics.mean(source.rows[row]))) for source in table.sources}
-        with located(table.readings.place(row)):
-            results, budget, doubts = calculation.run(job_at_point, (at[first.name], first.unit))
-        repeated = {source.name: list(source.rows[row]) for source in table.sources if len(source.columns) > 1}
-        points.append(
-            Point(
-                at=at,
-                at_units={source.name: source.unit for source in table.sources if source.unit},
-                results=results,
-                verdict=worst(result.verdict for result in results.values()),
-                details=({"readings": repeated} if repeated else {}) | _details(budget),
-            )
-        )
-        for key, doubt in doubts.items():
-            first_doubts.setdefault(key, f"{table.readings.place(row)}, and alike in the others: {doubt}")
-        for warning in budget.warnings:
+def _points(job: ModelJob, table: PointsTable, evaluator: _PointEvaluator) -> tuple[list[Point], list[Caution]]:
+    readings, place = table.readings, table.inputs[0]
+    rows_warned: dict[Caution, list[int]] = {}
+    unit_warnings: dict[InField, Caution] = {}
+
+    def point_at(row: int) -> Point:
+        at = {each.name: float(meant(statistics.mean(each.rows[row]))) for each in table.inputs}
+        found = evaluator.run(table.job_at(row, job), (at[place.name], place.unit))
+        for key, warning in found.unit_warnings.items():
+            if key not in unit_warnings:
+                where = Phrase("{row}, and likewise in the other rows", row=row_of(readings, row))
+                unit_warnings[key] = placed(where, warning)
+        for warning in found.warnings:
             rows_warned.setdefault(warning, []).append(row)
-    warnings = [
-        warning if len(rows) == len(points) else f"{table.readings.place(rows[0])}{_more(len(rows) - 1)}: {warning}"
-        for warning, rows in rows_warned.items()
-    ]
-    return points, [*table.warnings, *first_doubts.values(), *warnings, *steep_error_warnings(job, points)]
+        details = ModelPointDetails(
+            readings={each.name: list(each.rows[row]) for each in table.inputs if len(each.columns) > 1},
+            intermediates=intermediates_of(found.budget),
+            correlations=correlations_of(found.budget),
+        )
+        return Point(
+            at=at,
+            at_units={each.name: each.unit for each in table.inputs if each.unit},
+            results=found.results,
+            verdict=worst(result.verdict for result in found.results.values()),
+            details=details.as_stored(),
+        )
 
-
-def _more(count: int) -> str:
-    return f" and {count} more" if count else ""
-
-
-def _details(budget: gum.Budget) -> dict[str, Any]:
-    details = {
-        "intermediates": {name: asdict(each) for name, each in budget.intermediates.items()},
-        "correlations": [{"between": list(pair), "r": r} for pair, r in budget.correlations.items()],
-    }
-    return {key: content for key, content in details.items() if content}
+    points = for_each_row(readings, point_at)
+    warnings = []
+    for warning, rows in rows_warned.items():
+        where = row_of(readings, rows[0])
+        if len(rows) > 1:
+            where = Phrase("{row} and {count} more", row=where, count=str(len(rows) - 1))
+        warnings.append(warning if len(rows) == len(points) else placed(where, warning))
+    return points, [*table.warnings, *unit_warnings.values(), *warnings, *steep_error_warnings(job, points)]

@@ -1,83 +1,150 @@
 """The keys of a `model` job: those of a budget, with standards, limits and points."""
 
-from collections.abc import Mapping
-from typing import Any, Self
+from collections.abc import Collection, Mapping
+from typing import Annotated, Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, ValidationInfo, field_validator, model_validator
 
+from labqa.core.fields import described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
-from labqa.core.schema import Label, Schema
-from labqa.disciplines.general.budget.spec import AMOUNT_KEYS, Amount, BudgetSpec, InputSpec
-from labqa.errors import suggestion
+from labqa.core.schema import Label
+from labqa.disciplines.general.budget.gaps import NO_GAPS, Gaps, validated
+from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, UNCERTAINTY_KEYS, Amount, InputSpec, names_in
+from labqa.disciplines.general.budget.preparation import Prepared, prepare
+from labqa.disciplines.general.budget.spec import INPUTS_FIELD, BudgetSpec
+from labqa.disciplines.general.model.limits import ModelLimits
+from labqa.errors import Faults, InField, InputError
 from labqa.gum.model import MAX_INPUTS
 
 
 class ModelInput(InputSpec):
-    """An input as in a budget, or one from a `standard`. `columns` hold its repeated readings at each point."""
+    """An input as in a budget. It may also come from a standard, or from the columns of a table."""
 
-    standard: Label | None = None
-    result: Label | None = None
-    at: Amount | None = None
-    drift_per_year: Amount | None = None
-    columns: tuple[Label, ...] | None = Field(default=None, min_length=1)
+    standard: Annotated[
+        Label | None,
+        described("Standard", "The ID of a standard. Its certificate gives the input's value and uncertainty."),
+    ] = None
+    result: Annotated[
+        Label | None, described("Result of the standard", "Which result to take, if the certificate has several.")
+    ] = None
+    at: Annotated[
+        Amount | None,
+        described(
+            "Place in the standard's range",
+            'Where the certificate is read: an input, a column, an expression in them, or a number such as "50 mm".',
+        ),
+    ] = None
+    drift_per_year: Annotated[
+        Amount | None,
+        described(
+            "Drift per year",
+            'The most that the standard changes in a year: a number, text such as "0.1 µm" or "20 ppm", or an '
+            "expression. It adds to the uncertainty, and leaves the value as it is.",
+        ),
+    ] = None
+    columns: Annotated[
+        tuple[Label, ...] | None,
+        Field(min_length=1),
+        described(
+            "Columns",
+            "The headers of the columns that hold the input's repeated readings, if they are not its name with a "
+            "number.",
+        ),
+    ] = None
 
-    @model_validator(mode="after")
-    def _one_source(self) -> Self:
-        if self.standard is None:
-            for key in ("result", "at", "drift_per_year"):
-                if getattr(self, key) is not None:
-                    raise ValueError(f"'{key}' belongs to an input from a standard. Add 'standard', or remove it")
-        elif typed := [key for key in ("value", "columns") if getattr(self, key) is not None] + self.uncertainty_keys():
-            raise ValueError(
-                f"'{typed[0]}' cannot stand beside 'standard', whose certificate gives value and uncertainty. "
-                "Remove it; a further effect is an input of its own"
+    @field_validator("standard")
+    @classmethod
+    def _gives_value_and_uncertainty(cls, standard: str | None, info: ValidationInfo) -> str | None:
+        keys = ("value", "distribution", "readings", *UNCERTAINTY_KEYS)
+        if standard and (typed := [key for key in keys if info.data.get(key) is not None]):
+            raise _beside_a_standard(typed)
+        return standard
+
+    @field_validator("result", "at", "drift_per_year")
+    @classmethod
+    def _needs_a_standard(cls, typed: object, info: ValidationInfo) -> object:
+        if typed is not None and "standard" in info.data and info.data["standard"] is None:
+            raise InputError(
+                f"'{info.field_name}' belongs to an input from a standard.",
+                "Add 'standard', or remove it.",
+                kind="conflict",
             )
-        if self.columns and self.readings:
-            raise ValueError("has both 'columns' and 'readings'. Remove one")
-        return self
+        return typed
+
+    @field_validator("columns")
+    @classmethod
+    def _are_the_only_source(cls, columns: tuple[str, ...] | None, info: ValidationInfo) -> tuple[str, ...] | None:
+        if columns and info.data.get("standard"):
+            raise _beside_a_standard(["columns"])
+        if columns and info.data.get("readings"):
+            raise InputError("the input has both 'columns' and 'readings'.", "Remove one.", kind="conflict")
+        return columns
 
 
-class ModelLimits(Schema):
-    """Each is a number in the result's unit, one with its own, a share of the point, or an expression in the inputs."""
-
-    lower: Amount | None = None
-    upper: Amount | None = None
-
-    @model_validator(mode="after")
-    def _has_a_limit(self) -> Self:
-        if self.lower is None and self.upper is None:
-            raise ValueError("give 'lower', 'upper' or both")
-        return self
+def _beside_a_standard(keys: list[str]) -> InputError:
+    listed = ", ".join(f"'{key}'" for key in keys)
+    return InputError(
+        f"{listed} cannot stand beside 'standard', because its certificate gives the value and the uncertainty.",
+        f"Remove {'them' if len(keys) > 1 else 'it'}. A further effect is an input of its own.",
+        kind="conflict",
+    )
 
 
 class ModelJob(Job, BudgetSpec):
-    """`specification` names where the limits come from, for the statement of conformity.
+    inputs: Annotated[Mapping[str, ModelInput], Field(min_length=1, max_length=MAX_INPUTS), INPUTS_FIELD]
+    limits: Annotated[
+        Mapping[str, ModelLimits], described("Limits", "The limits against which a result is judged, by its name.")
+    ] = Field(default_factory=dict)
+    specification: Annotated[
+        str | None, described("Specification", "Where the limits come from, for the statement of conformity.")
+    ] = None
+    points: Annotated[
+        ReadingsSource | None,
+        described(
+            "Points",
+            "A table with a row for each point, as a file or written out. Each column sets the input of its name.",
+        ),
+    ] = None
+    along: Annotated[
+        Label | None,
+        described(
+            "Place in the range",
+            "The input whose column says where in the item's range each point is. The certificate plots along it, and "
+            "a later job reads this item along it.",
+        ),
+    ] = None
 
-    `along` names the input whose column is the place in the range.
-    """
+    @model_validator(mode="wrap")
+    @classmethod
+    def _with_all_faults(cls, keys: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
+        return validated(cls, keys, handler, cls.prepare)
 
-    inputs: Mapping[str, ModelInput] = Field(min_length=1, max_length=MAX_INPUTS)
-    limits: Mapping[str, ModelLimits] = Field(default_factory=dict)
-    specification: str | None = None
-    points: ReadingsSource | None = None
-    along: Label | None = None
+    def prepare(self, gaps: Gaps = NO_GAPS, *, columns: Collection[str] = ()) -> Prepared:
+        """Check all that needs neither the standards nor the rows. `columns` are the names of the table's columns."""
+        has_table = bool(self.points) or gaps.at("points")
+        pending = [name for name, spec in self.inputs.items() if has_table or spec.standard or spec.columns]
+        pending += [*names_in(self.amounts()), *columns] if has_table else []
+        with Faults() as faults:
+            with faults.caught():
+                prepared = prepare(self, gaps, pending=dict.fromkeys(pending), unused_may_stay_out=True)
+            with faults.caught():
+                self.check_are_results(self.limits)
+            names_are_open = has_table or gaps.at("inputs") or gaps.within("curves")
+            declared = None if names_are_open else [*self.inputs, *self.coefficient_names()]
+            for name, limits in self.limits.items():
+                with faults.caught():
+                    limits.check(name, self.output(name), declared)
+            needing_a_table = [InField("inputs", name, "columns") for name, spec in self.inputs.items() if spec.columns]
+            for place in [] if has_table else [*needing_a_table, *([InField("along")] if self.along else [])]:
+                faults.add(InputError("it needs a table.", "Name the table with 'points'.", kind="missing"), place)
+        return prepared
 
-    @model_validator(mode="after")
-    def _names_exist(self) -> Self:
-        for name in self.limits:
-            if name not in self.results:
-                cure = suggestion(name, self.results) or " Add it to 'results'"
-                raise ValueError(f"limits: '{name}' is not a result.{cure}")
-        if self.along and not self.points:
-            raise ValueError("'along' names a column, and needs a table. Name it with 'points'")
-        for name, spec in self.inputs.items():
-            if spec.columns and not self.points:
-                raise ValueError(f"inputs.{name}: 'columns' needs a table. Name it with 'points'")
-        return self
+    def coefficient_names(self) -> list[str]:
+        return [name for curve in self.curves.values() for name in curve.coefficients]
 
     def amounts(self) -> list[str]:
-        """Every piece of text, outside the equations, that may name an input or a column."""
+        """Every text outside the equations that may name an input or a column."""
         keys = ("at", "drift_per_year", *AMOUNT_KEYS)
         found: list[Any] = [getattr(spec, key) for spec in self.inputs.values() for key in keys]
         found += [limit for limits in self.limits.values() for limit in (limits.lower, limits.upper)]

@@ -1,121 +1,157 @@
-"""Which column of a table is the place in the item's range: the axis along which it is read as a standard."""
+"""Which column of a table is the place in the item's range. A later job reads the item along that column."""
 
 import statistics
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 
-from labqa import gum, units
+from labqa import units
 from labqa.core.results import Kind, Point
 from labqa.core.standard import Standard
-from labqa.disciplines.general.model.amounts import names_in
+from labqa.disciplines.general.budget.inputs import names_in
+from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.model.inputs import build_inputs
 from labqa.disciplines.general.model.job import ModelJob
-from labqa.disciplines.general.model.points import PointsTable, Source
-from labqa.errors import InputError, suggestion
+from labqa.disciplines.general.model.points import PointsTable, TableInput
+from labqa.errors import InField, InputError, suggestion
 from labqa.gum.expressions import folded
+from labqa.text.caution import Caution
 
-_PLACES = ("at", "nominal", "setting", "reference", "point")
+_NAMES_OF_A_PLACE = ("at", "nominal", "setting", "reference", "point")
 _STEP = 1e-3
-_MINOR = 0.2
-"""A column that moves a result by less than this share of what another does is an influence, not the measurand."""
+"""The fraction of its span by which a column is changed to find its effect on the results."""
+_MINOR_EFFECT = 0.2
+"""A column whose effect is below this fraction of the largest is an influence quantity, and not the place."""
 
 
-def with_place(job: ModelJob, model: gum.Model, standards: Mapping[str, Standard], table: PointsTable) -> PointsTable:
-    """The table with its place as the first source."""
-    sources = {source.name: source for source in table.sources}
-    if job.along and job.along not in sources:
-        cure = suggestion(job.along, sources) or f" Name one of {', '.join(sources)}."
-        raise InputError(f"along: no column of {table.readings.file} sets an input '{job.along}'.{cure}")
-    named = (name for place in _PLACES for name in sources if name.casefold() == place)
-    name = job.along or next(named, None) or _from_model(job, model, standards, table)
+def check_along(job: ModelJob, table: PointsTable) -> None:
+    names = [each.name for each in table.inputs]
+    if job.along and job.along not in names:
+        raise InputError(
+            f"no column of {table.readings.file} sets an input '{job.along}'.",
+            suggestion(job.along, names) or f"Name one of {', '.join(names)}.",
+            kind="unknown",
+            place=InField("along"),
+        )
+
+
+def with_place(job: ModelJob, prepared: Prepared, standards: Mapping[str, Standard], table: PointsTable) -> PointsTable:
+    """The table with the place in the range as its first input. docs/methods/model.md lists the rules."""
+    inputs = {each.name: each for each in table.inputs}
+    named = (name for place in _NAMES_OF_A_PLACE for name in inputs if name.casefold() == place)
+    name = job.along or next(named, None) or _from_model(job, prepared, standards, table)
     warnings = list(table.warnings)
     if name is None:
-        name = next(iter(sources))
+        name = next(iter(inputs))
         warnings.append(
-            f"The model does not tell which column is the place in the range, so the first, {name}, is taken: a later "
-            f'job reads this item along it. Confirm it with along = "{name}", or name another.'
+            Caution(
+                "assumed-place",
+                "The model does not show which column is the place in the range, so the first, {name}, is taken. A "
+                'later job reads this item along that column. Confirm it with along = "{name}", or name another.',
+                name=name,
+            )
         )
-    return replace(table, sources=[sources.pop(name), *sources.values()], warnings=warnings)
+    return replace(table, inputs=[inputs.pop(name), *inputs.values()], warnings=warnings)
 
 
-def steep_error_warnings(job: ModelJob, points: Sequence[Point]) -> list[str]:
-    """An error that lies along the reference, but is read at the indication, is off by itself times its slope."""
-    key = next(iter(points[0].at))
-    axis = points[0].at_units.get(key)
-    ordered = sorted(points, key=lambda point: point.at[key])
+def steep_error_warnings(job: ModelJob, points: Sequence[Point]) -> list[Caution]:
+    """Warn where it matters whether a later job looks an error up at the reference value or at the indication.
+
+    The two differ by the error itself, so the error that is looked up changes by the error times its slope.
+    """
+    place = next(iter(points[0].at))
+    if job.along or place.casefold() in _NAMES_OF_A_PLACE:
+        return []
+    place_unit = points[0].at_units.get(place)
+    ordered = sorted(points, key=lambda point: point.at[place])
     warnings = []
     for name, first in points[0].results.items():
-        if job.along or key.casefold() in _PLACES or first.kind == "value" or not units.compatible(first.unit, axis):
+        if first.kind == "value" or not units.compatible(first.unit, place_unit):
             continue
         for low, high in pairwise(ordered):
-            ends, width = (low.results[name], high.results[name]), high.at[key] - low.at[key]
-            rise = units.convert_difference(ends[1].value - ends[0].value, first.unit, axis)
-            off = abs(rise / width) * max(abs(end.value) for end in ends) if width else 0.0
-            if off > max(end.expanded_uncertainty for end in ends):
+            ends, width = (low.results[name], high.results[name]), high.at[place] - low.at[place]
+            rise = units.convert_difference(ends[1].value - ends[0].value, first.unit, place_unit)
+            change = abs(rise / width) * max(abs(end.value) for end in ends) if width else 0.0
+            if change > max(end.expanded_uncertainty for end in ends):
                 warnings.append(
-                    f"'{name}' lies along {key}, and is so large that a later job must read it at {key} and not at "
-                    f'the indication. Confirm it with along = "{key}", or name the indication.'
+                    Caution(
+                        "steep-error",
+                        "'{name}' is stored against {place}, and is so large that a later job must read it at {place} "
+                        'and not at the indication. Confirm this with along = "{place}", or name the indication there.',
+                        name=name,
+                        place=place,
+                    )
                 )
                 break
     return warnings
 
 
-def _from_model(job: ModelJob, model: gum.Model, standards: Mapping[str, Standard], table: PointsTable) -> str | None:
-    if len(table.sources) == 1:
-        return table.sources[0].name
+def _from_model(job: ModelJob, prepared: Prepared, standards: Mapping[str, Standard], table: PointsTable) -> str | None:
+    """The column that the equations show to be the place, if all results agree on one."""
+    if len(table.inputs) == 1:
+        return table.inputs[0].name
     places = [name if spec.at is None else str(spec.at) for name, spec in job.inputs.items() if spec.standard]
-    read_at = set(names_in(places))
-    used = {folded(name) for name in read_at.union(*(equation.names for equation in model.equations.values()))}
-    if any(folded(source.name) not in used and len(set(source.rows)) > 1 for source in table.sources):
+    standards_read_at = set(names_in(places))
+    used = job.right_hand_names() | set(map(folded, standards_read_at))
+    if any(folded(each.name) not in used and len(set(each.rows)) > 1 for each in table.inputs):
         return None  # a setting that the equations leave out, such as a frequency, may well be the place
-    swings = _swings(job, model, standards, table)
-    column_units = {source.name: source.unit for source in table.sources}
-    found = {_measurand(swings[name], job.output(name).kind, column_units, read_at) for name in swings} - {None}
+    column_units = {each.name: each.unit for each in table.inputs}
+    found = {
+        _place_for_result(effects, job.output(name).kind, column_units, standards_read_at)
+        for name, effects in _effects(job, prepared, standards, table).items()
+    } - {None}
     return found.pop() if len(found) == 1 else None
 
 
-def _measurand(
-    swings: Mapping[str, float], kind: Kind, column_units: Mapping[str, str | None], read_at: set[str]
+def _place_for_result(
+    effects: Mapping[str, float], kind: Kind, column_units: Mapping[str, str | None], standards_read_at: set[str]
 ) -> str | None:
-    """Of a comparison, whose sides rise together, the reference; of a value, the only column that makes it."""
-    largest = max(map(abs, swings.values()), default=0.0)
-    main = {name: swing for name, swing in swings.items() if abs(swing) > _MINOR * largest}
-    if len(main) < 2:
-        return next(iter(main), None) if kind == "value" else None
-    alike = all(units.compatible(column_units[first], column_units[second]) for first, second in pairwise(main))
-    if abs(sum(main.values())) > _MINOR * largest:
+    """For a value that only one column has a major effect on, that column. For a comparison, the reference.
+
+    In a comparison such as `indication - reference`, the effects of the two sides cancel.
+    """
+    largest = max(map(abs, effects.values()), default=0.0)
+    major = {name: effect for name, effect in effects.items() if abs(effect) > _MINOR_EFFECT * largest}
+    if len(major) < 2:
+        return next(iter(major), None) if kind == "value" else None
+    if abs(sum(major.values())) > _MINOR_EFFECT * largest:
         return None
-    reference_side = [name for name, swing in main.items() if (swing > 0) == (kind == "correction")]
-    references = [name for name in main if name in read_at] or (reference_side if alike or kind != "value" else [])
+    alike = all(units.compatible(column_units[first], column_units[second]) for first, second in pairwise(major))
+    reference_side = [name for name, effect in major.items() if (effect > 0) == (kind == "correction")]
+    references = [name for name in major if name in standards_read_at]
+    references = references or (reference_side if alike or kind != "value" else [])
     return references[0] if len(references) == 1 else None
 
 
-def _swings(
-    job: ModelJob, model: gum.Model, standards: Mapping[str, Standard], table: PointsTable
+def _effects(
+    job: ModelJob, prepared: Prepared, standards: Mapping[str, Standard], table: PointsTable
 ) -> dict[str, dict[str, float]]:
-    """For each result, how far each column alone would move it over its span, at the slope of one row."""
-    means = {source.name: [statistics.fmean(row) for row in source.rows] for source in table.sources}
+    """For each result, how much it changes when one column alone rises by a small step.
+
+    The steps are taken at the row with the largest values, and towards the other rows, so that they stay within the
+    range of any standard.
+    """
+    means = {each.name: [statistics.fmean(row) for row in each.rows] for each in table.inputs}
     row = max(range(len(table.readings.rows)), key=lambda row: sum(abs(column[row]) for column in means.values()))
 
-    def results(moved: Source | None = None, step: float = 0.0) -> dict[str, float]:
-        sources = [
-            replace(source, rows=[tuple(value + (step if source is moved else 0.0) for value in source.rows[row])])
-            for source in table.sources
+    def results(moved: TableInput | None = None, step: float = 0.0) -> dict[str, float]:
+        one_row = [
+            replace(each, rows=[tuple(value + (step if each is moved else 0.0) for value in each.rows[row])])
+            for each in table.inputs
         ]
-        inputs = build_inputs(next(replace(table, sources=sources).jobs(job)), standards)
-        return model.bind(inputs).values({name: each.value for name, each in inputs.items()})
+        inputs = build_inputs(replace(table, inputs=one_row).job_at(0, job), prepared, standards)
+        return prepared.model.bind(inputs).values({name: each.value for name, each in inputs.items()})
 
-    swings: dict[str, dict[str, float]] = {name: {} for name in job.results}
+    effects: dict[str, dict[str, float]] = {name: {} for name in job.results}
     try:
         base = results()
-        for source in table.sources:
-            column = means[source.name]
+        for each in table.inputs:
+            column = means[each.name]
             span = max(column) - min(column) if len(column) > 1 else abs(column[0]) or 1.0
-            inwards = 1 if column[row] < max(column) else -1
-            moved = results(source, inwards * _STEP * span)
-            for name in swings:
-                swings[name][source.name] = inwards * (moved[name] - base[name])
-    except InputError:  # a fault of the job is reported with its row, when that is evaluated
+            direction = 1 if column[row] < max(column) else -1
+            moved = results(each, direction * _STEP * span)
+            for name in effects:
+                effects[name][each.name] = direction * (moved[name] - base[name])
+    except InputError:  # a fault of the job is reported with its row, when that row is evaluated
         return {}
-    return swings
+    return effects

@@ -1,25 +1,29 @@
 """A table of points: which columns set which inputs, and the job as it stands at each row."""
 
 import re
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from labqa import units
 from labqa.core.readings import Readings, ReadingsColumn
-from labqa.disciplines.general.model.amounts import names_in
+from labqa.disciplines.general.budget.inputs import names_in
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
-from labqa.errors import InputError, located, quoted
+from labqa.disciplines.general.places import placed, row_of
+from labqa.errors import Faults, InField, InFile, InputError, quoted
+from labqa.gum.expressions import CONSTANTS, folded
+from labqa.text.caution import Caution
 from labqa.units import temperatures
 from labqa.units.notation import fold
 
 _NUMBERED = re.compile(r"(.+?)[ _.#-]*\d{1,3}")
-_NEARLY = 0.8
+_LEAST_SIMILARITY = 0.8
+"""A header that is at least this similar to an input's name is taken for a typing error."""
 
 
 @dataclass(frozen=True)
-class Source:
-    """What the table holds for one name: for each row, one value or the repeated readings, in `unit`."""
+class TableInput:
+    """An input that the table sets. For each row it has one value or the repeated readings, in `unit`."""
 
     name: str
     columns: Sequence[ReadingsColumn]
@@ -30,84 +34,111 @@ class Source:
 
 @dataclass(frozen=True)
 class PointsTable:
-    """The `sources` are in the order of the file's columns, until `with_place` puts the place in the range first."""
+    """The `inputs` are in the order of the file's columns, until `with_place` puts the place in the range first."""
 
     readings: Readings
-    sources: Sequence[Source]
-    warnings: Sequence[str]
+    inputs: Sequence[TableInput]
+    warnings: Sequence[Caution]
 
-    def jobs(self, job: ModelJob) -> Iterator[ModelJob]:
-        for row in range(len(self.sources[0].rows)):
-            inputs = dict(job.inputs)
-            for source in self.sources:
-                inputs[source.name] = _input_at(inputs.get(source.name, ModelInput()), source, row)
-            yield job.model_copy(update={"inputs": inputs})
+    def job_at(self, row: int, job: ModelJob) -> ModelJob:
+        """The job with the values of one row, counted from 0, filled in."""
+        specs = dict(job.inputs)
+        for each in self.inputs:
+            specs[each.name] = _spec_at(row, specs.get(each.name, ModelInput()), each)
+        return job.model_copy(update={"inputs": specs})
 
 
-def read_points(job: ModelJob, readings: Readings, undefined: Collection[str]) -> PointsTable:
-    """`undefined` are the names in the equations that the job does not declare."""
+def read_points(job: ModelJob, readings: Readings) -> PointsTable:
+    """Find the columns of each input, and read their cells."""
     # A column that only `at`, a limit or an uncertainty refers to needs no input of its own.
     specs = dict(job.inputs) | {name: ModelInput() for name in names_in(job.amounts()) if name not in job.inputs}
-    sources, warnings = [], []
-    for name, spec in specs.items():
-        with located(f"inputs.{name}"):
-            if columns := _columns(name, spec, readings, [other for other in specs if other != name]):
-                sources.append(_source(name, spec, columns))
-                warnings += _scale_warning(name, spec, columns[0]) + _gap_warning(sources[-1], readings)
-            elif name in job.inputs and spec.value is None and not (spec.standard or spec.readings):
-                readings.require(name)
-                raise InputError(f"has no 'value', and no column of its own in {readings.file}. Give it one.")
-    used = [column for source in sources for column in source.columns]
-    if twice := [column for column in used if used.count(column) > 1]:
-        raise InputError(f"{readings.file}: the column {quoted(twice[0].header)} is read twice. Give it to one input.")
-    for column in readings.columns:
-        if column not in used:
-            _refuse_if_meant(column, readings.file, specs, sources, undefined)
-    if not sources:
-        raise InputError(f"{readings.file}: no column has the name of an input ({', '.join(job.inputs)}). Rename them.")
-    if unused := readings.unused(*used):
-        warnings.append(
-            f"{readings.file}: no input uses the column{'s' * (len(unused) > 1)} {', '.join(map(quoted, unused))}."
-        )
-    sources.sort(key=lambda source: readings.columns.index(source.columns[0]))
-    return PointsTable(readings, sources, warnings)
-
-
-def _refuse_if_meant(
-    column: ReadingsColumn,
-    file: str,
-    specs: Mapping[str, ModelInput],
-    sources: Sequence[Source],
-    undefined: Collection[str],
-) -> None:
-    """A column that misses its input would leave that at its placeholder, or short of a reading."""
-    if column.name in undefined:
+    inputs, warnings = [], []
+    with Faults() as faults:
+        for name, spec in specs.items():
+            with faults.caught(InField("inputs", name)):
+                if columns := _columns(name, spec, readings, [other for other in specs if other != name]):
+                    inputs.append(_table_input(name, spec, columns))
+                    warnings += _scale_warning(name, spec, columns[0]) + _gap_warning(inputs[-1], readings)
+                elif name in job.inputs and spec.value is None and not (spec.standard or spec.readings):
+                    readings.require(name)
+                    raise InputError(
+                        f"it has no 'value', and no column of its own in {readings.file}.",
+                        "Give it one of the two.",
+                        kind="missing",
+                    )
+        # After a fault, a column may look unused although it is not.
+        _refuse_stray_columns(job, readings, {} if faults else specs, inputs, faults)
+    if not inputs:
         raise InputError(
-            f"{file}: the equations use the column {quoted(column.header)}, which is no input. "
-            f"Declare it as [inputs.{column.name}], with its uncertainty."
+            f"no column has the name of an input ({', '.join(job.inputs)}).",
+            "Rename the columns.",
+            kind="missing",
+            place=InFile(readings.file),
         )
+    if unused := readings.unused(*(column for each in inputs for column in each.columns)):
+        warnings.append(_unused_warning(readings.file, unused))
+    inputs.sort(key=lambda each: readings.columns.index(each.columns[0]))
+    return PointsTable(readings, inputs, warnings)
+
+
+def _refuse_stray_columns(
+    job: ModelJob, readings: Readings, specs: Mapping[str, ModelInput], inputs: Sequence[TableInput], faults: Faults
+) -> None:
+    """Note each column that is read twice, or that is not read although it was meant to be."""
+    used = [column for each in inputs for column in each.columns]
+    declared = (*job.inputs, *job.left_hand_names(), *job.coefficient_names(), *CONSTANTS)
+    undeclared = job.right_hand_names() - set(map(folded, declared))
+    for column in readings.columns:
+        header = quoted(column.header)
+        if used.count(column) > 1:
+            error = InputError(f"the column {header} is read twice.", "Give it to one input.", kind="conflict")
+        elif column in used:
+            continue
+        elif column.name in undeclared:
+            error = InputError(
+                f"the equations use the column {header}, which is not an input.",
+                f"Declare it as [inputs.{column.name}], with its uncertainty.",
+                kind="missing",
+            )
+        elif name := _mistyped_name(column, specs, inputs):
+            error = InputError(
+                f"no input uses the column {header}, which is nearly '{name}'.",
+                "Correct its header. If it is something else, give it a name that is less alike.",
+                kind="ambiguous",
+            )
+        else:
+            continue
+        faults.add(error, InFile(readings.file))
+
+
+def _mistyped_name(column: ReadingsColumn, specs: Mapping[str, ModelInput], inputs: Sequence[TableInput]) -> str | None:
+    """The input that an unused column was probably meant for. That input would keep its `value`, or lack a reading."""
     numbered = _NUMBERED.fullmatch(column.name)
-    counts = {source.name: len(source.columns) for source in sources}
+    counts = {each.name: len(each.columns) for each in inputs}
     for name, spec in specs.items():
         if spec.columns or spec.readings or spec.at is not None or counts.get(name) == 1 or column.is_empty:
             continue
         spellings = [*([] if name in counts else [column.name]), *([numbered[1]] if numbered else [])]
-        if any(_nearly(fold(spelling), fold(name)) for spelling in spellings):
-            raise InputError(
-                f"{file}: no input uses the column {quoted(column.header)}, which is nearly '{name}'. "
-                "Correct its header; if it is something else, give it a name that is less alike."
-            )
+        if any(_are_similar(fold(spelling), fold(name)) for spelling in spellings):
+            return name
+    return None
 
 
-def _nearly(first: str, second: str) -> bool:
-    return first == second or (len(second) > 3 and SequenceMatcher(None, first, second).ratio() >= _NEARLY)
+def _are_similar(header: str, name: str) -> bool:
+    return header == name or (len(name) > 3 and SequenceMatcher(None, header, name).ratio() >= _LEAST_SIMILARITY)
 
 
 def _columns(name: str, spec: ModelInput, readings: Readings, others: Sequence[str]) -> list[ReadingsColumn]:
+    """The column with the input's name, or the numbered columns of its readings. `others` are the other inputs."""
     if spec.columns:
-        return [readings.require(header) for header in spec.columns]
+        listed = []
+        with Faults() as faults:
+            for header in spec.columns:
+                with faults.caught():
+                    listed.append(readings.require(header))
+        return listed
     free = [column for column in readings.columns if column.name not in others]
-    # In a short symbol, such as t beside T, the case has a meaning.
+    # In a short symbol, such as t beside T, upper and lower case mean different things.
     any_case = fold(name) not in map(fold, others) and (len(name) > 2 or (spec.value is None and not spec.standard))
 
     def is_name(text: str) -> bool:
@@ -122,32 +153,43 @@ def _columns(name: str, spec: ModelInput, readings: Readings, others: Sequence[s
     if len(named) > 1 or (named and numbered) or (len(numbered) == 1 and spec.value is None):
         headers = ", ".join(f'"{column.header}"' for column in named + numbered)
         raise InputError(
-            f"it is not clear which of the columns {headers} in {readings.file} are its readings. "
-            "Number them from 1, or list them as 'columns'."
+            f"it is not clear which of the columns {headers} are its readings.",
+            "Number them from 1, or list them as 'columns'.",
+            kind="ambiguous",
+            place=InFile(readings.file),
         )
     return named or (numbered if len(numbered) > 1 else [])
 
 
-def _source(name: str, spec: ModelInput, columns: Sequence[ReadingsColumn]) -> Source:
+def _table_input(name: str, spec: ModelInput, columns: Sequence[ReadingsColumn]) -> TableInput:
+    header = quoted(columns[0].header)
     if spec.readings:
-        raise InputError(f"has 'readings', and also the column {quoted(columns[0].header)}. Remove one of them.")
+        raise InputError(f"it has 'readings', and also the column {header}.", "Remove one of them.", kind="conflict")
     if spec.standard and spec.at not in (None, name):
-        raise InputError(f"comes from a standard, so the column {quoted(columns[0].header)} cannot set it. Rename it.")
+        raise InputError(
+            f"it comes from a standard, so the column {header} cannot set it.", "Rename the column.", kind="conflict"
+        )
     unit = spec.unit or columns[0].unit
-    cells = [
-        column.numbers(unit, difference=_is_difference(spec, column), allow_empty=True)
-        if len(columns) > 1
-        else column.numbers(unit, difference=_is_difference(spec, column))
-        for column in columns
-    ]
-    rows = [tuple(cell for cell in row if cell is not None) for row in zip(*cells, strict=True)]
-    for row, values in enumerate(rows):
-        if not values:
-            raise InputError(f"{columns[0].place(row)}: the row has no reading. Fill it in, or delete the row.")
+    cells: list[Sequence[float | None]] = []
+    with Faults() as faults:
+        for column in columns:
+            with faults.caught():
+                difference = _is_difference(spec, column)
+                cells.append(
+                    column.numbers(unit, difference=difference, allow_empty=True)
+                    if len(columns) > 1
+                    else column.numbers(unit, difference=difference)
+                )
+        faults.raise_if_any()
+        rows = [tuple(cell for cell in row if cell is not None) for row in zip(*cells, strict=True)]
+        for row, values in enumerate(rows):
+            if not values:
+                error = InputError("the row has no reading.", "Fill it in, or delete the row.", kind="missing")
+                faults.add(error, columns[0].place(row))
     unit = unit and units.normalise(unit)
-    # What some rows show to be a temperature is one at the ice point too.
-    shown = spec.difference is None and temperatures.are_temperatures((row[0] for row in rows), unit)
-    return Source(name, columns, unit, rows, False if shown else spec.difference)
+    # If some rows are clearly temperatures, a row at 0 °C is a temperature too.
+    are_temperatures = spec.difference is None and temperatures.are_temperatures((row[0] for row in rows), unit)
+    return TableInput(name, columns, unit, rows, False if are_temperatures else spec.difference)
 
 
 def _is_difference(spec: ModelInput, column: ReadingsColumn) -> bool:
@@ -157,33 +199,57 @@ def _is_difference(spec: ModelInput, column: ReadingsColumn) -> bool:
         return False
     raise InputError(
         f"the column {quoted(column.header)} may hold temperatures or differences, and the two give different "
-        f"figures in {spec.unit}. Say which, with difference = true or false, or use one unit."
+        f"figures in {spec.unit}.",
+        "Say which, with difference = true or false, or use one unit.",
+        kind="ambiguous",
     )
 
 
-def _scale_warning(name: str, spec: ModelInput, column: ReadingsColumn) -> list[str]:
+def _scale_warning(name: str, spec: ModelInput, column: ReadingsColumn) -> list[Caution]:
     if spec.difference is not None or not units.zeros_differ(column.unit, spec.unit):
         return []
     return [
-        f"The column {quoted(column.header)} is converted to {spec.unit} as temperatures. "
-        f"Say which {name} is, with difference = true or false."
+        Caution(
+            "assumed-temperature",
+            "The column {header} is converted to {unit} as temperatures. Say whether {name} is a temperature or a "
+            "difference, with difference = false or true.",
+            header=quoted(column.header),
+            unit=spec.unit or "",
+            name=name,
+        )
     ]
 
 
-def _gap_warning(source: Source, readings: Readings) -> list[str]:
-    short = [row for row, values in enumerate(source.rows) if len(values) < len(source.columns)]
+def _gap_warning(each: TableInput, readings: Readings) -> list[Caution]:
+    short = [row for row, values in enumerate(each.rows) if len(values) < len(each.columns)]
     if not short:
         return []
-    more = f" Cells are empty in {len(short) - 1} more rows." if len(short) > 1 else ""
-    found = f"{len(source.rows[short[0]])} of {len(source.columns)}"
-    return [f"{readings.place(short[0])}: {source.name} has only {found} readings.{more}"]
+    warning = Caution(
+        "missing-reading",
+        "{name} has only {found} of {expected} readings.",
+        name=each.name,
+        found=str(len(each.rows[short[0]])),
+        expected=str(len(each.columns)),
+    )
+    if len(short) > 1:
+        warning = Caution(
+            warning.kind, "{warning} Cells are empty in {count} more rows.", warning=warning, count=str(len(short) - 1)
+        )
+    return [placed(row_of(readings, short[0]), warning)]
 
 
-def _input_at(spec: ModelInput, source: Source, row: int) -> ModelInput:
-    values = source.rows[row]
+def _spec_at(row: int, spec: ModelInput, each: TableInput) -> ModelInput:
+    values = each.rows[row]
     if spec.standard:
-        return spec.model_copy(update={"at": f"{values[0]!r} {source.unit or ''}".strip()})
-    shared = {"unit": source.unit, "difference": source.difference}
-    if len(source.columns) > 1 or spec.pooled_standard_deviation is not None:
+        return spec.model_copy(update={"at": f"{values[0]!r} {each.unit or ''}".strip()})
+    shared = {"unit": each.unit, "difference": each.difference}
+    if len(each.columns) > 1 or spec.pooled_standard_deviation is not None:
         return spec.model_copy(update={"value": None, "readings": values, **shared})
     return spec.model_copy(update={"value": values[0], **shared})
+
+
+def _unused_warning(file: str, headers: Sequence[str]) -> Caution:
+    listed = ", ".join(map(quoted, headers))
+    if len(headers) == 1:
+        return Caution("unused-column", "{file}: no input uses the column {header}.", file=file, header=listed)
+    return Caution("unused-column", "{file}: no input uses the columns {headers}.", file=file, headers=listed)

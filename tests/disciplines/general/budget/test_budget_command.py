@@ -89,7 +89,7 @@ def test_the_labs_rounding_applies(lab, cli):
         (["absent.toml"], "absent.toml"),
         (["ABSENT"], "no stored budget 'ABSENT'"),
         (["bad.toml"], "bad.toml: inputs.A1: half_width: is negative"),
-        ([THREAD_RING, "--mc", "many"], "--mc takes"),
+        ([THREAD_RING, "--mc", "many"], "is not a number of trials"),
         ([THREAD_RING, "--mc", "1e9"], "100,000,000"),
         ([THREAD_RING, "--version", "1"], "belongs to a stored budget"),
         ([THREAD_RING, "--seed", "3"], "Add --mc"),

@@ -58,7 +58,7 @@ def test_ways_to_give_an_uncertainty(x, uncertainty, dof):
         (keys({"value": 1, "distribution": "normal"}), "needs either"),
         (keys({"value": 1, "half_width": 1}), "needs a 'distribution'"),
         (keys({"value": 1, "distribution": "trapezoidal", "half_width": 1}), "'beta' is missing"),
-        (keys({"value": 1, "distribution": "trapezoidal", "half_width": 1, "beta": 2}), "beta is 2"),
+        (keys({"value": 1, "distribution": "trapezoidal", "half_width": 1, "beta": 2}), "inputs.x.beta: .* 1, not 2"),
         (keys({"value": 1, "readings": [1, 2]}), "both 'value' and 'readings'"),
         (keys({"readings": [1]}), "at least two readings"),
         (keys({"readings": [1, 2], "pooled_dof": 4}), "'pooled_standard_deviation' is missing"),
@@ -83,11 +83,12 @@ def test_refusals(budget, message):
         budgets.evaluate(budget)
 
 
-def test_a_point_sets_a_value_and_a_standard_a_whole_input():
+def test_an_uncertainty_follows_the_given_estimates_and_a_standard_is_taken_whole():
     relative = {"distribution": "normal", "standard_uncertainty": "0.01*x + 0.1*s"}
     spec = parse(BudgetSpec, keys(inputs={"x": relative, "s": {}}))
     standard = Input.normal(2, 0.5)
-    assert spec.build_inputs({"x": 30, "s": standard}) == {"x": Input.normal(30, 0.5), "s": standard}
+    built = spec.build_inputs({"x": Input(30), "s": standard}, complete=["s"])
+    assert built == {"x": Input.normal(30, 0.5), "s": standard}
 
 
 def test_limits_give_a_verdict_and_the_global_risks():

@@ -230,7 +230,7 @@ def test_a_certificate_in_another_unit_does_not_enter_an_unconverted_model():
         ({"inputs": {"Vs": {"standard": "SRC"}}}, "Say where it is needed"),
         ({"inputs": {"Vs": {"value": 1, "at": "V"}}}, "'at' belongs to an input from a standard"),
         ({"limits": {"e": {"upper": 1}}}, "Did you mean 'E'"),
-        ({"limits": {"E": {}}}, "give 'lower', 'upper' or both"),
+        ({"limits": {"E": {}}}, "Give 'lower', 'upper' or both"),
         ({"limits": {"E": {"upper": "1 N"}}}, "limits.E.upper: N cannot be converted"),
         ({"limits": {"E": {"lower": 2, "upper": 1}}}, "Exchange them"),
         ({"outputs": {"e": {"kind": "error"}}}, "'E'"),

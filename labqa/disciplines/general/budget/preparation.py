@@ -1,0 +1,234 @@
+"""Checking the parts of a budget against each other, and doing the work that is the same at every point."""
+
+from collections import Counter
+from collections.abc import Collection, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from labqa import gum, units
+from labqa.disciplines.general.budget.curves import FittedCurve
+from labqa.disciplines.general.budget.gaps import NO_GAPS, Gaps
+from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, InputSpec, names_in
+from labqa.disciplines.general.budget.spec import BudgetSpec
+from labqa.errors import Faults, InField, InputError, located, shortened
+from labqa.gum.expressions import folded, is_name
+from labqa.text.caution import Caution
+from labqa.units.conversion import parse_unit
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A budget's parsed model and fitted curves. `estimates` has the value and unit of each input that is known."""
+
+    spec: BudgetSpec
+    curves: dict[str, FittedCurve] = field(default_factory=dict)
+    estimates: dict[str, gum.Input] = field(default_factory=dict)
+
+    @cached_property
+    def model(self) -> gum.Model:
+        return self.spec.build_model()
+
+    def coefficients(self) -> dict[str, gum.Input]:
+        """The fitted coefficients of all curves, as inputs."""
+        return {name: each for curve in self.curves.values() for name, each in curve.inputs.items()}
+
+    def correlations(
+        self, inputs: Mapping[str, InputSpec], gaps: Gaps = NO_GAPS, pending: Collection[str] = ()
+    ) -> dict[tuple[str, str], float]:
+        """The correlations within each curve, and those that the file gives. At a point, `inputs` are that point's."""
+        correlations = {pair: r for curve in self.curves.values() for pair, r in curve.correlations.items()}
+        with Faults() as faults:
+            for position, entry in enumerate(self.spec.correlations):
+                if gaps.at("correlations", position):
+                    continue
+                with faults.caught(InField("correlations", position)):
+                    for (first, second), coefficient in entry.coefficients(inputs, pending).items():
+                        if (first, second) in correlations or (second, first) in correlations:
+                            raise InputError(
+                                f"{first} and {second} have a correlation already.",
+                                "Remove one of the two.",
+                                kind="conflict",
+                            )
+                        correlations[first, second] = coefficient
+        return correlations
+
+    def curve_warnings(self) -> list[Caution]:
+        return [warning for name, curve in self.curves.items() for warning in curve.warnings(name)]
+
+
+def prepare(
+    spec: BudgetSpec, gaps: Gaps = NO_GAPS, *, pending: Collection[str] = (), unused_may_stay_out: bool = False
+) -> Prepared:
+    """Parse the equations and fit the curves. All faults that show without evaluating the model are refused together.
+
+    `pending` are the names whose values come later, from a standard or from a column of a table. With
+    `unused_may_stay_out`, an input that no equation uses is not checked against the model: in a job, it may only say
+    where a point is.
+    """
+    in_model = list(spec.inputs)
+    if unused_may_stay_out:
+        used = spec.right_hand_names()
+        in_model = [name for name in dict.fromkeys((*spec.inputs, *pending)) if folded(name) in used]
+    prepared = Prepared(spec)
+    with Faults() as faults:
+        _Checks(prepared, gaps, pending, in_model, faults).run()
+    return prepared
+
+
+@dataclass
+class _Checks:
+    """Fills in `prepared`. Each check notes its faults, and is left out if what it builds on is faulty or pending."""
+
+    prepared: Prepared
+    gaps: Gaps
+    pending: Collection[str]
+    in_model: Collection[str]
+    faults: Faults
+
+    def run(self) -> None:
+        spec, gaps, faults = self.prepared.spec, self.gaps, self.faults
+        model = None
+        if spec.model:
+            with faults.caught():
+                model = self.prepared.model
+        names_are_sound = self._check_declared_names()
+        self._check_inputs()
+        for name, curve in spec.curves.items():
+            if not gaps.at("curves", name):
+                with faults.caught(InField("curves", name)):
+                    self.prepared.curves[name] = curve.fit()
+        if gaps.at("inputs"):
+            return
+        with faults.caught():
+            self.prepared.correlations(spec.inputs, gaps, {*self.pending, *self._faulty_inputs})
+        units_are_sound = model is not None and self._check_output_units(model)
+        if names_are_sound and not gaps.within("model", "curves"):
+            with faults.caught():
+                self._check_equations(model, with_units=units_are_sound)
+
+    @property
+    def _faulty_inputs(self) -> list[str]:
+        return [name for name in self.prepared.spec.inputs if self.gaps.at("inputs", name)]
+
+    @property
+    def _converts_units(self) -> bool:
+        return self.prepared.spec.convert_units and not self.gaps.at("convert_units")
+
+    def _coefficient_names(self) -> list[str]:
+        curves = self.prepared.spec.curves.items()
+        return [each for name, curve in curves if not self.gaps.at("curves", name) for each in curve.coefficients]
+
+    def _check_declared_names(self) -> bool:
+        inputs = self.prepared.spec.inputs
+        unusable = [name for name in inputs if not is_name(name)]
+        for name in unusable:
+            cause, cure = f"'{shortened(name)}' cannot name an input.", "Use letters, digits and _, a letter first."
+            self.faults.add(InputError(cause, cure), InField("inputs"))
+        repeated = [name for name, count in Counter([*inputs, *self._coefficient_names()]).items() if count > 1]
+        for name in repeated:
+            cause = f"'{name}' is already an input or a coefficient."
+            self.faults.add(InputError(cause, "Remove or rename one.", kind="conflict"), InField("curves"))
+        return not (unusable or repeated)
+
+    def _check_inputs(self) -> None:
+        inputs, estimates = self.prepared.spec.inputs, self.prepared.estimates
+        in_model, with_sound_unit = set(self.in_model), set()
+        for name, spec in inputs.items():
+            with self.faults.caught(InField("inputs", name)):
+                if self._converts_units and name in in_model:
+                    _check_unit(spec.unit)
+                with_sound_unit.add(name)
+            has_lost_its_value = self.gaps.at("inputs", name) and spec.value is None and not spec.readings
+            if name not in self.pending and not has_lost_its_value:
+                with self.faults.caught(InField("inputs", name)):
+                    estimate = spec.estimate()
+                    if name in with_sound_unit:
+                        estimates[name] = estimate
+        open_names = {folded(name) for name in (*inputs, *self.pending) if name not in estimates}
+        for name, spec in inputs.items():
+            if not self.gaps.at("inputs", name):
+                with self.faults.caught(InField("inputs", name)):
+                    self._check_uncertainty(name, spec, open_names, name in with_sound_unit)
+
+    def _check_uncertainty(self, name: str, spec: InputSpec, open_names: set[str], unit_is_sound: bool) -> None:
+        if not (name in self.pending and _suits_repeated_readings(spec)):
+            spec.check_keys()
+        estimates = self.prepared.estimates
+        # A column may still bring the unit. A percentage can be checked on any value.
+        has_its_unit = unit_is_sound and (spec.unit or name not in self.pending) and not self.gaps.at("inputs")
+        value = estimates[name].value if name in estimates else 1.0
+        for key in AMOUNT_KEYS:
+            typed = getattr(spec, key)
+            if isinstance(typed, float) or (
+                typed is not None and has_its_unit and open_names.isdisjoint(map(folded, names_in([typed])))
+            ):
+                spec.amount(key, value, estimates)
+
+    def _check_output_units(self, model: gum.Model) -> bool:
+        """Where no result has an input with a unit, the units of the outputs are only labels."""
+        spec, sound = self.prepared.spec, True
+        used = (spec.inputs.get(name) for result in model.results for name in model.equations[result].names)
+        if self._converts_units and any(each and each.unit for each in used):
+            for name, output in spec.outputs.items():
+                try:
+                    _check_unit(output.unit)
+                except InputError as error:
+                    self.faults.add(error, InField("outputs", name))
+                    sound = False
+        return sound and not self.gaps.within("outputs", "convert_units")
+
+    def _check_equations(self, model: gum.Model | None, *, with_units: bool) -> None:
+        """Their names are checked in any case, and their units if those of all inputs are known."""
+        prepared = self.prepared
+        is_complete = len(prepared.curves) == len(prepared.spec.curves) and all(
+            name in prepared.estimates for name in self.in_model
+        )
+        with_units = with_units and is_complete
+        if not with_units or len(self.in_model) < len(prepared.spec.inputs):
+            self._check_used_names(model)
+        if model and with_units:
+            model.bind({name: prepared.estimates[name] for name in self.in_model} | prepared.coefficients())
+
+    def _check_used_names(self, model: gum.Model | None) -> None:
+        spec = self.prepared.spec
+        left_hand = spec.left_hand_names()
+        model = model or _readable_equations(spec)
+        if model is None or not all(map(is_name, left_hand)):
+            return
+        required = [*(name for name in self.in_model if name in spec.inputs), *self._coefficient_names()]
+        taken = set(map(folded, (*required, *model.equations)))
+        # Unused inputs are offered too, since one of them is often what a mistyped name means.
+        others = {folded(name): name for name in (*self.in_model, *left_hand, *spec.inputs)}
+        declared = [*required, *(name for key, name in others.items() if key not in taken)]
+        model.bind(dict.fromkeys(declared, gum.Input(0.0)))
+
+
+def _check_unit(unit: str | None) -> None:
+    as_labels = " To use units only as labels, set convert_units = false."
+    try:
+        with located(InField("unit")):
+            parse_unit(units.normalise(unit or "") or None)
+    except InputError as error:
+        raise error.amended(lambda refusal: replace(refusal, cure=(refusal.cure, as_labels))) from None
+
+
+def _suits_repeated_readings(spec: InputSpec) -> bool:
+    """Whether the keys of an input would go together if a table gave it repeated readings."""
+    try:
+        spec.model_copy(update={"readings": (0.0, 0.0)}).check_keys()
+    except InputError:
+        return False
+    return True
+
+
+def _readable_equations(spec: BudgetSpec) -> gum.Model | None:
+    """A model of those equations that have no fault of their own, if there are any."""
+    readable: dict[str, str] = {}
+    for name, equation in zip(spec.left_hand_names(), spec.model, strict=True):
+        with suppress(InputError):
+            gum.Model.from_equations([equation])
+            readable.setdefault(name, equation)
+    with suppress(InputError):
+        return gum.Model.from_equations(list(readable.values()))
+    return None

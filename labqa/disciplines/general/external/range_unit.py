@@ -1,0 +1,85 @@
+"""The unit of a result's range, where the job names none. docs/methods/external.md lists the rules."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from labqa import units
+from labqa.core.item import Item
+from labqa.core.results import Result
+from labqa.disciplines.general.external.job import StatedResult
+from labqa.errors import InputError
+from labqa.text import Number, Phrase
+
+_MOST_BEYOND_THE_RANGE = 0.25
+"""Places fit an item's range if they exceed it by at most this fraction of its span."""
+_LEAST_REACH = 0.1
+"""And if the largest place is at least this fraction of the range's larger end."""
+_LARGEST_ERROR = 0.02
+_LARGEST_DEVIATION_OF_A_VALUE = 0.1
+"""Both as fractions of the largest place. Beyond them, the range is probably in another unit than the result."""
+_SMALL_UNIT = re.compile(r"[pnµ].+|m(?!m$|in$|ol$)[^\W\d²³]+")
+"""Units such as µm or mbar, which are usual for an error and unusual for a range. It leaves out mm, min and mol."""
+
+
+class RangeUnit(NamedTuple):
+    """`assumed_because` gives the reason for a unit that is only assumed, and is None for one that is certain."""
+
+    unit: str | None
+    assumed_because: Phrase | None = None
+
+
+def range_unit_of(stated: StatedResult, item: Item, given: str | None, places: Sequence[float]) -> RangeUnit:
+    """The `given` unit. Without one, the result's unit or the item's, if only one of the two can be meant."""
+    if given:
+        return RangeUnit(None if given == "1" else units.normalise(given))
+    result_unit, item_unit = (unit and units.normalise(unit) for unit in (stated.unit, item.unit))
+    # An error in K or in % says nothing of the range, which may be in °C or in bar.
+    suits_only_errors = stated.kind != "value" and result_unit in ("K", "mK", "%", "ppm")
+    if result_unit == item_unit or not (item_unit or suits_only_errors):
+        return RangeUnit(result_unit)
+    if not item_unit and result_unit in ("K", "mK") and min(places) <= 0:
+        return RangeUnit("°C", Phrase("since it starts at {start}", start=Number(f"{min(places):g}")))
+    alike = units.compatible(result_unit, item_unit)
+    if item_unit and item.range_max is not None:
+        candidates = [item_unit, result_unit] if alike else [item_unit] if result_unit in ("%", "ppm") else []
+        fitting = [unit for unit in candidates if _fits(places, unit, item, _LEAST_REACH)]
+        if len(fitting) == 1:
+            return RangeUnit(fitting[0])
+    outside = alike and item.range_max is not None and not _fits(places, item_unit, item, 0.0)
+    could_be_either = alike and not suits_only_errors and (stated.range or stated.kind == "value")
+    if item_unit and not outside and not could_be_either:
+        return RangeUnit(item_unit, Phrase("the item's unit"))
+    example = item_unit or ("°C" if result_unit in ("K", "mK") else "bar")
+    raise InputError(
+        f"the unit of its range could be {result_unit} or {item_unit or 'another'}.",
+        f'Say which, like range_unit = "{example}".',
+        kind="ambiguous",
+    )
+
+
+def doubted_if_unlikely(chosen: RangeUnit, item: Item, given: str | None, found: Mapping[float, Result]) -> RangeUnit:
+    """For an item with no unit, the range has the result's unit. Mark that as assumed if the figures do not suit it.
+
+    `found` has the result at each place. Errors of 2 µm at places up to 25, say, are hardly from a range of 25 µm.
+    """
+    if given or item.unit or chosen.assumed_because or not chosen.unit:
+        return chosen
+    reach = max(map(abs, found))
+    if next(iter(found.values())).kind == "value":
+        suits = all(abs(each.value - place) <= _LARGEST_DEVIATION_OF_A_VALUE * reach for place, each in found.items())
+    else:
+        largest = max(max(abs(result.value), result.expanded_uncertainty) for result in found.values())
+        suits = largest <= _LARGEST_ERROR * reach and not _SMALL_UNIT.fullmatch(chosen.unit)
+    if suits or not reach:
+        return chosen
+    return RangeUnit(chosen.unit, Phrase("the result's unit, since the item has none"))
+
+
+def _fits(places: Sequence[float], unit: str | None, item: Item, least_reach: float) -> bool:
+    """Whether the places, if they are in `unit`, lie roughly within the item's range and cover enough of it."""
+    low, high = float(item.range_min or 0), float(item.range_max or 0)
+    slack = _MOST_BEYOND_THE_RANGE * (high - low)
+    ends = [units.convert(place, unit, item.unit) for place in (min(places), max(places))]
+    reaches = max(map(abs, ends)) >= least_reach * max(abs(low), abs(high))
+    return low - slack <= ends[0] and ends[1] <= high + slack and reaches
