@@ -123,7 +123,11 @@ class ModelJob(Job, BudgetSpec):
     def prepare(self, gaps: Gaps = NO_GAPS, *, columns: Collection[str] = ()) -> Prepared:
         """Check all that needs neither the standards nor the rows. `columns` are the names of the table's columns."""
         has_table = bool(self.points) or gaps.at("points")
-        pending = [name for name, spec in self.inputs.items() if has_table or spec.standard or spec.columns]
+        pending = [
+            name
+            for name, spec in self.inputs.items()
+            if spec.standard or spec.columns or (has_table and not spec.readings)
+        ]
         pending += [*names_in(self.amounts()), *columns] if has_table else []
         with Faults() as faults:
             with faults.caught():

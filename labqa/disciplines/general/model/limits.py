@@ -51,7 +51,12 @@ class ModelLimits(Schema):
                         _check_text(typed, output, declared)
 
     def at_point(
-        self, name: str, output: OutputSpec, estimate: gum.Estimate, inputs: Mapping[str, gum.Input], place: Level | None
+        self,
+        name: str,
+        output: OutputSpec,
+        estimate: gum.Estimate,
+        inputs: Mapping[str, gum.Input],
+        place: Level | None,
     ) -> Limits:
         """The limits of the result `name`, in the unit of its `estimate`. A percentage is of the `place`."""
         found = {}
