@@ -1,4 +1,4 @@
-"""From a path to bytes, and from bytes to text."""
+"""Reading a file's bytes within the size limit, and decoding them as text."""
 
 import codecs
 import re
@@ -6,13 +6,13 @@ import unicodedata
 from os import PathLike
 from pathlib import Path
 
-from labqa.errors import InputError, suggestion
+from labqa.errors import InFile, InputError, RefusalKind, suggestion
 
 MAX_BYTES = 100 * 1024 * 1024
 MAX_ROWS = 1_000_000
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),  # before UTF-16, whose mark it starts with
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),  # tried before UTF-16, because this mark starts with the UTF-16 mark
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
@@ -27,40 +27,53 @@ _OTHER_CODE_PAGE = re.compile(
 _SAVE_AS_UTF8 = "Save the file as UTF-8 (in Excel: 'CSV UTF-8')."
 
 
-def too_large(name: object) -> InputError:
-    return InputError(f"{name}: the file holds more than 100 MB, the limit for one file. Split it.")
+def too_large(name: str) -> InputError:
+    cause = "the file holds more than 100 MB, the limit for one file."
+    return InputError(cause, "Split it.", kind="too-large", place=InFile(name))
 
 
-def too_many_rows(name: object) -> InputError:
-    return InputError(f"{name}: the table has more than {MAX_ROWS:,} rows, the limit for one file. Split it.")
+def too_many_rows(name: str) -> InputError:
+    cause = f"the table has more than {MAX_ROWS:,} rows, the limit for one file."
+    return InputError(cause, "Split it.", kind="too-large", place=InFile(name))
+
+
+def is_office_file(content: bytes) -> bool:
+    """Whether the content starts like a ZIP archive (XLSX, ODS, DOCX) or like an older Office file (XLS, DOC)."""
+    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def read_bytes(path: str | PathLike[str]) -> bytes:
-    """A whole file, which may be a pipe."""
-    file = Path(path)
+    """The whole content of the file or pipe at `path`."""
+    file, name = Path(path), str(path)
     try:
         if file.is_dir():
-            raise InputError(f"{path}: this is a folder. Name a file in it.")
+            raise InputError("this is a folder.", "Name a file in it.", place=InFile(name))
         if file.stat().st_size > MAX_BYTES:
-            raise too_large(path)
+            raise too_large(name)
         with file.open("rb") as stream:
             content = stream.read(MAX_BYTES + 1)
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{path}: there is no such file.{_similar(file) or ' Check its name and folder.'}") from None
-    except PermissionError:
-        raise InputError(f"{path}: the file may not be read. Check its permissions, or close it elsewhere.") from None
     except OSError as error:
-        raise InputError(f"{path}: the file cannot be read ({error.strerror}). Check its name and folder.") from None
+        kind, cause, cure = _why_not_read(error, file)
+        raise InputError(cause, cure, kind=kind, place=InFile(name)) from None
     except InputError:
         raise
-    except ValueError:
-        raise InputError(f"{str(path)!r} cannot be the name of a file. Correct it.") from None
+    except ValueError:  # a character that no path can hold, such as a null byte
+        raise InputError("this cannot be the name of a file.", "Correct it.", place=InFile(repr(name))) from None
     if len(content) > MAX_BYTES:
-        raise too_large(path)
+        raise too_large(name)
     return content
 
 
-def _similar(file: Path) -> str:
+def _why_not_read(error: OSError, file: Path) -> tuple[RefusalKind, str, str]:
+    """The kind, the cause and the cure."""
+    if isinstance(error, FileNotFoundError | NotADirectoryError):
+        return "not-found", "there is no such file.", _similar_name(file) or "Check its name and folder."
+    if isinstance(error, PermissionError):
+        return "system", "the file may not be read.", "Check its permissions, or close it in the other program."
+    return "system", f"the file cannot be read ({error.strerror}).", "Check its name and folder."
+
+
+def _similar_name(file: Path) -> str:
     try:
         return suggestion(file.name, (other.name for other in file.parent.iterdir()))
     except OSError:
@@ -68,18 +81,18 @@ def _similar(file: Path) -> str:
 
 
 def decode(content: bytes, name: str) -> str:
-    """UTF-8, UTF-16 or Windows-1252 as text whose lines end in a line feed. Other code pages are refused."""
+    """The text of the file `name`, with line feeds as line ends. It must be in UTF-8, UTF-16 or Windows-1252."""
     if len(content) > MAX_BYTES:
         raise too_large(name)
-    declared = next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None) or _unmarked(content)
+    marked = next((encoding for mark, encoding in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    declared = marked or _utf16_without_mark(content)
     try:
         text = content.decode(declared or "utf-8")
     except UnicodeDecodeError as error:
         if declared or _UTF8_LETTER.search(content):
             line = content.count(b"\n", 0, error.start) + 1
-            raise InputError(
-                f"{name}, line {line}: the file is damaged, or mixes encodings, or is no text. {_SAVE_AS_UTF8}"
-            ) from None
+            cause = "the file is damaged, or mixes encodings, or is not a text file."
+            raise InputError(cause, _SAVE_AS_UTF8, kind="unreadable", place=InFile(name, line)) from None
         text = content.decode("cp1252", "replace")
         _refuse_binary(text, name)
         _refuse_other_code_page(text, name)
@@ -94,8 +107,8 @@ def composed(text: str) -> str:
     return text if text.isascii() else unicodedata.normalize("NFC", text)
 
 
-def _unmarked(content: bytes) -> str | None:
-    """UTF-16 without a byte-order mark shows by the zero half of every plain letter."""
+def _utf16_without_mark(content: bytes) -> str | None:
+    """The encoding, if the content looks like UTF-16: there, one of the two bytes of each ASCII letter is zero."""
     start = content[:2000]
     first, second = start[0::2].count(0), start[1::2].count(0)
     if max(first, second) > len(start) / 4 and min(first, second) < len(start) / 20:
@@ -105,14 +118,13 @@ def _unmarked(content: bytes) -> str | None:
 
 def _refuse_binary(text: str, name: str) -> None:
     if text.startswith("%PDF-") or _BINARY.search(text):
-        raise InputError(f"{name}: this is not a text file, or it is damaged. Check that it is the right file.")
+        cause = "this is not a text file, or it is damaged."
+        raise InputError(cause, "Check that it is the right file.", kind="unreadable", place=InFile(name))
 
 
 def _refuse_other_code_page(text: str, name: str) -> None:
     if odd := _OTHER_CODE_PAGE.search(text):
         line = text.count("\n", 0, odd.start()) + 1
         around = " ".join(text[max(odd.start() - 10, 0) : odd.end() + 10].split())
-        raise InputError(
-            f"{name}, line {line}: '{around}' is garbled, so the file is in none of UTF-8, UTF-16 and Windows-1252. "
-            + _SAVE_AS_UTF8
-        )
+        cause = f"'{around}' is garbled, so the file's encoding is not UTF-8, UTF-16 or Windows-1252."
+        raise InputError(cause, _SAVE_AS_UTF8, kind="unreadable", place=InFile(name, line))

@@ -1,4 +1,6 @@
-"""CSV, TSV and TXT: which sign separates the cells, and what they hold."""
+"""Reading CSV, TSV and TXT files: finding the delimiter, and splitting the text into cells."""
+
+from __future__ import annotations
 
 import csv
 import io
@@ -6,14 +8,18 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from typing import TYPE_CHECKING
 
-from labqa.errors import InputError
+from labqa.errors import Faults, InCell, InFile, InputError
 from labqa.files.content import decode, too_many_rows
 from labqa.files.grid import MAX_GRID_ROWS, Grid, Verbatim, collect, trimmed
 from labqa.units.notation import has_lost_digits, is_spreadsheet_error, looks_like_number, means_nothing
 
+if TYPE_CHECKING:
+    from _csv import Reader
+
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
-_DELIMITERS = "\t;|, "  # in order of trust: a comma may be a decimal sign, and a space may be anything
+_DELIMITERS = "\t;|, "  # the surest first: a comma may be a decimal sign, and a space may be part of a cell
 _NO_DELIMITER = "\x1f"
 _SAMPLE_ROWS = 200
 _FORMULA_FOR_TEXT = re.compile(r'="([^"]*)"')
@@ -21,7 +27,7 @@ _GAP_BEFORE_UNIT = re.compile(r" +(?=[\[(])")
 
 
 def needs_apostrophe(text: str) -> bool:
-    """Whether a spreadsheet would run this text, or labqa would not read it back as it is."""
+    """Whether a spreadsheet would take this text for a formula, or labqa would not read it back as it is."""
     bare = text.lstrip("'")
     if bare.lstrip().startswith(("=", "+", "-", "@")) or (
         bare != text and (bare.isdecimal() or looks_like_number(bare))
@@ -33,7 +39,8 @@ def needs_apostrophe(text: str) -> bool:
 def read_delimited(content: bytes, name: str) -> Grid:
     text = decode(content, name)
     if re.match(r"\s*<(?:\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        raise InputError(f"{name}: this is a web page or XML. Open it in a spreadsheet, and save it as XLSX or CSV.")
+        cure = "Open it in a spreadsheet, and save it as XLSX or CSV."
+        raise InputError("this is a web page or XML.", cure, kind="unreadable", place=InFile(name))
     declared = _DECLARED.match(text)
     if declared:
         text = "\n" + text[declared.end() :]
@@ -46,20 +53,20 @@ def read_delimited(content: bytes, name: str) -> Grid:
 
 
 def _has_too_many_lines(text: str) -> bool:
-    """A refusal that need not wait for the cells to be parsed. Only in quotes can a row span lines."""
+    """A quick check before the cells are parsed. It leaves out text with quotes, in which a row can span lines."""
     if text.count("\n") <= MAX_GRID_ROWS or '"' in text:
         return False
     return sum(bool(line.strip(_DELIMITERS + "\n")) for line in io.StringIO(text)) > MAX_GRID_ROWS
 
 
-def _reader(text: str, delimiter: str, *, strict: bool) -> Iterator[list[str]]:
+def _reader(text: str, delimiter: str, *, strict: bool) -> Reader:
     if delimiter == " ":
         text = _GAP_BEFORE_UNIT.sub("\u00a0", text)
     return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def _find_delimiter(sample: str) -> str:
-    """The sign that gives most rows the same number of cells as a row of words."""
+    """The delimiter with which the most rows have as many cells as a row that could be the header."""
     scores = {delimiter: _regular_rows(sample, delimiter) for delimiter in _DELIMITERS if delimiter in sample}
     best = max(scores, key=scores.__getitem__, default=_NO_DELIMITER)
     return best if scores.get(best) else _NO_DELIMITER
@@ -84,15 +91,29 @@ def _regular_rows(sample: str, delimiter: str) -> int:
 def _records(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
     # Spaces after a closing quote are harmless, but a strict reader stops at them.
     text = re.sub(rf'(?<=[^"]") +(?={re.escape(delimiter)}|$)', "", text, flags=re.MULTILINE) if '" ' in text else text
-    number = 0
-    try:
-        for number, cells in enumerate(_reader(text, delimiter, strict=True), start=1):
-            yield number, [_cell(cell) if cell else cell for cell in cells]
-    except csv.Error:
-        raise InputError(
-            f'{name}, row {number + 1}: a quote (") is not closed where its cell ends, or the cell is far too long. '
-            'Put the whole cell in quotes and double those inside it, like "Gauge 1/2"" BSP".'
-        ) from None
+    reader = _reader(text, delimiter, strict=True)
+    number = last_line = 0
+    with Faults() as faults:
+        while True:
+            try:
+                for cells in reader:
+                    number, last_line = number + 1, reader.line_num
+                    yield number, [_cell(cell) if cell else cell for cell in cells]
+                return
+            except csv.Error:
+                number += 1
+                faults.add(_misplaced_quote(), InCell(name, number))
+            # An open quote that has run into the next line leaves no way to tell where the later rows start.
+            if reader.line_num != last_line + 1:
+                return
+            last_line = reader.line_num
+
+
+def _misplaced_quote() -> InputError:
+    return InputError(
+        'a quote (") is not closed where its cell ends, or the cell is far too long.',
+        'Put the whole cell in quotes and double those inside it, like "Gauge 1/2"" BSP".',
+    )
 
 
 def _cell(typed: str) -> str:

@@ -1,19 +1,20 @@
-"""The cells of one sheet or text file, before anyone knows which row is the header."""
+"""The cells of one sheet or text file, before its header has been found."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from labqa.errors import InputError
+from labqa.errors import InFile, InputError
 from labqa.files.content import MAX_ROWS, composed, too_many_rows
 
-MAX_GRID_ROWS = MAX_ROWS + 1  # the header; titles count as rows, so that too long a file is refused before it is parsed
+# One more for the header. Title rows count towards the limit, so that it can be checked before the header is found.
+MAX_GRID_ROWS = MAX_ROWS + 1
 _MAX_CELLS = 50_000_000
 _BLANKS = " \t\n\r\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 
 
 class NumberCell(str):
-    """What a workbook's number cell shows, never rounded. Its decimal sign is the point beyond doubt."""
+    """The text of a workbook's number cell, never rounded. Its decimal sign is always the point."""
 
     __slots__ = ()
 
@@ -25,7 +26,7 @@ class DateCell(str):
 
 
 class Verbatim(str):
-    """Text that was marked as text with a leading apostrophe, so that `-` or `NIL` means just that."""
+    """Text that was marked as text with a leading apostrophe, so that `-` or `NIL` is not read as empty."""
 
     __slots__ = ()
 
@@ -33,7 +34,7 @@ class Verbatim(str):
 class Row(NamedTuple):
     """A row that is not empty, with its number as a spreadsheet shows it.
 
-    `cells` ends with the last filled one, and `width` also counts the empty ones behind that.
+    `cells` ends with the last filled cell, and `width` also counts the empty cells after it.
     """
 
     number: int
@@ -50,7 +51,7 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """`name` is the place for messages. A workbook's sheet has no `delimiter`."""
+    """`name` names the file in messages, with the sheet if it has several. A workbook's sheet has no `delimiter`."""
 
     name: str
     rows: Sequence[Row]
@@ -58,12 +59,12 @@ class Grid:
 
 
 def trimmed(text: str) -> str:
-    """Without what cannot be seen: blanks at the ends, and spaces that only differ in not breaking."""
+    """The text without blanks at its ends, and with plain spaces in place of no-break spaces."""
     return text.strip() if text.isascii() else composed(text.strip(_BLANKS).replace("\u00a0", " "))
 
 
 def collect(numbered: Iterable[tuple[int, list[str]]], name: str) -> list[Row]:
-    """The rows that are not empty, within the limits."""
+    """The rows that are not empty, from pairs of a row number and cells. A table beyond the limits is refused."""
     rows, size = [], 0
     for number, cells in numbered:
         width = len(cells)
@@ -75,7 +76,8 @@ def collect(numbered: Iterable[tuple[int, list[str]]], name: str) -> list[Row]:
         if len(rows) > MAX_GRID_ROWS:
             raise too_many_rows(name)
         if size > _MAX_CELLS:
-            raise InputError(f"{name}: the table has more than {_MAX_CELLS:,} cells, the limit for one file. Split it.")
+            cause = f"the table has more than {_MAX_CELLS:,} cells, the limit for one file."
+            raise InputError(cause, "Split it.", kind="too-large", place=InFile(name))
     return rows
 
 

@@ -2,19 +2,19 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
 from labqa.core.readings import Readings, StoredColumn
-from labqa.errors import InputError, quoted
+from labqa.errors import Faults, InCell, InputError, quoted
 from labqa.files import columns
-from labqa.files.columns import Heading
+from labqa.files.columns import ColumnHeading
 from labqa.files.grid import Grid, NumberCell, Row, column_letter
 from labqa.files.options import ReadOptions
 from labqa.units import notation
 from labqa.units.notation import Sign, fold, looks_like_number
 
 _SAMPLE_ROWS = 300
-_SPOILT_NUMBER = re.compile(r"\W*\d(?!\d*\.? ?[^\W\d]{2})|.*\d[.,]\d")  # (0.2), <5, about 12.1; not 1st run
+_MISTYPED_NUMBER = re.compile(r"\W*\d(?!\d*\.? ?[^\W\d]{2})|.*\d[.,]\d")  # (0.2), <5, about 12.1; not "1st run"
 _READING_IN_WORDS = re.compile(r"\d[.,]\d|[<>~≈≤≥] ?[-+]?\d|\s\d+$")  # never a unit, unlike 1/K and m2
 _SUMMARY_ROWS = 8
 _SUMMARY = re.compile(
@@ -27,7 +27,7 @@ _UNIT_IN_TITLE = re.compile(
 
 
 def holds_numbers(grid: Grid) -> bool:
-    """Whether a sheet could be the table: it has a header with numbers below it, and is no list of labelled facts."""
+    """Whether a sheet has a header with numbers below it, unlike a sheet of notes or of labels with values."""
     sample = grid.rows[:_SAMPLE_ROWS]
     numeric = _numeric_columns(sample)
     return any(_is_header(row, numeric, 1) for row in sample) and any(_is_data(row, numeric) for row in sample[1:])
@@ -38,15 +38,21 @@ def to_readings(grid: Grid, options: ReadOptions) -> Readings:
     start = _header_position(grid, numeric)
     header, below = grid.rows[start], grid.rows[start + 1 :]
     unit_row = below[0] if below and _is_unit_row(below[0], header, numeric) else None
-    body = _without_repeated_headers(below[1:] if unit_row else below, header, unit_row, grid.name)
-    if not body:
-        raise InputError(f"{grid.name}: there are no rows below the header in row {header.number}. Fill them in.")
-    _refuse_overflow(body, header, grid)
-    _refuse_summary(body, numeric, grid.name)
-    headings = [Heading.of(header.cell(index)) for index in range(max(len(row.cells) for row in (header, *body)))]
-    if unit_row:
-        headings = columns.with_units(headings, unit_row, header, grid.name)
-    headings = _with_title_unit(headings, grid.rows[:start], numeric)
+    faults = Faults()
+    body = _without_repeated_headers(below[1:] if unit_row else below, header, unit_row, grid.name, faults)
+    if not body and not faults:
+        cause = "there are no rows below the header."
+        raise InputError(cause, "Fill them in.", kind="missing", place=InCell(grid.name, header.number))
+    width = max(len(row.cells) for row in (header, *body))
+    headings = [ColumnHeading.of(header.cell(index)) for index in range(width)]
+    with faults:
+        for error in (*_numbers_without_header(body, header, grid), *_summary_rows(body, numeric, grid.name)):
+            faults.add(error)
+        if unit_row:
+            with faults.caught():
+                headings = columns.with_units(headings, unit_row, header, grid.name)
+        headings = _with_title_unit(headings, grid.rows[:start], numeric)
+        named = _named(headings, options, grid.name)
     cells = [[row.cell(index) for row in body] for index in range(len(headings))]
     signs = columns.decimal_signs(cells, grid, options.decimal)
     table = [
@@ -57,7 +63,7 @@ def to_readings(grid: Grid, options: ReadOptions) -> Readings:
             decimal=sign,
             cells=tuple(_stored(cell, sign) for cell in column),
         )
-        for heading, column, sign in zip(_named(headings, options, grid.name), cells, signs, strict=True)
+        for heading, column, sign in zip(named, cells, signs, strict=True)
     ]
     kept = (column for column, heading in zip(table, headings, strict=True) if heading.text or any(column.cells))
     return Readings(file=grid.name, rows=tuple(row.number for row in body), table=tuple(kept))
@@ -85,8 +91,8 @@ def _is_header(row: Row, numeric: set[int], width: int) -> bool:
     return named and 2 * row.filled > width and not any(map(looks_like_number, above_numbers))
 
 
-def _has_spoilt_number(row: Row, numeric: set[int]) -> bool:
-    return any(_SPOILT_NUMBER.match(row.cell(index)) for index in numeric)
+def _has_mistyped_number(row: Row, numeric: set[int]) -> bool:
+    return any(_MISTYPED_NUMBER.match(row.cell(index)) for index in numeric)
 
 
 def _is_unit_row(row: Row, header: Row, numeric: set[int]) -> bool:
@@ -98,7 +104,7 @@ def _is_unit_row(row: Row, header: Row, numeric: set[int]) -> bool:
 
 
 def _header_position(grid: Grid, numeric: set[int]) -> int:
-    """The last row of names before the numbers begin."""
+    """The index of the header among the rows. It is the last row of names before the numbers begin."""
     rows = grid.rows[:_SAMPLE_ROWS]
     data = [row for row in rows if _is_data(row, numeric)] or rows
     width = max(Counter(row.filled for row in data).items(), key=lambda seen: seen[::-1])[0]
@@ -109,7 +115,7 @@ def _header_position(grid: Grid, numeric: set[int]) -> int:
                 return position
             under_header = found == position - 1 and _is_unit_row(row, rows[position - 1], numeric)
             if found is None or not (
-                under_header or row.filled < min(rows[found].filled, width) or _has_spoilt_number(row, numeric)
+                under_header or row.filled < min(rows[found].filled, width) or _has_mistyped_number(row, numeric)
             ):
                 found = position
         elif _is_data(row, numeric) and found is not None:
@@ -125,49 +131,65 @@ def _header_position(grid: Grid, numeric: set[int]) -> int:
         if row.filled >= width and _is_data(row, numeric):
             above = rows[position - 1]
             if position and above.filled > 1 and all(map(_is_word, above.cells)):
-                return position - 1  # too short for its rows, which is told of the first cell beyond it
+                return position - 1  # A header that is too short. The numbers beyond its end are refused later.
             break
     raise InputError(
-        f"{grid.name}: there is no header above the numbers in row {data[0].number}. Add a row that names each column."
+        "there is no header above these numbers.",
+        "Add a row that names each column.",
+        kind="missing",
+        place=InCell(grid.name, data[0].number),
     )
 
 
-def _without_repeated_headers(rows: Sequence[Row], header: Row, unit_row: Row | None, name: str) -> list[Row]:
+def _without_repeated_headers(
+    rows: Sequence[Row], header: Row, unit_row: Row | None, name: str, faults: Faults
+) -> list[Row]:
+    """The rows of readings. A repeated header with other units adds to `faults`."""
     body, after_header = [], False
     for row in rows:
         repeats_units = after_header and unit_row is not None and row.cells == unit_row.cells
-        if after_header and not repeats_units and _is_unit_row(row, header, set(range(len(header.cells)))):
-            raise InputError(f"{name}, row {row.number}: the units change here. Use one unit for each column.")
+        changes_units = after_header and not repeats_units and _is_unit_row(row, header, set(range(len(header.cells))))
+        if changes_units:
+            error = InputError("the units change here.", "Use one unit for each column.", kind="conflict")
+            faults.add(error, InCell(name, row.number))
         after_header = columns.same_header(row, header)
-        if not (after_header or repeats_units):
+        if not (after_header or repeats_units or changes_units):
             body.append(row)
     return body
 
 
-def _refuse_overflow(body: Sequence[Row], header: Row, grid: Grid) -> None:
-    """Numbers to the right of the header are a series without a name, or the halves of numbers split at a comma."""
+def _numbers_without_header(body: Sequence[Row], header: Row, grid: Grid) -> Iterator[InputError]:
+    """Numbers to the right of the header are a series without a name, or the halves of numbers split at a comma.
+
+    Each such column is one fault, which is placed at its first number.
+    """
+    commas = " If the numbers have decimal commas, separate the cells with semicolons." if grid.delimiter == "," else ""
+    reported = set()
     for row in body:
         for index in range(len(header.cells), len(row.cells)):
-            if looks_like_number(row.cells[index]):
-                commas = " If its numbers have decimal commas, separate the cells with semicolons."
-                raise InputError(
-                    f"{grid.name}, row {row.number}, column {column_letter(index)}: {quoted(row.cells[index])} stands "
-                    f"under no header. Name the column, or delete the cell.{commas if grid.delimiter == ',' else ''}"
+            if index not in reported and looks_like_number(row.cells[index]):
+                reported.add(index)
+                yield InputError(
+                    f"{quoted(row.cells[index])} has no header above it.",
+                    f"Name the column, or delete its numbers.{commas}",
+                    place=InCell(grid.name, row.number, column_letter(index)),
                 )
 
 
-def _refuse_summary(body: Sequence[Row], numeric: set[int], name: str) -> None:
-    """A row of means would pass for one more reading, if its label stands in a column that nothing uses."""
+def _summary_rows(body: Sequence[Row], numeric: set[int], name: str) -> Iterator[InputError]:
+    """A row of means would be taken for one more reading, if its label stands in a column that nothing uses."""
     for row in body[-_SUMMARY_ROWS:]:
         index, label = next((index, cell) for index, cell in enumerate(row.cells) if cell)
         if index not in numeric and _SUMMARY.fullmatch(fold(label)) and row is not body[0]:
-            raise InputError(
-                f"{name}, row {row.number}: {quoted(label)} looks like a summary of the rows above. "
-                "Delete the row; if it is none, give it another name."
+            yield InputError(
+                f"{quoted(label)} looks like a summary of the rows above.",
+                "Delete the row. If it holds readings, give it another name.",
+                kind="ambiguous",
+                place=InCell(name, row.number),
             )
 
 
-def _with_title_unit(headings: list[Heading], titles: Sequence[Row], numeric: set[int]) -> list[Heading]:
+def _with_title_unit(headings: list[ColumnHeading], titles: Sequence[Row], numeric: set[int]) -> list[ColumnHeading]:
     """A title such as 'All values in kPa' gives its unit to the columns of numbers that have none."""
     stated = (match[1].rstrip(".,;") for row in titles for match in _UNIT_IN_TITLE.finditer(" ".join(row.cells)))
     unit = next(filter(notation.is_common_unit, stated), None)
@@ -177,24 +199,24 @@ def _with_title_unit(headings: list[Heading], titles: Sequence[Row], numeric: se
     ]
 
 
-def _named(headings: Sequence[Heading], options: ReadOptions, name: str) -> list[Heading]:
+def _named(headings: Sequence[ColumnHeading], options: ReadOptions, name: str) -> list[ColumnHeading]:
     fields = columns.mapped(headings, options.columns, name)
     taken = set(map(fold, fields.values()))
     named = []
     for index, heading in enumerate(headings):
         if index in fields:
-            heading = Heading(f"{heading.text} → {fields[index]}", fields[index], columns.unit_of_mapped(heading))
+            heading = ColumnHeading(f"{heading.text} → {fields[index]}", fields[index], columns.unit_of_mapped(heading))
         elif not heading.text or taken & {fold(heading.name), fold(heading.text)}:
             label = (
                 f"{heading.text} in column {column_letter(index)}" if heading.text else f"column {column_letter(index)}"
             )
-            heading = Heading(label, label, heading.unit)
+            heading = ColumnHeading(label, label, heading.unit)
         named.append(heading)
     return named
 
 
 def _stored(cell: str, sign: Sign | None) -> str:
-    """A number cell's 1.234 is certain, so it is stored in a form that the column's text cannot put in doubt."""
+    """A workbook's number 1.234 is stored as 1.234e0, if text cells give its column another decimal sign or none."""
     if isinstance(cell, NumberCell) and sign != "." and notation.reads_either_way(cell):
         return re.sub(r"\.\d{3}", r"\g<0>e0", cell, count=1)
     return str(cell)

@@ -1,4 +1,4 @@
-"""Record text as the name of a file: it never leads into another folder."""
+"""File names made from record text, such as an item's ID. They never lead into another folder."""
 
 import re
 from collections.abc import Mapping
@@ -9,7 +9,7 @@ def file_stem(text: str) -> str:
 
 
 def under_safe_names(files: Mapping[str, bytes]) -> dict[str, bytes]:
-    """Names that would become the same are told apart, so that no file is lost."""
+    """The files under safe names. A name that would repeat another gets a number in front, so that no file is lost."""
     safe: dict[str, bytes] = {}
     for name, content in files.items():
         stem = file_stem(name)

@@ -1,15 +1,20 @@
-"""What a person can say about a file that does not speak for itself."""
+"""The options that say how to read a file that could be read in more than one way."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from labqa.errors import InputError
+from labqa.errors import InField, InputError
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions:
-    """`--sheet`, `--decimal`, `--day-first` and `--map`, whose `columns` lead from a header to a field."""
+    """How to read a file. Each option is needed only where the file itself leaves a doubt.
+
+    `sheet` is the name of a workbook's sheet. `decimal` is the decimal sign in numbers such as 1,234. `day_first` says
+    whether 03/04/2026 is in April (True) or in March (False). `columns` maps a header in the file to the field that
+    its column holds, such as `{"Schrank": "location"}`.
+    """
 
     sheet: str | None = None
     decimal: Literal[".", ","] | None = None
@@ -18,4 +23,4 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"the decimal sign is '.' or ',', not {self.decimal!r}. Correct it.")
+            raise InputError(f"{self.decimal!r} is not a decimal sign.", "Give '.' or ','.", place=InField("decimal"))

@@ -1,4 +1,4 @@
-"""Writing files whole or not at all, and tables in which text stays text."""
+"""Writing a file whole or not at all, and exporting tables so that no spreadsheet takes text for a formula."""
 
 import csv
 import errno
@@ -13,15 +13,16 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from labqa.errors import InputError, LabqaError
+from labqa.errors import InFile, LabqaError
 
-_CURES = {
-    errno.ENOENT: "its folder does not exist. Create the folder, or choose another",
-    errno.ENOTDIR: "a part of its path is not a folder. Choose another place",
-    errno.EISDIR: "it is a folder. Add a file name",
-    errno.EACCES: "permission is denied. Close the file if another program has it open, or choose another place",
-    errno.EROFS: "the disk is read-only. Choose another place",
-    errno.ENOSPC: "the disk is full. Make room, or choose another place",
+_ELSEWHERE = "Choose another place."
+_REASONS_AND_CURES = {
+    errno.ENOENT: ("its folder does not exist", "Create the folder, or choose another."),
+    errno.ENOTDIR: ("a part of its path is not a folder", _ELSEWHERE),
+    errno.EISDIR: ("it is a folder", "Add a file name."),
+    errno.EACCES: ("permission is denied", "Close the file if another program has it open, or choose another place."),
+    errno.EROFS: ("the disk is read-only", _ELSEWHERE),
+    errno.ENOSPC: ("the disk is full", "Make room, or choose another place."),
 }
 _NOT_FOR_XML = re.compile(r"[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 _EXCEL_DIGITS, _EXCEL_CHARACTERS = 15, 32_767
@@ -37,20 +38,22 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
         else:
             _replace(file.resolve(), content)
     except OSError as error:
-        cure = _CURES.get(error.errno or 0, f"{error.strerror}. Choose another place")
-        raise LabqaError(f"{path}: cannot write the file: {cure}.") from None
-    except (ValueError, RuntimeError):  # a null byte; a loop of links
-        raise LabqaError(f"{str(path)!r} cannot be the name of a file. Choose another.") from None
+        reason, cure = _REASONS_AND_CURES.get(error.errno or 0, (error.strerror, _ELSEWHERE))
+        raise LabqaError(f"cannot write the file: {reason}.", cure, kind="system", place=InFile(str(path))) from None
+    except (ValueError, RuntimeError):  # a null byte in the path, or links that lead in a circle
+        place = InFile(repr(str(path)))
+        raise LabqaError("this cannot be the name of a file.", "Choose another.", kind="invalid", place=place) from None
 
 
 def is_database(file: Path) -> bool:
-    """An SQLite file, or a journal beside one."""
+    """Whether `file` is an SQLite database, or the journal of one."""
     database = file.with_name(re.sub(r"(?<=.)-(?:wal|shm|journal)$", "", file.name))
     if not database.is_file():
         return False
     import sqlite3
 
-    # Asked of SQLite: opening and closing the file in any other way would drop this process's locks on it.
+    # SQLite itself must look, because opening and closing the file in any other way
+    # would drop this process's locks on it.
     try:
         with closing(sqlite3.connect(f"{database.absolute().as_uri()}?immutable=1", uri=True)) as connection:
             return bool(connection.execute("PRAGMA page_count").fetchone()[0])
@@ -76,16 +79,11 @@ def _replace(file: Path, content: bytes) -> None:
         partial.unlink(missing_ok=True)
 
 
-def write_table(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """A workbook or CSV, as the suffix says. Cells are text, numbers or None."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".xlsx", ".csv", ""):
-        raise InputError(f"{path}: labqa writes tables as .csv or .xlsx. Choose one of these endings.")
-    (write_xlsx if suffix == ".xlsx" else write_csv)(path, header, rows)
-
-
 def write_csv(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """UTF-8 with commas. Text that a spreadsheet would run gets an apostrophe, which labqa's reader takes off again."""
+    """Write a table in UTF-8 with commas. Its cells are text, numbers or None.
+
+    Text that a spreadsheet would take for a formula gets an apostrophe in front, which labqa removes on reading.
+    """
     from labqa.files.delimited import needs_apostrophe
 
     def field(value: object) -> object:
@@ -101,7 +99,7 @@ def write_csv(path: str | os.PathLike[str], header: Sequence[str], rows: Iterabl
 
 
 def write_xlsx(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """One sheet under a bold, frozen header. Text is never a formula, and a `Decimal` shows its digits."""
+    """Write a table as one sheet with a frozen header. Text is never a formula, and a `Decimal` shows its digits."""
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
@@ -109,7 +107,8 @@ def write_xlsx(path: str | os.PathLike[str], header: Sequence[str], rows: Iterab
 
     table = list(rows)
     if any(isinstance(value, str) and len(value) > _EXCEL_CHARACTERS for row in table for value in row):
-        raise LabqaError(f"{path}: a text is too long for a workbook's cell. Export the list as CSV.")
+        cause = "a text is too long for a workbook's cell."
+        raise LabqaError(cause, "Export the list as CSV.", kind="too-large", place=InFile(str(path)))
     workbook = Workbook(write_only=True)
     sheet = workbook.create_sheet("labqa")
     sheet.freeze_panes = "A2"

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from labqa.files.content import read_bytes
 from labqa.files.options import ReadOptions
+from labqa.files.sources import own_name
 
 if TYPE_CHECKING:
     from labqa.core.readings import Readings
@@ -17,11 +18,10 @@ def read_readings(path: str | PathLike[str], options: ReadOptions | None = None)
 
 
 def parse_readings(content: bytes, name: str, options: ReadOptions | None = None) -> Readings:
-    """The table in a file's content. Of `name`, only the file's own name is kept, and no folder."""
-    # Imported here, so that a command that reads only TOML does not pay for tables.
+    """The table in a file's content. It keeps the file's `name` without the folder."""
+    # Imported here, so that a command that reads only TOML starts faster.
     from labqa.files.layout import holds_numbers, to_readings
     from labqa.files.sheets import read_grid
 
     options = options or ReadOptions()
-    file = name.replace("\\", "/").rpartition("/")[2]
-    return to_readings(read_grid(content, file, options.sheet, holds_numbers), options)
+    return to_readings(read_grid(content, own_name(name), options.sheet, holds_numbers), options)

@@ -1,23 +1,21 @@
-"""The one table in a file, whatever its format. The content decides the format, since suffixes lie."""
+"""Finding the table in a text file or a workbook. The content decides the format, because a suffix may be wrong."""
 
 from collections.abc import Callable
 
-from labqa.errors import InputError, suggestion
+from labqa.errors import InFile, InputError, suggestion
+from labqa.files.content import is_office_file
 from labqa.files.delimited import read_delimited
 from labqa.files.grid import Grid, collect
+from labqa.text import Option
 from labqa.units.notation import fold
 
 
 def read_grid(content: bytes, name: str, sheet: str | None, is_likely: Callable[[Grid], bool]) -> Grid:
-    """The file's table. Of a workbook, that is `sheet`, or else the only visible sheet that `is_likely`."""
-    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        grid = _choose_sheet(content, name, sheet, is_likely)
-    else:
-        grid = read_delimited(content, name)
+    """The file's table. In a workbook it is on `sheet`, or else on the only visible sheet that `is_likely` accepts."""
+    grid = _choose_sheet(content, name, sheet, is_likely) if is_office_file(content) else read_delimited(content, name)
     if not grid.rows:
-        raise InputError(
-            f"{grid.name}: there is nothing in it. Check that it is the right file, and that it was saved."
-        )
+        cure = "Check that it is the right file, and that it was saved."
+        raise InputError("there is nothing in it.", cure, kind="missing", place=InFile(grid.name))
     return grid
 
 
@@ -32,8 +30,12 @@ def _choose_sheet(content: bytes, name: str, wanted: str | None, is_likely: Call
             offered = [sheet for sheet in sheets if sheet.title == wanted]
             offered = offered or [sheet for sheet in sheets if fold(sheet.title) == fold(wanted)]
             if not offered:
-                cure = suggestion(wanted, titles) or " Give one of them to --sheet."
-                raise InputError(f"{name}: there is no sheet '{wanted}', only {_listed(titles)}.{cure}")
+                raise InputError(
+                    f"there is no sheet '{wanted}', only {_listed(titles)}.",
+                    suggestion(wanted, titles) or ("Give one of them to ", Option("sheet"), "."),
+                    kind="not-found",
+                    place=InFile(name),
+                )
         places = {title: f"{name}, sheet '{title}'" if len(titles) > 1 else name for title in titles}
         grids = {sheet.title: Grid(places[sheet.title], collect(sheet.rows(), name)) for sheet in offered}
     filled = {title: grid for title, grid in grids.items() if grid.rows}
@@ -41,7 +43,10 @@ def _choose_sheet(content: bytes, name: str, wanted: str | None, is_likely: Call
         filled = {title: grid for title, grid in filled.items() if is_likely(grid)} or filled
     if len(filled) > 1:
         raise InputError(
-            f'{name}: the sheets {_listed(list(filled))} could each be meant. Name one: --sheet "{next(iter(filled))}".'
+            f"the sheets {_listed(list(filled))} could each be meant.",
+            ("Name one: ", Option("sheet", next(iter(filled))), "."),
+            kind="ambiguous",
+            place=InFile(name),
         )
     return next(iter(filled.values()), Grid(name if wanted is None else f"{name}, sheet '{wanted}'", []))
 

@@ -12,7 +12,7 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from labqa.errors import LabqaError
-from labqa.files.output import write_file, write_table
+from labqa.files.output import write_csv, write_file, write_xlsx
 from labqa.files.register import parse_register
 
 RISKY = ["=1+1", "+49 30 1", "-A1", "@home", "00123", "1E5", "#VALUE!"]
@@ -61,7 +61,7 @@ def test_a_pipe_is_written_to_and_not_replaced(tmp_path):
 
 
 def test_in_csv_formulas_are_disarmed_and_numbers_are_not(tmp_path):
-    write_table(tmp_path / "a.csv", ["=h"], [[*RISKY, -1.5, Decimal("1E-7"), None]])
+    write_csv(tmp_path / "a.csv", ["=h"], [[*RISKY, -1.5, Decimal("1E-7"), None]])
     assert list(csv.reader((tmp_path / "a.csv").read_text().splitlines())) == [
         ["'=h"],
         ["'=1+1", "'+49 30 1", "'-A1", "'@home", "00123", "1E5", "'#VALUE!", "-1.5", "0.0000001", ""],
@@ -69,32 +69,27 @@ def test_in_csv_formulas_are_disarmed_and_numbers_are_not(tmp_path):
 
 
 def test_in_a_workbook_text_is_text_and_numbers_show_their_digits(tmp_path):
-    write_table(tmp_path / "a.xlsx", ["h"], [[*RISKY, Decimal("-0.010")]])
+    write_xlsx(tmp_path / "a.xlsx", ["h"], [[*RISKY, Decimal("-0.010")]])
     *texts, number = openpyxl.load_workbook(tmp_path / "a.xlsx").active[2]
     assert [(cell.value, cell.data_type) for cell in texts] == [(text, "s") for text in RISKY]
     assert (number.value, number.number_format) == (-0.01, "0.000")
 
 
-def test_an_unknown_suffix_is_refused(tmp_path):
-    with pytest.raises(LabqaError, match=r"\.csv or \.xlsx"):
-        write_table(tmp_path / "a.xls", ["h"], [])
-
-
 TEXTS = st.text("aü1=+-@'\",;\t\n #_", min_size=1, max_size=6).map(str.strip).filter(bool)
 
 
-@pytest.mark.parametrize("suffix", [".csv", ".xlsx"])
+@pytest.mark.parametrize(("suffix", "write"), [(".csv", write_csv), (".xlsx", write_xlsx)])
 @settings(max_examples=40)
 @given(
     texts=st.lists(TEXTS, min_size=1, max_size=8),
     number=st.decimals(min_value=-9999, max_value=9999, places=3).filter(bool),
 )
 @example(texts=[*RISKY, "NIL", "-", "'-", "'12", "_x0041_", 'a" ,b', "1.23457E+11", "Total"], number=Decimal("1.000"))
-def test_an_export_imports_to_the_same_fields(tmp_path_factory, suffix, texts, number):
+def test_an_export_imports_to_the_same_fields(tmp_path_factory, suffix, write, texts, number):
     path = tmp_path_factory.getbasetemp() / f"export{suffix}"
     header = ["id", "kind", "name", "serial", "range_max"]
     rows = [[f"{index:05}", "gauge", text, text, number] for index, text in enumerate(texts)]
-    write_table(path, header, rows)
+    write(path, header, rows)
     found = parse_register(path.read_bytes(), path.name)
     assert [list(row.fields.values()) for row in found.rows] == [list(map(str, row)) for row in rows]
 

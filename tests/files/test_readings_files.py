@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa.core.readings import Readings
-from labqa.errors import InputError
+from labqa.errors import InCell, InFile, InputError
 from labqa.files import ReadOptions, parse_readings, read_readings
 
 DATA = Path(__file__).parent / "data"
@@ -105,10 +105,10 @@ def test_an_ordinary_file_reads_like_the_clean_one(form):
         (CLEAN + "reference,M1,M2\nkPa,bar,bar\n3604,36.1,36.2\n", "row 6: the units change"),
         (CLEAN.replace("M1", "M1 [mPa]") + "reference,M1 [MPa],M2\n1,1,1\n", "row 5"),
         ("reference,M1 [bar],M2\nbar,kPa,bar\n" + BODY, "the unit here is kPa, but the header says bar"),
-        (CLEAN.replace("12.02", "12,02"), "row 3, column D: '12.2' stands under no header"),
-        (CLEAN.replace(".", ","), "row 2, column D"),
-        (BODY, "no header above the numbers in row 1"),
-        (BODY + CLEAN, "no header above the numbers in row 1"),
+        (CLEAN.replace("12.02", "12,02"), "row 3, column 'D': '12.2' has no header above it"),
+        (CLEAN.replace(".", ","), "row 2, column 'D'"),
+        (BODY, "row 1: there is no header above these numbers"),
+        (BODY + CLEAN, "row 1: there is no header above these numbers"),
         (CLEAN.replace("M2", "M1"), "the columns 'M1' and 'M1' could each be 'M1'"),
         (CLEAN.replace("M2", "second"), "--map HEADER=M2"),
         (CLEAN.replace("12.1", '"12.1'), 'row 3: a quote \\("\\) is not closed'),
@@ -121,6 +121,35 @@ def test_an_ordinary_file_reads_like_the_clean_one(form):
 def test_a_faulty_file_is_refused_with_the_place(content, message):
     with pytest.raises(InputError, match=message):
         in_bar(table(content))
+
+
+def faults_in(content, **options):
+    with pytest.raises(InputError) as raised:
+        in_bar(table(content, **options))
+    return [(refusal.kind, *refusal.places) for refusal in raised.value.refusals]
+
+
+def test_all_faults_in_the_layout_are_reported_together():
+    text = "n,reference,M1 [bar],M2\n,bar,kPa,bar\nP1,0,0,0\nP2,2,2,2,7\nP3,4,4,4,8\nP4,6,6,6\nMean,3,3,3\n"
+    assert faults_in(text, columns={"M7": "M8"}) == [
+        ("invalid", InCell("r.csv", 4, "E")),
+        ("ambiguous", InCell("r.csv", 7)),
+        ("conflict", InCell("r.csv", 2, "M1 [bar]")),
+        ("not-found", InFile("r.csv")),
+    ]
+
+
+def test_all_faulty_cells_of_a_column_are_reported_together():
+    assert faults_in('reference,M1,M2\n0,0,0\nNIL,1,1\n,2,2\n"1,234",3,3\n5,5,5\n6,6,6\n7,7,7\n') == [
+        ("invalid", InCell("r.csv", 3, "reference")),
+        ("missing", InCell("r.csv", 4, "reference")),
+        ("ambiguous", InCell("r.csv", 5, "reference")),
+    ]
+
+
+def test_misplaced_quotes_are_reported_until_one_hides_where_its_row_ends():
+    text = 'M1,note\n1,"1/2" BSP\n2,"two\nlines"\n3,"3/4" BSP\n4,"open\n5,"right"\n6,"1/4" BSP\n'
+    assert faults_in(text) == [("invalid", InCell("r.csv", row)) for row in (2, 4, 5)]
 
 
 @pytest.mark.parametrize(

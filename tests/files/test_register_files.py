@@ -3,7 +3,7 @@ from pathlib import Path
 import pytest
 
 from labqa.core.item import DesignField, Item
-from labqa.errors import InputError
+from labqa.errors import InCell, InputError
 from labqa.files import ReadOptions
 from labqa.files.register import parse_register
 
@@ -134,16 +134,16 @@ def test_sections_and_footers_are_skipped_and_listed(row):
 def test_an_item_with_a_fault_is_never_skipped(row, fault):
     found = register(f"{TWO_ITEMS}{row}\n")
     assert (len(found.rows), found.skipped) == (2, [])
-    assert found.problems[0].startswith("r.csv, row 4")
-    assert fault in found.problems[0]
+    assert found.problems[0].worded().startswith("r.csv, row 4")
+    assert fault in found.problems[0].worded()
 
 
 def test_a_lone_word_is_an_item_where_ids_are_words():
-    assert "has no kind" in register("id,kind,name\nAlpha,gauge,One\nBeta\n").problems[0]
+    assert "has no kind" in register("id,kind,name\nAlpha,gauge,One\nBeta\n").problems[0].worded()
 
 
 def test_an_item_above_the_header_is_no_title():
-    assert "row 1: this looks like an item" in register("PG-0,gauge,Zero,\n" + TWO_ITEMS).problems[0]
+    assert "row 1: this looks like an item" in register("PG-0,gauge,Zero,\n" + TWO_ITEMS).problems[0].worded()
 
 
 def test_every_bad_cell_is_listed_at_once_and_unused_ones_do_not_count():
@@ -151,11 +151,42 @@ def test_every_bad_cell_is_listed_at_once_and_unused_ones_do_not_count():
         "id;range;interval;travel;due\nA-1;0...1,000 psi;1;3 kg;#VALUE!\nA-2;0...16/25 bar;0,7 years;#DIV/0!;\n"
     )
     causes = ["--decimal", "months or years", "kg cannot be converted", "not a range", "whole number", "#DIV/0!"]
-    assert [cause in problem for cause, problem in zip(causes, found.problems, strict=True)] == [True] * 6
+    assert [cause in problem.worded() for cause, problem in zip(causes, found.problems, strict=True)] == [True] * 6
+
+
+def kinds_and_places(refusals):
+    return [(refusal.kind, *refusal.places) for refusal in refusals]
+
+
+def test_each_fault_is_a_refusal_with_its_cell():
+    found = register(
+        "id,Art,name,range,range_max\nA-1,guage,One,,\nA-2,gauge,,0...5,6\nA-3,gauge,Good,,\na-1,gauge,Four,,\n"
+    )
+    assert kinds_and_places(found.problems) == [
+        ("unknown", InCell("r.csv", 2, "Art")),
+        ("missing", InCell("r.csv", 3, "name")),
+        ("conflict", InCell("r.csv", 3)),
+        ("conflict", InCell("r.csv", 5)),
+    ]
+    assert [row.place for row in found.rows] == [InCell("r.csv", 4)]
+
+
+def test_a_second_header_is_reported_with_the_faults_above_it_and_none_below():
+    with pytest.raises(InputError) as raised:
+        register(TWO_ITEMS + "PG-3,gauge,,\nname,id,kind,serial\nFour,PG-4,gauge,\n")
+    assert kinds_and_places(raised.value.refusals) == [
+        ("missing", InCell("r.csv", 4, "name")),
+        ("conflict", InCell("r.csv", 5)),
+    ]
+
+
+def test_every_doubtful_column_of_the_header_is_reported():
+    with pytest.raises(InputError, match=r"could each be id.*\n.*could each be manufacturer"):
+        register("Asset No.,Inventarnummer,Make,Hersteller\nA,B,C,D\n")
 
 
 def test_a_range_does_not_borrow_the_unit_of_the_resolution():
-    assert "the range has no unit" in register("id,range,resolution\nA-1,0...25,1 µm\n").problems[0]
+    assert "the range has no unit" in register("id,range,resolution\nA-1,0...25,1 µm\n").problems[0].worded()
 
 
 @pytest.mark.parametrize(
@@ -163,8 +194,8 @@ def test_a_range_does_not_borrow_the_unit_of_the_resolution():
     [
         ("Code,Colour\nA,red\n", {}, "no column is called 'id'.*'Code', 'Colour'.*--map"),
         ("Asset No.,Inventarnummer\nA,B\n", {}, "could each be id.*--map"),
-        (TWO_ITEMS + "name,id,kind,serial\nThree,PG-3,gauge,\n", {}, "row 4: a second header"),
-        ("id,interval (months)\nA-1,1\nid,interval (years)\nA-2,1\n", {}, "row 3: a second header"),
+        (TWO_ITEMS + "name,id,kind,serial\nThree,PG-3,gauge,\n", {}, "row 4: this is a second header"),
+        ("id,interval (months)\nA-1,1\nid,interval (years)\nA-2,1\n", {}, "row 3: this is a second header"),
         (TWO_ITEMS, {"columns": {"serial": "modle"}}, "Did you mean 'model'"),
     ],
 )

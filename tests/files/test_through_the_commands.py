@@ -4,7 +4,7 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from labqa.files.output import write_table
+from labqa.files.output import write_xlsx
 
 DATA = Path(__file__).parent / "data"
 REFERENCE = {
@@ -75,7 +75,7 @@ def test_untidy_readings_under_a_utf16_job_give_the_errors_worked_by_hand(bench,
 
 def test_the_options_that_a_message_names_settle_the_file(bench, cli):
     rows = [["Balance 2 [mbar]", "M1", "M2"], ["0", 0, 0], ["30,000", 30.1, 30.3], ["60,000", 60, 60]]
-    write_table("r.xlsx", rows[0], rows[1:])
+    write_xlsx("r.xlsx", rows[0], rows[1:])
     workbook = openpyxl.load_workbook("r.xlsx")
     workbook.copy_worksheet(workbook.active)
     workbook.save("r.xlsx")

@@ -3,8 +3,10 @@ import sys
 from decimal import Decimal
 
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 
-from labqa.errors import InputError
+from labqa.errors import InFile, InputError
 from labqa.files import parse_toml, read_bytes, read_toml
 
 JOB = 'place = "Prüfstand – 20 °C"\nvalue = 0.0010\nnote = """a\nb"""\n'
@@ -54,6 +56,75 @@ def test_lists_of_whole_numbers_are_not_taken_for_decimal_commas():
 def test_a_slip_gets_its_line_and_its_cure(line, cure):
     with pytest.raises(InputError, match=f"^job.toml, line 2: .*{cure}"):
         parse_toml(f"first = 1\n{line}\n".encode(), "job.toml")
+
+
+def refusals_in(text):
+    try:
+        parse_toml(text.encode(), "job.toml")
+    except InputError as error:
+        return error.refusals
+    return ()
+
+
+def faulty_lines(text):
+    return [refusal.places[0].line for refusal in refusals_in(text)]
+
+
+def test_three_slips_are_reported_together_in_the_order_of_their_lines():
+    found = refusals_in('a = [12,5, 12,7]\nb = 1\nitem = PG-060\nnote = "right"\nb = 2\n')
+    assert [(refusal.kind, *refusal.places) for refusal in found] == [
+        ("ambiguous", InFile("job.toml", 1)),
+        ("invalid", InFile("job.toml", 3)),
+        ("conflict", InFile("job.toml", 5)),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "lines"),
+    [
+        ("[a]\nx = 1\n[b\nx = 2\ny = .5\n", [3, 5]),
+        ("[a]\nx = 1\nb]\nx = 2\n", [3]),
+        ("[a]\nx = 1\n(b)\nx = 2\n", [3]),
+        ("[a]\nx = 1\n[a]\nx = 2\n", [3]),
+        ("a = [1, 2\nb = 3\nc = .5\n", [1, 3]),
+        ("a = [1, 2,\n[table]\nb = 3\n", [1]),
+        ("a = [\n  1,\n  2,\n", [1]),
+        ("a = [\n  1\n  2,\n  3,\n]\nb = .5\n", [3, 6]),
+        ("a = [\n  { x = .5 },\n  { x = 1 },\n  { x = 1 mm },\n]\n", [2, 4]),
+        ("a = {\n  x = 1,\n  y = 2\n}\nb = .5\n", [1, 5]),
+        ('a = "one\ntwo"\nb = .5\n', [1, 3]),
+        ('a = """one\nb = """\nx = y\nz = w\n"""\n', [3]),
+        ("reference,M1\n0,0\n1,1\n", [1]),
+    ],
+)
+def test_one_slip_is_not_reported_again_in_the_lines_after_it(text, lines):
+    assert faulty_lines(text) == lines
+
+
+RIGHT = ["{} = 1.5", '{} = "a [ # b"', "{} = [\n  [1, 2],\n  [3, 4]\n]", '{} = """\nx = y\n["""', "[{}]\nx = 1", "# {}"]
+WRONG = ["{} = 1,5", "{} = PG-1", '{} = "open', "{} = [1, 2", "{} =", "[{}\nx = 1", "{} = [1,5, 2,5]", "{} = “a”"]
+
+
+@given(st.lists(st.sampled_from(RIGHT + WRONG), max_size=8))
+def test_exactly_the_wrong_statements_are_reported(forms):
+    text, expected = "", []
+    for number, form in enumerate(forms):
+        expected += [text.count("\n") + 1] if form in WRONG else []
+        text += form.format(f"key{number}") + "\n"
+    assert faulty_lines(text) == expected
+
+
+@given(st.text("a1=[]{},.\"'#\\ \n", max_size=30))
+def test_any_text_is_read_or_refused_in_lines_that_it_has(text):
+    try:
+        outcome = isinstance(parse_toml(text.encode(), "job.toml"), dict)
+    except InputError as error:
+        outcome = error.refusals and all(1 <= each.places[0].line <= text.count("\n") + 1 for each in error.refusals)
+    assert outcome
+
+
+def test_the_search_for_more_slips_has_a_limit():
+    assert faulty_lines("".join(f"key{number} = .5\n" for number in range(500))) == list(range(1, 21))
 
 
 @pytest.mark.parametrize(

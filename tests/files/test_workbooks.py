@@ -68,7 +68,7 @@ def test_a_register_is_found_among_the_sheets_and_read_as_shown(workbook):
         ("012-034", "Micrometer", "123456789012", None, "0.001", None, "0.3"),
     ]
     assert (found.skipped, found.unused_columns) == (["row 6: 'Length room'"], ["Due"])
-    error, date = found.problems
+    error, date = (refusal.worded() for refusal in found.problems)
     assert error.startswith("w, sheet 'Register', row 8, column 'Serial No.': the cell holds the error #DIV/0!")
     assert "row 9, column 'Class': the spreadsheet has turned this cell into a date" in date
 
@@ -94,6 +94,17 @@ def test_a_hidden_sheet_is_read_only_by_name(workbook):
 def test_a_damaged_workbook_gets_a_message(workbook):
     with pytest.raises(InputError, match="damaged"):
         parse_readings(workbook[: len(workbook) // 2], "w")
+
+
+def test_a_workbook_with_a_password_says_so():
+    xls = (DATA / "workbook.xls").read_bytes()
+    second_record = xls.index(b"\x09\x08\x10\x00\x00\x06\x05\x00") + 20  # after the BOF record of the workbook
+    with_filepass = xls[:second_record] + b"\x2f\x00" + xls[second_record + 2 :]
+    zipped = bytearray(xlsx(S=[["x"], [1]]))
+    zipped[zipped.index(b"PK\x01\x02") + 8] |= 1  # the flag "encrypted" of the first member
+    for content in (with_filepass, bytes(zipped)):
+        with pytest.raises(InputError, match=r"^w: the workbook is protected by a password"):
+            parse_readings(content, "w")
 
 
 def test_several_likely_sheets_ask_which_and_notes_do_not_count():

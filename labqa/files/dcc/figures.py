@@ -1,12 +1,12 @@
 """The numbers of one DCC quantity, in whichever of D-SI's many forms they were written."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
 from typing import TypeVar
 
-from labqa.errors import InputError
-from labqa.files.dcc.tree import Element, every, one, ref_types, tag, text
+from labqa.errors import Faults, InputError
+from labqa.files.dcc.tree import ASK_FOR_CORRECTION, Element, every, one, ref_types, tag, text
 from labqa.units.dsi import from_dsi
 
 T = TypeVar("T")
@@ -17,17 +17,17 @@ _STANDARD = ("valueStandardMU", "standardUnc")
 
 
 @dataclass(frozen=True)
-class Uncertainty:
+class DccUncertainty:
     expanded: Decimal
     k: Decimal
     probability: Decimal | None = None
 
 
 @dataclass(frozen=True)
-class Figures:
-    """The words of a quantity as they stand in the file, keyed by element name, for each of its values.
+class DccFigures:
+    """The values, units and uncertainties of a quantity, as text. Each group maps an element's name to its entries.
 
-    They become numbers only when asked for, so that a fault in a quantity that nobody chose refuses nothing.
+    The entries become numbers only when they are asked for, so that a fault in an unused quantity does no harm.
     """
 
     groups: Sequence[dict[str, list[str]]]
@@ -44,35 +44,44 @@ class Figures:
         return list(dict.fromkeys(unit for group in self.groups for unit in group.get("unit", [])))
 
     def unit(self) -> str | None:
+        cure = "Type this result into a job file instead."
         if len(self.written_units) != 1:
-            raise InputError(f"it has {len(self.written_units)} units instead of one. Type it into a job file instead.")
+            raise InputError(f"it has {len(self.written_units)} units instead of one.", cure)
         if (unit := from_dsi(self.written_units[0])) is None:
-            raise InputError(f"the unit '{self.written_units[0]}' is not known. Type it into a job file instead.")
+            raise InputError(f"the unit '{self.written_units[0]}' is not known.", cure, kind="unknown")
         return None if unit == "1" else unit
 
     def values(self) -> list[Decimal]:
-        return [number(word) for group in self.groups for word in group["value"]]
+        return numbers(word for group in self.groups for word in group["value"])
 
-    def uncertainties(self) -> list[Uncertainty]:
+    def uncertainties(self) -> list[DccUncertainty]:
         found = []
-        for group in self.groups:
-            numeric = {name: words for name, words in group.items() if name != "unit"}
-            columns = [for_each(words, len(group["value"]), name) for name, words in numeric.items()]
-            for row in zip(*columns, strict=True):
-                found.append(_uncertainty(dict(zip(numeric, map(number, row), strict=True))))
+        with Faults() as faults:
+            for group in self.groups:
+                columns = {}
+                for name in (name for name in group if name != "unit"):
+                    with faults.caught():
+                        columns[name] = for_each(numbers(group[name]), len(group["value"]), name)
+                if not faults:
+                    rows = zip(*columns.values(), strict=True)
+                    found += [_uncertainty(dict(zip(columns, row, strict=True))) for row in rows]
         return found
 
 
-def figures_of(quantity: Element, *, own_unit: bool) -> Figures | None:
-    """None for text and complex numbers. Of a hybrid, the first form counts, or with `own_unit` the last."""
+def figures_of(quantity: Element, *, own_unit: bool) -> DccFigures | None:
+    """The figures of a quantity, or None if it is text or a complex number.
+
+    A hybrid quantity gives its values in several units. The first is in SI units, and is taken unless `own_unit` asks
+    for the last, which is the unit that labqa calibrated in.
+    """
     if one(quantity, "dcc:charsXMLList") is not None:
         return _outside_dsi(quantity)
     forms = [element for element in every(quantity, "si:*") + every(quantity, "si:*/si:*") if tag(element) in _FORMS]
     forms = [form for form in forms if tag(form.getparent()) != "realList"]  # type: ignore[arg-type]
     if one(quantity, "si:list") is not None:
         groups = [group for form in forms for group in _groups(form)]
-        return Figures(groups) if groups else None
-    readable = [Figures(groups) for form in (reversed(forms) if own_unit else forms) if (groups := _groups(form))]
+        return DccFigures(groups) if groups else None
+    readable = [DccFigures(groups) for form in (reversed(forms) if own_unit else forms) if (groups := _groups(form))]
     return max(readable, key=lambda figures: figures.has_uncertainty, default=None)
 
 
@@ -81,10 +90,10 @@ def metadata(quantity: Element, ref_type: str) -> list[Element]:
 
 
 def for_each(entries: Sequence[T], count: int, what: str) -> list[T]:
-    """In a DCC, a list of one entry holds for every value."""
+    """One entry for each of `count` values. In a DCC, a single entry holds for all. `what` names them in a message."""
     if len(entries) not in (1, count):
         raise InputError(
-            f"it has {count} values but {len(entries)} entries for {what}. Ask its issuer for a corrected file."
+            f"it has {count} values but {len(entries)} entries for {what}.", ASK_FOR_CORRECTION, kind="conflict"
         )
     return list(entries) * (count if len(entries) == 1 else 1)
 
@@ -95,7 +104,19 @@ def number(word: str) -> Decimal:
             return value
     except InvalidOperation:
         pass
-    raise InputError(f"'{word[:40]}' stands where a number should. Ask its issuer for a corrected file.")
+    raise InputError(f"'{word[:40]}' stands where a number should.", ASK_FOR_CORRECTION)
+
+
+def numbers(words: Iterable[str]) -> list[Decimal]:
+    """Like `number` for each of the words, with a refusal for every one that is not a number."""
+    found = []
+    with Faults() as faults:
+        for word in words:
+            try:
+                found.append(number(word))
+            except InputError as error:
+                faults.add(error)
+    return found
 
 
 def _groups(form: Element) -> list[dict[str, list[str]]]:
@@ -120,24 +141,24 @@ def _words(elements: Sequence[Element]) -> dict[str, list[str]]:
     return words
 
 
-def _outside_dsi(quantity: Element) -> Figures | None:
-    """How labqa writes a quantity whose unit has no SI form."""
+def _outside_dsi(quantity: Element) -> DccFigures | None:
+    """The figures of a quantity that labqa wrote as text, because D-SI cannot express its unit."""
     for entry in metadata(quantity, "labqa_unit"):
         words = {"value": text(quantity, "dcc:charsXMLList").split(), "unit": [text(entry, "dcc:nonSIUnit")]}
         for part in every(entry, "dcc:data/dcc:quantity"):
             words[part.get("refType", "").removeprefix("labqa_")] = text(part, "dcc:charsXMLList").split()
-        return Figures([words]) if words["value"] else None
+        return DccFigures([words]) if words["value"] else None
     return None
 
 
-def _uncertainty(row: dict[str, Decimal]) -> Uncertainty:
+def _uncertainty(row: dict[str, Decimal]) -> DccUncertainty:
     probability = row.get("coverageProbability")
     if expanded := [row[name] for name in _EXPANDED if name in row]:
         if "coverageFactor" not in row:
-            raise InputError("its uncertainty has no coverage factor. Ask its issuer for a corrected file.")
-        return Uncertainty(expanded[0], row["coverageFactor"], probability)
+            raise InputError("its uncertainty has no coverage factor.", ASK_FOR_CORRECTION, kind="missing")
+        return DccUncertainty(expanded[0], row["coverageFactor"], probability)
     standard = next(row[name] for name in _STANDARD if name in row)
     if not (standard > 0 and "intervalMin" in row and "intervalMax" in row):
-        return Uncertainty(standard, Decimal(1))
+        return DccUncertainty(standard, Decimal(1))
     farther = max(row["intervalMax"] - row["value"], row["value"] - row["intervalMin"])
-    return Uncertainty(farther, Decimal(f"{farther / standard:.6g}"), probability)
+    return DccUncertainty(farther, Decimal(f"{farther / standard:.6g}"), probability)

@@ -5,20 +5,25 @@ import io
 from lxml import etree
 
 from labqa.errors import InputError
+from labqa.text import Command
 
 Element = etree._Element
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 _ROOT = "{https://ptb.de/dcc}digitalCalibrationCertificate"
 _LARGEST = 100_000_000
-_TYPE_IT = "type its figures into a job file (labqa new external)"
+_TYPE_IT = ("type its figures into a job file (", Command("new", "external"), ")")
+ASK_FOR_CORRECTION = "Ask its issuer for a corrected file."
+_ASK_AGAIN = "Ask its issuer for the file again."
 
 
 def open_dcc(content: bytes) -> Element:
     root = _attached(content) if content.lstrip()[:5] == b"%PDF-" else _parsed(content)
     if root.tag != _ROOT:
-        raise InputError(f"this XML file is not a Digital Calibration Certificate. Ask for a DCC, or {_TYPE_IT}.")
+        cause = "this XML file is not a Digital Calibration Certificate."
+        raise InputError(cause, ("Ask for a DCC, or ", _TYPE_IT, "."), kind="unreadable")
     if not (version := root.get("schemaVersion", "")).startswith("3."):
-        raise InputError(f"this DCC has the schema version '{version}', and only 3.x is read. Instead, {_TYPE_IT}.")
+        cause = f"this DCC has the schema version '{version}', and labqa reads only 3.x."
+        raise InputError(cause, ("Instead, ", _TYPE_IT, "."), kind="unreadable")
     return root
 
 
@@ -50,16 +55,18 @@ def title(element: Element) -> str:
 
 def _parsed(content: bytes) -> Element:
     if len(content) > _LARGEST:
-        raise InputError("the DCC is larger than 100 MB. Ask its issuer for one without embedded files.")
+        raise InputError(
+            "the DCC is larger than 100 MB.", "Ask its issuer for one without embedded files.", kind="too-large"
+        )
     parser = etree.XMLParser(
         resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
     )
     try:
         root = etree.fromstring(content, parser)
     except etree.XMLSyntaxError as error:
-        raise InputError(f"not readable as XML ({error.msg}). Ask its issuer for the file again.") from None
+        raise InputError(f"it is not readable as XML ({error.msg}).", _ASK_AGAIN, kind="unreadable") from None
     if root.getroottree().docinfo.doctype:
-        raise InputError("it has a DOCTYPE, which no DCC needs and labqa never follows. Ask for a file without one.")
+        raise InputError("it has a DOCTYPE, which no DCC needs and labqa never follows.", "Ask for a file without one.")
     return root
 
 
@@ -71,10 +78,12 @@ def _attached(content: bytes) -> Element:
             files = [spec.get_file() for name, spec in pdf.attachments.items() if name.lower().endswith(".xml")]
             attached = [file.read_bytes() for file in files if (file.size or 0) <= _LARGEST]
     except (pikepdf.PdfError, pikepdf.PasswordError):
-        raise InputError("this PDF is damaged or locked. Ask its issuer for the file again.") from None
+        raise InputError("this PDF is damaged or locked.", _ASK_AGAIN, kind="unreadable") from None
     roots = [_parsed(xml) for xml in attached if b"digitalCalibrationCertificate" in xml.replace(b"\0", b"")]
     if len(roots) > 1:
-        raise InputError(f"this PDF has {len(roots)} DCCs attached. Save the right one as a file, and give that.")
+        cure = "Save the right one as a file, and give that."
+        raise InputError(f"this PDF has {len(roots)} DCCs attached.", cure, kind="ambiguous")
     if not roots:
-        raise InputError(f"this PDF has no DCC attached. Instead, {_TYPE_IT} and name the PDF as its attachment.")
+        instead = ("Instead, ", _TYPE_IT, " and name the PDF as its attachment.")
+        raise InputError("this PDF has no DCC attached.", instead, kind="missing")
     return roots[0]

@@ -1,4 +1,4 @@
-"""An equipment register, as a lab keeps it: every row becomes an item's fields, a listed skip or a problem."""
+"""Reading a lab's equipment register. Each row gives an item's fields, is skipped and listed, or is refused."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from labqa.core.item import DesignField
-from labqa.errors import InputError, quoted
+from labqa.errors import InCell, InputError, Refusal, quoted
 from labqa.files import columns
 from labqa.files.grid import Grid, Row, column_letter
 from labqa.files.options import ReadOptions
@@ -18,7 +18,7 @@ from labqa.files.sheets import read_grid
 from labqa.progress import Progress, unwatched
 from labqa.units.notation import fold, is_spreadsheet_error, means_nothing
 
-__all__ = ["Register", "RegisterRow", "parse_register"]
+__all__ = ["ListedItem", "RegisterFile", "parse_register"]
 
 _FOOTER = re.compile(
     r"(?:(?:sub|grand )?total|sum|count|checked|approved|prepared|printed|exported|generated|signed|signature|page|date"
@@ -27,24 +27,24 @@ _FOOTER = re.compile(
     re.IGNORECASE,
 )
 _NINES = str.maketrans("012345678", "9" * 9)
-_ROWS_A_REPORT = 2000
+_ROWS_PER_PROGRESS_REPORT = 2000
 
 
-class RegisterRow(NamedTuple):
-    """`fields` has only what the file has columns for: text, or None for an empty cell."""
+class ListedItem(NamedTuple):
+    """One item's row. `fields` holds only the fields that the file has columns for, with None for an empty cell."""
 
-    place: str
+    place: InCell
     fields: Mapping[str, str | None]
 
 
 @dataclass(frozen=True)
-class Register:
-    """A row with one of the `problems` is not among the `rows`."""
+class RegisterFile:
+    """What a register's file holds. `problems` has a refusal for each fault, and `rows` leaves the faulty rows out."""
 
-    rows: Sequence[RegisterRow]
+    rows: Sequence[ListedItem]
     skipped: Sequence[str]
     unused_columns: Sequence[str]
-    problems: Sequence[str]
+    problems: Sequence[Refusal]
 
 
 def parse_register(
@@ -53,71 +53,81 @@ def parse_register(
     options: ReadOptions | None = None,
     design_fields: Sequence[DesignField] = (),
     progress: Progress = unwatched,
-) -> Register:
-    """Raises for a file that cannot be read at all; faults in rows are collected, so that all are told at once."""
+) -> RegisterFile:
+    """The register in the `content` of the file `name`. `design_fields` are the fields that disciplines add to items.
+
+    It raises if the file or its header cannot be read. Faults in rows are returned, so that the caller can report them
+    together with those that it finds itself.
+    """
     options = options or ReadOptions()
     vocabulary = Vocabulary(design_fields, options.columns)
     grid = read_grid(content, name, options.sheet, lambda sheet: vocabulary.position(sheet.rows) is not None)
     header = vocabulary.header_of(grid)
-    sorter = _Sorter(grid, header, vocabulary, FieldReader(grid, header, design_fields, options.decimal))
+    sorter = _RowSorter(grid, header, vocabulary, FieldReader(grid, header, design_fields, options.decimal))
     for done, row in enumerate(header.body, start=1):
         sorter.take(row)
-        if done % _ROWS_A_REPORT == 0 or done == len(header.body):
+        if done % _ROWS_PER_PROGRESS_REPORT == 0 or done == len(header.body):
             progress(done, len(header.body))
-    return Register(sorter.rows, sorter.skipped, _unused_columns(header), sorter.problems)
+    return RegisterFile(sorter.rows, sorter.skipped, _unused_columns(header), sorter.problems)
 
 
-class _Sorter:
-    """Tells the items from the rows that only arrange them."""
+class _RowSorter:
+    """Sorts the rows into items, faulty rows, and rows to skip: repeated headers, section names and footers."""
 
     def __init__(self, grid: Grid, header: Header, vocabulary: Vocabulary, reader: FieldReader) -> None:
         self._grid, self._header, self._vocabulary, self._reader = grid, header, vocabulary, reader
         self._id_column = header.sources["id"]
         self._id_headers = {fold(header.row.cells[self._id_column]), *names.HEADERS}
         self._first_rows: dict[str, int] = {}
-        self.rows: list[RegisterRow] = []
+        self.rows: list[ListedItem] = []
         self.skipped: list[str] = []
         self.problems = [
-            f"{self._place(row)}: this looks like an item, but stands above the header. Move it below."
+            Refusal(
+                "ambiguous",
+                "this looks like an item, but stands above the header.",
+                "Move it below.",
+                (self._place(row),),
+            )
             for row in header.titles
             if self._has_kind(row) and row.cell(self._id_column) and not row.cell(0).endswith(":")
         ]
 
     def take(self, row: Row) -> None:
-        if not self._has_kind(row) and self._arranges(row):
+        if not self._has_kind(row) and self._skips(row):
             return
-        fields, faults = self._reader.read(row)
+        fields, refusals = self._reader.read(row)
+        place = self._place(row)
         if self._grid.delimiter and len(row.cells) > self._header.row.width:
-            faults = [
-                f": the row has {len(row.cells)} cells, and the header {self._header.row.width}. "
-                f"Put any cell that holds a {self._grid.delimiter!r} in quotes."
-            ]
+            cause = f"the row has {len(row.cells)} cells, and the header {self._header.row.width}."
+            cure = f"Put any cell that holds a {self._grid.delimiter!r} in quotes."
+            refusals = [Refusal("invalid", cause, cure, (place,))]  # Its other faults come from the shifted cells.
         elif item := fields.get("id"):
             first = self._first_rows.setdefault(item.casefold(), row.number)
             if first != row.number:
-                faults.append(f": the ID {quoted(item)} is in row {first} too. Keep one of the two.")
-        place = self._place(row)
-        self.problems += [place + fault for fault in faults]
-        if not faults:
-            self.rows.append(RegisterRow(place, fields))
+                cause = f"the ID {quoted(item)} is in row {first} too."
+                refusals.append(Refusal("conflict", cause, "Keep one of the two.", (place,)))
+        if refusals:
+            self.problems += refusals
+        else:
+            self.rows.append(ListedItem(place, fields))
 
-    def _place(self, row: Row) -> str:
-        return f"{self._grid.name}, row {row.number}"
+    def _place(self, row: Row) -> InCell:
+        return InCell(self._grid.name, row.number)
 
     def _has_kind(self, row: Row) -> bool:
         index = self._header.sources.get("kind")
         return index is not None and fold(row.cell(index)) in names.KINDS
 
-    def _arranges(self, row: Row) -> bool:
-        """Deal with a row that is no item, and say whether it was one of those."""
+    def _skips(self, row: Row) -> bool:
+        """Whether the row is not an item. A section name or a footer is also added to `skipped`."""
         header = self._header
         if columns.same_header(row, header.row) or (header.unit_row and row.cells == header.unit_row.cells):
             return True
         if self._is_another_header(row):
-            raise InputError(
-                f"{self._place(row)}: a second header, which differs from the one in row {header.row.number}. "
-                "Give all sections the same columns and units, or put each in a file of its own."
-            )
+            cause = f"this is a second header, which differs from the one in row {header.row.number}."
+            cure = "Give all sections the same columns and units, or put each in a file of its own."
+            # The rows below it cannot be judged by the first header, so reading ends here.
+            raise InputError.of([*self.problems, Refusal("conflict", cause, cure, (self._place(row),))])
         if self._is_caption(row):
             self.skipped.append(f"row {row.number}: {quoted(' '.join(filter(None, row.cells)))}")
             return True
@@ -129,7 +139,7 @@ class _Sorter:
         return len(self._vocabulary.fields_named(row.cells)) >= max(2, row.filled // 2 + 1)
 
     def _is_caption(self, row: Row) -> bool:
-        """A section's name or a footer. Whatever could be an item with cells missing is not one."""
+        """Whether the row is a section name or a footer. A row that could be an item with cells missing is neither."""
         filled = {index: cell for index, cell in enumerate(row.cells) if cell and not means_nothing(cell)}
         if filled.keys().isdisjoint(self._header.sources.values()):
             return True
@@ -145,11 +155,11 @@ class _Sorter:
 
     @cached_property
     def _id_shapes(self) -> set[str]:
-        """How the IDs of this register's complete rows are built."""
+        """The shapes of the IDs in this register's complete rows."""
         sources = self._header.sources
         needed = [sources[field] for field in ("id", "kind", "name") if field in sources]
         ids = {
-            row.cells[self._id_column].translate(_NINES)  # leaves few that differ
+            row.cells[self._id_column].translate(_NINES)  # Few texts differ after this, which saves calls of `_shape`.
             for row in self._header.body
             if all(map(row.cell, needed))
             and (self._has_kind(row) if "kind" in sources else row.filled > 1 or len(sources) == 1)
@@ -158,7 +168,7 @@ class _Sorter:
 
 
 def _shape(text: str) -> str:
-    """PG-016 and MIC-25 are both A-9; 'Room 2' is Aa 9."""
+    """The pattern of letters and digits in a text: PG-016 and MIC-25 both give `A-9`, and 'Room 2' gives `Aa 9`."""
     return re.sub(r"\d+", "9", re.sub(r"[A-ZÄÖÜ]+", "A", re.sub(r"[a-zäöüß]+", "a", text)))
 
 

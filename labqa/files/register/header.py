@@ -4,15 +4,17 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from labqa.core.item import DesignField
-from labqa.errors import InputError, quoted, suggestion
+from labqa.errors import Faults, InCell, InFile, InputError, quoted, suggestion
 from labqa.files import columns
-from labqa.files.columns import Heading
+from labqa.files.columns import ColumnHeading
 from labqa.files.grid import Grid, Row
 from labqa.files.register import names
+from labqa.text import Command, Option
 from labqa.units import notation
 from labqa.units.notation import fold
 
 _TITLE_ROWS = 100
+# The ranks of headers, the surest first. Of two columns for one field, the surer one is read.
 _MAPPED, _OWN_NAME, _USUAL, _WEAK = range(4)
 
 
@@ -22,14 +24,14 @@ class Header:
 
     row: Row
     unit_row: Row | None
-    headings: Sequence[Heading]
+    headings: Sequence[ColumnHeading]
     sources: Mapping[str, int]
     titles: Sequence[Row]
     body: Sequence[Row]
 
 
 class Vocabulary:
-    """Every header that names a field, and how surely it does."""
+    """The headers that name a field, each with its rank. `pairs` are the user's own names for columns."""
 
     def __init__(self, design_fields: Sequence[DesignField], pairs: Mapping[str, str]) -> None:
         self._pairs = pairs
@@ -46,14 +48,16 @@ class Vocabulary:
         if position is None:
             widest = max(grid.rows[:_TITLE_ROWS], key=lambda row: row.filled)
             if self._pairs:
-                columns.mapped([Heading.of(cell) for cell in widest.cells], self._pairs, grid.name)
+                columns.mapped([ColumnHeading.of(cell) for cell in widest.cells], self._pairs, grid.name)
             seen = ", ".join(map(quoted, filter(None, widest.cells[:20])))
             raise InputError(
-                f"{grid.name}: no column is called 'id'. Row {widest.number} has {seen}. "
-                'Name the one with the IDs: --map "HEADER=id".'
+                f"no column is called 'id'. The widest row has {seen}.",
+                ("Name the column with the IDs: ", Option("map", {"HEADER": "id"}), "."),
+                kind="missing",
+                place=InCell(grid.name, widest.number),
             )
         row, body = grid.rows[position], grid.rows[position + 1 :]
-        headings = [Heading.of(cell) for cell in row.cells]
+        headings = [ColumnHeading.of(cell) for cell in row.cells]
         sources = self._assign(headings, body, grid.name)
         unit_row = body[0] if body and _is_unit_row(body[0], row, sources) else None
         if unit_row:
@@ -61,7 +65,11 @@ class Vocabulary:
         return Header(row, unit_row, headings, sources, grid.rows[:position], body[1:] if unit_row else body)
 
     def position(self, rows: Sequence[Row]) -> int | None:
-        """The first row that names the IDs and a second field. A form's `Label:` counts only if nothing else does."""
+        """The index of the header: the first row that names the ID column and one more field.
+
+        Cells such as `Owner:` may be the labels of a form above the table, so they count only if no row does without
+        them. A row that names only the ID column is the last choice.
+        """
         top = rows[:_TITLE_ROWS]
         for least, labels in ((2, False), (2, True), (1, True)):
             for position, row in enumerate(top):
@@ -71,14 +79,14 @@ class Vocabulary:
         return None
 
     def fields_named(self, cells: Sequence[str]) -> set[str]:
-        headings = [Heading.of(cell) for cell in cells if cell]
+        headings = [ColumnHeading.of(cell) for cell in cells if cell]
         pairs = [*self._pairs.items(), *(pair[::-1] for pair in self._pairs.items())]
         spellings = [field for header, field in pairs if any(heading.is_called(header) for heading in headings)]
-        meanings = (self._meaning(heading) for heading in (*headings, *map(Heading.of, spellings)))
+        meanings = (self._meaning(heading) for heading in (*headings, *map(ColumnHeading.of, spellings)))
         return {meaning[1] for meaning in meanings if meaning}
 
-    def _meaning(self, heading: Heading) -> tuple[int, str, str | None] | None:
-        """How surely the heading names a field, the field, and the unit of its numbers."""
+    def _meaning(self, heading: ColumnHeading) -> tuple[int, str, str | None] | None:
+        """The heading's rank, the field that it names, and the unit of its numbers."""
         if known := self._known.get(fold(heading.text)):  # as in 'Range (min)', where the brackets hold no unit
             return *known, "months" if fold(heading.text) == fold(names.INTERVAL) else None
         if known := self._known.get(fold(heading.name)):
@@ -89,33 +97,46 @@ class Vocabulary:
             return *known, end
         return None
 
-    def _assign(self, headings: list[Heading], body: Sequence[Row], name: str) -> dict[str, int]:
-        """Also puts the unit that goes with each heading's meaning into `headings`."""
-        given = columns.mapped(headings, self._pairs, name)
+    def _assign(self, headings: list[ColumnHeading], body: Sequence[Row], name: str) -> dict[str, int]:
+        """The column index of each field. Each of `headings` that names a field is given the unit of its numbers."""
+        given = self._mapped_meanings(headings, name)
         claims: dict[str, list[tuple[int, int]]] = {}
         for index, heading in enumerate(headings):
-            meaning = self._mapped(heading, given[index], name) if index in given else self._meaning(heading)
+            meaning = given.get(index) or self._meaning(heading)
             if meaning:
                 rank, field, unit = meaning
                 if (rank, field) == (_WEAK, "model") and _holds_kinds(body, index):
                     field = "kind"
                 headings[index] = heading._replace(unit=unit)
                 claims.setdefault(field, []).append((rank, index))
-        for field, claimed in claims.items():
-            claimed.sort()
-            if len(claimed) > 1 and claimed[0][0] == claimed[1][0]:
-                first, second = (headings[index].text for _, index in claimed[:2])
-                cure = "Rename one." if first == second else f'Name the right one: --map "{first}={field}".'
-                raise InputError(
-                    f"{name}: the columns {quoted(first)} and {quoted(second)} could each be {field}. {cure}"
-                )
+        with Faults() as faults:
+            for field, claimed in claims.items():
+                claimed.sort()
+                if len(claimed) > 1 and claimed[0][0] == claimed[1][0]:
+                    first, second = (headings[index].text for _, index in claimed[:2])
+                    cause = f"the columns {quoted(first)} and {quoted(second)} could each be {field}."
+                    name_it = ("Name the right one: ", Option("map", {first: field}), ".")
+                    cure = "Rename one." if first == second else name_it
+                    faults.add(InputError(cause, cure, kind="ambiguous"), InFile(name))
         return {field: claimed[0][1] for field, claimed in claims.items()}
 
-    def _mapped(self, heading: Heading, typed: str, name: str) -> tuple[int, str, str | None]:
-        meaning = self._meaning(Heading.of(typed))
+    def _mapped_meanings(self, headings: Sequence[ColumnHeading], name: str) -> dict[int, tuple[int, str, str | None]]:
+        """As `_meaning`, by column index, for the columns that the user has named."""
+        meanings = {}
+        with Faults() as faults:
+            for index, typed in columns.mapped(headings, self._pairs, name).items():
+                with faults.caught(InCell(name, column=headings[index].text)):
+                    meanings[index] = self._mapped(headings[index], typed)
+        return meanings
+
+    def _mapped(self, heading: ColumnHeading, typed: str) -> tuple[int, str, str | None]:
+        meaning = self._meaning(ColumnHeading.of(typed))
         if not meaning:
-            cure = suggestion(typed, self.fields) or " See `labqa item fields`."
-            raise InputError(f"{name}: --map names the field '{typed}', which an item does not have.{cure}")
+            raise InputError(
+                (Option("map"), f" names the field '{typed}', which an item does not have."),
+                suggestion(typed, self.fields) or ("See `", Command("item fields"), "`."),
+                kind="unknown",
+            )
         words = map(fold, heading.text.replace("_", " ").replace("/", " ").split())
         period = next((word for word in words if word in names.PERIODS and len(word) > 2), None)
         unit = period if meaning[1] == names.INTERVAL else None

@@ -1,4 +1,4 @@
-"""The words in which labs keep their registers, in English and German."""
+"""The English and German words that registers use in their headers and cells."""
 
 from collections.abc import Mapping
 
@@ -63,7 +63,7 @@ WEAK_HEADERS = _by_spelling(
         "range_max": "max,maximum",
     }
 )
-"""Headers that count only where no column has a surer one."""
+"""Headers that count only if no column has one of `HEADERS` for the same field."""
 
 KINDS = _by_spelling(
     {

@@ -1,17 +1,16 @@
 """XLSX, XLS and ODS, read with their number formats and their errors, since both change what a cell says."""
 
 import io
-import re
 import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
-from labqa.errors import InputError, LabqaError
+from labqa.errors import LabqaError
 from labqa.files.content import MAX_BYTES, too_large
-from labqa.files.workbooks.sheet import Sheet
+from labqa.files.workbooks.sheet import Sheet, damaged, encrypted
 
-_PASSWORD = "the workbook is protected by a password. Save a copy without one."
+_ZIP_ENCRYPTED = 0x1  # a bit in the flags of each member of an archive
 
 
 @contextmanager
@@ -24,8 +23,7 @@ def open_workbook(content: bytes, name: str) -> Iterator[Sequence[Sheet]]:
     except LabqaError:
         raise
     except Exception as error:  # A damaged file can fail in any way, deep inside a parser.
-        cause = "this is not a workbook, or it is damaged. Open it in a spreadsheet, and save it as XLSX or CSV."
-        raise InputError(f"{name}: {_PASSWORD if re.search('(?i)encrypted', str(error)) else cause}") from error
+        raise damaged(name) from error
 
 
 def _sheets(content: bytes, name: str) -> Sequence[Sheet]:
@@ -34,13 +32,13 @@ def _sheets(content: bytes, name: str) -> Sequence[Sheet]:
     if not content.startswith(b"PK"):
         from labqa.files.workbooks import xls
 
-        if "EncryptedPackage".encode("utf-16-le") in content:
-            raise InputError(f"{name}: {_PASSWORD}")
-        return xls.sheets(content)
+        return xls.sheets(content, name)
     archive = zipfile.ZipFile(io.BytesIO(content))
     # zipfile never unpacks more than a member declares, so the declared sizes are a real bound.
     if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
         raise too_large(name)
+    if any(member.flag_bits & _ZIP_ENCRYPTED for member in archive.infolist()):
+        raise encrypted(name)
     if "content.xml" not in archive.namelist():
         from labqa.files.workbooks import xlsx
 
@@ -48,5 +46,5 @@ def _sheets(content: bytes, name: str) -> Sequence[Sheet]:
     from labqa.files.workbooks import ods
 
     if "META-INF/manifest.xml" in archive.namelist() and b"encryption-data" in archive.read("META-INF/manifest.xml"):
-        raise InputError(f"{name}: {_PASSWORD}")
+        raise encrypted(name)
     return ods.sheets(archive.read("content.xml"), name)

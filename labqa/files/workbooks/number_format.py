@@ -2,11 +2,11 @@
 
 import datetime
 import re
-from decimal import Decimal
 from functools import lru_cache
 from typing import NamedTuple
 
 from labqa.files.grid import DateCell, NumberCell
+from labqa.units.floats import meant
 
 _TOKEN = re.compile(r'"[^"]*"|\\.|[_*].|\[[^\]]*\]|(?i:general|E[-+]0+)|.', re.DOTALL)
 _PLACEHOLDER = re.compile(r"[0#?]|GENERAL|[Ee][-+]0+")
@@ -22,14 +22,10 @@ class _Format(NamedTuple):
     suffix: str = ""
 
 
-def significant(value: float) -> Decimal:
-    """The 15 digits that a spreadsheet works to, so that 0.1 + 0.2 is 0.3."""
-    return Decimal(f"{value:z.15g}")
-
-
 def shown_number(value: float, code: str) -> NumberCell:
+    """The text of a cell that has the number format `code`, such as `0.00" mm"`."""
     form = _parse(code)
-    number = significant(value).scaleb(form.shift)
+    number = meant(value).scaleb(form.shift)  # 15 digits, as in a spreadsheet
     exponent = number.adjusted() if number and (form.scientific or abs(number.adjusted()) > 25) else 0
     whole, _, decimals = f"{abs(number).scaleb(-exponent).normalize():f}".partition(".")
     decimals = decimals.ljust(form.decimals, "0")

@@ -1,4 +1,4 @@
-"""OpenDocument spreadsheets, whose cells hold the text that they show beside their value."""
+"""OpenDocument spreadsheets, in which each cell holds both its value and the text that it shows."""
 
 import re
 from decimal import Decimal
@@ -9,8 +9,9 @@ from lxml import etree
 from labqa.errors import InputError
 from labqa.files.content import too_many_rows
 from labqa.files.grid import DateCell, NumberCell, trimmed
-from labqa.files.workbooks.number_format import shown_number, significant
-from labqa.files.workbooks.sheet import LAST_COLUMN, LAST_ROW, Merge, NumberedRows, Sheet, filled_down
+from labqa.files.workbooks.number_format import shown_number
+from labqa.files.workbooks.sheet import LAST_COLUMN, LAST_ROW, Merge, NumberedRows, Sheet, damaged, filled_down
+from labqa.units.floats import meant
 from labqa.units.notation import NOT_CALCULATED, Sign, is_spreadsheet_error, read_number
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
@@ -41,7 +42,7 @@ def _rows(table: etree._Element, name: str) -> NumberedRows:
     number, merges, runs = 1, [], []
     for row in table.iter(f"{_TABLE}table-row"):
         repeats = int(row.get(f"{_TABLE}number-rows-repeated", 1))
-        cells, spans = _cells(row)
+        cells, spans = _cells(row, name)
         merges += [Merge(number, number + span - 1, column) for column, span in spans.items()]
         if cells:
             if number + repeats - 1 > LAST_ROW:
@@ -51,7 +52,7 @@ def _rows(table: etree._Element, name: str) -> NumberedRows:
     return filled_down(((number, list(cells)) for numbers, cells in runs for number in numbers), merges)
 
 
-def _cells(row: etree._Element) -> tuple[list[str], dict[int, int]]:
+def _cells(row: etree._Element, name: str) -> tuple[list[str], dict[int, int]]:
     """A row's cells up to the last filled one, and by column how many rows a merged cell spans."""
     cells: list[str] = []
     column, spans = 0, {}
@@ -59,7 +60,7 @@ def _cells(row: etree._Element) -> tuple[list[str], dict[int, int]]:
         repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
         if cell.tag == _CELLS[0] and (text := _shown(cell)):
             if column + repeats > LAST_COLUMN:
-                raise ValueError("more columns than a spreadsheet has")
+                raise damaged(name)
             cells += [""] * (column - len(cells)) + [text] * repeats
             if span := cell.get(f"{_TABLE}number-rows-spanned"):
                 spans[column] = int(span)
@@ -90,8 +91,8 @@ def _text(element: etree._Element) -> str:
 
 
 def _number(value: float, text: str, *, percent: bool) -> NumberCell:
-    """The text as shown, with a decimal point; but the value, where the text is rounded."""
-    exact = significant(value).scaleb(2 * percent)
+    """The text as shown, but with a decimal point. Where that text is rounded, the unrounded value takes its place."""
+    exact = meant(value).scaleb(2 * percent)
     if exact > 0 and not percent and re.fullmatch(r"(?:[^\W\d][^.,]*|\d[\d/-]*)\d|\d", text):
         digits = re.sub(r"\D", "", text)
         if digits.lstrip("0") == f"{exact.normalize():f}" or digits.endswith(f"0{exact.normalize():f}"):

@@ -1,7 +1,9 @@
-"""A sheet, as each workbook format presents it."""
+"""What the readers of all workbook formats share: a sheet, its merged cells, and two refusals."""
 
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
+
+from labqa.errors import InFile, InputError
 
 NumberedRows = Iterator[tuple[int, list[str]]]
 
@@ -16,7 +18,7 @@ class Sheet(NamedTuple):
 
 
 class Merge(NamedTuple):
-    """A cell that spans rows. They count from 1, and the column from 0."""
+    """A cell that is merged over several rows. Rows count from 1, and the column from 0."""
 
     top: int
     bottom: int
@@ -24,7 +26,7 @@ class Merge(NamedTuple):
 
 
 def filled_down(rows: NumberedRows, merges: Iterable[Merge]) -> NumberedRows:
-    """A cell that spans several rows belongs to each of them, though the file holds it only in the first."""
+    """The rows with the text of each merged cell repeated in all its rows. The file holds it only in the first."""
     starting: dict[int, list[Merge]] = {}
     for merge in merges:
         if merge.bottom > merge.top:
@@ -37,3 +39,13 @@ def filled_down(rows: NumberedRows, merges: Iterable[Merge]) -> NumberedRows:
             cells[merge.column] = text
         running += [(merge, cells[merge.column]) for merge in starting.get(number, ()) if merge.column < len(cells)]
         yield number, cells
+
+
+def damaged(name: str) -> InputError:
+    cure = "Open it in a spreadsheet, and save it as XLSX or CSV."
+    return InputError("this is not a workbook, or it is damaged.", cure, kind="unreadable", place=InFile(name))
+
+
+def encrypted(name: str) -> InputError:
+    cause = "the workbook is protected by a password."
+    return InputError(cause, "Save a copy without one.", kind="unreadable", place=InFile(name))

@@ -8,11 +8,18 @@ import xlrd
 
 from labqa.files.grid import trimmed
 from labqa.files.workbooks.number_format import shown_date, shown_number
-from labqa.files.workbooks.sheet import Merge, NumberedRows, Sheet, filled_down
+from labqa.files.workbooks.sheet import Merge, NumberedRows, Sheet, encrypted, filled_down
 
 
-def sheets(content: bytes) -> list[Sheet]:
-    book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+def sheets(content: bytes, name: str) -> list[Sheet]:
+    if "EncryptedPackage".encode("utf-16-le") in content:  # Excel wraps an encrypted XLSX file in the older format.
+        raise encrypted(name)
+    try:
+        book = xlrd.open_workbook(file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO())
+    except xlrd.XLRDError as error:
+        if error.args == ("Workbook is encrypted",):  # xlrd has no class or attribute for this case.
+            raise encrypted(name) from None
+        raise
     return [Sheet(sheet.name, not sheet.visibility, partial(_rows, sheet)) for sheet in book.sheets()]
 
 

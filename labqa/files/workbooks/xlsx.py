@@ -15,7 +15,7 @@ from labqa.files.workbooks.number_format import shown_date, shown_number
 from labqa.files.workbooks.sheet import LAST_ROW, Merge, NumberedRows, Sheet, filled_down
 from labqa.units.notation import NOT_CALCULATED, is_spreadsheet_error
 
-# openpyxl's streaming reader tells neither of merged cells nor of formulas without a result.
+# openpyxl's streaming reader reports neither merged cells nor formulas without a result, so the XML is searched.
 _MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
 _FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^<>]*)><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v>(0?)</v>)?</c>')
 _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
@@ -41,7 +41,7 @@ def _rows(sheet: Any, archive: zipfile.ZipFile, stale: bool, name: str) -> Numbe
 
 
 def _uncalculated(xml: bytes, stale: bool) -> dict[int, list[int]]:
-    """Column indexes by row number."""
+    """The cells whose formula has no result: their column indexes by row number."""
     found: dict[int, list[int]] = {}
     for reference, attributes, zero in _FORMULA.findall(xml) if b"<f" in xml else ():
         if stale if zero else b't="str"' not in attributes:

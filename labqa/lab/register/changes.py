@@ -64,7 +64,7 @@ def import_register(
             [(row.place, row.fields) for row in register.rows],
             reason=reason or f"imported from {file}",
             may_update=True,
-            problems=[Refusal("invalid", problem) for problem in register.problems],
+            problems=register.problems,
             progress=progress,
         )
     return replace(changes, skipped=register.skipped, unused_columns=register.unused_columns)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from labqa.errors import InputError
+from labqa.errors import InFile, InputError
 from labqa.files.dcc import parse_dcc
 
 PTB = Path(__file__).parents[4] / "shared" / "dcc" / "examples"
@@ -118,6 +118,30 @@ MEASURED = quantity("basic_measuredValue", FORMS["new"])
 def test_what_is_in_doubt_is_refused(content, choice, message):
     with pytest.raises(InputError, match=f"(?s)^k.xml: .*{re.escape(message)}"):
         parse_dcc(content, "k.xml", choice)
+
+
+def faults_in(content, choice=()):
+    with pytest.raises(InputError) as raised:
+        parse_dcc(content, "k.xml", choice)
+    assert {refusal.places[0] for refusal in raised.value.refusals} == {InFile("k.xml")}
+    return raised.value
+
+
+def test_all_faults_are_reported_together_and_each_only_once():
+    content = table(column("basic_measuredValue", "2 3"), column("basic_measurementError", "1 x", "1 2 3"))
+    error = faults_in(content.replace(b"K-1", b"").replace(b">1 2<", b">1 y<"))
+    assert [(refusal.kind, *refusal.places[1:]) for refusal in error.refusals] == [
+        ("missing",),
+        ("invalid", "result 3 (Length)"),
+        ("invalid", "result 1 (Length)"),
+        ("conflict", "result 3 (Length)"),
+    ]
+
+
+def test_all_wrong_choices_are_reported_with_one_list_of_the_results():
+    error = faults_in(UNTYPED, ["mass", "2", "3:error@1", "3"])
+    assert [refusal.kind for refusal in error.refusals] == ["not-found", "invalid", "missing"]
+    assert str(error).count("It holds:") == 1
 
 
 def test_an_entity_is_never_followed(tmp_path):
