@@ -1,5 +1,10 @@
 """Pitch diameters and limits of thread gauges."""
 
-from labqa.disciplines.thread.calculations import diameter, limits
+from labqa.disciplines.thread.diameter import DIAMETER
+from labqa.disciplines.thread.limits import LIMITS
+from labqa.lab.calculations.functions import python_function
 
 __all__ = ["diameter", "limits"]
+
+diameter = python_function(DIAMETER)
+limits = python_function(LIMITS)

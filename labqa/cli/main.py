@@ -26,7 +26,6 @@ _COMMANDS = {
         "certificate": ("certificate", "Issue, amend, export and verify certificates."),
     },
     _CALCULATE: {
-        "thread": ("thread", "Pitch diameters and limits of thread gauges."),
         "report": ("report", "Saved runs of these calculations."),
     },
     "Audit": {

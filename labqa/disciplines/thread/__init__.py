@@ -6,6 +6,10 @@ DISCIPLINE = Discipline(
     name="thread",
     position=40,
     methods=[Lazy(f"{__name__}.method:METHOD", "thread-gauge")],
+    calculations=[
+        Lazy(f"{__name__}.diameter:DIAMETER", "thread diameter"),
+        Lazy(f"{__name__}.limits:LIMITS", "thread limits"),
+    ],
     commands={"thread": "Pitch diameters and limits of thread gauges."},
     design_fields=Lazy(f"{__name__}.register:DESIGN_FIELDS"),
     check_item=Lazy(f"{__name__}.register:check_item"),

@@ -1,12 +1,17 @@
-"""Reference cases of thread gauges."""
+"""The reference cases of thread gauges, which the validation runs."""
 
 from collections.abc import Iterator, Sequence
 
 from labqa.core.case import Case, Check
 from labqa.core.results import Evaluation
-from labqa.disciplines.thread import calculations as threads
+from labqa.disciplines.thread.details import ThreadGaugeDetails
+from labqa.disciplines.thread.diameter import DIAMETER
+from labqa.disciplines.thread.limits import LIMITS
+from labqa.lab.calculations.functions import python_function
 from labqa.lab.validation.sample_jobs import evaluate_sample
 from labqa.resources import bundled
+
+diameter, limits = python_function(DIAMETER), python_function(LIMITS)
 
 _METHOD = "thread-gauge"
 
@@ -22,13 +27,13 @@ def _diameters() -> Iterator[Check]:
         ("Tr22x18P6", "ring", 3.1058, 17.6161, "18.9749"),
         ("S65x16", "ring", 8.0007, 52.4013, "54.4872"),
     ):
-        found = threads.diameter(thread, kind=kind, probe=probe, centre_distance=distance).result
+        found = diameter(thread, kind=kind, probe=probe, centre_distance=distance).result
         yield Check(f"{thread} {kind}", expected, found["pitch_diameter"], unit="mm")
 
 
 def _contact() -> Iterator[Check]:
-    equal = threads.diameter("Tr22x18P6", kind="ring", probe=3.1058, centre_distance=17.6161).result
-    unequal = threads.diameter("S65x16", kind="ring", probe=8.0007, centre_distance=52.4013).result
+    equal = diameter("Tr22x18P6", kind="ring", probe=3.1058, centre_distance=17.6161).result
+    unequal = diameter("S65x16", kind="ring", probe=8.0007, centre_distance=52.4013).result
     yield Check("Tr22x18P6, off by", "0.000", 1000 * equal["approximation"], unit="µm")
     yield Check("S65x16, off by", "6.7", abs(1000 * unequal["approximation"]), unit="µm")
 
@@ -40,17 +45,17 @@ def _limits() -> Iterator[Check]:
         ("M10x1.5-6H", "go-plug", ("9.038", "9.0325", "9.0435", "9.0205")),
         ("M10x1.5-6H", "not-go-plug", ("9.2115", "9.206", "9.217", "9.200")),
     ):
-        found = threads.limits(thread, gauge=gauge).result
+        found = limits(thread, gauge=gauge).result
         for key, figure in zip(("centre", "lower", "upper", "worn"), expected, strict=True):
             yield Check(f"{thread} {gauge}, {key}", figure, found[key], tolerance=0, unit="mm")
 
 
 def _ring() -> Iterator[Check]:
     evaluation = _sample("ring-published.toml")
-    result, details = evaluation.results["pitch_diameter"], evaluation.details
-    yield Check("distance of the probe centres", "21.0968", details["centre_distance"], unit="mm")
-    yield Check("before the force correction", "22.001078", details["uncorrected_diameter"], unit="mm")
-    yield Check("force correction", "-0.27", 1000 * details["force_correction"], unit="µm")
+    result, details = evaluation.results["pitch_diameter"], ThreadGaugeDetails.model_validate(evaluation.details)
+    yield Check("distance of the probe centres", "21.0968", details.centre_distance, unit="mm")
+    yield Check("before the force correction", "22.001078", details.uncorrected_diameter, unit="mm")
+    yield Check("force correction", "-0.27", 1000 * details.force_correction, unit="µm")
     yield Check("pitch diameter", "22.00081", result.value, unit="mm")
     yield Check("u", "2.09", 1000 * result.standard_uncertainty, unit="µm")
 
@@ -62,8 +67,8 @@ def _plug() -> Iterator[Check]:
     shrinks by 11.5e-6·0.2. A1 is good to 0.1 µm. In µm, u² = 0.3²/3 + 0.105² + (3·0.15)² + 0.866²/3 + 0.074² + 0.016².
     """
     evaluation = _sample("plug-new.toml")
-    result = evaluation.results["pitch_diameter"]
-    yield Check("force correction", "1.92", 1000 * evaluation.details["force_correction"], unit="µm")
+    result, details = evaluation.results["pitch_diameter"], ThreadGaugeDetails.model_validate(evaluation.details)
+    yield Check("force correction", "1.92", 1000 * details.force_correction, unit="µm")
     yield Check("pitch diameter", "9.04032", result.value, tolerance=1e-4, unit="mm")
     yield Check("u", "0.71", 1000 * result.standard_uncertainty, unit="µm")
 

@@ -1,15 +1,16 @@
 """The results section of a thread gauge's certificate."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from labqa.core.blocks.results import decimal_places, points_table, result_lines, results_table
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point
+from labqa.disciplines.thread.details import ThreadGaugeDetails, ThreadPlaceDetails
+from labqa.disciplines.thread.formulas import RESULT
+from labqa.disciplines.thread.gauge_limits import GaugeLimits
 from labqa.disciplines.thread.job import ThreadGaugeJob
-from labqa.disciplines.thread.limits import kind_of
-from labqa.disciplines.thread.model import RESULT
 from labqa.disciplines.thread.probes import NOTABLE_APPROXIMATION
+from labqa.disciplines.thread.shape import kind_of
 from labqa.disciplines.thread.wording import (
     GAUGE_NAMES,
     approximation_note,
@@ -39,67 +40,69 @@ _TECHNIQUES = {"ring": Phrase("Two-ball stylus"), "plug": Phrase("Three wires")}
 
 
 def describe(job: ThreadGaugeJob, context: Context, evaluation: Evaluation) -> list[Block]:
-    details = evaluation.details
-    points = evaluation.points or (Point(at={"place": 1}, results=evaluation.results, details=details),)
+    details = ThreadGaugeDetails.model_validate(evaluation.details)
+    # An evaluation of a single place has no points, and holds that place's details itself.
+    points = evaluation.points or (Point(at={"place": 1}, results=evaluation.results),)
+    places = [ThreadPlaceDetails.model_validate(point.details) for point in evaluation.points] or [details]
     blocks = result_lines(evaluation.results)
     if evaluation.points:
         note = Phrase(
             "This is the pitch diameter at position {place}, the nearest to wear. The positions differ by {variation}.",
-            place=Number.plain(details["most_worn_place"]),
-            variation=micrometres(details["variation"]),
+            place=Number.plain(details.most_worn_place),
+            variation=micrometres(details.variation),
         )
         blocks.append(Paragraph(note, "note"))
     blocks.append(_gauge(details))
     if evaluation.points:
-        blocks.append(_with_labels(points_table(points, RESULT, heads={"place": Phrase("Position")}), points))
-    elif details["gauge_limits"]:
+        blocks.append(_with_labels(points_table(points, RESULT, heads={"place": Phrase("Position")}), places))
+    elif details.gauge_limits:
         blocks.append(results_table(evaluation.results))
-    if evaluation.points or details["gauge_limits"]:
-        blocks.append(_plot(points, details["gauge_limits"]))
-    blocks += [Heading(Phrase("Measurement"), 2), _conditions(job, details), _readings(points, details["gauge"])]
-    if abs(details["approximation"]) > NOTABLE_APPROXIMATION:
-        blocks.append(Paragraph(approximation_note(details["approximation"]), "note"))
+    if evaluation.points or details.gauge_limits:
+        blocks.append(_plot(points, details.gauge_limits))
+    blocks += [Heading(Phrase("Measurement"), 2), _conditions(job, details), _readings(places, details.gauge)]
+    if abs(details.approximation) > NOTABLE_APPROXIMATION:
+        blocks.append(Paragraph(approximation_note(details.approximation), "note"))
     return blocks
 
 
 def summarise(evaluation: Evaluation) -> list[Block]:
-    return [_gauge(evaluation.details)]
+    return [_gauge(ThreadGaugeDetails.model_validate(evaluation.details))]
 
 
-def _gauge(details: Mapping[str, Any]) -> Fields:
+def _gauge(details: ThreadGaugeDetails) -> Fields:
     rows: list[tuple[Text, Text | None]] = [
-        (Phrase("Type of gauge"), GAUGE_NAMES[details["gauge"]]),
-        (Phrase("Thread"), details["designation"]),
+        (Phrase("Type of gauge"), GAUGE_NAMES[details.gauge]),
+        (Phrase("Thread"), details.designation),
     ]
-    if limits := details["gauge_limits"]:
-        rows.append((Phrase("Limits when new"), span(limits["lower"], limits["upper"])))
-        if limits["worn"]:
-            reserve = details["wear_reserve"]
+    if limits := details.gauge_limits:
+        rows.append((Phrase("Limits when new"), span(limits.lower, limits.upper)))
+        if limits.worn and (reserve := details.wear_reserve) is not None:
             label = Phrase("Left to the wear limit") if reserve >= 0 else Phrase("Worn beyond the limit by")
-            rows += [(Phrase("Wear limit"), millimetres(limits["worn"])), (label, micrometres(abs(reserve)))]
-        rows.append((Phrase("Judged as"), _JUDGED_AS[details["judged_as"] if limits["worn"] else "new"]))
+            rows += [(Phrase("Wear limit"), millimetres(limits.worn)), (label, micrometres(abs(reserve)))]
+        rows.append((Phrase("Judged as"), _JUDGED_AS[details.judged_as if limits.worn else "new"]))
     return Fields(rows)
 
 
-def _with_labels(table: Table, points: Sequence[Point]) -> Table:
-    """Put each row's section and plane after its first cell."""
-    heads = {"section": Phrase("Section"), "plane": Phrase("Plane")}
-    used = [key for key in heads if any(point.details[key] for point in points)]
-    rows = [
-        [row[0], *(point.details[key] for key in used), *row[1:]] for row, point in zip(table.rows, points, strict=True)
+def _with_labels(table: Table, places: Sequence[ThreadPlaceDetails]) -> Table:
+    """Put each row's section and plane after its first cell. `places` has the place of each row."""
+    labels = [
+        (Phrase("Section"), [place.section for place in places]),
+        (Phrase("Plane"), [place.plane for place in places]),
     ]
-    columns = [table.columns[0], *(Column(heads[key]) for key in used), *table.columns[1:]]
+    used = [(head, cells) for head, cells in labels if any(cells)]
+    rows = [[row[0], *(cells[index] for _, cells in used), *row[1:]] for index, row in enumerate(table.rows)]
+    columns = [table.columns[0], *(Column(head) for head, _ in used), *table.columns[1:]]
     return Table(columns, rows, table.caption, table.emphasised)
 
 
-def _plot(points: Sequence[Point], limits: Mapping[str, Any] | None) -> Plot:
+def _plot(points: Sequence[Point], limits: GaugeLimits | None) -> Plot:
     results = [point.results[RESULT] for point in points]
     across = (0.0, len(points) + 1.0)
     layers: list[Band | Rule | Points] = []
     if limits:
-        layers.append(Band(across, [limits["lower"]] * 2, [limits["upper"]] * 2, Phrase("Limits when new")))
-        if limits["worn"]:
-            layers.append(Rule("y", limits["worn"], Phrase("Wear limit")))
+        layers.append(Band(across, [limits.lower] * 2, [limits.upper] * 2, Phrase("Limits when new")))
+        if limits.worn:
+            layers.append(Rule("y", limits.worn, Phrase("Wear limit")))
     layers.append(
         Points(
             [point.at["place"] for point in points],
@@ -111,49 +114,51 @@ def _plot(points: Sequence[Point], limits: Mapping[str, Any] | None) -> Plot:
     return Plot(Phrase("Position"), Phrase("Pitch diameter in mm"), layers, x_range=across, x_scale="count")
 
 
-def _conditions(job: ThreadGaugeJob, details: Mapping[str, Any]) -> Fields:
-    used, constant = details["conditions"], details.get("stylus_constant")
+def _conditions(job: ThreadGaugeJob, details: ThreadGaugeDetails) -> Fields:
+    used, constant = details.conditions, details.stylus_constant
 
-    def origin(value: Text, *, measured: bool) -> Phrase:
+    def with_origin(value: Text, *, measured: bool) -> Phrase:
         return Phrase("{value}, measured", value=value) if measured else Phrase("{value}, nominal", value=value)
 
-    def celsius(name: str) -> Number | None:
-        return Number.fixed(used[name], 2, "°C") if name in used else None
+    def celsius(temperature: float | None) -> Number | None:
+        return None if temperature is None else Number.fixed(temperature, 2, "°C")
 
     force = Phrase(
         "{force}; corrected by {correction}",
-        force=Number.plain(used["F"], "N"),
-        correction=micrometres(details["force_correction"], 2, signed=True),
+        force=Number.plain(used.force, "N"),
+        correction=micrometres(details.force_correction, 2, signed=True),
     )
-    setting = None if constant is None else (millimetres(used["E1"]), " / ", millimetres(used["E2"]))
+    first, second = used.first_setting_reading, used.second_setting_reading
+    setting = None if first is None or second is None else (millimetres(first), " / ", millimetres(second))
+    flanks = flank_angles(used.first_flank, used.second_flank)
     return Fields(
         [
-            (Phrase("Measured with"), (_TECHNIQUES[kind_of(details["gauge"])], f", {job.machine}")),
-            (Phrase("Probe diameter"), millimetres(used["dD"])),
+            (Phrase("Measured with"), (_TECHNIQUES[kind_of(details.gauge)], f", {job.machine}")),
+            (Phrase("Probe diameter"), millimetres(used.probe)),
             (Phrase("Readings in the setting ring"), setting),
             (Phrase("Stylus constant"), None if constant is None else Number.fixed(constant, 4, "mm")),
-            (Phrase("Pitch"), origin(Number.plain(used["P"], "mm"), measured=job.pitch is not None)),
-            (Phrase("Starts"), Number.plain(details["starts"]) if details["starts"] > 1 else None),
-            (Phrase("Flank angles"), origin(flank_angles(used["β"], used["γ"]), measured=job.flanks is not None)),
+            (Phrase("Pitch"), with_origin(Number.plain(used.pitch, "mm"), measured=job.pitch is not None)),
+            (Phrase("Starts"), Number.plain(details.starts) if details.starts > 1 else None),
+            (Phrase("Flank angles"), with_origin(flanks, measured=job.flanks is not None)),
             (Phrase("Probing force"), force),
             (
                 Phrase("Temperature of the gauge"),
-                Phrase("{value}; results refer to 20 °C", value=celsius("t_gauge") or ""),
+                Phrase("{value}; results refer to 20 °C", value=Number.fixed(used.gauge_temperature, 2, "°C")),
             ),
-            (Phrase("Temperature of the scale"), celsius("t_scale")),
-            (Phrase("Temperature of the setting ring"), celsius("t_set")),
+            (Phrase("Temperature of the scale"), celsius(used.scale_temperature)),
+            (Phrase("Temperature of the setting ring"), celsius(used.setting_ring_temperature)),
         ]
     )
 
 
-def _readings(points: Sequence[Point], gauge: str) -> Table:
+def _readings(places: Sequence[ThreadPlaceDetails], gauge_type: str) -> Table:
     heads: list[Text] = [Phrase("Distance over the wires")]
-    if kind_of(gauge) == "ring":
+    if kind_of(gauge_type) == "ring":
         heads = [Phrase("*A*_[1]"), Phrase("*A*_[2]"), Phrase("*A*_[3]")]
-    repeated = [(point, row) for point in points for row in point.details["readings"]]
-    places = max(4, decimal_places(value for _, row in repeated for value in row))
-    rows = [[Number.plain(point.at["place"]), *(Number.fixed(x, places) for x in row)] for point, row in repeated]
+    numbered = [(number, place, row) for number, place in enumerate(places, start=1) for row in place.readings]
+    decimals = max(4, decimal_places(value for _, _, row in numbered for value in row))
+    rows = [[Number.plain(number), *(Number.fixed(value, decimals) for value in row)] for number, _, row in numbered]
     table = Table(
         [Column(Phrase("Position")), *(Column(head, "mm") for head in heads)], rows, Phrase("Readings as taken")
     )
-    return _with_labels(table, [point for point, _ in repeated])
+    return _with_labels(table, [place for _, place, _ in numbered])

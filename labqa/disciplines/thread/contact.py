@@ -1,9 +1,12 @@
-"""A ball on both helical flanks, solved in three dimensions: where it touches, and a check on Berndt's equations."""
+"""A ball on both helical flanks, solved in three dimensions. It shows where the ball touches, and checks Berndt's
+equations by an independent route."""
 
 import math
 from typing import NamedTuple
 
-from labqa.disciplines.thread.thread import Thread
+from labqa.disciplines.thread.shape import Thread
+
+_MOST_STEPS = 2000
 
 
 class Contact(NamedTuple):
@@ -14,31 +17,32 @@ class Contact(NamedTuple):
 
 
 def solve_contact(thread: Thread, probe: float, centre_distance: float) -> Contact:
-    slopes = [math.tan(angle) for angle in thread.radians]
-    (first_room, first_radius), (second_room, second_radius) = (
-        _touch(thread.side * slope, thread.lead / math.tau, probe / 2, centre_distance / 2) for slope in slopes
+    """`probe` is the ball's diameter. Raises `ArithmeticError` if the ball finds no position."""
+    slopes = [math.tan(angle) for angle in thread.flanks_in_radians]
+    (first_gap, first_radius), (second_gap, second_radius) = (
+        _touch_flank(thread.side * slope, thread.lead / math.tau, probe / 2, centre_distance / 2) for slope in slopes
     )
-    # On the pitch line the groove is half a pitch wide; at the ball's centre it is as wide as the ball needs.
-    diameter = centre_distance - 2 * thread.side * (first_room + second_room - thread.pitch / 2) / sum(slopes)
+    # The groove is half a pitch wide on the pitch line, and as wide as both gaps at the ball's centre.
+    diameter = centre_distance - 2 * thread.side * (first_gap + second_gap - thread.pitch / 2) / sum(slopes)
     return Contact(
         diameter, (thread.side * (first_radius - diameter / 2), thread.side * (second_radius - diameter / 2))
     )
 
 
-def _touch(slope: float, rise: float, ball: float, centre: float) -> tuple[float, float]:
-    """The axial room that the ball needs from its centre to the flank z = rise·φ + slope·r, and the contact's radius.
+def _touch_flank(slope: float, rise: float, ball_radius: float, centre_radius: float) -> tuple[float, float]:
+    """The axial gap from the ball's centre to the flank z = rise·φ + slope·r, and the radius r of their contact.
 
-    The contact lies one ball radius from the centre along the flank's normal there.
+    The contact lies one ball radius from the ball's centre, along the flank's normal at the contact.
     """
-    x, y = centre, 0.0
-    for _ in range(2000):
+    x, y = centre_radius, 0.0
+    for _ in range(_MOST_STEPS):
         radius = math.hypot(x, y)
         along, across = -slope / radius, rise / radius**2
         normal_x, normal_y = along * x + across * y, along * y - across * x
-        z = ball / math.hypot(normal_x, normal_y, 1)
-        step_x, step_y = centre + z * normal_x - x, z * normal_y - y
-        if math.hypot(step_x, step_y) < 1e-11 * centre:
-            return z - rise * math.atan2(y, x) - slope * (radius - centre), radius
-        # Half steps, because full ones swing about the solution on a steep helix.
+        z = ball_radius / math.hypot(normal_x, normal_y, 1)
+        step_x, step_y = centre_radius + z * normal_x - x, z * normal_y - y
+        if math.hypot(step_x, step_y) < 1e-11 * centre_radius:
+            return z - rise * math.atan2(y, x) - slope * (radius - centre_radius), radius
+        # Full steps would oscillate about the solution on a steep helix.
         x, y = x + step_x / 2, y + step_y / 2
-    raise ValueError("the iteration does not converge")
+    raise ArithmeticError("the iteration does not converge")

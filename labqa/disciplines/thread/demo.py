@@ -1,6 +1,7 @@
-"""The demo's thread gauges: a ring in six places, and a plug that wears over three calibrations."""
+"""The demo's thread gauges: a ring measured at six places, and a plug that wears over three calibrations."""
 
-from labqa.disciplines.thread import calculations as threads
+from labqa.disciplines.thread.limits import LIMITS
+from labqa.lab.calculations.functions import python_function
 from labqa.lab.demo.sample_lab import APPROVER, CUSTOMER, SampleLab
 
 
@@ -11,7 +12,7 @@ def build(sample: SampleLab) -> None:
         lab.items.edit(gauge, owner=CUSTOMER, reason="Sent in for calibration")
     for certificate in sorted((jobs / "standards").glob("*.toml")):
         lab.calibrate(certificate)
-    sample.leave("thread-limits", threads.limits("GR-M24", lab=lab))
+    sample.leave("thread-limits", python_function(LIMITS)("GR-M24", lab=lab))
     sample.certify("thread-gauge-ring", jobs / "ring.toml")
     for earlier in ("plug-new.toml", "plug-june.toml"):
         lab.acting_as(APPROVER).certificates.issue(lab.calibrate(jobs / earlier).id)

@@ -2,10 +2,11 @@
 
 import re
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Decimal
+from decimal import Decimal
 
+from labqa.disciplines.thread import formulas
+from labqa.disciplines.thread.shape import Kind
 from labqa.disciplines.thread.tables import COARSE_THREADS
-from labqa.disciplines.thread.thread import Kind
 from labqa.errors import InputError
 
 _FORMS = {
@@ -13,7 +14,7 @@ _FORMS = {
     "Tr": ((15.0, 15.0), Decimal("0.5")),
     "S": ((3.0, 30.0), Decimal("0.75")),
 }
-"""The flank angles, and the pitches by which the pitch diameter lies below the nominal one."""
+"""For each form of thread: its flank angles, and the factor f of its basic pitch diameter d − f·P."""
 
 _NUMBER = r"(?:\d{1,4}(?:\.\d{1,6})?|\.\d{1,6})"
 _CLASS = r"(?:[3-9][a-hk-npr]){1,2}|(?:[3-9][E-H]){1,2}"
@@ -35,7 +36,10 @@ _RESPELLINGS = (
 
 @dataclass(frozen=True)
 class Designation:
-    """`classes` are those of the pitch diameter: one, or two for a fit such as 6H/6g."""
+    """A designation as it was read. `form` is M, Tr or S, and `diameter` is the nominal one.
+
+    `classes` are the tolerance classes of the pitch diameter: none, one, or two for a fit such as 6H/6g.
+    """
 
     form: str
     diameter: Decimal
@@ -50,16 +54,20 @@ class Designation:
 
     @property
     def basic_pitch_diameter(self) -> Decimal:
-        return (self.diameter - _FORMS[self.form][1] * self.pitch).quantize(Decimal("0.001"), ROUND_HALF_UP)
+        return formulas.basic_pitch_diameter(self.diameter, _FORMS[self.form][1], self.pitch)
 
     def class_for(self, kind: Kind) -> str | None:
-        """A ring checks an external thread, whose class has a small letter; a plug checks an internal one."""
+        """The class that a gauge of this kind checks, if the designation has classes.
+
+        A ring checks an external thread, whose class has a small letter (6g). A plug checks an internal one (6H).
+        """
         fitting = [name for name in self.classes if name.islower() == (kind == "ring")]
         if self.classes and not fitting:
             work, letter = ("external", "small") if kind == "ring" else ("internal", "capital")
             raise InputError(
-                f"a {kind} checks an {work} thread, whose class has a {letter} letter, but {self} has none. "
-                "Correct the gauge or the class."
+                f"a {kind} checks an {work} thread, whose class has a {letter} letter, but {self} has none.",
+                "Correct the type of gauge or the class.",
+                kind="conflict",
             )
         return fitting[0] if fitting else None
 
@@ -71,15 +79,16 @@ class Designation:
 
 
 def is_of_known_form(typed: str) -> bool:
-    """Whether this means to be a metric, trapezoidal or buttress thread, and so must be readable."""
-    return bool(re.match(r"(?:M|Tr|S) ?\d", _plain(typed), re.IGNORECASE))
+    """Whether the text starts like a metric, trapezoidal or buttress designation. If so, it must be readable."""
+    return bool(re.match(r"(?:M|Tr|S) ?\d", _normalised(typed), re.IGNORECASE))
 
 
 def is_designation(typed: str) -> bool:
-    return bool(_PATTERN.fullmatch(_plain(typed)))
+    """Whether the whole text has the form of a designation. Its numbers may still be impossible."""
+    return bool(_PATTERN.fullmatch(_normalised(typed)))
 
 
-def _plain(typed: str) -> str:
+def _normalised(typed: str) -> str:
     plain = " ".join(typed.translate(_SIGNS).split())
     for pattern, replacement in _RESPELLINGS:
         plain = re.sub(pattern, replacement, plain)
@@ -87,22 +96,33 @@ def _plain(typed: str) -> str:
 
 
 def read_designation(typed: str) -> Designation:
-    match = _PATTERN.fullmatch(_plain(typed))
+    """Read a typed designation. If it has no pitch, that of the coarse thread is taken."""
+    match = _PATTERN.fullmatch(_normalised(typed))
     if not match:
         raise InputError(
-            f"'{typed[:60]}' is not a thread designation that labqa reads. Write it like M24x3-6g, M8-6H, "
-            "Tr22x18P6 or S65x16."
+            f"'{typed[:60]}' is not a thread designation that labqa reads.",
+            "Write it like M24x3-6g, M8-6H, Tr22x18P6 or S65x16.",
         )
     form, diameter = match["form"].capitalize(), Decimal(match["diameter"])
     lead = Decimal(match["lead"]) if match["lead"] else _coarse_pitch(form, diameter)
     pitch = Decimal(match["pitch"] or lead)
     if not 0 < 3 * pitch <= diameter:
-        raise InputError(f"'{typed}': no thread of {diameter} mm has a pitch of {pitch} mm. Correct the designation.")
+        raise InputError(
+            f"no thread of {diameter} mm has a pitch of {pitch} mm.",
+            f"Correct the designation '{typed}'.",
+            kind="out-of-range",
+        )
     if lead % pitch or not lead:
-        raise InputError(f"'{typed}': the lead ({lead} mm) is not a multiple of the pitch ({pitch} mm). Correct it.")
+        raise InputError(
+            f"the lead ({lead} mm) is not a multiple of the pitch ({pitch} mm).",
+            f"Correct the designation '{typed}'.",
+            kind="conflict",
+        )
     classes = tuple(name.strip()[:2] for name in match["classes"].split("/")) if match["classes"] else ()
     if len(classes) == 2 and classes[0].islower() == classes[1].islower():
-        raise InputError(f"'{typed}': a fit has an internal and an external class, like 6H/6g. Correct it.")
+        raise InputError(
+            "a fit needs one internal and one external class, like 6H/6g.", f"Correct the designation '{typed}'."
+        )
     hand = (match["hand"] or match["early_hand"] or "").upper()
     return Designation(form, diameter, pitch, int(lead / pitch), classes, hand == "LH")
 
@@ -110,6 +130,8 @@ def read_designation(typed: str) -> Designation:
 def _coarse_pitch(form: str, diameter: Decimal) -> Decimal:
     if form != "M" or float(diameter) not in COARSE_THREADS:
         raise InputError(
-            f"{form}{diameter} is not in the table of coarse threads, M3 to M64. Add its pitch: {form}{diameter}xPITCH."
+            f"{form}{diameter} is not in the table of coarse threads, M3 to M64.",
+            f"Add its pitch: {form}{diameter}xPITCH.",
+            kind="missing",
         )
     return Decimal(str(COARSE_THREADS[float(diameter)].pitch))

@@ -1,159 +1,219 @@
 """The pitch diameter of a thread gauge at each place, with its budget and verdict."""
 
-from dataclasses import asdict, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
-from typing import Any
 
 from labqa import gum
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, worst
-from labqa.disciplines.thread.inputs import Setup, measured_thread
+from labqa.disciplines.thread import formulas
+from labqa.disciplines.thread.details import ThreadConditions, ThreadGaugeDetails, ThreadPlaceDetails
+from labqa.disciplines.thread.formulas import RESULT
+from labqa.disciplines.thread.gauge_limits import GaugeLimits
 from labqa.disciplines.thread.job import ThreadGaugeJob
-from labqa.disciplines.thread.limits import GaugeLimits
-from labqa.disciplines.thread.model import RESULT, measurement_model, probe_centres
-from labqa.disciplines.thread.needs import refuse_missing
-from labqa.disciplines.thread.places import SYMBOLS, Place, displacement, read_places
-from labqa.disciplines.thread.plausibility import Expectation, expectation
-from labqa.disciplines.thread.probes import Seat, best_probe, seat
-from labqa.disciplines.thread.register import Gauge, stored_gauge
-from labqa.disciplines.thread.thread import Thread
-from labqa.errors import InputError, located
+from labqa.disciplines.thread.model import ThreadInputs, measurement_model
+from labqa.disciplines.thread.places import SYMBOLS, MeasuringPlace, displacement, read_places
+from labqa.disciplines.thread.plausibility import ExpectedDiameter, as_measured, expected_diameter
+from labqa.disciplines.thread.probes import SeatedProbe, seat_probe
+from labqa.disciplines.thread.register import ThreadGauge, missing_shape, stored_gauge
+from labqa.disciplines.thread.required_data import refuse_missing
+from labqa.disciplines.thread.shape import Thread
+from labqa.disciplines.thread.wording import micrometres
+from labqa.errors import Faults, InField, InputError, located
+from labqa.text.caution import Caution
 
 _NOTABLE_SPREAD = 0.01
-"""mm between repeats, or between places, beyond which a slip is likelier than a form error."""
+"""In mm. If repeats or places differ by more, a mistyped reading is more likely than an error of form."""
 
 
 def evaluate(job: ThreadGaugeJob, context: Context) -> Evaluation:
-    refuse_missing(job, context)
-    gauge = stored_gauge(context.item)
-    thread, limits = measured_thread(job, gauge), gauge.limits()
-    places, warnings = read_places(context.readings(job.readings), thread)
-    setup, model = Setup(job, context, thread), measurement_model(thread)
-    expected = expectation(gauge.thread, gauge.designation, limits)
+    with Faults() as faults:
+        with faults.caught():
+            refuse_missing(job, context)
+        has_all_data = not faults
+        if missing_shape(context.item):
+            faults.raise_if_any()
+        gauge = stored_gauge(context.item)
+        thread = gauge.thread
+        with faults.caught():
+            thread = as_measured(thread, job.pitch, job.flanks)
+        with faults.caught():
+            limits = gauge.limits()
+        with faults.caught():
+            places, table_warnings = read_places(context.readings(job.readings), thread)
+        if has_all_data:
+            inputs = ThreadInputs(job, context, thread)
+
+    expected = expected_diameter(gauge.thread, gauge.designation, limits)
     if expected and job.plausible_deviation:
         expected = replace(expected, deviation=job.plausible_deviation)
-    judged = limits.judged(in_use=job.judge_as == "in-use") if limits else None
+    inputs_by_place = [inputs.at(place) for place in places]
+    probes = _seat_every_row(places, inputs_by_place, thread, expected)
 
+    model, judged = measurement_model(thread), limits and limits.for_verdict(in_use=job.judge_as == "in-use")
+    warnings: list[str] = [*table_warnings, *probes[0].warnings]
     points = []
-    for number, place in enumerate(places, start=1):
-        inputs = setup.inputs(place)
-        seated = _seat_each_row(place, inputs, thread, expected)
-        budget = context.rules.evaluate(model, inputs)
+    for number, (place, own_inputs, probe) in enumerate(zip(places, inputs_by_place, probes, strict=True), start=1):
+        budget = context.rules.evaluate(model, own_inputs)
         result = context.rules.state(budget, RESULT, limits=judged, description="Pitch diameter")
-        details = {
-            "label": place.label or str(number),
-            "section": place.section or None,
-            "plane": place.plane or None,
-            "readings": [list(row) for row in place.rows],
+        found = ThreadPlaceDetails(
+            label=place.label or str(number),
+            section=place.section or None,
+            plane=place.plane or None,
+            readings=[list(row) for row in place.rows],
+            approximation=probe.approximation,
             **{name: each.value for name, each in budget.intermediates.items()},
-            "approximation": seated.approximation,
-        }
-        points.append(Point(at={"place": number}, results={RESULT: result}, verdict=result.verdict, details=details))
-        warnings += [*(seated.warnings if number == 1 else ()), *budget.warnings, *_repeat_warnings(place)]
+        )
+        points.append(
+            Point(at={"place": number}, results={RESULT: result}, verdict=result.verdict, details=found.as_stored())
+        )
+        warnings += [*budget.warnings, *_repeat_warnings(place)]
 
-    # A gauge is worn out as soon as one place is, so the place nearest to wear stands for the gauge.
-    most_worn = min(points, key=lambda point: thread.side * point.results[RESULT].value)
-    details = _details(job, gauge, thread, limits, setup, points, most_worn)
-    warnings += _gauge_warnings(job, gauge, limits, setup, details)
+    details = _gauge_details(job, gauge, limits, inputs, points)
+    warnings += [*inputs.warnings, *_gauge_warnings(gauge, details), *_machine_warnings(inputs)]
     return Evaluation(
         verdict=worst(point.verdict for point in points),
         warnings=tuple(dict.fromkeys(warnings)),
-        results=most_worn.results,
+        results=points[details.most_worn_place - 1].results,
         points=tuple(points) if len(points) > 1 else (),
-        details=details,
+        details=details.as_stored(),
     )
 
 
-def _seat_each_row(place: Place, inputs: dict[str, gum.Input], thread: Thread, expected: Expectation | None) -> Seat:
-    """Rows are checked one by one, because a mean would hide a slip in one of them."""
-    values = {name: each.value for name, each in inputs.items()}
-    suspects = "the readings, the setting readings" if thread.kind == "ring" else "the reading"
-    cure = f"Check {suspects}, the probe and the gauge's type; if all are right, raise plausible_deviation in the job."
-    seats = []
-    for row, source in zip(place.rows, place.sources, strict=True):
-        centres = probe_centres(thread.side, values | dict(zip(SYMBOLS[thread.kind], row, strict=True)))
-        if centres.get("stylus_constant", values["dD"]) < 0.99 * values["dD"]:
-            raise InputError(
-                f"setting_readings: they give a stylus constant of {centres['stylus_constant']:.4f} mm, less than one "
-                "ball. Check them and the setting ring."
-            )
-        with located(source):
-            seats.append(seat(thread, values["dD"], centres["centre_distance"]))
-            if expected:
-                expected.check(seats[-1].pitch_diameter, cure)
-    return seats[0]
-
-
-def _repeat_warnings(place: Place) -> list[str]:
-    lengths = [displacement(row) for row in place.rows]
-    spread = max(lengths) - min(lengths)
-    if spread <= _NOTABLE_SPREAD:
-        return []
-    return [f"{place.sources[0]}: the repeats at this place differ by {1000 * spread:.1f} µm. Check them."]
-
-
-def _details(
-    job: ThreadGaugeJob,
-    gauge: Gauge,
+def _seat_every_row(
+    places: Sequence[MeasuringPlace],
+    inputs_by_place: Sequence[Mapping[str, gum.Input]],
     thread: Thread,
-    limits: GaugeLimits | None,
-    setup: Setup,
-    points: list[Point],
-    most_worn: Point,
-) -> dict[str, Any]:
+    expected: ExpectedDiameter | None,
+) -> list[SeatedProbe]:
+    """The probe as it sat for the first row of each place. Every row is checked, because a mean can hide a mistake."""
+    suspects = "the readings, the setting readings" if thread.kind == "ring" else "the reading"
+    cure = f"Check {suspects}, the probe and the gauge's type. If all are right, raise plausible_deviation in the job."
+    first_rows: dict[int, SeatedProbe] = {}
+    refused = []
+    for number, (place, inputs) in enumerate(zip(places, inputs_by_place, strict=True)):
+        values = {name: each.value for name, each in inputs.items()}
+        for row, source in zip(place.rows, place.sources, strict=True):
+            distance = _centre_distance(thread, values | dict(zip(SYMBOLS[thread.kind], row, strict=True)))
+            try:
+                with located(source):
+                    probe = seat_probe(thread, values["dD"], distance)
+                    if expected:
+                        expected.check(probe.pitch_diameter, cure)
+                first_rows.setdefault(number, probe)
+            except InputError as error:
+                refused.append(error)
+    lengths = [abs(displacement(row)) for place in places for row in place.rows]
+    # If the rows agree with each other and all are refused, there is one mistake, in something that they share.
+    if len(refused) == len(lengths) and max(lengths) - min(lengths) <= 5 * _NOTABLE_SPREAD:
+        raise refused[0]
+    if refused:
+        raise InputError.of(refusal for error in refused for refusal in error.refusals)
+    return list(first_rows.values())
+
+
+def _centre_distance(thread: Thread, values: Mapping[str, float]) -> float:
+    centres: dict[str, float] = formulas.probe_centres(thread.side, values)
+    if centres.get("stylus_constant", values["dD"]) < 0.99 * values["dD"]:
+        raise InputError(
+            f"they give a stylus constant of {centres['stylus_constant']:.4f} mm, less than one ball's diameter.",
+            "Check them and the setting ring.",
+            kind="implausible",
+            place=InField("setting_readings"),
+        )
+    return centres["centre_distance"]
+
+
+def _gauge_details(
+    job: ThreadGaugeJob, gauge: ThreadGauge, limits: GaugeLimits | None, inputs: ThreadInputs, points: Sequence[Point]
+) -> ThreadGaugeDetails:
+    """A gauge is worn out as soon as one place is, so the place nearest to its wear limit represents the gauge."""
+    side = gauge.thread.side
+    most_worn = min(range(len(points)), key=lambda index: side * points[index].results[RESULT].value)
     stated = [Decimal(point.results[RESULT].stated_value) for point in points]
     reserve = None
     if limits and limits.worn:
-        reserve = float(thread.side * (Decimal(most_worn.results[RESULT].stated_value) - Decimal(repr(limits.worn))))
-    return {
-        **most_worn.details,
-        "most_worn_place": int(most_worn.at["place"]),
-        "designation": gauge.name or None,
-        "gauge": gauge.type,
-        "judged_as": job.judge_as,
-        "gauge_limits": asdict(limits) if limits else None,
-        "specification": _specification(gauge, limits),
-        "wear_reserve": reserve and reserve + 0.0,
-        "variation": float(max(stated) - min(stated)),
-        "starts": thread.starts,
-        "best_probe": best_probe(gauge.thread),
-        "conditions": {name: each.value for name, each in setup.shared.items()},
-    }
+        reserve = float(formulas.wear_reserve(side, stated[most_worn], Decimal(repr(limits.worn))))
+    return ThreadGaugeDetails(
+        **points[most_worn].details,
+        most_worn_place=most_worn + 1,
+        designation=gauge.thread_name or None,
+        gauge=gauge.type,
+        judged_as=job.judge_as,
+        gauge_limits=limits,
+        specification=_specification(gauge, limits),
+        wear_reserve=reserve,
+        variation=float(max(stated) - min(stated)),
+        starts=gauge.thread.starts,
+        best_probe=gauge.thread.best_probe,
+        conditions=ThreadConditions.model_validate({name: each.value for name, each in inputs.shared.items()}),
+    )
 
 
-def _specification(gauge: Gauge, limits: GaugeLimits | None) -> str | None:
+def _specification(gauge: ThreadGauge, limits: GaugeLimits | None) -> str | None:
+    """What the certificate names as the source of the limits."""
     if limits is None:
         return None
     if limits.work_tolerance:
-        return f"ISO 1502, {gauge.name}"
-    return gauge.name or gauge.item.id
+        return f"ISO 1502, {gauge.thread_name}"
+    return gauge.thread_name or gauge.item.id
 
 
-def _gauge_warnings(
-    job: ThreadGaugeJob, gauge: Gauge, limits: GaugeLimits | None, setup: Setup, details: dict[str, Any]
-) -> list[str]:
-    warnings = list(setup.warnings)
-    if limits is None:
-        unchecked = "" if gauge.designation else ", and nothing shows a mistyped reading"
-        warnings.append(
-            f"{gauge.item.id} has no limits, so there is no verdict{unchecked}. "
-            "Store limit_lower and limit_upper with it, or a gauge type such as go-ring."
+def _repeat_warnings(place: MeasuringPlace) -> Iterator[Caution]:
+    lengths = [displacement(row) for row in place.rows]
+    if (spread := max(lengths) - min(lengths)) > _NOTABLE_SPREAD:
+        yield Caution(
+            "large-scatter",
+            "{place}: the repeats at this place differ by {spread}. Check them.",
+            place=str(place.sources[0]),
+            spread=micrometres(spread),
         )
-    elif limits.worn is None and job.judge_as == "in-use":
-        warnings.append(f"{gauge.item.id} has no limit_worn, so it is judged by the limits of a new gauge.")
-    if details["variation"] > _NOTABLE_SPREAD:
-        warnings.append(f"The places differ by {1000 * details['variation']:.1f} µm. Check the readings.")
-    if details["wear_reserve"] is not None and limits and _far_outside(details["wear_reserve"], limits):
-        warnings.append("The pitch diameter is outside its limits by more than their whole width. Check the readings.")
-    if not setup.scale_is_traced:
-        warnings.append(
-            f"The certificate will name no calibration of the machine {setup.machine.id}. List it under 'standards', "
-            "or set its scale_correction to certificate."
+
+
+def _gauge_warnings(gauge: ThreadGauge, details: ThreadGaugeDetails) -> Iterator[Caution]:
+    limits, item = details.gauge_limits, gauge.item.id
+    if limits is None and gauge.designation:
+        yield Caution(
+            "no-limits",
+            "{item} has no limits, so there is no verdict. Store limit_lower and limit_upper with it, or a gauge type "
+            "such as go-ring.",
+            item=item,
         )
-    return warnings
+    elif limits is None:
+        yield Caution(
+            "no-limits",
+            "{item} has no limits, so there is no verdict, and a mistyped reading cannot be detected. Store "
+            "limit_lower and limit_upper with it, or a gauge type such as go-ring.",
+            item=item,
+        )
+    elif limits.worn is None and details.judged_as == "in-use":
+        yield Caution(
+            "no-wear-limit", "{item} has no limit_worn, so it is judged by the limits of a new gauge.", item=item
+        )
+    if details.variation > _NOTABLE_SPREAD:
+        yield Caution(
+            "large-scatter", "The places differ by {spread}. Check the readings.", spread=micrometres(details.variation)
+        )
+    if details.wear_reserve is not None and limits and _far_outside(details.wear_reserve, limits):
+        yield Caution(
+            "implausible",
+            "The pitch diameter is outside its limits by more than their whole width. Check the readings.",
+        )
 
 
-def _far_outside(reserve: float, limits: GaugeLimits) -> bool:
-    in_use = limits.judged(in_use=True)
+def _far_outside(wear_reserve: float, limits: GaugeLimits) -> bool:
+    """Within the limits, the reserve runs from 0 at the wear limit to their whole width at the other end."""
+    in_use = limits.for_verdict(in_use=True)
     width = (in_use.upper or 0) - (in_use.lower or 0)
-    return not -width <= reserve <= 2 * width
+    return not -width <= wear_reserve <= 2 * width
+
+
+def _machine_warnings(inputs: ThreadInputs) -> Iterator[Caution]:
+    if not inputs.machine_is_a_standard:
+        yield Caution(
+            "not-traceable",
+            "The certificate will name no calibration of the machine {machine}. List it under 'standards', or set its "
+            "scale_correction to certificate.",
+            machine=inputs.machine.id,
+        )

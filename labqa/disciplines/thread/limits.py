@@ -1,139 +1,156 @@
-"""The limits of a gauge's pitch diameter, new and worn, after ISO 1502 (second-hand)."""
+"""The calculation `thread limits`: the limits of a gauge's pitch diameter, new and worn."""
 
 import re
-from dataclasses import dataclass
-from decimal import Decimal
-from typing import Literal, Self, get_args
+from dataclasses import asdict
+from typing import Annotated, NamedTuple
 
-from pydantic import model_validator
+from pydantic import BeforeValidator
 
-from labqa.core.results import Limits
-from labqa.core.schema import Digits, Schema
-from labqa.disciplines.thread.designation import Designation
-from labqa.disciplines.thread.tables import COARSE_THREADS, GAUGE_TOLERANCES, GaugeTolerances
-from labqa.disciplines.thread.thread import Kind
-from labqa.errors import InputError, suggestion
+from labqa.core.calculation import Calculation, Outcome, Workspace
+from labqa.core.fields import Positional, Spelled, described
+from labqa.core.schema import parse
+from labqa.disciplines.thread.designation import read_designation
+from labqa.disciplines.thread.gauge_limits import LIMIT_GAUGES, GaugeLimits, LimitGauge, WorkThread, tabled_limits
+from labqa.disciplines.thread.register import ThreadGauge, gauge_named
+from labqa.disciplines.thread.shape import Thread, kind_of
+from labqa.disciplines.thread.wording import GAUGE_NAMES, millimetres
+from labqa.documents import Bars, Block, Column, Document, Fields, Number, Paragraph, Phrase, Table, Text
+from labqa.errors import Faults, InputError, suggestion
+from labqa.text import Option
 
-LimitGauge = Literal["go-ring", "not-go-ring", "go-plug", "not-go-plug"]
-LIMIT_GAUGES: tuple[str, ...] = get_args(LimitGauge)
+_GIVE_A_TYPE = ("Give ", Option("gauge"), f" as one of {', '.join(LIMIT_GAUGES)}.")
 
 
-def read_gauge_type(typed: str | None) -> str:
-    """Also as GO ring, or no-go-plug."""
-    name = re.sub("^not?-?go", "not-go", re.sub(r"[\s_]+", "-", (typed or "").strip().casefold()))
+def _gauge_type(typed: object) -> object:
+    """Reads other spellings too, such as "GO ring" and "no-go-plug"."""
+    if not (typed and isinstance(typed, str)):
+        return typed or None
+    name = re.sub("^not?-?go", "not-go", re.sub(r"[\s_]+", "-", typed.strip().casefold()))
     if name not in LIMIT_GAUGES:
-        cause = f"'{typed}' is no type of gauge.{suggestion(name, LIMIT_GAUGES)}" if typed else "which gauge?"
-        raise InputError(f"{cause} Give --gauge as one of {', '.join(LIMIT_GAUGES)}.")
+        cure = suggestion(name, LIMIT_GAUGES) or _GIVE_A_TYPE
+        raise InputError(f"'{typed}' is not a type of gauge.", cure, kind="unknown")
     return name
 
 
-def kind_of(gauge: str) -> Kind:
-    return "ring" if gauge.endswith("ring") else "plug"
+class LimitsRequest(WorkThread):
+    """A stored gauge needs only its ID. A designation needs the type of gauge too."""
+
+    thread: Annotated[
+        str,
+        described("Thread", "A designation such as M24x3-6g, or the ID of a stored gauge."),
+        Positional(placeholder="THREAD", joined=True),
+    ]
+    gauge: Annotated[
+        LimitGauge | None,
+        BeforeValidator(_gauge_type),
+        described("Type of gauge", "The type of gauge. It is needed unless the gauge is stored."),
+        Spelled(placeholder="TYPE"),
+    ] = None
 
 
-class WorkThread(Schema):
-    """The pitch diameter of the thread that the gauge checks: its fundamental deviation and tolerance, in µm."""
+class _Findings(NamedTuple):
+    """`basic` is the basic pitch diameter, which is known only from a designation."""
 
-    deviation: Digits | None = None
-    tolerance: Digits | None = None
-
-    @model_validator(mode="after")
-    def _in_micrometres(self) -> Self:
-        if self.deviation and not 1 <= abs(self.deviation) <= 1000:
-            raise ValueError(f"the deviation ({self.deviation}) is not a size in µm. Give it like -48")
-        least, most = GAUGE_TOLERANCES[0].over, GAUGE_TOLERANCES[-1].up_to
-        if self.tolerance is not None and not least < self.tolerance <= most:
-            raise ValueError(
-                f"the tolerance ({self.tolerance} µm) is outside the table of gauge tolerances, above {least:g} up to "
-                f"{most:g} µm. Give it in µm, or store the gauge's own limits"
-            )
-        return self
+    gauge: str
+    limits: GaugeLimits
+    basic: float | None
+    best_probe: float
+    subtitle: str
 
 
-@dataclass(frozen=True)
-class GaugeLimits:
-    """In mm. The work thread's figures, in µm, are None where the limits are the item's own."""
-
-    centre: float
-    lower: float
-    upper: float
-    worn: float | None
-    work_deviation: float | None = None
-    work_tolerance: float | None = None
-
-    def judged(self, *, in_use: bool) -> Limits:
-        """A ring grows with wear and a plug shrinks; a gauge in use may do so up to its wear limit."""
-        ends = [self.lower, self.upper, *([self.worn] if in_use and self.worn else [])]
-        return Limits(lower=min(ends), upper=max(ends))
-
-
-def gauge_limits(designation: Designation, gauge: str, given: WorkThread, cure: str) -> GaugeLimits:
-    """`cure` says how this caller's user gives the work thread's figures."""
-    if designation.form != "M":
-        raise InputError(
-            f"the table of gauge tolerances is for metric threads, not {designation}. "
-            "Store limit_lower, limit_upper and limit_worn with the gauge."
-        )
-    deviation, tolerance = _work_thread(designation, kind_of(gauge), given, cure)
-    row = next(row for row in GAUGE_TOLERANCES if tolerance <= row.up_to)
-    offset, width, wear = _zone(gauge, float(tolerance), row)
-
-    def at(micrometres: float) -> float:
-        return float(designation.basic_pitch_diameter + (deviation + Decimal(f"{micrometres:.6f}")) / 1000)
-
-    return GaugeLimits(
-        at(offset),
-        at(offset - width / 2),
-        at(offset + width / 2),
-        at(offset + wear),
-        float(deviation),
-        float(tolerance),
+def _run(request: LimitsRequest, workspace: Workspace) -> Outcome[_Findings]:
+    stored = gauge_named(request.thread, workspace, described_by_options=request.gauge is not None)
+    found = _of_stored_gauge(request, stored) if stored else _of_designation(request)
+    limits = found.limits
+    named = {"designation": (stored.thread_name or None) if stored else found.subtitle, "gauge": found.gauge}
+    return Outcome(
+        findings=found,
+        result={**named, **asdict(limits), "basic_pitch_diameter": found.basic, "best_probe": found.best_probe},
+        inputs={**named, "deviation": limits.work_deviation, "tolerance": limits.work_tolerance},
+        subject=stored and stored.subject,
     )
 
 
-def _zone(gauge: str, tolerance: float, row: GaugeTolerances) -> tuple[float, float, float]:
-    """The centre from the work thread's maximum material limit, the width, and the wear limit from the centre."""
-    return {
-        "go-ring": (-row.go_ring_offset, row.ring_tolerance, row.go_ring_wear),
-        "not-go-ring": (-tolerance - row.ring_tolerance / 2, row.ring_tolerance, row.not_go_ring_wear),
-        "go-plug": (row.go_plug_offset, row.plug_tolerance, -row.go_plug_wear),
-        "not-go-plug": (tolerance + row.plug_tolerance / 2, row.plug_tolerance, -row.not_go_plug_wear),
-    }[gauge]
-
-
-def _work_thread(designation: Designation, kind: Kind, given: WorkThread, cure: str) -> tuple[Decimal, Decimal]:
-    name = designation.class_for(kind)
-    tabled_deviation, tabled_tolerance = _tabled(designation, name) if name else (None, None)
-    deviation = tabled_deviation if given.deviation is None else given.deviation
-    tolerance = tabled_tolerance if given.tolerance is None else given.tolerance
-    if deviation is None or tolerance is None:
-        cause = (
-            f"{designation} is outside the tables, which hold the coarse threads M3 to M64 in 6g, 6h and 6H."
-            if name
-            else f"{designation} has no tolerance class, such as {'6g' if kind == 'ring' else '6H'}."
+def _of_stored_gauge(request: LimitsRequest, stored: ThreadGauge) -> _Findings:
+    if (request.deviation, request.tolerance) != (None, None) or request.gauge not in (None, stored.type):
+        raise InputError(
+            f"{stored.item.id} is a stored {stored.type} with its own data.",
+            "Leave out the type of gauge, the deviation and the tolerance, or give a designation in place of the ID.",
+            kind="conflict",
         )
-        raise InputError(f"{cause} Give the work thread's deviation and pitch diameter tolerance in µm: {cure}.")
-    _check_sign(name, kind, deviation)
-    return Decimal(deviation), Decimal(tolerance)
+    limits = stored.limits()
+    if limits is None:
+        raise stored.item.lacks("limit_lower", "limit_upper")
+    basic = float(stored.designation.basic_pitch_diameter) if stored.designation else None
+    return _Findings(stored.type, limits, basic, stored.thread.best_probe, stored.title)
 
 
-def _tabled(designation: Designation, name: str) -> tuple[Decimal | None, Decimal | None]:
-    grade, position = name[0], name[1]
-    deviation = Decimal(0) if position in "hH" else None
-    row = COARSE_THREADS.get(float(designation.diameter))
-    if row is None or row.pitch != float(designation.pitch) or designation.starts > 1:
-        return deviation, None
-    tolerance = row.external_tolerance if position.islower() else row.internal_tolerance
-    return Decimal(row.deviation_g) if position == "g" else deviation, Decimal(tolerance) if grade == "6" else None
+def _of_designation(request: LimitsRequest) -> _Findings:
+    with Faults() as faults:
+        with faults.caught():
+            designation = read_designation(request.thread)
+        if request.gauge is None:
+            raise InputError("the type of gauge is missing.", _GIVE_A_TYPE, kind="missing")
+    options = (Option("deviation"), " and ", Option("tolerance"), ".")
+    limits = tabled_limits(designation, request.gauge, request, options)
+    thread = parse(Thread, {"kind": kind_of(request.gauge), "pitch": designation.pitch, "flanks": designation.flanks})
+    basic = float(designation.basic_pitch_diameter)
+    return _Findings(request.gauge, limits, basic, thread.best_probe, str(designation))
 
 
-def _check_sign(name: str | None, kind: Kind, deviation: Decimal) -> None:
-    if name and name[1] in "hH":
-        fits, wanted = deviation == 0, "zero"
-    elif kind == "plug" or (name and name[1] > "h"):
-        fits, wanted = deviation > 0 or (not name and deviation == 0), "positive"
-    else:
-        fits, wanted = deviation < 0 or (not name and deviation == 0), "negative"
-    if not fits:
-        thread = f"the class {name}" if name else f"the work thread of a {kind}"
-        raise InputError(f"the deviation of {thread} is {wanted}, not {deviation} µm. Correct one of them.")
+def _describe(outcome: Outcome[_Findings]) -> Document:
+    gauge, limits, basic, best_probe, subtitle = outcome.findings
+    deviation, tolerance = limits.work_deviation, limits.work_tolerance
+    blocks: list[Block] = [
+        Table(
+            [Column(GAUGE_NAMES[gauge]), Column(Phrase("Pitch diameter"), "mm")],
+            [[label, Number(millimetres(value).digits)] for label, value in _ends(limits)],
+        ),
+        Fields(
+            [
+                (Phrase("Basic pitch diameter"), None if basic is None else Number.fixed(basic, 3, "mm")),
+                (Phrase("Deviation of the work thread"), None if deviation is None else Number.plain(deviation, "µm")),
+                (Phrase("Tolerance of the work thread"), None if tolerance is None else Number.plain(tolerance, "µm")),
+                (Phrase("Best probe"), Number.fixed(best_probe, 4, "mm")),
+            ]
+        ),
+        _deviation_bars(gauge, limits, basic),
+        Paragraph(
+            Phrase("The gauge tolerances of ISO 1502 are second-hand, and the thread tolerances of ISO 965-1 recalled.")
+            if tolerance
+            else Phrase("These limits are stored with the gauge."),
+            "note",
+        ),
+    ]
+    return Document(Phrase("Limits of a thread gauge"), blocks, subtitle)
+
+
+def _deviation_bars(gauge: str, limits: GaugeLimits, basic: float | None) -> Bars:
+    ends: list[tuple[Text, float]] = list(_ends(limits)[1:])
+    if basic and limits.work_deviation is not None and limits.work_tolerance:
+        start = basic + limits.work_deviation / 1000
+        low, high = sorted((start, start + (-1 if kind_of(gauge) == "ring" else 1) * limits.work_tolerance / 1000))
+        ends += [(Phrase("Work thread, smallest"), low), (Phrase("Work thread, largest"), high)]
+    ends.sort(key=lambda end: -end[1])
+    axis = Phrase("From the basic pitch diameter, in µm") if basic else Phrase("From the centre, in µm")
+    deviations = [round(1000 * (value - (basic or limits.centre)), 6) for _, value in ends]
+    return Bars([name for name, _ in ends], [(None, deviations)], axis)
+
+
+def _ends(limits: GaugeLimits) -> list[tuple[Phrase, float]]:
+    return [
+        (Phrase("Centre of the tolerance"), limits.centre),
+        (Phrase("Lower limit"), limits.lower),
+        (Phrase("Upper limit"), limits.upper),
+        *([(Phrase("Wear limit"), limits.worn)] if limits.worn else []),
+    ]
+
+
+LIMITS = Calculation(
+    name="thread limits",
+    summary="The limits of a gauge's pitch diameter, new and worn.",
+    example="M24x3-6g --gauge go-ring",
+    input_model=LimitsRequest,
+    run=_run,
+    describe=_describe,
+)

@@ -1,27 +1,28 @@
-"""What the register keeps for thread measurement: with the gauge, with the machine, with probes and setting rings."""
+"""What the register keeps for thread measurement: the data of gauges, machines, probes and setting rings."""
 
-from dataclasses import dataclass
-from typing import Annotated, Any, Self
+from contextlib import AbstractContextManager
+from dataclasses import dataclass, replace
+from typing import Any
 
-from pydantic import model_validator
-
+from labqa.core.calculation import Subject, Workspace
 from labqa.core.item import DesignField, Item
-from labqa.core.schema import NonNegative, Real, Schema, parse
-from labqa.disciplines.thread.designation import Designation, is_of_known_form, read_designation
-from labqa.disciplines.thread.limits import LIMIT_GAUGES, GaugeLimits, WorkThread, gauge_limits, kind_of
+from labqa.core.schema import parse
+from labqa.disciplines.thread.designation import Designation, is_designation, is_of_known_form, read_designation
+from labqa.disciplines.thread.gauge_limits import LIMIT_GAUGES, GaugeLimits, WorkThread, tabled_limits
+from labqa.disciplines.thread.shape import Thread, kind_of
 from labqa.disciplines.thread.tables import MATERIALS
-from labqa.disciplines.thread.thread import Force, Thread, within
-from labqa.errors import InputError, located
+from labqa.errors import Faults, InField, InputError, LabqaError, Place, located
+from labqa.text import Command, Option
 
 DESIGN_FIELDS = (
     DesignField("designation", "Thread, like M24x3-6g", type="text", aliases=("thread", "Gewinde")),
     DesignField(
         "gauge", "Type of thread gauge", type="text", choices=(*LIMIT_GAUGES, "ring", "plug"), aliases=("Lehrenart",)
     ),
-    DesignField("pitch", "Pitch of a thread that has no readable designation", "mm", "positive", aliases=("Teilung",)),
-    DesignField("starts", "Number of starts of that thread", None, "positive", aliases=("Gangzahl",)),
-    DesignField("flank1", "First flank angle of that thread", "deg", "non-negative"),
-    DesignField("flank2", "Second flank angle of that thread", "deg", "non-negative"),
+    DesignField("pitch", "Pitch of a thread with no readable designation", "mm", "positive", aliases=("Teilung",)),
+    DesignField("starts", "Starts of a thread with no readable designation", None, "positive", aliases=("Gangzahl",)),
+    DesignField("flank1", "First flank angle of a thread with no readable designation", "deg", "non-negative"),
+    DesignField("flank2", "Second flank angle, if it differs from the first", "deg", "non-negative"),
     DesignField("crest_height", "Height of a thread's crest above the pitch line", "mm", "positive"),
     DesignField("root_depth", "Depth of a thread's root below the pitch line", "mm", "positive"),
     DesignField("work_deviation", "Fundamental deviation es or EI of the work thread", "µm"),
@@ -30,62 +31,72 @@ DESIGN_FIELDS = (
     DesignField("limit_upper", "Greatest pitch diameter of a new thread gauge", "mm", "positive"),
     DesignField("limit_worn", "Pitch diameter at which a thread gauge is worn out", "mm", "positive"),
     DesignField(
-        "pitch_half_width", "Limit ± of a gauge's pitch, or of a machine's pitch reading", "mm", "non-negative"
+        "pitch_half_width", "Limit ± of a gauge's pitch, or of a pitch measured on a machine", "mm", "non-negative"
     ),
-    DesignField("flank_half_width", "The same for each flank angle", "deg", "non-negative"),
+    DesignField(
+        "flank_half_width", "Limit ± of a gauge's flank angle, or of one measured on a machine", "deg", "non-negative"
+    ),
     DesignField("material", "Material", type="text", aliases=("Werkstoff",)),
     DesignField("elastic_modulus", "Elastic modulus of a gauge or probe", "GPa", "positive"),
     DesignField("poisson_ratio", "Poisson's ratio of a gauge or probe", None, "non-negative"),
-    DesignField("expansion", "Thermal expansion of a gauge, or of a machine's scale", "1/K"),
-    DesignField("expansion_half_width", "Limit ± of that expansion", "1/K", "non-negative"),
+    DesignField("expansion", "Thermal expansion coefficient of a gauge, or of a machine's scale", "1/K"),
+    DesignField("expansion_half_width", "Limit ± of the thermal expansion coefficient", "1/K", "non-negative"),
     DesignField("reading_half_width", "Limit ± of a machine's reading in a thread", "mm", "non-negative"),
-    DesignField("setting_half_width", "Limit ± of its reading in the setting ring", "mm", "non-negative"),
+    DesignField("setting_half_width", "Limit ± of a machine's reading in the setting ring", "mm", "non-negative"),
     DesignField("probing_force", "Probing force of a machine", "N", "positive", aliases=("Messkraft",)),
-    DesignField("probing_force_half_width", "Limit ± of that force", "N", "non-negative"),
+    DesignField("probing_force_half_width", "Limit ± of a machine's probing force", "N", "non-negative"),
     DesignField("temperature_half_width", "Limit ± of the temperatures taken at a machine", "K", "non-negative"),
     DesignField("scale_correction", "Source of a length scale's errors", type="text", choices=("certificate", "none")),
 )
 
-LengthWidth = Annotated[NonNegative, within(0, 0.1, "mm")]
-AngleWidth = Annotated[NonNegative, within(0, 2, "degrees")]
+MOST_LENGTH_HALF_WIDTH = 0.1
+MOST_ANGLE_HALF_WIDTH = 2
+MOST_FORCE = 100
+
+_PROPERTIES: dict[str, tuple[float, float]] = {
+    "pitch_half_width": (0, MOST_LENGTH_HALF_WIDTH),
+    "flank_half_width": (0, MOST_ANGLE_HALF_WIDTH),
+    "elastic_modulus": (1, 1500),
+    "poisson_ratio": (0, 0.5),
+    "expansion": (-1e-5, 2e-4),
+    "expansion_half_width": (0, 1e-4),
+    "reading_half_width": (0, MOST_LENGTH_HALF_WIDTH),
+    "setting_half_width": (0, MOST_LENGTH_HALF_WIDTH),
+    "probing_force": (0, MOST_FORCE),
+    "probing_force_half_width": (0, MOST_FORCE),
+    "temperature_half_width": (0, 10),
+}
+"""The numbers that enter a budget, each with its possible range. A value outside it was typed in another unit."""
+_UNITS = {field.name: field.unit for field in DESIGN_FIELDS}
 _LIMITS = ("limit_lower", "limit_upper", "limit_worn")
-
-
-class Properties(Schema):
-    """The numbers of a machine, gauge, probe or setting ring, within what they can be in their units."""
-
-    pitch_half_width: LengthWidth | None = None
-    flank_half_width: AngleWidth | None = None
-    elastic_modulus: Annotated[Real, within(1, 1500, "GPa")] | None = None
-    poisson_ratio: Annotated[Real, within(0, 0.5, "as a ratio")] | None = None
-    expansion: Annotated[Real, within(-1e-5, 2e-4, "per K")] | None = None
-    expansion_half_width: Annotated[Real, within(0, 1e-4, "per K")] | None = None
-    reading_half_width: LengthWidth | None = None
-    setting_half_width: LengthWidth | None = None
-    probing_force: Force | None = None
-    probing_force_half_width: Force | None = None
-    temperature_half_width: Annotated[Real, within(0, 10, "K")] | None = None
-
-    @model_validator(mode="after")
-    def _force_stays_positive(self) -> Self:
-        if self.probing_force and (self.probing_force_half_width or 0) > self.probing_force:
-            raise ValueError("probing_force_half_width is above probing_force. Correct one of them")
-        return self
+_GERMAN_MATERIALS = {"stahl": "steel", "rubin": "ruby"}
+_COLUMNS: dict[Place, Place] = {
+    InField("deviation"): InField("work_deviation"),
+    InField("tolerance"): InField("work_tolerance"),
+    InField("flanks"): InField("flank1"),
+    InField("flanks", 0): InField("flank1"),
+    InField("flanks", 1): InField("flank2"),
+}
+"""The fields of `WorkThread` and `Thread` that have another name in the register."""
 
 
 def properties(item: Item, material: str | None = None) -> dict[str, float]:
-    """The item's numbers. Those of its material, by default `material`, stand in for any that it lacks."""
+    """The item's numbers that enter a budget.
+
+    If `material` is given, the table of materials fills the gaps: for the item's own material, or else for this one.
+    """
     _check_properties(item)
-    known: dict[str, Any] = {}
+    tabled: dict[str, Any] = {}
     if material:
         typed = item.design.get("material", material).casefold()
-        tabled = MATERIALS.get({"stahl": "steel", "rubin": "ruby"}.get(typed, typed))
-        known = tabled._asdict() if tabled else {}
-    found = {name: item.number(name) if name in item.design else known.get(name) for name in Properties.model_fields}
+        row = MATERIALS.get(_GERMAN_MATERIALS.get(typed, typed))
+        tabled = row._asdict() if row else {}
+    found = {name: item.number(name) if name in item.design else tabled.get(name) for name in _PROPERTIES}
     return {name: value for name, value in found.items() if value is not None}
 
 
 def required(item: Item, *names: str, material: str | None = None) -> list[float]:
+    """The `properties` with these names, in order. If any is missing, the item is refused."""
     found = properties(item, material)
     if missing := [name for name in names if name not in found]:
         raise item.lacks(*missing)
@@ -93,8 +104,8 @@ def required(item: Item, *names: str, material: str | None = None) -> list[float
 
 
 @dataclass(frozen=True)
-class Gauge:
-    """A stored thread gauge. `designation` is None for a thread that is given by its pitch and flank angles."""
+class ThreadGauge:
+    """A gauge of the register. `designation` is None if its thread is given by the pitch and the flank angles."""
 
     item: Item
     type: str
@@ -102,61 +113,95 @@ class Gauge:
     designation: Designation | None
 
     @property
-    def name(self) -> str:
+    def thread_name(self) -> str:
+        """The designation in its standard form, or as typed if labqa cannot read it. It may be empty."""
         return str(self.designation or self.item.design.get("designation", ""))
 
+    @property
+    def title(self) -> str:
+        return ", ".join(filter(None, (self.item.id, self.thread_name)))
+
+    @property
+    def subject(self) -> Subject:
+        return Subject("item", self.item.id)
+
     def limits(self) -> GaugeLimits | None:
-        """The item's own, or else those of its designation. A plain ring or plug need have none."""
+        """The item's own limits, or else those of its designation. The types `ring` and `plug` may have none."""
         if own := _own_limits(self.item):
             return own
         if self.type not in LIMIT_GAUGES:
             return None
         if self.designation is None:
             raise self.item.lacks(*_LIMITS)
-        cure = f"labqa item edit {self.item.id} --set work_deviation=... --set work_tolerance=... --reason TEXT"
-        with located(f"item {self.item.id}"):
-            return gauge_limits(self.designation, self.type, work_thread(self.item), cure)
+        figures = Option("set", {"work_deviation": ..., "work_tolerance": ...})
+        edit = Command("item edit", self.item.id, figures, Option("reason", ...))
+        with _about(self.item):
+            return tabled_limits(self.designation, self.type, _work_thread(self.item), edit)
 
 
-def stored_gauge(item: Item) -> Gauge:
+def stored_gauge(item: Item) -> ThreadGauge:
+    """The item as a thread gauge. It is refused if its thread is incomplete or contradicts itself."""
     design = item.design
     if missing := missing_shape(item):
         raise item.lacks(*missing)
-    with located(f"item {item.id}"):
+    kind = kind_of(design["gauge"])
+    with _about(item), Faults() as faults:
         designation = _designation(item)
-        shape: dict[str, Any] = {"kind": kind_of(design["gauge"])}
+        shape: dict[str, Any] = {name: design[name] for name in ("crest_height", "root_depth") if name in design}
         if designation:
-            # A plain plug may be a setting plug, which bears the class of the ring that it sets.
+            # The type `plug` may be a setting plug, which bears the class of the ring that it sets.
             if design["gauge"] in LIMIT_GAUGES:
-                designation.class_for(shape["kind"])
-            shape |= _shape_of(designation, item)
+                with faults.caught(InField("designation")):
+                    designation.class_for(kind)
+            _check_agreement(item, designation, faults)
+            shape |= {"pitch": float(designation.pitch), "starts": designation.starts, "flanks": designation.flanks}
         else:
             flanks = design["flank1"], design.get("flank2", design["flank1"])
             shape |= {"pitch": design["pitch"], "starts": item.number("starts") or 1, "flanks": flanks}
-        shape |= {name: design[name] for name in ("crest_height", "root_depth") if name in design}
-        return Gauge(item, design["gauge"], parse(Thread, shape), designation)
+        try:
+            thread = parse(Thread, {"kind": kind, **shape})
+        except InputError as error:
+            raise _with_column_names(error) from None
+    return ThreadGauge(item, design["gauge"], thread, designation)
 
 
-def work_thread(item: Item) -> WorkThread:
-    return parse(WorkThread, {name: item.design.get(f"work_{name}") for name in WorkThread.model_fields})
+def gauge_named(name: str, workspace: Workspace, *, described_by_options: bool) -> ThreadGauge | None:
+    """The stored gauge whose ID is `name`, or None if `name` is to be read as a designation.
+
+    An ID wins over a designation of the same spelling. But a designation whose gauge is `described_by_options` needs no
+    records, so then the register is only searched if the request itself asks for the lab.
+    """
+    needs_no_records = described_by_options and is_designation(name) and not workspace.lab_requested
+    if needs_no_records or not workspace.has_lab:
+        return None
+    try:
+        item = workspace.item(name)
+    except LabqaError as error:
+        if error.kind != "not-found":
+            raise
+        if is_of_known_form(name):
+            return None
+        nor = " Nor is it a thread designation that labqa reads, like M24x3-6g."
+        raise error.amended(lambda refusal: replace(refusal, cause=(refusal.cause, nor))) from None
+    return stored_gauge(item)
 
 
 def check_item(item: Item) -> None:
-    """A gauge may be registered before its data are complete; what is there must be possible."""
-    _check_properties(item)
-    if "gauge" in item.design and not missing_shape(item):
-        stored_gauge(item)
-        work_thread(item)
-        if item.design.keys() >= set(_LIMITS[:2]):
-            _own_limits(item)
-
-
-def _check_properties(item: Item) -> None:
-    with located(f"item {item.id}"):
-        parse(Properties, {name: item.design[name] for name in Properties.model_fields if name in item.design})
+    """Refuse data that are impossible. Incomplete data are accepted, so that a gauge can be registered early."""
+    with Faults() as faults:
+        with faults.caught():
+            _check_properties(item)
+        if "gauge" in item.design and not missing_shape(item):
+            with faults.caught():
+                stored_gauge(item)
+            with faults.caught(), _about(item):
+                _work_thread(item)
+            if item.design.keys() >= {"limit_lower", "limit_upper"}:
+                _own_limits(item)
 
 
 def missing_shape(item: Item) -> list[str]:
+    """The fields that the item still needs for its type of gauge and its thread to be known."""
     needed = ["gauge"]
     if not is_of_known_form(item.design.get("designation", "")):
         described = item.design.keys() & {"designation", "pitch", "flank1"}
@@ -164,22 +209,54 @@ def missing_shape(item: Item) -> list[str]:
     return [name for name in needed if name not in item.design]
 
 
+def _about(item: Item) -> AbstractContextManager[None]:
+    return located(f"item {item.id}")
+
+
+def _with_column_names(error: InputError) -> InputError:
+    return error.amended(
+        lambda refusal: replace(refusal, places=tuple(_COLUMNS.get(place, place) for place in refusal.places))
+    )
+
+
+def _check_properties(item: Item) -> None:
+    with _about(item), Faults() as faults:
+        for name, (least, most) in _PROPERTIES.items():
+            if (value := item.number(name)) is not None and not least <= value <= most:
+                cause = f"{value:g} is outside {least:g} to {most:g} {_UNITS[name] or 'as a ratio'}."
+                faults.add(InputError(cause, "Check it and its unit.", kind="out-of-range"), InField(name))
+        force, half_width = item.number("probing_force"), item.number("probing_force_half_width") or 0
+        if force and force < half_width <= MOST_FORCE:
+            raise InputError(
+                f"{half_width:g} N is above probing_force ({force:g} N), so the force could be negative.",
+                "Correct one of them.",
+                kind="conflict",
+                place=InField("probing_force_half_width"),
+            )
+
+
+def _work_thread(item: Item) -> WorkThread:
+    try:
+        return parse(WorkThread, {name: item.design.get(f"work_{name}") for name in WorkThread.model_fields})
+    except InputError as error:
+        raise _with_column_names(error) from None
+
+
 def _designation(item: Item) -> Designation | None:
     typed = item.design.get("designation", "")
-    with located("designation"):
+    with located(InField("designation")):
         return read_designation(typed) if is_of_known_form(typed) else None
 
 
-def _shape_of(designation: Designation, item: Item) -> dict[str, Any]:
+def _check_agreement(item: Item, designation: Designation, faults: Faults) -> None:
+    """A pitch, starts or flank angles that are stored beside a designation must be those of the designation."""
     first, second = designation.flanks
     implied = {"pitch": float(designation.pitch), "starts": designation.starts, "flank1": first, "flank2": second}
     for name, value in implied.items():
         if item.number(name) not in (None, value):
-            raise InputError(
-                f"{name} ({item.design[name]}) differs from the {value:g} of {designation}. "
-                "Correct one of them; measured values belong in the job."
-            )
-    return {"pitch": implied["pitch"], "starts": designation.starts, "flanks": designation.flanks}
+            cause = f"{item.design[name]} differs from the {value:g} of {designation}."
+            cure = "Correct one of them. Measured values belong in the job."
+            faults.add(InputError(cause, cure, kind="conflict"), InField(name))
 
 
 def _own_limits(item: Item) -> GaugeLimits | None:
@@ -187,12 +264,15 @@ def _own_limits(item: Item) -> GaugeLimits | None:
     if lower is None and upper is None and worn is None:
         return None
     if lower is None or upper is None:
-        raise item.lacks(*(name for name in _LIMITS[:2] if name not in item.design))
-    with located(f"item {item.id}"):
-        if lower >= upper:
-            raise InputError(f"limit_lower ({lower} mm) is not below limit_upper ({upper} mm). Correct them.")
-        if worn and kind_of(item.design["gauge"]) == "ring" and worn < upper:
-            raise InputError(f"limit_worn ({worn} mm) is below limit_upper, but a ring grows with wear. Correct it.")
-        if worn and kind_of(item.design["gauge"]) == "plug" and worn > lower:
-            raise InputError(f"limit_worn ({worn} mm) is above limit_lower, but a plug shrinks with wear. Correct it.")
-    return GaugeLimits(round((lower + upper) / 2, 10), lower, upper, worn)
+        raise item.lacks(*(name for name in ("limit_lower", "limit_upper") if name not in item.design))
+    kind = kind_of(item.design["gauge"])
+    if lower >= upper:
+        field, cause = "limit_lower", f"{lower} mm is not below limit_upper ({upper} mm)."
+    elif worn and kind == "ring" and worn < upper:
+        field, cause = "limit_worn", f"{worn} mm is below limit_upper ({upper} mm), but a ring grows with wear."
+    elif worn and kind == "plug" and worn > lower:
+        field, cause = "limit_worn", f"{worn} mm is above limit_lower ({lower} mm), but a plug shrinks with wear."
+    else:
+        return GaugeLimits(round((lower + upper) / 2, 10), lower, upper, worn)
+    with _about(item):
+        raise InputError(cause, "Correct one of them.", kind="conflict", place=InField(field))

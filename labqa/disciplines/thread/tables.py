@@ -1,10 +1,17 @@
-"""Recalled and second-hand constants for threads and their gauges. An item's own data replace each of them."""
+"""Constants for threads and their gauges. An item's own data replace each of them.
+
+None was read in its standard: they are recalled, or taken second-hand from another source.
+"""
 
 from typing import NamedTuple
 
 
 class CoarseThread(NamedTuple):
-    """The pitch in mm; in µm, the upper deviation es of position g and the pitch diameter tolerances of grade 6."""
+    """The pitch is in mm and the rest in µm.
+
+    `deviation_g` is the fundamental deviation es of position g. The tolerances are those of the pitch diameter in
+    grade 6, for an external and an internal thread.
+    """
 
     pitch: float
     deviation_g: float
@@ -39,7 +46,7 @@ COARSE_THREADS: dict[float, CoarseThread] = {
     60: CoarseThread(5.5, -75, 265, 355),
     64: CoarseThread(6, -80, 280, 375),
 }
-"""ISO 965-1 by nominal diameter, recalled. Replaced by `work_deviation` and `work_tolerance`."""
+"""By nominal diameter, recalled from ISO 965-1. An item's `work_deviation` and `work_tolerance` replace them."""
 
 
 class GaugeTolerances(NamedTuple):
@@ -65,7 +72,7 @@ GAUGE_TOLERANCES = (
     GaugeTolerances(200, 315, 23, 14, 12, 16, 25.5, 21, 19.5, 15),
     GaugeTolerances(315, 500, 30, 18, 20, 24, 33, 27, 25, 19),
 )
-"""TR, TPL, ZR, ZPL, WGO and WNG of ISO 1502, second-hand by way of GOST 24997. Replaced by stored limits."""
+"""TR, TPL, ZR, ZPL, WGO and WNG of ISO 1502, second-hand by way of GOST 24997. Stored limits replace them."""
 
 
 class Profile(NamedTuple):
@@ -83,7 +90,7 @@ PROFILES: dict[tuple[float, float], dict[str, Profile]] = {
 }
 """Metric and unified, Whitworth, trapezoidal and buttress threads by their flank angles, recalled.
 
-They only decide whether a probe fits. Replaced by `crest_height` and `root_depth`.
+They only decide whether a probe fits. An item's `crest_height` and `root_depth` replace them.
 """
 
 
@@ -97,7 +104,7 @@ class Material(NamedTuple):
 
 
 MATERIALS = {"steel": Material(200, 0.28, 11.5e-6, 1e-6), "ruby": Material(400, 0.25)}
-"""Replaced by the item data of the same names as the fields."""
+"""An item's own fields, such as `elastic_modulus`, replace these values."""
 
 PROBE_MATERIALS = {"ring": "ruby", "plug": "steel"}
-"""Where a probe names no `material`: the balls of a stylus, and wires."""
+"""For a probe that names no `material`: the balls of a stylus are ruby, and wires are steel."""

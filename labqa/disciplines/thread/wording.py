@@ -1,4 +1,4 @@
-"""The words and fields that the certificate and the reports of thread gauges share."""
+"""The wording and the number formats that the certificate and the reports of thread gauges share."""
 
 from labqa.documents import Number, Phrase, Text
 
@@ -13,12 +13,13 @@ GAUGE_NAMES = {
 
 
 def millimetres(value: float) -> Number:
-    """To 0.1 µm, and further only where a limit has more digits."""
+    """A length with four decimals, or with up to seven if it has that many."""
     places = len(f"{value:.7f}".rstrip("0").partition(".")[2])
     return Number.fixed(value, max(places, 4), "mm")
 
 
 def micrometres(length: float, places: int = 1, *, signed: bool = False) -> Number:
+    """A length that is given in mm, shown in µm with this many decimal places."""
     return Number.fixed(1000 * length, places, "µm", signed=signed)
 
 

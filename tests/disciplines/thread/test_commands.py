@@ -1,5 +1,7 @@
 import pytest
 
+from labqa import InputError, threads
+from labqa.errors import InField
 from tests.pdfs import text_of
 
 RING = ["thread", "diameter", "--kind", "ring", "--pitch", 2.9998, "--probe", 1.7498, "--centre-distance", 21.0968]
@@ -55,9 +57,50 @@ def test_both_run_on_a_stored_gauge_and_can_be_saved(lab, cli):
         (["--flanks", 90, 30], "flanks"),
         (["--force", -1], "force"),
         (["--kind", "nut"], "'ring' or 'plug'"),
-        (["--over-wires", 23], "give one distance"),
+        (["--over-wires", 23], "Give one distance"),
         (["--probe-material", "ruby"], "Give --force too"),
     ],
 )
 def test_bad_options_get_one_message(cli, options, message):
     assert message in cli.refused(*RING, *options)
+
+
+def test_a_designation_whose_gauge_is_described_opens_no_database(cli, tmp_path):
+    (tmp_path / "damaged.db").write_text("This is not a database.", encoding="utf-8")
+    assert cli.json("thread", "limits", "M24-6g", "--gauge", "go-ring", "--db", "damaged.db")["worn"] == 22.016
+    plug = ["--kind", "plug", "--probe", 3.203, "--over-wires", 64.5488, "--db", "damaged.db"]
+    assert cli.json("thread", "diameter", "M64", *plug)["pitch_diameter"] == pytest.approx(60.1336, abs=5e-5)
+    assert "damaged.db" in cli.refused("thread", "limits", "M24-6g", "--db", "damaged.db")
+
+
+def test_an_id_that_is_spelled_like_a_designation_wins_when_the_lab_is_asked_for(lab, cli):
+    """The tables give a wear limit of 22.016 mm, and the stored gauge has its own of 22.02 mm."""
+    own = {"limit_lower": 21.98, "limit_upper": 22, "limit_worn": 22.02}
+    lab.items.add(id="M24-6g", kind="gauge", name="Sample", designation="M24-6g", gauge="go-ring", **own)
+    assert cli.json("thread", "limits", "M24-6g", "--gauge", "go-ring")["worn"] == 22.016
+    assert cli.json("thread", "limits", "M24-6g", "--gauge", "go-ring", "--save")["worn"] == 22.02
+    assert cli.json("thread", "limits", "M24-6g")["worn"] == 22.02
+    assert threads.limits("M24-6g", gauge="go-ring", lab=lab).result["worn"] == 22.02
+    assert threads.limits("M24x3-6g", gauge="go-ring", lab=lab).result["worn"] == 22.016
+
+
+@pytest.mark.parametrize(
+    ("function", "keywords", "expected"),
+    [
+        (
+            threads.diameter,
+            {"kind": "nut", "pitch": 200, "probe": 1.7, "centre_distance": 21, "over_wires": 23},
+            [("conflict", "over_wires"), ("invalid", "kind"), ("out-of-range", "pitch")],
+        ),
+        (
+            threads.limits,
+            {"thread": "M24x1.5-6g", "gauge": "go-rng", "deviation": "a little", "tolerance": 0.15},
+            [("invalid", "deviation"), ("out-of-range", "tolerance"), ("unknown", "gauge")],
+        ),
+    ],
+)
+def test_three_faulty_options_are_refused_together(function, keywords, expected):
+    with pytest.raises(InputError) as error:
+        function(**keywords)
+    found = [(refusal.kind, refusal.places) for refusal in error.value.refusals]
+    assert found == [(kind, (InField(name),)) for kind, name in expected]

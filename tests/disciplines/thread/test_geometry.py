@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from scipy.optimize import brentq, minimize
 
 from labqa import InputError, threads
-from labqa.disciplines.thread import geometry, probes
-from labqa.disciplines.thread.thread import Thread
+from labqa.disciplines.thread import formulas, probes
+from labqa.disciplines.thread.shape import Thread
 
 SIDES = {"plug": 1, "ring": -1}
 
@@ -51,7 +51,7 @@ def test_the_diameter_of_a_thread_built_around_a_ball_is_found_again(kind, pitch
 def test_arrays_give_what_single_numbers_give_and_nan_outside_the_domain():
     flanks = (math.radians(15),) * 2
     with np.errstate(invalid="ignore"):
-        found = geometry.pitch_diameter(-1, np.array([17.6161, 1.0]), 3.1058, 6, 3, flanks)
+        found = formulas.pitch_diameter(-1, np.array([17.6161, 1.0]), 3.1058, 6, 3, flanks)
     assert found[0] == pytest.approx(18.9749, abs=5e-5)
     assert math.isnan(found[1])
 
@@ -59,7 +59,7 @@ def test_arrays_give_what_single_numbers_give_and_nan_outside_the_domain():
 def test_the_order_of_the_flanks_does_not_matter():
     found = threads.diameter(kind="ring", pitch=16, flanks=(30, 3), probe=8.0007, centre_distance=52.4013)
     assert found.result["pitch_diameter"] == pytest.approx(54.4872, abs=5e-5)
-    assert "-6.7 µm" in found.warnings[0]
+    assert (found.warnings[0].kind, "-6.7 µm" in found.warnings[0]) == ("approximation", True)
 
 
 @pytest.mark.parametrize(
@@ -68,7 +68,7 @@ def test_the_order_of_the_flanks_does_not_matter():
 def test_best_and_largest_wires_in_pitches(flank, best, largest):
     """The best is 1/(2·cos h); the largest is the width at the crest, 1/2 + 2·crest·tan h, over cos h."""
     thread = Thread(kind="plug", pitch=1, flanks=(flank, flank))
-    assert probes.best_probe(thread) == pytest.approx(best, abs=1e-5)
+    assert thread.best_probe == pytest.approx(best, abs=1e-5)
     assert probes.fitting_probes(thread)[1] == pytest.approx(largest, abs=1e-4)
 
 

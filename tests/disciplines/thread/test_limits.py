@@ -106,7 +106,7 @@ def test_a_fit_gives_each_gauge_its_own_class():
         ("M24-6H", "go-ring", {}, "a ring checks an external thread"),
         ("M24-6g", "not-go-plug", {}, "a plug checks an internal thread"),
         ("M24-6g", "go-rng", {}, "Did you mean 'go-ring'"),
-        ("M24-6g", None, {}, "which gauge"),
+        ("M24-6g", None, {}, "the type of gauge is missing"),
         ("Tr22x5-7e", "go-ring", {}, "for metric threads"),
         ("1/4-20 UNC", "go-ring", {}, "not a thread designation"),
         ("M3x24-6g", "go-ring", {}, "no thread of 3 mm has a pitch of 24 mm"),

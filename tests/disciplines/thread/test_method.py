@@ -8,8 +8,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import LabqaError, gum
+from labqa.disciplines.thread.details import ThreadGaugeDetails
 from labqa.disciplines.thread.model import measurement_model
-from labqa.disciplines.thread.thread import Thread
+from labqa.disciplines.thread.shape import Thread
+from labqa.errors import InCell, InField
 from labqa.files import read_toml
 from labqa.resources import bundled
 from tests.pdfs import text_of
@@ -176,13 +178,13 @@ def test_stored_limits_replace_the_tables_and_serve_any_thread(lab):
         ({"probe": "LM-1"}, "LM-1"),
         ({"pitch": 3.5}, "pitch: 3.5 mm is over 1 % from"),
         ({"flanks": [60, 60]}, "flanks: 60° and 60° are over 2° from"),
-        ({"gauge_temperature": 68}, "gauge_temperature: 68 is outside 0 to 45 °C"),
+        ({"gauge_temperature": 68}, "gauge_temperature: should be less than or equal to 45, not 68.*°C"),
         ({"gauge_temperature": None}, "'gauge_temperature' is missing"),
-        ({"pitch_half_width": 2}, "pitch_half_width: 2 is outside 0 to 0.1 mm"),
+        ({"pitch_half_width": 2}, "pitch_half_width: should be less than or equal to 0.1, not 2.* mm"),
         ({"pitch_half_width": "2 N"}, "pitch_half_width: N cannot be converted to mm"),
-        ({"flank_half_width": "0.1 %"}, "is no angle"),
+        ({"flank_half_width": "0.1 %"}, "is not an angle"),
         ({"machine": "SR-25"}, "SR-25 has no reading_half_width, probing_force"),
-        ({"item": "GP-M10", "pitch": None, "readings": {"M": [10.3]}}, "'setting_ring' is for rings"),
+        ({"item": "GP-M10", "pitch": None, "readings": {"M": [10.3]}}, "setting_ring: this key is for rings"),
         ({"item": "LM-2"}, "LM-2 has no gauge, designation"),
     ],
 )
@@ -191,6 +193,55 @@ def test_a_slip_is_refused_and_nothing_is_stored(lab, changes, message):
     with pytest.raises(LabqaError, match=message):
         lab.calibrate({key: value for key, value in (RING | changes).items() if value is not None})
     assert lab.calibrations.list() == before
+
+
+def refusals(run):
+    """The kind and the innermost place of each refusal."""
+    with pytest.raises(LabqaError) as error:
+        run()
+    return [(refusal.kind, refusal.places[-1]) for refusal in error.value.refusals]
+
+
+def test_three_faulty_cells_are_refused_together(lab):
+    rows = {"A1": ["zero", 0], "A2": [0.001, ""], "A3": [13.14, 13140]}
+    cells = [InCell("the job's table", row, column) for row, column in ((1, "A1"), (2, "A2"), (2, "A3"))]
+    found = refusals(lambda: evaluated(lab, RING, readings=rows))
+    assert found == list(zip(("invalid", "missing", "out-of-range"), cells, strict=True))
+
+
+def test_three_faults_of_a_job_are_refused_together(lab):
+    found = refusals(lambda: evaluated(lab, RING, pitch=3.5, machine_result="error", probe="SR-25"))
+    assert found == [
+        ("implausible", InField("pitch")),
+        ("conflict", InField("machine_result")),
+        ("out-of-range", "probe SR-25"),
+    ]
+
+
+def test_three_faults_of_a_gauge_are_refused_together_under_their_column_names(lab):
+    design = {"expansion": 11.5, "pitch": 2, "work_tolerance": 0.2}
+    assert refusals(lambda: lab.items.edit("GR-M24", reason="test", **design)) == [
+        ("out-of-range", InField("expansion")),
+        ("conflict", InField("pitch")),
+        ("out-of-range", InField("work_tolerance")),
+    ]
+
+
+def test_each_mistyped_row_is_refused_but_a_mistake_that_all_rows_share_only_once(lab):
+    def refused_rows(*opposite, **changes):
+        found = refusals(lambda: evaluated(lab, RING, readings=ring_rows(*opposite), **changes))
+        return [place.row for _, place in found]
+
+    assert refused_rows(13.41, 13.14, 31.14) == [1, 3]
+    assert refused_rows(13.41, 31.14) == [1, 2]
+    assert refused_rows(13.14, 13.141, 13.142, setting_readings=[0, 15.922]) == [1]
+
+
+@pytest.mark.parametrize(("job", "is_ring"), [(RING, True), (PLUG, False)])
+def test_details_are_read_back_whole_and_a_plug_has_no_keys_of_the_setting_ring(lab, job, is_ring):
+    details = evaluated(lab, job).details
+    assert list(ThreadGaugeDetails.model_validate(details).as_stored().items()) == list(details.items())
+    assert ("stylus_constant" in details, "D_set" in details["conditions"]) == (is_ring, is_ring)
 
 
 def test_what_is_odd_but_possible_warns(lab):
@@ -206,7 +257,7 @@ def test_what_is_odd_but_possible_warns(lab):
     [
         ("GR-M24", {"designation": "M24x3-6H"}, "a ring checks an external thread"),
         ("GR-M24", {"designation": "M24y3"}, "designation: 'M24y3' is not a thread designation"),
-        ("GR-M24", {"pitch": 2}, r"pitch \(2\) differs from the 3 of M24x3-6g"),
+        ("GR-M24", {"pitch": 2}, "pitch: 2 differs from the 3 of M24x3-6g"),
         ("GR-M24", {"limit_lower": 22.1, "limit_upper": 22}, "is not below limit_upper"),
         ("GR-M24", {"limit_lower": 21.9, "limit_upper": 22, "limit_worn": 21.8}, "a ring grows with wear"),
         ("GR-M24", {"work_tolerance": 0.2}, "Give it in µm"),
