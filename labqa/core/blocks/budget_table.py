@@ -1,12 +1,13 @@
-"""The table of one result's budget, for reports and for a certificate's annex."""
+"""Uncertainty budgets as tables, for reports and for a certificate's annex."""
 
 import math
+from collections.abc import Iterator
 from decimal import Decimal
 
 from labqa.core.blocks.equations import symbol
 from labqa.core.blocks.results import result_title
-from labqa.core.results import Contribution, Result
-from labqa.documents import Block, Column, Fields, Number, Paragraph, Phrase, Table, Text
+from labqa.core.results import Contribution, Evaluation, Result
+from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
 from labqa.units.floats import meant
 
 _DISTRIBUTIONS = {
@@ -19,6 +20,19 @@ _DISTRIBUTIONS = {
 }
 _NONLINEAR = "‡"
 _MOST_PLACES = 9
+
+
+def budget_blocks(evaluation: Evaluation) -> Iterator[Block]:
+    """The budget of every result of a calibration, at every point, each under its heading."""
+    for name, result, point in evaluation.every_result():
+        if result.contributions:
+            place = (
+                [(f", {key} = ", Number.plain(at, point.at_units.get(key))) for key, at in point.at.items()]
+                if point
+                else []
+            )
+            yield Heading((name, *place[:1]), 2)
+            yield from budget_table(result, name)
 
 
 def budget_table(result: Result, name: str | None = None) -> list[Block]:

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from labqa.core.blocks.budgets import budget_blocks
+from labqa.core.blocks.budget_table import budget_blocks
 from labqa.core.json_text import for_programs
 from labqa.documents import Document, Phrase
 from labqa.errors import InputError

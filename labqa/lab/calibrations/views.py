@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from labqa.core.blocks.budgets import budget_blocks
+from labqa.core.blocks.budget_table import budget_blocks
 from labqa.core.blocks.results import evaluation_blocks
 from labqa.core.registry import find_method
 from labqa.documents import Block, Document, Fields, Paragraph
