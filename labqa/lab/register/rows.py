@@ -32,10 +32,10 @@ def find_item(session: Session, label: str) -> ItemVersionRow:
         now = queries.current_item(session, former.item_id).label
         raise InputError(f"the item '{label}' is now called {now}.", "Use that ID.", kind="not-found")
     labels = session.scalars(queries.current_items().with_only_columns(ItemVersionRow.label).limit(5000))
+    nearest = suggestion(label, labels)
+    cure = ("See `", Command("item list"), "`, or add it with `", Command("item add"), "`.")
     raise InputError(
-        f"there is no item '{label}' in the register.",
-        suggestion(label, labels) or ("See `", Command("item list"), "`, or add it with `", Command("item add"), "`."),
-        kind="not-found",
+        f"there is no item '{label}' in the register.", (nearest, " ", cure) if nearest else cure, kind="not-found"
     )
 
 
