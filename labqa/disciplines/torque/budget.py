@@ -35,7 +35,7 @@ def step_budget(
     per_torque = None if measured.shows_torque else f"{_bracketed(unit)}/{_bracketed(measured.torque_unit)}"
     model = gum.Model.from_function(
         measure,
-        ["error" if measured.shows_torque else "signal", "sensitivity"],
+        [measured.result_name, "sensitivity"],
         units={"signal": unit, "error": unit, "sensitivity": per_torque},
     )
     # Monte Carlo trials give the interval directly. With three positions, their standard deviation need not exist.

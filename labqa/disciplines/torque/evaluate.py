@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from labqa import gum
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, Result, worst
-from labqa.core.rules import Level, Rules
+from labqa.core.rules import Rules
 from labqa.disciplines.torque import classes, formulas
 from labqa.disciplines.torque.budget import step_budget
 from labqa.disciplines.torque.details import (
@@ -134,16 +134,7 @@ def _evaluate_direction(
     held = classes.classes_held(found, table)
     points = []
     for row, step in enumerate(steps):
-        name, level = "error" if measured.shows_torque else "signal", (abs(step.torque), measured.torque_unit)
-        result = rules.state(
-            budgets[row],
-            name,
-            kind="error" if measured.shows_torque else "value",
-            limits=measured.limits(step.torque),
-            level=level,
-            per_level=formulas.sensitivity(step.mean, step.torque),
-            description="Error of indication" if measured.shows_torque else "Signal",
-        )
+        result = _stated_result(rules, measured, step, budgets[row])
         percent = formulas.relative_uncertainty(result.expanded_uncertainty, step.mean)
         details = TorquePointDetails(
             direction=direction,
@@ -155,13 +146,13 @@ def _evaluate_direction(
             accuracy_class=held[row],
             limited_by=classes.limited_by(found[row], held[row], table),
             relative_uncertainty=percent,
-            stated_relative_uncertainty=_stated_percent(rules, name, percent, level),
+            stated_relative_uncertainty=_stated_percent(rules, measured, step, percent),
         )
         points.append(
             Point(
                 at={"torque": step.torque},
                 at_units={"torque": measured.torque_unit},
-                results={name: result},
+                results={measured.result_name: result},
                 verdict=result.verdict,
                 details=details.model_dump(),
             )
@@ -203,11 +194,24 @@ def _characteristics(
     )
 
 
-def _stated_percent(rules: Rules, name: str, percent: float, level: Level) -> str:
+def _stated_result(rules: Rules, measured: TorqueMeasurement, step: TorqueStep, budget: gum.Budget) -> Result:
+    return rules.state(
+        budget,
+        measured.result_name,
+        kind="error" if measured.shows_torque else "value",
+        limits=measured.limits(step.torque),
+        level=(abs(step.torque), measured.torque_unit),
+        per_level=formulas.sensitivity(step.mean, step.torque),
+        description="Error of indication" if measured.shows_torque else "Signal",
+    )
+
+
+def _stated_percent(rules: Rules, measured: TorqueMeasurement, step: TorqueStep, percent: float) -> str:
     """The relative U as the certificate prints it.
 
     It is stated like a result of its own, so that it is rounded only once and is still raised to the accredited scope.
     """
+    name, level = measured.result_name, (abs(step.torque), measured.torque_unit)
     model = gum.Model.from_function(lambda known: {name: known["share"]}, [name], units={name: "%"})
     budget = gum.propagate(model, {"share": gum.Input.normal(0.0, percent, unit="%")}, coverage_factor=1.0)
     return rules.state(budget, name, kind="error", level=level).stated_uncertainty

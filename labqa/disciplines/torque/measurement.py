@@ -43,6 +43,11 @@ class TorqueMeasurement:
     def positions(self) -> int:
         return len(self.directions[0].rising)
 
+    @property
+    def result_name(self) -> str:
+        """The name of the result at each torque."""
+        return "error" if self.shows_torque else "signal"
+
     def limits(self, torque: float) -> Limits | None:
         """The limits of the error if the indicator shows torque, and otherwise those of the signal."""
         if self.tolerance is None or self.rated_sensitivity is None:

@@ -9,7 +9,7 @@ from pydantic import model_validator
 from labqa.core.fields import Spelled, described
 from labqa.core.job import Date
 from labqa.disciplines.torque.design import formulas
-from labqa.disciplines.torque.design.series import GreatestTorque, LeastTorque, SeriesPlan, lay_out
+from labqa.disciplines.torque.design.series import SIZE_RANGE, SeriesPlan, lay_out
 from labqa.disciplines.torque.design.shaft import Shaft, Torque, at_most
 from labqa.errors import Faults, InField, InputError
 from labqa.text import Option, Text
@@ -20,8 +20,16 @@ AMONG_SIZES = Option("stored", False)
 class SelectionRequest(SeriesPlan):
     """The fields of `SeriesPlan` describe the calculated sizes. By default they are those of the published range."""
 
-    min_torque: LeastTorque = 10.0
-    max_torque: GreatestTorque = 20_000.0
+    min_torque: Annotated[
+        Torque,
+        described("Start of the range", "The least torque of the calculated sizes.", unit="N·m", group=SIZE_RANGE),
+        Spelled(names=("min",)),
+    ] = 10.0
+    max_torque: Annotated[
+        Torque,
+        described("End of the range", "The greatest torque of the calculated sizes.", unit="N·m", group=SIZE_RANGE),
+        Spelled(names=("max",)),
+    ] = 20_000.0
     torque: Annotated[Torque, described("Torque", "The greatest torque that is to be measured.", unit="N·m")]
     stored: Annotated[
         bool | None,

@@ -14,29 +14,25 @@ from labqa.disciplines.torque.design.shaft import DesignBasis, Shaft, Torque, at
 from labqa.errors import InField, InputError
 from labqa.text import Option
 
-_RANGE = "Size range"
-
-LeastTorque = Annotated[
-    Torque,
-    described("Least torque", "The least torque that the sizes should cover.", unit="N·m", group=_RANGE),
-    Spelled(names=("min",)),
-]
-GreatestTorque = Annotated[
-    Torque,
-    described("Greatest torque", "The greatest torque that the sizes should cover.", unit="N·m", group=_RANGE),
-    Spelled(names=("max",)),
-]
+SIZE_RANGE = "Size range"
 
 
 class SeriesPlan(DesignBasis):
     """The torques to be covered, and the rules by which the sizes are laid out."""
 
-    min_torque: LeastTorque
-    max_torque: GreatestTorque
+    min_torque: Annotated[
+        Torque, described("Least torque", "The least torque to be covered.", unit="N·m"), Spelled(names=("min",))
+    ]
+    max_torque: Annotated[
+        Torque, described("Greatest torque", "The greatest torque to be covered.", unit="N·m"), Spelled(names=("max",))
+    ]
     overlap: Annotated[
         NonNegative,
         described(
-            "Overlap", "How much of a size's output the next larger size should also cover.", unit="mV/V", group=_RANGE
+            "Overlap",
+            "How much of a size's output the next larger size should also cover.",
+            unit="mV/V",
+            group=SIZE_RANGE,
         ),
     ] = 0.1
     anchor: Annotated[
@@ -45,17 +41,17 @@ class SeriesPlan(DesignBasis):
             "Anchor size",
             "The greatest torque of the size from which the others are derived. It is a preferred number of R20.",
             unit="N·m",
-            group=_RANGE,
+            group=SIZE_RANGE,
         ),
     ] = 500.0
     bore_ratio: Annotated[
         Real,
         Field(ge=0, le=0.97),
-        described("Bore ratio", "The bore divided by the outer diameter, or 0 for solid shafts.", group=_RANGE),
+        described("Bore ratio", "The bore divided by the outer diameter, or 0 for solid shafts.", group=SIZE_RANGE),
     ] = 0.89
     fit: Annotated[
         bool,
-        described("Fit the bores", "Fit the bores to 0.01 mm, so that every size stays in the band.", group=_RANGE),
+        described("Fit the bores", "Fit the bores to 0.01 mm, so that every size stays in the band.", group=SIZE_RANGE),
     ] = False
 
     @field_validator("max_torque")
