@@ -41,7 +41,7 @@ class _EvaluatedDirection:
     classes_held: list[str | None]
     sensitivity: Result
     details: DirectionDetails
-    warnings: list[str]
+    warnings: list[Caution]
 
 
 def evaluate(job: TorqueJob, context: Context) -> Evaluation:

@@ -4,9 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from labqa import gum
 from labqa.core.results import Result
-from labqa.core.rules import Rules
 from labqa.disciplines.torque.design import formulas
 from labqa.disciplines.torque.design.check import ShaftCheck, ShaftCheckRequest
 from labqa.disciplines.torque.design.shaft import at_most
@@ -44,6 +42,10 @@ def output_budget(request: ShaftCheckRequest, check: ShaftCheck) -> OutputBudget
         return None
     stiffest, weakest = (_at_the_limits(nominals, half_widths, side) for side in (-1, 1))
     _check_tolerances(nominals, half_widths, leave_a_wall=weakest["inner"] < weakest["outer"])
+
+    # Imported here, so that the calculations that need no budget start without NumPy.
+    from labqa import gum
+    from labqa.core.rules import Rules
 
     def measure(varied: Mapping[str, Any]) -> dict[str, float]:
         at = {**nominals, **varied}
