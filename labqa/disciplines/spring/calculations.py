@@ -10,7 +10,7 @@ from labqa.core.fields import Positional, described
 from labqa.core.schema import Schema, parse
 from labqa.disciplines.spring.compensation import Compensation, compensate, compensation_warnings
 from labqa.disciplines.spring.compensation_report import compensation_report
-from labqa.disciplines.spring.correction import Correction, Request, WireChange, change_wire, correct
+from labqa.disciplines.spring.correction import CorrectionRequest, SpringCorrection, WireChange, change_wire, correct
 from labqa.disciplines.spring.design import Spring
 from labqa.disciplines.spring.rate_report import rate_report
 from labqa.disciplines.spring.rating import Rating, rate_spring, rating_warnings
@@ -26,28 +26,28 @@ class RateRequest(Schema):
     ]
 
 
-class CompensateRequest(Request, RateRequest):
-    pass
+class CompensateRequest(CorrectionRequest, RateRequest):
+    """The spring, and optionally its measured forces or another wire."""
 
 
-class Rated(NamedTuple):
+class _RateFindings(NamedTuple):
     spring: Spring
     rating: Rating
     title: str | None
 
 
-class Compensated(NamedTuple):
+class _CompensationFindings(NamedTuple):
     spring: Spring
     rating: Rating
-    ways: Compensation
-    correction: Correction | None
+    compensation: Compensation
+    correction: SpringCorrection | None
     wire: WireChange | None
     title: str | None
 
 
 @dataclass(frozen=True)
 class _Drawing:
-    """A spring as it was drawn, and where that was found."""
+    """A spring as its drawing gives it, and the file or the item that it came from."""
 
     spring: Spring
     found: Found
@@ -66,35 +66,36 @@ class _Drawing:
         return self.spring.title or (self.found.file and PurePath(self.found.file).name)
 
     def located(self) -> AbstractContextManager[None]:
+        """Name the file or the item in every refusal that is raised inside."""
         return in_register_terms(self.found.item) if self.found.item else self.found.located()
 
 
-def _rate(request: RateRequest, workspace: Workspace) -> Outcome[Rated]:
+def _rate(request: RateRequest, workspace: Workspace) -> Outcome[_RateFindings]:
     drawing = _Drawing.of(workspace.find(request.spring))
     with drawing.located():
         rating = rate_spring(drawing.spring)
     return Outcome(
-        findings=Rated(drawing.spring, rating, drawing.title),
+        findings=_RateFindings(drawing.spring, rating, drawing.title),
         result=asdict(rating),
         inputs={"spring": drawing.spring.model_dump(exclude_none=True)},
-        warnings=rating_warnings(drawing.spring, rating),
+        warnings=list(rating_warnings(drawing.spring, rating)),
         subject=drawing.found.subject,
     )
 
 
-def _compensate(request: CompensateRequest, workspace: Workspace) -> Outcome[Compensated]:
+def _compensate(request: CompensateRequest, workspace: Workspace) -> Outcome[_CompensationFindings]:
     drawing = _Drawing.of(workspace.find(request.spring))
     spring = drawing.spring
     with drawing.located():
         rating = rate_spring(spring)
-        ways = compensate(spring, rating)
-    correction = correct(spring, rating, ways, request) if request.measured else None
-    warnings = [*rating_warnings(spring, rating), *compensation_warnings(spring, ways)]
+        compensation = compensate(spring, rating)
+    correction = correct(spring, rating, compensation, request) if request.measured else None
+    warnings = [*rating_warnings(spring, rating), *compensation_warnings(spring, compensation)]
     wire = None
     if request.customer_release:
         with drawing.located():
-            wire = change_wire(spring, rating, ways, request, correction)
-        ways = replace(ways, allowed=(*ways.allowed, "wire"))
+            wire = change_wire(spring, rating, compensation, request, correction)
+        compensation = replace(compensation, allowed=(*compensation.allowed, "wire"))
         if not wire.forces_within_tolerance:
             warnings.append(
                 Caution(
@@ -103,8 +104,8 @@ def _compensate(request: CompensateRequest, workspace: Workspace) -> Outcome[Com
                 )
             )
     return Outcome(
-        findings=Compensated(spring, rating, ways, correction, wire, drawing.title),
-        result={**asdict(ways), "correction": correction and asdict(correction), "wire": wire and asdict(wire)},
+        findings=_CompensationFindings(spring, rating, compensation, correction, wire, drawing.title),
+        result={**asdict(compensation), "correction": correction and asdict(correction), "wire": wire and asdict(wire)},
         inputs={"spring": spring.model_dump(exclude_none=True), **request.model_dump(exclude={"spring"})},
         warnings=warnings,
         subject=drawing.found.subject,

@@ -1,4 +1,4 @@
-"""Reference cases of compression springs."""
+"""The reference cases of compression springs, which the validation runs."""
 
 import csv
 from collections.abc import Iterator, Sequence
@@ -55,10 +55,10 @@ def _stress_and_grade() -> Iterator[Check]:
 
 
 def _test_of_one() -> Iterator[Check]:
-    """The means less 0.1 % are 47.54241 and 118.24497 N, both at 0.005 mm below their lengths.
+    """The means minus 0.1 % are 47.54241 and 118.24497 N, both at 0.005 mm below their lengths.
 
     Each length has u = 0.012910 mm, or 0.060851 N. The repeatabilities are 0.028868 and 0.032830 N, the resolution
-    gives 0.002887 N, and the load cell 0.1 % of each force; of that only the difference reaches the rate.
+    gives 0.002887 N, and the load cell 0.1 % of each force; only the difference of those affects the rate.
     """
     results = evaluate_sample(_EXAMPLES / "one.toml", [_EXAMPLES / "tester.toml"]).results
     expected = {"force_1": ("47.51884", "0.0825"), "force_2": ("118.22140", "0.137"), "rate": ("4.713504", "0.00798")}

@@ -1,16 +1,16 @@
 """The results section of a spring's certificate."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
-from typing import Any
 
 from labqa.core.blocks.results import decimal_places, points_plot, result_title, results_table, verdict_text
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point
+from labqa.disciplines.spring.details import SpecifiedLoad, SpecimenDetails, SpringBatch, SpringTestDetails
 from labqa.disciplines.spring.evaluate import FEW_FOR_CPK
+from labqa.disciplines.spring.formulas import FORCES, RATE
 from labqa.disciplines.spring.job import SpringJob
-from labqa.disciplines.spring.model import FORCES, RATE
 from labqa.documents import Block, Column, Heading, Line, Number, Paragraph, Phrase, Plot, Points, Rule, Table, Text
 
 _SYMBOLS = {FORCES[0]: Phrase("*F*_[1]"), FORCES[1]: Phrase("*F*_[2]"), RATE: Phrase("*R*")}
@@ -18,76 +18,75 @@ _READING_HEADS = (Phrase("*L*_[1]"), Phrase("*F*_[1]")), (Phrase("*L*_[2]"), Phr
 
 
 def describe(job: SpringJob, context: Context, evaluation: Evaluation) -> list[Block]:
-    details = evaluation.details
+    details = SpringTestDetails.model_validate(evaluation.details)
     blocks: list[Block] = [results_table(evaluation.results), _specified(details)]
     if not evaluation.points:
-        return [*blocks, _deviation_plot(evaluation), _readings(details)]
+        return [*blocks, _deviation_plot(evaluation, details.loads), _readings(details)]
     points, heads = evaluation.points, {"spring": Phrase("Spring")}
     blocks += summarise(evaluation)
-    for name in FORCES[: len(details["loads"])]:
+    for name in FORCES[: len(details.loads)]:
         blocks.append(replace(points_plot(points, name, heads=heads), x_range=(0.0, len(points) + 1.0)))
     return [*blocks, Heading(Phrase("Each spring"), 2), _springs(points)]
 
 
 def summarise(evaluation: Evaluation) -> list[Block]:
-    batch = evaluation.details["batch"]
+    batch = SpringTestDetails.model_validate(evaluation.details).batch
     return [Heading(Phrase("The batch"), 2), *_statistics(evaluation.points[0], batch)] if batch else []
 
 
-def _specified(details: Mapping[str, Any]) -> Table:
+def _specified(details: SpringTestDetails) -> Table:
     rows = [
         [
             Number.plain(number),
-            Number.plain(load["length"]),
-            Number.plain(load["force"]),
-            Number.plain(load["tolerance"]),
+            Number.plain(load.length),
+            Number.plain(load.force),
+            Number.plain(load.tolerance),
         ]
-        for number, load in enumerate(details["loads"], start=1)
+        for number, load in enumerate(details.loads, start=1)
     ]
     caption = Phrase("As specified")
-    if details["grade"]:
-        caption = Phrase("As specified; tolerances left open follow grade {grade}", grade=str(details["grade"]))
+    if details.grade:
+        caption = Phrase("As specified; tolerances left open follow grade {grade}", grade=str(details.grade))
     heads = [Column(Phrase("Length"), "mm"), Column(Phrase("Force"), "N"), Column(Phrase("Tolerance ±"), "N")]
     return Table([Column(Phrase("Load")), *heads], rows, caption)
 
 
-def _deviation_plot(evaluation: Evaluation) -> Plot:
-    loads = evaluation.details["loads"]
+def _deviation_plot(evaluation: Evaluation, loads: Sequence[SpecifiedLoad]) -> Plot:
     results = [evaluation.results[name] for name in FORCES[: len(loads)]]
-    lengths = [load["length"] for load in loads]
+    lengths = [load.length for load in loads]
     half = max(max(lengths) - min(lengths), 0.2 * lengths[0]) / 8
     layers: list[Rule | Line | Points] = [Rule("y", 0.0, role="faint")]
     for load in loads:
         for sign in (1, -1):
             label = Phrase("Limits") if len(layers) == 1 else None
-            across = [load["length"] - half, load["length"] + half]
-            layers.append(Line(across, [sign * load["tolerance"]] * 2, label, "limit"))
-    deviations = [float(result.stated_value) - load["force"] for result, load in zip(results, loads, strict=True)]
+            across = [load.length - half, load.length + half]
+            layers.append(Line(across, [sign * load.tolerance] * 2, label, "limit"))
+    deviations = [float(result.stated_value) - load.force for result, load in zip(results, loads, strict=True)]
     spread = [float(result.stated_uncertainty) for result in results]
     layers.append(Points(lengths, deviations, Phrase("Result ± *U*"), spread=spread))
     return Plot(Phrase("Length in mm"), Phrase("Force less the specified, in N"), layers)
 
 
-def _statistics(first: Point, batch: Mapping[str, Any]) -> list[Block]:
+def _statistics(first: Point, batch: SpringBatch) -> list[Block]:
     rows = []
-    for name, result in first.results.items():
-        found, places = batch[name], len(result.stated_uncertainty.partition(".")[2])
-        figures = [Number.fixed(found[key], places) for key in ("standard_deviation", "minimum", "maximum")]
-        cpk = None if found["cpk"] is None else Number.fixed(found["cpk"], 2)
+    for (name, result), found in zip(first.results.items(), batch.statistics, strict=True):
+        places = len(result.stated_uncertainty.partition(".")[2])
+        figures = [Number.fixed(value, places) for value in (found.standard_deviation, found.minimum, found.maximum)]
+        cpk = None if found.cpk is None else Number.fixed(found.cpk, 2)
         rows.append([result_title(name, result), result.unit, *figures, cpk])
     heads = Phrase("Standard deviation"), Phrase("Smallest"), Phrase("Largest"), Phrase("*C*_[pk]")
-    count = Number.plain(batch["count"])
+    count = Number.plain(batch.count)
     blocks: list[Block] = [
-        Paragraph(Phrase("{passed} of {count} springs pass.", passed=Number.plain(batch["passed"]), count=count)),
+        Paragraph(Phrase("{passed} of {count} springs pass.", passed=Number.plain(batch.passed), count=count)),
         Table([Column(Phrase("Quantity")), Column(Phrase("Unit")), *map(Column, heads)], rows),
     ]
-    if batch["count"] < FEW_FOR_CPK:
+    if batch.count < FEW_FOR_CPK:
         blocks.append(Paragraph(Phrase("From only {count} springs, *C*_[pk] is a rough figure.", count=count), "note"))
     return blocks
 
 
 def _springs(points: Sequence[Point]) -> Table:
-    """One k in the caption where all results share it, and else a column of k beside each."""
+    """A row for each spring. If all results share one k it stands in the caption, and otherwise beside each result."""
     results = [result for point in points for result in point.results.values()]
     factors = {Number.fixed(result.coverage_factor, 2) for result in results}
     columns = [Column(Phrase("Spring"))]
@@ -111,9 +110,9 @@ def _springs(points: Sequence[Point]) -> Table:
     return Table([*columns, Column(Phrase("Verdict"))], rows, tuple(caption), failed)
 
 
-def _readings(read: Mapping[str, Any]) -> Table:
+def _readings(read: SpecimenDetails) -> Table:
     columns, cells = [], []
-    for heads, lengths, forces in zip(_READING_HEADS, read["lengths"], read["forces"], strict=False):
+    for heads, lengths, forces in zip(_READING_HEADS, read.lengths, read.forces, strict=False):
         columns += [Column(heads[0], "mm"), Column(heads[1], "N")]
         cells += [_with_equal_places(lengths), _with_equal_places(forces)]
     return Table(columns, list(zip_longest(*cells)), Phrase("Readings as taken"))
@@ -125,4 +124,4 @@ def _with_equal_places(values: Sequence[float]) -> list[Number]:
 
 
 def _name(point: Point) -> str:
-    return point.details["name"] or f"{point.at['spring']:.0f}"
+    return SpecimenDetails.model_validate(point.details).name or f"{point.at['spring']:.0f}"

@@ -1,26 +1,34 @@
-"""Manufacturing compensation: what the maker may leave free to hit the forces, and how far that moves the rate."""
+"""Manufacturing compensation: which dimensions the maker may change to reach the forces, and how the rate follows.
 
-from collections.abc import Callable
+The fields of the results are their JSON keys.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from labqa.disciplines.spring import formulas
 from labqa.disciplines.spring.design import Spring
 from labqa.disciplines.spring.rating import Rating
-from labqa.errors import InputError
+from labqa.errors import InField, InputError
+from labqa.text.caution import Caution
+from labqa.units.floats import tidy
 
-Case = Literal["a", "b", "c"]
+CompensationCase = Literal["a", "b", "c"]
+"""What is specified: (a) one force, (b) one force and a tolerance of the free length, or (c) two forces."""
 
-FREE_QUANTITIES: dict[Case, tuple[str, ...]] = {
+_MAY_CHANGE: dict[CompensationCase, tuple[str, ...]] = {
     "a": ("free_length",),
     "b": ("coils", "diameter"),
     "c": ("free_length", "coils", "diameter"),
 }
-"""In the cases b and c the wire is free as well, but only with the customer's release."""
+"""In the cases b and c the maker may change the wire too, but only with the customer's release."""
 
 
 @dataclass(frozen=True)
 class ByFreeLength:
+    """The free length may change by ± `range` within the force tolerance. The two rates are the extremes of that."""
+
     allowed: bool
     free_length: float
     range: float
@@ -40,7 +48,7 @@ class ByGeometry:
 
 @dataclass(frozen=True)
 class ByForces:
-    """The rates that pass through both force tolerances."""
+    """The smallest and the largest rate with which a spring can meet both force tolerances."""
 
     rate_min: float
     rate_max: float
@@ -49,8 +57,10 @@ class ByForces:
 
 @dataclass(frozen=True)
 class Compensation:
+    """`allowed` names the dimensions that the maker may change. The others are calculated too, for comparison."""
+
     rate: float
-    case: Case
+    case: CompensationCase
     allowed: tuple[str, ...]
     by_free_length: ByFreeLength
     by_coils: ByGeometry | None
@@ -60,9 +70,14 @@ class Compensation:
 
 def compensate(spring: Spring, rating: Rating) -> Compensation:
     if not spring.loads:
-        raise InputError("there is no force to compensate for. Add loads[1].length and loads[1].force.")
-    case: Case = "c" if len(spring.loads) == 2 else "a" if spring.free_length_tolerance is None else "b"
-    free = FREE_QUANTITIES[case]
+        raise InputError(
+            "there is no force to compensate for.",
+            "Add a load with its length and its force.",
+            kind="missing",
+            place=InField("loads"),
+        )
+    case: CompensationCase = "c" if len(spring.loads) == 2 else "a" if spring.free_length_tolerance is None else "b"
+    free = _MAY_CHANGE[case]
     by_coils = None
     if spring.coils_tolerance is not None:
         by_coils = _by_geometry(
@@ -81,30 +96,26 @@ def compensate(spring: Spring, rating: Rating) -> Compensation:
     )
 
 
-def compensation_warnings(spring: Spring, compensation: Compensation) -> list[str]:
-    warnings = []
+def compensation_warnings(spring: Spring, compensation: Compensation) -> Iterator[Caution]:
     if compensation.by_coils is None and "coils" in compensation.allowed:
-        warnings.append("The grades give no tolerance for the coils. Give coils_tolerance to see its effect.")
-    if compensation.case == "c" and spring.free_length_tolerance is not None:
-        warnings.append(
-            "Two forces and a tolerance on the free length over-specify the spring: the maker needs the free length "
-            "to hit both forces."
+        yield Caution(
+            "no-tolerance",
+            "The grades give no tolerance for the number of coils. Give coils_tolerance to see its effect on the rate.",
         )
-    return warnings
+    if compensation.case == "c" and spring.free_length_tolerance is not None:
+        yield Caution(
+            "over-specified",
+            "Two forces and a tolerance on the free length over-specify the spring: the maker must be able to change "
+            "the free length to reach both forces.",
+        )
 
 
 def _by_free_length(allowed: bool, spring: Spring, rating: Rating) -> ByFreeLength:
     larger, rate = rating.loads[-1], spring.rate_of_loads
-    travel = larger.force / rate if rate else (spring.unloaded or 0) - larger.length
-    # With two loads this is ΔF2/R, since R = F2/travel.
-    play = travel * larger.tolerance / larger.force
-    return ByFreeLength(
-        allowed,
-        free_length=formulas.tidy(larger.length + travel),
-        range=play,
-        rate_min=(larger.force - larger.tolerance) / (travel + play),
-        rate_max=(larger.force + larger.tolerance) / (travel - play),
-    )
+    deflection = larger.force / rate if rate else (spring.known_free_length or 0) - larger.length
+    length_range = formulas.free_length_range(deflection, larger.force, larger.tolerance)
+    rates = formulas.rates_by_free_length(deflection, length_range, larger.force, larger.tolerance)
+    return ByFreeLength(allowed, tidy(larger.length + deflection), length_range, *rates)
 
 
 def _by_geometry(allowed: bool, tolerance: float, nominal: float, change: Callable[[float], float]) -> ByGeometry:
@@ -113,5 +124,6 @@ def _by_geometry(allowed: bool, tolerance: float, nominal: float, change: Callab
 
 def _by_forces(rating: Rating) -> ByForces:
     first, second = rating.loads
-    rise, play, stroke = second.force - first.force, first.tolerance + second.tolerance, first.length - second.length
-    return ByForces((rise - play) / stroke, (rise + play) / stroke, play / rise)
+    forces, tolerances = (first.force, second.force), (first.tolerance, second.tolerance)
+    rates = formulas.rates_by_forces(forces, tolerances, (first.length, second.length))
+    return ByForces(*rates, formulas.rate_change_by_forces(forces, tolerances))

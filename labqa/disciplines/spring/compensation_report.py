@@ -2,8 +2,9 @@
 
 from dataclasses import replace
 
+from labqa.disciplines.spring import formulas
 from labqa.disciplines.spring.compensation import Compensation
-from labqa.disciplines.spring.correction import Correction, WireChange
+from labqa.disciplines.spring.correction import SpringCorrection, WireChange
 from labqa.disciplines.spring.design import Spring
 from labqa.disciplines.spring.plots import characteristic, rate_changes
 from labqa.disciplines.spring.rate_report import drawing, figure, loads_table, source_note, stress_fields
@@ -23,14 +24,20 @@ from labqa.documents import (
 )
 
 _CASES = {
-    "a": (Phrase("Case a: one force at its length"), Phrase("The free length is free.")),
+    "a": (Phrase("Case a: one force at its length"), Phrase("The maker may change the free length.")),
     "b": (
         Phrase("Case b: one force at its length, and the free length"),
-        Phrase("The coils or the diameter are free; the wire only with the customer's release."),
+        Phrase(
+            "The maker may change either the number of coils or the diameter. Another wire needs the customer's "
+            "release."
+        ),
     ),
     "c": (
         Phrase("Case c: two forces at their lengths"),
-        Phrase("The free length is free, and the coils or the diameter; the wire only with the customer's release."),
+        Phrase(
+            "The maker may change the free length, and either the number of coils or the diameter. Another wire needs "
+            "the customer's release."
+        ),
     ),
 }
 _FREE_LENGTH, _COILS, _DIAMETER = Phrase("Free length *L*_[0]"), Phrase("Active coils *n*"), Phrase("Mean diameter *D*")
@@ -40,14 +47,14 @@ def compensation_report(
     spring: Spring,
     rating: Rating,
     compensation: Compensation,
-    correction: Correction | None,
+    correction: SpringCorrection | None,
     wire: WireChange | None,
     subtitle: str | None,
 ) -> Document:
     headline, detail = _CASES[compensation.case]
     blocks: list[Block] = [
         VerdictBanner(headline, "neutral", detail),
-        _ways(spring, compensation),
+        _compensation_table(spring, compensation),
         characteristic(spring, rating, compensation, correction),
     ]
     if correction:
@@ -57,7 +64,7 @@ def compensation_report(
         if correction and len(correction.forces) == 2:
             blocks.append(Paragraph(Phrase("These forces need the change of the free length as well."), "note"))
     if compensation.by_free_length.allowed and spring.free_length_tolerance is None:
-        # A length that is left free has no tolerance of its grade.
+        # The grade's tolerance does not apply to a free length that the maker may change.
         graded = tuple(name for name in rating.from_grade if name != "free_length_tolerance")
         rating = replace(rating, free_length_tolerance=None, from_grade=graded)
     blocks += [Heading(Phrase("The spring as drawn")), drawing(spring, rating), loads_table(rating)]
@@ -65,7 +72,7 @@ def compensation_report(
     return Document(Phrase("Manufacturing compensation of a compression spring"), blocks, subtitle)
 
 
-def _answer(yes: bool | None) -> Phrase | None:
+def _yes_or_no(yes: bool | None) -> Phrase | None:
     return None if yes is None else Phrase("yes") if yes else Phrase("no")
 
 
@@ -73,16 +80,16 @@ def _percent(change: float) -> Number:
     return Number.fixed(100 * change, 2, signed=True)
 
 
-def _ways(spring: Spring, compensation: Compensation) -> Table:
+def _compensation_table(spring: Spring, compensation: Compensation) -> Table:
     def row(
         name: Text, allowed: bool | None, span: Text | None, rates: tuple[float, float], nominal: float
     ) -> list[Text | None]:
         changes = [_percent(rate / nominal - 1) for rate in rates]
-        return [name, _answer(allowed), span, *map(Number.significant, rates), *changes]
+        return [name, _yes_or_no(allowed), span, *map(Number.significant, rates), *changes]
 
     rate, by_length = compensation.rate, compensation.by_free_length
-    # Rates that follow from the forces are compared with the forces' own rate, not the geometry's.
-    of_forces = spring.loads[-1].force / (by_length.free_length - spring.loads[-1].length)
+    # A rate that follows from the forces is compared with the rate of the forces, not with that of the geometry.
+    of_forces = formulas.rate_of_one_load(spring.loads[-1].force, spring.loads[-1].length, by_length.free_length)
     span = (figure(by_length.free_length), " ± ", figure(by_length.range, "mm"))
     rows = [row(_FREE_LENGTH, by_length.allowed, span, (by_length.rate_min, by_length.rate_max), of_forces)]
     for name, way, drawn, unit in (
@@ -95,7 +102,7 @@ def _ways(spring: Spring, compensation: Compensation) -> Table:
     if by_forces := compensation.by_forces:
         rows.append(row(Phrase("Force tolerances"), None, None, (by_forces.rate_min, by_forces.rate_max), of_forces))
     columns = [
-        Column(Phrase("By way of")),
+        Column(Phrase("Compensation by")),
         Column(Phrase("Free to change")),
         Column(Phrase("Leeway")),
         Column(Phrase("*R* from"), "N/mm"),
@@ -116,7 +123,7 @@ def _forces(forces: tuple[float, ...], within: bool) -> Text:
     return (*listed, Phrase("within tolerance") if within else Phrase("out of tolerance"))
 
 
-def _correction(correction: Correction) -> list[Block]:
+def _correction(correction: SpringCorrection) -> list[Block]:
     length, two = correction.measured_free_length, len(correction.forces) == 2
     rows = [
         [
@@ -124,8 +131,8 @@ def _correction(correction: Correction) -> list[Block]:
             Number.fixed(change.change, 3, signed=True),
             None if change.tolerance is None else Number.fixed(change.tolerance, 3),
             unit,
-            _answer(change.within_tolerance),
-            _answer(change.allowed),
+            _yes_or_no(change.within_tolerance),
+            _yes_or_no(change.allowed),
         ]
         for name, change, unit in (
             (_FREE_LENGTH, correction.free_length, "mm"),
@@ -138,7 +145,10 @@ def _correction(correction: Correction) -> list[Block]:
         Fields(
             [
                 (Phrase("Measured forces"), _forces(correction.forces, correction.forces_within_tolerance)),
-                (Phrase("Their rate"), Number.significant(correction.measured_rate, 5, "N/mm") if length else None),
+                (
+                    Phrase("Rate from these forces"),
+                    Number.significant(correction.measured_rate, 5, "N/mm") if length else None,
+                ),
                 (_FREE_LENGTH, None if length is None else figure(length, "mm")),
             ]
         ),

@@ -1,48 +1,35 @@
 """A spring as its drawing gives it, and the checks that such a spring can exist."""
 
 import re
+from collections.abc import Iterator, Sequence
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    PrivateAttr,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from labqa.core.schema import Label, NonNegative, Positive, Schema
+from labqa.core.fields import described
+from labqa.core.schema import Label, NonNegative, Positive, Real, Schema
 from labqa.disciplines.spring import formulas
-from labqa.disciplines.spring.formulas import tidy
 from labqa.disciplines.spring.tables import SHEAR_MODULI, SOLID_STRESS_RATIO
-from labqa.errors import suggestion
+from labqa.errors import Faults, InField, InputError, suggestion
+from labqa.units.floats import tidy
 
 DIAMETERS = ("mean_diameter", "outer_diameter", "inner_diameter")
-
-
-def _usable(value: float) -> float:
-    if not 1e-6 <= value <= 1e8:
-        raise ValueError(f"{value:g} is not a size that a spring has. Give it in mm, N or N/mm²")
-    return value
-
-
-def _in_megapascal(least: float, most: float, example: str) -> AfterValidator:
-    def check(value: float) -> float:
-        if not least <= value <= most:
-            raise ValueError(f"{value:g} is outside {least:g} to {most:g}. Give it in N/mm², like {example}")
-        return value
-
-    return AfterValidator(check)
-
-
-def _grade(typed: object) -> object:
-    return int(str(typed)[0]) if re.fullmatch(r"[123](\.0*)?", str(typed)) else str(typed)
-
-
-def _modulus(typed: object) -> object:
-    return (isinstance(typed, str) and tabled_modulus(typed)) or typed
-
-
-Size = Annotated[Positive, AfterValidator(_usable)]
-Strength = Annotated[Positive, _in_megapascal(20, 10_000, "1800")]
+_GIVE_A_MODULUS = f"Give shear_modulus in N/mm², or as material one of {', '.join(SHEAR_MODULI)}."
 
 
 def tabled_modulus(material: str) -> float | None:
-    """Also with a prefix or a wire type, such as DIN EN 10270-1 SH, and for the 1.431 that a spreadsheet keeps."""
+    """The shear modulus of a material, or None if it is not in the table.
+
+    The name may have a prefix or a wire type, as in DIN EN 10270-1 SH. A spreadsheet's 1.431 is read as 1.4310.
+    """
     typed = re.sub(r"\s", "", material).casefold().replace("–", "-").replace(",", ".")
     for name, modulus in SHEAR_MODULI.items():
         if re.search(rf"(?<!\d){re.escape(name.removeprefix('EN ').rstrip('0'))}0?(?!\d)", typed):
@@ -50,39 +37,130 @@ def tabled_modulus(material: str) -> float | None:
     return None
 
 
-class Load(Schema):
-    """A force that the drawing asks for at a length."""
+def _of_a_possible_size(value: float) -> float:
+    if not 1e-6 <= value <= 1e8:
+        raise InputError(f"{value:g} is not a size that a spring has.", "Check it and its unit.", kind="out-of-range")
+    return value
 
-    length: Size
-    force: Size
-    tolerance: NonNegative | None = None
+
+def _grade_as_number(typed: object) -> object:
+    """A spreadsheet may give the grade as 2.0."""
+    return int(str(typed)[0]) if re.fullmatch(r"[123](\.0*)?", str(typed)) else str(typed)
+
+
+def _modulus_of_material(typed: object) -> object:
+    """A material's name may stand in place of the number."""
+    return (isinstance(typed, str) and tabled_modulus(typed)) or typed
+
+
+Size = Annotated[Positive, AfterValidator(_of_a_possible_size)]
+Strength = Annotated[Real, Field(ge=20, le=10_000)]
+_Modulus = Annotated[Real, Field(ge=300, le=400_000), BeforeValidator(_modulus_of_material)]
+
+
+class Load(Schema):
+    """A force that the drawing specifies at a length."""
+
+    length: Annotated[Size, described("Length", "The length at which the force is specified.", unit="mm")]
+    force: Annotated[Size, described("Force", "The force that the spring must give at that length.", unit="N")]
+    tolerance: Annotated[
+        NonNegative | None,
+        described("Force tolerance", "The ± tolerance of the force. Without it, the grade's is used.", unit="N"),
+    ] = None
 
 
 class Spring(Schema):
-    """A compression spring, in mm, N and N/mm²."""
+    """A cold-coiled compression spring of round wire."""
 
-    format: Literal[1] = 1
-    title: str | None = None
-    source: str | None = None
-    wire_diameter: Size
-    mean_diameter: Size | None = None
-    outer_diameter: Size | None = None
-    inner_diameter: Size | None = None
-    active_coils: Size
-    free_length: Size | None = None
-    shear_modulus: Annotated[Positive, BeforeValidator(_modulus), _in_megapascal(300, 400_000, "81500")] | None = None
-    material: Label | None = None
-    grade: Annotated[Literal[1, 2, 3], BeforeValidator(_grade)] = 2
-    coils_tolerance: NonNegative | None = None
-    diameter_tolerance: NonNegative | None = None
-    free_length_tolerance: NonNegative | None = None
-    tensile_strength: Strength | None = None
-    solid_stress_ratio: Annotated[Positive, Field(le=1)] = SOLID_STRESS_RATIO
-    solid_length: Size | None = None
-    total_coils: Size | None = None
-    ends: Literal["ground", "unground"] | None = None
-    loads: tuple[Load, ...] = Field(default=(), max_length=2)
-    """The lighter first, in whichever order they were listed."""
+    format: Annotated[Literal[1], described("Format", "The version of this file's format.")] = 1
+    title: Annotated[str | None, described("Title", "The spring's name, which the reports show.")] = None
+    source: Annotated[str | None, described("Source", "Where the data come from, such as a drawing's number.")] = None
+    wire_diameter: Annotated[Size, described("Wire diameter", "The diameter d of the wire.", unit="mm")]
+    mean_diameter: Annotated[
+        Size | None,
+        described(
+            "Mean diameter", "The mean diameter D of the coils. Give this, the outer or the inner one.", unit="mm"
+        ),
+    ] = None
+    outer_diameter: Annotated[
+        Size | None, described("Outer diameter", "The coils' outer diameter, in place of the mean one.", unit="mm")
+    ] = None
+    inner_diameter: Annotated[
+        Size | None, described("Inner diameter", "The coils' inner diameter, in place of the mean one.", unit="mm")
+    ] = None
+    active_coils: Annotated[Size, described("Active coils", "The number n of coils that deflect under load.")]
+    free_length: Annotated[
+        Size | None,
+        described("Free length", "The length L0 with no load. Without it, it follows from the loads.", unit="mm"),
+    ] = None
+    shear_modulus: Annotated[
+        _Modulus | None,
+        described(
+            "Shear modulus",
+            "The wire's shear modulus G. It is needed unless the material is in labqa's table.",
+            unit="N/mm²",
+            example=81500,
+        ),
+    ] = None
+    material: Annotated[
+        Label | None,
+        described("Material", f"The wire's material. These give the shear modulus: {', '.join(SHEAR_MODULI)}."),
+    ] = None
+    grade: Annotated[
+        Literal[1, 2, 3],
+        BeforeValidator(_grade_as_number),
+        described("Grade", "The quality grade of EN 15800. It supplies the tolerances that are not given."),
+    ] = 2
+    coils_tolerance: Annotated[
+        NonNegative | None,
+        described("Tolerance of the coils", "The ± tolerance of the number of active coils. The grades give none."),
+    ] = None
+    diameter_tolerance: Annotated[
+        NonNegative | None,
+        described(
+            "Tolerance of the diameter",
+            "The ± tolerance of the coils' diameter. Without it, the grade's is used.",
+            unit="mm",
+        ),
+    ] = None
+    free_length_tolerance: Annotated[
+        NonNegative | None,
+        described(
+            "Tolerance of the free length",
+            "The ± tolerance of the free length. Without it the grade's is shown, and the maker may change the length.",
+            unit="mm",
+        ),
+    ] = None
+    tensile_strength: Annotated[
+        Strength | None,
+        described(
+            "Tensile strength", "The wire's tensile strength Rm, for the stress check.", unit="N/mm²", example=1800
+        ),
+    ] = None
+    solid_stress_ratio: Annotated[
+        Positive,
+        Field(le=1),
+        described("Allowed stress ratio", "The share of the tensile strength that is allowed at solid length."),
+    ] = SOLID_STRESS_RATIO
+    solid_length: Annotated[
+        Size | None,
+        described(
+            "Solid length",
+            "The length with all coils closed. Without it, it follows from the total coils and the ends.",
+            unit="mm",
+        ),
+    ] = None
+    total_coils: Annotated[Size | None, described("Total coils", "The number of all coils, with the end coils.")] = None
+    ends: Annotated[
+        Literal["ground", "unground"] | None,
+        described("Ends", "The form of the ends. Unground ends add 1.5 wire diameters to the solid length."),
+    ] = None
+    loads: Annotated[
+        tuple[Load, ...],
+        Field(max_length=2),
+        described("Loads", "Up to two forces, each at its length. They may be listed in either order."),
+    ] = ()
+    """After validation, the lighter load is first."""
     _heavier_first: bool = PrivateAttr(default=False)
 
     @property
@@ -90,141 +168,201 @@ class Spring(Schema):
         return self._heavier_first
 
     @property
-    def load_numbers(self) -> tuple[int, ...]:
-        """Where each load was listed, for messages."""
-        return (2, 1) if self._heavier_first else (1, 2)[: len(self.loads)]
+    def listed_positions(self) -> tuple[int, ...]:
+        """The index at which each of `loads` was listed, for the places of refusals."""
+        return (1, 0) if self._heavier_first else (0, 1)[: len(self.loads)]
 
     @property
     def diameter(self) -> float:
         """The mean diameter, whichever of the three was given."""
         if self.outer_diameter:
-            return tidy(self.outer_diameter - self.wire_diameter)
-        return self.mean_diameter or tidy((self.inner_diameter or 0) + self.wire_diameter)
+            return formulas.mean_from_outer_diameter(self.outer_diameter, self.wire_diameter)
+        return self.mean_diameter or formulas.mean_from_inner_diameter(self.inner_diameter or 0, self.wire_diameter)
 
     @property
     def index(self) -> float:
-        return tidy(self.diameter / self.wire_diameter)
+        return formulas.spring_index(self.diameter, self.wire_diameter)
 
     @property
     def modulus(self) -> float:
+        """The shear modulus as given, or else that of the material."""
         modulus = self.shear_modulus or tabled_modulus(self.material or "")
         if modulus is None:
-            unknown = f"material: '{self.material}' is not in the table.{suggestion(self.material or '', SHEAR_MODULI)}"
-            cause = unknown if self.material else "'shear_modulus' is missing."
-            raise ValueError(f"{cause} Give shear_modulus in N/mm², or as material one of {', '.join(SHEAR_MODULI)}")
+            raise InputError("'shear_modulus' is missing.", _GIVE_A_MODULUS, kind="missing")
         return modulus
 
     @property
     def rate(self) -> float:
+        """The rate that the geometry gives."""
         return formulas.rate(self.modulus, self.wire_diameter, self.diameter, self.active_coils)
 
     @property
-    def unloaded(self) -> float | None:
+    def rate_of_loads(self) -> float | None:
+        """The rate that the specified forces give, if there are two."""
+        if len(self.loads) < 2:
+            return None
+        return formulas.rate_of_two_loads([load.force for load in self.loads], [load.length for load in self.loads])
+
+    @property
+    def known_free_length(self) -> float | None:
         """The free length as given, or else as the loads imply it."""
         if self.free_length or not self.loads:
             return self.free_length
-        return self.loads[0].length + self.loads[0].force / (self.rate_of_loads or self.rate)
+        return formulas.free_length_of(self.loads[0].force, self.loads[0].length, self.rate_of_loads or self.rate)
 
     @property
-    def rate_of_loads(self) -> float | None:
-        if len(self.loads) < 2:
-            return None
-        first, second = self.loads
-        return (second.force - first.force) / (first.length - second.length)
-
-    @property
-    def solid(self) -> float | None:
+    def known_solid_length(self) -> float | None:
         """The solid length as given, or else from the total coils."""
         if self.solid_length or not self.total_coils:
             return self.solid_length
-        return tidy((self.total_coils + (1.5 if self.ends == "unground" else 0)) * self.wire_diameter)
+        return formulas.solid_length(self.total_coils, self.wire_diameter, unground=self.ends == "unground")
 
     @property
-    def shortest(self) -> float:
-        """With no solid length known, the active coils alone still need this much room."""
-        return self.solid or tidy(self.active_coils * self.wire_diameter)
+    def shortest_length(self) -> float:
+        """The solid length. If that is not known, the length of the active coils alone when they are closed."""
+        return self.known_solid_length or formulas.solid_length(self.active_coils, self.wire_diameter)
+
+    # A check stands on the last field that it needs, so that it also runs while other fields are faulty.
+
+    @classmethod
+    def _so_far(cls, info: ValidationInfo, *needed: str) -> Self | None:
+        """The spring of the valid fields before this one, or None if one of the `needed` is faulty or not given."""
+        return cls.model_construct(**info.data) if all(info.data.get(name) for name in needed) else None
+
+    @field_validator(*DIAMETERS)
+    @classmethod
+    def _one_diameter_with_a_bore(cls, diameter: float | None, info: ValidationInfo) -> float | None:
+        if diameter and (other := next((name for name in DIAMETERS if info.data.get(name)), None)):
+            raise InputError(f"{other} is given too.", "Keep one of the two diameters.", kind="conflict")
+        spring = cls._so_far(info, "wire_diameter")
+        if diameter and spring and spring.model_copy(update={str(info.field_name): diameter}).index <= 1:
+            raise _conflict(f"{diameter:g} mm leaves no bore with a wire_diameter of {spring.wire_diameter:g} mm.")
+        return diameter
+
+    @field_validator("material")
+    @classmethod
+    def _gives_the_modulus(cls, material: str | None, info: ValidationInfo) -> str | None:
+        if material and info.data.get("shear_modulus", 0) is None and not tabled_modulus(material):
+            cure = f"{suggestion(material, SHEAR_MODULI)} {_GIVE_A_MODULUS}".strip()
+            raise InputError(f"'{material}' is not in the table of materials.", cure, kind="unknown")
+        return material
+
+    @field_validator("coils_tolerance")
+    @classmethod
+    def _leaves_coils(cls, tolerance: float | None, info: ValidationInfo) -> float | None:
+        if tolerance and (coils := info.data.get("active_coils")) and tolerance >= coils:
+            raise _conflict(f"{tolerance:g} is not below active_coils ({coils:g}).")
+        return tolerance
+
+    @field_validator("diameter_tolerance")
+    @classmethod
+    def _leaves_a_bore(cls, tolerance: float | None, info: ValidationInfo) -> float | None:
+        if tolerance and (spring := cls._so_far(info, "wire_diameter")) and any(map(info.data.get, DIAMETERS)):
+            bore = tidy(spring.diameter - spring.wire_diameter)
+            if tolerance >= bore:
+                raise InputError(
+                    f"{tolerance:g} mm would close the bore of {bore:g} mm.", "Correct it.", kind="conflict"
+                )
+        return tolerance
+
+    @field_validator("free_length_tolerance")
+    @classmethod
+    def _has_a_free_length(cls, tolerance: float | None, info: ValidationInfo) -> float | None:
+        if tolerance is not None and info.data.get("free_length", 0) is None:
+            raise InputError("there is no free_length for this tolerance.", "Add free_length.", kind="missing")
+        return tolerance
+
+    @field_validator("solid_length")
+    @classmethod
+    def _holds_the_active_coils(cls, length: float | None, info: ValidationInfo) -> float | None:
+        spring = cls._so_far(info, "wire_diameter", "active_coils")
+        if length and spring and length < spring.shortest_length:
+            raise _conflict(f"{length:g} mm is less than the {spring.shortest_length:g} mm that active_coils need.")
+        return length
+
+    @field_validator("total_coils")
+    @classmethod
+    def _includes_the_active_coils(cls, total: float | None, info: ValidationInfo) -> float | None:
+        if total and total < (active := info.data.get("active_coils", 0)):
+            raise _conflict(f"{total:g} is below active_coils ({active:g}).")
+        return total
+
+    @field_validator("loads")
+    @classmethod
+    def _can_be_reached(cls, loads: tuple[Load, ...], info: ValidationInfo) -> tuple[Load, ...]:
+        spring = cls._so_far(info, "wire_diameter", "active_coils")
+        with Faults() as faults:
+            for fault in (*(spring._length_faults(loads) if spring else ()), *_order_faults(loads)):
+                faults.add(fault)
+        return loads
 
     @model_validator(mode="after")
-    def _can_exist(self) -> Self:
-        self._check_coil()
-        self._check_solid()
-        self._check_lengths()
-        self._order_loads()
-        self._check_forces()
+    def _is_complete(self) -> Self:
+        """The checks that concern a missing key, or fields on both sides of the faulty one."""
+        with Faults() as faults:
+            with faults.caught():
+                self._check_rate()
+            if self.total_coils and not (self.ends or self.solid_length):
+                cure = 'Add ends = "ground" or "unground".'
+                faults.add(InputError("total_coils needs 'ends' to give the solid length.", cure, kind="missing"))
+            self._check_free_length()
+        if _is_heavier_first(self.loads):
+            self._heavier_first = True
+            object.__setattr__(self, "loads", self.loads[::-1])
         return self
 
-    def _order_loads(self) -> None:
-        """A smaller force at a greater length is the lighter load, listed second. At a shorter one it is a slip."""
-        if len(self.loads) == 2:
-            first, second = self.loads
-            if second.force < first.force and second.length > first.length:
-                self._heavier_first = True
-                object.__setattr__(self, "loads", (second, first))
-
-    def _check_coil(self) -> None:
-        given = [name for name in DIAMETERS if getattr(self, name)]
-        if not given:
-            raise ValueError("'mean_diameter' is missing. Add it, or outer_diameter, or inner_diameter")
-        if len(given) > 1:
-            raise ValueError(f"{' and '.join(given)} are each given. Keep one of them")
-        if self.index <= 1:
-            raise ValueError(
-                f"{given[0]} ({getattr(self, given[0]):g} mm) leaves no bore with a wire_diameter of "
-                f"{self.wire_diameter:g} mm. Correct one of them"
-            )
+    def _check_rate(self) -> None:
+        given = next((name for name in DIAMETERS if getattr(self, name)), None)
+        with Faults() as faults:
+            if not given:
+                cure = "Add it, or outer_diameter, or inner_diameter."
+                faults.add(InputError("'mean_diameter' is missing.", cure, kind="missing"))
+            _ = self.modulus
         if not 1e-9 < self.rate < 1e9:
-            raise ValueError(f"wire_diameter, {given[0]} and active_coils give {self.rate:.3g} N/mm. Correct them")
-        if (self.coils_tolerance or 0) >= self.active_coils:
-            raise ValueError(
-                f"coils_tolerance ({self.coils_tolerance:g}) is not below active_coils ({self.active_coils:g}). "
-                "Correct it"
-            )
-        bore = tidy(self.diameter - self.wire_diameter)
-        if (self.diameter_tolerance or 0) >= bore:
-            raise ValueError(
-                f"diameter_tolerance ({self.diameter_tolerance:g} mm) would close the bore ({bore:g} mm). Correct it"
-            )
+            cause = f"wire_diameter, {given} and active_coils give a rate of {self.rate:.3g} N/mm."
+            raise InputError(cause, "Correct them.", kind="implausible")
 
-    def _check_solid(self) -> None:
-        if self.total_coils and self.total_coils < self.active_coils:
-            raise ValueError(
-                f"total_coils ({self.total_coils:g}) is below active_coils ({self.active_coils:g}). Correct one of them"
-            )
-        if self.total_coils and not (self.ends or self.solid_length):
-            raise ValueError('total_coils needs \'ends\'. Add ends = "ground" or "unground"')
-        stacked = tidy(self.active_coils * self.wire_diameter)
-        if self.solid_length and self.solid_length < stacked:
-            raise ValueError(
-                f"solid_length ({self.solid_length:g} mm) is less than the active coils need ({stacked:g} mm). "
-                "Correct it"
-            )
+    def _check_free_length(self) -> None:
+        free, tolerance = self.free_length, self.free_length_tolerance or 0
+        if free and free <= self.shortest_length:
+            raise _conflict(f"{free:g} mm is not above {self._solid_in_words}.", InField("free_length"))
+        if free and tolerance >= free - self.shortest_length:
+            cause = f"{tolerance:g} mm would let the free length reach {self._solid_in_words}."
+            raise _conflict(cause, InField("free_length_tolerance"))
 
-    def _check_lengths(self) -> None:
-        bound = f"the solid length ({'' if self.solid else 'at least '}{self.shortest:g} mm)"
-        if self.free_length and self.free_length <= self.shortest:
-            raise ValueError(f"free_length ({self.free_length:g} mm) is not above {bound}. Correct it")
-        if self.free_length_tolerance is not None and not self.free_length:
-            raise ValueError("free_length_tolerance is given, but no free_length. Add it")
-        if self.free_length and (self.free_length_tolerance or 0) >= self.free_length - self.shortest:
-            raise ValueError(f"free_length_tolerance ({self.free_length_tolerance:g} mm) reaches {bound}. Correct it")
-        for number, load in enumerate(self.loads, start=1):
-            place = f"loads[{number}].length ({load.length:g} mm)"
-            if load.length < self.shortest:
-                raise ValueError(f"{place} is below {bound}. Correct it")
-            if self.free_length and load.length >= self.free_length:
-                raise ValueError(f"{place} is not below free_length ({self.free_length:g} mm). Correct one of them")
+    def _length_faults(self, loads: Sequence[Load]) -> Iterator[InputError]:
+        # A free length at or below the solid length is refused on its own, and the loads are not compared with it.
+        free = self.free_length if (self.free_length or 0) > self.shortest_length else None
+        for position, load in enumerate(loads):
+            if load.length < self.shortest_length:
+                yield _conflict(f"{load.length:g} mm is below {self._solid_in_words}.", InField(position, "length"))
+            elif free and load.length >= free:
+                cause = f"{load.length:g} mm is not below free_length ({free:g} mm)."
+                yield _conflict(cause, InField(position, "length"))
 
-    def _check_forces(self) -> None:
-        if len(self.loads) < 2:
-            return
-        first, second = self.loads
-        if second.force <= first.force:
-            raise ValueError(
-                f"loads[2].force ({second.force:g} N) is not above loads[1].force ({first.force:g} N). "
-                "Correct it; the shorter length takes the larger force"
-            )
-        if second.length >= first.length:
-            raise ValueError(
-                f"loads[2].length ({second.length:g} mm) is not below loads[1].length ({first.length:g} mm), "
-                "though its force is larger. Correct one of them"
-            )
+    @property
+    def _solid_in_words(self) -> str:
+        return f"the solid length ({'' if self.known_solid_length else 'at least '}{self.shortest_length:g} mm)"
+
+
+def _conflict(cause: str, place: InField | None = None) -> InputError:
+    return InputError(cause, "Correct one of them.", kind="conflict", place=place)
+
+
+def _is_heavier_first(loads: Sequence[Load]) -> bool:
+    """Whether the second load is the lighter one: a smaller force at a greater length."""
+    return len(loads) == 2 and loads[1].force < loads[0].force and loads[1].length > loads[0].length
+
+
+def _order_faults(loads: Sequence[Load]) -> Iterator[InputError]:
+    """Of two loads, the one at the shorter length must have the larger force."""
+    if len(loads) < 2 or _is_heavier_first(loads):
+        return
+    first, second = loads
+    cure = "Correct one of them: the shorter length has the larger force."
+    if second.force <= first.force:
+        cause = f"{second.force:g} N is not above the force of the first load ({first.force:g} N)."
+        yield InputError(cause, cure, kind="conflict", place=InField(1, "force"))
+    elif second.length >= first.length:
+        cause = f"{second.length:g} mm is not below the length of the first load ({first.length:g} mm)."
+        yield InputError(cause, cure, kind="conflict", place=InField(1, "length"))

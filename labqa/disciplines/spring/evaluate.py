@@ -2,20 +2,33 @@
 
 import statistics
 from collections.abc import Mapping, Sequence
-from typing import Any
 
 from labqa import gum
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Limits, Point, Result, worst
 from labqa.core.rules import Rules
-from labqa.disciplines.spring.formulas import tidy
+from labqa.disciplines.spring import formulas
+from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.details import (
+    ResultStatistics,
+    SpecifiedLoad,
+    SpecimenDetails,
+    SpringBatch,
+    SpringTestDetails,
+)
+from labqa.disciplines.spring.formulas import FORCES, RATE
 from labqa.disciplines.spring.job import SpringJob, spring_to_test
-from labqa.disciplines.spring.model import FORCES, RATE, Tester, batch_inputs, measurement_model
+from labqa.disciplines.spring.model import Tester, batch_inputs, measurement_model
 from labqa.disciplines.spring.register import in_register_terms
 from labqa.disciplines.spring.specimens import read_specimens
 from labqa.disciplines.spring.tolerances import force_tolerances
+from labqa.errors import Faults
+from labqa.text import Command, Number, Option
+from labqa.text.caution import Caution
+from labqa.units.floats import tidy
 
 FEW_FOR_CPK = 30
+"""The cpk of fewer springs than this is marked as rough."""
 
 _OF_ONE = {FORCES[0]: "Force at length 1", FORCES[1]: "Force at length 2", RATE: "Spring rate"}
 _OF_BATCH = {FORCES[0]: "Mean force at length 1", FORCES[1]: "Mean force at length 2", RATE: "Mean spring rate"}
@@ -23,61 +36,62 @@ _OF_BATCH = {FORCES[0]: "Mean force at length 1", FORCES[1]: "Mean force at leng
 
 def evaluate(job: SpringJob, context: Context) -> Evaluation:
     spring, rules = spring_to_test(context.item), context.rules
-    with in_register_terms(context.item):
-        widths = force_tolerances(spring)
-    # A grade's tolerance counts as it is printed, so that anyone can check the verdict from the certificate.
-    loads = [
-        (load, float(f"{width:.4g}") if load.tolerance is None else width)
-        for load, width in zip(spring.loads, widths, strict=True)
-    ]
+    with Faults() as faults:
+        with faults.caught(), in_register_terms(context.item):
+            loads = _specified_loads(spring)
+        with faults.caught():
+            specimens, table_warnings = read_specimens(context.readings(job.readings), spring)
+        tester = Tester(job, context, spring)
     limits = {
-        name: Limits(lower=tidy(load.force - width), upper=tidy(load.force + width))
-        for name, (load, width) in zip(FORCES, loads, strict=False)
+        name: Limits(lower=tidy(load.force - load.tolerance), upper=tidy(load.force + load.tolerance))
+        for name, load in zip(FORCES, loads, strict=False)
     }
-    specimens, warnings = read_specimens(context.readings(job.readings), spring)
-    tester = Tester(job, context, spring)
-    model, inputs = measurement_model(spring), [tester.inputs(specimen) for specimen in specimens]
+    model, inputs = measurement_model(spring), tester.inputs_of(specimens)
+    warnings: list[str] = [*table_warnings]
     if not all(map(tester.knows_repeatability, specimens)):
-        warnings.append(
-            "The uncertainty holds no repeatability. Measure each spring more than once, or store it: "
-            f"labqa item edit {job.force_standard} --set force_repeatability=..."
-        )
+        warnings.append(_no_repeatability(job.force_standard))
 
     points = []
-    for number, (specimen, each) in enumerate(zip(specimens, inputs, strict=True), start=1):
-        budget = rules.evaluate(model, each, tester.correlations)
+    for number, (specimen, own_inputs) in enumerate(zip(specimens, inputs, strict=True), start=1):
+        budget = rules.evaluate(model, own_inputs, tester.correlations)
         results = _stated(rules, budget, limits, _OF_ONE)
-        read: dict[str, Any] = {"name": specimen.name, "forces": specimen.forces, "lengths": specimen.lengths}
+        read = SpecimenDetails(name=specimen.name, forces=specimen.forces, lengths=specimen.lengths, label=None)
         verdict = worst(result.verdict for result in results.values())
-        # No label: the first spring of the next batch is another spring, and must not continue its trend.
-        points.append(Point(at={"spring": number}, results=results, verdict=verdict, details=read | {"label": None}))
+        points.append(Point(at={"spring": number}, results=results, verdict=verdict, details=read.as_stored()))
         warnings += budget.warnings
 
+    results, batch = points[0].results, None
+    if len(points) > 1:
+        mean_spring, between_forces = batch_inputs(inputs, [_values(points, name) for name in limits])
+        budget = rules.evaluate(model, mean_spring, tester.correlations | between_forces)
+        results, batch = _stated(rules, budget, {}, _OF_BATCH), _batch(points, limits)
+        warnings += [*budget.warnings, *([_few_springs(batch.count)] if batch.count < FEW_FOR_CPK else [])]
     graded = any(load.tolerance is None for load in spring.loads)
-    details: dict[str, Any] = {
-        "specification": (context.item.model or context.item.id) + (f", EN 15800 ({spring.grade})" if graded else ""),
-        "grade": spring.grade if graded else None,
-        "loads": [{"length": load.length, "force": load.force, "tolerance": width} for load, width in loads],
-        "design_rate": spring.rate,
-        "batch": None,
-    }
-    results = points[0].results
-    if len(points) == 1:
-        details |= points[0].details
-    else:
-        mean_spring, between = batch_inputs(inputs, [_values(points, name) for name in limits])
-        budget = rules.evaluate(model, mean_spring, tester.correlations | between)
-        results, details["batch"] = _stated(rules, budget, {}, _OF_BATCH), _batch(points, limits)
-        warnings += budget.warnings
-    if 1 < len(points) < FEW_FOR_CPK:
-        warnings.append(f"The cpk of only {len(points)} springs is a rough figure. {FEW_FOR_CPK} or more settle it.")
+    details = SpringTestDetails(
+        specification=(context.item.model or context.item.id) + (f", EN 15800 ({spring.grade})" if graded else ""),
+        grade=spring.grade if graded else None,
+        loads=loads,
+        design_rate=spring.rate,
+        batch=batch,
+        **({} if batch else points[0].details),
+    )
     return Evaluation(
         verdict=worst(point.verdict for point in points),
         warnings=tuple(dict.fromkeys(warnings)),
         results=results,
-        points=tuple(points) if len(points) > 1 else (),
-        details=details,
+        points=tuple(points) if batch else (),
+        details=details.as_stored(),
     )
+
+
+def _specified_loads(spring: Spring) -> list[SpecifiedLoad]:
+    """A grade's tolerance is rounded to four figures, so that the verdict can be checked from the certificate."""
+    return [
+        SpecifiedLoad(
+            length=load.length, force=load.force, tolerance=tidy(width, 4) if load.tolerance is None else width
+        )
+        for load, width in zip(spring.loads, force_tolerances(spring), strict=True)
+    ]
 
 
 def _stated(
@@ -93,20 +107,32 @@ def _values(points: Sequence[Point], name: str) -> list[float]:
     return [point.results[name].value for point in points]
 
 
-def _batch(points: Sequence[Point], limits: Mapping[str, Limits]) -> dict[str, Any]:
-    batch: dict[str, Any] = {"count": len(points), "passed": sum(point.verdict == "pass" for point in points)}
-    for name in points[0].results:
-        values = _values(points, name)
-        mean, deviation = statistics.fmean(values), statistics.stdev(values)
-        ends = limits.get(name, Limits())
-        cpk = None
-        if ends.lower is not None and ends.upper is not None and deviation > 1e-12 * mean:
-            cpk = min(ends.upper - mean, mean - ends.lower) / (3 * deviation)
-        batch[name] = {
-            "mean": mean,
-            "standard_deviation": deviation,
-            "minimum": min(values),
-            "maximum": max(values),
-            "cpk": cpk,
-        }
-    return batch
+def _batch(points: Sequence[Point], limits: Mapping[str, Limits]) -> SpringBatch:
+    by_result = {name: _statistics(_values(points, name), limits.get(name, Limits())) for name in points[0].results}
+    return SpringBatch(count=len(points), passed=sum(point.verdict == "pass" for point in points), **by_result)
+
+
+def _statistics(values: Sequence[float], limits: Limits) -> ResultStatistics:
+    mean, deviation = statistics.fmean(values), statistics.stdev(values)
+    cpk = None
+    if limits.lower is not None and limits.upper is not None and deviation > 1e-12 * mean:
+        cpk = formulas.capability_index(mean, deviation, limits.lower, limits.upper)
+    return ResultStatistics(mean=mean, standard_deviation=deviation, minimum=min(values), maximum=max(values), cpk=cpk)
+
+
+def _no_repeatability(tester: str) -> Caution:
+    return Caution(
+        "no-repeatability",
+        "The uncertainty does not include the repeatability of the force. Measure each spring more than once, or store "
+        "the tester's repeatability: {command}",
+        command=Command("item edit", tester, Option("set", {"force_repeatability": ...}), Option("reason", ...)),
+    )
+
+
+def _few_springs(count: int) -> Caution:
+    return Caution(
+        "small-sample",
+        "The cpk of only {count} springs is a rough estimate. A reliable one needs {needed} springs or more.",
+        count=Number.plain(count),
+        needed=Number.plain(FEW_FOR_CPK),
+    )

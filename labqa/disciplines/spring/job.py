@@ -1,5 +1,8 @@
 """The job of the method `spring`."""
 
+from typing import Annotated
+
+from labqa.core.fields import described
 from labqa.core.item import Item
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
@@ -9,16 +12,41 @@ from labqa.disciplines.spring.register import stored_spring
 
 
 class SpringJob(Job):
-    """One tester may be both standards."""
+    """The test of one spring, or of a batch, against the drawing that is stored with the item."""
 
-    force_standard: Label
-    force_result: Label | None = None
-    length_standard: Label
-    length_result: Label | None = None
-    readings: ReadingsSource
+    force_standard: Annotated[Label, described("Force standard", "The ID of the instrument that measured the forces.")]
+    force_result: Annotated[
+        Label | None,
+        described(
+            "Force standard's result",
+            "The result on the force standard's certificate that is to be used. It is needed only if several fit.",
+        ),
+    ] = None
+    length_standard: Annotated[
+        Label,
+        described(
+            "Length standard", "The ID of the instrument that measured the lengths. It may be the force standard too."
+        ),
+    ]
+    length_result: Annotated[
+        Label | None,
+        described(
+            "Length standard's result",
+            "The result on the length standard's certificate that is to be used. It is needed only if several fit.",
+        ),
+    ] = None
+    readings: Annotated[
+        ReadingsSource,
+        described(
+            "Readings",
+            "A file, or the table itself, with forces in N and lengths in mm. It has the columns F1 and F2 and "
+            "optionally L1 and L2, or the columns length and force. Rows that name the same spring are repeats.",
+        ),
+    ]
 
 
 def spring_to_test(item: Item) -> Spring:
+    """The stored spring. It is refused if it has no load to test."""
     spring = stored_spring(item)
     if not spring.loads:
         raise item.lacks("load1_length", "load1_force")
@@ -26,5 +54,6 @@ def spring_to_test(item: Item) -> Spring:
 
 
 def blank_readings(item: Item) -> list[list[str]]:
+    """A sheet for one spring, with its header first."""
     forces = [f"F{number} [N]" for number in range(1, len(spring_to_test(item).loads) + 1)]
     return [["spring", *forces], ["1", *[""] * len(forces)]]

@@ -1,4 +1,4 @@
-"""Compression springs: rate, stress and compensation as drawn, and the test of one spring or a batch."""
+"""The method `spring`: the test of one compression spring, or of a batch, against its drawing."""
 
 from labqa.core.method import Method
 from labqa.disciplines.spring.certificate import describe, summarise

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from labqa.disciplines.spring import formulas
 from labqa.disciplines.spring.compensation import ByGeometry, Compensation
-from labqa.disciplines.spring.correction import Correction
+from labqa.disciplines.spring.correction import SpringCorrection
 from labqa.disciplines.spring.design import Spring
 from labqa.disciplines.spring.rating import Rating
 from labqa.documents import Line, Phrase, Plot, Points, Region, Rule, Text
@@ -14,41 +14,45 @@ _Layer = Line | Points | Region | Rule
 
 
 def characteristic(
-    spring: Spring, rating: Rating, compensation: Compensation | None = None, correction: Correction | None = None
+    spring: Spring, rating: Rating, compensation: Compensation | None = None, correction: SpringCorrection | None = None
 ) -> Plot:
-    """Force against length with the tolerance boxes; with a compensation, the fan of rates that it opens."""
+    """Force against length, with a box for each force tolerance.
+
+    A `compensation` adds the lines of its extreme rates, and a `correction` the measured forces.
+    """
     free = rating.free_length or 0.0
-    shortest = rating.loads[-1].length if rating.loads else spring.shortest
-    end = spring.solid or max(spring.shortest, shortest - 0.15 * (free - shortest))
-    layers = _fan(rating, compensation, end) if compensation else []
+    shortest = rating.loads[-1].length if rating.loads else spring.shortest_length
+    end = spring.known_solid_length or max(spring.shortest_length, shortest - 0.15 * (free - shortest))
+    layers = _extreme_rates(rating, compensation, end) if compensation else []
     half = (free - end) / 80
     for number, load in enumerate(rating.loads):
         x = [load.length + side * half for side in (-1, 1, 1, -1)]
         y = [load.force + side * load.tolerance for side in (-1, -1, 1, 1)]
         layers.append(Region(x, y, None if number else Phrase("Force tolerance"), "limit"))
-    layers.append(Line([end, free], [rating.rate * (free - end), 0.0], Phrase("Rate as drawn")))
-    if spring.solid:
-        layers.append(Rule("x", spring.solid, Phrase("Solid length"), "faint"))
+    layers.append(Line([end, free], [formulas.force_at(end, free, rating.rate), 0.0], Phrase("Rate as drawn")))
+    if spring.known_solid_length:
+        layers.append(Rule("x", spring.known_solid_length, Phrase("Solid length"), "faint"))
     if correction:
         layers.append(Points([load.length for load in rating.loads], correction.forces, Phrase("Measured forces")))
     return Plot(Phrase("Length in mm"), Phrase("Force in N"), layers, tall=compensation is not None)
 
 
-def _fan(rating: Rating, compensation: Compensation, end: float) -> list[_Layer]:
+def _extreme_rates(rating: Rating, compensation: Compensation, end: float) -> list[_Layer]:
     by_length, layers = compensation.by_free_length, list[_Layer]()
     soft, stiff = by_length.free_length + by_length.range, by_length.free_length - by_length.range
-    forces = [by_length.rate_min * (soft - end), by_length.rate_max * (stiff - end)]
+    forces = [formulas.force_at(end, soft, by_length.rate_min), formulas.force_at(end, stiff, by_length.rate_max)]
     label = Phrase("Extreme rates by the free length")
     layers.append(Line([end, soft], [forces[0], 0.0], label, "second"))
     layers.append(Line([end, stiff], [forces[1], 0.0], None, "second"))
     if by_forces := compensation.by_forces:
         first = rating.loads[0]
         for rate, side in ((by_forces.rate_min, 1), (by_forces.rate_max, -1)):
-            free = first.length + (first.force + side * first.tolerance) / rate
+            free = formulas.free_length_of(first.force + side * first.tolerance, first.length, rate)
             name = Phrase("Extreme rates by the forces") if side > 0 else None
-            # A very soft line would meet zero far away, and squeeze the rest of the plot.
+            # The line of a very small rate is cut off, because it would reach zero far beyond the rest of the plot.
             last = min(free, 2 * by_length.free_length - first.length)
-            layers.append(Line([end, last], [rate * (free - end), rate * (free - last)], name, "third"))
+            forces = [formulas.force_at(length, free, rate) for length in (end, last)]
+            layers.append(Line([end, last], forces, name, "third"))
     return layers
 
 

@@ -16,6 +16,7 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
+from labqa.units.floats import tidy
 
 
 def rate_report(spring: Spring, rating: Rating, subtitle: str | None) -> Document:
@@ -36,11 +37,13 @@ def rate_report(spring: Spring, rating: Rating, subtitle: str | None) -> Documen
 
 
 def figure(value: float, unit: str | None = None) -> Number:
-    """A typed number keeps its digits; a calculated one gets four."""
-    return Number.plain(value, unit) if float(f"{value:.6g}") == value else Number.significant(value, 4, unit)
+    """A number of up to six figures, as a typed one is, is shown in full. Any other is rounded to four figures."""
+    return Number.plain(value, unit) if tidy(value, 6) == value else Number.significant(value, 4, unit)
 
 
 def drawing(spring: Spring, rating: Rating) -> Fields:
+    """The spring's dimensions with their tolerances, each marked if it comes from the grade."""
+
     def toleranced(value: float, width: float | None, name: str, unit: str | None = "mm") -> Text:
         if width is None:
             return figure(value, unit)
@@ -106,5 +109,8 @@ def stress_fields(check: StressCheck) -> Fields:
 
 
 def source_note(rating: Rating) -> list[Paragraph]:
-    note = Phrase("The tolerances of the grades follow EN 15800 at second hand, not its text.")
+    """The note on the source of the grades, if the report uses any of their tolerances."""
+    note = Phrase(
+        "The tolerances of the grades are those of EN 15800 as other sources give them, not taken from the standard."
+    )
     return [Paragraph(note, "note")] if rating.from_grade else []

@@ -1,16 +1,19 @@
 """Rate, stresses and tolerances of a spring as drawn. The fields of the results are their JSON keys."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
 from labqa.disciplines.spring import formulas
 from labqa.disciplines.spring.design import Spring
-from labqa.disciplines.spring.tolerances import Tolerances, beyond_grades, tolerances
+from labqa.disciplines.spring.tolerances import SpringTolerances, beyond_grades, tolerances
+from labqa.text import Number
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True)
 class StressCheck:
-    """The uncorrected stress at solid length against its limit. `missing` names what a check not made would need."""
+    """The uncorrected stress at solid length against its limit. If the check was not made, `missing` says why."""
 
     verdict: Literal["pass", "fail", "not made"]
     solid_length: float | None
@@ -34,6 +37,8 @@ class RatedLoad:
 
 @dataclass(frozen=True)
 class Rating:
+    """The result of `spring rate`. `from_grade` has the keys of the tolerances that the grade supplied."""
+
     rate: float
     index: float
     stress_correction: float
@@ -56,7 +61,7 @@ def rate_spring(spring: Spring) -> Rating:
         stress_correction=formulas.stress_correction(spring.index),
         mean_diameter=spring.diameter,
         shear_modulus=spring.modulus,
-        free_length=spring.unloaded,
+        free_length=spring.known_free_length,
         grade=spring.grade,
         diameter_tolerance=widths.diameter,
         free_length_tolerance=widths.free_length,
@@ -67,43 +72,50 @@ def rate_spring(spring: Spring) -> Rating:
 
 
 def check_stress(spring: Spring, rate: float) -> StressCheck:
-    """For a spring of this rate, pressed from its free length to solid."""
-    needed = {
-        "tensile_strength": spring.tensile_strength,
-        "solid_length": spring.solid,
-        "free_length": spring.unloaded,
-    }
+    """The stress in a spring of this rate, when it is pressed from its free length to its solid length."""
+    strength, solid, free = spring.tensile_strength, spring.known_solid_length, spring.known_free_length
+    needed = {"tensile_strength": strength, "solid_length": solid, "free_length": free}
     missing = tuple(name for name, value in needed.items() if value is None)
-    force = rate * (spring.unloaded - spring.solid) if spring.unloaded and spring.solid else None
+    force = formulas.force_at(solid, free, rate) if free and solid else None
     stress = None if force is None else formulas.stress(force, spring.wire_diameter, spring.diameter)
-    allowed = spring.tensile_strength and formulas.tidy(spring.solid_stress_ratio * spring.tensile_strength)
+    allowed = strength and formulas.allowed_stress(spring.solid_stress_ratio, strength)
     if stress is None or allowed is None:
-        return StressCheck("not made", spring.solid, force, stress, allowed, missing)
-    return StressCheck("pass" if stress <= allowed else "fail", spring.solid, force, stress, allowed, missing)
+        return StressCheck("not made", solid, force, stress, allowed, missing)
+    return StressCheck("pass" if stress <= allowed else "fail", solid, force, stress, allowed, missing)
 
 
-def rating_warnings(spring: Spring, rating: Rating) -> list[str]:
-    warnings = [
-        f"The geometry gives {load.force_from_rate:.5g} N at {load.length:g} mm, outside the specified "
-        f"{load.force:g} ± {load.tolerance:.4g} N. Check the drawing."
-        for load in rating.loads
-        if abs(load.force_from_rate - load.force) > load.tolerance
-    ]
+def rating_warnings(spring: Spring, rating: Rating) -> Iterator[Caution]:
+    for load in rating.loads:
+        if abs(load.force_from_rate - load.force) > load.tolerance:
+            yield Caution(
+                "out-of-tolerance",
+                "The geometry gives {found} at {length}, outside the specified {force} ± {tolerance}. "
+                "Check the drawing.",
+                found=Number(f"{load.force_from_rate:.5g}", "N"),
+                length=Number(f"{load.length:g}", "mm"),
+                force=Number(f"{load.force:g}"),
+                tolerance=Number(f"{load.tolerance:.4g}", "N"),
+            )
     if rating.free_length_tolerance is None:
-        warnings.append(f"The free length has no tolerance: {beyond_grades(spring)}. Give free_length_tolerance.")
-    if rating.stress_check.verdict == "fail":
-        warnings.append(
-            f"The stress at solid length, {rating.stress_check.stress:.0f} N/mm², is above the allowed "
-            f"{rating.stress_check.allowed_stress:.0f} N/mm²."
+        yield Caution(
+            "no-tolerance",
+            "The free length has no tolerance: {reason}. Give free_length_tolerance.",
+            reason=beyond_grades(spring) or "",
         )
-    return warnings
+    if (check := rating.stress_check).verdict == "fail":
+        yield Caution(
+            "overstressed",
+            "The stress at solid length, {stress}, is above the allowed {allowed}.",
+            stress=Number(f"{check.stress:.0f}", "N/mm²"),
+            allowed=Number(f"{check.allowed_stress:.0f}", "N/mm²"),
+        )
 
 
-def _rated_loads(spring: Spring, widths: Tolerances) -> tuple[RatedLoad, ...]:
+def _rated_loads(spring: Spring, widths: SpringTolerances) -> tuple[RatedLoad, ...]:
     rated = []
     for load, tolerance in zip(spring.loads, widths.forces, strict=True):
         stress = formulas.stress(load.force, spring.wire_diameter, spring.diameter)
-        from_rate = spring.rate * ((spring.unloaded or 0) - load.length)
+        from_rate = formulas.force_at(load.length, spring.known_free_length or 0, spring.rate)
         corrected = stress * formulas.stress_correction(spring.index)
         rated.append(RatedLoad(load.length, load.force, tolerance, from_rate, stress, corrected))
     return tuple(rated)

@@ -1,15 +1,15 @@
 """A spring, and the instruments that test it, as items of the register."""
 
-import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from labqa.core.item import DesignField, Item
 from labqa.core.schema import parse
 from labqa.disciplines.spring.design import DIAMETERS, Spring, tabled_modulus
 from labqa.disciplines.spring.tolerances import beyond_grades, force_tolerances
-from labqa.errors import InputError, located
+from labqa.errors import Faults, InField, InputError, Place, located
 
 _DRAWING = (
     DesignField("wire_diameter", "Diameter of a spring's wire", "mm", "positive", aliases=("Drahtdurchmesser",)),
@@ -24,7 +24,7 @@ _DRAWING = (
     DesignField("material", "Material", type="text", aliases=("Werkstoff",)),
     DesignField("shear_modulus", "Shear modulus", "N/mm²", "positive", aliases=("Schubmodul",)),
     DesignField("tensile_strength", "Tensile strength", "N/mm²", "positive", aliases=("Zugfestigkeit",)),
-    DesignField("solid_stress_ratio", "Stress allowed at solid length, over the tensile strength", None, "positive"),
+    DesignField("solid_stress_ratio", "Share of the tensile strength allowed at solid length", None, "positive"),
     DesignField("grade", "Grade of a spring's tolerances: 1, 2 or 3", None, "positive", aliases=("Gütegrad",)),
     DesignField("coils_tolerance", "Tolerance ± of the active coils", None, "non-negative"),
     DesignField("diameter_tolerance", "Tolerance ± of the coils' diameter", "mm", "non-negative"),
@@ -35,8 +35,8 @@ _LOADS = tuple(
     for number in (1, 2)
     for field in (
         DesignField(f"load{number}_length", f"Length of a spring under load {number}", "mm", "positive"),
-        DesignField(f"load{number}_force", f"Force of a spring at that length, load {number}", "N", "positive"),
-        DesignField(f"load{number}_tolerance", f"Tolerance ± of that force, load {number}", "N", "non-negative"),
+        DesignField(f"load{number}_force", f"Force of a spring under load {number}", "N", "positive"),
+        DesignField(f"load{number}_tolerance", f"Tolerance ± of the force of load {number}", "N", "non-negative"),
     )
 )
 _TESTER = (
@@ -51,17 +51,19 @@ DESIGN_FIELDS = (*_DRAWING, *_LOADS, *_TESTER)
 
 @contextmanager
 def in_register_terms(item: Item) -> Iterator[None]:
-    """Let a refusal name the item, and its loads as the register's columns."""
+    """Name the item in every refusal that is raised inside, and name its loads as the register's columns."""
     try:
         with located(f"item {item.id}"):
             yield
     except InputError as error:
-        raise InputError(re.sub(r"loads\[(\d)\]\.", r"load\1_", str(error))) from None
+        raise error.amended(lambda refusal: replace(refusal, places=tuple(map(_as_column, refusal.places)))) from None
 
 
 def stored_spring(item: Item) -> Spring:
+    """The item as a spring. It is refused if its data are incomplete or impossible."""
     if item.kind != "spring":
-        raise InputError(f"item {item.id} is of the kind {item.kind}, not a spring. Name a spring.")
+        cause = f"it is of the kind {item.kind}, not a spring."
+        raise InputError(cause, "Give the ID of a spring.", kind="conflict", place=f"item {item.id}")
     if missing := _missing(item):
         raise item.lacks(*missing)
     data: dict[str, Any] = {field.name: item.design[field.name] for field in _DRAWING if field.name in item.design}
@@ -70,18 +72,32 @@ def stored_spring(item: Item) -> Spring:
 
 
 def check_item(item: Item) -> None:
-    """A spring may be registered before its data are complete; what is complete must be possible."""
-    if (item.number("force_correlation") or 0) > 1:
-        raise InputError(f"force_correlation ({item.design['force_correlation']}) is above 1. Correct it.")
-    has_modulus = "shear_modulus" in item.design or tabled_modulus(item.design.get("material", ""))
-    if item.kind == "spring" and has_modulus and not _missing(item):
-        spring = stored_spring(item)
-        if not beyond_grades(spring) or all(load.tolerance is not None for load in spring.loads):
-            with in_register_terms(item):
+    """Refuse data that are impossible. An incomplete spring is accepted, so that it can be registered early."""
+    with in_register_terms(item), Faults() as faults:
+        if (item.number("force_correlation") or 0) > 1:
+            cause = f"{item.design['force_correlation']} is above 1."
+            faults.add(
+                InputError(cause, "Give a value from 0 to 1.", kind="out-of-range"), InField("force_correlation")
+            )
+        has_modulus = "shear_modulus" in item.design or tabled_modulus(item.design.get("material", ""))
+        if item.kind == "spring" and has_modulus and not _missing(item):
+            spring = stored_spring(item)
+            if not beyond_grades(spring) or all(load.tolerance is not None for load in spring.loads):
                 force_tolerances(spring)
 
 
+def _as_column(place: Place) -> Place:
+    """A file's `loads[2].force` is the register's `load2_force`."""
+    match place:
+        case InField(path=("loads", int(position), str(key))):
+            return InField(f"load{position + 1}_{key}")
+        case InField(path=("loads",)):
+            return InField("load1_force")
+    return place
+
+
 def _loads(item: Item) -> list[dict[str, str]]:
+    """The loads as a file has them. An empty first load is kept if there is a second, so that it counts as missing."""
     loads = [
         {name.partition("_")[2]: value for name, value in item.design.items() if name.startswith(prefix)}
         for prefix in ("load1_", "load2_")

@@ -81,7 +81,7 @@ class Probing(Schema):
     def _exactly_one_distance(cls, over_wires: float | None, info: ValidationInfo) -> float | None:
         if "centre_distance" in info.data and (info.data["centre_distance"] is None) == (over_wires is None):
             raise InputError(
-                "two distances are given." if over_wires else "the measured distance is missing.",
+                "centre_distance is given too." if over_wires else "neither this nor centre_distance is given.",
                 ("Give one distance: ", Option("centre_distance"), ", or for a plug ", Option("over_wires"), "."),
                 kind="conflict" if over_wires else "missing",
             )

@@ -36,7 +36,7 @@ def test_the_filled_in_design_template_runs(cli, tmp_path):
 
 def test_a_refusal_names_the_file_or_the_item_and_the_field(lab, cli, tmp_path):
     (tmp_path / "bad.toml").write_text(SPRING.read_text(encoding="utf-8").replace("117.0", "40"), encoding="utf-8")
-    assert "bad.toml: loads[2].force (40 N)" in cli.refused("spring", "rate", "bad.toml")
+    assert "bad.toml: loads[2].force: 40 N is not above" in cli.refused("spring", "rate", "bad.toml")
     assert "none.toml" in cli.refused("spring", "rate", "none.toml")
     lab.items.add(id="HALF", kind="spring", name="Sample", wire_diameter=2)
     lab.items.add(id="RULE", kind="gauge", name="Sample")

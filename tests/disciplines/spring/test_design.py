@@ -19,6 +19,13 @@ def drawn(**changes):
     return {key: value for key, value in (SPRING | changes).items() if value is not None}
 
 
+def refusals(function, *arguments, **keywords):
+    """The kind and the innermost place of each refusal."""
+    with pytest.raises(InputError) as error:
+        function(*arguments, **keywords)
+    return [(refusal.kind, refusal.places and str(refusal.places[-1])) for refusal in error.value.refusals]
+
+
 def test_every_cell_of_the_diameter_table_is_found_on_its_upper_edges():
     lines = (Path(__file__).parent / "diameter-tolerance.csv").read_text(encoding="utf-8").splitlines()[1:]
     checked = 0
@@ -72,8 +79,9 @@ def test_the_stress_check_at_solid_length(changes, verdict, solid):
 
 def test_outside_the_grades_explicit_tolerances_are_asked_for_and_then_do():
     wide = drawn(mean_diameter=50, loads=[{"length": 40, "force": 3.07}], diameter_tolerance=None)
-    with pytest.raises(InputError, match=r"is 25.*explicit tolerances: diameter_tolerance, loads\[1\]\.tolerance"):
+    with pytest.raises(InputError, match="wire_diameter is 25, and the grades apply from 4 to 20"):
         springs.rate(wide)
+    assert refusals(springs.rate, wide) == [("missing", "diameter_tolerance"), ("missing", "loads[1].tolerance")]
     report = springs.rate(wide | {"diameter_tolerance": 1, "loads": [{"length": 40, "force": 3.07, "tolerance": 0.3}]})
     assert report.result["free_length_tolerance"] is None
     assert "Give free_length_tolerance" in report.warnings[0]
@@ -86,29 +94,32 @@ def test_a_force_that_the_geometry_cannot_give_warns():
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"loads": [FIRST, SECOND | {"length": 20}]}, r"loads\[2\]\.length \(20 mm\) is below the solid length"),
+        ({"loads": [FIRST, SECOND | {"length": 20}]}, r"loads\[2\]\.length: 20 mm is below the solid length"),
         ({"total_coils": None, "loads": [FIRST | {"length": 16}]}, r"solid length \(at least 17 mm\)"),
-        ({"loads": [FIRST | {"length": 60}]}, r"loads\[1\]\.length \(60 mm\) is not below free_length"),
-        ({"loads": [FIRST, SECOND | {"force": 40}]}, r"loads\[2\]\.force \(40 N\) is not above"),
-        ({"loads": [FIRST, SECOND | {"length": 50}]}, r"loads\[2\]\.length \(50 mm\) is not below"),
-        ({"loads": [FIRST | {"tolerance": 35.1}, SECOND | {"tolerance": 35.1}]}, r"tolerance overlap"),
-        ({"loads": [FIRST | {"tolerance": 46.8}]}, r"loads\[1\]\.tolerance \(46.8 N\) is not below its force"),
+        ({"loads": [FIRST | {"length": 60}]}, r"loads\[1\]\.length: 60 mm is not below free_length"),
+        ({"loads": [FIRST, SECOND | {"force": 40}]}, r"loads\[2\]\.force: 40 N is not above"),
+        ({"loads": [FIRST, SECOND | {"length": 50}]}, r"loads\[2\]\.length: 50 mm is not below"),
+        (
+            {"loads": [FIRST | {"tolerance": 35.1}, SECOND | {"tolerance": 35.1}]},
+            "tolerances of the two forces overlap",
+        ),
+        ({"loads": [FIRST | {"tolerance": 46.8}]}, r"loads\[1\]\.tolerance: the ±46.8 N is not below its force"),
         ({"loads": [FIRST, SECOND, SECOND]}, "loads: has more than 2"),
         ({"loads": None}, "no force to compensate for"),
-        ({"outer_diameter": 18}, "mean_diameter and outer_diameter are each given"),
+        ({"outer_diameter": 18}, "outer_diameter: mean_diameter is given too"),
         ({"mean_diameter": None}, "'mean_diameter' is missing"),
-        ({"mean_diameter": None, "outer_diameter": 2}, r"outer_diameter \(2 mm\) leaves no bore"),
+        ({"mean_diameter": None, "outer_diameter": 2}, "outer_diameter: 2 mm leaves no bore"),
         ({"wire_diameter": 0}, "wire_diameter"),
         ({"wire_diameter": 1e300}, "wire_diameter"),
         ({"coils_tolerance": 8.5}, "coils_tolerance"),
         ({"diameter_tolerance": 16}, "diameter_tolerance"),
-        ({"free_length": 21}, r"free_length \(21 mm\) is not above the solid length"),
-        ({"total_coils": 8}, r"total_coils \(8\) is below active_coils"),
+        ({"free_length": 21}, "free_length: 21 mm is not above the solid length"),
+        ({"total_coils": 8}, "total_coils: 8 is below active_coils"),
         ({"ends": None}, "total_coils needs 'ends'"),
-        ({"solid_length": 10}, r"solid_length \(10 mm\) is less than"),
+        ({"solid_length": 10}, "solid_length: 10 mm is less than"),
         ({"material": "EN 10270-3"}, "material: 'EN 10270-3' is not in the table"),
         ({"material": None}, "'shear_modulus' is missing"),
-        ({"shear_modulus": 81.5}, "shear_modulus: 81.5 is outside"),
+        ({"shear_modulus": 81.5}, "shear_modulus: should be greater than or equal to 300, not 81.5.*N/mm²"),
         ({"grade": 4}, "grade"),
         ({"grade": True}, "grade"),
         ({"wire_diamter": 2}, "Did you mean 'wire_diameter'"),
@@ -117,6 +128,42 @@ def test_a_force_that_the_geometry_cannot_give_warns():
 def test_impossible_data_get_a_message_that_names_the_field(changes, message):
     with pytest.raises(InputError, match=message):
         springs.compensate(drawn(**changes))
+
+
+def test_three_faults_of_a_file_are_refused_together():
+    faulty = drawn(grade="best", coils_tolerance=9, loads=[FIRST, SECOND | {"length": 20}])
+    assert refusals(springs.rate, faulty) == [
+        ("invalid", "grade"),
+        ("conflict", "coils_tolerance"),
+        ("conflict", "loads[2].length"),
+    ]
+
+
+def test_keys_that_are_missing_are_refused_together():
+    with pytest.raises(InputError, match=r"(?s)'mean_diameter' is missing.*'shear_modulus' is missing.*needs 'ends'"):
+        springs.rate(drawn(mean_diameter=None, material=None, ends=None))
+
+
+@pytest.mark.parametrize(
+    ("changes", "field"),
+    [
+        ({"wire_diameter": "thin"}, "wire_diameter"),
+        ({"mean_diameter": -16}, "mean_diameter"),
+        ({"free_length": "long", "free_length_tolerance": 1}, "free_length"),
+        ({"free_length": 21}, "free_length"),
+        ({"shear_modulus": 81.5, "material": "bronze"}, "shear_modulus"),
+    ],
+)
+def test_a_faulty_field_causes_no_further_refusals(changes, field):
+    assert [place for _, place in refusals(springs.rate, drawn(**changes))] == [field]
+
+
+def test_three_faults_of_a_request_are_refused_together():
+    assert refusals(springs.compensate, SPRING, measured=[47, "much"], wire_diameter=2.1, wire_strength=1.8) == [
+        ("invalid", "measured[2]"),
+        ("out-of-range", "wire_strength"),
+        ("missing", "customer_release"),
+    ]
 
 
 @pytest.mark.parametrize(
@@ -201,7 +248,7 @@ RELEASED = {"wire_diameter": 2.1, "customer_release": "R-1"}
         ({"tensile_strength": 1680}, RELEASED, "950 N/mm², and 941 N/mm² is allowed"),
         ({}, RELEASED | {"wire_strength": 1680}, "941 N/mm² is allowed"),
         ({}, RELEASED | {"wire_diameter": 3.5}, "solid at 36.75 mm, above the load length"),
-        ({"loads": [FIRST]}, RELEASED, "only the free length is free"),
+        ({"loads": [FIRST]}, RELEASED, "may change only the free length"),
         ({}, {"measured": [47]}, "one force for each load length"),
         ({}, {"measured": [117, 47]}, "second force"),
         ({}, {"measured": [47, 1170]}, "1170 N is far from"),
@@ -243,10 +290,10 @@ def test_the_heavier_load_may_be_listed_first():
     found = springs.compensate(swapped, measured=[119, 47]).result
     assert (found["by_forces"]["rate_min"], found["by_free_length"]["free_length"]) == pytest.approx((4.08, 60))
     assert found == springs.compensate(SPRING, measured=[47, 119]).result
-    with pytest.raises(InputError, match=r"loads\[2\]\.tolerance \(50 N\)"):
+    with pytest.raises(InputError, match=r"loads\[2\]\.tolerance: the ±50 N"):
         springs.rate(drawn(loads=[SECOND, FIRST | {"tolerance": 50}]))
 
 
 def test_forces_that_are_swapped_without_their_lengths_are_refused():
-    with pytest.raises(InputError, match=r"loads\[2\]\.force \(46\.8 N\) is not above"):
+    with pytest.raises(InputError, match=r"loads\[2\]\.force: 46\.8 N is not above"):
         springs.rate(drawn(loads=[FIRST | {"force": 117}, SECOND | {"force": 46.8}]))

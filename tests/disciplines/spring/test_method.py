@@ -6,6 +6,8 @@ import GTC
 import pytest
 
 from labqa import LabqaError
+from labqa.disciplines.spring.details import SpringTestDetails
+from labqa.errors import InCell, InField
 from labqa.files import read_toml
 from labqa.resources import bundled
 from tests.pdfs import text_of
@@ -218,7 +220,8 @@ def test_a_standard_gives_its_own_resolution_in_its_own_unit(lab):
     evaluation = evaluated(lab, {"F1 [kN]": [0.047], "F2 [kN]": [0.118]})
     step = next(line for line in evaluation.results["force_1"].contributions if line.name == "δF1_res")
     assert step.standard_uncertainty == pytest.approx(0.1 / math.sqrt(12))
-    assert "holds no repeatability" in evaluation.warnings[0]
+    assert evaluation.warnings[0].kind == "no-repeatability"
+    assert "labqa item edit ST-500 --set force_repeatability=..." in evaluation.warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -246,12 +249,64 @@ def test_bad_readings_are_refused(lab, readings, changes, message):
         evaluated(lab, readings, **changes)
 
 
+def refusals(run):
+    """The kind and the innermost place of each refusal."""
+    with pytest.raises(LabqaError) as error:
+        run()
+    return [(refusal.kind, refusal.places[-1]) for refusal in error.value.refusals]
+
+
+def cell(row, column=None):
+    return InCell("the job's table", row, column)
+
+
+def test_three_unreadable_cells_are_refused_together(lab):
+    readings = {"F1": ["much", 47], "F2": [118, ""], "L2": [35, "35 N"]}
+    assert [place for _, place in refusals(lambda: evaluated(lab, readings))] == [
+        cell(1, "F1"),
+        cell(2, "F2"),
+        cell(2, "L2"),
+    ]
+
+
+def test_three_faulty_springs_are_refused_together(lab):
+    readings = {"F1": [47, 118, 47, 47], "F2": [1180, 47, 118, 118], "L2": [35, 35, 35, 53]}
+    assert refusals(lambda: evaluated(lab, readings)) == [
+        ("implausible", cell(1, "F2")),
+        ("conflict", cell(2)),
+        ("implausible", cell(4, "L2")),
+    ]
+
+
+def test_three_faults_of_a_stored_spring_are_refused_together_under_their_column_names(lab):
+    design = {"force_correlation": 2, "load1_length": 65, "load2_force": 40}
+    assert refusals(lambda: lab.items.edit("SP-16", reason="test", **design)) == [
+        ("out-of-range", InField("force_correlation")),
+        ("conflict", InField("load1_length")),
+        ("conflict", InField("load2_force")),
+    ]
+
+
+def test_only_the_first_ten_far_forces_get_a_warning_each(lab):
+    warnings = evaluated(lab, {"F1": [70] * 12, "F2": [118] * 12}).warnings
+    assert [warning.kind for warning in warnings] == ["implausible"] * 11 + ["small-sample"]
+    assert warnings[10].startswith("2 more forces")
+
+
+def test_the_details_of_a_batch_with_one_load_have_only_its_keys(lab):
+    lab.items.edit("SP-16", reason="test", **ONE_LOAD)
+    details = evaluated(lab, {"F": [47, 48]}).details
+    assert list(details) == ["specification", "grade", "loads", "design_rate", "batch"]
+    assert list(details["batch"]) == ["count", "passed", "force_1"]
+    assert SpringTestDetails.model_validate(details).as_stored() == details
+
+
 @pytest.mark.parametrize(
     ("design", "message"),
     [
-        ({"load2_force": 40}, r"load2_force \(40 N\) is not above load1_force"),
-        ({"load2_tolerance": 70}, "load1_tolerance and load2_tolerance overlap"),
-        ({"load2_length": 20}, r"load2_length \(20 mm\) is below the solid length"),
+        ({"load2_force": 40}, "SP-16: load2_force: 40 N is not above the force of the first load"),
+        ({"load2_tolerance": 70}, "SP-16: load2_tolerance: the tolerances of the two forces overlap"),
+        ({"load2_length": 20}, "SP-16: load2_length: 20 mm is below the solid length"),
     ],
 )
 def test_an_impossible_spring_does_not_enter_the_register(lab, design, message):
