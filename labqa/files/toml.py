@@ -1,17 +1,15 @@
 """Reading job, budget and chain files, which are TOML."""
 
-import re
 import tomllib
 from decimal import Decimal
 from os import PathLike
 from typing import Any
 
+from labqa.core.toml_mistakes import STRING_OR_COMMENT, decimal_commas, skeleton_of, syntax_mistakes
 from labqa.errors import InFile, InputError
 from labqa.files.content import decode, is_office_file, read_bytes
-from labqa.files.toml_mistakes import decimal_commas, syntax_mistakes
 
 _MAX_DEPTH = 30
-_STRING_OR_COMMENT = re.compile(r"""("{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)""")
 _LOOKALIKES = str.maketrans({"\u00a0": " ", "\u202f": " ", "\u2009": " ", "\u200b": "", "−": "-", "–": "-"})
 
 
@@ -24,20 +22,18 @@ def parse_toml(content: bytes, name: str) -> dict[str, Any]:
     if is_office_file(content):
         cause = "this is a workbook or a document, but a TOML text file is needed."
         raise InputError(cause, "Name the TOML file.", kind="unreadable", place=InFile(name))
-    pieces = _STRING_OR_COMMENT.split(decode(content, name))
+    pieces = STRING_OR_COMMENT.split(decode(content, name))
     pieces[::2] = [piece.translate(_LOOKALIKES) for piece in pieces[::2]]
     text = "".join(pieces)
-    pieces[1::2] = [("" if piece[0] == "#" else '""') + "\n" * piece.count("\n") for piece in pieces[1::2]]
-    skeleton = "".join(pieces)
     try:
         data = tomllib.loads(text, parse_float=Decimal)
     except tomllib.TOMLDecodeError as error:
-        raise InputError.of(syntax_mistakes(error, text, skeleton, name)) from None
+        raise InputError.of(syntax_mistakes(error, text, name)) from None
     except RecursionError:
         raise _too_deep(name) from None
     except (ValueError, ArithmeticError):
         raise InputError("a number has too many digits.", "Correct it.", kind="too-large", place=InFile(name)) from None
-    if refusals := decimal_commas(skeleton, name):
+    if refusals := decimal_commas(skeleton_of(text), name):
         raise InputError.of(refusals.values())
     _check_depth(data, name, 0)
     return data

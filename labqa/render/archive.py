@@ -13,7 +13,7 @@ _ANNEX_KEYWORD = "uncertainty budget"
 
 
 def archival_pdf(plain: bytes, *, number: str | None, dcc: bytes | None, budget_annex: bool) -> bytes:
-    """Attach the DCC, put the number into the metadata, and check the bytes that are returned."""
+    """The `plain` PDF as checked PDF/A-3b, with the `dcc` attached and the certificate's `number` in its metadata."""
     from pikepdf import pdfa
 
     output = io.BytesIO()
@@ -34,8 +34,9 @@ def archival_pdf(plain: bytes, *, number: str | None, dcc: bytes | None, budget_
             pdfa.save(pdf, output, "3b")
         except pdfa.PdfaError as error:
             raise LabqaError(
-                f"the certificate does not pass the PDF/A-3b check: {error.report.findings[0].message}. "
-                "If the lab's templates name a font, try another."
+                f"the certificate does not pass the PDF/A-3b check: {error.report.findings[0].message}.",
+                "If the lab's templates name a font, try another.",
+                kind="invalid",
             ) from None
     return output.getvalue()
 
@@ -54,13 +55,13 @@ def _attach(pdf: pikepdf.Pdf, dcc: bytes, number: str | None) -> None:
 
 
 def has_budget_annex(pdf: bytes) -> bool:
-    """Of a certificate that labqa wrote."""
+    """Whether a certificate that labqa wrote has the annex with the uncertainty budgets."""
     with pikepdf.open(io.BytesIO(pdf)) as opened:
         return opened.docinfo.get("/Keywords") == _ANNEX_KEYWORD
 
 
 def certificate_number(pdf: bytes) -> str | None:
-    """The number that a PDF or a DCC claims for itself. It proves nothing, and is found even in a damaged file."""
+    """The certificate number stated in a PDF or a DCC, even in a damaged one. It does not prove the file genuine."""
     found = _IDENTIFIER.search(pdf) or _IDENTIFIER.search(_unpacked_metadata(pdf))
     return html.unescape((found[1] or found[2]).decode(errors="replace")).strip() if found else None
 

@@ -22,7 +22,10 @@ class Party:
 
 @dataclass(frozen=True)
 class StandardUsed:
-    """`certificate` is None only where an approver allowed a standard that had none; `issuer` None is this lab."""
+    """A standard, with the certificate that was in force when it was used.
+
+    `certificate` is None only where an approver allowed a standard without one. `issuer` is None for this lab.
+    """
 
     item: Item
     certificate: str | None
@@ -34,7 +37,7 @@ class StandardUsed:
 class Override:
     """A rule that an approver set aside, about the standard `item` as used on `day`.
 
-    `objection` is the record's English, which is printed only for a `rule` that has no wording.
+    `objection` is the English text that was stored. It is printed only if labqa has no phrase for the `rule`.
     """
 
     objection: str

@@ -8,7 +8,7 @@ from labqa.render.certificate.naming import joined
 from labqa.render.certificate.sections import section_blocks
 from labqa.render.certificate_content import CertificateContent
 from labqa.render.pdf.blocks import field_strips, strips_of, text_strips
-from labqa.render.pdf.pages import Furniture, contact_line, letterhead, write_pages
+from labqa.render.pdf.pages import PageDetails, contact_line, letterhead, write_pages
 from labqa.render.pdf.pen import Pen
 from labqa.render.pdf.strips import Cell, Strip, height_of, kept, row, rule, spaced
 from labqa.render.pdf.typesetter import MM, Typesetter
@@ -21,7 +21,7 @@ def certificate_pdf(content: CertificateContent, style: Style, dcc: bytes | None
     body[0].new_page = True
     body[-1].keep_with_next = True
     head: Text = (cover.TITLE, " ", content.number or cover.DRAFT)
-    furniture = Furniture(
+    page_details = PageDetails(
         title=head,
         author=content.lab.name,
         head=head,
@@ -29,7 +29,7 @@ def certificate_pdf(content: CertificateContent, style: Style, dcc: bytes | None
         watermark=None if content.number else cover.DRAFT,
         subject=f"{content.item.name} ({content.item.id})",
     )
-    plain = write_pages(setter, [*_cover(setter, content), *body, _end_mark(setter)], furniture, packed=False)
+    plain = write_pages(setter, [*_cover(setter, content), *body, _end_mark(setter)], page_details, packed=False)
     return archival_pdf(plain, number=content.number, dcc=dcc, budget_annex=content.budget_annex)
 
 
@@ -42,16 +42,18 @@ def _cover(setter: Typesetter, content: CertificateContent) -> list[Strip]:
     notices = strips_of(setter, cover.notices(content))
     foot = _foot_of_cover(setter, content)
 
-    # Type and white space give way to long names and notices, so that the cover stays one page where it can.
+    # With long names or notices, the text and the gaps are made smaller so that the cover still fits one page.
     room = setter.paper[1] - (margins.top + margins.bottom) * MM - 100
     for size, padding in ((setter.size + 1, 2.5), (setter.size, 1.5), (setter.size - 1, 0.5)):
         groups = [field_strips(setter, fields, size, padding) for fields in cover.particulars(content)]
         if (spare := room - sum(map(height_of, (top, title, notices, *groups, foot)))) >= 0:
             break
-    air = max(0.1, min(1.0, spare / 130))
-    strips = top + spaced(title, 62 * air) + spaced(notices, 18.0)
+    gap_scale = max(0.1, min(1.0, spare / 130))
+    strips = top + spaced(title, 62 * gap_scale) + spaced(notices, 18.0)
     for number, group in enumerate(groups):
-        strips += kept([rule(setter.width, colours.rule, 0.4, gap=9.0 if number else 9 + 30 * air)], with_next=True)
+        strips += kept(
+            [rule(setter.width, colours.rule, 0.4, gap=9.0 if number else 9 + 30 * gap_scale)], with_next=True
+        )
         strips += spaced(group, 8.0)
     return strips + foot
 
@@ -70,7 +72,7 @@ def _foot_of_cover(setter: Typesetter, content: CertificateContent) -> list[Stri
             Cell(setter.lines(entry[side], size, width), tab, colour) for entry, tab in zip(entries, tabs, strict=True)
         ]
         strips += row(cells, size, above=above, below=below)
-    strips[0].sinks = True
+    strips[0].at_foot = True
     return spaced(kept(strips), 14.0)
 
 

@@ -9,7 +9,7 @@ _WHOLE_PART = re.compile(r"\D*\d+")
 
 
 def is_figure(cell: Text | None) -> bool:
-    """A number, perhaps with a sign before it or a mark after it."""
+    """Whether a cell holds one number, perhaps with a sign such as ± before it or a mark such as † after it."""
     if isinstance(cell, tuple):
         others = [part for part in cell if not is_figure(part)]
         return len(others) == len(cell) - 1 and all(isinstance(part, str) and len(part) <= 3 for part in others)
@@ -27,11 +27,14 @@ def split_at_decimal_sign(figure: str) -> tuple[str, str]:
 
 
 def share_width(least: Sequence[float], natural: Sequence[float], room: float) -> list[float]:
-    """Give each column its least width, and then the modest ones their natural width before the greedy ones."""
+    """Column widths that fit into `room` where they can.
+
+    Each column gets its `least` width. The rest is shared out evenly, but no column grows beyond its `natural` width.
+    """
     widths = list(least)
     spare = max(0.0, room - sum(least))
-    by_appetite = sorted(range(len(widths)), key=lambda column: natural[column] - least[column])
-    for served, column in enumerate(by_appetite):
+    by_extra_needed = sorted(range(len(widths)), key=lambda column: natural[column] - least[column])
+    for served, column in enumerate(by_extra_needed):
         extra = min(max(0.0, natural[column] - least[column]), spare / (len(widths) - served))
         widths[column] += extra
         spare -= extra
@@ -39,9 +42,9 @@ def share_width(least: Sequence[float], natural: Sequence[float], room: float) -
 
 
 def column_groups(least: Sequence[float], room: float) -> list[list[int]]:
-    """Cut a table that is too wide into as few parts as will fit, each led by the first column."""
+    """Cut a table that is too wide into as few parts as will fit, each starting with the first column."""
     groups = _filled(least, room)
-    # Narrowing the room while the count holds evens the parts out, and leaves no column on its own.
+    # The narrowest room that needs no more parts gives parts of similar width, and no part with a single column.
     for percent in range(95, 45, -5):
         narrower = _filled(least, room * percent / 100)
         if len(narrower) > len(groups):

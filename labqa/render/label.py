@@ -11,7 +11,7 @@ from reportlab.graphics.barcode import qrencoder
 from labqa.core.blocks.results import verdict_text
 from labqa.core.results import Verdict
 from labqa.documents import Phrase, Text
-from labqa.errors import InputError
+from labqa.errors import Faults, InputError
 from labqa.render.pdf.pages import new_canvas
 from labqa.render.pdf.pen import Pen
 from labqa.render.pdf.strips import Cell, Strip, height_of, row, rule, spaced
@@ -30,7 +30,7 @@ _MOST_BYTES = 200
 class Label:
     """`due` is given only where the customer agreed to one. `verdict` is that of the item as it was left.
 
-    `wording` takes the place of the style's, since the stickers of one file may go to several countries.
+    `wording` replaces that of the style, because the stickers of one file may go to several countries.
     """
 
     lab: str
@@ -49,19 +49,23 @@ class Label:
 
 def label_pdf(labels: Sequence[Label], style: Style) -> bytes:
     if not labels:
-        raise InputError("there is no label to print. Name a certificate.")
+        raise InputError("there is no label to print.", "Name a certificate.", kind="missing")
     setter = Typesetter(style)
     width, height = style.look.label.width * MM, style.look.label.height * MM
     side = min(height, 0.42 * width)
+    texts = []
+    with Faults() as faults:
+        for label in labels:
+            local = Typesetter(replace(style, wording=label.wording or style.wording))
+            with faults.caught():
+                texts.append(_fitted_text(local, label, width - side - _MARGIN, height - 2 * _MARGIN))
     output = io.BytesIO()
     with new_canvas(setter, output, (width, height), packed=True) as canvas:
         canvas.setTitle(style.wording.plain(Phrase("Calibration labels")))
         canvas.setAuthor(labels[0].lab)
         canvas.setSubject("")
-        for label in labels:
+        for label, strips in zip(labels, texts, strict=True):
             pen = Pen(canvas)
-            local = Typesetter(replace(style, wording=label.wording or style.wording))
-            strips = _fitted_text(local, label, width - side - _MARGIN, height - 2 * _MARGIN)
             top = (height + height_of(strips)) / 2
             for strip in strips:
                 strip.draw(pen, _MARGIN, top - strip.gap)
@@ -73,7 +77,7 @@ def label_pdf(labels: Sequence[Label], style: Style) -> bytes:
 
 
 def _fitted_text(setter: Typesetter, label: Label, width: float, height: float) -> list[Strip]:
-    """The type shrinks until all fits. Only the lab's name may be cut short."""
+    """The label's text in the largest font size that fits. Only the lab's name may be shortened."""
     facts: list[tuple[Text, Text]] = [
         (Phrase("Certificate"), label.certificate),
         (Phrase("Calibrated on"), label.date),
@@ -99,8 +103,9 @@ def _fitted_text(setter: Typesetter, label: Label, width: float, height: float) 
         if fits and not (too_narrow and size > 5):
             return strips
     raise InputError(
-        f"the label of {label.item} has no room for its text. "
-        "Shorten the item's ID, or give [label] a larger size in the lab's style.toml."
+        f"the label of {label.item} has no room for its text.",
+        "Shorten the item's ID, or give [label] a larger size in the lab's style.toml.",
+        kind="too-large",
     )
 
 

@@ -26,10 +26,12 @@ _DAMAGED = "the file or its signature is damaged"
 
 @dataclass(frozen=True)
 class SignatureCheck:
-    """`intact`: the file is, to its last byte, what was signed. `trusted`: it is, and a trust root vouches for the key.
+    """The outcome of checking a PDF's signature.
 
-    Anyone can make a key in any name, so `signer` proves nothing unless `trusted`. `fingerprint` is the SHA-256 of the
-    signer's certificate. `fault` says why the signature is not intact, or why the trust roots given do not accept it.
+    `intact` says that the file is exactly what was signed. `trusted` says that it is intact, and that the signer's
+    certificate leads to one of the trust roots. Anyone can make a key in any name, so `signer` proves nothing unless
+    the signature is trusted. `fingerprint` is the SHA-256 of the signer's certificate. `fault` says why the signature
+    is not intact, or why the trust roots do not accept it.
     """
 
     intact: bool
@@ -41,8 +43,11 @@ class SignatureCheck:
 
 
 def sign(pdf: bytes, pkcs12: bytes, passphrase: str | bytes | None) -> bytes:
-    """Add an invisible signature as an update, which leaves the checked PDF/A bytes as they are."""
-    _require_pyhanko("Signing")
+    """The `pdf` with an invisible signature by the key in the file `pkcs12`, which `passphrase` opens.
+
+    The signature is appended as an incremental update, which leaves the checked PDF/A bytes as they are.
+    """
+    _require_pyhanko("signing")
     from pyhanko.sign import PdfSignatureMetadata, sign_pdf
     from pyhanko.sign.fields import SigSeedSubFilter
 
@@ -70,7 +75,7 @@ def _archival_writer(pdf: bytes) -> BasePdfFileWriter:
 
 
 def is_signed(pdf: bytes) -> bool:
-    """Either mark is enough, so that one changed byte cannot hide a signature."""
+    """Whether a PDF has a signature. Either of two keywords is enough, so that one changed byte cannot hide it."""
     return b"/ByteRange" in pdf or b"/ETSI.CAdES" in pdf
 
 
@@ -80,27 +85,28 @@ def is_available() -> bool:
 
 
 def check_signature(pdf: bytes, trust_roots: Sequence[bytes] = ()) -> SignatureCheck | None:
-    """None for a file without a signature. Each trust root is the content of a PEM or DER certificate file.
+    """Check the signature of a `pdf`, or return None if it has none.
 
+    Each of `trust_roots` is the content of a PEM or DER certificate file.
     The key is judged as of the time that the signature states, and revocation is not looked up.
     """
     if not is_signed(pdf):
         return None
-    _require_pyhanko("Checking a signature")
+    _require_pyhanko("checking a signature")
     from pyhanko.pdf_utils.reader import PdfFileReader
 
     roots = [certificate for content in trust_roots for certificate in trust_certificates(content)]
     try:
         return _judged(PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures[-1], pdf, roots)
-    except Exception:  # a damaged file fails in whichever way its bytes lead the parsers
+    except Exception:  # The parsers can raise any kind of error for a damaged file.
         return SignatureCheck(intact=False, fault=_DAMAGED)
 
 
 def _judged(signature: EmbeddedPdfSignature, pdf: bytes, roots: Sequence[Any]) -> SignatureCheck:
     certificate = signature.signer_cert
-    # With the signer as its own root, pyHanko's bottom line speaks of the file alone.
-    intact = _holds(signature, [certificate]) and _is_padded_with_zeros(signature, pdf)
-    trusted = intact and bool(roots) and _holds(signature, roots)
+    # With the signer's own certificate as the trust root, pyHanko judges only whether the file is unchanged.
+    intact = _is_valid(signature, [certificate]) and _is_padded_with_zeros(signature, pdf)
+    trusted = intact and bool(roots) and _is_valid(signature, roots)
     untrusted = "no trusted certificate vouches for the signer's key" if roots and not trusted else None
     return SignatureCheck(
         intact=intact,
@@ -112,19 +118,19 @@ def _judged(signature: EmbeddedPdfSignature, pdf: bytes, roots: Sequence[Any]) -
     )
 
 
-def _holds(signature: EmbeddedPdfSignature, roots: Sequence[Any]) -> bool:
+def _is_valid(signature: EmbeddedPdfSignature, roots: Sequence[Any]) -> bool:
     from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
     from pyhanko.sign.validation.settings import KeyUsageConstraints
     from pyhanko_certvalidator import ValidationContext
 
     context = ValidationContext(trust_roots=roots, allow_fetching=False, moment=signature.self_reported_timestamp)
     status = validate_pdf_signature(signature, context, key_usage_settings=KeyUsageConstraints(key_usage=set()))
-    # `valid` stays true after an edit, and the bottom line forgives some additions.
+    # pyHanko's `valid` stays true after an edit, and its `bottom_line` allows some additions to the file.
     return bool(status.bottom_line) and status.coverage == SignatureCoverageLevel.ENTIRE_FILE
 
 
 def _is_padded_with_zeros(signature: EmbeddedPdfSignature, pdf: bytes) -> bool:
-    """The room reserved for a signature is the one part of the file that it cannot cover."""
+    """Whether the unused part of the space for the signature holds only zeros. The signature cannot cover it."""
     from asn1crypto import parser  # type: ignore[import-untyped]
 
     _, start, end, _ = signature.byte_range
@@ -137,16 +143,17 @@ def _signer(pkcs12: bytes, passphrase: bytes | None) -> SimpleSigner:
     try:
         signer: SimpleSigner = SimpleSigner.load_pkcs12_data(pkcs12, other_certs=(), passphrase=passphrase or None)
     except (ValueError, TypeError, AttributeError):
-        raise InputError(_why_unopened(pkcs12, passphrase)) from None
+        raise _unusable_key(pkcs12, passphrase) from None
     certificate, now = signer.signing_cert, datetime.datetime.now(datetime.UTC)
     assert certificate is not None
     start, end = certificate.not_valid_before, certificate.not_valid_after
     if not start <= now <= end:
-        raise InputError(f"the signing key is valid only from {start:%Y-%m-%d} to {end:%Y-%m-%d}. Use a current one.")
+        cause = f"the signing key is valid only from {start:%Y-%m-%d} to {end:%Y-%m-%d}."
+        raise InputError(cause, "Use a current one.", kind="not-allowed")
     return signer
 
 
-def _why_unopened(pkcs12: bytes, passphrase: bytes | None) -> str:
+def _unusable_key(pkcs12: bytes, passphrase: bytes | None) -> InputError:
     from asn1crypto.pkcs12 import Pfx  # type: ignore[import-untyped]
     from cryptography.hazmat.primitives.serialization.pkcs12 import load_pkcs12
 
@@ -154,17 +161,19 @@ def _why_unopened(pkcs12: bytes, passphrase: bytes | None) -> str:
     try:
         Pfx.load(pkcs12)["auth_safe"]["content_type"]
     except (ValueError, TypeError):
-        return f"the signing key is not a PKCS#12 file. {export}"
+        return InputError("the signing key is not a PKCS#12 file.", export, kind="unreadable")
     try:
         load_pkcs12(pkcs12, passphrase or None)
     except ValueError:
-        cause = "the passphrase does not open the signing key" if passphrase else "the signing key needs a passphrase"
-        return f"{cause}. Give the one with which it was exported, in LABQA_PASSPHRASE or at the prompt."
-    return f"the signing key's file lacks the private key or its certificate. {export}"
+        cure = "Give the one with which it was exported, in LABQA_PASSPHRASE or at the prompt."
+        if passphrase:
+            return InputError("the passphrase does not open the signing key.", cure)
+        return InputError("the signing key needs a passphrase.", cure, kind="missing")
+    return InputError("the signing key's file lacks the private key or its certificate.", export, kind="missing")
 
 
 def trust_certificates(content: bytes) -> list[Any]:
-    _require_pyhanko("Checking a signature")
+    _require_pyhanko("checking a signature")
     from pyhanko.keys import load_certs_from_pemder_data
 
     try:
@@ -172,15 +181,19 @@ def trust_certificates(content: bytes) -> list[Any]:
     except (ValueError, TypeError):
         certificates = []
     if not certificates:
-        raise InputError("a trust root is not a certificate. Give an X.509 certificate as a PEM or DER file.")
+        raise InputError(
+            "a trust root is not a certificate.", "Give an X.509 certificate as a PEM or DER file.", kind="unreadable"
+        )
     return certificates
 
 
 def _require_pyhanko(purpose: str) -> None:
     if not is_available():
-        raise LabqaError(f"{purpose} needs the extra 'sign'. Install it: pip install 'labqa[sign]'")
+        raise LabqaError(
+            f"{purpose} needs the extra 'sign'.", "Install it with `pip install 'labqa[sign]'`.", kind="system"
+        )
     with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "DSA is deprecated")  # of pyHanko's own imports, and nothing a lab can cure
+        warnings.filterwarnings("ignore", "DSA is deprecated")  # pyHanko's own imports cause this warning.
         import pyhanko.sign.validation  # noqa: F401
     for logger in map(logging.getLogger, ("pyhanko", "pyhanko_certvalidator")):
         if not logger.handlers:

@@ -27,7 +27,7 @@ from labqa.render.columns import cells_of, column_groups, is_figure, share_width
 from labqa.text.wording import NO_BREAK, Wording, unit_symbol
 
 _Line = tuple[str, str]
-"""Text and its rich style."""
+"""A line of text, and the name of its style in the library rich."""
 
 _ENGLISH = Wording(minus_sign="-")
 _UNLIMITED = 1_000_000
@@ -80,7 +80,7 @@ def _lines(document: Document | Sequence[Block], width: int) -> list[_Line]:
     for block in blocks:
         shown = list(_block(block, width))
         if isinstance(block, Heading):
-            # A heading waits for its content, since a section of plots alone is left out.
+            # A heading is printed only once content follows, because the terminal leaves out plots.
             headings = [*(waiting for waiting in headings if waiting[0] < block.level), (block.level, shown)]
         elif shown:
             lines += [("", ""), *(line for _, heading in headings for line in heading), *shown]

@@ -26,7 +26,7 @@ _UNIT_SYMBOLS = {"degC": "°C", "degF": "°F", "deg": "°", "um": "µm", "ohm": 
 
 
 class Span(NamedTuple):
-    """A stretch of text in one shape. `script` is 1 for a superscript and -1 for a subscript."""
+    """A piece of text in one style. `script` is 1 for a superscript and -1 for a subscript."""
 
     text: str
     italic: bool = False
@@ -35,7 +35,11 @@ class Span(NamedTuple):
 
 @dataclass(frozen=True)
 class Wording:
-    """With no arguments, this is the program's own English."""
+    """Writes text in one language. With no arguments, that is the program's own English.
+
+    `translations` maps each English phrase to its translation. `date_format` has each of YYYY, MM and DD once.
+    `controls` words the options and commands that a text refers to.
+    """
 
     translations: Mapping[str, str] = field(default_factory=dict)
     decimal_sign: str = "."
@@ -57,11 +61,11 @@ class Wording:
         return [span for part in text for span in self.spans(part, italic, script)]
 
     def plain(self, text: Text) -> str:
-        """For places with one shape of letter: the terminal, metadata, XML."""
+        """The text without italics, for the terminal, metadata and XML. A subscript becomes `D₂` or `u_c`."""
         return self.unbroken(text).replace(NO_BREAK, " ")
 
     def unbroken(self, text: Text) -> str:
-        """As `plain`, with no-break spaces inside each figure."""
+        """As `plain`, but with no-break spaces that keep each number together with its unit."""
         return "".join(map(_flattened, self.spans(text)))
 
     def number(self, number: Number) -> str:
@@ -97,7 +101,7 @@ def in_english(text: Text, controls: Controls | None = None) -> str:
 
 
 def printable(text: str) -> str:
-    """Record text with its line ends unified and its control characters made visible and harmless."""
+    """Record text with line feeds as line ends, without invisible characters, and with U+FFFD for control codes."""
     if not _UNUSUAL.search(text):
         return text
     text = _LINE_END.sub("\n", _INVISIBLE.sub("", text)).replace("\t", " ")

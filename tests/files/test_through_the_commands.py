@@ -62,7 +62,7 @@ def test_every_bad_row_is_listed_and_nothing_is_stored(lab, cli):
 
 def test_a_partial_register_cannot_put_a_stored_range_into_another_unit(bench, cli):
     Path("r.csv").write_text("id,resolution\nPG,10 kPa\n")
-    assert "range_max is stored in bar" in cli.refused("item", "import", "r.csv")
+    assert "range_max would keep the value in bar" in cli.refused("item", "import", "r.csv")
 
 
 @pytest.mark.parametrize("name", ["readings.csv", "readings-unicode-text.txt", "readings-unit-row.csv"])

@@ -6,7 +6,7 @@ import reportlab
 from PIL import Image
 
 from labqa.documents import Document, Paragraph
-from labqa.errors import InputError
+from labqa.errors import InField, InFile, InputError
 from labqa.lab.settings import house_style
 from labqa.render.style import load_style
 
@@ -76,7 +76,8 @@ def test_the_first_folder_wins_and_an_edit_is_seen(tmp_path):
 @pytest.mark.parametrize(
     ("name", "content", "message"),
     [
-        ("style.toml", "[colours", "not valid TOML"),
+        ("style.toml", "[colours", "line 1: cannot read `[colours`. A bracket is not closed"),
+        ("style.toml", "[colours]\naccent = #FF0000", "Put a colour in quotes"),
         ("style.toml", b"# \xe4", "not UTF-8"),
         ("style.toml", '[colors]\naccent = "#000000"', "Did you mean 'colours'"),
         ("style.toml", '[colours]\naccent = "blue"', "colours.accent: 'blue' is not a colour"),
@@ -92,7 +93,7 @@ def test_the_first_folder_wins_and_an_edit_is_seen(tmp_path):
         ("certificate.toml", '[texts.results]\nheading = "a"\ntext = "b"', "a section of this name"),
         ("wording/de.toml", "", "language's folder"),
         ("wording/en/a.toml", '"No. {number}" = "No."', "leaves out {number}"),
-        ("wording/en/a.toml", '"No. {number}" = "No. {numbr}"', "{numbr}, which stands for nothing"),
+        ("wording/en/a.toml", '"No. {number}" = "No. {numbr}"', "{numbr}, which the English phrase does not have"),
         ("wording/en/a.toml", '"Customer" = " "', "is empty"),
         ("wording/en/a.toml", '"Customer" = 3', "not followed by text"),
         ("wording/en/a.toml", '"Calibration Certificate" = "X"', "Did you mean 'Calibration certificate'"),
@@ -104,6 +105,50 @@ def test_a_mistake_names_its_file_and_its_cure(tmp_path, name, content, message)
         load_style([folder_with(tmp_path, {name: content})])
     assert str(refusal.value).startswith(str(tmp_path / name))
     assert message in str(refusal.value)
+
+
+def faults_in(folder, files):
+    with pytest.raises(InputError) as raised:
+        load_style([folder_with(folder, files)])
+    return [(refusal.kind, *refusal.places) for refusal in raised.value.refusals]
+
+
+def test_all_faults_of_a_style_are_reported_together(tmp_path):
+    text = 'logo = "none.png"\n[colours]\naccent = "blue"\n[fonts]\nsize = 90\nregular = "None.ttf"'
+    file = InFile(str(tmp_path / "style.toml"))
+    assert faults_in(tmp_path, {"style.toml": text}) == [
+        ("not-found", file, InField("logo")),
+        ("not-found", file, InField("fonts", "regular")),
+        ("invalid", file, InField("colours", "accent")),
+        ("out-of-range", file, InField("fonts", "size")),
+    ]
+
+
+def test_all_faults_of_an_outline_are_reported_and_a_mistyped_section_only_once(tmp_path):
+    sections = ["item", "item", "procedur", *ORDER[2:-1]]
+    file = InFile(str(tmp_path / "certificate.toml"))
+    assert faults_in(tmp_path, {"certificate.toml": f"sections = {sections}"}) == [
+        (kind, file, InField("sections")) for kind in ("conflict", "unknown", "missing")
+    ]
+
+
+def test_all_syntax_mistakes_of_a_template_are_reported_together(tmp_path):
+    text = "paper = A4\n[fonts]\nsize = 9,5\n[label]\nwidth = 62 mm\n"
+    lines = [InFile(str(tmp_path / "style.toml"), line) for line in (1, 3, 5)]
+    assert faults_in(tmp_path, {"style.toml": text}) == [("invalid", line) for line in lines]
+
+
+def test_the_faults_of_all_files_are_reported_together(tmp_path):
+    wording = '"Customer" = 3\n"No. {number}" = "No."\n"Calibration Certificate" = "X"'
+    files = {"styles.toml": "", "wording/en/a.toml": wording, "certificate.toml": b"# \xe4"}
+    misnamed, english, outline = (InFile(str(tmp_path / name)) for name in files)
+    assert faults_in(tmp_path, files) == [
+        ("unknown", misnamed),
+        ("invalid", english),
+        ("missing", english),
+        ("unknown", english),
+        ("unreadable", outline),
+    ]
 
 
 def test_other_refusals(tmp_path, samples):

@@ -25,11 +25,11 @@ def annex_blocks(content: CertificateContent) -> list[Block]:
                 elif any(row not in explained for row in block.rows):  # budgets with the same symbols share a legend
                     explained = list(block.rows)
                     blocks.append(block)
-            blocks.append(_from_u_to_stated(result))
+            blocks.append(_expanded_and_stated(result))
     return [Heading(Phrase("Annex: uncertainty budget")), *blocks] if blocks else []
 
 
-def _from_u_to_stated(result: Result) -> Paragraph:
+def _expanded_and_stated(result: Result) -> Paragraph:
     return Paragraph(
         Phrase(
             "With *k* = {k}, the expanded uncertainty is {calculated}. It is stated as *U* = {stated}.",
@@ -41,7 +41,7 @@ def _from_u_to_stated(result: Result) -> Paragraph:
 
 
 def _budgets(evaluation: Evaluation) -> Iterator[tuple[Text, str, Result]]:
-    """Every result of the item as a whole; of a result that varies along the range, its least certain point."""
+    """The results whose budgets are shown. Along a range, that is only the point with the largest uncertainty."""
     along: dict[str, list[tuple[Result, Point]]] = {}
     for name, result, point in evaluation.every_result():
         if result.contributions and point is None:

@@ -4,9 +4,12 @@ import math
 from collections.abc import Sequence
 from typing import Literal
 
+from pydantic import ConfigDict
+
 from labqa.core.blocks.results import verdict_text
 from labqa.core.job import Job
 from labqa.core.results import Point, Verdict
+from labqa.core.schema import Schema
 from labqa.documents import Block, Fields, Number, Phrase, Text, VerdictBanner
 from labqa.render.certificate.naming import Row, every_result, joined, place_of, result_names, shared_row, titles
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration
@@ -19,6 +22,14 @@ _MEANINGS: dict[Verdict, Phrase] = {
     "conditional fail": Phrase("At least one result is outside the limits, by no more than the guard band."),
     "fail": Phrase("The item does not conform to the specification, under the decision rule below."),
 }
+
+
+class _SharedDetails(Schema):
+    """The one entry of an evaluation's `details` that has the same meaning for every method, a plugin's too."""
+
+    model_config = ConfigDict(extra="ignore")
+
+    specification: object = None
 
 
 def conformity_blocks(content: CertificateContent) -> list[Block]:
@@ -65,7 +76,7 @@ def _assessed(calibration: CertifiedCalibration) -> Text:
 
 def _specification(calibration: CertifiedCalibration) -> Text:
     limits = Phrase("The limits given with the results")
-    named = calibration.evaluation.details.get("specification")
+    named = _SharedDetails.model_validate(calibration.evaluation.details).specification
     return str(named) if named else limits
 
 
@@ -96,7 +107,7 @@ def _decision_rule(job: Job) -> Text:
 
 
 def _probability(calibration: CertifiedCalibration) -> Text | None:
-    """Rounded down, so that it never promises more than was found."""
+    """The lowest probability of conformity. It is rounded down, so that it never claims more than was found."""
     found = [result.probability_of_conformity for _, result, _ in every_result([calibration]) if result.verdict]
     known = [probability for probability in found if probability is not None]
     if not known or len(known) < len(found):

@@ -1,4 +1,4 @@
-"""The cover page: who certifies what, for whom, and who answers for it."""
+"""The text of the cover page: the item, the customer, the dates, the notices and the people responsible."""
 
 from labqa.core.blocks.results import verdict_text
 from labqa.documents import Block, Fields, Paragraph, Phrase, Text, VerdictBanner

@@ -1,4 +1,4 @@
-"""The rules that an approver set aside, as the customer is told of them."""
+"""How a certificate tells the customer of each rule that an approver set aside."""
 
 from labqa.documents import Block, Fields, Phrase, Text
 from labqa.render.certificate_content import CertificateContent, Override

@@ -23,7 +23,7 @@ def joined(parts: Iterable[Text | None], separator: str = ", ") -> Text:
 
 
 def titles(calibrations: Sequence[CertifiedCalibration], *, short: bool = False) -> list[Text | None]:
-    """What tells each calibration from the others: its stage, or else its ID. A lone one needs only its stage."""
+    """A title for each calibration: its stage, such as "as found", with its ID if the stage does not tell it apart."""
     stages = _SHORT_STAGES if short else _STAGES
     counts = Counter(calibration.job.stage for calibration in calibrations)
     found: list[Text | None] = []
@@ -50,7 +50,7 @@ def every_result(calibrations: Iterable[CertifiedCalibration]) -> list[NamedResu
 
 
 def place_of(point: Point) -> Text:
-    """Rounded as in the table of results. A place without a unit is a count, such as the spring of a batch."""
+    """Where a point lies, rounded as in the results. Without a unit it is a count, such as spring 3 of a batch."""
     for key in point.at:
         [number], unit = place_numbers([point], key), point.at_units.get(key)
         if number:
@@ -59,7 +59,7 @@ def place_of(point: Point) -> Text:
 
 
 def result_names(results: Iterable[NamedResult]) -> Text:
-    """`Pitch diameter; Error at 11 points`."""
+    """The results in words, such as "Pitch diameter; Error at 11 points"."""
     by_name: dict[tuple[str, bool], list[Result]] = {}
     for name, result, point in results:
         by_name.setdefault((name, point is not None), []).append(result)

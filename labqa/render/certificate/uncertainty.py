@@ -12,14 +12,16 @@ from labqa.render.certificate.naming import NamedResult, every_result, joined, r
 from labqa.render.certificate_content import CertificateContent
 
 _NORMAL_FROM = 1000
-"""Degrees of freedom from which a t-distribution is a normal one, to the digits that are printed."""
+"""From this many degrees of freedom, the t-distribution equals the normal one in all the digits that are printed."""
 
 
 def uncertainty_blocks(content: CertificateContent) -> list[Block]:
     """One statement where it is true of all the calibrations, and otherwise one for each."""
     results = every_result(content.calibrations)
     simulated = any(result.evaluation == "monte-carlo" for _, result, _ in results)
-    if len(content.calibrations) == 1 or not (simulated or len({_manner(result) for _, result, _ in results}) > 1):
+    if len(content.calibrations) == 1 or not (
+        simulated or len({_method_and_probability(result) for _, result, _ in results}) > 1
+    ):
         return [Paragraph(text) for text in _statements(results)]
     return [
         Paragraph((Phrase("Measurement results"), " (", title or "", "): ", text))
@@ -28,14 +30,14 @@ def uncertainty_blocks(content: CertificateContent) -> list[Block]:
     ]
 
 
-def _manner(result: Result) -> tuple[str, float | None]:
+def _method_and_probability(result: Result) -> tuple[str, float | None]:
     return result.evaluation, result.coverage_probability
 
 
 def _statements(results: Sequence[NamedResult]) -> Iterator[Text]:
     groups: dict[object, list[NamedResult]] = {}
     for named in results:
-        groups.setdefault(_manner(named[1]), []).append(named)
+        groups.setdefault(_method_and_probability(named[1]), []).append(named)
     for group in groups.values():
         sentences = _monte_carlo(group) if group[0][1].evaluation == "monte-carlo" else _first_order(group)
         yield joined([result_names(group) if len(groups) > 1 else None, joined(sentences, " ")], ": ")
@@ -114,13 +116,13 @@ def _monte_carlo(group: Sequence[NamedResult]) -> Iterator[Text]:
                 high=high,
                 result=result_title(name, result),
             )
-    if any(point and _is_lopsided(result) for _, result, point in group):
+    if any(point and _is_off_centre(result) for _, result, point in group):
         yield Phrase(
             "At some points this interval is not centred on the value, so that value ± *U* only approximates it."
         )
 
 
-def _is_lopsided(result: Result) -> bool:
+def _is_off_centre(result: Result) -> bool:
     centre = sum(result.monte_carlo.symmetric) / 2 if result.monte_carlo else result.value
     return abs(centre - result.value) > 0.05 * result.expanded_uncertainty
 

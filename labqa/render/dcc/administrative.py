@@ -1,4 +1,4 @@
-"""A DCC's administrative data: who certifies what, for whom, and when."""
+"""A DCC's administrative data: the item, the lab, the customer, the people and the dates."""
 
 from functools import cache
 
@@ -10,7 +10,7 @@ from labqa.render.dcc.statements import add_statements
 from labqa.resources import program_version
 
 _UNKNOWN_COUNTRY = "ZZ"
-"""The schema demands a code. ISO 3166 leaves this one to its users, who take it for an unknown country."""
+"""The schema demands a code. ZZ is one of the user-assigned codes of ISO 3166, and usually means "unknown"."""
 
 _release = cache(program_version)
 

@@ -60,7 +60,7 @@ def _add_standard(parent: Element, standard: StandardUsed, own_name: str, langua
         certificate = add(equipment, "certificate")
         add_words(certificate, "referral", joined([standard.issuer or own_name, standard.calibrated]), language)
         add(certificate, "referralID", standard.certificate)
-        # The schema asks for a hash here; a reference by number alone is marked in this way.
+        # The schema asks for the certificate's hash. "analogue" says that there is none, only the number.
         add(certificate, "procedure", "analogue")
         add(certificate, "value", "analogue")
     if item.manufacturer:
@@ -80,7 +80,7 @@ def _add_conditions(measurement: Element, job: Job, language: Language) -> None:
         data = add(element, "data")
         add_quantity(data, None, name, Numbers([condition.value], condition.unit, column=False), language)
         if condition.uncertainty is not None:
-            # A job does not say what coverage its ± has, so it cannot go as an expanded uncertainty.
+            # A job does not say what coverage its ± has, so it is not written as an expanded uncertainty.
             spread = Numbers([condition.uncertainty], condition.unit, column=False, difference=True)
             add_quantity(data, "labqa_plusMinus", "±", spread, language)
     if job.stage:

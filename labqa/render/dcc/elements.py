@@ -33,7 +33,7 @@ class Coverage:
 
 @dataclass(frozen=True)
 class Numbers:
-    """One value, or a column of them with None for a gap. A `difference` is converted without a scale's zero."""
+    """One value, or a column of them with None for a gap. A `difference` is converted without an offset."""
 
     values: Sequence[Decimal | None]
     unit: str | None
@@ -53,7 +53,7 @@ def add(parent: Element, name: str, text: object = None, *, ref_type: str | None
 
 
 def add_optional(parent: Element, name: str, text: object) -> None:
-    """The schema allows no empty strings."""
+    """Add the element only if it has text, because the schema allows no empty strings."""
     if text is not None and _NOT_IN_XML.sub("", str(text)).strip():
         add(parent, name, text)
 
@@ -115,7 +115,7 @@ def _real(parent: Element, numbers: Numbers, unit: str, convert: Callable[[Decim
 
 
 def _outside_dsi(quantity: Element, numbers: Numbers) -> None:
-    """A D-SI number must have an SI unit. One that has none goes as characters, which no reader takes for SI."""
+    """Write numbers whose unit D-SI cannot express as plain text, so that no program takes them for SI values."""
     add(quantity, "charsXMLList", _joined(numbers.values))
     entry = add_metadata(quantity, "labqa_unit")
     if numbers.coverages:

@@ -11,6 +11,7 @@ from labqa.core.results import Evaluation, Point, RangeFormula, Result, Verdict
 from labqa.documents import Number, Phrase, Text
 from labqa.gum.coverage import coverage_probability
 from labqa.render.dcc.elements import Coverage, Element, Language, Numbers, add, add_metadata, add_quantity, add_words
+from labqa.units.floats import meant
 
 CONFORMITY: dict[Verdict, str] = {
     "pass": "pass",
@@ -42,7 +43,7 @@ def _add_result(results: Element, name: str, result: Result, language: Language)
 
 
 def _add_table(table: Element, name: str, points: Sequence[Point], language: Language) -> Element:
-    """The place in the range comes first, and the stated result last."""
+    """Add the columns of one result: first the points of the range, and last the stated result, which is returned."""
     results, at_units = [point.results[name] for point in points], points[0].at_units
     columns = {
         key: Numbers([Decimal(cell.digits) for cell in place_numbers(points, key) if cell], at_units.get(key), True)
@@ -63,22 +64,22 @@ def _add_table(table: Element, name: str, points: Sequence[Point], language: Lan
 
 
 def _roles(keys: Sequence[str], at_units: Mapping[str, str], results: Sequence[Result]) -> dict[str, str]:
-    """Which entries of `Point.at` are the reference and the indication: by name, or by their sign in the model."""
+    """Which keys of `Point.at` are the reference and the indication, judged by name or by sensitivity coefficient."""
     if results[0].kind == "value":
         is_a_count = results[0].unit and not at_units.get(keys[0])
         return {} if is_a_count else {keys[0]: _REFERENCE}
     sign = 1 if results[0].kind == "error" else -1
     slopes = {line.name: sign * (line.sensitivity or 0) for line in results[-1].contributions}
-    indication = "indication" if "indication" in keys else _steepest(keys, slopes, 1)
+    indication = "indication" if "indication" in keys else _with_unit_sensitivity(keys, slopes, 1)
     others = [key for key in keys if key != indication]
-    reference = "reference" if "reference" in others else _steepest(others, slopes, -1)
+    reference = "reference" if "reference" in others else _with_unit_sensitivity(others, slopes, -1)
     if reference is None and keys[0] != indication:
         reference = keys[0]
     return {key: role for key, role in ((reference, _REFERENCE), (indication, _INDICATION)) if key}
 
 
-def _steepest(keys: Sequence[str], slopes: dict[str, float], sign: int) -> str | None:
-    """The first key on which the error depends one to one, apart from a power of ten between their units."""
+def _with_unit_sensitivity(keys: Sequence[str], slopes: dict[str, float], sign: int) -> str | None:
+    """The first key whose sensitivity coefficient is `sign` times a power of ten, such as 1 or 1000 (mm to µm)."""
     for key in keys:
         slope = sign * slopes.get(key, 0)
         if slope > 0 and key != "reference" and abs(math.log10(slope) - round(math.log10(slope))) < 0.01:
@@ -89,7 +90,10 @@ def _steepest(keys: Sequence[str], slopes: dict[str, float], sign: int) -> str |
 def _add_counterpart(
     table: Element, role: str, known: Numbers, unrounded: Sequence[float], errors: Sequence[Result], language: Language
 ) -> None:
-    """The reference or the indication that the other and the error imply, where their units are alike."""
+    """Add the missing one of reference and indication, from error = indication − reference.
+
+    `role` says which of the two is `known`. Nothing is added unless the error can be converted to that column's unit.
+    """
     scale = _scale(errors[0].unit, known.unit)
     if scale is None:
         return
@@ -109,7 +113,7 @@ def _scale(unit: str | None, target: str | None) -> Decimal | None:
         return Decimal(1)
     if units.compatible(unit, None) or not units.compatible(unit, target):
         return None
-    return Decimal(f"{units.convert_difference(1.0, unit, target):.12g}")
+    return meant(units.convert_difference(1.0, unit, target), 12)
 
 
 def _as_error(correction: Result) -> Result:
@@ -167,7 +171,7 @@ def _add_conformity(entry: Element, results: Sequence[Result], shape: Numbers, l
     for side, name, limits in sides:
         if any(limit is not None for limit in limits):
             data = add(entry, "data") if data is None else data
-            values = [None if limit is None else Decimal(f"{limit:.12g}") for limit in limits]
+            values = [None if limit is None else meant(limit, 12) for limit in limits]
             add_quantity(data, f"basic_toleranceLimit{side}", name, replace(shape, values=values), language)
 
 

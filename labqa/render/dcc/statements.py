@@ -30,7 +30,7 @@ def add_statements(statements: Element, content: CertificateContent, language: L
     say("labqa_item", _section(content, "item"))
     say("basic_metrologicallyTraceableToSI" if _is_traceable(content) else None, _section(content, "standards"))
     say("labqa_remarks", _section(content, "remarks"))
-    # The item leaves the lab as it was last found, so an earlier failure does not decide its conformity.
+    # Conformity is that of the item as it leaves the lab, so a failure before an adjustment does not count.
     left = [each for each in content.calibrations if each.job.stage != "as-found"] or content.calibrations
     conformity = say("basic_conformity", _texts(conformity_blocks(content)))
     if conformity is not None and (verdict := worst(each.evaluation.verdict for each in left)):

@@ -9,7 +9,7 @@ from decimal import Decimal
 from labqa.documents import Number, Text
 
 _FAR = 20.0
-"""Axis lengths. Points are drawn no farther out than this, since PDF limits its numbers."""
+"""A point is drawn at most this many axis lengths outside the plot, because PDF limits the size of numbers."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Axis:
         return _usable(value, self.logarithmic)
 
     def share(self, value: float) -> float:
-        """0 at the low end and 1 at the high end."""
+        """Where a value lies along the axis: 0 at the low end, and 1 at the high end."""
         if self.logarithmic:
             share = (math.log(value) - math.log(self.low)) / (math.log(self.high) - math.log(self.low))
         else:
@@ -105,7 +105,7 @@ def _log_axis(low: float, high: float, most: int) -> Axis:
 
 
 def _year_ticks(low: float, high: float, most: int) -> list[tuple[float, Text]]:
-    """Whole years; over a short time, the first days of months, or single days."""
+    """Ticks at whole years. A range under 2.5 years has them at the first days of months, or at single days."""
     if high - low >= 2.5:
         years = [year for year, _ in _round_ticks(low, high, most) if year == int(year)]
         return [(year, str(int(year))) for year in years]

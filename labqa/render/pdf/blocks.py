@@ -15,7 +15,7 @@ from labqa.render.pdf.typesetter import Typesetter
 _INSET = 11.0
 _FEW_ROWS = 8
 _LEAD_IN = 115.0
-"""Points. A heading and the few lines under it stay with the table that they introduce."""
+"""A heading with text up to this height, in points, stays on one page with the table that follows it."""
 
 
 def strips_of(setter: Typesetter, blocks: Iterable[Block]) -> list[Strip]:
@@ -141,7 +141,7 @@ def _explains_symbols(setter: Typesetter, fields: Fields) -> bool:
 
 
 def _glossary(setter: Typesetter, fields: Fields) -> list[Strip]:
-    """Small, and in two columns, read downwards."""
+    """Symbols and their meanings in small print, in two columns that are read from top to bottom."""
     entries = [(label, value) for label, value in fields.rows if value is not None]
     size, colours, half = setter.small, setter.colours, setter.width / 2
     tab = min(half / 2, 10 + max((setter.extent(label, size)[1] for label, _ in entries), default=0.0))

@@ -8,28 +8,31 @@ from itertools import groupby
 
 from reportlab.pdfbase.ttfonts import TTFont
 
-from labqa.errors import InputError
+from labqa.errors import InFile, InputError
 from labqa.text.wording import NO_BREAK
 
 _RIGHT_TO_LEFT = re.compile("[\u0590-\u08ff\ufb1d-\ufdff\ufe70-\ufefc]")
 
 
 class Font:
-    """One TrueType file. `widths` are for a size of 1, of the characters that it can print."""
+    """One TrueType file. `widths` has the width at font size 1 of each character that it can print."""
 
     def __init__(self, path: str) -> None:
         try:
             self.embedded = TTFont(f"labqa:{path}", path, asciiReadable=False)
-        except Exception as error:  # a damaged file fails in whichever way its bytes lead the parser
+        except Exception as error:  # The parser can raise any kind of error for a damaged file.
             raise InputError(
-                f"{path}: this font cannot be embedded ({error}). Name a TrueType file (.ttf) in style.toml."
+                f"this font cannot be embedded ({error}).",
+                "Name a TrueType file (.ttf) in style.toml.",
+                kind="unreadable",
+                place=InFile(path),
             ) from None
         face = self.embedded.face
-        # ReportLab maps only the basic plane back to Unicode, so that other characters could not be read back.
+        # Characters beyond U+FFFF are left out, because ReportLab writes them so that they cannot be read back.
         codes = (code for code, glyph in face.charToGlyph.items() if glyph and code <= 0xFFFF)
         self.widths: dict[str, float] = {chr(code): face.charWidths[code] / 1000 for code in codes}
         if " " not in self.widths:
-            raise InputError(f"{path}: this font has no space character. Name another in style.toml.")
+            raise InputError("this font has no space character.", "Name another in style.toml.", place=InFile(path))
         self.widths[NO_BREAK] = self.widths[" "]
 
 
@@ -47,7 +50,7 @@ class Typeface:
         """`text` in stretches of one font, each with its width at size 1."""
         if not text.isascii() and _RIGHT_TO_LEFT.search(text):
             raise InputError(
-                f"'{text[:60]}' is written from right to left, which labqa cannot print. Transliterate it."
+                f"'{text[:60]}' is written from right to left, which labqa cannot print.", "Transliterate it."
             )
         try:
             return [(self.first, text, sum(map(self.first.widths.__getitem__, text)))]
@@ -66,4 +69,4 @@ class Typeface:
         if ord(character) <= 0xFFFF:
             cure += ", or add a TrueType font that has it to 'fallbacks' under [fonts] in the lab's style.toml"
         name = f"U+{ord(character):04X} {unicodedata.name(character, '')}".strip()
-        raise InputError(f"no font has the character '{character}' ({name}) in '{text.strip()[:60]}'. {cure}.")
+        raise InputError(f"no font has the character '{character}' ({name}) in '{text.strip()[:60]}'.", f"{cure}.")

@@ -46,7 +46,7 @@ class Frame:
         return self.left + self.width * self.x.share(x)
 
     def up(self, y: float) -> float:
-        """What a logarithmic axis cannot show lies below it."""
+        """The height of `y` on the page. A value that the axis cannot show is put below the frame."""
         return self.bottom + self.height * (self.y.share(y) if self.y.can_show(y) else -1.0)
 
     def place(self, x: float, y: float) -> XY | None:
@@ -65,7 +65,10 @@ class Ink:
 
 
 def inks(layers: Sequence[Layer], colours: Colours) -> list[Ink]:
-    """Each further label in a role gets another dash, marker and shade. An unlabelled layer follows the last."""
+    """How each layer is drawn. Its role gives the colour, and each new label in a role another dash, marker and shade.
+
+    A layer without a label looks like the last labelled one of its role.
+    """
     palette = dict(
         zip(_ROLES, (colours.accent, colours.second, colours.third, colours.bad, colours.muted), strict=True)
     )

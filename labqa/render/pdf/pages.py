@@ -24,8 +24,8 @@ _ONE_AT_A_TIME = threading.Lock()
 
 
 @dataclass(frozen=True, kw_only=True)
-class Furniture:
-    """What surrounds the body. The running head starts on page 2, since page 1 has the letterhead."""
+class PageDetails:
+    """A PDF's metadata, and the text around its pages' body. The head starts on page 2, after the letterhead."""
 
     title: Text
     author: str | None
@@ -51,7 +51,7 @@ def letterhead(setter: Typesetter, name: str | None, details: Text = "") -> list
     if details:
         strips += row([Cell(setter.lines(details, setter.small, room), 0, colours.muted)], setter.small, above=1)
     if logo:
-        # The logo hangs beside the text, which is pushed down where the logo is the taller.
+        # The logo stands beside the text. If it is taller, the text moves down so that their lower edges line up.
         logo.height = max(0.0, logo.height - height_of(strips))
         strips.insert(0, logo)
     return [*strips, rule(setter.width, colours.accent, 1.2, gap=9.0)]
@@ -94,34 +94,34 @@ def new_canvas(setter: Typesetter, output: io.BytesIO, size: tuple[float, float]
             rl_config.useA85 = ascii85
 
 
-def write_pages(setter: Typesetter, strips: Sequence[Strip], furniture: Furniture, *, packed: bool = True) -> bytes:
+def write_pages(setter: Typesetter, strips: Sequence[Strip], details: PageDetails, *, packed: bool = True) -> bytes:
     margins = setter.style.look.margins
     top, bottom = setter.paper[1] - margins.top * MM, margins.bottom * MM
     pages = paginate(strips, top - bottom - _FOOT, top - bottom - _FOOT - _HEAD)
     output = io.BytesIO()
     with new_canvas(setter, output, setter.paper, packed=packed) as canvas:
-        canvas.setTitle(setter.wording.plain(furniture.title)[:500])
-        canvas.setAuthor(setter.wording.plain(furniture.author or "")[:500])
-        canvas.setSubject(setter.wording.plain(furniture.subject or "")[:500])
+        canvas.setTitle(setter.wording.plain(details.title)[:500])
+        canvas.setAuthor(setter.wording.plain(details.author or "")[:500])
+        canvas.setSubject(setter.wording.plain(details.subject or "")[:500])
         for number, page in enumerate(pages, 1):
             pen = Pen(canvas)
             if number > 1:
-                _running_head(setter, pen, furniture, top)
+                _running_head(setter, pen, details, top)
             for offset, strip in page:
                 strip.draw(pen, setter.left, top - offset - (_HEAD if number > 1 else 0))
             count = Phrase("Page {page} of {pages}", page=str(number), pages=str(len(pages)))
-            _running_foot(setter, pen, furniture.foot, count, bottom)
+            _running_foot(setter, pen, details.foot, count, bottom)
             pen.lift()
-            if furniture.watermark:
-                _watermark(setter, canvas, furniture.watermark)
+            if details.watermark:
+                _watermark(setter, canvas, details.watermark)
             canvas.showPage()
     return output.getvalue()
 
 
-def _running_head(setter: Typesetter, pen: Pen, furniture: Furniture, top: float) -> None:
+def _running_head(setter: Typesetter, pen: Pen, details: PageDetails, top: float) -> None:
     size, colours, right = setter.small, setter.colours, setter.left + setter.width
-    [head] = setter.shortened(furniture.head, size, setter.width * (0.65 if furniture.author else 1), bold=True)
-    [author] = setter.shortened(furniture.author or "", size, max(40.0, setter.width - head.width - 20))
+    [head] = setter.shortened(details.head, size, setter.width * (0.65 if details.author else 1), bold=True)
+    [author] = setter.shortened(details.author or "", size, max(40.0, setter.width - head.width - 20))
     pen.write(author, setter.left, top - size, colours.muted)
     pen.write(head, right, top - size, colours.accent, align=1)
     pen.rule(setter.left, right, top - size - 6, colours.accent, 0.6)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from reportlab.pdfgen.canvas import Canvas
 
-from labqa.render.pdf.typesetter import Line
+from labqa.render.pdf.typesetter import TextLine
 
 XY = tuple[float, float]
 WHITE = "#FFFFFF"
@@ -21,10 +21,10 @@ class Stroke(NamedTuple):
 
 
 class Pen:
-    """Text always lies above the shapes.
+    """Draws on one page. Text always lies above the shapes.
 
-    The PDF/A check of a certificate costs by the operator, so the pen writes them itself, and only those that change
-    something. The canvas would write six for each string.
+    The time for the PDF/A check grows with the number of PDF operators. The canvas would write six for each string,
+    so the pen writes them itself, and only those that change something.
     """
 
     def __init__(self, canvas: Canvas) -> None:
@@ -36,7 +36,7 @@ class Pen:
         self._text_state: dict[str, str] = {}
         self._origin = (0.0, 0.0)
 
-    def write(self, line: Line, x: float, baseline: float, colour: str, *, align: float = 0.0) -> None:
+    def write(self, line: TextLine, x: float, baseline: float, colour: str, *, align: float = 0.0) -> None:
         """`align` is the share of the line that lies left of `x`: 0.5 centres it."""
         if line.runs:
             x, baseline = round(x - align * line.width, 2), round(baseline, 2)
@@ -44,7 +44,7 @@ class Pen:
             self._origin = (x, baseline)
             self._show(line, colour)
 
-    def write_turned(self, line: Line, centre: XY, degrees: float, colour: str) -> None:
+    def write_turned(self, line: TextLine, centre: XY, degrees: float, colour: str) -> None:
         """`centre` is the middle of the baseline."""
         cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
         x, y = centre[0] - cos * line.width / 2, centre[1] - sin * line.width / 2
@@ -81,10 +81,10 @@ class Pen:
         self._shape_state = outside
 
     def lift(self) -> None:
-        """Hand what has been drawn to the canvas. The pen is of no use afterwards."""
+        """Hand what has been drawn to the canvas. The pen must not be used afterwards."""
         self.canvas.addLiteral("\n".join(["q", *self._shapes, "BT", *self._text, "ET Q"]))
 
-    def _show(self, line: Line, colour: str) -> None:
+    def _show(self, line: TextLine, colour: str) -> None:
         self._set(self._text, self._text_state, rg=_rgb(colour))
         for run in line.runs:
             font = run.font.embedded

@@ -95,7 +95,7 @@ def _grid(setter: Typesetter, pen: Pen, frame: Frame) -> None:
 
 
 def _names(setter: Typesetter, pen: Pen, frame: Frame, layers: Sequence[Layer]) -> None:
-    """Each name goes to the side of its point where it covers least."""
+    """Write the name of each named point on the side where it overlaps least with other points and names."""
     size = setter.small - 1
     named = [
         (place, name)
@@ -111,12 +111,12 @@ def _names(setter: Typesetter, pen: Pen, frame: Frame, layers: Sequence[Layer]) 
             (x + dx, y + dy) for dy in (2, -size - 1, -size / 2, size + 2, -2 * size) for dx in (4, -4 - line.width)
         ]
         boxes = [(left, bottom, left + line.width, bottom + size) for left, bottom in corners]
-        best = min(boxes, key=partial(_clutter, frame, taken))
+        best = min(boxes, key=partial(_overlap, frame, taken))
         taken.append(best)
         pen.write(line, best[0], best[1] + 0.15 * size, setter.colours.text)
 
 
-def _clutter(frame: Frame, taken: Sequence[Sequence[float]], box: Sequence[float]) -> float:
+def _overlap(frame: Frame, taken: Sequence[Sequence[float]], box: Sequence[float]) -> float:
     if not (frame.holds((box[0], box[1])) and frame.holds((box[2], box[3]))):
         return float("inf")
     return sum(

@@ -4,7 +4,7 @@ import datetime
 
 from labqa.documents import Document, Phrase
 from labqa.render.pdf.blocks import strips_of, text_strips
-from labqa.render.pdf.pages import Furniture, contact_line, letterhead, write_pages
+from labqa.render.pdf.pages import PageDetails, contact_line, letterhead, write_pages
 from labqa.render.pdf.typesetter import Typesetter
 from labqa.render.style import Style
 from labqa.resources import program_version
@@ -23,5 +23,5 @@ def report_pdf(
         body[0].gap = 14.0
     today = datetime.datetime.now().astimezone().date()
     foot = Phrase("Made on {date} with labqa {version}", date=today, version=program_version())
-    furniture = Furniture(title=document.title, author=lab_name, head=document.title, foot=foot)
-    return write_pages(setter, strips + body, furniture)
+    page_details = PageDetails(title=document.title, author=lab_name, head=document.title, foot=foot)
+    return write_pages(setter, strips + body, page_details)

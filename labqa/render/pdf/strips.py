@@ -6,7 +6,7 @@ from functools import partial
 from typing import NamedTuple
 
 from labqa.render.pdf.pen import Pen
-from labqa.render.pdf.typesetter import Line
+from labqa.render.pdf.typesetter import TextLine
 
 LEADING = 1.36
 _LINES_KEPT_TOGETHER = 8
@@ -14,10 +14,10 @@ _LINES_KEPT_TOGETHER = 8
 
 @dataclass
 class Strip:
-    """`draw` gets the pen, the left margin and the strip's top.
+    """A slice of a page that is never split, such as a table's row. `draw` gets the pen, the left margin and its top.
 
-    `gap` is the space above it, dropped at the top of a page. `head` is repeated when it opens a page.
-    A strip that `sinks` goes to the foot of its page, with those that it keeps with it.
+    `gap` is the space above it, which is dropped at the top of a page. `head` is repeated above it if it starts a page.
+    With `at_foot`, it is moved to the foot of its page, together with the strips that are kept with it.
     """
 
     height: float
@@ -26,7 +26,7 @@ class Strip:
     keep_with_next: bool = False
     head: Sequence["Strip"] = ()
     new_page: bool = False
-    sinks: bool = False
+    at_foot: bool = False
 
 
 Page = list[tuple[float, Strip]]
@@ -36,7 +36,7 @@ Page = list[tuple[float, Strip]]
 class Cell(NamedTuple):
     """Lines at `x` from the left margin; `align` as for `Pen.write`."""
 
-    lines: Sequence[Line]
+    lines: Sequence[TextLine]
     x: float
     colour: str
     align: float = 0.0
@@ -92,7 +92,10 @@ def height_of(strips: Sequence[Strip], gap_scale: float = 1.0) -> float:
 
 
 def paginate(strips: Sequence[Strip], first_room: float, room: float) -> list[Page]:
-    """Where narrower gaps save a last page that would be almost empty, they are used."""
+    """Fill pages whose body is `room` high, or `first_room` on page 1.
+
+    The gaps are narrowed if that avoids a last page that would be almost empty.
+    """
     groups = list(_groups(strips, 0.8 * room))
     pages = _filled(groups, first_room, room, 1.0)
     if len(pages) > 1 and height_of([strip for _, strip in pages[-1]]) < room / 3:
@@ -113,7 +116,7 @@ def _filled(groups: Sequence[list[Strip]], first_room: float, room: float, gap_s
             used, limit = 0.0, room
             if height_of([*group[0].head, *group]) <= room:
                 group = [*group[0].head, *group]
-        if group[0].sinks and pages[-1]:
+        if group[0].at_foot and pages[-1]:
             used = limit - height_of(group, scale)
         for strip in group:
             used += scale * strip.gap if pages[-1] else 0.0

@@ -7,13 +7,13 @@ from labqa.documents import Column, Table, Text
 from labqa.render.columns import cells_of, column_groups, is_figure, share_width, split_at_decimal_sign
 from labqa.render.pdf.pen import Pen
 from labqa.render.pdf.strips import Cell, Strip, kept, row, rule, spaced
-from labqa.render.pdf.typesetter import Line, Typesetter
+from labqa.render.pdf.typesetter import TextLine, Typesetter
 from labqa.text.wording import unit_symbol
 
 _SHORT_TABLE = 13
-"""Rows. A table up to this length is not divided between pages."""
+"""A table with up to this many rows is not divided between pages."""
 _FITS = ((0.75, 5.0), (1.25, 4.0), (1.75, 3.0), (2.25, 2.5))
-"""Tried in turn until the table fits: points below the body's size, and padding on either side of a cell."""
+"""Tried in turn until the table fits. Each is how much smaller the font is, and the cells' padding, in points."""
 
 
 class _MeasuredColumn:
@@ -37,7 +37,7 @@ class _MeasuredColumn:
         self.body = max([self.least, *(line + 2 * padding for _, line in words)])
         self.natural = max([self.body, *(line + 2 * padding for _, line in heads)])
 
-    def _measured_figures(self) -> dict[int, tuple[Line, float]]:
+    def _measured_figures(self) -> dict[int, tuple[TextLine, float]]:
         """By row, each figure with its width up to the decimal sign."""
         figures = {}
         for number, cell in enumerate(self._cells):
@@ -72,7 +72,7 @@ class _MeasuredColumn:
 
 
 def table_strips(setter: Typesetter, table: Table) -> list[Strip]:
-    """Too wide a table is set smaller, and at last cut into parts that each repeat the first column."""
+    """A table that is too wide gets a smaller font, and is then cut into parts that each repeat the first column."""
     if not table.columns:
         return []
     for smaller, padding in _FITS:
@@ -96,7 +96,7 @@ def caption_strips(setter: Typesetter, caption: Text | None) -> list[Strip]:
 
 
 def _widths(columns: Sequence[_MeasuredColumn], room: float) -> list[float]:
-    """The cells' wishes come before those of the heads, and what is left over is spread evenly."""
+    """The width that the cells need is given first, and then that of the heads. What is left is spread evenly."""
     widths = share_width([column.least for column in columns], [column.body for column in columns], room)
     widths = share_width(widths, [column.natural for column in columns], room)
     return [width + (room - sum(widths)) / len(widths) for width in widths]

@@ -31,7 +31,7 @@ class Run(NamedTuple):
     width: float
 
 
-class Line(NamedTuple):
+class TextLine(NamedTuple):
     runs: tuple[Run, ...]
     width: float
 
@@ -54,26 +54,28 @@ class Typesetter:
     def regular(self) -> Font:
         return self._faces.typeface(False, False).first
 
-    def line(self, text: Text, size: float, *, bold: bool = False) -> Line:
+    def line(self, text: Text, size: float, *, bold: bool = False) -> TextLine:
         """All of `text` on one line."""
         spans = tuple(span._replace(text=span.text.replace("\n", " ")) for span in self.wording.spans(text))
         return _unbroken(self._faces, spans, size, bold)
 
-    def lines(self, text: Text, size: float, width: float, *, bold: bool = False) -> Sequence[Line]:
+    def lines(self, text: Text, size: float, width: float, *, bold: bool = False) -> Sequence[TextLine]:
         return _broken(self._faces, tuple(self.wording.spans(text)), size, bold, width)
 
     def extent(self, text: Text, size: float, *, bold: bool = False) -> tuple[float, float]:
         """The widths of the longest word and of the longest line."""
         return _extent(self._faces, tuple(self.wording.spans(text)), size, bold)
 
-    def shortened(self, text: Text, size: float, width: float, *, bold: bool = False, most: int = 1) -> Sequence[Line]:
-        """At most `most` lines, ending in … where that is not all. Only for text that is given whole elsewhere."""
+    def shortened(
+        self, text: Text, size: float, width: float, *, bold: bool = False, most: int = 1
+    ) -> Sequence[TextLine]:
+        """At most `most` lines, ending in … if text is cut off. Use it only for text that stands in full elsewhere."""
         lines = self.lines(text, size, width, bold=bold)
         if len(lines) <= most:
             return lines
         dots = self.line("…", size, bold=bold)
         *first, last = self.lines(text, size, width - dots.width, bold=bold)[:most]
-        return [*first, Line(last.runs + dots.runs, last.width + dots.width)]
+        return [*first, TextLine(last.runs + dots.runs, last.width + dots.width)]
 
 
 class _Faces:
@@ -99,7 +101,7 @@ _faces_of = lru_cache(maxsize=8)(_Faces)
 
 
 @lru_cache(maxsize=4096)
-def _unbroken(faces: _Faces, spans: tuple[Span, ...], size: float, bold: bool) -> Line:
+def _unbroken(faces: _Faces, spans: tuple[Span, ...], size: float, bold: bool) -> TextLine:
     return _joined([run for span in spans for run in faces.runs(span, span.text, size, bold)], trim=False)
 
 
@@ -110,17 +112,17 @@ def _extent(faces: _Faces, spans: tuple[Span, ...], size: float, bold: bool) -> 
 
 
 @lru_cache(maxsize=4096)
-def _broken(faces: _Faces, spans: tuple[Span, ...], size: float, bold: bool, width: float) -> tuple[Line, ...]:
+def _broken(faces: _Faces, spans: tuple[Span, ...], size: float, bold: bool, width: float) -> tuple[TextLine, ...]:
     if not any("\n" in span.text for span in spans):
         whole = _unbroken(faces, spans, size, bold)
         if whole.width <= width + _SLACK:
             return (whole,)
-    lines: list[Line] = []
+    lines: list[TextLine] = []
     current: list[Run] = []
     used = 0.0
     for word in _words(faces, spans, size, bold):
         for piece in _fitting_pieces(word, width) if word else [word]:
-            if not piece or (current and used + _inked_width(piece) > width + _SLACK):
+            if not piece or (current and used + _width_without_end_spaces(piece) > width + _SLACK):
                 lines.append(_joined(current))
                 current, used = [], 0.0
             current += piece
@@ -146,7 +148,7 @@ def _words(faces: _Faces, spans: Sequence[Span], size: float, bold: bool) -> Ite
 
 def _fitting_pieces(word: list[Run], width: float) -> list[list[Run]]:
     """A word wider than the line is cut after its hyphens and slashes, and failing that anywhere."""
-    if _inked_width(word) <= width + _SLACK:
+    if _width_without_end_spaces(word) <= width + _SLACK:
         return [word]
     parts = [_with_text(run, part) for run in word for part in _JOINT.split(run.text) if part]
     return [
@@ -160,13 +162,13 @@ def _with_text(run: Run, text: str) -> Run:
     return Run(run.font, run.size, run.rise, text, run.size * sum(map(run.font.widths.__getitem__, text)))
 
 
-def _inked_width(word: Sequence[Run]) -> float:
+def _width_without_end_spaces(word: Sequence[Run]) -> float:
     last = word[-1]
     spaces = len(last.text) - len(last.text.rstrip(" "))
     return sum(run.width for run in word) - spaces * last.font.widths[" "] * last.size
 
 
-def _joined(runs: Sequence[Run], *, trim: bool = True) -> Line:
+def _joined(runs: Sequence[Run], *, trim: bool = True) -> TextLine:
     merged: list[Run] = []
     for run in runs:
         if merged and merged[-1][:3] == run[:3]:
@@ -175,4 +177,4 @@ def _joined(runs: Sequence[Run], *, trim: bool = True) -> Line:
             merged.append(run)
     if trim and merged and merged[-1].text.endswith(" "):
         merged[-1] = _with_text(merged[-1], merged[-1].text.rstrip(" "))
-    return Line(tuple(merged), sum(run.width for run in merged))
+    return TextLine(tuple(merged), sum(run.width for run in merged))

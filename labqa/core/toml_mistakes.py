@@ -10,10 +10,14 @@ from typing import Literal, NamedTuple
 
 from labqa.errors import InFile, Refusal
 
+STRING_OR_COMMENT = re.compile(r"""("{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|#.*)""")
+"""Splitting a text with it gives the strings and comments at the odd indexes, and the rest at the even ones."""
+
 _MOST_ATTEMPTS = 20
 _POSITION = re.compile(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", re.DOTALL)
 _STARTS_STATEMENT = re.compile(r"\s*\[|[^=]*=")
 _CANNOT_CONTINUE_LIST = re.compile(r'\s*[\w."-]+\s*=|\[\[?[^\W\d][\w."-]*\]\]?\s*$')
+_CLOSE_THE_BRACKET = "A bracket is not closed. Close it."
 _CURLY_QUOTE = r"[“”„‘’«»]"
 _CURES = (
     (_CURLY_QUOTE, 'Use straight quotes ("), not the curly ones of a word processor.'),
@@ -29,7 +33,7 @@ _CURES = (
     (r"=\s*$", "Give the key a value, or delete the line."),
     (r"=\s*[^\W\d]", 'Put text in quotes, like name = "Plug gauge".'),
     (r"^\s*[^=\[\"]*[^\x00-\x7f][^=]*=|^\s*\w+ +\w[^=]*=", "Put a key with spaces or special letters in quotes."),
-    (r"^[^=\[]*$", "Write each line as key = value, and start a comment with #. A job file is TOML, not a table."),
+    (r"^[^=\[]*$", "Write each line as key = value, and start a comment with #. The file must be TOML, not a table."),
 )
 
 
@@ -48,12 +52,18 @@ class _Statement(NamedTuple):
     is_open: bool
 
 
-def syntax_mistakes(error: tomllib.TOMLDecodeError, text: str, skeleton: str, name: str) -> list[Refusal]:
+def skeleton_of(text: str) -> str:
+    pieces = STRING_OR_COMMENT.split(text)
+    pieces[1::2] = [("" if piece[0] == "#" else '""') + "\n" * piece.count("\n") for piece in pieces[1::2]]
+    return "".join(pieces)
+
+
+def syntax_mistakes(error: tomllib.TOMLDecodeError, text: str, name: str) -> list[Refusal]:
     """A refusal for each faulty line of the file `name`, of which `error` reports the first.
 
     tomllib stops at the first mistake. To find the next, the faulty statement is blanked and the text parsed again.
     """
-    lines, bare_lines = text.split("\n"), skeleton.split("\n")
+    lines, bare_lines = text.split("\n"), skeleton_of(text).split("\n")
     statements = _statements(bare_lines)
     # After a multi-line string that is not closed, there is no telling which lines are text.
     strings_are_closed = text.count('"""') % 2 == 0 and text.count("'''") % 2 == 0
@@ -140,7 +150,7 @@ def _diagnosis(
     for statement in statements:
         first = statement.lines[0]
         if statement.is_open and bare_lines[first] and (failure.line is None or line >= statement.lines.stop):
-            return statement, first, "A bracket is not closed. Close it after the last value."
+            return statement, first, _CLOSE_THE_BRACKET
     statement = next(statement for statement in statements if line in statement.lines)
     return statement, line, _cure(failure, lines[line], bare_lines[line])
 
@@ -152,6 +162,10 @@ def _cure(failure: _Failure, line: str, bare: str) -> str:
         return "Write a path with / in place of \\, or put it in single quotes."
     if '"' in bare.replace('""', "") and not re.search(_CURLY_QUOTE, bare):
         return "A quote is not closed. Close it on the same line."
+    if re.search(r"=\s*#[0-9A-Fa-f]{6}\b", line) and bare.rstrip().endswith("="):
+        return 'Put a colour in quotes, like "#1B3A63", because # starts a comment.'
+    if failure.topic == "other" and re.fullmatch(r"\s*\[\[?[^\W\d][\w.-]*\s*", bare):
+        return _CLOSE_THE_BRACKET
     if failure.topic == "unclosed" and "=" not in bare:
         return "Put a comma between the values, and close the bracket."
     known = (cure for pattern, cure in _CURES if re.search(pattern, bare[:300]))
