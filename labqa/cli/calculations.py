@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Any
+from typing import Annotated, Any
 
 import typer
 from typer.core import TyperCommand
@@ -54,6 +54,8 @@ def _run(run: Invocation, calculation: Calculation[Any, Any], given: Mapping[str
 
 def _shared_options(calculation: Calculation[Any, Any], fields: Sequence[FieldFacts]) -> dict[str, Any]:
     shared = {**REPORT, **(LIST if calculation.rows else {}), **(READING if calculation.reads_tables else {})}
+    if calculation.reads_tables:  # no calculation reads dates from a table, but a released command takes these flags
+        shared["day_first"] = (Annotated[bool | None, typer.Option("--day-first/--month-first", hidden=True)], None)
     left_out = {field.name for field in fields} | (set() if calculation.can_save else {"save"})
     return {name: option for name, option in shared.items() if name not in left_out}
 
