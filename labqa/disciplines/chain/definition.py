@@ -256,7 +256,8 @@ class Dimension(Schema):
                 "Measure them with a finer resolution, or name a distribution instead.",
                 kind="implausible",
             )
-        for number, part in enumerate(self.parts or [self]):
+        sources: Sequence[MixturePart | Dimension] = self.parts or (self,)
+        for number, part in enumerate(sources):
             place = InField("parts", number) if self.parts else None
             lower, upper = self.deviations(part)
             if lower == upper and self.parts:

@@ -71,7 +71,7 @@ class ClosingFormula:
         self._steps = self._terms.all()
         used = {name for expression in self._evaluator.equations.values() for name in expression.names}
         self.unused = [link.name for link in links if self.symbols[link.name] not in used]
-        self.unit_warnings = [warning for warning in self._evaluator.warnings if "is not used" not in warning]
+        self.unit_warnings = [warning for warning in self._evaluator.warnings if warning.kind != "unused-input"]
 
     def _from_equations(self, definition: ChainDefinition, links: Sequence[Link], results: Sequence[str]) -> None:
         with Faults() as faults:
