@@ -12,7 +12,7 @@ from labqa.disciplines.chain import formulas
 from labqa.disciplines.chain.definition import Dimension, MixturePart
 from labqa.disciplines.chain.model.distributions import Lognormal, Mixture, Rayleigh, Sampled
 from labqa.disciplines.chain.true_range.intervals import Interval
-from labqa.errors import InField, located
+from labqa.errors import InField, InputError
 from labqa.units.floats import meant
 
 # A lognormal's tolerance over its middle. Beyond this ratio the lower limit nears zero, and σ stops growing.
@@ -159,8 +159,10 @@ class Link:
             for part in self.dimension.parts
         )
         dimension = self.dimension.model_copy(update={"lower": moved(lower), "upper": moved(upper), "parts": parts})
-        with located(InField("dimensions", self.name)):
+        try:  # `located` would cost time in every step of a bisection
             dimension.check_distribution()
+        except InputError as error:
+            raise error.amended(lambda refusal: refusal.within(InField("dimensions", self.name))) from None
         return replace(Link.toleranced(self.name, dimension, self.unit), tolerance=tolerance)
 
 
