@@ -225,7 +225,7 @@ class Spring(Schema):
     # A check stands on the last field that it needs, so that it also runs while other fields are faulty.
 
     @classmethod
-    def _so_far(cls, info: ValidationInfo, *needed: str) -> Self | None:
+    def _so_far(cls, info: ValidationInfo, *needed: str) -> "Spring | None":
         """The spring of the valid fields before this one, or None if one of the `needed` is faulty or not given."""
         return cls.model_construct(**info.data) if all(info.data.get(name) for name in needed) else None
 

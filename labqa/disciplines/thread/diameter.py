@@ -194,12 +194,13 @@ def _run(request: DiameterRequest, workspace: Workspace) -> Outcome[_Findings]:
         thread.best_probe,
         *fitting_probes(thread),
     )
+    subtitle = stored.title if stored else str(designation) if designation else None
     return Outcome(
-        findings=_Findings(thread, request, found, stored.title if stored else designation and str(designation)),
+        findings=_Findings(thread, request, found, subtitle),
         result=asdict(found),
         inputs={**thread.model_dump(), **request.model_dump(include=set(Probing.model_fields))},
         warnings=seated.warnings,
-        subject=stored and stored.subject,
+        subject=stored.subject if stored else None,
     )
 
 

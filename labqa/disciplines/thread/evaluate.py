@@ -51,7 +51,8 @@ def evaluate(job: ThreadGaugeJob, context: Context) -> Evaluation:
     inputs_by_place = [inputs.at(place) for place in places]
     probes = _seat_every_row(places, inputs_by_place, thread, expected)
 
-    model, judged = measurement_model(thread), limits and limits.for_verdict(in_use=job.judge_as == "in-use")
+    model = measurement_model(thread)
+    judged = limits.for_verdict(in_use=job.judge_as == "in-use") if limits else None
     warnings: list[str] = [*table_warnings, *probes[0].warnings]
     points = []
     for number, (place, own_inputs, probe) in enumerate(zip(places, inputs_by_place, probes, strict=True), start=1):

@@ -67,7 +67,7 @@ def _run(request: LimitsRequest, workspace: Workspace) -> Outcome[_Findings]:
         findings=found,
         result={**named, **asdict(limits), "basic_pitch_diameter": found.basic, "best_probe": found.best_probe},
         inputs={**named, "deviation": limits.work_deviation, "tolerance": limits.work_tolerance},
-        subject=stored and stored.subject,
+        subject=stored.subject if stored else None,
     )
 
 
