@@ -18,7 +18,7 @@ from labqa.files import read_readings, read_toml
 from labqa.lab.calculations.functions import python_function
 from labqa.resources import bundled
 
-check, adjust, table = map(python_function, (CHECK, ADJUST, TABLE))
+check, adjust, table = python_function(CHECK), python_function(ADJUST), python_function(TABLE)
 
 _ESCHMANN = "W. Eschmann, Universität Kaiserslautern, 1986"
 _EXAMPLES = bundled("examples") / "pressure"

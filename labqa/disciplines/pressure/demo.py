@@ -4,7 +4,8 @@ from labqa.disciplines.pressure.linkage.calculations import ADJUST, ADVISE, CHEC
 from labqa.lab.calculations.functions import python_function
 from labqa.lab.demo.sample_lab import CUSTOMER, OTHER_CUSTOMER, SampleLab
 
-check, adjust, advise, table = map(python_function, (CHECK, ADJUST, ADVISE, TABLE))
+check, adjust = python_function(CHECK), python_function(ADJUST)
+advise, table = python_function(ADVISE), python_function(TABLE)
 
 _BATCH = ((3.62, 19.5), (3.85, 17.0), (4.08, 21.25), (4.31, 14.5), (3.58, 7.0))
 """The travel and the angle of each gauge of the batch."""

@@ -94,7 +94,8 @@ def advise_mounting(
     at_best = adjust_linkage(mounted(best))
     baseline = adjust_linkage(gauge) if angle_known else at_best
     usual = gauge.rod_tolerance or gauge.rod_step
-    windows = [baseline.eye.tallest_window(round(factor * usual, 9)) for factor in _ROD_FACTORS]
+    eye = baseline.eye
+    windows = [eye.tallest_window(round(factor * usual, 9)) for factor in _ROD_FACTORS]
     rows = {angle: setting_row(mounted(angle)) for angle in listed}
     return MountingAdvice((first, last), rows, at_best, wanted_tolerance, wanted_range, baseline, windows)
 

@@ -97,8 +97,9 @@ def error(geometry: Geometry, fraction: Values = DENSE) -> Values:
 def clearances(geometry: Geometry, fractions: Array = DENSE) -> Clearances:
     """Any arrays in `geometry` need a last axis of length 1, along which the `fractions` run."""
     rod, lever = geometry.rod, geometry.lever
-    nearest, farthest = geometry.distance_range
-    lean = _rod_lean(geometry, fractions)
+    x, y = geometry.tip_at_zero
+    nearest, farthest = formulas.distance_range(x, y, geometry.travel)
+    lean = formulas.rod_lean(rod, lever, x + geometry.travel * fractions, y)
     return Clearances(
         stretched=formulas.stretched_clearance(rod, lever, farthest),
         folded=formulas.folded_clearance(rod, lever, nearest),
@@ -136,10 +137,13 @@ def broken_condition(geometry: Geometry) -> BrokenCondition | None:
         )
         return BrokenCondition(cause, "Make the lengths of rod and lever more alike.")
     if clearance.rod_lean <= 0:
+        x, y = geometry.tip_at_zero
+        moved = geometry.travel * DENSE
+        lean = formulas.rod_lean(geometry.rod, geometry.lever, x + moved, y)
         cause = Phrase(
             "the rod stands at right angles to the tip's line after {travel} of the travel, and the pointer reverses "
             "there",
-            travel=Number.fixed(DENSE[np.argmin(abs(_rod_lean(geometry, DENSE)))] * geometry.travel, 2, "mm"),
+            travel=Number.fixed(moved[abs(lean).argmin()], 2, "mm"),
         )
         return BrokenCondition(cause, "Change the rod or the mounting angle.")
     if clearance.starting_angle <= 0:
@@ -149,8 +153,3 @@ def broken_condition(geometry: Geometry) -> BrokenCondition | None:
         )
         return BrokenCondition(cause, "Shorten the rod, or increase x0.")
     return None
-
-
-def _rod_lean(geometry: Geometry, fractions: Array) -> Values:
-    x, y = geometry.tip_at_zero
-    return formulas.rod_lean(geometry.rod, geometry.lever, x + geometry.travel * fractions, y)

@@ -234,8 +234,8 @@ def with_gauge_data(request: type[RequestT]) -> type[RequestT]:
         for name, field in GaugeData.model_fields.items()
         if name not in left_out
     }
-    gauge_options: Any = create_model("GaugeOptions", __base__=Schema, **fields)
-    return create_model(request.__name__, __base__=(request, gauge_options), __module__=__name__)
+    bases: tuple[type[Any], ...] = (request, create_model("GaugeOptions", __base__=Schema, **fields))
+    return create_model(request.__name__, __base__=bases, __module__=__name__)
 
 
 def _faults_of_the_tip(given: Collection[str]) -> Iterator[InputError]:
