@@ -115,6 +115,7 @@ LABELLED = changed(BUDGET, (("inputs", "e", "unit"), "notches"))
         changed(BUDGET, (("curves", "line", "coefficients"), "p, q")),
         changed(BUDGET, (("model",), REMOVED)),
         changed(BUDGET, (("results",), REMOVED)),
+        changed(BUDGET, (("results",), ["Y"])),
         changed(BUDGET, (("inputs",), [1])),
         changed(BUDGET, (("inputs", "a"), 1)),
         changed(BUDGET, (("model", 0), "s: a + b")),

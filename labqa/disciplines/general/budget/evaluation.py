@@ -149,7 +149,7 @@ def evaluate_budget(
     """Evaluate to first order, and with `trials` by Monte Carlo too. The file's `evaluation` says which is stated."""
     prepared = file.prepare()
     model, correlations = prepared.model, prepared.correlations(file.inputs)
-    inputs = file.build_inputs(prepared.estimates) | prepared.coefficients()
+    inputs = prepared.estimates | prepared.coefficients()
     probability, factor = file.coverage_probability, file.coverage_factor
     if trials is None and file.evaluation == "first-order":
         budget = gum.propagate(model, inputs, correlations, coverage_probability=probability, coverage_factor=factor)

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeVar, get_args
+from typing import Any, TypeVar, cast, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
@@ -79,7 +79,7 @@ def _sound_part(schema: type[SpecT], keys: Mapping[str, Any], faulty: Sequence[_
         sound[key] = (
             {str(name): each for name, each in entries.items()} if isinstance(typed, Mapping) else (*entries.values(),)
         )
-    return schema.model_construct(**sound), Gaps(frozenset(paths | {(key,) for key in doubted if key}))
+    return cast(SpecT, schema.model_construct(**sound)), Gaps(frozenset(paths | {(key,) for key in doubted if key}))
 
 
 def _stand_in(entry_type: Any, typed: Any, faulty: Sequence[_Path]) -> Any:

@@ -19,11 +19,15 @@ from labqa.units.conversion import parse_unit
 
 @dataclass(frozen=True)
 class Prepared:
-    """A budget's parsed model and fitted curves. `estimates` has the value and unit of each input that is known."""
+    """A budget's parsed model and fitted curves.
+
+    `estimates` has each input whose value is known. Those named in `complete` have their uncertainty too.
+    """
 
     spec: BudgetSpec
     curves: dict[str, FittedCurve] = field(default_factory=dict)
     estimates: dict[str, gum.Input] = field(default_factory=dict)
+    complete: set[str] = field(default_factory=set)
 
     @cached_property
     def model(self) -> gum.Model:
@@ -152,18 +156,21 @@ class _Checks:
                     self._check_uncertainty(name, spec, open_names, name in with_sound_unit)
 
     def _check_uncertainty(self, name: str, spec: InputSpec, open_names: set[str], unit_is_sound: bool) -> None:
+        """Complete the input if nothing that it needs is among the `open_names`. If not, check as much as possible."""
+        estimates = self.prepared.estimates
+        texts = [typed for key in AMOUNT_KEYS if isinstance(typed := getattr(spec, key), str)]
+        has_open_names = self.gaps.at("inputs") or (open_names and open_names & set(map(folded, names_in(texts))))
+        if name in estimates and not (texts and has_open_names):
+            estimates[name] = spec.build(estimates[name].value, estimates)
+            self.prepared.complete.add(name)
+            return
         if not (name in self.pending and _suits_repeated_readings(spec)):
             spec.check_keys()
-        estimates = self.prepared.estimates
-        # A column may still bring the unit. A percentage can be checked on any value.
-        has_its_unit = unit_is_sound and (spec.unit or name not in self.pending) and not self.gaps.at("inputs")
-        value = estimates[name].value if name in estimates else 1.0
+        has_its_unit = unit_is_sound and (spec.unit or name not in self.pending)  # a column may still bring one
         for key in AMOUNT_KEYS:
             typed = getattr(spec, key)
-            if isinstance(typed, float) or (
-                typed is not None and has_its_unit and open_names.isdisjoint(map(folded, names_in([typed])))
-            ):
-                spec.amount(key, value, estimates)
+            if isinstance(typed, float) or (typed is not None and has_its_unit and not has_open_names):
+                spec.amount(key, 1.0, estimates)  # a percentage can be checked on any value
 
     def _check_output_units(self, model: gum.Model) -> bool:
         """Where no result has an input with a unit, the units of the outputs are only labels."""
@@ -205,7 +212,7 @@ class _Checks:
 
 
 def _check_unit(unit: str | None) -> None:
-    as_labels = " To use units only as labels, set convert_units = false."
+    as_labels = " To use units as mere labels, set convert_units = false."
     try:
         with located(InField("unit")):
             parse_unit(units.normalise(unit or "") or None)

@@ -209,20 +209,23 @@ class BudgetSpec(Schema):
 
     def build_inputs(self, estimates: Mapping[str, gum.Input], complete: Collection[str] = ()) -> dict[str, gum.Input]:
         """Give each of the `estimates` its uncertainty. Those named in `complete` have one already."""
-        inputs = {}
+        inputs = {name: estimates[name] for name in self.inputs}
         with Faults() as faults:
             for name, spec in self.inputs.items():
-                with faults.caught(InField("inputs", name)):
-                    inputs[name] = estimates[name] if name in complete else spec.build(estimates[name].value, estimates)
+                if name not in complete:
+                    with faults.caught(InField("inputs", name)):
+                        inputs[name] = spec.build(estimates[name].value, estimates)
         return inputs
 
     def check_are_results(self, limited: Collection[str]) -> None:
-        """Refuse limits for a name that is not a result."""
+        """Refuse limits for a name that is not a result, unless it is `results` that is mistyped or missing."""
+        others = [name for name in limited if name not in self.results]
+        if not (others and self.results and set(self.results) <= set(self.left_hand_names())):
+            return
         with Faults() as faults:
-            for name in limited:
-                if self.results and name not in self.results:
-                    cure = suggestion(name, self.results) or "Add it to 'results'."
-                    faults.add(InputError(f"'{name}' is not a result.", cure, kind="unknown"), InField("limits", name))
+            for name in others:
+                cure = suggestion(name, self.results) or "Add it to 'results'."
+                faults.add(InputError(f"'{name}' is not a result.", cure, kind="unknown"), InField("limits", name))
 
     def unit_warnings(
         self, inputs: Mapping[str, gum.Input], keys: Sequence[str] = AMOUNT_KEYS

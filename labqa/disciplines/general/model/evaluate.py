@@ -60,7 +60,7 @@ def evaluate(job: ModelJob, context: Context) -> Evaluation:
 
 def _gather(job: ModelJob, context: Context) -> tuple[Prepared, dict[str, Standard], PointsTable | None]:
     """The model, the standards by the names of their inputs, and the table. Their faults are refused together."""
-    standards, readings, table = {}, None, None
+    standards, table, from_table = {}, None, None
     with Faults() as faults:
         for name, spec in job.inputs.items():
             if spec.standard:
@@ -69,9 +69,12 @@ def _gather(job: ModelJob, context: Context) -> tuple[Prepared, dict[str, Standa
         if job.points:
             with faults.caught():
                 readings = context.readings(job.points)
+                # If the table is refused, it is open which of these it sets.
+                from_table = [*job.settable_by_a_table(), *(column.name for column in readings.columns)]
                 table = read_points(job, readings)
+                from_table = [each.name for each in table.inputs]
                 check_along(job, table)
-        prepared = job.prepare(columns=[column.name for column in readings.columns] if readings else ())
+        prepared = job.prepare(from_table=from_table)
     return prepared, standards, table
 
 

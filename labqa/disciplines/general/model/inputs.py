@@ -31,7 +31,7 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
                     if not (job.convert_units or job.inputs[name].unit):
                         _refuse_unconverted_unit(job, known[name].unit)
     _refuse_unequal_drift(job, {name: known[name] for name in standards})
-    return job.build_inputs({name: known[name] for name in job.inputs}, standards) | prepared.coefficients()
+    return job.build_inputs(known, {*standards, *prepared.complete}) | prepared.coefficients()
 
 
 def independence_warnings(inputs: Mapping[str, gum.Input], correlations: gum.Correlations) -> list[Caution]:

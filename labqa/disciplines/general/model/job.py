@@ -120,15 +120,15 @@ class ModelJob(Job, BudgetSpec):
     def _with_all_faults(cls, keys: Any, handler: ModelWrapValidatorHandler[Self]) -> Self:
         return validated(cls, keys, handler, cls.prepare)
 
-    def prepare(self, gaps: Gaps = NO_GAPS, *, columns: Collection[str] = ()) -> Prepared:
-        """Check all that needs neither the standards nor the rows. `columns` are the names of the table's columns."""
+    def prepare(self, gaps: Gaps = NO_GAPS, *, from_table: Collection[str] | None = None) -> Prepared:
+        """Check all that needs neither the standards nor the rows.
+
+        `from_table` are the names that the table sets. Without them, it may set any of `settable_by_a_table`.
+        """
         has_table = bool(self.points) or gaps.at("points")
-        pending = [
-            name
-            for name, spec in self.inputs.items()
-            if spec.standard or spec.columns or (has_table and not spec.readings)
-        ]
-        pending += [*names_in(self.amounts()), *columns] if has_table else []
+        pending = [name for name, spec in self.inputs.items() if spec.standard or spec.columns]
+        if has_table:
+            pending += self.settable_by_a_table() if from_table is None else from_table
         with Faults() as faults:
             with faults.caught():
                 prepared = prepare(self, gaps, pending=dict.fromkeys(pending), unused_may_stay_out=True)
@@ -143,6 +143,11 @@ class ModelJob(Job, BudgetSpec):
             for place in [] if has_table else [*needing_a_table, *([InField("along")] if self.along else [])]:
                 faults.add(InputError("it needs a table.", "Name the table with 'points'.", kind="missing"), place)
         return prepared
+
+    def settable_by_a_table(self) -> list[str]:
+        """The inputs without readings of their own, and the other names that `at`, a limit or an uncertainty uses."""
+        others = (name for name in names_in(self.amounts()) if name not in self.inputs)
+        return [*(name for name, spec in self.inputs.items() if not spec.readings), *others]
 
     def coefficient_names(self) -> list[str]:
         return [name for curve in self.curves.values() for name in curve.coefficients]

@@ -117,3 +117,26 @@ def test_a_budget_loads_no_heavy_library(tmp_path):
     run = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=True)
     loaded = set(re.findall(r"\| +(\w+)$", run.stderr, re.MULTILINE))
     assert loaded & {"numpy", "scipy", "pint", "sqlalchemy", "reportlab"} == {"numpy"}
+
+
+def test_a_german_report_has_no_english_warning(cli):
+    Path("line.toml").write_text(
+        'model = ["y = a + b*x + d"]\nresults = ["y"]\nconvert_units = false\n'
+        'inputs.x = {value = 1, unit = "mm"}\ninputs.unused.value = 1\n'
+        'inputs.d = {value = 0, unit = "µm", standard_uncertainty = "0.1*x"}\n'
+        '[curves.c]\ncoefficients = ["a", "b"]\nx = [0, 1, 2]\ny = [0, 2, 1]\n'
+        "standard_uncertainties = [0.1, 0.1, 0.1]",
+        encoding="utf-8",
+    )
+    assert len(cli.json("budget", "line.toml", "--pdf", "line.pdf", "--language", "de")["warnings"]) == 3
+    text = text_of("line.pdf")
+    # By hand: the residuals are −0.5, 1 and −0.5, so χ² = 1.5/0.01.
+    assert [
+        part for part in ("streuen stärker", "150", "inputs.d: standard_uncertainty", "'unused'") if part not in text
+    ] == []
+    assert not re.search(r"\b(the|is|with|for)\b", text)
+
+
+def test_the_faults_of_the_options_come_together(cli):
+    refusal = cli.refused("budget", THREAD_RING, "--mc", "5", "--seed", "-1", "--version", "last")
+    assert re.findall(r"\b(mc|seed|version):", refusal) == ["mc", "seed", "version"]

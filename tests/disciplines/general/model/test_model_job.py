@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labqa import gum
 from labqa.core.item import Item
 from labqa.core.rules import Rules
 from labqa.core.schema import parse
@@ -15,6 +16,7 @@ from labqa.core.standard import Standard
 from labqa.disciplines.general.external import method as external
 from labqa.disciplines.general.model import method as model
 from labqa.errors import InputError
+from labqa.render.style import load_style
 
 ITEM = Item(id="X", kind="instrument", name="Sample")
 DAY = datetime.date(2026, 3, 2)
@@ -195,6 +197,22 @@ def test_a_curve_corrects_each_point():
     found = [(point.results["y"].value, point.results["y"].standard_uncertainty ** 2) for point in evaluation.points]
     assert found == [pytest.approx((1, 0.03)), pytest.approx((2, 0.075))]
     assert evaluation.details["curves"]["line"]["dof"] == 1
+
+
+def test_a_curve_is_fitted_once_for_all_points(monkeypatch):
+    fit, calls = gum.fit_curve, []
+    monkeypatch.setattr(gum, "fit_curve", lambda *points, **keys: calls.append(points) or fit(*points, **keys))
+    curve = {"coefficients": ["a", "b"], "x": [0, 1, 2], "y": [0, 1.1, 2]}
+    keys = {"model": ["y = a + b*x"], "results": ["y"], "inputs": {"x": {}}, "curves": {"line": curve}}
+    assert (len(evaluated(keys, points={"x": [1, 2, 3]}).points), len(calls)) == (3, 1)
+
+
+def test_the_warning_of_some_rows_keeps_its_kind_and_can_be_translated():
+    keys = {"model": ["y = x"], "results": ["y"], "inputs": {"x": {"standard_uncertainty": "0.1*x"}}}
+    [warning] = evaluated(keys, points={"x": [1, 0, 0]}).warnings
+    assert warning.kind == "no-uncertainty"
+    assert "row 2 and 1 more: y has no uncertainty" in warning
+    assert "Zeile 2 und 1 weitere: y hat keine Unsicherheit" in load_style(language="de").wording.plain(warning)
 
 
 def test_a_column_never_sets_the_input_whose_symbol_differs_in_case():
