@@ -1,6 +1,7 @@
 """A request with several faults reports each of them with its place, and stores nothing."""
 
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -8,7 +9,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from labqa import LabqaError
-from labqa.errors import InField
+from labqa.core.registry import find_method
+from labqa.errors import InField, located
+from labqa.lab.calibrations import submission
 from tests.certificate_samples import equip, plug_job
 from tests.rings import add_rings, comparison, day, external, with_master
 
@@ -90,6 +93,21 @@ def test_unknown_and_unfit_standards_of_one_job(rings):
     ]
 
 
+@pytest.fixture
+def hasty_method(monkeypatch):
+    """A method that stops at the first standard that is refused, as one from a lab's own package may."""
+    model = find_method("model")
+
+    def evaluate(job, context):
+        for name, spec in job.inputs.items():
+            with located(InField("inputs", name)):
+                context.standard(spec.standard)
+        return model.evaluate(job, context)
+
+    monkeypatch.setattr(submission, "find_method", lambda _: replace(model, evaluate=evaluate))
+
+
+@pytest.mark.usefixtures("hasty_method")
 @settings(max_examples=10, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.lists(st.sampled_from(["MASTER", "NEW", "ABSENT", "RING"]), min_size=2, unique=True))
 def test_exactly_the_unusable_standards_are_reported_in_any_order(rings, standards):

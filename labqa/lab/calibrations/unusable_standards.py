@@ -1,6 +1,6 @@
 """Finding all the standards of a job that cannot be used, and not only the first.
 
-Only the method knows which of a job's keys name standards, and it stops at the first one that the lab refuses. So the
+Only the method knows which of a job's keys name standards, and it may stop at the first one that is refused. So the
 method is run again with a substitute for that standard, until it asks for no further one that is refused.
 """
 
