@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike, fspath
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from labqa.text import Phrase, Text
 
@@ -52,17 +52,24 @@ class InFile:
         return self.file if self.line is None else f"{self.file}, line {self.line}"
 
 
-@dataclass(frozen=True)
-class InCell:
-    """A cell of a table, or its whole row or column. `row` is numbered as in the file, and `column` is the header."""
+class InCell(str):
+    """A cell of a table, or its whole row or column. `row` is numbered as in the file, and `column` is the header.
+
+    It is also the text that names the cell, because a lab's own method may use `Readings.place` as text.
+    """
 
     file: str
-    row: int | None = None
-    column: str | None = None
+    row: int | None
+    column: str | None
 
-    def __str__(self) -> str:
-        row = "" if self.row is None else f", row {self.row}"
-        return self.file + row + ("" if self.column is None else f", column {quoted(self.column)}")
+    def __new__(cls, file: str, row: int | None = None, column: str | None = None) -> Self:
+        in_row = "" if row is None else f", row {row}"
+        cell = super().__new__(cls, file + in_row + ("" if column is None else f", column {quoted(column)}"))
+        cell.file, cell.row, cell.column = file, row, column
+        return cell
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.file, self.row, self.column
 
 
 @dataclass(frozen=True, init=False)

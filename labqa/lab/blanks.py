@@ -58,7 +58,7 @@ def job_template(name: str) -> str:
     method = find_method(name) if name in method_names() else None
     for folder in filter(None, (method and method.templates, *template_folders(), bundled("templates"))):
         if (path := folder / "jobs" / f"{name}.toml").is_file():
-            return path.read_text(encoding="utf-8")
+            return _explained(path.read_text(encoding="utf-8"), fields_of(method.input_model) if method else ())
     fields = [field for field in fields_of(find_method(name).input_model) if field.name not in ("method", "format")]
     lines = [
         "# Fill in each <blank>. Lines that start with # are optional.",
@@ -72,6 +72,13 @@ def job_template(name: str) -> str:
 
 def _declared() -> dict[str, Blank]:
     return {blank.name: blank for discipline in disciplines() for blank in discipline.blanks}
+
+
+def _explained(template: str, fields: Sequence[FieldFacts]) -> str:
+    """In a template, `${customer}` stands for what the input model says of that field."""
+    for field in fields:
+        template = template.replace(f"${{{field.name}}}", field.explanation)
+    return template
 
 
 def _lines(fields: Sequence[FieldFacts]) -> Iterator[str]:

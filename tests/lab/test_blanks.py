@@ -1,0 +1,29 @@
+import tomllib
+
+import pytest
+
+from labqa.core.fields import fields_of
+from labqa.core.registry import find_method, method_names
+from labqa.lab.blanks import blank_names
+
+
+@pytest.mark.parametrize("name", blank_names())
+def test_a_blank_file_is_toml_with_every_explanation_filled_in(cli, name):
+    text = cli.ok("new", name)
+    assert tomllib.loads(text)
+    assert "${" not in text
+
+
+@pytest.mark.parametrize("name", method_names())
+def test_a_blank_job_has_every_required_key_and_no_unknown_one(cli, name):
+    text, fields = cli.ok("new", name), fields_of(find_method(name).input_model)
+    required, known = {field.name for field in fields if field.required}, {field.name for field in fields}
+    assert required <= tomllib.loads(text).keys() <= known
+    assert any(field.explanation in text for field in fields)
+
+
+def test_an_id_with_quotes_and_backslashes_is_filled_in_as_it_is(lab, cli):
+    odd = 'G "1\\2"'
+    lab.items.add(id=odd, kind="gauge", name="Sample gauge")
+    assert tomllib.loads(cli.ok("new", "model", "--item", odd))["item"] == odd
+    assert tomllib.loads(cli.ok("new", "chain", "--item", odd))["dimensions"]["shim"] == {"item": odd}
