@@ -40,11 +40,14 @@ def first_words() -> dict[str, str]:
 
 
 def command_or_group(word: str, line: str | None) -> Any:
-    from labqa.core.registry import calculation_names
+    from labqa.core.registry import calculation_names, disciplines
 
     if word in calculation_names():
         return _command_for(word)
-    return CommandGroup(name=word, help=line, no_args_is_help=True, rich_markup_mode="rich")
+    owners = [each for each in disciplines() if word in each.commands]
+    blanks = dict.fromkeys(f"labqa new {entry.name}" for each in owners for entry in (*each.blanks, *each.methods))
+    hint = f"For a file to fill in: {' or '.join(blanks)}" if blanks else None
+    return CommandGroup(name=word, help=line, epilog=hint, no_args_is_help=True, rich_markup_mode="rich")
 
 
 def _command_for(name: str) -> Any:

@@ -294,5 +294,5 @@ class _SymmetricColumn:
                     f"{quoted(typed)} could be ±{number:f}, or a whole width of {number:f}.",
                     ("Name the column '±' or 'tolerance width', or add ", Option("map", {header: "±"}), "."),
                     kind="ambiguous",
-                    place=replace(self.column.place(row), row=None),
+                    place=InCell(self.column.place(row).file, column=self.column.header),
                 )
