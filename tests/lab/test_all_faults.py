@@ -104,7 +104,8 @@ def hasty_method(monkeypatch):
                 context.standard(spec.standard)
         return model.evaluate(job, context)
 
-    monkeypatch.setattr(submission, "find_method", lambda _: replace(model, evaluate=evaluate))
+    hasty = replace(model, evaluate=evaluate)
+    monkeypatch.setattr(submission, "find_method", lambda name: hasty if name == model.name else find_method(name))
 
 
 @pytest.mark.usefixtures("hasty_method")
