@@ -57,7 +57,7 @@ class FieldReader:
             except InputError as error:
                 cell = InCell(self._file, row.number, self._header.headings[index].text)
                 refusals += (refusal.within(cell) for refusal in error.refusals)
-        if self._measure_fields and fields.keys() >= self._measure_fields:
+        if self._measure_fields and (not refusals or fields.keys() >= self._measure_fields):
             try:
                 _split_range(fields)
                 _into_one_unit(fields)
