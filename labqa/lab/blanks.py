@@ -56,7 +56,7 @@ def job_template(name: str) -> str:
         cure = f"{suggestion(name, blank_names())} There are: {', '.join(blank_names())}.".lstrip()
         raise InputError(f"unknown method '{name}'.", cure, kind="unknown")
     method = find_method(name) if name in method_names() else None
-    for folder in filter(None, (method and method.templates, *template_folders(), bundled("templates"))):
+    for folder in filter(None, (method.templates if method else None, *template_folders(), bundled("templates"))):
         if (path := folder / "jobs" / f"{name}.toml").is_file():
             return _explained(path.read_text(encoding="utf-8"), fields_of(method.input_model) if method else ())
     fields = [field for field in fields_of(find_method(name).input_model) if field.name not in ("method", "format")]
