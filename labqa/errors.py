@@ -8,7 +8,7 @@ Code tells refusals apart by `kind`, and changes one with `amended`. It never re
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike, fspath
@@ -20,8 +20,6 @@ if TYPE_CHECKING:
     from labqa.text.controls import Controls
 
 DISK_CURE = "Check that the disk has free space and is in order, and try again."
-
-_MOST_LISTED = 20
 
 RefusalKind = Literal[
     "ambiguous",  # the input can be read in two ways
@@ -147,13 +145,19 @@ class LabqaError(Exception):
 
     def worded(self, controls: Controls | None = None) -> str:
         """The message, with options and commands as a front end words them."""
-        lines = [refusal.worded(controls) for refusal in self.refusals[:_MOST_LISTED]]
-        more = len(self.refusals) - len(lines)
-        return "\n".join([*lines, f"... and {more} more."] if more else lines)
+        return "\n".join(refusal.worded(controls) for refusal in self.refusals)
+
+    def __str__(self) -> str:
+        return self.worded()
 
     def _hold(self, refusals: Iterable[Refusal]) -> None:
         self.refusals = tuple(refusals)
-        self.args = (self.worded(),)
+        self.args = (_first_lines(self.refusals),)
+
+
+def _first_lines(refusals: Sequence[Refusal]) -> str:
+    """An error gets a new place several times on its way out, and may hold a refusal for each row of a long table."""
+    return "\n".join(refusal.worded() for refusal in refusals[:20])
 
 
 class InputError(LabqaError, ValueError):

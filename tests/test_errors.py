@@ -65,10 +65,10 @@ def test_faults_are_raised_together_and_each_once():
         check(ZeroDivisionError())
 
 
-def test_a_long_list_is_shortened_in_the_message_only():
+def test_the_message_has_a_line_for_every_refusal():
     one = InputError("it is wrong.", "Correct it.").refusals[0]
     error = InputError.of(replace(one, places=(InCell("a.csv", row),)) for row in range(25))
-    assert (len(error.refusals), str(error).splitlines()[20:]) == (25, ["... and 5 more."])
+    assert str(error).splitlines() == [f"a.csv, row {row}: it is wrong. Correct it." for row in range(25)]
 
 
 def test_an_error_with_only_a_text_stays_as_it_is():

@@ -178,11 +178,24 @@ def _wording(folders: Sequence[Path], language: str, faults: Faults) -> Wording:
                 check_translation(english, translation)
             except InputError as error:
                 faults.add(error, place)
+        entries = _under_present_phrases(entries)
         if language == "en" and entries:
             with faults.caught(place):
                 _refuse_mistyped_phrases(entries, folders)
         translations |= entries
     return Wording(translations, locale.decimal_sign, locale.date)
+
+
+def _under_present_phrases(entries: Mapping[str, str]) -> dict[str, str]:
+    """A lab's file may give its wording under an English phrase that labqa has since reworded."""
+    former = _former_phrases()
+    carried_over = {former[english]: text for english, text in entries.items() if former.get(english)}
+    return carried_over | {english: text for english, text in entries.items() if english not in former}
+
+
+@cache
+def _former_phrases() -> dict[str, str]:
+    return read_template(bundled("templates") / "former-wording.toml")
 
 
 def _refuse_mistyped_phrases(rewordings: Mapping[str, str], folders: Sequence[Path]) -> None:

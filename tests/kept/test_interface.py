@@ -26,9 +26,6 @@ from tests.commands import COMMANDS, options_of
 KEPT = Path(__file__).with_name("interface.txt")
 MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
 SHARED = {"--db", "--user", "--json"}
-WITH_OPTIONS = [name for name in COMMANDS if re.fullmatch("linkage .*|torque (check|select|series)", name)]
-# Every linkage function takes these, even where its command has no such option.
-OF_EVERY_GAUGE = ("rod_step", "lever_step", "range_min", "range_max", "unit", "tip_zero", "tip_full", "tip_uncertainty")
 FILES = {"budget": BudgetFile, "chain": ChainDefinition, "spring": Spring}
 
 
@@ -87,23 +84,10 @@ def positional(command):
             yield f"argument {position} is optional"
 
 
-def hidden_keywords():
-    """What `**options` stands for, in a function that has no `__signature__` to list it: its command's options."""
-    front_end = {*SHARED, "--pdf", "--language", "--save", "--csv", "--xlsx", "--prefix"}
-    for name in WITH_OPTIONS:
-        group, function = name.split()
-        if not hasattr(getattr(getattr(labqa, group), function), "__signature__"):
-            options = [each for each in COMMANDS[name].params if each.param_type_name == "option"]
-            keywords = [each.name for each in options if front_end.isdisjoint(each.opts)]
-            for keyword in [*keywords, *(OF_EVERY_GAUGE if group == "linkage" else ())]:
-                yield f"labqa.{group}.{function}({keyword})"
-
-
 def interface(lab):
     named = {"labqa": labqa, "labqa.plugin": plugin, "context.rules": Rules, "context.standard()": Standard}
     named |= {f"lab.{name}": group for name, group in groups_of(lab).items()}
     lines = {line for name, thing in named.items() for line in members(name, thing)}
-    lines |= set(hidden_keywords())
     lines |= {f"job {name}: {key}" for name in method_names() for key in keys(find_method(name).input_model)}
     lines |= {f"file {name}: {key}" for name, model in FILES.items() for key in keys(model)}
     for name, command in COMMANDS.items():

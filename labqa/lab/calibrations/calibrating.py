@@ -6,9 +6,10 @@ from os import PathLike
 
 from labqa.core.file_source import FileSource
 from labqa.core.job import Job, OtherLabsJob
-from labqa.errors import Faults, LabqaError
+from labqa.errors import Faults, InputError, LabqaError
 from labqa.files import ReadOptions
 from labqa.lab.access import Access
+from labqa.lab.calibrations.further_faults import look_beyond_keys
 from labqa.lab.calibrations.recording import approver_for, record
 from labqa.lab.calibrations.records import Calibration
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, read_job, texts_in
@@ -40,8 +41,14 @@ def calibrate(
             unnamed = f"job {position}" if len(jobs) > 1 else "job"
             with faults.caught():
                 given = read_job(job, source, item=item, results=results, unnamed=unnamed)
-                with refused.noting(given):
-                    submissions.append(checked(given, options))
+                try:
+                    with refused.noting(given):
+                        submissions.append(checked(given, options))
+                except InputError as error:
+                    faults.add(error)
+                    with access.read() as session:
+                        # A job in a batch may need the ones before it, which are not stored yet.
+                        look_beyond_keys(session, given, error, options, evaluate=position == 1 and override is None)
         if not submissions:
             faults.raise_if_any()  # without waiting for the write lock
         progress(0, len(submissions))  # a single Monte Carlo job can take long

@@ -71,7 +71,7 @@ def record(
     with located(submission.given.place):
         session, job = transaction.session, submission.job
         context = LiveContext(session, submission, overriding=override is not None)
-        evaluation = _evaluate(context, override)
+        evaluation = evaluate_job(context, override)
         fingerprint = fingerprint_of(submission, context)
         if not revision and (earlier := stored_already(session, fingerprint)):
             return RecordedJob(earlier.row.id, None, [duplicate_warning(earlier, evaluation)])
@@ -99,7 +99,8 @@ def record(
     return RecordedJob(key, evaluation, notes)
 
 
-def _evaluate(context: LiveContext, override: str | None) -> Evaluation:
+def evaluate_job(context: LiveContext, override: str | None) -> Evaluation:
+    """The job's result with all its warnings. Every fault that can be found is refused at once."""
     submission, job = context.submission, context.submission.job
     with Faults() as faults:
         with faults.caught(InField("item")):

@@ -91,17 +91,17 @@ def _decision_rule(job: Job) -> Text:
             )
         case "guarded":
             return Phrase(
-                "Guarded acceptance: a result passes when it is within the limits drawn in by the guard band {band}.",
+                "Guarded acceptance: a result passes when it is within the limits reduced by the guard band {band}.",
                 band=band,
             )
         case "four-state":
             return Phrase(
-                "Four-state decision with the guard band {band}: pass within the limits drawn in by *w*, "
+                "Four-state decision with the guard band {band}: pass within the limits reduced by *w*, "
                 "conditional pass up to a limit, conditional fail up to *w* beyond it, and otherwise fail.",
                 band=band,
             )
     return Phrase(
-        "Guarded acceptance after ANSI/NCSL Z540.3: a result passes when it is within the limits drawn in by "
+        "Guarded acceptance after ANSI/NCSL Z540.3: a result passes when it is within the limits reduced by "
         "*w* = *U*·max(0, 1.04 − exp(0.38·ln TUR − 0.54)), where TUR is the test uncertainty ratio."
     )
 

@@ -11,7 +11,7 @@ from labqa.disciplines.pressure.linkage.adjusting import Adjustment, adjust_link
 from labqa.disciplines.pressure.linkage.eye import Window
 from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
 from labqa.disciplines.pressure.linkage.optimum import unconstrained_optimum
-from labqa.disciplines.pressure.linkage.table import SettingRow, setting_row
+from labqa.disciplines.pressure.linkage.table import TableRow, setting_row
 from labqa.errors import InputError
 from labqa.text import Command
 
@@ -30,7 +30,7 @@ class MountingAdvice:
     """
 
     searched: tuple[float, float]
-    rows: Mapping[float, SettingRow]
+    rows: Mapping[float, TableRow]
     best: Adjustment
     wanted_tolerance: float
     wanted_range: tuple[float, float] | None

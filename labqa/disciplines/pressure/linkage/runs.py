@@ -26,7 +26,7 @@ from labqa.disciplines.pressure.linkage.sheets.adjust import AdjustmentSheet
 from labqa.disciplines.pressure.linkage.sheets.advise import advice_report
 from labqa.disciplines.pressure.linkage.sheets.check import check_report
 from labqa.disciplines.pressure.linkage.sheets.table import table_report
-from labqa.disciplines.pressure.linkage.table import SettingRow, setting_row
+from labqa.disciplines.pressure.linkage.table import TableRow, setting_row
 from labqa.documents import Document
 from labqa.errors import Faults, InField, InputError, suggestion
 from labqa.text import Command, Option
@@ -181,7 +181,7 @@ def _with_a_travel(items: Sequence[Item]) -> list[Item]:
     raise InputError("no stored gauge has a travel.", ("Set a gauge's travel and angle with ", edit), kind="not-found")
 
 
-def _rows(request: LinkageTableRequest, items: Sequence[Item], workspace: Workspace) -> list[SettingRow]:
+def _rows(request: LinkageTableRequest, items: Sequence[Item], workspace: Workspace) -> list[TableRow]:
     """A row for each stored gauge with each travel and each angle. None stands for what the request leaves out."""
     axes: list[Sequence[Any]] = [items or [None], request.travel or [None], request.angle or [None]]
     count = len(axes[0]) * len(axes[1]) * len(axes[2])
@@ -197,14 +197,14 @@ def _rows(request: LinkageTableRequest, items: Sequence[Item], workspace: Worksp
         except InputError as error:
             if item is None:  # the request itself is at fault, and not one of several stored gauges
                 raise
-            rows.append(SettingRow(item.id, None, faults=error.refusals))
+            rows.append(TableRow(item.id, None, faults=error.refusals))
         else:
             rows.append(setting_row(gauge, item.id if item else None))
         workspace.progress(len(rows), count)
     return rows
 
 
-def _table_warnings(rows: Sequence[SettingRow]) -> Iterator[Caution]:
+def _table_warnings(rows: Sequence[TableRow]) -> Iterator[Caution]:
     without_result = [row for row in rows if row.faults]
     for row in without_result[:_MOST_WARNINGS]:
         yield Caution("row-without-result", "a row has no result: {problem}", problem=row.error.worded())

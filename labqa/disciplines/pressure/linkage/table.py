@@ -12,7 +12,7 @@ _NO_RESULT = {"adjustable": False, "optimum": None, "exact": None, "setting": No
 
 
 @dataclass(frozen=True)
-class SettingRow:
+class TableRow:
     """A row has an `adjustment`, or the `faults` that prevent one. So one impossible gauge does not stop a table.
 
     `gauge` is None if the data of the stored gauge `item` are missing or wrong.
@@ -46,8 +46,8 @@ class SettingRow:
         }
 
 
-def setting_row(gauge: BourdonGauge, item_id: str | None = None) -> SettingRow:
+def setting_row(gauge: BourdonGauge, item_id: str | None = None) -> TableRow:
     try:
-        return SettingRow(item_id, gauge, adjust_linkage(gauge))
+        return TableRow(item_id, gauge, adjust_linkage(gauge))
     except InputError as error:
-        return SettingRow(item_id, gauge, faults=error.refusals)
+        return TableRow(item_id, gauge, faults=error.refusals)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
 from labqa.disciplines.pressure.linkage.sheets.parts import PARAMETERS, SOURCE, gauge_blocks, places_of, setting_figures
-from labqa.disciplines.pressure.linkage.table import SettingRow
+from labqa.disciplines.pressure.linkage.table import TableRow
 from labqa.documents import Block, Column, Document, Heading, Number, Phrase, Table, Text, VerdictBanner
 
 SETTING_COLUMNS = (
@@ -16,7 +16,7 @@ SETTING_COLUMNS = (
 )
 
 
-def setting_cells(row: SettingRow) -> list[Text | None]:
+def setting_cells(row: TableRow) -> list[Text | None]:
     if row.gauge and row.setting:
         return [*setting_figures(row.setting, row.gauge), None]
     if not row.gauge:
@@ -24,7 +24,7 @@ def setting_cells(row: SettingRow) -> list[Text | None]:
     return [None, None, None, None, Phrase("no valid linkage") if row.faults else Phrase("not adjustable")]
 
 
-def table_report(rows: Sequence[SettingRow], subtitle: Text | None) -> Document:
+def table_report(rows: Sequence[TableRow], subtitle: Text | None) -> Document:
     adjustable = sum(row.setting is not None for row in rows)
     headline = Phrase("{adjustable} of {all} can be adjusted", adjustable=str(adjustable), all=str(len(rows)))
     scope = Phrase(
@@ -33,7 +33,7 @@ def table_report(rows: Sequence[SettingRow], subtitle: Text | None) -> Document:
     )
     blocks: list[Block] = [VerdictBanner(headline, "good" if adjustable == len(rows) else "neutral", scope)]
     # Gauges with the same design are listed in one table, below that design's data. `own` blanks out the rest.
-    designs: dict[BourdonGauge | None, list[SettingRow]] = {}
+    designs: dict[BourdonGauge | None, list[TableRow]] = {}
     own = {"travel": 1.0, "angle": 0.0, "rod": None, "lever": None, "lever_tolerance": None, "range_max": None}
     for row in rows:
         design = row.gauge and row.gauge.model_copy(update=own | {"range_min": 0.0, "unit": None})
@@ -44,7 +44,7 @@ def table_report(rows: Sequence[SettingRow], subtitle: Text | None) -> Document:
     return Document(Phrase("Linkage settings"), [*blocks, SOURCE], subtitle)
 
 
-def _settings(rows: Sequence[SettingRow]) -> Table:
+def _settings(rows: Sequence[TableRow]) -> Table:
     gauges = [row.gauge for row in rows if row.gauge]
     travel_places = places_of(0, *(gauge.travel for gauge in gauges))
     angle_places = places_of(0, *(gauge.angle for gauge in gauges))
