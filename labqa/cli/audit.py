@@ -25,7 +25,7 @@ _LOG_COLUMNS = ("entry", "recorded_at", "user", "action", "record", "date", "det
 @command(app, "due", LIST, example="labqa audit due --by 2027-06-30 --ics due.ics")
 def due(
     run: Invocation,
-    by: Annotated[datetime.date | None, options.date("Due on or before this day; else today.")] = None,
+    by: Annotated[datetime.date | None, options.date("Due on or before this day. Default: today.")] = None,
     ics: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the dates as an iCalendar file.")] = None,
 ) -> None:
     """What is due or overdue, and what has an interval but was never calibrated."""
@@ -71,7 +71,7 @@ def impact(
     ] = None,
     result: Annotated[str | None, text("The result that is off, if it has several.", "NAME")] = None,
 ) -> None:
-    """Every certificate that rests on a standard, at any depth. With --shift: which verdicts change. Stores nothing."""
+    """Every certificate that depends on a standard, at any depth. With --shift: which verdicts change. Stores nothing."""
     with run.progress("Evaluating again") as progress:
         found = run.lab.audit.impact(item, since=since, shift=shift, result=result, progress=progress)
     rows = [
@@ -99,7 +99,7 @@ def log(
         str | None, text("Only on this item, calibration, certificate, customer or person.", "ID")
     ] = None,
     since: Annotated[datetime.date | None, options.date("Recorded from this day on (UTC).")] = None,
-    until: Annotated[datetime.date | None, options.date("Recorded up to and with this day (UTC).")] = None,
+    until: Annotated[datetime.date | None, options.date("Recorded up to and including this day (UTC).")] = None,
     limit: options.Limit = None,
 ) -> None:
     """The ledger: who changed what, when and why."""
@@ -126,7 +126,7 @@ def verify(
 def recompute(
     run: Invocation,
     record: Annotated[
-        str | None, typer.Argument(metavar="[ID]", help="A calibration or a certificate; else all.")
+        str | None, typer.Argument(metavar="[ID]", help="A calibration or a certificate. Default: all.")
     ] = None,
 ) -> None:
     """Evaluate stored input again with this program. Exit 1 if a stated result differs."""
@@ -147,7 +147,9 @@ def recompute(
 def dossier(
     run: Invocation,
     certificate: Certificate,
-    out: Annotated[Path | None, typer.Option(metavar="FILE", help="The ZIP to write; else dossier-NUMBER.zip.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="The ZIP to write. Default: dossier-NUMBER.zip.")
+    ] = None,
 ) -> None:
     """One ZIP for the assessor: certificate, raw data, budgets, the standards' certificates, ledger and checksums."""
     from labqa.files.names import file_stem

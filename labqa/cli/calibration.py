@@ -28,7 +28,7 @@ def list_calibrations(
     standard: Annotated[str | None, text("Only those that used this standard.", "ID")] = None,
     status: Annotated[str | None, text("draft, issued, external, superseded or withdrawn.")] = None,
     since: Annotated[datetime.date | None, options.date("From this day on.")] = None,
-    until: Annotated[datetime.date | None, options.date("Up to and with this day.")] = None,
+    until: Annotated[datetime.date | None, options.date("Up to and including this day.")] = None,
     limit: options.Limit = None,
 ) -> None:
     """The calibrations that meet every filter, oldest first."""
@@ -69,7 +69,8 @@ def revise(
     calibration: CalibrationId,
     reason: Reason,
     job: Annotated[
-        Path | None, typer.Argument(metavar="[JOB]", help="The corrected job; else the stored one, on today's records.")
+        Path | None,
+        typer.Argument(metavar="[JOB]", help="The corrected job. Without it, the stored job is evaluated again."),
     ] = None,
     results: DccResults = None,
     override: Override = None,

@@ -26,7 +26,7 @@ Number = Annotated[str, typer.Argument(metavar="CERTIFICATE", help="Its number."
 Pdf = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the PDF.")]
 Dcc = Annotated[Path | None, typer.Option(metavar="FILE", help="Write the Digital Calibration Certificate (XML).")]
 Annex = Annotated[
-    bool | None, typer.Option("--budget-annex/--no-budget-annex", help="Add the budget; else as the lab has set.")
+    bool | None, typer.Option("--budget-annex/--no-budget-annex", help="Add the budget. Default: the lab's setting.")
 ]
 SigningKey = Annotated[
     Path | None,
@@ -103,7 +103,7 @@ def issue(
     override: Override = None,
     signing_key: SigningKey = None,
 ) -> None:
-    """Put your name on drafts. The certificate gets the next number, and its bytes are stored."""
+    """Issue drafts under your name. The certificate gets the next number, and its files are stored."""
     if all_drafts == bool(calibrations):
         raise InputError(
             "it is not clear which drafts to issue.",
@@ -128,7 +128,8 @@ def amend(
     number: Number,
     reason: Reason,
     calibrations: Annotated[
-        list[str] | None, typer.Argument(metavar="[CALIBRATION...]", help="Else the last revisions of those on it.")
+        list[str] | None,
+        typer.Argument(metavar="[CALIBRATION...]", help="Default: the latest revisions of those on it."),
     ] = None,
     pdf: Pdf = None,
     dcc: Dcc = None,
@@ -155,7 +156,7 @@ def list_certificates(
     item: Annotated[str | None, text("Only this item's.", "ID")] = None,
     customer: Annotated[str | None, text("Only those for this customer.", "NAME")] = None,
     since: Annotated[datetime.date | None, options.date("Issued from this day on.")] = None,
-    until: Annotated[datetime.date | None, options.date("Issued up to and with this day.")] = None,
+    until: Annotated[datetime.date | None, options.date("Issued up to and including this day.")] = None,
 ) -> None:
     """The certificates that this lab has issued."""
     found = run.lab.certificates.list(item=item, customer=customer, since=since, until=until)
@@ -205,7 +206,7 @@ def verify(
 ) -> None:
     """Say whether a file is genuine, superseded, withdrawn, or unknown or altered. Exit 0 only if genuine.
 
-    A recipient needs no database for a signed PDF, but --trust.
+    A recipient can check a signed PDF without a database, by giving --trust.
     """
     from labqa.lab.certificates.authenticity import authenticity
     from labqa.lab.location import DEFAULT_FILE, database_location

@@ -27,13 +27,16 @@ _LAB, _OUTPUT, _FILES = "Lab", "Output", "Reading spreadsheets"
 DbOption = Annotated[
     str | None,
     typer.Option(
-        "--db", metavar="PATH-OR-URL", help="The database; else LABQA_DB, else labqa.db here.", rich_help_panel=_LAB
+        "--db",
+        metavar="PATH-OR-URL",
+        help="The database. Default: LABQA_DB, or labqa.db in this folder.",
+        rich_help_panel=_LAB,
     ),
 ]
 UserOption = Annotated[
     str | None,
     typer.Option(
-        "--user", metavar="NAME", help="Who acts; else LABQA_USER, else the login name.", rich_help_panel=_LAB
+        "--user", metavar="NAME", help="Who acts. Default: LABQA_USER, or the login name.", rich_help_panel=_LAB
     ),
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.", rich_help_panel=_OUTPUT)]
@@ -46,7 +49,7 @@ def _option(kind: Any, flag: str, text: str, panel: str, metavar: str | None = N
 
 _EVERYWHERE: Options = {"db": (DbOption, None), "user": (UserOption, None), "json": (JsonOption, False)}
 LANGUAGE: Options = {
-    "language": _option(str, "--language", "The PDF's language: en or de; else the lab's.", _OUTPUT, "CODE"),
+    "language": _option(str, "--language", "The PDF's language, en or de. Default: the lab's.", _OUTPUT, "CODE"),
 }
 PDF: Options = {"pdf": _option(Path, "--pdf", "Write a PDF.", _OUTPUT, "FILE"), **LANGUAGE}
 REPORT: Options = {**PDF, "save": _option(bool, "--save", "Store this run against the record it ran on.", _OUTPUT)}

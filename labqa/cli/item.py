@@ -29,7 +29,7 @@ Design = Annotated[
 DesignFile = Annotated[
     Path | None, typer.Option("--file", metavar="FILE", help="A TOML file of fields, such as a spring's.")
 ]
-EffectiveDate = Annotated[datetime.date | None, options.date("The day on which it took effect; else today.")]
+EffectiveDate = Annotated[datetime.date | None, options.date("The day on which it took effect. Default: today.")]
 
 # None is required here, because it may come from --file or be stored already.
 _OWN_FIELDS = [replace(field, required=False) for field in fields_of(Item) if field.name not in ("id", "design")]
@@ -64,7 +64,7 @@ def add(
         raise InputError(
             f"an item needs {' and '.join(missing)}.", "The kinds are instrument, gauge and spring.", kind="missing"
         )
-    changes = run.lab.items.add_all([fields])
+    changes = run.items.add_all([fields])
     if not changes.added:
         raise InputError(
             f"{item} is in the register already, with these data.", f"See `labqa item show {item}`.", kind="conflict"
@@ -89,8 +89,8 @@ def edit(
     if not changes:
         raise InputError("nothing to change was given.", "See `labqa item edit --help`.", kind="missing")
     with located(f"item {item}"):
-        edited = run.lab.items.edit(item, reason=reason, **changes)
-    status = run.lab.items.status(edited.id)
+        edited = run.items.edit(item, reason=reason, **changes)
+    status = run.items.status(edited.id)
     run.answer(_record(run, edited.id), f"{edited.id} is at version {status.version}.")
     if "interval_months" in changes and status.calibration:
         kept = (
@@ -117,7 +117,7 @@ def event(
 ) -> None:
     """Record what happened to an item. A quarantine or a failed intermediate check bars its use until its release."""
     what: Any = event.lower()
-    flags = run.lab.items.record(item, what, reason=reason, date=date)
+    flags = run.items.record(item, what, reason=reason, date=date)
     run.answer({"item": item, "event": what, "flags": flags}, f"Recorded: {what} of {item}.")
     run.warn(flag.as_warning() for flag in flags)
 
@@ -131,7 +131,7 @@ def retire(run: Invocation, item: ItemId, reason: Reason, date: EffectiveDate = 
 def _record(run: Invocation, item: str) -> dict[str, Any]:
     from labqa.lab.register.rows import as_register_rows
 
-    return {**as_register_rows([run.lab.items.get(item)])[0], **output.fields_of(run.lab.items.status(item))}
+    return {**as_register_rows([run.items.get(item)])[0], **output.fields_of(run.items.status(item))}
 
 
 @command(app, "show", example="labqa item show RING-25")
@@ -151,7 +151,7 @@ def list_items(
     """The items in use."""
     from labqa.lab.register.rows import as_register_rows
 
-    items = run.lab.items.list(kind=kind, owner=owner, search=search, retired=retired)
+    items = run.items.list(kind=kind, owner=owner, search=search, retired=retired)
     shows_design_data = run.json or run.csv or run.xlsx  # for which every discipline's fields have to be loaded
     run.show_list(
         as_register_rows(items) if shows_design_data else items,
@@ -185,7 +185,7 @@ def import_file(
 ) -> None:
     """Read a register from a spreadsheet, all or nothing. A row that differs becomes the item's next version."""
     with run.progress("Importing") as progress:
-        changes = run.lab.items.import_file(
+        changes = run.items.import_file(
             file, options=run.read_options, reason=reason, dry_run=dry_run, progress=progress
         )
     counts = f"{len(changes.added)} added, {len(changes.updated)} updated, {len(changes.unchanged)} unchanged"

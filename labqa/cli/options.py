@@ -9,7 +9,8 @@ ItemId = Annotated[str, typer.Argument(metavar="ITEM", help="The item's ID.")]
 Reason = Annotated[str, typer.Option(metavar="TEXT", help="Why; it is kept with the record.")]
 OptionalReason = Annotated[str | None, typer.Option(metavar="TEXT", help="Why; it is kept with the record.")]
 Override = Annotated[
-    str | None, typer.Option(metavar="REASON", help="As an approver, set a rule aside. The certificate says so.")
+    str | None,
+    typer.Option(metavar="REASON", help="As an approver, allow what a rule forbids. The certificate says so."),
 ]
 DccResults = Annotated[
     list[str] | None, typer.Option("--result", metavar="CHOICE", help="Which result of a DCC to take. Repeatable.")
@@ -27,7 +28,7 @@ def date(help: str) -> Any:
 
 
 def _iso_date(typed: str) -> datetime.date:
-    """Only year-month-day: 03/04/2026 is a different day on each side of the Atlantic."""
+    """Only year-month-day is taken, because 03/04/2026 could be in March or in April."""
     try:
         return datetime.date.fromisoformat(typed.strip())
     except ValueError:

@@ -7,7 +7,7 @@ import typer
 from labqa.cli.invocation import LIST, Invocation, command
 from labqa.cli.options import Reason
 
-app = typer.Typer(help="Who works here, and who may approve. Names are asserted, not authenticated.")
+app = typer.Typer(help="Who works here, and who may approve. A name is taken as it is given, without a password.")
 
 Name = Annotated[str, typer.Argument(metavar="NAME", help="The name that they give with --user.")]
 Role = Annotated[Literal["technician", "approver"], typer.Option(help="An approver may issue, amend and override.")]

@@ -18,7 +18,7 @@ def show(
     report: Annotated[str, typer.Argument(metavar="ID", help="A report's ID, or a record's for its last report.")],
     pdf: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the PDF as it was saved.")] = None,
 ) -> None:
-    """Bring a saved run back, exactly as it was."""
+    """Show a saved run, exactly as it was."""
     from labqa.files.output import write_file
 
     saved = run.lab.reports.get(report)

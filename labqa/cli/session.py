@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from labqa.lab.access import Access
     from labqa.lab.calculations.report import Report
     from labqa.lab.lab import Lab
+    from labqa.lab.register.items import Items
 
 
 @dataclass
@@ -40,31 +41,39 @@ class Invocation:
     day_first: bool | None = None
     map: list[str] | None = None
     controls: Controls = field(default_factory=Controls)
+    _opened: Access | None = field(default=None, init=False)
+
+    def access(self) -> Access:
+        """The lab's database, opened on the first call."""
+        if self._opened is None:
+            from labqa.lab.access import open_access
+
+            self._opened = open_access(self.db, self.user)
+        return self._opened
 
     @cached_property
     def lab(self) -> Lab:
         from labqa.lab.lab import Lab
 
-        return Lab(self.db, user=self.user)
+        return Lab._through(self.access())
 
-    @property
-    def opened_lab(self) -> Lab | None:
-        """The lab, if this command has had need of it."""
-        return self.__dict__.get("lab")
+    @cached_property
+    def items(self) -> Items:
+        """The same as `lab.items`, without the time that it takes to import all other use cases."""
+        from labqa.lab.register.items import Items
 
-    @property
-    def lab_if_any(self) -> Lab | None:
-        """The lab whose name and look a report takes. Calculations also run where there is none."""
-        return self.lab if self.has_lab else None
+        return Items(self.access())
 
     @property
     def has_lab(self) -> bool:
         from labqa.lab.location import is_present
 
-        return self.opened_lab is not None or is_present(self.db)
+        return self._opened is not None or is_present(self.db)
 
-    def access(self) -> Access:
-        return self.lab._access
+    @property
+    def lab_if_any(self) -> Lab | None:
+        """The lab whose name and house style a report takes. Calculations also run where there is none."""
+        return self.lab if self.has_lab else None
 
     @property
     def read_options(self) -> ReadOptions:
@@ -77,8 +86,8 @@ class Invocation:
         return ReadOptions(sheet=self.sheet, decimal=sign, day_first=self.day_first, columns=columns)
 
     def close(self) -> None:
-        if self.opened_lab:
-            self.opened_lab.close()
+        if self._opened:
+            self._opened.database.close()
 
     def warn(self, warnings: Iterable[str]) -> None:
         for warning in warnings:
@@ -124,7 +133,7 @@ class Invocation:
                 write(path, header, table)
 
     def check_save(self, *, has_record: bool) -> None:
-        """A command that writes files of its own asks this first."""
+        """Refuse --save for a run without a stored record, before any file is written."""
         if self.save and not has_record:
             raise LabqaError(
                 "--save stores a run against a stored record.",
@@ -132,9 +141,9 @@ class Invocation:
                 kind="conflict",
             )
 
-    def show_report(self, report: Report, before_saving: Callable[[], None] = lambda: None) -> None:
+    def show_report(self, report: Report, before_saving: Callable[[], None]) -> None:
+        """Write the PDF, call `before_saving`, save the run if that was asked for, and print it."""
         data = {**report.result, "warnings": list(report.warnings)}
-        self.check_save(has_record=bool(report.subject))
         if self.pdf:
             report.write_pdf(self.pdf, lab=self.lab_if_any, language=self.language)
         before_saving()

@@ -40,5 +40,5 @@ def set_value(
 
 @command(app, "unset", example="labqa settings unset logo")
 def unset(run: Invocation, name: Name, reason: OptionalReason = None) -> None:
-    """Bring a setting back to its default."""
+    """Reset a setting to its default."""
     set_value(run, name, "", reason)

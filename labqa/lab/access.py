@@ -3,12 +3,18 @@
 import re
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
+from os import PathLike
 
+from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 
-from labqa.errors import InputError
+from labqa.errors import InputError, LabqaError
+from labqa.lab.location import acting_user, database_location
+from labqa.store import schema
 from labqa.store.database import Database
 from labqa.store.transaction import Transaction
+
+Location = str | PathLike[str] | Engine | None
 
 
 @dataclass(frozen=True)
@@ -23,6 +29,21 @@ class Access:
 
     def write(self, *, dry_run: bool = False) -> AbstractContextManager[Transaction]:
         return self.database.write(self.user, keep=not dry_run)
+
+
+def open_database(location: Location) -> Database:
+    return Database(location if isinstance(location, Engine) else database_location(location))
+
+
+def open_access(location: Location, user: str | None) -> Access:
+    """Open an existing lab. One that is absent, or has another format, is refused."""
+    database = open_database(location)
+    try:
+        schema.require_current(database)
+        return Access(database, acting_user(user))
+    except LabqaError:
+        database.close()
+        raise
 
 
 class UseCases:

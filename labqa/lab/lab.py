@@ -10,8 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 from sqlalchemy import Engine
 
-from labqa.errors import LabqaError
-from labqa.lab.access import Access
+from labqa.lab.access import Access, Location, open_access, open_database
 from labqa.lab.audit.audit import Audit
 from labqa.lab.calculations.definitions import Definitions
 from labqa.lab.calculations.saved_reports import SavedReports
@@ -23,9 +22,9 @@ from labqa.lab.people.customers import Customers
 from labqa.lab.people.people import People
 from labqa.lab.register.items import Items
 from labqa.lab.settings.settings import Settings
-from labqa.lab.setup import Location, initialise, open_database
+from labqa.lab.setup import initialise
 from labqa.progress import Progress, unwatched
-from labqa.store import copying, schema
+from labqa.store import copying
 
 if TYPE_CHECKING:
     from labqa.core.standard import Standard
@@ -35,19 +34,14 @@ if TYPE_CHECKING:
 
 
 class Lab:
-    """An existing lab: an SQLite file, a URL, or a host's engine; else LABQA_DB, else labqa.db here.
+    """An existing lab. Each call on it is one transaction.
 
-    `user` is who acts; else LABQA_USER, else the login name. Each call is one transaction.
+    `database` is the path of an SQLite file, a URL, or a host program's engine. Without it, LABQA_DB is used, and
+    without that labqa.db in the current folder. `user` is who acts, by default LABQA_USER or else the login name.
     """
 
     def __init__(self, database: Location = None, *, user: str | None = None) -> None:
-        opened = open_database(database)
-        try:
-            schema.require_current(opened)
-        except LabqaError:
-            opened.close()
-            raise
-        self._attach(Access(opened, acting_user(user)))
+        self._attach(open_access(database, user))
 
     def _attach(self, access: Access) -> None:
         self._access = access

@@ -3,19 +3,15 @@
 import datetime
 from contextlib import closing
 from dataclasses import dataclass
-from os import PathLike
 from pathlib import Path
 
-from sqlalchemy import Engine
-
 from labqa.core.schema import parse
-from labqa.lab.location import acting_user, database_location
+from labqa.lab.access import Location, open_database
+from labqa.lab.location import acting_user
 from labqa.lab.settings.settings import LabSettings, change_settings
 from labqa.store import copying, schema
 from labqa.store.database import Database
 from labqa.store.transaction import Transaction
-
-Location = str | PathLike[str] | Engine | None
 
 
 @dataclass(frozen=True)
@@ -26,10 +22,6 @@ class Initialisation:
     format_before: str | None
     format: str
     backup: Path | None
-
-
-def open_database(location: Location) -> Database:
-    return Database(location if isinstance(location, Engine) else database_location(location))
 
 
 def initialise(location: Location, *, user: str | None, name: str | None, address: str | None) -> Initialisation:

@@ -13,7 +13,7 @@ DISCIPLINE = Discipline(
         Lazy(f"{__name__}.linkage.calculations:TABLE", "linkage table"),
     ],
     commands={"linkage": "Check and adjust a Bourdon gauge's linkage."},
-    design_fields=Lazy(f"{__name__}.register:DESIGN_FIELDS"),
+    design_fields=Lazy(f"{__name__}.design_fields:DESIGN_FIELDS"),
     check_item=Lazy(f"{__name__}.register:check_item"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"pressure": Lazy(f"{__name__}.demo:build")},

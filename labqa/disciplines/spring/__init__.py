@@ -11,7 +11,7 @@ DISCIPLINE = Discipline(
         Lazy(f"{__name__}.calculations:COMPENSATE", "spring compensate"),
     ],
     commands={"spring": "Rate, stress and compensation of compression springs."},
-    design_fields=Lazy(f"{__name__}.register:DESIGN_FIELDS"),
+    design_fields=Lazy(f"{__name__}.design_fields:DESIGN_FIELDS"),
     check_item=Lazy(f"{__name__}.register:check_item"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"springs": Lazy(f"{__name__}.demo:build")},

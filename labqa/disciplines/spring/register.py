@@ -5,48 +5,12 @@ from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from labqa.core.item import DesignField, Item
+from labqa.core.item import Item
 from labqa.core.schema import parse
 from labqa.disciplines.spring.design import DIAMETERS, Spring, tabled_modulus
+from labqa.disciplines.spring.design_fields import DRAWING
 from labqa.disciplines.spring.tolerances import beyond_grades, force_tolerances
 from labqa.errors import Faults, InField, InputError, Place, located
-
-_DRAWING = (
-    DesignField("wire_diameter", "Diameter of a spring's wire", "mm", "positive", aliases=("Drahtdurchmesser",)),
-    DesignField("mean_diameter", "Mean diameter of a spring's coils", "mm", "positive"),
-    DesignField("outer_diameter", "Outer diameter of a spring's coils", "mm", "positive"),
-    DesignField("inner_diameter", "Inner diameter of a spring's coils", "mm", "positive"),
-    DesignField("active_coils", "Number of active coils", None, "positive", aliases=("federnde Windungen",)),
-    DesignField("total_coils", "Number of all coils", None, "positive", aliases=("Gesamtwindungen",)),
-    DesignField("ends", "Form of a spring's ends", type="text", choices=("ground", "unground")),
-    DesignField("free_length", "Length with no load", "mm", "positive", aliases=("ungespannte Länge",)),
-    DesignField("solid_length", "Length with all coils closed", "mm", "positive", aliases=("Blocklänge",)),
-    DesignField("material", "Material", type="text", aliases=("Werkstoff",)),
-    DesignField("shear_modulus", "Shear modulus", "N/mm²", "positive", aliases=("Schubmodul",)),
-    DesignField("tensile_strength", "Tensile strength", "N/mm²", "positive", aliases=("Zugfestigkeit",)),
-    DesignField("solid_stress_ratio", "Share of the tensile strength allowed at solid length", None, "positive"),
-    DesignField("grade", "Grade of a spring's tolerances: 1, 2 or 3", None, "positive", aliases=("Gütegrad",)),
-    DesignField("coils_tolerance", "Tolerance ± of the active coils", None, "non-negative"),
-    DesignField("diameter_tolerance", "Tolerance ± of the coils' diameter", "mm", "non-negative"),
-    DesignField("free_length_tolerance", "Tolerance ± of the free length", "mm", "non-negative"),
-)
-_LOADS = tuple(
-    field
-    for number in (1, 2)
-    for field in (
-        DesignField(f"load{number}_length", f"Length of a spring under load {number}", "mm", "positive"),
-        DesignField(f"load{number}_force", f"Force of a spring under load {number}", "N", "positive"),
-        DesignField(f"load{number}_tolerance", f"Tolerance ± of the force of load {number}", "N", "non-negative"),
-    )
-)
-_TESTER = (
-    DesignField("force_resolution", "Resolution of force on a spring tester", "N", "positive"),
-    DesignField("length_resolution", "Resolution of length on a spring tester", "mm", "positive"),
-    DesignField("force_repeatability", "Standard deviation of one force on a spring tester", "N", "non-negative"),
-    DesignField("force_correlation", "Correlation of a load cell's errors at two forces, 0 to 1", None, "non-negative"),
-    DesignField("length_half_width", "Limit ± of setting a length on a spring tester", "mm", "non-negative"),
-)
-DESIGN_FIELDS = (*_DRAWING, *_LOADS, *_TESTER)
 
 
 @contextmanager
@@ -66,7 +30,7 @@ def stored_spring(item: Item) -> Spring:
         raise InputError(cause, "Give the ID of a spring.", kind="conflict", place=f"item {item.id}")
     if missing := _missing(item):
         raise item.lacks(*missing)
-    data: dict[str, Any] = {field.name: item.design[field.name] for field in _DRAWING if field.name in item.design}
+    data: dict[str, Any] = {field.name: item.design[field.name] for field in DRAWING if field.name in item.design}
     with in_register_terms(item):
         return parse(Spring, {**data, "title": item.name, "loads": _loads(item)})
 

@@ -11,7 +11,7 @@ DISCIPLINE = Discipline(
         Lazy(f"{__name__}.limits:LIMITS", "thread limits"),
     ],
     commands={"thread": "Pitch diameters and limits of thread gauges."},
-    design_fields=Lazy(f"{__name__}.register:DESIGN_FIELDS"),
+    design_fields=Lazy(f"{__name__}.design_fields:DESIGN_FIELDS"),
     check_item=Lazy(f"{__name__}.register:check_item"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"threads": Lazy(f"{__name__}.demo:build")},

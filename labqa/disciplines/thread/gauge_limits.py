@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Annotated, Literal, get_args
+from typing import Annotated
 
 from pydantic import field_validator
 
@@ -15,9 +15,6 @@ from labqa.disciplines.thread.shape import SIDES, Kind, kind_of
 from labqa.disciplines.thread.tables import COARSE_THREADS, GAUGE_TOLERANCES
 from labqa.errors import InputError
 from labqa.text import Text
-
-LimitGauge = Literal["go-ring", "not-go-ring", "go-plug", "not-go-plug"]
-LIMIT_GAUGES: tuple[str, ...] = get_args(LimitGauge)
 
 _OUTSIDE_THE_TABLES = "A thread outside the tables"
 

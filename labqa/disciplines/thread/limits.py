@@ -10,9 +10,10 @@ from labqa.core.calculation import Calculation, Outcome, Workspace
 from labqa.core.fields import Positional, Spelled, described
 from labqa.core.schema import parse
 from labqa.disciplines.thread.designation import read_designation
-from labqa.disciplines.thread.gauge_limits import LIMIT_GAUGES, GaugeLimits, LimitGauge, WorkThread, tabled_limits
+from labqa.disciplines.thread.gauge_limits import GaugeLimits, WorkThread, tabled_limits
 from labqa.disciplines.thread.register import ThreadGauge, gauge_named
 from labqa.disciplines.thread.shape import Thread, kind_of
+from labqa.disciplines.thread.tables import LIMIT_GAUGES, LimitGauge
 from labqa.disciplines.thread.wording import GAUGE_NAMES, millimetres
 from labqa.documents import Bars, Block, Column, Document, Fields, Number, Paragraph, Phrase, Table, Text
 from labqa.errors import Faults, InputError, suggestion

@@ -3,7 +3,10 @@
 None was read in its standard: they are recalled, or taken second-hand from another source.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
+
+LimitGauge = Literal["go-ring", "not-go-ring", "go-plug", "not-go-plug"]
+LIMIT_GAUGES: tuple[str, ...] = get_args(LimitGauge)
 
 
 class CoarseThread(NamedTuple):

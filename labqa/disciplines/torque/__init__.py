@@ -13,7 +13,7 @@ DISCIPLINE = Discipline(
         Lazy(f"{__name__}.design.calculations:RANK", "torque rank"),
     ],
     commands={"torque": "Design and choose torque transducers with a measuring shaft."},
-    design_fields=Lazy(f"{__name__}.register:DESIGN_FIELDS"),
+    design_fields=Lazy(f"{__name__}.design_fields:DESIGN_FIELDS"),
     check_item=Lazy(f"{__name__}.register:check_item"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"torque": Lazy(f"{__name__}.demo:build")},

@@ -4,21 +4,15 @@ from collections.abc import Sequence
 from dataclasses import asdict, replace
 
 from labqa import units
-from labqa.core.item import DesignField, Item
+from labqa.core.item import Item
 from labqa.core.schema import parse
 from labqa.disciplines.torque.design.series import SeriesPlan, Size, rounded_up
 from labqa.disciplines.torque.design.shaft import DesignBasis, check_bore
+from labqa.disciplines.torque.design_fields import DESIGN_FIELDS
 from labqa.errors import Faults, InField, InputError, Refusal
 from labqa.text import Option
 from labqa.units.floats import meant
 
-DESIGN_FIELDS = (
-    DesignField("outer", "Outer diameter of the measuring shaft", "mm", "positive"),
-    DesignField("inner", "Bore of the measuring shaft; 0 if it is solid", "mm", "non-negative", aliases=("bore",)),
-    DesignField("shaft_modulus", "Elastic modulus of the measuring shaft", "N/mm²", "positive"),
-    DesignField("shaft_poisson_ratio", "Poisson's ratio of the measuring shaft", None, "non-negative"),
-    DesignField("gauge_factor", "Gauge factor of the strain gauges", None, "positive", aliases=("k-Faktor",)),
-)
 DEFAULT_PREFIX = "TQ"
 
 # In the register, elastic_modulus and poisson_ratio belong to thread gauges, and the modulus is in GPa.
