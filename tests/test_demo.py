@@ -4,7 +4,8 @@ from pathlib import Path
 
 import pytest
 
-from labqa.lab.demo.build import Demo, tour
+from labqa.cli.start import tour
+from labqa.lab.demo.build import Demo
 from tests.pdfs import text_of
 
 

@@ -71,7 +71,7 @@ def impact(
     ] = None,
     result: Annotated[str | None, text("The result that is off, if it has several.", "NAME")] = None,
 ) -> None:
-    """Every certificate that depends on a standard, at any depth. With --shift: which verdicts change. Stores nothing."""
+    """Every certificate that rests on a standard, at any depth. With --shift: which verdicts change. Stores nothing."""
     with run.progress("Evaluating again") as progress:
         found = run.lab.audit.impact(item, since=since, shift=shift, result=result, progress=progress)
     rows = [

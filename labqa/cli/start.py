@@ -27,10 +27,10 @@ def demo(
 
     with run.progress("Building the sample lab") as progress:
         built = build(folder, only=only or (), progress=progress)
-    run.answer(built, *_tour(built))
+    run.answer(built, *tour(built))
 
 
-def _tour(demo: "Demo") -> list[str]:
+def tour(demo: "Demo") -> list[str]:
     """Where everything is, and what to try next."""
     return [
         "Built a sample lab. Its people, customers and certificates are made up.",

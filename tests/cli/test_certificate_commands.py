@@ -43,8 +43,8 @@ def test_each_draft_gets_its_own_files_and_a_number_is_no_path(drafts, cli, argu
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        ([], "name calibrations, or give --all-drafts"),
-        (["CAL-000002", "--all-drafts"], "name calibrations, or give --all-drafts"),
+        ([], "name them, or give --all-drafts"),
+        (["CAL-000002", "--all-drafts"], "name them, or give --all-drafts"),
         (["CAL-000099"], "CAL-000099"),
         (["CAL-000002", "--language", "xx"], "no wording for the language 'xx'"),
         (["CAL-000002", "--pdf", "missing/a.pdf"], "Nothing was issued"),

@@ -19,7 +19,7 @@ every_command = pytest.mark.parametrize("name", COMMANDS)
 def test_its_help_explains_every_option_and_has_an_example_that_parses(cli, name):
     command = COMMANDS[name]
     assert command.help
-    assert [each.name for each in command.params if not each.help] == []
+    assert [each.name for each in command.params if not (each.help or each.hidden)] == []
     assert "Example: labqa" in cli.ok(*name.split(), "--help")
     example = command.epilog.removeprefix("Example: ").partition(" > ")[0]
     assert example.startswith(f"labqa {name}")

@@ -6,7 +6,7 @@ import sys
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from labqa.documents import Bars, Column, Document, Fields, Heading, Number, Paragraph, Phrase, Plot, Table
+from labqa.documents import Bars, Column, Document, Fields, Heading, Number, Paragraph, Phrase, Plot, Table, Tree
 from labqa.render.terminal import as_text, show
 
 
@@ -63,3 +63,8 @@ def test_plots_go_with_their_headings_and_bars_become_text():
 def test_it_loads_no_pdf_library():
     code = "import sys, labqa.render.terminal; print({'reportlab', 'pikepdf', 'numpy', 'pydantic'} & set(sys.modules))"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True).stdout == "set()\n"
+
+
+def test_a_tree_shows_which_branch_belongs_where():
+    tree = Tree("root", [Tree("a", [Tree("a1")]), Tree("b", [Tree("b1")])])
+    assert as_text([tree]).splitlines() == ["root", "├─ a", "│  └─ a1", "└─ b", "   └─ b1"]
