@@ -198,7 +198,7 @@ def _reading_places(rows: Sequence[PressurePointDetails]) -> int:
 
 
 def _rounded(value: float | str | None, places: int, unit: str | None = None) -> Number | None:
-    """A half is rounded away from zero, as in every stated figure."""
+    """The value to this many decimal places. A half is rounded away from zero, as in every stated figure."""
     if value is None:
         return None
     return Number.plain(Decimal(str(value)).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, Context(1000)), unit)

@@ -35,7 +35,7 @@ class PressureDetails(Schema):
 
     @classmethod
     def if_in(cls, evaluation: Evaluation) -> Self | None:
-        """None for the evaluation of another method, such as an external certificate."""
+        """The details of `evaluation`, or None if another method made it, as for an external certificate."""
         try:
             return cls.model_validate(evaluation.details)
         except ValidationError:
@@ -43,7 +43,10 @@ class PressureDetails(Schema):
 
 
 class PressurePointDetails(Schema):
-    """What was found at one pressure. The texts keep their digits, as they were read or are printed."""
+    """What was found at one pressure.
+
+    The fields of type `str` hold numbers with the digits that were read or are printed.
+    """
 
     mean: float
     hysteresis: float

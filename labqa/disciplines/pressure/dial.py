@@ -13,7 +13,10 @@ _NEEDED = ("unit", "range_min", "range_max", "resolution", "display")
 
 @dataclass(frozen=True)
 class Dial:
-    """`unit` is that of a reading, such as bar(a). `difference_unit` is that of an error, such as bar."""
+    """The scale of a gauge.
+
+    `unit` is that of a reading, such as bar(a). `difference_unit` is that of an error, such as bar.
+    """
 
     unit: str
     difference_unit: str
@@ -25,7 +28,10 @@ class Dial:
 
     @classmethod
     def of(cls, item: Item, absolute: bool | None = None) -> Self:
-        """`absolute` is the job's key of that name."""
+        """The dial of a stored gauge.
+
+        `absolute` is the value of the job's key `absolute`, or None if the job has none.
+        """
         from labqa import units
         from labqa.units.spelling import split_pressure
 
@@ -51,7 +57,7 @@ class Dial:
 
     @property
     def kind(self) -> str:
-        """The kind of pressure that it measures."""
+        """The kind of pressure that the gauge measures."""
         return "absolute" if self.absolute else "gauge"
 
     def of_span(self, percent: Decimal) -> Decimal:
@@ -86,7 +92,7 @@ def marked_kind(unit: str | None) -> str | None:
 
 
 def _contradictions(item: Item, absolute: bool | None) -> list[InputError]:
-    """The faults in the data that the item does have."""
+    """The faults in the item's unit and resolution. Fields that the item lacks are not checked here."""
     from labqa import units
     from labqa.units.spelling import split_pressure
 

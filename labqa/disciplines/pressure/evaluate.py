@@ -24,7 +24,10 @@ from labqa.text.caution import Caution
 _REPLACEABLE = ("least_points", "least_uncertainty_percent", "least_error_span_percent")
 _NEARLY_ZERO_PERCENT = Decimal("0.5")
 _MOST_LEFT_OUT = Decimal("0.105")
-"""A tenth of the span at either end, and a little more because a pressure is never set exactly."""
+"""The fraction of the span that the points may leave out at either end without a warning.
+
+It is a little more than a tenth, because a pressure is never set exactly.
+"""
 
 
 def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
@@ -44,7 +47,7 @@ def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
         zero_corrected=job.zero_correction and series.zero_row == 0,
         zero_deviation=None if series.zero_row is None else formulas.zero_deviation(series.as_read(series.zero_row)),
     )
-    warnings: list[str] = list(series.warnings)
+    warnings: list[Caution] = list(series.warnings)
     with Faults() as faults:
         with faults.caught():
             with located(InField("reference")):
@@ -56,12 +59,12 @@ def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
     for row, (pressure, correction) in enumerate(zip(series.reference, corrections, strict=True)):
         corrected = series.zero_corrected(row) if evaluator.zero_corrected else series.as_read(row)
         with located(series.reference_column.place(row)):
-            point, about_budget = evaluator.evaluate(
+            point, budget_warnings = evaluator.evaluate(
                 MeasuredPressure(pressure, correction, series.as_read(row), corrected)
             )
         points.append(point)
-        warnings += about_budget
-    warnings += [*_about_the_pressures(evaluator, series), *_about_the_verdict(evaluator, points)]
+        warnings += budget_warnings
+    warnings += [*_pressure_warnings(evaluator, series), *_verdict_warnings(evaluator, points)]
     return Evaluation(
         verdict=worst(point.verdict for point in points),
         warnings=tuple(dict.fromkeys(warnings)),
@@ -90,7 +93,7 @@ def _sequence(job: PressureGaugeJob, series: PressureSeries) -> CalibrationSeque
     return replace(BY_SERIES_COUNT[len(series.readings)], **own)
 
 
-def _about_the_pressures(evaluator: PointEvaluator, series: PressureSeries) -> Iterator[Caution]:
+def _pressure_warnings(evaluator: PointEvaluator, series: PressureSeries) -> Iterator[Caution]:
     dial, sequence, pressures = evaluator.dial, evaluator.sequence, series.reference
     if len(pressures) < sequence.least_points:
         yield Caution(
@@ -120,7 +123,7 @@ def _about_the_pressures(evaluator: PointEvaluator, series: PressureSeries) -> I
         )
 
 
-def _about_the_verdict(evaluator: PointEvaluator, points: Sequence[Point]) -> Iterator[Caution]:
+def _verdict_warnings(evaluator: PointEvaluator, points: Sequence[Point]) -> Iterator[Caution]:
     if evaluator.accuracy is None:
         yield Caution(
             "no-limits",

@@ -86,7 +86,11 @@ class FluidColumn:
 
 
 def check_head(head: Head, dial: Dial, series: PressureSeries, *, zero_corrected: bool) -> list[Caution]:
-    """Warn of what is assumed because the job leaves it out. Refuse to assume what the zero reading contradicts."""
+    """Warn about each value that is assumed because the table [head] leaves it out.
+
+    Without `at_zero`, the gauge is assumed to have been vented for the zero reading. If that reading is close to the
+    head, this assumption is probably wrong, and the job is refused.
+    """
     warnings = []
     if head.height_half_width is None:
         warnings.append(

@@ -25,7 +25,7 @@ DENSITIES = {"water": 998.2, "air": 1.2, "nitrogen": 1.165}
 """In kg/m³ at 20 °C and one atmosphere. They are recalled, not checked against a source."""
 GASES = ("air", "nitrogen", "gas")
 USUAL_HEIGHT_HALF_WIDTH = "5 mm"
-"""How well a height is known that was measured with a ruler."""
+"""The half-width of a height that was measured with a ruler."""
 
 _LEAST_LIQUID_DENSITY = 100
 _GREATEST_HEIGHT = 100

@@ -16,6 +16,7 @@ from labqa.disciplines.pressure.head import FluidColumn
 from labqa.disciplines.pressure.sequences import CalibrationSequence
 from labqa.gum import rounding
 from labqa.gum.functions import Operand
+from labqa.text.caution import Caution
 from labqa.units.floats import meant
 
 _INFLUENCES = {
@@ -76,7 +77,7 @@ class PointEvaluator:
     def least_error_span(self) -> float:
         return float(self.dial.of_span(self.sequence.least_error_span_percent))
 
-    def evaluate(self, measured: MeasuredPressure) -> tuple[Point, Sequence[str]]:
+    def evaluate(self, measured: MeasuredPressure) -> tuple[Point, Sequence[Caution]]:
         """The point, and the warnings of its budget."""
         budget = self.rules.evaluate(self._model, self._inputs(measured), coverage_factor=formulas.COVERAGE_FACTOR)
         result = self.rules.state(
@@ -88,9 +89,10 @@ class PointEvaluator:
             level=self._level(measured),
             description="Deviation",
         )
-        # The readings as read include the whole head, so they are compared with a pressure that does too.
+        # The readings before zero correction include the whole head, so the pressure that they are compared with must
+        # include it too.
         worst = formulas.worst_error(measured.as_read, Decimal(repr(self._pressure(measured, since_zero=False))))
-        stated_worst = _with_the_digits_read(worst, measured, result)
+        stated_worst = _rounded_like_the_readings(worst, measured, result)
         result = self._judged_by_worst_reading(result, stated_worst, measured)
         error_span = self._error_span(budget, result, measured)
         details = PressurePointDetails(
@@ -152,7 +154,7 @@ class PointEvaluator:
         return inputs
 
     def _head(self, measured: MeasuredPressure, *, since_zero: bool) -> float:
-        """Adding 0.0 turns −0.0 into 0.0."""
+        """The head in the gauge's unit, or 0 if the job has none. Adding 0.0 turns −0.0 into 0.0."""
         return self.column.head(float(measured.reference), since_zero=since_zero) + 0.0 if self.column else 0.0
 
     def _pressure(self, measured: MeasuredPressure, *, since_zero: bool) -> float:
@@ -162,7 +164,7 @@ class PointEvaluator:
         return float(measured.reference + meant(float(added), 14)) + 0.0
 
     def _level(self, measured: MeasuredPressure) -> Level:
-        """The reference's reading decides whether a point is in the accredited scope."""
+        """The pressure that decides whether the point is in the accredited scope, which is the reference's reading."""
         return float(measured.reference), self.dial.unit
 
     def _limits(self, pressure: Decimal) -> Limits | None:
@@ -177,7 +179,7 @@ class PointEvaluator:
             return result
         limit = result.limits.upper
         verdict = self.rules.judge(worst, result, as_stated=True)
-        # The TUR is the limit over U, where U has been raised to its least value but not rounded.
+        # The test uncertainty ratio (TUR) is limit/U, where U has been raised to its least value but not rounded.
         standard_uncertainty = limit / result.tur / result.coverage_factor
         probability = gum.probability_of_conformity(float(worst), standard_uncertainty, -limit, limit)
         if formulas.hysteresis_fails(float(measured.hysteresis), limit):
@@ -187,7 +189,8 @@ class PointEvaluator:
     def _error_span(self, budget: gum.Budget, result: Result, measured: MeasuredPressure) -> float:
         uncertainty = result.expanded_uncertainty
         if result.accredited:
-            # The sequence's least U does not count here. That of the accredited scope does: the lab may not claim less.
+            # The error span ignores the sequence's least U. But if the least U of the accredited scope is larger than
+            # the calculated U, the error span uses that, because the lab may not claim less.
             in_scope = Decimal(self.rules.state(budget, "error", level=self._level(measured)).stated_uncertainty)
             if in_scope > rounding.round_uncertainty(uncertainty, up=self.rules.round_up):
                 uncertainty = float(in_scope)
@@ -195,12 +198,12 @@ class PointEvaluator:
 
 
 def _rounded_up(error_span: float, result: Result) -> Decimal:
-    """The error span with the decimal places of the stated deviation."""
+    """The error span, rounded up to the decimal places of the stated deviation."""
     digits = rounding.denoised(error_span, Decimal(result.stated_uncertainty))
     return digits.quantize(Decimal(result.stated_value), ROUND_CEILING, rounding.EXACT)
 
 
-def _with_the_digits_read(error: Decimal, measured: MeasuredPressure, result: Result) -> Decimal:
+def _rounded_like_the_readings(error: Decimal, measured: MeasuredPressure, result: Result) -> Decimal:
     """An error with the decimal places of the readings and the limit: at least those of U, and at most three more.
 
     With only the places of U = 1.8, an error of 6.04 would be rounded to its limit of 6.0, and would pass.

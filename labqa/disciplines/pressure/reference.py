@@ -26,7 +26,11 @@ class _OwnCalibration(NamedTuple):
     read: tuple[float, float]
 
     def certified_place(self, reading: float, unit: str) -> float:
-        """A reading such as 0 or 60 bar belongs to the first or last certified point, so it is no extrapolation."""
+        """The pressure, in `unit`, at which to look up the correction for a reading of the reference.
+
+        A reading that is outside the certified range but inside the range that was read, such as 0 or 60 bar, is moved
+        to the first or last certified point. It is then not refused as an extrapolation.
+        """
         place = tidy(units.convert(reading, unit, self.unit), 13)
         nearest = min(max(place, self.certified[0]), self.certified[1])
         if nearest == place or not self.read[0] <= place <= self.read[1]:

@@ -6,7 +6,7 @@ from labqa.disciplines.pressure.design_fields import LINKAGE_FIELDS, OF_EVERY_IT
 
 
 def stored_gauge_data(item: Item) -> dict[str, object]:
-    """What the register has on an item, by the names of `GaugeData`."""
+    """The item's stored data, under the field names of `GaugeData`."""
     return item.model_dump(include=OF_EVERY_ITEM, exclude_none=True) | _linkage_data(item)
 
 

@@ -15,7 +15,7 @@ from labqa.text.caution import Caution
 
 _REFERENCE_NAMES = ("ref", "reference pressure", "standard", "p ref", "Referenz", "Referenzdruck", "Normal")
 _VAGUE_REFERENCE_NAMES = ("p", "pressure", "applied", "applied pressure", "Druck", "Prüfdruck", "Sollwert")
-"""These may head the nominal pressures, so they count only if no column has one of the clear names."""
+"""A column with such a header may hold nominal pressures, so it is used only if no name above is found."""
 _RISING, _FALLING = "up|rising|increasing|auf|aufwärts|steigend|↑", "down|falling|decreasing|ab|abwärts|fallend|↓"
 _SERIES_HEADER = re.compile(
     r"(?:(?:m|series|reihe|messreihe)[\s_.-]*(?P<number>\d{1,3}))?[\s_,(-]*"
@@ -49,13 +49,19 @@ class PressureSeries:
         return [series[row] for series in self.readings]
 
     def zero_corrected(self, row: int) -> list[Decimal]:
-        """The same, less the first reading of each cycle: that of M1 for M1 and M2, and that of M3 for M3 and M4."""
+        """M1, M2, … in this row, each minus the zero reading with which its cycle began.
+
+        The zero of M1 is subtracted from M1 and M2, that of M3 from M3 and M4, and that of M5 from M5 and M6.
+        """
         zeros = self.as_read(0)
         return [formulas.zero_corrected(each, zeros[index - index % 2]) for index, each in enumerate(self.as_read(row))]
 
 
 def read_series(table: Readings, dial: Dial) -> PressureSeries:
-    """The series in the gauge's unit. All faults of the headers are reported together, and then all of the cells."""
+    """The series in the gauge's unit.
+
+    All faults of the headers are reported together, and then all faults of the cells.
+    """
     with Faults() as faults:
         with faults.caught():
             reference_column = _reference_column(table)
@@ -162,7 +168,10 @@ def _reference_pressures(column: ReadingsColumn, dial: Dial, file: str) -> list[
 
 
 def _gauge_readings(column: ReadingsColumn, reference: Sequence[Decimal], dial: Dial, file: str) -> list[Decimal]:
-    """`reference` is empty if its column was refused. The order of the readings cannot be checked then."""
+    """The readings of one series.
+
+    If the reference's column was refused, `reference` is empty and their order is not checked.
+    """
     readings = _pressures(column, dial, file)
     outside = {row for row, reading in enumerate(readings) if dial.beyond_range(reading) > _READING_OVERRANGE}
     steps = _steps(readings, _direction(reference), outside) if reference else ()
@@ -226,7 +235,10 @@ def _gross_errors(
 def _exchanged_series(
     columns: Sequence[ReadingsColumn], readings: Sequence[Sequence[Decimal]], reference: Sequence[Decimal]
 ) -> Iterator[Caution]:
-    """Friction and the tube's hysteresis both make a gauge read higher in the falling series than in the rising one."""
+    """Warn if a rising and a falling series seem to be exchanged.
+
+    Friction and the tube's hysteresis both make a gauge read higher in the falling series than in the rising one.
+    """
     for first in range(0, len(readings) - 1, 2):
         inner = list(zip(readings[first], readings[first + 1], strict=True))[1:-1]
         if len(inner) >= 3 and all(_direction(reference) * (rising - falling) > 0 for rising, falling in inner):

@@ -15,5 +15,5 @@ DISCIPLINE = Discipline(
     check_item=Lazy(f"{__name__}.register:check_item"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"threads": Lazy(f"{__name__}.demo:build")},
-    blanks=[Blank("thread-gauge", for_item=Lazy(f"{__name__}.blank:without_what_a_plug_lacks"))],
+    blanks=[Blank("thread-gauge", for_item=Lazy(f"{__name__}.blank:keys_to_leave_out"))],
 )

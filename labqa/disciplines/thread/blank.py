@@ -3,7 +3,10 @@
 from labqa.core.item import Item
 
 
-def without_what_a_plug_lacks(item: Item) -> dict[str, None]:
-    """A plug is measured without a setting ring."""
+def keys_to_leave_out(item: Item) -> dict[str, None]:
+    """The keys to leave out of a blank job.
+
+    A plug is measured without a setting ring, so it does not get that ring's keys.
+    """
     is_plug = item.design.get("gauge", "").endswith("plug")
     return dict.fromkeys(("setting_ring", "setting_readings")) if is_plug else {}

@@ -1,5 +1,7 @@
-"""A ball on both helical flanks, solved in three dimensions. It shows where the ball touches, and checks Berndt's
-equations by an independent route."""
+"""The contact of a ball with both helical flanks, solved in three dimensions.
+
+It shows where the ball touches, and is an independent check of Berndt's equations.
+"""
 
 import math
 from typing import NamedTuple
@@ -17,7 +19,10 @@ class Contact(NamedTuple):
 
 
 def solve_contact(thread: Thread, probe: float, centre_distance: float) -> Contact:
-    """`probe` is the ball's diameter. Raises `ArithmeticError` if the ball finds no position."""
+    """Find where a ball of the diameter `probe` touches the flanks.
+
+    Raises `ArithmeticError` if no position is found.
+    """
     slopes = [math.tan(angle) for angle in thread.flanks_in_radians]
     (first_gap, first_radius), (second_gap, second_radius) = (
         _touch_flank(thread.side * slope, thread.lead / math.tau, probe / 2, centre_distance / 2) for slope in slopes

@@ -79,7 +79,10 @@ class Designation:
 
 
 def is_of_known_form(typed: str) -> bool:
-    """Whether the text starts like a metric, trapezoidal or buttress designation. If so, it must be readable."""
+    """Whether the text starts like a metric, trapezoidal or buttress designation.
+
+    Such a text is refused if it cannot be read.
+    """
     return bool(re.match(r"(?:M|Tr|S) ?\d", _normalised(typed), re.IGNORECASE))
 
 

@@ -11,7 +11,7 @@ from labqa.disciplines.thread.gauge_limits import GaugeLimits
 class ThreadConditions(Schema):
     """The values of the inputs that all places share, stored under their names in the budget.
 
-    A plug has none of the setting ring's.
+    For a plug, the fields of the setting ring are None.
     """
 
     setting_diameter: float | None = Field(None, alias="D_set")
@@ -36,7 +36,10 @@ class ThreadConditions(Schema):
 
 
 class ThreadPlaceDetails(Schema):
-    """What was found at one place, in mm. A trend follows the place by its `label`. A plug has no stylus constant."""
+    """What was found at one place, in mm.
+
+    The drift report finds the same place in other calibrations by its `label`. A plug has no stylus constant.
+    """
 
     label: str
     section: str | None
@@ -49,7 +52,7 @@ class ThreadPlaceDetails(Schema):
     approximation: float
 
     def as_stored(self) -> dict[str, Any]:
-        """A key that does not apply to this gauge is left out."""
+        """The details as they are stored. A key that does not apply to this gauge is left out."""
         return self.model_dump(by_alias=True, exclude_unset=True)
 
 

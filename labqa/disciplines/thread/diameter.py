@@ -169,7 +169,8 @@ def _run(request: DiameterRequest, workspace: Workspace) -> Outcome[_Findings]:
         stored = gauge_named(request.thread, workspace, described_by_options=request.kind is not None)
         designation = stored.designation if stored else read_designation(request.thread)
     if stored:
-        with suppress(InputError):  # limits only sharpen the check for a mistyped distance
+        # The limits are optional here: they only make the check for a mistyped distance stricter.
+        with suppress(InputError):
             limits = stored.limits()
     with Faults() as faults:
         with faults.caught():
@@ -228,7 +229,7 @@ def _thread_of(request: DiameterRequest, stored: ThreadGauge | None, designation
 
 
 def _gauge_compliance(stored: ThreadGauge | None) -> float:
-    """A gauge that is not stored is taken to be of steel."""
+    """The elastic compliance of the gauge. A gauge that is not stored is taken to be of steel."""
     steel = MATERIALS["steel"]
     modulus, ratio = steel.elastic_modulus, steel.poisson_ratio
     if stored:

@@ -53,7 +53,7 @@ def evaluate(job: ThreadGaugeJob, context: Context) -> Evaluation:
 
     model = measurement_model(thread)
     judged = limits.for_verdict(in_use=job.judge_as == "in-use") if limits else None
-    warnings: list[str] = [*table_warnings, *probes[0].warnings]
+    warnings: list[Caution] = [*table_warnings, *probes[0].warnings]
     points = []
     for number, (place, own_inputs, probe) in enumerate(zip(places, inputs_by_place, probes, strict=True), start=1):
         budget = context.rules.evaluate(model, own_inputs)
@@ -88,7 +88,10 @@ def _seat_every_row(
     thread: Thread,
     expected: ExpectedDiameter | None,
 ) -> list[SeatedProbe]:
-    """The probe as it sat for the first row of each place. Every row is checked, because a mean can hide a mistake."""
+    """How the probe sits in the groove at each place, from that place's first row of readings.
+
+    Every row is checked for plausibility, because a mean can hide a mistake.
+    """
     suspects = "the readings, the setting readings" if thread.kind == "ring" else "the reading"
     cure = f"Check {suspects}, the probe and the gauge's type. If all are right, raise plausible_deviation in the job."
     first_rows: dict[int, SeatedProbe] = {}
@@ -204,7 +207,10 @@ def _gauge_warnings(gauge: ThreadGauge, details: ThreadGaugeDetails) -> Iterator
 
 
 def _far_outside(wear_reserve: float, limits: GaugeLimits) -> bool:
-    """Within the limits, the reserve runs from 0 at the wear limit to their whole width at the other end."""
+    """Whether the pitch diameter is outside its limits by more than their whole width.
+
+    Within the limits, the wear reserve runs from 0 at the wear limit to their whole width at the other end.
+    """
     in_use = limits.for_verdict(in_use=True)
     width = (in_use.upper or 0) - (in_use.lower or 0)
     return not -width <= wear_reserve <= 2 * width

@@ -44,7 +44,8 @@ def plug_centre_distance(over_wires: Operand, probe: Operand) -> Operand:
     return over_wires - probe
 
 
-# Berndt's equations, recalled from EURAMET cg-10. They are exact for equal flank angles, and else an approximation.
+# Berndt's equations, recalled from EURAMET cg-10. They are exact for equal flank angles, and approximate for unequal
+# ones.
 
 
 def contact_angle_sine(helix_term: Operand, probe_ratio: Operand, flank_term: Operand) -> Operand:

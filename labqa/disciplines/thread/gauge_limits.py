@@ -45,7 +45,9 @@ class WorkThread(Schema):
     @classmethod
     def _in_micrometres(cls, deviation: Decimal | None) -> Decimal | None:
         if deviation and not 1 <= abs(deviation) <= 1000:
-            raise InputError(f"{deviation} is not a size in µm.", "Give it in µm, such as -48.", kind="out-of-range")
+            raise InputError(
+                f"{deviation} is not a plausible deviation in µm.", "Give it in µm, such as -48.", kind="out-of-range"
+            )
         return deviation
 
     @field_validator("tolerance")
@@ -113,7 +115,7 @@ def _zone(gauge_type: str, basic: Decimal, deviation: Decimal, tolerance: Decima
 
 
 def _work_thread(designation: Designation, kind: Kind, given: WorkThread, how_to_give: Text) -> tuple[Decimal, Decimal]:
-    """The deviation and the tolerance: each as given, or else from the tables."""
+    """The deviation and the tolerance: each is taken from `given` if it is there, and otherwise from the tables."""
     tolerance_class = designation.class_for(kind)
     tabled = _tabled_work_thread(designation, tolerance_class) if tolerance_class else (None, None)
     deviation = tabled[0] if given.deviation is None else given.deviation

@@ -12,7 +12,7 @@ from labqa.core.schema import parse
 from labqa.disciplines.thread.designation import read_designation
 from labqa.disciplines.thread.gauge_limits import GaugeLimits, WorkThread, tabled_limits
 from labqa.disciplines.thread.register import ThreadGauge, gauge_named
-from labqa.disciplines.thread.shape import Thread, kind_of
+from labqa.disciplines.thread.shape import SIDES, Thread, kind_of
 from labqa.disciplines.thread.tables import LIMIT_GAUGES, LimitGauge
 from labqa.disciplines.thread.wording import GAUGE_NAMES, millimetres
 from labqa.documents import Bars, Block, Column, Document, Fields, Number, Paragraph, Phrase, Table, Text
@@ -130,7 +130,7 @@ def _deviation_bars(gauge: str, limits: GaugeLimits, basic: float | None) -> Bar
     ends: list[tuple[Text, float]] = list(_ends(limits)[1:])
     if basic and limits.work_deviation is not None and limits.work_tolerance:
         start = basic + limits.work_deviation / 1000
-        low, high = sorted((start, start + (-1 if kind_of(gauge) == "ring" else 1) * limits.work_tolerance / 1000))
+        low, high = sorted((start, start + SIDES[kind_of(gauge)] * limits.work_tolerance / 1000))
         ends += [(Phrase("Work thread, smallest"), low), (Phrase("Work thread, largest"), high)]
     ends.sort(key=lambda end: -end[1])
     axis = Phrase("From the basic pitch diameter, in µm") if basic else Phrase("From the centre, in µm")

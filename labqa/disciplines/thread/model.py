@@ -29,7 +29,7 @@ _FOR_RINGS_ONLY = ("setting_ring", "setting_ring_result", "setting_readings", "s
 
 
 def measurement_model(thread: Thread) -> gum.Model:
-    """From the readings at one place of this thread to its pitch diameter at 20 °C."""
+    """The model that gives this thread's pitch diameter at 20 °C from the readings at one place."""
     units = dict.fromkeys((formulas.RESULT, *formulas.INTERMEDIATES), "mm")
     equations = partial(formulas.model_equations, thread.side, thread.starts)
     return gum.Model.from_function(equations, [formulas.RESULT], units=units)
@@ -133,7 +133,11 @@ class ThreadInputs:
         }
 
     def _half_width(self, name: str, *, measured: bool) -> float:
-        """The job's own; or else the machine's for a measured value, and the gauge's for a nominal one."""
+        """The half-width `name` of the pitch or of the flank angles.
+
+        The job's value is used if it has one. Otherwise a `measured` quantity takes the machine's value, and a nominal
+        quantity takes the gauge's.
+        """
         given: float | None = getattr(self._job, name)
         return required(self.machine if measured else self._context.item, name)[0] if given is None else given
 
@@ -164,14 +168,17 @@ class ThreadInputs:
         }
 
     def _temperature(self, given: float | None, description: str) -> Input:
-        """A temperature that is not given is that of the gauge."""
+        """A temperature as an input of the budget. If `given` is None, the gauge's temperature is used."""
         value = gauge_temperature(self._job) if given is None else given
         assert value is not None
         return Input.rectangular(value, self._figures["temperature_half_width"], unit="°C", description=description)
 
 
 def _certified_diameter(standard: Standard, result: str | None, key: str) -> Input:
-    """The result of this name, or else the one called diameter. `key` is the job's key that names the result."""
+    """The diameter on a standard's certificate: the result named `result`, or by default the one named "diameter".
+
+    `key` is the job's key that chooses the result, so that a refusal can name it.
+    """
     usual = next((name for name in standard.evaluation.results if name.casefold() == "diameter"), None)
     with chosen_by(key):
         taken = standard.take(result or usual, unit="mm")

@@ -118,7 +118,7 @@ def _lengths(column: ReadingsColumn) -> list[float]:
 
 
 def _check_directions(places: Sequence[MeasuringPlace]) -> None:
-    """Repeats that run in opposite directions along the scale would cancel in their mean."""
+    """Refuse repeats that run in opposite directions along the scale, because they would cancel in their mean."""
     with Faults() as faults:
         for place in places:
             for row, source in zip(place.rows, place.sources, strict=True):

@@ -33,7 +33,10 @@ class ExpectedDiameter:
 def expected_diameter(
     thread: Thread, designation: Designation | None, limits: GaugeLimits | None
 ) -> ExpectedDiameter | None:
-    """The centre of the limits, or else the basic pitch diameter. With neither, nothing can be expected."""
+    """The pitch diameter to expect: the centre of the limits, or the basic pitch diameter if there are no limits.
+
+    The result is None if there is no designation either.
+    """
     if limits:
         farthest = max(abs(end - limits.centre) for end in (limits.lower, limits.worn or limits.upper))
         return ExpectedDiameter(limits.centre, formulas.plausible_deviation_with_limits(thread.pitch, farthest))

@@ -15,9 +15,9 @@ from labqa.text.caution import Caution
 _SAME_PROFILE = 1.5
 """Degrees by which measured flank angles may differ from those of a usual profile."""
 _NEAR_PITCH_LINE = 0.1
-"""In pitches. The shortened flanks of a NOT GO gauge end about this far from the pitch line."""
+"""A probe should touch within this many pitches of the pitch line, because a NOT GO gauge's flanks end about there."""
 NOTABLE_APPROXIMATION = 1e-4
-"""In mm. A larger error of Berndt's equations is reported."""
+"""An error of Berndt's equations is reported if it is larger than this, in mm."""
 
 
 @dataclass(frozen=True)
@@ -30,7 +30,10 @@ class SeatedProbe:
 
 
 def crest_and_root(thread: Thread) -> tuple[float, float]:
-    """Their distances from the pitch line. An unknown profile is taken as the sharp one, cut by H/8 at each end."""
+    """The distances of the crest and the root from the pitch line, in mm.
+
+    An unknown profile is taken as the sharp one, cut by H/8 at each end.
+    """
     usual = Profile(*[3 / 8 * thread.sharp_height / thread.pitch] * 2)
     for flanks, by_kind in PROFILES.items():
         if all(abs(a - b) <= _SAME_PROFILE for a, b in zip(flanks, sorted(thread.flanks), strict=True)):
@@ -58,7 +61,10 @@ def check_probe(thread: Thread, probe: float) -> None:
 
 
 def seat_probe(thread: Thread, probe: float, centre_distance: float) -> SeatedProbe:
-    """Refuses a probe diameter that does not fit, and a distance of the centres that no such thread can have."""
+    """Place the probe in the groove, and find the pitch diameter.
+
+    A probe that does not fit is refused, and so is a distance of the probe centres that is impossible for this thread.
+    """
     check_probe(thread, probe)
     crest, root = crest_and_root(thread)
     if centre_distance <= (probe if thread.side > 0 else 0):

@@ -49,7 +49,8 @@ _COLUMNS: dict[Place, Place] = {
 def properties(item: Item, material: str | None = None) -> dict[str, float]:
     """The item's numbers that enter a budget.
 
-    If `material` is given, the table of materials fills the gaps: for the item's own material, or else for this one.
+    If `material` is given, missing numbers are taken from the table of materials. The item's own material is looked up
+    there, and `material` is the default for an item that names none.
     """
     _check_properties(item)
     tabled: dict[str, Any] = {}
@@ -92,7 +93,10 @@ class ThreadGauge:
         return Subject("item", self.item.id)
 
     def limits(self) -> GaugeLimits | None:
-        """The item's own limits, or else those of its designation. The types `ring` and `plug` may have none."""
+        """The limits stored with the item, or those of its designation if it has none.
+
+        The types `ring` and `plug` may have no limits.
+        """
         if own := _own_limits(self.item):
             return own
         if self.type not in LIMIT_GAUGES:
@@ -101,7 +105,7 @@ class ThreadGauge:
             raise self.item.lacks(*_LIMITS)
         figures = Option("set", {"work_deviation": ..., "work_tolerance": ...})
         edit = Command("item edit", self.item.id, figures, Option("reason", ...))
-        with _about(self.item):
+        with _naming_the_item(self.item):
             return tabled_limits(self.designation, self.type, _work_thread(self.item), edit)
 
 
@@ -111,11 +115,11 @@ def stored_gauge(item: Item) -> ThreadGauge:
     if missing := missing_shape(item):
         raise item.lacks(*missing)
     kind = kind_of(design["gauge"])
-    with _about(item), Faults() as faults:
+    with _naming_the_item(item), Faults() as faults:
         designation = _designation(item)
         shape: dict[str, Any] = {name: design[name] for name in ("crest_height", "root_depth") if name in design}
         if designation:
-            # The type `plug` may be a setting plug, which bears the class of the ring that it sets.
+            # The type `plug` may be a setting plug, which is marked with the class of the ring that it sets.
             if design["gauge"] in LIMIT_GAUGES:
                 with faults.caught(InField("designation")):
                     designation.class_for(kind)
@@ -134,8 +138,9 @@ def stored_gauge(item: Item) -> ThreadGauge:
 def gauge_named(name: str, workspace: Workspace, *, described_by_options: bool) -> ThreadGauge | None:
     """The stored gauge whose ID is `name`, or None if `name` is to be read as a designation.
 
-    An ID wins over a designation of the same spelling. But a designation whose gauge is `described_by_options` needs no
-    records, so then the register is only searched if the request itself asks for the lab.
+    If `name` is both an ID and a designation, the stored gauge is taken. There is one exception: if the options give
+    the kind or type of gauge (`described_by_options`), a designation is enough for the calculation. The register is
+    then searched only if the request asks for the lab, for example to save the result.
     """
     needs_no_records = described_by_options and is_designation(name) and not workspace.lab_requested
     if needs_no_records or not workspace.has_lab:
@@ -160,7 +165,7 @@ def check_item(item: Item) -> None:
         if "gauge" in item.design and not missing_shape(item):
             with faults.caught():
                 stored_gauge(item)
-            with faults.caught(), _about(item):
+            with faults.caught(), _naming_the_item(item):
                 _work_thread(item)
             if item.design.keys() >= {"limit_lower", "limit_upper"}:
                 _own_limits(item)
@@ -175,7 +180,7 @@ def missing_shape(item: Item) -> list[str]:
     return [name for name in needed if name not in item.design]
 
 
-def _about(item: Item) -> AbstractContextManager[None]:
+def _naming_the_item(item: Item) -> AbstractContextManager[None]:
     return located(f"item {item.id}")
 
 
@@ -186,7 +191,7 @@ def _with_column_names(error: InputError) -> InputError:
 
 
 def _check_properties(item: Item) -> None:
-    with _about(item), Faults() as faults:
+    with _naming_the_item(item), Faults() as faults:
         for name, (least, most) in _PROPERTIES.items():
             if (value := item.number(name)) is not None and not least <= value <= most:
                 cause = f"{value:g} is outside {least:g} to {most:g} {_UNITS[name] or 'as a ratio'}."
@@ -240,5 +245,5 @@ def _own_limits(item: Item) -> GaugeLimits | None:
         field, cause = "limit_worn", f"{worn} mm is above limit_lower ({lower} mm), but a plug shrinks with wear."
     else:
         return GaugeLimits(round((lower + upper) / 2, 10), lower, upper, worn)
-    with _about(item):
+    with _naming_the_item(item):
         raise InputError(cause, "Correct one of them.", kind="conflict", place=InField(field))

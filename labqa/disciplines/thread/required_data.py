@@ -20,7 +20,10 @@ _OF_MACHINE = ("reading_half_width", "probing_force", "probing_force_half_width"
 
 
 def gauge_temperature(job: ThreadGaugeJob) -> float | None:
-    """In °C: as the job gives it, or else that of the environment."""
+    """The gauge's temperature in °C.
+
+    Without `gauge_temperature` in the job, it is the temperature of the environment.
+    """
     room = job.environment.get("temperature")
     if job.gauge_temperature is not None or room is None:
         return job.gauge_temperature
@@ -64,7 +67,7 @@ def machine_figures(job: ThreadGaugeJob, machine: Item, kind: Kind | None) -> tu
 
 
 def refuse_missing(job: ThreadGaugeJob, context: Context) -> None:
-    """Refuse all that the job and the register lack at once, so that one round of edits is enough."""
+    """Report all data that the job and the register lack in one refusal, so that the user can add them all at once."""
     gauge = context.item
     kind = kind_of(gauge.design["gauge"]) if "gauge" in gauge.design else None
     of_machine, of_gauge = list(_OF_MACHINE), [*ELASTIC, *THERMAL]

@@ -49,11 +49,14 @@ COARSE_THREADS: dict[float, CoarseThread] = {
     60: CoarseThread(5.5, -75, 265, 355),
     64: CoarseThread(6, -80, 280, 375),
 }
-"""By nominal diameter, recalled from ISO 965-1. An item's `work_deviation` and `work_tolerance` replace them."""
+"""The coarse threads by nominal diameter, recalled from ISO 965-1.
+
+An item's `work_deviation` and `work_tolerance` replace them.
+"""
 
 
 class GaugeTolerances(NamedTuple):
-    """In µm, for a work thread whose pitch diameter tolerance is above `over` and at most `up_to`."""
+    """The tolerances in µm for a work thread whose pitch diameter tolerance is above `over` and at most `up_to`."""
 
     over: float
     up_to: float
@@ -110,4 +113,4 @@ MATERIALS = {"steel": Material(200, 0.28, 11.5e-6, 1e-6), "ruby": Material(400, 
 """An item's own fields, such as `elastic_modulus`, replace these values."""
 
 PROBE_MATERIALS = {"ring": "ruby", "plug": "steel"}
-"""For a probe that names no `material`: the balls of a stylus are ruby, and wires are steel."""
+"""The default for a probe that has no `material`: the balls of a stylus are ruby, and wires are steel."""

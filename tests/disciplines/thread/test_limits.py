@@ -114,7 +114,7 @@ def test_a_fit_gives_each_gauge_its_own_class():
         ("M16xPh4P1.5-6g", "go-ring", {}, "not a multiple"),
         ("M24x1.5-6g", "go-ring", {"deviation": 32, "tolerance": 150}, "is negative, not 32"),
         ("M24x1.5-6H", "go-plug", {"deviation": 32, "tolerance": 200}, "is zero, not 32"),
-        ("M24x1.5-6g", "go-ring", {"deviation": -0.032, "tolerance": 150}, "not a size in µm"),
+        ("M24x1.5-6g", "go-ring", {"deviation": -0.032, "tolerance": 150}, "not a plausible deviation in µm"),
         ("M24x1.5-6g", "go-ring", {"deviation": -32, "tolerance": 0.15}, "Give it in µm"),
         ("M24x1.5-6g", "go-ring", {"deviation": -32, "tolerance": 501}, "outside the table of gauge tolerances"),
     ],

@@ -17,7 +17,10 @@ _MOUNTING = ("x0", "height", "angle")
 
 @dataclass(frozen=True)
 class Adjustment:
-    """`setting` is None if no window on the workshop's grid keeps the error within its limits."""
+    """The rod and lever for one gauge.
+
+    `setting` is None if no window on the workshop's grid keeps the error within its limits.
+    """
 
     gauge: BourdonGauge
     optimum: Optimum
@@ -26,7 +29,10 @@ class Adjustment:
 
     @property
     def eye(self) -> Eye:
-        """It is built again on each use, because a table of 10,000 rows would hold 300 MB of eyes."""
+        """The eye around the optimum.
+
+        It is not cached, because a table of 10,000 rows would then hold 300 MB of eyes.
+        """
         return Eye(self.optimum.geometry, self.gauge.tolerances, self.gauge.limits)
 
     def centred_in(self, window: Window) -> tuple[Geometry, LinkageTolerances]:
@@ -61,7 +67,10 @@ def adjust_linkage(gauge: BourdonGauge) -> Adjustment:
 
 
 def usual_bounds(gauge: BourdonGauge) -> dict[str, tuple[float, float]]:
-    """The tip may move by a quarter of its larger coordinate, and its line may turn by 10°."""
+    """The default bounds of a free mounting.
+
+    x0 and height may each change by a quarter of the larger of the two, and the angle by 10°.
+    """
     reach = max(abs(gauge.x0), abs(gauge.height)) / 4
     return {
         "x0": (gauge.x0 - reach, gauge.x0 + reach),
@@ -78,7 +87,8 @@ def freely_mounted(gauge: BourdonGauge, bounds: Bounds) -> BourdonGauge:
     best = best_mounting(starts or [find_optimum(nearest, gauge.limits).geometry], bounds)
     if best is None:
         raise InputError("no mounting within the bounds has a valid linkage.", "Widen the bounds.", kind="no-solution")
-    # Rounded before the setting is found, so that the setting is verified for the figures that are printed.
+    # The mounting is rounded before the setting is found, so that the setting is verified for the figures that are
+    # printed.
     mounting = {name: _clamped(round(getattr(best, name), 3), bounds[name]) for name in bounds}
     return parse(BourdonGauge, gauge.model_dump() | mounting)
 

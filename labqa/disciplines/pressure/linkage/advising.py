@@ -23,10 +23,11 @@ _ROD_FACTORS = (0, 0.5, 1, 1.5, 2, 3, 4, 5)
 
 @dataclass(frozen=True)
 class MountingAdvice:
-    """`rows` has a row for each listed angle, and `rod_windows` the exact windows for several tolerances of the rod.
+    """The result of `linkage advise`.
 
-    Those windows have the mounting of `baseline`. It is at the gauge's own angle if that is known, and otherwise at
-    the best angle.
+    `rows` has a row for each listed angle. `rod_windows` has the exact windows for several tolerances of the rod, all
+    with the mounting of `baseline`. `baseline` is the adjustment at the gauge's own angle if that is known, and
+    otherwise at the best angle.
     """
 
     searched: tuple[float, float]
@@ -100,15 +101,18 @@ def advise_mounting(
     return MountingAdvice((first, last), rows, at_best, wanted_tolerance, wanted_range, baseline, windows)
 
 
-def _peak(height: Callable[[float], float], places: list[float]) -> float:
-    """The place of the maximum, found by halving the steps around it. It is a kink, so faster methods gain nothing."""
+def _peak(tolerance: Callable[[float], float], angles: list[float]) -> float:
+    """The angle at which `tolerance` is greatest, found by halving the steps around the best of `angles`.
+
+    The curve has a corner at its maximum, so methods that assume a smooth curve would be no faster.
+    """
     while True:
-        best = max(range(len(places)), key=lambda index: height(places[index]))
-        left, middle, right = places[max(best - 1, 0)], places[best], places[min(best + 1, len(places) - 1)]
+        best = max(range(len(angles)), key=lambda index: tolerance(angles[index]))
+        left, middle, right = angles[max(best - 1, 0)], angles[best], angles[min(best + 1, len(angles) - 1)]
         closer = sorted({left, round((left + middle) / 2, 2), middle, round((middle + right) / 2, 2), right})
         if right - left <= 2.5 * _PRECISION:
-            return max(closer, key=height)
-        places = closer
+            return max(closer, key=tolerance)
+        angles = closer
 
 
 def _edge(reaches: Callable[[float], bool], inside: float, outwards: Sequence[float]) -> float:

@@ -1,4 +1,4 @@
-"""Constrained minimisation of the largest error, for where a bound or a condition of validity limits the optimum."""
+"""Minimising the largest error when a bound on the mounting or a condition of validity limits the optimum."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product

@@ -99,7 +99,7 @@ class CheckedLinkage:
 
 
 def check_linkage(gauge: BourdonGauge, pointer_offset: float) -> CheckedLinkage:
-    """A lever without a tolerance gets one step of the workshop's grid as its tolerance."""
+    """Check the gauge's rod and lever. If the lever has no tolerance, one step of the workshop's grid is used."""
     if gauge.lever_tolerance is None:
         gauge = gauge.model_copy(update={"lever_tolerance": gauge.lever_step})
     geometry, tolerances = gauge.valid_geometry(), gauge.tolerances

@@ -29,7 +29,10 @@ _SCAN = np.sinh(np.linspace(-5, 5, 15)) / np.sinh(5)
 
 
 class Window(NamedTuple):
-    """A rod and a lever with their ± tolerances. A negative `lever_tolerance` says how much too narrow the eye is."""
+    """A rod and a lever with their ± tolerances.
+
+    A negative `lever_tolerance` says by how much the eye is too narrow.
+    """
 
     rod: float
     rod_tolerance: float
@@ -76,7 +79,7 @@ class Eye:
         return self._kept_valid(rod, shortest, longest)
 
     def _kept_valid(self, rod: Array, shortest: Array, longest: Array) -> tuple[Array, Array]:
-        """The same edges, narrowed to the levers that meet the conditions of validity."""
+        """The range from `shortest` to `longest`, narrowed to the levers that meet the conditions of validity."""
         shortest = np.maximum(
             shortest, np.maximum(self._farthest - rod, rod - self._nearest) / (1 - formulas.CLEARANCE)
         )

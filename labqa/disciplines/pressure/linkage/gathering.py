@@ -12,7 +12,7 @@ from labqa.core.results import Result
 from labqa.core.schema import parse
 from labqa.disciplines.pressure.linkage import formulas
 from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
-from labqa.disciplines.pressure.linkage.requests import LINKS, MOUNTING, LinkageRequest
+from labqa.disciplines.pressure.linkage.requests import LINKS, TRAVEL_AND_ANGLE, LinkageRequest
 from labqa.disciplines.pressure.register import stored_gauge_data
 from labqa.errors import InputError, located
 from labqa.text import Number, Option, Phrase
@@ -59,7 +59,7 @@ class GatheredGauge:
         if not self.tip:
             return data
         measured = {"tip_zero": self.tip.zero, "tip_full": self.tip.full, "tip_uncertainty": self.tip.uncertainty}
-        return {name: value for name, value in data.items() if name not in MOUNTING} | measured
+        return {name: value for name, value in data.items() if name not in TRAVEL_AND_ANGLE} | measured
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -72,11 +72,14 @@ class GatheredGauge:
 def gather(
     item: Item | None, options: Mapping[str, Any], tip: MeasuredTip | None, needed: Sequence[str]
 ) -> GatheredGauge:
-    """The options and the tip replace what is stored. A stored rod and lever are used only if they are `needed`."""
+    """Combine the data of a stored gauge with the options and the measured tip, which replace stored values.
+
+    `needed` names the data that the calculation must have. A stored rod and lever are used only if they are among them.
+    """
     stored = stored_gauge_data(item) if item else {}
     data = {name: value for name, value in stored.items() if "rod" in needed or name not in LINKS} | dict(options)
     if tip:
-        data |= {name: round(tip.results[name].value, 6) for name in MOUNTING}
+        data |= {name: round(tip.results[name].value, 6) for name in TRAVEL_AND_ANGLE}
     if item and (missing := [name for name in needed if name not in data]):
         raise item.lacks(*missing)
     with located(f"item {item.id}") if item else nullcontext():
@@ -84,7 +87,7 @@ def gather(
     if not tip:
         return GatheredGauge(gauge, item, angle_known="angle" in data)
     widened, warnings = _widened_for(tip, gauge, fixed=options)
-    return GatheredGauge(widened, item, tip, warnings=[*warnings, *_measured_elsewhere(tip, gauge)])
+    return GatheredGauge(widened, item, tip, warnings=[*warnings, *_position_warnings(tip, gauge)])
 
 
 def measured_tip(request: LinkageRequest) -> MeasuredTip | None:
@@ -95,7 +98,7 @@ def measured_tip(request: LinkageRequest) -> MeasuredTip | None:
     from labqa import gum
     from labqa.core.rules import Rules
 
-    # For positions that are closer than this, first-order propagation is wrong for the angle.
+    # If the positions are closer than this, first-order propagation gives a wrong uncertainty for the angle.
     if math.dist(zero, full) < max(20 * uncertainty, 0.01):
         raise InputError(
             f"the tip's positions are {math.dist(zero, full):.3g} mm apart, which is too close to give a travel and an "
@@ -104,7 +107,7 @@ def measured_tip(request: LinkageRequest) -> MeasuredTip | None:
             kind="implausible",
         )
     units = {name: unit for name, (_, unit) in _MEASURED.items()}
-    model = gum.Model.from_equations(formulas.TIP_EQUATIONS, MOUNTING, units=units, convert_units=False)
+    model = gum.Model.from_equations(formulas.TIP_EQUATIONS, TRAVEL_AND_ANGLE, units=units, convert_units=False)
     coordinates = zip(("x1", "y1", "x2", "y2"), (*zero, *full), strict=True)
     inputs = {name: gum.Input.normal(value, uncertainty, unit="mm") for name, value in coordinates}
     rules = Rules()
@@ -138,7 +141,7 @@ def _widened_for(tip: MeasuredTip, gauge: BourdonGauge, fixed: Collection[str]) 
         return parse(BourdonGauge, gauge.model_dump() | widened), warnings
 
 
-def _measured_elsewhere(tip: MeasuredTip, gauge: BourdonGauge) -> Iterator[Caution]:
+def _position_warnings(tip: MeasuredTip, gauge: BourdonGauge) -> Iterator[Caution]:
     x, y = tip.zero
     if abs(x - gauge.x0) > gauge.x0_tolerance or abs(y - gauge.height) > gauge.height_tolerance:
         yield Caution(

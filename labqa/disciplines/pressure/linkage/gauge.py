@@ -1,4 +1,4 @@
-"""A gauge whose data go together, in the forms that the solvers take."""
+"""A gauge whose data have been checked against each other, with its geometry, tolerances and limits for the solvers."""
 
 from typing import Self
 
@@ -31,7 +31,7 @@ class BourdonGauge(GaugeData):
 
     @property
     def geometry(self) -> Geometry:
-        """A rod or lever that is still to be found has the length 0."""
+        """The gauge's dimensions. A rod or lever that is still to be found has the length 0."""
         mounting = (self.travel, self.angle, self.x0, self.height, self.ratio, self.scale)
         return Geometry(self.rod or 0.0, self.lever or 0.0, *mounting)
 
@@ -41,7 +41,10 @@ class BourdonGauge(GaugeData):
 
     @property
     def limits(self) -> ErrorLimits:
-        """For a grade with several limits, such as 3-2-3, the smallest one applies to the whole travel."""
+        """The limits of error in degrees.
+
+        For a grade with several limits, such as 3-2-3, the smallest applies to the whole travel.
+        """
         percent = float(min(accuracy_class(self.accuracy_class).percents))
         lower, upper = formulas.error_limits(percent, self.scale, self.lower_margin, self.upper_margin)
         return ErrorLimits(round(lower, 12), round(upper, 12))
@@ -57,7 +60,7 @@ class BourdonGauge(GaugeData):
         return formulas.error_in_pressure(degrees, self.scale, self.range_max - self.range_min)
 
     def valid_geometry(self) -> Geometry:
-        """The geometry with the given rod and lever. One that cannot work is refused."""
+        """The geometry with the given rod and lever. It is refused if it breaks a condition of validity."""
         if condition := broken_condition(self.geometry):
             raise InputError(
                 ("the geometry is impossible, because ", condition.cause, "."), condition.cure, kind="conflict"

@@ -60,13 +60,13 @@ class Clearances(NamedTuple):
     """How far a geometry is from breaking each condition. It is valid if all four are positive."""
 
     stretched: Values
-    """From the dead centre with rod and lever stretched out, in mm."""
+    """The distance from the dead centre with rod and lever stretched out, in mm."""
     folded: Values
-    """From the dead centre with rod and lever folded, in mm."""
+    """The distance from the dead centre with rod and lever folded, in mm."""
     rod_lean: Values
-    """From the rod standing at right angles to the tip's line, in degrees."""
+    """The least angle between the rod and the perpendicular to the tip's line, in degrees."""
     starting_angle: Values
-    """From φ(0) + γ = 90°, in degrees."""
+    """90° − (φ(0) + γ), in degrees."""
 
 
 class BrokenCondition(NamedTuple):
@@ -77,7 +77,10 @@ class BrokenCondition(NamedTuple):
 
 
 def displaced(geometry: Geometry, tolerances: LinkageTolerances, offsets: Any) -> Geometry:
-    """`geometry` with each of the six dimensions changed by its offset times its tolerance. ±1 are the limits."""
+    """`geometry` with each of the six dimensions changed by its offset times its tolerance.
+
+    Offsets of ±1 give the ends of the tolerance.
+    """
     rod, lever, travel, angle, x0, height = (geometry[i] + tolerances[i] * offsets[i] for i in range(len(tolerances)))
     return Geometry(rod, lever, travel, angle, x0, height, geometry.ratio, geometry.scale)
 
@@ -95,7 +98,10 @@ def error(geometry: Geometry, fraction: Values = DENSE) -> Values:
 
 
 def clearances(geometry: Geometry, fractions: Array = DENSE) -> Clearances:
-    """Any arrays in `geometry` need a last axis of length 1, along which the `fractions` run."""
+    """The four clearances of a geometry.
+
+    Any arrays in `geometry` need a last axis of length 1, along which the `fractions` run.
+    """
     rod, lever = geometry.rod, geometry.lever
     x, y = geometry.tip_at_zero
     nearest, farthest = formulas.distance_range(x, y, geometry.travel)

@@ -59,7 +59,10 @@ def find_optimum(mounting: Geometry, limits: ErrorLimits) -> Optimum:
 
 
 def unconstrained_optimum(mounting: Geometry) -> Optimum | None:
-    """The minimum without regard to the conditions of validity, or None if it does not meet them."""
+    """The rod and lever with the least error, found without the conditions of validity.
+
+    None if they break a condition.
+    """
     geometry = _minimax_fit(_linear_fit(mounting))
     if geometry is None or not is_valid(geometry, _FRACTIONS):
         return None

@@ -1,4 +1,4 @@
-"""What each linkage calculation is asked: the gauge's data, and the options that are its own."""
+"""The input models of the linkage calculations: the gauge's data, and the options of each calculation."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
@@ -20,12 +20,12 @@ from labqa.core.schema import Label, NonNegative, Positive, Real, Schema
 from labqa.disciplines.pressure.linkage.gauge_data import LINKS_GROUP, TIP_GROUP, Angle, GaugeData
 from labqa.disciplines.pressure.linkage.ranges import pair_in, values_in
 from labqa.errors import Faults, InField, InputError
-from labqa.text import Option, Text
+from labqa.text import Command, Option, Text
 
 LINKS = ("rod", "lever", "lever_tolerance")
-"""What `check` is given, and the other calculations find."""
-MOUNTING = ("travel", "angle")
-"""What a measured tip gives."""
+"""The data that `check` takes as input, and that the other calculations find."""
+TRAVEL_AND_ANGLE = ("travel", "angle")
+"""The data that follow from the measured positions of the tip."""
 
 _TIP = ("tip_zero", "tip_full", "tip_uncertainty")
 _FREE_MOUNTING = "A free mounting"
@@ -42,7 +42,7 @@ _AS_RANGES = Spelled(placeholder="FROM:TO:STEP", repeated=True)
 class LinkageRequest(Schema):
     """What all four calculations share. `with_gauge_data` adds the fields of the gauge."""
 
-    NEEDS: ClassVar[tuple[str, ...]] = MOUNTING
+    NEEDS: ClassVar[tuple[str, ...]] = TRAVEL_AND_ANGLE
     """The data that must come from an option, a measured tip or a stored gauge."""
 
     tip_zero: Annotated[
@@ -71,17 +71,21 @@ class LinkageRequest(Schema):
     ] = None
 
     def gauge_options(self) -> dict[str, Any]:
-        """The gauge's data that were given. Defaults are left out, because a stored gauge's data come before them."""
+        """The gauge's data that were given.
+
+        Defaults are left out, so that they do not replace a stored gauge's data.
+        """
         return self.model_dump(include=set(GaugeData.model_fields), exclude_unset=True)
 
     @model_validator(mode="wrap")
     @classmethod
     def _complete(cls, given: Mapping[str, Any], validate: ModelWrapValidatorHandler[Self]) -> Self:
-        """Report what is missing or does not go together along with the faults of the single values."""
+        """Report missing and conflicting options together with the faults of the single values."""
         surplus = [name for name in LINKS if name in given and name not in cls.model_fields]
         with Faults() as faults:
             for name in surplus:
-                error = InputError("this calculation finds it.", "Leave it out, or check the linkage.", kind="conflict")
+                cure = ("Leave it out. To check a given rod and lever, use ", Command("linkage check"), ".")
+                error = InputError("this value is a result of the calculation, not an input.", cure, kind="conflict")
                 faults.add(error, InField(name))
             for error in (*_faults_of_the_tip(given), *_missing_data(given, cls.NEEDS)):
                 faults.add(error)
@@ -100,7 +104,7 @@ class OneGaugeRequest(LinkageRequest):
 
 
 class LinkageCheckRequest(OneGaugeRequest):
-    NEEDS = ("rod", "lever", *MOUNTING)
+    NEEDS = ("rod", "lever", *TRAVEL_AND_ANGLE)
 
     pointer_offset: Annotated[
         Angle,
@@ -114,7 +118,7 @@ class LinkageCheckRequest(OneGaugeRequest):
 
 
 class RejectSampling(Schema):
-    """How the gauges are drawn among which the rejects are counted."""
+    """The options of the Monte Carlo simulation that counts the rejects."""
 
     widen: Annotated[
         Real,
@@ -225,8 +229,8 @@ RequestT = TypeVar("RequestT", bound=LinkageRequest)
 def with_gauge_data(request: type[RequestT]) -> type[RequestT]:
     """The request with the fields of `GaugeData` in front of its own.
 
-    All of them are optional, because a stored gauge can give any. Rod and lever are left out unless it needs them.
-    A field that the request declares itself, such as the table's several travels, replaces the gauge's.
+    All of them are optional, because a stored gauge can give any. Rod and lever are left out unless the request needs
+    them. A field that the request declares itself, such as the table's several travels, replaces the gauge's.
     """
     left_out = () if "rod" in request.NEEDS else LINKS
     fields: dict[str, Any] = {
@@ -244,7 +248,7 @@ def _faults_of_the_tip(given: Collection[str]) -> Iterator[InputError]:
     if missing := [name for name in _TIP if name not in given]:
         cure = ("Add ", _options(missing), ".")
         yield InputError("a measured tip needs both positions and their uncertainty.", cure, kind="missing")
-    if twice := [name for name in MOUNTING if name in given]:
+    if twice := [name for name in TRAVEL_AND_ANGLE if name in given]:
         cure = ("Leave out ", _options(twice), ".")
         yield InputError("the tip's positions already give the travel and the angle.", cure, kind="conflict")
 
@@ -252,9 +256,9 @@ def _faults_of_the_tip(given: Collection[str]) -> Iterator[InputError]:
 def _missing_data(given: Mapping[str, Any], needed: Sequence[str]) -> Iterator[InputError]:
     if "item" in given or "batch" in given or given.get("items") or given.get("all_gauges"):
         return  # what a stored gauge lacks is known only when it has been loaded
-    measured = MOUNTING if any(name in given for name in _TIP) else ()
+    measured = TRAVEL_AND_ANGLE if any(name in given for name in _TIP) else ()
     if missing := [name for name in needed if name not in given and name not in measured]:
-        or_the_tip = ", the tip's measured positions," if set(missing) <= set(MOUNTING) else ","
+        or_the_tip = ", the tip's measured positions," if set(missing) <= set(TRAVEL_AND_ANGLE) else ","
         cure = ("Give ", _options(missing), f"{or_the_tip} or the ID of a stored gauge.")
         yield InputError(f"the gauge has no {' and no '.join(missing)}.", cure, kind="missing")
 

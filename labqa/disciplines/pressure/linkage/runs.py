@@ -33,7 +33,7 @@ from labqa.text import Command, Option
 from labqa.text.caution import Caution
 
 LinkageOutcome = Outcome[Callable[[], Document]]
-"""Its `findings` are a function that makes the report."""
+"""The outcome of a linkage calculation. Its `findings` are a function that makes the report."""
 
 _MOST_WARNINGS = 20
 
@@ -152,7 +152,7 @@ def _adjustment_warnings(adjustment: Adjustment, free_mounting: bool) -> Iterato
 
 
 def _stored_gauges(request: LinkageTableRequest, workspace: Workspace) -> list[Item]:
-    """The gauges that are named, and then those of the batch or all, each once."""
+    """The stored gauges for the table, each once: first those named by ID, then those of `batch` or `all_gauges`."""
     found = []
     with Faults() as faults:
         for item_id in request.items:
@@ -182,7 +182,10 @@ def _with_a_travel(items: Sequence[Item]) -> list[Item]:
 
 
 def _rows(request: LinkageTableRequest, items: Sequence[Item], workspace: Workspace) -> list[TableRow]:
-    """A row for each stored gauge with each travel and each angle. None stands for what the request leaves out."""
+    """A row for each stored gauge with each travel and each angle.
+
+    If the request gives no gauges, no travels or no angles, that list is [None].
+    """
     axes: list[Sequence[Any]] = [items or [None], request.travel or [None], request.angle or [None]]
     count = len(axes[0]) * len(axes[1]) * len(axes[2])
     if count > MOST_VALUES:

@@ -23,7 +23,10 @@ class WorkshopGrid(NamedTuple):
 def find_setting(
     eye: Eye, exact: Window, tolerances: LinkageTolerances, limits: ErrorLimits, grid: WorkshopGrid
 ) -> Window | None:
-    """The verified window on the grid with the widest lever tolerance. Of several, it is the nearest to `exact`."""
+    """The verified window on the grid with the widest lever tolerance.
+
+    If several are equally wide, the one nearest to `exact` is taken.
+    """
     violations: list[BoxPoint] = []
     reach = 4
     rods, shortest, longest = _rods_near(eye, exact, grid, reach)
@@ -46,7 +49,7 @@ def find_setting(
 
 
 def _multiple(count: int, step: float) -> float:
-    """Multiplied in decimal, so that 454 steps of 0.05 are 22.7, not 22.700000000000003."""
+    """`count` times `step`, multiplied in decimal so that 454 steps of 0.05 are 22.7, not 22.700000000000003."""
     return float(count * Decimal(repr(step)))
 
 

@@ -31,7 +31,7 @@ class TableRow:
     def error(self) -> InputError:
         """The faults, with a place that says which row this is."""
         if not self.gauge:
-            return InputError.of(self.faults)  # these name their item already
+            return InputError.of(self.faults)  # these faults already name their item
         item = f"item {self.item}, " if self.item else ""
         place = f"{item}travel {self.gauge.travel:g} mm, angle {self.gauge.angle:g}°"
         return InputError.of(fault.within(place) for fault in self.faults)

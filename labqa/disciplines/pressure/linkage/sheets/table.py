@@ -32,11 +32,12 @@ def table_report(rows: Sequence[TableRow], subtitle: Text | None) -> Document:
         "Do not interpolate between rows."
     )
     blocks: list[Block] = [VerdictBanner(headline, "good" if adjustable == len(rows) else "neutral", scope)]
-    # Gauges with the same design are listed in one table, below that design's data. `own` blanks out the rest.
+    # Gauges with the same design are listed in one table, below that design's data. To compare designs, the data that
+    # belong to a single gauge are set to these placeholders.
     designs: dict[BourdonGauge | None, list[TableRow]] = {}
-    own = {"travel": 1.0, "angle": 0.0, "rod": None, "lever": None, "lever_tolerance": None, "range_max": None}
+    placeholders = {"travel": 1.0, "angle": 0.0, "rod": None, "lever": None, "lever_tolerance": None, "range_max": None}
     for row in rows:
-        design = row.gauge and row.gauge.model_copy(update=own | {"range_min": 0.0, "unit": None})
+        design = row.gauge and row.gauge.model_copy(update=placeholders | {"range_min": 0.0, "unit": None})
         designs.setdefault(design, []).append(row)
     for design, members in designs.items():
         blocks += gauge_blocks(design, ("x0", "height")) if design else []
