@@ -1,4 +1,4 @@
-"""What any lab needs: uncertainty budgets, any model as a calibration, and other labs' certificates."""
+"""What any lab needs: uncertainty budgets, calibrations with a model of the lab's own, and other labs' certificates."""
 
 from labqa.core.discipline import Discipline, Lazy
 

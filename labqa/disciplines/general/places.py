@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 
 def for_each_row(readings: Readings, work: Callable[[int], T]) -> list[T]:
-    """The answer of `work` for each row, counted from 0. Each refusal names its row.
+    """The return value of `work` for each row, counted from 0. Each refusal names its row.
 
     A fault that every row has is a fault of the job, such as an undefined name. It is reported for the first row only.
     """

@@ -65,7 +65,8 @@ def _run(request: BudgetRequest, workspace: Workspace) -> Outcome[EvaluatedBudge
             ("Add ", Option("mc"), ", or leave ", Option("seed"), " out."),
             kind="conflict",
         )
-    # Asked for first, so that an unusable ID is refused before a long run. It is stored only if the run succeeds.
+    # Storing is requested before the evaluation, so that an unusable ID is refused before a long run. The budget is
+    # written only if the run succeeds.
     subject = found.subject if request.store is None else workspace.store("budget", request.store, keys)
     with found.located():
         evaluated = evaluate_budget(

@@ -21,7 +21,10 @@ from labqa.text.caution import Caution
 from labqa.units.conversion import is_known, parse_unit
 
 _LEAST_EIGENVALUE = 1e-8
-"""For the coefficients' correlation matrix. Below it, rounding errors would spoil the uncertainty of a prediction."""
+"""The least eigenvalue that the coefficients' correlation matrix may have.
+
+Below it, rounding errors would spoil the uncertainty of a prediction.
+"""
 _SIGNIFICANCE_LEVEL = 0.01
 """A χ² that is less probable than this gets a warning."""
 

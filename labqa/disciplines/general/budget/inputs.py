@@ -199,7 +199,8 @@ class InputSpec(Schema):
             )
         form = "readings" if self.readings else self.distribution or ("normal" if given else "constant")
         with Faults() as faults:
-            # A key of another form usually stands in place of a missing one, so that is not a second fault.
+            # A key that belongs to another way of stating the uncertainty was usually typed in place of the missing
+            # key. So the missing key is not reported as a second fault.
             for error in list(_keys_of_other_forms(form, given)) or self._missing_keys(form, given):
                 faults.add(error)
 
@@ -246,7 +247,7 @@ def _keys_of_other_forms(form: str, given: list[str]) -> Iterator[InputError]:
 
 
 def names_in(amounts: Iterable[str]) -> list[str]:
-    """The names that the expressions among these texts use. A text that is no expression has none."""
+    """The names that the expressions among these texts use. A text that is not an expression is skipped."""
     names: list[str] = []
     for amount in amounts:
         try:

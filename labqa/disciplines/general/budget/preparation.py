@@ -62,16 +62,16 @@ class Prepared:
 
 
 def prepare(
-    spec: BudgetSpec, gaps: Gaps = NO_GAPS, *, pending: Collection[str] = (), unused_may_stay_out: bool = False
+    spec: BudgetSpec, gaps: Gaps = NO_GAPS, *, pending: Collection[str] = (), skip_unused_inputs: bool = False
 ) -> Prepared:
     """Parse the equations and fit the curves. All faults that show without evaluating the model are refused together.
 
     `pending` are the names whose values come later, from a standard or from a column of a table. With
-    `unused_may_stay_out`, an input that no equation uses is not checked against the model: in a job, it may only say
-    where a point is.
+    `skip_unused_inputs`, an input that no equation uses is not checked against the model: in a job, such an input may
+    serve only to give a point's place in the range.
     """
     in_model = list(spec.inputs)
-    if unused_may_stay_out:
+    if skip_unused_inputs:
         used = spec.right_hand_names()
         in_model = [name for name in dict.fromkeys((*spec.inputs, *pending)) if folded(name) in used]
     prepared = Prepared(spec)
@@ -82,7 +82,10 @@ def prepare(
 
 @dataclass
 class _Checks:
-    """Fills in `prepared`. Each check notes its faults, and is left out if what it builds on is faulty or pending."""
+    """Runs the checks, and fills in `prepared`.
+
+    Each check adds its refusals to `faults`. A check is skipped if something that it needs is faulty or still pending.
+    """
 
     prepared: Prepared
     gaps: Gaps
@@ -96,7 +99,7 @@ class _Checks:
         if spec.model:
             with faults.caught():
                 model = self.prepared.model
-        names_are_sound = self._check_declared_names()
+        names_are_valid = self._check_declared_names()
         self._check_inputs()
         for name, curve in spec.curves.items():
             if not gaps.at("curves", name):
@@ -106,10 +109,10 @@ class _Checks:
             return
         with faults.caught():
             self.prepared.correlations(spec.inputs, gaps, {*self.pending, *self._faulty_inputs})
-        units_are_sound = model is not None and self._check_output_units(model)
-        if names_are_sound and not gaps.within("model", "curves"):
+        units_are_valid = model is not None and self._check_output_units(model)
+        if names_are_valid and not gaps.within("model", "curves"):
             with faults.caught():
-                self._check_equations(model, with_units=units_are_sound)
+                self._check_equations(model, with_units=units_are_valid)
 
     @property
     def _faulty_inputs(self) -> list[str]:
@@ -137,44 +140,53 @@ class _Checks:
 
     def _check_inputs(self) -> None:
         inputs, estimates = self.prepared.spec.inputs, self.prepared.estimates
-        in_model, with_sound_unit = set(self.in_model), set()
+        in_model, with_valid_unit = set(self.in_model), set()
         for name, spec in inputs.items():
             with self.faults.caught(InField("inputs", name)):
                 if self._converts_units and name in in_model:
                     _check_unit(spec.unit)
-                with_sound_unit.add(name)
-            has_lost_its_value = self.gaps.at("inputs", name) and spec.value is None and not spec.readings
-            if name not in self.pending and not has_lost_its_value:
+                with_valid_unit.add(name)
+            value_is_faulty = self.gaps.at("inputs", name) and spec.value is None and not spec.readings
+            if name not in self.pending and not value_is_faulty:
                 with self.faults.caught(InField("inputs", name)):
                     estimate = spec.estimate()
-                    if name in with_sound_unit:
+                    if name in with_valid_unit:
                         estimates[name] = estimate
-        open_names = {folded(name) for name in (*inputs, *self.pending) if name not in estimates}
+        unresolved_names = {folded(name) for name in (*inputs, *self.pending) if name not in estimates}
         for name, spec in inputs.items():
             if not self.gaps.at("inputs", name):
                 with self.faults.caught(InField("inputs", name)):
-                    self._check_uncertainty(name, spec, open_names, name in with_sound_unit)
+                    self._check_uncertainty(name, spec, unresolved_names, name in with_valid_unit)
 
-    def _check_uncertainty(self, name: str, spec: InputSpec, open_names: set[str], unit_is_sound: bool) -> None:
-        """Complete the input if nothing that it needs is among the `open_names`. If not, check as much as possible."""
+    def _check_uncertainty(self, name: str, spec: InputSpec, unresolved_names: set[str], unit_is_valid: bool) -> None:
+        """Give the input its uncertainty, if that needs none of the `unresolved_names`, whose values are not known yet.
+
+        If it does need one, check as much of the input as is possible without that value.
+        """
         estimates = self.prepared.estimates
         texts = [typed for key in AMOUNT_KEYS if isinstance(typed := getattr(spec, key), str)]
-        has_open_names = self.gaps.at("inputs") or (open_names and open_names & set(map(folded, names_in(texts))))
-        if name in estimates and not (texts and has_open_names):
+        needs_unresolved = self.gaps.at("inputs") or (
+            unresolved_names and unresolved_names & set(map(folded, names_in(texts)))
+        )
+        if name in estimates and not (texts and needs_unresolved):
             estimates[name] = spec.build(estimates[name].value, estimates)
             self.prepared.complete.add(name)
             return
         if not (name in self.pending and _suits_repeated_readings(spec)):
             spec.check_keys()
-        has_its_unit = unit_is_sound and (spec.unit or name not in self.pending)  # a column may still bring one
+        # A column of the table may still give the unit.
+        has_its_unit = unit_is_valid and (spec.unit or name not in self.pending)
         for key in AMOUNT_KEYS:
             typed = getattr(spec, key)
-            if isinstance(typed, float) or (typed is not None and has_its_unit and not has_open_names):
+            if isinstance(typed, float) or (typed is not None and has_its_unit and not needs_unresolved):
                 spec.amount(key, 1.0, estimates)  # a percentage can be checked on any value
 
     def _check_output_units(self, model: gum.Model) -> bool:
-        """Where no result has an input with a unit, the units of the outputs are only labels."""
-        spec, sound = self.prepared.spec, True
+        """Check the units of the outputs, and return whether they can be used.
+
+        If no result has an input with a unit, the units of the outputs are only labels, and are not checked.
+        """
+        spec, valid = self.prepared.spec, True
         used = (spec.inputs.get(name) for result in model.results for name in model.equations[result].names)
         if self._converts_units and any(each and each.unit for each in used):
             for name, output in spec.outputs.items():
@@ -182,11 +194,11 @@ class _Checks:
                     _check_unit(output.unit)
                 except InputError as error:
                     self.faults.add(error, InField("outputs", name))
-                    sound = False
-        return sound and not self.gaps.within("outputs", "convert_units")
+                    valid = False
+        return valid and not self.gaps.within("outputs", "convert_units")
 
     def _check_equations(self, model: gum.Model | None, *, with_units: bool) -> None:
-        """Their names are checked in any case, and their units if those of all inputs are known."""
+        """Check the names in the equations. Check their units too, if the units of all inputs are known."""
         prepared = self.prepared
         is_complete = len(prepared.curves) == len(prepared.spec.curves) and all(
             name in prepared.estimates for name in self.in_model
@@ -205,7 +217,7 @@ class _Checks:
             return
         required = [*(name for name in self.in_model if name in spec.inputs), *self._coefficient_names()]
         taken = set(map(folded, (*required, *model.equations)))
-        # Unused inputs are offered too, since one of them is often what a mistyped name means.
+        # Unused inputs are declared too, so that the refusal of a mistyped name can suggest one of them.
         others = {folded(name): name for name in (*self.in_model, *left_hand, *spec.inputs)}
         declared = [*required, *(name for key, name in others.items() if key not in taken)]
         model.bind(dict.fromkeys(declared, gum.Input(0.0)))

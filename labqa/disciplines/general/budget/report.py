@@ -139,7 +139,7 @@ def _bars(result: Result) -> Iterator[Block]:
 
 
 def _probability(share: float) -> Text:
-    """A probability is never rounded to 0 % or 100 %, which would claim certainty."""
+    """A probability in percent. It is never rounded to 0 % or 100 %, which would claim certainty."""
     if share > 0.9999:
         return ("> ", Number("99.99", "%"))
     return ("< ", Number("0.01", "%")) if share < 0.0001 else Number.fixed(100 * share, 2, "%")
@@ -212,7 +212,10 @@ def _monte_carlo(name: str, estimate: gum.Estimate, simulation: Simulation) -> I
 
 
 def _histogram(name: str, estimate: gum.Estimate, simulation: Simulation) -> Plot:
-    """If the trials scatter very little beside their value, the axis shows their deviation from that value."""
+    """The histogram of the trials.
+
+    If their scatter is tiny compared with their value, the axis shows their deviation from that value.
+    """
     edges = simulation.edges.tolist()
     origin = 0.0
     label = symbol(name)

@@ -218,7 +218,10 @@ class BudgetSpec(Schema):
         return inputs
 
     def check_are_results(self, limited: Collection[str]) -> None:
-        """Refuse limits for a name that is not a result, unless it is `results` that is mistyped or missing."""
+        """Refuse limits for a name that is not a result.
+
+        The check is skipped if `results` is itself missing or mistyped, because that fault is reported elsewhere.
+        """
         others = [name for name in limited if name not in self.results]
         if not (others and self.results and set(self.results) <= set(self.left_hand_names())):
             return
@@ -230,7 +233,10 @@ class BudgetSpec(Schema):
     def unit_warnings(
         self, inputs: Mapping[str, gum.Input], keys: Sequence[str] = AMOUNT_KEYS
     ) -> dict[InField, Caution]:
-        """A warning for each expression that would give another amount if its names were converted, by its place."""
+        """Warn about each expression whose value depends on whether the units of its inputs are converted.
+
+        The warnings are keyed by the field that holds the expression.
+        """
         return {
             InField("inputs", name, key): placed(f"inputs.{name}: {key}", doubt.warning())
             for name, spec in self.inputs.items()

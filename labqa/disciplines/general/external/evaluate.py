@@ -10,7 +10,7 @@ from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
 from labqa.core.schema import parse
 from labqa.disciplines.general.external.figures import TypedFigures
 from labqa.disciplines.general.external.job import ExternalJob, StatedResult
-from labqa.disciplines.general.external.range_unit import RangeUnit, doubted_if_unlikely, range_unit_of
+from labqa.disciplines.general.external.range_unit import RangeUnit, marked_as_assumed_if_unlikely, range_unit_of
 from labqa.disciplines.general.external.table import CertificateTable
 from labqa.disciplines.general.places import for_each_row, placed
 from labqa.errors import Faults, InField, InputError, located, suggestion
@@ -18,14 +18,14 @@ from labqa.text import Number, Phrase
 from labqa.text.caution import Caution
 
 _FORMULA_STEPS = 100
-"""A formula is tried at the ends of this many equal steps along its range."""
+"""A formula is evaluated at the ends of this many equal steps along its range."""
 _ALSO_FOR_THE_POINTS = {"description", "unit", "k", "coverage_probability", "range_unit", "range_name"}
 """If a result has both a `value` and `points`, only these of its keys hold for the points too."""
 
 
 def evaluate(job: ExternalJob, context: Context) -> Evaluation:
     shared = CertificateTable(context.readings(job.points)) if job.points else None
-    record = _Record(context, tables=[shared] if shared else [])
+    record = _ResultCollector(context, tables=[shared] if shared else [])
     with Faults() as faults:
         for name, stated in _stated_results(job, shared, faults).items():
             with faults.caught(InField("results", name)):
@@ -49,7 +49,10 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
 
 
 def _stated_results(job: ExternalJob, shared: CertificateTable | None, faults: Faults) -> dict[str, StatedResult]:
-    """The job's results with their `[limits]` filled in. A table alone gives one result, named after its kind."""
+    """The job's results with their `[limits]` filled in.
+
+    A job with a table but no `[results]` has one result, which is named after its kind, such as "error".
+    """
     results = dict(job.results)
     if shared and not results:
         kind, _ = shared.figures(None, None)
@@ -66,11 +69,11 @@ def _stated_results(job: ExternalJob, shared: CertificateTable | None, faults: F
 
 
 @dataclass
-class _Record:
-    """Collects the results. `assumed` has the units of ranges that are only assumed, by result.
+class _ResultCollector:
+    """Collects the results. `assumed` maps a result's name to the unit of its range, if that unit is only assumed.
 
-    The key of a point is the name, unit and value of its place, and how often that place came before. So results at
-    the same place share a point, and a place that a table has twice gives two points.
+    The key of a point is the name, unit and value of its place, and how often that place came before. So results at the
+    same place share a point, and a place that a table has twice gives two points.
     """
 
     context: Context
@@ -85,7 +88,9 @@ class _Record:
     def add_single(self, name: str, stated: StatedResult) -> None:
         if stated.range_unit or stated.range_name:
             raise InputError(
-                "it describes a range, but has neither 'range' nor 'points'.", "Add one of them.", kind="missing"
+                "the result has 'range_unit' or 'range_name', but neither 'range' nor 'points'.",
+                "Add 'range' or 'points'.",
+                kind="missing",
             )
         self.results[name] = TypedFigures(self._with_kind(name, stated)).result(self.context.rules)
 
@@ -118,7 +123,7 @@ class _Record:
             found[place] = result
             self.points.setdefault((stated.range_name or range_name, range_unit, place, seen[place]), {})[name] = result
             seen[place] += 1
-        self._note_range_unit(name, doubted_if_unlikely(chosen, self.context.item, given_range_unit, found))
+        self._note_range_unit(name, marked_as_assumed_if_unlikely(chosen, self.context.item, given_range_unit, found))
         self._note_unit_doubts(name, TypedFigures(stated, range_unit), max(found, key=abs))
         if repeated := [f"{place:g}" for place, count in seen.items() if count > 1]:
             self.warnings.append(
@@ -131,7 +136,11 @@ class _Record:
             )
 
     def add_formula(self, name: str, stated: StatedResult, low: float, high: float) -> None:
-        """Store the formulas. The points are the ends of the range, and a place between if its verdict is worse."""
+        """Store a result that is given by formulas over a range.
+
+        It gets a point at each end of the range. If the verdict is worse somewhere between them, it gets a point there
+        too.
+        """
         stated = self._with_kind(name, stated)
         chosen = range_unit_of(stated, self.context.item, stated.range_unit, (low, high))
         range_unit = chosen.unit
@@ -155,7 +164,7 @@ class _Record:
         for place in sorted({low, high, next(place for place in found if found[place].verdict == verdict)}):
             self.points.setdefault((stated.range_name or "at", range_unit, place + 0.0, 0), {})[name] = found[place]
         self.formulas[name] = figures.formula(low, high)
-        self._note_range_unit(name, doubted_if_unlikely(chosen, self.context.item, stated.range_unit, found))
+        self._note_range_unit(name, marked_as_assumed_if_unlikely(chosen, self.context.item, stated.range_unit, found))
         self._note_unit_doubts(name, figures, max(found, key=abs))
 
     def evaluation(self, job: ExternalJob) -> Evaluation:

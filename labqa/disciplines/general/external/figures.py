@@ -17,7 +17,7 @@ from labqa.units.floats import meant
 
 @dataclass(frozen=True)
 class TypedFigures:
-    """A result whose `kind` is settled, with the unit of its range if it has one."""
+    """The typed figures of a result whose `kind` is known, with the unit of its range if it has one."""
 
     stated: StatedResult
     range_unit: str | None = None
@@ -55,7 +55,10 @@ class TypedFigures:
         )
 
     def unit_doubt(self, key: str, place: float) -> TwoReadings | None:
-        """Both figures of the formula of `key`, if it matters whether x is converted to the result's unit."""
+        """The two values of the formula under `key`: with x converted to the result's unit, and without.
+
+        None if they agree.
+        """
         return two_readings(
             getattr(self.stated, key), self.stated.unit, self._known(place), difference=self._is_difference(key)
         )
@@ -130,7 +133,10 @@ class TypedFigures:
             return f"{notation.converted(number, unit, self.stated.unit or '', difference=difference):zf}"
 
     def _relative(self, share: Decimal, typed: str) -> str:
-        """A relative uncertainty as an expression. It refers to the value; for an error or a correction, to x."""
+        """A relative uncertainty as an expression.
+
+        It is a fraction of the value, or of x if the result is an error or a correction.
+        """
         unit = self.stated.unit or ""
         if self.stated.kind == "value" and not unit.startswith(tuple(SHARES)):
             return f"{share:f}*abs({self._expression('value')})"
@@ -145,7 +151,10 @@ class TypedFigures:
     def _verdict(
         self, rules: Rules, value: Decimal, uncertainty: Decimal, lower: float | None, upper: float | None
     ) -> Verdict | None:
-        """The issuer's own verdict counts, unless its figures contradict it."""
+        """The issuer's verdict, or that of the `rules` if the issuer gave none.
+
+        A pass for a value outside its limits is refused.
+        """
         if self.stated.verdict is None:
             return gum.decide(value, uncertainty, lower, upper, rules.decision_rule, rules.guard_band)
         if self.stated.verdict.endswith("pass") and gum.decide(value, uncertainty, lower, upper) == "fail":

@@ -175,7 +175,9 @@ class ExternalJob(OtherLabsJob):
         tables = {name: dict(result) for name, result in results.items()}
         if any("points" in table for table in tables.values()):
             raise InputError(
-                "'points' stand both at the top and under a result.", "Keep them in one place.", kind="conflict"
+                "'points' is given both at the top of the job and under a result.",
+                "Keep them in one place.",
+                kind="conflict",
             )
         with Faults() as faults:
             for position, point in enumerate(points):
@@ -215,7 +217,7 @@ def _flattened(typed: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _with_place(point: Mapping[str, Any]) -> tuple[dict[str, Any], str | None]:
-    """The point with `at = { reference = 12.02 }` turned into `at = "12.02 bar"`, and the name "reference"."""
+    """Return the point with `at = { reference = 12.02 }` turned into `at = "12.02 bar"`, and the name "reference"."""
     row = dict(point)
     if not isinstance(point.get("at"), Mapping) or not point["at"]:
         return row, None

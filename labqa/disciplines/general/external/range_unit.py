@@ -14,10 +14,13 @@ from labqa.text import Number, Phrase
 _MOST_BEYOND_THE_RANGE = 0.25
 """Places fit an item's range if they exceed it by at most this fraction of its span."""
 _LEAST_REACH = 0.1
-"""And if the largest place is at least this fraction of the range's larger end."""
+"""To fit, the largest place must also be at least this fraction of the larger end of the item's range."""
 _LARGEST_ERROR = 0.02
 _LARGEST_DEVIATION_OF_A_VALUE = 0.1
-"""Both as fractions of the largest place. Beyond them, the range is probably in another unit than the result."""
+"""The largest plausible error, and the largest plausible difference between a value and its place.
+
+Both are fractions of the largest place. Beyond them, the range is probably in another unit than the result.
+"""
 _SMALL_UNIT = re.compile(r"[pnµ].+|m(?!m$|in$|ol$)[^\W\d²³]+")
 """Units such as µm or mbar, which are usual for an error and unusual for a range. It leaves out mm, min and mol."""
 
@@ -30,7 +33,11 @@ class RangeUnit(NamedTuple):
 
 
 def range_unit_of(stated: StatedResult, item: Item, given: str | None, places: Sequence[float]) -> RangeUnit:
-    """The `given` unit. Without one, the result's unit or the item's, if only one of the two can be meant."""
+    """The unit of a result's range.
+
+    It is the `given` unit if there is one. Otherwise it is the result's unit or the item's. If either could be meant,
+    the job is refused.
+    """
     if given:
         return RangeUnit(None if given == "1" else units.normalise(given))
     result_unit, item_unit = (unit and units.normalise(unit) for unit in (stated.unit, item.unit))
@@ -58,10 +65,13 @@ def range_unit_of(stated: StatedResult, item: Item, given: str | None, places: S
     )
 
 
-def doubted_if_unlikely(chosen: RangeUnit, item: Item, given: str | None, found: Mapping[float, Result]) -> RangeUnit:
+def marked_as_assumed_if_unlikely(
+    chosen: RangeUnit, item: Item, given: str | None, found: Mapping[float, Result]
+) -> RangeUnit:
     """For an item with no unit, the range has the result's unit. Mark that as assumed if the figures do not suit it.
 
-    `found` has the result at each place. Errors of 2 µm at places up to 25, say, are hardly from a range of 25 µm.
+    `found` has the result at each place. For example, if the errors are 2 µm at places up to 25, the range is unlikely
+    to be 25 µm.
     """
     if given or item.unit or chosen.assumed_because or not chosen.unit:
         return chosen

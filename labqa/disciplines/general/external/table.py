@@ -38,7 +38,7 @@ _OTHER_HEADERS = {
 
 @dataclass
 class CertificateTable:
-    """`used` gathers the columns that some result has read."""
+    """A certificate's table of points. `used` collects the columns that have been read for a result."""
 
     readings: Readings
     used: list[ReadingsColumn] = field(default_factory=list)
@@ -114,12 +114,15 @@ class CertificateTable:
         return [column.header for column in self.readings.columns if column not in self.used and not column.is_empty]
 
     def _column(self, result: str, key: str, aliases: Sequence[str]) -> ReadingsColumn | None:
-        """The column for one key of a result: its own, such as `U error`, or else one for all results, such as `U`."""
+        """The column for one key of a result.
+
+        The result's own column, such as `U error`, is preferred to one for all results, such as `U`.
+        """
         own = [both for word in (key, *aliases) for both in (f"{word} {result}", f"{result} {word}")]
         column = self.readings.find(*own) or self.readings.find(key, *aliases)
         if column and column.name.split("_")[0].split()[0] == "u":
             raise InputError(
-                "a small u could be either kind of uncertainty.",
+                "a header with a small u could mean the standard or the expanded uncertainty.",
                 "Name the column expanded_uncertainty (or U), or standard_uncertainty.",
                 kind="ambiguous",
                 place=InCell(self.readings.file, column=column.header),

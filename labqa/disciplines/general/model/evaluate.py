@@ -69,7 +69,8 @@ def _gather(job: ModelJob, context: Context) -> tuple[Prepared, dict[str, Standa
         if job.points:
             with faults.caught():
                 readings = context.readings(job.points)
-                # If the table is refused, it is open which of these it sets.
+                # If the table is refused, it is not known which inputs it sets. So all that it might set count as
+                # pending.
                 from_table = [*job.settable_by_a_table(), *(column.name for column in readings.columns)]
                 table = read_points(job, readings)
                 from_table = [each.name for each in table.inputs]
@@ -92,7 +93,11 @@ def _missing_kind_warnings(job: ModelJob) -> list[Caution]:
 
 
 class _Found(NamedTuple):
-    """What one point gave. The `unit_warnings` quote its figures, so they are told apart by the key they are about."""
+    """The results and the warnings at one point.
+
+    The text of the `unit_warnings` differs from point to point, because it quotes figures. So they are keyed by the
+    field that they concern, which lets a table report each one only once.
+    """
 
     results: dict[str, Result]
     budget: gum.Budget
@@ -102,9 +107,10 @@ class _Found(NamedTuple):
 
 @dataclass(frozen=True)
 class _PointEvaluator:
-    """`settings` are the names that no equation uses, and that only say where a point is.
+    """Evaluates a job at one point.
 
-    They are left out of the budget unless they have an uncertainty.
+    `settings` are the names that no equation uses, such as a frequency that only says where a point is. They are left
+    out of the budget unless they have an uncertainty.
     """
 
     prepared: Prepared

@@ -17,7 +17,11 @@ from labqa.units.amounts import number_and_unit
 
 
 def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Standard]) -> dict[str, gum.Input]:
-    """`job` is the job at this point. `standards` are keyed by the names of the inputs that come from them."""
+    """The inputs of the model at one point.
+
+    `job` is the job with that point's values filled in. `standards` are keyed by the names of the inputs that come from
+    them.
+    """
     known = {
         name: prepared.estimates.get(name) or spec.estimate()
         for name, spec in job.inputs.items()
@@ -35,7 +39,10 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
 
 
 def independence_warnings(inputs: Mapping[str, gum.Input], correlations: gum.Correlations) -> list[Caution]:
-    """A certificate does not say how far the figures at two places in its range are correlated, so the job has to."""
+    """Warn if two inputs come from one standard at different places, and the job gives no correlation between them.
+
+    A certificate does not say how strongly its figures at two places are correlated, so the job has to.
+    """
     origins = {name: each.identity for name, each in inputs.items() if isinstance(each.identity, Origin)}
     first_from: dict[Origin, str] = {}
     warnings = []
@@ -69,7 +76,10 @@ def _refuse_unequal_drift(job: ModelJob, taken: Mapping[str, gum.Input]) -> None
 
 
 def _in_order(job: ModelJob, standards: Mapping[str, Standard]) -> dict[str, list[str]]:
-    """The inputs from standards, each with those that its `at` names. These come before it."""
+    """For each input from a standard, the other such inputs that its `at` names.
+
+    They are sorted so that those come first.
+    """
     read_at = {
         name: [other for other in names_in([str(job.inputs[name].at or 0)]) if other in standards] for name in standards
     }
@@ -120,7 +130,10 @@ def _place_in_range(at: float | str, known: Mapping[str, gum.Input]) -> tuple[fl
 
 
 def _refuse_unconverted_unit(job: ModelJob, unit: str | None) -> None:
-    """With convert_units = false, a certificate's figure in metres would be added to millimetres as it is."""
+    """Refuse a certificate's figure if the job uses another unit for that quantity and has convert_units = false.
+
+    A figure in metres would otherwise be added to millimetres without conversion.
+    """
     named = [each.unit for each in job.inputs.values()] + [each.unit for each in job.outputs.values()]
     alike = sorted({units.normalise(other) for other in named if other and units.compatible(other, unit)})
     if unit and alike and unit not in alike:

@@ -85,8 +85,8 @@ class ModelInput(InputSpec):
 def _beside_a_standard(keys: list[str]) -> InputError:
     listed = ", ".join(f"'{key}'" for key in keys)
     return InputError(
-        f"{listed} cannot stand beside 'standard', because its certificate gives the value and the uncertainty.",
-        f"Remove {'them' if len(keys) > 1 else 'it'}. A further effect is an input of its own.",
+        f"{listed} cannot be given with 'standard', whose certificate gives the value and the uncertainty.",
+        f"Remove {'them' if len(keys) > 1 else 'it'}. To allow for another effect, add a separate input.",
         kind="conflict",
     )
 
@@ -121,9 +121,9 @@ class ModelJob(Job, BudgetSpec):
         return validated(cls, keys, handler, cls.prepare)
 
     def prepare(self, gaps: Gaps = NO_GAPS, *, from_table: Collection[str] | None = None) -> Prepared:
-        """Check all that needs neither the standards nor the rows.
+        """Run every check that needs neither the standards nor the rows of the table.
 
-        `from_table` are the names that the table sets. Without them, it may set any of `settable_by_a_table`.
+        `from_table` are the names that the table sets. If it is None, the table may set any of `settable_by_a_table`.
         """
         has_table = bool(self.points) or gaps.at("points")
         pending = [name for name, spec in self.inputs.items() if spec.standard or spec.columns]
@@ -131,11 +131,11 @@ class ModelJob(Job, BudgetSpec):
             pending += self.settable_by_a_table() if from_table is None else from_table
         with Faults() as faults:
             with faults.caught():
-                prepared = prepare(self, gaps, pending=dict.fromkeys(pending), unused_may_stay_out=True)
+                prepared = prepare(self, gaps, pending=dict.fromkeys(pending), skip_unused_inputs=True)
             with faults.caught():
                 self.check_are_results(self.limits)
-            names_are_open = has_table or gaps.at("inputs") or gaps.within("curves")
-            declared = None if names_are_open else [*self.inputs, *self.coefficient_names()]
+            may_have_more_names = has_table or gaps.at("inputs") or gaps.within("curves")
+            declared = None if may_have_more_names else [*self.inputs, *self.coefficient_names()]
             for name, limits in self.limits.items():
                 with faults.caught():
                     limits.check(name, self.output(name), declared)

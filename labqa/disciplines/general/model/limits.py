@@ -37,9 +37,9 @@ class ModelLimits(Schema):
         return self
 
     def check(self, name: str, output: OutputSpec, declared: Collection[str] | None) -> None:
-        """Refuse what is wrong at every point with the limits of the result `name`.
+        """Refuse those faults in the limits of the result `name` that do not depend on the point.
 
-        `declared` are the names that an expression may use, or None if a table may bring others.
+        `declared` are the names that an expression may use, or None if a table may add more names.
         """
         if isinstance(self.lower, float) and isinstance(self.upper, float):
             with located(InField("limits", name)):
@@ -106,8 +106,8 @@ def _limit(
         return as_difference
     as_temperature = units.convert(number, own_unit, unit)
     nearer_as_difference = abs(as_difference - estimate.value) < abs(as_temperature - estimate.value)
-    is_open = output.difference is None and (estimate.difference is None or nearer_as_difference)
-    if as_temperature != as_difference and is_open:
+    is_ambiguous = output.difference is None and (estimate.difference is None or nearer_as_difference)
+    if as_temperature != as_difference and is_ambiguous:
         raise InputError(
             f"'{typed}' is {as_temperature:zg} {unit} as a temperature, and {as_difference:zg} {unit} as a difference.",
             f"Give it in {unit}, or say which the result is, with difference = true or false under its [outputs].",

@@ -106,9 +106,10 @@ def _from_model(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stand
 def _place_for_result(
     effects: Mapping[str, float], kind: Kind, column_units: Mapping[str, str | None], standards_read_at: set[str]
 ) -> str | None:
-    """For a value that only one column has a major effect on, that column. For a comparison, the reference.
+    """The column that is the place in the range for one result, or None if the `effects` do not show it.
 
-    In a comparison such as `indication - reference`, the effects of the two sides cancel.
+    If the result is a value and only one column has a major effect on it, that column is the place. If the major
+    effects cancel, as in `indication - reference`, the result is a comparison, and the reference's column is the place.
     """
     largest = max(map(abs, effects.values()), default=0.0)
     major = {name: effect for name, effect in effects.items() if abs(effect) > _MINOR_EFFECT * largest}

@@ -84,7 +84,7 @@ def read_points(job: ModelJob, readings: Readings) -> PointsTable:
 def _refuse_stray_columns(
     job: ModelJob, readings: Readings, specs: Mapping[str, ModelInput], inputs: Sequence[TableInput], faults: Faults
 ) -> None:
-    """Note each column that is read twice, or that is not read although it was meant to be."""
+    """Add a fault for each column that is read twice, or that is unused but was probably meant for an input."""
     used = [column for each in inputs for column in each.columns]
     declared = (*job.inputs, *job.left_hand_names(), *job.coefficient_names(), *CONSTANTS)
     undeclared = job.right_hand_names() - set(map(folded, declared))
@@ -112,7 +112,10 @@ def _refuse_stray_columns(
 
 
 def _mistyped_name(column: ReadingsColumn, specs: Mapping[str, ModelInput], inputs: Sequence[TableInput]) -> str | None:
-    """The input that an unused column was probably meant for. That input would keep its `value`, or lack a reading."""
+    """The input that an unused column was probably meant for.
+
+    If the column were ignored, that input would silently keep its `value`, or lack one of its readings.
+    """
     numbered = _NUMBERED.fullmatch(column.name)
     counts = {each.name: len(each.columns) for each in inputs}
     for name, spec in specs.items():

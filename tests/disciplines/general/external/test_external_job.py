@@ -151,7 +151,7 @@ def test_a_table_of_errors_lies_along_the_items_unit():
         (ERROR + 'range = [0, 1]\nvalue = 0\nU = "1e-4*p"', "'p' is not defined"),
         (ERROR.replace("bar", "K") + "range = [20, 90]\nvalue = 0\nU = 1", 'range_unit = "°C"'),
         (ERROR + "points = [{at = 0, correction = 1, U = 1}]", "its kind is 'error', but its column is 'correction'"),
-        (ERROR + "points = [{at = 0, value = 1, u = 1}]", "either kind of uncertainty"),
+        (ERROR + "points = [{at = 0, value = 1, u = 1}]", "the standard or the expanded uncertainty"),
         (ERROR + "points = [{value = 1, U = 1}]", "no column says where"),
         (ERROR + "points = [{at = 0, value = 1, U = 1}, {at = 1, value = 1}]", "row 2: 'expanded_uncertainty' is"),
         ("points = [{at = 0, value = 1}]\n" + SINGLE + "U = 1", "no result uses this table"),

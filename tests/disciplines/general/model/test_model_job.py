@@ -243,7 +243,7 @@ def test_a_certificate_in_another_unit_does_not_enter_an_unconverted_model():
         ({"points": {"nominal": [1], "V": [1], "V2": [1]}}, "not clear which of the columns"),
         ({"points": {"nominal": [1], "V1": [1], "V2": [1]}}, "inputs.V"),
         ({"points": {"nominal": [1], "V": [1], "Vs": [1]}}, "cannot set it"),
-        ({"inputs": {"Vs": {"standard": "SRC", "value": 1}}}, "'value' cannot stand beside 'standard'"),
+        ({"inputs": {"Vs": {"standard": "SRC", "value": 1}}}, "'value' cannot be given with 'standard'"),
         ({"inputs": {"Vs": {"standard": "SRC", "at": "Vs"}}}, "depends on this input itself"),
         ({"inputs": {"Vs": {"standard": "SRC"}}}, "Say where it is needed"),
         ({"inputs": {"Vs": {"value": 1, "at": "V"}}}, "'at' belongs to an input from a standard"),
