@@ -1,6 +1,6 @@
-"""Allocation: new tolerances that use up a target, in equal shares or at least cost, about unchanged middles.
+"""Allocation: sharing a target closing tolerance among the dimensions, equally or at the lowest cost.
 
-The advice in a tolerance report is such an allocation too.
+The middle of each tolerance stays where it is. The advice in a tolerance report is such an allocation too.
 """
 
 import math
@@ -22,7 +22,7 @@ from labqa.text import Option
 AllocationBasis = Literal["arithmetic", "statistical"]
 
 _ROUNDING = 1e-9
-_WORTH_CHANGING = 0.05  # of a tolerance
+_SMALLEST_ADVISED_CHANGE = 0.05  # a tolerance that would change by no more than this fraction gets the advice "keep"
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Allotment:
 
     @property
     def action(self) -> Literal["tighten", "relax", "keep"]:
-        if abs(self.factor - 1) <= _WORTH_CHANGING:
+        if abs(self.factor - 1) <= _SMALLEST_ADVISED_CHANGE:
             return "keep"
         return "tighten" if self.factor < 1 else "relax"
 
@@ -79,8 +79,9 @@ class Allocation:
 class ToleranceAdvice:
     """A statistical allocation of `target`, with the tolerance that is tightened most coming first.
 
-    `fills_limits`: the target is the room that the limits leave, and not the present statistical tolerance.
-    `needs_centring`: the new tolerances meet the limits only if the mean is moved to midway between them.
+    `fills_limits` is true if the target is the tolerance that the limits allow, and false if it is the present
+    statistical tolerance. `needs_centring` is true if the new tolerances meet the limits only if the mean is moved to
+    midway between them.
     """
 
     target: float = 0.0
@@ -134,7 +135,7 @@ def allocate(before: Analysis, basis: AllocationBasis, target: float | None, sam
         after = analyse(chain, before.name, sampling)
         others = [analyse(chain, name, only_if_needed) for name in chain.limits if name != before.name]
     except InputError as error:
-        raise error.amended(_owing_to_the_allocation) from None
+        raise error.amended(_as_refusal_of_the_allocation) from None
     return Allocation(basis=basis, target=target, allotments=allotments, before=before, after=after, others=others)
 
 
@@ -148,14 +149,17 @@ def _span_of_limits(analysis: Analysis) -> float:
     return usable_target(analysis.limits.span)
 
 
-def _owing_to_the_allocation(refusal: Refusal) -> Refusal:
-    """The chain was in order before, so the cure lies in the allocation and not in the formula."""
+def _as_refusal_of_the_allocation(refusal: Refusal) -> Refusal:
+    """Reword a refusal of the chain with its new tolerances.
+
+    The chain was valid before, so the user must change the allocation.
+    """
     cure = "Give such a dimension a 'max_tolerance', or lower the target."
     return replace(refusal, cure=cure).within("with the allocated tolerances")
 
 
 @dataclass(frozen=True)
-class _Sharer:
+class _LinkShare:
     """A link that shares the target. It converts between its tolerance and its portion q of the target."""
 
     link: Link
@@ -174,7 +178,7 @@ class _Sharer:
         return self.link.tolerance_at(formulas.sigma_from_portion(portion, self.coefficient, self.quantile))
 
     def weight(self, power: int) -> float:
-        """Without costs all weights are 1, which gives equal portions."""
+        """The link's weight in the allocation. Without costs all weights are 1, which gives equal portions."""
         cost, tolerance = self.link.dimension.cost, self.link.tolerance
         return formulas.least_cost_weight(cost, self.portion(tolerance), tolerance, power) if cost else 1.0
 
@@ -190,8 +194,8 @@ class _Sharer:
 def _allot(linear: Linearisation, basis: AllocationBasis, target: float) -> list[Allotment]:
     """One allotment for each link, in the chain's order."""
     power, links = 1 if basis == "arithmetic" else 2, linear.chain.links
-    sharers = [_Sharer(link, linear.coefficients[link.name], basis, linear.chain.quantile) for link in links]
-    effective = [each for each in sharers if each.coefficient]
+    shares = [_LinkShare(link, linear.coefficients[link.name], basis, linear.chain.quantile) for link in links]
+    effective = [each for each in shares if each.coefficient]
     free = [each for each in effective if not each.link.is_fixed]
     if not free:
         raise InputError(
@@ -242,7 +246,10 @@ def _check_costs(free: Sequence[Link]) -> None:
 
 
 def _check_room(target: float, power: int, fixed: Mapping[str, float], least: Mapping[str, float]) -> None:
-    """`fixed` has the portion of each fixed link, and `least` the least portion of each free link."""
+    """Refuse a target that the fixed and the least tolerances already use up.
+
+    `fixed` has the portion of each fixed link, and `least` the least portion of each free link.
+    """
     taken = math.fsum([*fixed.values(), *least.values()]) ** (1 / power)
     without_minimum = [name for name, portion in least.items() if not portion]
     if taken <= target * (1 - _ROUNDING if without_minimum else 1 + _ROUNDING):

@@ -1,4 +1,4 @@
-"""A chain to fill in, as a file or as a spreadsheet. A stored item joins it as a shim."""
+"""A chain to fill in, as a file or as a spreadsheet. If a stored item is named, it is added as a shim."""
 
 from typing import Any
 
@@ -12,7 +12,10 @@ def with_a_shim(item: Item) -> dict[str, Any]:
 
 
 def sheet(item: Item | None) -> list[list[str]]:
-    """Directions are words, because a spreadsheet takes a bare + or − for the start of a formula."""
+    """A blank spreadsheet.
+
+    Its directions are words, because a spreadsheet takes a bare + or − for the start of a formula.
+    """
     rows = [
         {"name": "housing", "direction": "plus", "distribution": "normal"},
         {"name": "shaft", "direction": "minus", "distribution": "normal"},

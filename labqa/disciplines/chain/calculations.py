@@ -33,7 +33,7 @@ def _day(typed: object) -> object:
         return typed.date()
     try:
         return parse_date(typed) if isinstance(typed, str) else typed
-    except InputError as error:  # no option settles the order of day and month here
+    except InputError as error:  # this command has no option that says whether the day or the month comes first
         cure = "Write it as year-month-day, like 2026-03-02."
         raise error.amended(lambda refusal: replace(refusal, cure=cure)) from None
 

@@ -20,7 +20,7 @@ from labqa.errors import InField, InputError
 
 MAX_DIMENSIONS = 2000
 LARGEST, SMALLEST = 1e30, 1e-30  # the squares and products of such numbers cannot overflow or underflow
-_WIDEST_LOGNORMAL_RATIO = 1e6  # of the upper limit to the lower
+_WIDEST_LOGNORMAL_RATIO = 1e6  # the greatest ratio of a lognormal's upper limit to its lower limit
 _MOST_NAMED = 8
 
 Shape = Literal["normal", "rectangular", "triangular", "trapezoidal", "lognormal", "rayleigh"]
@@ -34,7 +34,10 @@ def listed(names: Sequence[str], remark: Callable[[str], str] | None = None) -> 
 
 
 def folded(value: object) -> object:
-    """A choice as it is compared, so that "Normal " means "normal"."""
+    """A text in lower case and without surrounding spaces, so that "Normal " means "normal".
+
+    Other values are unchanged.
+    """
     return value.strip().casefold() if isinstance(value, str) else value
 
 
@@ -293,7 +296,10 @@ class ClosingLimits(Schema):
         return float(Decimal(repr(self.upper)) - Decimal(repr(self.lower)))
 
     def contain(self, low: float, high: float) -> bool:
-        """Whether an interval lies within the limits. One that ends on a limit does, in spite of rounding errors."""
+        """Whether an interval lies within the limits.
+
+        An end that is beyond a limit only by a rounding error counts as within.
+        """
         slack = 1e-8 * (high - low) + 1e-13 * max(abs(low), abs(high))
         return (self.lower is None or low >= self.lower - slack) and (self.upper is None or high <= self.upper + slack)
 

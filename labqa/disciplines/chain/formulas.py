@@ -74,6 +74,11 @@ def quantile_from_cp(cp: float) -> float:
     return 3 * cp
 
 
+def cp_from_quantile(quantile: float) -> float:
+    """cp = u/3, the required capability that a report shows."""
+    return quantile / 3
+
+
 def quantile_from_probability(probability: float) -> float:
     """u = −Φ⁻¹((1 − P)/2), where Φ is the standard normal distribution function."""
     return -NormalDist().inv_cdf((1 - probability) / 2)

@@ -14,7 +14,8 @@ from labqa.disciplines.chain.model.chain import Chain
 from labqa.disciplines.chain.true_range.extremes import Extent
 from labqa.disciplines.chain.true_range.intervals import Interval
 
-# Of half the closing tolerance. At u = 4, a shift of this size changes the share in a tail by about a third.
+# The formula counts as non-linear if it differs from its linearisation by more than this fraction of half the closing
+# tolerance. At u = 4, a shift of this size changes the share in a tail by about a third.
 _NONLINEARITY_LIMIT = 0.02
 
 VerdictBasis = Literal["convolution", "monte_carlo", "true_range"]

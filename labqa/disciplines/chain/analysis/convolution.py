@@ -19,7 +19,7 @@ from labqa.gum.distributions import Array
 
 _NEGLECTED = 1e-13  # the probability cut from each tail of an unbounded link
 _FEWEST_CELLS, _MOST_CELLS = 2**13, 2**19
-_FFT_NOISE = 1e-15  # of the fullest cell
+_FFT_NOISE = 1e-15  # a cell with less than this fraction of the largest probability holds only rounding noise
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,7 @@ class Scatter:
 
 
 class Convolution:
-    """The distribution of `mean` plus every scatter, of which at least one must have a width."""
+    """The distribution of `mean` plus every scatter, of which at least one must have a σ above zero."""
 
     def __init__(self, mean: float, scatters: Sequence[Scatter]) -> None:
         self._mean = mean

@@ -19,7 +19,7 @@ from labqa.units.floats import meant
 
 _AUTOMATIC_TRIALS = (1_000_000, 20_000_000)
 _AUTOMATIC_TAIL_TRIALS = 300
-_AUTOMATIC_DRAWS = 200_000_000  # trials times links, which take a few seconds
+_AUTOMATIC_DRAWS = 200_000_000  # the most trials times links; this many take a few seconds
 _BINS = 80
 
 

@@ -53,6 +53,11 @@ class Chain:
         return formulas.quantile_from_cp(self.definition.cp or 1)
 
     @property
+    def required_cp(self) -> float:
+        """The capability that the result must reach, whether the chain gives `cp` or `probability`."""
+        return formulas.cp_from_quantile(self.quantile)
+
+    @property
     def probability(self) -> float:
         """The share of assemblies that must lie within the limits."""
         return self.definition.probability or formulas.probability_from_quantile(self.quantile)
@@ -69,7 +74,10 @@ class Chain:
 
 
 def results_to_analyse(definition: ChainDefinition, result: str | None) -> tuple[str, ...]:
-    """The `result` that the user picked, or else the chain's `results`, or else its last equation."""
+    """The names to analyse: the `result` that the user picked.
+
+    The default is the chain's `results`, or its last equation if it has none.
+    """
     return (result,) if result else tuple(dict.fromkeys(definition.results or result_names(definition)[-1:]))
 
 

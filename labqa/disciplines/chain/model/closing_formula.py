@@ -20,7 +20,7 @@ _UNNAMED = "M0"  # the usual symbol of a closing dimension
 _TRIGONOMETRY = {"sin", "cos", "tan", "asin", "acos", "atan", "atan2"}
 _DRAWING_UNIT = "mm"
 _SUMMANDS_PER_EQUATION = 400
-_NO_EFFECT = 1e-12  # of the true range. A smaller effect is a rounding error: cos 90° is 6e-17 in floats.
+_NO_EFFECT = 1e-12  # an effect below this fraction of the true range is a rounding error: cos 90° is 6e-17 in floats
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,7 +98,11 @@ class ClosingFormula:
         self.model = gum.Model.from_equations(self.equations, results, units=declared, convert_units=converts)
 
     def _from_directions(self, definition: ChainDefinition, links: Sequence[Link], result: str) -> None:
-        """The model numbers the links, because their names may hold spaces. A long sum is split into parts."""
+        """Build the model of a chain that is the sum of its dimensions.
+
+        The links are called link0, link1, … in the model, because their own names may hold spaces. A long sum is split
+        into several equations.
+        """
         unit = definition.units.get(result) or definition.unit or next((link.unit for link in links if link.unit), None)
         self.symbols = {link.name: f"link{number}" for number, link in enumerate(links)}
         summands, shown = [], []
@@ -134,7 +138,10 @@ class ClosingFormula:
         }
 
     def evaluate(self, result: str, links: Sequence[Link]) -> FormulaValues:
-        """A formula that is undefined anywhere inside the tolerances, or at the nominals, is refused."""
+        """The values of the formula for `result`.
+
+        It is refused if it is undefined anywhere inside the tolerances, or at the nominals.
+        """
         symbol, by_symbol = self.symbols[result], {self.symbols[link.name]: link for link in links}
         ranges = Ranges(self._terms, {name: link.size_range for name, link in by_symbol.items()})
         nominals = {name: link.nominal for name, link in by_symbol.items()}

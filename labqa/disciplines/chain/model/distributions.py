@@ -107,7 +107,7 @@ class Mixture:
         return np.asarray(sum(weight * part.cdf(deviation - at) for weight, at, part in self._centred))
 
     def quantile(self, probability: Array) -> Array:
-        """It is found by bisection, and lies between the lowest and the highest of the parts' own quantiles."""
+        """The quantile, found by bisection between the lowest and the highest of the parts' own quantiles."""
         of_parts = [at + part.quantile(probability) for _, at, part in self._centred]
         low, high = np.min(of_parts, axis=0), np.max(of_parts, axis=0)
         for _ in range(50):

@@ -15,7 +15,8 @@ from labqa.disciplines.chain.true_range.intervals import Interval
 from labqa.errors import InField, InputError
 from labqa.units.floats import meant
 
-# A lognormal's tolerance over its middle. Beyond this ratio the lower limit nears zero, and σ stops growing.
+# The greatest ratio of a lognormal's tolerance to the middle of its limits. Beyond it the lower limit nears zero, and σ
+# stops growing.
 _WIDEST_LOGNORMAL = 1.8
 _ALLOCATED_DIGITS = 14
 
@@ -33,9 +34,10 @@ class CalibratedValue:
 
 @dataclass(frozen=True, kw_only=True)
 class Link:
-    """`lower`, `upper` and `mean_offset` count from the nominal. `size_range` runs from the lower limit to the upper.
+    """One dimension of a chain, ready for calculation.
 
-    `distribution` is that of the size minus its mean.
+    `lower`, `upper` and `mean_offset` are measured from the nominal. `size_range` runs from the lower limit to the
+    upper. `distribution` is that of the size minus its mean.
     """
 
     name: str
@@ -94,7 +96,11 @@ class Link:
 
     @property
     def is_fixed(self) -> bool:
-        """Whether an allocation keeps the tolerance. A new one would not change an item, samples or a constant."""
+        """Whether an allocation keeps the tolerance.
+
+        It does for a fixed dimension, and also for an item, measured samples or a constant, whose scatter a new
+        tolerance would not change.
+        """
         return bool(self.dimension.fixed or self.dimension.item or self.dimension.samples or not self.tolerance)
 
     @property

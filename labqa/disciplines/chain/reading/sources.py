@@ -1,4 +1,4 @@
-"""From a file, a mapping or a stored record to a `Chain`, and from a chain's definition back to keys and TOML."""
+"""Building a `Chain` from a file, a mapping or a stored record, and writing its definition as keys or as TOML."""
 
 import datetime
 from collections.abc import Mapping, Sequence
@@ -56,7 +56,8 @@ def _checked(
         try:
             definition = parse(ChainDefinition, keys)
         except InputError as error:
-            # The dimensions that passed may have faults that are looked for only in a whole chain.
+            # Some checks run only on a whole chain. They are run here on the valid dimensions, so that all faults are
+            # reported together.
             faults.add(error)
             passed = _valid_dimensions(keys)
             with faults.caught():
@@ -70,7 +71,7 @@ def _checked(
 
 
 def _dimension_tables(keys: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:
-    """The dimensions of a chain that has not been checked yet, as far as they are tables of keys."""
+    """The dimensions of a chain that has not been checked yet, without any entry that is not a table of keys."""
     dimensions = keys.get("dimensions")
     if not isinstance(dimensions, Mapping):
         return {}

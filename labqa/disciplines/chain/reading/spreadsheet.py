@@ -85,7 +85,10 @@ def chain_of_table(table: Readings, faults: Faults) -> tuple[dict[str, Any], lis
 
 @dataclass(frozen=True)
 class _Sheet:
-    """A table whose cells have all been read. `columns` and `cells` are by the key of a dimension."""
+    """A table whose cells have all been read.
+
+    `columns` and `cells` are indexed by a dimension's key, such as "nominal".
+    """
 
     table: Readings
     unit: str | None
@@ -236,8 +239,8 @@ def _direction(text: str) -> Decimal | int | None:
 class _SymmetricColumn:
     """One column of symmetric tolerances, which stands in place of the columns 'upper' and 'lower'.
 
-    `typed` is the column as it is in the file, and `column` is the same without any ± signs. `is_width`: the header
-    says that a number is the whole width of the tolerance, so that 0.2 means ±0.1.
+    `typed` is the column as it is in the file, and `column` is the same without any ± signs. `is_width` is true if the
+    header says that a number is the whole width of the tolerance, so that 0.2 means ±0.1.
     """
 
     typed: StoredColumn
@@ -288,7 +291,7 @@ class _SymmetricColumn:
                     )
                 elif number and bool(in_header or _PLUS_MINUS.match(typed)) == self.is_width:
                     unclear.append((row, typed, number))
-            if unclear:  # one change of the header cures them all
+            if unclear:  # only the first is reported, because one change of the header corrects them all
                 row, typed, number = unclear[0]
                 raise InputError(
                     f"{quoted(typed)} could be ±{number:f}, or a whole width of {number:f}.",

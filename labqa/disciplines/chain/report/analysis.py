@@ -91,7 +91,7 @@ def _key_figures(analysis: Analysis) -> Fields:
         "{share} (*u* = {quantile}, *c*_[p] = {cp})",
         share=rounding.percent(chain.probability),
         quantile=Number.fixed(chain.quantile, 2),
-        cp=Number.fixed(chain.quantile / 3, 2),
+        cp=Number.fixed(chain.required_cp, 2),
     )
     rows: list[tuple[Text, Text | None]] = [
         (Phrase("Share to lie inside"), required),

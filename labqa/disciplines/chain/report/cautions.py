@@ -131,11 +131,14 @@ def _dominance(analysis: Analysis, rounded: Rounder) -> Iterator[Caution]:
 
 
 def _capability(analysis: Analysis) -> Iterator[Caution]:
-    """cpk assumes that the result is normally distributed and the verdict does not, so the two can disagree."""
+    """Warn if cpk and the verdict disagree.
+
+    They can, because only cpk assumes that the result is normally distributed.
+    """
     if analysis.cpk is None or not (analysis.linear and analysis.limits):
         return
     name, cpk = analysis.name, Number.fixed(analysis.cpk, 3)
-    required = Number.fixed(analysis.chain.quantile / 3, 3)
+    required = Number.fixed(analysis.chain.required_cp, 3)
     capable = analysis.limits.contain(*analysis.linear.statistical)
     if analysis.verdict == "pass" and not capable:
         yield Caution(

@@ -82,7 +82,7 @@ def _against_limits(
         return []
     limits = _limits(analysis)
     rules = [Rule("x", limit, None if index else Phrase("Limits")) for index, limit in enumerate(limits)]
-    low, high = min(edges[0], *limits, edges[1]), max(edges[-1], *limits, edges[-2])
+    low, high = min([edges[0], *limits]), max([edges[-1], *limits])
     margin = 0.03 * (high - low)
     x_label = f"{analysis.name} / {analysis.unit}" if analysis.unit else analysis.name
     x_range = (float(low - margin), float(high + margin))

@@ -37,7 +37,10 @@ def optional(value: float | None, places: int) -> Number | None:
 
 
 def percent(probability: float) -> Number:
-    """A share with two significant digits of the remainder, like 99.73 %, so that it is never shown as 100 %."""
+    """A probability in percent, such as 99.73 %.
+
+    The rest to 100 % keeps two significant digits, so 100 % is never shown.
+    """
     places = max(0, 1 - math.floor(math.log10(100 * (1 - probability) * (1 + 1e-6))))
     digits = f"{100 * probability:.{places}f}"
     return Number(digits.rstrip("0").rstrip(".") if places else digits, "%")
@@ -50,7 +53,10 @@ def rejects(ppm: float, unit: str | None = None) -> Text:
 
 
 def deviation(value: float) -> Number:
-    """A deviation with its sign. One of over six digits was calculated and not typed, and is rounded to four."""
+    """A deviation with its sign.
+
+    If it has over six digits, it was calculated and not typed, and is rounded to four digits.
+    """
     digits = Number.plain(value).digits
     if len(digits.lstrip("-0.")) > 6 or "e" in digits:
         digits = Number.significant(value).digits

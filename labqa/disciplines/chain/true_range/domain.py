@@ -32,7 +32,10 @@ def check_domain(steps: Sequence[Term], ranges: Ranges, region: str) -> None:
 
 
 def _proven_arguments(step: Term, ranges: Ranges, region: str) -> list[Interval]:
-    """Bounds on the arguments of `step` that keep to its domain. If there are none, the formula is refused."""
+    """Bounds on the arguments of `step` that lie inside its domain.
+
+    If no such bounds are found, the formula is refused.
+    """
     extents = [ranges.of(argument) for argument in step.arguments]
     bounds = [extent.bound for extent in extents]
     if fault := _fault(step, [extent.reached for extent in extents], 1e-11):

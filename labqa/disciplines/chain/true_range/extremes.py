@@ -18,9 +18,9 @@ from labqa.disciplines.chain.true_range import intervals
 from labqa.disciplines.chain.true_range.intervals import Interval, point
 from labqa.disciplines.chain.true_range.terms import Tape, Term, Terms
 
-_PRECISION = 1e-8  # of the range's width
-_WORK_LIMIT = 40_000  # interval operations in the search for one extreme, which take about a second
-_FIRST_ENCLOSURES = 100  # enough to find an extreme in one dimension without random starting points
+_PRECISION = 1e-8  # the search stops when the extreme is known to this fraction of the range's width
+_WORK_LIMIT = 40_000  # the most interval operations in the search for one extreme; they take about a second
+_FIRST_ENCLOSURES = 100  # the evaluations before random starting points are tried; they are enough for one dimension
 _RANDOM_STARTS = 6
 
 
@@ -102,7 +102,7 @@ class _Box:
 
 
 class _Search:
-    """Branch and bound for the least value of a tape."""
+    """A branch-and-bound search for the least value of a term, which is given as a `Tape`."""
 
     def __init__(self, tape: Tape, box: Sequence[Interval]) -> None:
         self._tape, self._whole = tape, list(box)
@@ -147,7 +147,10 @@ class _Search:
         self._worst = max(self._worst, value)
 
     def _assess(self, sides: list[Interval]) -> _Box:
-        """Shrink a box to its low end in every dimension in which the term is monotonic, and bound the rest."""
+        """Find a lower bound for the term in a box, and the side to split next.
+
+        First, each side in which the term is monotonic is reduced to the end at which the term is least.
+        """
         while True:
             self._work += self._tape.size
             enclosure, slopes = self._tape.enclose(sides)
