@@ -27,7 +27,10 @@ _MAY_CHANGE: dict[CompensationCase, tuple[str, ...]] = {
 
 @dataclass(frozen=True)
 class ByFreeLength:
-    """The free length may change by ± `range` within the force tolerance. The two rates are the extremes of that."""
+    """The free length may change by ± `range` within the force tolerance.
+
+    `rate_min` and `rate_max` are the smallest and the largest rate that this allows.
+    """
 
     allowed: bool
     free_length: float

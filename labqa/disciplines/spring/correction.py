@@ -107,9 +107,10 @@ class DimensionChange:
 
 @dataclass(frozen=True)
 class SpringCorrection:
-    """With one force, any one of the three changes restores it.
+    """The changes that correct a measured spring.
 
-    With two forces, the change of the free length is needed together with either of the other two.
+    With one force, any one of the three changes restores it. With two forces, the change of the free length is needed
+    together with either of the other two.
     """
 
     forces: tuple[float, ...]
@@ -124,7 +125,10 @@ class SpringCorrection:
 
 @dataclass(frozen=True)
 class WireChange:
-    """The mean diameter, the coils and the free length stay as drawn. `forces` are expected at the load lengths."""
+    """The spring with another wire.
+
+    The mean diameter, the coils and the free length stay as drawn. `forces` are expected at the load lengths.
+    """
 
     customer_release: str
     wire_diameter: float
@@ -186,7 +190,8 @@ def change_wire(
 ) -> WireChange:
     """The spring with another wire. It is refused unless it passes the stress check.
 
-    The wire is the one requested, or else the one that corrects the measured spring, or else that of the drawing.
+    The requested wire diameter is used. Without one, the diameter is the one that corrects the measured spring, or that
+    of the drawing if no spring was measured.
     """
     if compensation.case == "a":
         raise InputError(

@@ -39,7 +39,9 @@ def tabled_modulus(material: str) -> float | None:
 
 def _of_a_possible_size(value: float) -> float:
     if not 1e-6 <= value <= 1e8:
-        raise InputError(f"{value:g} is not a size that a spring has.", "Check it and its unit.", kind="out-of-range")
+        raise InputError(
+            f"{value:g} is too small or too large for a spring.", "Check it and its unit.", kind="out-of-range"
+        )
     return value
 
 
@@ -169,7 +171,7 @@ class Spring(Schema):
 
     @property
     def listed_positions(self) -> tuple[int, ...]:
-        """The index at which each of `loads` was listed, for the places of refusals."""
+        """The index at which the user listed each of `loads`, so that a refusal names the right one."""
         return (1, 0) if self._heavier_first else (0, 1)[: len(self.loads)]
 
     @property
@@ -222,11 +224,11 @@ class Spring(Schema):
         """The solid length. If that is not known, the length of the active coils alone when they are closed."""
         return self.known_solid_length or formulas.solid_length(self.active_coils, self.wire_diameter)
 
-    # A check stands on the last field that it needs, so that it also runs while other fields are faulty.
+    # Each check is attached to the last field that it needs, so that it also runs when other fields are faulty.
 
     @classmethod
-    def _so_far(cls, info: ValidationInfo, *needed: str) -> "Spring | None":
-        """The spring of the valid fields before this one, or None if one of the `needed` is faulty or not given."""
+    def _partial_spring(cls, info: ValidationInfo, *needed: str) -> "Spring | None":
+        """A spring of the fields validated so far, or None if one of the `needed` is faulty or not given."""
         return cls.model_construct(**info.data) if all(info.data.get(name) for name in needed) else None
 
     @field_validator(*DIAMETERS)
@@ -234,7 +236,7 @@ class Spring(Schema):
     def _one_diameter_with_a_bore(cls, diameter: float | None, info: ValidationInfo) -> float | None:
         if diameter and (other := next((name for name in DIAMETERS if info.data.get(name)), None)):
             raise InputError(f"{other} is given too.", "Keep one of the two diameters.", kind="conflict")
-        spring = cls._so_far(info, "wire_diameter")
+        spring = cls._partial_spring(info, "wire_diameter")
         if diameter and spring and spring.model_copy(update={str(info.field_name): diameter}).index <= 1:
             raise _conflict(f"{diameter:g} mm leaves no bore with a wire_diameter of {spring.wire_diameter:g} mm.")
         return diameter
@@ -257,7 +259,7 @@ class Spring(Schema):
     @field_validator("diameter_tolerance")
     @classmethod
     def _leaves_a_bore(cls, tolerance: float | None, info: ValidationInfo) -> float | None:
-        if tolerance and (spring := cls._so_far(info, "wire_diameter")) and any(map(info.data.get, DIAMETERS)):
+        if tolerance and (spring := cls._partial_spring(info, "wire_diameter")) and any(map(info.data.get, DIAMETERS)):
             bore = tidy(spring.diameter - spring.wire_diameter)
             if tolerance >= bore:
                 raise InputError(
@@ -275,7 +277,7 @@ class Spring(Schema):
     @field_validator("solid_length")
     @classmethod
     def _holds_the_active_coils(cls, length: float | None, info: ValidationInfo) -> float | None:
-        spring = cls._so_far(info, "wire_diameter", "active_coils")
+        spring = cls._partial_spring(info, "wire_diameter", "active_coils")
         if length and spring and length < spring.shortest_length:
             raise _conflict(f"{length:g} mm is less than the {spring.shortest_length:g} mm that active_coils need.")
         return length
@@ -290,7 +292,7 @@ class Spring(Schema):
     @field_validator("loads")
     @classmethod
     def _can_be_reached(cls, loads: tuple[Load, ...], info: ValidationInfo) -> tuple[Load, ...]:
-        spring = cls._so_far(info, "wire_diameter", "active_coils")
+        spring = cls._partial_spring(info, "wire_diameter", "active_coils")
         with Faults() as faults:
             for fault in (*(spring._length_faults(loads) if spring else ()), *_order_faults(loads)):
                 faults.add(fault)
@@ -298,7 +300,10 @@ class Spring(Schema):
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
-        """The checks that concern a missing key, or fields on both sides of the faulty one."""
+        """Run the checks that need the whole spring, and put the lighter load first.
+
+        They concern a missing key, or a field that is compared with fields declared after it.
+        """
         with Faults() as faults:
             with faults.caught():
                 self._check_rate()

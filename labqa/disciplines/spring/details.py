@@ -41,7 +41,8 @@ class SpringBatch(Schema):
 class SpecimenDetails(Schema):
     """One spring's readings: for each load, its repeated forces and lengths.
 
-    `label` is stored as None, so that no trend joins the first spring of one batch with that of the next.
+    `label` is stored as None, so that the drift report does not compare the first spring of one batch with that of the
+    next.
     """
 
     name: str | None = None
@@ -50,7 +51,7 @@ class SpecimenDetails(Schema):
     label: None = None
 
     def as_stored(self) -> dict[str, Any]:
-        """A key that does not apply to this test is left out."""
+        """The details as they are stored. A key that does not apply to this test is left out."""
         return self.model_dump(exclude_unset=True)
 
 

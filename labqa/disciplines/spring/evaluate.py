@@ -47,7 +47,7 @@ def evaluate(job: SpringJob, context: Context) -> Evaluation:
         for name, load in zip(FORCES, loads, strict=False)
     }
     model, inputs = measurement_model(spring), tester.inputs_of(specimens)
-    warnings: list[str] = [*table_warnings]
+    warnings: list[Caution] = [*table_warnings]
     if not all(map(tester.knows_repeatability, specimens)):
         warnings.append(_no_repeatability(job.force_standard))
 
@@ -85,7 +85,10 @@ def evaluate(job: SpringJob, context: Context) -> Evaluation:
 
 
 def _specified_loads(spring: Spring) -> list[SpecifiedLoad]:
-    """A grade's tolerance is rounded to four figures, so that the verdict can be checked from the certificate."""
+    """The loads with their force tolerances.
+
+    A tolerance from the grade is rounded to four figures, so that the verdict can be checked from the certificate.
+    """
     return [
         SpecifiedLoad(
             length=load.length, force=load.force, tolerance=tidy(width, 4) if load.tolerance is None else width

@@ -23,7 +23,8 @@ Pair = tuple[float, float]
 """A quantity at the first and at the second load."""
 
 
-# The spring. `tidy` keeps a value such as (3.6 − 0.4)/0.4 exactly on the edge of a table.
+# The spring. `tidy` removes the rounding error of floats, so that an index such as (3.6 − 0.4)/0.4 is exactly 8, which
+# is the edge of a column in the table of tolerances.
 
 
 def mean_from_outer_diameter(outer_diameter: float, wire_diameter: float) -> float:

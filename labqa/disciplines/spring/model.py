@@ -22,7 +22,10 @@ _Correlations = dict[tuple[str, str], float]
 
 
 def measurement_model(spring: Spring) -> gum.Model:
-    """One force cannot give a rate. So with one load, the drawing's rate is an input, and the rate is not a result."""
+    """The model of one spring's test.
+
+    One force cannot give a rate, so with one load the drawing's rate is an input, and the rate is not a result.
+    """
     results = dict.fromkeys(FORCES[: len(spring.loads)], "N") | ({RATE: "N/mm"} if len(spring.loads) == 2 else {})
     specified = [load.length for load in spring.loads]
     return gum.Model.from_function(partial(formulas.model_equations, specified), list(results), units=results)
@@ -64,7 +67,8 @@ class Tester:
                 try:
                     found.append(self._inputs(specimen))
                 except InputError as error:
-                    if error.kind != "out-of-range":  # then the fault is the certificate's, and the same for all
+                    # Any other fault is in the certificate, and is the same for all springs.
+                    if error.kind != "out-of-range":
                         raise
                     faults.add(error, specimen.source)
         return found
@@ -94,12 +98,15 @@ class Tester:
     def _correction(self, standard: Standard, indication: float, unit: str, key: str) -> Input:
         with chosen_by(key):
             correction = correction_at(standard, indication, unit, getattr(self._job, key))
-        # With its identity, a certificate's error would count as one and the same at both loads. `correlations` says
-        # how they are related instead.
+        # Inputs with the same `identity` count as one quantity, which would make the errors at both loads the same. So
+        # the identity is removed, and `correlations` says how they are related.
         return replace(correction, identity=None)
 
     def _force_as_read(self, forces: Sequence[float], lengths: Sequence[float], mean_length: float) -> Input:
-        """Repeats at slightly different lengths are converted to their mean length, so that only scatter remains."""
+        """The mean force.
+
+        Repeats at slightly different lengths are first converted to their mean length, so that only scatter remains.
+        """
         at_mean_length = [
             formulas.force_at_specified_length(force, length, mean_length, self._spring.rate)
             for force, length in zip(forces, lengths, strict=True)
@@ -126,7 +133,10 @@ def batch_inputs(
 
 
 def _mean(forces: Sequence[float], known_deviation: float, description: str) -> Input:
-    """The mean with its observed scatter, or the known one if that is larger: a few readings can agree by chance."""
+    """The mean of the forces, with the uncertainty from their scatter or from `known_deviation`, whichever is larger.
+
+    The larger is taken because a few readings can agree by chance.
+    """
     found = [Input.from_readings(forces, pooled_standard_deviation=known_deviation)]
     if len(forces) > 1:
         found.append(Input.from_readings(forces))
@@ -139,7 +149,11 @@ def _around_zero(size: float | None, share: float, unit: str, description: str) 
 
 
 def _resolution(item: Item, unit: str, field: str) -> float | None:
-    """A tester that shows both force and length has a field for each. Otherwise the item's `resolution` is used."""
+    """The instrument's resolution in `unit`, or None if it is not known.
+
+    A tester that shows both force and length has a `field` for each. Without that field, the item's `resolution` is
+    used.
+    """
     if field in item.design or item.resolution is None:
         return item.number(field)
     if item.unit is None:

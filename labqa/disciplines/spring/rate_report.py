@@ -37,7 +37,10 @@ def rate_report(spring: Spring, rating: Rating, subtitle: str | None) -> Documen
 
 
 def figure(value: float, unit: str | None = None) -> Number:
-    """A number of up to six figures, as a typed one is, is shown in full. Any other is rounded to four figures."""
+    """A number for a report.
+
+    It is shown in full if it has up to six figures, as a typed number does. Otherwise it is rounded to four.
+    """
     return Number.plain(value, unit) if tidy(value, 6) == value else Number.significant(value, 4, unit)
 
 

@@ -61,7 +61,10 @@ def _as_column(place: Place) -> Place:
 
 
 def _loads(item: Item) -> list[dict[str, str]]:
-    """The loads as a file has them. An empty first load is kept if there is a second, so that it counts as missing."""
+    """The loads as a file has them.
+
+    An empty first load is kept if there is a second, so that it is reported as missing.
+    """
     loads = [
         {name.partition("_")[2]: value for name, value in item.design.items() if name.startswith(prefix)}
         for prefix in ("load1_", "load2_")

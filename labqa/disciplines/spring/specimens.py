@@ -69,7 +69,8 @@ def read_specimens(readings: Readings, spring: Spring) -> tuple[list[Specimen], 
     found.sort(key=lambda each: (each.row, each.load))
     used = [label, *(column for pair in pairs for column in pair)]
 
-    # Without names, a row that has every load is one spring, and rows that have one of two loads are one together.
+    # If the springs have no names, a row that has every load is one spring. If each row has only one of two loads, all
+    # rows together are one spring.
     if not (row_has_every_load or label):
         check_repeats(readings, [range(count)], used, "spring")
     grouped: dict[object, list[_Reading]] = {}

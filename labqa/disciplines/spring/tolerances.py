@@ -48,7 +48,11 @@ class SpringTolerances:
 
 
 def tolerances(spring: Spring) -> SpringTolerances:
-    """Beyond the grades, the drawing must give the tolerances. Only that of the free length may then be None."""
+    """All tolerances of the spring.
+
+    If the grades do not apply to this spring, its drawing must give the tolerances of the diameter and the forces. That
+    of the free length is then None unless the drawing gives it.
+    """
     diameter, free_length = spring.diameter_tolerance, spring.free_length_tolerance
     left_out = [InField("diameter_tolerance")] if diameter is None else []
     with Faults() as faults:
@@ -65,7 +69,7 @@ def tolerances(spring: Spring) -> SpringTolerances:
 
 
 def force_tolerances(spring: Spring) -> tuple[float, ...]:
-    """The ± tolerance of each load's force. Tolerances that would allow no force, or no rate, are refused."""
+    """The ± tolerance of each load's force. Tolerances that would allow a force or a rate of zero are refused."""
     left_out = _forces_without_tolerance(spring)
     _require_grades(spring, left_out)
     widths = tuple(

@@ -38,7 +38,8 @@ def step_budget(
         [measured.result_name, "sensitivity"],
         units={"signal": unit, "error": unit, "sensitivity": per_torque},
     )
-    # Monte Carlo trials give the interval directly. With three positions, their standard deviation need not exist.
+    # Monte Carlo takes U from the interval of the trials, and not from k = 2. With three positions, the mean has a
+    # t-distribution with two degrees of freedom, which has no finite standard deviation.
     fixed = job.coverage_probability is None and rules.evaluation == "first-order"
     return rules.evaluate(
         model,

@@ -89,5 +89,8 @@ def class_ranges(torques: Sequence[float], held: Sequence[str | None], table: Cl
 
 
 def _exceeded(found: TorqueCharacteristics, limits: TorqueCharacteristics) -> list[str]:
-    """A figure that is on its limit meets it, even if a rounding error puts it slightly above."""
+    """The names of the characteristics that exceed their limits.
+
+    One that is above its limit only by a rounding error meets it.
+    """
     return [name for name, limit in vars(limits).items() if getattr(found, name) > limit * (1 + 1e-9)]

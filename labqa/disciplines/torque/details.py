@@ -70,8 +70,10 @@ class DirectionDetails(Schema):
 
 
 class TorqueDetails(Schema):
-    """`short_of_class` lists the torques at which the register's class does not hold, and `short_of_coverage` those
-    at which k = 2 covers less than 90 %. `specification` is the tolerance, as the certificate names it.
+    """What holds for the whole calibration.
+
+    `short_of_class` lists the torques at which the register's class does not hold, and `short_of_coverage` those at
+    which k = 2 covers less than 90 %. `specification` is the tolerance, as the certificate names it.
     """
 
     fit: CurveName

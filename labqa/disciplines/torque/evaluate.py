@@ -28,7 +28,7 @@ from labqa.text import Number
 from labqa.text.caution import Caution
 
 _LEAST_COVERAGE = 0.90
-"""Below this, k = 2 can no longer be said to stand for about 95 %."""
+"""Below this coverage probability, k = 2 can no longer be said to cover about 95 %."""
 _DEGREES: dict[CurveName, int] = {"linear": 1, "cubic": 3}
 _SENSITIVITIES = {"clockwise": "Sensitivity, clockwise", "anticlockwise": "Sensitivity, anticlockwise"}
 

@@ -25,9 +25,10 @@ DIRECTION_TITLES: dict[Direction, Phrase] = {
 
 @dataclass(frozen=True)
 class TorqueMeasurement:
-    """If the indicator `shows_torque`, the two units are the same.
+    """The checked readings of a job, with their units and limits.
 
-    `rated_sensitivity` is the signal per torque that the transducer should give, and `tolerance` is in percent.
+    If the indicator `shows_torque`, the two units are the same. `rated_sensitivity` is the signal per torque that the
+    transducer should give, and `tolerance` is in percent.
     """
 
     directions: Sequence[DirectionReadings]
@@ -95,7 +96,7 @@ def read_measurement(job: TorqueJob, context: Context) -> TorqueMeasurement:
 
 
 def listed_torques(torques: Sequence[float], unit: str) -> Text:
-    """Such as "50; 100 N·m". Semicolons separate the torques, because a comma can be the decimal sign."""
+    """A list of torques, such as "50; 100 N·m". Semicolons separate them, because a comma can be the decimal sign."""
     parts: list[Text] = [part for torque in torques for part in ("; ", Number.plain(torque))]
     return (*parts[1:], f" {unit}")
 

@@ -139,7 +139,7 @@ class TorqueSheet:
         series: dict[ReadingsColumn, LoadingSeries] = {}
         for column, every_row in cells.items():
             readings = [every_row[row] for row in rows]
-            # The loading turns at the top torque, so the rising reading there also starts the falling series.
+            # The falling series starts at the top torque, so an empty cell there takes the rising reading.
             if column in rising_of and readings[-1] is None:
                 readings[-1:] = series.get(rising_of[column], [])[-1:]
             empty = [row for row, reading in zip(rows, readings, strict=False) if reading is None]
@@ -148,7 +148,7 @@ class TorqueSheet:
                 faults.add(error, column.place(row))
             if not empty and len(readings) == len(rows):
                 series[column] = [reading for reading in readings if reading is not None]
-        for check in (_against_the_torque, _unlike_the_other_series):
+        for check in (_order_faults, _outlier_faults):
             found = list(check(series, rows))
             faulty = {(column, row) for column, row, _ in found}
             for column, row, error in found:
@@ -161,10 +161,11 @@ class TorqueSheet:
 _CellFault = tuple[ReadingsColumn, int, InputError]
 
 
-def _against_the_torque(series: Mapping[ReadingsColumn, LoadingSeries], rows: range) -> Iterator[_CellFault]:
-    """Find a lost sign, or a falling series that was typed in the order in which it was read.
+def _order_faults(series: Mapping[ReadingsColumn, LoadingSeries], rows: range) -> Iterator[_CellFault]:
+    """Find a missing sign, or a falling series that was typed in the order in which it was read.
 
-    The readings may grow or fall with the torque, as the transducer is wired. Most of the series show which it is.
+    The readings may grow or fall with the torque, depending on how the transducer is wired. The direction that most of
+    the series have is taken as the right one.
     """
     sign = 1 if 2 * sum(readings[-1] > readings[0] for readings in series.values()) > len(series) else -1
     for column, readings in series.items():
@@ -180,8 +181,11 @@ def _against_the_torque(series: Mapping[ReadingsColumn, LoadingSeries], rows: ra
             yield column, rows[step], error
 
 
-def _unlike_the_other_series(series: Mapping[ReadingsColumn, LoadingSeries], rows: range) -> Iterator[_CellFault]:
-    """Find a slipped digit or decimal sign. With fewer than three series, nothing shows which of them is wrong."""
+def _outlier_faults(series: Mapping[ReadingsColumn, LoadingSeries], rows: range) -> Iterator[_CellFault]:
+    """Find a mistyped digit or a misplaced decimal sign.
+
+    With fewer than three series, nothing shows which of them is wrong.
+    """
     if len(series) < 3:
         return
     signals = {column: [net_signal(each, readings[0]) for each in readings] for column, readings in series.items()}

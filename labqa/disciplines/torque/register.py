@@ -89,7 +89,7 @@ def items_of_sizes(plan: SeriesPlan, sizes: Sequence[Size], prefix: str) -> list
 
 
 def suggesting_another_prefix(refusal: Refusal) -> Refusal:
-    """The register's refusal of a size, with the cure that fits if its ID is taken."""
+    """If the register refused a size because its ID is taken, advise the user to choose another prefix."""
     cure = ("No size was entered. Give the sizes other IDs with ", Option("prefix"), ".")
     return replace(refusal, cure=cure) if refusal.kind == "conflict" else refusal
 

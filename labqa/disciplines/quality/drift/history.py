@@ -43,9 +43,10 @@ class ResultHistory:
 
 
 class _PlaceName(Schema):
-    """All that is read of a point's details, which may come from any method.
+    """The one key that is read from a point's details, which any method may have written.
 
-    A `label` names the place where the point's `at` is only a running number. A label of None means "no trend".
+    A `label` names the place where the point's `at` is only a running number. A point whose label is None gets no
+    trend.
     """
 
     model_config = ConfigDict(extra="ignore")
@@ -126,7 +127,7 @@ def _pairing_radius(evaluation: Evaluation, point: Point | None) -> float:
     if not others:
         return _SAME_PLACE * abs(place)
     span, to_the_next = max(place, *others) - min(place, *others), min(abs(other - place) for other in others)
-    # On a range of several decades, a share of the span would reach other points.
+    # On a range of several decades, a share of the span would include neighbouring points.
     return min(_SAME_PLACE * span, max(0.2 * abs(place), _SAME_PLACE * to_the_next))
 
 

@@ -95,7 +95,7 @@ class _Ranked(NamedTuple):
 def _check(request: ShaftCheckRequest, workspace: Workspace) -> Outcome[_Checked]:
     if request.item:
         request = _completed_from(workspace.item(request.item), request)
-    # Without an item, the request must give these two. With one, they have just been filled in.
+    # Neither is None here: without an item the request must give both, and with an item they have just been filled in.
     outer, torque = cast(float, request.outer), cast(float, request.torque)
     check = check_shaft(request, outer, request.inner, torque)
     budget = output_budget(request, check)

@@ -88,7 +88,7 @@ def bore_places(bore_ratio: float) -> int:
 
 
 def diameter_places(steps_from_anchor: int, places: int) -> int:
-    """round(j·2n/3): the places of R40 from the anchor's diameters to those of the size j steps away.
+    """round(j·2n/3): the places of R40 from the anchor size's diameters to those of the size j steps away.
 
     The whole distance is rounded once. If each step were rounded, the strain would drift further with every size.
     """

@@ -14,7 +14,10 @@ from labqa.units.amounts import read_amount
 
 _UNITS = {"outer": "mm", "inner": "mm", "elastic_modulus": "N/mm²"}
 _RAISES_THE_OUTPUT = {"outer": -1, "inner": 1, "elastic_modulus": -1, "poisson_ratio": 1, "gauge_factor": 1}
-"""The sign of the change that raises the output. The output is monotonic in each, so two cases bound it."""
+"""The sign of the change that raises the output.
+
+The output is monotonic in each quantity, so its extremes occur with all quantities at one limit or all at the other.
+"""
 
 
 @dataclass(frozen=True)

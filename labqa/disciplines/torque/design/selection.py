@@ -68,7 +68,7 @@ class SelectionRequest(SeriesPlan):
 
     @property
     def needs_stored(self) -> bool:
-        """Whether only a stored transducer will do. A day of use or a direction implies that."""
+        """Whether the choice must be a stored transducer. A day of use or a direction implies that it must."""
         return bool(self.on or self.anticlockwise) if self.stored is None else self.stored
 
 
@@ -124,11 +124,11 @@ def choose(candidates: Sequence[Candidate], torque: float) -> Selection:
     by_size = sorted(candidates, key=lambda candidate: (candidate.max_torque, candidate.min_torque))
     chosen = next((candidate for candidate in by_size if at_most(torque, candidate.max_torque)), None)
     if chosen is None:
-        raise _overloads_even(by_size[-1], torque)
+        raise _overload_error(by_size[-1], torque)
     return Selection(torque, chosen, by_size)
 
 
-def _overloads_even(largest: Candidate, torque: float) -> InputError:
+def _overload_error(largest: Candidate, torque: float) -> InputError:
     cure: Text
     if largest.item:
         which = f"transducer in calibration, {largest.item}"

@@ -36,7 +36,7 @@ class Stock:
 
 
 class _ClassAtPoint(Schema):
-    """All that is read of a point's details, which may come from any method."""
+    """The one key that is read from a point's details, which any method may have written."""
 
     model_config = ConfigDict(extra="ignore")
 
