@@ -1,4 +1,4 @@
-"""A reference case: figures from outside the program, beside what the program obtains."""
+"""Reference cases for `labqa validate`. Each compares what the program calculates with figures from outside it."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -6,13 +6,17 @@ from decimal import Decimal
 from typing import Literal
 
 Standing = Literal["second-hand", "recalled", "recomputed", "derived"]
-"""Where the expected figures come from: a publication by way of another source, a publication from memory,
-an independent calculation, or a derivation by hand."""
+"""How a case's expected figures were obtained. `Case` explains each value."""
 
 
 @dataclass(frozen=True)
 class Check:
-    """`expected` keeps its printed digits. With no `tolerance`, half a unit of the last digit is allowed."""
+    """A comparison of one calculated number with its reference value.
+
+    `quantity` names the number in the report. `expected` is the reference as text, so that it keeps its printed digits,
+    and `obtained` is what the program calculated. `tolerance` is the largest difference that passes. Without it, half a
+    unit of the last digit is allowed: 0.005 for "1.25". `unit` is the unit of all three.
+    """
 
     quantity: str
     expected: str
@@ -22,18 +26,28 @@ class Check:
 
     @property
     def allowed(self) -> float:
+        """The largest difference that passes: `tolerance`, or half a unit of the last digit of `expected`."""
         if self.tolerance is not None:
             return self.tolerance
         return 0.5 * 10.0 ** int(Decimal(self.expected).as_tuple().exponent)
 
     @property
     def passed(self) -> bool:
+        """Whether `obtained` is within the allowed difference of `expected`."""
         return abs(self.obtained - float(self.expected)) <= self.allowed * (1 + 1e-9)
 
 
 @dataclass(frozen=True)
 class Case:
-    """`method` is the name of a calibration method or of a calculation, such as `thread-gauge` or `chain`."""
+    """A worked example with known results, which `labqa validate` runs.
+
+    `method` is the name of a calibration method or of a calculation, such as `thread-gauge` or `chain`. `title` names
+    the case in the report, and `source` cites where its figures come from. `run` does the calculation, and gives a
+    `Check` for each figure.
+
+    `standing` says how the figures were obtained: "second-hand" (published, but taken from another source), "recalled"
+    (published, but quoted from memory), "recomputed" (by an independent calculation) or "derived" (by hand).
+    """
 
     method: str
     title: str
@@ -43,4 +57,5 @@ class Case:
 
     @property
     def is_published(self) -> bool:
+        """Whether the expected figures come from a publication."""
         return self.standing in ("second-hand", "recalled")

@@ -37,7 +37,11 @@ class Figure(NamedTuple):
 
 @dataclass(frozen=True)
 class Certified:
-    """A single figure, a table of figures in the order of their places, or a formula with the figures at its ends."""
+    """One named result of a certificate.
+
+    It is a single figure, or a table whose `figures` are sorted by place, or a `formula` whose `figures` are those at
+    the two ends of its range.
+    """
 
     name: str
     figures: Sequence[Figure]
@@ -83,6 +87,7 @@ class Certified:
         return f"{float(place):z.12g} {self.range_unit or ''}".strip()
 
     def _in_table(self, place: Decimal) -> Figure:
+        """Between two points, the value is interpolated linearly, and the larger of their uncertainties is taken."""
         places = [figure.place or Decimal(0) for figure in self.figures]
         index = bisect_left(places, place)
         above = self._only_one_at(places[index])
@@ -128,6 +133,7 @@ def several_results(candidates: Iterable[Certified]) -> InputError:
 
 
 def naming_a_result(key: str) -> str:
+    """The cure for a certificate with several results. `key` is the job's key that chooses one."""
     return f"Name the one that is meant, as '{key}'."
 
 

@@ -36,7 +36,7 @@ def _normalised_class(typed: str) -> str:
 
 
 class Item(Schema):
-    """One version of an instrument, a gauge or a spring. With no owner, it is the lab's own."""
+    """One version of an instrument, a gauge or a spring in the register. An item with no owner belongs to the lab."""
 
     id: Annotated[Label, described("ID", "The lab's own name for the item, as on its label.")]
     kind: Annotated[Literal["instrument", "gauge", "spring"], described("Kind", "What kind of item it is.")]
@@ -83,11 +83,11 @@ class Item(Schema):
         return self
 
     def number(self, name: str) -> float | None:
-        """A number of the design data, in the unit that its `DesignField` declares."""
+        """The design value `name` as a number, in the unit that its `DesignField` declares, or None if it is not set."""
         return float(self.design[name]) if name in self.design else None
 
     def lacks(self, *names: str) -> InputError:
-        """The error to raise when a calculation needs data that this item does not have."""
+        """The error to raise when a calculation needs the fields `names`, and this item does not have them."""
         options = (Option(name, ...) if name in Item.model_fields else Option("set", {name: ...}) for name in names)
         edit = Command("item edit", self.id, *options, Option("reason", ...))
         return InputError(f"item {self.id} has no {', '.join(names)}.", ("Add it: ", edit), kind="missing")

@@ -44,7 +44,10 @@ class Condition(Schema):
 
 
 class Job(Schema):
-    """What was calibrated, when, for whom and under which rules."""
+    """The keys that every job has: what was calibrated, when, for whom and under which rules.
+
+    A method's input model is a subclass, which adds the method's own keys.
+    """
 
     format: Annotated[Literal[1], described("Format", "The version of the job file's format.")] = 1
     title: Annotated[str | None, described("Title", "A title for the job.")] = None

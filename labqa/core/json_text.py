@@ -41,6 +41,8 @@ def _unpacked(value: Any) -> Any:
 
 
 def for_programs(value: Any) -> str:
+    """Indented JSON with ordinary numbers, for other programs to read."""
+
     def number(digits: Decimal) -> int | float:
         return int(digits) if digits.as_tuple().exponent == 0 else float(digits)
 
@@ -63,4 +65,5 @@ def with_digits(value: Any) -> str:
 
 
 def from_digits(text: str) -> Any:
+    """Read the JSON that `with_digits` wrote. A number with decimals becomes a `Decimal`."""
     return json.loads(text, parse_float=Decimal)

@@ -23,9 +23,9 @@ JobT = TypeVar("JobT", bound=Job)
 class Context(Protocol):
     """A method's only view of the lab.
 
-    Every answer is stored with the calibration. When it is recomputed years later, the method gets the same answers,
-    or those of a standard whose value an audit has shifted. A method that takes all of its data from here can therefore
-    be recomputed and audited with no code of its own.
+    Every answer is stored with the calibration. When the calibration is recomputed years later, the method gets the
+    same answers, except where an audit has shifted the value of a standard. A method that takes all of its data from
+    here can therefore be recomputed and audited with no code of its own.
     """
 
     @property
@@ -37,13 +37,13 @@ class Context(Protocol):
         """How this job evaluates, rounds and judges its results."""
 
     def standard(self, item_id: str) -> Standard:
-        """An item with the certificate that was valid on the job's date. Asking records it as used."""
+        """The item `item_id` with the certificate that was valid on the job's date. It is recorded as a standard used."""
 
     def equipment(self, item_id: str) -> Item:
-        """Another item's register data. It needs no calibration, but must have been in service on the job's date."""
+        """The register data of the item `item_id`. It needs no calibration, but must be in service on the job's date."""
 
     def readings(self, source: ReadingsSource) -> Readings:
-        """A table that the job names by its path, or holds itself."""
+        """The table that `source` stands for. It is either the path of a file, or a table that is typed into the job."""
 
 
 def _no_grades(evaluation: Evaluation) -> None:
@@ -52,7 +52,7 @@ def _no_grades(evaluation: Evaluation) -> None:
 
 @dataclass(frozen=True, kw_only=True)
 class Method(Generic[JobT]):
-    """A calibration method, found through the entry-point group `labqa.methods`.
+    """A calibration method. A `Discipline` lists it, or it is found through the entry-point group `labqa.methods`.
 
     `name` is what a job gives as its `method`. `version` must change whenever the same input can give another result.
     `input_model` checks the job, and `evaluate` calculates its results.

@@ -77,7 +77,7 @@ class Readings(Schema):
         )
 
     def unused(self, *used: "ReadingsColumn | None") -> list[str]:
-        """The headers of all other columns, for a warning."""
+        """The headers of the columns that are not among `used`, for a warning."""
         return [column.header for column in self.columns if column not in used]
 
     def place(self, row: int) -> InCell:
@@ -103,7 +103,7 @@ class ReadingsColumn:
 
     @property
     def unit(self) -> str | None:
-        """The unit in the header or the unit row; else that of the first cell, if it is a number with one."""
+        """The unit in the header or the unit row. If they have none, it is the unit of the first filled cell, if any."""
         first = next(filter(None, self._stored.cells), "")
         try:
             return self._stored.unit or notation.read_number(first, ".")[1]
@@ -142,9 +142,10 @@ class ReadingsColumn:
         self, unit: str | None = None, *, difference: bool = False, allow_empty: Literal[True]
     ) -> list[float | None]: ...
     def numbers(self, unit: str | None = None, *, difference: bool = False, allow_empty: bool = False) -> Any:
-        """The cells in `unit`, or in the column's own. Where the file names no unit, they are in `unit` already.
+        """The cells as numbers in `unit`, or in the column's own unit if `unit` is None.
 
-        `difference` converts without an offset, as for a tolerance in K. With `allow_empty`, an empty cell is None.
+        If the file names no unit, the cells are taken to be in `unit` already. `difference` converts without an offset,
+        as for a tolerance in K. With `allow_empty`, an empty cell gives None.
         """
         return [None if number is None else float(number) for number in self._read(unit, difference, allow_empty)]
 
@@ -163,8 +164,7 @@ class ReadingsColumn:
     def _each_cell(self, read: Callable[[str], _Cell], allow_empty: bool) -> list[_Cell | None]:
         """What `read` makes of each cell, or None for an empty one. All faulty cells are refused together.
 
-        An ambiguous cell is settled for the whole column, by its decimal sign or its header, so each such cure is given
-        only for the first cell that needs it.
+        One decimal sign or one header corrects all ambiguous cells of a column, so only the first of them is reported.
         """
         cures_given: list[Text] = []
         values: list[_Cell | None] = []
@@ -233,7 +233,7 @@ def _is_list(value: object) -> bool:
 
 
 def _by_column(source: Any) -> dict[str, list[str]]:
-    """Any of the three inline forms, as column name -> cells."""
+    """The cells by column name, from any of the three forms that `ReadingsSource` describes."""
     if isinstance(source, Mapping) and all(map(_is_list, source.values())):
         columns = {str(name): [_cell(value) for value in values] for name, values in source.items()}
     elif _is_list(source) and all(isinstance(row, Mapping) for row in source):
@@ -271,7 +271,7 @@ def _from_rows(rows: Sequence[Sequence[str]]) -> dict[str, list[str]]:
 def _source(typed: object) -> object:
     if isinstance(typed, str | PathLike):
         return fspath(typed)
-    # As a list of rows, because a store may sort the keys of a table, and the order of the columns counts.
+    # The table is kept as a list of rows, because a store may sort keys, and the order of the columns matters.
     columns = _by_column(typed)
     if all(map(notation.looks_like_number, columns)):
         raise InputError("the columns need names, not only numbers.", "Name them.")
@@ -279,9 +279,10 @@ def _source(typed: object) -> object:
 
 
 ReadingsSource = Annotated[str | tuple[tuple[str, ...], ...], BeforeValidator(_source)]
-"""A job's table: the path of a file (a `str`), or the table itself.
+"""The type of a job's field that takes a table: the path of a file (a `str`), or the table itself.
 
-Typed inline, it is a list for each column name, a list of row tables, or a list of rows with the header first.
+A table that is typed into the job can have three forms: a list for each column, `{M1 = [1, 2]}`; a list of rows with
+named cells, `[{M1 = 1}, {M1 = 2}]`; or a list of rows with the header first, `[["M1"], [1], [2]]`.
 """
 
 

@@ -1,4 +1,4 @@
-"""The form that every method's results have. They are stored, certified, trended and used as standards in it.
+"""The form of every method's results. They are stored in this form, and certificates, trends and standards read it.
 
 `model_dump(mode="json")` of these models is both the stored form and the output of `--json`.
 """
@@ -19,7 +19,7 @@ _BEST_TO_WORST: tuple[Verdict, ...] = ("pass", "conditional pass", "conditional 
 
 
 def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
-    """The worst of the verdicts, leaving out None. It is None if there is no other."""
+    """The worst of the `verdicts`. Any None among them is ignored, and the result is None if no verdict is left."""
     return max(filter(None, verdicts), key=_BEST_TO_WORST.index, default=None)
 
 
@@ -41,6 +41,8 @@ class Contribution(Schema):
 
 
 class MonteCarloResult(Schema):
+    """The figures of a result's Monte Carlo trials. `symmetric` and `shortest` are its two coverage intervals."""
+
     value: float
     standard_uncertainty: float
     symmetric: tuple[float, float]
@@ -52,14 +54,28 @@ class MonteCarloResult(Schema):
 
 
 class Limits(Schema):
-    """The tolerance limits of a result, in its unit. None means that there is no limit on that side."""
+    """The `lower` and `upper` tolerance limits of a result, in its unit. None means no limit on that side."""
 
     lower: float | None = None
     upper: float | None = None
 
 
 class Result(Schema):
-    """A measured quantity. `expanded_uncertainty` is as calculated; `stated_*` is what the certificate prints."""
+    """A measured quantity with its uncertainty and its verdict. A method gets one from `Rules.state`.
+
+    - `value`, `standard_uncertainty` and `expanded_uncertainty` are as calculated, in `unit`. `stated_value` and
+      `stated_uncertainty` are the rounded figures that the certificate prints.
+    - `dof` is the effective degrees of freedom, or None for infinitely many. `coverage_probability` is None where the
+      `coverage_factor` was given.
+    - `contributions` are the lines of the budget. `correlation_index` is the share of u², in percent, that comes from
+      correlations.
+    - `evaluation` says how the uncertainty was propagated, and `monte_carlo` has the figures of the trials, if there
+      were any. `first_order_wrong` says that a first-order result is stated although the model is too far from linear
+      for it.
+    - `description` names the quantity on the certificate. `kind` says whether it is a value, an error or a correction.
+    - `verdict`, `probability_of_conformity` and `tur` (the test uncertainty ratio) compare it with its `limits`.
+    - `accredited` says whether the lab's accredited scope covers it. It is None if the lab has no scope.
+    """
 
     value: float
     unit: str | None = None
@@ -87,7 +103,11 @@ class Result(Schema):
 
 
 class Point(Schema):
-    """What was found at one place in the item's range. The first entry of `at` is that place.
+    """The results at one point of the item's range.
+
+    `at` has the quantities that describe the point, such as `{"reference": 4.0, "indication": 4.02}`, and `at_units`
+    has their units. The first entry of `at` is the point's place in the range. `results` are by name, `verdict` is that
+    of the point as a whole, and `details` is any further data that the method wants to store.
 
     If the place is only a running number, `details["label"]` names it, so that a trend can find it again in other
     calibrations. A point whose label is None has no trend.
@@ -110,12 +130,18 @@ class RangeFormula(Schema):
 
 
 def _keeping_its_kind(warning: object, as_text: ValidatorFunctionWrapHandler) -> object:
-    """Pydantic would turn a `Caution` into a plain `str`."""
+    """Let a `Caution` pass unchanged. Pydantic would turn it into a plain `str`, which has no `kind`."""
     return warning if isinstance(warning, Caution) else as_text(warning)
 
 
 class Evaluation(Schema):
-    """`results` belong to the item as a whole, `points` vary along its range, and `details` are the method's own."""
+    """All that a method calculates for one job.
+
+    `results` belong to the item as a whole, by name, and `points` hold the results that vary along its range.
+    `formulas` has, by name, those that are certified as a formula over the range. `verdict` is that of the item.
+    `warnings` are shown to the user, and each should be a `Caution`. `details` is any further data that the method
+    wants to store.
+    """
 
     verdict: Verdict | None = None
     warnings: tuple[Annotated[str, WrapValidator(_keeping_its_kind)], ...] = ()

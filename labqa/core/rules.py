@@ -19,7 +19,7 @@ from labqa.gum.budget import BudgetLine
 from labqa.gum.simulation import Simulation
 
 Level = tuple[float, str | None]
-"""A place in a range, with its unit."""
+"""A place in a range, with its unit, such as (10.0, "bar")."""
 
 
 class ScopeEntry(Schema):
@@ -56,6 +56,7 @@ class ScopeEntry(Schema):
         return self
 
     def least_at(self, x: float) -> float:
+        """The least uncertainty at the measured value `x`. Both are in the line's unit."""
         least = gum.resolve_amount(self.least_uncertainty, unit=self.unit, relative_to=x, values={"x": x})
         if least < 0:
             raise InputError(

@@ -25,7 +25,7 @@ def _with_standard_bounds(schema: Any) -> None:
 
 
 class Schema(BaseModel):
-    """A frozen, typed model that refuses unknown keys."""
+    """The base class of input models. It is a frozen pydantic model that refuses unknown keys, infinity and nan."""
 
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, json_schema_extra=_with_standard_bounds
@@ -76,7 +76,9 @@ Real = Annotated[float, BeforeValidator(lambda value: float(_digits(value)))]
 """A finite number. Unlike pydantic's float, it refuses true and false."""
 
 Positive = Annotated[Real, Field(gt=0)]
+"""A finite number above zero."""
 NonNegative = Annotated[Real, Field(ge=0)]
+"""A finite number that is zero or more."""
 
 Whole = Annotated[int, BeforeValidator(_whole)]
 """A whole number, which may be typed as text or as 1e6. It refuses true and false."""
@@ -93,8 +95,8 @@ SchemaT = TypeVar("SchemaT", bound=BaseModel)
 def parse(schema: type[SchemaT], data: Mapping[str, Any]) -> SchemaT:
     """Check `data` against a model. The error that it raises has a refusal for every field that does not fit.
 
-    A validator raises `InputError` with a cause and a cure. Its place, if it gives one, is taken from the model in
-    which the validator stands.
+    A validator raises `InputError` with a cause and a cure. If it also names a field as the place, that field is
+    relative to the validator's own model.
     """
     try:
         return schema.model_validate(data)

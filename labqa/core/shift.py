@@ -36,6 +36,7 @@ class Shift:
         return self.unit is None or self.unit in SHARES or units.compatible(self.unit, certified.result.unit)
 
     def applied(self, evaluation: Evaluation, certified: Certified) -> Evaluation:
+        """The `evaluation` with the figures of its result `certified` shifted."""
         name = certified.name
         offset, of_value, of_place = self._terms(certified)
 
@@ -84,7 +85,7 @@ class Shift:
         if result.kind != "value" and certified.range and units.compatible(certified.range_unit, result.unit):
             return zero, zero, notation.converted(share, certified.range_unit or "", result.unit or "", difference=True)
         raise InputError(
-            f"it is not clear of what {self.number} {self.unit} is a share for '{certified.name}'.",
+            f"for '{certified.name}', it is not clear which value a shift of {self.number} {self.unit} refers to.",
             "Give the shift as a plain number, in the result's unit.",
             kind="ambiguous",
         )

@@ -15,7 +15,7 @@ T = TypeVar("T")
 
 
 class Snapshot(Schema):
-    """A `Context` that needs no lab. Standards, equipment and tables are kept under the names that the job gave."""
+    """A `Context` that needs no lab. Standards, equipment and tables are kept under the names that the job used."""
 
     item: Item
     rules: Rules = Field(default_factory=Rules)

@@ -31,7 +31,7 @@ _WITH_DRIFT = gum.Model.from_function(lambda terms: {"sum": terms["certified"] +
 
 
 class Origin(NamedTuple):
-    """Where an input was taken from. Inputs with the same origin are one quantity."""
+    """The figure of a certificate that an input was taken from. Inputs with the same origin are fully correlated."""
 
     item: str
     calibration: str | None
@@ -103,9 +103,10 @@ class Standard(Schema):
             return replace(taken, value=-taken.value, negated=True) if certified.result.kind == "error" else taken
 
     def shifted(self, shift: str, result: str | None = None) -> Standard:
-        """The standard as it really was. `shift` is the true value minus the value used: "4 µm", "0.02 %" or "0.004".
+        """The standard with its certified figures corrected by `shift`, such as "4 µm", "0.02 %" or "0.004".
 
-        A value or a correction rises by it, and an error falls by it.
+        `shift` is the true value minus the value that was used. It is added to a value or a correction, and subtracted
+        from an error. `result` names the result to shift, if several could be meant.
         """
         with located(self._label):
             amount = Shift.parse(shift)
@@ -194,7 +195,9 @@ class Standard(Schema):
         values = {} if level is None else {"x": level}
         if level is None and isinstance(drift, str) and drift.rstrip().endswith(tuple(SHARES)):
             raise InputError(
-                f"there is no value of which '{drift}' could be a share.", "Give it as a plain number.", kind="missing"
+                f"'{drift}' is relative, but there is no value that it could refer to.",
+                "Give it as a plain number.",
+                kind="missing",
             )
         yearly = gum.resolve_amount(drift, unit=taken.unit, relative_to=level, values=values)
         if yearly < 0:
@@ -221,6 +224,7 @@ def _place(certified: Certified, at: float | None, unit: str | None) -> Decimal 
 
 
 def _is_difference(certified: Certified, unit: str | None, marked: bool | None) -> bool | None:
+    """Whether the figure is a difference (True) or a temperature (False). `marked` is what the job says of it."""
     result = certified.result
     stored = result.kind != "value" or result.difference
     if None not in (stored, marked) and stored != marked:
@@ -249,6 +253,7 @@ def _base_of_drift(certified: Certified, figure: Figure, taken: gum.Input) -> fl
 
 
 def _true_minus_indicated(certified: Certified, true: gum.Input, indicated: float) -> float:
+    """The correction, from a certificate that gives true values. One that is implausibly large is refused."""
     correction = float(meant(true.value) - meant(indicated))
     plausible = 0.01 * abs(indicated)
     if certified.range and units.compatible(certified.range_unit, true.unit):

@@ -10,7 +10,7 @@ from labqa.text.parts import Text
 
 @dataclass(frozen=True)
 class Heading:
-    """A heading. Level 1 starts a section, and level 2 a part of one."""
+    """A heading with this `text`. The `level` 1 starts a section, and 2 starts a part of one."""
 
     text: Text
     level: Literal[1, 2] = 1
@@ -18,7 +18,7 @@ class Heading:
 
 @dataclass(frozen=True)
 class Paragraph:
-    """Running text. `tone` makes it a note or a warning, which a renderer sets apart."""
+    """A paragraph of `text`. `tone` makes it a note or a warning, which is shown in another style."""
 
     text: Text
     tone: Literal["body", "note", "warning"] = "body"
@@ -26,7 +26,7 @@ class Paragraph:
 
 @dataclass(frozen=True)
 class VerdictBanner:
-    """The answer that a reader looks for first."""
+    """A highlighted `headline`, such as the verdict, with a `detail` below it. `tone` chooses its colour."""
 
     headline: Text
     tone: Literal["good", "doubtful", "bad", "neutral"]
@@ -35,14 +35,14 @@ class VerdictBanner:
 
 @dataclass(frozen=True)
 class Fields:
-    """Labels with their values. A row whose value is None is left out."""
+    """A list of labelled values. Each of `rows` is a label and its value. A row whose value is None is left out."""
 
     rows: Sequence[tuple[Text, Text | None]]
 
 
 @dataclass(frozen=True)
 class Column:
-    """The head of a table's column, and the unit of the numbers in it."""
+    """A column of a `Table`. `head` is its title, and `unit` is the unit of the numbers in it."""
 
     head: Text
     unit: str | None = None
@@ -50,9 +50,10 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Each of `rows` has a cell for each of `columns`. `Number` cells align on the decimal sign, and None is empty.
+    """A table with an optional `caption`. Each of `rows` has a cell for each of `columns`.
 
-    `emphasised` lists the rows that stand out, counted from 0.
+    `Number` cells align on the decimal sign, and None is an empty cell. `emphasised` lists the rows that are shown in
+    bold, counted from 0.
     """
 
     columns: Sequence[Column]
@@ -75,10 +76,13 @@ class Tree:
 
 
 Block = Heading | Paragraph | VerdictBanner | Fields | Table | Tree | Equations | Plot | Bars
+"""Any part of a document's body."""
 
 
 @dataclass(frozen=True)
 class Document:
+    """A report: its `title`, an optional `subtitle`, and the `blocks` of its body in order."""
+
     title: Text
     blocks: Sequence[Block]
     subtitle: Text | None = None

@@ -7,12 +7,12 @@ from typing import Literal
 from labqa.text.parts import Text
 
 Role = Literal["main", "second", "third", "limit", "faint"]
-"""What a layer means to the reader, and so how it is drawn. A layer with a label enters the legend."""
+"""The purpose of a layer, which decides its colour and style. A layer that has a label is listed in the legend."""
 
 
 @dataclass(frozen=True)
 class Line:
-    """A line through the points (x, y)."""
+    """A line in a `Plot` through the points (`x`, `y`). `label` names it in the legend, and `role` sets its style."""
 
     x: Sequence[float]
     y: Sequence[float]
@@ -22,7 +22,10 @@ class Line:
 
 @dataclass(frozen=True)
 class Points:
-    """Markers at (x, y). If they are given, each has an error bar of ± `spread` and one of `names` beside it."""
+    """Markers in a `Plot` at the points (`x`, `y`). `label` names them in the legend, and `role` sets their style.
+
+    `spread` gives each marker an error bar of ± that size, and `names` gives each a text beside it.
+    """
 
     x: Sequence[float]
     y: Sequence[float]
@@ -65,7 +68,10 @@ class Histogram:
 
 @dataclass(frozen=True)
 class Rule:
-    """A line across the plot, where the coordinate `axis` has the value `at`."""
+    """A straight line across a `Plot`, where the coordinate `axis` has the value `at`: `Rule("y", 0)` is the zero line.
+
+    `label` names it in the legend, and `role` sets its style.
+    """
 
     axis: Literal["x", "y"]
     at: float
@@ -75,7 +81,12 @@ class Rule:
 
 @dataclass(frozen=True)
 class Plot:
-    """Layers are drawn in order, and cut off at the ranges where those are given."""
+    """A plot with an optional `caption`. It appears in a PDF, and the terminal leaves it out.
+
+    `layers` are drawn in order. `x_label` and `y_label` name the axes. `x_range` and `y_range` fix the ends of an axis,
+    and cut the layers off there. `x_scale` and `y_scale` are "linear" or "log". The x axis can also be "year", for
+    dates as years with decimals, or "count", for whole numbers. `tall` gives the plot more height.
+    """
 
     x_label: Text
     y_label: Text

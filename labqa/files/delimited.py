@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from _csv import Reader
 
 _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
-_DELIMITERS = "\t;|, "  # the surest first: a comma may be a decimal sign, and a space may be part of a cell
+_DELIMITERS = "\t;|, "  # in order of preference: a comma may be a decimal sign, and a space part of a cell
 _NO_DELIMITER = "\x1f"
 _SAMPLE_ROWS = 200
 _FORMULA_FOR_TEXT = re.compile(r'="([^"]*)"')
@@ -73,6 +73,7 @@ def _find_delimiter(sample: str) -> str:
 
 
 def _regular_rows(sample: str, delimiter: str) -> int:
+    """The score of a delimiter: how many rows of the sample it splits into as many cells as a possible header."""
     try:
         rows = list(islice(filter(any, _reader(sample, delimiter, strict=False)), _SAMPLE_ROWS))
     except csv.Error:

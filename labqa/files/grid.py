@@ -51,7 +51,10 @@ class Row(NamedTuple):
 
 @dataclass(frozen=True)
 class Grid:
-    """`name` names the file in messages, with the sheet if it has several. A workbook's sheet has no `delimiter`."""
+    """The rows of one sheet or text file.
+
+    `name` names the file in messages, with the sheet if it has several. A workbook's sheet has no `delimiter`.
+    """
 
     name: str
     rows: Sequence[Row]

@@ -177,7 +177,7 @@ def _numbers_without_header(body: Sequence[Row], header: Row, grid: Grid) -> Ite
 
 
 def _summary_rows(body: Sequence[Row], numeric: set[int], name: str) -> Iterator[InputError]:
-    """A row of means would be taken for one more reading, if its label stands in a column that nothing uses."""
+    """An error for each row near the end with a label such as "Mean". It would otherwise count as one more reading."""
     for row in body[-_SUMMARY_ROWS:]:
         index, label = next((index, cell) for index, cell in enumerate(row.cells) if cell)
         if index not in numeric and _SUMMARY.fullmatch(fold(label)) and row is not body[0]:
@@ -216,7 +216,11 @@ def _named(headings: Sequence[ColumnHeading], options: ReadOptions, name: str) -
 
 
 def _stored(cell: str, sign: Sign | None) -> str:
-    """A workbook's number 1.234 is stored as 1.234e0, if text cells give its column another decimal sign or none."""
+    """The cell as it is stored.
+
+    A workbook's number cell always has a decimal point. If its column has another decimal sign or none, 1.234 is stored
+    as 1.234e0, which cannot be read as 1234.
+    """
     if isinstance(cell, NumberCell) and sign != "." and notation.reads_either_way(cell):
         return re.sub(r"\.\d{3}", r"\g<0>e0", cell, count=1)
     return str(cell)

@@ -1,4 +1,4 @@
-"""File names made from record text, such as an item's ID. They never lead into another folder."""
+"""File names made from text that a user typed, such as an item's ID. They never lead into another folder."""
 
 import re
 from collections.abc import Mapping

@@ -11,7 +11,11 @@ from labqa.units.notation import fold
 
 
 def read_grid(content: bytes, name: str, sheet: str | None, is_likely: Callable[[Grid], bool]) -> Grid:
-    """The file's table. In a workbook it is on `sheet`, or else on the only visible sheet that `is_likely` accepts."""
+    """The table in a file.
+
+    In a workbook it is on the sheet named `sheet`. Without that name, it is on the only visible sheet that has content.
+    If several have, `is_likely` must accept exactly one of them.
+    """
     grid = _choose_sheet(content, name, sheet, is_likely) if is_office_file(content) else read_delimited(content, name)
     if not grid.rows:
         cure = "Check that it is the right file, and that it was saved."

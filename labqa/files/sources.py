@@ -11,7 +11,7 @@ from labqa.files.content import MAX_BYTES, read_bytes, too_large
 
 @dataclass(frozen=True)
 class Folder:
-    """Names are paths, and relative ones start at `path`."""
+    """Files on this computer. Each name is a path, and a relative one starts at `path`."""
 
     path: Path = Path()
 
@@ -29,7 +29,7 @@ class Folder:
 
 @dataclass(frozen=True)
 class Uploads:
-    """Only these files can be reached. An upload has no folder, so `data/readings.csv` means `readings.csv`."""
+    """Files that were uploaded, by name. They have no folders, so `data/readings.csv` means `readings.csv`."""
 
     files: Mapping[str, bytes]
 

@@ -25,10 +25,10 @@ class BudgetLine:
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """A result with its uncertainty: to first order, or from the trials where `from_trials` says so.
+    """A result with its uncertainty. It is calculated to first order, or by Monte Carlo if `from_trials` is true.
 
     `coverage_probability` is None where the coverage factor was given. `dof` is not truncated.
-    `probed_uncertainty` is the first-order u together with the higher-order terms that probing at ±u found.
+    `probed_uncertainty` is u with the higher-order terms included, which are found by evaluating the model at ±u.
     `correlation_index` is the share of u², in percent, that comes from correlations.
     `difference` is True for a difference of temperatures, False for a temperature, and None if the model does not tell.
     """

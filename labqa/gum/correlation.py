@@ -21,7 +21,8 @@ _ROUNDING = 1e-10
 class Group:
     """Inputs that are linked by correlations, with their correlation `matrix`.
 
-    `factor` has a row for each input and a column for each independent cause, and `factor @ factor.T` is the matrix.
+    The inputs are written as sums of independent random variables, which the engine calls causes. `factor` has a row
+    for each input and a column for each cause, and `factor @ factor.T` is the matrix.
     """
 
     names: tuple[str, ...]

@@ -37,7 +37,7 @@ def coverage_factor(dof: float, probability: float = DEFAULT_PROBABILITY) -> flo
         return normal
     if whole > _LONGEST_SUM:
         return _from_normal_quantile(normal, whole)
-    # The probability is concave in this angle, so Newton's steps rise to the root from the normal quantile.
+    # The probability is concave in this angle, so Newton's method, started at the normal quantile, never overshoots.
     angle = math.atan(normal / math.sqrt(whole))
     peak = 2 * math.exp(math.lgamma((whole + 1) / 2) - math.lgamma(whole / 2)) / math.sqrt(math.pi)
     for _ in range(100):

@@ -21,14 +21,15 @@ _KELVIN = parse_unit("K")
 _AS_LABELS = "For an empirical equation, set convert_units = false."
 _DERIVED = ("Ω", "V", "A", "W", "N", "F", "H")
 _CONVERTED_BY_HAND = {"%": 100.0, "ppm": 1e6, "deg": 180.0, "°": 180.0}
+"""Units that people often convert in the equation itself, as in `p/100` for %, each with the usual factor."""
 
 
 @dataclass
 class _Term:
-    """A part of an expression. `literal` is its value where it holds nothing but numbers.
+    """A part of an expression. `literal` is its value if it consists only of numbers.
 
-    `factor` is the product of the numbers by which it has been multiplied. `level` and `tally` follow the temperatures
-    in it: the first their scale, and the second whether they add up to a temperature or to a difference.
+    `factor` is the product of the numbers by which it has been multiplied. `level` records the scale of the
+    temperatures in it, and `tally` whether they add up to a temperature or to a difference.
     """
 
     steps: list[Step]
@@ -73,7 +74,10 @@ class UnitChecker:
         self._expression = Expression("", ())
 
     def define(self, name: str, expression: Expression, unit: Unit | None, *, difference: bool | None) -> Expression:
-        """The expression with its conversions, giving `name` in `unit` or else in the most natural one."""
+        """The `expression` for `name`, with unit conversions written into it.
+
+        Its value is in `unit`. If that is None, a unit is chosen that suits the inputs.
+        """
         self._expression = expression
         stack: list[_Term] = []
         for step in expression.steps:
@@ -245,6 +249,7 @@ class UnitChecker:
         return unit, base.level if power > 0 else None
 
     def _natural_unit(self, term: _Term) -> Unit:
+        """The unit for a left-hand side that declares none. The unit of an input is preferred."""
         unit = term.unit
         if term.level and term.level.is_corrected_kelvin:
             return _KELVIN
@@ -259,6 +264,7 @@ class UnitChecker:
         return min(alike, key=lambda each: each.scale != unit.scale, default=merged(unit))
 
     def _express(self, term: _Term, unit: Unit, name: str, *, difference: bool | None, declared: bool) -> None:
+        """Convert the `term`, which is the whole right-hand side, to the `unit` of the left-hand side `name`."""
         text = self._quote(term)
         if term.literal is not None:
             # A bare number takes the unit declared for it: t0 = 20.
@@ -361,7 +367,7 @@ class UnitChecker:
             unit=unit,
         )
         cure = Phrase("Remove it, or set convert_units = false.")
-        if unit in ("deg", "°"):  # 100 and 1000 may be meant as factors of their own, but hardly 180
+        if unit in ("deg", "°"):  # a factor of 100 or 1000 may be intended, but 180 is surely a conversion
             raise InputError(cause, cure, kind="implausible")
         self.warnings.append(Caution("converted-twice", "{cause} {cure}", cause=cause, cure=cure))
 

@@ -21,7 +21,10 @@ def nominal(operand: Operand) -> Operand:
 
 
 def settled(operand: Operand) -> Operand:
-    """The operand with its derivatives worked out now. If that is put off, each reuse of it doubles the work."""
+    """The operand, with its derivatives calculated now.
+
+    The package `uncertainties` calculates them lazily, and then each reuse of the operand doubles the work.
+    """
     if isinstance(operand, uncertainties.UFloat):
         _ = operand.derivatives
     return operand
@@ -75,7 +78,7 @@ power = _function(
     lambda base, exponent: math.pow(base, exponent) * math.log(base) if base or exponent <= 0 else 0.0,
 )
 
-# At a corner these take the slope of one side. The probes at ±u then tell whether the corner matters.
+# Where these have no derivative, as abs at 0, the slope of one side is used. `linearity.py` finds out if that matters.
 absolute = _function(math.fabs, np.abs, lambda x: 1.0 if x >= 0 else -1.0)
 _lesser = _function(min, np.minimum, lambda a, b: float(a <= b), lambda a, b: float(a > b))
 _greater = _function(max, np.maximum, lambda a, b: float(a >= b), lambda a, b: float(a < b))

@@ -15,11 +15,13 @@ from labqa.gum.distributions import Constant, Distribution, Normal, Rectangular
 
 @dataclass(frozen=True)
 class Input:
-    """A value with the distribution of its deviation, both in `unit`. `dof` is its degrees of freedom.
+    """An input quantity of a model: its `value` and the `distribution` of its deviation, both in `unit`.
+
+    `dof` is its degrees of freedom, and `description` explains it in the budget. `standard` is the ID of the item that
+    the input comes from.
 
     Inputs with an equal `identity` are one quantity, such as the same result of the same standard, and so are fully
     correlated. `negated` marks an input that is that quantity with the opposite sign, as a correction is to an error.
-    `standard` is the ID of the item that the input comes from.
 
     `difference` matters for kelvins and degrees. True marks an error, a correction or another difference, which
     converts from °C to K unchanged. False marks a temperature, and None leaves it open.
@@ -50,11 +52,15 @@ class Input:
 
     @property
     def standard_uncertainty(self) -> float:
+        """The standard deviation of the distribution, in `unit`."""
         return self.distribution.standard_deviation
 
     @classmethod
     def normal(cls, value: float, standard_uncertainty: float, **details: Any) -> Input:
-        """A normally distributed input. `details` are further fields of the class, such as `unit` and `dof`."""
+        """A normally distributed input with this `value` and `standard_uncertainty`.
+
+        `details` are further fields of the class, such as `unit` and `dof`.
+        """
         return cls(value, Normal(standard_uncertainty), **details)
 
     @classmethod
@@ -91,7 +97,7 @@ class Input:
         return cls(statistics.mean(readings), Normal(deviation / math.sqrt(len(readings))), dof=dof, **details)
 
     def to(self, unit: str | None) -> Input:
-        """The same input in another unit."""
+        """The same input in another `unit`. Unless it is marked as a difference, 20 °C becomes 293.15 K."""
         factor = units.convert_difference(1.0, self.unit, unit)
         value = (units.convert_difference if self.difference else units.convert)(self.value, self.unit, unit)
         distribution: Any = self.distribution

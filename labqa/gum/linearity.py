@@ -1,4 +1,7 @@
-"""Finding out where first order is wrong, by evaluating the model one standard uncertainty to either side."""
+"""Finding out whether first-order propagation is valid, by evaluating the model at ±u from the inputs' values.
+
+Each such evaluation is called a probe.
+"""
 
 import itertools
 import math
@@ -30,9 +33,10 @@ class Linearity:
 
 
 class Probes:
-    """The model's results a standard uncertainty away from the inputs' values.
+    """The model's results one standard uncertainty away from the inputs' values.
 
-    Correlated inputs move together, along their independent causes. Effects that really cancel then cancel here too.
+    Correlated inputs are moved together, one independent cause at a time (see `Group`). So effects that cancel in the
+    measurement cancel here too.
     """
 
     def __init__(self, evaluator: Evaluator, inputs: Mapping[str, Input], groups: Sequence[Group]) -> None:
@@ -52,6 +56,7 @@ class Probes:
         self._mixed = self._mixed_differences()
 
     def judge(self, result: str, sensitivities: Mapping[str, float], uncertainty: float) -> Linearity:
+        """Compare the first-order `uncertainty` of a `result` with the one that the probes give."""
         centre = float(self._centre[result][0])
         slopes = {name: slope for name, slope in sensitivities.items() if math.isfinite(slope)}
         largest = max((abs(slope * self._inputs[name].value) for name, slope in slopes.items()), default=0.0)

@@ -54,7 +54,10 @@ class Evaluator:
     def gradients(
         self, at: Mapping[str, float], *, fixed: Collection[str] = ()
     ) -> tuple[dict[str, float], dict[str, dict[str, float]]]:
-        """The values, and each one's derivatives by the inputs that it depends on: nan where none exists."""
+        """The values, and for each of them its derivatives with respect to the inputs that it depends on.
+
+        A derivative that does not exist is nan. The inputs named in `fixed` are treated as constants.
+        """
         point = {
             name: float(value) if name in fixed else uncertainties.ufloat(value, 1.0, name)
             for name, value in at.items()
@@ -86,7 +89,10 @@ class Evaluator:
 
 @dataclass(frozen=True)
 class Model:
-    """Build one with `from_equations` or `from_function`, and use it for any number of points."""
+    """A measurement model. Build one with `from_equations` or `from_function`, and use it for any number of points.
+
+    It holds either parsed `equations` or a `function`. Those two methods describe the other fields.
+    """
 
     results: tuple[str, ...]
     units: Mapping[str, str | None]
@@ -108,10 +114,12 @@ class Model:
         differences: Collection[str] = (),
         temperatures: Collection[str] = (),
     ) -> Model:
-        """Equations `name = expression`, in any order. The last one is the result unless `results` names others.
+        """A model from `equations` of the form `name = expression`, which may be in any order.
 
-        `units` are the wanted units of left-hand names. `differences` names those that are errors, corrections or
-        other differences, and `temperatures` those that are not. Without `convert_units`, all units are mere labels.
+        `results` names the left-hand sides that are results. By default, that is the last equation's. `units` gives the
+        wanted unit of a left-hand side by its name. `differences` names those that are errors, corrections or other
+        differences, and `temperatures` those that are temperatures. If `convert_units` is false, units are only labels,
+        and are neither checked nor converted.
         """
         parsed = _parse_equations(equations)
         wanted = tuple(dict.fromkeys(results)) if results else (next(reversed(parsed)),)
@@ -128,15 +136,19 @@ class Model:
     def from_function(
         cls, function: Function, results: Sequence[str], *, units: Mapping[str, str | None] | None = None
     ) -> Model:
-        """A function from the inputs by name to the results, and any intermediates, by name.
+        """A model from a Python `function`, which takes the inputs by name and returns its outputs by name.
 
-        It is called with floats, arrays and uncertain numbers, so it must use `gum.functions` and must not branch on
-        a value. Nothing is converted: `units` only labels what it returns.
+        `results` names the outputs that are results, and any others are intermediates. The function is called with
+        floats, arrays and uncertain numbers, so it must use `gum.functions` and must not branch on a value. Nothing is
+        converted: `units` only labels the outputs.
         """
         return cls(tuple(results), _normalised(units), function=function, convert_units=False)
 
     def bind(self, inputs: Mapping[str, Input]) -> Evaluator:
-        """Check the names and units against these inputs. Inputs that differ only in their numbers reuse the check."""
+        """Check the model's names and units against these `inputs`, and return an `Evaluator` for them.
+
+        The check is cached, so it is not repeated for inputs that differ only in their numbers.
+        """
         if len(inputs) > MAX_INPUTS:
             raise InputError(
                 f"the model has {len(inputs):,} inputs, and {MAX_INPUTS:,} is the limit.",

@@ -107,7 +107,11 @@ def _simulations(
     threads: int | None,
     progress: Progress,
 ) -> Iterator[tuple[str, Simulation]]:
-    """Where the trials of all results do not fit in memory together, the same trials are drawn again for the rest."""
+    """The summary of each result's trials.
+
+    If the trials of all results do not fit in memory together, the results are taken in several passes, and each pass
+    draws the same trials again.
+    """
     names = list(probabilities)
     at_once = min(len(names), max(1, _NUMBERS_IN_MEMORY // trials))
     passes = [names[start : start + at_once] for start in range(0, len(names), at_once)]
@@ -140,9 +144,9 @@ def _trials_until_stable(
 ) -> tuple[int, bool]:
     """The adaptive procedure (JCGM 101, 7.9.4), for two significant digits of u.
 
-    It returns the number of trials and whether they are stable. It aims at a fifth of the numerical tolerance, as the
-    check of clause 8 needs; once the most trials are drawn, the whole tolerance is enough. Only each batch's figures
-    are kept. At least ten batches are drawn, since two can agree by chance.
+    It returns the number of trials and whether the figures are stable. It aims at a fifth of the numerical tolerance,
+    as the check of clause 8 needs. If it reaches the limit on trials first, the whole tolerance is accepted. Only the
+    summary of each batch is kept, and not its trials. At least ten batches are drawn, since two can agree by chance.
     """
     least = max(10_000, 100 / (1 - max(probabilities.values())))
     most = min(_MOST_ADAPTIVE_TRIALS / _LEAST_BATCHES, _NUMBERS_IN_MEMORY / len(probabilities))

@@ -1,4 +1,4 @@
-"""The units of the names in an amount such as "0.05 + 0.001*L". `L[mm]` is the number of millimetres in L."""
+"""Units in expressions such as "0.05 + 0.001*L[mm]", where `L[mm]` is the numerical value of L in millimetres."""
 
 import math
 import re

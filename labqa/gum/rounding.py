@@ -8,7 +8,7 @@ EXACT = Context(prec=1000)
 
 
 class Stated(NamedTuple):
-    """The digits that are printed."""
+    """A value and its expanded uncertainty, as they are printed."""
 
     value: str
     uncertainty: str

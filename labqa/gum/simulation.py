@@ -20,12 +20,14 @@ _KEPT_QUANTILES = 20_001
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Simulation:
-    """`centre ± half_width` holds the coverage probability, as do the `symmetric` and the `shortest` interval.
+    """The summary of one result's Monte Carlo trials.
 
-    `trials` counts those outside the model's domain too; all other figures leave them out.
-    `density` is a histogram over `edges`, and `quantiles` are evenly spaced from the least trial to the greatest.
-    `centre` and `spread` are the mean and u. Where `has_variance` is False, a few extreme trials dominate those two, so
-    they are the median and half the width of the central 68 % instead.
+    `centre ± half_width` holds the coverage probability, as do the `symmetric` and the `shortest` interval.
+
+    `trials` counts those outside the model's domain too; all other figures leave them out. `density` is a histogram
+    over `edges`, and `quantiles` are evenly spaced from the least trial to the greatest. `centre` and `spread` are the
+    mean and u. Where `has_variance` is False, a few extreme trials dominate those two, so they are the median and half
+    the width of the central 68 % instead.
     """
 
     value: float

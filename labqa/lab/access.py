@@ -1,4 +1,4 @@
-"""What every use case starts from: a database, and the person who acts."""
+"""What every use case needs: a database, and the name of the user."""
 
 import re
 from contextlib import AbstractContextManager

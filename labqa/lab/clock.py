@@ -4,5 +4,5 @@ import datetime
 
 
 def today() -> datetime.date:
-    """In the time zone of this computer."""
+    """Today's date in the time zone of this computer."""
     return datetime.datetime.now().astimezone().date()

@@ -1,4 +1,4 @@
-"""A lab's records: the way in to the Python API."""
+"""`Lab`, the entry point of the Python API."""
 
 from __future__ import annotations
 
@@ -37,7 +37,11 @@ class Lab:
     """An existing lab. Each call on it is one transaction.
 
     `database` is the path of an SQLite file, a URL, or a host program's engine. Without it, LABQA_DB is used, and
-    without that labqa.db in the current folder. `user` is who acts, by default LABQA_USER or else the login name.
+    without that labqa.db in the current folder. `user` is the name under which changes are recorded. Without it,
+    LABQA_USER is used, and without that the login name.
+
+    The use cases are grouped in the attributes `settings`, `people`, `customers`, `items`, `calibrations`,
+    `certificates`, `definitions`, `reports` and `audit`. A lab can be used in a `with` block, which closes it.
     """
 
     def __init__(self, database: Location = None, *, user: str | None = None) -> None:
@@ -65,17 +69,20 @@ class Lab:
     def create(
         cls, database: Location = None, *, name: str | None = None, address: str | None = None, user: str | None = None
     ) -> Self:
-        """Create labqa's tables, or upgrade them, and open the lab. An SQLite file is backed up before an upgrade."""
+        """Create labqa's tables, or upgrade them, and open the lab. An SQLite file is backed up before an upgrade.
+
+        `database` and `user` are as for `Lab`. `name` and `address`, if given, are stored as the lab's own.
+        """
         initialise(database, user=user, name=name, address=address)
         return cls(database, user=user)
 
     @property
     def location(self) -> str:
-        """The file's path, or the URL without its password."""
+        """The path of the database's file, or its URL without the password."""
         return self._access.database.name
 
     def acting_as(self, user: str) -> Self:
-        """The same lab, with another person acting."""
+        """A `Lab` on the same database, whose changes are recorded under the name `user`."""
         return self._through(Access(self._access.database, acting_user(user)))
 
     def calibrate(
@@ -88,32 +95,44 @@ class Lab:
         override: str | None = None,
         dry_run: bool = False,
     ) -> Calibration:
-        """Evaluate and store a job file, a mapping of its keys, or another lab's DCC.
+        """Evaluate a `job`, and store it as a calibration.
 
-        `item` takes the place of the job's own, and `results` picks among a DCC's. `options` settle how its tables
-        are read. `override` is an approver's reason for using a standard against the rules.
+        `job` is a job file, a mapping of its keys, or another lab's DCC. `item` replaces the item that the job names,
+        and a DCC needs it. `results` chooses among the results of a DCC. `options` say how the job's dates and tables
+        are read. `override` is an approver's reason for using a standard against the rules. With `dry_run`, the job is
+        evaluated and nothing is stored.
         """
         return self.calibrations.add_all(
             [job], item=item, results=results, options=options, override=override, dry_run=dry_run
         )[0]
 
     def standard(self, item: str, *, on: datetime.date | None = None) -> Standard:
-        """An item with the certificate that is valid on a day, by default today. Refuses one that is unfit."""
+        """The `item` with the certificate that is valid `on` a day, by default today.
+
+        An item that may not be used as a standard on that day, such as one that is overdue, is refused.
+        """
         from labqa.lab.calculations.records import Records
 
         return Records(self._access).standard(item, on or today())
 
     def backup(self, path: str | PathLike[str], *, progress: Progress = unwatched) -> None:
-        """Write the lab, from either engine, to a new SQLite file that opens like any other lab."""
+        """Write the lab, whether it is in SQLite or PostgreSQL, to a new SQLite file at `path`.
+
+        The file opens like any other lab. `progress` is called as the copy is written.
+        """
         copying.back_up(self._access.database, Path(path), progress)
 
     def copy_to(self, database: str | PathLike[str] | Engine, *, progress: Progress = unwatched) -> Self:
-        """Copy the whole lab to a database that holds none, and open the copy. Its ledger has the same head."""
+        """Copy the whole lab to a `database` that holds no lab yet, and open the copy.
+
+        The copy's ledger ends in the same hash. `progress` is called as the rows are copied.
+        """
         target = open_database(database)
         copying.copy_lab(self._access.database, target, progress)
         return self._through(Access(target, self._access.user))
 
     def close(self) -> None:
+        """Close the connections to the database. An engine that a host program passed in is left open."""
         self._access.database.close()
 
     def __enter__(self) -> Self:

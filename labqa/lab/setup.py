@@ -16,7 +16,10 @@ from labqa.store.transaction import Transaction
 
 @dataclass(frozen=True)
 class Initialisation:
-    """`format_before` is None for a new lab. `backup` is the copy of an SQLite file made before an upgrade."""
+    """What was done to create or upgrade a lab.
+
+    `format_before` is None for a new lab. `backup` is the copy of an SQLite file made before an upgrade.
+    """
 
     database: str
     format_before: str | None

@@ -35,7 +35,7 @@ class StandardUsed:
 
 @dataclass(frozen=True)
 class Override:
-    """A rule that an approver set aside, about the standard `item` as used on `day`.
+    """A rule that an approver overrode, for the standard `item` as used on `day`.
 
     `objection` is the English text that was stored. It is printed only if labqa has no phrase for the `rule`.
     """
@@ -50,7 +50,7 @@ class Override:
 
 @dataclass(frozen=True)
 class CertifiedCalibration:
-    """`blocks` are the method's own description of its results."""
+    """One calibration on a certificate. `blocks` are the method's own description of its results."""
 
     id: str
     job: Job
@@ -69,7 +69,9 @@ class Amendment:
 
 @dataclass(frozen=True, kw_only=True)
 class CertificateContent:
-    """A draft has no `number`, `issued` or `authorised_by`. `due` is given only where the customer agreed to one.
+    """All that one certificate says.
+
+    A draft has no `number`, `issued` or `authorised_by`. `due` is given only where the customer agreed to one.
 
     `calibrations` are of one item, in the order in which they were made: as found before as left.
     """

@@ -44,7 +44,7 @@ def share_width(least: Sequence[float], natural: Sequence[float], room: float) -
 def column_groups(least: Sequence[float], room: float) -> list[list[int]]:
     """Cut a table that is too wide into as few parts as will fit, each starting with the first column."""
     groups = _filled(least, room)
-    # The narrowest room that needs no more parts gives parts of similar width, and no part with a single column.
+    # The room is narrowed for as long as that adds no part. This evens out the parts, so that none has only one column.
     for percent in range(95, 45, -5):
         narrower = _filled(least, room * percent / 100)
         if len(narrower) > len(groups):

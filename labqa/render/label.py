@@ -28,7 +28,9 @@ _MOST_BYTES = 200
 
 @dataclass(frozen=True)
 class Label:
-    """`due` is given only where the customer agreed to one. `verdict` is that of the item as it was left.
+    """The content of one sticker.
+
+    `due` is given only where the customer agreed to one. `verdict` is that of the item as it was left.
 
     `wording` replaces that of the style, because the stickers of one file may go to several countries.
     """
@@ -82,7 +84,7 @@ def _fitted_text(setter: Typesetter, label: Label, width: float, height: float) 
         (Phrase("Certificate"), label.certificate),
         (Phrase("Calibrated on"), label.date),
     ]
-    # A sticker is read as "fit for use until then", so it must say when the item is not.
+    # People take a sticker to mean that the item is fit for use, so any verdict other than pass is printed on it.
     if label.verdict not in (None, "pass"):
         facts.append((Phrase("Verdict"), verdict_text(label.verdict)))
     if label.due and label.verdict not in ("fail", "conditional fail"):

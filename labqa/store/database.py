@@ -159,7 +159,8 @@ def _new_engine(url: URL) -> Engine:
         engine = create_engine(url, connect_args={"timeout": _SECONDS_TO_WAIT_FOR_A_WRITER})
         event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA foreign_keys = ON"))
         return engine
-    # PostgreSQL plans a prepared statement without its values, and then scans a year of dates to find one standard.
+    # Statements are not prepared. PostgreSQL would plan them without their values, and then pick the index of dates,
+    # which scans a year of calibrations to find one standard.
     unprepared = {"prepare_threshold": None} if url.drivername == "postgresql+psycopg" else {}
     try:
         return create_engine(url, pool_pre_ping=True, connect_args=unprepared)

@@ -1,4 +1,4 @@
-"""The form of a ledger entry. Never change format 1: the hashes that labs wrote down depend on every byte of it."""
+"""The form of a ledger entry. Never change format 1: the hashes that labs have noted depend on every byte of it."""
 
 import datetime
 import json

@@ -60,7 +60,9 @@ class LedgerRow(Base):
 
 
 class Recorded(Base):
-    """`entry` is the ledger entry that wrote the row, and says who, when and why.
+    """The base of every table whose rows the ledger covers.
+
+    `entry` is the ledger entry that wrote the row, and says who, when and why.
 
     It is not a foreign key, because the entry holds its rows and so is written after them.
     """
@@ -169,7 +171,7 @@ class DesignRow(Recorded):
 
 
 class EventRow(Recorded):
-    """`date` is when it took effect; the ledger says when it was recorded."""
+    """An event of an item, such as a repair. `date` is when it took effect, and the ledger says when it was recorded."""
 
     __tablename__ = "labqa_item_events"
 
@@ -279,7 +281,10 @@ class CertifiedRow(Recorded):
 
 
 class UseRow(Recorded):
-    """A calibration's use of a standard or other equipment. It links to an earlier calibration, so no cycle forms."""
+    """A calibration's use of a standard or other equipment.
+
+    It can link only to an earlier calibration, so no cycle forms.
+    """
 
     __tablename__ = "labqa_standard_uses"
     __table_args__ = (

@@ -1,4 +1,4 @@
-"""The text that people read in documents, refusals and warnings, before it is worded for a language and a front end."""
+"""The text of documents, refusals and warnings, in a form that does not yet depend on a language or a front end."""
 
 from labqa.text.parts import Command, Number, Option, Phrase, Text
 

@@ -12,6 +12,8 @@ from labqa.text.wording import in_english
 class Caution(str, Phrase):
     """A warning: `Caution("near-limit", "{name} is close to its limit.", name="D2")`.
 
+    `kind` is a short name for this sort of warning. `english` and `values` are as for `Phrase`.
+
     It is a `Phrase`, so a document can show it in another language. It is also the `str` of its English wording, which
     is what JSON and the stored records hold. Code tells warnings apart by `kind`, and never by their wording.
     """

@@ -9,9 +9,9 @@ _NEEDS_NO_QUOTES = re.compile(r"[\w.,:=/%+-]+")
 
 
 class Controls:
-    """Words them as on the command line, which is also what a Python program and a stored record get.
+    """Writes options and commands as they are typed on the command line. Python programs and records get this form too.
 
-    A front end with other controls overrides these methods.
+    A front end that has other controls, such as a web form, overrides these methods.
     """
 
     def worded(self, control: Option | Command) -> str:
@@ -29,7 +29,7 @@ class Controls:
         return f"{flag} {_typed(_value(option.value))}"
 
     def command(self, command: Command) -> str:
-        # The options belong to that other command, so a subclass's flags for the present one do not apply.
+        # A subclass knows only the flags of the command that is running. These options belong to another command.
         words = (Controls().option(each) if isinstance(each, Option) else _typed(each) for each in command.arguments)
         return " ".join(("labqa", command.name, *words))
 

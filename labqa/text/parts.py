@@ -10,19 +10,23 @@ from decimal import Decimal
 
 @dataclass(frozen=True)
 class Number:
-    """A number already rounded, written with a point. The renderer localises it and aligns it."""
+    """A rounded number in a document. `digits` is its text, with a decimal point, and `unit` is printed after it.
+
+    The renderer writes it with the language's decimal sign, and aligns it in tables.
+    """
 
     digits: str
     unit: str | None = None
 
     @classmethod
     def fixed(cls, value: float, places: int, unit: str | None = None, *, signed: bool = False) -> Number:
+        """The `value` with this many decimal `places`. With `signed`, a positive number gets a plus sign."""
         rounds_to_zero = round(value, places) == 0
         return cls(f"{value:{'+' if signed and not rounds_to_zero else ''}z.{places}f}", unit)
 
     @classmethod
     def significant(cls, value: float, figures: int = 4, unit: str | None = None) -> Number:
-        """Very small and very large numbers come as `1.2e-07`, which is shown as a power of ten."""
+        """The `value` to this many significant `figures`. Below 1e-5 and from 1e9, it is shown with a power of ten."""
         scientific = f"{value:z.{figures - 1}e}"
         if value == 0:
             return cls("0", unit)
@@ -30,15 +34,16 @@ class Number:
 
     @classmethod
     def plain(cls, value: float | Decimal, unit: str | None = None) -> Number:
-        """A number as someone typed it, without the noise of binary fractions."""
+        """The `value` as it was typed: a `Decimal` keeps its digits, and a float gets at most 12 significant ones."""
         return cls(f"{value:zf}" if isinstance(value, Decimal) else f"{value:z.12g}", unit)
 
 
 @dataclass(frozen=True, init=False)
 class Phrase:
-    """The program's own wording, in English, which is also the key of its translations.
+    """Text that can be translated: `Phrase("Error at {load}", load=Number("5", "kN"))`.
 
-    `{name}` stands for a value. `*d*` is italic, `_[2]` a subscript and `^[2]` a superscript.
+    `english` is the wording in English, which is also the key of its translations. In it, `{name}` stands for one of
+    the `values`, `*d*` is italic, `_[2]` is a subscript and `^[2]` is a superscript.
     """
 
     english: str

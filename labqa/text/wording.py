@@ -101,7 +101,10 @@ def in_english(text: Text, controls: Controls | None = None) -> str:
 
 
 def printable(text: str) -> str:
-    """Record text with line feeds as line ends, without invisible characters, and with U+FFFD for control codes."""
+    """Text that a user typed, made safe to print.
+
+    Line ends become line feeds, invisible characters are removed, and control codes become U+FFFD.
+    """
     if not _UNUSUAL.search(text):
         return text
     text = _LINE_END.sub("\n", _INVISIBLE.sub("", text)).replace("\t", " ")

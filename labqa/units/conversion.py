@@ -12,8 +12,6 @@ from labqa.units import table as unit_table
 from labqa.units.floats import meant
 from labqa.units.spelling import Factors, is_nested, read_factors, split_pressure, write_factors
 
-__all__ = ["compatible", "convert", "convert_difference", "is_angle", "is_known", "normalise", "zeros_differ"]
-
 
 def _collected(powers: Iterable[tuple[str, int | Fraction]]) -> Factors:
     totals: dict[str, Fraction] = {}
@@ -172,7 +170,7 @@ def _converted(value: float, unit: str | None, to: str | None, *, from_zero: boo
         raise InputError(f"{names[0]} cannot be converted to {names[1]}.", "Correct one of the units.", kind="conflict")
     shift = source.zero - target.zero if from_zero else 0
     try:
-        # By way of its decimal digits, 1.3 µm is 0.0013 mm and not 0.0013000000000000002.
+        # The decimal digits are converted exactly, so that 1.3 µm is 0.0013 mm and not 0.0013000000000000002.
         return float((Fraction(repr(float(value))) * source.scale + shift) / target.scale)
     except (OverflowError, ValueError):
         raise InputError(

@@ -50,7 +50,7 @@ def parse_date(text: str, day_first: bool | None = None) -> datetime.date:
         if match := _EITHER_ORDER.fullmatch(typed):
             first, second, year = map(int, match.group(1, 3, 4))
             if day_first is None and (match[2] == "." or first == second or max(first, second) > 12):
-                day_first = match[2] == "." or second <= 12  # whoever writes dots puts the day first
+                day_first = match[2] == "." or second <= 12  # a date with dots always has the day first
             if day_first is not None:
                 return datetime.date(year, second, first) if day_first else datetime.date(year, first, second)
             one, other = datetime.date(year, second, first), datetime.date(year, first, second)

@@ -74,9 +74,9 @@ _FAHRENHEIT_AT_ZERO_KELVIN = Decimal("-459.67")
 
 @dataclass(frozen=True)
 class DsiUnit:
-    """`si` is the unit in SI terms, in D-SI notation.
+    """A unit in D-SI notation. `si` is the unit in terms of SI units.
 
-    For a unit outside the SI, `own` is its own spelling, and a number in it is (number − `zero`)·`factor` in `si`.
+    For a unit outside the SI, `own` is the unit itself. A number in that unit is (number − `zero`)·`factor` in `si`.
     """
 
     si: str

@@ -11,9 +11,7 @@ from labqa.errors import InputError, quoted
 from labqa.text import Option
 from labqa.units import conversion
 from labqa.units.floats import meant
-from labqa.units.numbers import MINUS_SIGNS as MINUS_SIGNS
-from labqa.units.numbers import Sign as Sign
-from labqa.units.numbers import WrittenNumber, unusable_size, written_number
+from labqa.units.numbers import MINUS_SIGNS, Sign, WrittenNumber, unusable_size, written_number
 
 NOT_CALCULATED = "#NOT CALCULATED!"
 """Stands for a formula that has no result, because a program wrote the workbook and no spreadsheet has saved it."""
@@ -123,10 +121,10 @@ def decimal_signs(texts: Iterable[str]) -> set[Sign]:
 
 
 def settle(texts: Collection[str], *, given: Sign | None = None, trust_point: bool = True) -> Sign | None:
-    """The decimal sign for a column's numbers that read either way, or None if nothing settles it.
+    """The decimal sign for a column's ambiguous numbers, such as `1,234`, or None if the column does not show it.
 
-    `given` is the sign that the user has stated. `trust_point` says that the file gives no reason to take the point
-    in `1.234` for a thousands mark.
+    `given` is the sign that the user has stated. `trust_point` says that the file gives no reason to take the point in
+    `1.234` for a thousands mark.
     """
     if given:
         return given

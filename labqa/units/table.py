@@ -1,4 +1,4 @@
-"""What a unit's symbol means. Everyday units are exact fractions here, and pint is started only for the others."""
+"""What each unit symbol means. Common units are listed here with exact factors, and pint is loaded only for others."""
 
 import math
 from collections.abc import Mapping
@@ -83,14 +83,16 @@ _OWN_SCALES = frozenset(
 )
 """Units with a scale of their own. Each converts only to itself."""
 _FALSE_FRIENDS = frozenset({"grad", "gr", "mb", "mils", "PS", "ton", "tons", "mt", "Mt", "MT"})
-"""pint knows these, but not as a lab may mean them: gr is its grain, mb its millibarn and PS its petasiemens."""
+"""Symbols that pint would misread, and that are refused: it takes gr for grain, mb for millibarn, PS for petasiemens.
+"""
 _SAME_IN_EVERY_PINT = (
     "pond = force_gram",
     "meter_H2O = 9806.65 * pascal = mH2O = m_H2O",
     "inch_H2O = 0.0254 * meter_H2O = inH2O = in_H2O",
     "strain = 1 = ε = ϵ",
 )
-"""pint 0.24 takes a pond for a kilogram-force, and lacks the others."""
+"""Definitions that make all versions of pint agree. pint 0.24 takes a pond for a kilogram-force, and lacks the others.
+"""
 
 
 def meaning(symbol: str) -> Meaning | None:

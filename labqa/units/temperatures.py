@@ -20,12 +20,12 @@ TEMPERATURE = (("temperature", Fraction(1)),)
 TemperatureGuess = Literal["difference", "under a kelvin", "few kelvins", "few degrees", "temperature", "either"]
 """What an input is taken for. If it is not marked as a temperature or a difference, its size decides:
 
-| Guess          | Size                                            | Taken for                          |
+| Guess          | Size                                            | Is taken for                       |
 | under a kelvin | below 1 K                                       | a difference                       |
 | few kelvins    | 1 K to 30 K                                     | a difference, with a warning in °C |
 | either         | between 30 K and 200 K                          | refused where it matters           |
 | few degrees    | within 5 K of the zero of °C or °F              | a correction beside a temperature  |
-| temperature    | 200 K or more, or further from those two zeros  | a temperature                      |
+| temperature    | 200 K or more, or any other value in °C or °F   | a temperature                      |
 """
 
 _COLDEST = 1.0
@@ -36,11 +36,13 @@ _LEAST_TEMPERATURE = 200.0
 
 @dataclass(frozen=True)
 class Level:
-    """The temperatures in a term of an expression, which count from a zero that lies at `zero` kelvins.
+    """The temperatures in a term of an expression, and their scale, whose zero lies at `zero` kelvins.
 
-    `name` is one of them, for messages. `weight` counts them with their signs: 1 for t, and 0 for t − t0. `mixed` says
-    that both signs occurred. `doubtful` says that one of them may be a difference instead. `from_kelvin` is the part of
-    the weight that was typed in K and has been moved to this scale.
+    - `name` is one of the temperatures, for messages.
+    - `weight` is the sum of their coefficients: 1 for t, and 0 for t − t0.
+    - `mixed` says that some were added and some subtracted.
+    - `doubtful` says that one of them may be a difference instead.
+    - `from_kelvin` is the part of the weight that was typed in K, and has been converted to this scale.
     """
 
     name: str
@@ -104,7 +106,10 @@ def level_of(name: str, unit: Unit, taken_for: TemperatureGuess) -> Level | None
 
 
 def on_one_scale(left: Level, right: Level, term: str) -> tuple[float, float, Level]:
-    """The kelvins to add to each side of a sum, and the level of the sum. `right` already carries its sign."""
+    """Bring both sides of a sum to one scale. Return the kelvins to add to each side, and the level of the sum.
+
+    For a subtraction, the weight of `right` must already be negated.
+    """
     weight = left.weight + right.weight
     mixed = left.mixed or right.mixed or left.weight * right.weight < 0
     from_kelvin = sum(side.from_kelvin for side in (left, right) if not side.cancels)

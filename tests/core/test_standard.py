@@ -149,7 +149,7 @@ def test_the_same_result_at_the_same_place_is_one_quantity():
         ({"e": TABLE}, {}, "Say where it is needed"),
         ({"e": TABLE}, {"at": 5, "at_unit": "bar"}, "bar cannot be converted to °C"),
         ({"d": RING}, {"drift_per_year": -1}, "drift_per_year: it is negative"),
-        ({"d": RING | {"kind": "error"}}, {"drift_per_year": "1 %"}, "no value of which"),
+        ({"d": RING | {"kind": "error"}}, {"drift_per_year": "1 %"}, "is relative, but there is no value"),
         ({"e": TABLE | {"points": [*TABLE["points"], {"at": 0, "value": 1, "U": 1}]}}, {"at": 9}, "2 different values"),
     ],
 )
@@ -208,8 +208,8 @@ def test_a_shift_finds_its_result_by_its_unit():
     [
         ({"d": RING}, "4 N", "does not fit 'd'"),
         ({"a": RING, "b": RING}, "4 µm", "Name the one"),
-        ({"d": RING | {"kind": "error"}}, "1 %", "not clear of what"),
-        ({"d": RING | {"unit": "%"}}, "1 %", "not clear of what"),
+        ({"d": RING | {"kind": "error"}}, "1 %", "not clear which value a shift of 1 % refers to"),
+        ({"d": RING | {"unit": "%"}}, "1 %", "not clear which value a shift of 1 % refers to"),
         *(({"d": RING}, typed, "cannot be read") for typed in ("", "nan", "a lot")),
         ({"d": RING}, "1e999", "too large"),
         ({"d": RING}, "1,234 mm", "could be 1.234 or 1234"),

@@ -121,7 +121,10 @@ def _contribution(contribution: float, scale: float) -> Number:
 
 
 def to_uncertainty(value: float, uncertainty: float | None, *, keep_short: bool = False) -> Number:
-    """A value to the third digit of its uncertainty. With `keep_short`, one of up to nine digits stays as it is."""
+    """The value, rounded at the third significant digit of its uncertainty.
+
+    With `keep_short`, a value of up to nine digits is not rounded.
+    """
     digits = meant(value)
     if not uncertainty or not value or (keep_short and len(digits.normalize().as_tuple().digits) <= 9):
         shown = len(meant(value, 12).normalize().as_tuple().digits)
@@ -131,6 +134,7 @@ def to_uncertainty(value: float, uncertainty: float | None, *, keep_short: bool 
 
 
 def degrees(dof: float | None) -> Number:
+    """The degrees of freedom as they are printed. None stands for infinitely many."""
     if dof is None or dof >= 1e6:
         return Number("inf")
     # Rounded down as for the coverage factor, so that 16.97 does not read as 17.

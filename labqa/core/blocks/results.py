@@ -57,7 +57,7 @@ def result_title(name: str, result: Result | Contribution) -> Text:
 
 
 def described(description: str) -> Text:
-    # A description that a lab typed is record text, and must not be read as a phrase's markup.
+    """The description as a `Phrase` that can be translated, unless it has characters that would be read as markup."""
     return description if re.search(r"[{}*]|[_^]\[", description) else Phrase(description)
 
 
@@ -167,7 +167,7 @@ def points_plot(
 def evaluation_blocks(
     evaluation: Evaluation, heads: Mapping[str, Text] | None = None, *, plots: bool = True
 ) -> list[Block]:
-    """Every result and point of an evaluation, for a method that has nothing of its own to add.
+    """The tables and plots of all results of an `evaluation`. It suits a method that needs no layout of its own.
 
     `heads` gives column heads for the entries of `Point.at`. `plots` adds a plot for each result with several points.
     """
@@ -250,6 +250,7 @@ def _digits(value: float) -> str:
 
 
 def _follows_place(x: Sequence[float], results: Sequence[Result]) -> bool:
+    """Whether the results are values that lie close to their places, as readings do to their reference values."""
     deviation = max(abs(result.value - at) for at, result in zip(x, results, strict=True))
     return results[0].kind == "value" and deviation < 0.1 * (x[-1] - x[0])
 

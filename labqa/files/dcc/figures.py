@@ -104,7 +104,7 @@ def number(word: str) -> Decimal:
             return value
     except InvalidOperation:
         pass
-    raise InputError(f"'{word[:40]}' stands where a number should.", ASK_FOR_CORRECTION)
+    raise InputError(f"'{word[:40]}' is not a number.", ASK_FOR_CORRECTION)
 
 
 def numbers(words: Iterable[str]) -> list[Decimal]:
@@ -130,13 +130,14 @@ def _groups(form: Element) -> list[dict[str, list[str]]]:
 
 
 def _words(elements: Sequence[Element]) -> dict[str, list[str]]:
+    """The text of the D-SI elements among `elements`, by element name. The text of a list is split into its entries."""
     wanted = {"value", "unit", "coverageFactor", "coverageProbability", "intervalMin", "intervalMax"}
     words = {}
     for leaf in (leaf for element in elements if "Region" not in tag(element) for leaf in element.iter()):
         name = tag(leaf).removesuffix("XMLList").replace("listUnit", "unit")
         if (name in wanted or name in _EXPANDED + _STANDARD) and (content := (leaf.text or "").strip()):
             if name == "unit":
-                content = content.replace("¥", "\\")  # Shift JIS has one byte for both
+                content = content.replace("¥", "\\")  # in Shift JIS, the yen sign and the backslash are the same byte
             words[name] = content.split() if tag(leaf).endswith("XMLList") else [content]
     return words
 

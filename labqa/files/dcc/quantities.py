@@ -75,7 +75,11 @@ def find_quantities(root: Element, faults: Faults, *, own: bool) -> list[DccQuan
 
 
 def choose(found: Sequence[DccQuantity], choice: Sequence[str], *, several_items: bool) -> list[DccQuantity]:
-    """The quantities that `choice` names. With no choice, the results as left, if the file is clear about them."""
+    """The quantities that `choice` names.
+
+    Without a choice, they are the results after any adjustment. If the file does not make clear which those are, it is
+    refused with a list to choose from.
+    """
     candidates = [quantity for quantity in found if quantity.figures.has_uncertainty]
     if not candidates:
         raise InputError(
@@ -132,7 +136,7 @@ def _stage(quantity: Element) -> str | None:
     for holder in (quantity, *quantity.iterancestors()):
         for condition in every(holder, "dcc:influenceConditions/dcc:influenceCondition"):
             status = text(condition, "dcc:status")
-            # In PTB's examples, a condition that holds errors itself describes the other stage than the results do.
+            # In PTB's examples, a condition can hold the errors of its own stage. The results are then of the other.
             holds_errors = any("basic_measurementError" in ref_types(inner) for inner in condition.iter())
             if status.startswith("before"):
                 return "as-left" if holds_errors else "as-found"
@@ -171,7 +175,10 @@ def _interpreted(quantity: DccQuantity, table: Sequence[DccQuantity], faults: Fa
 def _is_indication_minus_reference(
     error: DccQuantity, reference: DccQuantity | None, columns: Sequence[DccQuantity], faults: Faults
 ) -> bool:
-    """Certificates of weights and gauges also use 'error' for true minus nominal, which has the opposite sign."""
+    """Whether a column that is called an error has labqa's sign, which is indication minus reference.
+
+    Certificates of weights and gauges also use 'error' for true minus nominal, which has the opposite sign.
+    """
     measured = [column for column in columns if column.is_a("basic_measuredValue")]
     if reference is None:
         return not any(column.is_a("basic_nominalValue") for column in columns)

@@ -14,13 +14,17 @@ from labqa.units import notation
 from labqa.units.notation import fold
 
 _TITLE_ROWS = 100
-# The ranks of headers, the surest first. Of two columns for one field, the surer one is read.
+# How certain it is that a header means a field: the user mapped it, it is the field's name, it is a usual synonym, or
+# it is a vague word such as "Type". If two columns could fill one field, the more certain one is read.
 _MAPPED, _OWN_NAME, _USUAL, _WEAK = range(4)
 
 
 @dataclass(frozen=True)
 class Header:
-    """`sources` gives each field's column index, and `body` the rows below the header and its units."""
+    """The header of a register. `titles` are the rows above it.
+
+    `sources` gives each field's column index, and `body` the rows below the header and its units.
+    """
 
     row: Row
     unit_row: Row | None
@@ -67,8 +71,8 @@ class Vocabulary:
     def position(self, rows: Sequence[Row]) -> int | None:
         """The index of the header: the first row that names the ID column and one more field.
 
-        Cells such as `Owner:` may be the labels of a form above the table, so they count only if no row does without
-        them. A row that names only the ID column is the last choice.
+        Cells such as `Owner:` may be the labels of a form above the table, so they count only if no row qualifies
+        without them. A row that names only the ID column is the last choice.
         """
         top = rows[:_TITLE_ROWS]
         for least, labels in ((2, False), (2, True), (1, True)):

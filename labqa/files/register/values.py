@@ -100,7 +100,10 @@ def measuring_range(text: str, sign: Sign | None, header_unit: str | None) -> tu
 
 
 def are_months(cells: Collection[str]) -> bool:
-    """Whether intervals without a unit are surely months. 12 and 24 are, but 1 and 2 may be years, and 52 weeks."""
+    """Whether a column's intervals, which have no unit, must be months.
+
+    12 and 24 are taken for months. But 1 and 2 may be years, and 52 may be weeks.
+    """
     bare = {cell for cell in cells if looks_like_number(cell) and not cell[-1].isalpha()}
     plausible = all(cell.isdecimal() and int(cell) <= 120 and int(cell) not in (13, 26, 52, 90, 104) for cell in bare)
     return plausible and not bare.isdisjoint({"6", "12", "18", "24", "36"})

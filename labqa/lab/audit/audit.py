@@ -39,7 +39,10 @@ class Audit(UseCases):
             return history_of(session, item, as_of)
 
     def trace(self, certificate: str) -> Trace:
-        """The traceability chain of a certificate, back to external certificates. A calibration's ID may be given."""
+        """The traceability chain of a `certificate`, back to external certificates.
+
+        `certificate` is a certificate's number, or a calibration's ID.
+        """
         with self._access.read() as session:
             return trace_of(session, certificate)
 

@@ -15,7 +15,10 @@ from labqa.store.tables import ItemVersionRow, RegisterRow
 
 @dataclass(frozen=True)
 class Due:
-    """`status` is "overdue", "due" or "never calibrated". An item that was never calibrated has no `due` date."""
+    """An item in the due list.
+
+    `status` is "overdue", "due" or "never calibrated". An item that was never calibrated has no `due` date.
+    """
 
     item: str
     due: datetime.date | None

@@ -16,7 +16,10 @@ from labqa.store.tables import ItemVersionRow, LedgerRow, key_of
 
 @dataclass(frozen=True)
 class LogEntry:
-    """`date` is the day on which a calibration or an event took effect, which can be before `recorded_at`."""
+    """One entry of the ledger.
+
+    `date` is the day on which a calibration or an event took effect, which can be before `recorded_at`.
+    """
 
     entry: int
     recorded_at: datetime.datetime
@@ -32,7 +35,10 @@ class LogEntry:
 
 @dataclass(frozen=True)
 class History:
-    """`data` has the item's fields as of the last of the entries. It is None if the item had not been added yet."""
+    """The ledger's entries on one item.
+
+    `data` has the item's fields as of the last of the entries. It is None if the item had not been added yet.
+    """
 
     item: str
     as_of: datetime.date | None

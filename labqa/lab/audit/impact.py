@@ -47,7 +47,9 @@ class Affected:
 
 @dataclass(frozen=True)
 class Impact:
-    """`affected` are the calibrations in force, sorted by customer. `others` are drafts, superseded or withdrawn.
+    """The calibrations that depend on the standard `item`.
+
+    `affected` are the calibrations in force, sorted by customer. `others` are drafts, superseded or withdrawn.
 
     `customers_to_call` are those with an affected certificate. If a shift was given, they are only those for whom a
     verdict changes or cannot be calculated.
@@ -96,7 +98,8 @@ def impact_of(
 def _dependants(session: Session, level: list[int]) -> tuple[dict[int, int], set[int]]:
     """All calibrations that depend on those in `level`, each with its depth, and the earlier versions of those.
 
-    Whoever used an earlier version is a dependant too, because the revision may have corrected which standard was used.
+    A calibration that used such an earlier version is a dependant too, because the revision may have corrected which
+    standard was used.
     """
     depths: dict[int, int] = {}
     replaced: set[int] = set()

@@ -26,7 +26,10 @@ _PAGE = 200
 
 @dataclass(frozen=True)
 class Recomputation:
-    """Unless `status` is "identical", `detail` says what differs, and names the software versions of then and now."""
+    """The outcome of evaluating one stored calibration again.
+
+    Unless `status` is "identical", `detail` says what differs, and names the software versions of then and now.
+    """
 
     calibration: str
     item: str

@@ -30,10 +30,11 @@ class ShiftEffect:
 
 
 class Replay:
-    """`direct` maps each calibration that used the standard itself to the standard's calibration that it used.
+    """Evaluates calibrations again, one by one, with a standard's value shifted.
 
-    `replaced` are calibrations that do not name the standard, but whose revisions depend on it. The effect on those
-    who used them cannot be calculated. `shift` and `result` are those of `Audit.impact`.
+    `direct` has the key of each calibration that used the standard itself, with the key of the standard's calibration
+    that it used. `replaced` are calibrations that do not name the standard, but whose revisions depend on it. The
+    effect on a calibration that used one of them cannot be calculated. `shift` and `result` are as for `Audit.impact`.
     """
 
     def __init__(self, direct: Mapping[int, int | None], replaced: Set[int], shift: str, result: str | None) -> None:

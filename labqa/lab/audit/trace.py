@@ -45,7 +45,10 @@ class Gap:
 
 @dataclass(frozen=True)
 class Trace:
-    """A trace is `complete` if every branch ends in an external certificate, and nothing on the way is in doubt."""
+    """The traceability chain of a certificate or a calibration.
+
+    A trace is `complete` if every branch ends in an external certificate, and nothing on the way is in doubt.
+    """
 
     certificate: str | None
     status: str

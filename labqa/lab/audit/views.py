@@ -43,7 +43,7 @@ def history_view(history: History) -> Document:
 
 
 def trace_view(trace: Trace) -> Document:
-    """A standard that is met twice is followed further only the first time."""
+    """The chain as a tree. If a standard appears twice, its own standards are shown only the first time."""
     followed: set[str] = set()
 
     def branches(users: Sequence[str]) -> Iterator[Tree]:

@@ -110,6 +110,7 @@ class Calibrations(UseCases):
             return flags_on_uses_of(transaction.session, row.item_id, since=row.date)
 
     def get(self, calibration: str) -> Calibration:
+        """The calibration with this ID, with its result."""
         with self._access.read() as session:
             return calibration_of(session, find_calibration(session, calibration))
 

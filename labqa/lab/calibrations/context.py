@@ -66,8 +66,8 @@ def rules_for(session: Session, job: Job) -> Rules:
 class LiveContext:
     """A `Context` that reads the lab's present records.
 
-    A standard that does not meet the rules is refused. With `overriding` it is accepted, and `objections` has what
-    speaks against it. `refused` has the causes for each ID that was refused.
+    A standard that does not meet the rules is refused. With `overriding` it is accepted, and `objections` lists the
+    rules that it does not meet. `refused` has, for each ID that was refused, the causes.
     """
 
     def __init__(self, session: Session, submission: Submission, *, overriding: bool) -> None:

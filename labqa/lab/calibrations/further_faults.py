@@ -18,7 +18,7 @@ _OPTIONAL_IN_EVERY_JOB = {field.name for field in fields_of(Job) if not field.re
 def look_beyond_keys(
     session: Session, given: UncheckedJob, refused: InputError, options: ReadOptions | None, *, evaluate: bool
 ) -> None:
-    """Refuse what else is wrong: an unknown item, and with `evaluate` also the standards and the readings.
+    """Check the rest of a job whose keys were `refused`: its item, and with `evaluate` also its standards and readings.
 
     The job can be evaluated only if it is complete without its faulty keys. Nothing is stored.
     """
@@ -33,7 +33,10 @@ def look_beyond_keys(
 
 
 def _without_faulty_keys(given: UncheckedJob, refused: InputError, options: ReadOptions | None) -> Submission | None:
-    """A faulty key of the method's own is never left out, since other faults would follow from its absence."""
+    """The job without its unknown keys and its faulty optional ones, or None if it cannot be evaluated without them.
+
+    A faulty key of the method's own is never left out, since other faults would follow from its absence.
+    """
     places = (place for refusal in refused.refusals for place in refusal.places)
     faulty = {place.path[0] for place in places if isinstance(place, InField)}
     try:

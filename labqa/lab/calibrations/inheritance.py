@@ -15,7 +15,7 @@ from labqa.store.tables import CalibrationRow, ItemVersionRow, key_of
 class Revision(NamedTuple):
     """A request to revise the calibration `of`.
 
-    `versions` runs from the original to its last revision. That is `of`, unless a later revision was withdrawn.
+    `versions` runs from the original to its last revision. The last one is `of`, unless a later revision was withdrawn.
     """
 
     of: CalibrationState
@@ -45,7 +45,12 @@ class CustomerAndDueDate(NamedTuple):
 def customer_and_due_date(
     context: LiveContext, customers: CustomerKeys, revision: Revision | None
 ) -> CustomerAndDueDate:
-    """Owner and interval come from the register, unless an earlier version of the calibration has been in force."""
+    """The customer and the due date to store with a calibration.
+
+    The customer is the one in the job, or else the item's owner, and the interval comes from the register. But once a
+    version of the calibration has been in force, a revision keeps that version's interval. It also keeps the customer,
+    unless its job names another.
+    """
     session, job = context.session, context.submission.job
     interval = context.item.interval_months
     if revision and (first := revision.first_in_force):

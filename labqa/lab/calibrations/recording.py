@@ -33,9 +33,10 @@ from labqa.text.caution import Caution
 
 
 class RecordedJob(NamedTuple):
-    """`key` is the calibration's. `evaluation` is None for a duplicate, of which nothing new was stored.
+    """The outcome of storing a job. `key` is the key of its calibration.
 
-    `notes` are the warnings about this submission that are not part of the stored result.
+    `evaluation` is None for a duplicate, of which nothing new was stored. `notes` are the warnings about this
+    submission that are not part of the stored result.
     """
 
     key: int

@@ -20,7 +20,15 @@ from labqa.store.tables import CalibrationFileRow, CertificateRow, LedgerRow, Us
 
 @dataclass(frozen=True, kw_only=True)
 class CalibrationSummary:
-    """`certificate` is this lab's certificate number, or the issuer's for an external calibration."""
+    """A calibration without its results, as in a list.
+
+    `id` is its ID, such as CAL-000012, and `item` is the ID of the item. `method`, `date` and `stage` are those of its
+    job. `verdict` is None if nothing was judged. `status` is draft, issued, external, superseded or withdrawn.
+
+    `certificate` is this lab's certificate number. For an external calibration it is the number that the `issuer` gave
+    it. `customer` is None if it was made for the lab itself, and `due` is None if the item had no interval.
+    `measured_by` is the person who stored its first version.
+    """
 
     id: str
     item: str
@@ -48,11 +56,17 @@ class StandardLink:
 
 @dataclass(frozen=True, kw_only=True)
 class Calibration(CalibrationSummary):
-    """A stored calibration with its result.
+    """A stored calibration with its result, which is `evaluation`. `CalibrationSummary` describes the other fields.
 
-    `warnings` are those of the evaluation. Just after a job was handed in, they begin with those about that job.
-    `duplicate` is true if the job had been stored before. If this draft revises a calibration that is on a
-    certificate in force, `to_amend` is the number of that certificate.
+    - `warnings` are those of the evaluation. The call that stores a job puts the warnings about that job first.
+    - `standards` are the standards and other equipment that it used. `flags` are the rules that they do not meet.
+    - `revises` and `revised_by` are the IDs of the versions before and after it. If it is a draft that revises a
+      calibration on a certificate in force, `to_amend` is the number of that certificate.
+    - `method_version`, `libraries` and `seed` are the versions of the software and the Monte Carlo seed that it was
+      evaluated with.
+    - `job` has the keys of its job, and `files` has the names of the files that are stored with it.
+    - `recorded_at` and `recorded_by` say when it was stored, and by whom.
+    - `duplicate` is true if the job had been stored before, so that nothing new was stored.
     """
 
     evaluation: Evaluation

@@ -27,8 +27,8 @@ def search(
 ) -> list[CalibrationState]:
     """The calibrations that meet every filter, oldest first. `filters` has the most selective one first.
 
-    Only that filter is allowed to use an index, because SQLite might otherwise choose a poor one. The others are kept
-    from theirs by adding 0 or "" to the column.
+    Only that filter is allowed to use an index, because SQLite might otherwise choose a poor one. Adding 0 or "" to the
+    column of each other filter keeps SQLite from using that column's index.
     """
     given = [(name, value) for name, value in filters.items() if value]
     conditions = []

@@ -23,11 +23,11 @@ def further_refusals(context: LiveContext) -> Iterator[LabqaError]:
         try:
             method.evaluate(job, _WithSubstitutes(context, reported))
         except LabqaError as error:
-            # Any other refusal may be the fault of a substitute.
+            # Only the refusals of standards are kept, because a substitute may have caused any other.
             causes = [cause for label in context.refused.keys() - reported for cause in context.refused[label]]
             if refusals := [refusal for refusal in error.refusals if refusal.cause in causes]:
                 yield error.of(refusals)
-        except Exception:  # no method is written for an item without data
+        except Exception:  # a method can fail in any way on a substitute, which has no data
             return
 
 

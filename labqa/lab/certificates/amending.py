@@ -14,10 +14,11 @@ from labqa.text.caution import Caution
 def amended_content(
     session: Session, held: Sequence[CalibrationState], named: Sequence[CalibrationState]
 ) -> list[CalibrationState]:
-    """`held` are the calibrations on the old certificate, and `named` those that the user named.
+    """The calibrations for an amendment. `held` are on the old certificate, and `named` are those that the user named.
 
-    If a revision of a held calibration is named, or nothing is, each of the other held ones stays, in its last
-    revision. Otherwise the amendment has only the named ones.
+    - If nothing is named, the amendment has the last revision of each held calibration.
+    - If a revision of a held calibration is named, it has the named ones and the last revisions of the other held ones.
+    - If only other calibrations are named, it has only those.
     """
     originals = {state.original_id for state in held}
     if named and not any(state.status == "draft" and state.original_id in originals for state in named):

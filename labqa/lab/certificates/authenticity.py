@@ -26,10 +26,12 @@ Paths = Iterable[str | PathLike[str]]
 
 @dataclass(frozen=True)
 class Authenticity:
-    """`signature` is None for a file that has none, and `not checked` without the extra `sign`.
+    """The outcome of checking whether a file is a genuine certificate.
 
-    Anyone can make a key in any name, so `signer` proves nothing unless the signature is `trusted`.
-    `fingerprint` is the SHA-256 of the signer's X.509 certificate.
+    `signature` is None for a file that has none, and "not checked" if the extra `sign` is not installed.
+
+    Anyone can make a key in any name, so `signer` proves nothing unless the signature is `trusted`. `fingerprint` is
+    the SHA-256 of the signer's X.509 certificate.
     """
 
     status: Literal["genuine", "superseded", "withdrawn", "unknown or altered"]

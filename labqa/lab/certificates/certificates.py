@@ -68,7 +68,11 @@ class Certificates(UseCases):
             return draft_of(session, calibrations, language, budget_annex)
 
     def issue(self, *calibrations: str, **options: Unpack[IssueOptions]) -> Certificate:
-        """Issue one certificate for calibrations of one item, such as one as found and one as left."""
+        """Issue one certificate for `calibrations` of one item, such as one as found and one as left.
+
+        The `options` are `pdf`, `dcc`, `language`, `budget_annex`, `override`, `signing_key` and `passphrase`.
+        `IssueOptions` describes them.
+        """
 
         def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
             return [issuer.issue(find_calibrations(session, calibrations))]
@@ -85,6 +89,7 @@ class Certificates(UseCases):
         """Issue a certificate for each of the `calibrations`, or else for every draft.
 
         If one cannot be issued, none is, and all obstacles are reported. `progress` is called after each certificate.
+        The `options` are those of `issue`.
         """
 
         def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
@@ -107,6 +112,7 @@ class Certificates(UseCases):
 
         The new one has the last revision of each calibration on the old one. If `calibrations` names a revision, that
         takes the place of its original. If it names only other calibrations, they replace all the old ones.
+        The `options` are those of `issue`.
         """
 
         def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
@@ -163,6 +169,7 @@ class Certificates(UseCases):
             return flags_on_uses_of(transaction.session, row.item_id)
 
     def get(self, number: str) -> Certificate:
+        """The record of the certificate with this `number`."""
         with self._access.read() as session:
             return certificates_where(session, CertificateRow.id == find_certificate(session, number).id)[0]
 
@@ -177,7 +184,10 @@ class Certificates(UseCases):
             return queries.file_content(session, find_certificate(session, number).dcc_file_id)
 
     def labels(self, *numbers: str, language: str | None = None) -> bytes:
-        """A PDF with a sticker for each certificate, one on each page, in `language` or else the certificate's own."""
+        """A PDF with a sticker for each of the certificates `numbers`, one on each page.
+
+        Each sticker is in its certificate's language, unless `language` is given.
+        """
         from labqa.lab.certificates.labels import labels_pdf
 
         if not numbers:

@@ -12,7 +12,10 @@ from labqa.text import Command, Option
 
 
 class Copies:
-    """`pdf` and `dcc` are files. With `into_folders` they may be folders, in which each file is named by its number."""
+    """The places to which copies of issued certificates are written.
+
+    `pdf` and `dcc` are files. With `into_folders` they may be folders, in which each file is named by its number.
+    """
 
     def __init__(self, pdf: str | PathLike[str] | None, dcc: str | PathLike[str] | None, *, into_folders: bool) -> None:
         self._places = {suffix: Path(place) for suffix, place in ((".pdf", pdf), (".xml", dcc)) if place}

@@ -17,7 +17,7 @@ from labqa.text.caution import Caution
 
 @dataclass(frozen=True)
 class Draft:
-    """`warnings` are those that issuing would give, and the rules for which it would be refused."""
+    """The PDF of a draft. `warnings` are those that issuing would give, and the rules for which it would be refused."""
 
     pdf: bytes
     warnings: Sequence[Caution]

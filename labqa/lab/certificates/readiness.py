@@ -46,7 +46,10 @@ def _command_to_set(name: str) -> Command:
 
 
 def require_draft(session: Session, state: CalibrationState, amending: int | None) -> None:
-    """`amending` is the key of the certificate that is to be replaced. Its calibrations may be issued again."""
+    """Refuse a calibration that is not a draft, or that revises one on a certificate which is not being amended.
+
+    `amending` is the key of the certificate that is to be replaced. Its calibrations may be issued again.
+    """
     if state.status == "issued" and state.certificate and state.certificate.id == amending:
         return
     if state.status != "draft":
@@ -111,7 +114,7 @@ def objections_to(session: Session, state: CalibrationState) -> list[Objection]:
 
 
 def require_complete(last: CalibrationState, content: CertificateContent) -> None:
-    """An accredited lab's certificate must have no gap. `last` is the last calibration on it."""
+    """Refuse an accredited lab's certificate that lacks required content. `last` is the last calibration on it."""
     if not content.accreditation_number:
         return
     # Where the lab is its own customer, `require_lab_details` reports its missing address.

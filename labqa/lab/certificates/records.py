@@ -20,9 +20,15 @@ from labqa.text.caution import Caution
 
 @dataclass(frozen=True, kw_only=True)
 class Certificate:
-    """`status` is issued, superseded or withdrawn. `reason` is why it replaces another certificate.
+    """The record of a certificate that this lab has issued.
 
-    `warnings` are given only by the call that issues it.
+    - `number` identifies it, and `status` is issued, superseded or withdrawn.
+    - `item` and `calibrations` are IDs. `customer` is a name, or None if it was issued to the lab itself.
+    - `issued` is the date of issue, and `authorised_by` is the approver.
+    - `language` is the language of its text, and `signed` says whether its PDF has a digital signature.
+    - An amendment `replaces` another certificate, for a `reason`. That one has the amendment's number as `replaced_by`.
+    - `withdrawn` and `withdrawal_reason` say when and why it was withdrawn.
+    - `warnings` are given only by the call that issues it.
     """
 
     number: str

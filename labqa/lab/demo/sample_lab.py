@@ -16,7 +16,10 @@ OTHER_CUSTOMER = "Sample Customer B"
 
 @dataclass(frozen=True)
 class SampleLab:
-    """`lab` acts as the technician. The people and customers named above are registered."""
+    """The demo's lab and its folder. The user of `lab` is the technician.
+
+    The people and customers that are named above are registered.
+    """
 
     lab: Lab
     folder: Path
@@ -26,7 +29,7 @@ class SampleLab:
         return shutil.copytree(bundled("examples") / topic, self.folder / "jobs" / topic, dirs_exist_ok=True)
 
     def certify(self, name: str, *jobs: Path, language: str | None = None) -> str:
-        """Calibrate, issue one certificate, leave it as `certificates/NAME.pdf` and `.xml`, and return its number."""
+        """Calibrate, issue one certificate, write it to `certificates/NAME.pdf` and `.xml`, and return its number."""
         calibrations = [self.lab.calibrate(job).id for job in jobs]
         approver = self.lab.acting_as(APPROVER)
         return approver.certificates.issue(
@@ -38,7 +41,7 @@ class SampleLab:
         ).number
 
     def leave(self, name: str, report: Report) -> None:
-        """Leave `reports/NAME.pdf`, and save the report if it ran on a stored record."""
+        """Write the report to `reports/NAME.pdf`. If it ran on a stored record, also save it in the lab."""
         report.write_pdf(self._new_file("reports", f"{name}.pdf"), lab=self.lab)
         if report.subject:
             self.lab.reports.save(report)

@@ -135,10 +135,12 @@ class Customers(UseCases):
         return edited
 
     def get(self, name: str) -> Customer:
+        """The customer with this `name`."""
         with self._access.read() as session:
             return _as_customer(find_customer(session, name))
 
     def list(self) -> list[Customer]:
+        """All customers, sorted by name."""
         with self._access.read() as session:
             rows = sorted(session.scalars(queries.current_customers()), key=lambda row: row.name_key)
             return [_as_customer(row) for row in rows]

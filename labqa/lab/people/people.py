@@ -62,7 +62,7 @@ class People(UseCases):
     """The lab's staff, who are found by name, whatever its case. A `reason` is recorded in the ledger."""
 
     def add(self, name: str, *, role: Role = "technician") -> Person:
-        """Register a person as a technician or an approver. This also brings back someone who was retired."""
+        """Register the person `name` with a `role`: technician or approver. This also reinstates a retired person."""
         person = parse(Person, {"name": name, "role": role})
         with self._access.write() as transaction:
             known = _everyone(transaction.session).get(key_of(name))
@@ -87,6 +87,7 @@ class People(UseCases):
             return _store(transaction, "person retired", retired, stated_reason(reason))
 
     def list(self) -> list[Person]:
+        """Everyone who is registered, sorted by name. Retired people are included."""
         with self._access.read() as session:
             return [person for _, person in sorted(_everyone(session).items())]
 

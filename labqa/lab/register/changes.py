@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from labqa.files import ReadOptions
 
 ItemFields = tuple[Place | None, Mapping[str, Any]]
-"""An item's fields, after the place that a refusal names."""
+"""The place that a refusal of the item names, and the item's fields."""
 
 _KINDS = get_args(Item.model_fields["kind"].annotation)
 _NEEDED_COLUMNS = {"kind": f"{', '.join(_KINDS[:-1])} or {_KINDS[-1]}", "name": "what the item is called"}

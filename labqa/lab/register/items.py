@@ -96,8 +96,10 @@ class Items(UseCases):
         return after
 
     def record(self, item: str, event: Event, *, reason: str, date: datetime.date | None = None) -> Sequence[Flag]:
-        """Record an `event`, such as a repair or a quarantine, that took effect on `date`, or else today.
+        """Record an `event` that took effect on `date`, by default today.
 
+        The events are repair, adjustment, check-passed, check-failed, quarantine, release, retirement and
+        reinstatement.
         Return the uses of the item as a standard that are now in doubt.
         """
         day = date or today()
@@ -136,10 +138,12 @@ class Items(UseCases):
         return self.record(item, "retirement", reason=reason, date=date)
 
     def get(self, item: str) -> Item:
+        """The present version of an item."""
         with self._access.read() as session:
             return load_item(session, find_item(session, item))
 
     def status(self, item: str) -> ItemStatus:
+        """Whether an item is in service today, with its version and its last calibration in force."""
         with self._access.read() as session:
             row = find_item(session, item)
             status = service_on(session, row.item_id, today()).status

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 
 class HasSettings(Protocol):
-    """A `Lab`, as far as printing needs it."""
+    """The part of a `Lab` that printing needs."""
 
     settings: Settings
 

@@ -148,6 +148,7 @@ class Settings(UseCases):
     """The lab's settings and its accredited scope. A `reason` is recorded in the ledger."""
 
     def get(self) -> LabSettings:
+        """The lab's present settings."""
         with self._access.read() as session:
             return current_settings(session)
 
@@ -187,7 +188,7 @@ class Settings(UseCases):
                 _store_scope(transaction, [*lines, new], reason)
 
     def remove_scope(self, line: int, *, reason: str | None = None) -> None:
-        """Remove a line from the accredited scope. The first line is 1."""
+        """Remove the line with the number `line` from the accredited scope. Lines are counted from 1."""
         with self._access.write() as transaction:
             lines = current_scope(transaction.session)
             if not 1 <= line <= len(lines):

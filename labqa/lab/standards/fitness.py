@@ -45,7 +45,7 @@ _OVERRIDE = Phrase("An approver can allow it by giving a reason with {option}.",
 
 
 class Standing(NamedTuple):
-    """A standard's calibration in force on a day, and all that speaks against using the standard on that day."""
+    """A standard's calibration in force on a day, with the objections and warnings to using it on that day."""
 
     calibration: CalibrationState | None
     objections: list[Objection]

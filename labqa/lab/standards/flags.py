@@ -116,7 +116,7 @@ def flags_of(session: Session, state: CalibrationState, about: int | None = None
 def live_uses(session: Session, item_id: int, since: datetime.date = datetime.date.min) -> list[CalibrationState]:
     """The calibrations that used an item, other than those superseded or withdrawn."""
     users = select(UseRow.calibration_id).where(UseRow.item_id == item_id)
-    # The dates are compared here: in SQL they would draw the planner to the index of the whole lab's dates.
+    # The dates are compared in Python. In SQL, the planner would use the index of all the lab's dates, which is slower.
     dated = select(CalibrationRow.id, CalibrationRow.date).where(CalibrationRow.id.in_(users))
     keys = sorted(key for key, date in session.execute(dated) if date >= since)
     states = (

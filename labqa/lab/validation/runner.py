@@ -17,7 +17,10 @@ from labqa.progress import Progress, unwatched
 
 @dataclass(frozen=True)
 class CaseResult:
-    """`error` says what stopped the case, if anything did. `checks` are then those that it made before."""
+    """The checks that one case made.
+
+    `error` says what stopped the case, if anything did. `checks` are then those that it made before.
+    """
 
     case: Case
     checks: Sequence[Check]

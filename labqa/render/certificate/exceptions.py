@@ -1,4 +1,4 @@
-"""How a certificate tells the customer of each rule that an approver set aside."""
+"""How a certificate tells the customer of each rule that an approver overrode."""
 
 from labqa.documents import Block, Fields, Phrase, Text
 from labqa.render.certificate_content import CertificateContent, Override

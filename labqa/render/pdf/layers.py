@@ -58,6 +58,8 @@ class Frame:
 
 @dataclass(frozen=True)
 class Ink:
+    """The style in which one layer is drawn. `marker` is an index into `_MARKERS`."""
+
     stroke: Stroke
     fill: str
     marker: int

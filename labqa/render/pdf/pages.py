@@ -73,7 +73,7 @@ def _logo(setter: Typesetter) -> Strip | None:
 
 @contextmanager
 def new_canvas(setter: Typesetter, output: io.BytesIO, size: tuple[float, float], *, packed: bool) -> Iterator[Canvas]:
-    """A canvas that names no font but the style's, saved to `output` on leaving."""
+    """A canvas that refers only to the style's fonts. It is saved to `output` at the end of the block."""
     # ReportLab's fonts and settings are shared by all documents. Its ASCII85 layer only costs time and space.
     with _ONE_AT_A_TIME:
         ascii85, rl_config.useA85 = rl_config.useA85, 0

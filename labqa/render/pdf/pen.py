@@ -37,7 +37,7 @@ class Pen:
         self._origin = (0.0, 0.0)
 
     def write(self, line: TextLine, x: float, baseline: float, colour: str, *, align: float = 0.0) -> None:
-        """`align` is the share of the line that lies left of `x`: 0.5 centres it."""
+        """Write a line of text. `align` is the share of the line that lies left of `x`, so 0.5 centres it."""
         if line.runs:
             x, baseline = round(x - align * line.width, 2), round(baseline, 2)
             self._text.append(f"{x - self._origin[0]:.2f} {baseline - self._origin[1]:.2f} Td")
@@ -45,7 +45,7 @@ class Pen:
             self._show(line, colour)
 
     def write_turned(self, line: TextLine, centre: XY, degrees: float, colour: str) -> None:
-        """`centre` is the middle of the baseline."""
+        """Write a line of text rotated by `degrees`. `centre` is the middle of its baseline."""
         cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
         x, y = centre[0] - cos * line.width / 2, centre[1] - sin * line.width / 2
         self._text.append(f"{cos:.4f} {sin:.4f} {-sin:.4f} {cos:.4f} {x:.2f} {y:.2f} Tm")

@@ -34,7 +34,7 @@ Page = list[tuple[float, Strip]]
 
 
 class Cell(NamedTuple):
-    """Lines at `x` from the left margin; `align` as for `Pen.write`."""
+    """Lines of text at the distance `x` from the left margin. `align` is as for `Pen.write`."""
 
     lines: Sequence[TextLine]
     x: float
@@ -81,7 +81,7 @@ def spaced(strips: list[Strip], gap: float) -> list[Strip]:
 
 
 def kept(strips: list[Strip], *, with_next: bool = False) -> list[Strip]:
-    """Keep strips on one page, where they fit one."""
+    """Mark the strips to stay together on one page, if they fit on one. `with_next` includes the strip after them."""
     for strip in strips if with_next else strips[:-1]:
         strip.keep_with_next = True
     return strips

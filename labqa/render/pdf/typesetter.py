@@ -1,6 +1,6 @@
 """Text measured and broken into lines.
 
-ReportLab's `Paragraph` is not used: it reads record text as markup and cannot fall back on another font.
+ReportLab's `Paragraph` is not used: it reads a user's text as markup, and cannot fall back on another font.
 """
 
 import re
@@ -147,7 +147,7 @@ def _words(faces: _Faces, spans: Sequence[Span], size: float, bold: bool) -> Ite
 
 
 def _fitting_pieces(word: list[Run], width: float) -> list[list[Run]]:
-    """A word wider than the line is cut after its hyphens and slashes, and failing that anywhere."""
+    """Cut a word that is wider than the line after hyphens, slashes and the like, or anywhere if that is not enough."""
     if _width_without_end_spaces(word) <= width + _SLACK:
         return [word]
     parts = [_with_text(run, part) for run in word for part in _JOINT.split(run.text) if part]

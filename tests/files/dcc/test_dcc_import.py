@@ -101,7 +101,7 @@ MEASURED = quantity("basic_measuredValue", FORMS["new"])
         (UNTYPED, [""], "names none of its results"),
         (table(column("basic_measurementError", "1 2")), [], "no result with an uncertainty"),
         (table(column("basic_measurementError", "1 2", "1 2 3")), [], "2 values but 3 entries"),
-        (table(column("basic_measurementError", "1 NaN", "1")), [], "'NaN' stands where a number should"),
+        (table(column("basic_measurementError", "1 NaN", "1")), [], "'NaN' is not a number"),
         (table(column("basic_measurementError", "1 2 3", "1")), [], "does not say what its results are"),
         (table(column("basic_measuredValue", "2 3"), column("basic_measurementError", "-1 -1", "1")), [], "not say"),
         (dcc(column("basic_nominalValue", "1") + column("basic_measurementError", "1", "1")), [], "not say"),
