@@ -83,7 +83,7 @@ class Item(Schema):
         return self
 
     def number(self, name: str) -> float | None:
-        """The design value `name` as a number, in the unit that its `DesignField` declares, or None if it is not set."""
+        """The design value `name` as a number in the unit of its `DesignField`, or None if it is not set."""
         return float(self.design[name]) if name in self.design else None
 
     def lacks(self, *names: str) -> InputError:

@@ -37,13 +37,16 @@ class Context(Protocol):
         """How this job evaluates, rounds and judges its results."""
 
     def standard(self, item_id: str) -> Standard:
-        """The item `item_id` with the certificate that was valid on the job's date. It is recorded as a standard used."""
+        """The item `item_id` with the certificate that was valid on the job's date. Its use is recorded."""
 
     def equipment(self, item_id: str) -> Item:
-        """The register data of the item `item_id`. It needs no calibration, but must be in service on the job's date."""
+        """The register data of the item `item_id`.
+
+        The item needs no calibration, but must have been in service on the job's date.
+        """
 
     def readings(self, source: ReadingsSource) -> Readings:
-        """The table that `source` stands for. It is either the path of a file, or a table that is typed into the job."""
+        """The table that `source` stands for: either the path of a file, or a table that is typed into the job."""
 
 
 def _no_grades(evaluation: Evaluation) -> None:

@@ -18,8 +18,6 @@ from labqa.units import notation
 from labqa.units.notation import fold
 from labqa.units.numbers import Sign, written_number
 
-__all__ = ["Readings", "ReadingsColumn", "ReadingsSource", "inline_readings"]
-
 _Cell = TypeVar("_Cell")
 
 
@@ -103,7 +101,7 @@ class ReadingsColumn:
 
     @property
     def unit(self) -> str | None:
-        """The unit in the header or the unit row. If they have none, it is the unit of the first filled cell, if any."""
+        """The unit in the header or the unit row. If they have none, it is that of the first filled cell, if any."""
         first = next(filter(None, self._stored.cells), "")
         try:
             return self._stored.unit or notation.read_number(first, ".")[1]

@@ -22,8 +22,6 @@ from labqa.units import temperatures
 from labqa.units.amounts import SHARES
 from labqa.units.floats import meant
 
-__all__ = ["Standard"]
-
 Drift = float | Decimal | str | None
 
 _DAYS_A_YEAR = 365.25

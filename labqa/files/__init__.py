@@ -4,6 +4,5 @@ from labqa.files.content import read_bytes
 from labqa.files.options import ReadOptions
 from labqa.files.readings import parse_readings, read_readings
 from labqa.files.toml import parse_toml, read_toml
-from labqa.units.dates import parse_date
 
-__all__ = ["ReadOptions", "parse_date", "parse_readings", "parse_toml", "read_bytes", "read_readings", "read_toml"]
+__all__ = ["ReadOptions", "parse_readings", "parse_toml", "read_bytes", "read_readings", "read_toml"]

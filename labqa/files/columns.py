@@ -7,7 +7,8 @@ from labqa.errors import Faults, InCell, InFile, InputError, quoted, suggestion
 from labqa.files.grid import Grid, NumberCell, Row
 from labqa.text import Option
 from labqa.units import notation
-from labqa.units.notation import Sign, fold
+from labqa.units.notation import fold
+from labqa.units.numbers import Sign
 
 _UNIT_LABELS = frozenset({"unit", "units", "einheit", "einheiten"})
 
@@ -108,7 +109,9 @@ def decimal_signs(columns: Sequence[Collection[str]], grid: Grid, given: Sign | 
         return ["."] * len(columns)
     in_file = set().union(*map(notation.decimal_signs, typed))
     return [
-        notation.settle(cells, given=given, trust_point=_trusts_point(cells, in_file, grid.delimiter)) if doubt else "."
+        notation.column_decimal_sign(cells, given=given, trust_point=_trusts_point(cells, in_file, grid.delimiter))
+        if doubt
+        else "."
         for cells, doubt in zip(typed, doubtful, strict=True)
     ]
 

@@ -11,7 +11,8 @@ from labqa.files.columns import ColumnHeading
 from labqa.files.grid import Grid, NumberCell, Row, column_letter
 from labqa.files.options import ReadOptions
 from labqa.units import notation
-from labqa.units.notation import Sign, fold, looks_like_number
+from labqa.units.notation import fold, looks_like_number
+from labqa.units.numbers import Sign
 
 _SAMPLE_ROWS = 300
 _MISTYPED_NUMBER = re.compile(r"\W*\d(?!\d*\.? ?[^\W\d]{2})|.*\d[.,]\d")  # (0.2), <5, about 12.1; not "1st run"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from labqa.files.content import read_bytes
 from labqa.files.options import ReadOptions
-from labqa.files.sources import own_name
+from labqa.files.sources import base_name
 
 if TYPE_CHECKING:
     from labqa.core.readings import Readings
@@ -24,4 +24,4 @@ def parse_readings(content: bytes, name: str, options: ReadOptions | None = None
     from labqa.files.sheets import read_grid
 
     options = options or ReadOptions()
-    return to_readings(read_grid(content, own_name(name), options.sheet, holds_numbers), options)
+    return to_readings(read_grid(content, base_name(name), options.sheet, holds_numbers), options)

@@ -35,20 +35,20 @@ class Uploads:
 
     def read(self, name: str) -> bytes:
         if not self.has(name):
-            cure = suggestion(own_name(name), self.files) or "Hand it in together with the file that names it."
+            cure = suggestion(base_name(name), self.files) or "Hand it in together with the file that names it."
             raise InputError("no file of this name was handed in.", cure, kind="not-found", place=InFile(name))
-        content = self.files[own_name(name)]
+        content = self.files[base_name(name)]
         if len(content) > MAX_BYTES:
             raise too_large(name)
         return content
 
     def has(self, name: str) -> bool:
-        return own_name(name) in self.files
+        return base_name(name) in self.files
 
     def beside(self, name: str) -> "Uploads":
         return self
 
 
-def own_name(path: str) -> str:
+def base_name(path: str) -> str:
     """A file's name without its folder, whichever system wrote the path."""
     return path.replace("\\", "/").rpartition("/")[2]

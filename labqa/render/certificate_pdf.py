@@ -4,7 +4,6 @@ from labqa.documents import Phrase, Text
 from labqa.render.archive import archival_pdf
 from labqa.render.certificate import cover
 from labqa.render.certificate.annex import annex_blocks
-from labqa.render.certificate.naming import joined
 from labqa.render.certificate.sections import section_blocks
 from labqa.render.certificate_content import CertificateContent
 from labqa.render.pdf.blocks import field_strips, strips_of, text_strips
@@ -13,6 +12,7 @@ from labqa.render.pdf.pen import Pen
 from labqa.render.pdf.strips import Cell, Strip, height_of, kept, row, rule, spaced
 from labqa.render.pdf.typesetter import MM, Typesetter
 from labqa.render.style import Style
+from labqa.text import joined
 
 
 def certificate_pdf(content: CertificateContent, style: Style, dcc: bytes | None) -> bytes:

@@ -73,7 +73,7 @@ def label_pdf(labels: Sequence[Label], style: Style) -> bytes:
                 strip.draw(pen, _MARGIN, top - strip.gap)
                 top -= strip.gap + strip.height
             _draw_code(pen, label.code, width - side, (height - side) / 2, side)
-            pen.lift()
+            pen.finish()
             canvas.showPage()
     return output.getvalue()
 

@@ -190,7 +190,7 @@ def revisions(session: Session, row: CalibrationRow) -> list[CalibrationState]:
 
 
 def issued_original(session: Session, state: CalibrationState) -> CalibrationState | None:
-    """If this calibration is a revision, the earlier version of it that is on a certificate in force, if there is one."""
+    """If this calibration is a revision, its earlier version that is on a certificate in force, if there is one."""
     earlier = revisions(session, state.row) if state.row.revises_id else []
     return next((each for each in earlier if each.status == "issued"), None)
 

@@ -171,7 +171,7 @@ class DesignRow(Recorded):
 
 
 class EventRow(Recorded):
-    """An event of an item, such as a repair. `date` is when it took effect, and the ledger says when it was recorded."""
+    """An event, such as a repair. `date` is when it took effect, and the ledger says when it was recorded."""
 
     __tablename__ = "labqa_item_events"
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -84,3 +84,8 @@ class Command:
 
 Text = str | Number | Phrase | Option | Command | datetime.date | tuple["Text", ...]
 """A tuple is shown as its parts, one after the other."""
+
+
+def joined(parts: Iterable[Text | None], separator: str = ", ") -> Text:
+    """Like `str.join`, for any text. Empty parts and None are left out."""
+    return tuple(piece for part in parts if part for piece in (separator, part))[1:]

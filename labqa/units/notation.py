@@ -120,7 +120,7 @@ def decimal_signs(texts: Iterable[str]) -> set[Sign]:
     return signs
 
 
-def settle(texts: Collection[str], *, given: Sign | None = None, trust_point: bool = True) -> Sign | None:
+def column_decimal_sign(texts: Collection[str], *, given: Sign | None = None, trust_point: bool = True) -> Sign | None:
     """The decimal sign for a column's ambiguous numbers, such as `1,234`, or None if the column does not show it.
 
     `given` is the sign that the user has stated. `trust_point` says that the file gives no reason to take the point in

@@ -82,10 +82,10 @@ _OWN_SCALES = frozenset(
     {"%rh", "dB", "dBm", "dBV", "dBµV", "pH", "NTU", "°Bx", "HRA", "HRB", "HRC", "HV", "HB", "HBW", "digit", "div"}
 )
 """Units with a scale of their own. Each converts only to itself."""
-_FALSE_FRIENDS = frozenset({"grad", "gr", "mb", "mils", "PS", "ton", "tons", "mt", "Mt", "MT"})
+_MISREAD_BY_PINT = frozenset({"grad", "gr", "mb", "mils", "PS", "ton", "tons", "mt", "Mt", "MT"})
 """Symbols that pint would misread, and that are refused: it takes gr for grain, mb for millibarn, PS for petasiemens.
 """
-_SAME_IN_EVERY_PINT = (
+_PINT_DEFINITIONS = (
     "pond = force_gram",
     "meter_H2O = 9806.65 * pascal = mH2O = m_H2O",
     "inch_H2O = 0.0254 * meter_H2O = inH2O = in_H2O",
@@ -106,14 +106,14 @@ def _registry() -> Any:
     import pint
 
     registry: Any = pint.UnitRegistry(on_redefinition="ignore")
-    for definition in _SAME_IN_EVERY_PINT:
+    for definition in _PINT_DEFINITIONS:
         registry.define(definition)
     return registry
 
 
 def _from_pint(symbol: str) -> Meaning | None:
     """Only a name is looked up: pint's parser does arithmetic, and must never see what someone typed."""
-    if not symbol.isidentifier() or symbol in _FALSE_FRIENDS:
+    if not symbol.isidentifier() or symbol in _MISREAD_BY_PINT:
         return None
     import pint
 

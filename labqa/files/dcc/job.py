@@ -47,16 +47,16 @@ def parse_dcc(content: bytes, name: str, choice: Sequence[str] = ()) -> dict[str
             raise InputError(
                 "this is a draft, not an issued certificate.", "Ask its issuer for the issued one.", kind="not-allowed"
             )
-        own = any(title(software) == "labqa" for software in every(root, ".//dcc:dccSoftware/dcc:software"))
+        by_labqa = any(title(software) == "labqa" for software in every(root, ".//dcc:dccSoftware/dcc:software"))
         several_items = len(every(root, "dcc:administrativeData/dcc:items/dcc:item")) > 1
         job: dict[str, Any] = {}
         with faults.caught():
             job = _administrative(root)
-        found = find_quantities(root, faults, own=own)
+        found = find_quantities(root, faults, by_labqa=by_labqa)
         chosen = choose(found, choice, several_items=several_items)
-        job["results"] = _results(chosen, own=own)
+        job["results"] = _results(chosen, by_labqa=by_labqa)
         stages = {quantity.stage for quantity in chosen}
-        if stages == {"as-left"} or (stages == {"as-found"} and (own or any(f.stage == "as-left" for f in found))):
+        if stages == {"as-left"} or (stages == {"as-found"} and (by_labqa or any(f.stage == "as-left" for f in found))):
             job["stage"] = stages.pop()
         if not several_items and not (choice and any(quantity.stage == "as-left" for quantity in found)):
             job |= _overall_verdict(root)
@@ -87,14 +87,14 @@ def _overall_verdict(root: Element) -> dict[str, str]:
     return {"verdict": _VERDICTS[said.pop()]} if len(said) == 1 else {}
 
 
-def _results(chosen: Sequence[DccQuantity], *, own: bool) -> dict[str, Any]:
+def _results(chosen: Sequence[DccQuantity], *, by_labqa: bool) -> dict[str, Any]:
     results: dict[str, Any] = {}
     names: dict[tuple[str, Element], str] = {}
     read = []
     with Faults() as faults:
         for quantity in chosen:
             with faults.caught():
-                read.append((quantity, _result(quantity, own=own)))
+                read.append((quantity, _result(quantity, by_labqa=by_labqa)))
     for quantity, result in read:
         # Some issuers write a table row by row, each row a list of single values.
         earlier = results.get(names.get((quantity.name, quantity.result), ""), {})
@@ -102,7 +102,7 @@ def _results(chosen: Sequence[DccQuantity], *, own: bool) -> dict[str, Any]:
             earlier["points"] += result["points"]
             continue
         name = quantity.name or "result"
-        if own and "points" in result and "value" in results.get(name, ()):
+        if by_labqa and "points" in result and "value" in results.get(name, ()):
             results[name] |= result
             continue
         name = name if name not in results else f"{name}_{quantity.number}"
@@ -111,19 +111,19 @@ def _results(chosen: Sequence[DccQuantity], *, own: bool) -> dict[str, Any]:
     return results
 
 
-def _result(quantity: DccQuantity, *, own: bool) -> dict[str, Any]:
+def _result(quantity: DccQuantity, *, by_labqa: bool) -> dict[str, Any]:
     axis = quantity.axis
     with Faults() as faults:
         with faults.caught(quantity.place):
             unit = quantity.figures.unit()
         with faults.caught(quantity.place):
-            rows = _rows(quantity, own=own)
+            rows = _rows(quantity, by_labqa=by_labqa)
         if axis:
             with faults.caught(axis.place):
                 points = axis.figures.values()
             with faults.caught(axis.place):
                 axis_unit = axis.figures.unit()
-    description = title(quantity.result) if own else title(quantity.element) or title(quantity.result)
+    description = title(quantity.result) if by_labqa else title(quantity.element) or title(quantity.result)
     result: dict[str, Any] = {
         "kind": quantity.kind,
         "unit": unit,
@@ -133,7 +133,7 @@ def _result(quantity: DccQuantity, *, own: bool) -> dict[str, Any]:
         result |= {key: rows[0].get(key) for key in ("k", "coverage_probability", "dof")} | formula
     elif axis:
         result["points"] = [{"at": at, **row} for at, row in zip(points, rows, strict=True)]
-        result["range_name"] = title(axis.element) if own else _role(axis)
+        result["range_name"] = title(axis.element) if by_labqa else _role(axis)
     else:
         result |= rows[0]
     if axis:
@@ -147,7 +147,7 @@ def _role(axis: DccQuantity) -> str:
     return "reference" if axis.is_a("basic_referenceValue") else "at"
 
 
-def _rows(quantity: DccQuantity, *, own: bool) -> list[dict[str, Any]]:
+def _rows(quantity: DccQuantity, *, by_labqa: bool) -> list[dict[str, Any]]:
     count = len(quantity.figures)
     uncertainties = quantity.figures.uncertainties()
     columns: dict[str, Sequence[Any]] = {
@@ -163,7 +163,7 @@ def _rows(quantity: DccQuantity, *, own: bool) -> list[dict[str, Any]]:
         if words := (text(entry, "dcc:conformityXMLList") or text(entry, "dcc:conformity")).split():
             columns["verdict"] = [_VERDICTS.get(word) for word in for_each(words, count, "conformity")]
         for side in ("Lower", "Upper"):
-            if limits := _limits(entry, side, quantity, own=own):
+            if limits := _limits(entry, side, quantity, by_labqa=by_labqa):
                 columns[side.lower()] = for_each(limits, count, f"the {side.lower()} limit")
     return [
         {key: cell for key, cell in zip(columns, row, strict=True) if cell is not None}
@@ -171,10 +171,10 @@ def _rows(quantity: DccQuantity, *, own: bool) -> list[dict[str, Any]]:
     ]
 
 
-def _limits(conformity: Element, side: str, quantity: DccQuantity, *, own: bool) -> list[Decimal | None]:
+def _limits(conformity: Element, side: str, quantity: DccQuantity, *, by_labqa: bool) -> list[Decimal | None]:
     for ref_type in (f"basic_toleranceLimit{side}", f"basic_acceptanceLimit{side}"):
         for element in every(conformity, ".//dcc:quantity"):
-            if ref_type in ref_types(element) and (figures := figures_of(element, own_unit=own)):
+            if ref_type in ref_types(element) and (figures := figures_of(element, own_unit=by_labqa)):
                 limits = [
                     None if word == "NaN" else number(word) for group in figures.groups for word in group["value"]
                 ]

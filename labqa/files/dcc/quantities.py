@@ -54,22 +54,22 @@ class DccQuantity:
         return ref_type in ref_types(self.element)
 
 
-def find_quantities(root: Element, faults: Faults, *, own: bool) -> list[DccQuantity]:
-    """Every numeric quantity among the results. `own` says that labqa wrote the file.
+def find_quantities(root: Element, faults: Faults, *, by_labqa: bool) -> list[DccQuantity]:
+    """Every numeric quantity among the results. `by_labqa` says that labqa wrote the file.
 
     Faulty numbers that are met on the way are added to `faults`.
     """
     found: list[DccQuantity] = []
     for result in every(root, "dcc:measurementResults/dcc:measurementResult/dcc:results/dcc:result"):
         for element in (element for data in every(result, "dcc:data") for element in _quantities(data)):
-            if figures := figures_of(element, own_unit=own):
+            if figures := figures_of(element, own_unit=by_labqa):
                 found.append(DccQuantity(len(found) + 1, element, result, figures, _stage(element)))
     tables: dict[Element | None, list[DccQuantity]] = {}
     for quantity in found:
         tables.setdefault(quantity.element.getparent(), []).append(quantity)
-    interpret = _as_written_by_labqa if own else _interpreted
+    interpret = _as_written_by_labqa if by_labqa else _interpreted
     found = [interpret(quantity, tables[quantity.element.getparent()], faults) for quantity in found]
-    if own and any(quantity.stage == "as-found" for quantity in found):
+    if by_labqa and any(quantity.stage == "as-found" for quantity in found):
         return [replace(quantity, stage=quantity.stage or "as-left") for quantity in found]
     return found
 

@@ -12,7 +12,7 @@ from labqa.files.register import names, values
 from labqa.files.register.header import Header
 from labqa.files.register.values import CellAmount
 from labqa.units import notation
-from labqa.units.notation import Sign
+from labqa.units.numbers import Sign
 
 _REQUIRED = ("id", "kind", "name")
 _UNIQUE = ("id", "serial")

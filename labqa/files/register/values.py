@@ -13,7 +13,8 @@ from labqa.errors import InputError, quoted, suggestion
 from labqa.files.grid import Verbatim
 from labqa.files.register import names
 from labqa.text import Option
-from labqa.units.notation import MINUS_SIGNS, Sign, converted, fold, has_lost_digits, looks_like_number, read_number
+from labqa.units.notation import converted, fold, has_lost_digits, looks_like_number, read_number
+from labqa.units.numbers import MINUS_SIGNS, Sign
 
 _BETWEEN_ENDS = re.compile(r"\s*(?:\.{2,}|…|~|～|÷|\bto\b|\bbis\b)\s*|(?<=[\w%)])(?<!\d[eE])\s*[-—]\s*")
 _WEEKS_OR_DAYS = {

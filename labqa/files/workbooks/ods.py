@@ -12,7 +12,8 @@ from labqa.files.grid import DateCell, NumberCell, trimmed
 from labqa.files.workbooks.number_format import shown_number
 from labqa.files.workbooks.sheet import LAST_COLUMN, LAST_ROW, Merge, NumberedRows, Sheet, damaged, filled_down
 from labqa.units.floats import meant
-from labqa.units.notation import NOT_CALCULATED, Sign, is_spreadsheet_error, read_number
+from labqa.units.notation import NOT_CALCULATED, is_spreadsheet_error, read_number
+from labqa.units.numbers import Sign
 
 _OFFICE, _STYLE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{part}:1.0}}" for part in ("office", "style", "table", "text")

@@ -15,7 +15,7 @@ from labqa.errors import InputError
 from labqa.files.names import file_stem, under_safe_names
 from labqa.lab.access import CALIBRATION
 from labqa.lab.audit.recompute import recomputed
-from labqa.lab.audit.trace import calibrations_meant, trace_of
+from labqa.lab.audit.trace import calibrations_named, trace_of
 from labqa.lab.calibrations.records import calibration_of, files_of
 from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.certificates.content import PrintSetup
@@ -46,7 +46,7 @@ In ledger.json, payload_hash is the SHA-256 of payload, and hash that of previou
 
 
 def dossier_files(session: Session, record: str) -> dict[str, bytes]:
-    certificate, states = calibrations_meant(session, record)
+    certificate, states = calibrations_named(session, record)
     if certificate is None:
         raise InputError(
             f"{record} is not on a certificate of this lab.",

@@ -12,7 +12,7 @@ from labqa.core.registry import find_method
 from labqa.core.results import Evaluation
 from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION, Access
-from labqa.lab.audit.trace import calibrations_meant
+from labqa.lab.audit.trace import calibrations_named
 from labqa.lab.calibrations.stored import evaluated, stored_evaluation, stored_job, stored_snapshot
 from labqa.lab.versions import library_versions
 from labqa.progress import Progress
@@ -20,7 +20,7 @@ from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow
 
-Outcome = Literal["identical", "same as stated", "different", "method not installed"]
+RecomputationStatus = Literal["identical", "same as stated", "different", "method not installed"]
 _PAGE = 200
 
 
@@ -34,14 +34,14 @@ class Recomputation:
     calibration: str
     item: str
     method: str
-    status: Outcome
+    status: RecomputationStatus
     detail: str | None
 
 
 def recompute(access: Access, record: str | None, progress: Progress) -> list[Recomputation]:
     with access.read() as session:
         if record is not None:
-            return [recomputed(state) for state in calibrations_meant(session, record)[1]]
+            return [recomputed(state) for state in calibrations_named(session, record)[1]]
         last = session.scalar(select(func.max(CalibrationRow.id))) or 0
     found = []
     for first in range(1, last + 1, _PAGE):  # each page in a short transaction, so that others can write meanwhile
@@ -57,7 +57,7 @@ def recomputed(state: CalibrationState) -> Recomputation:
     return Recomputation(CALIBRATION.label(state.row.id), state.item, state.row.method, *_outcome(state.row))
 
 
-def _outcome(row: CalibrationRow) -> tuple[Outcome, str | None]:
+def _outcome(row: CalibrationRow) -> tuple[RecomputationStatus, str | None]:
     try:
         method = find_method(row.method)
     except LabqaError:

@@ -59,7 +59,7 @@ class Trace:
     complete: bool
 
 
-def calibrations_meant(session: Session, record: str) -> tuple[CertificateRow | None, list[CalibrationState]]:
+def calibrations_named(session: Session, record: str) -> tuple[CertificateRow | None, list[CalibrationState]]:
     """The calibrations that `record` names, with this lab's certificate for them if there is one.
 
     `record` is the number of a certificate of this lab or of another lab, or a calibration's ID.
@@ -83,7 +83,7 @@ def calibrations_meant(session: Session, record: str) -> tuple[CertificateRow | 
 
 
 def trace_of(session: Session, record: str) -> Trace:
-    certificate, roots = calibrations_meant(session, record)
+    certificate, roots = calibrations_named(session, record)
     chain: dict[tuple[int, int | None], TraceLink] = {}
     gaps: list[Gap] = []
     waiting = deque((state, 1) for state in roots)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from labqa.documents import Block, Document, Paragraph, Tree, VerdictBanner
 from labqa.documents.records import fields_of_record, table_of_records
-from labqa.text import Number, Option, Phrase, Text
+from labqa.text import Number, Option, Phrase, Text, joined
 
 if TYPE_CHECKING:
     from labqa.lab.audit.history import History
@@ -133,11 +133,8 @@ def recomputation_view(found: Sequence[Recomputation], *, list_all: bool) -> Doc
     listed = [vars(each) | {"status": Phrase(each.status)} for each in found if list_all or each.status != "identical"]
     blocks: list[Block] = [table_of_records(listed, columns)] if listed else []
     if not list_all:
-        counts = [
-            (", ", _count(count), " ", Phrase(status))
-            for status, count in Counter(each.status for each in found).items()
-        ]
-        summary = tuple(part for parts in counts for part in parts)[1:]
+        counts = Counter(each.status for each in found)
+        summary = joined((_count(count), " ", Phrase(status)) for status, count in counts.items())
         blocks.append(Paragraph(summary or Phrase("There is no calibration yet.")))
     return Document(Phrase("Recomputation"), blocks)
 
@@ -180,4 +177,4 @@ def _count(number: int) -> Number:
 
 
 def _lines(lines: Sequence[Text]) -> Paragraph:
-    return Paragraph(tuple(part for line in lines for part in ("\n", line))[1:])
+    return Paragraph(joined(lines, "\n"))

@@ -9,7 +9,7 @@ from labqa.core.job import Job, OtherLabsJob
 from labqa.errors import Faults, InputError, LabqaError
 from labqa.files import ReadOptions
 from labqa.lab.access import Access
-from labqa.lab.calibrations.further_faults import look_beyond_keys
+from labqa.lab.calibrations.further_faults import refuse_further_faults
 from labqa.lab.calibrations.recording import approver_for, record
 from labqa.lab.calibrations.records import Calibration
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, read_job, texts_in
@@ -48,7 +48,9 @@ def calibrate(
                     faults.add(error)
                     with access.read() as session:
                         # A job in a batch may need the ones before it, which are not stored yet.
-                        look_beyond_keys(session, given, error, options, evaluate=position == 1 and override is None)
+                        refuse_further_faults(
+                            session, given, error, options, evaluate=position == 1 and override is None
+                        )
         if not submissions:
             faults.raise_if_any()  # without waiting for the write lock
         progress(0, len(submissions))  # a single Monte Carlo job can take long

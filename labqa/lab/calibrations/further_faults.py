@@ -15,7 +15,7 @@ from labqa.lab.register.rows import find_item
 _OPTIONAL_IN_EVERY_JOB = {field.name for field in fields_of(Job) if not field.required}
 
 
-def look_beyond_keys(
+def refuse_further_faults(
     session: Session, given: UncheckedJob, refused: InputError, options: ReadOptions | None, *, evaluate: bool
 ) -> None:
     """Check the rest of a job whose keys were `refused`: its item, and with `evaluate` also its standards and readings.

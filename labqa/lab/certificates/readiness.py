@@ -22,7 +22,7 @@ from labqa.render.certificate_content import CertificateContent
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import LedgerRow, key_of
-from labqa.text import Command, Option, Phrase, Text
+from labqa.text import Command, Option, Phrase, Text, joined
 from labqa.text.caution import Caution
 
 _PRINTED_OF_AN_ITEM = (
@@ -137,8 +137,8 @@ def warnings_on(session: Session, states: Sequence[CalibrationState], content: C
         yield Caution(
             "incomplete",
             "the certificate lacks {missing}. {cures}",
-            missing=_joined(", ", [gap.what for gap in gaps]),
-            cures=_joined(" ", [gap.cure for gap in gaps]),
+            missing=joined(gap.what for gap in gaps),
+            cures=joined((gap.cure for gap in gaps), " "),
         )
     label = CALIBRATION.label(last.row.id)
     if last.row.date > today():
@@ -180,10 +180,6 @@ def _missing_address(content: CertificateContent) -> Iterator[_Missing]:
         is_the_lab = content.customer is content.lab
         edit = _command_to_set("address") if is_the_lab else command_to_give_address(content.customer.name)
         yield _Missing(Phrase("the customer's address"), Phrase("Give the address with `{edit}`.", edit=edit))
-
-
-def _joined(separator: str, texts: Sequence[Text]) -> Text:
-    return tuple(part for text in texts for part in (separator, text))[1:]
 
 
 def _missing_job_keys(content: CertificateContent) -> Iterator[str]:

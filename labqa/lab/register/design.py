@@ -41,7 +41,7 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
         else:
             try:
                 if name in _CORE:
-                    core[name] = _as_meant(name, value)
+                    core[name] = _normalised(name, value)
                 else:
                     design[name] = _as_text(design_fields()[name], value)
             except InputError as error:
@@ -65,7 +65,7 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
     return item
 
 
-def _as_meant(name: str, value: Any) -> Any:
+def _normalised(name: str, value: Any) -> Any:
     """The value of one of the item's own fields, in the spelling that `Item` takes."""
     if not isinstance(value, str):
         return value

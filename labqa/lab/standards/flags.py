@@ -71,8 +71,8 @@ def _objections(session: Session, use: UseRow, day: datetime.date) -> Iterator[O
     label = queries.current_item(session, use.item_id).label
     if use.role == "equipment":
         yield from service_objections(session, use.item_id, label, day)
-    elif recalled := _recall(session, use, label):
-        yield from (recalled, *service_objections(session, use.item_id, label, day))
+    elif objection := _objection_to_certificate(session, use, label):
+        yield from (objection, *service_objections(session, use.item_id, label, day))
     else:
         valid, objections, _ = standing_on(session, use.item_id, label, day)
         yield from objections
@@ -85,7 +85,7 @@ def _evaluate_again(use: UseRow) -> Phrase:
     return Phrase("Evaluate the calibration again with `{revise}`.", revise=command_to_revise(use.calibration_id))
 
 
-def _recall(session: Session, use: UseRow, label: str) -> Objection | None:
+def _objection_to_certificate(session: Session, use: UseRow, label: str) -> Objection | None:
     """The objection if the certificate that was used has since been withdrawn or amended."""
     if use.standard_certificate_id:
         used = select(CertificateRow.number, queries.CERTIFICATE_STATUS)

@@ -11,8 +11,9 @@ from labqa.core.job import Job
 from labqa.core.results import Point, Verdict
 from labqa.core.schema import Schema
 from labqa.documents import Block, Fields, Number, Phrase, Text, VerdictBanner
-from labqa.render.certificate.naming import Row, every_result, joined, place_of, result_names, shared_row, titles
+from labqa.render.certificate.naming import Row, every_result, place_of, result_names, shared_row, titles
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration
+from labqa.text import joined
 
 _MOST_PLACES = 12
 _TONES: dict[Verdict, Literal["good", "doubtful", "bad"]] = {"pass": "good", "fail": "bad"}

@@ -2,8 +2,9 @@
 
 from labqa.core.blocks.results import verdict_text
 from labqa.documents import Block, Fields, Paragraph, Phrase, Text, VerdictBanner
-from labqa.render.certificate.naming import every_result, joined, shared_row, titles
+from labqa.render.certificate.naming import every_result, shared_row, titles
 from labqa.render.certificate_content import CertificateContent
+from labqa.text import joined
 
 TITLE = Phrase("Calibration certificate")
 DRAFT = Phrase("DRAFT")

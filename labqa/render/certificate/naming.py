@@ -7,6 +7,7 @@ from labqa.core.blocks.results import place_numbers, result_title
 from labqa.core.results import Point, Result
 from labqa.documents import Number, Phrase, Text
 from labqa.render.certificate_content import CertifiedCalibration
+from labqa.text import joined
 
 NamedResult = tuple[str, Result, Point | None]
 Row = tuple[Text, Text | None]
@@ -16,10 +17,6 @@ _STAGES = {
     "as-left": Phrase("as left, after adjustment"),
 }
 _SHORT_STAGES = {"as-found": Phrase("as found"), "as-left": Phrase("as left")}
-
-
-def joined(parts: Iterable[Text | None], separator: str = ", ") -> Text:
-    return tuple(piece for part in parts if part for piece in (separator, part))[1:]
 
 
 def titles(calibrations: Sequence[CertifiedCalibration], *, short: bool = False) -> list[Text | None]:

@@ -8,10 +8,11 @@ from labqa.core.item import Item
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
 from labqa.render.certificate.conformity import conformity_blocks
 from labqa.render.certificate.exceptions import exception_blocks, untraceable
-from labqa.render.certificate.naming import every_result, joined, result_names, shared_row, titles
+from labqa.render.certificate.naming import every_result, result_names, shared_row, titles
 from labqa.render.certificate.uncertainty import uncertainty_blocks
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration, StandardUsed
 from labqa.render.template_files import Outline
+from labqa.text import joined
 from labqa.text.wording import NO_BREAK, unit_symbol
 
 _CONDITIONS = {
@@ -121,13 +122,13 @@ def _standards(content: CertificateContent) -> list[Block]:
     return [table, Paragraph(statement)]
 
 
-def _standard_row(standard: StandardUsed, own_name: str) -> list[Text | None]:
+def _standard_row(standard: StandardUsed, lab_name: str) -> list[Text | None]:
     item = standard.item
     serial = Phrase("serial number {serial}", serial=item.serial) if item.serial else None
     description = joined([item.name, serial])
     if standard.certificate is None:
         return [item.id, description, Phrase("no certificate"), None, standard.calibrated]
-    return [item.id, description, standard.certificate, standard.issuer or own_name, standard.calibrated]
+    return [item.id, description, standard.certificate, standard.issuer or lab_name, standard.calibrated]
 
 
 def _results(content: CertificateContent) -> list[Block]:

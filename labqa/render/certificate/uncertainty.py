@@ -8,8 +8,9 @@ from labqa.core.blocks.results import result_title
 from labqa.core.results import Result
 from labqa.documents import Block, Number, Paragraph, Phrase, Text
 from labqa.gum import coverage, rounding
-from labqa.render.certificate.naming import NamedResult, every_result, joined, result_names, titles
+from labqa.render.certificate.naming import NamedResult, every_result, result_names, titles
 from labqa.render.certificate_content import CertificateContent
+from labqa.text import joined
 
 _NORMAL_FROM = 1000
 """From this many degrees of freedom, the t-distribution equals the normal one in all the digits that are printed."""

@@ -4,13 +4,14 @@ from lxml import etree
 
 from labqa.core.job import Job
 from labqa.documents import Phrase
-from labqa.render.certificate.naming import joined, titles
+from labqa.render.certificate.naming import titles
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration, StandardUsed
 from labqa.render.dcc.administrative import add_administrative_data, add_identifications
 from labqa.render.dcc.elements import DCC, SI, Element, Language, Numbers, add, add_optional, add_quantity, add_words
 from labqa.render.dcc.results import add_results
 from labqa.render.dcc.statements import add_calibration_statements
 from labqa.render.style import Style
+from labqa.text import joined
 
 _CONDITIONS = {
     "temperature": ("basic_temperature", Phrase("Temperature")),
@@ -52,13 +53,13 @@ def _add_method(measurement: Element, calibration: CertifiedCalibration, languag
     add(method, "reference", calibration.id)
 
 
-def _add_standard(parent: Element, standard: StandardUsed, own_name: str, language: Language) -> None:
+def _add_standard(parent: Element, standard: StandardUsed, lab_name: str, language: Language) -> None:
     item = standard.item
     equipment = add(parent, "measuringEquipment", ref_type="basic_normalUsed")
     add_words(equipment, "name", item.name, language)
     if standard.certificate:
         certificate = add(equipment, "certificate")
-        add_words(certificate, "referral", joined([standard.issuer or own_name, standard.calibrated]), language)
+        add_words(certificate, "referral", joined([standard.issuer or lab_name, standard.calibrated]), language)
         add(certificate, "referralID", standard.certificate)
         # The schema asks for the certificate's hash. "analogue" says that there is none, only the number.
         add(certificate, "procedure", "analogue")

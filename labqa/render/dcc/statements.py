@@ -8,13 +8,13 @@ from labqa.documents import Block, Fields, Paragraph, Phrase, Text, VerdictBanne
 from labqa.render.certificate import cover
 from labqa.render.certificate.conformity import conformity_blocks
 from labqa.render.certificate.exceptions import untraceable
-from labqa.render.certificate.naming import joined
 from labqa.render.certificate.sections import section_blocks
 from labqa.render.certificate.uncertainty import uncertainty_blocks
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration
 from labqa.render.dcc.elements import Element, Language, add, add_optional, add_words
 from labqa.render.dcc.results import CONFORMITY
 from labqa.render.template_files import Outline
+from labqa.text import joined
 
 
 def add_statements(statements: Element, content: CertificateContent, language: Language) -> None:

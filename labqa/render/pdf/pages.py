@@ -20,7 +20,7 @@ from labqa.render.pdf.typesetter import MM, Typesetter
 
 _HEAD, _FOOT = 32.0, 28.0
 _LOGO = (58 * MM, 19 * MM)
-_ONE_AT_A_TIME = threading.Lock()
+_REPORTLAB_LOCK = threading.Lock()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,7 +75,7 @@ def _logo(setter: Typesetter) -> Strip | None:
 def new_canvas(setter: Typesetter, output: io.BytesIO, size: tuple[float, float], *, packed: bool) -> Iterator[Canvas]:
     """A canvas that refers only to the style's fonts. It is saved to `output` at the end of the block."""
     # ReportLab's fonts and settings are shared by all documents. Its ASCII85 layer only costs time and space.
-    with _ONE_AT_A_TIME:
+    with _REPORTLAB_LOCK:
         ascii85, rl_config.useA85 = rl_config.useA85, 0
         try:
             font = setter.regular.embedded
@@ -111,7 +111,7 @@ def write_pages(setter: Typesetter, strips: Sequence[Strip], details: PageDetail
                 strip.draw(pen, setter.left, top - offset - (_HEAD if number > 1 else 0))
             count = Phrase("Page {page} of {pages}", page=str(number), pages=str(len(pages)))
             _running_foot(setter, pen, details.foot, count, bottom)
-            pen.lift()
+            pen.finish()
             if details.watermark:
                 _watermark(setter, canvas, details.watermark)
             canvas.showPage()
@@ -143,4 +143,4 @@ def _watermark(setter: Typesetter, canvas: Canvas, text: Text) -> None:
     canvas.setFillAlpha(0.13)
     pen = Pen(canvas)
     pen.write_turned(setter.line(text, size, bold=True), centre, math.degrees(angle), setter.colours.bad)
-    pen.lift()
+    pen.finish()

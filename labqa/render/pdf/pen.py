@@ -80,7 +80,7 @@ class Pen:
         self._shapes.append("Q")
         self._shape_state = outside
 
-    def lift(self) -> None:
+    def finish(self) -> None:
         """Hand what has been drawn to the canvas. The pen must not be used afterwards."""
         self.canvas.addLiteral("\n".join(["q", *self._shapes, "BT", *self._text, "ET Q"]))
 
