@@ -13,7 +13,6 @@ import bootstrap
 # Declared without an import, and why.
 NOT_IMPORTED = {
     "psycopg": "SQLAlchemy loads it for a postgresql:// URL",
-    "tomli-w": "the library to use for writing TOML",
 }
 
 

@@ -101,7 +101,7 @@ def test_a_calculation_from_another_package_gets_its_command_report_and_function
     lab.items.add(id="BAL", kind="instrument", name="Sample balance", unit="g", resolution="0.001")
     found = with_the_package(site, *calculation, "BAL", *readings, "--save", "--pdf", "r.pdf", "--language", "de")
     assert (found["minimum_weight"], len(found["warnings"])) == (pytest.approx(816.4966), 1)
-    assert "Mindesteinwaage" in text_of("r.pdf")
+    assert all(words in text_of("r.pdf") for words in ("Mindesteinwaage", "BAL", "streuen weniger als ihre Rundung"))
     assert lab.reports.get(found["report"]).inputs["reading"] == [1000.1, 1000.3, 1000.2]
 
     refused = with_the_package(
@@ -131,7 +131,9 @@ def test_a_broken_package_stops_only_its_own_method(lab, site, tmp_path):
     site = shutil.copytree(site, tmp_path / "site")
     for module in (*site.glob("sample_balance.py"), *site.glob("sample_balance/method.py")):
         module.write_text("import absent_library\n")
-    assert "calibrate" in run_python(site, "-m", "labqa", "--help").stdout
+    helped = run_python(site, "-m", "labqa", "--help")
+    assert "calibrate" in helped.stdout
+    assert ("absent_library" in helped.stderr) == (site / "sample_balance").is_dir()
     Path("job.toml").write_text(JOB)
     assert with_the_package(site, "item", "add", "BAL", "--kind", "instrument", "--name", "Balance")["id"] == "BAL"
     assert "does not load: No module named 'absent_library'" in with_the_package(site, "calibrate", "job.toml")

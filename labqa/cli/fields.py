@@ -37,11 +37,15 @@ def _parameter(field: FieldFacts) -> Parameter:
         declaration = typer.Argument(help=text, metavar=field.positional.placeholder, show_default=False)
     else:
         flags = [f"--{name.replace('_', '-')}" for name in field.spelled.names or (field.name,)]
-        flags[0] += f"/--{field.spelled.opposite}" if field.spelled.opposite else ""
+        opposite = field.spelled.opposite or (f"no{flags[0][1:]}" if field.default is True else None)
+        flags[0] += f"/--{opposite}" if opposite else ""
+        text += " Required." if field.required else " This is the default." if field.default is True else ""
         metavar = field.spelled.placeholder or placeholder
         declaration = typer.Option(*flags, help=text, metavar=metavar, rich_help_panel=field.group, show_default=False)
-    annotation = Annotated[kind if field.required else kind | None, declaration]  # type: ignore[valid-type]
-    default = Parameter.empty if field.required else None
+    # A missing option is left to the input model, which reports it together with any other fault.
+    required = field.required and field.positional is not None
+    annotation = Annotated[kind if required else kind | None, declaration]  # type: ignore[valid-type]
+    default = Parameter.empty if required else None
     return Parameter(field.name, Parameter.KEYWORD_ONLY, annotation=annotation, default=default)
 
 

@@ -4,6 +4,8 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from labqa.cli.output import complain
+
 
 class CommandGroup(TyperGroup):
     """A group such as `audit` or `spring`: its own commands, and the calculations whose names start with its name."""
@@ -37,6 +39,14 @@ def first_words() -> dict[str, str]:
             word = calculation.name.split()[0]
             lines.setdefault(word, discipline.commands.get(word) or getattr(calculation, "summary", ""))
     return lines
+
+
+def warn_of_broken_disciplines() -> None:
+    """Their commands are absent, and this says why."""
+    from labqa.core.registry import broken_disciplines
+
+    for error in broken_disciplines():
+        complain(f"Warning: {error.worded()}")
 
 
 def command_or_group(word: str, line: str | None) -> Any:

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
-from labqa.cli.groups import CommandGroup, command_or_group, first_words
+from labqa.cli.groups import CommandGroup, command_or_group, first_words, warn_of_broken_disciplines
 from labqa.cli.invocation import DbOption, JsonOption, UserOption
 
 _CALCULATE = "Calculate"
@@ -57,6 +57,7 @@ class _MainGroup(TyperGroup):
             super().format_help(ctx, formatter)
         finally:
             self._listing = False
+        warn_of_broken_disciplines()
 
     def list_commands(self, ctx: Any) -> list[str]:
         if not self.commands:
@@ -71,8 +72,11 @@ class _MainGroup(TyperGroup):
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name in _MODULES and not self._listing:
             return _own_command(cmd_name)
-        if self._listing or cmd_name not in self.list_commands(ctx):
+        if self._listing:
             return super().get_command(ctx, cmd_name)
+        if cmd_name not in self.list_commands(ctx):
+            warn_of_broken_disciplines()
+            return None
         return command_or_group(cmd_name, self.commands[cmd_name].help)
 
 

@@ -28,7 +28,8 @@ def show(
     heading = (
         f"{saved.id}: {saved.calculation} on {saved.record}, saved {output.shown(saved.saved_at)} by {saved.saved_by}"
     )
-    run.answer({**saved.result, "report": saved.id, "saved": about}, heading, "", saved.text)
+    written = [f"Wrote {pdf}."] if pdf else []
+    run.answer({**saved.result, "report": saved.id, "saved": about}, heading, "", saved.text, *written)
     run.warn(saved.result["warnings"])
 
 

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, Protocol, Ty
 
 from pydantic import PlainValidator, WithJsonSchema
 
-from labqa.core.schema import Schema
-from labqa.errors import InputError, Place, located
+from labqa.core.schema import Schema, parse
+from labqa.errors import InputError, LabqaError, Place, located
 
 if TYPE_CHECKING:
     from labqa.core.file_source import FileSource
@@ -25,6 +25,12 @@ if TYPE_CHECKING:
 
 RequestT = TypeVar("RequestT", bound=Schema)
 FindingsT = TypeVar("FindingsT")
+
+RESERVED_NAMES = frozenset(
+    {"db", "user", "json", "help", "pdf", "language", "csv", "xlsx", "sheet", "decimal", "day_first", "month_first"}
+    | {"map", "lab", "options", "progress", "run"}
+)
+"""The options and keywords that the front ends add to a calculation. No field of a request may have such a name."""
 
 DefinitionKind = Literal["budget", "chain"]
 RecordKind = Literal["item", "budget", "chain"]
@@ -39,7 +45,7 @@ def _source(typed: object) -> object:
 Source = Annotated[
     str | PathLike[str] | Mapping[str, Any], PlainValidator(_source), WithJsonSchema({"type": ["string", "object"]})
 ]
-"""The type of a field that takes a file, the same keys as a mapping, or the ID of a stored record."""
+"""The type of a field that takes a file's name or path, the file's keys as a mapping, or the ID of a stored record."""
 
 
 @dataclass(frozen=True)
@@ -70,6 +76,11 @@ class Found:
     def located(self) -> AbstractContextManager[None]:
         """Name the file or the record in every refusal that is raised inside."""
         return located(self.place) if self.place else nullcontext()
+
+    def parsed(self, model: type[RequestT]) -> RequestT:
+        """`keys`, checked against an input model. Every fault is refused together with the name of the file."""
+        with self.located():
+            return parse(model, self.keys or {})
 
 
 @dataclass(frozen=True)
@@ -169,6 +180,8 @@ class Calculation(Generic[RequestT, FindingsT]):
     shows the arguments of a typical command. Each field of `input_model` becomes an option and a keyword.
     `run` calculates, and `describe` turns its outcome into the report.
 
+    A warning that `describe` leaves out is added to the PDF.
+
     With `reads_tables` it also takes the options that settle how a spreadsheet is read. `rows` picks from the result
     the list that can be written as CSV or as a workbook. `can_save` is false if it never runs on a stored record.
     `doing` is what a progress bar says.
@@ -184,3 +197,12 @@ class Calculation(Generic[RequestT, FindingsT]):
     rows: Callable[[Mapping[str, Any]], Sequence[Mapping[str, Any]]] | None = None
     can_save: bool = True
     doing: str = "Calculating"
+
+    def __post_init__(self) -> None:
+        names = {field.alias or name for name, field in self.input_model.model_fields.items()}
+        if taken := sorted(names & (RESERVED_NAMES | ({"save"} if self.can_save else set()))):
+            raise LabqaError(
+                f"the calculation '{self.name}' has a field '{taken[0]}', and labqa uses that name itself.",
+                "Rename the field.",
+                kind="conflict",
+            )

@@ -81,20 +81,26 @@ class Job(Schema):
         described("Decision rule", "How the uncertainty is taken into account in a verdict."),
     ] = "simple"
     guard_band: Annotated[
-        NonNegative, described("Guard band", "The width of the guard band, as a multiple of the expanded uncertainty.")
+        NonNegative,
+        described("Guard band", "The width of the guard band, as a multiple of the expanded uncertainty.", example=1.0),
     ] = 1.0
     evaluation: Annotated[
         Literal["first-order", "monte-carlo"], described("Evaluation", "How the uncertainty is propagated.")
     ] = "first-order"
-    trials: Annotated[int | None, described("Trials", "The number of Monte Carlo trials.")] = Field(
+    trials: Annotated[int | None, described("Trials", "The number of Monte Carlo trials.", example=1_000_000)] = Field(
         default=None, strict=True, ge=10_000, le=100_000_000
     )
     seed: Annotated[
-        int | None, described("Seed", "The seed of the Monte Carlo trials. Without it, one is drawn and stored.")
+        int | None,
+        described("Seed", "The seed of the Monte Carlo trials. Without it, one is drawn and stored.", example=1),
     ] = Field(default=None, strict=True, ge=0, lt=2**63)
     environment: Annotated[
         dict[str, Condition],
-        described("Ambient conditions", 'Each condition by name, such as temperature = "20.1 ± 0.3 °C".'),
+        described(
+            "Ambient conditions",
+            'Each condition by name, such as temperature = "20.1 ± 0.3 °C".',
+            example={"temperature": "20.0 ± 0.3 °C"},
+        ),
     ] = Field(default_factory=dict)
 
     @field_validator("received")

@@ -73,6 +73,8 @@ def _explained(fault: ErrorDetails, field: FieldFacts | None) -> tuple[RefusalKi
         return "invalid", text if text.endswith((".", "?")) else f"{text}.", ""
     if kind.startswith("date_"):
         return "invalid", f"{given} is not a date.", "Write it as year-month-day, like 2026-03-02."
+    if kind.startswith("int_"):
+        return "invalid", f"{given} is not a whole number.", "Correct it."
     if kind in ("model_type", "dict_type"):
         return "invalid", f"should be a table of keys, not {given}.", "Correct it."
     if kind in ("tuple_type", "list_type"):

@@ -134,7 +134,12 @@ def _only_one(what: str, name: str, entries: Sequence[Any], expected: type) -> A
             for error in (InputError(f"unknown {what} '{name}'.", cure, kind="unknown"), *broken_disciplines()):
                 faults.add(error)
     if any(other is not offered[0] for other in offered):
-        raise LabqaError(f"two packages offer the {what} '{name}'.", "Uninstall one of them.", kind="system")
+        owners = [
+            each.name for each in disciplines() if name in (it.name for it in (*each.methods, *each.calculations))
+        ]
+        owners += [entry.target for entry in _installed().single_methods if entry.name == name]
+        cause = f"two packages offer the {what} '{name}' ({' and '.join(owners)})."
+        raise LabqaError(cause, "Uninstall one of them, or rename it there.", kind="system")
     if not isinstance(offered[0], expected) or getattr(offered[0], "name", None) != name:
         raise LabqaError(
             f"what is installed as '{name}' is not a labqa {expected.__name__} of that name.",
@@ -147,6 +152,8 @@ def _only_one(what: str, name: str, entries: Sequence[Any], expected: type) -> A
 def _imported(what: str, entry: Any) -> Any:
     try:
         return loaded(entry)
+    except LabqaError as error:
+        raise error.amended(lambda refusal: refusal.within(f"the {what} '{entry.name}' does not load")) from error
     except Exception as error:
         raise LabqaError(
             f"the {what} '{entry.name}' ({entry.target}) does not load: {error}.",

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any, Literal, TypeVar
 
@@ -47,10 +48,10 @@ def _digits(value: object) -> Decimal:
 
 
 def _whole(value: object) -> int:
-    number = _digits(value)
-    if number != number.to_integral_value():
-        raise InputError(f"{shown(value)} is not a whole number.", "Correct it.")
-    return int(number)
+    with suppress(InputError):
+        if (number := _digits(value)) == number.to_integral_value():
+            return int(number)
+    raise InputError(f"{shown(value)} is not a whole number.", "Correct it.")
 
 
 def _trials(value: object) -> int | str:

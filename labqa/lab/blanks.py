@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import json
 from collections.abc import Iterator, Mapping, MutableMapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin
 
 from labqa.core.discipline import Blank, loaded
 from labqa.core.fields import FieldFacts, fields_of
 from labqa.core.item import Item
+from labqa.core.job import Job
 from labqa.core.registry import disciplines, find_method, method_names, template_folders
-from labqa.errors import InputError, suggestion
+from labqa.errors import InputError, LabqaError, suggestion
 from labqa.resources import bundled
 from labqa.text import Command, Option
 
@@ -59,7 +59,12 @@ def job_template(name: str) -> str:
     for folder in filter(None, (method.templates if method else None, *template_folders(), bundled("templates"))):
         if (path := folder / "jobs" / f"{name}.toml").is_file():
             return _explained(path.read_text(encoding="utf-8"), fields_of(method.input_model) if method else ())
-    fields = [field for field in fields_of(find_method(name).input_model) if field.name not in ("method", "format")]
+    return generated_job(name, find_method(name).input_model)
+
+
+def generated_job(name: str, input_model: type[Job]) -> str:
+    """A blank job with a line for each field, the required ones first."""
+    fields = [field for field in fields_of(input_model) if field.name not in ("method", "format")]
     lines = [
         "# Fill in each <blank>. Lines that start with # are optional.",
         f'method = "{name}"',
@@ -90,7 +95,17 @@ def _lines(fields: Sequence[FieldFacts]) -> Iterator[str]:
 
 
 def _stand_in(field: FieldFacts) -> str:
-    return json.dumps(f"<{(field.label or field.name).lower()}>", ensure_ascii=False)
+    """A <blank> in the field's shape. An optional field shows its example or one of its choices, if it has any."""
+    import tomlkit
+
+    blank = f"<{(field.label or field.name).lower()}>"
+    value: Any = [blank] if all(get_origin(kind) in (tuple, list) for kind in field.types) else blank
+    if not field.required:
+        shown = (field.example, field.default if field.types == (bool,) else None, *field.choices, value)
+        value = next(each for each in shown if each is not None)
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {tomlkit.item(inner).as_string()}" for key, inner in value.items()) + " }"
+    return str(tomlkit.item(value).as_string())
 
 
 def _readings_sheet(name: str, item: Item | None) -> Rows:
@@ -104,7 +119,14 @@ def _readings_sheet(name: str, item: Item | None) -> Rows:
             ("Leave out ", Option("csv"), " and ", Option("xlsx"), ". The blank job says what to give."),
             kind="conflict",
         )
-    return make(item)
+    rows = make(item)
+    if any(isinstance(row, Mapping | str) for row in rows):
+        raise LabqaError(
+            f"the method {name} gives a blank sheet whose rows are not lists of cells.",
+            "Correct `blank_readings` in its package.",
+            kind="system",
+        )
+    return rows
 
 
 def _edited(text: str, where_present: Mapping[str, str], changes: Mapping[str, Any]) -> str:

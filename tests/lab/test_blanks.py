@@ -3,8 +3,10 @@ import tomllib
 import pytest
 
 from labqa.core.fields import fields_of
+from labqa.core.job import Job
 from labqa.core.registry import find_method, method_names
-from labqa.lab.blanks import blank_names
+from labqa.core.schema import parse
+from labqa.lab.blanks import blank_names, generated_job
 
 
 @pytest.mark.parametrize("name", blank_names())
@@ -27,3 +29,10 @@ def test_an_id_with_quotes_and_backslashes_is_filled_in_as_it_is(lab, cli):
     lab.items.add(id=odd, kind="gauge", name="Sample gauge")
     assert tomllib.loads(cli.ok("new", "model", "--item", odd))["item"] == odd
     assert tomllib.loads(cli.ok("new", "chain", "--item", odd))["dimensions"]["shim"] == {"item": odd}
+
+
+def test_the_optional_lines_of_a_generated_job_have_the_shape_that_the_job_takes():
+    lines = [line.removeprefix("# ") for line in generated_job("sample", Job).splitlines()[1:]]
+    text = "\n".join(lines).replace("<date>", "2026-03-02").replace("<received>", "2026-03-01")
+    job = parse(Job, tomllib.loads(text) | {"decision_rule": "guarded"})
+    assert (job.standards, job.environment["temperature"].unit) == (("<other standards>",), "°C")

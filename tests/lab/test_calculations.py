@@ -1,16 +1,22 @@
 """What holds for every calculation, shown on a budget and a spring: files or IDs, uploads, and storing nothing."""
 
+from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 
-from labqa import InputError, LabqaError, budgets, springs
+from labqa import InputError, LabqaError, budgets, chains, springs
 from labqa.core.registry import find_calculation
+from labqa.core.schema import Schema
+from labqa.files import read_toml
 from labqa.files.sources import Uploads
+from labqa.lab.calculations.report import with_every_warning
 from labqa.lab.calculations.running import report_of
 from labqa.lab.calculations.workspace import LiveWorkspace
+from labqa.render.terminal import as_text
 from labqa.resources import bundled
+from tests.pdfs import text_of
 
 SPRING = bundled("examples") / "spring" / "spring.toml"
 
@@ -54,3 +60,28 @@ def test_uploads_give_the_same_result_and_reach_no_file_on_the_disk():
     assert report_of(rate, {"spring": "mine.toml"}, workspace).result == springs.rate(SPRING).result
     with pytest.raises(InputError, match="no file of this name was handed in"):
         report_of(rate, {"spring": str(SPRING)}, workspace)
+
+
+def test_a_pdf_shows_each_warning_once(tmp_path):
+    report = springs.rate(read_toml(SPRING) | {"loads": [{"length": 35, "force": 140, "tolerance": 5}]})
+    report.write_pdf(tmp_path / "spring.pdf")
+    assert text_of(tmp_path / "spring.pdf").count("117.04") == 1 + as_text(report.describe()).count("117.04")
+    report = chains.analyse(bundled("examples") / "chains" / "lever.toml")
+    assert report.warnings
+    assert with_every_warning(report).blocks == list(report.describe().blocks)
+
+
+def test_a_field_cannot_take_the_name_of_a_shared_option():
+    class Request(Schema):
+        user: str
+
+    with pytest.raises(LabqaError, match="has a field 'user'"):
+        replace(find_calculation("budget"), input_model=Request)
+
+
+def test_a_missing_option_is_reported_with_the_other_faults(cli):
+    lines = cli.refused(
+        "thread", "diameter", "--centre-distance", "20", "--pitch", "-1", "--starts", "1.5"
+    ).splitlines()
+    assert lines[0] == "Error: 3 things need to be corrected."
+    assert "'probe' is missing" in "".join(lines)

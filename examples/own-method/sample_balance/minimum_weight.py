@@ -28,9 +28,9 @@ from . import formulas
 
 
 class MinimumWeightRequest(Schema):
-    item: Annotated[
-        Label | None, described("Balance", "The ID of a stored balance."), Positional(placeholder="[ID]")
-    ] = None
+    item: Annotated[Label | None, described("Balance", "The ID of a stored balance."), Positional(placeholder="ID")] = (
+        None
+    )
     reading: Annotated[
         tuple[Real, ...],
         Field(min_length=2),
@@ -71,10 +71,10 @@ def run(request: MinimumWeightRequest, workspace: Workspace) -> Outcome[None]:
 def describe(outcome: Outcome[None]) -> Document:
     deviation, weight = outcome.result["standard_deviation"], outcome.result["minimum_weight"]
     rows = [
-        (Phrase("Standard deviation of the readings"), Number.significant(deviation, 2, "mg")),
+        (Phrase("Standard deviation of one weighing"), Number.significant(deviation, 2, "mg")),
         (Phrase("Minimum weight"), Number.significant(weight, 3, "mg")),
     ]
-    return Document(Phrase("Minimum weight"), [Fields(rows)])
+    return Document(Phrase("Minimum weight"), [Fields(rows)], subtitle=outcome.subject.id if outcome.subject else None)
 
 
 MINIMUM_WEIGHT = Calculation(

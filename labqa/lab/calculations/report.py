@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -32,7 +33,7 @@ class Report:
         """The report as a PDF, under the name and in the look of `lab` where one is given."""
         from labqa.lab.settings.house_style import HouseStyle
 
-        return HouseStyle.of(lab).report_pdf(self.describe(), language)
+        return HouseStyle.of(lab).report_pdf(with_every_warning(self), language)
 
     def write_pdf(
         self, path: str | PathLike[str], *, lab: HasSettings | None = None, language: str | None = None
@@ -40,3 +41,15 @@ class Report:
         from labqa.files.output import write_file
 
         write_file(path, self.pdf(lab=lab, language=language))
+
+
+def with_every_warning(report: Report) -> Document:
+    """The report for printing. The warnings that it does not show already are put below its headline."""
+    from labqa.documents import Paragraph, VerdictBanner
+    from labqa.text.wording import in_english
+
+    document = report.describe()
+    shown = " ".join(in_english(block.text) for block in document.blocks if isinstance(block, Paragraph)).casefold()
+    absent = [Paragraph(warning, "warning") for warning in report.warnings if warning.casefold() not in shown]
+    headline = list(takewhile(lambda block: isinstance(block, VerdictBanner), document.blocks))
+    return replace(document, blocks=[*headline, *absent, *document.blocks[len(headline) :]])

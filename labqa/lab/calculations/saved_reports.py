@@ -12,7 +12,7 @@ from labqa.core import json_text
 from labqa.errors import InputError, LabqaError
 from labqa.lab.access import REPORT, UseCases
 from labqa.lab.calculations.definitions import find_definition
-from labqa.lab.calculations.report import Report
+from labqa.lab.calculations.report import Report, with_every_warning
 from labqa.lab.register.rows import find_item
 from labqa.lab.settings.settings import current_logo, current_settings
 from labqa.lab.versions import library_versions
@@ -52,7 +52,7 @@ class SavedReports(UseCases):
             )
         with self._access.read() as session:
             house = HouseStyle(current_settings(session), current_logo(session))
-        pdf = house.report_pdf(report.describe(), language)
+        pdf = house.report_pdf(with_every_warning(report), language)
         with self._access.write() as transaction:
             label = REPORT.label(transaction.next_id(ReportRow))
             with transaction.entry("report saved", label) as entry:
