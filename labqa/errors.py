@@ -116,7 +116,8 @@ class Refusal:
 class LabqaError(Exception):
     """A request was refused, and nothing was stored unless the message says otherwise.
 
-    `refusals` holds every fault that was found, and the message has a line for each.
+    `refusals` holds every fault that was found, and the message has a line for each. The arguments make one `Refusal`.
+    Without a `kind` it is "not-allowed", or "invalid" for an `InputError`.
     """
 
     _USUAL_KIND: RefusalKind = "not-allowed"
@@ -156,7 +157,7 @@ class LabqaError(Exception):
 
 
 def _first_lines(refusals: Sequence[Refusal]) -> str:
-    """An error gets a new place several times on its way out, and may hold a refusal for each row of a long table."""
+    """The start of the message, for `args`. Wording all refusals of a long table at each new place would be slow."""
     return "\n".join(refusal.worded() for refusal in refusals[:20])
 
 

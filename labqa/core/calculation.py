@@ -85,7 +85,10 @@ class Found:
 
 @dataclass(frozen=True)
 class Occasion:
-    """One of an item's calibrations. `after_intervention`: it was repaired or adjusted since the one before."""
+    """One of an item's calibrations.
+
+    `after_intervention` is true if the item was repaired or adjusted since the calibration before it.
+    """
 
     calibration: str
     date: datetime.date
@@ -120,7 +123,8 @@ class Workspace(Protocol):
         """Whether the lab always rounds an uncertainty up. False without a lab."""
 
     @property
-    def today(self) -> datetime.date: ...
+    def today(self) -> datetime.date:
+        """The date on this computer."""
 
     def find(
         self, source: Source, stored_as: RecordKind = "item", *, version: int | None = None, tables: bool = False
@@ -147,7 +151,10 @@ class Workspace(Protocol):
         """An item's issued and external calibrations that are in force, oldest first."""
 
     def store(self, kind: DefinitionKind, label: str, keys: Mapping[str, Any], *, tables: bool = False) -> Subject:
-        """Keep a budget or a chain under an ID. An ID that `find` would take for a file is refused."""
+        """Keep the `keys` of a budget or a chain under the ID `label`, and give the version that they get.
+
+        An ID that `find` would take for a file is refused. `tables` is as for `find`.
+        """
 
     def add_items(self, items: Sequence[Mapping[str, Any]]) -> None:
         """Enter items in the register, all or none."""
@@ -161,8 +168,8 @@ class Outcome(Generic[FindingsT]):
     """What a calculation found.
 
     `result` is what JSON shows. `findings` is anything else that `describe` needs. `inputs` is all that it takes to run
-    the calculation again, by default the request. `subject` is the stored record that it ran on: only a run that has
-    one can be saved.
+    the calculation again, by default the request. Each of the `warnings` should be a `Caution`, so that it can be
+    translated. `subject` is the stored record that it ran on: only a run that has one can be saved.
     """
 
     result: Mapping[str, Any]

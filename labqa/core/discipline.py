@@ -54,6 +54,7 @@ class Blank(NamedTuple):
 class Discipline:
     """Found through the entry-point group `labqa.disciplines`. labqa's own disciplines arrive the same way.
 
+    `methods` and `calculations` list what it offers, and `blanks` those of its blank files that depend on an item.
     `commands` gives the line of the help page for each first word of its calculations' names.
     `design_fields` become columns of the register. `check_item` raises `InputError` for design data that cannot be
     right, and is called for each item that has any of these fields.

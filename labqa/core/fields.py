@@ -33,8 +33,8 @@ def described(
 class Positional:
     """Marks the field of a calculation that is given first and without its name, such as the file or ID.
 
-    If it holds a tuple, any number of values can be given. With `joined`, a command line's words count as one text,
-    as where `M24 x 3` is typed without quotes.
+    `placeholder` stands for it in the help. If the field holds a tuple, any number of values can be given. With
+    `joined`, a command line's words count as one text, as where `M24 x 3` is typed without quotes.
     """
 
     placeholder: str
@@ -98,15 +98,6 @@ def fields_of(model: type[BaseModel]) -> list[FieldFacts]:
     return [_facts(name, field) for name, field in model.model_fields.items()]
 
 
-def models_within(model: type[BaseModel]) -> list[type[BaseModel]]:
-    """The model, and every model that it holds at any depth."""
-    found = [model]
-    for each in found:
-        for field in each.model_fields.values():
-            found += [inner for inner in dict.fromkeys(_models(field.annotation)) if inner not in found]
-    return found
-
-
 def alternatives(annotation: Any) -> Iterator[Any]:
     """The types that an annotation allows, without their `Annotated` and without None."""
     if get_origin(annotation) is Annotated:
@@ -150,13 +141,6 @@ def _notes(annotation: Any) -> Iterator[object]:
     elif get_origin(annotation) in (Union, types.UnionType):
         for argument in get_args(annotation):
             yield from _notes(argument)
-
-
-def _models(annotation: Any) -> Iterator[type[BaseModel]]:
-    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
-        yield annotation
-    for argument in get_args(annotation):
-        yield from _models(argument)
 
 
 def _plain(value: object) -> str:

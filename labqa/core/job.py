@@ -43,6 +43,18 @@ class Condition(Schema):
         return {"value": value, "uncertainty": uncertainty, "unit": unit}
 
 
+def guard_band_used_by_the_rule(guard_band: float, info: ValidationInfo) -> float:
+    """A validator for any model in which `guard_band` follows `decision_rule`."""
+    rule = info.data.get("decision_rule")
+    if rule not in (None, "guarded", "four-state"):
+        raise InputError(
+            f"it has no effect under the decision rule '{rule}'.",
+            'Remove it, or set decision_rule = "guarded".',
+            kind="conflict",
+        )
+    return guard_band
+
+
 class Job(Schema):
     """The keys that every job has: what was calibrated, when, for whom and under which rules.
 
@@ -111,17 +123,7 @@ class Job(Schema):
             raise InputError(f"{received} is after 'date' ({date}).", "Correct one of them.", kind="conflict")
         return received
 
-    @field_validator("guard_band")
-    @classmethod
-    def _used_by_the_rule(cls, guard_band: float, info: ValidationInfo) -> float:
-        rule = info.data.get("decision_rule")
-        if rule not in (None, "guarded", "four-state"):
-            raise InputError(
-                f"it has no effect under the decision rule '{rule}'.",
-                'Remove it, or set decision_rule = "guarded".',
-                kind="conflict",
-            )
-        return guard_band
+    _guard_band_is_used = field_validator("guard_band")(guard_band_used_by_the_rule)
 
 
 class OtherLabsJob(Job):

@@ -8,7 +8,7 @@ from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
 
-from labqa.core.misfits import refusals_of, shown
+from labqa.core.field_faults import refusals_of, shown
 from labqa.errors import InputError
 
 _SCHEMA_KEYS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}

@@ -51,7 +51,7 @@ def blank_files(name: str, item: Item | None = None, sheet: Path | None = None) 
 
 
 def job_template(name: str) -> str:
-    """The package's own commented file, else labqa's, else one made from the method's input model."""
+    """The commented file from a package's templates or from labqa's. If neither has one, it is generated."""
     if name not in blank_names():
         cure = f"{suggestion(name, blank_names())} There are: {', '.join(blank_names())}.".lstrip()
         raise InputError(f"unknown method '{name}'.", cure, kind="unknown")

@@ -1,11 +1,11 @@
 """Every field of every input model explains itself, in the model and in its JSON Schema."""
 
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 import pytest
 from pydantic import Field
 
-from labqa.core.fields import described, fields_of, models_within
+from labqa.core.fields import described, fields_of
 from labqa.core.item import Item
 from labqa.core.registry import calculation_names, find_calculation, loadable_methods
 from labqa.core.rules import ScopeEntry
@@ -15,6 +15,18 @@ from labqa.disciplines.general.budget.evaluation import BudgetFile
 from labqa.disciplines.spring.design import Spring
 from labqa.lab.settings.settings import LabSettings
 from labqa.render.template_files import Locale, Look, Outline
+
+
+def models_within(annotation):
+    """The models in an annotation, and those that their fields hold at any depth."""
+    if isinstance(annotation, type) and issubclass(annotation, Schema):
+        yield annotation
+        inner = [field.annotation for field in annotation.model_fields.values()]
+    else:
+        inner = get_args(annotation)
+    for each in inner:
+        yield from models_within(each)
+
 
 OUTERMOST = [
     *(method.input_model for method in loadable_methods()),

@@ -19,7 +19,9 @@ if TYPE_CHECKING:
 class Report:
     """One run of a calculation, such as `chain analyse`.
 
-    `result` is what `--json` prints beside the warnings, and `inputs` is all that is needed to run it again.
+    `calculation` is its name. `result` is what `--json` prints beside the `warnings`, and `inputs` records what the
+    result was calculated from. `describe()` gives the report as a document. `subject` is the stored record that it
+    ran on, if any.
     """
 
     calculation: str
@@ -30,7 +32,7 @@ class Report:
     subject: Subject | None = None
 
     def pdf(self, *, lab: HasSettings | None = None, language: str | None = None) -> bytes:
-        """The report as a PDF, under the name and in the look of `lab` where one is given."""
+        """The report as a PDF, with the letterhead and house style of `lab`. `language` is a code such as "de"."""
         from labqa.lab.settings.house_style import HouseStyle
 
         return HouseStyle.of(lab).report_pdf(with_every_warning(self), language)
@@ -38,6 +40,7 @@ class Report:
     def write_pdf(
         self, path: str | PathLike[str], *, lab: HasSettings | None = None, language: str | None = None
     ) -> None:
+        """Write what `pdf` gives to the file `path`."""
         from labqa.files.output import write_file
 
         write_file(path, self.pdf(lab=lab, language=language))

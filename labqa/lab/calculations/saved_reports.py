@@ -38,6 +38,8 @@ class SavedReport:
 
 
 class SavedReports(UseCases):
+    """Runs of calculations, each kept with the item, budget or chain that it ran on."""
+
     def save(self, report: Report, *, language: str | None = None) -> str:
         """Store a report's inputs, result and PDF, and return its ID. The PDF is in `language`, or else the lab's."""
         from labqa.lab.settings.house_style import HouseStyle

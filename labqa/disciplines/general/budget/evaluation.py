@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ModelWrapValidatorHandler, StrictBool, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ModelWrapValidatorHandler, StrictBool, field_validator, model_validator
 
 from labqa import gum
 from labqa.core.fields import described
+from labqa.core.job import guard_band_used_by_the_rule
 from labqa.core.results import Limits, Result, worst
 from labqa.core.rules import Rules
 from labqa.core.schema import NonNegative, Positive, Real, Schema
@@ -93,17 +94,7 @@ class BudgetFile(BudgetSpec):
             )
         return validated(cls, keys, handler, cls.prepare)
 
-    @field_validator("guard_band")
-    @classmethod
-    def _is_used_by_the_rule(cls, guard_band: float, info: ValidationInfo) -> float:
-        rule = info.data.get("decision_rule")
-        if rule not in (None, "guarded", "four-state"):
-            raise InputError(
-                f"it has no effect under the decision rule '{rule}'.",
-                'Remove it, or set decision_rule = "guarded".',
-                kind="conflict",
-            )
-        return guard_band
+    _guard_band_is_used = field_validator("guard_band")(guard_band_used_by_the_rule)
 
     def prepare(self, gaps: Gaps = NO_GAPS) -> Prepared:
         with Faults() as faults:

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast, get_args
 
 from pydantic import TypeAdapter, ValidationError
 
-from labqa.core.misfits import refusals_of
+from labqa.core.field_faults import refusals_of
 from labqa.disciplines.general.budget.inputs import UNCERTAINTY_KEYS, InputSpec
 from labqa.disciplines.general.budget.spec import BudgetSpec
 from labqa.errors import InputError, nearest

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, StrictBool
 
 from labqa import gum, units
+from labqa.core.field_faults import shown
 from labqa.core.fields import described
-from labqa.core.misfits import shown
 from labqa.core.schema import Positive, Real, Schema
 from labqa.errors import Faults, InField, InputError, located
 from labqa.gum.expressions import parse_expression

@@ -13,9 +13,9 @@ from pydantic import (
     model_validator,
 )
 
+from labqa.core.field_faults import shown
 from labqa.core.fields import described
 from labqa.core.job import OtherLabsJob
-from labqa.core.misfits import shown
 from labqa.core.readings import ReadingsSource
 from labqa.core.results import Kind, Verdict
 from labqa.core.schema import Digits, Label, Real, Schema

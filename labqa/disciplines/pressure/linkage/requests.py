@@ -14,8 +14,8 @@ from pydantic import (
     model_validator,
 )
 
+from labqa.core.field_faults import refusals_of
 from labqa.core.fields import Positional, Spelled, described
-from labqa.core.misfits import refusals_of
 from labqa.core.schema import Label, NonNegative, Positive, Real, Schema
 from labqa.disciplines.pressure.linkage.gauge_data import LINKS_GROUP, TIP_GROUP, Angle, GaugeData
 from labqa.disciplines.pressure.linkage.ranges import pair_in, values_in
