@@ -5,4 +5,4 @@ from labqa.lab.calculations.functions import python_function
 
 __all__ = ["evaluate"]
 
-evaluate = python_function(BUDGET)
+evaluate = python_function(BUDGET, "evaluate")

@@ -8,18 +8,21 @@ Code tells refusals apart by `kind`, and changes one with `amended`. It never re
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+import datetime
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike, fspath
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self, TypeGuard
 
-from labqa.text import Phrase, Text
+from labqa.text import Command, Number, Option, Phrase, Text
 
 if TYPE_CHECKING:
     from labqa.text.controls import Controls
 
 DISK_CURE = "Check that the disk has free space and is in order, and try again."
+
+_PARTS_OF_TEXT = (str, Number, Phrase, Option, Command, datetime.date)
 
 RefusalKind = Literal[
     "ambiguous",  # the input can be read in two ways
@@ -116,17 +119,23 @@ class Refusal:
 class LabqaError(Exception):
     """A request was refused, and nothing was stored unless the message says otherwise.
 
-    `refusals` holds every fault that was found, and the message has a line for each. The arguments make one `Refusal`.
-    Without a `kind` it is "not-allowed", or "invalid" for an `InputError`.
+    `refusals` holds every fault that was found, and the message has a line for each. The arguments are a cause and a
+    cure, and make one `Refusal`. Without a `kind` it is "not-allowed", or "invalid" for an `InputError`.
+
+    A lab's own code may also use it like any exception, with other arguments or a subclass that words its own message.
+    That message is then the cause of its one refusal.
     """
 
     _USUAL_KIND: RefusalKind = "not-allowed"
+    _refusals: tuple[Refusal, ...] = ()
+    _message: str | None = None
 
-    def __init__(
-        self, cause: Text = "", cure: Text = "", *, kind: RefusalKind | None = None, place: Place | None = None
-    ) -> None:
-        cause = cause if isinstance(cause, str | tuple | Phrase) else str(cause)  # an exception takes anything
-        self._hold([Refusal(kind or self._USUAL_KIND, cause, cure, () if place is None else (place,))])
+    def __init__(self, *cause_and_cure: object, kind: RefusalKind | None = None, place: Place | None = None) -> None:
+        super().__init__(*cause_and_cure)
+        texts = [each for each in cause_and_cure if _is_text(each)]
+        if len(texts) == len(cause_and_cure) in (1, 2):
+            cause, cure = (*texts, "")[:2]
+            self._hold([Refusal(kind or self._USUAL_KIND, cause, cure, () if place is None else (place,))])
 
     @classmethod
     def of(cls, refusals: Iterable[Refusal]) -> Self:
@@ -136,29 +145,43 @@ class LabqaError(Exception):
         return error
 
     @property
+    def refusals(self) -> tuple[Refusal, ...]:
+        message = str(self)
+        return self._refusals if message == self._message else (Refusal(self._USUAL_KIND, message),)
+
+    @property
     def kind(self) -> RefusalKind:
-        """The kind of the first refusal."""
-        return self.refusals[0].kind
+        """The kind of the first refusal, unless a subclass has set one of its own."""
+        kind: RefusalKind = self.__dict__.get("kind", self.refusals[0].kind)
+        return kind
+
+    @kind.setter
+    def kind(self, kind: RefusalKind) -> None:
+        self.__dict__["kind"] = kind
 
     def amended(self, change: Callable[[Refusal], Refusal]) -> Self:
         """A copy in which `change` has been applied to each refusal, for a caller who knows a better place or cure."""
-        return self.of(map(change, self.refusals))
+        return self._with(map(change, self.refusals))
 
     def worded(self, controls: Controls | None = None) -> str:
         """The message, with options and commands as a front end words them."""
         return "\n".join(refusal.worded(controls) for refusal in self.refusals)
 
-    def __str__(self) -> str:
-        return self.worded()
+    def _with(self, refusals: Iterable[Refusal]) -> Self:
+        """A copy with other refusals, which keeps the class and its attributes."""
+        error = type(self).__new__(type(self))
+        error.__dict__.update(self.__dict__)
+        error._hold(refusals)
+        return error
 
     def _hold(self, refusals: Iterable[Refusal]) -> None:
-        self.refusals = tuple(refusals)
-        self.args = (_first_lines(self.refusals),)
+        self._refusals = tuple(refusals)
+        self._message = "\n".join(refusal.worded() for refusal in self._refusals)
+        self.args = (self._message,)
 
 
-def _first_lines(refusals: Sequence[Refusal]) -> str:
-    """The start of the message, for `args`. Wording all refusals of a long table at each new place would be slow."""
-    return "\n".join(refusal.worded() for refusal in refusals[:20])
+def _is_text(value: object) -> TypeGuard[Text]:
+    return all(map(_is_text, value)) if isinstance(value, tuple) else isinstance(value, _PARTS_OF_TEXT)
 
 
 class InputError(LabqaError, ValueError):
@@ -207,10 +230,15 @@ class Faults:
     def raise_if_any(self) -> None:
         """Stop here, where the next steps need all the earlier ones to have worked."""
         errors, self._errors = self._errors, []
+        if len(errors) == 1:
+            raise errors[0]
         if errors:
-            kind = InputError if all(isinstance(error, InputError) for error in errors) else LabqaError
+            # Whoever catches `InputError` or one of its subclasses still catches it beside other faults.
+            leading = next((error for error in errors if isinstance(error, InputError)), errors[0])
+            if type(leading).__str__ is not LabqaError.__str__:  # its own message could not show the others
+                leading = (InputError if isinstance(leading, InputError) else LabqaError).of(())
             distinct = {refusal.worded(): refusal for error in errors for refusal in error.refusals}
-            raise kind.of(distinct.values()) from None
+            raise leading._with(distinct.values()) from None
 
     def __enter__(self) -> Self:
         return self

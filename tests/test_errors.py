@@ -60,7 +60,7 @@ def test_faults_are_raised_together_and_each_once():
         InputError,
         [(InField("a"),), (InField("b"),), ()],
     )
-    assert type(refused(check, LabqaError("it is not allowed.", "Ask an approver."))) is LabqaError
+    assert type(refused(check, LabqaError("it is not allowed.", "Ask an approver."))) is InputError
     with pytest.raises(ZeroDivisionError):
         check(ZeroDivisionError())
 
@@ -92,3 +92,39 @@ def test_a_warning_is_its_english_text_and_can_still_be_translated():
     assert (warning, json.dumps([warning])) == ("*W-1* is wet.", '["*W-1* is wet."]')
     for same in (copy.deepcopy(warning), Evaluation(warnings=(warning,)).warnings[0]):
         assert (same.kind, Wording({"{name} is wet.": "{name} ist nass."}).plain(same)) == ("wet", "*W-1* ist nass.")
+
+
+class OverloadError(InputError):
+    """As a lab's own method may write one: it does not call `super().__init__`, and has its own attributes."""
+
+    def __init__(self, message, load):
+        self.args, self.load, self.kind = (message,), load, "overload"
+
+
+class WordedError(InputError):
+    def __str__(self):
+        return f"too heavy: {self.args[0]}"
+
+
+@pytest.mark.parametrize("others", [[], [LabqaError("it is not allowed.", "Ask an approver.")]])
+def test_a_subclass_reaches_the_caller_with_its_place_and_attributes(others):
+    def check():
+        with located(InFile("job.toml")), Faults() as faults:
+            for error in (*others, OverloadError("too heavy", 120)):
+                faults.add(error, InField("load"))
+
+    error = refused(check)
+    assert (type(error), error.load, error.kind) == (OverloadError, 120, "overload")
+    assert str(error).splitlines()[len(others) :] == ["job.toml: load: too heavy"]
+
+
+def test_an_error_can_be_used_like_any_exception():
+    for arguments in [(), ("a", 1), ("a", "b", "c"), (("a", 1),)]:
+        assert (InputError(*arguments).worded(), InputError(*arguments).args) == (
+            str(ValueError(*arguments)),
+            arguments,
+        )
+    assert WordedError(120).worded() == "too heavy: 120"
+    error = InputError("it is wrong.")
+    error.args = ("weight 2: it is wrong.",)
+    assert (str(error), error.worded()) == error.args * 2

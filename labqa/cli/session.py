@@ -144,11 +144,14 @@ class Invocation:
     def show_report(self, report: Report, before_saving: Callable[[], None]) -> None:
         """Write the PDF, call `before_saving`, save the run if that was asked for, and print it."""
         data = {**report.result, "warnings": list(report.warnings)}
+        pdf = report.pdf(lab=self.lab_if_any, language=self.language) if self.pdf or self.save else b""
         if self.pdf:
-            report.write_pdf(self.pdf, lab=self.lab_if_any, language=self.language)
+            from labqa.files.output import write_file
+
+            write_file(self.pdf, pdf)
         before_saving()
         if self.save:
-            data["report"] = self.lab.reports.save(report, language=self.language)
+            data["report"] = self.lab.reports._save(report, pdf)
         if self.json:
             output.print_json(data)
         else:

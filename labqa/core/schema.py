@@ -1,6 +1,7 @@
 """The base of every input model, the types of its fields, and the function that checks input against one."""
 
 import math
+import numbers
 from collections.abc import Mapping
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
@@ -34,7 +35,7 @@ class Schema(BaseModel):
 
 
 def _digits(value: object) -> Decimal:
-    if isinstance(value, bool) or not isinstance(value, int | float | Decimal | str):
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal | str):  # NumPy's numbers too
         raise InputError(f"expected a number, not {shown(value)}.", "Correct it.")
     try:
         number = Decimal(str(value).strip().replace("−", "-"))

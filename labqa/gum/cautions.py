@@ -102,12 +102,10 @@ def outside_domain(name: str, simulation: Simulation) -> Caution:
 def dominated_by_outliers(name: str, *, from_trials: bool) -> Caution:
     """`from_trials` says that the stated value and uncertainty are those of the trials."""
     instead = Phrase("Its stated value is their median, and its *u* is half the width of their central 68 %.")
-    return Caution(
-        "dominated-by-outliers",
-        "A few extreme trials dominate the Monte Carlo mean and *u* of *{name}*: rely on the intervals.{instead}",
-        name=name,
-        instead=(" ", instead) if from_trials else "",
+    found = Phrase(
+        "A few extreme trials dominate the Monte Carlo mean and *u* of *{name}*: rely on the intervals.", name=name
     )
+    return Caution("dominated-by-outliers", "{sentences}", sentences=(found, " ", instead) if from_trials else found)
 
 
 def _count(trials: int) -> str:

@@ -20,7 +20,8 @@ def test_every_released_phrase_is_still_printed_or_has_its_successor():
     present = load_style(language="de").wording.translations
     assert [english for english in RELEASED if (english in present) == (english in FORMER)] == []
     for old, new in FORMER.items():
-        assert not new or (new in present and set(PLACEHOLDER.findall(old)) <= set(PLACEHOLDER.findall(new))), old
+        assert new in present
+        assert set(PLACEHOLDER.findall(old)) <= set(PLACEHOLDER.findall(new)), old
 
 
 @pytest.mark.parametrize("language", ["en", "fr"])

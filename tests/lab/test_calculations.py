@@ -1,9 +1,11 @@
 """What holds for every calculation, shown on a budget and a spring: files or IDs, uploads, and storing nothing."""
 
+import pickle
 from dataclasses import replace
 from pathlib import Path
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from labqa import InputError, LabqaError, budgets, chains, springs
@@ -85,3 +87,18 @@ def test_a_missing_option_is_reported_with_the_other_faults(cli):
     ).splitlines()
     assert lines[0] == "Error: 3 things need to be corrected."
     assert "'probe' is missing" in "".join(lines)
+
+
+def test_nothing_is_stored_if_the_report_to_save_cannot_be_printed(lab, cli):
+    budget = bundled("examples") / "budgets" / "plug-gauge.toml"
+    assert "language 'xx'" in cli.refused("budget", budget, "--store", "PLUG", "--save", "--language", "xx")
+    assert lab.definitions.list() == []
+
+
+def test_a_function_has_its_public_name_and_takes_numpy_numbers():
+    assert (budgets.evaluate.__name__, pickle.loads(pickle.dumps(budgets.evaluate))) == ("evaluate", budgets.evaluate)
+    report = budgets.evaluate(square(3), mc=np.int64(20_000), seed=np.int64(2))
+    assert (report.inputs["mc"], report.inputs["seed"]) == (20_000, 2)
+    assert (
+        chains.analyse(bundled("examples") / "chains" / "motor.toml", cp=np.float32(1.5)).inputs["chain"]["cp"] == 1.5
+    )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from inspect import Parameter, Signature
 from typing import Any, get_origin
@@ -13,10 +14,11 @@ from labqa.lab.calculations.running import calculate
 from labqa.progress import unwatched
 
 
-def python_function(calculation: Calculation[Any, Any]) -> Callable[..., Report]:
+def python_function(calculation: Calculation[Any, Any], name: str | None = None) -> Callable[..., Report]:
     """A function with a parameter for each field of the calculation's input model. `help()` describes them all.
 
     It also takes `lab`, for stored records, and `progress`. If it reads spreadsheets, `options` is a `ReadOptions`.
+    `name` is the function's name in the calling module, by default the last word of the calculation's.
     """
     fields = fields_of(calculation.input_model)
     signature = Signature(
@@ -31,7 +33,8 @@ def python_function(calculation: Calculation[Any, Any]) -> Callable[..., Report]
             given, options = given | (options or {}), None
         return calculate(calculation, given, lab and lab._access, options=options, progress=progress)
 
-    function.__name__ = function.__qualname__ = calculation.name.split()[-1].replace("-", "_")
+    function.__name__ = function.__qualname__ = name or calculation.name.split()[-1].replace("-", "_")
+    function.__module__ = sys._getframe(1).f_globals["__name__"]  # where `help` and `pickle` look for it
     function.__doc__ = "\n".join([calculation.summary, "", *(f"{each.name}: {each.explanation}" for each in fields)])
     function.__signature__ = signature  # type: ignore[attr-defined]
     return function

@@ -43,6 +43,12 @@ class SavedReports(UseCases):
     def save(self, report: Report, *, language: str | None = None) -> str:
         """Store a report's inputs, result and PDF, and return its ID. The PDF is in `language`, or else the lab's."""
         from labqa.lab.settings.house_style import HouseStyle
+
+        with self._access.read() as session:
+            house = HouseStyle(current_settings(session), current_logo(session))
+        return self._save(report, house.report_pdf(with_every_warning(report), language))
+
+    def _save(self, report: Report, pdf: bytes) -> str:
         from labqa.render.terminal import as_text
 
         subject = report.subject
@@ -52,9 +58,6 @@ class SavedReports(UseCases):
                 "Run the calculation on an item, budget or chain by its ID.",
                 kind="missing",
             )
-        with self._access.read() as session:
-            house = HouseStyle(current_settings(session), current_logo(session))
-        pdf = house.report_pdf(with_every_warning(report), language)
         with self._access.write() as transaction:
             label = REPORT.label(transaction.next_id(ReportRow))
             with transaction.entry("report saved", label) as entry:

@@ -72,12 +72,12 @@ def analysis_cautions(analysis: Analysis) -> Iterator[Caution]:
     elif analysis.is_nonlinear:
         yield Caution(
             "non-linear",
-            "The formula for '{name}' is non-linear in {names}, by up to {difference} within the tolerances. "
+            "The formula for '{name}' is non-linear in {names}, by up to {bend} within the tolerances. "
             "The worst case, the statistical figures, the convolution and the contributors are therefore misleading. "
             "Use the true range and Monte Carlo ({option}).",
             names=listed(analysis.nonlinear_in),
             name=name,
-            difference=rounded(analysis.nonlinearity),
+            bend=rounded(analysis.nonlinearity),
             option=Option("mc"),
         )
     else:

@@ -45,7 +45,7 @@ def check(request: LinkageCheckRequest, workspace: Workspace) -> LinkageOutcome:
         findings=lambda: check_report(checked, given.title, given.tip),
         result=given.as_json() | checked.as_json(),
         inputs=given.inputs | {"pointer_offset": request.pointer_offset},
-        warnings=given.warnings,
+        warnings=list(given.warnings),
         subject=given.subject,
     )
 
