@@ -9,7 +9,7 @@ Code tells refusals apart by `kind`, and changes one with `amended`. It never re
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from os import PathLike, fspath
@@ -102,6 +102,11 @@ class Refusal:
     cause: Text
     cure: Text = ""
     places: tuple[Place, ...] = ()
+
+    @property
+    def cell(self) -> InCell | None:
+        """The cell, row or column among the places, if there is one."""
+        return next((place for place in self.places if isinstance(place, InCell)), None)
 
     def within(self, place: Place) -> Refusal:
         """This refusal with a place in front. A place that it names already is not repeated."""
@@ -235,10 +240,8 @@ class Faults:
         if errors:
             # Whoever catches `InputError` or one of its subclasses still catches it beside other faults.
             leading = next((error for error in errors if isinstance(error, InputError)), errors[0])
-            if type(leading).__str__ is not LabqaError.__str__:  # its own message could not show the others
-                leading = (InputError if isinstance(leading, InputError) else LabqaError).of(())
             distinct = {refusal.worded(): refusal for error in errors for refusal in error.refusals}
-            raise leading._with(distinct.values()) from None
+            raise with_refusals(leading, in_row_order(list(distinct.values()))) from None
 
     def __enter__(self) -> Self:
         return self
@@ -251,6 +254,27 @@ class Faults:
         self.raise_if_any()
 
 
+def with_refusals(error: LabqaError, refusals: Sequence[Refusal]) -> LabqaError:
+    """An error that is caught wherever `error` is, and holds these `refusals` in place of its own."""
+    if type(error).__str__ is not LabqaError.__str__ and len(refusals) > 1:  # its own message could not show the others
+        return (InputError if isinstance(error, InputError) else LabqaError).of(refusals)
+    return error._with(refusals)
+
+
+def in_row_order(refusals: Sequence[Refusal]) -> list[Refusal]:
+    """The refusals, with those of each table sorted by row. All others keep their positions."""
+    tables: dict[tuple[Place, ...], list[tuple[int, int]]] = {}
+    for position, refusal in enumerate(refusals):
+        if cell := refusal.cell:
+            outer = (place for place in refusal.places[: refusal.places.index(cell)] if not isinstance(place, InField))
+            tables.setdefault((*outer, cell.file), []).append((cell.row or 0, position))
+    ordered = list(refusals)
+    for rows in tables.values():
+        for (_, position), (_, source) in zip(rows, sorted(rows), strict=True):
+            ordered[position] = refusals[source]
+    return ordered
+
+
 def suggestion(typed: str, known: Iterable[str]) -> str:
     """The question "Did you mean 'x'?" for the nearest known name, or an empty text if none is near."""
     return f"Did you mean '{name}'?" if (name := nearest(typed, known)) else ""
@@ -258,10 +282,15 @@ def suggestion(typed: str, known: Iterable[str]) -> str:
 
 def nearest(typed: str, known: Iterable[str]) -> str | None:
     """The known name that was probably meant, if any."""
-    from difflib import get_close_matches
+    from difflib import SequenceMatcher, get_close_matches
 
-    by_folded = {name.casefold(): name for name in known}
-    return next((by_folded[name] for name in get_close_matches(typed.casefold(), by_folded, n=1)), None)
+    by_folded: dict[str, list[str]] = {}
+    for name in known:
+        by_folded.setdefault(name.casefold(), []).append(name)
+    for folded in get_close_matches(typed.casefold(), by_folded, n=1):
+        # Names such as mm and Mm differ only in case.
+        return max(by_folded[folded], key=lambda name: SequenceMatcher(None, typed, name).ratio())
+    return None
 
 
 def quoted(text: str) -> str:

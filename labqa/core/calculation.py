@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Mapping, Sequence
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from os import PathLike
 from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, Protocol, TypeVar
@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, Protocol, Ty
 from pydantic import PlainValidator, WithJsonSchema
 
 from labqa.core.schema import Schema, parse
-from labqa.errors import InputError, LabqaError, Place, located
+from labqa.core.unfilled import with_placeholders_named
+from labqa.errors import InputError, LabqaError, Place, located, with_refusals
 
 if TYPE_CHECKING:
     from labqa.core.file_source import FileSource
@@ -73,9 +74,17 @@ class Found:
     subject: Subject | None = None
     place: Place | None = None
 
-    def located(self) -> AbstractContextManager[None]:
-        """Name the file or the record in every refusal that is raised inside."""
-        return located(self.place) if self.place else nullcontext()
+    @contextmanager
+    def located(self) -> Iterator[None]:
+        """Name the file or the record in every refusal that is raised inside, and say which blanks are unfilled."""
+        with located(self.place) if self.place else nullcontext():
+            try:
+                yield
+            except InputError as error:
+                refusals = with_placeholders_named(error.refusals, self.keys or {})
+                if refusals == list(error.refusals):
+                    raise
+                raise with_refusals(error, refusals) from None
 
     def parsed(self, model: type[RequestT]) -> RequestT:
         """`keys`, checked against an input model. Every fault is refused together with the name of the file."""

@@ -5,12 +5,17 @@ class Shaft(Schema):
 """
 
 import types
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
 from pydantic import BaseModel, Field
 from pydantic.fields import FieldInfo
+
+KeyPath = tuple[str | int, ...]
+"""The keys and list positions that lead to a value."""
+
+ItemRole = Literal["calibrated", "standard", "equipment"]
 
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
@@ -39,6 +44,21 @@ class Positional:
 
     placeholder: str
     joined: bool = False
+
+
+@dataclass(frozen=True)
+class NamesItem:
+    """Marks a field of a job that holds the ID of an item, or a list of IDs.
+
+    A standard needs a valid calibration, and equipment only has to be in service.
+    """
+
+    role: ItemRole
+
+
+@dataclass(frozen=True)
+class HoldsTable:
+    """Marks a field that holds a table, or the name of a file with one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -74,6 +94,8 @@ class FieldFacts:
     bounds: dict[str, float]
     positional: Positional | None
     spelled: Spelled
+    item_role: ItemRole | None
+    holds_table: bool
 
     @property
     def limits(self) -> str:
@@ -96,6 +118,27 @@ class FieldFacts:
 
 def fields_of(model: type[BaseModel]) -> list[FieldFacts]:
     return [_facts(name, field) for name, field in model.model_fields.items()]
+
+
+def values_in(annotation: Any, value: Any, *path: str | int) -> Iterator[tuple[KeyPath, FieldFacts | None, Any]]:
+    """Each key of unchecked input for a model, at any depth, with its field and its value.
+
+    An unknown key has no field. The entries of a list of IDs are given one by one.
+    """
+    for kind in alternatives(annotation):
+        if isinstance(kind, type) and issubclass(kind, BaseModel) and isinstance(value, Mapping):
+            fields = {info.alias or name: (name, info) for name, info in kind.model_fields.items()}
+            for key, inner in value.items():
+                field = _facts(*fields[key]) if key in fields else None
+                yield (*path, key), field, inner
+                if field and field.item_role and isinstance(inner, list | tuple):
+                    yield from (((*path, key, position), field, each) for position, each in enumerate(inner))
+                elif field:
+                    yield from values_in(fields[key][1].annotation, inner, *path, key)
+        elif get_origin(kind) is not Literal and get_args(kind) and isinstance(value, Mapping | list | tuple):
+            entry = next(argument for argument in reversed(get_args(kind)) if argument is not ...)
+            for step, inner in value.items() if isinstance(value, Mapping) else enumerate(value):
+                yield from values_in(entry, inner, *path, step)
 
 
 def alternatives(annotation: Any) -> Iterator[Any]:
@@ -128,6 +171,8 @@ def _facts(name: str, field: FieldInfo) -> FieldFacts:
         bounds={key: getattr(note, key) for note in notes for key in _BOUNDS if getattr(note, key, None) is not None},
         positional=next((note for note in notes if isinstance(note, Positional)), None),
         spelled=next((note for note in notes if isinstance(note, Spelled)), Spelled()),
+        item_role=next((note.role for note in notes if isinstance(note, NamesItem)), None),
+        holds_table=HoldsTable() in notes,
     )
 
 

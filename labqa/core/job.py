@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from labqa.core.fields import described
+from labqa.core.fields import NamesItem, described
 from labqa.core.schema import Digits, Label, NonNegative, Schema
 from labqa.errors import InputError
 
@@ -65,7 +65,7 @@ class Job(Schema):
     title: Annotated[str | None, described("Title", "A title for the job.")] = None
     source: Annotated[str | None, described("Source", "Where the job's model or figures come from.")] = None
     method: Annotated[Label, described("Method", "The name of the calibration method.")]
-    item: Annotated[Label, described("Item", "The ID of the item that was calibrated.")]
+    item: Annotated[Label, NamesItem("calibrated"), described("Item", "The ID of the item that was calibrated.")]
     date: Annotated[Date, described("Date", "The day of the calibration, as year-month-day.")]
     customer: Annotated[
         Label | None, described("Customer", "For whom it was calibrated, if that is not the item's owner.")
@@ -82,6 +82,7 @@ class Job(Schema):
     remarks: Annotated[str | None, described("Remarks", "Further text for the certificate.")] = None
     standards: Annotated[
         tuple[Label, ...],
+        NamesItem("standard"),
         described("Other standards", "The IDs of standards that were used, but from which no figure is taken."),
     ] = ()
     stage: Annotated[

@@ -11,11 +11,12 @@ from typing import Annotated, Any, Literal, TypeVar, overload
 
 from pydantic import BeforeValidator
 
+from labqa.core.fields import HoldsTable
 from labqa.core.schema import Schema
 from labqa.errors import Faults, InCell, InFile, InputError, located, quoted
 from labqa.text import Option, Text
 from labqa.units import notation
-from labqa.units.notation import fold
+from labqa.units.notation import fold, is_unknown_unit
 from labqa.units.numbers import Sign, written_number
 
 _Cell = TypeVar("_Cell")
@@ -122,6 +123,15 @@ class ReadingsColumn:
         """Where a cell stands in the file; `row` counts from 0."""
         return InCell(self._readings.file, self._readings.rows[row], self.header)
 
+    def is_unreadable(self, row: int | None) -> bool:
+        """Whether a cell is empty, or no number with a known unit. For None: whether the header's unit is unknown."""
+        if row is None:
+            return is_unknown_unit(self._stored.unit)
+        try:
+            return is_unknown_unit(notation.read_number(self._stored.cells[row], ".")[1])
+        except InputError:
+            return True
+
     def texts(self, *, allow_empty: bool = False) -> list[str]:
         """The cells as the file shows them. An empty cell is refused, unless `allow_empty` is set."""
 
@@ -194,6 +204,25 @@ class ReadingsColumn:
 
     def _number(self, text: str, own_unit: str | None, target: str | None, difference: bool) -> Decimal:
         number, cell_unit = notation.read_number(text, self._stored.decimal)
+        try:
+            return self._converted(text, number, cell_unit, own_unit, target, difference)
+        except InputError as error:
+            if is_unknown_unit(cell_unit):
+                cause = f"{quoted(text)} is not a number with a known unit."
+                raise InputError(cause, "Correct the cell.", kind=error.kind) from None
+            if not (cell_unit or self._stored.unit) and is_unknown_unit(own_unit):
+                return number  # the unit is that of the first cell, which is refused for it
+            raise
+
+    def _converted(
+        self,
+        text: str,
+        number: Decimal,
+        cell_unit: str | None,
+        own_unit: str | None,
+        target: str | None,
+        difference: bool,
+    ) -> Decimal:
         source = cell_unit or own_unit
         if not source:
             return number
@@ -276,7 +305,7 @@ def _source(typed: object) -> object:
     return (tuple(columns), *zip(*columns.values(), strict=True))
 
 
-ReadingsSource = Annotated[str | tuple[tuple[str, ...], ...], BeforeValidator(_source)]
+ReadingsSource = Annotated[str | tuple[tuple[str, ...], ...], BeforeValidator(_source), HoldsTable()]
 """The type of a job's field that takes a table: the path of a file (a `str`), or the table itself.
 
 A table that is typed into the job can have three forms: a list for each column, `{M1 = [1, 2]}`; a list of rows with

@@ -78,6 +78,15 @@ def is_common_unit(text: str) -> bool:
     return _COMMON_UNIT.fullmatch(text) is not None
 
 
+def is_unknown_unit(text: str | None) -> bool:
+    """Whether there is a text in the place of a unit, and labqa cannot read it as one."""
+    try:
+        conversion.parse_unit(text)
+    except InputError:
+        return True
+    return False
+
+
 def split_header(header: str) -> tuple[str, str | None]:
     """The name and the unit in `M1 [bar]`, `p / kPa`, `Interval (years)` or `Force in N`."""
     for separator in _SEPARATOR_BEFORE_UNIT.finditer(header):

@@ -114,7 +114,7 @@ def hasty_method(monkeypatch):
 def test_exactly_the_unusable_standards_are_reported_in_any_order(rings, standards):
     with refused(rings) as found:
         rings.calibrate(job_with_standards(*standards))
-    assert [places[-1] for places in found] == [
+    assert [places[-1].removesuffix(".standard") for places in found] == [
         f"inputs.s{position}" for position, standard in enumerate(standards, 1) if standard != "MASTER"
     ]
 

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from labqa.core.fields import described
+from labqa.core.fields import NamesItem, described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Digits, Label, Positive, Real, Schema, parse
@@ -187,7 +187,9 @@ class PressureGaugeJob(Job):
             example="readings.csv",
         ),
     ]
-    reference: Annotated[Label, described("Reference", "The ID of the standard that the gauge was compared with.")]
+    reference: Annotated[
+        Label, NamesItem("standard"), described("Reference", "The ID of the standard that the gauge was compared with.")
+    ]
     reference_drift_per_year: Annotated[
         Label | None,
         described(

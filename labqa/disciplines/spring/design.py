@@ -293,8 +293,10 @@ class Spring(Schema):
     @classmethod
     def _can_be_reached(cls, loads: tuple[Load, ...], info: ValidationInfo) -> tuple[Load, ...]:
         spring = cls._partial_spring(info, "wire_diameter", "active_coils")
+        free_length = info.data.get("free_length")
+        too_long_or_short = spring._length_faults(loads) if spring else _beyond_free_length(loads, free_length)
         with Faults() as faults:
-            for fault in (*(spring._length_faults(loads) if spring else ()), *_order_faults(loads)):
+            for fault in (*too_long_or_short, *_order_faults(loads)):
                 faults.add(fault)
         return loads
 
@@ -341,9 +343,7 @@ class Spring(Schema):
         for position, load in enumerate(loads):
             if load.length < self.shortest_length:
                 yield _conflict(f"{load.length:g} mm is below {self._solid_in_words}.", InField(position, "length"))
-            elif free and load.length >= free:
-                cause = f"{load.length:g} mm is not below free_length ({free:g} mm)."
-                yield _conflict(cause, InField(position, "length"))
+        yield from _beyond_free_length(loads, free)
 
     @property
     def _solid_in_words(self) -> str:
@@ -352,6 +352,13 @@ class Spring(Schema):
 
 def _conflict(cause: str, place: InField | None = None) -> InputError:
     return InputError(cause, "Correct one of them.", kind="conflict", place=place)
+
+
+def _beyond_free_length(loads: Sequence[Load], free_length: float | None) -> Iterator[InputError]:
+    for position, load in enumerate(loads):
+        if free_length and load.length >= free_length:
+            cause = f"{load.length:g} mm is not below free_length ({free_length:g} mm)."
+            yield _conflict(cause, InField(position, "length"))
 
 
 def _is_heavier_first(loads: Sequence[Load]) -> bool:

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from labqa.core.fields import described
+from labqa.core.fields import NamesItem, described
 from labqa.core.item import Item
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
@@ -14,7 +14,9 @@ from labqa.disciplines.spring.register import stored_spring
 class SpringJob(Job):
     """The test of one spring, or of a batch, against the drawing that is stored with the item."""
 
-    force_standard: Annotated[Label, described("Force standard", "The ID of the instrument that measured the forces.")]
+    force_standard: Annotated[
+        Label, NamesItem("standard"), described("Force standard", "The ID of the instrument that measured the forces.")
+    ]
     force_result: Annotated[
         Label | None,
         described(
@@ -24,6 +26,7 @@ class SpringJob(Job):
     ] = None
     length_standard: Annotated[
         Label,
+        NamesItem("standard"),
         described(
             "Length standard", "The ID of the instrument that measured the lengths. It may be the force standard too."
         ),

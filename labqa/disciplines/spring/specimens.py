@@ -118,13 +118,14 @@ def _read(columns: _Columns, load: int | None, spring: Spring) -> list[_Reading]
         return min(range(len(specified)), key=lambda index: abs(specified[index] - length)) if load is None else load
 
     rows = enumerate(zip(forces, lengths, strict=True))
-    return [_Reading(row, load_of(length), force, length, columns) for row, (force, length) in rows]
+    found = [_Reading(row, load_of(length), force, length, columns) for row, (force, length) in rows]
+    free_length = spring.known_free_length or 0
+    if faulty := [fault for each in found if (fault := _fault_of(each, spring.loads[each.load], free_length))]:
+        raise InputError.of(refusal for fault in faulty for refusal in fault.refusals)
+    return found
 
 
 def _specimen(name: str, source: InCell, own: Sequence[_Reading], spring: Spring) -> Specimen:
-    free_length = spring.known_free_length or 0
-    if faulty := [fault for each in own if (fault := _fault_of(each, spring.loads[each.load], free_length))]:
-        raise InputError.of(refusal for fault in faulty for refusal in fault.refusals)
     by_load = [[each for each in own if each.load == index] for index in range(len(spring.loads))]
     for load, taken in zip(spring.loads, by_load, strict=True):
         if not taken:

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from labqa import units
-from labqa.core.fields import described
+from labqa.core.fields import NamesItem, described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Label, NonNegative, Positive, Real
@@ -45,7 +45,7 @@ _Reading = Annotated[Real, Field(ge=-LONGEST_READING, le=LONGEST_READING), _IN_M
 class ThreadGaugeJob(Job):
     """The pitch diameter of a thread ring by a two-ball stylus, or of a thread plug by three wires."""
 
-    machine: Annotated[Label, described("Machine", "The ID of the length measuring machine.")]
+    machine: Annotated[Label, NamesItem("equipment"), described("Machine", "The ID of the length measuring machine.")]
     machine_result: Annotated[
         Label | None,
         described(
@@ -54,7 +54,11 @@ class ThreadGaugeJob(Job):
             "machine has scale_correction=certificate and the certificate has several results.",
         ),
     ] = None
-    probe: Annotated[Label, described("Probe", "The ID of the balls or wires. Their certificate gives the diameter.")]
+    probe: Annotated[
+        Label,
+        NamesItem("standard"),
+        described("Probe", "The ID of the balls or wires. Their certificate gives the diameter."),
+    ]
     probe_result: Annotated[
         Label | None,
         described(
@@ -65,6 +69,7 @@ class ThreadGaugeJob(Job):
     ] = None
     setting_ring: Annotated[
         Label | None,
+        NamesItem("standard"),
         described("Setting ring", "For a ring only: the ID of the plain ring in which the stylus constant is found."),
     ] = None
     setting_ring_result: Annotated[

@@ -107,7 +107,12 @@ def _refuse_lacking(item: Item, names: list[str]) -> None:
 def _missing_keys(job: ThreadGaugeJob, kind: Kind | None) -> Iterator[InputError]:
     for key in ("setting_ring", "setting_readings"):
         if kind == "ring" and not getattr(job, key):
-            yield InputError(f"'{key}' is missing.", "Add it: a ring needs it for the stylus constant.", kind="missing")
+            yield InputError(
+                f"'{key}' is missing.",
+                "Add it: a ring needs it for the stylus constant.",
+                kind="missing",
+                place=InField(key),
+            )
     if gauge_temperature(job) is None:
         cure = "Add it in °C, or give temperature under [environment]."
         yield InputError("'gauge_temperature' is missing.", cure, kind="missing")

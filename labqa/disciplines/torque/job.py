@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field, ValidationInfo, field_validator
 
-from labqa.core.fields import described
+from labqa.core.fields import NamesItem, described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Label, Positive, Real, Schema
@@ -46,7 +46,9 @@ class Divisors(Schema):
 
 class TorqueJob(Job):
     machine: Annotated[
-        Label, described("Calibration machine", "The ID of the torque calibration machine, which is a stored standard.")
+        Label,
+        NamesItem("standard"),
+        described("Calibration machine", "The ID of the torque calibration machine, which is a stored standard."),
     ]
     machine_result: Annotated[
         Label | None,

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from labqa.errors import Faults, InFile, InputError, located
+from labqa.errors import Faults, InField, InFile, InputError, located
 from labqa.files.dcc.figures import figures_of, for_each, metadata, number
 from labqa.files.dcc.quantities import DccQuantity, choose, find_quantities
 from labqa.files.dcc.tree import ASK_FOR_CORRECTION, Element, every, one, open_dcc, ref_types, text, title
+from labqa.units.dates import parse_date
 from labqa.units.notation import converted
 
 _VERDICTS = {
@@ -52,9 +53,14 @@ def parse_dcc(content: bytes, name: str, choice: Sequence[str] = ()) -> dict[str
         job: dict[str, Any] = {}
         with faults.caught():
             job = _administrative(root)
-        found = find_quantities(root, faults, by_labqa=by_labqa)
-        chosen = choose(found, choice, several_items=several_items)
-        job["results"] = _results(chosen, by_labqa=by_labqa)
+        with faults.caught():
+            found = find_quantities(root, faults, by_labqa=by_labqa)
+            chosen = choose(found, choice, several_items=several_items)
+            job["results"] = _results(chosen, by_labqa=by_labqa)
+        if faults:
+            with faults.caught(InField("date")):
+                _check_date(_date(root))
+            faults.raise_if_any()
         stages = {quantity.stage for quantity in chosen}
         if stages == {"as-left"} or (stages == {"as-found"} and (by_labqa or any(f.stage == "as-left" for f in found))):
             job["stage"] = stages.pop()
@@ -65,10 +71,9 @@ def parse_dcc(content: bytes, name: str, choice: Sequence[str] = ()) -> dict[str
 
 def _administrative(root: Element) -> dict[str, Any]:
     laboratory = one(root, "dcc:administrativeData/dcc:calibrationLaboratory/dcc:contact")
-    performed = text(root, _CORE + "endPerformanceDate") or text(root, _CORE + "beginPerformanceDate")
     job = {
         "method": "external",
-        "date": re.sub(r"(Z|[-+]\d\d:\d\d)$", "", performed),
+        "date": _date(root),
         "issuer": title(laboratory) if laboratory is not None else "",
         "certificate": text(root, _CORE + "uniqueIdentifier"),
     }
@@ -79,6 +84,21 @@ def _administrative(root: Element) -> dict[str, Any]:
     if replaced := text(root, _REPLACED):
         job["remarks"] = f"Replaces certificate {replaced}."
     return job
+
+
+def _date(root: Element) -> str:
+    performed = text(root, _CORE + "endPerformanceDate") or text(root, _CORE + "beginPerformanceDate")
+    return re.sub(r"(Z|[-+]\d\d:\d\d)$", "", performed)
+
+
+def _check_date(date: str) -> None:
+    """A refused DCC does not become a job, where its date would be checked. Either order of day and month will do."""
+    try:
+        if date:
+            parse_date(date)
+    except InputError as error:
+        if error.kind != "ambiguous":
+            raise
 
 
 def _overall_verdict(root: Element) -> dict[str, str]:

@@ -39,12 +39,16 @@ class ListedItem(NamedTuple):
 
 @dataclass(frozen=True)
 class RegisterFile:
-    """What a register's file holds. `problems` has a refusal for each fault, and `rows` leaves the faulty rows out."""
+    """What a register's file holds. `problems` has a refusal for each fault, and `rows` leaves the faulty rows out.
+
+    `faulty_rows` are those rows, with the fields that could be read.
+    """
 
     rows: Sequence[ListedItem]
     skipped: Sequence[str]
     unused_columns: Sequence[str]
     problems: Sequence[Refusal]
+    faulty_rows: Sequence[ListedItem]
 
 
 def parse_register(
@@ -68,7 +72,7 @@ def parse_register(
         sorter.take(row)
         if done % _ROWS_PER_PROGRESS_REPORT == 0 or done == len(header.body):
             progress(done, len(header.body))
-    return RegisterFile(sorter.rows, sorter.skipped, _unused_columns(header), sorter.problems)
+    return RegisterFile(sorter.rows, sorter.skipped, _unused_columns(header), sorter.problems, sorter.faulty_rows)
 
 
 class _RowSorter:
@@ -80,6 +84,7 @@ class _RowSorter:
         self._id_headers = {fold(header.row.cells[self._id_column]), *names.HEADERS}
         self._first_rows: dict[str, int] = {}
         self.rows: list[ListedItem] = []
+        self.faulty_rows: list[ListedItem] = []
         self.skipped: list[str] = []
         self.problems = [
             Refusal(
@@ -101,6 +106,7 @@ class _RowSorter:
             cause = f"the row has {len(row.cells)} cells, and the header {self._header.row.width}."
             cure = f"Put any cell that holds a {self._grid.delimiter!r} in quotes."
             refusals = [Refusal("invalid", cause, cure, (place,))]  # Its other faults come from the shifted cells.
+            fields = {}
         elif item := fields.get("id"):
             first = self._first_rows.setdefault(item.casefold(), row.number)
             if first != row.number:
@@ -108,6 +114,8 @@ class _RowSorter:
                 refusals.append(Refusal("conflict", cause, "Keep one of the two.", (place,)))
         if refusals:
             self.problems += refusals
+            read = {name: value for name, value in fields.items() if isinstance(value, str)}
+            self.faulty_rows.append(ListedItem(place, read))
         else:
             self.rows.append(ListedItem(place, fields))
 

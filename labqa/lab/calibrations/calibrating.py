@@ -6,13 +6,13 @@ from os import PathLike
 
 from labqa.core.file_source import FileSource
 from labqa.core.job import Job, OtherLabsJob
+from labqa.core.unfilled import texts_in
 from labqa.errors import Faults, InputError, LabqaError
 from labqa.files import ReadOptions
 from labqa.lab.access import Access
-from labqa.lab.calibrations.further_faults import refuse_further_faults
-from labqa.lab.calibrations.recording import approver_for, record
+from labqa.lab.calibrations.recording import approver_for, record, with_further_faults
 from labqa.lab.calibrations.records import Calibration
-from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, read_job, texts_in
+from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, read_job
 from labqa.progress import Progress, unwatched
 from labqa.store.tables import key_of
 
@@ -45,12 +45,10 @@ def calibrate(
                     with refused.noting(given):
                         submissions.append(checked(given, options))
                 except InputError as error:
-                    faults.add(error)
                     with access.read() as session:
                         # A job in a batch may need the ones before it, which are not stored yet.
-                        refuse_further_faults(
-                            session, given, error, options, evaluate=position == 1 and override is None
-                        )
+                        check_fitness = position == 1 and override is None
+                        faults.add(with_further_faults(session, given, error, options, check_fitness=check_fitness))
         if not submissions:
             faults.raise_if_any()  # without waiting for the write lock
         progress(0, len(submissions))  # a single Monte Carlo job can take long

@@ -2,8 +2,7 @@
 
 import datetime
 import secrets
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from sqlalchemy.orm import Session
@@ -27,7 +26,6 @@ from labqa.lab.standards.flags import flags_behind
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import ItemVersionRow
-from labqa.text import Text
 from labqa.text.caution import Caution
 
 
@@ -63,11 +61,22 @@ def rules_for(session: Session, job: Job) -> Rules:
     return parse(Rules, {**{name: value for name, value in chosen.items() if value is not None}, **lab_rules})
 
 
+def other_item(session: Session, label: str, own_key: int | None, item_keys: Mapping[str, int]) -> ItemVersionRow:
+    """The item `label`, for use in calibrating the item with `own_key`. `item_keys` is that of a `Submission`."""
+    key = item_keys.get(label)
+    row = queries.current_item(session, key) if key else find_item(session, label)
+    if row.item_id == own_key:
+        raise InputError(
+            f"{row.label} cannot be the standard of its own calibration.", "Name another item.", kind="conflict"
+        )
+    return row
+
+
 class LiveContext:
     """A `Context` that reads the lab's present records.
 
     A standard that does not meet the rules is refused. With `overriding` it is accepted, and `objections` lists the
-    rules that it does not meet. `refused` has, for each ID that was refused, the causes.
+    rules that it does not meet.
     """
 
     def __init__(self, session: Session, submission: Submission, *, overriding: bool) -> None:
@@ -79,7 +88,6 @@ class LiveContext:
         self.uses: dict[int, Use] = {}
         self.item_keys: dict[str, int] = {}
         self.objections: dict[tuple[str, int | None], Objection] = {}
-        self.refused: dict[str, list[Text]] = {}
         self.warnings: list[Caution] = []
         self._overriding = overriding
         self._standards: dict[str, Standard] = {}
@@ -87,10 +95,9 @@ class LiveContext:
 
     def standard(self, item_id: str) -> Standard:
         if item_id not in self._standards:
-            with self._noting_refusal(item_id):
-                row = self._other_item(item_id)
-                state, objections, warnings = standing_on(self.session, row.item_id, row.label, self.day)
-                self._refuse_or_override(objections)
+            row = self._other_item(item_id)
+            state, objections, warnings = standing_on(self.session, row.item_id, row.label, self.day)
+            self._refuse_or_override(objections)
             self.warnings += warnings
             self.warnings += (
                 Caution(
@@ -112,9 +119,8 @@ class LiveContext:
 
     def equipment(self, item_id: str) -> Item:
         if item_id not in self._equipment:
-            with self._noting_refusal(item_id):
-                row = self._other_item(item_id)
-                self._refuse_or_override(service_objections(self.session, row.item_id, row.label, self.day))
+            row = self._other_item(item_id)
+            self._refuse_or_override(service_objections(self.session, row.item_id, row.label, self.day))
             self.uses.setdefault(row.item_id, Use("equipment", row.item_id))
             self._equipment[item_id] = load_item(self.session, row)
         return self._equipment[item_id]
@@ -132,22 +138,9 @@ class LiveContext:
         )
 
     def _other_item(self, label: str) -> ItemVersionRow:
-        key = self.submission.item_keys.get(label)
-        row = queries.current_item(self.session, key) if key else find_item(self.session, label)
-        if row.item_id == self.row.item_id:
-            raise InputError(
-                f"{row.label} cannot be the standard of its own calibration.", "Name another item.", kind="conflict"
-            )
+        row = other_item(self.session, label, self.row.item_id, self.submission.item_keys)
         self.item_keys[label] = row.item_id
         return row
-
-    @contextmanager
-    def _noting_refusal(self, label: str) -> Iterator[None]:
-        try:
-            yield
-        except LabqaError as error:
-            self.refused[label] = [refusal.cause for refusal in error.refusals]
-            raise
 
     def _refuse_or_override(self, objections: list[Objection]) -> None:
         if objections and not self._overriding:

@@ -9,16 +9,17 @@ from sqlalchemy.orm import Session
 
 from labqa.core.job import OtherLabsJob
 from labqa.core.results import Evaluation
-from labqa.errors import Faults, InField, LabqaError, located
+from labqa.errors import Faults, InField, InputError, LabqaError, Refusal, located, with_refusals
+from labqa.files import ReadOptions
 from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.calibrations.duplicates import duplicate_warning, fingerprint_of, stored_already
+from labqa.lab.calibrations.further_faults import RefusedJob
 from labqa.lab.calibrations.inheritance import CustomerAndDueDate, Revision, customer_and_due_date
 from labqa.lab.calibrations.notes import notes_on
 from labqa.lab.calibrations.records import Calibration, calibration_of
 from labqa.lab.calibrations.stored import evaluated
-from labqa.lab.calibrations.submission import Submission
-from labqa.lab.calibrations.unusable_standards import further_refusals
+from labqa.lab.calibrations.submission import Submission, UncheckedJob
 from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.people.people import registered_name, require_approver
 from labqa.lab.register.rows import refresh_register
@@ -71,8 +72,14 @@ def record(
     """Evaluate a job and store it. `override` is the reason for which `approver` allows standards against the rules."""
     with located(submission.given.place):
         session, job = transaction.session, submission.job
-        context = LiveContext(session, submission, overriding=override is not None)
-        evaluation = evaluate_job(context, override)
+        try:
+            context = LiveContext(session, submission, overriding=override is not None)
+            evaluation = _evaluate(context, override)
+        except LabqaError as error:
+            refused = RefusedJob(submission.given, error.refusals, submission.options, submission)
+            raise with_refusals(
+                error, refused.all_refusals(session, check_fitness=override is None)
+            ) from error.__cause__
         fingerprint = fingerprint_of(submission, context)
         if not revision and (earlier := stored_already(session, fingerprint)):
             return RecordedJob(earlier.row.id, None, [duplicate_warning(earlier, evaluation)])
@@ -88,7 +95,9 @@ def record(
                 add_overrides(entry, key, context.objections.values(), stated_reason(override), approver)
             if isinstance(job, OtherLabsJob):
                 refresh_register(entry, context.row.item_id)
-    notes = [*customers.warnings(), *notes_on(session.get_one(CalibrationRow, key), context, evaluation)]
+    notes = list(
+        dict.fromkeys([*customers.warnings(), *notes_on(session.get_one(CalibrationRow, key), context, evaluation)])
+    )
     if override and not context.objections:
         notes.append(
             Caution(
@@ -100,8 +109,27 @@ def record(
     return RecordedJob(key, evaluation, notes)
 
 
-def evaluate_job(context: LiveContext, override: str | None) -> Evaluation:
-    """The job's result with all its warnings. Every fault that can be found is refused at once."""
+def with_further_faults(
+    session: Session, given: UncheckedJob, error: InputError, options: ReadOptions | None, *, check_fitness: bool
+) -> LabqaError:
+    """The `error` of a job whose keys were refused, with all the other faults that can be found. Nothing is stored.
+
+    `check_fitness` says that the standards' records are complete, and that no rule is overridden.
+    """
+    refused = RefusedJob(given, error.refusals, options)
+    more: tuple[Refusal, ...] = ()
+    if check_fitness and refused.submission and refused.is_evaluated_as_meant:
+        try:
+            context = LiveContext(session, refused.submission, overriding=False)
+            context.rules = context.rules.model_copy(update={"trials": 10_000})  # the result is not used
+            _evaluate(context, None)
+        except LabqaError as further:
+            more = further.refusals
+    return with_refusals(error, refused.all_refusals(session, check_fitness=check_fitness, more=more))
+
+
+def _evaluate(context: LiveContext, override: str | None) -> Evaluation:
+    """The job's result with all its warnings."""
     submission, job = context.submission, context.submission.job
     with Faults() as faults:
         with faults.caught(InField("item")):
@@ -114,8 +142,6 @@ def evaluate_job(context: LiveContext, override: str | None) -> Evaluation:
                 submission.file("attachment", job.attachment)
         with faults.caught():
             evaluation = evaluated(submission.method, job, context)
-        for error in further_refusals(context) if faults else ():
-            faults.add(error)
     overridden = [
         Caution("rule-overridden", "{problem}. Overridden: {reason}", problem=objection.text, reason=str(override))
         for objection in context.objections.values()

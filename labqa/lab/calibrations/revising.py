@@ -14,7 +14,7 @@ from labqa.errors import Faults, InField, InputError, LabqaError
 from labqa.files import ReadOptions
 from labqa.lab.access import CALIBRATION, Access, stated_reason
 from labqa.lab.calibrations.inheritance import Revision
-from labqa.lab.calibrations.recording import approver_for, record
+from labqa.lab.calibrations.recording import approver_for, record, with_further_faults
 from labqa.lab.calibrations.records import Calibration, files_of
 from labqa.lab.calibrations.stored import find_calibration, stored_evaluation, stored_snapshot
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, is_dcc, read_job
@@ -57,7 +57,11 @@ def revise(
                 submission = _submitted_again(session, source, original)
             else:
                 item = original.item if is_dcc(job) else None
-                submission = checked(read_job(job, source, item=item, results=results), options)
+                given = read_job(job, source, item=item, results=results)
+                try:
+                    submission = checked(given, options)
+                except InputError as error:
+                    raise with_further_faults(session, given, error, options, check_fitness=override is None) from None
             with faults.caught(submission.given.place):
                 _require_same_subject(session, original, submission)
         revision = Revision(original, versions, reason)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import PurePath
@@ -15,7 +15,8 @@ from labqa.core.method import Method
 from labqa.core.readings import Readings
 from labqa.core.registry import find_method, method_names
 from labqa.core.schema import parse
-from labqa.errors import Faults, InField, InFile, InputError, Place, Refusal, located
+from labqa.core.unfilled import texts_in, unfilled
+from labqa.errors import Faults, InField, InFile, InputError, Place, located
 from labqa.files import ReadOptions, parse_readings, parse_toml
 from labqa.lab.blanks import job_template
 from labqa.text import Option
@@ -151,18 +152,4 @@ def _refuse_blanks(method: Method[Any], keys: Mapping[str, Any]) -> None:
     suspects = [(path, text) for path, text in texts_in(keys) if "<" in text and ">" in text]
     template = job_template(method.name) if suspects else ""
     if blanks := [(path, text) for path, text in suspects if f'"{text}"' in template]:
-        raise InputError.of(
-            Refusal(
-                "missing", f"{text} is still to be filled in.", "Replace it, or remove its line.", (InField(*path),)
-            )
-            for path, text in blanks
-        )
-
-
-def texts_in(value: Any, *path: str | int) -> Iterator[tuple[tuple[str | int, ...], str]]:
-    """Each text in a job's keys, at any depth, with the keys and list positions that lead to it."""
-    if isinstance(value, str):
-        yield path, value
-    elif isinstance(value, Mapping | list):
-        for step, member in value.items() if isinstance(value, Mapping) else enumerate(value):
-            yield from texts_in(member, *path, step)
+        raise InputError.of(unfilled(path, text) for path, text in blanks)

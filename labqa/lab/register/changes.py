@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, get_args
@@ -28,6 +28,7 @@ ItemFields = tuple[Place | None, Mapping[str, Any]]
 """The place that a refusal of the item names, and the item's fields."""
 
 _KINDS = get_args(Item.model_fields["kind"].annotation)
+_IN_THE_ITEMS_UNIT = ("range_min", "range_max", "resolution")
 _NEEDED_COLUMNS = {"kind": f"{', '.join(_KINDS[:-1])} or {_KINDS[-1]}", "name": "what the item is called"}
 
 
@@ -64,10 +65,22 @@ def import_register(
             [(row.place, row.fields) for row in register.rows],
             reason=reason or f"imported from {file}",
             may_update=True,
-            problems=register.problems,
+            problems=[*register.problems, *_field_faults(register.faulty_rows)],
             progress=progress,
         )
     return replace(changes, skipped=register.skipped, unused_columns=register.unused_columns)
+
+
+def _field_faults(rows: Iterable[ItemFields]) -> Iterator[Refusal]:
+    """The faults of single fields in rows that could be read only in part."""
+    for place, fields in rows:
+        # Without a name the item is never complete, so no check runs that would take an unread field for a missing one.
+        own = {name: value for name, value in fields.items() if name not in ("name", *_IN_THE_ITEMS_UNIT)}
+        try:
+            checked_item(own)
+        except InputError as error:
+            at_a_field = {(InField(name),) for name in own}
+            yield from (_at(place, refusal) for refusal in error.refusals if refusal.places in at_a_field)
 
 
 def store_rows(
@@ -154,7 +167,7 @@ def _store(
             ("Choose another ID, or change that item with `", Command("item edit", before.id), "`."),
             kind="conflict",
         )
-    kept = [name for name in ("range_min", "range_max", "resolution") if name not in fields and getattr(before, name)]
+    kept = [name for name in _IN_THE_ITEMS_UNIT if name not in fields and getattr(before, name)]
     if kept and before.unit and item.unit != before.unit:
         raise InputError(
             f"the unit changes, but the item's {', '.join(kept)} would keep the value in {before.unit}.",

@@ -47,6 +47,14 @@ def result_names(definition: ChainDefinition) -> tuple[str, ...]:
         return tuple(gum.Model.from_equations(_named(definition.closing)).equations)
 
 
+def check_names(equations: Sequence[str], dimensions: Sequence[str]) -> None:
+    """Check the syntax and the names of the equations, for a chain whose dimensions cannot be used."""
+    if all(map(is_name, dimensions)):
+        with located(InField("closing")):
+            model = gum.Model.from_equations(_named(equations), convert_units=False)
+            model.bind({name: gum.Input(1.0) for name in dimensions})
+
+
 def _named(equations: Sequence[str]) -> list[str]:
     return [f"{_UNNAMED} = {equations[0]}"] if len(equations) == 1 and "=" not in equations[0] else list(equations)
 

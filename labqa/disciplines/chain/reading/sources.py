@@ -11,6 +11,7 @@ from labqa.core.calculation import Found, Workspace
 from labqa.core.schema import parse
 from labqa.disciplines.chain.definition import ChainDefinition, ClosingLimits, Dimension, check_directions
 from labqa.disciplines.chain.model.chain import Chain, limits_by_result, results_to_analyse
+from labqa.disciplines.chain.model.closing_formula import check_names
 from labqa.disciplines.chain.model.links import CalibratedValue
 from labqa.disciplines.chain.reading.items import calibrated_values
 from labqa.disciplines.chain.reading.spreadsheet import chain_of_table
@@ -62,12 +63,27 @@ def _checked(
             passed = _valid_dimensions(keys)
             with faults.caught():
                 check_directions(passed, has_formula=bool(keys.get("closing")))
+            with faults.caught():
+                _check_closing(keys)
             calibrated_values(passed, None, workspace, on)
             raise
         with faults.caught():
             definition = _overridden(definition, overrides)
-        calibrated = calibrated_values(definition.dimensions, definition.unit, workspace, on)
+        with faults.caught():
+            calibrated = calibrated_values(definition.dimensions, definition.unit, workspace, on)
+        if faults:
+            _check_closing(keys)
     return definition, calibrated
+
+
+def _check_closing(keys: Mapping[str, Any]) -> None:
+    """Check the formula of a refused chain, unless a mistyped table such as [dimension.A] may hold a name of it."""
+    closing, dimensions = keys.get("closing"), keys.get("dimensions")
+    equations = closing if isinstance(closing, list | tuple) else [closing]
+    is_text = bool(equations) and all(isinstance(each, str) and each.strip() for each in equations)
+    has_stray_table = any(isinstance(keys[key], Mapping) for key in keys.keys() - ChainDefinition.model_fields.keys())
+    if is_text and dimensions and isinstance(dimensions, Mapping) and not has_stray_table:
+        check_names([str(each) for each in equations], [str(name) for name in dimensions])
 
 
 def _dimension_tables(keys: Mapping[str, Any]) -> dict[str, Mapping[str, Any]]:

@@ -14,6 +14,7 @@ from labqa.disciplines.chain.definition import MAX_DIMENSIONS, Dimension
 from labqa.errors import Faults, InCell, InField, InFile, InputError, Refusal, quoted
 from labqa.text import Option
 from labqa.units import notation
+from labqa.units.conversion import parse_unit
 from labqa.units.notation import fold, split_header
 
 # The key of a dimension, and the other headers that its column may have.
@@ -146,6 +147,9 @@ def _readable_part(table: Readings, refusals: list[Refusal]) -> _Sheet | None:
         try:
             return _Sheet.of(table)
         except InputError as error:
+            if corrected := _with_a_known_nominal_unit(table, error.refusals, refusals):
+                table = corrected
+                continue
             refusals += error.refusals
             faulty = set(map(_row_of, error.refusals))
         kept = [index for index, number in enumerate(table.rows) if number not in faulty]
@@ -157,8 +161,32 @@ def _readable_part(table: Readings, refusals: list[Refusal]) -> _Sheet | None:
         table = Readings(file=table.file, rows=tuple(table.rows[index] for index in kept), table=tuple(columns))
 
 
+def _with_a_known_nominal_unit(table: Readings, found: Sequence[Refusal], refusals: list[Refusal]) -> Readings | None:
+    """The table with another column's unit for the nominal sizes, if their own is unknown. Otherwise None.
+
+    The other sizes are converted to that unit, so the fault is `found` in their columns. It is added to `refusals` for
+    the column that has it. The table is then used only to find the faults of its rows.
+    """
+    blamed = {each.cell.column for each in found if each.cell and each.cell.row is None}
+    units_of_blamed = (each.unit for each in table.table if each.header in blamed)
+    known = next((unit for unit in units_of_blamed if unit and not notation.is_unknown_unit(unit)), None)
+    if not known:
+        return None
+    nominal = table.require("nominal", *_HEADERS["nominal"])
+    if not nominal.is_unreadable(None):
+        return None
+    try:
+        parse_unit(nominal.unit)
+    except InputError as error:
+        refusals += (each.within(InCell(table.file, column=nominal.header)) for each in error.refusals)
+    columns = (
+        each.model_copy(update={"unit": known}) if each.header == nominal.header else each for each in table.table
+    )
+    return table.model_copy(update={"table": tuple(columns)})
+
+
 def _row_of(refusal: Refusal) -> int | None:
-    return next((place.row for place in refusal.places if isinstance(place, InCell)), None)
+    return refusal.cell.row if refusal.cell else None
 
 
 def _check_row(keys: Mapping[str, Any], *, is_repeated: bool) -> None:

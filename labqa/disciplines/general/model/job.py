@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, ModelWrapValidatorHandler, ValidationInfo, field_validator, model_validator
 
-from labqa.core.fields import described
+from labqa.core.fields import NamesItem, described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Label
@@ -23,6 +23,7 @@ class ModelInput(InputSpec):
 
     standard: Annotated[
         Label | None,
+        NamesItem("standard"),
         described("Standard", "The ID of a standard. Its certificate gives the input's value and uncertainty."),
     ] = None
     result: Annotated[

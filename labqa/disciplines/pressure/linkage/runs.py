@@ -108,7 +108,7 @@ def advise(request: LinkageAdviceRequest, workspace: Workspace) -> LinkageOutcom
 
 def table(request: LinkageTableRequest, workspace: Workspace) -> LinkageOutcome:
     items = _stored_gauges(request, workspace)
-    rows = _rows(request, items, workspace)
+    rows, of_gauges = _rows(request, items, workspace)
     if all(row.faults for row in rows):
         raise rows[0].error
     only = GatheredGauge(rows[0].gauge, items[0]) if len(items) == 1 and rows[0].gauge else None
@@ -117,7 +117,7 @@ def table(request: LinkageTableRequest, workspace: Workspace) -> LinkageOutcome:
         findings=lambda: table_report(rows, only.title if only else request.batch),
         result={"rows": [row.as_json() for row in rows]},
         inputs={"rows": as_used} if items else request.model_dump(exclude_unset=True, exclude={"items", "all_gauges"}),
-        warnings=list(_table_warnings(rows)),
+        warnings=[*of_gauges, *_table_warnings(rows)],
         subject=only.subject if only else None,
     )
 
@@ -181,8 +181,10 @@ def _with_a_travel(items: Sequence[Item]) -> list[Item]:
     raise InputError("no stored gauge has a travel.", ("Set a gauge's travel and angle with ", edit), kind="not-found")
 
 
-def _rows(request: LinkageTableRequest, items: Sequence[Item], workspace: Workspace) -> list[TableRow]:
-    """A row for each stored gauge with each travel and each angle.
+def _rows(
+    request: LinkageTableRequest, items: Sequence[Item], workspace: Workspace
+) -> tuple[list[TableRow], list[Caution]]:
+    """A row for each stored gauge with each travel and each angle, and the gauges' warnings, each once.
 
     If the request gives no gauges, no travels or no angles, that list is [None].
     """
@@ -192,19 +194,20 @@ def _rows(request: LinkageTableRequest, items: Sequence[Item], workspace: Worksp
         cause = f"the table would have {count} rows, and the limit is {MOST_VALUES}."
         raise InputError(cause, "Use larger steps or shorter ranges.", kind="too-large")
     options, tip = request.gauge_options(), measured_tip(request)
-    rows = []
+    rows, warnings = [], list[Caution]()
     for item, travel, angle in product(*axes):
         mounting = {name: value for name, value in (("travel", travel), ("angle", angle)) if value is not None}
         try:
-            gauge = gather(item, options | mounting, tip, request.NEEDS).gauge
+            given = gather(item, options | mounting, tip, request.NEEDS)
         except InputError as error:
             if item is None:  # the request itself is at fault, and not one of several stored gauges
                 raise
             rows.append(TableRow(item.id, None, faults=error.refusals))
         else:
-            rows.append(setting_row(gauge, item.id if item else None))
+            rows.append(setting_row(given.gauge, item.id if item else None))
+            warnings += given.warnings
         workspace.progress(len(rows), count)
-    return rows
+    return rows, list(dict.fromkeys(warnings))
 
 
 def _table_warnings(rows: Sequence[TableRow]) -> Iterator[Caution]:

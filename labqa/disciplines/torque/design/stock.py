@@ -45,7 +45,11 @@ class _ClassAtPoint(Schema):
 
 def take_stock(workspace: Workspace, torque: float, day: datetime.date, *, anticlockwise: bool) -> Stock:
     """Look through the lab's own items. Each candidate's output and class are those at `torque`, in N·m."""
-    items = [item for item in workspace.items() if item.owner is None and greatest_torque(item)]
+    items = [
+        item
+        for item in workspace.items()
+        if item.owner is None and (greatest_torque(item) or greatest_torque(item, anticlockwise=True))
+    ]
     found = [(item.id, _candidate(workspace, item, torque, day, anticlockwise)) for item in items]
     return Stock(
         day,
@@ -67,8 +71,10 @@ def _candidate(
     has_sensitivity = not evaluation.results.keys().isdisjoint(("sensitivity_clockwise", "sensitivity_anticlockwise"))
     if not (outer or has_sensitivity or _TRANSDUCER_WORDS.search(f"{item.name} {item.model or ''}")):
         return Phrase("not a transducer by its name, shaft data or calibration")
-    least = units.convert(max(float(item.range_min or 0), 0), item.unit, "N·m")
-    greatest = greatest_torque(item, anticlockwise=anticlockwise) or 0.0
+    if not (greatest := greatest_torque(item, anticlockwise=anticlockwise)):
+        return Phrase("not calibrated in this direction")
+    # A range that does not include zero starts at its nearer end, as one from −500 to −50 N·m does at 50 N·m.
+    least = units.convert(max(0.0, float(item.range_min or 0), -float(item.range_max or 0)), item.unit, "N·m")
     calibrated = _calibrated_torques(evaluation, anticlockwise)
     if calibrated:
         least, greatest = max(least, min(calibrated)), min(greatest, max(calibrated))

@@ -63,6 +63,15 @@ def test_a_batch_lists_every_gauge_and_says_which_have_no_setting(cli, lab):
     assert "no stored gauge belongs to the batch '8'" in cli.refused("linkage", "table", "--batch", 8)
 
 
+def test_a_table_gives_the_warnings_about_a_measured_tip_once(cli, lab):
+    lab.items.add_all([{"id": key, "kind": "gauge", "name": "Sample", "batch": "7"} for key in "AB"])
+    tip = ("--tip-zero", "17,16", "--tip-full", "20.383,17.231", "--tip-uncertainty", 0.02)
+    expected = [each for each in cli.json("linkage", "adjust", *tip)["warnings"] if "measured" in each]
+    assert expected
+    assert cli.json("linkage", "table", *tip)["warnings"] == expected
+    assert cli.json("linkage", "table", "--batch", 7, *tip)["warnings"] == expected
+
+
 def test_the_register_refuses_an_impossible_linkage(cli, lab):
     design = [part for pair in ("rod=5", "lever=5", "travel=4", "angle=8") for part in ("--set", pair)]
     assert "r < a + b" in cli.refused("item", "add", "G1", "--kind", "gauge", "--name", "Sample", *design)

@@ -153,6 +153,17 @@ def test_select_takes_only_the_labs_transducers_in_calibration(lab, cli):
     )
 
 
+@pytest.mark.parametrize("upper_end", [0, -50])
+def test_select_finds_a_transducer_for_anticlockwise_torques_only(lab, cli, upper_end):
+    for item, ends in (("LEFT", [-500, upper_end]), ("BOTH", [-2000, 2000])):
+        lab.items.add(id=item, name="Transducer", range_min=ends[0], range_max=ends[1], **TORQUE_ITEM)
+        certify_externally(lab, item, ends)
+    select = ("torque", "select", "--torque", 420, "--on", "2026-06-01")
+    assert cli.json(*select, "--anticlockwise")["item"] == "LEFT"
+    clockwise = cli.json(*select)
+    assert (clockwise["item"], "LEFT" in str(clockwise["passed_over"])) == ("BOTH", True)
+
+
 def test_the_certificate_holds_what_a_user_of_the_transducer_needs(bench, cli):
     calibration = bench.calibrate(EXAMPLES / "transducer.toml")
     bench.certificates.issue(calibration.id, pdf="certificate.pdf")
