@@ -132,9 +132,9 @@ def faults_in(content, **options):
 def test_all_faults_in_the_layout_are_reported_together():
     text = "n,reference,M1 [bar],M2\n,bar,kPa,bar\nP1,0,0,0\nP2,2,2,2,7\nP3,4,4,4,8\nP4,6,6,6\nMean,3,3,3\n"
     assert faults_in(text, columns={"M7": "M8"}) == [
+        ("conflict", InCell("r.csv", 2, "M1 [bar]")),
         ("invalid", InCell("r.csv", 4, "E")),
         ("ambiguous", InCell("r.csv", 7)),
-        ("conflict", InCell("r.csv", 2, "M1 [bar]")),
         ("not-found", InFile("r.csv")),
     ]
 

@@ -12,6 +12,7 @@ JOB = {
     "results": ["d"],
     "inputs": {"master": {"standard": "ABSENT"}, "difference": {"readings": [1, 2], "unit": "µm"}},
 }
+UNKNOWN_STANDARD = ("not-found", "inputs.master.standard")
 
 
 def faults_of(lab, job):
@@ -29,8 +30,8 @@ def test_a_mistyped_key_a_bad_value_and_an_unknown_standard(lab):
 
 def test_a_bad_date_a_missing_key_and_an_unknown_item(lab):
     job = {key: value for key, value in JOB.items() if key != "model"} | {"date": "soon", "item": "RNIG"}
-    assert faults_of(lab, job) == [("invalid", "date"), ("missing", "job"), ("not-found", "item")]
+    assert faults_of(lab, job) == [("invalid", "date"), ("missing", "job"), ("not-found", "item"), UNKNOWN_STANDARD]
 
 
 def test_a_mistyped_key_of_the_method_brings_no_faults_that_follow_from_its_absence(lab):
-    assert faults_of(lab, JOB | {"pionts": "readings.csv"}) == [("unknown", "job")]
+    assert faults_of(lab, JOB | {"pionts": "readings.csv"}) == [("unknown", "job"), UNKNOWN_STANDARD]

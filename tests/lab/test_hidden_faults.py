@@ -10,7 +10,8 @@ import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
-from labqa import Job, Lab, LabqaError, budgets, chains, springs
+from labqa import Lab, LabqaError, budgets, chains, springs
+from labqa.core.job import Job
 from labqa.core.readings import inline_readings
 from labqa.core.registry import find_method
 from labqa.errors import nearest

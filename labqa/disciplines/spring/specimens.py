@@ -66,6 +66,8 @@ def read_specimens(readings: Readings, spring: Spring) -> tuple[list[Specimen], 
         for load, pair in enumerate(pairs):
             with faults.caught():
                 found += _read(pair, load if row_has_every_load else None, spring)
+        if faults:  # the springs cannot be put together, but the columns that were read can be checked
+            _refuse_implausible(found, spring)
     found.sort(key=lambda each: (each.row, each.load))
     used = [label, *(column for pair in pairs for column in pair)]
 
@@ -118,14 +120,17 @@ def _read(columns: _Columns, load: int | None, spring: Spring) -> list[_Reading]
         return min(range(len(specified)), key=lambda index: abs(specified[index] - length)) if load is None else load
 
     rows = enumerate(zip(forces, lengths, strict=True))
-    found = [_Reading(row, load_of(length), force, length, columns) for row, (force, length) in rows]
+    return [_Reading(row, load_of(length), force, length, columns) for row, (force, length) in rows]
+
+
+def _refuse_implausible(readings: Sequence[_Reading], spring: Spring) -> None:
     free_length = spring.known_free_length or 0
-    if faulty := [fault for each in found if (fault := _fault_of(each, spring.loads[each.load], free_length))]:
+    if faulty := [fault for each in readings if (fault := _fault_of(each, spring.loads[each.load], free_length))]:
         raise InputError.of(refusal for fault in faulty for refusal in fault.refusals)
-    return found
 
 
 def _specimen(name: str, source: InCell, own: Sequence[_Reading], spring: Spring) -> Specimen:
+    _refuse_implausible(own, spring)
     by_load = [[each for each in own if each.load == index] for index in range(len(spring.loads))]
     for load, taken in zip(spring.loads, by_load, strict=True):
         if not taken:

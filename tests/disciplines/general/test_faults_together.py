@@ -141,8 +141,8 @@ def test_the_faults_of_a_table_come_together(calibrate):
     with pytest.raises(InputError) as caught:
         calibrate(changed(BUDGET, FAULTS[7]) | {"points": "t.csv"})
     assert [(each.kind, str(each.places[-1])) for each in caught.value.refusals] == [
-        ("invalid", "t.csv, row 3, column 'a'"),
         ("missing", "t.csv, row 2, column 'c'"),
+        ("invalid", "t.csv, row 3, column 'a'"),
         ("missing", "t.csv"),
     ]
 

@@ -106,7 +106,7 @@ def test_a_refusal_stores_nothing(lab, cli, arguments, message):
 def test_the_blank_budget_runs_once_it_is_filled_in(cli):
     blank = cli.ok("new", "budget")
     Path("blank.toml").write_text(blank, encoding="utf-8")
-    assert re.search("blank.toml: .*'<.*>'", cli.refused("budget", "blank.toml"))
+    assert re.search("blank.toml: .*<.*> is still to be filled in", cli.refused("budget", "blank.toml"))
     Path("filled.toml").write_text(re.sub("<[^>]*>", "2", blank.replace("<unit>", "mm")), encoding="utf-8")
     result = cli.json("budget", "filled.toml")["results"]["y"]
     assert (result["value"], result["standard_uncertainty"] ** 2) == pytest.approx((4, 1 + 4 / 3))

@@ -77,10 +77,10 @@ def test_all_faults_of_a_table_are_reported_together(tmp_path):
     with pytest.raises(InputError) as caught:
         torque.rank(sheet)
     assert [(refusal.kind, *refusal.places) for refusal in caught.value.refusals] == [
-        ("conflict", InCell("scores.csv", 3, "criterion")),
         ("out-of-range", InCell("scores.csv", 2, "weight")),
-        ("invalid", InCell("scores.csv", 3, "required")),
         ("out-of-range", InCell("scores.csv", 2, "A")),
+        ("conflict", InCell("scores.csv", 3, "criterion")),
+        ("invalid", InCell("scores.csv", 3, "required")),
         ("out-of-range", InCell("scores.csv", 3, "A")),
         ("ambiguous", InFile("scores.csv")),
     ]
