@@ -43,7 +43,8 @@ def test_a_shift_raises_the_true_value_and_so_lowers_the_items_error(lab, cli, s
     if shape != "single" or kind == "value":
         shifts["0.01 %"] = (-4, "fail")
     else:
-        assert "share" in cli.refused("audit", "impact", "S", "--shift", "0.01 %")
+        refusal = cli.refused("audit", "impact", "S", "--shift", "0.01 %")
+        assert "not clear which value a shift of 0.01 % refers to" in refusal
     for shift, (error, verdict) in shifts.items():
         [affected] = cli.json("audit", "impact", "S", "--shift", shift)["affected"]
         after = affected["points_after"][0]["results"]["E"]
