@@ -5,7 +5,8 @@ from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, ModelWrapValidatorHandler, StrictBool, field_validator, model_validator
+from pydantic import Field, StrictBool, field_validator, model_validator
+from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from labqa import gum
 from labqa.core.fields import described
