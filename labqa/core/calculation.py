@@ -162,7 +162,8 @@ class Workspace(Protocol):
     def store(self, kind: DefinitionKind, label: str, keys: Mapping[str, Any], *, tables: bool = False) -> Subject:
         """Keep the `keys` of a budget or a chain under the ID `label`, and give the version that they get.
 
-        An ID that `find` would take for a file is refused. `tables` is as for `find`.
+        An ID that ends like a file's name is refused, and so is a chain's ID that names an existing file. `tables` is
+        as for `find`.
         """
 
     def add_items(self, items: Sequence[Mapping[str, Any]]) -> None:

@@ -36,9 +36,9 @@ def test_a_name_is_a_file_if_there_is_one_and_otherwise_an_id(lab):
         'inputs.a = { value = 2, distribution = "normal", standard_uncertainty = 0.1 }'
     )
     assert budgets.evaluate("plate.csv", lab=lab).result["results"]["area"]["value"] == 4
-    for label in ("plate.csv", "other.toml"):
-        with pytest.raises(InputError, match="would be taken for a file"):
-            budgets.evaluate(square(3), lab=lab, store=label)
+    assert budgets.evaluate(square(5), lab=lab, store="plate.csv").subject.version == 2
+    with pytest.raises(InputError, match="would be taken for a file"):
+        budgets.evaluate(square(3), lab=lab, store="other.toml")
 
 
 def test_nothing_is_stored_if_the_report_cannot_be_written(lab, cli):

@@ -28,6 +28,10 @@ if TYPE_CHECKING:
 _SPREADSHEETS = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
+def _ends_like_a_file(name: str, tables: bool) -> bool:
+    return name.lower().endswith((".toml", *_SPREADSHEETS) if tables else ".toml")
+
+
 class LabOpener(Protocol):
     """How a front end provides its lab to a calculation that may not need one."""
 
@@ -99,7 +103,9 @@ class LiveWorkspace:
         return self._records.calibrations(item_id)
 
     def store(self, kind: DefinitionKind, label: str, keys: Mapping[str, Any], *, tables: bool = False) -> Subject:
-        if self._means_a_file(label.strip(), tables):
+        # A released program may store a budget under the name of a file in its folder.
+        means_a_file = _ends_like_a_file if kind == "budget" else self._means_a_file
+        if means_a_file(label.strip(), tables):
             raise InputError(
                 f"the ID '{label}' would be taken for a file when the {kind} is run.",
                 "Choose another ID.",
@@ -143,7 +149,7 @@ class LiveWorkspace:
         return Records(access)
 
     def _means_a_file(self, name: str, tables: bool) -> bool:
-        return name.lower().endswith((".toml", *_SPREADSHEETS) if tables else ".toml") or self.files.has(name)
+        return _ends_like_a_file(name, tables) or self.files.has(name)
 
     def _stored(self, label: str, kind: RecordKind, version: int | None) -> Found:
         if not self.has_lab:
