@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -25,6 +26,18 @@ item = "BAL"
 date = 2026-03-02
 weight = "W-100"
 readings = "readings.csv"
+"""
+WITH_TAKEN_NAMES = """
+from dataclasses import replace
+from labqa.plugin import DesignField
+
+names = ["backup", "audit due", "audit weigh", "calibrate twice"]
+fields = [("serial", None), ("wire_diameter", "in"), ("free_length", "mm")]
+DISCIPLINE = replace(
+    DISCIPLINE,
+    calculations=[*DISCIPLINE.calculations, *(replace(DISCIPLINE.calculations[0], name=name) for name in names)],
+    design_fields=[DesignField(name, "A sample field.", unit) for name, unit in fields],
+)
 """
 
 
@@ -125,6 +138,17 @@ def test_a_case_from_another_package_is_validated(lab, sites):
     [case] = [case for case in validation["cases"] if case["method"] == "balance minimum-weight"]
     assert (validation["passed"], case["standing"], len(case["checks"])) == (True, "derived", 2)
     assert "balance" in validation["without_published_reference"]
+
+
+def test_validate_warns_of_names_that_are_taken(lab, sites, tmp_path):
+    site = shutil.copytree(sites["discipline"], tmp_path / "site")
+    with (site / "sample_balance" / "__init__.py").open("a") as module:
+        module.write(WITH_TAKEN_NAMES)
+    warnings = run_python(site, "-m", "labqa", "validate").stderr
+    assert re.findall("calculation '(.+)' has no command", warnings) == ["backup", "audit due", "calibrate twice"]
+    assert re.findall("balance declares the design field '(.+)', but", warnings) == ["serial", "wire_diameter"]
+    assert "stored in mm" in run_python(site, "-m", "labqa", "item", "fields").stderr
+    assert run_python(sites["discipline"], "-m", "labqa", "item", "fields").stderr == ""
 
 
 def test_a_broken_package_stops_only_its_own_method(lab, site, tmp_path):

@@ -201,7 +201,8 @@ def import_file(
 @command(app, "fields", LIST, example="labqa item fields")
 def fields(run: Invocation) -> None:
     """The design data that the installed methods can use, for --set and as columns of a register."""
-    from labqa.lab.register.design import design_fields
+    from labqa.lab.register.design import clashing_fields, design_fields
 
+    run.warn(clashing_fields())
     columns = ("name", "unit", "description", "choices")
     run.show_list([{name: getattr(field, name) for name in columns} for field in design_fields().values()], columns)

@@ -91,6 +91,21 @@ def _own_command(name: str) -> Any:
     return group
 
 
+def hidden_calculations() -> list[str]:
+    """A warning for each calculation that has no command, because one of labqa's own commands has its name."""
+    from labqa.core.registry import calculation_names
+
+    def is_taken(first: str, second: str = "") -> bool:
+        own_words = getattr(_own_command(first), "commands", None)
+        return own_words is None or not second or second in own_words
+
+    return [
+        f"the calculation '{name}' has no command, because labqa uses that name itself. Rename the calculation."
+        for name in calculation_names()
+        if name.split()[0] in _MODULES and is_taken(*name.split(maxsplit=1))
+    ]
+
+
 app = typer.Typer(cls=_MainGroup, name="labqa", no_args_is_help=True, pretty_exceptions_enable=False)
 
 

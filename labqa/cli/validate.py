@@ -14,6 +14,8 @@ def validate(run: Invocation) -> None:
 
     Exit 1 if a result is wrong.
     """
+    from labqa.cli.main import hidden_calculations
+    from labqa.lab.register.design import clashing_fields
     from labqa.lab.validation import runner
     from labqa.lab.validation.report import validation_document
     from labqa.render.terminal import show
@@ -31,5 +33,6 @@ def validate(run: Invocation) -> None:
     else:
         show(validation_document(validation, every_check=False))
         output.say(f"Wrote {run.pdf}." if run.pdf else "For each check and a place to sign: labqa validate --pdf FILE")
+    run.warn([*hidden_calculations(), *clashing_fields()])
     if not validation.passed:
         raise typer.Exit(1)

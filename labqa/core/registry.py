@@ -22,8 +22,9 @@ if TYPE_CHECKING:
 
 
 class DesignData(NamedTuple):
-    """Fields of the register, with the check of an item that has any of them."""
+    """The fields that a discipline or a method adds to the register, with its check of an item that has any of them."""
 
+    owner: str
     fields: Sequence[DesignField]
     check: Callable[[Item], None] | Lazy | None
 
@@ -90,7 +91,7 @@ def design_data() -> list[DesignData]:
     methods = _loadable([*given_whole, *(entry.name for entry in _installed().single_methods)])
     owners: list[Discipline | Method[Any]] = [*disciplines(), *methods]
     owners.sort(key=lambda owner: owner.name)
-    return [DesignData(loaded(owner.design_fields), owner.check_item) for owner in owners]
+    return [DesignData(owner.name, loaded(owner.design_fields), owner.check_item) for owner in owners]
 
 
 def template_folders() -> list[Path]:

@@ -23,6 +23,23 @@ def design_fields() -> dict[str, DesignField]:
     return {field.name: field for data in _design_data() for field in data.fields if field.name not in _CORE}
 
 
+def clashing_fields() -> list[str]:
+    """A warning for each design field that is not stored as its discipline declares it, because the name is taken."""
+    warnings = []
+    for data in _design_data():
+        for field in data.fields:
+            stored = design_fields().get(field.name)
+            if stored is None:
+                fault = "every item has a field of that name"
+            elif stored.unit != field.unit:
+                unit = f"in {stored.unit}" if stored.unit else "without a unit"
+                fault = f"another discipline declares it too, and its values are stored {unit}"
+            else:
+                continue
+            warnings.append(f"{data.owner} declares the design field '{field.name}', but {fault}. Rename the field.")
+    return warnings
+
+
 def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
     """The item `before` with `fields` changed, or a new item. None or an empty text empties a field.
 
