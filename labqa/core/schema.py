@@ -34,8 +34,11 @@ class Schema(BaseModel):
     )
 
 
+_NUMBER_TYPES = (str, Decimal, numbers.Real)  # the last takes NumPy's numbers too, and is the slowest to check
+
+
 def _digits(value: object) -> Decimal:
-    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal | str):  # NumPy's numbers too
+    if isinstance(value, bool) or not isinstance(value, _NUMBER_TYPES):
         raise InputError(f"expected a number, not {shown(value)}.", "Correct it.")
     try:
         number = Decimal(str(value).strip().replace("−", "-"))

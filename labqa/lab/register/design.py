@@ -97,6 +97,8 @@ def _normalised(name: str, value: Any) -> Any:
 
 def _plain_number(text: str) -> Decimal | str:
     """The number in a text such as `0,25`. Any other text is left for the item's model to check."""
+    if text.removeprefix("-").replace(".", "", 1).isdecimal():  # as a register's reader gives it, for every row
+        return text
     from labqa.units.amounts import number_and_unit
 
     amount = number_and_unit(text)
