@@ -81,8 +81,12 @@ Block = Heading | Paragraph | VerdictBanner | Fields | Table | Tree | Equations 
 
 @dataclass(frozen=True)
 class Document:
-    """A report: its `title`, an optional `subtitle`, and the `blocks` of its body in order."""
+    """A report: its `title`, an optional `subtitle`, and the `blocks` of its body in order.
+
+    `explained` has the kinds of warning that the blocks explain in their own words, so that a PDF does not repeat them.
+    """
 
     title: Text
     blocks: Sequence[Block]
     subtitle: Text | None = None
+    explained: Sequence[str] = ()

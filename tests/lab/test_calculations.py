@@ -8,7 +8,7 @@ from types import SimpleNamespace
 import numpy as np
 import pytest
 
-from labqa import InputError, LabqaError, budgets, chains, springs
+from labqa import InputError, LabqaError, budgets, chains, springs, torque
 from labqa.core.registry import find_calculation
 from labqa.core.schema import Schema
 from labqa.files import read_toml
@@ -71,6 +71,16 @@ def test_a_pdf_shows_each_warning_once(tmp_path):
     report = chains.analyse(bundled("examples") / "chains" / "lever.toml")
     assert report.warnings
     assert with_every_warning(report).blocks == list(report.describe().blocks)
+
+
+def test_a_pdf_does_not_repeat_a_warning_that_its_headline_explains(tmp_path):
+    budgets.evaluate(bundled("examples") / "budgets" / "jcgm101-mass.toml").write_pdf(tmp_path / "budget.pdf")
+    assert text_of(tmp_path / "budget.pdf").count("First order is") == 1
+    report = torque.series(min_torque=10, max_torque=20000)
+    assert [warning.kind for warning in report.warnings] == ["outside-band", "small-overlap"]
+    report.write_pdf(tmp_path / "sizes.pdf")
+    text = text_of(tmp_path / "sizes.pdf")
+    assert (text.count("outside the band"), text.count("The overlap with the next smaller size")) == (1, 1)
 
 
 def test_a_field_cannot_take_the_name_of_a_shared_option():

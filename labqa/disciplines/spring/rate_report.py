@@ -33,7 +33,7 @@ def rate_report(spring: Spring, rating: Rating, subtitle: str | None) -> Documen
     if rating.free_length:
         blocks.append(characteristic(spring, rating))
     blocks += [Heading(Phrase("Stress at solid length")), stress_fields(check), *source_note(rating)]
-    return Document(Phrase("Rate and stress of a compression spring"), blocks, subtitle)
+    return Document(Phrase("Rate and stress of a compression spring"), blocks, subtitle, explained=["overstressed"])
 
 
 def figure(value: float, unit: str | None = None) -> Number:

@@ -53,6 +53,10 @@ def with_every_warning(report: Report) -> Document:
 
     document = report.describe()
     shown = " ".join(in_english(block.text) for block in document.blocks if isinstance(block, Paragraph)).casefold()
-    absent = [Paragraph(warning, "warning") for warning in report.warnings if warning.casefold() not in shown]
+    absent = [
+        Paragraph(warning, "warning")
+        for warning in report.warnings
+        if warning.casefold() not in shown and getattr(warning, "kind", None) not in document.explained
+    ]
     headline = list(takewhile(lambda block: isinstance(block, VerdictBanner), document.blocks))
     return replace(document, blocks=[*headline, *absent, *document.blocks[len(headline) :]])

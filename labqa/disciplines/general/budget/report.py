@@ -54,8 +54,8 @@ _TONES: dict[str | None, Literal["good", "doubtful", "bad", "neutral"]] = {
 def budget_report(evaluated: EvaluatedBudget) -> Document:
     file, estimates = evaluated.file, evaluated.budget.results
     blocks: list[Block] = [_banner(name, result, estimates[name]) for name, result in evaluated.results.items()]
-    # A result's banner already says if first order is wrong for it.
-    blocks += [Paragraph(each, "warning") for each in evaluated.budget.warnings if each.kind != "first-order-wrong"]
+    in_the_banners = ["first-order-wrong"]
+    blocks += [Paragraph(each, "warning") for each in evaluated.budget.warnings if each.kind not in in_the_banners]
     blocks += [Heading(Phrase("Model")), model_equations(file.model)]
     if not file.convert_units:
         blocks.append(Paragraph(Phrase("Units are only labels here: they are neither checked nor converted."), "note"))
@@ -68,7 +68,7 @@ def budget_report(evaluated: EvaluatedBudget) -> Document:
         blocks += _curve(name, curve)
     blocks += _correlations(Phrase("Correlations between the inputs"), evaluated.input_correlations)
     blocks += _correlations(Phrase("Correlations between the results"), evaluated.budget.correlations)
-    return Document(Phrase("Uncertainty budget"), blocks, file.title)
+    return Document(Phrase("Uncertainty budget"), blocks, file.title, in_the_banners)
 
 
 def _percent(share: float) -> Number:

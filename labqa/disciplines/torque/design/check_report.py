@@ -88,7 +88,8 @@ def check_document(request: ShaftCheckRequest, check: ShaftCheck, budget: Output
         blocks += [Heading(Phrase("Preferred diameters")), _pairs_block(check.pairs)]
     if budget:
         blocks += _budget_blocks(budget)
-    return Document(Phrase("Check of a measuring shaft"), [*blocks, *basis_blocks(request)], request.item)
+    explained = ("outside-band" if check.within_strain else "overstrained", "no-preferred-pair")
+    return Document(Phrase("Check of a measuring shaft"), [*blocks, *basis_blocks(request)], request.item, explained)
 
 
 def _banner(basis: DesignBasis, check: ShaftCheck, budget: OutputBudget | None) -> VerdictBanner:

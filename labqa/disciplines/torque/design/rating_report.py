@@ -37,7 +37,9 @@ def rating_document(rated: Sequence[RatedConcept], criteria: Sequence[Criterion]
     )
     if economic:
         rule = (rule, " ", Phrase("The overall value is the geometric mean of the technical and the economic value."))
-    return Document(Phrase("Rating of design concepts"), [*blocks, Paragraph(rule, "note")], subtitle)
+    return Document(
+        Phrase("Rating of design concepts"), [*blocks, Paragraph(rule, "note")], subtitle, explained=["all-ruled-out"]
+    )
 
 
 def _three_places(value: float) -> Number:

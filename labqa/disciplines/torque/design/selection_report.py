@@ -76,7 +76,12 @@ def _document(selection: Selection, source: Text, closing: Sequence[Block]) -> D
         _plot(selection, neighbours),
         *closing,
     ]
-    return Document(Phrase("Choice of a torque transducer"), blocks, Number.plain(selection.torque, "N·m"))
+    return Document(
+        Phrase("Choice of a torque transducer"),
+        blocks,
+        Number.plain(selection.torque, "N·m"),
+        explained=["below-range"],
+    )
 
 
 def _title(candidate: Candidate) -> Text:

@@ -114,7 +114,10 @@ def series_document(plan: SeriesPlan, sizes: Sequence[Size]) -> Document:
         ],
     )
     return Document(
-        Phrase("Size range of torque transducers"), blocks, between(plan.min_torque, plan.max_torque, "N·m")
+        Phrase("Size range of torque transducers"),
+        blocks,
+        between(plan.min_torque, plan.max_torque, "N·m"),
+        explained=("strain-limit-decides", "outside-band", "overstrained", "gap-between-sizes"),
     )
 
 
