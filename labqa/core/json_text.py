@@ -11,6 +11,8 @@ from typing import Any
 
 from labqa.errors import InputError
 
+_ENCODER = json.JSONEncoder(ensure_ascii=False)  # `json.dumps` would make a new one for each value
+
 
 def plain(value: Any) -> Any:
     """`value` as dicts, lists, text and numbers. An infinite float becomes None, and a Decimal is kept."""
@@ -59,7 +61,7 @@ def with_digits(value: Any) -> str:
             return "[" + ",".join(map(written, member)) + "]"
         if isinstance(member, Decimal):
             return str(member) if member.is_finite() else "null"
-        return json.dumps(member, ensure_ascii=False)
+        return _ENCODER.encode(member)
 
     return written(plain(value))
 
