@@ -254,6 +254,12 @@ class Faults:
         self.raise_if_any()
 
 
+def raise_all(errors: Iterable[InputError]) -> None:
+    """Raise one error with the refusals of all these, if there are any."""
+    if refusals := [refusal for error in errors for refusal in error.refusals]:
+        raise InputError.of(refusals)
+
+
 def with_refusals(error: LabqaError, refusals: Sequence[Refusal]) -> LabqaError:
     """An error that is caught wherever `error` is, and holds these `refusals` in place of its own."""
     if type(error).__str__ is not LabqaError.__str__ and len(refusals) > 1:  # its own message could not show the others

@@ -1,6 +1,6 @@
 """The keys of a chain file, and the checks that need nothing but those keys."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
@@ -16,7 +16,7 @@ from pydantic import (
 
 from labqa.core.fields import described
 from labqa.core.schema import Digits, Label, NonNegative, Positive, Real, Schema
-from labqa.errors import InField, InputError
+from labqa.errors import InField, InputError, raise_all
 
 MAX_DIMENSIONS = 2000
 LARGEST, SMALLEST = 1e30, 1e-30  # the squares and products of such numbers cannot overflow or underflow
@@ -105,7 +105,7 @@ class MixturePart(Schema):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        _raise_all(self._faults())
+        raise_all(self._faults())
         return self
 
     def _faults(self) -> Iterator[InputError]:
@@ -201,7 +201,7 @@ class Dimension(Schema):
 
     def check_distribution(self) -> None:
         """Refuse deviations that the distribution cannot have. An allocation calls this for its new deviations."""
-        _raise_all(self._distribution_faults())
+        raise_all(self._distribution_faults())
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -210,7 +210,7 @@ class Dimension(Schema):
             faults += self._distribution_faults()
         if self.min_tolerance and self.max_tolerance and self.min_tolerance > self.max_tolerance:
             faults.append(InputError("'min_tolerance' is above 'max_tolerance'.", "Swap them.", kind="conflict"))
-        _raise_all(faults)
+        raise_all(faults)
         return self
 
     def _given(self, *keys: str) -> list[str]:
@@ -399,7 +399,7 @@ def check_directions(dimensions: Mapping[str, Dimension], *, has_formula: bool) 
     """With a formula no dimension may have a direction. Without one, if any has a direction, all need one."""
     directed = {name for name, dimension in dimensions.items() if dimension.direction is not None}
     if has_formula:
-        _raise_all(
+        raise_all(
             InputError(
                 "the formula under 'closing' already says how this dimension counts.",
                 "Remove its 'direction'.",
@@ -410,7 +410,7 @@ def check_directions(dimensions: Mapping[str, Dimension], *, has_formula: bool) 
             if name in directed
         )
     elif directed:
-        _raise_all(
+        raise_all(
             InputError(
                 "'direction' is missing, and the chain has no formula.",
                 'Add direction = "+" if the dimension is added, or "-" if it is subtracted.',
@@ -420,11 +420,6 @@ def check_directions(dimensions: Mapping[str, Dimension], *, has_formula: bool) 
             for name in dimensions
             if name not in directed
         )
-
-
-def _raise_all(faults: Iterable[InputError]) -> None:
-    if refusals := [refusal for fault in faults for refusal in fault.refusals]:
-        raise InputError.of(refusals)
 
 
 def _check_limits(lower: float | None, upper: float | None) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.repeats import check_repeats
 from labqa.disciplines.spring.design import Load, Spring
-from labqa.errors import Faults, InCell, InFile, InputError
+from labqa.errors import Faults, InCell, InFile, InputError, raise_all
 from labqa.text import Number
 from labqa.text.caution import Caution
 
@@ -125,8 +125,7 @@ def _read(columns: _Columns, load: int | None, spring: Spring) -> list[_Reading]
 
 def _refuse_implausible(readings: Sequence[_Reading], spring: Spring) -> None:
     free_length = spring.known_free_length or 0
-    if faulty := [fault for each in readings if (fault := _fault_of(each, spring.loads[each.load], free_length))]:
-        raise InputError.of(refusal for fault in faulty for refusal in fault.refusals)
+    raise_all(fault for each in readings if (fault := _fault_of(each, spring.loads[each.load], free_length)))
 
 
 def _specimen(name: str, source: InCell, own: Sequence[_Reading], spring: Spring) -> Specimen:

@@ -20,7 +20,7 @@ from labqa.disciplines.thread.register import ThreadGauge, missing_shape, stored
 from labqa.disciplines.thread.required_data import refuse_missing
 from labqa.disciplines.thread.shape import Thread
 from labqa.disciplines.thread.wording import micrometres
-from labqa.errors import Faults, InField, InputError, located
+from labqa.errors import Faults, InField, InputError, located, raise_all
 from labqa.text.caution import Caution
 
 _NOTABLE_SPREAD = 0.01
@@ -112,8 +112,7 @@ def _seat_every_row(
     # If the rows agree with each other and all are refused, there is one mistake, in something that they share.
     if len(refused) == len(lengths) and max(lengths) - min(lengths) <= 5 * _NOTABLE_SPREAD:
         raise refused[0]
-    if refused:
-        raise InputError.of(refusal for error in refused for refusal in error.refusals)
+    raise_all(refused)
     return list(first_rows.values())
 
 
