@@ -13,8 +13,9 @@ import numpy as np
 from labqa.disciplines.chain import formulas
 from labqa.disciplines.chain.analysis.analysis import Analysis, Linearisation, analyse
 from labqa.disciplines.chain.analysis.simulation import Sampling
-from labqa.disciplines.chain.definition import LARGEST, SMALLEST, listed
 from labqa.disciplines.chain.model.links import Link
+from labqa.disciplines.chain.name_lists import listed
+from labqa.disciplines.chain.values import LARGEST, SMALLEST
 from labqa.errors import Faults, InputError, Refusal
 from labqa.gum.distributions import Array
 from labqa.text import Option

@@ -14,11 +14,12 @@ from labqa.core.schema import Real, Schema, Trials, Whole
 from labqa.disciplines.chain.allocation import Allocation, AllocationBasis, allocate, usable_target
 from labqa.disciplines.chain.analysis.analysis import Analysis, analyse
 from labqa.disciplines.chain.analysis.simulation import Sampling
-from labqa.disciplines.chain.definition import Amount, ChainDefinition, RequiredCapability, folded
+from labqa.disciplines.chain.definition import ChainDefinition
 from labqa.disciplines.chain.reading.sources import Overrides, ReadChain, as_keys, as_toml, read_chain
 from labqa.disciplines.chain.report import cautions, figures
 from labqa.disciplines.chain.report.allocation import allocation_report
 from labqa.disciplines.chain.report.analysis import analysis_report
+from labqa.disciplines.chain.values import Amount, RequiredCapability, folded
 from labqa.errors import InputError
 from labqa.gum.monte_carlo import DEFAULT_SEED, check_run
 from labqa.text import Option

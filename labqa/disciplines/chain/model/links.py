@@ -9,7 +9,7 @@ from functools import cached_property
 
 from labqa import gum
 from labqa.disciplines.chain import formulas
-from labqa.disciplines.chain.definition import Dimension, MixturePart
+from labqa.disciplines.chain.dimension import Dimension, MixturePart
 from labqa.disciplines.chain.model.distributions import Lognormal, Mixture, Rayleigh, Sampled
 from labqa.disciplines.chain.true_range.intervals import Interval
 from labqa.errors import InField, InputError

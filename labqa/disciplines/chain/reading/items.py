@@ -9,7 +9,7 @@ from labqa import units
 from labqa.core.calculation import Workspace
 from labqa.core.certified import certified_results
 from labqa.core.standard import Standard
-from labqa.disciplines.chain.definition import Dimension
+from labqa.disciplines.chain.dimension import Dimension
 from labqa.disciplines.chain.model.links import CalibratedValue
 from labqa.errors import Faults, InField, InputError
 

@@ -9,7 +9,8 @@ from typing import Any
 
 from labqa.core.calculation import Found, Workspace
 from labqa.core.schema import parse
-from labqa.disciplines.chain.definition import ChainDefinition, ClosingLimits, Dimension, check_directions
+from labqa.disciplines.chain.definition import ChainDefinition, ClosingLimits, check_directions
+from labqa.disciplines.chain.dimension import Dimension
 from labqa.disciplines.chain.model.chain import Chain, limits_by_result, results_to_analyse
 from labqa.disciplines.chain.model.closing_formula import check_names
 from labqa.disciplines.chain.model.links import CalibratedValue

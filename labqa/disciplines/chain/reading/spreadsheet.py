@@ -10,7 +10,8 @@ from typing import Any
 from labqa import units
 from labqa.core.readings import Readings, ReadingsColumn, StoredColumn
 from labqa.core.schema import parse
-from labqa.disciplines.chain.definition import MAX_DIMENSIONS, Dimension
+from labqa.disciplines.chain.definition import MAX_DIMENSIONS
+from labqa.disciplines.chain.dimension import Dimension
 from labqa.errors import Faults, InCell, InField, InFile, InputError, Refusal, quoted
 from labqa.text import Option
 from labqa.units import notation

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 from labqa.disciplines.chain.allocation import Allocation
 from labqa.disciplines.chain.analysis.analysis import Analysis
-from labqa.disciplines.chain.definition import listed
 from labqa.disciplines.chain.model.chain import Chain
+from labqa.disciplines.chain.name_lists import listed
 from labqa.disciplines.chain.report.rounding import Rounder, rounder_for
 from labqa.text import Number, Option
 from labqa.text.caution import Caution

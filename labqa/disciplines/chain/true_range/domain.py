@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from labqa.disciplines.chain.definition import listed
+from labqa.disciplines.chain.name_lists import listed
 from labqa.disciplines.chain.true_range import intervals
 from labqa.disciplines.chain.true_range.extremes import Ranges
 from labqa.disciplines.chain.true_range.intervals import Interval
