@@ -3,7 +3,8 @@
     RELEASE_VENV/bin/python tests/kept/record.py [TOPIC...]
 
 The data come from release 1.0.0 and are never recorded again from a later version: that would turn a fault into the
-expected value. Run this only with that release, after adding a command to commands.toml.
+expected value. Run this only with that release, after adding a command to commands.toml. On a processor with
+AVX-512, set NPY_DISABLE_CPU_FEATURES as test_results.py does.
 """
 
 import datetime

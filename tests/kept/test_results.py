@@ -6,12 +6,17 @@ reason to record the data again.
 
 import json
 import math
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
 from tests.kept.running import ANY, REFUSED, RESULTS, TEXT, answer_to, in_demo
 
 TOPICS = ("general", "pressure", "thread", "spring", "torque", "chain", "quality", "lab")
+# The data were recorded without numpy's AVX-512 routines. They round the last bit differently, which a difference
+# quotient magnifies to the ninth digit. The names vary with numpy's version, so all are listed.
+AVX_512 = "X86_V4 AVX512F AVX512CD AVX512_SKX AVX512_CLX AVX512_CNL AVX512_ICL AVX512_SPR"
 
 
 def same_value(released, now, path):
@@ -50,16 +55,23 @@ def known_fields(released, now):
     return [by_name.get(field["name"]) for field in released]
 
 
-@pytest.mark.parametrize("topic", TOPICS)
-def test_commands_answer_as_released(topic, tmp_path):
+def changed_answers(topic, folder):
     recorded = json.loads((RESULTS / f"{topic}.json").read_text(encoding="utf-8"))
     found = []
-    with in_demo(tmp_path, recorded["parts"]):
+    with in_demo(folder, recorded["parts"]):
         for command, released in recorded["runs"]:
             now = answer_to(command)
             lines = list(differences(released, known_fields(released, now) if command == "item fields" else now))
             if lines:
                 found += [f"labqa {command} --json differs in {len(lines)} places:", *(f"  {x}" for x in lines[:8])]
+    return found
+
+
+@pytest.mark.parametrize("topic", TOPICS)
+def test_commands_answer_as_released(topic, tmp_path, monkeypatch):
+    monkeypatch.setenv("NPY_DISABLE_CPU_FEATURES", AVX_512)  # numpy reads it on import, so a new process is needed
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        found = process.submit(changed_answers, topic, tmp_path).result()
     if found:
         pytest.fail("\n".join(found), pytrace=False)
 
