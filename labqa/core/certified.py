@@ -27,12 +27,17 @@ class CertificateDetails(Schema):
 
 
 class Figure(NamedTuple):
-    """A stated value with its U, and the `place` in the range where they hold. `result` gives their unit, k and dof."""
+    """A stated value with its U, and the `place` in the range where they hold. `result` gives their unit, k and dof.
+
+    A figure that the certificate does not state itself has `parts`: the stated figures that it was made from, each with
+    its weight in the value.
+    """
 
     value: Decimal
     uncertainty: Decimal
     result: Result
     place: Decimal | None = None
+    parts: tuple[tuple[float, "Figure"], ...] = ()
 
 
 @dataclass(frozen=True)
@@ -96,7 +101,8 @@ class Certified:
         below = self._only_one_at(places[index - 1])
         share = (place - places[index - 1]) / (places[index] - places[index - 1])
         larger = max(below, above, key=lambda figure: float(figure.uncertainty) / figure.result.coverage_factor)
-        return larger._replace(value=below.value + share * (above.value - below.value), place=place)
+        parts = ((float(1 - share), below), (float(share), above))
+        return larger._replace(value=below.value + share * (above.value - below.value), place=place, parts=parts)
 
     def _only_one_at(self, place: Decimal) -> Figure:
         found = [figure for figure in self.figures if figure.place == place]

@@ -61,7 +61,10 @@ class Job(Schema):
     A method's input model is a subclass, which adds the method's own keys.
     """
 
-    format: Annotated[Literal[1], described("Format", "The version of the job file's format.")] = 1
+    format: Annotated[
+        Literal[1, 2],
+        described("Format", "Where input has two readings, format 2 refuses it, and format 1 picks one and warns."),
+    ] = 1
     title: Annotated[str | None, described("Title", "A title for the job.")] = None
     source: Annotated[str | None, described("Source", "Where the job's model or figures come from.")] = None
     method: Annotated[Label, described("Method", "The name of the calibration method.")]

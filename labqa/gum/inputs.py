@@ -11,6 +11,7 @@ from typing import Any
 from labqa import units
 from labqa.errors import InputError
 from labqa.gum.distributions import Constant, Distribution, Normal, Rectangular
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,8 @@ class Input:
 
     `difference` matters for kelvins and degrees. True marks an error, a correction or another difference, which
     converts from °C to K unchanged. False marks a temperature, and None leaves it open.
+
+    `warnings` arose when the input was made, as when it was read from a certificate. Every budget repeats them.
     """
 
     value: float
@@ -37,6 +40,7 @@ class Input:
     identity: Hashable | None = None
     negated: bool = False
     difference: bool | None = None
+    warnings: tuple[Caution, ...] = ()
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.value):

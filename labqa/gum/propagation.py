@@ -86,7 +86,7 @@ def first_order(
     spreads = {name: _spread(name, gradient, inputs, groups) for name, gradient in gradients.items()}
     probes = Probes(evaluator, inputs, groups)
     used = {name for result in model.results for name in gradients[result]}
-    warnings = list(evaluator.warnings)
+    warnings = [*(warning for each in inputs.values() for warning in each.warnings), *evaluator.warnings]
     results = {}
     for name in model.results:
         spread, gradient = spreads[name], gradients[name]

@@ -1,7 +1,8 @@
 """Every command still gives the JSON that release 1.0.0 gave, which record.py has kept in results/.
 
 Each released key must be there with the same value; new keys are allowed. A difference is a fault in the code, never a
-reason to record the data again.
+reason to record the data again. The commands run without the corrections of labqa/corrections.py, which have tests
+of their own, and may give more warnings than the release did.
 """
 
 import json
@@ -11,6 +12,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import pytest
 
+from labqa import corrections
 from tests.kept.running import ANY, REFUSED, RESULTS, TEXT, answer_to, in_demo
 
 TOPICS = ("general", "pressure", "thread", "spring", "torque", "chain", "quality", "lab")
@@ -40,6 +42,8 @@ def differences(released, now, path=""):
             else:
                 yield f"{path}.{key} is missing"
     elif isinstance(released, list) and isinstance(now, list):
+        if path.endswith(".warnings"):
+            now = now[: len(released)]
         if len(released) != len(now):
             yield f"{path} had {len(released)} entries and has {len(now)}: {now!r:.300}"
         else:
@@ -58,7 +62,7 @@ def known_fields(released, now):
 def changed_answers(topic, folder):
     recorded = json.loads((RESULTS / f"{topic}.json").read_text(encoding="utf-8"))
     found = []
-    with in_demo(folder, recorded["parts"]):
+    with corrections.only(()), in_demo(folder, recorded["parts"]):
         for command, released in recorded["runs"]:
             now = answer_to(command)
             lines = list(differences(released, known_fields(released, now) if command == "item fields" else now))
@@ -85,6 +89,7 @@ def test_commands_answer_as_released(topic, tmp_path, monkeypatch):
         ({"a": ANY, "b": ANY}, {"a": [1]}, 1),
         ({"a": True, "b": "0.10", "c": 0}, {"a": 1, "b": "0.1", "c": None}, 3),
         ({"warnings": [TEXT]}, {"warnings": ["Other words."]}, 0),
+        ({"warnings": [], "points": []}, {"warnings": ["A new one."], "points": [1]}, 1),
         ({"warnings": [TEXT], "note": TEXT}, {"warnings": [], "note": None}, 2),
         (REFUSED, {"a": 1}, 1),
         ({"a": 1}, f"{REFUSED} No such item.", 1),

@@ -11,6 +11,7 @@ from labqa.core.job import OtherLabsJob
 from labqa.core.results import Evaluation
 from labqa.errors import Faults, InField, InputError, LabqaError, Refusal, located, with_refusals
 from labqa.files import ReadOptions
+from labqa.guesses import refuse_guesses
 from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.calibrations.duplicates import duplicate_warning, fingerprint_of, stored_already
@@ -142,6 +143,7 @@ def _evaluate(context: LiveContext, override: str | None) -> Evaluation:
                 submission.file("attachment", job.attachment)
         with faults.caught():
             evaluation = evaluated(submission.method, job, context)
+            refuse_guesses(evaluation.warnings, job.format)
     overridden = [
         Caution("rule-overridden", "{problem}. Overridden: {reason}", problem=objection.text, reason=str(override))
         for objection in context.objections.values()
