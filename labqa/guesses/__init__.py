@@ -1,7 +1,7 @@
 """Input that has two readings. docs/guesses.md lists every case.
 
 A file of format 1 gets one of the readings and a warning, and a file of format 2 is refused. Both show the line that
-settles the matter.
+settles the matter. Every `Guess` is built by a function of this package, in the module for its topic.
 """
 
 from __future__ import annotations
