@@ -240,7 +240,7 @@ def _probability(estimate: gum.Estimate, expanded_uncertainty: float, limits: Li
         )
         return estimate.simulation.share_within(lower, upper)
     uncertainty = expanded_uncertainty / estimate.coverage_factor
-    return gum.probability_of_conformity(estimate.value, uncertainty, limits.lower, limits.upper)
+    return gum.probability_of_conformity(estimate.value, uncertainty, limits.lower, limits.upper, estimate.dof)
 
 
 def _contribution(line: BudgetLine) -> Contribution:

@@ -4,7 +4,9 @@ import math
 from decimal import Decimal, localcontext
 from typing import Literal, NamedTuple
 
+from labqa import corrections
 from labqa.errors import InputError
+from labqa.gum import coverage
 from labqa.gum.rounding import EXACT, denoised
 
 DecisionRule = Literal["simple", "guarded", "four-state", "z540"]
@@ -80,19 +82,24 @@ def decide(
     return "conditional pass" if inside >= 0 else "conditional fail"
 
 
-def _normal_cdf(deviation: float) -> float:
-    return 0.5 * math.erfc(-deviation / math.sqrt(2))
-
-
 def probability_of_conformity(
-    value: float, standard_uncertainty: float, lower: float | None, upper: float | None
+    value: float, standard_uncertainty: float, lower: float | None, upper: float | None, dof: float | None = None
 ) -> float:
-    """The share of a normal distribution that lies within the limits. The rest is the specific risk of a pass."""
+    """The share of a result's distribution that lies within the limits. The rest is the specific risk of a pass.
+
+    The distribution is the one that a certificate states for these degrees of freedom: a t-distribution that is scaled
+    by the standard uncertainty, or a normal one.
+    """
     if not standard_uncertainty:
         return float(decide(denoised(value, Decimal(0)), Decimal(0), lower, upper) != "fail")
+    whole = coverage.stated_dof(dof)
+    if whole is not None and not corrections.applies("probability-ignores-dof"):
+        whole = None
     low = -math.inf if lower is None else (lower - value) / standard_uncertainty
     high = math.inf if upper is None else (upper - value) / standard_uncertainty
-    return _normal_cdf(-low) - _normal_cdf(-high) if low > 0 else _normal_cdf(high) - _normal_cdf(low)
+    if low > 0:  # a small share keeps more digits in the lower tail
+        low, high = -high, -low
+    return max(0.0, coverage.share_below(high, whole) - coverage.share_below(low, whole))
 
 
 def global_risk(
@@ -102,8 +109,12 @@ def global_risk(
     standard_uncertainty: float,
     tolerance: tuple[float | None, float | None],
     acceptance: tuple[float | None, float | None],
+    dof: float | None = None,
 ) -> GlobalRisk:
-    """The risks of testing every item of a normal process with a normal measurement error (JCGM 106, 9.5)."""
+    """The risks of testing every item of a normal process (JCGM 106, 9.5).
+
+    The measurement error has the distribution that `probability_of_conformity` takes for these degrees of freedom.
+    """
     from scipy.integrate import quad
 
     if not process_deviation > 0 or not standard_uncertainty >= 0:
@@ -124,13 +135,17 @@ def global_risk(
         def density(z: float) -> float:
             true_value = process_mean + z * process_deviation
             passing = (
-                0 if nothing_accepted else probability_of_conformity(true_value, standard_uncertainty, *acceptance)
+                0 if nothing_accepted else probability_of_conformity(true_value, standard_uncertainty, *acceptance, dof)
             )
             return math.exp(-z * z / 2) / math.sqrt(2 * math.pi) * (passing if accepted else 1 - passing)
 
-        # The density changes within a few u of each acceptance limit, however small u is.
+        # The density changes within a few u of each acceptance limit, however small u is. The tails of a
+        # t-distribution reach much further.
         step = standard_uncertainty / process_deviation
-        edges = {edge + k * step for edge in standardised(acceptance) for k in (-8, -2, 0, 2, 8)} | {0.0}
+        reaches = (0, 2, 8, *(10**power for power in range(2, 8) if coverage.stated_dof(dof)))
+        edges = {0.0} | {
+            edge + side * k * step for edge in standardised(acceptance) for k in reaches for side in (-1, 1)
+        }
         inner = sorted(edge for edge in edges if start < edge < end)
         return float(quad(density, start, end, points=inner or None, epsabs=1e-13, limit=200)[0])
 

@@ -15,6 +15,8 @@ from labqa.errors import InputError
 
 DEFAULT_PROBABILITY = 0.9545
 _LONGEST_SUM = 1000
+_NORMAL_FROM = 1000
+"""From this many degrees of freedom, the t-distribution equals the normal one in all the digits that are printed."""
 
 
 def truncated_dof(dof: float) -> int | None:
@@ -22,6 +24,19 @@ def truncated_dof(dof: float) -> int | None:
     if not dof >= 1 - 1e-9:
         raise InputError(f"dof is {dof:g}.", "Give at least 1 degree of freedom.", kind="out-of-range")
     return None if dof > 1e15 else math.floor(dof + 1e-9)
+
+
+def stated_dof(dof: float | None) -> int | None:
+    """The degrees of freedom of the t-distribution that a certificate states, or None where it states a normal one."""
+    return truncated_dof(dof) if dof and dof < _NORMAL_FROM else None
+
+
+def share_below(deviation: float, dof: int | None) -> float:
+    """The distribution function of Student's t, or with no `dof` that of the standard normal distribution."""
+    if dof is None:
+        return 0.5 * math.erfc(-deviation / math.sqrt(2))
+    within = min(1.0, _within(math.atan(abs(deviation) / math.sqrt(dof)), dof))
+    return (1 + math.copysign(within, deviation)) / 2
 
 
 def coverage_factor(dof: float, probability: float = DEFAULT_PROBABILITY) -> float:

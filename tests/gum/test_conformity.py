@@ -3,6 +3,9 @@ from decimal import Decimal
 
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from scipy import stats
 
 from labqa.errors import InputError
 from labqa.gum import decide, global_risk, probability_of_conformity
@@ -67,3 +70,30 @@ def test_global_risks_of_a_very_small_uncertainty():
         process_mean=0, process_deviation=1, standard_uncertainty=1e-5, tolerance=(-1, 1), acceptance=(-1, 1)
     )
     assert risk == pytest.approx([1e-5 * math.exp(-0.5) / math.pi] * 2, rel=1e-3)
+
+
+@given(st.floats(1, 999.9), st.floats(-50, 50), st.floats(0, 50), st.floats(1e-3, 10), st.sampled_from([0, 1, 2]))
+def test_the_probability_is_that_of_the_t_distribution_with_whole_degrees_of_freedom(dof, lower, width, u, sides):
+    limits = [(lower, lower + width), (None, lower), (lower, None)][sides]
+    t = stats.t(math.floor(dof + 1e-9), loc=0.3, scale=u)
+    expected = (1 if limits[1] is None else t.cdf(limits[1])) - (0 if limits[0] is None else t.cdf(limits[0]))
+    found = probability_of_conformity(0.3, u, *limits, dof)
+    assert found == pytest.approx(expected, abs=1e-11)
+    assert 0 <= found <= 1
+
+
+@pytest.mark.parametrize("dof", [None, 1000, math.inf])
+def test_the_probability_is_normal_where_the_certificate_says_so(dof):
+    assert probability_of_conformity(0, 1, None, 2, dof) == pytest.approx(stats.norm.cdf(2), abs=1e-15)
+
+
+@pytest.mark.parametrize(("dof", "u"), [(1, 0.2), (3, 0.2), (1, 1e-5)])
+def test_global_risks_with_few_degrees_of_freedom_agree_with_a_sum_on_a_fine_grid(dof, u):
+    away = np.geomspace(1e-12, 6, 200_000)
+    process, error = stats.norm(1, 0.5), stats.t(dof, scale=u)
+    consumer, producer = (np.sum((process.pdf(1.6 + s * away) * error.sf(away))[1:] * np.diff(away)) for s in (1, -1))
+    limits = (None, 1.6)
+    risk = global_risk(
+        process_mean=1, process_deviation=0.5, standard_uncertainty=u, tolerance=limits, acceptance=limits, dof=dof
+    )
+    assert risk == pytest.approx((consumer, producer), rel=1e-3)

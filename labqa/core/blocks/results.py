@@ -1,5 +1,6 @@
 """The tables and the plot in which every method shows its stated results."""
 
+import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
@@ -49,6 +50,20 @@ def stated(result: Result) -> Text:
     figures = (Number(result.stated_value), " ± ", Number(result.stated_uncertainty))
     unit = _unit(result.unit)
     return (*(("(", *figures, f") {unit}") if unit else figures), f" {_MARK}" if result.accredited is False else "")
+
+
+def stated_probability(evaluation: Evaluation) -> Text | None:
+    """The lowest probability of conformity as a certificate prints it, such as `96.9 %` or `≥ 99.9 %`, if it has one.
+
+    It is rounded down, so that it never claims more than was found. Two evaluations that print alike give equal texts.
+    """
+    found = [result.probability_of_conformity for _, result, _ in evaluation.every_result() if result.verdict]
+    known = [probability for probability in found if probability is not None]
+    if not known or len(known) < len(found):
+        return None
+    permille = min(999, math.floor(min(known) * 1000 + 1e-9))
+    figure = Number.fixed(max(1, permille) / 10, 1, "%")
+    return ("< " if permille == 0 else "≥ ", figure) if permille in (0, 999) else figure
 
 
 def result_title(name: str, result: Result | Contribution) -> Text:

@@ -181,7 +181,7 @@ class PointEvaluator:
         verdict = self.rules.judge(worst, result, as_stated=True)
         # The test uncertainty ratio (TUR) is limit/U, where U has been raised to its least value but not rounded.
         standard_uncertainty = limit / result.tur / result.coverage_factor
-        probability = gum.probability_of_conformity(float(worst), standard_uncertainty, -limit, limit)
+        probability = gum.probability_of_conformity(float(worst), standard_uncertainty, -limit, limit, result.dof)
         if formulas.hysteresis_fails(float(measured.hysteresis), limit):
             verdict = "fail"
         return result.model_copy(update={"verdict": verdict, "probability_of_conformity": probability})

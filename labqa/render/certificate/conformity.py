@@ -1,12 +1,11 @@
 """The statement of conformity: which results, against which specification, under which decision rule."""
 
-import math
 from collections.abc import Sequence
 from typing import Literal
 
 from pydantic import ConfigDict
 
-from labqa.core.blocks.results import verdict_text
+from labqa.core.blocks.results import stated_probability, verdict_text
 from labqa.core.job import Job
 from labqa.core.results import Point, Verdict
 from labqa.core.schema import Schema
@@ -108,13 +107,7 @@ def _decision_rule(job: Job) -> Text:
 
 
 def _probability(calibration: CertifiedCalibration) -> Text | None:
-    """The lowest probability of conformity. It is rounded down, so that it never claims more than was found."""
-    found = [result.probability_of_conformity for _, result, _ in every_result([calibration]) if result.verdict]
-    known = [probability for probability in found if probability is not None]
-    if not known or len(known) < len(found):
-        return None
-    permille = min(999, math.floor(min(known) * 1000 + 1e-9))
-    figure: Text = Number.fixed(max(1, permille) / 10, 1, "%")
-    if permille in (0, 999):
-        figure = ("< " if permille == 0 else "≥ ", figure)
-    return figure if len(known) == 1 else Phrase("{probability} for the least favourable result", probability=figure)
+    figure = stated_probability(calibration.evaluation)
+    if figure is None or sum(bool(result.verdict) for _, result, _ in every_result([calibration])) == 1:
+        return figure
+    return Phrase("{probability} for the least favourable result", probability=figure)

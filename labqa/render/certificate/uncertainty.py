@@ -12,9 +12,6 @@ from labqa.render.certificate.naming import NamedResult, every_result, result_na
 from labqa.render.certificate_content import CertificateContent
 from labqa.text import joined
 
-_NORMAL_FROM = 1000
-"""From this many degrees of freedom, the t-distribution equals the normal one in all the digits that are printed."""
-
 
 def uncertainty_blocks(content: CertificateContent) -> list[Block]:
     """One statement where it is true of all the calibrations, and otherwise one for each."""
@@ -61,8 +58,7 @@ def _first_order(group: Sequence[NamedResult]) -> Iterator[Text]:
 
 
 def _coverage(results: Sequence[Result]) -> Text:
-    counted = (result.dof if result.dof and result.dof < _NORMAL_FROM else math.inf for result in results)
-    dofs = {coverage.truncated_dof(dof) or math.inf for dof in counted}
+    dofs = {coverage.stated_dof(result.dof) or math.inf for result in results}
     probability = _probability(results)
     if dofs == {math.inf}:
         return Phrase(

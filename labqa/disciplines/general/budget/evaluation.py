@@ -180,4 +180,5 @@ def _global_risk(spec: LimitSpec, deviation: float, result: Result, rules: Rules
         standard_uncertainty=result.standard_uncertainty,
         tolerance=(spec.lower, spec.upper),
         acceptance=(acceptance.lower, acceptance.upper),
+        dof=result.dof,
     )

@@ -178,3 +178,13 @@ def test_a_gas_is_denser_under_pressure_and_absolute_pressure_knows_no_air(evalu
 def test_monte_carlo_gives_the_same_uncertainty(evaluate):
     result = evaluate(PLAIN, rules={"evaluation": "monte-carlo", "trials": 50_000}).points[1].results["error"]
     assert (result.evaluation, result.expanded_uncertainty) == ("monte-carlo", pytest.approx(0.1291, rel=0.02))
+
+
+def test_the_worst_reading_is_judged_with_the_degrees_of_freedom_of_the_result(evaluate):
+    """With 2 degrees of freedom, the share of the t-distribution below t is 1/2 + t/(2·√(2 + t²))."""
+    certified = {"expanded_uncertainty": 0.5, "dof": 2}
+    result = evaluate(PLAIN, certified=certified).points[1].results["error"]
+    ends = [(limit - 0.3) / math.sqrt(0.25**2 + 0.1**2 / 3 + 0.05**2 / 3) for limit in (-0.6, 0.6)]
+    low, high = (t / (2 * math.sqrt(2 + t * t)) for t in ends)
+    assert math.floor(result.dof) == 2
+    assert result.probability_of_conformity == pytest.approx(high - low)
