@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
 from labqa.core.fields import NamesItem, described
-from labqa.core.schema import Digits, Label, NonNegative, Schema
+from labqa.core.schema import Digits, FileFormat, Label, NonNegative, Schema
 from labqa.errors import InputError
 
 
@@ -61,10 +61,7 @@ class Job(Schema):
     A method's input model is a subclass, which adds the method's own keys.
     """
 
-    format: Annotated[
-        Literal[1, 2],
-        described("Format", "Where input has two readings, format 2 refuses it, and format 1 picks one and warns."),
-    ] = 1
+    format: FileFormat = 1
     title: Annotated[str | None, described("Title", "A title for the job.")] = None
     source: Annotated[str | None, described("Source", "Where the job's model or figures come from.")] = None
     method: Annotated[Label, described("Method", "The name of the calibration method.")]

@@ -2,14 +2,15 @@
 
 import math
 import numbers
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WrapValidator
 
 from labqa.core.field_faults import refusals_of, shown
+from labqa.core.fields import described
 from labqa.errors import InputError
 
 _SCHEMA_KEYS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
@@ -73,6 +74,24 @@ def _label(value: object) -> object:
     typed_as_number = isinstance(value, int | Decimal) and not isinstance(value, bool)
     return str(value).strip() if typed_as_number or isinstance(value, str) else value
 
+
+def _known_format(value: object, check: Callable[[object], object]) -> object:
+    try:
+        return check(value)
+    except ValidationError:
+        raise InputError(
+            f"this version of labqa reads the formats 1 and 2, and not {shown(value)}.",
+            "Write format = 2, without quotes. If the file was made for a later version, upgrade labqa.",
+            kind="unknown",
+        ) from None
+
+
+FileFormat = Annotated[
+    Literal[1, 2],
+    WrapValidator(_known_format),
+    described("Format", "Where input has two readings, format 2 refuses it, and format 1 picks one and warns."),
+]
+"""The key `format` of an input file."""
 
 Digits = Annotated[Decimal, BeforeValidator(_digits)]
 """A finite number that keeps its typed digits: 0.0010 stays 0.0010."""

@@ -170,7 +170,9 @@ def test_a_draft_has_no_number_and_says_what_issuing_would_object_to(bench):
     assert "BLOCK was quarantined" in quarantined
     assert bench.certificates.list() == []
     early = bench.calibrate(plug_job(date=day), override="Sample").id
-    assert bench.certificates.draft(early).warnings == [f"{early} is dated {day}, which is after the date of issue."]
+    dated, overridden = bench.certificates.draft(early).warnings
+    assert dated == f"{early} is dated {day}, which is after the date of issue."
+    assert overridden.startswith(f"{early}: BLOCK was quarantined")
 
 
 def test_200_points_under_very_long_and_awkward_names(bench):

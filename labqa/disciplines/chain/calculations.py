@@ -21,6 +21,7 @@ from labqa.disciplines.chain.report.allocation import allocation_report
 from labqa.disciplines.chain.report.analysis import analysis_report
 from labqa.disciplines.chain.values import Amount, RequiredCapability, folded
 from labqa.errors import InputError
+from labqa.guesses import refuse_guesses
 from labqa.gum.monte_carlo import DEFAULT_SEED, check_run
 from labqa.text import Option
 from labqa.text.caution import Caution
@@ -192,7 +193,10 @@ def _allocate(request: AllocateChainRequest, workspace: Workspace) -> Outcome[Al
 def _read(request: _ChainRequest, workspace: Workspace) -> ReadChain:
     found = workspace.find(request.chain, "chain", version=request.version, tables=True)
     overrides = Overrides(request.result, request.lower_limit, request.upper_limit, request.cp)
-    return read_chain(found, workspace, overrides, request.on)
+    read = read_chain(found, workspace, overrides, request.on)
+    with found.located():
+        refuse_guesses(cautions.chain_cautions(read.chain), read.chain.definition.format)
+    return read
 
 
 def _store(label: str | None, definition: ChainDefinition, workspace: Workspace) -> Subject | None:

@@ -2,12 +2,12 @@
 
 from collections.abc import Mapping
 from decimal import Decimal
-from typing import Annotated, Literal, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, ValidationInfo, field_validator, model_validator
 
 from labqa.core.fields import described
-from labqa.core.schema import Label, Real, Schema
+from labqa.core.schema import FileFormat, Label, Real, Schema
 from labqa.disciplines.chain.dimension import Dimension
 from labqa.disciplines.chain.values import Amount, RequiredCapability
 from labqa.errors import InField, InputError, raise_all
@@ -51,7 +51,7 @@ class ClosingLimits(Schema):
 class ChainDefinition(Schema):
     """A closing formula over dimensions. With no formula, each dimension has a `direction` and they are summed."""
 
-    format: Annotated[Literal[1], described("Format", "The version of this file format.")] = 1
+    format: FileFormat = 1
     title: Annotated[str | None, described("Title", "The title that is printed on the report.")] = None
     source: Annotated[
         str | None, described("Source", "Where the figures come from, such as a drawing. It is printed on the report.")

@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from labqa.core.fields import described
-from labqa.core.schema import Label, NonNegative, Positive, Real, Schema
+from labqa.core.schema import FileFormat, Label, NonNegative, Positive, Real, Schema
 from labqa.disciplines.spring import formulas
 from labqa.disciplines.spring.tables import SHEAR_MODULI, SOLID_STRESS_RATIO
 from labqa.errors import Faults, InField, InputError, suggestion
@@ -74,7 +74,7 @@ class Load(Schema):
 class Spring(Schema):
     """A cold-coiled compression spring of round wire."""
 
-    format: Annotated[Literal[1], described("Format", "The version of this file's format.")] = 1
+    format: FileFormat = 1
     title: Annotated[str | None, described("Title", "The spring's name, which the reports show.")] = None
     source: Annotated[str | None, described("Source", "Where the data come from, such as a drawing's number.")] = None
     wire_diameter: Annotated[Size, described("Wire diameter", "The diameter d of the wire.", unit="mm")]

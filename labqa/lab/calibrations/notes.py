@@ -26,15 +26,7 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation) 
     session, item, job = context.session, context.item, context.submission.job
     if row.date > today():
         yield Caution("future-date", "the date {date} lies in the future.", date=row.date)
-    if not _has_the_items_quantity(evaluation, item):
-        yield Caution(
-            "other-quantity",
-            "{item} ({name}) measures in {unit}, but no result is of that quantity. "
-            "Check that the job names the right item.",
-            item=item.id,
-            name=item.name,
-            unit=str(item.unit),
-        )
+    yield from other_quantity(evaluation, item)
     yield from _similar_calibrations(session, row)
     if row.issuer is not None:
         if dcc := context.submission.given.dcc:
@@ -53,6 +45,18 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation) 
     if missing and current_settings(session).accreditation_number:
         yield Caution(
             "incomplete", "an accredited certificate also needs {keys}, which this job lacks.", keys=", ".join(missing)
+        )
+
+
+def other_quantity(evaluation: Evaluation, item: Item) -> Iterator[Caution]:
+    if not _has_the_items_quantity(evaluation, item):
+        yield Caution(
+            "other-quantity",
+            "{item} ({name}) measures in {unit}, but no result is of that quantity. "
+            "Check that the job names the right item.",
+            item=item.id,
+            name=item.name,
+            unit=str(item.unit),
         )
 
 

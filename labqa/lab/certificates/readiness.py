@@ -11,6 +11,7 @@ from labqa.core.rules import Rules
 from labqa.core.schema import parse
 from labqa.errors import LabqaError, Refusal
 from labqa.lab.access import CALIBRATION
+from labqa.lab.calibrations.notes import other_quantity
 from labqa.lab.calibrations.stored import evaluated, stored_evaluation, stored_job, stored_snapshot
 from labqa.lab.clock import today
 from labqa.lab.people.customers import command_to_give_address
@@ -130,7 +131,7 @@ def require_complete(last: CalibrationState, content: CertificateContent) -> Non
 
 
 def warnings_on(session: Session, states: Sequence[CalibrationState], content: CertificateContent) -> Iterator[Caution]:
-    """What the certificate lacks, and what it says that is probably not meant."""
+    """What the certificate lacks, what it says that is probably not meant, and the warnings of its calibrations."""
     last = states[-1]
     keys = list(_missing_job_keys(content))
     if gaps := [*([_missing_from_job(last, keys)] if keys else []), *_missing_address(content)]:
@@ -148,8 +149,8 @@ def warnings_on(session: Session, states: Sequence[CalibrationState], content: C
             calibration=label,
             date=last.row.date,
         )
-    for problem in uncalibrated_equipment(session, last.row):
-        yield Caution("equipment-uncalibrated", "{calibration}: {problem}.", calibration=label, problem=problem)
+    for state in states:
+        yield from _warnings_of_calibration(session, state)
     row = queries.current_item(session, last.row.item_id)
     if row.id == last.row.item_version_id:
         return
@@ -163,6 +164,16 @@ def warnings_on(session: Session, states: Sequence[CalibrationState], content: C
             calibration=label,
             revise=command_to_revise(last.row.id),
         )
+
+
+def _warnings_of_calibration(session: Session, state: CalibrationState) -> Iterator[Caution]:
+    """The person who signs has usually not seen what the person who stored the job was told."""
+    label, evaluation = CALIBRATION.label(state.row.id), stored_evaluation(state.row)
+    for warning in (*other_quantity(evaluation, stored_snapshot(state.row).item), *evaluation.warnings):
+        kind = warning.kind if isinstance(warning, Caution) else "stored-warning"
+        yield Caution(kind, "{place}: {warning}", place=label, warning=warning)
+    for problem in uncalibrated_equipment(session, state.row):
+        yield Caution("equipment-uncalibrated", "{calibration}: {problem}.", calibration=label, problem=problem)
 
 
 class _Missing(NamedTuple):

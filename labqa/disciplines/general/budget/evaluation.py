@@ -13,13 +13,14 @@ from labqa.core.fields import described
 from labqa.core.job import guard_band_used_by_the_rule
 from labqa.core.results import Limits, Result, worst
 from labqa.core.rules import Rules
-from labqa.core.schema import NonNegative, Positive, Real, Schema
+from labqa.core.schema import FileFormat, NonNegative, Positive, Real, Schema
 from labqa.disciplines.general.budget import details
 from labqa.disciplines.general.budget.curves import FittedCurve
 from labqa.disciplines.general.budget.gaps import NO_GAPS, Gaps, validated
 from labqa.disciplines.general.budget.preparation import Prepared, prepare
 from labqa.disciplines.general.budget.spec import BudgetSpec, require_a_limit
 from labqa.errors import Faults, InField, InputError, located
+from labqa.guesses import refuse_guesses
 from labqa.gum import conformity, monte_carlo
 from labqa.progress import Progress, unwatched
 from labqa.text import Command, Option
@@ -64,7 +65,7 @@ class LimitSpec(Schema):
 
 
 class BudgetFile(BudgetSpec):
-    format: Annotated[Literal[1], described("Format", "The version of the budget file's format.")] = 1
+    format: FileFormat = 1
     title: Annotated[str | None, described("Title", "The title of the report.")] = None
     source: Annotated[str | None, described("Source", "Where the model or the figures come from.")] = None
     limits: Annotated[
@@ -158,6 +159,7 @@ def evaluate_budget(
             progress=progress,
         )
     warnings = (*budget.warnings, *prepared.curve_warnings(), *file.unit_warnings(inputs).values())
+    refuse_guesses(warnings, file.format)
     budget = replace(budget, warnings=warnings)
     rules = Rules(decision_rule=file.decision_rule, guard_band=file.guard_band, round_up=round_up or file.round_up)
     results, risks = {}, {}
