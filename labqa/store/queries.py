@@ -6,7 +6,7 @@ from functools import cache
 from itertools import islice
 from typing import Any, Literal, NamedTuple, TypeVar
 
-from sqlalchemy import ColumnElement, ScalarSelect, Select, case, exists, func, select
+from sqlalchemy import ColumnElement, ScalarSelect, Select, bindparam, case, exists, func, select
 from sqlalchemy.orm import InstrumentedAttribute, Load, Session, aliased
 
 from labqa.errors import LabqaError
@@ -34,6 +34,18 @@ def in_chunks(values: Iterable[T], size: int = 500) -> Iterator[list[T]]:
     remaining = iter(values)
     while chunk := list(islice(remaining, size)):
         yield chunk
+
+
+def rows_with(session: Session, column: InstrumentedAttribute[Any], values: Iterable[int]) -> list[Any]:
+    """The rows whose `column` has one of the values. Those with the same value are in the order of recording."""
+    query = _rows_with(column)
+    return [row for some in in_chunks(values) for row in session.scalars(query, {"values": some})]
+
+
+@cache
+def _rows_with(column: InstrumentedAttribute[Any]) -> Select[Any]:
+    table: Any = column.class_
+    return select(table).where(column.in_(bindparam("values"))).order_by(table.id)
 
 
 def customer_name(customer_id: InstrumentedAttribute[Any]) -> ScalarSelect[Any]:
@@ -138,6 +150,11 @@ class CalibrationState(NamedTuple):
         return (self.certificate or self.row).entry
 
     @property
+    def is_in_force(self) -> bool:
+        """Whether it is issued or external. It counts only from its date."""
+        return self.status in IN_FORCE
+
+    @property
     def is_live(self) -> bool:
         """Whether it is neither superseded nor withdrawn."""
         return self.status in (*IN_FORCE, "draft")
@@ -161,8 +178,21 @@ def calibrations(
     return [CalibrationState(*row) for row in session.execute(query)]
 
 
+def calibrations_with(
+    session: Session, column: InstrumentedAttribute[Any], values: Iterable[int]
+) -> list[CalibrationState]:
+    """The calibrations whose `column` has one of the values. Those with the same value are in the order of work."""
+    query = _calibrations_with(column)
+    return [CalibrationState(*row) for some in in_chunks(values) for row in session.execute(query, {"values": some})]
+
+
+@cache
+def _calibrations_with(column: InstrumentedAttribute[Any]) -> Select[*tuple[Any, ...]]:
+    return _STATES.where(column.in_(bindparam("values"))).order_by(*IN_ORDER_OF_WORK)
+
+
 def calibration(session: Session, key: int) -> CalibrationState:
-    return calibrations(session, CalibrationRow.id == key)[0]
+    return calibrations_with(session, CalibrationRow.id, [key])[0]
 
 
 def calibration_in_force(session: Session, item_id: int, day: datetime.date) -> CalibrationState | None:

@@ -125,7 +125,8 @@ def test_a_later_change_of_interval_or_owner_rewrites_no_history(lab):
 
 def test_only_an_approver_overrides_and_the_reason_shows_in_the_audit(lab):
     lab.people.add("Sample Approver", role="approver")
-    late = comparison("RING", "MASTER", "2027-01-13")
+    lab.calibrate(external("WORKING", "2025-01-12"))
+    late = comparison("RING", "WORKING", "2026-01-13")
     with pytest.raises(LabqaError, match="only an approver may override"):
         lab.calibrate(late, override="One day over")
     approver = lab.acting_as("sample approver")

@@ -10,11 +10,12 @@ from typing import TYPE_CHECKING
 
 from labqa.errors import InputError
 from labqa.lab.access import UseCases
+from labqa.lab.audit.doubts import doubts_about, followed_down
 from labqa.lab.audit.due import Due, due_items
 from labqa.lab.audit.history import History, LogEntry, history_of, log_entries
 from labqa.lab.audit.trace import Trace, trace_of
 from labqa.lab.clock import today
-from labqa.lab.standards.flags import Flag, all_flags
+from labqa.lab.standards.flags import Flag
 from labqa.progress import Progress, unwatched
 from labqa.store.verification import Verification, verify
 from labqa.text import Command
@@ -79,9 +80,9 @@ class Audit(UseCases):
         return calculate(find_calculation("audit drift"), request, self._access)
 
     def flags(self) -> Sequence[Flag]:
-        """Every override, and every use of a standard that a later record has put in doubt."""
+        """Every override, every calibration that is in doubt, and all that rest on such a one, at any depth."""
         with self._access.read() as session:
-            return all_flags(session)
+            return followed_down(session, doubts_about(session, None))
 
     def log(
         self,

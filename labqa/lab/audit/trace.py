@@ -9,9 +9,10 @@ from sqlalchemy.orm import Session
 
 from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
+from labqa.lab.audit.doubts import doubts_about
 from labqa.lab.calibrations.records import link_of
 from labqa.lab.certificates.records import certificate_numbered
-from labqa.lab.standards.flags import flags_of, uncalibrated_equipment, uses_of
+from labqa.lab.standards.flags import uncalibrated_equipment, uses_of
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow
@@ -112,7 +113,7 @@ def trace_of(session: Session, record: str) -> Trace:
 def _gaps(session: Session, state: CalibrationState, *, has_standards: bool) -> list[Gap]:
     problems = [
         f"{flag.problem}; overridden: {flag.override}" if flag.override else flag.problem
-        for flag in flags_of(session, state)
+        for flag in doubts_about(session, [state.row.id])
     ]
     problems += uncalibrated_equipment(session, state.row)
     if not has_standards and state.row.issuer is None:

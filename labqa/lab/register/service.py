@@ -29,7 +29,11 @@ class Service(NamedTuple):
 
 
 def service_on(session: Session, item_id: int, day: datetime.date) -> Service:
-    events = queries.events_until(session, item_id, day)
+    return service_after(queries.events_until(session, item_id, day))
+
+
+def service_after(events: Sequence[EventRow]) -> Service:
+    """The state that an item's `events` leave it in. They are in the order of their dates."""
     return Service(
         _in_effect(events, STARTS_QUARANTINE, "release"),
         _in_effect(events, ("retirement",), "reinstatement"),

@@ -10,9 +10,8 @@ from sqlalchemy.orm import Session
 from labqa.errors import InField, InputError, Refusal
 from labqa.lab.access import CALIBRATION
 from labqa.lab.register.service import Service, service_on
-from labqa.store import queries
+from labqa.lab.standards.timeline import Timeline, timelines_of
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import CalibrationRow
 from labqa.text import Command, Option, Phrase, Text
 from labqa.text.caution import Caution
 
@@ -75,6 +74,10 @@ def service_objections(session: Session, item_id: int, label: str, day: datetime
     return _objections_of(service_on(session, item_id, day), item_id, label, day)
 
 
+def objections_to_service(timeline: Timeline, day: datetime.date) -> list[Objection]:
+    return _objections_of(timeline.service_on(day), timeline.item_id, timeline.label, day)
+
+
 def _objections_of(service: Service, item_id: int, label: str, day: datetime.date) -> list[Objection]:
     return [
         Objection(
@@ -97,15 +100,24 @@ def _objections_of(service: Service, item_id: int, label: str, day: datetime.dat
 
 def standing_on(session: Session, item_id: int, label: str, day: datetime.date) -> Standing:
     """Check the item with the key `item_id` and the ID `label` against the rules for a standard."""
-    service = service_on(session, item_id, day)
-    objections = _objections_of(service, item_id, label, day)
-    valid = queries.calibration_in_force(session, item_id, day)
-    later = queries.calibrations(
-        session,
-        CalibrationRow.item_id == item_id,
-        CalibrationRow.date.between(valid.row.date if valid else datetime.date.min, day),
-        queries.CALIBRATION_STATUS.not_in(queries.IN_FORCE),
-    )
+    timeline = timelines_of(session, {item_id: label})[item_id]
+    valid = timeline.in_force_on(day)
+    warnings = _warnings(valid, _not_in_force_since(valid, timeline, day), timeline.service_on(day)) if valid else ()
+    return Standing(valid, objections_to_use(session, timeline, day), list(warnings))
+
+
+def _not_in_force_since(
+    valid: CalibrationState | None, timeline: Timeline, day: datetime.date
+) -> list[CalibrationState]:
+    since = valid.row.date if valid else datetime.date.min
+    return [each for each in timeline.calibrations_until(day) if each.row.date >= since and not each.is_in_force]
+
+
+def objections_to_use(session: Session, timeline: Timeline, day: datetime.date) -> list[Objection]:
+    """The rules for a standard that an item did not meet on the day."""
+    item_id, label, valid = timeline.item_id, timeline.label, timeline.in_force_on(day)
+    objections = objections_to_service(timeline, day)
+    later = _not_in_force_since(valid, timeline, day)
     drafts = [CALIBRATION.label(each.row.id) for each in later if each.status == "draft"]
     if drafts:
         cure = Phrase("Issue the draft {draft}, or use another standard.", draft=drafts[-1])
@@ -118,7 +130,7 @@ def standing_on(session: Session, item_id: int, label: str, day: datetime.date) 
         )
     if valid is None:
         text = f"the standard {label} had no issued or external calibration on {day}"
-        return Standing(None, [*objections, Objection("uncalibrated", item_id, text, cure)], [])
+        return [*objections, Objection("uncalibrated", item_id, text, cure)]
     if valid.row.due and day > valid.row.due:
         text = f"the standard {label} was overdue on {day}: certificate {valid.number} was valid until {valid.row.due}"
         objections.append(Objection("overdue", item_id, text, cure, valid.in_force_since))
@@ -127,7 +139,7 @@ def standing_on(session: Session, item_id: int, label: str, day: datetime.date) 
             f"the standard {label} was not fit on {day}: it failed its calibration of {valid.row.date} ({valid.number})"
         )
         objections.append(Objection("failed", item_id, text, cure, valid.in_force_since))
-    return Standing(valid, objections, list(_warnings(valid, later, service)))
+    return objections
 
 
 def _warnings(valid: CalibrationState, later: list[CalibrationState], service: Service) -> Iterator[Caution]:

@@ -4,25 +4,29 @@ Flags are not stored. They are derived from the records each time, so none can b
 """
 
 import datetime
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import dataclass, replace
 
-from sqlalchemy import exists, select, union
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import select
+from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
-from labqa.lab.register.service import STARTS_QUARANTINE
-from labqa.lab.standards.fitness import FAILED, Objection, command_to_revise, service_objections, standing_on
+from labqa.lab.clock import today
+from labqa.lab.standards.fitness import Objection
+from labqa.lab.standards.suspects import all_suspects, suspects_behind
+from labqa.lab.standards.uses import UseCheck
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import CalibrationRow, CertificateRow, EventRow, OverrideRow, UseRow, WithdrawalRow
-from labqa.text import Phrase
+from labqa.store.tables import CalibrationRow, OverrideRow, UseRow
 from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True)
 class Flag:
-    """A calibration whose standard does not meet a `rule`. `override` is the reason of an approver who allowed it."""
+    """A calibration that does not meet a `rule`. `override` is the reason of an approver who allowed it.
+
+    With the rule "inherited", the calibration rests on one that is in doubt, and `origin` is the ID of that one.
+    """
 
     calibration: str
     certificate: str | None
@@ -32,6 +36,7 @@ class Flag:
     rule: str
     problem: str
     override: str | None = None
+    origin: str | None = None
 
     def as_warning(self) -> Caution:
         return Caution(
@@ -43,74 +48,56 @@ class Flag:
         )
 
 
+def flag_on(state: CalibrationState, rule: str, problem: str) -> Flag:
+    """`problem` says what is wrong, without a full stop."""
+    label = CALIBRATION.label(state.row.id)
+    return Flag(label, state.number, state.item, state.customer, state.row.date, rule, problem)
+
+
 def uses_of(session: Session, calibration_id: int) -> list[UseRow]:
-    return list(session.scalars(select(UseRow).where(UseRow.calibration_id == calibration_id).order_by(UseRow.id)))
+    return queries.rows_with(session, UseRow.calibration_id, [calibration_id])
 
 
 def overrides_of(session: Session, calibration_id: int) -> list[OverrideRow]:
-    query = select(OverrideRow).where(OverrideRow.calibration_id == calibration_id).order_by(OverrideRow.id)
-    return list(session.scalars(query))
+    return queries.rows_with(session, OverrideRow.calibration_id, [calibration_id])
 
 
-def open_objections(session: Session, row: CalibrationRow, about: int | None = None) -> list[Objection]:
-    """The objections to a calibration's standards that no approver has overridden.
-
-    An override covers only what was recorded before it. With `about`, only the standard with that key is checked.
-    """
-    settled = {(override.rule, override.item_id): override.entry for override in overrides_of(session, row.id)}
-    return [
-        objection
-        for use in uses_of(session, row.id)
-        if about in (None, use.item_id)
-        for objection in _objections(session, use, row.date)
-        if settled.get((objection.rule, objection.item_id), 0) <= objection.entry
-    ]
+def open_objections(session: Session, row: CalibrationRow) -> list[Objection]:
+    """The objections to a calibration's standards that no approver has overridden."""
+    return UseCheck(session, [row.id]).open_objections(row)
 
 
-def _objections(session: Session, use: UseRow, day: datetime.date) -> Iterator[Objection]:
-    label = queries.current_item(session, use.item_id).label
-    if use.role == "equipment":
-        yield from service_objections(session, use.item_id, label, day)
-    elif objection := _objection_to_certificate(session, use, label):
-        yield from (objection, *service_objections(session, use.item_id, label, day))
-    else:
-        valid, objections, _ = standing_on(session, use.item_id, label, day)
-        yield from objections
-        if valid and valid.row.id != use.standard_calibration_id and valid.row.date < day:
-            text = f"the standard {label} had a newer certificate on {day}: {valid.number} of {valid.row.date}"
-            yield Objection("outdated", use.item_id, text, _evaluate_again(use), valid.in_force_since)
+def flags_of(session: Session, state: CalibrationState) -> list[Flag]:
+    """The flags on a calibration's standards: first its open objections, then those that were overridden."""
+    return list(_flags_on_standards(session, [state]))
 
 
-def _evaluate_again(use: UseRow) -> Phrase:
-    return Phrase("Evaluate the calibration again with `{revise}`.", revise=command_to_revise(use.calibration_id))
+def _flags_on_standards(
+    session: Session, states: Sequence[CalibrationState], about: int | None = None
+) -> Iterator[Flag]:
+    for some in queries.in_chunks(states):
+        check = UseCheck(session, [state.row.id for state in some], about)
+        for state in some:
+            yield from (flag_on(state, found.rule, found.text) for found in check.open_objections(state.row))
+            for row in check.overrides(state.row):
+                yield replace(flag_on(state, row.rule, row.objection), override=f"{row.reason} ({row.approver})")
 
 
-def _objection_to_certificate(session: Session, use: UseRow, label: str) -> Objection | None:
-    """The objection if the certificate that was used has since been withdrawn or amended."""
-    if use.standard_certificate_id:
-        used = select(CertificateRow.number, queries.CERTIFICATE_STATUS)
-        number, status = session.execute(used.where(CertificateRow.id == use.standard_certificate_id)).one()
-    elif use.standard_calibration_id:
-        state = queries.calibration(session, use.standard_calibration_id)
-        number, status = str(state.number), state.status
-    else:
-        return None
-    if status in queries.IN_FORCE:
-        return None
-    rule = "withdrawn" if status == "withdrawn" else "amended"
-    text = f"certificate {number} of the standard {label} has been {rule}"
-    return Objection(rule, use.item_id, text, _evaluate_again(use))
+def _flags_on_dates(state: CalibrationState) -> Iterator[Flag]:
+    date, certificate = state.row.date, state.certificate
+    if certificate and certificate.issued < date:
+        text = f"certificate {certificate.number} was issued on {certificate.issued}, before its calibration of {date}"
+        yield flag_on(state, "issued-early", text)
+    if date > today():
+        yield flag_on(state, "future-date", f"its date {date} lies in the future, so it does not count yet")
 
 
-def flags_of(session: Session, state: CalibrationState, about: int | None = None) -> list[Flag]:
-    """A calibration's flags: first its open objections, then those that were overridden."""
-    where = (CALIBRATION.label(state.row.id), state.number, state.item, state.customer, state.row.date)
-    flags = [Flag(*where, found.rule, found.text) for found in open_objections(session, state.row, about)]
-    return flags + [
-        Flag(*where, row.rule, row.objection, f"{row.reason} ({row.approver})")
-        for row in overrides_of(session, state.row.id)
-        if about in (None, row.item_id)
-    ]
+def flags_from_records(session: Session, keys: Collection[int] | None) -> Iterator[Flag]:
+    """The flags on the standards and dates of the calibrations with these `keys`, or with None of all in the lab."""
+    for some in queries.in_chunks(all_suspects(session) if keys is None else keys):
+        states = queries.calibrations_with(session, CalibrationRow.id, some)
+        yield from _flags_on_standards(session, states)
+        yield from (flag for state in states for flag in _flags_on_dates(state))
 
 
 def live_uses(session: Session, item_id: int, since: datetime.date = datetime.date.min) -> list[CalibrationState]:
@@ -119,57 +106,19 @@ def live_uses(session: Session, item_id: int, since: datetime.date = datetime.da
     # The dates are compared in Python. In SQL, the planner would use the index of all the lab's dates, which is slower.
     dated = select(CalibrationRow.id, CalibrationRow.date).where(CalibrationRow.id.in_(users))
     keys = sorted(key for key, date in session.execute(dated) if date >= since)
-    states = (
-        state
-        for some in queries.in_chunks(keys)
-        for state in queries.calibrations(session, CalibrationRow.id.in_(some))
-    )
-    return [state for state in states if state.is_live]
+    states = queries.calibrations_with(session, CalibrationRow.id, keys)
+    return sorted((state for state in states if state.is_live), key=lambda state: state.row.id)
 
 
 def flags_on_uses_of(session: Session, item_id: int, since: datetime.date = datetime.date.min) -> list[Flag]:
     """The open flags on the uses of one standard."""
-    flags = (flag for state in live_uses(session, item_id, since) for flag in flags_of(session, state, item_id))
+    flags = _flags_on_standards(session, live_uses(session, item_id, since), item_id)
     return [flag for flag in flags if flag.override is None]
 
 
-def flags_behind(session: Session, state: CalibrationState) -> Iterator[Flag]:
+def flags_behind(session: Session, state: CalibrationState) -> list[Flag]:
     """The open flags on a calibration, on the calibrations of its standards, on those of their standards, and so on."""
-    waiting, seen = [state], {state.row.id}
-    while waiting:
-        state = waiting.pop()
-        if state.row.issuer is None:
-            yield from (flag for flag in flags_of(session, state) if flag.override is None)
-            further = {key for use in uses_of(session, state.row.id) if (key := use.standard_calibration_id)} - seen
-            waiting += (queries.calibration(session, key) for key in sorted(further))
-            seen |= further
-
-
-def all_flags(session: Session) -> list[Flag]:
-    """Every flag of the lab. Only the calibrations that some record could have put in doubt are checked."""
-    doubtful_items = union(
-        select(EventRow.item_id).where(EventRow.event.in_((*STARTS_QUARANTINE, "retirement"))),
-        select(CertificateRow.item_id).where(CertificateRow.replaces_id.is_not(None)),
-        select(CertificateRow.item_id).join(WithdrawalRow),
-        select(CalibrationRow.item_id).join(WithdrawalRow),
-        select(CalibrationRow.item_id).where(CalibrationRow.revises_id.is_not(None)),
-        select(CalibrationRow.item_id).where(CalibrationRow.verdict.in_(FAILED)),
-    )
-    user, used, newer = (aliased(CalibrationRow) for _ in range(3))
-    between = newer.date.between(used.date, user.date) & (newer.item_id == used.item_id) & (newer.id != used.id)
-    outdated = (
-        select(UseRow.calibration_id)
-        .join(user, user.id == UseRow.calibration_id)
-        .join(used, used.id == UseRow.standard_calibration_id)
-        .where(exists().where(between))
-    )
-    suspects = union(
-        select(UseRow.calibration_id).where(UseRow.item_id.in_(doubtful_items)),
-        select(OverrideRow.calibration_id),
-        outdated,
-    )
-    states = queries.calibrations(session, CalibrationRow.id.in_(suspects))
-    return [flag for state in states if state.is_live for flag in flags_of(session, state)]
+    return [flag for flag in flags_from_records(session, suspects_behind(session, state.row.id)) if not flag.override]
 
 
 def uncalibrated_equipment(session: Session, row: CalibrationRow) -> Iterator[str]:

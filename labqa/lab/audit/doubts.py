@@ -1,0 +1,64 @@
+"""Everything that puts a calibration in doubt, and all that rests on such a calibration."""
+
+from collections import defaultdict
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import replace
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from labqa.lab.access import CALIBRATION
+from labqa.lab.standards.flags import Flag, flag_on, flags_from_records
+from labqa.store import queries
+from labqa.store.tables import CalibrationRow, UseRow
+
+SourceOfDoubt = Callable[[Session, Collection[int] | None], Iterable[Flag]]
+"""Gives the flags on the calibrations with these keys, or with None on all of the lab.
+
+It also gives those on superseded and withdrawn calibrations, because a live one may still rest on them.
+"""
+_SOURCES: tuple[SourceOfDoubt, ...] = (flags_from_records,)
+
+
+def doubts_about(session: Session, keys: Collection[int] | None) -> list[Flag]:
+    """The flags that start at these calibrations. The list of flags and a trace both take theirs from here."""
+    return [flag for source in _SOURCES for flag in source(session, keys)]
+
+
+def followed_down(session: Session, flags: Sequence[Flag]) -> list[Flag]:
+    """The flags on live calibrations, and a further one on each that rests on an open flag, at any depth."""
+    own: dict[int, list[Flag]] = defaultdict(list)
+    for flag in flags:
+        own[CALIBRATION.key(str(flag.calibration))].append(flag)
+    origins = _origins(session, {key for key, found in own.items() if any(flag.override is None for flag in found)})
+    states = queries.calibrations_with(session, CalibrationRow.id, {*own, *origins})
+    followed: list[Flag] = []
+    for state in sorted((state for state in states if state.is_live), key=lambda state: state.row.id):
+        followed += own.get(state.row.id, ())
+        for key in sorted(origins.get(state.row.id, ())):
+            first = own[key][0]
+            problems = "; ".join(flag.problem for flag in own[key] if flag.override is None)
+            text = (
+                f"it rests on {first.certificate or first.calibration} for {first.item}, which is in doubt: {problems}"
+            )
+            followed.append(replace(flag_on(state, "inherited", text), origin=first.calibration))
+    return followed
+
+
+def _origins(session: Session, in_doubt: set[int]) -> dict[int, set[int]]:
+    """For each calibration that rests on any of those `in_doubt`, the ones on which it rests."""
+    standards: dict[int, list[int]] = defaultdict(list)
+    seen, level = set(in_doubt), in_doubt
+    while level:
+        users = set()
+        for some in queries.in_chunks(level):
+            links = select(UseRow.calibration_id, UseRow.standard_calibration_id)
+            for user, used in session.execute(links.where(UseRow.standard_calibration_id.in_(some))):
+                standards[user].append(used or 0)
+                users.add(user)
+        level = users - seen
+        seen |= level
+    origins: dict[int, set[int]] = {}
+    for user in sorted(standards):  # a standard's calibration always has a lower key than its user
+        origins[user] = in_doubt.intersection(standards[user]).union(*(origins.get(key, ()) for key in standards[user]))
+    return origins
