@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from labqa.errors import InputError, LabqaError
+from labqa.isolation import isolated as _isolated
 
 if TYPE_CHECKING:
     from labqa import budgets, chains, linkage, springs, threads, torque
@@ -46,6 +47,7 @@ _HOMES = {
 
 if not TYPE_CHECKING:
 
+    @_isolated
     def __getattr__(name: str) -> Any:
         if name in _HOMES:
             return getattr(import_module(f"labqa.{_HOMES[name]}"), name)

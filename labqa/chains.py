@@ -1,7 +1,10 @@
 """Tolerance chains: analysis and allocation."""
 
-from labqa.disciplines.chain.calculations import ALLOCATE, ANALYSE
-from labqa.lab.calculations.functions import python_function
+from labqa.isolation import default_settings
+
+with default_settings():
+    from labqa.disciplines.chain.calculations import ALLOCATE, ANALYSE
+    from labqa.lab.calculations.functions import python_function
 
 __all__ = ["allocate", "analyse"]
 

@@ -4,8 +4,11 @@ Each function takes the ID of a stored gauge with its `lab`, or the gauge's data
 keywords replace the stored data. Lengths are in mm and angles in degrees.
 """
 
-from labqa.disciplines.pressure.linkage.calculations import ADJUST, ADVISE, CHECK, TABLE
-from labqa.lab.calculations.functions import python_function
+from labqa.isolation import default_settings
+
+with default_settings():
+    from labqa.disciplines.pressure.linkage.calculations import ADJUST, ADVISE, CHECK, TABLE
+    from labqa.lab.calculations.functions import python_function
 
 __all__ = ["adjust", "advise", "check", "table"]
 

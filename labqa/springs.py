@@ -1,7 +1,10 @@
 """Rate, stress and manufacturing compensation of compression springs."""
 
-from labqa.disciplines.spring.calculations import COMPENSATE, RATE
-from labqa.lab.calculations.functions import python_function
+from labqa.isolation import default_settings
+
+with default_settings():
+    from labqa.disciplines.spring.calculations import COMPENSATE, RATE
+    from labqa.lab.calculations.functions import python_function
 
 __all__ = ["compensate", "rate"]
 

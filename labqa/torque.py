@@ -4,12 +4,15 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from labqa.core.schema import parse
-from labqa.disciplines.torque.design.calculations import CHECK, RANK, SELECT, SERIES
-from labqa.disciplines.torque.design.series import SeriesPlan, Size
-from labqa.disciplines.torque.register import DEFAULT_PREFIX, items_of_sizes, suggesting_another_prefix
-from labqa.errors import InputError
-from labqa.lab.calculations.functions import python_function
+from labqa.isolation import default_settings, isolated
+
+with default_settings():
+    from labqa.core.schema import parse
+    from labqa.disciplines.torque.design.calculations import CHECK, RANK, SELECT, SERIES
+    from labqa.disciplines.torque.design.series import SeriesPlan, Size
+    from labqa.disciplines.torque.register import DEFAULT_PREFIX, items_of_sizes, suggesting_another_prefix
+    from labqa.errors import InputError
+    from labqa.lab.calculations.functions import python_function
 
 if TYPE_CHECKING:
     from labqa.lab.calculations.report import Report
@@ -23,6 +26,7 @@ select = python_function(SELECT)
 rank = python_function(RANK)
 
 
+@isolated
 def register_sizes(report: Report, *, lab: Lab, prefix: str = DEFAULT_PREFIX) -> list[str]:
     """Enter the sizes of a `report` from `series` in the register of `lab`, all or none, and return their IDs.
 

@@ -1,5 +1,8 @@
 """The command line. A host program mounts it with `host.add_typer(app, name="labqa")`."""
 
-from labqa.cli.main import app
+from labqa.isolation import default_settings
+
+with default_settings():
+    from labqa.cli.main import app
 
 __all__ = ["app"]

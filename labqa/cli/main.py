@@ -8,6 +8,7 @@ from typer.core import TyperCommand, TyperGroup
 
 from labqa.cli.groups import CommandGroup, command_or_group, first_words, warn_of_broken_disciplines
 from labqa.cli.invocation import DbOption, JsonOption, UserOption
+from labqa.isolation import isolated
 
 _CALCULATE = "Calculate"
 """The panel in which the disciplines' calculations are listed."""
@@ -44,12 +45,16 @@ _COMMANDS = {
 _MODULES = {name: module for panel in _COMMANDS.values() for name, (module, _) in panel.items()}
 
 
+@isolated
 class _MainGroup(TyperGroup):
     """Holds a stand-in for each command, which is all that the help page needs."""
 
     def __init__(self, **settings: Any) -> None:
         super().__init__(**settings)
         self._listing = False
+
+    def invoke(self, ctx: Any) -> Any:
+        return super().invoke(ctx)
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         self._listing = True

@@ -14,6 +14,7 @@ from pydantic import PlainValidator, WithJsonSchema
 from labqa.core.schema import Schema, parse
 from labqa.core.unfilled import with_placeholders_named
 from labqa.errors import InputError, LabqaError, Place, located, with_refusals
+from labqa.isolation import isolated
 
 if TYPE_CHECKING:
     from labqa.core.file_source import FileSource
@@ -58,6 +59,7 @@ class Subject:
     version: int | None = None
 
 
+@isolated
 @dataclass(frozen=True, kw_only=True)
 class Found:
     """What a `Source` turned out to be. Exactly one of `keys`, `table` and `item` is set.

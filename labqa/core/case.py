@@ -5,10 +5,13 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
+from labqa.isolation import isolated
+
 Standing = Literal["second-hand", "recalled", "recomputed", "derived"]
 """How a case's expected figures were obtained. `Case` explains each value."""
 
 
+@isolated
 @dataclass(frozen=True)
 class Check:
     """A comparison of one calculated number with its reference value.

@@ -12,6 +12,8 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel, Field
 from pydantic.fields import FieldInfo
 
+from labqa.isolation import isolated
+
 KeyPath = tuple[str | int, ...]
 """The keys and list positions that lead to a value."""
 
@@ -20,6 +22,7 @@ ItemRole = Literal["calibrated", "standard", "equipment"]
 _BOUNDS = {"gt": "above", "ge": "at least", "lt": "below", "le": "at most"}
 
 
+@isolated
 def described(
     label: str, description: str, *, unit: str | None = None, group: str | None = None, example: object = None
 ) -> Any:

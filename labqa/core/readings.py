@@ -14,6 +14,7 @@ from pydantic import BeforeValidator
 from labqa.core.fields import HoldsTable
 from labqa.core.schema import Schema
 from labqa.errors import Faults, InCell, InFile, InputError, located, quoted
+from labqa.isolation import isolated
 from labqa.text import Option, Text
 from labqa.units import notation
 from labqa.units.notation import fold, is_unknown_unit
@@ -84,6 +85,7 @@ class Readings(Schema):
         return InCell(self.file, self.rows[row])
 
 
+@isolated
 class ReadingsColumn:
     """One column of `Readings`. `name` is its `header` without the unit, or the name that the user gave it."""
 

@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
 
 from labqa.core.schema import Schema
+from labqa.isolation import isolated
 from labqa.text.caution import Caution
 
 Verdict = Literal["pass", "conditional pass", "conditional fail", "fail"]
@@ -18,6 +19,7 @@ Kind = Literal["value", "error", "correction"]
 _BEST_TO_WORST: tuple[Verdict, ...] = ("pass", "conditional pass", "conditional fail", "fail")
 
 
+@isolated
 def worst(verdicts: Iterable[Verdict | None]) -> Verdict | None:
     """The worst of the `verdicts`. Any None among them is ignored, and the result is None if no verdict is left."""
     return max(filter(None, verdicts), key=_BEST_TO_WORST.index, default=None)

@@ -5,13 +5,14 @@ import numbers
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from decimal import Decimal, InvalidOperation
-from typing import Annotated, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WrapValidator
 
 from labqa.core.field_faults import refusals_of, shown
 from labqa.core.fields import described
 from labqa.errors import InputError
+from labqa.isolation import isolated
 
 _SCHEMA_KEYS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
 
@@ -33,6 +34,15 @@ class Schema(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True, json_schema_extra=_with_standard_bounds
     )
+
+    if not TYPE_CHECKING:
+        __init__ = isolated(BaseModel.__init__)
+        model_validate = classmethod(isolated(BaseModel.model_validate.__func__))
+        model_validate_json = classmethod(isolated(BaseModel.model_validate_json.__func__))
+
+    @classmethod
+    def __pydantic_init_subclass__(cls, **keywords: Any) -> None:
+        isolated(cls)
 
 
 _NUMBER_TYPES = (str, Decimal, numbers.Real)  # the last takes NumPy's numbers too, and is the slowest to check

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from labqa.gum.inputs import Input
 from labqa.gum.simulation import Simulation
+from labqa.isolation import isolated
 from labqa.text.caution import Caution
 
 
@@ -23,6 +24,7 @@ class BudgetLine:
     nonlinear: bool = False
 
 
+@isolated
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
     """A result with its uncertainty. It is calculated to first order, or by Monte Carlo if `from_trials` is true.

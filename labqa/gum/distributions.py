@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from labqa.errors import InputError
+from labqa.isolation import isolated
 
 Array = NDArray[np.float64]
 
@@ -40,6 +41,7 @@ def _step(deviation: Array) -> Array:
     return np.where(deviation >= 0, 1.0, 0.0)
 
 
+@isolated
 @dataclass(frozen=True)
 class Constant:
     name: ClassVar[str] = "constant"
@@ -55,6 +57,7 @@ class Constant:
         return np.zeros(count)
 
 
+@isolated
 @dataclass(frozen=True)
 class Normal:
     standard_deviation: float
@@ -79,6 +82,7 @@ class Normal:
         return deviations
 
 
+@isolated
 @dataclass(frozen=True)
 class _Bounded:
     half_width: float
@@ -94,6 +98,7 @@ def _uniform(generator: np.random.Generator, count: int, half_width: float) -> A
     return deviations
 
 
+@isolated
 @dataclass(frozen=True)
 class Rectangular(_Bounded):
     name: ClassVar[str] = "rectangular"
@@ -112,6 +117,7 @@ class Rectangular(_Bounded):
         return _uniform(generator, count, self.half_width)
 
 
+@isolated
 @dataclass(frozen=True)
 class Trapezoidal(_Bounded):
     """`beta` is the width of the top divided by that of the base."""
@@ -152,12 +158,14 @@ class Trapezoidal(_Bounded):
         return deviations
 
 
+@isolated
 @dataclass(frozen=True)
 class Triangular(Trapezoidal):
     beta: float = 0.0
     name: ClassVar[str] = "triangular"
 
 
+@isolated
 @dataclass(frozen=True)
 class UShaped(_Bounded):
     """The arcsine distribution, of a quantity that swings between its limits."""

@@ -14,6 +14,7 @@ from typing import Literal, NamedTuple
 from labqa.errors import InputError, shortened, suggestion
 from labqa.gum import functions
 from labqa.gum.functions import Operand
+from labqa.isolation import isolated
 
 MAX_CHARACTERS = 20_000
 MAX_LEVELS = 100
@@ -62,6 +63,7 @@ class Token(NamedTuple):
     end: int
 
 
+@isolated
 @dataclass(frozen=True)
 class Expression:
     """A parsed expression. Its steps are in postfix order, so evaluating them needs no recursion."""

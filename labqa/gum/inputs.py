@@ -11,9 +11,11 @@ from typing import Any
 from labqa import units
 from labqa.errors import InputError
 from labqa.gum.distributions import Constant, Distribution, Normal, Rectangular
+from labqa.isolation import isolated
 from labqa.text.caution import Caution
 
 
+@isolated
 @dataclass(frozen=True)
 class Input:
     """An input quantity of a model: its `value` and the `distribution` of its deviation, both in `unit`.

@@ -17,6 +17,7 @@ from labqa.gum.distributions import Array
 from labqa.gum.expressions import CONSTANTS, Expression, folded, is_name, parse_expression
 from labqa.gum.functions import Operand, nominal, settled
 from labqa.gum.inputs import Input
+from labqa.isolation import isolated
 from labqa.text.caution import Caution
 from labqa.units.conversion import Unit, compatible, normalise, parse_unit
 from labqa.units.temperatures import TemperatureGuess, guess_temperature
@@ -30,6 +31,7 @@ Function = Callable[[Mapping[str, Operand]], Mapping[str, Operand]]
 _Signature = tuple[tuple[str, str | None, TemperatureGuess], ...]
 
 
+@isolated
 @dataclass(frozen=True)
 class Evaluator:
     """A model whose names and units are checked. It takes plain numbers, each in the unit of its input.
@@ -87,6 +89,7 @@ class Evaluator:
         return outputs
 
 
+@isolated
 @dataclass(frozen=True)
 class Model:
     """A measurement model. Build one with `from_equations` or `from_function`, and use it for any number of points.

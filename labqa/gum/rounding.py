@@ -1,9 +1,11 @@
 """Rounding for a certificate, in decimal: U to two significant digits, and the value to the same place."""
 
-from decimal import ROUND_CEILING, ROUND_HALF_EVEN, ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, ROUND_HALF_UP, Decimal
 from typing import NamedTuple
 
-EXACT = Context(prec=1000)
+from labqa.isolation import decimal_context
+
+EXACT = decimal_context(1000)
 """A decimal context with enough digits to add any floats without rounding."""
 
 

@@ -17,6 +17,7 @@ from labqa.gum.correlation import Correlations, Group, independent_groups
 from labqa.gum.distributions import Array, Normal, sample_student
 from labqa.gum.inputs import Input
 from labqa.gum.model import Model
+from labqa.isolation import isolated
 
 MAX_TRIALS = 100_000_000
 _LARGEST_CHUNK = 32_768
@@ -88,7 +89,7 @@ def _in_order(work: Callable[[int], T], count: int, threads: int) -> Iterator[T]
     with ThreadPoolExecutor(threads) as pool:
         waiting: deque[Future[T]] = deque()
         for index in range(count):
-            waiting.append(pool.submit(work, index))
+            waiting.append(pool.submit(isolated(work), index))
             if len(waiting) > 2 * threads:
                 yield waiting.popleft().result()
         while waiting:

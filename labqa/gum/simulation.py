@@ -9,6 +9,7 @@ import numpy as np
 from labqa.errors import InputError
 from labqa.gum.distributions import Array
 from labqa.gum.rounding import round_uncertainty
+from labqa.isolation import isolated
 
 _BLOCK = 2**16
 _BINS = 80
@@ -18,6 +19,7 @@ _LARGEST_SHARE_OF_ONE_TRIAL = 0.1
 _KEPT_QUANTILES = 20_001
 
 
+@isolated
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Simulation:
     """The summary of one result's Monte Carlo trials.

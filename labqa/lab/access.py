@@ -9,6 +9,7 @@ from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 
 from labqa.errors import InputError, LabqaError
+from labqa.isolation import isolated
 from labqa.lab.location import acting_user, database_location
 from labqa.store import schema
 from labqa.store.database import Database
@@ -51,6 +52,9 @@ class UseCases:
 
     def __init__(self, access: Access) -> None:
         self._access = access
+
+    def __init_subclass__(cls) -> None:
+        isolated(cls)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 from sqlalchemy import Engine
 
+from labqa.isolation import isolated
 from labqa.lab.access import Access, Location, open_access, open_database
 from labqa.lab.audit.audit import Audit
 from labqa.lab.calculations.definitions import Definitions
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from labqa.lab.calibrations.submission import JobSource
 
 
+@isolated
 class Lab:
     """An existing lab. Each call on it is one transaction.
 

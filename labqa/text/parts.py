@@ -7,7 +7,10 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
 
+from labqa.isolation import isolated
 
+
+@isolated
 @dataclass(frozen=True)
 class Number:
     """A rounded number in a document. `digits` is its text, with a decimal point, and `unit` is printed after it.

@@ -11,6 +11,7 @@ from pydantic import ConfigDict, Field, ValidationError
 from labqa.core.results import Contribution, Evaluation, Point, Result, Verdict
 from labqa.core.schema import Schema
 from labqa.documents import Block, Column, Fields, Line, Number, Paragraph, Phrase, Plot, Points, Rule, Table, Text
+from labqa.isolation import isolated
 from labqa.units.floats import meant
 
 _VERDICTS: dict[Verdict, Phrase] = {
@@ -179,6 +180,7 @@ def points_plot(
     return Plot(*axes, layers, caption, x_scale="count" if is_counted else "linear")
 
 
+@isolated
 def evaluation_blocks(
     evaluation: Evaluation, heads: Mapping[str, Text] | None = None, *, plots: bool = True
 ) -> list[Block]:

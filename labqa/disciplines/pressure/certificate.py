@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import ROUND_HALF_UP, Decimal
 from typing import TYPE_CHECKING
 
 from labqa.core.blocks.results import points_plot, verdict_text
 from labqa.disciplines.pressure import formulas
 from labqa.disciplines.pressure.details import HeadDetails, PressureDetails, PressurePointDetails
 from labqa.documents import Block, Column, Fields, Line, Number, Paragraph, Phrase, Plot, Points, Table, Text
+from labqa.gum.rounding import EXACT
 from labqa.units.floats import meant
 
 if TYPE_CHECKING:
@@ -201,4 +202,4 @@ def _rounded(value: float | str | None, places: int, unit: str | None = None) ->
     """The value to this many decimal places. A half is rounded away from zero, as in every stated figure."""
     if value is None:
         return None
-    return Number.plain(Decimal(str(value)).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, Context(1000)), unit)
+    return Number.plain(Decimal(str(value)).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, EXACT), unit)

@@ -1,7 +1,6 @@
 """XLSX, XLS and ODS, read with their number formats and their errors, since both change what a cell says."""
 
 import io
-import warnings
 import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -9,6 +8,7 @@ from contextlib import contextmanager
 from labqa.errors import LabqaError
 from labqa.files.content import MAX_BYTES, too_large
 from labqa.files.workbooks.sheet import Sheet, damaged, encrypted
+from labqa.isolation import warning_filter
 
 _ZIP_ENCRYPTED = 0x1  # a bit in the flags of each member of an archive
 
@@ -17,8 +17,7 @@ _ZIP_ENCRYPTED = 0x1  # a bit in the flags of each member of an archive
 def open_workbook(content: bytes, name: str) -> Iterator[Sequence[Sheet]]:
     """The sheets of a workbook, whose rows can be read inside the block."""
     try:
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", module="openpyxl")  # about features that it would lose on saving
+        with warning_filter("ignore", module="openpyxl"):  # about features that it would lose on saving
             yield _sheets(content, name)
     except LabqaError:
         raise

@@ -9,6 +9,7 @@ from typing import Any, get_origin
 
 from labqa.core.calculation import Calculation
 from labqa.core.fields import FieldFacts, fields_of
+from labqa.isolation import isolated
 from labqa.lab.calculations.report import Report
 from labqa.lab.calculations.running import calculate
 from labqa.progress import unwatched
@@ -25,6 +26,7 @@ def python_function(calculation: Calculation[Any, Any], name: str | None = None)
         sorted(_parameters(calculation, fields), key=lambda each: each.kind), return_annotation=Report
     )
 
+    @isolated
     def function(*arguments: Any, **keywords: Any) -> Report:
         given = dict(signature.bind(*arguments, **keywords).arguments)
         lab, progress = given.pop("lab", None), given.pop("progress", unwatched)

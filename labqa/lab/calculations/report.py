@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any
 
+from labqa.isolation import isolated
+
 if TYPE_CHECKING:
     from os import PathLike
 
@@ -15,6 +17,7 @@ if TYPE_CHECKING:
     from labqa.lab.settings.house_style import HasSettings
 
 
+@isolated
 @dataclass(frozen=True, kw_only=True)
 class Report:
     """One run of a calculation, such as `chain analyse`.

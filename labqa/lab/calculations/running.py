@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from labqa.core.schema import parse
 from labqa.errors import InputError
+from labqa.isolation import isolated
 from labqa.lab.calculations.report import Report
 from labqa.lab.calculations.workspace import LiveWorkspace
 from labqa.progress import Progress, unwatched
@@ -26,7 +27,7 @@ def report_of(calculation: Calculation[Any, Any], given: Mapping[str, Any], work
         calculation=calculation.name,
         inputs=request.model_dump(exclude_none=True) if outcome.inputs is None else outcome.inputs,
         result=outcome.result,
-        describe=lambda: calculation.describe(outcome),
+        describe=isolated(lambda: calculation.describe(outcome)),
         warnings=outcome.warnings,
         subject=outcome.subject,
     )
