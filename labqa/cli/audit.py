@@ -17,7 +17,7 @@ app = typer.Typer(help="Answer an assessor: due dates, traceability, impact, dri
 Certificate = Annotated[str, typer.Argument(metavar="CERTIFICATE", help="Its number, or a calibration's ID.")]
 _IMPACT_COLUMNS = (
     *("customer", "certificate", "item", "date", "stage", "depth"),
-    *("verdict", "verdict_after", "changed", "after"),
+    *("verdict", "verdict_after", "changed", "after", "move_in_u"),
 )
 _LOG_COLUMNS = ("entry", "recorded_at", "user", "action", "record", "date", "detail", "reason")
 
@@ -71,7 +71,7 @@ def impact(
     ] = None,
     result: Annotated[str | None, text("The result that is off, if it has several.", "NAME")] = None,
 ) -> None:
-    """Every certificate that rests on a standard, at any depth. With --shift: which verdicts change. Stores nothing."""
+    """Every certificate that rests on a standard, at any depth. With --shift: which of them change. Stores nothing."""
     with run.progress("Evaluating again") as progress:
         found = run.lab.audit.impact(item, since=since, shift=shift, result=result, progress=progress)
     rows = [

@@ -30,7 +30,7 @@ def _as_text(value: object) -> Text | None:
             return Number.plain(value)
         case datetime.datetime():
             return value.date(), f" {value:%H:%M:%S} UTC"
-        case Phrase() | datetime.date():
+        case Phrase() | Number() | datetime.date():
             return value
         case list():
             return "; ".join(map(str, value))

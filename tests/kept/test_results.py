@@ -8,6 +8,7 @@ of their own, and may give more warnings than the release did.
 import json
 import math
 import multiprocessing
+import re
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
@@ -19,6 +20,11 @@ TOPICS = ("general", "pressure", "thread", "spring", "torque", "chain", "quality
 # The data were recorded without numpy's AVX-512 routines. They round the last bit differently, which a difference
 # quotient magnifies to the ninth digit. The names vary with numpy's version, so all are listed.
 AVX_512 = "X86_V4 AVX512F AVX512CD AVX512_SKX AVX512_CLX AVX512_CNL AVX512_ICL AVX512_SPR"
+# Where the release gave a wrong answer: the start of the command, and the keys that now differ.
+PUT_RIGHT = {
+    # A result that moves by more than its U counts as changed, with limits too.
+    "audit impact": r"\.affected\[\d+\]\.changed was False and is True|\.customers_to_call had",
+}
 
 
 def same_value(released, now, path):
@@ -66,6 +72,8 @@ def changed_answers(topic, folder):
         for command, released in recorded["runs"]:
             now = answer_to(command)
             lines = list(differences(released, known_fields(released, now) if command == "item fields" else now))
+            for start, keys in PUT_RIGHT.items():
+                lines = [line for line in lines if not (command.startswith(start) and re.match(keys, line))]
             if lines:
                 found += [f"labqa {command} --json differs in {len(lines)} places:", *(f"  {x}" for x in lines[:8])]
     return found

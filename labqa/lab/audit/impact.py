@@ -24,9 +24,10 @@ from labqa.text import Option
 class Affected:
     """A calibration that depends on the standard. `depth` 1 means that it used the standard itself.
 
-    The fields from `verdict_after` on are filled in only if a shift was given. `changed` says whether the shift changes
-    a class, or the verdict on the item, a result or a point. If that has to be judged by hand, `changed` is None and
-    `note` says why.
+    The fields from `verdict_after` on are filled in only if a shift was given. `verdict_changed` says whether the shift
+    changes a class, or the verdict on the item, a result or a point. `move_in_u` is the largest move of a result, as a
+    multiple of its stated U, and is None if a result moves that has no U. The calibration has `changed` if a verdict
+    has, or if a result moves by more than its U. What has to be judged by hand is None, and `note` says why.
     """
 
     certificate: str | None
@@ -43,6 +44,8 @@ class Affected:
     results_after: dict[str, Result] | None = None
     points_after: Sequence[Point] | None = None
     note: str | None = None
+    verdict_changed: bool | None = None
+    move_in_u: float | None = None
 
 
 @dataclass(frozen=True)
@@ -51,8 +54,8 @@ class Impact:
 
     `affected` are the calibrations in force, sorted by customer. `others` are drafts, superseded or withdrawn.
 
-    `customers_to_call` are those with an affected certificate. If a shift was given, they are only those for whom a
-    verdict changes or cannot be calculated.
+    `customers_to_call` are those with an affected certificate. If a shift was given, they are only those whose
+    certificate has changed, or has to be judged by hand.
     """
 
     item: str

@@ -3,6 +3,7 @@
 They are taken in the order of the traceability chain, so that each is given the new results of its own standards.
 """
 
+import math
 from collections.abc import Iterator, Mapping, Sequence, Set
 from dataclasses import dataclass
 from typing import Any
@@ -26,6 +27,8 @@ class ShiftEffect:
     results_after: dict[str, Result] | None = None
     points_after: Sequence[Point] | None = None
     changed: bool | None = None
+    verdict_changed: bool | None = None
+    move_in_u: float | None = None
     note: str | None = None
 
 
@@ -79,16 +82,18 @@ class Replay:
             doubts.append("no certified figure of the standard was used")
         if doubts:
             self._unknown.add(label)
-        doubts += _moves_without_limits(before, after)
-        changed = _judgements(method, after) != _judgements(method, before)
-        notes = [f"judge by hand: {doubts[0]}."] if doubts and not changed else []
+        verdict_changed = _judgements(method, after) != _judgements(method, before)
+        move = max(_moves_in_u(before, after), default=0.0)
+        notes = [f"judge by hand: {doubts[0]}."] if doubts and not verdict_changed else []
         if method.version != row.method_version:
             notes.append(f"evaluated by version {method.version} of {method.name}, not {row.method_version}.")
         return ShiftEffect(
             verdict_after=after.verdict,
             results_after=after.results,
             points_after=after.points,
-            changed=changed or (None if doubts else False),
+            changed=verdict_changed or move > 1 or (None if doubts else False),
+            verdict_changed=verdict_changed or (None if doubts else False),
+            move_in_u=move if math.isfinite(move) else None,
             note=" ".join(notes) or None,
         )
 
@@ -138,8 +143,9 @@ def _judgements(method: Method[Any], evaluation: Evaluation) -> list[object]:
     return [evaluation.verdict, *of_results, *(point.verdict for point in evaluation.points), method.grades(evaluation)]
 
 
-def _moves_without_limits(before: Evaluation, after: Evaluation) -> Iterator[str]:
-    if before.verdict is None:
-        for (name, old, _), (_, new, _) in zip(before.every_result(), after.every_result(), strict=False):
-            if abs(new.value - old.value) > float(old.stated_uncertainty):
-                yield f"it has no limits, and {name} moves by more than its U"
+def _moves_in_u(before: Evaluation, after: Evaluation) -> Iterator[float]:
+    """How far each result moves, as a multiple of its stated U. The rounding makes a move of exactly U give 1."""
+    for (_, old, _), (_, new, _) in zip(before.every_result(), after.every_result(), strict=False):
+        if not math.isclose(new.value, old.value, rel_tol=1e-14):
+            uncertainty = float(old.stated_uncertainty)
+            yield round(abs(new.value - old.value) / uncertainty, 6) if uncertainty else math.inf

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
@@ -79,15 +80,22 @@ def impact_view(impact: Impact) -> Document:
         "depth": Phrase("Depth"),
         "verdict": Phrase("Verdict"),
         "verdict_after": Phrase("Verdict after"),
+        "move": Phrase("Move/*U*"),
         "changed": Phrase("Changed"),
         "after": Phrase("Results after"),
     }
     rows = (
-        vars(each) | {"customer": each.customer or Phrase("(this lab)"), "after": results_after(each)}
+        vars(each)
+        | {"customer": each.customer or Phrase("(this lab)"), "move": _move(each), "after": results_after(each)}
         for each in impact.affected
     )
     blocks: list[Block] = [table_of_records(rows, columns)] if impact.affected else []
     return Document(Phrase("What rests on {item}", item=impact.item), [*blocks, _lines(list(_conclusions(impact)))])
+
+
+def _move(affected: Affected) -> Number | None:
+    """It is rounded up, so that a move of more than U never reads 1.0."""
+    return None if affected.move_in_u is None else Number.fixed(math.ceil(round(10 * affected.move_in_u, 6)) / 10, 1)
 
 
 def results_after(affected: Affected) -> list[str]:
@@ -159,17 +167,27 @@ def _conclusions(impact: Impact) -> Iterator[Text]:
     if drafts := [each.calibration for each in impact.others if each.status == "draft"]:
         yield Phrase("Drafts that rest on it: {drafts}.", drafts=", ".join(drafts))
     if impact.shift is not None:
-        changed = {each.certificate for each in impact.affected if each.changed}
-        unknown = {each.certificate for each in impact.affected if each.changed is None} - changed
-        by_hand = (" ", Phrase("Judge {count} more by hand.", count=_count(len(unknown)))) if unknown else ""
-        count = _count(len(changed))
-        yield Phrase("With a shift of {shift}, a verdict changes on {count}.", shift=impact.shift, count=count), by_hand
+        yield _changes(impact.affected, impact.shift)
     yield Phrase("Customers to call: {names}.", names=", ".join(impact.customers_to_call) or Phrase("none"))
     if impact.affected and impact.shift is None:
         yield Phrase(
             "To see which verdicts change, add its true value minus the value used, like {shift}.",
             shift=Option("shift", "4 µm"),
         )
+
+
+def _changes(affected: Sequence[Affected], shift: str) -> Text:
+    judged = {each.certificate for each in affected if each.verdict_changed}
+    moved = {each.certificate for each in affected if each.changed} - judged
+    unknown = {each.certificate for each in affected if each.changed is None} - judged - moved
+    sentences = [
+        Phrase("With a shift of {shift}, a verdict changes on {count}.", shift=shift, count=_count(len(judged)))
+    ]
+    if moved:
+        sentences.append(Phrase("On {count} more, a result moves by more than its *U*.", count=_count(len(moved))))
+    if unknown:
+        sentences.append(Phrase("Judge {count} more by hand.", count=_count(len(unknown))))
+    return joined(sentences, " ")
 
 
 def _count(number: int) -> Number:

@@ -37,9 +37,12 @@ def test_a_shift_is_carried_down_the_chain_and_nothing_is_stored(lab, cli):
         "C-4": (2, "fail", "pass", "24.9970"),
         "C-5": (1, "pass", "pass", "25.0040"),
     }
-    assert impact["customers_to_call"] == ["Sample A", "Sample C"]
+    assert [each["certificate"] for each in impact["affected"] if each["verdict_changed"]] == ["C-2", "C-4"]
+    assert impact["customers_to_call"] == ["Sample A", "Sample B", "Sample C"]
     assert lab.audit.verify().head == head
-    assert "Customers to call: Sample A, Sample C." in cli.ok("audit", "impact", "MASTER", "--shift", "0.004")
+    shown = " ".join(cli.ok("audit", "impact", "MASTER", "--shift", "0.004").split())
+    assert "a verdict changes on 2. On 3 more, a result moves by more than its U." in shown
+    assert "Customers to call: Sample A, Sample B, Sample C." in shown
 
 
 def test_without_a_shift_every_customer_is_called(lab):
@@ -66,7 +69,7 @@ def test_drafts_and_recalled_certificates_are_set_apart_but_still_followed(lab):
     draft = lab.calibrate(comparison("NEAR", "MASTER", "2026-07-01"))
     impact = lab.audit.impact("MASTER", shift="4 µm")
     assert {each.certificate or each.calibration for each in impact.others} == {"C-1", draft.id}
-    assert {each.certificate for each in impact.affected if each.changed} == {"C-2", "C-4"}
+    assert {each.certificate for each in impact.affected if each.verdict_changed} == {"C-2", "C-4"}
 
 
 def test_a_standard_that_is_only_listed_is_left_to_judgement(lab, cli):
@@ -88,13 +91,33 @@ def test_what_cannot_be_known_is_never_called_unchanged_at_any_depth(lab):
     lists_working = certify(lab, "FAR", "OTHER", "2026-06-01", standards=["WORKING"]).number
     rests_on_that = certify(lab, "NEAR", "FAR", "2026-07-01").number
     takes_one_and_lists_one = certify(lab, "DIRECT", "MASTER", "2026-08-01", standards=["WORKING"]).number
-    found = changes(lab, "MASTER")
+    found = changes(lab, "MASTER", "0.5 µm")
     assert [found[number] for number in (lists_working, rests_on_that, takes_one_and_lists_one)] == [None] * 3
 
 
-def test_a_result_without_limits_is_left_to_judgement_once_it_moves_by_more_than_its_u(lab):
-    number = certify(lab, "FAR", "MASTER", "2026-06-01", limits={}).number
-    assert (changes(lab, "MASTER", "0.9 µm")[number], changes(lab, "MASTER", "1.1 µm")[number]) == (False, None)
+@pytest.mark.parametrize("keys", [{}, {"limits": {}}], ids=["with limits", "without"])
+@pytest.mark.parametrize("standard", ["MASTER", "WORKING"])
+def test_a_result_that_moves_by_more_than_its_u_has_changed(lab, standard, keys):
+    add_rings(lab, "MOVED", owner="Sample D")
+    certificate = certify(lab, "MOVED", standard, "2026-06-01", **keys)
+    expanded = float(lab.calibrations.get(certificate.calibrations[0]).evaluation.results["d"].stated_uncertainty)
+    for share, changed in ((0.9, False), (1, False), (1.1, True), (-1.1, True)):
+        impact = lab.audit.impact("MASTER", shift=f"{share * expanded:.4f}")
+        [found] = [each for each in impact.affected if each.item == "MOVED"]
+        assert (found.changed, found.verdict_changed, "Sample D" in impact.customers_to_call) == (
+            changed,
+            False,
+            changed,
+        )
+        assert found.move_in_u == pytest.approx(abs(share), abs=0.04)
+
+
+def test_wires_that_are_2_micrometres_off_move_a_pitch_diameter_by_three_times_that(demo_folder):
+    with Lab(demo_folder / "labqa.db") as lab:
+        impact = lab.audit.impact("WIRE-0866", shift="2 µm")
+    assert [each.move_in_u for each in impact.affected] == [pytest.approx(3.003 * 2 / 1.4, abs=0.01)] * 3
+    assert all(each.changed for each in impact.affected)
+    assert impact.customers_to_call == [impact.affected[0].customer]
 
 
 def test_an_amendment_that_names_another_standard_brings_its_earlier_users_along(lab):
@@ -102,7 +125,7 @@ def test_an_amendment_that_names_another_standard_brings_its_earlier_users_along
     lab.calibrate(external("OTHER", number="K-2"))
     lab.calibrations.revise("CAL-2", comparison("WORKING", "OTHER", "2026-02-01", -1), reason="It was the other ring")
     amended = lab.certificates.amend("C-1", reason="It was the other ring").number
-    assert changes(lab, "OTHER") == {amended: False, "C-2": None, "C-3": None, "C-4": None}
+    assert changes(lab, "OTHER") == {amended: True, "C-2": None, "C-3": None, "C-4": None}
 
 
 def test_certificates_that_differ_in_unit_or_name(lab):

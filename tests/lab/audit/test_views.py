@@ -12,7 +12,7 @@ from tests.pdfs import text_of
 
 VIEWS = {
     "RING-50: K-2025-50 vom 10.02.2025": lambda lab: views.trace_view(lab.audit.trace("DEMO-0008")),
-    "Zu benachrichtigende Auftraggeber: Sample Customer A.": lambda lab: views.impact_view(
+    "Zu benachrichtigende Auftraggeber: Sample Customer A, Sample Customer B.": lambda lab: views.impact_view(
         lab.audit.impact("RING-50W", shift="4 µm")
     ),
     "Verlauf von RING-25": lambda lab: views.history_view(lab.audit.history("RING-25")),
