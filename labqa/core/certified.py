@@ -1,8 +1,10 @@
 """One named result of a certificate, and its figures at any place in its range."""
 
+import math
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
 
@@ -10,9 +12,13 @@ from pydantic import ConfigDict, Field
 
 from labqa.core.results import Evaluation, RangeFormula, Result
 from labqa.core.schema import Schema
+from labqa.core.usage import Usage
 from labqa.errors import InputError, located
 from labqa.gum import calculate
 from labqa.units.floats import meant
+
+_MOST_LISTED = 6
+_UNSTATED = Usage()
 
 
 class CertificateDetails(Schema):
@@ -30,7 +36,7 @@ class Figure(NamedTuple):
     """A stated value with its U, and the `place` in the range where they hold. `result` gives their unit, k and dof.
 
     A figure that the certificate does not state itself has `parts`: the stated figures that it was made from, each with
-    its weight in the value.
+    its weight in the value. Where a table has a place more than once, `twin` numbers those figures from 1.
     """
 
     value: Decimal
@@ -38,6 +44,22 @@ class Figure(NamedTuple):
     result: Result
     place: Decimal | None = None
     parts: tuple[tuple[float, "Figure"], ...] = ()
+    twin: int | None = None
+
+
+def added_linearly(parts: Sequence[tuple[Decimal, Figure]], place: Decimal) -> Figure:
+    """The weighted sum of figures whose errors are taken to be fully correlated.
+
+    It has the k and the degrees of freedom of the part whose uncertainty is known least well.
+    """
+    result = max(
+        (part.result for _, part in parts), key=lambda each: (each.coverage_factor, 1 / (each.dof or math.inf))
+    )
+    value = uncertainty = Decimal(0)
+    for weight, part in parts:
+        value += weight * part.value
+        uncertainty += weight * part.uncertainty * (meant(result.coverage_factor) / meant(part.result.coverage_factor))
+    return Figure(value, uncertainty, result, place, tuple((float(weight), part) for weight, part in parts))
 
 
 @dataclass(frozen=True)
@@ -54,6 +76,7 @@ class Certified:
     formula: RangeFormula | None = None
     whole: Figure | None = None
     """The result of the item as a whole, where the points have one of the same name."""
+    usage: Usage = _UNSTATED
 
     @property
     def result(self) -> Result:
@@ -64,10 +87,18 @@ class Certified:
         low, high = self.figures[0].place, self.figures[-1].place
         return None if low is None or high is None else (low, high)
 
+    def used_as(self, asked: Usage) -> "Certified":
+        """The result with what an input says of its use. A table of separate artefacts stays one."""
+        if self.usage.separate and asked.separate is False:
+            cause = f"'{self.name}' is certified as a table of separate artefacts."
+            raise InputError(cause, "Remove 'separate'.", kind="conflict")
+        return replace(self, usage=self.usage.model_copy(update=asked.model_dump(exclude_none=True)))
+
     def at(self, place: Decimal | None) -> Figure:
         """The figure at `place`, which is in `range_unit`.
 
-        A result without a range holds everywhere. A table is interpolated, and nothing is extrapolated.
+        A result without a range holds everywhere. A table is interpolated, unless it lists separate artefacts.
+        Nothing is extrapolated.
         """
         if place is None and self.whole:
             return self.whole
@@ -77,6 +108,13 @@ class Certified:
         covers = f"'{self.name}' is certified from {self.shown(low)} to {self.shown(high)}"
         if place is None:
             raise InputError(f"{covers}.", "Say where it is needed, with 'at'.", kind="missing")
+        if self.usage.separate and all(figure.place != place for figure in self.figures):
+            raise InputError(
+                f"'{self.name}' lists separate artefacts, and none of them is at {self.shown(place)}. "
+                f"{self.nearest_pieces(place)}",
+                "Use one that the certificate lists. An input or a dimension can combine several, with stack = true.",
+                kind="not-found",
+            )
         if not low <= place <= high:
             raise InputError(
                 f"{covers}, and is needed at {self.shown(place)}. Nothing is extrapolated.",
@@ -90,6 +128,16 @@ class Certified:
 
     def shown(self, place: Decimal) -> str:
         return f"{float(place):z.12g} {self.range_unit or ''}".strip()
+
+    def piece(self, figure: Figure) -> str:
+        """The name of one artefact of a set: "20 mm", or "2 g #2" for the second of that size in the table."""
+        return self.shown(figure.place or Decimal(0)) + (f" #{figure.twin}" if figure.twin else "")
+
+    def nearest_pieces(self, place: Decimal) -> str:
+        """A sentence that lists the artefacts of a set, or those around `place` if there are many."""
+        places = sorted({figure.place for figure in self.figures if figure.place is not None})
+        nearest = sorted(sorted(places, key=lambda each: abs(each - place))[:_MOST_LISTED])
+        return f"{'It has' if nearest == places else 'The nearest are'} {', '.join(map(self.shown, nearest))}."
 
     def _in_table(self, place: Decimal) -> Figure:
         """Between two points, the value is interpolated linearly, and the larger of their uncertainties is taken."""
@@ -117,15 +165,19 @@ class Certified:
 
 
 def certified_results(evaluation: Evaluation) -> dict[str, Certified]:
-    found = {name: Certified(name, [_figure(result)]) for name, result in evaluation.results.items()}
+    found = {
+        name: Certified(name, [_figure(result)], usage=result.usage or _UNSTATED)
+        for name, result in evaluation.results.items()
+    }
     for name in dict.fromkeys(name for point in evaluation.points for name in point.results):
         points = [point for point in evaluation.points if name in point.results and point.at]
         if points:
             key = next(iter(points[0].at))
             points.sort(key=lambda point: point.at[key])
-            figures = [_figure(point.results[name], meant(point.at[key])) for point in points]
+            figures = _with_twins([_figure(point.results[name], meant(point.at[key])) for point in points])
             whole = found[name].figures[0] if name in found else None
-            found[name] = Certified(name, figures, points[0].at_units.get(key), evaluation.formulas.get(name), whole)
+            range_unit, formula = points[0].at_units.get(key), evaluation.formulas.get(name)
+            found[name] = Certified(name, figures, range_unit, formula, whole, figures[0].result.usage or _UNSTATED)
     return found
 
 
@@ -154,6 +206,15 @@ def formula_at(formula: RangeFormula, place: Decimal) -> tuple[Decimal, Decimal]
             kind="implausible",
         )
     return value, uncertainty
+
+
+def _with_twins(figures: list[Figure]) -> list[Figure]:
+    counts, seen = Counter(figure.place for figure in figures), Counter[Decimal | None]()
+    for position, figure in enumerate(figures):
+        if counts[figure.place] > 1:
+            seen[figure.place] += 1
+            figures[position] = figure._replace(twin=seen[figure.place])
+    return figures
 
 
 def _figure(result: Result, place: Decimal | None = None) -> Figure:

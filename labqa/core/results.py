@@ -9,6 +9,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
 
 from labqa.core.schema import Schema
+from labqa.core.usage import Usage
 from labqa.isolation import isolated
 from labqa.text.caution import Caution
 
@@ -77,6 +78,7 @@ class Result(Schema):
     - `description` names the quantity on the certificate. `kind` says whether it is a value, an error or a correction.
     - `verdict`, `probability_of_conformity` and `tur` (the test uncertainty ratio) compare it with its `limits`.
     - `accredited` says whether the lab's accredited scope covers it. It is None if the lab has no scope.
+    - `usage` says how it is to be read when its item serves as a standard.
     """
 
     value: float
@@ -102,6 +104,7 @@ class Result(Schema):
     probability_of_conformity: float | None = None
     tur: float | None = None
     accredited: bool | None = None
+    usage: Usage | None = None
 
 
 class Point(Schema):

@@ -4,18 +4,24 @@ from __future__ import annotations
 
 import datetime
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, get_args
+
+from pydantic import Field
 
 from labqa import gum, units
 from labqa.core.certified import CertificateDetails, Certified, Figure, certified_results, listed, several_results
 from labqa.core.item import Item
-from labqa.core.results import Evaluation
+from labqa.core.kinds import FormerKind, as_kind, kind_in_words, negated, renamed_with_its_kind, true_minus_indicated
+from labqa.core.results import Evaluation, Kind
 from labqa.core.schema import Schema
 from labqa.core.shift import Shift
+from labqa.core.stacks import pieces_in, stacked
+from labqa.core.usage import Usage
 from labqa.errors import InField, InputError, located, suggestion
+from labqa.guesses.figures import kind_not_stated, separate_not_stated
 from labqa.text import Phrase, Text
 from labqa.text.caution import Caution
 from labqa.units import temperatures
@@ -42,6 +48,7 @@ class Standard(Schema):
 
     Inputs come from the stated value, U and k, so that anyone can check them against the certificate.
     The `evaluation` is empty where an approver allowed an item that had no calibration.
+    `former_kinds` has, by name, the results that the item's previous certificate stated as another kind.
     """
 
     item: Item
@@ -51,6 +58,7 @@ class Standard(Schema):
     calibrated: datetime.date | None = None
     used: datetime.date
     evaluation: Evaluation = Evaluation()
+    former_kinds: dict[str, FormerKind] = Field(default_factory=dict)
 
     def take(
         self,
@@ -61,23 +69,45 @@ class Standard(Schema):
         unit: str | None = None,
         drift_per_year: Drift = None,
         difference: bool | None = None,
+        kind: Kind | None = None,
+        stack: bool = False,
+        separate: bool | None = None,
     ) -> gum.Input:
-        """The certified figure itself, whether it is a value, an error or a correction.
+        """The certified figure as the `kind` that is asked for: "value", "error" or "correction".
+
+        Without `kind`, it is the figure as the certificate states it, with a warning if that has a sign to mistake.
 
         `result` names one of the certificate's results. It is needed only where several could be meant.
         `at` is the place in the range. Where `at_unit` or `unit` is None, the certificate's own is meant.
         `drift_per_year` bounds the change since the calibration: a number in `unit`, "0.1 µm", or "20 ppm".
         `difference` says whether a value in kelvins or degrees is a difference of temperatures, where the certificate
         does not say.
+        `stack` builds `at` from the fewest pieces of a set. `separate` says whether a table lists separate artefacts,
+        where the certificate does not say.
         """
+        if kind not in (None, *get_args(Kind)):
+            raise InputError(f"'{kind}' is not a kind of result.", 'Give "value", "error" or "correction".')
         with located(self._label):
             certified = self._choose(
                 result,
                 lambda each: unit is None or units.compatible(each.result.unit, unit),
                 lambda each: at is None or each.range is not None,
-            )
-            figure = certified.at(_place(certified, at, at_unit))
-            return self._input(certified, figure, unit, drift_per_year, difference=difference)
+                lambda each: kind is None or (each.result.kind == "value") == (kind == "value"),
+                any_kind=kind is not None,
+            ).used_as(Usage(separate=separate))
+            place = _place(certified, at, at_unit)
+            figure = stacked(certified, place) if stack else certified.at(place)
+            pieces = pieces_in(figure) if stack else None
+            marked = difference
+            if kind and (kind == "value") != (certified.result.kind == "value"):
+                # The job's `difference` describes the kind that it asks for, and not the certified figure.
+                marked = None if kind == "value" else bool(certified.result.difference)
+            taken = self._input(certified, figure, unit, drift_per_year, difference=marked, pieces=pieces)
+            warnings = () if kind else tuple(self._kind_warnings(certified))
+            if figure.parts and not stack and certified.result.kind == "value" and certified.usage.separate is None:
+                warnings += (separate_not_stated(self._title, certified.name),)
+            taken = replace(taken, warnings=(*taken.warnings, *warnings))
+            return as_kind(kind, certified, taken, at, at_unit, difference=difference) if kind else taken
 
     def correction(
         self, at: float, unit: str | None = None, result: str | None = None, *, drift_per_year: Drift = None
@@ -93,12 +123,13 @@ class Standard(Schema):
                 lambda each: each.range is not None,
                 lambda each: each.result.kind != "value",
                 lambda each: each.name in ("error", "correction"),
+                any_kind=True,
             )
             figure = certified.at(_place(certified, at, unit))
             taken = self._input(certified, figure, unit, drift_per_year, indication=at)
             if certified.result.kind == "value":
-                return replace(taken, value=_true_minus_indicated(certified, taken, at), difference=True)
-            return replace(taken, value=-taken.value, negated=True) if certified.result.kind == "error" else taken
+                return true_minus_indicated(certified, taken, at)
+            return negated(taken) if certified.result.kind == "error" else taken
 
     def shifted(self, shift: str, result: str | None = None) -> Standard:
         """The standard with its certified figures corrected by `shift`, such as "4 µm", "0.02 %" or "0.004".
@@ -137,8 +168,30 @@ class Standard(Schema):
         """The English of `_title`, as the place of a refusal. It is built for every figure, so it must be quick."""
         return f"standard {self.item.id}" + (f" (certificate {self.certificate})" if self.certificate else "")
 
-    def _choose(self, name: str | None, *preferences: Callable[[Certified], bool]) -> Certified:
-        """The result of that name. With no name, each preference in turn narrows the choice, until one is left."""
+    def _kind_warnings(self, certified: Certified) -> Iterator[Caution]:
+        """The warnings for a figure that is taken as the certificate states it."""
+        kind, former = certified.result.kind, self.former_kinds.get(certified.name)
+        if former:
+            yield Caution(
+                "kind-changed",
+                "'{name}' of {standard} is {kind}, but was {former} on certificate {number}. If the equation was "
+                'written for that, this result is wrong: add kind = "{needed}" where the figure is taken.',
+                name=certified.name,
+                standard=self._title,
+                kind=kind_in_words(kind),
+                former=kind_in_words(former.kind),
+                number=former.certificate,
+                needed=former.kind,
+            )
+        if kind != "value":
+            likely = former.kind if former and former.kind != "value" else kind
+            yield kind_not_stated(self._title, certified.name, kind_in_words(kind), likely)
+
+    def _choose(self, name: str | None, *preferences: Callable[[Certified], bool], any_kind: bool = False) -> Certified:
+        """The result of that name. With no name, each preference in turn narrows the choice, until one is left.
+
+        `any_kind` says that the caller converts the kind, so that a name such as "error" may find "correction".
+        """
         results = certified_results(self.evaluation)
         if not results:
             raise InputError(
@@ -147,6 +200,7 @@ class Standard(Schema):
                 kind="missing",
             )
         if name is not None:
+            name = renamed_with_its_kind(name, results.values()) if any_kind else name
             if name not in results:
                 cure = suggestion(name, results) or f"It has {listed(results.values())}."
                 raise InputError(f"there is no result '{name}'.", cure, kind="not-found")
@@ -166,8 +220,13 @@ class Standard(Schema):
         drift: Drift,
         indication: float | None = None,
         difference: bool | None = None,
+        pieces: Sequence[Figure] | None = None,
     ) -> gum.Input:
+        """Every input from a certificate is made here. `pieces` are those of a stack."""
         result = figure.result
+        description = self.item.name + (f" ({self.certificate})" if self.certificate else "")
+        if pieces:
+            description += f": {' + '.join(map(certified.piece, pieces))}"
         # Our own certificates print k with two decimals; another lab's k is kept as it was typed.
         k = result.coverage_factor if self.issuer else round(result.coverage_factor, 2)
         taken = gum.Input.normal(
@@ -175,7 +234,7 @@ class Standard(Schema):
             float(figure.uncertainty / meant(k)),
             unit=result.unit,
             dof=result.dof or math.inf,
-            description=self.item.name + (f" ({self.certificate})" if self.certificate else ""),
+            description=description,
             standard=self.item.id,
             identity=Origin(self.item.id, self.calibration, certified.name, figure.place),
             difference=_is_difference(certified, unit, difference),
@@ -185,25 +244,15 @@ class Standard(Schema):
         if drift is None:
             return taken
         with located(InField("drift_per_year")):
-            level = _base_of_drift(certified, figure, taken) if indication is None else indication
-            return self._with_drift(taken, drift, level)
+            levels = [_base_of_drift(certified, piece, taken) for piece in ([figure] if pieces is None else pieces)]
+            return self._with_drift(taken, drift, levels if indication is None else [indication])
 
-    def _with_drift(self, taken: gum.Input, drift: float | Decimal | str, level: float | None) -> gum.Input:
-        """Add a drift of unknown sign, as a rectangular bound that grows with the time since the calibration."""
-        values = {} if level is None else {"x": level}
-        if level is None and isinstance(drift, str) and drift.rstrip().endswith(tuple(SHARES)):
-            raise InputError(
-                f"'{drift}' is relative, but there is no value that it could refer to.",
-                "Give it as a plain number.",
-                kind="missing",
-            )
-        yearly = gum.resolve_amount(drift, unit=taken.unit, relative_to=level, values=values)
-        if yearly < 0:
-            raise InputError(
-                f"it is negative ({yearly:g}).",
-                "It bounds a drift in either direction, so leave out the sign.",
-                kind="out-of-range",
-            )
+    def _with_drift(self, taken: gum.Input, drift: float | Decimal | str, levels: Sequence[float | None]) -> gum.Input:
+        """Add a drift of unknown sign, as a rectangular bound that grows with the time since the calibration.
+
+        `levels` has the figure to which a relative drift refers, once for each piece that may drift.
+        """
+        yearly = sum(_yearly_drift(drift, level, taken.unit) for level in levels)
         years = (self.used - (self.calibrated or self.used)).days / _DAYS_A_YEAR
         terms = {"certified": taken, "drift": gum.Input.rectangular(0.0, yearly * abs(years))}
         total = gum.propagate(_WITH_DRIFT, terms, coverage_factor=1.0).results["sum"]
@@ -244,24 +293,26 @@ def _is_difference(certified: Certified, unit: str | None, marked: bool | None) 
 def _base_of_drift(certified: Certified, figure: Figure, taken: gum.Input) -> float | None:
     """The figure to which a drift in % refers, in the input's unit: the value, or an error's place in the range."""
     if certified.result.kind == "value":
-        return taken.value
+        convert = units.convert_difference if taken.difference else units.convert
+        return convert(float(figure.value), certified.result.unit, taken.unit) + 0.0
     if figure.place is None or not units.compatible(certified.range_unit, taken.unit):
         return None
     return units.convert_difference(float(figure.place), certified.range_unit, taken.unit)
 
 
-def _true_minus_indicated(certified: Certified, true: gum.Input, indicated: float) -> float:
-    """The correction, from a certificate that gives true values. One that is implausibly large is refused."""
-    correction = float(meant(true.value) - meant(indicated))
-    plausible = 0.01 * abs(indicated)
-    if certified.range and units.compatible(certified.range_unit, true.unit):
-        extent = float(certified.range[1] - certified.range[0])
-        plausible = max(plausible, 0.1 * units.convert_difference(extent, certified.range_unit, true.unit))
-    if abs(correction) > plausible + 3 * true.standard_uncertainty:
+def _yearly_drift(drift: float | Decimal | str, level: float | None, unit: str | None) -> float:
+    values = {} if level is None else {"x": level}
+    if level is None and isinstance(drift, str) and drift.rstrip().endswith(tuple(SHARES)):
         raise InputError(
-            f"'{certified.name}' is stored as a true value, and {true.value:g} is too far from the indication "
-            f"{indicated:g} to be that.",
-            'If it is a deviation, store it with kind = "error" or "correction".',
-            kind="implausible",
+            f"'{drift}' is relative, but there is no value that it could refer to.",
+            "Give it as a plain number.",
+            kind="missing",
         )
-    return correction
+    yearly = gum.resolve_amount(drift, unit=unit, relative_to=level, values=values)
+    if yearly < 0:
+        raise InputError(
+            f"it is negative ({yearly:g}).",
+            "It bounds a drift in either direction, so leave out the sign.",
+            kind="out-of-range",
+        )
+    return yearly

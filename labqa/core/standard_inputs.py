@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from labqa import gum, units
 from labqa.core.certified import Certified, certified_results, naming_a_result, several_results
+from labqa.core.kinds import renamed_with_its_kind
 from labqa.core.standard import Standard
 from labqa.errors import InputError, located
 from labqa.units.amounts import SHARES
@@ -29,14 +30,14 @@ def correction_at(standard: Standard, indication: float, unit: str, result: str 
     relative = _relative_result(standard, unit, result)
     if relative is None:
         return standard.correction(indication, unit, result)
-    percent = standard.take(relative.name, at=indication, at_unit=unit, unit="%")
-    per_percent = indication / 100 * (-1 if relative.result.kind == "error" else 1)
+    percent = standard.take(relative.name, at=indication, at_unit=unit, unit="%", kind="correction")
+    per_percent = indication / 100
     return replace(
         percent,
         value=percent.value * per_percent,
         distribution=gum.Normal(percent.standard_uncertainty * abs(per_percent)),
         unit=unit,
-        negated=per_percent < 0,
+        negated=percent.negated != (per_percent < 0),
     )
 
 
@@ -50,7 +51,7 @@ def _relative_result(standard: Standard, unit: str, name: str | None) -> Certifi
         key: each for key, each in results.items() if each.result.unit in SHARES and each.result.kind != "value"
     }
     if name is not None:
-        return relative.get(name)
+        return relative.get(renamed_with_its_kind(name, results.values()))
     if any(units.compatible(each.result.unit, unit) for each in results.values()):
         return None
     fitting = [

@@ -30,6 +30,10 @@ class Caution(str, Phrase):
     def __reduce__(self) -> tuple[Any, ...]:
         return _restored, (self.kind, self.english, self.values)
 
+    def at(self, place: Text) -> Caution:
+        """The warning with its place in front."""
+        return Caution(self.kind, "{place}: {warning}", place=place, warning=self)
+
 
 def _restored(kind: str, english: str, values: Mapping[str, Text]) -> Caution:
     return Caution(kind, english, **values)

@@ -3,7 +3,7 @@
 import datetime
 import os
 from collections.abc import Sequence
-from dataclasses import asdict, replace
+from dataclasses import replace
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, field_validator
@@ -204,7 +204,7 @@ def _store(label: str | None, definition: ChainDefinition, workspace: Workspace)
 
 
 def _inputs(read: ReadChain, **choices: object) -> dict[str, Any]:
-    calibrated = {name: asdict(value) for name, value in read.calibrated.items()}
+    calibrated = {name: value.as_json() for name, value in read.calibrated.items()}
     return {"chain": as_keys(read.chain.definition), "calibrated": calibrated, **choices}
 
 

@@ -8,6 +8,7 @@ from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from labqa.core.fields import described
 from labqa.core.schema import Label, Real, Schema
+from labqa.core.taking import TakingKeys
 from labqa.disciplines.chain.name_lists import listed
 from labqa.disciplines.chain.values import Amount, Capability, NonNegativeAmount, PositiveAmount, Size, folded
 from labqa.errors import InField, InputError, raise_all
@@ -68,7 +69,7 @@ class MixturePart(Schema):
         yield from _parameter_faults(self.distribution, self.beta, self.cp)
 
 
-class Dimension(Schema):
+class Dimension(TakingKeys):
     """A toleranced dimension, or with `item` the calibrated value of a stored item."""
 
     description: Annotated[str | None, described("Description", "A remark that is printed on the report.")] = None
@@ -184,7 +185,7 @@ class Dimension(Schema):
                 "Give the dimension 'nominal', 'upper' and 'lower', or an 'item'.",
                 kind="missing",
             )
-        for key in self._given("result", "at"):
+        for key in self._given("result", "at", *TakingKeys.model_fields):
             yield InputError(
                 f"'{key}' picks a value from an item's certificate, but there is no 'item'.",
                 f"Add 'item', or remove '{key}'.",

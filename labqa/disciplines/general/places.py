@@ -7,7 +7,6 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
 from labqa.errors import InputError, Refusal
-from labqa.guesses import Guess
 from labqa.text import Phrase, Text
 from labqa.text.caution import Caution
 
@@ -42,9 +41,7 @@ def for_each_row(readings: Readings, work: Callable[[int], T]) -> list[T]:
 
 def placed(place: Text, warning: Caution) -> Caution:
     """The warning with its place in front."""
-    if isinstance(warning, Guess):
-        return warning.at(place)
-    return Caution(warning.kind, "{place}: {warning}", place=place, warning=warning)
+    return warning.at(place)
 
 
 def row_of(readings: Readings, row: int) -> Phrase:

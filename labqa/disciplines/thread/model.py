@@ -188,7 +188,8 @@ def _certified_diameter(standard: Standard, result: str | None, key: str) -> Inp
             "Store the diameter itself, as the result 'diameter'.",
             place=f"standard {standard.item.id}",
         )
-    return taken
+    # It is a diameter, whatever an earlier certificate stated.
+    return replace(taken, warnings=tuple(warning for warning in taken.warnings if warning.kind != "kind-changed"))
 
 
 def _expansion(item: Item, description: str) -> Input:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from labqa.core.usage import UsageKeys
 from labqa.errors import Faults, InField, InFile, InputError, located
 from labqa.files.dcc.figures import figures_of, for_each, metadata, number
-from labqa.files.dcc.quantities import DccQuantity, choose, find_quantities
+from labqa.files.dcc.quantities import USAGE_WORDS, DccQuantity, choose, find_quantities
 from labqa.files.dcc.tree import ASK_FOR_CORRECTION, Element, every, one, open_dcc, ref_types, text, title
 from labqa.units.dates import parse_date
 from labqa.units.notation import converted
@@ -39,7 +40,7 @@ def subject_of(content: bytes) -> DccSubject:
 def parse_dcc(content: bytes, name: str, choice: Sequence[str] = ()) -> dict[str, Any]:
     """The job, lacking only `item`, that records the certificate. `content` is a DCC, or a PDF with one attached.
 
-    Each `choice` is `[NAME=]NUMBER-OR-NAME[:KIND][@COLUMN]`. Where one is needed and missing, the refusal lists
+    Each `choice` is `[NAME=]NUMBER-OR-NAME[:KIND][@COLUMN][:USAGE]`. Where one is needed and missing, the refusal lists
     what the file holds.
     """
     with located(InFile(name)), Faults() as faults:
@@ -158,6 +159,12 @@ def _result(quantity: DccQuantity, *, by_labqa: bool) -> dict[str, Any]:
         result |= rows[0]
     if axis:
         result["range_unit"] = axis_unit or "1"
+    for entry in metadata(quantity.element, "labqa_usage"):
+        for part in every(entry, "dcc:data/dcc:text"):
+            if (key := part.get("refType", "").removeprefix("labqa_")) in UsageKeys.model_fields:
+                content = text(part, "dcc:content")
+                result[key] = {"true": True, "false": False}.get(content, content)
+    result |= dict(USAGE_WORDS[word] for word in quantity.usage)
     return {key: value for key, value in result.items() if value not in (None, "")}
 
 

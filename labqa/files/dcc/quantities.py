@@ -21,6 +21,9 @@ _KINDS: dict[str, Kind] = {
 _CHOICE = re.compile(
     r"(?:(?P<name>[^=]+)=)?(?P<which>.+?)(?::(?P<kind>value|error|correction))?(?:@(?P<axis>\d{1,6}))?"
 )
+USAGE_WORDS = {"separate": ("separate", True), "continuous": ("separate", False)}
+"""The words that may follow a choice, each with the key of the result that it sets and the value."""
+_USAGE = re.compile(rf":({'|'.join(USAGE_WORDS)})(?=[:@]|$)")
 _MOST_LISTED = 60
 
 
@@ -29,7 +32,7 @@ class DccQuantity:
     """A numeric quantity among a DCC's results. `number` counts them from 1, and `result` is the element around it.
 
     `kind` is None where no refType says what the quantity is. In a table, `axis` is the column with the points at which
-    the values were found.
+    the values were found. `usage` has the `USAGE_WORDS` that the user gave.
     """
 
     number: int
@@ -40,6 +43,7 @@ class DccQuantity:
     name: str = ""
     kind: Kind | None = None
     axis: "DccQuantity | None" = None
+    usage: Sequence[str] = ()
 
     @property
     def title(self) -> str:
@@ -213,7 +217,7 @@ def _unusable(typed: str, why: str, kind: RefusalKind) -> InputError:
 
 
 def _chosen(typed: str, found: Sequence[DccQuantity]) -> DccQuantity:
-    parts = _CHOICE.fullmatch(typed.strip())
+    parts = _CHOICE.fullmatch(_USAGE.sub("", typed.strip()))
     which = parts["which"].strip().casefold() if parts else ""
     matches = [quantity for quantity in found if which == str(quantity.number)]
     for label in (lambda f: f.name, lambda f: title(f.result), lambda f: title(f.element)):
@@ -236,7 +240,11 @@ def _chosen(typed: str, found: Sequence[DccQuantity]) -> DccQuantity:
     kind = cast(Kind | None, parts["kind"]) or quantity.kind
     if kind is None and (axis or quantity.is_a("basic_measurementError")):
         raise _unusable(typed, "needs its kind, because the file does not state it", "missing")
-    return replace(quantity, name=(parts["name"] or quantity.name).strip(), kind=kind or "value", axis=axis)
+    usage = _USAGE.findall(typed.strip())
+    if len({USAGE_WORDS[word][0] for word in usage}) < len(set(usage)):
+        raise _unusable(typed, "contradicts itself", "conflict")
+    name = (parts["name"] or quantity.name).strip()
+    return replace(quantity, name=name, kind=kind or "value", axis=axis, usage=usage)
 
 
 def _how_to_choose(found: Sequence[DccQuantity]) -> Text:
@@ -248,7 +256,8 @@ def _how_to_choose(found: Sequence[DccQuantity]) -> Text:
         ("\nChoose each result that you need with ", Option("result"), ", by its number or name: "),
         (Option("result", 2), ", or ", Option("result", "mass=2"), " to rename it. "),
         "For a table, add its kind (value, error or correction) and the column of its points: ",
-        (Option("result", "3:error@1"), "."),
+        (Option("result", "3:error@1"), ". "),
+        ("If it lists separate artefacts, such as gauge blocks: ", Option("result", "3:value@1:separate"), "."),
     )
 
 

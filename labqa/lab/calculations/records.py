@@ -52,7 +52,7 @@ class Records:
             state, objections, _ = standing_on(session, row.item_id, row.label, day)
             if objections:
                 raise LabqaError.of(objection.as_refusal(can_be_overridden=False) for objection in objections)
-            return as_standard(load_item(session, row), state, day)
+            return as_standard(session, load_item(session, row), state, day)
 
     def calibrations(self, item_id: str) -> list[Occasion]:
         with self._access.read() as session:

@@ -17,6 +17,7 @@ from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
 from labqa.errors import InField, InputError, LabqaError, located
 from labqa.lab.access import CALIBRATION
+from labqa.lab.calibrations.changed_kinds import former_kinds
 from labqa.lab.calibrations.stored import as_certified, stored_evaluation
 from labqa.lab.calibrations.submission import Submission
 from labqa.lab.register.rows import find_item, load_item
@@ -38,7 +39,7 @@ class Use(NamedTuple):
     standard_certificate_id: int | None = None
 
 
-def as_standard(item: Item, state: CalibrationState | None, day: datetime.date) -> Standard:
+def as_standard(session: Session, item: Item, state: CalibrationState | None, day: datetime.date) -> Standard:
     """The item as a standard that is used on `day`, with the calibration `state` if it has one."""
     return Standard(
         item=item,
@@ -48,6 +49,7 @@ def as_standard(item: Item, state: CalibrationState | None, day: datetime.date) 
         calibrated=state.row.date if state else None,
         used=day,
         evaluation=as_certified(stored_evaluation(state.row)) if state else Evaluation(),
+        former_kinds=former_kinds(session, state.row) if state else {},
     )
 
 
@@ -113,7 +115,7 @@ class LiveContext:
             self.uses[row.item_id] = Use(
                 "standard", row.item_id, state.row.id if state else None, certificate.id if certificate else None
             )
-            self._standards[item_id] = as_standard(load_item(self.session, row), state, self.day)
+            self._standards[item_id] = as_standard(self.session, load_item(self.session, row), state, self.day)
             self.warnings += self._standards[item_id].warnings
         return self._standards[item_id]
 

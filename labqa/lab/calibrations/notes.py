@@ -10,6 +10,7 @@ from labqa.core.item import Item
 from labqa.core.job import KEYS_OF_A_COMPLETE_JOB
 from labqa.core.results import Evaluation
 from labqa.lab.access import CALIBRATION
+from labqa.lab.calibrations.changed_kinds import notes_on_kinds
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.clock import today
 from labqa.lab.settings.settings import current_settings
@@ -28,6 +29,7 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation) 
         yield Caution("future-date", "the date {date} lies in the future.", date=row.date)
     yield from other_quantity(evaluation, item)
     yield from _similar_calibrations(session, row)
+    yield from notes_on_kinds(session, row)
     if row.issuer is not None:
         if dcc := context.submission.given.dcc:
             yield from _notes_on_dcc(session, dcc, row, item)

@@ -145,6 +145,11 @@ def _add_stated(
         entry = add_metadata(quantity, "labqa_degreesOfFreedom")
         words = " ".join("INF" if result.dof is None else repr(result.dof) for result in results)
         add(add(add(entry, "data"), "quantity"), "charsXMLList", words)
+    if usage := results[0].usage:
+        data = add(add_metadata(quantity, "labqa_usage"), "data")
+        for key, value in usage.model_dump(exclude_none=True).items():
+            content = str(value).lower() if isinstance(value, bool) else str(value)
+            add(add(data, "text", ref_type=f"labqa_{key}"), "content", content)
     if any(result.accredited is False for result in results):
         entry = add_metadata(quantity, "labqa_accredited")
         add_words(entry, "name", Phrase("Within the accredited scope"), language)

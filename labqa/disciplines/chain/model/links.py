@@ -6,6 +6,7 @@ import math
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
+from typing import Any
 
 from labqa import gum
 from labqa.disciplines.chain import formulas
@@ -13,6 +14,7 @@ from labqa.disciplines.chain.dimension import Dimension, MixturePart
 from labqa.disciplines.chain.model.distributions import Lognormal, Mixture, Rayleigh, Sampled
 from labqa.disciplines.chain.true_range.intervals import Interval
 from labqa.errors import InField, InputError
+from labqa.text.caution import Caution
 from labqa.units.floats import meant
 
 # The greatest ratio of a lognormal's tolerance to the middle of its limits. Beyond it the lower limit nears zero, and σ
@@ -23,13 +25,19 @@ _ALLOCATED_DIGITS = 14
 
 @dataclass(frozen=True)
 class CalibratedValue:
-    """What an item's certificate states."""
+    """What an item's certificate states, with the `pieces` if it is a stack, and the `warnings` about its use."""
 
     value: float
     standard_uncertainty: float
     expanded_uncertainty: float
     unit: str | None
     certificate: str
+    pieces: tuple[str, ...] = ()
+    warnings: tuple[Caution, ...] = ()
+
+    def as_json(self) -> dict[str, Any]:
+        keys = ("value", "standard_uncertainty", "expanded_uncertainty", "unit", "certificate")
+        return {key: getattr(self, key) for key in keys} | ({"pieces": list(self.pieces)} if self.pieces else {})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +58,7 @@ class Link:
     size_range: Interval
     mean_offset: float
     distribution: gum.Distribution
-    certificate: str | None = None
+    certified: CalibratedValue | None = None
 
     @classmethod
     def toleranced(cls, name: str, dimension: Dimension, unit: str | None) -> Link:
@@ -83,7 +91,7 @@ class Link:
             size_range=Interval(value - expanded, value + expanded),
             mean_offset=dimension.mean_shift,
             distribution=gum.Normal(stated.standard_uncertainty),
-            certificate=stated.certificate,
+            certified=stated,
         )
 
     @property

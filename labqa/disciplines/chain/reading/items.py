@@ -8,6 +8,7 @@ from typing import cast
 from labqa import units
 from labqa.core.calculation import Workspace
 from labqa.core.certified import certified_results
+from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard import Standard
 from labqa.disciplines.chain.dimension import Dimension
 from labqa.disciplines.chain.model.links import CalibratedValue
@@ -38,13 +39,21 @@ def calibrated_values(
 
 def _certified(standard: Standard, dimension: Dimension, chain_unit: str | None) -> tuple[object, CalibratedValue]:
     """What identifies the certified figure that the dimension asks for, and that figure."""
-    taken = standard.take(dimension.result, at=dimension.at, unit=dimension.unit)
+    taken = standard.take(dimension.result, at=dimension.at, unit=dimension.unit, **dimension.taking())
     if not dimension.unit and chain_unit and units.compatible(taken.unit, chain_unit):
         taken = taken.to(chain_unit)
     # A `gum.Input` has only u. Its identity names the result and the point, under which the certificate states U.
     *_, result, place = cast("tuple[str, str, str, Decimal | None]", taken.identity)
-    figure = certified_results(standard.evaluation)[result].at(place)
+    certified = certified_results(standard.evaluation)[result]
+    figure = stacked(certified, place) if dimension.stack else certified.at(place)
+    pieces = tuple(map(certified.piece, pieces_in(figure))) if dimension.stack else ()
     expanded = units.convert_difference(float(figure.uncertainty), figure.result.unit, taken.unit)
     return taken.identity, CalibratedValue(
-        taken.value, taken.standard_uncertainty, expanded, taken.unit, standard.certificate or ""
+        taken.value,
+        taken.standard_uncertainty,
+        expanded,
+        taken.unit,
+        standard.certificate or "",
+        pieces,
+        taken.warnings,
     )

@@ -31,6 +31,8 @@ def chain_cautions(chain: Chain) -> Iterator[Caution]:
     if chain.formula.assumes_radians:
         yield Caution("assumed-radians", 'Angles are taken in radians. For degrees, give each angle unit = "deg".')
     for link in chain.links:
+        for warning in link.certified.warnings if link.certified else ():
+            yield warning.at(f"dimensions.{link.name}")
         if (
             link.tolerance
             and max(abs(link.upper - link.nominal), abs(link.lower - link.nominal)) < abs(link.nominal) / 10

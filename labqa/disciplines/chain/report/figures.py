@@ -112,5 +112,5 @@ def _link_figures(link: Link) -> dict[str, Any]:
         "mean": link.nominal + link.mean_offset,
         "sigma": link.sigma,
         "item": link.dimension.item,
-        "certificate": link.certificate,
+        "certificate": link.certified and link.certified.certificate,
     }

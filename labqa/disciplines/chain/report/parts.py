@@ -61,13 +61,15 @@ def _link_notes(chain: Chain) -> Iterator[Text]:
     for link in chain.links:
         if link.dimension.description:
             yield f"{link.name}: {link.dimension.description}"
-        if link.dimension.item:
+        if link.dimension.item and link.certified:
             yield Phrase(
                 "{name} is the calibrated value of {item}, from certificate {certificate}; its deviations are ±*U*.",
                 name=link.name,
                 item=link.dimension.item,
-                certificate=link.certificate or "",
+                certificate=link.certified.certificate,
             )
+            if pieces := link.certified.pieces:
+                yield Phrase("{name} is the stack {pieces}.", name=link.name, pieces=" + ".join(pieces))
         if abs(shift := link.mean_offset - link.middle_offset) > 1e-6 * link.sigma:
             yield Phrase(
                 "The mean of {name} lies {shift} from the middle of its tolerance.",

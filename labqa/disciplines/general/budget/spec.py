@@ -128,6 +128,9 @@ class CorrelationSpec(Schema):
         return gum.correlations_of_readings({name: inputs[name].readings or () for name in self.between})
 
 
+OUTPUTS_FIELD: Any = described(
+    "Outputs", "The unit, kind and description of each result or intermediate result, by its name."
+)
 INPUTS_FIELD: Any = described("Inputs", "The input quantities, each under the name that the equations use.")
 
 
@@ -165,10 +168,7 @@ class BudgetSpec(Schema):
             "only labels.",
         ),
     ] = True
-    outputs: Annotated[
-        Mapping[str, OutputSpec],
-        described("Outputs", "The unit, kind and description of each result or intermediate result, by its name."),
-    ] = Field(default_factory=dict)
+    outputs: Annotated[Mapping[str, OutputSpec], OUTPUTS_FIELD] = Field(default_factory=dict)
     inputs: Annotated[Mapping[str, InputSpec], Field(min_length=1, max_length=MAX_INPUTS), INPUTS_FIELD]
     correlations: Annotated[tuple[CorrelationSpec, ...], described("Correlations", "Correlations between inputs.")] = ()
     curves: Annotated[

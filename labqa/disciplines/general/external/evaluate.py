@@ -8,6 +8,7 @@ from labqa.core.certified import CertificateDetails
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
 from labqa.core.schema import parse
+from labqa.core.usage import UsageKeys
 from labqa.disciplines.general.external.figures import TypedFigures
 from labqa.disciplines.general.external.job import ExternalJob, StatedResult
 from labqa.disciplines.general.external.range_unit import RangeUnit, marked_as_assumed_if_unlikely, range_unit_of
@@ -19,7 +20,15 @@ from labqa.text.caution import Caution
 
 _FORMULA_STEPS = 100
 """A formula is evaluated at the ends of this many equal steps along its range."""
-_ALSO_FOR_THE_POINTS = {"description", "unit", "k", "coverage_probability", "range_unit", "range_name"}
+_ALSO_FOR_THE_POINTS = {
+    "description",
+    "unit",
+    "k",
+    "coverage_probability",
+    "range_unit",
+    "range_name",
+    *UsageKeys.model_fields,
+}
 """If a result has both a `value` and `points`, only these of its keys hold for the points too."""
 
 
@@ -32,6 +41,9 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
                 if stated.points:
                     record.tables.append(CertificateTable(context.readings(stated.points)))
                     record.add_table(name, stated, record.tables[-1])
+                elif stated.separate and (stated.range or not shared or stated.value is not None):
+                    cure = "List the artefacts with 'points', or remove 'separate'."
+                    raise InputError("only a table can list separate artefacts.", cure, kind="conflict")
                 elif stated.range:
                     record.add_formula(name, stated, *stated.range)
                 elif shared and stated.value is None:
@@ -125,7 +137,7 @@ class _ResultCollector:
             seen[place] += 1
         self._note_range_unit(name, marked_as_assumed_if_unlikely(chosen, self.context.item, given_range_unit, found))
         self._note_unit_doubts(name, TypedFigures(stated, range_unit), max(found, key=abs))
-        if repeated := [f"{place:g}" for place, count in seen.items() if count > 1]:
+        if repeated := [f"{place:g}" for place, count in seen.items() if count > 1 and not stated.separate]:
             self.warnings.append(
                 Caution(
                     "repeated-place",

@@ -43,6 +43,7 @@ class TypedFigures:
             kind=stated.kind or "value",
             limits=None if lower is None and upper is None else Limits(lower=lower, upper=upper),
             verdict=self._verdict(rules, value, uncertainty, lower, upper),
+            usage=stated.usage(),
         )
 
     def formula(self, low: float, high: float) -> RangeFormula:

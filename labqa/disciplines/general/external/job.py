@@ -19,6 +19,7 @@ from labqa.core.job import OtherLabsJob
 from labqa.core.readings import ReadingsSource
 from labqa.core.results import Kind, Verdict
 from labqa.core.schema import Digits, Label, Real, Schema
+from labqa.core.usage import UsageKeys
 from labqa.disciplines.general.budget.inputs import DegreesOfFreedom
 from labqa.errors import Faults, InField, InputError
 
@@ -28,7 +29,7 @@ _OTHER_SPELLINGS = {
     "at_unit": "range_unit",
     "x_unit": "range_unit",
 }
-_SAME_AT_EVERY_POINT = ("unit", "kind", "description")
+_SAME_AT_EVERY_POINT = ("unit", "kind", "description", *UsageKeys.model_fields)
 _FORMS = "It is a number in the result's unit, a number with its own unit, or over a range an expression in x."
 
 
@@ -52,7 +53,7 @@ class StatedLimits(Schema):
     upper: Annotated[FigureText | None, described("Upper limit", f"The upper limit of the result. {_FORMS}")] = None
 
 
-class StatedResult(StatedLimits):
+class StatedResult(UsageKeys, StatedLimits):
     """A `[results.NAME]` table: one figure, a table of `points`, or formulas over a `range`.
 
     With `points`, each other key holds for every point that has no column of that name. If there is a `value` as

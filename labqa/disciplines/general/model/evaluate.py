@@ -156,7 +156,7 @@ class _PointEvaluator:
         if not (place and (is_difference or units.compatible(place[1], estimate.unit))):
             place = _largest_input(inputs, estimate.unit) if is_difference else None
         limits = job.limits[name].at_point(name, output, estimate, inputs, place) if name in job.limits else None
-        return self.rules.state(
+        result = self.rules.state(
             budget,
             name,
             kind=output.kind,
@@ -164,6 +164,7 @@ class _PointEvaluator:
             level=place if is_difference else None,  # for a value, the value itself is compared with the scope
             description=output.description,
         )
+        return result.model_copy(update={"usage": output.usage()})
 
 
 def _largest_input(inputs: Mapping[str, gum.Input], unit: str | None) -> Level | None:

@@ -31,7 +31,7 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
         for name, read_at in _in_order(job, standards).items():
             if all(other in known for other in read_at):  # if not, the fault of that other input has been noted
                 with faults.caught(InField("inputs", name)):
-                    known[name] = _from_standard(job.inputs[name], standards[name], known)
+                    known[name] = _from_standard(name, job.inputs[name], standards[name], known)
                     if not (job.convert_units or job.inputs[name].unit):
                         _refuse_unconverted_unit(job, known[name].unit)
     _refuse_unequal_drift(job, {name: known[name] for name in standards})
@@ -94,7 +94,7 @@ def _in_order(job: ModelJob, standards: Mapping[str, Standard]) -> dict[str, lis
         ) from None
 
 
-def _from_standard(spec: ModelInput, standard: Standard, known: Mapping[str, gum.Input]) -> gum.Input:
+def _from_standard(name: str, spec: ModelInput, standard: Standard, known: Mapping[str, gum.Input]) -> gum.Input:
     with located(InField("at")):
         at, at_unit = (None, None) if spec.at is None else _place_in_range(spec.at, known)
     drift = spec.drift_per_year
@@ -108,8 +108,13 @@ def _from_standard(spec: ModelInput, standard: Standard, known: Mapping[str, gum
         unit=spec.unit,
         drift_per_year=drift,
         difference=spec.difference,
+        **spec.taking(),
     )
-    return replace(taken, description=spec.description or taken.description)
+    description = spec.description or taken.description
+    if spec.description and spec.stack:  # the certificate's description names the pieces
+        description = f"{spec.description}, {taken.description}"
+    warnings = tuple(warning.at(f"inputs.{name}") for warning in taken.warnings)
+    return replace(taken, description=description, warnings=warnings)
 
 
 def _place_in_range(at: float | str, known: Mapping[str, gum.Input]) -> tuple[float, str | None]:

@@ -10,16 +10,18 @@ from labqa.core.fields import NamesItem, described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Label
+from labqa.core.taking import TakingKeys
+from labqa.core.usage import UsageKeys
 from labqa.disciplines.general.budget.gaps import NO_GAPS, Gaps, validated
 from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, UNCERTAINTY_KEYS, Amount, InputSpec, names_in
 from labqa.disciplines.general.budget.preparation import Prepared, prepare
-from labqa.disciplines.general.budget.spec import INPUTS_FIELD, BudgetSpec
+from labqa.disciplines.general.budget.spec import INPUTS_FIELD, OUTPUTS_FIELD, BudgetSpec, OutputSpec
 from labqa.disciplines.general.model.limits import ModelLimits
-from labqa.errors import Faults, InField, InputError
+from labqa.errors import Faults, InField, InputError, raise_all
 from labqa.gum.model import MAX_INPUTS
 
 
-class ModelInput(InputSpec):
+class ModelInput(TakingKeys, InputSpec):
     """An input as in a budget. It may also come from a standard, or from the columns of a table."""
 
     standard: Annotated[
@@ -67,12 +69,13 @@ class ModelInput(InputSpec):
     @classmethod
     def _needs_a_standard(cls, typed: object, info: ValidationInfo) -> object:
         if typed is not None and "standard" in info.data and info.data["standard"] is None:
-            raise InputError(
-                f"'{info.field_name}' belongs to an input from a standard.",
-                "Add 'standard', or remove it.",
-                kind="conflict",
-            )
+            raise _without_a_standard(str(info.field_name))
         return typed
+
+    @model_validator(mode="after")
+    def _takes_from_a_standard(self) -> Self:
+        raise_all(_without_a_standard(key, InField(key)) for key in self.taking() if not self.standard)
+        return self
 
     @field_validator("columns")
     @classmethod
@@ -84,6 +87,11 @@ class ModelInput(InputSpec):
         return columns
 
 
+def _without_a_standard(key: str, place: InField | None = None) -> InputError:
+    cause = f"'{key}' belongs to an input from a standard."
+    return InputError(cause, "Add 'standard', or remove it.", kind="conflict", place=place)
+
+
 def _beside_a_standard(keys: list[str]) -> InputError:
     listed = ", ".join(f"'{key}'" for key in keys)
     return InputError(
@@ -93,7 +101,12 @@ def _beside_a_standard(keys: list[str]) -> InputError:
     )
 
 
+class ModelOutput(UsageKeys, OutputSpec):
+    """An output as in a budget. It may also say how it is to be used when the item serves as a standard."""
+
+
 class ModelJob(Job, BudgetSpec):
+    outputs: Annotated[Mapping[str, ModelOutput], OUTPUTS_FIELD] = Field(default_factory=dict)
     inputs: Annotated[Mapping[str, ModelInput], Field(min_length=1, max_length=MAX_INPUTS), INPUTS_FIELD]
     limits: Annotated[
         Mapping[str, ModelLimits], described("Limits", "The limits against which a result is judged, by its name.")
@@ -142,9 +155,15 @@ class ModelJob(Job, BudgetSpec):
                 with faults.caught():
                     limits.check(name, self.output(name), declared)
             needing_a_table = [InField("inputs", name, "columns") for name, spec in self.inputs.items() if spec.columns]
+            needing_a_table += [
+                InField("outputs", name, "separate") for name, spec in self.outputs.items() if spec.separate
+            ]
             for place in [] if has_table else [*needing_a_table, *([InField("along")] if self.along else [])]:
                 faults.add(InputError("it needs a table.", "Name the table with 'points'.", kind="missing"), place)
         return prepared
+
+    def output(self, name: str) -> ModelOutput:
+        return self.outputs.get(name) or ModelOutput()
 
     def settable_by_a_table(self) -> list[str]:
         """The inputs without readings of their own, and the other names that `at`, a limit or an uncertainty uses."""

@@ -1,0 +1,42 @@
+"""Guesses about what a figure on a standard's certificate means."""
+
+from labqa.guesses import Guess
+from labqa.text import Phrase, Text
+
+
+def kind_not_stated(standard: Text, name: str, certified_as: Text, likely: str) -> Guess:
+    """An error or a correction is taken without `kind`. `likely` is the kind that the job was probably written for."""
+    return Guess(
+        "assumed-kind",
+        Phrase(
+            "'{name}' of {standard} is {kind}, and nothing says whether an error or a correction is expected.",
+            name=name,
+            standard=standard,
+            kind=certified_as,
+        ),
+        Phrase("It enters with the sign that the certificate gives it."),
+        Phrase(
+            'Add kind = "{likely}" or kind = "{other}" where it is taken. A correction is added to an indication, and '
+            "an error is subtracted from it.",
+            likely=likely,
+            other="error" if likely == "correction" else "correction",
+        ),
+    )
+
+
+def separate_not_stated(standard: Text, name: str) -> Guess:
+    """A table of values is read between its points, and may list separate artefacts."""
+    return Guess(
+        "assumed-continuous",
+        Phrase(
+            "'{name}' of {standard} is needed between its points, and its table may list separate artefacts, such as "
+            "gauge blocks.",
+            name=name,
+            standard=standard,
+        ),
+        Phrase("It is interpolated."),
+        Phrase(
+            "Add separate = false for a continuous range, or separate = true for a set, either where it is taken or "
+            "to the certificate's result. To combine pieces of a set, add stack = true where it is taken."
+        ),
+    )
