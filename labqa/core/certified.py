@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from pydantic import ConfigDict, Field
 
+from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.results import Evaluation, RangeFormula, Result
 from labqa.core.schema import Schema
 from labqa.core.usage import Usage
@@ -30,6 +31,7 @@ class CertificateDetails(Schema):
     model_config = ConfigDict(extra="ignore")
 
     assumed_range_units: dict[str, str] = Field(default_factory=dict)
+    figure_correlations: FigureCorrelations | None = None
 
 
 class Figure(NamedTuple):
@@ -179,6 +181,11 @@ def certified_results(evaluation: Evaluation) -> dict[str, Certified]:
             range_unit, formula = points[0].at_units.get(key), evaluation.formulas.get(name)
             found[name] = Certified(name, figures, range_unit, formula, whole, figures[0].result.usage or _UNSTATED)
     return found
+
+
+def having_places(evaluation: Evaluation) -> dict[str, bool]:
+    """For each result, whether it has more than one figure."""
+    return {name: len(each.figures) > 1 or bool(each.whole) for name, each in certified_results(evaluation).items()}
 
 
 def listed(results: Iterable[Certified]) -> str:

@@ -43,6 +43,30 @@ class Contribution(Schema):
     standard: str | None = None
 
 
+class Component(Schema):
+    """What one elementary source adds to a result's standard uncertainty: `u`, with its sign, in the result's unit.
+
+    The other fields are those of `gum.sources.ElementarySource`. A `dof` of None is infinite.
+    """
+
+    record: str | None = None
+    name: str
+    budget: int | None = None
+    u: float
+    dof: float | None = None
+    origin: str | None = None
+    joint: str | None = None
+    unsettled: str | None = None
+
+
+class SharedSources(Schema):
+    """The correlation `r` `between` two inputs that follows from the records, and its main `sources`."""
+
+    between: tuple[str, str]
+    r: float
+    sources: tuple[str, ...]
+
+
 class MonteCarloResult(Schema):
     """The figures of a result's Monte Carlo trials. `symmetric` and `shortest` are its two coverage intervals."""
 
@@ -71,7 +95,8 @@ class Result(Schema):
     - `dof` is the effective degrees of freedom, or None for infinitely many. `coverage_probability` is None where the
       `coverage_factor` was given.
     - `contributions` are the lines of the budget. `correlation_index` is the share of u², in percent, that comes from
-      correlations.
+      correlations, and `derived_correlations` are those among them that follow from the standards' records.
+    - `components` break the uncertainty down by elementary source, through all the calibrations that it rests on.
     - `evaluation` says how the uncertainty was propagated, and `monte_carlo` has the figures of the trials, if there
       were any. `first_order_wrong` says that a first-order result is stated although the model is too far from linear
       for it.
@@ -92,6 +117,8 @@ class Result(Schema):
     stated_uncertainty: str
     contributions: tuple[Contribution, ...] = ()
     correlation_index: float = 0.0
+    derived_correlations: tuple[SharedSources, ...] = ()
+    components: tuple[Component, ...] = ()
     monte_carlo: MonteCarloResult | None = None
     evaluation: Literal["first-order", "monte-carlo"] = "first-order"
     first_order_wrong: bool = False
@@ -134,6 +161,17 @@ class RangeFormula(Schema):
     expanded_uncertainty: str
 
 
+class RecordedDoubt(Schema):
+    """A guess on which a calibration rests, or a figure that a correction has shown to be wrong.
+
+    `origin` names the item and the certificate where it arose, if that is one of the standards, at any depth.
+    """
+
+    rule: Literal["guess", "corrected"]
+    text: str
+    origin: str | None = None
+
+
 def _keeping_its_kind(warning: object, as_text: ValidatorFunctionWrapHandler) -> object:
     """Let a `Caution` pass unchanged. Pydantic would turn it into a plain `str`, which has no `kind`."""
     return warning if isinstance(warning, Caution) else as_text(warning)
@@ -145,7 +183,7 @@ class Evaluation(Schema):
     `results` belong to the item as a whole, by name, and `points` hold the results that vary along its range.
     `formulas` has, by name, those that are certified as a formula over the range. `verdict` is that of the item.
     `warnings` are shown to the user, and each should be a `Caution`. `details` is any further data that the method
-    wants to store.
+    wants to store. labqa itself fills in `doubts`, from the warnings and from the standards' records.
     """
 
     verdict: Verdict | None = None
@@ -154,6 +192,7 @@ class Evaluation(Schema):
     points: tuple[Point, ...] = ()
     formulas: dict[str, RangeFormula] = Field(default_factory=dict)
     details: dict[str, Any] = Field(default_factory=dict)
+    doubts: tuple[RecordedDoubt, ...] = ()
 
     def every_result(self) -> Iterator[tuple[str, Result, Point | None]]:
         """Each result with its name and its point. A result of the item as a whole has the point None."""

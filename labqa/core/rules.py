@@ -10,6 +10,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from labqa import gum, units
+from labqa.core.components import shared_sources, stored_components
 from labqa.core.fields import described
 from labqa.core.results import Contribution, Kind, Limits, MonteCarloResult, Result, Verdict
 from labqa.core.schema import Label, NonNegative, Real, Schema
@@ -172,6 +173,10 @@ class Rules(Schema):
             stated_uncertainty=stated.uncertainty,
             contributions=tuple(map(_contribution, estimate.contributions)),
             correlation_index=estimate.correlation_index,
+            derived_correlations=shared_sources(budget, name),
+            components=stored_components(budget, name, floor)
+            if self.method
+            else (),  # only a record has a use for them
             monte_carlo=_monte_carlo(estimate.simulation) if estimate.simulation else None,
             evaluation="monte-carlo" if estimate.from_trials else "first-order",
             first_order_wrong=estimate.first_order_wrong and not estimate.from_trials,

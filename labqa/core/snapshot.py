@@ -15,13 +15,17 @@ T = TypeVar("T")
 
 
 class Snapshot(Schema):
-    """A `Context` that needs no lab. Standards, equipment and tables are kept under the names that the job used."""
+    """A `Context` that needs no lab. Standards, equipment and tables are kept under the names that the job used.
+
+    `corrections` are those of `labqa.corrections` that the program had when it stored the calibration.
+    """
 
     item: Item
     rules: Rules = Field(default_factory=Rules)
     standards: dict[str, Standard] = Field(default_factory=dict)
     equipment_items: dict[str, Item] = Field(default_factory=dict)
     tables: dict[str, Readings] = Field(default_factory=dict)
+    corrections: tuple[str, ...] = ()
 
     def standard(self, item_id: str) -> Standard:
         return _kept(self.standards, item_id)

@@ -13,6 +13,7 @@ from pydantic import Field
 
 from labqa import gum, units
 from labqa.core.certified import CertificateDetails, Certified, Figure, certified_results, listed, several_results
+from labqa.core.figure_sources import CertificateSources
 from labqa.core.item import Item
 from labqa.core.kinds import FormerKind, as_kind, kind_in_words, negated, renamed_with_its_kind, true_minus_indicated
 from labqa.core.results import Evaluation, Kind
@@ -49,10 +50,12 @@ class Standard(Schema):
     Inputs come from the stated value, U and k, so that anyone can check them against the certificate.
     The `evaluation` is empty where an approver allowed an item that had no calibration.
     `former_kinds` has, by name, the results that the item's previous certificate stated as another kind.
+    `first_version` is the calibration that this one revises, at any remove, if it is a revision.
     """
 
     item: Item
     calibration: str | None = None
+    first_version: str | None = None
     certificate: str | None = None
     issuer: str | None = None
     calibrated: datetime.date | None = None
@@ -239,13 +242,22 @@ class Standard(Schema):
             identity=Origin(self.item.id, self.calibration, certified.name, figure.place),
             difference=_is_difference(certified, unit, difference),
         )
+        sources = self._sources(certified)
+        taken = replace(taken, composition=sources.composition(figure, taken.standard_uncertainty, taken.dof))
         with located(f"'{certified.name}'"):
             taken = taken if unit is None else taken.to(unit)
         if drift is None:
             return taken
         with located(InField("drift_per_year")):
             levels = [_base_of_drift(certified, piece, taken) for piece in ([figure] if pieces is None else pieces)]
-            return self._with_drift(taken, drift, levels if indication is None else [indication])
+            drifted = self._with_drift(taken, drift, levels if indication is None else [indication])
+        return sources.with_drift(taken, drifted, figure)
+
+    def _sources(self, certified: Certified) -> CertificateSources:
+        record = self.first_version or self.calibration or self.item.id
+        origin = self.item.id + (f" ({self.certificate})" if self.certificate else "")
+        certificate = f"{self.certificate} ({self.issuer})" if self.issuer else self.certificate or record
+        return CertificateSources(record, origin, certificate, self.evaluation, certified)
 
     def _with_drift(self, taken: gum.Input, drift: float | Decimal | str, levels: Sequence[float | None]) -> gum.Input:
         """Add a drift of unknown sign, as a rectangular bound that grows with the time since the calibration.

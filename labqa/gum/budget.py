@@ -1,12 +1,17 @@
 """The results of an evaluation: estimates, their uncertainties and the lines of their budgets."""
 
-from collections.abc import Mapping
+import itertools
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from labqa.gum.correlation import Group
 from labqa.gum.inputs import Input
+from labqa.gum.sharing import DerivedCorrelation, Pair
 from labqa.gum.simulation import Simulation
 from labqa.isolation import isolated
 from labqa.text.caution import Caution
+
+_SERIALS = itertools.count(1)
 
 
 @dataclass(frozen=True)
@@ -66,9 +71,16 @@ class Intermediate:
 
 @dataclass(frozen=True)
 class Budget:
-    """The evaluation of a model. `correlations` holds the correlation coefficient of each pair of results."""
+    """The evaluation of a model. `correlations` holds the correlation coefficient of each pair of results.
+
+    `groups` are the inputs, gathered by their correlations, and `derived` has the correlations that follow from shared
+    sources. `serial` tells this budget from every other, so that its results are known to share its inputs.
+    """
 
     results: Mapping[str, Estimate]
     intermediates: Mapping[str, Intermediate] = field(default_factory=dict)
     correlations: Mapping[tuple[str, str], float] = field(default_factory=dict)
     warnings: tuple[Caution, ...] = ()
+    groups: Sequence[Group] = field(default=(), compare=False, repr=False)
+    derived: Mapping[Pair, DerivedCorrelation] = field(default_factory=dict, repr=False)
+    serial: int = field(default_factory=_SERIALS.__next__, compare=False, repr=False)

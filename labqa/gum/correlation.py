@@ -2,14 +2,18 @@
 
 import itertools
 import statistics
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from labqa import corrections
 from labqa.errors import Faults, InputError, shortened, suggestion
 from labqa.gum.distributions import Array
 from labqa.gum.inputs import Input
+from labqa.gum.loadings import DofTerm, dof_terms, loadings_of, narrowed
+from labqa.gum.sharing import DerivedCorrelation, Pair, derived_correlations, unrounded
 
 Correlations = Mapping[tuple[str, str], float]
 """The correlation coefficient of each pair of inputs that has one."""
@@ -23,11 +27,28 @@ class Group:
 
     The inputs are written as sums of independent random variables, which the engine calls causes. `factor` has a row
     for each input and a column for each cause, and `factor @ factor.T` is the matrix.
+
+    If elementary sources link the inputs, `terms` has the same factor split up by the sources' degrees of freedom.
     """
 
     names: tuple[str, ...]
+    members: tuple[Input, ...]
     matrix: Array
     factor: Array
+    terms: tuple[DofTerm, ...] = ()
+
+
+class Dependence(NamedTuple):
+    """How the inputs of a budget depend on each other.
+
+    `inputs` are as they enter the budget, which is unrounded for those that share a source. `groups` has those with an
+    uncertainty, and an input that is correlated with no other is a group of one. `derived` has the correlations that
+    follow from shared sources, for the pairs that have no typed one.
+    """
+
+    inputs: Mapping[str, Input]
+    groups: Sequence[Group]
+    derived: Mapping[Pair, DerivedCorrelation]
 
 
 def correlations_of_readings(readings: Mapping[str, Sequence[float]]) -> dict[tuple[str, str], float]:
@@ -50,20 +71,50 @@ def _standardised(series: Sequence[float]) -> Array:
     return np.asarray(deviations / np.linalg.norm(deviations))
 
 
-def independent_groups(inputs: Mapping[str, Input], correlations: Correlations | None = None) -> list[Group]:
-    """The inputs that have an uncertainty, in groups. An input that is correlated with no other is a group of one."""
+def dependence_of(inputs: Mapping[str, Input], correlations: Correlations | None = None) -> Dependence:
+    """The dependence that follows from the typed `correlations`, and for all other pairs from the inputs' sources."""
     quantity_of = _quantities(inputs)
-    coefficients = _between_quantities(inputs, correlations or {}, quantity_of)
+    typed = _between_quantities(inputs, correlations or {}, quantity_of)
+    derived = {
+        pair: each for pair, each in derived_correlations(inputs).items() if _key(pair, quantity_of) not in typed
+    }
+    sharing = {quantity_of[name] for pair in derived for name in pair}
+    entering = {name: unrounded(each) if quantity_of.get(name) in sharing else each for name, each in inputs.items()}
+    from_sources = {
+        _key((first, second), quantity_of): each.r * _sign(inputs[first]) * _sign(inputs[second])
+        for (first, second), each in derived.items()
+        if quantity_of[first] != quantity_of[second]
+    }
+    changes_figures = from_sources or any(entering[name] is not each for name, each in inputs.items())
+    if changes_figures and not corrections.applies("shared-sources"):
+        entering, derived, from_sources = dict(inputs), {}, {}
+    # A shared source links two inputs even if its effects on r cancel, because it affects the degrees of freedom.
+    links = [*(pair for pair, coefficient in typed.items() if coefficient), *from_sources]
+    by_sources = {quantity for pair in from_sources for quantity in pair}
+    groups = [
+        _group({name: entering[name] for name in names}, quantity_of, typed | from_sources, by_sources)
+        for names in _linked(quantity_of, links)
+    ]
+    return Dependence(entering, groups, derived)
+
+
+def _key(pair: Pair, quantity_of: Mapping[str, str]) -> Pair:
+    one, other = sorted(quantity_of[name] for name in pair)
+    return one, other
+
+
+def _linked(quantity_of: Mapping[str, str], links: Iterable[Pair]) -> Iterable[list[str]]:
+    """The names of the inputs, gathered by the `links` between their quantities."""
     linked = {quantity: [quantity] for quantity in quantity_of.values()}
-    for (first, second), coefficient in coefficients.items():
-        if coefficient and linked[first] is not linked[second]:
+    for first, second in links:
+        if linked[first] is not linked[second]:
             larger, smaller = sorted((linked[first], linked[second]), key=len, reverse=True)
             larger += smaller
             linked.update(dict.fromkeys(smaller, larger))
     members: dict[str, list[str]] = {}
     for name, quantity in quantity_of.items():
         members.setdefault(linked[quantity][0], []).append(name)
-    return [_group(names, inputs, quantity_of, coefficients) for names in members.values()]
+    return members.values()
 
 
 def _quantities(inputs: Mapping[str, Input]) -> dict[str, str]:
@@ -98,7 +149,7 @@ def _between_quantities(
                 cause = f"the correlation of {first} and {second} is {given:g}."
                 faults.add(InputError(cause, "Give an r from −1 to 1.", kind="out-of-range"))
             elif first in quantity_of and second in quantity_of:
-                one, other = sorted((quantity_of[first], quantity_of[second]))
+                one, other = _key((first, second), quantity_of)
                 coefficient = given * _sign(inputs[first]) * _sign(inputs[second])
                 if coefficients.setdefault((one, other), 1.0 if one == other else coefficient) != coefficient:
                     cause = (
@@ -110,25 +161,29 @@ def _between_quantities(
 
 
 def _group(
-    names: Sequence[str],
-    inputs: Mapping[str, Input],
-    quantity_of: Mapping[str, str],
-    coefficients: Mapping[tuple[str, str], float],
+    inputs: Mapping[str, Input], quantity_of: Mapping[str, str], coefficients: Correlations, by_sources: Collection[str]
 ) -> Group:
+    """`by_sources` are the quantities that share an elementary source with another."""
+    names, members = tuple(inputs), tuple(inputs.values())
     if len(names) == 1:
-        return Group(tuple(names), np.ones((1, 1)), np.ones((1, 1)))
+        return Group(names, members, np.ones((1, 1)), np.ones((1, 1)))
     place = {quantity: index for index, quantity in enumerate(dict.fromkeys(quantity_of[name] for name in names))}
-    matrix = np.eye(len(place))
+    between_quantities = np.eye(len(place))
     for (first, second), coefficient in coefficients.items():
         if first in place and second in place:
-            matrix[place[first], place[second]] = matrix[place[second], place[first]] = coefficient
+            between_quantities[place[first], place[second]] = coefficient
+            between_quantities[place[second], place[first]] = coefficient
     rows = [place[quantity_of[name]] for name in names]
-    signs = np.array([_sign(inputs[name]) for name in names])
-    factor = _factor(matrix, names)[rows] * signs[:, None]
-    return Group(tuple(names), matrix[np.ix_(rows, rows)] * np.outer(signs, signs), factor)
+    signs = np.array([_sign(each) for each in members])
+    factor = square_root(between_quantities, names)[rows] * signs[:, None]
+    matrix = between_quantities[np.ix_(rows, rows)] * np.outer(signs, signs)
+    if not any(quantity in by_sources for quantity in place):
+        return Group(names, members, matrix, factor)
+    loadings = loadings_of(inputs, matrix)
+    return Group(names, members, matrix, narrowed(loadings.matrix), dof_terms(loadings))
 
 
-def _factor(matrix: Array, names: Sequence[str]) -> Array:
+def square_root(matrix: Array, names: Sequence[str]) -> Array:
     """The matrix's symmetric square root. Unlike Cholesky's factor, it exists for r = 1 and treats all inputs alike."""
     eigenvalues, vectors = np.linalg.eigh(matrix)
     if eigenvalues[0] < -_ROUNDING:

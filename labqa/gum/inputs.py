@@ -11,6 +11,7 @@ from typing import Any
 from labqa import units
 from labqa.errors import InputError
 from labqa.gum.distributions import Constant, Distribution, Normal, Rectangular
+from labqa.gum.sources import Composition
 from labqa.isolation import isolated
 from labqa.text.caution import Caution
 
@@ -29,6 +30,9 @@ class Input:
     `difference` matters for kelvins and degrees. True marks an error, a correction or another difference, which
     converts from °C to K unchanged. False marks a temperature, and None leaves it open.
 
+    `composition` has the elementary sources of an input from a certificate. Inputs that share a source are correlated.
+    `common` marks a typed input that is the same quantity at every point of a calibration, such as the temperature.
+
     `warnings` arose when the input was made, as when it was read from a certificate. Every budget repeats them.
     """
 
@@ -43,6 +47,8 @@ class Input:
     negated: bool = False
     difference: bool | None = None
     warnings: tuple[Caution, ...] = ()
+    composition: Composition | None = field(default=None, compare=False, repr=False)
+    common: bool = False
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.value):
@@ -53,6 +59,8 @@ class Input:
                 "Give at least 1 degree of freedom, or none for infinitely many.",
                 kind="out-of-range",
             )
+        if self.composition and self.identity is None:  # a method removes the identity to make an input independent
+            object.__setattr__(self, "composition", None)
         object.__setattr__(self, "value", float(self.value) + 0.0)
         object.__setattr__(self, "unit", units.normalise(self.unit or "") or None)
 

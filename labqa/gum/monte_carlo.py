@@ -15,7 +15,7 @@ from labqa.gum.distributions import Array
 from labqa.gum.inputs import Input
 from labqa.gum.model import Model
 from labqa.gum.propagation import first_order
-from labqa.gum.sampling import MAX_TRIALS, Sampler, check_seed, is_student
+from labqa.gum.sampling import MAX_TRIALS, Sampler, check_seed, is_drawn_by_source, is_student
 from labqa.gum.simulation import (
     Simulation,
     moments,
@@ -91,12 +91,15 @@ def _probability(estimate: Estimate) -> float:
 
 def _heavy_tails(budget: Budget) -> list[Caution]:
     heavy = {
-        line.name: line.input
+        line.name: line.input.dof
         for estimate in budget.results.values()
         for line in estimate.contributions
         if is_student(line.input) and line.input.dof <= 2 and line.input.standard_uncertainty
     }
-    return [cautions.no_variance(name, each.dof) for name, each in heavy.items()]
+    for group in filter(is_drawn_by_source, budget.groups):
+        for factor, dof in group.terms:
+            heavy |= {name: dof for name, row in zip(group.names, factor, strict=True) if dof <= 2 and row.any()}
+    return [cautions.no_variance(name, dof) for name, dof in heavy.items()]
 
 
 def _simulations(

@@ -2,19 +2,22 @@
 
 import itertools
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from labqa.errors import Faults, InputError, shortened
+from labqa.guesses.correlations import independent_figures
 from labqa.gum import cautions, coverage
 from labqa.gum.budget import Budget, BudgetLine, Estimate, Intermediate
-from labqa.gum.correlation import Correlations, Group, independent_groups
+from labqa.gum.correlation import Correlations, Group, dependence_of
 from labqa.gum.distributions import Array
 from labqa.gum.inputs import Input
 from labqa.gum.linearity import Probes
 from labqa.gum.model import Evaluator, Model
+from labqa.gum.sharing import unsettled_pairs
+from labqa.gum.sources import welch_satterthwaite
 from labqa.text.caution import Caution
 
 MAX_RESULTS = 100
@@ -81,7 +84,7 @@ def first_order(
     if factor is None and probability is None:
         probability = coverage.DEFAULT_PROBABILITY
     evaluator = model.bind(inputs)
-    groups = independent_groups(inputs, correlations)
+    inputs, groups, derived = dependence_of(inputs, correlations)
     values, gradients = _gradients(evaluator, inputs)
     spreads = {name: _spread(name, gradient, inputs, groups) for name, gradient in gradients.items()}
     probes = Probes(evaluator, inputs, groups)
@@ -121,7 +124,18 @@ def first_order(
         if name not in results
     }
     between = _correlations({name: spreads[name] for name in results})
-    return Budget(results, intermediates, between, tuple(dict.fromkeys(warnings)))
+    warnings += _unsettled_correlations(results.values(), correlations or {})
+    return Budget(results, intermediates, between, tuple(dict.fromkeys(warnings)), groups, derived)
+
+
+def _unsettled_correlations(results: Iterable[Estimate], typed: Correlations) -> list[Caution]:
+    """A guess for each certificate of which two figures meet in one result, with no correlation given for them."""
+    found: dict[str, list[tuple[str, str]]] = {}
+    for result in results:
+        contributing = {line.name: line.input for line in result.contributions if line.contribution != 0}
+        for certificate, pairs in unsettled_pairs(contributing, typed).items():
+            found.setdefault(certificate, []).extend(pairs)
+    return [independent_figures(certificate, list(dict.fromkeys(pairs))) for certificate, pairs in found.items()]
 
 
 def _factor(dof: float, probability: float | None) -> float:
@@ -168,17 +182,22 @@ def _spread(
 
 
 def _effective_dof(spread: _Spread, inputs: Mapping[str, Input], warnings: list[Caution]) -> float:
-    """The Welch–Satterthwaite formula. Correlated inputs count as one term, with their least degrees of freedom."""
-    total = spread.total
-    terms = []
+    """The Welch–Satterthwaite formula.
+
+    For inputs that share sources it runs over those sources. Other correlated inputs count as one term, with their
+    least degrees of freedom.
+    """
+    terms: list[tuple[float, float]] = []
     for group, uncertainty in spread.by_group.items():
-        dofs = {inputs[name].dof for name in group.names if spread.contributions.get(name)}
-        if len(dofs) > 1:
-            warnings.append(cautions.unequal_dof(group.names, min(dofs)))
-        if uncertainty:
-            terms.append((uncertainty / total) ** 4 / min(dofs))
-    inverse = math.fsum(terms)
-    return 1 / inverse if inverse > 1e-300 else math.inf
+        if not group.terms:
+            dofs = {inputs[name].dof for name in group.names if spread.contributions.get(name)}
+            if len(dofs) > 1:
+                warnings.append(cautions.unequal_dof(group.names, min(dofs)))
+            terms.append((uncertainty, min(dofs)))
+        elif uncertainty:
+            own = np.array([spread.contributions.get(name, 0.0) for name in group.names])
+            terms += [(math.hypot(*(own @ term.factor)), term.dof) for term in group.terms]
+    return welch_satterthwaite(terms, spread.total)
 
 
 def _line(name: str, each: Input, slope: float, total: float | None, nonlinear: bool) -> BudgetLine:

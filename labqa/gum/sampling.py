@@ -13,7 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from labqa.errors import InputError
-from labqa.gum.correlation import Correlations, Group, independent_groups
+from labqa.gum.correlation import Correlations, Group, dependence_of
 from labqa.gum.distributions import Array, Normal, sample_student
 from labqa.gum.inputs import Input
 from labqa.gum.model import Model
@@ -32,6 +32,11 @@ def is_student(each: Input) -> bool:
     return isinstance(each.distribution, Normal) and math.isfinite(each.dof)
 
 
+def is_drawn_by_source(group: Group) -> bool:
+    """Whether the group is drawn from its elementary sources. An input of another shape needs the copula."""
+    return bool(group.terms) and all(isinstance(each.distribution, Normal) for each in group.members)
+
+
 def check_seed(seed: int) -> None:
     if not 0 <= seed < 2**63:
         raise InputError(f"the seed is {seed}.", f"Give a whole number from 0 to {2**63 - 1}.", kind="out-of-range")
@@ -45,8 +50,7 @@ class Sampler:
     ) -> None:
         check_seed(seed)
         self._evaluator = model.bind(inputs)
-        self._inputs = inputs
-        self._groups = independent_groups(inputs, correlations)
+        self._inputs, self._groups, _ = dependence_of(inputs, correlations)
         self._seed = seed
         self.chunk_size = min(_LARGEST_CHUNK, _NUMBERS_PER_CHUNK // max(1, len(inputs) + len(model.equations)))
 
@@ -55,13 +59,7 @@ class Sampler:
         generator = np.random.Generator(np.random.SFC64(np.random.SeedSequence(self._seed, spawn_key=(index,))))
         point: dict[str, Array | float] = {name: each.value for name, each in self._inputs.items()}
         for group in self._groups:
-            members = [self._inputs[name] for name in group.names]
-            drawn = (
-                [_draw_single(members[0], generator, count)]
-                if len(members) == 1
-                else _draw_correlated(group, members, generator, count)
-            )
-            for name, each, deviations in zip(group.names, members, drawn, strict=True):
+            for name, each, deviations in zip(group.names, group.members, _draw(group, generator, count), strict=True):
                 deviations += each.value
                 point[name] = deviations
         return {name: np.broadcast_to(results, count) for name, results in self._evaluator.arrays(point).items()}
@@ -94,6 +92,26 @@ def _in_order(work: Callable[[int], T], count: int, threads: int) -> Iterator[T]
                 yield waiting.popleft().result()
         while waiting:
             yield waiting.popleft().result()
+
+
+def _draw(group: Group, generator: np.random.Generator, count: int) -> list[Array]:
+    """The deviations of each input of the group from its value."""
+    if len(group.members) == 1:
+        return [_draw_single(group.members[0], generator, count)]
+    if is_drawn_by_source(group):
+        return _draw_by_source(group, generator, count)
+    return _draw_correlated(group, group.members, generator, count)
+
+
+def _draw_by_source(group: Group, generator: np.random.Generator, count: int) -> list[Array]:
+    """Each source is drawn once, so that it cancels in a trial wherever it cancels in the measurement."""
+    deviations = np.zeros((len(group.members), count))
+    for factor, dof in group.terms:
+        drawn = generator.standard_normal((factor.shape[1], count))
+        if math.isfinite(dof):
+            drawn *= np.sqrt(dof / generator.chisquare(dof, count))
+        deviations += factor @ drawn
+    return [each.standard_uncertainty * row for each, row in zip(group.members, deviations, strict=True)]
 
 
 def _draw_single(each: Input, generator: np.random.Generator, count: int) -> Array:

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from labqa.core.blocks.equations import symbol
 from labqa.core.blocks.results import result_title
-from labqa.core.results import Contribution, Evaluation, Result
+from labqa.core.results import Contribution, Evaluation, Result, SharedSources
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
 from labqa.units.floats import meant
 
@@ -95,8 +95,21 @@ def _notes(result: Result) -> list[Block]:
     if result.evaluation == "monte-carlo":
         origin = Phrase("The result and its *u* come from Monte Carlo trials; the inputs' rows are to first order.")
         notes.append(Paragraph(origin, "note"))
+    notes += map(correlation_note, result.derived_correlations)
     meanings = [(symbol(line.name), meaning) for line in result.contributions if (meaning := _meaning(line))]
     return [*notes, Fields(meanings)] if meanings else notes
+
+
+def correlation_note(shared: SharedSources) -> Paragraph:
+    first, second = shared.between
+    sentence = Phrase(
+        "{first} and {second} are correlated, with *r* = {r}, through {sources}.",
+        first=symbol(first),
+        second=symbol(second),
+        r=Number.fixed(shared.r, 4),
+        sources="; ".join(shared.sources),
+    )
+    return Paragraph(sentence, "note")
 
 
 def _meaning(line: Contribution) -> Text | None:

@@ -46,8 +46,10 @@ class FluidColumn:
         height, half_width = metres(head.height_difference), metres(head.height_half_width or USUAL_HEIGHT_HALF_WIDTH)
         return cls(
             medium=head.medium,
-            height=gum.Input.rectangular(height, half_width, unit="m", description="Height difference"),
-            gravity=gum.Input.rectangular(head.gravity, head.gravity_half_width, unit="m/s²", description="Gravity"),
+            height=gum.Input.rectangular(height, half_width, unit="m", description="Height difference", common=True),
+            gravity=gum.Input.rectangular(
+                head.gravity, head.gravity_half_width, unit="m/s²", description="Gravity", common=True
+            ),
             density=density,
             density_half_width=density_amount(head.density_half_width, density),
             air_density=0.0 if dial.absolute else head.air_density,

@@ -53,7 +53,7 @@ def evaluate(job: SpringJob, context: Context) -> Evaluation:
 
     points = []
     for number, (specimen, own_inputs) in enumerate(zip(specimens, inputs, strict=True), start=1):
-        budget = rules.evaluate(model, own_inputs, tester.correlations)
+        budget = rules.evaluate(model, own_inputs, tester.correlations(own_inputs))
         results = _stated(rules, budget, limits, _OF_ONE)
         read = SpecimenDetails(name=specimen.name, forces=specimen.forces, lengths=specimen.lengths, label=None)
         verdict = worst(result.verdict for result in results.values())
@@ -63,7 +63,7 @@ def evaluate(job: SpringJob, context: Context) -> Evaluation:
     results, batch = points[0].results, None
     if len(points) > 1:
         mean_spring, between_forces = batch_inputs(inputs, [_values(points, name) for name in limits])
-        budget = rules.evaluate(model, mean_spring, tester.correlations | between_forces)
+        budget = rules.evaluate(model, mean_spring, tester.correlations(mean_spring) | between_forces)
         results, batch = _stated(rules, budget, {}, _OF_BATCH), _batch(points, limits)
         warnings += [*budget.warnings, *([_few_springs(batch.count)] if batch.count < FEW_FOR_CPK else [])]
     graded = any(load.tolerance is None for load in spring.loads)

@@ -1,11 +1,13 @@
 """The measurement model of a spring test, and its inputs from the readings and the tester."""
 
+import itertools
 import statistics
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
+from typing import NamedTuple
 
-from labqa import gum, units
+from labqa import corrections, gum, units
 from labqa.core.item import Item
 from labqa.core.method import Context
 from labqa.core.standard import Standard
@@ -17,8 +19,18 @@ from labqa.disciplines.spring.job import SpringJob
 from labqa.disciplines.spring.specimens import Specimen
 from labqa.errors import Faults, InputError
 from labqa.gum import Input
+from labqa.gum.sharing import derived_correlations, unsettled_pairs
 
 _Correlations = dict[tuple[str, str], float]
+_FORCE_ERRORS = ("δF1_cal", "δF2_cal")
+
+
+class _ErrorAtLoad(NamedTuple):
+    """The identity of an error of the tester. `figure` is the identity of the certified figure that it comes from."""
+
+    figure: Hashable
+    key: str
+    load: int
 
 
 def measurement_model(spring: Spring) -> gum.Model:
@@ -49,11 +61,20 @@ class Tester:
                 raise self._length.item.lacks("length_resolution")
         self._repeatability = self._force.item.number("force_repeatability")
 
-    @property
-    def correlations(self) -> _Correlations:
-        """The load cell's errors at two forces are fully correlated, unless it has a `force_correlation`."""
+    def correlations(self, inputs: Mapping[str, Input]) -> _Correlations:
+        """The correlations of the tester's errors, for the pairs whose certificates do not give them.
+
+        The load cell's errors at two forces are then fully correlated, and all others are independent. The tester's
+        `force_correlation` wins over that, and over its certificate.
+        """
+        errors = {name: each for name, each in inputs.items() if each.standard}
+        found = {
+            pair: 1.0 if pair == _FORCE_ERRORS else 0.0
+            for pair in itertools.combinations(errors, 2)
+            if not _follows_from_the_records({name: errors[name] for name in pair})
+        }
         given = self._force.item.number("force_correlation")
-        return {("δF1_cal", "δF2_cal"): 1.0 if given is None else given} if len(self._spring.loads) == 2 else {}
+        return found | ({_FORCE_ERRORS: given} if given is not None and _FORCE_ERRORS[1] in errors else {})
 
     def knows_repeatability(self, specimen: Specimen) -> bool:
         """Whether the repeatability is stored with the tester, or follows from repeats of each force."""
@@ -80,12 +101,12 @@ class Tester:
             force = self._force_as_read(forces, lengths, length)
             terms = {
                 f"F{number}": force,
-                f"δF{number}_cal": self._correction(self._force, force.value, "N", "force_result"),
+                f"δF{number}_cal": self._correction(self._force, force.value, "N", "force_result", number),
                 f"δF{number}_res": _around_zero(self._force_step, 0.5, "N", "Resolution of the force"),
                 f"L{number}": Input.rectangular(
                     length, (self._length_step or 0) / 2, unit="mm", description="Length as read, and its resolution"
                 ),
-                f"δL{number}_cal": self._correction(self._length, length, "mm", "length_result"),
+                f"δL{number}_cal": self._correction(self._length, length, "mm", "length_result", number),
                 f"δL{number}_set": _around_zero(self._setting_half_width, 1, "mm", "Setting of the length"),
             }
             inputs |= {name: term for name, term in terms.items() if term}
@@ -95,12 +116,12 @@ class Tester:
             inputs["R"] = Input.rectangular(rate, half_width, unit="N/mm", description="Rate as drawn")
         return inputs
 
-    def _correction(self, standard: Standard, indication: float, unit: str, key: str) -> Input:
+    def _correction(self, standard: Standard, indication: float, unit: str, key: str, load: int) -> Input:
         with chosen_by(key):
             correction = correction_at(standard, indication, unit, getattr(self._job, key))
-        # Inputs with the same `identity` count as one quantity, which would make the errors at both loads the same. So
-        # the identity is removed, and `correlations` says how they are related.
-        return replace(correction, identity=None)
+        # Inputs with the same `identity` count as one quantity. But a tester whose certificate has one figure for its
+        # whole range may have another error at each load, and `correlations` says how they are related.
+        return replace(correction, identity=_ErrorAtLoad(correction.identity, key, load))
 
     def _force_as_read(self, forces: Sequence[float], lengths: Sequence[float], mean_length: float) -> Input:
         """The mean force.
@@ -112,6 +133,16 @@ class Tester:
             for force, length in zip(forces, lengths, strict=True)
         ]
         return _mean(at_mean_length, self._repeatability or 0.0, "Force as read, and its repeatability")
+
+
+def _follows_from_the_records(two_errors: Mapping[str, Input]) -> bool:
+    """Whether they are different figures, and the records say how these are correlated."""
+    figures = {each.identity.figure for each in two_errors.values() if isinstance(each.identity, _ErrorAtLoad)}
+    if len(figures) < 2 or unsettled_pairs(two_errors) or not all(each.composition for each in two_errors.values()):
+        return False
+    # Errors that share nothing are independent with the correction and without it, except for the two forces.
+    is_unaffected = tuple(two_errors) != _FORCE_ERRORS and not derived_correlations(two_errors)
+    return is_unaffected or corrections.applies("shared-sources")
 
 
 def batch_inputs(

@@ -52,7 +52,7 @@ class ThreadInputs:
                 self._scale = self._certified_scale()
             for gather in (self._setting, self._shape, self._contact, self._temperatures):
                 with faults.caught():
-                    self.shared |= gather()
+                    self.shared |= {name: replace(each, common=True) for name, each in gather().items()}
 
     @property
     def machine_is_a_standard(self) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
+from labqa import corrections
 from labqa.core.item import Item
 from labqa.core.job import Job
 from labqa.core.readings import Readings, ReadingsSource, inline_readings
@@ -44,6 +45,7 @@ def as_standard(session: Session, item: Item, state: CalibrationState | None, da
     return Standard(
         item=item,
         calibration=CALIBRATION.label(state.row.id) if state else None,
+        first_version=CALIBRATION.label(state.row.original_id) if state and state.row.original_id else None,
         certificate=state.number if state else None,
         issuer=state.row.issuer if state else None,
         calibrated=state.row.date if state else None,
@@ -137,6 +139,7 @@ class LiveContext:
             standards=self._standards,
             equipment_items=self._equipment,
             tables=self.submission.tables,
+            corrections=corrections.in_force(),
         )
 
     def _other_item(self, label: str) -> ItemVersionRow:

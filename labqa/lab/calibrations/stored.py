@@ -70,6 +70,8 @@ def stored_evaluation(row: CalibrationRow) -> Evaluation:
 
 def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
     """Run the method, and return its result exactly as it would be read back from the database."""
+    from labqa.core.components import number_budgets  # here, because it needs NumPy, and look-ups do not
+
     try:
         evaluation = method.evaluate(job, context)
     except LabqaError:
@@ -83,12 +85,14 @@ def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
         ) from error
     if not any(True for _ in evaluation.every_result()):
         raise LabqaError(f"the method {method.name} gives no result for this job.", "Add the readings.", kind="missing")
-    as_stored = parse(Evaluation, json.loads(json_text.with_digits(evaluation.model_dump())))
+    dumped = evaluation.model_dump()
+    number_budgets(dumped)
+    as_stored = parse(Evaluation, json.loads(json_text.with_digits(dumped)))
     return as_stored.model_copy(update={"warnings": evaluation.warnings})  # the same texts, with their kinds
 
 
 def as_certified(evaluation: Evaluation) -> Evaluation:
     """What the item's certificate gives to those who use it as a standard: the results without their budgets."""
-    bare: dict[str, Any] = {"__all__": {"contributions"}}
+    bare: dict[str, Any] = {"__all__": {"contributions", "derived_correlations"}}
     left_out = {"warnings": True, "results": bare, "points": {"__all__": {"results": bare}}}
     return parse(Evaluation, evaluation.model_dump(exclude=left_out))  # type: ignore[arg-type]

@@ -117,6 +117,7 @@ class FittedCurve:
                 unit=self._unit(power),
                 dof=dof,
                 difference=power > 0 or None,
+                common=True,
             )
             for name, power in zip(self.spec.coefficients, self.spec.powers, strict=True)
         }

@@ -4,7 +4,8 @@ from collections import Counter
 from dataclasses import dataclass, field
 
 from labqa import units
-from labqa.core.certified import CertificateDetails
+from labqa.core.certified import CertificateDetails, having_places
+from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
 from labqa.core.schema import parse
@@ -57,7 +58,16 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
             kind="conflict",
             place=InField("points"),
         )
-    return record.evaluation(job)
+    return _with_correlations(job, record.evaluation(job))
+
+
+def _with_correlations(job: ExternalJob, evaluation: Evaluation) -> Evaluation:
+    if job.correlation is None and not job.correlations:
+        return evaluation
+    correlations = FigureCorrelations(others=job.correlation, pairs=job.correlations)
+    correlations.common_parts(having_places(evaluation))  # refuses those that cannot hold
+    details = CertificateDetails(figure_correlations=correlations).model_dump(exclude_defaults=True)
+    return evaluation.model_copy(update={"details": evaluation.details | details})
 
 
 def _stated_results(job: ExternalJob, shared: CertificateTable | None, faults: Faults) -> dict[str, StatedResult]:

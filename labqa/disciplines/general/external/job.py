@@ -15,6 +15,7 @@ from pydantic import (
 
 from labqa.core.field_faults import shown
 from labqa.core.fields import described
+from labqa.core.figure_correlations import ResultCorrelation
 from labqa.core.job import OtherLabsJob
 from labqa.core.readings import ReadingsSource
 from labqa.core.results import Kind, Verdict
@@ -160,6 +161,19 @@ class ExternalJob(OtherLabsJob):
         dict[str, StatedLimits],
         described("Limits", "The limits of each result by its name, if they do not stand in the result itself."),
     ] = Field(default_factory=dict)
+    correlation: Annotated[
+        Annotated[Real, Field(ge=0, le=1)] | None,
+        described(
+            "Correlation of the figures",
+            "The correlation coefficient of any two figures of the certificate, from 0 if they are independent to 1 if "
+            "their uncertainty has one cause. It is needed where two of them meet in one result.",
+            example=1,
+        ),
+    ] = None
+    correlations: Annotated[
+        tuple[ResultCorrelation, ...],
+        described("Correlations of results", "The correlation of two results, where it is not that of 'correlation'."),
+    ] = ()
 
     @model_validator(mode="before")
     @classmethod

@@ -14,7 +14,7 @@ from labqa.disciplines.general.budget.details import correlations_of, intermedia
 from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails
-from labqa.disciplines.general.model.inputs import build_inputs, independence_warnings
+from labqa.disciplines.general.model.inputs import build_inputs
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.disciplines.general.model.place import check_along, steep_error_warnings, with_place
 from labqa.disciplines.general.model.points import PointsTable, read_points
@@ -145,7 +145,7 @@ class _PointEvaluator:
             for name, result in results.items()
             if not (result.standard_uncertainty or result.first_order_wrong)
         ]
-        warnings = (*budget.warnings, *independence_warnings(inputs, correlations), *without_uncertainty)
+        warnings = (*budget.warnings, *without_uncertainty)
         return _Found(results, budget, warnings, job.unit_warnings(inputs, (*AMOUNT_KEYS, "drift_per_year")))
 
     def _stated(

@@ -6,13 +6,12 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from labqa import gum, units
-from labqa.core.standard import Origin, Standard
+from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.inputs import names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
 from labqa.errors import Faults, InField, InputError, located
 from labqa.gum.named_units import with_conversions
-from labqa.text.caution import Caution
 from labqa.units.amounts import number_and_unit
 
 
@@ -35,31 +34,9 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
                     if not (job.convert_units or job.inputs[name].unit):
                         _refuse_unconverted_unit(job, known[name].unit)
     _refuse_unequal_drift(job, {name: known[name] for name in standards})
-    return job.build_inputs(known, {*standards, *prepared.complete}) | prepared.coefficients()
-
-
-def independence_warnings(inputs: Mapping[str, gum.Input], correlations: gum.Correlations) -> list[Caution]:
-    """Warn if two inputs come from one standard at different places, and the job gives no correlation between them.
-
-    A certificate does not say how strongly its figures at two places are correlated, so the job has to.
-    """
-    origins = {name: each.identity for name, each in inputs.items() if isinstance(each.identity, Origin)}
-    first_from: dict[Origin, str] = {}
-    warnings = []
-    for name, origin in origins.items():
-        first = first_from.setdefault(origin._replace(place=None), name)
-        if origins[first] != origin and not {(first, name), (name, first)} & correlations.keys():
-            warnings.append(
-                Caution(
-                    "assumed-independent",
-                    "{first} and {second} come from the standard {standard} at different places, and count as "
-                    "independent. Give their correlation with [[correlations]].",
-                    first=first,
-                    second=name,
-                    standard=origin.item,
-                )
-            )
-    return warnings
+    inputs = job.build_inputs(known, {*standards, *prepared.complete})
+    common = {name: replace(inputs[name], common=True) for name, spec in job.inputs.items() if spec.common}
+    return inputs | common | prepared.coefficients()
 
 
 def _refuse_unequal_drift(job: ModelJob, taken: Mapping[str, gum.Input]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any, Self
 
-from pydantic import Field, ValidationInfo, field_validator, model_validator
+from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
 from labqa.core.fields import NamesItem, described
@@ -56,6 +56,14 @@ class ModelInput(TakingKeys, InputSpec):
             "number.",
         ),
     ] = None
+    common: Annotated[
+        StrictBool,
+        described(
+            "Common to all points",
+            "True if the input has the same unknown error at every point, as one reading of the temperature has. A "
+            "later job that uses two of the points then takes them as correlated.",
+        ),
+    ] = False
 
     @field_validator("standard")
     @classmethod

@@ -1,0 +1,78 @@
+"""The elementary sources of a result, in the form in which its record stores them."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from labqa import gum
+from labqa.core.results import Component, Result, SharedSources
+from labqa.gum.breakdown import components_of
+from labqa.gum.loadings import THIS_BUDGET
+from labqa.gum.sources import Components, ElementarySource
+
+_MOST_NAMED = 3
+
+
+def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -> tuple[Component, ...]:
+    """The components of a budget's result. What a least expanded uncertainty adds to it is a source of its own."""
+    estimate, components = budget.results[name], dict(components_of(budget, name))
+    if least_uncertainty > estimate.expanded_uncertainty:
+        added = math.sqrt(least_uncertainty**2 - estimate.expanded_uncertainty**2) / estimate.coverage_factor
+        components[ElementarySource(None, f"least uncertainty of {name}", THIS_BUDGET)] = added
+    return tuple(
+        Component(
+            record=source.record,
+            name=source.name,
+            budget=budget.serial if source.record is None and source.budget == THIS_BUDGET else source.budget,
+            u=amount,
+            dof=source.dof if math.isfinite(source.dof) else None,
+            origin=source.origin,
+            joint=source.joint,
+            unsettled=source.unsettled,
+        )
+        for source, amount in components.items()
+    )
+
+
+def sources_in(result: Result, record: str, origin: str) -> Components:
+    """The components of a stored result. Those that arose in its own calibration get this `record` and `origin`."""
+    return {
+        ElementarySource(
+            each.record or record,
+            each.name,
+            each.budget,
+            each.dof or math.inf,
+            each.origin if each.record else origin,
+            each.joint if each.record or not each.joint else f"{record} {each.joint}",
+            each.unsettled,
+        ): each.u
+        for each in result.components
+    }
+
+
+def number_budgets(evaluation: dict[str, Any]) -> None:
+    """Number the budgets of a dumped evaluation from 1, so that evaluating the job again gives the same record."""
+    numbers: dict[int, int] = {}
+    for holder in (*evaluation["points"], evaluation):
+        for result in holder["results"].values():
+            for component in result["components"]:
+                if component["record"] is None and component["budget"] is not None:
+                    component["budget"] = numbers.setdefault(component["budget"], len(numbers) + 1)
+
+
+def shared_sources(budget: gum.Budget, name: str) -> tuple[SharedSources, ...]:
+    """The derived correlations between the inputs that contribute to a result."""
+    contributing = {line.name for line in budget.results[name].contributions if line.contribution != 0}
+    return tuple(
+        SharedSources(between=pair, r=derived.r, sources=tuple(main_sources(derived.by_source)))
+        for pair, derived in budget.derived.items()
+        if contributing.issuperset(pair)
+    )
+
+
+def main_sources(by_source: Components) -> Iterator[str]:
+    """The names of the sources that give most of a correlation, the largest first."""
+    largest = sorted(by_source, key=lambda source: -abs(by_source[source]))[:_MOST_NAMED]
+    for source in largest:
+        if abs(by_source[source]) >= 0.01 * abs(by_source[largest[0]]):
+            yield f"{source.origin}: {source.name}" if source.origin else source.name

@@ -1,0 +1,82 @@
+"""The correlations between the figures of another lab's certificate, which the lab may store with it."""
+
+import itertools
+from collections.abc import Mapping
+from typing import Annotated
+
+import numpy as np
+from pydantic import Field, field_validator
+
+from labqa.core.fields import described
+from labqa.core.schema import Label, Real, Schema
+from labqa.errors import Faults, InField, InputError, suggestion
+from labqa.gum.correlation import square_root
+from labqa.gum.distributions import Array
+
+
+class ResultCorrelation(Schema):
+    """A `[[correlations]]` entry of an external job."""
+
+    between: Annotated[
+        tuple[Label, ...],
+        Field(min_length=2, max_length=2),
+        described("Results", "The names of the two results that are correlated."),
+    ]
+    r: Annotated[
+        Real,
+        Field(ge=-1, le=1),
+        described("Correlation coefficient", "The correlation coefficient of the two results, as they are stated."),
+    ]
+
+    @field_validator("between")
+    @classmethod
+    def _names_differ(cls, between: tuple[str, ...]) -> tuple[str, ...]:
+        if between[0] == between[1]:
+            raise InputError("it names a result twice.", "For two places of one result, give 'correlation'.")
+        return between
+
+
+class FigureCorrelations(Schema):
+    """`pairs` give the correlation of two results. `others` is that of any other two figures, also within a result."""
+
+    others: float | None = None
+    pairs: tuple[ResultCorrelation, ...] = ()
+
+    def common_parts(self, has_places: Mapping[str, bool]) -> dict[str, Array]:
+        """For each result, the loadings of its figures on sources that they share. The rest is each figure's own.
+
+        `has_places` says of each result whether it has more than one figure.
+        """
+        self._check(has_places)
+        if not self.pairs:
+            return dict.fromkeys(has_places, np.sqrt([self.others or 0.0]))
+        names = sorted(has_places)
+        matrix = np.full((len(names), len(names)), self.others or 0.0)
+        np.fill_diagonal(matrix, [self.others or 0.0 if has_places[name] else 1.0 for name in names])
+        for pair in self.pairs:
+            first, second = map(names.index, pair.between)
+            matrix[first, second] = matrix[second, first] = pair.r
+        return dict(zip(names, square_root(matrix, names), strict=True))
+
+    def _check(self, has_places: Mapping[str, bool]) -> None:
+        given: set[frozenset[str]] = set()
+        with Faults() as faults:
+            for position, pair in enumerate(self.pairs):
+                place = InField("correlations", position)
+                for name in pair.between:
+                    if name not in has_places:
+                        cure = suggestion(name, has_places) or "Correct the name."
+                        faults.add(InputError(f"there is no result '{name}'.", cure, kind="unknown"), place)
+                if frozenset(pair.between) in given:
+                    faults.add(InputError("this pair is given twice.", "Remove one.", kind="conflict"), place)
+                given.add(frozenset(pair.between))
+        pairs = itertools.combinations(has_places, 2)
+        lacking = [f"'{first}' and '{second}'" for first, second in pairs if {first, second} not in given]
+        lacking += [f"the places of '{name}'" for name, several in has_places.items() if several]
+        if lacking and self.others is None:
+            raise InputError(
+                f"no correlation is given for {lacking[0]}.",
+                "Add correlation = ..., which holds for all figures that 'correlations' does not name.",
+                kind="missing",
+                place=InField("correlations"),
+            )

@@ -1,0 +1,28 @@
+"""The guess that figures on one certificate are independent."""
+
+from collections.abc import Sequence
+
+from labqa.guesses import Guess
+from labqa.text import Phrase, joined
+
+_MOST_PAIRS = 10
+
+
+def independent_figures(certificate: str, pairs: Sequence[tuple[str, str]]) -> Guess:
+    """`pairs` are the inputs that rest on different figures of the `certificate`."""
+    entries = [f'{{ between = ["{first}", "{second}"], r = ... }}' for first, second in pairs[:_MOST_PAIRS]]
+    return Guess(
+        "assumed-independent",
+        Phrase(
+            "{inputs} rest on different figures of the certificate {certificate}, which does not say how they are "
+            "correlated.",
+            inputs=joined(dict.fromkeys(name for pair in pairs for name in pair)),
+            certificate=certificate,
+        ),
+        Phrase("The figures count as independent."),
+        Phrase(
+            "Add {stored} to the job of that certificate, and revise it. In a model job, you can add {typed} instead.",
+            stored="correlation = ...",
+            typed=f"correlations = [{', '.join(entries + ['...'] * (len(pairs) > _MOST_PAIRS))}]",
+        ),
+    )

@@ -1,0 +1,65 @@
+"""A result's uncertainty, broken down by elementary source, so that later calibrations can tell what they share."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from labqa.gum.budget import Budget, Estimate
+from labqa.gum.correlation import Group
+from labqa.gum.loadings import THIS_BUDGET, loadings_of, own_source
+from labqa.gum.sources import Components, ElementarySource, combined, raised_to, total
+
+
+def components_of(budget: Budget, name: str) -> Components:
+    """The components of the result `name`. What a non-linear model adds to them is a source of its own."""
+    estimate = budget.results[name]
+    contributions = {line.name: line.contribution or 0.0 for line in estimate.contributions}
+    linear: dict[ElementarySource, float] = {}
+    for groups in _clusters(budget.groups):
+        inputs = {key: each for group in groups for key, each in zip(group.names, group.members, strict=True)}
+        amounts = [contributions.get(key, 0.0) for key in inputs]
+        if len(inputs) == 1:
+            [(key, each)] = inputs.items()
+            own = each.composition.direction if each.composition else {own_source(key, each): 1.0}
+            linear |= combined([(-amounts[0] if each.negated else amounts[0], own)])
+        elif any(amounts):
+            sources, matrix = loadings_of(inputs, _side_by_side(groups))
+            linear |= zip(sources, (np.array(amounts) @ matrix).tolist(), strict=True)
+    negligible = 1e-12 * max(map(abs, contributions.values()), default=0.0)
+    return _with_nonlinearity(
+        {key: amount for key, amount in linear.items() if abs(amount) > negligible}, estimate, name
+    )
+
+
+def _clusters(groups: Sequence[Group]) -> Iterator[list[Group]]:
+    """Groups that have standards are taken together, because a typed r = 0 can part inputs that share a source."""
+    with_standards = [group for group in groups if any(each.composition for each in group.members)]
+    if with_standards:
+        yield with_standards
+    yield from ([group] for group in groups if group not in with_standards)
+
+
+def _side_by_side(groups: Sequence[Group]) -> np.ndarray:
+    """The correlation matrix of all the groups' inputs."""
+    ends = [0, *itertools.accumulate(len(group.names) for group in groups)]
+    matrix = np.zeros((ends[-1], ends[-1]))
+    for group, (start, end) in zip(groups, itertools.pairwise(ends), strict=True):
+        matrix[start:end, start:end] = group.matrix
+    return matrix
+
+
+def _with_nonlinearity(linear: Components, estimate: Estimate, name: str) -> Components:
+    """The components of a result that is stated from Monte Carlo trials.
+
+    While first order holds, the probes give the non-linear part, because the scatter of the trials' u would show as a
+    source that does not exist.
+    """
+    if not estimate.from_trials:
+        return linear
+    uncertainty = estimate.standard_uncertainty
+    if not estimate.first_order_wrong and estimate.probed_uncertainty is not None:
+        uncertainty = estimate.probed_uncertainty
+    if uncertainty < total(linear):
+        return combined([(uncertainty / total(linear), linear)])
+    return raised_to(uncertainty, linear, ElementarySource(None, f"non-linear part of {name}", THIS_BUDGET))

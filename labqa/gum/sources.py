@@ -1,0 +1,102 @@
+"""Elementary sources of uncertainty, and the way in which an input is made up of them.
+
+An elementary source is a figure on another lab's certificate, or an input of one of this lab's calibrations. Sources
+are independent of each other, so two quantities are correlated exactly as far as they have sources in common.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable, Iterable, Mapping
+from dataclasses import dataclass, field
+
+Components = Mapping["ElementarySource", float]
+"""For each source, the signed amount that its standard uncertainty adds to a quantity."""
+
+
+@dataclass(frozen=True)
+class ElementarySource:
+    """The source `name` in the calibration `record`. A `record` of None is the calibration that is being evaluated.
+
+    `budget` tells apart the inputs of one name at different points. It is None for a source that all points share.
+
+    The other fields only describe the source. `origin` names its item and certificate for a reader. Sources with the
+    same `joint` were estimated together, as the coefficients of a fit are, and count as one for the degrees of freedom.
+    `unsettled` names the certificate, if that does not say how this figure is correlated with its others.
+    """
+
+    record: str | None
+    name: str
+    budget: int | None = None
+    dof: float = field(default=math.inf, compare=False)
+    origin: str | None = field(default=None, compare=False)
+    joint: str | None = field(default=None, compare=False)
+    unsettled: str | None = field(default=None, compare=False)
+
+    @property
+    def term(self) -> Hashable:
+        """What identifies the source's term in the Welch–Satterthwaite formula."""
+        return (self.joint, self.budget) if self.joint else self
+
+
+@dataclass(frozen=True, eq=False)
+class Composition:
+    """What a figure from a certificate is made of, before it was rounded.
+
+    `components` and `offset`, which is the unrounded value minus the stated one, are in multiples of the stated
+    standard uncertainty. So they hold in any unit.
+    """
+
+    components: Components
+    offset: float = 0.0
+
+    @property
+    def size(self) -> float:
+        """The unrounded standard uncertainty, in multiples of the stated one."""
+        return total(self.components)
+
+    @property
+    def direction(self) -> Components:
+        """The components, scaled so that their squares add up to 1."""
+        return combined([(1 / self.size, self.components)])
+
+    @property
+    def is_rounded(self) -> bool:
+        return abs(self.size - 1) > 1e-12 or abs(self.offset) > 1e-12
+
+
+def total(components: Components) -> float:
+    """The standard uncertainty that the components give together."""
+    return math.hypot(*components.values())
+
+
+def combined(weighted: Iterable[tuple[float, Components]]) -> dict[ElementarySource, float]:
+    """The components of a weighted sum of quantities."""
+    found: dict[ElementarySource, float] = {}
+    for weight, components in weighted:
+        for source, amount in components.items():
+            found[source] = found.get(source, 0.0) + weight * amount
+    return found
+
+
+def raised_to(uncertainty: float, components: Components, remainder: ElementarySource) -> Components:
+    """The components, and the source `remainder` for whatever they lack to give this standard `uncertainty`."""
+    present = total(components)
+    if uncertainty <= present * (1 + 1e-9):
+        return components
+    return {**components, remainder: math.sqrt((uncertainty - present) * (uncertainty + present))}
+
+
+def welch_satterthwaite(terms: Iterable[tuple[float, float]], uncertainty: float) -> float:
+    """ν = u⁴ / Σ(uᵢ⁴/νᵢ), for independent `terms` (uᵢ, νᵢ) that give the standard `uncertainty` u together."""
+    inverse = math.fsum((part / uncertainty) ** 4 / dof for part, dof in terms if part)
+    return 1 / inverse if inverse > 1e-300 else math.inf
+
+
+def effective_dof(components: Components) -> float:
+    terms: dict[Hashable, tuple[float, float]] = {}
+    for source, amount in components.items():
+        part, dof = terms.get(source.term, (0.0, math.inf))
+        terms[source.term] = math.hypot(part, amount), min(dof, source.dof)
+    # Rounding must not take the result below its least term, which may be 1.
+    return max(welch_satterthwaite(terms.values(), total(components)), 1.0)
