@@ -139,6 +139,10 @@ def recompute(
         output.print_view(views.recomputation_view(found, list_all=record is not None))
     if missing := counts["method not installed"]:
         run.warn([f"{missing} could not be recomputed, because the method is not installed."])
+    if corrected := counts["corrected"]:
+        run.warn(
+            [f"an earlier release calculated {corrected} wrongly. `labqa audit flags` lists the certificates to amend."]
+        )
     if counts["different"]:
         raise typer.Exit(1)
 

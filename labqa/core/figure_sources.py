@@ -29,8 +29,7 @@ class CertificateSources:
         if not uncertainty:
             return None
         # Another lab's figure between two points is a figure of its own: nothing is known of what the points share.
-        is_interpolated = any(weight != 1 for weight, _ in figure.parts)
-        parts = figure.parts if figure.result.components or not is_interpolated else ()
+        parts = figure.parts if figure.result.components or _is_stack(figure) else ()
         stated = [(weight, part, self._components(part, dof)) for weight, part in parts or [(1.0, figure)]]
         components: Components = combined((weight, own) for weight, _, own in stated)
         if parts and (as_stated := sum(abs(weight) * _stated_u(part) for weight, part, _ in stated)):
@@ -57,6 +56,9 @@ class CertificateSources:
         return replace(drifted, composition=Composition(components, share * known.offset))
 
     def _has_separate_drifts(self, figure: Figure) -> bool:
+        """Whether each place drifts on its own, as the pieces of a set do. It is assumed where nothing is known."""
+        if self.certified.usage.separate or _is_stack(figure):
+            return True
         details = CertificateDetails.model_validate(self.evaluation.details)
         return not (figure.result.components or details.figure_correlations)
 
@@ -85,7 +87,11 @@ class CertificateSources:
         return self.certified.name + ("" if figure.place is None else f" at {self._place(figure)}")
 
     def _place(self, figure: Figure) -> str:
-        return "" if figure.place is None else self.certified.shown(figure.place)
+        return "" if figure.place is None else self.certified.piece(figure)
+
+
+def _is_stack(figure: Figure) -> bool:
+    return bool(figure.parts) and all(weight == 1 for weight, _ in figure.parts)
 
 
 def _stated_u(figure: Figure) -> float:

@@ -12,11 +12,11 @@ from typing import NamedTuple, get_args
 from pydantic import Field
 
 from labqa import gum, units
-from labqa.core.certified import CertificateDetails, Certified, Figure, certified_results, listed, several_results
+from labqa.core.certified import Certified, Figure, certified_results, listed, several_results
 from labqa.core.figure_sources import CertificateSources
 from labqa.core.item import Item
 from labqa.core.kinds import FormerKind, as_kind, kind_in_words, negated, renamed_with_its_kind, true_minus_indicated
-from labqa.core.results import Evaluation, Kind
+from labqa.core.results import Evaluation, Kind, RecordedDoubt
 from labqa.core.schema import Schema
 from labqa.core.shift import Shift
 from labqa.core.stacks import pieces_in, stacked
@@ -148,17 +148,7 @@ class Standard(Schema):
     @property
     def warnings(self) -> list[Caution]:
         """The warnings that every calibration which uses this standard should repeat."""
-        return [
-            Caution(
-                "assumed-range-unit",
-                "{standard}: the range of '{name}' is only assumed to be in {unit}. "
-                "Settle it: revise that calibration with 'range_unit'.",
-                standard=self._title,
-                name=name,
-                unit=unit,
-            )
-            for name, unit in CertificateDetails.model_validate(self.evaluation.details).assumed_range_units.items()
-        ]
+        return [_repeated(doubt, self._title) for doubt in self.evaluation.doubts]
 
     @property
     def _title(self) -> Text:
@@ -269,6 +259,17 @@ class Standard(Schema):
         terms = {"certified": taken, "drift": gum.Input.rectangular(0.0, yearly * abs(years))}
         total = gum.propagate(_WITH_DRIFT, terms, coverage_factor=1.0).results["sum"]
         return replace(taken, distribution=gum.Normal(total.standard_uncertainty), dof=total.dof)
+
+
+def _repeated(doubt: RecordedDoubt, standard: Text) -> Caution:
+    where = (
+        Phrase("{origin}, a standard behind {standard},", standard=standard, origin=doubt.origin)
+        if doubt.origin
+        else standard
+    )
+    if doubt.rule == "corrected":
+        return Caution("standard-corrected", "{standard} is in doubt. {problem}", standard=where, problem=doubt.text)
+    return Caution("standard-guessed", "{standard} rests on a guess: {guess}", standard=where, guess=doubt.text)
 
 
 def _place(certified: Certified, at: float | None, unit: str | None) -> Decimal | None:

@@ -75,6 +75,7 @@ class FluidColumn:
             abs(compression) * self.density_half_width,
             unit=DENSITY_UNIT,
             description="Effective density of the medium",
+            common=True,
         )
 
     def head(self, pressure: float, *, since_zero: bool) -> float:

@@ -94,7 +94,7 @@ def _calibration(session: Session, setup: PrintSetup, state: CalibrationState) -
     files = _within("files", under_safe_names(handed_in)) | {
         "input.json": for_programs(json.loads(state.row.context)).encode(),
         "result.json": for_programs(calibration_of(session, state)).encode(),
-        "recomputed.json": for_programs(recomputed(state)).encode(),
+        "recomputed.json": for_programs(recomputed(session, state)).encode(),
     }
     if blocks := list(budget_blocks(stored_evaluation(state.row))):
         document = Document(Phrase("Uncertainty budget"), blocks, f"{CALIBRATION.label(state.row.id)}, {state.item}")

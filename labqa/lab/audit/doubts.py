@@ -8,6 +8,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
+from labqa.lab.audit.wrong_figures import flags_on_figures
 from labqa.lab.standards.flags import Flag, flag_on, flags_from_records
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow, UseRow
@@ -17,7 +18,7 @@ SourceOfDoubt = Callable[[Session, Collection[int] | None], Iterable[Flag]]
 
 It also gives those on superseded and withdrawn calibrations, because a live one may still rest on them.
 """
-_SOURCES: tuple[SourceOfDoubt, ...] = (flags_from_records,)
+_SOURCES: tuple[SourceOfDoubt, ...] = (flags_from_records, flags_on_figures)
 
 
 def doubts_about(session: Session, keys: Collection[int] | None) -> list[Flag]:

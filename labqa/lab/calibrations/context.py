@@ -11,7 +11,6 @@ from labqa import corrections
 from labqa.core.item import Item
 from labqa.core.job import Job
 from labqa.core.readings import Readings, ReadingsSource, inline_readings
-from labqa.core.results import Evaluation
 from labqa.core.rules import Rules
 from labqa.core.schema import parse
 from labqa.core.snapshot import Snapshot
@@ -19,7 +18,7 @@ from labqa.core.standard import Standard
 from labqa.errors import InField, InputError, LabqaError, located
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.changed_kinds import former_kinds
-from labqa.lab.calibrations.stored import as_certified, stored_evaluation
+from labqa.lab.calibrations.review import review_of
 from labqa.lab.calibrations.submission import Submission
 from labqa.lab.register.rows import find_item, load_item
 from labqa.lab.settings.settings import current_scope, current_settings
@@ -42,16 +41,19 @@ class Use(NamedTuple):
 
 def as_standard(session: Session, item: Item, state: CalibrationState | None, day: datetime.date) -> Standard:
     """The item as a standard that is used on `day`, with the calibration `state` if it has one."""
+    if state is None:
+        return Standard(item=item, used=day)
+    review = review_of(session, state.row)
     return Standard(
         item=item,
-        calibration=CALIBRATION.label(state.row.id) if state else None,
-        first_version=CALIBRATION.label(state.row.original_id) if state and state.row.original_id else None,
-        certificate=state.number if state else None,
-        issuer=state.row.issuer if state else None,
-        calibrated=state.row.date if state else None,
+        calibration=CALIBRATION.label(state.row.id),
+        first_version=review.first_version,
+        certificate=state.number,
+        issuer=state.row.issuer,
+        calibrated=state.row.date,
         used=day,
-        evaluation=as_certified(stored_evaluation(state.row)) if state else Evaluation(),
-        former_kinds=former_kinds(session, state.row) if state else {},
+        former_kinds=former_kinds(session, state.row),
+        evaluation=review.certified,
     )
 
 

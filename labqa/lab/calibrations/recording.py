@@ -14,6 +14,7 @@ from labqa.files import ReadOptions
 from labqa.guesses import refuse_guesses
 from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.context import LiveContext
+from labqa.lab.calibrations.doubts import doubts_in
 from labqa.lab.calibrations.duplicates import duplicate_warning, fingerprint_of, stored_already
 from labqa.lab.calibrations.further_faults import RefusedJob
 from labqa.lab.calibrations.inheritance import CustomerAndDueDate, Revision, customer_and_due_date
@@ -149,7 +150,8 @@ def _evaluate(context: LiveContext, override: str | None) -> Evaluation:
         for objection in context.objections.values()
     ]
     warnings = tuple(dict.fromkeys([*overridden, *context.warnings, *evaluation.warnings]))
-    return evaluation.model_copy(update={"warnings": warnings})
+    doubts = doubts_in(evaluation.warnings, context.snapshot().standards.values())
+    return evaluation.model_copy(update={"warnings": warnings, "doubts": doubts})
 
 
 def _refuse_retired_item(context: LiveContext) -> None:

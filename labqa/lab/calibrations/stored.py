@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa import corrections
 from labqa.core import json_text
 from labqa.core.job import Job
 from labqa.core.method import Context, Method
@@ -89,6 +90,12 @@ def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
     number_budgets(dumped)
     as_stored = parse(Evaluation, json.loads(json_text.with_digits(dumped)))
     return as_stored.model_copy(update={"warnings": evaluation.warnings})  # the same texts, with their kinds
+
+
+def evaluated_as_then(method: Method[Any], job: Job, snapshot: "Snapshot") -> Evaluation:
+    """Run the method without the corrections that came after the snapshot was stored, to see the effect of a change."""
+    with corrections.only(snapshot.corrections):
+        return evaluated(method, job, snapshot)
 
 
 def as_certified(evaluation: Evaluation) -> Evaluation:

@@ -12,7 +12,8 @@ from labqa.core.schema import parse
 from labqa.errors import LabqaError, Refusal
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.notes import other_quantity
-from labqa.lab.calibrations.stored import evaluated, stored_evaluation, stored_job, stored_snapshot
+from labqa.lab.calibrations.review import is_up_to_date, review_of
+from labqa.lab.calibrations.stored import evaluated_as_then, stored_evaluation, stored_job, stored_snapshot
 from labqa.lab.clock import today
 from labqa.lab.people.customers import command_to_give_address
 from labqa.lab.register.rows import load_item
@@ -88,7 +89,7 @@ def require_present_scope(session: Session, state: CalibrationState) -> None:
     if rules == snapshot.rules:
         return
     method = find_method(state.row.method)
-    again = evaluated(method, stored_job(state.row, method), snapshot.model_copy(update={"rules": rules}))
+    again = evaluated_as_then(method, stored_job(state.row, method), snapshot.model_copy(update={"rules": rules}))
     if again.as_stated() != stored_evaluation(state.row).as_stated():
         raise LabqaError(
             "the accredited scope has changed since the job was stored, which changes what the certificate may state.",
@@ -111,6 +112,10 @@ def objections_to(session: Session, state: CalibrationState) -> list[Objection]:
             revise=command_to_revise(state.row.id, from_job=True),
         )
         objections.append(Objection("first-order", None, text, cure))
+    change = review_of(session, state.row).change
+    if change and change.is_serious and all(each.rule != "corrected" for each in overrides_of(session, state.row.id)):
+        cure = Phrase("Evaluate the calibration again with `{revise}`.", revise=command_to_revise(state.row.id))
+        objections.append(Objection("corrected", None, f"an earlier release calculated it wrongly: {change}", cure))
     return objections
 
 
@@ -172,8 +177,29 @@ def _warnings_of_calibration(session: Session, state: CalibrationState) -> Itera
     for warning in (*other_quantity(evaluation, stored_snapshot(state.row).item), *evaluation.warnings):
         kind = warning.kind if isinstance(warning, Caution) else "stored-warning"
         yield Caution(kind, "{place}: {warning}", place=label, warning=warning)
+    if not is_up_to_date(state.row):
+        yield from (
+            Caution("earlier-release", "{place}: {warning}", place=label, warning=each)
+            for each in _found_since(session, state)
+        )
     for problem in uncalibrated_equipment(session, state.row):
         yield Caution("equipment-uncalibrated", "{calibration}: {problem}.", calibration=label, problem=problem)
+
+
+def _found_since(session: Session, state: CalibrationState) -> Iterator[Text]:
+    """What today's program finds in a calibration that an earlier release stored. A serious change is an objection."""
+    review = review_of(session, state.row)
+    for doubt in review.certified.doubts:
+        if doubt.origin:
+            yield Phrase("{place}: {warning}", place=doubt.origin, warning=doubt.text)
+        elif doubt.rule == "guess":
+            yield doubt.text
+    if review.change and not review.change.is_serious:
+        yield Phrase(
+            "today's program would print another figure: {change}. To print that, run `{revise}`.",
+            change=str(review.change),
+            revise=command_to_revise(state.row.id),
+        )
 
 
 class _Missing(NamedTuple):
