@@ -86,7 +86,7 @@ def impact(
 
 @command(app, "flags", LIST, example="labqa audit flags")
 def flags(run: Invocation) -> None:
-    """Every override, and every use of a standard that a later record has put in doubt."""
+    """Every override, every calibration in doubt at any depth, and what was done without authority."""
     columns = ("certificate", "calibration", "item", "customer", "problem", "override")
     run.show_list(run.lab.audit.flags(), columns, empty="No override, and no use of a standard is in doubt.")
 

@@ -92,6 +92,7 @@ def edit(
         edited = run.items.edit(item, reason=reason, **changes)
     status = run.items.status(edited.id)
     run.answer(_record(run, edited.id), f"{edited.id} is at version {status.version}.")
+    run.warn(edited.warnings)
     if "interval_months" in changes and status.calibration:
         kept = (
             f"{status.calibration} keeps its due date"

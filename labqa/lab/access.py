@@ -75,6 +75,13 @@ class IdFormat:
 CALIBRATION, REPORT = IdFormat("CAL"), IdFormat("REP")
 
 
+def one_of(value: str, known: tuple[str, ...], what: str) -> str:
+    """The value of a filter. An unknown one is refused, because it would look like an empty answer."""
+    if value.lower() not in known:
+        raise InputError(f"'{value}' is not a {what}.", f"Choose from: {', '.join(known)}.", kind="unknown")
+    return value.lower()
+
+
 def stated_reason(reason: str) -> str:
     """The reason for a change, without surrounding spaces. An empty one is refused."""
     if not reason.strip():

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from sqlalchemy import ColumnElement, ScalarSelect, Select, bindparam, case, exists, func, select
 from sqlalchemy.orm import InstrumentedAttribute, Load, Session, aliased
 
-from labqa.errors import LabqaError
+from labqa.errors import InField, InputError, LabqaError
 from labqa.store import ledger
 from labqa.store.tables import (
     CalibrationRow,
@@ -46,6 +46,22 @@ def rows_with(session: Session, column: InstrumentedAttribute[Any], values: Iter
 def _rows_with(column: InstrumentedAttribute[Any]) -> Select[Any]:
     table: Any = column.class_
     return select(table).where(column.in_(bindparam("values"))).order_by(table.id)
+
+
+def distinct_values(session: Session, column: InstrumentedAttribute[str]) -> list[str]:
+    """The values of an indexed column. It steps from each to the next, where DISTINCT would read the whole index."""
+    values = select(func.min(column).label("value")).cte(recursive=True)
+    following = select(func.min(column)).where(column > values.c.value).scalar_subquery()
+    values = values.union_all(select(following).where(values.c.value.is_not(None)))
+    return list(session.scalars(select(values.c.value).where(values.c.value.is_not(None))))
+
+
+def checked_limit(limit: int | None) -> int | None:
+    """SQLite takes a negative limit for no limit, and PostgreSQL fails on it."""
+    if limit is not None and not (str(limit).isascii() and str(limit).isdigit() and int(limit) < 2**63):
+        cure = "Give a whole number that is not negative, or leave it out."
+        raise InputError(f"the number of rows cannot be {limit!r}.", cure, kind="out-of-range", place=InField("limit"))
+    return limit
 
 
 def customer_name(customer_id: InstrumentedAttribute[Any]) -> ScalarSelect[Any]:
@@ -172,7 +188,7 @@ def calibrations(
     content: bool = False,
 ) -> list[CalibrationState]:
     """The calibrations that meet the conditions. `content` fetches each job and result now, not on first use."""
-    query = _STATES.where(*conditions).order_by(*order).limit(limit)
+    query = _STATES.where(*conditions).order_by(*order).limit(checked_limit(limit))
     if content:
         query = query.options(Load(CalibrationRow).undefer_group("content"))
     return [CalibrationState(*row) for row in session.execute(query)]

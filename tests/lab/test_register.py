@@ -128,3 +128,54 @@ def test_a_renamed_customer_keeps_items_and_calibrations(any_lab):
     assert any_lab.items.get("RING").owner == "Sample Group"
     assert len(any_lab.calibrations.list(customer="Sample Group")) == 1
     assert any_lab.certificates.get(certificate.number).customer == "Sample Works"
+
+
+def add_gauge(lab, **fields):
+    return lab.items.add(id="G", kind="instrument", name="Sample gauge", **fields)
+
+
+@pytest.mark.parametrize(
+    ("fields", "unit", "kept"),
+    [
+        ({"unit": "bar", "range_min": 0, "range_max": 10, "resolution": "0.1"}, "kPa", "range_max, resolution"),
+        ({"unit": "°C", "range_min": 0, "range_max": 100, "resolution": "0.1"}, "K", "range_min, range_max"),
+        ({"unit": "bar", "range_min": 0, "range_max": 10}, "mm", "range_max"),
+        ({"unit": "bar", "range_min": 0, "range_max": 10}, None, "range_max"),
+    ],
+)
+def test_another_unit_needs_the_figures_whose_meaning_it_would_change(lab, fields, unit, kept):
+    before = add_gauge(lab, **fields)
+    with pytest.raises(InputError, match=f"the item's {kept} would keep the value in {fields['unit']}"):
+        lab.items.edit("G", unit=unit, reason="Sample")
+    assert lab.items.get("G") == before
+
+
+def test_a_unit_changes_with_its_figures_or_to_one_of_the_same_size(lab):
+    add_gauge(lab, unit="bar", range_min=0, range_max=1)
+    lab.items.edit("G", unit="mbar", range_max=1000, reason="Sample")
+    edited = lab.items.edit("G", unit="hPa", reason="Sample")
+    assert (edited.unit, edited.range_max) == ("hPa", 1000)
+
+
+def test_adding_and_editing_tell_of_a_new_customer(lab, cli):
+    added = add_gauge(lab, owner="Sample Buyer")
+    assert ([warning.kind for warning in added.warnings], added) == (["new-customer"], lab.items.get("G"))
+    assert added.model_dump() == lab.items.get("G").model_dump()
+    assert lab.items.edit("G", location="Room 2", reason="Moved").warnings == []
+    assert "'Sample Byuer'" in lab.items.edit("G", owner="Sample Byuer", reason="Sold").warnings[0]
+    assert "added as a new customer" in cli("item", "edit", "G", "--owner", "Sample Heir", "--reason", "Sold").stderr
+
+
+def test_a_mistyped_kind_is_refused_and_not_an_empty_list(lab):
+    add_gauge(lab)
+    assert [item.id for item in lab.items.list(kind="Instrument")] == ["G"]
+    with pytest.raises(InputError, match=r"'guage' is not a kind of item.*instrument, gauge, spring"):
+        lab.items.list(kind="guage")
+
+
+def test_a_limit_is_a_number_of_rows(any_lab):
+    for query in (any_lab.audit.log, any_lab.calibrations.list):
+        assert query(limit=0) == []
+        for limit in (-1, 1.5, "many", 10**30):
+            with pytest.raises(InputError, match="the number of rows cannot be"):
+                query(limit=limit)

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 from labqa.errors import InputError
 from labqa.lab.access import UseCases
-from labqa.lab.audit.doubts import doubts_about, followed_down
+from labqa.lab.audit.conduct import flags_on_conduct
+from labqa.lab.audit.doubts import doubts_about, flags_on_future_events, followed_down
 from labqa.lab.audit.due import Due, due_items
 from labqa.lab.audit.history import History, LogEntry, history_of, log_entries
 from labqa.lab.audit.trace import Trace, trace_of
@@ -80,9 +81,13 @@ class Audit(UseCases):
         return calculate(find_calculation("audit drift"), request, self._access)
 
     def flags(self) -> Sequence[Flag]:
-        """Every override, every calibration that is in doubt, and all that rest on such a one, at any depth."""
+        """Every override, every calibration that is in doubt, and all that rest on such a one, at any depth.
+
+        These are followed by what was done without authority, against four eyes, or under an unregistered name.
+        """
         with self._access.read() as session:
-            return followed_down(session, doubts_about(session, None))
+            doubts = followed_down(session, doubts_about(session, None))
+            return [*doubts, *flags_on_future_events(session), *flags_on_conduct(session)]
 
     def log(
         self,

@@ -9,9 +9,10 @@ from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
 from labqa.lab.audit.wrong_figures import flags_on_figures
+from labqa.lab.clock import today
 from labqa.lab.standards.flags import Flag, flag_on, flags_from_records
 from labqa.store import queries
-from labqa.store.tables import CalibrationRow, UseRow
+from labqa.store.tables import CalibrationRow, EventRow, UseRow
 
 SourceOfDoubt = Callable[[Session, Collection[int] | None], Iterable[Flag]]
 """Gives the flags on the calibrations with these keys, or with None on all of the lab.
@@ -39,11 +40,19 @@ def followed_down(session: Session, flags: Sequence[Flag]) -> list[Flag]:
         for key in sorted(origins.get(state.row.id, ())):
             first = own[key][0]
             problems = "; ".join(flag.problem for flag in own[key] if flag.override is None)
-            text = (
-                f"it rests on {first.certificate or first.calibration} for {first.item}, which is in doubt: {problems}"
-            )
+            text = f"it rests on {first.record} for {first.item}, which is in doubt: {problems}"
             followed.append(replace(flag_on(state, "inherited", text), origin=first.calibration))
     return followed
+
+
+def flags_on_future_events(session: Session) -> list[Flag]:
+    """labqa refuses an event in the future, so these were recorded on a computer whose date was ahead of this one's."""
+    events = select(EventRow, queries.item_label(EventRow.item_id)).where(EventRow.date > today())
+    text = "its {0.event} of {0.date} lies in the future, so it does not count yet (ledger entry {0.entry})"
+    return [
+        Flag(None, None, item, None, event.date, "future-date", text.format(event))
+        for event, item in session.execute(events.order_by(EventRow.id))
+    ]
 
 
 def _origins(session: Session, in_doubt: set[int]) -> dict[int, set[int]]:

@@ -9,6 +9,7 @@ from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
 from labqa.lab.clock import today
+from labqa.lab.register.rows import states_before_future_records
 from labqa.store import ledger, queries
 from labqa.store.tables import ItemVersionRow, RegisterRow
 
@@ -33,9 +34,18 @@ def due_items(session: Session, by: datetime.date) -> list[Due]:
     query = select(RegisterRow, ItemVersionRow, queries.customer_name(ItemVersionRow.owner_id)).join_from(
         RegisterRow, ItemVersionRow
     )
-    dated = session.execute(query.where(RegisterRow.due <= by).order_by(RegisterRow.due, RegisterRow.id)).all()
-    awaiting = session.execute(query.where(RegisterRow.awaits_calibration == true()).order_by(RegisterRow.id)).all()
     now = today()
+    ahead = states_before_future_records(session, now)
+    conditions = [RegisterRow.due <= by, RegisterRow.awaits_calibration == true()]
+    conditions += (RegisterRow.item_id.in_(some) for some in queries.in_chunks(ahead))
+    rows = {
+        row.id: (ahead.get(row.item_id, row), item, owner)
+        for condition in conditions
+        for row, item, owner in session.execute(query.where(condition))
+    }
+    in_order = [rows[key] for key in sorted(rows)]
+    dated = sorted((each for each in in_order if each[0].due and each[0].due <= by), key=lambda each: each[0].due or by)
+    awaiting = [each for each in in_order if each[0].awaits_calibration]
     return [
         Due(
             item=item.label,

@@ -10,8 +10,10 @@ from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
+from labqa.lab.people.staff import spellings_of
 from labqa.lab.register.rows import as_register_rows, find_item, item_named, load_items
-from labqa.store.tables import ItemVersionRow, LedgerRow, key_of
+from labqa.store.queries import checked_limit
+from labqa.store.tables import ItemVersionRow, LedgerRow
 
 
 @dataclass(frozen=True)
@@ -69,15 +71,12 @@ def log_entries(
 ) -> list[LogEntry]:
     conditions = _between(since, until)
     if person:
-        spellings = [
-            name for name in session.scalars(select(LedgerRow.actor).distinct()) if key_of(name) == key_of(person)
-        ]
-        conditions.append(LedgerRow.actor.in_(spellings))
+        conditions.append(LedgerRow.actor.in_(spellings_of(session, person, LedgerRow.actor)))
     if record:
         named = LedgerRow.subject.in_((record, record.upper(), CALIBRATION.label(CALIBRATION.key(record))))
         item = item_named(session, record)
         conditions.append((named | (LedgerRow.item_id == item.item_id)) if item else named)
-    latest_first = _entries(*conditions).order_by(None).order_by(LedgerRow.id.desc()).limit(limit)
+    latest_first = _entries(*conditions).order_by(None).order_by(LedgerRow.id.desc()).limit(checked_limit(limit))
     return [_in_words(row) for row in session.scalars(latest_first.execution_options(yield_per=1000))][::-1]
 
 

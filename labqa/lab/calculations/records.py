@@ -12,6 +12,7 @@ from labqa.lab.access import CALIBRATION, Access
 from labqa.lab.calculations.definitions import Definition, Definitions, store_definition, version_for
 from labqa.lab.calibrations.context import as_standard
 from labqa.lab.calibrations.stored import stored_evaluation
+from labqa.lab.clock import today
 from labqa.lab.register.changes import store_rows
 from labqa.lab.register.items import Items
 from labqa.lab.register.rows import find_item, load_item
@@ -57,9 +58,13 @@ class Records:
     def calibrations(self, item_id: str) -> list[Occasion]:
         with self._access.read() as session:
             key = find_item(session, item_id).item_id
-            in_force = (CalibrationRow.item_id == key, queries.CALIBRATION_STATUS.in_(queries.IN_FORCE))
+            in_force = (
+                CalibrationRow.item_id == key,
+                CalibrationRow.date <= today(),
+                queries.CALIBRATION_STATUS.in_(queries.IN_FORCE),
+            )
             states = queries.calibrations(session, *in_force, order=queries.IN_ORDER_OF_WORK, content=True)
-            events = queries.events_until(session, key, datetime.date.max)
+            events = queries.events_until(session, key, today())
             days = [event.date for event in events if event.event in INTERVENTIONS]
             rows = [state.row for state in states]
             return [

@@ -13,7 +13,7 @@ from labqa.lab.calibrations.records import Calibration, CalibrationSummary, cali
 from labqa.lab.calibrations.search import search
 from labqa.lab.calibrations.stored import find_calibration
 from labqa.lab.clock import today
-from labqa.lab.people.people import require_approver
+from labqa.lab.people.permissions import require_approver
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched

@@ -23,7 +23,7 @@ from labqa.lab.calibrations.submission import Submission
 from labqa.lab.register.rows import find_item, load_item
 from labqa.lab.settings.settings import current_scope, current_settings
 from labqa.lab.standards.fitness import Objection, service_objections, standing_on
-from labqa.lab.standards.flags import flags_behind
+from labqa.lab.standards.flags import warnings_on_traceability
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import ItemVersionRow
@@ -105,16 +105,7 @@ class LiveContext:
             state, objections, warnings = standing_on(self.session, row.item_id, row.label, self.day)
             self._refuse_or_override(objections)
             self.warnings += warnings
-            self.warnings += (
-                Caution(
-                    "traceability-in-doubt",
-                    "the traceability of the standard {item} depends on {certificate}, which is in doubt: {problem}.",
-                    item=row.label,
-                    certificate=flag.certificate or flag.calibration,
-                    problem=flag.problem,
-                )
-                for flag in (flags_behind(self.session, state) if state else ())
-            )
+            self.warnings += warnings_on_traceability(self.session, state) if state else ()
             certificate = state.certificate if state else None
             self.uses[row.item_id] = Use(
                 "standard", row.item_id, state.row.id if state else None, certificate.id if certificate else None

@@ -13,9 +13,12 @@ from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.changed_kinds import notes_on_kinds
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.clock import today
+from labqa.lab.people.permissions import Authority
+from labqa.lab.people.staff import present_staff
 from labqa.lab.settings.settings import current_settings
-from labqa.lab.standards.fitness import command_to_revise
+from labqa.lab.standards.fitness import command_to_revise, warnings_on_failure
 from labqa.lab.standards.flags import flags_on_uses_of
+from labqa.lab.standards.timeline import timeline_of
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow
 from labqa.text import Command, Option
@@ -23,14 +26,16 @@ from labqa.text.caution import Caution
 from labqa.units.notation import fold
 
 
-def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation) -> Iterator[Caution]:
+def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation, user: str) -> Iterator[Caution]:
     session, item, job = context.session, context.item, context.submission.job
     if row.date > today():
         yield Caution("future-date", "the date {date} lies in the future.", date=row.date)
     yield from other_quantity(evaluation, item)
     yield from _similar_calibrations(session, row)
     yield from notes_on_kinds(session, row)
+    yield from _unregistered_user(session, user)
     if row.issuer is not None:
+        yield from warnings_on_failure(timeline_of(session, row.item_id, item.id), row.id)
         if dcc := context.submission.given.dcc:
             yield from _notes_on_dcc(session, dcc, row, item)
         since = datetime.date.min if row.revises_id else row.date
@@ -47,6 +52,19 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation) 
     if missing and current_settings(session).accreditation_number:
         yield Caution(
             "incomplete", "an accredited certificate also needs {keys}, which this job lacks.", keys=", ".join(missing)
+        )
+
+
+def _unregistered_user(session: Session, user: str) -> Iterator[Caution]:
+    staff = present_staff(session)
+    if staff.people and Authority(staff, current_settings(session).four_eyes).is_a_stranger(user):
+        yield Caution(
+            "unregistered",
+            "this was stored under the name {name}, which is not among the registered people. "
+            "Give your registered name with {option}, or have an approver run `{add}`.",
+            name=user,
+            option=Option("user"),
+            add=Command("person add", user),
         )
 
 

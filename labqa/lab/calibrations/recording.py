@@ -23,7 +23,8 @@ from labqa.lab.calibrations.records import Calibration, calibration_of
 from labqa.lab.calibrations.stored import evaluated
 from labqa.lab.calibrations.submission import Submission, UncheckedJob
 from labqa.lab.people.customers import CustomerKeys
-from labqa.lab.people.people import registered_name, require_approver
+from labqa.lab.people.permissions import require_approver
+from labqa.lab.people.staff import registered_name
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.register.service import service_on
 from labqa.lab.standards.fitness import Objection
@@ -97,9 +98,8 @@ def record(
                 add_overrides(entry, key, context.objections.values(), stated_reason(override), approver)
             if isinstance(job, OtherLabsJob):
                 refresh_register(entry, context.row.item_id)
-    notes = list(
-        dict.fromkeys([*customers.warnings(), *notes_on(session.get_one(CalibrationRow, key), context, evaluation)])
-    )
+    stored = session.get_one(CalibrationRow, key)
+    notes = list(dict.fromkeys([*customers.warnings(), *notes_on(stored, context, evaluation, transaction.user)]))
     if override and not context.objections:
         notes.append(
             Caution(

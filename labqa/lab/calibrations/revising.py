@@ -18,9 +18,10 @@ from labqa.lab.calibrations.recording import approver_for, record, with_further_
 from labqa.lab.calibrations.records import Calibration, files_of
 from labqa.lab.calibrations.stored import find_calibration, stored_evaluation, stored_snapshot
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, is_dcc, read_job
-from labqa.lab.people.people import require_approver
+from labqa.lab.people.permissions import require_approver
 from labqa.lab.register.rows import find_item
-from labqa.lab.standards.fitness import FAILED, command_to_revise
+from labqa.lab.standards.failures import FAILED
+from labqa.lab.standards.fitness import command_to_revise
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, ItemVersionRow, UseRow

@@ -1,7 +1,7 @@
 """Searching calibrations through indexes, so that a search in a large lab stays quick."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
 from sqlalchemy import ColumnElement, Integer, select
@@ -9,12 +9,14 @@ from sqlalchemy.orm import Session
 
 from labqa.core.registry import find_method
 from labqa.core.results import Verdict
-from labqa.errors import Faults, InputError
+from labqa.errors import Faults
+from labqa.lab.access import one_of
 from labqa.lab.people.customers import find_customer
+from labqa.lab.people.staff import spellings_of
 from labqa.lab.register.rows import find_item
 from labqa.store import queries
 from labqa.store.queries import CalibrationState, Status
-from labqa.store.tables import CalibrationRow, UseRow, key_of
+from labqa.store.tables import CalibrationRow, UseRow
 
 
 def search(
@@ -37,7 +39,7 @@ def search(
             with faults.caught():
                 conditions.append(_condition(session, name, value, indexed=not position))
         if status:
-            conditions.append(queries.CALIBRATION_STATUS.in_([_one_of(status, get_args(Status), "status")]))
+            conditions.append(queries.CALIBRATION_STATUS.in_([one_of(status, get_args(Status), "status")]))
     if since:
         conditions.append(CalibrationRow.date >= since)
     if until:
@@ -53,29 +55,23 @@ def _condition(session: Session, name: str, value: str, *, indexed: bool) -> Col
         if indexed:
             return CalibrationRow.id.in_(select(UseRow.calibration_id).where(UseRow.item_id == item_id))
         return uses.where(UseRow.item_id + 0 == item_id).exists()
-    column, wanted = _column_and_value(session, name, value)
+    column, wanted = _column_and_values(session, name, value)
     condition: ColumnElement[bool] = (
         column if indexed else column + (0 if isinstance(column.type, Integer) else "")
-    ) == wanted
+    ).in_(wanted)
     return condition
 
 
-def _column_and_value(session: Session, name: str, value: str) -> tuple[Any, str | int]:
+def _column_and_values(session: Session, name: str, value: str) -> tuple[Any, Sequence[str | int]]:
     match name:
         case "item":
-            return CalibrationRow.item_id, find_item(session, value).item_id
+            return CalibrationRow.item_id, [find_item(session, value).item_id]
         case "customer":
-            return CalibrationRow.customer_id, find_customer(session, value).customer_id
+            return CalibrationRow.customer_id, [find_customer(session, value).customer_id]
         case "verdict":
-            return CalibrationRow.verdict, _one_of(value.replace("-", " "), get_args(Verdict), name)
+            return CalibrationRow.verdict, [one_of(value.replace("-", " "), get_args(Verdict), name)]
         case "person":
-            return CalibrationRow.measured_by_key, key_of(value)
+            return CalibrationRow.measured_by_key, spellings_of(session, value, CalibrationRow.measured_by_key)
     if not session.scalar(select(CalibrationRow.id).where(CalibrationRow.method == value).limit(1)):
         find_method(value)  # a mistyped name must not look like an empty answer
-    return CalibrationRow.method, value
-
-
-def _one_of(value: str, known: tuple[str, ...], what: str) -> str:
-    if value.lower() not in known:
-        raise InputError(f"'{value}' is not a {what}.", f"Choose from: {', '.join(known)}.", kind="unknown")
-    return value.lower()
+    return CalibrationRow.method, [value]

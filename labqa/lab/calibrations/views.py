@@ -10,6 +10,7 @@ from labqa.core.blocks.results import evaluation_blocks
 from labqa.core.registry import find_method
 from labqa.documents import Block, Document, Fields, Paragraph
 from labqa.errors import LabqaError
+from labqa.lab.clock import today
 from labqa.text import Command, Option, Phrase, Text
 
 if TYPE_CHECKING:
@@ -61,6 +62,11 @@ def _summary(calibration: Calibration) -> Sequence[Block]:
 
 def _next_step(calibration: Calibration) -> Text:
     pdf = Option("pdf", "certificate.pdf")
+    if calibration.date > today() and calibration.status in ("external", "draft"):
+        revise = Command("calibration revise", calibration.id, "JOB", Option("reason", ...))
+        return Phrase(
+            "It counts only from {date}. If that date is wrong, run `{revise}`.", date=calibration.date, revise=revise
+        )
     if calibration.status == "external":
         return Phrase('It counts at once. Use it in a job with standard = "{item}".', item=calibration.item)
     if calibration.to_amend:

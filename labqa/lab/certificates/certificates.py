@@ -21,7 +21,7 @@ from labqa.lab.certificates.authenticity import Authenticity, Paths, authenticit
 from labqa.lab.certificates.records import Certificate, certificates_where, find_certificate
 from labqa.lab.clock import today
 from labqa.lab.people.customers import find_customer
-from labqa.lab.people.people import require_approver
+from labqa.lab.people.permissions import require_approver
 from labqa.lab.register.rows import find_item, refresh_register
 from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched

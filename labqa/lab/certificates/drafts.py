@@ -10,6 +10,7 @@ from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import find_calibrations
 from labqa.lab.certificates import readiness
 from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work, language_for
+from labqa.lab.people.oversight import Oversight
 from labqa.render.certificate_pdf import certificate_pdf
 from labqa.text import Option
 from labqa.text.caution import Caution
@@ -43,5 +44,6 @@ def draft_of(
     if budget_annex is not None:
         content = replace(content, budget_annex=budget_annex)
     warnings = list(readiness.warnings_on(session, states, content))
+    warnings += readiness.warnings_on_people(session, Oversight(session), states, None)
     warnings += (objection.as_warning() for state in states for objection in readiness.objections_to(session, state))
     return Draft(certificate_pdf(content, style, None), warnings)

@@ -15,7 +15,9 @@ from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_o
 from labqa.lab.certificates.records import Certificate, certificates_where
 from labqa.lab.clock import today
 from labqa.lab.people.customers import customer_now
-from labqa.lab.people.people import registered_name, require_approver
+from labqa.lab.people.oversight import Oversight
+from labqa.lab.people.permissions import require_approver
+from labqa.lab.people.staff import registered_name
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.settings.numbering import next_number
 from labqa.lab.standards.fitness import Objection
@@ -54,6 +56,7 @@ class Issuer:
         self._transaction, self._session = transaction, transaction.session
         self.faults = faults
         self._approver = registered_name(self._session, transaction.user)
+        self._oversight = Oversight(self._session)
         self._setup = PrintSetup(self._session)
         self._settings = self._setup.settings
         self._language, self._passphrase = language, passphrase
@@ -88,9 +91,11 @@ class Issuer:
     def _check(self, state: CalibrationState) -> list[Objection]:
         """Note each obstacle to issuing a calibration, and return the objections that the approver overrides."""
         label = CALIBRATION.label(state.row.id)
+        with self.faults.caught(label):
+            readiness.require_date_reached(state, today())
         if self._settings.four_eyes:
             with self.faults.caught(label):
-                readiness.require_four_eyes(self._session, state, self._approver)
+                readiness.require_second_person(self._session, state, self._approver)
         if state.status == "draft":
             with self.faults.caught(label):
                 readiness.require_present_scope(self._session, state)
@@ -108,6 +113,7 @@ class Issuer:
         reason: str | None,
     ) -> Certificate:
         day, warnings = today(), list(readiness.warnings_on(self._session, states, draft))
+        warnings += readiness.warnings_on_people(self._session, self._oversight, states, self._approver)
         if replaces and replaces.signed and not self._signing_key:
             warnings.append(
                 Caution(

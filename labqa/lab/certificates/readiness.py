@@ -1,5 +1,6 @@
 """The checks that are made before a certificate is issued. Each `require_` function refuses what cannot be issued."""
 
+import datetime
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -16,14 +17,22 @@ from labqa.lab.calibrations.review import is_up_to_date, review_of
 from labqa.lab.calibrations.stored import evaluated_as_then, stored_evaluation, stored_job, stored_snapshot
 from labqa.lab.clock import today
 from labqa.lab.people.customers import command_to_give_address
+from labqa.lab.people.oversight import Oversight
+from labqa.lab.people.permissions import Act, breaches_in, require_four_eyes
 from labqa.lab.register.rows import load_item
 from labqa.lab.settings.settings import LabSettings, current_scope
 from labqa.lab.standards.fitness import Objection, command_to_revise
-from labqa.lab.standards.flags import open_objections, overrides_of, uncalibrated_equipment
+from labqa.lab.standards.flags import (
+    open_objections,
+    overrides_of,
+    uncalibrated_equipment,
+    uses_of,
+    warnings_on_traceability,
+)
 from labqa.render.certificate_content import CertificateContent
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import LedgerRow, key_of
+from labqa.store.tables import CalibrationRow, LedgerRow
 from labqa.text import Command, Option, Phrase, Text, joined
 from labqa.text.caution import Caution
 
@@ -73,13 +82,35 @@ def require_draft(session: Session, state: CalibrationState, amending: int | Non
         )
 
 
-def require_four_eyes(session: Session, state: CalibrationState, approver: str) -> None:
-    workers = (session.get_one(LedgerRow, each.row.entry).actor for each in queries.revisions(session, state.row))
-    if key_of(approver) in map(key_of, workers):
+def require_second_person(session: Session, state: CalibrationState, approver: str) -> None:
+    require_four_eyes(approver, (session.get_one(LedgerRow, entry).actor for entry in _entries_of_work(session, state)))
+
+
+def _entries_of_work(session: Session, state: CalibrationState) -> list[int]:
+    return [each.row.entry for each in queries.revisions(session, state.row)]
+
+
+def require_date_reached(state: CalibrationState, day: datetime.date) -> None:
+    """Refuse to issue on `day` a calibration with a later date. No approver can override this."""
+    if state.row.date > day:
+        revise = command_to_revise(state.row.id, from_job=True)
         raise LabqaError(
-            f"{approver} stored or revised this calibration, and with four_eyes set, nobody approves their own work.",
-            "Let another approver issue it.",
+            f"its date {state.row.date} lies in the future, and a certificate cannot be issued before its calibration.",
+            ("Correct the date in the job file and run `", revise, "`, or issue it once that day has come."),
         )
+
+
+def warnings_on_people(
+    session: Session, oversight: Oversight, states: Sequence[CalibrationState], approver: str | None
+) -> Iterator[Caution]:
+    """The flags on who did the work, and on who is about to approve it. A draft has no `approver` yet."""
+    approval = Act(approver, oversight.now) if approver else None
+    for state in states:
+        work = [oversight.act_at(entry) for entry in _entries_of_work(session, state)]
+        for rule, problem in breaches_in(work, approval, oversight.now):
+            yield Caution(
+                rule, "{calibration}: {problem}.", calibration=CALIBRATION.label(state.row.id), problem=problem
+            )
 
 
 def require_present_scope(session: Session, state: CalibrationState) -> None:
@@ -147,13 +178,6 @@ def warnings_on(session: Session, states: Sequence[CalibrationState], content: C
             cures=joined((gap.cure for gap in gaps), " "),
         )
     label = CALIBRATION.label(last.row.id)
-    if last.row.date > today():
-        yield Caution(
-            "future-date",
-            "{calibration} is dated {date}, which is after the date of issue.",
-            calibration=label,
-            date=last.row.date,
-        )
     for state in states:
         yield from _warnings_of_calibration(session, state)
     row = queries.current_item(session, last.row.item_id)
@@ -174,7 +198,18 @@ def warnings_on(session: Session, states: Sequence[CalibrationState], content: C
 def _warnings_of_calibration(session: Session, state: CalibrationState) -> Iterator[Caution]:
     """The person who signs has usually not seen what the person who stored the job was told."""
     label, evaluation = CALIBRATION.label(state.row.id), stored_evaluation(state.row)
-    for warning in (*other_quantity(evaluation, stored_snapshot(state.row).item), *evaluation.warnings):
+    if state.row.date > today():
+        yield Caution(
+            "future-date",
+            "{calibration} is dated {date}, which is after the date of issue.",
+            calibration=label,
+            date=state.row.date,
+        )
+    used = [key for use in uses_of(session, state.row.id) if (key := use.standard_calibration_id)]
+    standards = queries.calibrations_with(session, CalibrationRow.id, used)
+    doubts = (warning for standard in standards for warning in warnings_on_traceability(session, standard))
+    of_the_item = other_quantity(evaluation, stored_snapshot(state.row).item)
+    for warning in dict.fromkeys((*of_the_item, *evaluation.warnings, *doubts)):
         kind = warning.kind if isinstance(warning, Caution) else "stored-warning"
         yield Caution(kind, "{place}: {warning}", place=label, warning=warning)
     if not is_up_to_date(state.row):

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from decimal import Decimal
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, get_args
 
@@ -27,9 +28,9 @@ if TYPE_CHECKING:
 ItemFields = tuple[Place | None, Mapping[str, Any]]
 """The place that a refusal of the item names, and the item's fields."""
 
-_KINDS = get_args(Item.model_fields["kind"].annotation)
+KINDS = get_args(Item.model_fields["kind"].annotation)
 _IN_THE_ITEMS_UNIT = ("range_min", "range_max", "resolution")
-_NEEDED_COLUMNS = {"kind": f"{', '.join(_KINDS[:-1])} or {_KINDS[-1]}", "name": "what the item is called"}
+_NEEDED_COLUMNS = {"kind": f"{', '.join(KINDS[:-1])} or {KINDS[-1]}", "name": "what the item is called"}
 
 
 @dataclass(frozen=True)
@@ -167,16 +168,33 @@ def _store(
             ("Choose another ID, or change that item with `", Command("item edit", before.id), "`."),
             kind="conflict",
         )
-    kept = [name for name in _IN_THE_ITEMS_UNIT if name not in fields and getattr(before, name)]
-    if kept and before.unit and item.unit != before.unit:
+    require_figures_in_new_unit(before, item, fields, "Add a column for each, with the value in the new unit.")
+    edit_item(transaction, row, item, owner_id, reason)
+    return "updated", item
+
+
+def require_figures_in_new_unit(before: Item, after: Item, given: Collection[str], cure: str) -> None:
+    """Refuse a change of unit by which the range or the resolution would come to mean something else unasked."""
+    if before.unit is None or after.unit == before.unit:
+        return
+    unchanged = (name for name in _IN_THE_ITEMS_UNIT if name not in given and getattr(before, name) is not None)
+    if kept := [name for name in unchanged if not _means_the_same(before, name, after.unit)]:
         raise InputError(
             f"the unit changes, but the item's {', '.join(kept)} would keep the value in {before.unit}.",
-            "Add a column for each, with the value in the new unit.",
+            cure,
             kind="conflict",
             place=InField("unit"),
         )
-    edit_item(transaction, row, item, owner_id, reason)
-    return "updated", item
+
+
+def _means_the_same(item: Item, name: str, unit: str | None) -> bool:
+    from labqa.units.notation import converted
+
+    number: Decimal = getattr(item, name)
+    try:
+        return converted(number, str(item.unit), unit or "", difference=name == "resolution") == number
+    except InputError:  # it is another quantity, or no unit that labqa knows
+        return number == 0
 
 
 def is_unchanged(row: ItemVersionRow, before: Item, after: Item, owner_id: int | None) -> bool:

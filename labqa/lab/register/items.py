@@ -10,18 +10,36 @@ from typing import TYPE_CHECKING, Any, get_args
 
 from labqa.core.item import Item
 from labqa.errors import Faults, InputError, suggestion
-from labqa.lab.access import CALIBRATION, UseCases, stated_reason
+from labqa.lab.access import CALIBRATION, UseCases, one_of, stated_reason
 from labqa.lab.clock import today
 from labqa.lab.people.customers import CustomerKeys, find_customer
-from labqa.lab.register.changes import ItemFields, RegisterChanges, edit_item, import_register, is_unchanged, store_rows
+from labqa.lab.register.changes import (
+    KINDS,
+    ItemFields,
+    RegisterChanges,
+    edit_item,
+    import_register,
+    is_unchanged,
+    require_figures_in_new_unit,
+    store_rows,
+)
 from labqa.lab.register.design import checked_item
-from labqa.lab.register.rows import find_item, item_named, load_item, load_items, refresh_register
+from labqa.lab.register.rows import (
+    find_item,
+    item_named,
+    load_item,
+    load_items,
+    refresh_register,
+    states_before_future_records,
+)
 from labqa.lab.register.service import STARTS_QUARANTINE, Event, service_on
 from labqa.lab.standards.flags import Flag, flags_on_uses_of
+from labqa.lab.standards.timeline import timeline_of
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import EventRow, ItemVersionRow, RegisterRow, key_of
 from labqa.text import Command
+from labqa.text.caution import Caution
 
 if TYPE_CHECKING:
     from labqa.files import ReadOptions
@@ -29,7 +47,10 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class ItemStatus:
-    """An item's state today, and its last calibration in force. `status` is in service, quarantined or retired."""
+    """An item's state today, and its last calibration in force. `status` is in service, quarantined or retired.
+
+    `failed_in` is the ID of a failed calibration that still counts, so that the item cannot serve as a standard.
+    """
 
     status: str
     version: int
@@ -38,15 +59,36 @@ class ItemStatus:
     certificate: str | None
     verdict: str | None
     due: datetime.date | None
+    failed_in: str | None = None
+
+
+class ChangedItem(Item):
+    """An `Item` that has just been stored, with the `warnings` about that. It equals the item that is read back."""
+
+    _warnings: Sequence[Caution] = ()
+
+    @classmethod
+    def _of(cls, item: Item, warnings: Sequence[Caution]) -> ChangedItem:
+        changed = cls.model_construct(item.model_fields_set, **dict(item))
+        changed._warnings = warnings
+        return changed
+
+    @property
+    def warnings(self) -> Sequence[Caution]:
+        """Such as that its owner was added as a new customer."""
+        return self._warnings
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Item) and dict(self) == dict(other)
 
 
 class Items(UseCases):
     """The register. `item` is an item's ID, in any case, and a `reason` is recorded in the ledger."""
 
-    def add(self, **fields: Any) -> Item:
+    def add(self, **fields: Any) -> ChangedItem:
         """Add an item. The keywords are the fields of `Item`, and any others are its design data."""
-        self._add([(None, fields)])
-        return self.get(str(fields["id"]))
+        warnings = self._add([(None, fields)]).warnings
+        return ChangedItem._of(self.get(str(fields["id"])), warnings)
 
     def add_all(self, items: Iterable[Mapping[str, Any]]) -> RegisterChanges:
         """Add several `items`, each given by the keywords of `add`. If any is refused, none is stored.
@@ -79,8 +121,11 @@ class Items(UseCases):
             self._access, Folder(), fspath(path), options=options, reason=reason, dry_run=dry_run, progress=progress
         )
 
-    def edit(self, item: str, /, *, reason: str, **changes: Any) -> Item:
-        """Store a new version with these `changes` of fields. None empties a field, and `id` gives it another ID."""
+    def edit(self, item: str, /, *, reason: str, **changes: Any) -> ChangedItem:
+        """Store a new version with these `changes` of fields. None empties a field, and `id` gives it another ID.
+
+        With another `unit`, the range and the resolution have to be given again.
+        """
         with self._access.write() as transaction:
             row = find_item(transaction.session, item)
             before = load_item(transaction.session, row)
@@ -90,10 +135,13 @@ class Items(UseCases):
                 raise InputError(
                     f"the ID {namesake.label} is taken by '{namesake.name}'.", "Choose another ID.", kind="conflict"
                 )
-            owner_id = CustomerKeys(transaction).of(after.owner)
+            cure = "Give each again, with its value in the new unit. If only the unit was wrong, repeat the number."
+            require_figures_in_new_unit(before, after, changes, cure)
+            customers = CustomerKeys(transaction)
+            owner_id = customers.of(after.owner)
             if not is_unchanged(row, before, after, owner_id):
                 edit_item(transaction, row, after, owner_id, stated_reason(reason))
-        return after
+        return ChangedItem._of(after, customers.warnings())
 
     def record(self, item: str, event: Event, *, reason: str, date: datetime.date | None = None) -> Sequence[Flag]:
         """Record an `event` that took effect on `date`, by default today.
@@ -146,12 +194,14 @@ class Items(UseCases):
         """Whether an item is in service today, with its version and its last calibration in force."""
         with self._access.read() as session:
             row = find_item(session, item)
-            status = service_on(session, row.item_id, today()).status
-            last = queries.calibration_in_force(session, row.item_id, datetime.date.max)
+            timeline, day = timeline_of(session, row.item_id, row.label), today()
+            status, last, failure = timeline.service_on(day).status, timeline.in_force_on(day), timeline.failure_on(day)
             if last is None:
                 return ItemStatus(status, row.version, None, None, None, None, None)
-            label = CALIBRATION.label(last.row.id)
-            return ItemStatus(status, row.version, label, last.row.date, last.number, last.row.verdict, last.row.due)
+            label, failed_in = CALIBRATION.label(last.row.id), CALIBRATION.label(failure.row.id) if failure else None
+            return ItemStatus(
+                status, row.version, label, last.row.date, last.number, last.row.verdict, last.row.due, failed_in
+            )
 
     def list(
         self,
@@ -170,9 +220,11 @@ class Items(UseCases):
         with self._access.read() as session:
             query = queries.current_items().order_by(RegisterRow.item_id)
             if not retired:
-                query = query.where(~RegisterRow.retired)
+                ahead = states_before_future_records(session, today())
+                in_use = RegisterRow.item_id.in_([key for key, state in ahead.items() if not state.retired])
+                query = query.where(in_use | (~RegisterRow.retired & RegisterRow.item_id.not_in(ahead)))
             if kind:
-                query = query.where(ItemVersionRow.kind == kind)
+                query = query.where(ItemVersionRow.kind == one_of(kind, KINDS, "kind of item"))
             if owner:
                 query = query.where(ItemVersionRow.owner_id == find_customer(session, owner).customer_id)
             if host_key:

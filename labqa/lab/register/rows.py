@@ -4,9 +4,9 @@ import datetime
 from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
-from typing import Any
+from typing import Any, NamedTuple
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, bindparam, select, union_all
 from sqlalchemy.orm import Session
 
 from labqa.core.item import Item
@@ -14,11 +14,14 @@ from labqa.errors import InputError, suggestion
 from labqa.lab.register.design import design_fields
 from labqa.lab.register.service import service_on
 from labqa.store import queries
-from labqa.store.tables import DesignRow, ItemVersionRow, RegisterRow, key_of
+from labqa.store.tables import CalibrationRow, DesignRow, EventRow, ItemVersionRow, RegisterRow, key_of
 from labqa.store.transaction import Entry
 from labqa.text import Command
 
 _COLUMNS_NAMED_AS_FIELDS = [name for name in Item.model_fields if name not in ("id", "owner", "design")]
+_WITH_FUTURE_RECORDS = union_all(
+    *(select(table.item_id).where(table.date > bindparam("today")) for table in (CalibrationRow, EventRow))
+)
 
 
 def item_named(session: Session, label: str) -> ItemVersionRow | None:
@@ -81,22 +84,43 @@ def _typed_digits(value: Any) -> Any:
     return f"{value:f}" if isinstance(value, Decimal) else value
 
 
-def refresh_register(entry: Entry, item_id: int) -> None:
-    """Write the item's new row of the register. Call this after any change that can affect its due date."""
-    session = entry.transaction.session
-    versions = select(ItemVersionRow).where(ItemVersionRow.item_id == item_id).order_by(ItemVersionRow.version.desc())
-    version = session.scalars(versions.limit(1)).one()
-    last = queries.calibration_in_force(session, item_id, datetime.date.max)
-    retired = service_on(session, item_id, datetime.date.max).retirement is not None
-    entry.add(
-        RegisterRow,
-        item_id=item_id,
-        item_version_id=version.id,
+class RegisterState(NamedTuple):
+    """The columns of an item's `RegisterRow` that depend on dates."""
+
+    calibration_id: int | None
+    due: datetime.date | None
+    awaits_calibration: bool
+    retired: bool
+
+
+def _state_on(session: Session, version: ItemVersionRow, day: datetime.date) -> RegisterState:
+    last = queries.calibration_in_force(session, version.item_id, day)
+    retired = service_on(session, version.item_id, day).retirement is not None
+    return RegisterState(
         calibration_id=last.row.id if last else None,
         due=last.row.due if last and not retired else None,
         awaits_calibration=bool(version.interval_months and not last and not retired),
         retired=retired,
     )
+
+
+def refresh_register(entry: Entry, item_id: int) -> None:
+    """Write the item's new row of the register. Call this after any change that can affect its due date.
+
+    The row takes in every record, whatever its date, so that it is right from the last of those dates on with no
+    further write. Until then, readers take the item from `states_before_future_records`.
+    """
+    session = entry.transaction.session
+    versions = select(ItemVersionRow).where(ItemVersionRow.item_id == item_id).order_by(ItemVersionRow.version.desc())
+    version = session.scalars(versions.limit(1)).one()
+    state = _state_on(session, version, datetime.date.max)
+    entry.add(RegisterRow, item_id=item_id, item_version_id=version.id, **state._asdict())
+
+
+def states_before_future_records(session: Session, today: datetime.date) -> dict[int, RegisterState]:
+    """Today's state of each item that has a calibration or an event with a later date, by the item's key."""
+    keys = set(session.scalars(_WITH_FUTURE_RECORDS, {"today": today}))
+    return {key: _state_on(session, queries.current_item(session, key), today) for key in keys}
 
 
 def as_register_rows(items: Sequence[Item]) -> list[dict[str, Any]]:

@@ -10,12 +10,11 @@ from sqlalchemy.orm import Session
 from labqa.errors import InField, InputError, Refusal
 from labqa.lab.access import CALIBRATION
 from labqa.lab.register.service import Service, service_on
-from labqa.lab.standards.timeline import Timeline, timelines_of
+from labqa.lab.standards.failures import FAILED
+from labqa.lab.standards.timeline import Timeline, timeline_of
 from labqa.store.queries import CalibrationState
 from labqa.text import Command, Option, Phrase, Text
 from labqa.text.caution import Caution
-
-FAILED = ("fail", "conditional fail")
 
 
 class Objection(NamedTuple):
@@ -100,10 +99,10 @@ def _objections_of(service: Service, item_id: int, label: str, day: datetime.dat
 
 def standing_on(session: Session, item_id: int, label: str, day: datetime.date) -> Standing:
     """Check the item with the key `item_id` and the ID `label` against the rules for a standard."""
-    timeline = timelines_of(session, {item_id: label})[item_id]
+    timeline = timeline_of(session, item_id, label)
     valid = timeline.in_force_on(day)
     warnings = _warnings(valid, _not_in_force_since(valid, timeline, day), timeline.service_on(day)) if valid else ()
-    return Standing(valid, objections_to_use(session, timeline, day), list(warnings))
+    return Standing(valid, objections_to_use(timeline, day), list(warnings))
 
 
 def _not_in_force_since(
@@ -113,7 +112,7 @@ def _not_in_force_since(
     return [each for each in timeline.calibrations_until(day) if each.row.date >= since and not each.is_in_force]
 
 
-def objections_to_use(session: Session, timeline: Timeline, day: datetime.date) -> list[Objection]:
+def objections_to_use(timeline: Timeline, day: datetime.date) -> list[Objection]:
     """The rules for a standard that an item did not meet on the day."""
     item_id, label, valid = timeline.item_id, timeline.label, timeline.in_force_on(day)
     objections = objections_to_service(timeline, day)
@@ -134,12 +133,36 @@ def objections_to_use(session: Session, timeline: Timeline, day: datetime.date) 
     if valid.row.due and day > valid.row.due:
         text = f"the standard {label} was overdue on {day}: certificate {valid.number} was valid until {valid.row.due}"
         objections.append(Objection("overdue", item_id, text, cure, valid.in_force_since))
-    if valid.row.verdict in FAILED:
-        text = (
-            f"the standard {label} was not fit on {day}: it failed its calibration of {valid.row.date} ({valid.number})"
-        )
-        objections.append(Objection("failed", item_id, text, cure, valid.in_force_since))
+    if failure := timeline.failure_on(day):
+        failed = f"it failed its calibration of {failure.row.date} ({failure.number})"
+        if failure is not valid:
+            cure = _how_a_failure_ends(failure, valid)
+        text = f"the standard {label} was not fit on {day}: {failed}"
+        objections.append(Objection("failed", item_id, text, cure, failure.in_force_since))
     return objections
+
+
+def _how_a_failure_ends(failure: CalibrationState, later: CalibrationState) -> Phrase:
+    return Phrase(
+        "{later} does not end that failure. Store a later calibration, with its own date and certificate number, in "
+        "which the failed results pass. If the failure is a mistake, an approver can run `{revise}`.",
+        later=CALIBRATION.label(later.row.id),
+        revise=command_to_revise(failure.row.id, from_job=True),
+    )
+
+
+def warnings_on_failure(timeline: Timeline, key: int) -> Iterator[Caution]:
+    """Warn if the calibration with this key has not failed itself, but an earlier failure of its item still counts."""
+    stored = next(state for state in timeline.calibrations if state.row.id == key)
+    if stored.row.verdict not in FAILED and (failure := timeline.failure_on(stored.row.date)):
+        yield Caution(
+            "failure-still-counts",
+            "{item} cannot serve as a standard, because it failed in {calibration} of {date}. {cure}",
+            item=timeline.label,
+            calibration=CALIBRATION.label(failure.row.id),
+            date=failure.row.date,
+            cure=_how_a_failure_ends(failure, stored),
+        )
 
 
 def _warnings(valid: CalibrationState, later: list[CalibrationState], service: Service) -> Iterator[Caution]:

@@ -26,11 +26,12 @@ class Flag:
     """A calibration that does not meet a `rule`. `override` is the reason of an approver who allowed it.
 
     With the rule "inherited", the calibration rests on one that is in doubt, and `origin` is the ID of that one.
+    A flag on a change to the people or the settings has no `calibration` and no `item`, and the `date` of the change.
     """
 
-    calibration: str
+    calibration: str | None
     certificate: str | None
-    item: str
+    item: str | None
     customer: str | None
     date: datetime.date
     rule: str
@@ -38,12 +39,16 @@ class Flag:
     override: str | None = None
     origin: str | None = None
 
+    @property
+    def record(self) -> str:
+        return str(self.certificate or self.calibration)
+
     def as_warning(self) -> Caution:
         return Caution(
             "use-in-doubt",
             "{record} for {item} is now in doubt: {problem}.",
-            record=self.certificate or self.calibration,
-            item=self.item,
+            record=self.record,
+            item=str(self.item),
             problem=self.problem,
         )
 
@@ -119,6 +124,18 @@ def flags_on_uses_of(session: Session, item_id: int, since: datetime.date = date
 def flags_behind(session: Session, state: CalibrationState) -> list[Flag]:
     """The open flags on a calibration, on the calibrations of its standards, on those of their standards, and so on."""
     return [flag for flag in flags_from_records(session, suspects_behind(session, state.row.id)) if not flag.override]
+
+
+def warnings_on_traceability(session: Session, standard: CalibrationState) -> Iterator[Caution]:
+    """A warning for each doubt behind the calibration of a standard."""
+    for flag in flags_behind(session, standard):
+        yield Caution(
+            "traceability-in-doubt",
+            "the traceability of the standard {item} depends on {certificate}, which is in doubt: {problem}.",
+            item=standard.item,
+            certificate=flag.record,
+            problem=flag.problem,
+        )
 
 
 def uncalibrated_equipment(session: Session, row: CalibrationRow) -> Iterator[str]:

@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session, aliased
 
 from labqa.lab.clock import today
 from labqa.lab.register.service import STARTS_QUARANTINE
-from labqa.lab.standards.fitness import FAILED
+from labqa.lab.standards.failures import FAILED
 from labqa.store.tables import (
     CalibrationRow,
     CertificateRow,

@@ -21,7 +21,7 @@ _USES = (
 
 
 class UseCheck:
-    """The uses of the calibrations with these `keys`, which must fit SQL's IN. Four queries load them, however many.
+    """The uses of the calibrations with these `keys`, which must fit SQL's IN. A few queries load them all.
 
     With `about`, only the standard with that key is checked.
     """
@@ -60,7 +60,7 @@ class UseCheck:
         elif objection := self._objection_to_certificate(use, timeline):
             yield from (objection, *objections_to_service(timeline, day))
         else:
-            yield from objections_to_use(self._session, timeline, day)
+            yield from objections_to_use(timeline, day)
             valid = timeline.in_force_on(day)
             if valid and valid.row.id != use.standard_calibration_id and valid.row.date < day:
                 text = (
