@@ -19,6 +19,9 @@ Correction = Literal[
     "k-without-dof",
     "probability-ignores-dof",
     "torque-class",
+    "pi-as-unit",
+    "barrel-as-bar",
+    "millidegrees",
 ]
 ALL: tuple[Correction, ...] = get_args(Correction)
 

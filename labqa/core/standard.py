@@ -294,6 +294,8 @@ def _is_difference(certified: Certified, unit: str | None, marked: bool | None) 
         return known
     if temperatures.are_temperatures((float(figure.value) for figure in certified.figures), result.unit):
         return False
+    if temperatures.are_millikelvins((float(figure.value) for figure in certified.figures), result.unit, unit):
+        return True
     if units.zeros_differ(result.unit, unit):
         raise InputError(
             f"'{certified.name}' may be a temperature or a difference, and the two give different figures in {unit}.",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from decimal import Decimal
 
-from labqa import units
+from labqa import corrections, units
 from labqa.errors import InputError, shortened
 from labqa.gum.expressions import calculate
 from labqa.units.amounts import SHARES, number_and_unit
@@ -32,6 +32,8 @@ def resolve_amount(
         raise unusable_size(amount)
     if typed.unit is None:
         return number
+    if typed.unit in ("1/pi", "1/π") and _divides_by_pi(unit):
+        return number / math.pi
     if typed.unit in SHARES and relative_to is not None:
         if (unit or "").startswith("%") or unit == typed.unit:
             raise InputError(
@@ -51,3 +53,9 @@ def resolve_amount(
             kind="conflict",
         )
     return units.convert_difference(number, typed.unit, unit)
+
+
+def _divides_by_pi(unit: str | None) -> bool:
+    """Release 1.0.0 took the pi in "2/pi" for a unit, and converted the amount from radians to an angle or a share."""
+    was_converted = unit and units.compatible(unit, None) and units.convert_difference(1.0, None, unit) != 1
+    return not was_converted or corrections.applies("pi-as-unit")

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from labqa.errors import InputError
+from labqa.guesses.expressions import converted_twice
+from labqa.guesses.temperatures import few_kelvins, small_term
 from labqa.gum.differences import Tally, combined
 from labqa.gum.expressions import CONSTANTS, Expression, Step
-from labqa.text import Phrase
 from labqa.text.caution import Caution
 from labqa.units import temperatures
 from labqa.units.conversion import Unit, merged, mixes_turns_and_angles, parse_unit
@@ -70,6 +71,7 @@ class UnitChecker:
             name: (unit, temperatures.level_of(name, unit, guess), Tally.of_input(name, guess))
             for name, (unit, guess) in inputs.items()
         }
+        self._inputs = set(inputs)
         self._few_kelvins = {name for name, (_, guess) in inputs.items() if guess == "few kelvins"}
         self._expression = Expression("", ())
 
@@ -309,32 +311,15 @@ class UnitChecker:
                     kind="ambiguous",
                 )
             if not shift and tally.undecided and difference is None and level.cancels != tally.cancels:
-                self.warnings.append(
-                    Caution(
-                        "assumed-difference",
-                        "'{term}' is taken for a difference, and is not moved to the zero of {unit}, though {name} "
-                        "may be a temperature or a correction. Say which, with difference = true or false for it.",
-                        term=text,
-                        unit=str(unit),
-                        name=tally.undecided,
-                    )
-                )
+                table = "inputs" if tally.undecided in self._inputs else "outputs"
+                self.warnings.append(small_term(text, str(unit), tally.undecided, f"[{table}.{tally.undecided}]"))
             found = not shift
             term.level = Level(name, unit.zero) if shift else None
             term.tally = Tally(1.0, has_temperatures=True) if shift else _NO_TALLY
         elif level and declared:
             term.level = replace(level, from_kelvin=0.0)
         elif few and unit.zero and not (level or difference):
-            self.warnings.append(
-                Caution(
-                    "assumed-difference",
-                    "{name} is a few kelvins, and is taken for a difference: {result} is not moved to the zero of "
-                    "{unit}. Say which it is, with difference = true or false for {name}.",
-                    name=few,
-                    result=name,
-                    unit=str(unit),
-                )
-            )
+            self.warnings.append(few_kelvins(few, name, str(unit)))
         if found and difference is False:
             raise InputError(
                 f"'{text}' is a difference, but {name} has difference = false.",
@@ -361,15 +346,10 @@ class UnitChecker:
             self._warn_of_counting_twice(step, str(term.unit))
 
     def _warn_of_counting_twice(self, step: Step, unit: str) -> None:
-        cause = Phrase(
-            "'{term}' seems to convert {unit} by hand, but units are converted already, so the factor counts twice.",
-            term=self._quote(step),
-            unit=unit,
-        )
-        cure = Phrase("Remove it, or set convert_units = false.")
+        guess = converted_twice(self._quote(step), unit)
         if unit in ("deg", "°"):  # a factor of 100 or 1000 may be intended, but 180 is surely a conversion
-            raise InputError(cause, cure, kind="implausible")
-        self.warnings.append(Caution("converted-twice", "{cause} {cure}", cause=cause, cure=cure))
+            raise InputError(guess.doubt, "Remove it, or set convert_units = false.", kind="implausible")
+        self.warnings.append(guess)
 
 
 def _tally(step: Step, terms: Sequence[_Term]) -> Tally:

@@ -14,6 +14,9 @@ from labqa.gum.distributions import Constant, Distribution, Normal, Rectangular
 from labqa.gum.sources import Composition
 from labqa.isolation import isolated
 from labqa.text.caution import Caution
+from labqa.units.conversion import gauge_and_absolute
+from labqa.units.spelling import split_pressure
+from labqa.units.temperatures import are_millikelvins
 
 
 @isolated
@@ -49,6 +52,7 @@ class Input:
     warnings: tuple[Caution, ...] = ()
     composition: Composition | None = field(default=None, compare=False, repr=False)
     common: bool = False
+    _typed_as_gauge: bool = field(default=False, repr=False, compare=False)  # the usual spelling of bar(g) is bar
 
     def __post_init__(self) -> None:
         if not math.isfinite(self.value):
@@ -62,6 +66,10 @@ class Input:
         if self.composition and self.identity is None:  # a method removes the identity to make an input independent
             object.__setattr__(self, "composition", None)
         object.__setattr__(self, "value", float(self.value) + 0.0)
+        if self.unit and split_pressure(self.unit)[1] == "gauge":
+            object.__setattr__(self, "_typed_as_gauge", True)
+        if self.difference is None and are_millikelvins([self.value], self.unit):
+            object.__setattr__(self, "difference", True)
         object.__setattr__(self, "unit", units.normalise(self.unit or "") or None)
 
     @property
@@ -113,6 +121,8 @@ class Input:
     def to(self, unit: str | None) -> Input:
         """The same input in another `unit`. Unless it is marked as a difference, 20 °C becomes 293.15 K."""
         factor = units.convert_difference(1.0, self.unit, unit)
+        if self._typed_as_gauge and not self.difference and split_pressure(unit or "")[1] == "absolute":
+            raise gauge_and_absolute(f"{self.unit}(g)", str(unit))
         value = (units.convert_difference if self.difference else units.convert)(self.value, self.unit, unit)
         distribution: Any = self.distribution
         widths = {

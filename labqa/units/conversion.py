@@ -7,10 +7,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import lru_cache
 
-from labqa.errors import InputError, shortened, suggestion
+from labqa.errors import InputError, nearest, shortened, suggestion
+from labqa.text import Phrase
+from labqa.text.caution import Caution
 from labqa.units import table as unit_table
 from labqa.units.floats import meant
-from labqa.units.spelling import Factors, is_nested, read_factors, split_pressure, write_factors
+from labqa.units.spelling import Factors, as_released, is_nested, read_factors, split_pressure, write_factors
 
 
 def _collected(powers: Iterable[tuple[str, int | Fraction]]) -> Factors:
@@ -73,9 +75,13 @@ def _unusable() -> InputError:
     return InputError("a unit is raised to too high a power.", "Check the exponents.", kind="out-of-range")
 
 
-@lru_cache(maxsize=1024)
 def normalise(unit: str) -> str:
     """The usual spelling: `um` is µm, `Nm` is N·m, `bar(g)` is bar. Text that is no unit comes back as typed."""
+    return _normalised(as_released(unit))
+
+
+@lru_cache(maxsize=1024)
+def _normalised(unit: str) -> str:
     bare, reference = split_pressure(unit)
     factors = read_factors(bare)
     if not factors or is_nested(bare):
@@ -83,8 +89,12 @@ def normalise(unit: str) -> str:
     return write_factors(factors) + ("(a)" if reference == "absolute" else "")
 
 
-@lru_cache(maxsize=1024)
 def parse_unit(text: str | None) -> Unit:
+    return _parsed(text and as_released(text))
+
+
+@lru_cache(maxsize=1024)
+def _parsed(text: str | None) -> Unit:
     factors = read_factors(split_pressure(text or "")[0])
     if factors is None and " + " in (text or ""):
         raise InputError(
@@ -125,6 +135,24 @@ def is_known(unit: str) -> bool:
     return True
 
 
+def unknown_unit_warnings(typed: Iterable[str | None]) -> list[Caution]:
+    """A warning for each unit that is stored although labqa cannot read it. It is often a typing error."""
+    warnings = []
+    for unit in dict.fromkeys(typed):
+        if unit and not is_known(unit):
+            near = nearest(unit, unit_table.EVERYDAY)
+            cure = Phrase("Did you mean '{name}'?", name=near) if near else Phrase("Check its spelling.")
+            warnings.append(
+                Caution(
+                    "unknown-unit",
+                    "The unit '{unit}' is not known, so it converts to no other unit. {cure}",
+                    unit=shortened(unit),
+                    cure=cure,
+                )
+            )
+    return warnings
+
+
 def is_angle(unit: str | None) -> bool:
     return normalise(unit or "") in unit_table.ANGLES
 
@@ -148,12 +176,13 @@ def zeros_differ(first: str | None, second: str | None) -> bool:
 def convert(value: float, unit: str | None, to: str | None) -> float:
     """A reading in another unit: 20 °C is 293.15 K. None is the unit of a plain number."""
     if {split_pressure(unit or "")[1], split_pressure(to or "")[1]} == {"gauge", "absolute"}:
-        raise InputError(
-            f"{unit} and {to} differ by the ambient pressure.",
-            "Give both as gauge or both as absolute.",
-            kind="conflict",
-        )
+        raise gauge_and_absolute(str(unit), str(to))
     return _converted(value, unit, to, from_zero=True)
+
+
+def gauge_and_absolute(unit: str, to: str) -> InputError:
+    cause = f"{unit} and {to} differ by the ambient pressure."
+    return InputError(cause, "Give both as gauge or both as absolute.", kind="conflict")
 
 
 def convert_difference(value: float, unit: str | None, to: str | None) -> float:

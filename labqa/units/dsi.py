@@ -66,7 +66,7 @@ _IN_SI: dict[str, tuple[Decimal | int, str, int]] = {
     "‰": (Decimal("0.001"), "1", 0),
     "ppm": (Decimal("0.000001"), "1", 0),
 }
-_TAKE_PREFIXES = {*_SI, "bar", "L", "eV", "Torr", "in"} - {"kg", "°C", "dB"}
+_TAKE_PREFIXES = {*_SI, "bar", "L", "eV", "Torr", "in"} - {"kg", "dB"}
 _SPELLINGS = {"deg": "°", "′": "arcmin", "″": "arcsec", "l": "L"}
 _NOT_UNITS = {"pH", "PH", "PS", "din", "pin"}
 _FAHRENHEIT_AT_ZERO_KELVIN = Decimal("-459.67")

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
 
+from labqa import corrections
 from labqa.units.table import EVERYDAY
 
 Factors = tuple[tuple[str, Fraction], ...]
@@ -24,6 +25,7 @@ _ANY_CASE = {
     "percent": "%",
     "inch": "in",
     "torr": "Torr",
+    "barrel": "barrel",
     "micron": "µm",
 }
 _EXACT_CASE = {
@@ -31,7 +33,6 @@ _EXACT_CASE = {
     "mBar": "mbar",
     "Kg": "kg",
     "KN": "kN",
-    "m°C": "mK",
     "sec": "s",
     "Grad": "°",
     "′": "arcmin",
@@ -44,6 +45,8 @@ _EXACT_CASE = {
     **{f"{prefix}Nm": f"{prefix}N·m" for prefix in ("", "m", "c", "d", "da", "k", "M")},
 }
 _PRESSURE = re.compile(r"(m?bar|psi|[hkM]?Pa) ?(?:\((g|ü|rel|a|abs)\.?\)|(g|ü|rel|a|abs)\.?)", flags=re.IGNORECASE)
+_WORDS = ("barrel", "Barrel", "BARREL")
+"""These look like a unit of pressure with a mark, bar rel, and are not."""
 _FACTOR = re.compile(
     r"(?P<symbol>[a-z]+H2O|(?:[^\W\d]|[%‰°′])+|10(?=\^|\*\*|-)|1e(?=[-+\d]))"
     r"(?:(?:\^|\*\*)?(?P<exponent>[-+]?[0-9]{1,2})(?![0-9])|(?:\^|\*\*)\((?P<bracketed>[-+]?[0-9]{1,2})\))?"
@@ -64,9 +67,16 @@ def _usual(symbol: str) -> str:
     return f"µ{symbol[1:]}" if symbol.startswith("u") and f"µ{symbol[1:]}" in EVERYDAY else symbol
 
 
+def as_released(text: str) -> str:
+    """The unit that release 1.0.0 read by mistake, if its correction is left out. Otherwise the text."""
+    if text.strip() in _WORDS and not corrections.applies("barrel-as-bar"):
+        return "bar"
+    return text.replace("m°C", "mK") if "m°C" in text and not corrections.applies("millidegrees") else text
+
+
 def split_pressure(text: str) -> tuple[str, str | None]:
     """The unit without a mark such as (g) or (a), and `gauge` or `absolute` where it had one."""
-    if match := _PRESSURE.fullmatch(_plain(text)):
+    if (match := _PRESSURE.fullmatch(_plain(text))) and match[0] not in _WORDS:
         return match[1], "absolute" if (match[2] or match[3]).lower().startswith("a") else "gauge"
     return text, None
 

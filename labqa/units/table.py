@@ -75,13 +75,14 @@ EVERYDAY = {
     "mmWS": _si("9.80665", mass=1, length=-1, time=-2),
     "kp": _si("9.80665", mass=1, length=1, time=-2),
 }
-ZEROS = {"°C": Fraction("273.15"), "°F": Fraction("459.67") * Fraction(5, 9)}
+ZEROS = {"°C": Fraction("273.15"), "°F": Fraction("459.67") * Fraction(5, 9), "m°C": Fraction("273.15")}
 """The thermodynamic temperature, in kelvins, at which a scale reads zero."""
 ANGLES = frozenset({"°", "deg", "arcmin", "arcsec", "gon", "rad", "mrad", "µrad"})
 _OWN_SCALES = frozenset(
     {"%rh", "dB", "dBm", "dBV", "dBµV", "pH", "NTU", "°Bx", "HRA", "HRB", "HRC", "HV", "HB", "HBW", "digit", "div"}
+    | {"barrel"}
 )
-"""Units with a scale of their own. Each converts only to itself."""
+"""Units that convert only to themselves. They have a scale of their own, or come in several sizes like the barrel."""
 _MISREAD_BY_PINT = frozenset({"grad", "gr", "mb", "mils", "PS", "ton", "tons", "mt", "Mt", "MT"})
 """Symbols that pint would misread, and that are refused: it takes gr for grain, mb for millibarn, PS for petasiemens.
 """
@@ -98,7 +99,7 @@ _PINT_DEFINITIONS = (
 def meaning(symbol: str) -> Meaning | None:
     if symbol in _OWN_SCALES:
         return Meaning(Fraction(1), {symbol: 1})
-    return EVERYDAY.get(symbol) or _from_pint(symbol)
+    return EVERYDAY.get("mK" if symbol == "m°C" else symbol) or _from_pint(symbol)
 
 
 @cache

@@ -100,6 +100,12 @@ def are_temperatures(numbers: Iterable[float], unit: str | None) -> bool:
     return any(guess_temperature(number, parse_unit(unit), difference=None) == "temperature" for number in numbers)
 
 
+def are_millikelvins(numbers: Iterable[float], unit: str | None, other_unit: str | None = None) -> bool:
+    """Whether these figures are differences, because they are small and are in m°C or are converted to it."""
+    in_millidegrees = any(each and units.normalise(each) == "m°C" for each in (unit, other_unit))
+    return in_millidegrees and not are_temperatures(numbers, unit)
+
+
 def level_of(name: str, unit: Unit, taken_for: TemperatureGuess) -> Level | None:
     on_a_scale = taken_for in ("temperature", "few degrees", "either")
     return Level(name, unit.zero, doubtful=taken_for == "either") if on_a_scale else None

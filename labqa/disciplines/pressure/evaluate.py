@@ -51,7 +51,7 @@ def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
     with Faults() as faults:
         with faults.caught():
             with located(InField("reference")):
-                warnings += check_reference(standard, dial)
+                warnings += check_reference(standard, dial, job.reference_absolute)
             corrections = reference_corrections(standard, series, dial.unit, job.reference_drift_per_year)
         if job.head:
             warnings += check_head(job.head, dial, series, zero_corrected=evaluator.zero_corrected)

@@ -18,6 +18,7 @@ from labqa.disciplines.pressure.job import (
 )
 from labqa.disciplines.pressure.series import PressureSeries
 from labqa.errors import InField, InputError
+from labqa.guesses.pressures import vented_at_zero
 from labqa.text import Number
 from labqa.text.caution import Caution
 
@@ -121,22 +122,4 @@ def check_head(head: Head, dial: Dial, series: PressureSeries, *, zero_corrected
             kind="ambiguous",
             place=InField("head"),
         )
-    return [*warnings, _assumed_vented(amount, zero_corrected=zero_corrected)]
-
-
-def _assumed_vented(amount: Number, *, zero_corrected: bool) -> Caution:
-    if zero_corrected:
-        return Caution(
-            "assumed-vented",
-            "the head correction assumes that the gauge was vented at its own height for the zero reading. If it was, "
-            "add at_zero = false. If the column of liquid pressed on it, add at_zero = true, which changes the "
-            "deviations at the other pressures by {amount}.",
-            amount=amount,
-        )
-    return Caution(
-        "assumed-vented",
-        "the head correction assumes that the gauge was vented at its own height for the zero reading. If it was, "
-        "add at_zero = false. If the column of liquid pressed on it, add at_zero = true, which changes the "
-        "deviation at zero by {amount}.",
-        amount=amount,
-    )
+    return [*warnings, vented_at_zero(amount, zero_corrected=zero_corrected)]

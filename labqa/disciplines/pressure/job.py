@@ -190,6 +190,14 @@ class PressureGaugeJob(Job):
     reference: Annotated[
         Label, NamesItem("standard"), described("Reference", "The ID of the standard that the gauge was compared with.")
     ]
+    reference_absolute: Annotated[
+        StrictBool | None,
+        described(
+            "Reference measures absolute pressure",
+            "True if the reference measures absolute pressure. It is needed only for an absolute gauge, and only if "
+            "the reference has no unit such as bar(a).",
+        ),
+    ] = None
     reference_drift_per_year: Annotated[
         Label | None,
         described(

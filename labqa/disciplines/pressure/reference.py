@@ -11,6 +11,7 @@ from labqa.disciplines.pressure.details import PressureDetails, PressurePointDet
 from labqa.disciplines.pressure.dial import Dial, marked_kind
 from labqa.disciplines.pressure.series import PressureSeries
 from labqa.errors import Faults, LabqaError, Refusal
+from labqa.guesses.pressures import absolute_reference
 from labqa.text.caution import Caution
 from labqa.units.floats import tidy
 
@@ -38,20 +39,17 @@ class _OwnCalibration(NamedTuple):
         return units.convert(nearest, self.unit, unit)
 
 
-def check_reference(standard: Standard, dial: Dial) -> list[Caution]:
-    """Refuse a reference for the other kind of pressure. Warn if an absolute gauge has one whose kind is not known."""
+def check_reference(standard: Standard, dial: Dial, absolute: bool | None) -> list[Caution]:
+    """Refuse a reference for the other kind of pressure. Warn if an absolute gauge has one whose kind is not known.
+
+    `absolute` is what the job says of the reference.
+    """
     kind = _certified_kind(standard)
     dial.check_kind(kind, f"standard {standard.item.id} is certified for", "Use a reference that is certified for")
-    if kind is None and dial.absolute:
-        return [
-            Caution(
-                "assumed-absolute",
-                "the reference {name} is assumed to measure absolute pressure, as the item does. "
-                "To record that, give the reference a unit such as bar(a).",
-                name=standard.item.id,
-            )
-        ]
-    return []
+    if absolute is not None:
+        said = "absolute" if absolute else "gauge"
+        dial.check_kind(said, "'reference_absolute' says that the reference measures", "Use a reference that measures")
+    return [absolute_reference(standard.item.id)] if kind is None and absolute is None and dial.absolute else []
 
 
 def reference_corrections(

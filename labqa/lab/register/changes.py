@@ -101,6 +101,7 @@ def store_rows(
     absent_columns: dict[str, Refusal] = {}
     customers = CustomerKeys(transaction)
     outcome: dict[str, list[str]] = {"added": [], "updated": [], "unchanged": []}
+    used_units: dict[str, None] = {}
     done = 0
     for chunk in queries.in_chunks(rows):
         keys = [key_of(str(fields.get("id") or "")) for _, fields in chunk]
@@ -120,13 +121,23 @@ def store_rows(
                 seen.add(key)
                 change, item = _store(transaction, customers, fields, stored.get(key), reason, may_update)
                 outcome[change].append(item.id)
+                if item.unit:
+                    used_units[item.unit] = None
             except InputError as error:
                 refusals += (_at(place, refusal) for refusal in error.refusals)
         done += len(chunk)
         progress(done, len(rows))
     if refusals or absent_columns:
         raise InputError.of([*absent_columns.values(), *sorted(refusals, key=_row_number)])
-    return RegisterChanges(**outcome, warnings=customers.warnings())
+    return RegisterChanges(**outcome, warnings=[*customers.warnings(), *unit_warnings(used_units)])
+
+
+def unit_warnings(item_units: Collection[str]) -> list[Caution]:
+    if not item_units:
+        return []
+    from labqa.units.conversion import unknown_unit_warnings  # here, so that look-ups in the register start quickly
+
+    return unknown_unit_warnings(item_units)
 
 
 def _at(place: Place | None, refusal: Refusal) -> Refusal:

@@ -22,6 +22,7 @@ from labqa.lab.register.changes import (
     is_unchanged,
     require_figures_in_new_unit,
     store_rows,
+    unit_warnings,
 )
 from labqa.lab.register.design import checked_item
 from labqa.lab.register.rows import (
@@ -141,7 +142,9 @@ class Items(UseCases):
             owner_id = customers.of(after.owner)
             if not is_unchanged(row, before, after, owner_id):
                 edit_item(transaction, row, after, owner_id, stated_reason(reason))
-        return ChangedItem._of(after, customers.warnings())
+        return ChangedItem._of(
+            after, [*customers.warnings(), *unit_warnings([after.unit] if after.unit and "unit" in changes else [])]
+        )
 
     def record(self, item: str, event: Event, *, reason: str, date: datetime.date | None = None) -> Sequence[Flag]:
         """Record an `event` that took effect on `date`, by default today.

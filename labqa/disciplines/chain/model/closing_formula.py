@@ -8,6 +8,7 @@ from dataclasses import dataclass
 
 from labqa import gum, units
 from labqa.disciplines.chain.definition import ChainDefinition
+from labqa.disciplines.chain.model.angles import Angles, angles_without_unit
 from labqa.disciplines.chain.model.links import Link
 from labqa.disciplines.chain.true_range.domain import check_domain
 from labqa.disciplines.chain.true_range.extremes import Extent, Ranges
@@ -66,7 +67,7 @@ class ClosingFormula:
     """
 
     def __init__(self, definition: ChainDefinition, links: Sequence[Link], results: Sequence[str]) -> None:
-        self.assumes_radians = False
+        self._leaves_angles_open = False
         self.assumed_in_mm = _assumed_in_mm(definition, links)
         if definition.closing:
             self._from_equations(definition, links, results)
@@ -79,6 +80,12 @@ class ClosingFormula:
         self._steps = self._terms.all()
         used = {name for expression in self._evaluator.equations.values() for name in expression.names}
         self.unused = [link.name for link in links if self.symbols[link.name] not in used]
+        self.angles_without_unit: Angles | None = None
+        if self._leaves_angles_open:
+            stated = {link.name: link.unit for link in links} | dict(self.model.units)
+            self.angles_without_unit = angles_without_unit(
+                self._evaluator.equations, stated, results, converts=self.model.convert_units
+            )
         self.unit_warnings = [warning for warning in self._evaluator.warnings if warning.kind != "unused-input"]
 
     def _from_equations(self, definition: ChainDefinition, links: Sequence[Link], results: Sequence[str]) -> None:
@@ -102,7 +109,7 @@ class ClosingFormula:
         given = given or any(link.unit not in (None, _DRAWING_UNIT) for link in links)
         in_degrees = has_angles and not converts_by_hand and units.is_angle(definition.unit)
         converts = definition.convert_units and bool((given and len(named) > 1) or in_degrees)
-        self.assumes_radians = has_angles and not (converts or converts_by_hand)
+        self._leaves_angles_open = has_angles and not converts_by_hand
         self.model = gum.Model.from_equations(self.equations, results, units=declared, convert_units=converts)
 
     def _from_directions(self, definition: ChainDefinition, links: Sequence[Link], result: str) -> None:

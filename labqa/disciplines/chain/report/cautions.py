@@ -7,6 +7,8 @@ from labqa.disciplines.chain.analysis.analysis import Analysis
 from labqa.disciplines.chain.model.chain import Chain
 from labqa.disciplines.chain.name_lists import listed
 from labqa.disciplines.chain.report.rounding import Rounder, rounder_for
+from labqa.guesses import guesses_among
+from labqa.guesses.expressions import angle_in_radians, chain_in_millimetres, in_a_chain
 from labqa.text import Number, Option
 from labqa.text.caution import Caution
 
@@ -22,14 +24,11 @@ def column_cautions(unused: Sequence[str]) -> Iterator[Caution]:
 def chain_cautions(chain: Chain) -> Iterator[Caution]:
     if unused := chain.formula.unused:
         yield Caution("unused-dimension", "No equation uses {names}.", names=listed(unused))
-    for warning in chain.formula.unit_warnings:
-        yield Caution("doubtful-units", "Units: {warning}", warning=warning)
+    yield from map(in_a_chain, guesses_among(chain.formula.unit_warnings))
     if bare := chain.formula.assumed_in_mm:
-        yield Caution(
-            "assumed-unit", 'The chain has no unit, so mm is taken for {names}. Add unit = "mm".', names=listed(bare)
-        )
-    if chain.formula.assumes_radians:
-        yield Caution("assumed-radians", 'Angles are taken in radians. For degrees, give each angle unit = "deg".')
+        yield chain_in_millimetres(listed(bare))
+    if angles := chain.formula.angles_without_unit:
+        yield angle_in_radians(angles.dimensions, angles.results, converts_units=chain.definition.convert_units)
     for link in chain.links:
         for warning in link.certified.warnings if link.certified else ():
             yield warning.at(f"dimensions.{link.name}")

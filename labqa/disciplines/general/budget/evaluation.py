@@ -19,6 +19,7 @@ from labqa.disciplines.general.budget.curves import FittedCurve
 from labqa.disciplines.general.budget.gaps import NO_GAPS, Gaps, validated
 from labqa.disciplines.general.budget.preparation import Prepared, prepare
 from labqa.disciplines.general.budget.spec import BudgetSpec, require_a_limit
+from labqa.disciplines.general.budget.unit_guesses import unit_guesses
 from labqa.errors import Faults, InField, InputError, located
 from labqa.guesses import refuse_guesses
 from labqa.gum import conformity, monte_carlo
@@ -158,7 +159,7 @@ def evaluate_budget(
             from_trials=file.evaluation == "monte-carlo",
             progress=progress,
         )
-    warnings = (*budget.warnings, *prepared.curve_warnings(), *file.unit_warnings(inputs).values())
+    warnings = (*budget.warnings, *prepared.curve_warnings(), *unit_guesses(prepared, inputs, budget).values())
     refuse_guesses(warnings, file.format)
     budget = replace(budget, warnings=warnings)
     rules = Rules(decision_rule=file.decision_rule, guard_band=file.guard_band, round_up=round_up or file.round_up)

@@ -1,6 +1,6 @@
 """The keys that a budget file and a `model` job share."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, StrictBool, ValidationInfo, field_validator, model_validator
@@ -10,13 +10,10 @@ from labqa.core.fields import described
 from labqa.core.results import Kind
 from labqa.core.schema import Real, Schema
 from labqa.disciplines.general.budget.curves import CurveSpec
-from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, InputSpec, names_in
-from labqa.disciplines.general.places import placed
+from labqa.disciplines.general.budget.inputs import InputSpec, names_in
 from labqa.errors import Faults, InField, InputError, located, suggestion
 from labqa.gum.expressions import folded
 from labqa.gum.model import MAX_INPUTS
-from labqa.gum.named_units import two_readings
-from labqa.text.caution import Caution
 
 
 def _listed(typed: object) -> object:
@@ -229,20 +226,6 @@ class BudgetSpec(Schema):
             for name in others:
                 cure = suggestion(name, self.results) or "Add it to 'results'."
                 faults.add(InputError(f"'{name}' is not a result.", cure, kind="unknown"), InField("limits", name))
-
-    def unit_warnings(
-        self, inputs: Mapping[str, gum.Input], keys: Sequence[str] = AMOUNT_KEYS
-    ) -> dict[InField, Caution]:
-        """Warn about each expression whose value depends on whether the units of its inputs are converted.
-
-        The warnings are keyed by the field that holds the expression.
-        """
-        return {
-            InField("inputs", name, key): placed(f"inputs.{name}: {key}", doubt.warning())
-            for name, spec in self.inputs.items()
-            for key in keys
-            if (doubt := two_readings(getattr(spec, key), inputs[name].unit, inputs))
-        }
 
 
 def require_a_limit(lower: object, upper: object) -> None:

@@ -1,6 +1,7 @@
 """Turning an `external` job into an `Evaluation`. Nothing is rounded or evaluated again."""
 
 from collections import Counter
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from labqa import units
@@ -12,12 +13,23 @@ from labqa.core.schema import parse
 from labqa.core.usage import UsageKeys
 from labqa.disciplines.general.external.figures import TypedFigures
 from labqa.disciplines.general.external.job import ExternalJob, StatedResult
-from labqa.disciplines.general.external.range_unit import RangeUnit, marked_as_assumed_if_unlikely, range_unit_of
+from labqa.disciplines.general.external.range_unit import (
+    RangeUnit,
+    marked_as_assumed_if_unlikely,
+    range_unit_of,
+    reason_for_guess,
+)
 from labqa.disciplines.general.external.table import CertificateTable
-from labqa.disciplines.general.places import for_each_row, placed
+from labqa.disciplines.general.places import for_each_row
 from labqa.errors import Faults, InField, InputError, located, suggestion
+from labqa.guesses.places import unit_of_range
+from labqa.guesses.results import missing_kind, missing_value
+from labqa.guesses.temperatures import certified_temperature
 from labqa.text import Number, Phrase
 from labqa.text.caution import Caution
+from labqa.units.amounts import number_and_unit
+from labqa.units.conversion import unknown_unit_warnings
+from labqa.units.temperatures import are_millikelvins
 
 _FORMULA_STEPS = 100
 """A formula is evaluated at the ends of this many equal steps along its range."""
@@ -114,7 +126,9 @@ class _ResultCollector:
                 "Add 'range' or 'points'.",
                 kind="missing",
             )
-        self.results[name] = TypedFigures(self._with_kind(name, stated)).result(self.context.rules)
+        stated = self._with_kind(name, stated)
+        self.results[name] = TypedFigures(stated).result(self.context.rules)
+        self._note_moved_zero(name, stated, [self.results[name]])
 
     def add_table(self, name: str, stated: StatedResult, table: CertificateTable) -> None:
         if stated.value is not None:
@@ -128,6 +142,8 @@ class _ResultCollector:
                 f"Add a column named {name}.",
                 kind="conflict",
             )
+        if stated.kind is None and kind == "value":
+            self.warnings += missing_kind(name, "results")
         given_range_unit = stated.range_unit or place_column.unit
         stated = stated.model_copy(update={"kind": kind, "unit": stated.unit or column.unit})
         with Faults() as faults:
@@ -145,8 +161,9 @@ class _ResultCollector:
             found[place] = result
             self.points.setdefault((stated.range_name or range_name, range_unit, place, seen[place]), {})[name] = result
             seen[place] += 1
-        self._note_range_unit(name, marked_as_assumed_if_unlikely(chosen, self.context.item, given_range_unit, found))
-        self._note_unit_doubts(name, TypedFigures(stated, range_unit), max(found, key=abs))
+        self._note_range_unit(name, chosen, given_range_unit, found)
+        self._note_moved_zero(name, stated, found.values(), column.unit)
+        self._note_unit_doubts(name, TypedFigures(stated, range_unit), found)
         if repeated := [f"{place:g}" for place, count in seen.items() if count > 1 and not stated.separate]:
             self.warnings.append(
                 Caution(
@@ -170,13 +187,7 @@ class _ResultCollector:
             stated.kind != "value" or range_unit == (stated.unit and units.normalise(stated.unit))
         ):
             stated = stated.model_copy(update={"value": "x" if stated.kind == "value" else "0"})
-            self.warnings.append(
-                Caution(
-                    "assumed-no-error",
-                    "'{name}' has no 'value', so the item is taken to be without error over its range.",
-                    name=name,
-                )
-            )
+            self.warnings.append(missing_value(name, str(stated.value)))
         figures = TypedFigures(stated, range_unit)
         found = {}
         for place in (low, high, *(low + (high - low) * step / _FORMULA_STEPS for step in range(1, _FORMULA_STEPS))):
@@ -186,8 +197,9 @@ class _ResultCollector:
         for place in sorted({low, high, next(place for place in found if found[place].verdict == verdict)}):
             self.points.setdefault((stated.range_name or "at", range_unit, place + 0.0, 0), {})[name] = found[place]
         self.formulas[name] = figures.formula(low, high)
-        self._note_range_unit(name, marked_as_assumed_if_unlikely(chosen, self.context.item, stated.range_unit, found))
-        self._note_unit_doubts(name, figures, max(found, key=abs))
+        self._note_range_unit(name, chosen, stated.range_unit, found)
+        self._note_moved_zero(name, stated, found.values())
+        self._note_unit_doubts(name, figures, found)
 
     def evaluation(self, job: ExternalJob) -> Evaluation:
         points = tuple(
@@ -217,9 +229,18 @@ class _ResultCollector:
             for table in self.tables
             if table.unused()
         ]
+        used_units = [result.unit for result in self.results.values()]
+        for (_, range_unit, *_), results in self.points.items():
+            used_units += [range_unit, *(result.unit for result in results.values())]
+        unknown = unknown_unit_warnings(used_units)
         return Evaluation(
             verdict=worst([job.verdict, verdict]),
-            warnings=(*self.warnings, *unused),
+            warnings=(
+                *self.warnings,
+                *unused,
+                *(guess for table in self.tables for guess in table.guesses()),
+                *unknown,
+            ),
             results=self.results,
             points=points,
             formulas=self.formulas,
@@ -227,32 +248,33 @@ class _ResultCollector:
         )
 
     def _with_kind(self, name: str, stated: StatedResult) -> StatedResult:
-        if stated.kind is None and name.casefold() in ("error", "correction"):
-            self.warnings.append(
-                Caution(
-                    "missing-kind",
-                    "'{name}' has no kind, and so is stored as a true value. Add kind = \"{meant}\".",
-                    name=name,
-                    meant=name.lower(),
-                )
-            )
+        if stated.kind is None:
+            self.warnings += missing_kind(name, "results")
         return stated.model_copy(update={"kind": stated.kind or "value"})
 
-    def _note_range_unit(self, name: str, chosen: RangeUnit) -> None:
+    def _note_range_unit(self, name: str, chosen: RangeUnit, given: str | None, found: Mapping[float, Result]) -> None:
+        chosen = marked_as_assumed_if_unlikely(chosen, self.context.item, given, found)
         if chosen.unit and chosen.assumed_because:
             self.assumed[name] = chosen.unit
-            self.warnings.append(
-                Caution(
-                    "assumed-unit",
-                    "The range of '{name}' is taken to be in {unit}, {reason}. State its unit with 'range_unit'.",
-                    name=name,
-                    unit=chosen.unit,
-                    reason=chosen.assumed_because,
-                )
-            )
+        if chosen.unit and (reason := reason_for_guess(chosen, self.context.item, given, found)):
+            self.warnings.append(unit_of_range(name, chosen.unit, reason))
 
-    def _note_unit_doubts(self, name: str, figures: TypedFigures, place: float) -> None:
-        for key in ("value", "expanded_uncertainty", "standard_uncertainty"):
-            if doubt := figures.unit_doubt(key, place):
-                where = Phrase("{key}, at x = {x}", key=f"results.{name}: {key}", x=Number(f"{place:g}"))
-                self.warnings.append(placed(where, doubt.warning()))
+    def _note_unit_doubts(self, name: str, figures: TypedFigures, places: Collection[float]) -> None:
+        """Each key is reported once, at the largest place where its two readings differ."""
+        for key in ("value", "expanded_uncertainty", "standard_uncertainty", "lower", "upper"):
+            for place in sorted(places, key=abs, reverse=True):
+                if doubt := figures.unit_doubt(key, place):
+                    where = Phrase("{key}, at x = {x}", key=f"results.{name}: {key}", x=Number(f"{place:g}"))
+                    self.warnings.append(doubt.guess(key).at(where))
+                    break
+
+    def _note_moved_zero(
+        self, name: str, stated: StatedResult, found: Iterable[Result], column_unit: str | None = None
+    ) -> None:
+        """A value or a limit that was typed on another scale of temperature has been converted as a temperature."""
+        amounts = (number_and_unit(typed) for typed in (stated.value, stated.lower, stated.upper) if typed)
+        values = (result.value for result in found)
+        own_units = (column_unit, *(amount.unit for amount in amounts if amount))
+        moved = next((unit for unit in own_units if unit and units.zeros_differ(unit, stated.unit)), None)
+        if moved and stated.kind == "value" and not are_millikelvins(values, stated.unit, moved):
+            self.warnings.append(certified_temperature(name, units.normalise(moved), stated.unit or ""))

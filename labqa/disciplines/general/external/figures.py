@@ -8,8 +8,10 @@ from labqa.core.results import Limits, RangeFormula, Result, Verdict
 from labqa.core.rules import Rules
 from labqa.disciplines.general.external.job import StatedResult
 from labqa.errors import Faults, InField, InputError, located
+from labqa.guesses.expressions import TwoReadings
+from labqa.gum.bare_names import two_readings
 from labqa.gum.expressions import as_expression, parse_expression
-from labqa.gum.named_units import TwoReadings, two_readings, with_conversions
+from labqa.gum.named_units import with_conversions
 from labqa.units import notation, temperatures
 from labqa.units.amounts import SHARES, number_and_unit
 from labqa.units.floats import meant
@@ -105,8 +107,9 @@ class TypedFigures:
                     kind="missing",
                 )
             number = meant(gum.calculate(expression, {} if place is None else {"x": place}))
-            if key in ("lower", "upper") and place is not None and (doubt := self.unit_doubt(key, place)):
-                raise doubt.refusal()
+            doubt = self.unit_doubt(key, place) if key in ("lower", "upper") and place is not None else None
+            if doubt and doubt.same_quantity:
+                raise doubt.refusal(key)
             return number
 
     def _expression(self, key: str) -> str:
@@ -122,7 +125,9 @@ class TypedFigures:
                 return as_expression(typed, number)
             if unit in SHARES and key.endswith("uncertainty") and self.stated.unit != unit:
                 return self._relative(number * SHARES[unit], typed)
-            difference = self._is_difference(key)
+            difference = self._is_difference(key) or temperatures.are_millikelvins(
+                [float(number)], unit, self.stated.unit
+            )
             zero_moves = not difference and units.zeros_differ(unit, self.stated.unit)
             if zero_moves and not temperatures.are_temperatures([float(number)], unit):
                 raise InputError(

@@ -26,7 +26,7 @@ _SMALL_UNIT = re.compile(r"[pnµ].+|m(?!m$|in$|ol$)[^\W\d²³]+")
 
 
 class RangeUnit(NamedTuple):
-    """`assumed_because` gives the reason for a unit that is only assumed, and is None for one that is certain."""
+    """`assumed_because` gives the reason for a unit that the record lists as assumed."""
 
     unit: str | None
     assumed_because: Phrase | None = None
@@ -77,13 +77,36 @@ def marked_as_assumed_if_unlikely(
         return chosen
     reach = max(map(abs, found))
     if next(iter(found.values())).kind == "value":
-        suits = all(abs(each.value - place) <= _LARGEST_DEVIATION_OF_A_VALUE * reach for place, each in found.items())
+        suits = _values_follow_their_places(found)
     else:
         largest = max(max(abs(result.value), result.expanded_uncertainty) for result in found.values())
         suits = largest <= _LARGEST_ERROR * reach and not _SMALL_UNIT.fullmatch(chosen.unit)
     if suits or not reach:
         return chosen
     return RangeUnit(chosen.unit, Phrase("the result's unit, since the item has none"))
+
+
+def reason_for_guess(chosen: RangeUnit, item: Item, given: str | None, found: Mapping[float, Result]) -> Phrase | None:
+    """Why the range is taken to be in the `chosen` unit, or None if the records or the figures settle that unit.
+
+    Errors say nothing of the unit of their range: 4 kPa is as likely an error at 400 bar as at 400 kPa.
+    """
+    if given or chosen.assumed_because or not chosen.unit:
+        return chosen.assumed_because
+    if chosen.unit == units.normalise(item.unit or ""):
+        if item.range_max is None or _fits(list(found), chosen.unit, item, 0.0):
+            return None
+        reason = Phrase("the item's unit")
+    elif item.unit:
+        reason = Phrase("since it fits the item's range in that unit")
+    else:
+        reason = Phrase("the result's unit, since the item has none")
+    return None if _values_follow_their_places(found) else reason
+
+
+def _values_follow_their_places(found: Mapping[float, Result]) -> bool:
+    margin = _LARGEST_DEVIATION_OF_A_VALUE * max(map(abs, found))
+    return all(each.kind == "value" and abs(each.value - place) <= margin for place, each in found.items())
 
 
 def _fits(places: Sequence[float], unit: str | None, item: Item, least_reach: float) -> bool:

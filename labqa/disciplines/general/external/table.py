@@ -10,6 +10,9 @@ from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.results import Kind
 from labqa.disciplines.general.external.job import StatedResult
 from labqa.errors import Faults, InCell, InFile, InputError
+from labqa.guesses import Guess
+from labqa.guesses.places import place_column_of_certificate
+from labqa.guesses.results import unit_of_column
 from labqa.text import Option
 from labqa.units import temperatures
 
@@ -34,6 +37,7 @@ _OTHER_HEADERS = {
     "dof": ("degrees of freedom",),
     "verdict": (),
 }
+_IN_THE_RESULTS_UNIT = ("expanded_uncertainty", "standard_uncertainty", "lower", "upper")
 
 
 @dataclass
@@ -42,6 +46,7 @@ class CertificateTable:
 
     readings: Readings
     used: list[ReadingsColumn] = field(default_factory=list)
+    _guesses: list[Guess] = field(default_factory=list)
 
     def place(self) -> tuple[str, ReadingsColumn]:
         """The name and the column of the place in the range. Without a usual header, it is the first column."""
@@ -104,6 +109,8 @@ class CertificateTable:
                 with faults.caught():
                     if column := self._column(name, key, aliases):
                         columns[key] = self._cells(key, column, shared)
+                        if key in _IN_THE_RESULTS_UNIT and "value" in columns:
+                            self._note_missing_unit(column, figures, shared.unit)
         given = shared.model_dump(exclude_none=True, exclude={"points"})
         return [
             given | {key: cell for key, cell in zip(columns, cells, strict=True) if cell}
@@ -112,6 +119,20 @@ class CertificateTable:
 
     def unused(self) -> list[str]:
         return [column.header for column in self.readings.columns if column not in self.used and not column.is_empty]
+
+    def guesses(self) -> list[Guess]:
+        """What had to be guessed about the columns. Ask once all results are read."""
+        found = list(self._guesses)
+        has_usual_header = any(self.readings.find(name, *aliases) for name, aliases in _PLACE_HEADERS.items())
+        others = (column for column in self.readings.columns if column.header in self.unused())
+        if not has_usual_header and any(not column.is_unreadable(0) for column in others):
+            found.append(place_column_of_certificate(self.readings.file, self.readings.columns[0].header))
+        return list(dict.fromkeys(found))
+
+    def _note_missing_unit(self, column: ReadingsColumn, figures: ReadingsColumn, unit: str | None) -> None:
+        """A column without a unit is in the result's `unit`, although it may share that of the `figures` beside it."""
+        if unit and figures.unit and not column.unit and units.convert_difference(1.0, figures.unit, unit) != 1:
+            self._guesses.append(unit_of_column(self.readings.file, column.header, unit, figures.unit))
 
     def _column(self, result: str, key: str, aliases: Sequence[str]) -> ReadingsColumn | None:
         """The column for one key of a result.
@@ -146,8 +167,12 @@ class CertificateTable:
 def _is_difference(column: ReadingsColumn, stated: StatedResult) -> bool:
     if stated.kind != "value":
         return True
-    zero_moves = units.zeros_differ(column.unit, stated.unit)
-    if zero_moves and not temperatures.are_temperatures(filter(None, column.numbers(allow_empty=True)), column.unit):
+    if not units.zeros_differ(column.unit, stated.unit):
+        return False
+    numbers = list(filter(None, column.numbers(allow_empty=True)))
+    if temperatures.are_millikelvins(numbers, column.unit, stated.unit):
+        return True
+    if not temperatures.are_temperatures(numbers, column.unit):
         raise InputError(
             f"the column '{column.header}' may hold temperatures or differences, and the two give different figures "
             f"in {stated.unit}.",

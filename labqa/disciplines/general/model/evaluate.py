@@ -11,8 +11,9 @@ from labqa.core.results import Evaluation, Point, Result, worst
 from labqa.core.rules import Level, Rules
 from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.details import correlations_of, intermediates_of
-from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, names_in
+from labqa.disciplines.general.budget.inputs import names_in
 from labqa.disciplines.general.budget.preparation import Prepared
+from labqa.disciplines.general.budget.unit_guesses import unit_guesses
 from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails
 from labqa.disciplines.general.model.inputs import build_inputs
 from labqa.disciplines.general.model.job import ModelJob
@@ -20,6 +21,7 @@ from labqa.disciplines.general.model.place import check_along, steep_error_warni
 from labqa.disciplines.general.model.points import PointsTable, read_points
 from labqa.disciplines.general.places import for_each_row, placed, row_of
 from labqa.errors import Faults, InField
+from labqa.guesses.results import missing_kind
 from labqa.gum.expressions import folded
 from labqa.text import Phrase
 from labqa.text.caution import Caution
@@ -34,7 +36,7 @@ def evaluate(job: ModelJob, context: Context) -> Evaluation:
     settings = {name for name in named_elsewhere if folded(name) not in in_equations}
     evaluator = _PointEvaluator(prepared, context.rules, standards, settings)
     curves = {name: curve.details() for name, curve in prepared.curves.items()}
-    general_warnings = (*prepared.curve_warnings(), *_missing_kind_warnings(job))
+    general_warnings = (*prepared.curve_warnings(), *_missing_kinds(job))
     if table:
         points, warnings = _points(job, table, evaluator)
         return Evaluation(
@@ -79,17 +81,9 @@ def _gather(job: ModelJob, context: Context) -> tuple[Prepared, dict[str, Standa
     return prepared, standards, table
 
 
-def _missing_kind_warnings(job: ModelJob) -> list[Caution]:
-    return [
-        Caution(
-            "missing-kind",
-            "'{name}' has no kind, and so is stored as a true value. Add kind = \"{meant}\" to [outputs.{name}].",
-            name=name,
-            meant=name.lower(),
-        )
-        for name in job.results
-        if name.lower() in ("error", "correction") and "kind" not in job.output(name).model_fields_set
-    ]
+def _missing_kinds(job: ModelJob) -> list[Caution]:
+    unmarked = [name for name in job.results if "kind" not in job.output(name).model_fields_set]
+    return [guess for name in unmarked for guess in missing_kind(name, "outputs")]
 
 
 class _Found(NamedTuple):
@@ -146,7 +140,9 @@ class _PointEvaluator:
             if not (result.standard_uncertainty or result.first_order_wrong)
         ]
         warnings = (*budget.warnings, *without_uncertainty)
-        return _Found(results, budget, warnings, job.unit_warnings(inputs, (*AMOUNT_KEYS, "drift_per_year")))
+        return _Found(
+            results, budget, warnings, unit_guesses(self.prepared, inputs, budget, job.amounts_in_units(inputs, budget))
+        )
 
     def _stated(
         self, job: ModelJob, name: str, budget: gum.Budget, inputs: Mapping[str, gum.Input], place: Level | None

@@ -1,11 +1,12 @@
 """The keys of a `model` job: those of a budget, with standards, limits and points."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import Field, StrictBool, ValidationInfo, field_validator, model_validator
 from pydantic.functional_validators import ModelWrapValidatorHandler
 
+from labqa import gum
 from labqa.core.fields import NamesItem, described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
@@ -16,6 +17,7 @@ from labqa.disciplines.general.budget.gaps import NO_GAPS, Gaps, validated
 from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, UNCERTAINTY_KEYS, Amount, InputSpec, names_in
 from labqa.disciplines.general.budget.preparation import Prepared, prepare
 from labqa.disciplines.general.budget.spec import INPUTS_FIELD, OUTPUTS_FIELD, BudgetSpec, OutputSpec
+from labqa.disciplines.general.budget.unit_guesses import TypedAmount
 from labqa.disciplines.general.model.limits import ModelLimits
 from labqa.errors import Faults, InField, InputError, raise_all
 from labqa.gum.model import MAX_INPUTS
@@ -180,6 +182,16 @@ class ModelJob(Job, BudgetSpec):
 
     def coefficient_names(self) -> list[str]:
         return [name for curve in self.curves.values() for name in curve.coefficients]
+
+    def amounts_in_units(self, inputs: Mapping[str, gum.Input], budget: gum.Budget) -> Iterator[TypedAmount]:
+        """The drifts and the limits at one point. They are the amounts that a job has and a budget file has not."""
+        for name, spec in self.inputs.items():
+            yield TypedAmount(("inputs", name, "drift_per_year"), spec.drift_per_year, inputs[name].unit)
+        for name, limits in self.limits.items():
+            estimate = budget.results[name]
+            is_difference = self.output(name).kind != "value" or bool(estimate.difference)
+            for side, typed in limits:
+                yield TypedAmount(("limits", name, side), typed, estimate.unit, is_difference)
 
     def amounts(self) -> list[str]:
         """Every text outside the equations that may name an input or a column."""

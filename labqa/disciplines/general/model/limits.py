@@ -13,11 +13,13 @@ from labqa.core.schema import Schema
 from labqa.disciplines.general.budget.inputs import Amount
 from labqa.disciplines.general.budget.spec import OutputSpec, require_a_limit
 from labqa.errors import Faults, InField, InputError, located, shortened, suggestion
+from labqa.gum.bare_names import two_readings
 from labqa.gum.conformity import check_limits
 from labqa.gum.expressions import CONSTANTS, folded, parse_expression
-from labqa.gum.named_units import two_readings, with_conversions, without_units
+from labqa.gum.named_units import with_conversions, without_units
 from labqa.units.amounts import SHARES, number_and_unit
 from labqa.units.floats import meant
+from labqa.units.temperatures import are_millikelvins
 
 _FORMS = (
     'It is a number in the result\'s unit, text such as "-20 µm", a percentage of the place in the range, or an '
@@ -63,7 +65,9 @@ class ModelLimits(Schema):
         with Faults() as faults:
             for side, typed in self._given().items():
                 with faults.caught(InField("limits", name, side)):
-                    found[side] = _limit(typed, output, estimate, inputs, place) if isinstance(typed, str) else typed
+                    found[side] = (
+                        _limit(side, typed, output, estimate, inputs, place) if isinstance(typed, str) else typed
+                    )
         return Limits(**found)
 
     def _given(self) -> dict[str, float | str]:
@@ -82,14 +86,19 @@ def _check_text(typed: str, output: OutputSpec, declared: Collection[str] | None
 
 
 def _limit(
-    typed: str, output: OutputSpec, estimate: gum.Estimate, inputs: Mapping[str, gum.Input], place: Level | None
+    side: str,
+    typed: str,
+    output: OutputSpec,
+    estimate: gum.Estimate,
+    inputs: Mapping[str, gum.Input],
+    place: Level | None,
 ) -> float:
     unit, is_difference = estimate.unit, output.kind != "value" or bool(estimate.difference)
     amount = number_and_unit(typed)
     if not (amount and amount.unit):
         limit = gum.calculate(with_conversions(typed, inputs), {name: each.value for name, each in inputs.items()})
-        if doubt := two_readings(typed, unit, inputs, difference=is_difference):
-            raise doubt.refusal()
+        if (doubt := two_readings(typed, unit, inputs, difference=is_difference)) and doubt.same_quantity:
+            raise doubt.refusal(side)
         return float(meant(limit))
     number, own_unit = float(amount.number), amount.unit
     if own_unit in SHARES and not units.compatible(unit, None):
@@ -102,7 +111,7 @@ def _limit(
             )
         return float(meant(units.convert_difference(abs(place[0]), place[1], unit)) * meant(number) * SHARES[own_unit])
     as_difference = units.convert_difference(number, own_unit, unit)
-    if is_difference:
+    if is_difference or (estimate.difference is None and are_millikelvins([number], own_unit, unit)):
         return as_difference
     as_temperature = units.convert(number, own_unit, unit)
     nearer_as_difference = abs(as_difference - estimate.value) < abs(as_temperature - estimate.value)

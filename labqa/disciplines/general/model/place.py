@@ -14,6 +14,7 @@ from labqa.disciplines.general.model.inputs import build_inputs
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.disciplines.general.model.points import PointsTable, TableInput
 from labqa.errors import InField, InputError, suggestion
+from labqa.guesses.places import place_column, steep_error
 from labqa.gum.expressions import folded
 from labqa.text.caution import Caution
 
@@ -38,19 +39,14 @@ def check_along(job: ModelJob, table: PointsTable) -> None:
 def with_place(job: ModelJob, prepared: Prepared, standards: Mapping[str, Standard], table: PointsTable) -> PointsTable:
     """The table with the place in the range as its first input. docs/methods/model.md lists the rules."""
     inputs = {each.name: each for each in table.inputs}
-    named = (name for place in _NAMES_OF_A_PLACE for name in inputs if name.casefold() == place)
-    name = job.along or next(named, None) or _from_model(job, prepared, standards, table)
+    named = [name for place in _NAMES_OF_A_PLACE for name in inputs if name.casefold() == place]
+    name = job.along or next(iter(named), None) or _from_model(job, prepared, standards, table)
     warnings = list(table.warnings)
     if name is None:
-        name = next(iter(inputs))
-        warnings.append(
-            Caution(
-                "assumed-place",
-                "The model does not show which column is the place in the range, so the first, {name}, is taken. A "
-                'later job reads this item along that column. Confirm it with along = "{name}", or name another.',
-                name=name,
-            )
-        )
+        name, *others = inputs
+        warnings.append(place_column(name, others))
+    elif not job.along and (rivals := [other for other in named[1:] if _is_rival(inputs[name], inputs[other])]):
+        warnings.append(place_column(name, rivals))
     return replace(table, inputs=[inputs.pop(name), *inputs.values()], warnings=warnings)
 
 
@@ -64,7 +60,7 @@ def steep_error_warnings(job: ModelJob, points: Sequence[Point]) -> list[Caution
         return []
     place_unit = points[0].at_units.get(place)
     ordered = sorted(points, key=lambda point: point.at[place])
-    warnings = []
+    warnings: list[Caution] = []
     for name, first in points[0].results.items():
         if first.kind == "value" or not units.compatible(first.unit, place_unit):
             continue
@@ -73,17 +69,25 @@ def steep_error_warnings(job: ModelJob, points: Sequence[Point]) -> list[Caution
             rise = units.convert_difference(ends[1].value - ends[0].value, first.unit, place_unit)
             change = abs(rise / width) * max(abs(end.value) for end in ends) if width else 0.0
             if change > max(end.expanded_uncertainty for end in ends):
-                warnings.append(
-                    Caution(
-                        "steep-error",
-                        "'{name}' is stored against {place}, and is so large that a later job must read it at {place} "
-                        'and not at the indication. Confirm this with along = "{place}", or name the indication there.',
-                        name=name,
-                        place=place,
-                    )
-                )
+                alike = [other for other, unit in points[0].at_units.items() if units.compatible(unit, place_unit)]
+                warnings.append(steep_error(name, place, [other for other in alike if other != place]))
                 break
     return warnings
+
+
+def _is_rival(place: TableInput, other: TableInput) -> bool:
+    """Whether a second column with the name of a place tells another story, like a frequency beside a voltage.
+
+    A running number does not, and neither does a reference value that stays close to its nominal one.
+    """
+    if other.name.casefold() == "point" or len(set(other.rows)) == 1:
+        return False
+    if not units.compatible(other.unit, place.unit):
+        return bool(other.unit and place.unit)
+    factor = units.convert_difference(1.0, other.unit, place.unit)
+    reach = max(abs(row[0]) for row in place.rows)
+    gaps = [factor * theirs[0] - ours[0] for ours, theirs in zip(place.rows, other.rows, strict=True)]
+    return max(gaps) - min(gaps) > _MINOR_EFFECT * reach
 
 
 def _from_model(job: ModelJob, prepared: Prepared, standards: Mapping[str, Standard], table: PointsTable) -> str | None:

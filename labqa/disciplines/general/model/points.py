@@ -11,6 +11,7 @@ from labqa.disciplines.general.budget.inputs import names_in
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
 from labqa.disciplines.general.places import placed, row_of
 from labqa.errors import Faults, InField, InFile, InputError, quoted
+from labqa.guesses.temperatures import converted_as_temperature
 from labqa.gum.expressions import CONSTANTS, folded
 from labqa.text.caution import Caution
 from labqa.units import temperatures
@@ -198,8 +199,11 @@ def _table_input(name: str, spec: ModelInput, columns: Sequence[ReadingsColumn])
 def _is_difference(spec: ModelInput, column: ReadingsColumn) -> bool:
     if spec.difference is not None or not units.zeros_differ(column.unit, spec.unit):
         return bool(spec.difference) and not spec.standard
-    if temperatures.are_temperatures(filter(None, column.numbers(allow_empty=True)), column.unit):
+    numbers = list(filter(None, column.numbers(allow_empty=True)))
+    if temperatures.are_temperatures(numbers, column.unit):
         return False
+    if temperatures.are_millikelvins(numbers, column.unit, spec.unit):
+        return True
     raise InputError(
         f"the column {quoted(column.header)} may hold temperatures or differences, and the two give different "
         f"figures in {spec.unit}.",
@@ -209,18 +213,9 @@ def _is_difference(spec: ModelInput, column: ReadingsColumn) -> bool:
 
 
 def _scale_warning(name: str, spec: ModelInput, column: ReadingsColumn) -> list[Caution]:
-    if spec.difference is not None or not units.zeros_differ(column.unit, spec.unit):
+    if spec.difference is not None or not units.zeros_differ(column.unit, spec.unit) or _is_difference(spec, column):
         return []
-    return [
-        Caution(
-            "assumed-temperature",
-            "The column {header} is converted to {unit} as temperatures. Say whether {name} is a temperature or a "
-            "difference, with difference = false or true.",
-            header=quoted(column.header),
-            unit=spec.unit or "",
-            name=name,
-        )
-    ]
+    return [converted_as_temperature(name, spec.unit or "")]
 
 
 def _gap_warning(each: TableInput, readings: Readings) -> list[Caution]:

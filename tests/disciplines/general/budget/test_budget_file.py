@@ -75,7 +75,7 @@ def test_ways_to_give_an_uncertainty(x, uncertainty, dof):
         (keys(limits={"x": {"upper": 1}}), "not a result"),
         (keys(limits={"y": {"upper": 1}}, decision_rule="z540"), "needs both limits"),
         (keys(method="model"), "labqa calibrate"),
-        (keys(format=2), "format"),
+        (keys(format=3), "format"),
     ],
 )
 def test_refusals(budget, message):

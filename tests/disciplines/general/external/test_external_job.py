@@ -67,7 +67,7 @@ TABLES = {
 
 @pytest.mark.parametrize("text", TABLES.values(), ids=TABLES)
 def test_every_way_to_write_a_table_gives_the_same_points(text):
-    evaluation = evaluated(text)
+    evaluation = evaluated(text, item_unit="bar")
     found = [
         (*point.at.values(), *point.at_units.values(), error.stated_value, error.standard_uncertainty, error.kind)
         for point in evaluation.points
@@ -183,13 +183,17 @@ def errors_in(unit, top, error=2):
 @pytest.mark.parametrize(
     ("text", "item_unit", "item_range", "axis"),
     [
-        (errors_in("mbar", 100000), "bar", (0, 100), "mbar"),
         (errors_in("mbar", 100), "bar", (0, 100), "bar"),
         (errors_in("µm", 25), "mm", (0, 25), "mm"),
         (errors_in("K", 100), "°C", (0, 100), "°C"),
         (errors_in("%", 500), "N·m", (0, 500), "N·m"),
-        (errors_in("bar", 100, 0.02), None, (None, None), "bar"),
-        (errors_in("mm", 100, 0.02), None, (None, None), "mm"),
+        (errors_in("bar", 100, 0.02), "bar", (None, None), "bar"),
+        (
+            '[results.l]\nunit = "mm"\nk = 2\nseparate = false\nU = 1\npoints = {at = [1, 50], value = [1, 50.001]}',
+            None,
+            (None, None),
+            "mm",
+        ),
     ],
 )
 def test_a_range_whose_unit_is_settled_does_not_warn(text, item_unit, item_range, axis):
@@ -212,6 +216,24 @@ def test_a_range_whose_unit_is_assumed_says_so(text, item_unit, axis):
     assert f"taken to be in {axis}" in evaluation.warnings[0]
     assert evaluation.details == {"assumed_range_units": {"error": axis}}
     assert evaluated(f'{text}\nrange_unit = "{axis}"', item_unit).warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("text", "item_unit", "item_range", "axis"),
+    [
+        (errors_in("mbar", 100000), "bar", (0, 100), "mbar"),
+        (errors_in("bar", 10000, 0.02), "bar", (0, 100), "bar"),
+        (errors_in("bar", 100, 0.02), None, (None, None), "bar"),
+        (errors_in("mm", 100, 0.02), None, (None, None), "mm"),
+    ],
+)
+def test_plausible_errors_do_not_settle_the_unit_of_their_range(text, item_unit, item_range, axis):
+    evaluation = evaluated(text, item_unit, item_range)
+    [guess] = evaluation.warnings
+    assert f'Add range_unit = "{axis}" under [results.error]' in guess
+    assert evaluated(f'{text}\nrange_unit = "{axis}"', item_unit, item_range) == evaluation.model_copy(
+        update={"warnings": ()}
+    )
 
 
 def test_a_range_that_fits_the_item_in_neither_unit_is_refused():
