@@ -273,4 +273,4 @@ def test_each_use_of_a_standard_repeats_that_its_range_has_an_assumed_unit(lab):
     issued = {"method": "external", "item": "MIC", "issuer": "Sample", "certificate": "K", "results": {"e": errors}}
     lab.calibrate(SAMPLE | issued)
     used = lab.calibrate(job("L - e", "mm", {"L": given_as(0.02, "mm"), "e": {"standard": "MIC", "at": "L"}}))
-    assert "the range of 'e' is only assumed to be in µm" in used.warnings[0]
+    assert "The range of 'e' has no unit. It is taken to be in µm" in used.warnings[0]
