@@ -20,9 +20,11 @@ from labqa.core.results import Evaluation, Kind, RecordedDoubt
 from labqa.core.schema import Schema
 from labqa.core.shift import Shift
 from labqa.core.stacks import pieces_in, stacked
+from labqa.core.standard_guesses import about_the_drift, about_the_place, about_the_zero
 from labqa.core.usage import Usage
 from labqa.errors import InField, InputError, located, suggestion
 from labqa.guesses.figures import kind_not_stated, separate_not_stated
+from labqa.gum.named_units import with_conversions
 from labqa.text import Phrase, Text
 from labqa.text.caution import Caution
 from labqa.units import temperatures
@@ -109,6 +111,9 @@ class Standard(Schema):
             warnings = () if kind else tuple(self._kind_warnings(certified))
             if figure.parts and not stack and certified.result.kind == "value" and certified.usage.separate is None:
                 warnings += (separate_not_stated(self._title, certified.name),)
+            warnings += tuple(about_the_place(self._title, self.item, certified, None if at is None else at_unit))
+            warnings += tuple(about_the_zero(self._title, self.item, certified, taken, difference=difference))
+            warnings += tuple(about_the_drift(drift_per_year, certified, float(figure.place or 0), taken.unit))
             taken = replace(taken, warnings=(*taken.warnings, *warnings))
             return as_kind(kind, certified, taken, at, at_unit, difference=difference) if kind else taken
 
@@ -323,6 +328,8 @@ def _yearly_drift(drift: float | Decimal | str, level: float | None, unit: str |
             "Give it as a plain number.",
             kind="missing",
         )
+    if isinstance(drift, str) and level is not None:
+        drift = with_conversions(drift, {"x": gum.Input(level, unit=unit, difference=True)})
     yearly = gum.resolve_amount(drift, unit=unit, relative_to=level, values=values)
     if yearly < 0:
         raise InputError(

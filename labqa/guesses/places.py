@@ -19,15 +19,17 @@ def unit_of_range(result: str, unit: str, reason: Text) -> Guess:
     )
 
 
-def range_without_unit(standard: Text, result: str, unit: str, *, external: bool) -> Guess:
+def range_without_unit(standard: Text, result: str, unit: str) -> Guess:
     """A standard whose range has no unit is read at a place in `unit`."""
     return Guess(
         "assumed-unit",
         Phrase("{standard}: the range of '{name}' has no unit.", standard=standard, name=result),
         Phrase("It is taken to be in {unit}, like the place at which it is read.", unit=unit),
         Phrase(
-            "Revise that calibration with {line} for its place in the range, or give 'at' without a unit.",
-            line=f'{"range_unit" if external else "unit"} = "{unit}"',
+            "Revise that calibration with {external} for the result, or in a model job with {own} for the input that "
+            "is the place.",
+            external=f'range_unit = "{unit}"',
+            own=f'unit = "{unit}"',
         ),
     )
 

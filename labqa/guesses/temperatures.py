@@ -41,8 +41,20 @@ def temperature_by_size(names: Sequence[str], result: str, figure: Text, otherwi
 
 
 def converted_as_temperature(name: str, unit: str) -> Guess:
-    """The input `name` is converted to `unit`: from a column, from a certificate, or in an expression."""
+    """The input `name` is converted to `unit`, from a column or in an expression."""
     return Guess("assumed-temperature", _may_be_either([name]), _converted(unit), _marked([f"[inputs.{name}]"]))
+
+
+def taken_as_temperature(standard: Text, result: str, unit: str) -> Guess:
+    return Guess(
+        "assumed-temperature",
+        _may_be_either([Phrase("'{name}' of {standard}", name=result, standard=standard)]),
+        _converted(unit),
+        Phrase(
+            "Where it is taken, add difference = false for a temperature or difference = true for a difference, or ask "
+            "for it in the certificate's unit."
+        ),
+    )
 
 
 def certified_temperature(result: str, own_unit: str, unit: str) -> Guess:
@@ -60,7 +72,7 @@ def certified_temperature(result: str, own_unit: str, unit: str) -> Guess:
     )
 
 
-def _may_be_either(names: Sequence[str]) -> Phrase:
+def _may_be_either(names: Sequence[Text]) -> Phrase:
     return Phrase("{names} may be a temperature or a difference.", names=joined(names))
 
 
