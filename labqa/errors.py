@@ -15,6 +15,7 @@ from dataclasses import dataclass, replace
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeGuard
 
+from labqa.passwords import without_passwords
 from labqa.text import Command, Number, Option, Phrase, Text
 
 if TYPE_CHECKING:
@@ -48,6 +49,9 @@ class InFile:
 
     file: str
     line: int | None = None
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "file", without_passwords(self.file))  # it may be a database's address, by mistake
 
     def __str__(self) -> str:
         return self.file if self.line is None else f"{self.file}, line {self.line}"

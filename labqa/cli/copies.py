@@ -39,9 +39,10 @@ def backup(run: Invocation, file: Annotated[Path, typer.Argument(metavar="FILE",
 
 @command(app, "copy-to", example="labqa copy-to postgresql://labqa@localhost/labqa")
 def copy_to(
-    run: Invocation, target: Annotated[str, typer.Argument(metavar="PATH-OR-URL", help="A database that holds no lab.")]
+    run: Invocation,
+    target_db: Annotated[str, typer.Argument(metavar="PATH-OR-URL", help="A database that holds no lab.")],
 ) -> None:
     """Copy the whole lab to another database, and verify it. The ledger keeps its head; the original stays."""
     with run.progress("Copying") as progress:
-        copy = run.lab.copy_to(target, progress=progress)
+        copy = run.lab.copy_to(target_db, progress=progress)
     _confirm(run, copy, "To work there from now on, set LABQA_DB to it.")

@@ -13,6 +13,7 @@ from typer.core import TyperCommand
 
 from labqa.cli.flags import OwnFlags
 from labqa.cli.output import complain
+from labqa.cli.passwords import refuse_misplaced_address
 from labqa.cli.session import Invocation
 from labqa.errors import DISK_CURE, LabqaError
 
@@ -23,6 +24,8 @@ Options = Mapping[str, tuple[Any, Any]]
 """Annotation and default by parameter name."""
 
 _LAB, _OUTPUT, _FILES = "Lab", "Output", "Reading spreadsheets"
+_ADDRESSES = ("db", "target_db")
+"""The parameters that take the address of a database."""
 
 DbOption = Annotated[
     str | None,
@@ -93,6 +96,8 @@ def command(
                 return
             invocation = Invocation(**given, controls=OwnFlags(_context.command.params))
             try:
+                typed = {**given, **arguments}
+                refuse_misplaced_address(value for name, value in typed.items() if name not in _ADDRESSES)
                 function(invocation, **arguments)
             except (typer.Exit, typer.Abort, typer.BadParameter, BrokenPipeError):  # the last is `| head`
                 raise

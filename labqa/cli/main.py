@@ -8,8 +8,11 @@ from typer.core import TyperCommand, TyperGroup
 
 from labqa.cli.groups import CommandGroup, command_or_group, first_words, warn_of_broken_disciplines
 from labqa.cli.invocation import DbOption, JsonOption, UserOption
+from labqa.cli.output import redirected_as_utf8
+from labqa.cli.passwords import hidden_in_usage_errors
 from labqa.isolation import isolated
 
+_ARGUMENTS = "labqa.arguments"
 _CALCULATE = "Calculate"
 """The panel in which the disciplines' calculations are listed."""
 
@@ -53,8 +56,18 @@ class _MainGroup(TyperGroup):
         super().__init__(**settings)
         self._listing = False
 
+    def main(self, *arguments: Any, **settings: Any) -> Any:
+        with redirected_as_utf8():  # usage errors are printed here, unless a host has mounted the commands
+            return super().main(*arguments, **settings)
+
+    def parse_args(self, ctx: Any, args: list[str]) -> list[str]:
+        ctx.meta[_ARGUMENTS] = list(args)
+        with redirected_as_utf8(), hidden_in_usage_errors(ctx.meta[_ARGUMENTS]):
+            return super().parse_args(ctx, args)
+
     def invoke(self, ctx: Any) -> Any:
-        return super().invoke(ctx)
+        with redirected_as_utf8(), hidden_in_usage_errors(ctx.meta[_ARGUMENTS]):
+            return super().invoke(ctx)
 
     def format_help(self, ctx: Any, formatter: Any) -> None:
         self._listing = True

@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import dataclasses
 import datetime
+import io
 import re
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TextIO
 
@@ -14,6 +16,25 @@ if TYPE_CHECKING:
     from labqa.documents import Document
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+
+
+@contextmanager
+def redirected_as_utf8() -> Iterator[None]:
+    """Write UTF-8 to a file or a pipe, where Windows would use a code page that lacks characters such as ⁻ and Ω.
+
+    The streams may be a host's, so they get their encoding back afterwards.
+    """
+    with ExitStack() as stack:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper) and stream.encoding != "utf-8" and not stream.isatty():
+                stack.callback(_set_encoding, stream, stream.encoding, stream.errors)
+                _set_encoding(stream, "utf-8", "backslashreplace")
+        yield
+
+
+def _set_encoding(stream: io.TextIOWrapper, encoding: str, errors: str | None) -> None:
+    with suppress(OSError, ValueError):  # the reader has closed the pipe, or the host has closed the stream
+        stream.reconfigure(encoding=encoding, errors=errors)
 
 
 def _write(stream: TextIO, text: str) -> None:

@@ -28,7 +28,7 @@ if TYPE_CHECKING:
 class Invocation:
     """The values of the shared options."""
 
-    db: str | None = None
+    db: str | None = field(default=None, repr=False)
     user: str | None = None
     json: bool = False
     pdf: Path | None = None

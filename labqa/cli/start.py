@@ -72,6 +72,7 @@ def init(
     else:
         lines = [f"{done.database} is up to date.", *(["Stored the lab's details."] if name or address else [])]
     run.answer(done, *lines)
+    run.warn(done.warnings)
     settings = run.lab.settings.get()
     if not (settings.name and settings.address):
         run.warn(['certificates need the lab\'s name and address: labqa init --name "..." --address "..."'])

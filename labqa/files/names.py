@@ -3,9 +3,13 @@
 import re
 from collections.abc import Mapping
 
+_WINDOWS_DEVICE = re.compile(r"(?:CON|PRN|AUX|NUL|(?:COM|LPT)[0-9¹²³])(?:\.|$)", re.IGNORECASE)
+
 
 def file_stem(text: str) -> str:
-    return re.sub(r"[^\w.-]+", "_", text).strip("._")[-100:] or "_"
+    """A name that every system allows. Windows takes CON.toml for a device, so that becomes _CON.toml."""
+    stem = re.sub(r"[^\w.-]+", "_", text).strip("._")[-100:] or "_"
+    return f"_{stem}" if _WINDOWS_DEVICE.match(stem) else stem
 
 
 def under_safe_names(files: Mapping[str, bytes]) -> dict[str, bytes]:

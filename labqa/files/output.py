@@ -10,10 +10,12 @@ import stat
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from decimal import Decimal
-from pathlib import Path
+from pathlib import Path, PurePath, PureWindowsPath
 from typing import Any
+from urllib.parse import quote_from_bytes
 
-from labqa.errors import InFile, LabqaError
+from labqa.errors import InFile, InputError, LabqaError
+from labqa.passwords import is_address
 
 _ELSEWHERE = "Choose another place."
 _REASONS_AND_CURES = {
@@ -30,6 +32,8 @@ _EXCEL_DIGITS, _EXCEL_CHARACTERS = 15, 32_767
 
 def write_file(path: str | os.PathLike[str], content: bytes) -> None:
     """Create or replace a file in one step. A device or a pipe is written to, and never replaced."""
+    if is_address(os.fspath(path)):
+        raise InputError("this is the address of a database.", "Name a file.", place=InFile(os.fspath(path)))
     try:
         file = Path(path)
         if file.exists() and (not file.is_file() or file.absolute().parent in (Path("/dev"), Path("/dev/fd"))):
@@ -46,8 +50,8 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
 
 
 def is_database(file: Path) -> bool:
-    """Whether `file` is an SQLite database, or the journal of one."""
-    database = file.with_name(re.sub(r"(?<=.)-(?:wal|shm|journal)$", "", file.name))
+    """Whether `file` is an SQLite database, or the journal of one. If that cannot be told, an `OSError` is raised."""
+    database = file.with_name(re.sub(r"(?i)(?<=.)-(?:wal|shm|journal)$", "", file.name))
     if not database.is_file():
         return False
     import sqlite3
@@ -55,10 +59,22 @@ def is_database(file: Path) -> bool:
     # SQLite itself must look, because opening and closing the file in any other way
     # would drop this process's locks on it.
     try:
-        with closing(sqlite3.connect(f"{database.absolute().as_uri()}?immutable=1", uri=True)) as connection:
+        with closing(sqlite3.connect(f"{sqlite_uri(database.absolute())}?immutable=1", uri=True)) as connection:
             return bool(connection.execute("PRAGMA page_count").fetchone()[0])
     except sqlite3.Error as error:
-        return error.sqlite_errorname == "SQLITE_CORRUPT"
+        name: str = getattr(error, "sqlite_errorname", "")
+        if name in ("SQLITE_NOTADB", "SQLITE_CORRUPT"):
+            return name == "SQLITE_CORRUPT"
+        reason = f"labqa cannot tell whether the file that is there is a database ({error})"
+        raise FileExistsError(errno.EEXIST, reason) from error
+
+
+def sqlite_uri(file: PurePath) -> str:
+    """The URI of an absolute path. `as_uri` would make the server of a Windows share its host, which SQLite refuses."""
+    path = file.as_posix()
+    if isinstance(file, PureWindowsPath):
+        path = re.sub(r"(?i)^//\?/UNC/", "//", path).removeprefix("//?/")  # the prefixes that allow a long path
+    return f"file://{'' if path.startswith('/') else '/'}{quote_from_bytes(os.fsencode(path), safe='/:')}"
 
 
 def _replace(file: Path, content: bytes) -> None:

@@ -9,9 +9,10 @@ from labqa.core.schema import parse
 from labqa.lab.access import Location, open_database
 from labqa.lab.location import acting_user
 from labqa.lab.settings.settings import LabSettings, change_settings
-from labqa.store import copying, schema
+from labqa.store import copying, postgres, schema
 from labqa.store.database import Database
 from labqa.store.transaction import Transaction
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True)
@@ -25,6 +26,7 @@ class Initialisation:
     format_before: str | None
     format: str
     backup: Path | None
+    warnings: tuple[Caution, ...]
 
 
 def initialise(location: Location, *, user: str | None, name: str | None, address: str | None) -> Initialisation:
@@ -46,6 +48,9 @@ def _bring_up_to_date(database: Database, user: str, details: dict[str, str]) ->
             copying.back_up(database, backup)
     with database.locked() as connection:
         found = schema.stored_format(database, connection)
+        if found is None:
+            postgres.require_utf8(connection, database.place)
+        warnings = tuple(postgres.encoding_warnings(connection))
         if found != latest:
             schema.migrate(connection)
         with Transaction(connection, user) as transaction:
@@ -53,4 +58,4 @@ def _bring_up_to_date(database: Database, user: str, details: dict[str, str]) ->
                 with transaction.entry("lab upgraded" if found else "lab created", f"format {latest}"):
                     pass
             change_settings(transaction, details)
-    return Initialisation(database.name, found, latest, backup)
+    return Initialisation(database.name, found, latest, backup, warnings)

@@ -123,6 +123,11 @@ class Entry:
         return known or self.add(FileRow, sha256=sha256, content=content)
 
 
+def require_storable(text: str) -> None:
+    if _UNSTORABLE.search(text):
+        raise InputError(f"the text {text[:40]!a} holds a character that cannot be stored.", "Type it again.")
+
+
 @cache
 def _lengths(table: Table) -> dict[str, int | None]:
     return {column.name: getattr(column.type, "length", None) for column in table.columns}
@@ -136,8 +141,7 @@ def _storable(table: Table, row: dict[str, Any]) -> dict[str, Any]:
         if isinstance(value, float):
             row[name] = value + 0.0  # SQLite does not keep the sign of a zero
         elif isinstance(value, str):
-            if _UNSTORABLE.search(value):
-                raise InputError(f"the text {value[:40]!a} holds a character that cannot be stored.", "Type it again.")
+            require_storable(value)
             if longest and len(value) > longest:
                 raise InputError(
                     f"'{value[:40]}...' is longer than {longest} characters.", "Shorten it.", kind="too-large"

@@ -17,6 +17,7 @@ from sqlalchemy import Connection, Date, Select, Table, Text, cast, column, exc,
 from labqa.progress import Progress
 from labqa.store import ledger
 from labqa.store.database import Database
+from labqa.store.postgres import encoding_warnings
 from labqa.store.schema import VERSION_TABLE
 from labqa.store.tables import LEDGER, RECORD_TABLES, FileRow, RegisterRow
 from labqa.text.caution import Caution
@@ -53,7 +54,7 @@ def verify(database: Database, anchor: str | None, progress: Progress) -> Verifi
         if faults:
             return Verification(False, None, 0, tuple(faults), ())
         faults += _unknown_tables(connection)
-        warnings = tuple(_missing_triggers(connection))
+        warnings = (*_missing_triggers(connection), *encoding_warnings(connection))
         check = _LedgerCheck(database, connection, anchor)
     faults += islice(check.faults(progress), MOST_FAULTS)
     if len(faults) >= MOST_FAULTS:

@@ -2,6 +2,7 @@
 
 import itertools
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -11,6 +12,7 @@ import pytest
 import sqlalchemy as sa
 
 from labqa import Lab, LabqaError
+from tests.conftest import new_lab
 from tests.rings import certify, comparison, raw_sql, with_master
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")
@@ -86,6 +88,28 @@ def test_a_full_disk_stores_nothing_and_uses_no_number(any_lab, location, draft,
     assert "space" in result.stderr
     assert any_lab.audit.verify().ok
     assert any_lab.certificates.issue(draft).number == "C-1"
+
+
+@pytest.mark.parametrize("command", ["backup", "copy-to"])
+def test_a_full_disk_under_a_copy_names_the_copy_and_not_the_lab(any_lab, location, draft, command):
+    before = set(Path().iterdir())
+    result = labqa_with_room_for(65536, command, "copy.db")
+    assert result.returncode == 2
+    assert re.match(r"Error: \S*copy\.db: .* space", result.stderr)
+    assert any_lab.location not in result.stderr
+    assert command != "backup" or set(Path().iterdir()) == before
+    assert any_lab.audit.verify().ok
+
+
+@pytest.mark.parametrize("location", ["postgresql"], indirect=True)
+def test_a_server_that_fills_up_during_a_copy_is_the_one_named(location, tmp_path):
+    with raw_sql(location) as connection:
+        connection.exec_driver_sql(
+            "CREATE FUNCTION full_disk() RETURNS event_trigger LANGUAGE plpgsql AS $$ BEGIN RAISE disk_full; END $$;"
+            "CREATE EVENT TRIGGER full_disk ON ddl_command_start EXECUTE FUNCTION full_disk()"
+        )
+    with new_lab(tmp_path / "live.db") as lab, pytest.raises(LabqaError, match=r"^postgresql.* Free some disk space"):
+        lab.copy_to(location)
 
 
 @pytest.mark.parametrize("location", ["postgresql"], indirect=True)

@@ -1,6 +1,5 @@
 """The tables, their migrations, and their manners in someone else's database."""
 
-import shutil
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -118,21 +117,6 @@ def test_a_newer_database_is_refused_untouched(any_lab, location, cli, arguments
     assert {path: path.read_bytes() for path in Path().iterdir()} == files
     with raw_sql(location) as connection:
         assert connection.scalar(sa.text("SELECT count(*) FROM labqa_ledger")) == 2
-
-
-@pytest.fixture
-def later_program(tmp_path_factory, monkeypatch):
-    """Installs a labqa whose next migration runs these statements."""
-
-    def install(*statements):
-        folder = shutil.copytree(schema.migrations_folder(), tmp_path_factory.mktemp("later") / "migrations")
-        (folder / "versions" / "9000_later.py").write_text(
-            f"from alembic import op\nrevision, down_revision = '9000', {schema.known_formats()[-1]!r}\n"
-            f"def upgrade():\n    for statement in {statements!r}:\n        op.execute(statement)\n"
-        )
-        monkeypatch.setattr(schema, "migrations_folder", lambda: folder)
-
-    return install
 
 
 NEW_INDEX = "CREATE INDEX labqa_later_ix ON labqa_results (name)"
