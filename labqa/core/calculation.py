@@ -98,13 +98,16 @@ class Found:
 class Occasion:
     """One of an item's calibrations.
 
-    `after_intervention` is true if the item was repaired or adjusted since the calibration before it.
+    `after_intervention` is true if the item was repaired or adjusted since the calibration before it. `method` is the
+    name of the method that made the `evaluation`, and `stage` is "as-found", "as-left" or None.
     """
 
     calibration: str
     date: datetime.date
     evaluation: Evaluation
     after_intervention: bool
+    method: str | None = None
+    stage: str | None = None
 
 
 class Workspace(Protocol):

@@ -5,17 +5,17 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
 
 from labqa.core.job import Job
 
 if TYPE_CHECKING:
     from labqa.core.item import DesignField, Item
     from labqa.core.readings import Readings, ReadingsSource
-    from labqa.core.results import Evaluation
+    from labqa.core.results import Evaluation, Side
     from labqa.core.rules import Rules
     from labqa.core.standard import Standard
-    from labqa.documents import Block
+    from labqa.documents import Block, Text
 
 JobT = TypeVar("JobT", bound=Job)
 
@@ -49,6 +49,17 @@ class Context(Protocol):
         """The table that `source` stands for: either the path of a file, or a table that is typed into the job."""
 
 
+class Assessed(NamedTuple):
+    """What a verdict rests on, for the statement of conformity.
+
+    `results` names what was compared with the limits. `caveat` is printed with the verdict itself, in whole sentences,
+    where a reader could otherwise take it to cover more than it does.
+    """
+
+    results: Text
+    caveat: Text | None = None
+
+
 def _no_grades(evaluation: Evaluation) -> None:
     return None
 
@@ -63,6 +74,9 @@ class Method(Generic[JobT]):
     and conformity and the budget annex are the same for all methods, and are added around it.
     `summarise` gives what the terminal shows of a calibration's `details`, below its results.
     `grades` gives what a certificate states besides verdicts, such as a class, for audits to compare.
+    `assessed` words what the verdict rests on. Without it, the certificate names the results that have a verdict.
+    `as_judged` is for a method whose verdict is not on the stated results. It gives the evaluation with the "lowest" or
+    the "highest" of the judged values in their place, for the drift report to follow.
     `design_fields` are the design data that the register keeps with items for this method.
     `check_item` raises `InputError` for impossible design data. It is called for items that have any of those fields.
     `blank_readings` gives the rows, header first, of a sheet to fill in for an item.
@@ -76,6 +90,8 @@ class Method(Generic[JobT]):
     describe: Callable[[JobT, Context, Evaluation], Sequence[Block]]
     summarise: Callable[[Evaluation], Sequence[Block]] | None = None
     grades: Callable[[Evaluation], object] = _no_grades
+    assessed: Callable[[JobT, Context, Evaluation], Assessed] | None = None
+    as_judged: Callable[[Evaluation, Side], Evaluation] | None = None
     design_fields: Sequence[DesignField] = ()
     check_item: Callable[[Item], None] | None = None
     blank_readings: Callable[[Item], Sequence[Sequence[str]]] | None = None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 from labqa.core.item import Item
 from labqa.core.job import Job
+from labqa.core.method import Assessed
 from labqa.core.results import Evaluation
 from labqa.documents import Block
 
@@ -59,6 +60,7 @@ class CertifiedCalibration:
     standards: Sequence[StandardUsed]
     measured_by: str
     method_version: str
+    assessed: Assessed | None = None
 
 
 @dataclass(frozen=True)

@@ -24,6 +24,8 @@ AVX_512 = "X86_V4 AVX512F AVX512CD AVX512_SKX AVX512_CLX AVX512_CNL AVX512_ICL A
 PUT_RIGHT = {
     # A result that moves by more than its U counts as changed, with limits too.
     "audit impact": r"\.affected\[\d+\]\.changed was False and is True|\.customers_to_call had",
+    # The trend follows the single readings and the hysteresis, which are what is judged.
+    "audit drift PG-060": r"\.series had 6 entries",
 }
 
 

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from labqa.core.blocks.results import points_plot, verdict_text
 from labqa.disciplines.pressure import formulas
 from labqa.disciplines.pressure.details import HeadDetails, PressureDetails, PressurePointDetails
+from labqa.disciplines.pressure.judged import fails_by_hysteresis
 from labqa.documents import Block, Column, Fields, Line, Number, Paragraph, Phrase, Plot, Points, Table, Text
 from labqa.gum.rounding import EXACT
 from labqa.units.floats import meant
@@ -101,7 +102,7 @@ def _results(
         columns += [
             (Column(Phrase("Worst error"), unit), [Number(row.stated_worst_error) for row in rows]),
             (Column(Phrase("Limit ±"), unit), [_rounded(limit, limit_places) for limit in limits]),
-            (Column(Phrase("Verdict")), list(map(_verdict, points, rows, limits))),
+            (Column(Phrase("Verdict")), list(map(_verdict, points))),
         ]
     caption: Text | None = None
     if any(result.accredited is False for result in results):
@@ -111,9 +112,9 @@ def _results(
     return replace(_table(columns, caption), emphasised=failed)
 
 
-def _verdict(point: Point, row: PressurePointDetails, limit: float) -> Text:
+def _verdict(point: Point) -> Text:
     """The stored verdict. A failure by hysteresis is named, because the worst error beside it does not explain it."""
-    if formulas.hysteresis_fails(row.hysteresis, limit):
+    if fails_by_hysteresis(point):
         return Phrase("fail: hysteresis")
     return verdict_text(point.verdict)
 

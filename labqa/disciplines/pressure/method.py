@@ -4,6 +4,7 @@ from labqa.core.method import Context, Method
 from labqa.core.results import Evaluation
 from labqa.disciplines.pressure.certificate import describe
 from labqa.disciplines.pressure.job import PressureGaugeJob
+from labqa.disciplines.pressure.judged import as_judged, assessed, summarise
 from labqa.disciplines.pressure.sequences import blank_readings
 
 
@@ -20,5 +21,8 @@ METHOD = Method(
     input_model=PressureGaugeJob,
     evaluate=_evaluate,
     describe=describe,
+    summarise=summarise,
+    assessed=assessed,
+    as_judged=as_judged,
     blank_readings=blank_readings,
 )

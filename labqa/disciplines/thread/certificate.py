@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from labqa.core.blocks.results import decimal_places, points_table, result_lines, results_table
-from labqa.core.method import Context
+from labqa.core.method import Assessed, Context
 from labqa.core.results import Evaluation, Point
 from labqa.disciplines.thread.details import ThreadGaugeDetails, ThreadPlaceDetails
 from labqa.disciplines.thread.formulas import RESULT
@@ -69,6 +69,20 @@ def summarise(evaluation: Evaluation) -> list[Block]:
     return [_gauge(ThreadGaugeDetails.model_validate(evaluation.details))]
 
 
+def assessed(job: ThreadGaugeJob, context: Context, evaluation: Evaluation) -> Assessed:
+    details, count = ThreadGaugeDetails.model_validate(evaluation.details), len(evaluation.points)
+    name = Phrase("Pitch diameter")
+    results = Phrase("{result} at {count} points", result=name, count=str(count)) if count else name
+    caveat = Phrase(
+        "The verdict is on the pitch diameter only. The gauge was judged as {gauge}.", gauge=_judged_as(details)
+    )
+    return Assessed(results, caveat)
+
+
+def _judged_as(details: ThreadGaugeDetails) -> Phrase:
+    return _JUDGED_AS[details.judged_as if details.gauge_limits and details.gauge_limits.worn else "new"]
+
+
 def _gauge(details: ThreadGaugeDetails) -> Fields:
     rows: list[tuple[Text, Text | None]] = [
         (Phrase("Type of gauge"), GAUGE_NAMES[details.gauge]),
@@ -79,7 +93,7 @@ def _gauge(details: ThreadGaugeDetails) -> Fields:
         if limits.worn and (reserve := details.wear_reserve) is not None:
             label = Phrase("Left to the wear limit") if reserve >= 0 else Phrase("Worn beyond the limit by")
             rows += [(Phrase("Wear limit"), millimetres(limits.worn)), (label, micrometres(abs(reserve)))]
-        rows.append((Phrase("Judged as"), _JUDGED_AS[details.judged_as if limits.worn else "new"]))
+        rows.append((Phrase("Judged as"), _judged_as(details)))
     return Fields(rows)
 
 

@@ -1,7 +1,8 @@
 """Thread gauges: the pitch diameter of a ring by a two-ball stylus, or of a plug by three wires."""
 
 from labqa.core.method import Method
-from labqa.disciplines.thread.certificate import describe, summarise
+from labqa.core.results import extreme_of_points
+from labqa.disciplines.thread.certificate import assessed, describe, summarise
 from labqa.disciplines.thread.evaluate import evaluate
 from labqa.disciplines.thread.job import ThreadGaugeJob
 from labqa.disciplines.thread.places import blank_readings
@@ -13,5 +14,7 @@ METHOD = Method(
     evaluate=evaluate,
     describe=describe,
     summarise=summarise,
+    assessed=assessed,
+    as_judged=extreme_of_points,
     blank_readings=blank_readings,
 )

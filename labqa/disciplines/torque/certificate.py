@@ -3,10 +3,12 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from labqa.core.blocks.results import points_plot, points_table, result_lines
-from labqa.core.method import Context
+from labqa.core.blocks.results import points_plot, points_table, result_lines, result_title
+from labqa.core.method import Assessed, Context
 from labqa.core.results import Evaluation, Point
+from labqa.disciplines.torque import formulas
 from labqa.disciplines.torque.details import CurveName, DirectionDetails, TorqueDetails, TorquePointDetails
+from labqa.disciplines.torque.falling import falling_torque_warnings
 from labqa.disciplines.torque.job import TorqueJob
 from labqa.disciplines.torque.measurement import DIRECTION_TITLES, listed_torques, read_measurement
 from labqa.disciplines.torque.readings import DirectionReadings
@@ -26,6 +28,7 @@ from labqa.documents import (
     Table,
     Text,
 )
+from labqa.text import joined
 
 _FITS: dict[CurveName, Phrase] = {"linear": Phrase("straight line"), "cubic": Phrase("cubic")}
 _HEADS = {"torque": Phrase("Torque")}
@@ -38,6 +41,8 @@ _SYMBOLS = {
     "resolution": Phrase("*r*"),
     "machine": Phrase("*W*_[m]"),
 }
+_ERROR_OF_INDICATION = {"error_of_indication": Phrase("*f*_[q]")}
+_RISING_ONLY = Phrase("The verdict is on rising torque only.")
 _POSITIONS_IN_A_TABLE = 3
 
 
@@ -56,11 +61,32 @@ def describe(job: TorqueJob, context: Context, evaluation: Evaluation) -> list[B
             _characteristics_table(points, details.fit),
             *_readings_tables(readings, details),
         ]
-    return [*blocks, Heading(Phrase("Class limits"), 2), _limits_table(details)]
+    return [*blocks, Heading(Phrase("Class limits"), 2), _limits_table(details, _symbols(evaluation.points))]
 
 
 def summarise(evaluation: Evaluation) -> list[Block]:
-    return [_class_table(TorqueDetails.of(evaluation))]
+    return [*([Paragraph(_RISING_ONLY)] if evaluation.verdict else []), _class_table(TorqueDetails.of(evaluation))]
+
+
+def assessed(job: TorqueJob, context: Context, evaluation: Evaluation) -> Assessed:
+    measured = read_measurement(job, context)
+    results = Phrase(
+        "{result} for rising torque, as the mean of {positions} mounting positions, at {torques}",
+        result=result_title(*next(iter(evaluation.points[0].results.items()))),
+        positions=Number(str(measured.positions)),
+        torques=joined((_span(each, measured.torque_unit) for each in measured.directions), "; "),
+    )
+    return Assessed(results, joined([_RISING_ONLY, *falling_torque_warnings(measured, evaluation.points)], " "))
+
+
+def _span(readings: DirectionReadings, unit: str) -> Text:
+    first, last = float(readings.torques[1]), float(readings.torques[-1])
+    return Phrase("{low} to {high}", low=Number.plain(first), high=Number.plain(last, unit))
+
+
+def _symbols(points: Sequence[Point]) -> dict[str, Phrase]:
+    """The symbols of all that is compared for a class."""
+    return _SYMBOLS | (_ERROR_OF_INDICATION if "error" in points[0].results else {})
 
 
 def _class_table(details: TorqueDetails) -> Block:
@@ -174,15 +200,18 @@ def _deviation_plot(points: Sequence[Point], found: DirectionDetails, details: T
 
 def _characteristics_table(points: Sequence[Point], fit: CurveName) -> Table:
     columns = [Column(_HEADS["torque"], points[0].at_units["torque"])]
-    columns += [*(Column(symbol, "%") for symbol in _SYMBOLS.values()), Column(Phrase("Class"))]
+    symbols = _symbols(points)
+    columns += [*(Column(symbol, "%") for symbol in symbols.values()), Column(Phrase("Class"))]
     rows: list[list[Text]] = []
     for point in points:
-        found = TorquePointDetails.of(point)
-        signed = found.model_copy(update={"fit_deviation": found.fit_deviations[fit]})
+        found, torque = TorquePointDetails.of(point), point.at["torque"]
+        signed = vars(found) | {"fit_deviation": found.fit_deviations[fit]}
+        if error := point.results.get("error"):
+            signed["error_of_indication"] = formulas.relative_error_of_indication(error.value, torque)
         rows.append(
             [
-                Number.plain(point.at["torque"]),
-                *(Number.fixed(getattr(signed, name), 4) for name in _SYMBOLS),
+                Number.plain(torque),
+                *(Number.fixed(signed[name], 4) for name in symbols),
                 Number(found.accuracy_class) if found.accuracy_class else "–",
             ]
         )
@@ -191,7 +220,8 @@ def _characteristics_table(points: Sequence[Point], fit: CurveName) -> Table:
         "resolution *r* and the machine's relative uncertainty *W*_[m]. The class is the best that holds from the top "
         "torque down to this one."
     )
-    return Table(columns, rows, caption)
+    also = Phrase("The device shows torque, so its relative error of indication *f*_[q] counts for the class too.")
+    return Table(columns, rows, (caption, " ", also) if "error" in points[0].results else caption)
 
 
 def _readings_tables(readings: DirectionReadings, details: TorqueDetails) -> Iterator[Table]:
@@ -213,10 +243,10 @@ def _readings_tables(readings: DirectionReadings, details: TorqueDetails) -> Ite
         yield Table([column for column, _ in series], rows, Phrase("The readings, by mounting position."))
 
 
-def _limits_table(details: TorqueDetails) -> Table:
-    columns = [Column(Phrase("Class")), *(Column(symbol, "%") for symbol in _SYMBOLS.values())]
+def _limits_table(details: TorqueDetails, symbols: dict[str, Phrase]) -> Table:
+    columns = [Column(Phrase("Class")), *(Column(symbol, "%") for symbol in symbols.values())]
     rows = [
-        [Number(name), *(Number.plain(getattr(limits, key)) for key in _SYMBOLS)]
+        [Number(name), *(Number.plain(limits.as_limits[key]) for key in symbols)]
         for name, limits in sorted(details.class_limits.items(), key=lambda entry: float(entry[0]))
     ]
     caption = Phrase("The limits applied. Each characteristic is compared with its limit as found, with no guard band.")

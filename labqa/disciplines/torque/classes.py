@@ -3,18 +3,17 @@
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from labqa import corrections
 from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.repeats import NOTES
 from labqa.disciplines.torque import formulas
-from labqa.disciplines.torque.details import ClassRange, TorqueCharacteristics
+from labqa.disciplines.torque.details import ClassFigures, ClassRange
 from labqa.errors import Faults, InFile, InputError
 
-ClassTable = dict[str, TorqueCharacteristics]
+ClassTable = dict[str, ClassFigures]
 """The limits of each class, best class first."""
 
-RECALLED_CLASSES: ClassTable = {
-    f"{each:g}": TorqueCharacteristics(**formulas.class_limits(each)) for each in formulas.CLASSES
-}
+RECALLED_CLASSES: ClassTable = {f"{each:g}": ClassFigures(**formulas.class_limits(each)) for each in formulas.CLASSES}
 
 
 def read_class_table(table: Readings) -> ClassTable:
@@ -25,15 +24,16 @@ def read_class_table(table: Readings) -> ClassTable:
         with faults.caught():
             used.append(column := table.require("class", "Klasse"))
             classes = _class_numbers(column)
-        for name in TorqueCharacteristics.model_fields:
+        for name, field in ClassFigures.model_fields.items():
             with faults.caught():
-                used.append(column := table.require(name))
-                limits[name] = _limits(column)
+                if found := table.require(name) if field.is_required() else table.find(name):
+                    used.append(found)
+                    limits[name] = _limits(found)
         for header in table.unused(*used, table.find(*NOTES)):
             cause = f"the column '{header}' is not a limit that this method tests."
             faults.add(InputError(cause, "Correct its header, or remove it.", kind="unknown"), InFile(table.file))
     return {
-        f"{number.normalize():f}": TorqueCharacteristics(**{name: column[row] for name, column in limits.items()})
+        f"{number.normalize():f}": ClassFigures(**{name: column[row] for name, column in limits.items()})
         for row, number in enumerate(classes)
     }
 
@@ -58,7 +58,7 @@ def _limits(column: ReadingsColumn) -> list[float]:
     return limits
 
 
-def classes_held(lowest_first: Sequence[TorqueCharacteristics], table: ClassTable) -> list[str | None]:
+def classes_held(lowest_first: Sequence[ClassFigures], table: ClassTable) -> list[str | None]:
     """For each torque, the best class that holds at every torque from the top down to that one."""
     holding = list(table)
     best: list[str | None] = []
@@ -74,7 +74,7 @@ def meets(held: str | None, required: str, table: ClassTable) -> bool:
     return held in names[: names.index(required) + 1]
 
 
-def limited_by(found: TorqueCharacteristics, held: str | None, table: ClassTable) -> list[str]:
+def limited_by(found: ClassFigures, held: str | None, table: ClassTable) -> list[str]:
     """The characteristics at one torque that exceed the limits of the class next better than `held`."""
     names = list(table)
     better = names[: names.index(held)] if held else names
@@ -88,9 +88,10 @@ def class_ranges(torques: Sequence[float], held: Sequence[str | None], table: Cl
             yield ClassRange.model_validate({"accuracy_class": name, "from": within[0], "to": within[-1]})
 
 
-def _exceeded(found: TorqueCharacteristics, limits: TorqueCharacteristics) -> list[str]:
+def _exceeded(found: ClassFigures, limits: ClassFigures) -> list[str]:
     """The names of the characteristics that exceed their limits.
 
     One that is above its limit only by a rounding error meets it.
     """
-    return [name for name, limit in vars(limits).items() if getattr(found, name) > limit * (1 + 1e-9)]
+    exceeded = [name for name, limit in limits.as_limits.items() if (getattr(found, name) or 0) > limit * (1 + 1e-9)]
+    return [name for name in exceeded if name != "error_of_indication" or corrections.applies("torque-class")]

@@ -12,7 +12,7 @@ CurveName = Literal["linear", "cubic"]
 
 
 class TorqueCharacteristics(Schema):
-    """What decides the class at one torque, or the limits of a class. Each is a magnitude in percent."""
+    """What decides the class of every transducer at one torque. Each is a magnitude in percent."""
 
     reproducibility: float
     repeatability: float
@@ -21,6 +21,20 @@ class TorqueCharacteristics(Schema):
     fit_deviation: float
     resolution: float
     machine: float
+
+
+class ClassFigures(TorqueCharacteristics):
+    """All that is compared for a class: either what was found at one torque, or the limits of the class.
+
+    Only an indicator that shows torque has an `error_of_indication`. Among limits, None means that it is limited like
+    the fit deviation.
+    """
+
+    error_of_indication: float | None = None
+
+    @property
+    def as_limits(self) -> dict[str, float]:
+        return vars(self) | {"error_of_indication": self.error_of_indication or self.fit_deviation}
 
 
 class _MeanInDirection(Schema):
@@ -82,7 +96,7 @@ class TorqueDetails(Schema):
     signal_unit: str
     resolution: float
     directions: dict[Direction, DirectionDetails]
-    class_limits: dict[str, TorqueCharacteristics]
+    class_limits: dict[str, ClassFigures]
     short_of_class: list[float]
     short_of_coverage: list[float]
     specification: str | None = None
@@ -92,4 +106,6 @@ class TorqueDetails(Schema):
         return cls.model_validate(evaluation.details)
 
     def as_stored(self) -> dict[str, Any]:
-        return self.model_dump(by_alias=True, exclude=None if self.specification else {"specification"})
+        stored = self.model_dump(by_alias=True, exclude=None if self.specification else {"specification"})
+        limits = {name: each.model_dump(exclude_none=True) for name, each in self.class_limits.items()}
+        return stored | {"class_limits": limits}

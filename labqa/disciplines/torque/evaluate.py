@@ -10,14 +10,15 @@ from labqa.core.rules import Rules
 from labqa.disciplines.torque import classes, formulas
 from labqa.disciplines.torque.budget import step_budget
 from labqa.disciplines.torque.details import (
+    ClassFigures,
     CurveCoefficients,
     CurveName,
     Direction,
     DirectionDetails,
-    TorqueCharacteristics,
     TorqueDetails,
     TorquePointDetails,
 )
+from labqa.disciplines.torque.falling import falling_torque_warnings
 from labqa.disciplines.torque.job import TorqueJob
 from labqa.disciplines.torque.measurement import TorqueMeasurement, listed_torques, read_measurement
 from labqa.disciplines.torque.readings import DirectionReadings
@@ -78,6 +79,7 @@ def evaluate(job: TorqueJob, context: Context) -> Evaluation:
         *measured.warnings,
         *(warning for each in evaluated.values() for warning in each.warnings),
         *_warnings(details, declared, unclassed=[torque for torque, name in class_at.items() if not name]),
+        *falling_torque_warnings(measured, points),
     ]
     return Evaluation(
         verdict=worst(point.verdict for point in points),
@@ -129,17 +131,20 @@ def _evaluate_direction(
         if len(steps) > degree
     }
     with_deviations = list(zip(steps, curves[job.fit].residuals, strict=True))
-    found = [_characteristics(step, deviation, steps[-1], measured.resolution) for step, deviation in with_deviations]
     budgets = [step_budget(job, measured, rules, step, deviation) for step, deviation in with_deviations]
+    results = [_stated_result(rules, measured, step, budget) for step, budget in zip(steps, budgets, strict=True)]
+    found = [
+        _class_figures(measured, step, deviation, result, steps[-1])
+        for (step, deviation), result in zip(with_deviations, results, strict=True)
+    ]
     held = classes.classes_held(found, table)
     points = []
-    for row, step in enumerate(steps):
-        result = _stated_result(rules, measured, step, budgets[row])
+    for row, (step, result) in enumerate(zip(steps, results, strict=True)):
         percent = formulas.relative_uncertainty(result.expanded_uncertainty, step.mean)
         details = TorquePointDetails(
             direction=direction,
             mean=step.mean,
-            **vars(found[row]),
+            **found[row].model_dump(exclude={"error_of_indication"}),
             fit_deviations={
                 fit: formulas.signed_fit_deviation(curve.residuals[row], step.mean) for fit, curve in curves.items()
             },
@@ -180,16 +185,18 @@ def _evaluate_direction(
     return _EvaluatedDirection(points, held, sensitivity, summary, warnings)
 
 
-def _characteristics(
-    step: TorqueStep, fit_deviation: float, top_step: TorqueStep, resolution: float
-) -> TorqueCharacteristics:
-    return TorqueCharacteristics(
+def _class_figures(
+    measured: TorqueMeasurement, step: TorqueStep, fit_deviation: float, result: Result, top_step: TorqueStep
+) -> ClassFigures:
+    error = abs(formulas.relative_error_of_indication(result.value, step.torque)) if measured.shows_torque else None
+    return ClassFigures(
+        error_of_indication=error,
         reproducibility=formulas.percent_of_signal(step.reproducibility, step.mean),
         repeatability=formulas.percent_of_signal(step.repeatability, step.mean),
         zero_return=formulas.relative_zero_return(step.zero_return, top_step.mean),
         reversibility=formulas.percent_of_signal(step.reversibility, step.mean),
         fit_deviation=formulas.percent_of_signal(fit_deviation, step.mean),
-        resolution=formulas.percent_of_signal(resolution, step.mean),
+        resolution=formulas.percent_of_signal(measured.resolution, step.mean),
         machine=formulas.relative_machine_uncertainty(step.machine_correction.standard_uncertainty, step.torque),
     )
 

@@ -119,6 +119,11 @@ def relative_machine_uncertainty(machine_uncertainty: float, torque: float) -> f
     return 100 * COVERAGE_FACTOR * machine_uncertainty / abs(torque)
 
 
+def relative_error_of_indication(error: float, torque: float) -> float:
+    """fq = E/T in percent, with its sign, for an indicator that shows torque."""
+    return 100 * error / torque
+
+
 def signed_fit_deviation(fit_deviation: float, mean: float) -> float:
     """fa/X in percent, with its sign, as the certificate prints it."""
     return 100 * fit_deviation / mean
@@ -141,3 +146,9 @@ def class_limits(accuracy_class: float) -> dict[str, float]:
 def permissible_error(rated_signal: float, tolerance: float) -> float:
     """±|Sr|·tolerance/100, where Sr is the signal that the transducer should give at this torque."""
     return abs(rated_signal) * tolerance / 100
+
+
+def falling_signal(signal: float, mean: float, rising: Sequence[Decimal], falling: Sequence[Decimal]) -> float:
+    """S′ = S·(X + Σ (I′j − Ij)/n)/X: the signal of falling torque, from the same starting zeros as S."""
+    lag = statistics.mean(down - up for up, down in zip(rising, falling, strict=True))
+    return signal * (mean + float(lag)) / mean

@@ -1,7 +1,7 @@
 """Calibration and classification of torque transducers. The procedure is recalled, and has no published check."""
 
 from labqa.core.method import Method
-from labqa.disciplines.torque.certificate import describe, summarise
+from labqa.disciplines.torque.certificate import assessed, describe, summarise
 from labqa.disciplines.torque.details import TorqueDetails
 from labqa.disciplines.torque.evaluate import evaluate
 from labqa.disciplines.torque.job import TorqueJob
@@ -15,5 +15,6 @@ METHOD = Method(
     describe=describe,
     summarise=summarise,
     grades=lambda evaluation: [each.classes for each in TorqueDetails.of(evaluation).directions.values()],
+    assessed=assessed,
     blank_readings=blank_readings,
 )

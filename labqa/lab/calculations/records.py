@@ -73,6 +73,8 @@ class Records:
                     row.date,
                     stored_evaluation(row),
                     after_intervention=before is not None and _intervened(before, row, days),
+                    method=row.method,
+                    stage=row.stage,
                 )
                 for before, row in zip([None, *rows], rows, strict=False)
             ]
@@ -97,11 +99,13 @@ class Records:
 def _intervened(before: CalibrationRow, after: CalibrationRow, days: Sequence[datetime.date]) -> bool:
     """Whether the item was repaired or adjusted between two calibrations.
 
-    On the day of a repair, an as-found calibration came before the repair, and any other came after it.
+    On the day of a repair, an as-found calibration came before the repair, and any other came after it. An as-left
+    calibration follows an adjustment, and so does one without a stage on the day of an as-found one.
     """
 
     def precedes(calibration: CalibrationRow, day: datetime.date) -> bool:
         return calibration.date < day or (calibration.date == day and calibration.stage == "as-found")
 
-    adjusted_on_the_bench = (before.stage, after.stage) == ("as-found", "as-left")
+    measured_again = (before.stage, after.stage) == ("as-found", None) and before.date == after.date
+    adjusted_on_the_bench = after.stage == "as-left" or measured_again
     return adjusted_on_the_bench or any(precedes(before, day) and not precedes(after, day) for day in days)

@@ -103,4 +103,5 @@ def _certified(state: CalibrationState, snapshot: Snapshot) -> CertifiedCalibrat
         ],
         measured_by=state.row.measured_by,
         method_version=state.row.method_version,
+        assessed=method.assessed(job, snapshot, evaluation) if method.assessed and evaluation.verdict else None,
     )

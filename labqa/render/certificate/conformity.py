@@ -59,6 +59,8 @@ def _banner(calibration: CertifiedCalibration, verdict: Verdict, title: Text | N
         points = [point for point in evaluation.points if point.verdict == verdict]
         if concerned := joined([result_names(whole), _places(points)], "; "):
             detail.append(Phrase("This concerns: {results}.", results=concerned))
+    if calibration.assessed and calibration.assessed.caveat:
+        detail.append(calibration.assessed.caveat)
     headline = (Phrase("Verdict"), *((" (", title, ")") if title else ()), ": ", verdict_text(verdict))
     return VerdictBanner(headline, _TONES.get(verdict, "doubtful"), joined(detail, " "))
 
@@ -70,6 +72,8 @@ def _places(points: Sequence[Point]) -> Text:
 
 
 def _assessed(calibration: CertifiedCalibration) -> Text:
+    if calibration.assessed:
+        return calibration.assessed.results
     results = every_result([calibration])
     return result_names([named for named in results if named[1].verdict] or results)
 

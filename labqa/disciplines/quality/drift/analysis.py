@@ -1,31 +1,57 @@
-"""An item's drift: the trend and forecast of each result, and the result that decides the interval."""
+"""An item's drift: the trend and forecast of each result, its failures, and the result that decides the interval."""
 
 import datetime
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+from labqa.core.blocks.results import verdict_text
 from labqa.core.calculation import Occasion
 from labqa.core.item import Item
-from labqa.core.results import Limits
-from labqa.disciplines.quality.drift.history import ResultHistory, histories_of
+from labqa.core.results import Limits, Side
+from labqa.disciplines.quality.drift import formulas
+from labqa.disciplines.quality.drift.history import ResultHistory, as_judged, histories_of
 from labqa.disciplines.quality.drift.trend import Forecast, Trend, forecast, normalised_errors, trend_of
 from labqa.errors import InField, InputError, LabqaError, suggestion
-from labqa.text import Option
+from labqa.text import Option, joined
 from labqa.text.caution import Caution
+
+_FAILED = ("fail", "conditional fail")
+_SIDES: tuple[Side, Side] = ("lowest", "highest")
 
 
 @dataclass(frozen=True)
 class ResultDrift:
+    """Where a verdict is on several values, such as single readings, `side` says which of them are followed."""
+
     history: ResultHistory
     trend: Trend | None
     forecast: Forecast | None
+    side: Side | None = None
+
+    @property
+    def urgency(self) -> tuple[float, datetime.date, float, float]:
+        """It is least for the shortest interval. Failing that, it is least for the clearest drift."""
+        significance = abs(self.trend.per_year) / self.trend.per_year_uncertainty if self.trend else -1.0
+        months = self.forecast.interval_months if self.forecast else math.inf
+        earliest = self.forecast and self.forecast.at_the_earliest
+        return months, earliest or datetime.date.max, -significance, self._least_margin
+
+    @property
+    def _least_margin(self) -> float:
+        """How close the result has ever been to a limit. It is negative beyond a limit."""
+        limits, values = self.history.limits or Limits(), [each.value for each in self.history.observations]
+        above = math.inf if limits.upper is None else limits.upper - max(values)
+        return above if limits.lower is None else min(above, min(values) - limits.lower)
 
     def as_json(self) -> dict[str, Any]:
         history, trend, ahead = self.history, self.trend, self.forecast
         errors = normalised_errors(history.observations)
         return {
             "result": history.result,
+            "description": history.description,
+            "side": self.side,
             "at": history.at,
             "unit": history.unit,
             "limits": history.limits,
@@ -33,6 +59,7 @@ class ResultDrift:
             "drift_standard_uncertainty": trend and trend.per_year_uncertainty,
             "birge_ratio": trend and trend.birge_ratio,
             "trend_since": trend and trend.since,
+            "earlier_periods": trend and len(trend.earlier),
             **_forecast_json(ahead),
             "calibrations": [{**vars(each), "en": en} for each, en in zip(history.observations, errors, strict=True)],
         }
@@ -40,28 +67,44 @@ class ResultDrift:
 
 @dataclass(frozen=True)
 class ItemDrift:
+    """`failures` are the calibrations that the item failed. `is_failing` says that its last calibration is one."""
+
     item: Item
     drifts: Sequence[ResultDrift]
+    failures: Sequence[Occasion]
+    is_failing: bool
 
     @property
     def deciding(self) -> ResultDrift:
-        """The result that needs the shortest interval. If none has limits, it is the one with the clearest drift."""
+        return min(self.drifts, key=lambda each: each.urgency)
 
-        def urgency(each: ResultDrift) -> tuple[float, datetime.date, float]:
-            significance = abs(each.trend.per_year) / each.trend.per_year_uncertainty if each.trend else -1.0
-            if each.forecast is None:
-                return float("inf"), datetime.date.max, -significance
-            return each.forecast.interval_months, each.forecast.at_the_earliest or datetime.date.max, -significance
-
-        return min(self.drifts, key=urgency)
+    @property
+    def proposed_months(self) -> int | None:
+        if self.is_failing:
+            return 0
+        return self.deciding.forecast.interval_months if self.deciding.forecast else None
 
     @property
     def warnings(self) -> list[Caution]:
+        return [*self._failure_warnings(), *self._forecast_warnings()]
+
+    def _failure_warnings(self) -> list[Caution]:
+        listed = [
+            (each.calibration, ", ", each.date, ": ", verdict_text(each.evaluation.verdict)) for each in self.failures
+        ]
+        text = Caution(
+            "failed",
+            "The item has failed a calibration, so its interval is not lengthened ({failures}).",
+            failures=joined(listed, "; "),
+        )
+        return [text] if listed else []
+
+    def _forecast_warnings(self) -> list[Caution]:
         if not self.deciding.trend:
             return [
                 Caution(
                     "too-few-calibrations",
-                    "A trend needs two calibrations on different days since the last repair or adjustment.",
+                    "A trend needs two calibrations on different days, with no repair or adjustment between them.",
                 )
             ]
         if not self.deciding.forecast:
@@ -78,8 +121,18 @@ class ItemDrift:
     def as_json(self) -> dict[str, Any]:
         return {
             "item": self.item.id,
+            "failures": [
+                {
+                    "calibration": each.calibration,
+                    "date": each.date,
+                    "stage": each.stage,
+                    "verdict": each.evaluation.verdict,
+                }
+                for each in self.failures
+            ],
             "interval_months": self.item.interval_months,
             **_forecast_json(self.deciding.forecast),
+            "proposed_interval_months": self.proposed_months,
             "series": [each.as_json() for each in self.drifts],
         }
 
@@ -94,20 +147,55 @@ def _forecast_json(ahead: Forecast | None) -> dict[str, Any]:
 
 def drift_of(item: Item, occasions: Sequence[Occasion], result: str | None, limits: Limits | None) -> ItemDrift:
     """The drift of every result, or only of the one named `result`. `limits` replace the stored ones."""
-    histories = histories_of(occasions)
-    _check_choice(item, list(dict.fromkeys(each.result for each in histories)), result, limits)
+    stated = list(dict.fromkeys(each.result for each in histories_of(occasions)))
+    pairs = _lowest_and_highest(occasions, judged=bool(limits) or any(each.evaluation.verdict for each in occasions))
+    _check_choice(item, stated, list(dict.fromkeys(each.result for each, _ in pairs)), result, limits)
+    failures = [each for each in occasions if each.evaluation.verdict in _FAILED]
+    longest = _longest_interval(item, occasions, has_failed=bool(failures))
     drifts = []
-    for stored in histories:
-        if result in (None, stored.result):
-            history = replace(stored, limits=limits or stored.limits)
-            trend, ahead = trend_of(history), None
-            if trend and history.limits:
-                ahead = forecast(trend, history.limits, history.observations[-1], item.interval_months)
-            drifts.append(ResultDrift(history, trend, ahead))
-    return ItemDrift(item, drifts)
+    for pair in pairs:
+        name = pair[0].result
+        # A quantity that is judged but not stated, such as a hysteresis, is left out if it has always been zero.
+        if name == result or (result is None and (name in stated or any(each.value for each in pair[1].observations))):
+            own_limits = limits if name == result or name in stated else None
+            drifts.append(_more_urgent([replace(each, limits=own_limits or each.limits) for each in pair], longest))
+    drifts.sort(key=lambda each: each.history.result not in stated)
+    # The stored verdict says nothing on how the last results compare with other limits.
+    return ItemDrift(item, drifts, failures, is_failing=not limits and occasions[-1].evaluation.verdict in _FAILED)
 
 
-def _check_choice(item: Item, names: Sequence[str], result: str | None, limits: Limits | None) -> None:
+def _lowest_and_highest(occasions: Sequence[Occasion], *, judged: bool) -> list[tuple[ResultHistory, ResultHistory]]:
+    """The two histories of each result and place. They are the same where the verdict is on the stated result."""
+    lowest, highest = ([as_judged(each, side) if judged else each for each in occasions] for side in _SIDES)
+    histories = histories_of(lowest)
+    return list(zip(histories, histories if highest == lowest else histories_of(highest), strict=True))
+
+
+def _more_urgent(pair: Sequence[ResultHistory], longest: int) -> ResultDrift:
+    """The worst value can change sides from year to year, which would look like drift. So each side has its trend."""
+
+    def followed(history: ResultHistory, side: Side | None) -> ResultDrift:
+        trend, ahead = trend_of(history), None
+        if trend and history.limits:
+            ahead = forecast(trend, history.limits, history.observations[-1], longest)
+        return ResultDrift(history, trend, ahead, side)
+
+    if pair[0] == pair[1]:
+        return followed(pair[0], None)
+    return min(map(followed, pair, _SIDES), key=lambda each: each.urgency)
+
+
+def _longest_interval(item: Item, occasions: Sequence[Occasion], *, has_failed: bool) -> int:
+    if not has_failed:
+        return formulas.longest_interval(item.interval_months)
+    last_days = sorted({each.date for each in occasions})[-2:]
+    return formulas.longest_after_failure(item.interval_months, (last_days[-1] - last_days[0]).days)
+
+
+def _check_choice(
+    item: Item, stated: Sequence[str], names: Sequence[str], result: str | None, limits: Limits | None
+) -> None:
+    """`names` are all that can be followed, and `stated` those of them that the certificates state as results."""
     if not names:
         raise LabqaError(
             f"the calibrations of {item.id} have no result that can be followed over time.",
@@ -121,9 +209,9 @@ def _check_choice(item: Item, names: Sequence[str], result: str | None, limits: 
             kind="unknown",
             place=InField("result"),
         )
-    if limits and result is None and len(names) > 1:
+    if limits and result is None and len(stated) > 1:
         raise InputError(
-            f"the limits could be meant for any of these results: {', '.join(names)}.",
+            f"the limits could be meant for any of these results: {', '.join(stated)}.",
             ("Name one with ", Option("result"), "."),
             kind="ambiguous",
         )

@@ -6,8 +6,7 @@ uncertainties are in the unit of the result.
 
 import math
 from collections.abc import Sequence
-
-from labqa import gum
+from typing import NamedTuple
 
 DAYS_A_YEAR = 365.25
 COVERAGE_FACTOR = 2
@@ -24,14 +23,47 @@ def standard_uncertainty(expanded_uncertainty: float, coverage_factor: float) ->
     return expanded_uncertainty / coverage_factor
 
 
-def trend_line(times: Sequence[float], values: Sequence[float], uncertainties: Sequence[float]) -> gum.Curve:
-    """y = a + b·t, by least squares with the weights 1/u². The drift per year is b."""
-    return gum.fit_curve(times, values, uncertainties)
+class Sample(NamedTuple):
+    """A result y at the time t, with the weight w = 1/u²."""
+
+    time: float
+    value: float
+    weight: float
 
 
-def birge_ratio(chi_squared: float, degrees_of_freedom: int) -> float:
-    """R = √(χ²/(n − 2)), but at least 1. With only two calibrations, it is 1."""
+def centre(period: Sequence[Sample]) -> Sample:
+    """t̄ = Σw·t/Σw and ȳ = Σw·y/Σw, with the weight Σw. The line of a period passes through this point."""
+    weight = math.fsum(each.weight for each in period)
+    time = math.fsum(each.weight * each.time for each in period) / weight
+    return Sample(time, math.fsum(each.weight * each.value for each in period) / weight, weight)
+
+
+def centred(periods: Sequence[Sequence[Sample]]) -> list[Sample]:
+    """t − t̄ and y − ȳ, each about the centre of its own period, so that an adjustment does not count as drift."""
+    return [
+        Sample(each.time - middle.time, each.value - middle.value, each.weight)
+        for period, middle in zip(periods, map(centre, periods), strict=True)
+        for each in period
+    ]
+
+
+def slope(samples: Sequence[Sample]) -> tuple[float, float]:
+    """b = Σw·(t − t̄)·(y − ȳ)/S and u(b) = 1/√S, where S = Σw·(t − t̄)². The `samples` are centred."""
+    spread = math.fsum(each.weight * each.time**2 for each in samples)
+    return math.fsum(each.weight * each.time * each.value for each in samples) / spread, 1 / math.sqrt(spread)
+
+
+def birge_ratio(samples: Sequence[Sample], drift: float, periods: int) -> float:
+    """R = √(χ²/(n − m − 1)) for n centred results in m periods. It is at least 1, and 1 if n = m + 1."""
+    chi_squared = math.fsum(each.weight * (each.value - drift * each.time) ** 2 for each in samples)
+    degrees_of_freedom = len(samples) - periods - 1
     return max(1.0, math.sqrt(chi_squared / degrees_of_freedom)) if degrees_of_freedom else 1.0
+
+
+def line_at(time: float, middle: Sample, drift: float, slope_uncertainty: float) -> tuple[float, float]:
+    """y = ȳ + b·(t − t̄), and u(y) = √(1/Σw + (t − t̄)²·u(b)²)."""
+    since = time - middle.time
+    return middle.value + drift * since, math.sqrt(1 / middle.weight + (since * slope_uncertainty) ** 2)
 
 
 def drift_uncertainty(slope_uncertainty: float, ratio: float) -> float:
@@ -40,7 +72,7 @@ def drift_uncertainty(slope_uncertainty: float, ratio: float) -> float:
 
 
 def band_half_width(line_uncertainty: float, ratio: float) -> float:
-    """2·R·u(a + b·t): the expanded uncertainty of the trend at one time."""
+    """2·R·u(y): the expanded uncertainty of the trend at one time."""
     return COVERAGE_FACTOR * line_uncertainty * ratio
 
 
@@ -57,3 +89,8 @@ def whole_months(days: int) -> int:
 def longest_interval(present_months: int | None) -> int:
     """Twice the present interval in months, or 60 months for an item that has none."""
     return 2 * present_months if present_months else LONGEST_FIRST_INTERVAL
+
+
+def longest_after_failure(present_months: int | None, last_gap_days: int) -> int:
+    """The present interval in months. For an item that has none, it is the time between its last two calibrations."""
+    return present_months or max(1, round(last_gap_days * 12 / DAYS_A_YEAR))

@@ -2,14 +2,16 @@
 
 import datetime
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from pydantic import ConfigDict, SkipValidation
 
 from labqa import units
 from labqa.core.calculation import Occasion
-from labqa.core.results import Evaluation, Limits, Point, Result
+from labqa.core.registry import find_method
+from labqa.core.results import Evaluation, Limits, Point, Result, Side
 from labqa.core.schema import Schema
+from labqa.errors import LabqaError
 
 _SAME_PLACE = 0.02
 """A reference is never set exactly, so points that lie within this share of the range count as the same place."""
@@ -17,7 +19,7 @@ _SAME_PLACE = 0.02
 
 @dataclass(frozen=True)
 class Observation:
-    """The result that one calibration stated, in the unit of its history."""
+    """The result of one calibration, in the unit of its history."""
 
     calibration: str
     date: datetime.date
@@ -40,6 +42,7 @@ class ResultHistory:
     unit: str | None
     limits: Limits | None
     observations: Sequence[Observation]
+    description: str | None = None
 
 
 class _PlaceName(Schema):
@@ -52,6 +55,15 @@ class _PlaceName(Schema):
     model_config = ConfigDict(extra="ignore")
 
     label: SkipValidation[str | None] = ""
+
+
+def as_judged(occasion: Occasion, side: Side) -> Occasion:
+    """The calibration with the values that its verdict is on, where those are not the stated results."""
+    try:
+        judged = find_method(occasion.method).as_judged if occasion.method else None
+    except LabqaError:  # stored results can be followed without their method's package
+        judged = None
+    return replace(occasion, evaluation=judged(occasion.evaluation, side)) if judged else occasion
 
 
 def histories_of(occasions: Sequence[Occasion]) -> list[ResultHistory]:
@@ -84,9 +96,8 @@ def _history(
                 Observation(occasion.calibration, occasion.date, value, expanded, found.coverage_factor, intervened)
             )
             limits, intervened = found_limits or limits, False
-    return ResultHistory(
-        name, point.at if point else None, point.at_units if point else {}, last.unit, limits, observations
-    )
+    at, at_units = (point.at, point.at_units) if point else (None, {})
+    return ResultHistory(name, at, at_units, last.unit, limits, observations, last.description)
 
 
 def _in_terms_of(result: Result, last: Result) -> tuple[float, Limits | None]:

@@ -4,6 +4,7 @@ import datetime
 from collections.abc import Iterator
 
 from labqa import gum
+from labqa.core.blocks.results import described
 from labqa.disciplines.quality.drift.analysis import ItemDrift, ResultDrift
 from labqa.disciplines.quality.drift.formulas import COVERAGE_FACTOR, years
 from labqa.disciplines.quality.drift.history import ResultHistory
@@ -25,42 +26,80 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
+from labqa.text import joined
+
+_SIDES = {"lowest": Phrase("lowest"), "highest": Phrase("highest")}
 
 
 def drift_document(drift: ItemDrift) -> Document:
-    deciding = drift.deciding
-    blocks: list[Block] = [_banner(drift), Heading(Phrase("Trends")), _trends(drift), Heading(_title(deciding.history))]
-    blocks += [_plot(deciding), _observations(deciding.history)]
-    note = Phrase(
-        "The trend is a weighted straight line through the stated results since the last repair or adjustment. "
-        "Its uncertainty (*k* = 2) treats the calibrations as independent, and is widened where they scatter more "
-        "than their uncertainties allow. The proposed interval ends before that band meets a limit, and at most "
-        "doubles the present one. |*E*_[n]| above 1 marks a change that the two uncertainties do not explain."
-    )
-    return Document(Phrase("Drift report"), [*blocks, Paragraph(note, "note")], f"{drift.item.id}, {drift.item.name}")
+    deciding, history = drift.deciding, drift.deciding.history
+    blocks: list[Block] = [_banner(drift), Heading(Phrase("Trends")), _trends(drift), Heading(_title(deciding))]
+    blocks += [Paragraph(described(history.description))] if history.description else []
+    blocks += [_plot(deciding), _observations(history)]
+    notes = [
+        Phrase(
+            "The trend is a weighted straight line through the judged values since the last repair or adjustment. "
+            "Its uncertainty (*k* = 2) treats the calibrations as independent, and is widened where they scatter more "
+            "than their uncertainties allow. The proposed interval ends before that band meets a limit, and at most "
+            "doubles the present one. |*E*_[n]| above 1 marks a change that the two uncertainties do not explain."
+        )
+    ]
+    if any(each.side for each in drift.drifts):
+        notes.append(
+            Phrase(
+                "Where a verdict is on several values, the lowest and the highest each have a trend, and the one that "
+                "needs the shorter interval is shown."
+            )
+        )
+    if any(each.trend and each.trend.earlier for each in drift.drifts):
+        notes.append(
+            Phrase(
+                "The item has not come back since its last repair or adjustment. So the slope is that of the earlier "
+                "periods, each from an as-left calibration to the next as-found one."
+            )
+        )
+    blocks.append(Paragraph(joined(notes, " "), "note"))
+    return Document(Phrase("Drift report"), blocks, f"{drift.item.id}, {drift.item.name}", explained=["failed"])
 
 
-def _title(history: ResultHistory) -> Text:
-    places = [(", ", Number.plain(at, history.at_units.get(key))) for key, at in (history.at or {}).items()]
-    return (history.result, *places[:1])
+def _title(drift: ResultDrift) -> Text:
+    history = drift.history
+    places = [Number.plain(at, history.at_units.get(key)) for key, at in (history.at or {}).items()]
+    return joined([history.result, *places[:1], _SIDES[drift.side] if drift.side else None])
 
 
 def _banner(drift: ItemDrift) -> VerdictBanner:
-    ahead, present = drift.deciding.forecast, drift.item.interval_months
+    """A failure comes before the proposal, and the banner is then never green."""
+    proposal = _proposal(drift)
+    if not drift.failures:
+        return proposal
+    headline = Phrase("Failed its calibration on {date}", date=drift.failures[-1].date)
+    detail = joined([(proposal.headline, "."), proposal.detail, drift.warnings[0]], " ")
+    return VerdictBanner(headline, "bad" if proposal.tone == "bad" else "doubtful", detail)
+
+
+def _proposal(drift: ItemDrift) -> VerdictBanner:
+    months, present = drift.proposed_months, drift.item.interval_months
+    if months == 0:
+        return VerdictBanner(Phrase("At or beyond its limit: adjust, repair or replace"), "bad", _when(drift))
     if drift.deciding.trend is None:
         return VerdictBanner(Phrase("Too few calibrations for a trend"), "neutral")
-    if ahead is None:
+    if months is None:
         return VerdictBanner(Phrase("No limits to forecast against"), "neutral")
+    headline = Phrase("Proposed interval: {months} months", months=Number(str(months)))
+    return VerdictBanner(headline, "doubtful" if present and months < present else "good", _when(drift))
+
+
+def _when(drift: ItemDrift) -> Text:
+    """When the limit is reached. A far date would mislead beside a failure that the trend does not explain."""
+    ahead = drift.deciding.forecast
+    if ahead and ahead.reached and ahead.reached <= drift.deciding.history.observations[-1].date:
+        return Phrase("It had reached the limit by {date}.", date=ahead.reached)
+    if ahead is None or drift.is_failing:
+        return ""
     if ahead.reached is None:
-        when = Phrase("The trend meets no limit within 100 years.")
-    elif ahead.reached <= drift.deciding.history.observations[-1].date:
-        when = Phrase("It had reached the limit by {date}.", date=ahead.reached)
-    else:
-        when = Phrase("The trend meets the limit on {date}.", date=ahead.reached)
-    if ahead.interval_months == 0:
-        return VerdictBanner(Phrase("At or beyond its limit: adjust, repair or replace"), "bad", when)
-    headline = Phrase("Proposed interval: {months} months", months=Number(str(ahead.interval_months)))
-    return VerdictBanner(headline, "doubtful" if present and ahead.interval_months < present else "good", when)
+        return Phrase("The trend meets no limit within 100 years.")
+    return Phrase("The trend meets the limit on {date}.", date=ahead.reached)
 
 
 def _trends(drift: ItemDrift) -> Table:
@@ -79,7 +118,7 @@ def _trends(drift: ItemDrift) -> Table:
         figures = [Number(rate.value), Number(rate.uncertainty)] if rate else [None, None]
         ahead = each.forecast
         dates = [ahead.reached, ahead.at_the_earliest, Number(str(ahead.interval_months))] if ahead else [None] * 3
-        rows.append([_title(each.history), *figures, each.history.unit, *dates])
+        rows.append([_title(each), *figures, each.history.unit, *dates])
     emphasised = [drift.drifts.index(drift.deciding)] if len(rows) > 1 else []
     return Table([Column(head) for head in heads], rows, emphasised=emphasised)
 
@@ -128,9 +167,12 @@ def _plot(drift: ResultDrift) -> Plot:
 
 def _trend_layers(trend: Trend, last: datetime.date, reached: datetime.date | None) -> Iterator[Band | Line]:
     """The line and its band. They go on to the limit, but for at most twice the time that the calibrations span."""
-    known = (last - trend.since).days
+    known = (last - (trend.earlier[0][0].date if trend.earlier else trend.since)).days
     ahead = min(max(known // 4, (reached - last).days * 11 // 10 if reached else 0), 2 * known)
-    days = [trend.since + datetime.timedelta((known + ahead) * step // 40) for step in range(41)]
+    days = [trend.since + datetime.timedelta(((last - trend.since).days + ahead) * step // 40) for step in range(41)]
     times, line = [_year(day) for day in days], [trend.on(day) for day in days]
     yield Band(times, [y - u for y, u in line], [y + u for y, u in line], Phrase("Uncertainty of the trend"))
     yield Line(times, [y for y, _ in line], Phrase("Trend"), "second")
+    for number, period in enumerate(trend.earlier):
+        label = None if number else Phrase("Earlier periods")
+        yield Line([_year(each.date) for each in period], [each.value for each in period], label, "faint")

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from labqa import gum
 from labqa.core.results import Limits
 from labqa.disciplines.quality.drift import formulas
 from labqa.disciplines.quality.drift.history import Observation, ResultHistory
@@ -17,26 +16,28 @@ _HORIZON_DAYS = int(100 * formulas.DAYS_A_YEAR)
 
 @dataclass(frozen=True)
 class Trend:
-    """A straight line through the observations since the last repair or adjustment.
+    """A straight line through the observations since the last repair or adjustment, which begin on the day `since`.
 
-    Where they scatter more than their uncertainties allow, `birge_ratio` is above 1 and widens the line's uncertainty.
+    If those are all of one day, the slope is that of the `earlier` periods, each from an as-left calibration to the
+    next as-found one. Where the observations scatter more than their uncertainties allow, `birge_ratio` is above 1 and
+    widens the line's uncertainty.
     """
 
     since: datetime.date
-    curve: gum.Curve
+    centre: formulas.Sample
+    per_year: float
+    slope_uncertainty: float
     birge_ratio: float
-
-    @property
-    def per_year(self) -> float:
-        return self.curve.coefficients[1]
+    earlier: Sequence[Sequence[Observation]]
 
     @property
     def per_year_uncertainty(self) -> float:
-        return formulas.drift_uncertainty(self.curve.standard_uncertainties[1], self.birge_ratio)
+        return formulas.drift_uncertainty(self.slope_uncertainty, self.birge_ratio)
 
     def on(self, day: datetime.date) -> tuple[float, float]:
         """The line's value, and its expanded uncertainty."""
-        value, uncertainty = self.curve.predict(formulas.years((day - self.since).days))
+        time = formulas.years((day - self.since).days)
+        value, uncertainty = formulas.line_at(time, self.centre, self.per_year, self.slope_uncertainty)
         return value, formulas.band_half_width(uncertainty, self.birge_ratio)
 
 
@@ -63,26 +64,42 @@ def normalised_errors(observations: Sequence[Observation]) -> list[float | None]
 
 
 def trend_of(history: ResultHistory) -> Trend | None:
-    """The trend since the last repair or adjustment.
-
-    It is None unless there have been calibrations on at least two days since then, and each has an uncertainty.
-    """
-    start = max((index for index, each in enumerate(history.observations) if each.after_intervention), default=0)
-    recent = history.observations[start:]
-    if len({each.date for each in recent}) < 2 or not all(each.expanded_uncertainty for each in recent):
+    """It is None unless some period without a repair or adjustment has calibrations on two days, each with a U."""
+    *before, present = _periods(history.observations)
+    earlier = [] if _shows_drift(present) else [period for period in before if _shows_drift(period)]
+    if not (earlier or _shows_drift(present)) or not all(each.expanded_uncertainty for each in present):
         return None
-    curve = formulas.trend_line(
-        [formulas.years((each.date - recent[0].date).days) for each in recent],
-        [each.value for each in recent],
-        [formulas.standard_uncertainty(each.expanded_uncertainty, each.coverage_factor) for each in recent],
-    )
-    return Trend(recent[0].date, curve, formulas.birge_ratio(curve.chi_squared, curve.dof))
+    since = present[0].date
+    periods = [[_sample(each, since) for each in period] for period in (*earlier, present)]
+    samples = formulas.centred(periods)
+    per_year, uncertainty = formulas.slope(samples)
+    ratio = formulas.birge_ratio(samples, per_year, len(periods))
+    return Trend(since, formulas.centre(periods[-1]), per_year, uncertainty, ratio, earlier)
 
 
-def forecast(trend: Trend, limits: Limits, last: Observation, interval_months: int | None) -> Forecast:
+def _periods(observations: Sequence[Observation]) -> list[list[Observation]]:
+    """Each repair or adjustment starts a new period."""
+    periods: list[list[Observation]] = []
+    for each in observations:
+        if each.after_intervention or not periods:
+            periods.append([])
+        periods[-1].append(each)
+    return periods
+
+
+def _shows_drift(period: Sequence[Observation]) -> bool:
+    return len({each.date for each in period}) > 1 and all(each.expanded_uncertainty for each in period)
+
+
+def _sample(observation: Observation, origin: datetime.date) -> formulas.Sample:
+    uncertainty = formulas.standard_uncertainty(observation.expanded_uncertainty, observation.coverage_factor)
+    return formulas.Sample(formulas.years((observation.date - origin).days), observation.value, uncertainty**-2)
+
+
+def forecast(trend: Trend, limits: Limits, last: Observation, longest: int) -> Forecast:
     """When the trend reaches a limit, and an interval from the `last` calibration that ends before its band does.
 
-    `interval_months` is the item's present interval.
+    The interval is at most `longest` months.
     """
     lower = -math.inf if limits.lower is None else limits.lower
     upper = math.inf if limits.upper is None else limits.upper
@@ -103,6 +120,5 @@ def forecast(trend: Trend, limits: Limits, last: Observation, interval_months: i
     if not is_within:  # after a sudden change, the last result can be beyond a limit while the line is not
         reached = min(reached or last.date, last.date)
     earliest = min(filter(None, (first_day_outside(last.date, with_band=True), reached)), default=None)
-    longest = formulas.longest_interval(interval_months)
     safe = formulas.whole_months((earliest - last.date).days) if earliest else longest
     return Forecast(reached, earliest, min(safe, longest) if is_within else 0)

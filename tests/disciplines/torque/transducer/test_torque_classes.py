@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from labqa import corrections
 from labqa.disciplines.torque.classes import RECALLED_CLASSES, read_class_table
-from labqa.disciplines.torque.details import TorqueCharacteristics
 from labqa.errors import InCell, InFile, InputError
 from labqa.files import read_readings
 from labqa.resources import bundled
@@ -79,6 +79,39 @@ def test_the_class_never_improves_downward_nor_with_more_hysteresis(transducer, 
     assert all(worse >= better for worse, better in zip(ranks(2 * lag), found, strict=True))
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize("rank", range(7))
+def test_a_device_that_shows_torque_is_classed_on_its_error_of_indication(transducer, calibrate, rank, sign):
+    for share, expected in ((0.99, CLASSES[rank]), (1.01, CLASSES[rank + 1])):
+        gain = 1 + sign * share * float(CLASSES[rank]) / 200
+        found = calibrate(transducer(gain=gain, unit="N·m").readings((1, -1)))
+        assert set(held(found)) == {expected}
+    assert found.points[0].details["limited_by"] == ["error_of_indication"]
+
+
+def test_the_error_of_indication_is_that_against_the_true_torque(transducer, calibrate, machine):
+    readings = transducer(gain=1, unit="N·m", machine_error=0.01).readings()
+    assert set(held(calibrate(readings, machine=machine(kind="correction", value="0.01*x")))) == {"0.05"}
+
+
+def test_the_released_class_stays_within_reach_of_an_audit(transducer, calibrate):
+    right, high = (transducer(gain=gain, unit="N·m").readings() for gain in (1, 1.04))
+    with corrections.only(()) as met:
+        released = calibrate(right)
+        assert not met
+        assert set(held(calibrate(high))) == {"0.05"}
+    assert met == {"torque-class"}
+    assert (calibrate(right), set(held(calibrate(high)))) == (released, {None})
+    assert list(released.details["class_limits"]["1"]) == [name.replace(" ", "_") for name in LIMITS]
+
+
+def test_a_lab_replaces_the_limit_of_the_error_of_indication(transducer, calibrate):
+    readings = transducer(gain=1.04, unit="N·m").readings()
+    own = [["class", *LIMITS, "Error of indication"], [1, *[1] * 7, 3], [2, *[5] * 7, 4]]
+    assert set(held(calibrate(readings, class_limits=own))) == {"2"}
+    assert set(held(calibrate(readings, class_limits=[["class", *LIMITS], [1] * 8, [2, *[5] * 7]]))) == {"2"}
+
+
 def test_a_lab_replaces_the_classes(transducer, calibrate):
     table = [["class", *LIMITS, "Remarks"], ["0.02", *["0.1"] * 7, "ours"], ["3.0", *["1"] * 7, ""]]
     assert held(calibrate(transducer(hysteresis=0.002).readings(), class_limits=table)) == ["3"] * 3 + ["0.02"] * 3
@@ -88,8 +121,7 @@ def test_the_table_to_copy_holds_the_built_in_limits():
     table = read_class_table(read_readings(bundled("examples") / "torque" / "class-limits.csv"))
     assert table.keys() == RECALLED_CLASSES.keys()
     for name, limits in table.items():
-        assert isinstance(limits, TorqueCharacteristics)
-        assert vars(limits) == pytest.approx(vars(RECALLED_CLASSES[name]))
+        assert vars(limits) == pytest.approx(RECALLED_CLASSES[name].as_limits)
 
 
 @pytest.mark.parametrize(
