@@ -1,13 +1,14 @@
-"""Reference cases for `labqa validate`. Each compares what the program calculates with figures from outside it."""
+"""Reference cases for `labqa validate`. Each compares what the program calculates with figures of a named origin."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Literal
 
+from labqa.errors import InputError
 from labqa.isolation import isolated
 
-Standing = Literal["second-hand", "recalled", "recomputed", "derived"]
+Standing = Literal["second-hand", "recalled", "second-hand or recalled", "recomputed", "derived", "self-check"]
 """How a case's expected figures were obtained. `Case` explains each value."""
 
 
@@ -19,6 +20,9 @@ class Check:
     `quantity` names the number in the report. `expected` is the reference as text, so that it keeps its printed digits,
     and `obtained` is what the program calculated. `tolerance` is the largest difference that passes. Without it, half a
     unit of the last digit is allowed: 0.005 for "1.25". `unit` is the unit of all three.
+
+    `note` is printed in the report. It is for a figure whose origin is not that of its case. Where `expected` takes the
+    place of a published figure, `replaces` is that figure, and `note` gives the reason.
     """
 
     quantity: str
@@ -26,6 +30,13 @@ class Check:
     obtained: float
     tolerance: float | None = None
     unit: str | None = None
+    note: str | None = None
+    replaces: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.replaces is not None and not self.note:
+            cause = f"the check '{self.quantity}' replaces a published figure without a reason."
+            raise InputError(cause, "Give it a note that says why.", kind="missing")
 
     @property
     def allowed(self) -> float:
@@ -49,7 +60,8 @@ class Case:
     `Check` for each figure.
 
     `standing` says how the figures were obtained: "second-hand" (published, but taken from another source), "recalled"
-    (published, but quoted from memory), "recomputed" (by an independent calculation) or "derived" (by hand).
+    (published, but quoted from memory), "second-hand or recalled" (one of those two), "recomputed" (by an independent
+    calculation), "derived" (by hand) or "self-check" (by another part of the same program).
     """
 
     method: str
@@ -61,4 +73,4 @@ class Case:
     @property
     def is_published(self) -> bool:
         """Whether the expected figures come from a publication."""
-        return self.standing in ("second-hand", "recalled")
+        return self.standing in ("second-hand", "recalled", "second-hand or recalled")

@@ -5,6 +5,7 @@ import pytest
 
 from labqa.core.case import Case, Check
 from labqa.core.registry import method_names
+from labqa.errors import InputError
 from labqa.lab.validation import runner
 from tests.pdfs import text_of
 
@@ -55,3 +56,24 @@ def test_a_wrong_result_gives_exit_1(cli, monkeypatch, run):
     assert (shown.exit_code, as_json.exit_code) == (1, 1)
     assert "Do not use this installation" in shown.stdout
     assert [case["passed"] for case in json.loads(as_json.stdout)["cases"]] == [True, False]
+
+
+def test_a_method_counts_as_published_only_through_a_case_of_its_own(cli, monkeypatch):
+    """The catalogue of springs checks a calculation, and holds no test of a spring."""
+    monkeypatch.setattr(runner, "every_case", lambda: [replace(case, run=RIGHT.run) for case in CASES])
+    found = cli.json("validate")
+    bare = {*found["without_published_reference"]}
+    assert bare & {*method_names(), "spring rate"} == {"pressure-gauge", "spring", "torque-transducer"}
+    assert [case["standing"] for case in found["cases"] if "3-D" in case["title"]] == ["self-check"]
+
+
+def test_a_replaced_figure_is_shown_with_the_reason(cli, monkeypatch):
+    monkeypatch.setattr(runner, "every_case", lambda: [case for case in CASES if case.title.startswith("Size range")])
+    shown = " ".join(cli.ok("validate", "--pdf", "validation.pdf").split())
+    for text in (shown, text_of("validation.pdf")):
+        assert "Published figures that were replaced: 1." in text
+        assert "size 4, output_at_max: The published 1.569 mV/V was replaced by 1.544 mV/V. It is taken for" in text
+    [check] = [check for check in cli.json("validate")["cases"][0]["checks"] if check["replaces"]]
+    assert (check["replaces"], check["expected"], "misprint" in check["note"]) == ("1.569", "1.544", True)
+    with pytest.raises(InputError, match="without a reason"):
+        Check("output", "1.544", 1.544, replaces="1.569")

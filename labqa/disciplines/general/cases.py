@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from labqa import gum
-from labqa.core.case import Case, Check
+from labqa.core.case import Case, Check, Standing
 from labqa.core.item import Item
 from labqa.core.registry import find_method
 from labqa.core.results import Evaluation
@@ -54,7 +54,8 @@ def _published(name: str, expected: Mapping[str, Mapping[str, str]]) -> Iterator
 def _published_cases() -> Iterator[Case]:
     for name, expected in read_toml(_EXAMPLES / "expected.toml").items():
         file = read_toml(_EXAMPLES / f"{name}.toml")
-        yield Case("budget", file["title"], file["source"], "second-hand", partial(_published, name, expected))
+        standing: Standing = "second-hand" if file["source"].startswith(_RING_SOURCE) else "second-hand or recalled"
+        yield Case("budget", file["title"], file["source"], standing, partial(_published, name, expected))
 
 
 def _thread_ring_in_detail() -> Iterator[Check]:
@@ -67,13 +68,18 @@ def _thread_ring_in_detail() -> Iterator[Check]:
         ("flattening", "0.00041199", "0.0396"),
     ):
         yield Check(name, value, found["intermediates"][name]["value"], unit="mm")
-        yield Check(f"u({name})", micrometres, 1000 * found["intermediates"][name]["standard_uncertainty"], unit="µm")
+        note = (
+            "This is worked out from the derivative, and is not a published figure." if name == "flattening" else None
+        )
+        uncertainty = 1000 * found["intermediates"][name]["standard_uncertainty"]
+        yield Check(f"u({name})", micrometres, uncertainty, unit="µm", note=note)
     result = found["results"]["D2"]
     lines = {line["name"]: line for line in result["contributions"]}
     indices = {"dk": "51.9", "p": "23.0", "Do": "9.7", "A3": "7.7", "force": "0.0"}
     for name, index in (indices | dict.fromkeys(("A1", "A2", "E1", "E2"), "1.9")).items():
         yield Check(f"index of {name}", index, lines[name]["index"], unit="%")
-    yield Check("force is flagged as non-linear", "1", lines["force"]["nonlinear"], 0)
+    own_flag = "The flag is labqa's own, and is not a published figure."
+    yield Check("force is flagged as non-linear", "1", lines["force"]["nonlinear"], 0, note=own_flag)
     yield Check("stated value", "21.9989", float(result["stated_value"]), 0, "mm")
     yield Check("stated U", "0.0042", float(result["stated_uncertainty"]), 0, "mm")
 
@@ -112,6 +118,8 @@ def _rounding() -> Iterator[Check]:
 def _risks() -> Iterator[Check]:
     yield Check("13.6 ± 1.8 within 12.5 and 16.3", "0.6626", gum.probability_of_conformity(13.6, 1.8, 12.5, 16.3))
     yield Check("−5.47 ± 0.05 below −5.40", "0.9192", gum.probability_of_conformity(-5.47, 0.05, None, -5.40))
+    with_t = gum.probability_of_conformity(1.3, 0.3 / math.sqrt(3), -1, 2, dof=2)
+    yield Check("1.3 ± 0.3/√3 with 2 degrees of freedom, within −1 and 2", "0.9691", with_t)
     risk = gum.global_risk(
         process_mean=0,
         process_deviation=0.12,
@@ -177,7 +185,7 @@ CASES = (
     Case(
         "budget",
         "Thread ring: intermediates and indices",
-        f"{_RING_SOURCE}; u of the flattening by its derivative",
+        _RING_SOURCE,
         "second-hand",
         _thread_ring_in_detail,
     ),
@@ -192,8 +200,16 @@ CASES = (
         _where_first_order_fails,
     ),
     Case("budget", "Rounding to two significant digits", "JCGM 100:2008 7.2.6", "derived", _rounding),
-    Case("budget", "Probability of conformity, and global risks", "JCGM 106:2012", "second-hand", _risks),
+    Case(
+        "budget",
+        "Probability of conformity, and global risks",
+        "Examples of JCGM 106:2012 and one with a t-distribution, worked out with SciPy",
+        "recomputed",
+        _risks,
+    ),
     Case("budget", "A thermometer's calibration line", "JCGM 100:2008 H.3", "recalled", _thermometer_line),
-    Case("external", "A setting ring's certificate as an input", _RING_SOURCE, "second-hand", _ring_as_standard),
+    Case(
+        "external", "A setting ring's certificate, read and converted", _RING_SOURCE, "second-hand", _ring_as_standard
+    ),
     Case("model", "A thread ring against its setting ring", _RING_SOURCE, "second-hand", _ring_as_calibration),
 )

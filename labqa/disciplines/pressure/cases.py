@@ -121,7 +121,9 @@ def _settings() -> Iterator[Check]:
         for row, found in pairs
         if row["published_is_safe"] == "yes"
     )
-    yield Check("settings narrower than a safe published one", "0", narrower)
+    unsafe = sum(row["published_is_safe"] == "no" for row, _ in pairs)
+    left_out = f"{unsafe} published settings are left out, because they break the limits at a corner of the tolerances."
+    yield Check("settings narrower than a safe published one", "0", narrower, note=left_out)
     impossible = sum(found["adjustable"] for row, found in pairs if float(row["exact_lever_tolerance"]) < 0.005)
     yield Check("settings where the exact tolerance is below 0.005 mm", "0", impossible)
 

@@ -68,8 +68,8 @@ def _test_of_one() -> Iterator[Check]:
 
 
 CASES: Sequence[Case] = (
-    Case("spring", "Rate and tolerances of eleven springs", "Gutekunst catalogue", "second-hand", _catalogue),
-    Case("spring", "Manufacturing compensation", "The formulas, on a sample spring", "derived", _compensation),
-    Case("spring", "Stresses and a force tolerance", "The formulas, on a sample spring", "derived", _stress_and_grade),
+    Case(RATE.name, "Rate and tolerances of eleven springs", "Gutekunst catalogue", "second-hand", _catalogue),
+    Case(COMPENSATE.name, "Manufacturing compensation", "The formulas, on a sample spring", "derived", _compensation),
+    Case(RATE.name, "Stresses and a force tolerance", "The formulas, on a sample spring", "derived", _stress_and_grade),
     Case("spring", "The test of one spring, with its budget", "Sample readings", "derived", _test_of_one),
 )

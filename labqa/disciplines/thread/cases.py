@@ -74,9 +74,15 @@ def _plug() -> Iterator[Check]:
 
 
 CASES: Sequence[Case] = (
-    Case(_METHOD, "Pitch diameters of three threads", "EURAMET cg-10", "recalled", _diameters),
-    Case(_METHOD, "Berndt's equations against the contact in 3-D", "A separate 3-D solution", "recomputed", _contact),
-    Case(_METHOD, "Limits of four gauges", "ISO 1502 by way of GOST 24997; ISO 965-1", "second-hand", _limits),
+    Case(_METHOD, "Berndt's equations alone, for three threads", "EURAMET cg-10", "recalled", _diameters),
+    Case(_METHOD, "Berndt's equations against the contact in 3-D", "labqa's own 3-D solver", "self-check", _contact),
+    Case(
+        _METHOD,
+        "Limits of four gauges",
+        "Worked out from the tolerances of ISO 1502 (by way of GOST 24997) and ISO 965-1 (recalled)",
+        "derived",
+        _limits,
+    ),
     Case(
         _METHOD,
         "A ring by two-ball stylus, with its budget",

@@ -1,6 +1,6 @@
 """The contact of a ball with both helical flanks, solved in three dimensions.
 
-It shows where the ball touches, and is an independent check of Berndt's equations.
+It shows where the ball touches, and how far Berndt's equations are off for unequal flank angles.
 """
 
 import math

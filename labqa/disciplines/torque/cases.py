@@ -3,6 +3,7 @@
 import csv
 import datetime
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from labqa.core.case import Case, Check
 from labqa.core.item import Item
@@ -17,6 +18,10 @@ from labqa.lab.calculations.functions import python_function
 from labqa.resources import bundled
 
 _SOURCE = "H. Birkholz and M. Garzke, TU Clausthal"
+_MISPRINT = (
+    "It is taken for a misprint: the output is proportional to the torque, and the same row has 1.039 mV/V at "
+    "21.2 N·m, which gives 1.544 mV/V at 31.5 N·m. The row's diameters give that too."
+)
 _DAY = datetime.date(2026, 3, 2)
 
 
@@ -32,17 +37,19 @@ def _size_range() -> Iterator[Check]:
     found = python_function(SERIES)(min_torque=10, max_torque=20_000).result
     lines = (bundled("examples") / "torque" / "published-series.csv").read_text(encoding="utf-8").splitlines()
     published = list(csv.DictReader(line for line in lines if not line.startswith("#")))
-    published[3]["output_at_max"] = "1.544"  # printed as 1.569, which its own diameters do not give
     yield Check("step", "1.4125", found["step"])
     yield Check("steps (the source divides by the rounded step)", "22.009", found["steps"], tolerance=0.003)
     yield Check("sizes", "23", len(found["sizes"]))
-    yield Check("sizes within the band", "0", sum(size["within_band"] for size in found["sizes"]))
+    within = sum(size["within_band"] for size in found["sizes"])
+    yield Check("sizes within the band", "0", within, note="This is counted from the published outputs.")
     yield Check("size 12 at 355 N·m", "1.227", found["sizes"][11]["output_at_previous_max"], unit="mV/V")
     for printed, size in zip(published, found["sizes"], strict=False):
         for key, unit in (("min_torque", "N·m"), ("max_torque", "N·m"), ("inner", "mm"), ("outer", "mm")):
             yield Check(f"size {size['size']}, {key}", printed[key], size[key], tolerance=1e-9, unit=unit)
         for key in ("output_at_min", "output_at_max"):
-            yield Check(f"size {size['size']}, {key}", printed[key], size[key], tolerance=0.002, unit="mV/V")
+            check = Check(f"size {size['size']}, {key}", printed[key], size[key], tolerance=0.002, unit="mV/V")
+            is_misprint = (printed["size"], key) == ("4", "output_at_max")
+            yield replace(check, expected="1.544", replaces=check.expected, note=_MISPRINT) if is_misprint else check
 
 
 def _concepts() -> Iterator[Check]:

@@ -26,8 +26,16 @@ _STANDINGS: dict[Standing, tuple[Phrase, Phrase]] = {
         Phrase("Published figures, taken from another source than the publication itself."),
     ),
     "recalled": (Phrase("recalled"), Phrase("Published figures, recalled without the text at hand.")),
+    "second-hand or recalled": (
+        Phrase("second-hand or recalled"),
+        Phrase("Published figures, of which some were taken from another source and the others were recalled."),
+    ),
     "recomputed": (Phrase("recomputed"), Phrase("Figures from an independent calculation. They are not published.")),
     "derived": (Phrase("derived"), Phrase("Figures derived from the method's formulas. They are not published.")),
+    "self-check": (
+        Phrase("self-check"),
+        Phrase("Two calculations of this program are compared with each other. That is no independent reference."),
+    ),
 }
 _LINE_TO_WRITE_ON = "\n" + "_" * 50
 
@@ -37,7 +45,7 @@ def validation_document(validation: Validation, *, every_check: bool) -> Documen
     outcomes = list(enumerate(validation.outcomes, 1))
     blocks = [_banner(validation), *_program(validation), *_references(validation)]
     blocks += list(_signatures()) if every_check else []
-    blocks += [Heading(Phrase("Cases")), _summary(outcomes)]
+    blocks += [Heading(Phrase("Cases")), _summary(outcomes), *_notes(outcomes)]
     if in_full := [(number, outcome) for number, outcome in outcomes if every_check or not outcome.passed]:
         blocks += [
             Heading(Phrase("Checks")),
@@ -56,11 +64,14 @@ def _verdict(passed: bool) -> Phrase:
 
 def _banner(validation: Validation) -> Block:
     outcomes = validation.outcomes
-    extent = Phrase(
+    extent: Text = Phrase(
         "{checks} checks in {cases} cases.",
         checks=_count(sum(len(outcome.checks) for outcome in outcomes)),
         cases=_count(len(outcomes)),
     )
+    if replaced := sum(check.replaces is not None for outcome in outcomes for check in outcome.checks):
+        notice = Phrase("Published figures that were replaced: {count}. The notes say why.", count=_count(replaced))
+        extent = (extent, " ", notice)
     if validation.passed:
         return VerdictBanner(Phrase("Every result agrees with its reference"), "good", extent)
     failed = _count(sum(not outcome.passed for outcome in outcomes))
@@ -125,6 +136,25 @@ def _summary(outcomes: list[tuple[int, CaseResult]]) -> Table:
     )
 
 
+def _notes(outcomes: list[tuple[int, CaseResult]]) -> Iterator[Block]:
+    notes = [(number, check) for number, outcome in outcomes for check in outcome.checks if check.note]
+    if notes:
+        yield Heading(Phrase("Notes on single figures"))
+    for number, check in notes:
+        yield Paragraph((Phrase("Case {number}", number=_count(number)), ", ", _note(check)))
+
+
+def _note(check: Check) -> Text:
+    if check.replaces is None:
+        return f"{check.quantity}: {check.note}"
+    replaced = Phrase(
+        "The published {published} was replaced by {expected}.",
+        published=Number(check.replaces, check.unit),
+        expected=Number(check.expected, check.unit),
+    )
+    return f"{check.quantity}: ", replaced, f" {check.note}"
+
+
 def _case(number: int, outcome: CaseResult) -> Iterator[Block]:
     case = outcome.case
     yield Heading(f"{number}. {case.title}", 2)
@@ -140,6 +170,7 @@ def _case(number: int, outcome: CaseResult) -> Iterator[Block]:
     failed = [row for row, check in enumerate(outcome.checks) if not check.passed]
     if outcome.checks:
         yield Table([Column(head) for head in heads], [_row(check) for check in outcome.checks], emphasised=failed)
+    yield from (Paragraph(_note(check), "note") for check in outcome.checks if check.note)
     if outcome.error:
         yield Paragraph((Phrase("The case did not run to its end"), f": {outcome.error}"), "warning")
 
