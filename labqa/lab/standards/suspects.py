@@ -1,17 +1,20 @@
-"""Finding, in one query, the calibrations that some record could have put in doubt.
+"""Finding, in one or two queries, the calibrations that some record could have put in doubt.
 
 A suspect may turn out to be in order, but every calibration with a flag must be a suspect: a new rule in `fitness.py`,
 `uses.py` or `flags.py` needs a condition here. Each statement is built once, which takes longer than to run it.
 """
 
 from functools import cache
+from itertools import chain
+from typing import Any
 
-from sqlalchemy import ColumnElement, Integer, Select, bindparam, cast, exists, func, or_, select
+from sqlalchemy import ColumnElement, Integer, Select, bindparam, cast, func, or_, outerjoin, select
 from sqlalchemy.orm import Session, aliased
 
 from labqa.lab.clock import today
 from labqa.lab.register.service import STARTS_QUARANTINE
 from labqa.lab.standards.failures import FAILED
+from labqa.store.queries import in_chunks
 from labqa.store.tables import (
     CalibrationRow,
     CertificateRow,
@@ -29,7 +32,9 @@ def all_suspects(session: Session) -> list[int]:
 
 def suspects_behind(session: Session, key: int) -> list[int]:
     """The suspects among a calibration, the calibrations of its standards, those of their standards, and so on."""
-    return list(session.scalars(_behind(), {"key": key, "today": today()}))
+    keys = session.scalars(_behind(session.get_bind().dialect.name), {"key": key}).all()
+    found = (session.scalars(_among(), {"keys": some, "today": today()}) for some in in_chunks(filter(None, keys)))
+    return sorted(chain.from_iterable(found), reverse=True)
 
 
 @cache
@@ -38,25 +43,31 @@ def _in_the_lab() -> Select[int]:
 
 
 @cache
-def _behind() -> Select[int]:
+def _among() -> Select[int]:
+    return _in_the_lab().where(CalibrationRow.id.in_(bindparam("keys")))
+
+
+@cache
+def _behind(dialect: str) -> Select[int]:
     behind = select(cast(bindparam("key"), Integer).label("id")).cte("behind", recursive=True)
-    link = aliased(UseRow)
-    behind = behind.union(select(link.standard_calibration_id).join(behind, link.calibration_id == behind.c.id))
-    # As a subquery it is looked up by its key. As a join, PostgreSQL may check every calibration of the lab first.
-    is_suspect = select(_is_suspect()).select_from(CalibrationRow).where(CalibrationRow.id == behind.c.id)
-    return select(behind.c.id).where(is_suspect.scalar_subquery()).order_by(behind.c.id.desc())
+    standards = select(UseRow.standard_calibration_id).where(UseRow.calibration_id == behind.c.id)
+    if dialect == "postgresql":  # as a join, it may read all the lab's uses at each level
+        standards = select(func.unnest(func.array(standards.correlate(behind).scalar_subquery()))).select_from(behind)
+    return select(behind.union(standards).c.id)
+
+
+def _has(table: Any, condition: ColumnElement[bool]) -> ColumnElement[bool]:
+    """Whether the table has such a row. PostgreSQL counts through an index, where for EXISTS it may read the table."""
+    return select(func.count()).select_from(table).where(condition).correlate_except(table).scalar_subquery() > 0
 
 
 def _is_suspect() -> ColumnElement[bool]:
-    issued_early = exists().where(
-        CertifiedRow.calibration_id == CalibrationRow.id,
-        CertificateRow.id == CertifiedRow.certificate_id,
-        CertificateRow.issued < CalibrationRow.date,
-    )
+    certificate = select(CertificateRow.issued).where(CertificateRow.id == CertifiedRow.certificate_id)
+    issued_early = certificate.correlate(CertifiedRow).scalar_subquery() < CalibrationRow.date
     return or_(
         CalibrationRow.date > bindparam("today"),
-        issued_early,
-        exists().where(OverrideRow.calibration_id == CalibrationRow.id),
+        _has(CertifiedRow, (CertifiedRow.calibration_id == CalibrationRow.id) & issued_early),
+        _has(OverrideRow, OverrideRow.calibration_id == CalibrationRow.id),
         _has_a_suspect_use(),
     )
 
@@ -84,10 +95,6 @@ def _has_a_suspect_use() -> ColumnElement[bool]:
         (other, other_until_then & (other.verdict + "").in_(FAILED)),
     )
     # A use that was overdue or had no certificate was stored with an override, and is a suspect for that reason.
-    return (
-        select(UseRow.id)
-        .outerjoin(used, used.id == UseRow.standard_calibration_id)
-        .where(UseRow.calibration_id == CalibrationRow.id)
-        .where(or_(*(exists().where(cause).correlate_except(table) for table, cause in causes)))
-        .exists()
-    )
+    uses = outerjoin(UseRow, used, used.id == UseRow.standard_calibration_id)
+    has_a_cause = or_(*(_has(table, cause) for table, cause in causes))
+    return _has(uses, (UseRow.calibration_id == CalibrationRow.id) & has_a_cause)

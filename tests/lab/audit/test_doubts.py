@@ -93,7 +93,7 @@ def test_the_number_of_queries_does_not_grow_with_the_depth_or_the_years(lab):
     lab.calibrate(external("MASTER", "2025-01-12", number="K-0"))
     chain(lab, "MASTER", "A", "B", "C", "D", date="2025-03-02")
     first, *_, last = chain(lab, "MASTER", "A", "B", "C", "D")
-    assert [queries_for_flags_behind(lab, each) for each in (first, last)] == [1, 1]
+    assert [queries_for_flags_behind(lab, each) for each in (first, last)] == [2, 2]
     for item in ("MASTER", "A", "B", "C"):
         lab.items.record(item, "quarantine", date=day("2026-02-01"), reason="Flood")
     assert queries_for_flags_behind(lab, first) == queries_for_flags_behind(lab, last)
