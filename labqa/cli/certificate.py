@@ -221,7 +221,9 @@ def verify(
 
 
 def _signature_lines(found: Authenticity) -> list[str]:
-    if found.signature == "not checked":
+    from labqa.render.signature import is_available
+
+    if found.signature == "not checked" and not is_available():
         return ["Signature: not checked. That needs the extra 'sign': pip install 'labqa[sign]'"]
     if found.signer:
         return [f"Signature: {found.signature}, by {found.signer}.", f"Key: SHA-256 {found.fingerprint}"]

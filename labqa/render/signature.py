@@ -3,43 +3,58 @@
 from __future__ import annotations
 
 import datetime
+import hashlib
 import io
 import logging
 import re
-import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from importlib.util import find_spec
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeVar
 
-from labqa.errors import InputError, LabqaError
+from labqa.errors import LabqaError
+from labqa.isolation import isolated, warning_filter
+from labqa.render.signing_keys import certificates_in, load_signer, weakness
 
 if TYPE_CHECKING:
     from pyhanko.pdf_utils.extensions import DeveloperExtension
     from pyhanko.pdf_utils.writer import BasePdfFileWriter
-    from pyhanko.sign.signers import SimpleSigner
     from pyhanko.sign.validation.pdf_embedded import EmbeddedPdfSignature
+    from pyhanko.sign.validation.status import PdfSignatureStatus
 
-_ALTERED = "the file was changed after it was signed"
-_DAMAGED = "the file or its signature is damaged"
+SignatureState = Literal["trusted", "intact", "weak", "broken", "not checked"]
+T = TypeVar("T")
+
+_WEAK_DIGESTS = ("md2", "md5", "sha1")
+_BYTE_RANGE = re.compile(rb"/ByteRange\s*\[\s*0\s+(\d+)\s+(\d+)\s+(\d+)\s*\]")
 
 
 @dataclass(frozen=True)
 class SignatureCheck:
     """The outcome of checking a PDF's signature.
 
-    `intact` says that the file is exactly what was signed. `trusted` says that it is intact, and that the signer's
-    certificate leads to one of the trust roots. Anyone can make a key in any name, so `signer` proves nothing unless
-    the signature is trusted. `fingerprint` is the SHA-256 of the signer's certificate. `fault` says why the signature
-    is not intact, or why the trust roots do not accept it.
+    The `state` is "intact" if the file is exactly what was signed, and "trusted" if the signer's certificate also leads
+    to one of the trust roots. It is "weak" if the signature fits the file but could have been forged, and "not checked"
+    if the check itself failed. `fault` says what is wrong.
+
+    Anyone can make a key in any name, so `signer` proves nothing unless the signature is trusted. `fingerprint` is the
+    SHA-256 of the signer's certificate.
     """
 
-    intact: bool
-    trusted: bool = False
+    state: SignatureState
+    fault: str | None = None
     signer: str | None = None
     fingerprint: str | None = None
     signed_at: datetime.datetime | None = None
-    fault: str | None = None
+
+    @property
+    def intact(self) -> bool:
+        return self.state in ("trusted", "intact")
+
+    @property
+    def trusted(self) -> bool:
+        return self.state == "trusted"
 
 
 def sign(pdf: bytes, pkcs12: bytes, passphrase: str | bytes | None) -> bytes:
@@ -51,11 +66,17 @@ def sign(pdf: bytes, pkcs12: bytes, passphrase: str | bytes | None) -> bytes:
     from pyhanko.sign import PdfSignatureMetadata, sign_pdf
     from pyhanko.sign.fields import SigSeedSubFilter
 
-    signer = _signer(pkcs12, passphrase.encode() if isinstance(passphrase, str) else passphrase)
+    signer = load_signer(pkcs12, passphrase.encode() if isinstance(passphrase, str) else passphrase)
     metadata = PdfSignatureMetadata(field_name="Laboratory", subfilter=SigSeedSubFilter.PADES)
     signed = io.BytesIO()
-    sign_pdf(_archival_writer(pdf), metadata, signer=signer, output=signed)
+    _in_another_thread(lambda: sign_pdf(_archival_writer(pdf), metadata, signer=signer, output=signed))
     return signed.getvalue()
+
+
+def _in_another_thread(work: Callable[[], T]) -> T:
+    """pyHanko starts an event loop of its own. That fails in a host's running loop, and unsets one that is idle."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(isolated(work)).result()
 
 
 def _archival_writer(pdf: bytes) -> BasePdfFileWriter:
@@ -93,40 +114,71 @@ def check_signature(pdf: bytes, trust_roots: Sequence[bytes] = ()) -> SignatureC
     if not is_signed(pdf):
         return None
     _require_pyhanko("checking a signature")
+    from pyhanko.sign.validation.errors import SignatureValidationError
+
+    roots = [certificate for content in trust_roots for certificate in certificates_in(content)]
+    try:
+        return _in_another_thread(lambda: _judged(pdf, roots))
+    except Exception as error:  # A damaged file can cause any kind of error, and so can a fault of the installation.
+        if isinstance(error, SignatureValidationError) or _is_damaged(pdf):  # the first is pyHanko's own verdict
+            return SignatureCheck("broken", "the file or its signature is damaged")
+        detail = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        return SignatureCheck("not checked", f"the signature could not be checked ({detail})")
+
+
+def trust_certificates(content: bytes) -> list[Any]:
+    _require_pyhanko("checking a signature")
+    return certificates_in(content)
+
+
+def _judged(pdf: bytes, roots: Sequence[Any]) -> SignatureCheck:
     from pyhanko.pdf_utils.reader import PdfFileReader
 
-    roots = [certificate for content in trust_roots for certificate in trust_certificates(content)]
-    try:
-        return _judged(PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures[-1], pdf, roots)
-    except Exception:  # The parsers can raise any kind of error for a damaged file.
-        return SignatureCheck(intact=False, fault=_DAMAGED)
-
-
-def _judged(signature: EmbeddedPdfSignature, pdf: bytes, roots: Sequence[Any]) -> SignatureCheck:
+    signature = PdfFileReader(io.BytesIO(pdf)).embedded_regular_signatures[-1]
     certificate = signature.signer_cert
-    # With the signer's own certificate as the trust root, pyHanko judges only whether the file is unchanged.
-    intact = _is_valid(signature, [certificate]) and _is_padded_with_zeros(signature, pdf)
-    trusted = intact and bool(roots) and _is_valid(signature, roots)
-    untrusted = "no trusted certificate vouches for the signer's key" if roots and not trusted else None
     return SignatureCheck(
-        intact=intact,
-        trusted=trusted,
+        *_state_and_fault(signature, pdf, roots),
         signer=certificate.subject.native.get("common_name") or certificate.subject.human_friendly,
         fingerprint=certificate.sha256.hex(),
         signed_at=signature.self_reported_timestamp,
-        fault=untrusted if intact else _ALTERED,
     )
 
 
-def _is_valid(signature: EmbeddedPdfSignature, roots: Sequence[Any]) -> bool:
-    from pyhanko.sign.validation import SignatureCoverageLevel, validate_pdf_signature
+def _state_and_fault(
+    signature: EmbeddedPdfSignature, pdf: bytes, roots: Sequence[Any]
+) -> tuple[SignatureState, str | None]:
+    from pyhanko.sign.validation import SignatureCoverageLevel
+
+    status = _status(signature, roots or [signature.signer_cert], any_strength=True)
+    # pyHanko's `valid` stays true after an edit, and its `bottom_line` allows some additions to the file.
+    is_whole = status.coverage == SignatureCoverageLevel.ENTIRE_FILE and _is_padded_with_zeros(signature, pdf)
+    if not (status.intact and status.valid and is_whole):
+        return "broken", "the file was changed after it was signed"
+    weak_digest = f"the digest {status.md_algorithm.upper()}" if status.md_algorithm in _WEAK_DIGESTS else None
+    if weak := weakness(signature.signer_cert) or weak_digest:
+        return "weak", f"its signature fits the file, but was made with {weak}, which is too weak to rely on"
+    if not roots:
+        return "intact", None
+    if not status.bottom_line:
+        return "intact", "no trusted certificate vouches for the signer's key"
+    if not _status(signature, roots, any_strength=False).bottom_line:
+        return "intact", "the authority that vouches for the signer's key used a key or a digest that is too weak"
+    return "trusted", None
+
+
+def _status(signature: EmbeddedPdfSignature, roots: Sequence[Any], *, any_strength: bool) -> PdfSignatureStatus:
+    from pyhanko.sign.validation import validate_pdf_signature
     from pyhanko.sign.validation.settings import KeyUsageConstraints
     from pyhanko_certvalidator import ValidationContext
+    from pyhanko_certvalidator.policy_decl import AcceptAllAlgorithms
 
-    context = ValidationContext(trust_roots=roots, allow_fetching=False, moment=signature.self_reported_timestamp)
-    status = validate_pdf_signature(signature, context, key_usage_settings=KeyUsageConstraints(key_usage=set()))
-    # pyHanko's `valid` stays true after an edit, and its `bottom_line` allows some additions to the file.
-    return bool(status.bottom_line) and status.coverage == SignatureCoverageLevel.ENTIRE_FILE
+    context = ValidationContext(
+        trust_roots=roots,
+        allow_fetching=False,
+        moment=signature.self_reported_timestamp,
+        algorithm_usage_policy=AcceptAllAlgorithms() if any_strength else None,
+    )
+    return validate_pdf_signature(signature, context, key_usage_settings=KeyUsageConstraints(key_usage=set()))
 
 
 def _is_padded_with_zeros(signature: EmbeddedPdfSignature, pdf: bytes) -> bool:
@@ -137,54 +189,19 @@ def _is_padded_with_zeros(signature: EmbeddedPdfSignature, pdf: bytes) -> bool:
     return bool(re.fullmatch(rb"0*>", pdf[start + 1 + 2 * parser.peek(bytes(signature.pkcs7_content)) : end]))
 
 
-def _signer(pkcs12: bytes, passphrase: bytes | None) -> SimpleSigner:
-    from pyhanko.sign.signers import SimpleSigner
+def _is_damaged(pdf: bytes) -> bool:
+    """Whether the file shows damage without pyHanko: its signature is unreadable, or holds another file's digest."""
+    from asn1crypto.cms import ContentInfo  # type: ignore[import-untyped]
 
     try:
-        signer: SimpleSigner = SimpleSigner.load_pkcs12_data(pkcs12, other_certs=(), passphrase=passphrase or None)
-    except (ValueError, TypeError, AttributeError):
-        raise _unusable_key(pkcs12, passphrase) from None
-    certificate, now = signer.signing_cert, datetime.datetime.now(datetime.UTC)
-    assert certificate is not None
-    start, end = certificate.not_valid_before, certificate.not_valid_after
-    if not start <= now <= end:
-        cause = f"the signing key is valid only from {start:%Y-%m-%d} to {end:%Y-%m-%d}."
-        raise InputError(cause, "Use a current one.", kind="not-allowed")
-    return signer
-
-
-def _unusable_key(pkcs12: bytes, passphrase: bytes | None) -> InputError:
-    from asn1crypto.pkcs12 import Pfx  # type: ignore[import-untyped]
-    from cryptography.hazmat.primitives.serialization.pkcs12 import load_pkcs12
-
-    export = "Export the key with its certificate as a .p12 or .pfx file."
-    try:
-        Pfx.load(pkcs12)["auth_safe"]["content_type"]
-    except (ValueError, TypeError):
-        return InputError("the signing key is not a PKCS#12 file.", export, kind="unreadable")
-    try:
-        load_pkcs12(pkcs12, passphrase or None)
-    except ValueError:
-        cure = "Give the one with which it was exported, in LABQA_PASSPHRASE or at the prompt."
-        if passphrase:
-            return InputError("the passphrase does not open the signing key.", cure)
-        return InputError("the signing key needs a passphrase.", cure, kind="missing")
-    return InputError("the signing key's file lacks the private key or its certificate.", export, kind="missing")
-
-
-def trust_certificates(content: bytes) -> list[Any]:
-    _require_pyhanko("checking a signature")
-    from pyhanko.keys import load_certs_from_pemder_data
-
-    try:
-        certificates = [each for each in load_certs_from_pemder_data(content) if each.subject.native is not None]
-    except (ValueError, TypeError):
-        certificates = []
-    if not certificates:
-        raise InputError(
-            "a trust root is not a certificate.", "Give an X.509 certificate as a PEM or DER file.", kind="unreadable"
-        )
-    return certificates
+        start, end, rest = map(int, _BYTE_RANGE.findall(pdf)[-1])
+        signed_data = ContentInfo.load(bytes.fromhex(pdf[start + 1 : end - 1].decode())).native["content"]
+        signer = signed_data["signer_infos"][0]
+        stated = {each["type"]: each["values"] for each in signer["signed_attrs"]}["message_digest"]
+        digest = hashlib.new(signer["digest_algorithm"]["algorithm"], pdf[:start] + pdf[end:]).digest()
+    except (LookupError, TypeError, ValueError, AttributeError):
+        return True
+    return end + rest != len(pdf) or stated != [digest] or signed_data["encap_content_info"]["content_type"] != "data"
 
 
 def _require_pyhanko(purpose: str) -> None:
@@ -192,8 +209,7 @@ def _require_pyhanko(purpose: str) -> None:
         raise LabqaError(
             f"{purpose} needs the extra 'sign'.", "Install it with `pip install 'labqa[sign]'`.", kind="system"
         )
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "DSA is deprecated")  # pyHanko's own imports cause this warning.
+    with warning_filter("ignore"):  # pyHanko's own imports cause the warning that DSA is deprecated
         import pyhanko.sign.validation  # noqa: F401
     for logger in map(logging.getLogger, ("pyhanko", "pyhanko_certvalidator")):
         if not logger.handlers:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Literal
 from sqlalchemy import select
 from sqlalchemy.orm import Session
 
-from labqa.errors import Faults, InFile, InputError, located
+from labqa.errors import Faults, InFile, InputError, LabqaError, located
 from labqa.lab.certificates.records import Certificate, certificate_numbered, certificates_where
 from labqa.store import ledger, queries
 from labqa.store.tables import CertificateRow, FileRow
@@ -19,7 +19,7 @@ from labqa.text.wording import in_english
 
 if TYPE_CHECKING:
     from labqa.core.file_source import FileSource
-    from labqa.render.signature import SignatureCheck
+    from labqa.render.signature import SignatureCheck, SignatureState
 
 Paths = Iterable[str | PathLike[str]]
 
@@ -28,7 +28,8 @@ Paths = Iterable[str | PathLike[str]]
 class Authenticity:
     """The outcome of checking whether a file is a genuine certificate.
 
-    `signature` is None for a file that has none, and "not checked" if the extra `sign` is not installed.
+    `signature` is None for a file that has none, and "weak" for one that fits the file but could have been forged.
+    It is "not checked" if the extra `sign` is not installed, or if the check itself failed.
 
     Anyone can make a key in any name, so `signer` proves nothing unless the signature is `trusted`. `fingerprint` is
     the SHA-256 of the signer's X.509 certificate.
@@ -37,7 +38,7 @@ class Authenticity:
     status: Literal["genuine", "superseded", "withdrawn", "unknown or altered"]
     certificate: str | None
     explanation: str
-    signature: Literal["trusted", "intact", "broken", "not checked"] | None = None
+    signature: SignatureState | None = None
     signer: str | None = None
     fingerprint: str | None = None
 
@@ -71,15 +72,19 @@ def authenticity(
     unchecked = signed and session is not None and not signature.is_available()
     check = None if unchecked else signature.check_signature(content, roots)
     issued = _stored(session, content) if session else None
+    if check and check.state == "not checked" and not issued and (roots or session is None):
+        raise LabqaError(
+            f"{check.fault}. This does not mean that the file was altered.",
+            "Try again with another installation of labqa, or ask the issuing lab to verify the file.",
+            kind="system",
+            place=InFile(fspath(path)),
+        )
     found = _by_record(session, issued) if session and issued else _by_signature(session, content, check)
     if check is None:
         return replace(found, signature="not checked" if unchecked else None)
-    return replace(
-        found,
-        signature="trusted" if check.trusted else "intact" if check.intact else "broken",
-        signer=check.signer,
-        fingerprint=check.fingerprint,
-    )
+    if issued and check.state in ("weak", "not checked"):
+        found = replace(found, explanation=f"{found.explanation.rstrip('.')}. Note that {check.fault}.")
+    return replace(found, signature=check.state, signer=check.signer, fingerprint=check.fingerprint)
 
 
 def _trust_root(source: FileSource, name: str) -> bytes:
