@@ -67,6 +67,7 @@ def generated_job(name: str, input_model: type[Job]) -> str:
     fields = [field for field in fields_of(input_model) if field.name not in ("method", "format")]
     lines = [
         "# Fill in each <blank>. Lines that start with # are optional.",
+        "format = 2",
         f'method = "{name}"',
         *_lines([field for field in fields if field.required]),
         "",

@@ -7,6 +7,7 @@ from labqa.lab.demo.sample_lab import APPROVER, CUSTOMER, OTHER_CUSTOMER, Sample
 
 _CERTIFICATE_OF_THE_MASTER = """\
 # Sample data: the issuer and the certificate are made up.
+format = 2
 method = "external"
 item = "RING-50"
 date = {year}-02-10
@@ -24,6 +25,7 @@ upper = 50.005
 """
 _COMPARISON = """\
 # Sample data: a plain ring compared with a ring of the same size. The readings are made up.
+format = 2
 method = "model"
 item = "{item}"
 date = {date}
