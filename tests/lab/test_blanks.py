@@ -12,7 +12,7 @@ from labqa.lab.blanks import blank_names, generated_job
 @pytest.mark.parametrize("name", blank_names())
 def test_a_blank_file_is_toml_with_every_explanation_filled_in(cli, name):
     text = cli.ok("new", name)
-    assert tomllib.loads(text)
+    assert tomllib.loads(text)["format"] == 2
     assert "${" not in text
 
 

@@ -127,7 +127,7 @@ class Head(Schema):
         described(
             "Head acts at zero",
             "True if the column of the medium also pressed on the gauge during the zero reading, and false if the "
-            "gauge was vented at its own height. Without it, false is assumed, with a warning for a liquid.",
+            "gauge was vented at its own height. For a liquid, format 2 needs it, and format 1 assumes false.",
         ),
     ] = None
     gravity: Annotated[
