@@ -1,16 +1,17 @@
 """The elementary sources of a result, in the form in which its record stores them."""
 
 import math
-from collections.abc import Iterator
 from typing import Any
 
 from labqa import gum
 from labqa.core.results import Component, Result, SharedSources
 from labqa.gum.breakdown import components_of
 from labqa.gum.loadings import THIS_BUDGET
+from labqa.gum.sharing import DerivedCorrelation, Pair
 from labqa.gum.sources import Components, ElementarySource
 
 _MOST_NAMED = 3
+_LEAST_NAMED_SHARE = 0.01
 
 
 def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -> tuple[Component, ...]:
@@ -63,16 +64,16 @@ def number_budgets(evaluation: dict[str, Any]) -> None:
 def shared_sources(budget: gum.Budget, name: str) -> tuple[SharedSources, ...]:
     """The derived correlations between the inputs that contribute to a result."""
     contributing = {line.name for line in budget.results[name].contributions if line.contribution != 0}
-    return tuple(
-        SharedSources(between=pair, r=derived.r, sources=tuple(main_sources(derived.by_source)))
-        for pair, derived in budget.derived.items()
-        if contributing.issuperset(pair)
+    return tuple(named(pair, derived) for pair, derived in budget.derived.items() if contributing.issuperset(pair))
+
+
+def named(pair: Pair, derived: DerivedCorrelation) -> SharedSources:
+    """The correlation with the names of the sources that give most of it, the largest first."""
+    shares = {source: abs(amount) for source, amount in derived.by_source.items()}
+    largest = sorted(shares, key=lambda source: -shares[source])[:_MOST_NAMED]
+    names = (
+        f"{source.origin}: {source.name}" if source.origin else source.name
+        for source in largest
+        if shares[source] >= _LEAST_NAMED_SHARE * shares[largest[0]]
     )
-
-
-def main_sources(by_source: Components) -> Iterator[str]:
-    """The names of the sources that give most of a correlation, the largest first."""
-    largest = sorted(by_source, key=lambda source: -abs(by_source[source]))[:_MOST_NAMED]
-    for source in largest:
-        if abs(by_source[source]) >= 0.01 * abs(by_source[largest[0]]):
-            yield f"{source.origin}: {source.name}" if source.origin else source.name
+    return SharedSources(between=pair, r=derived.r, sources=tuple(names))

@@ -228,12 +228,13 @@ def test_interpolation_agrees_with_numpy_and_follows_a_shift(at, shift):
     assert standard(e=TABLE).shifted(f"{shift} K").take(at=at).value == pytest.approx(expected, abs=1e-12)
 
 
-def test_an_assumed_unit_of_a_range_is_a_warning_wherever_the_standard_is_used():
-    details = {"assumed_range_units": {"error": "°C"}, "other": 1}
-    used = Standard(item=ITEM, certificate="K-1", used=CALIBRATED, evaluation=Evaluation(details=details))
-    (warning,) = used.warnings
-    assert warning.kind == "assumed-range-unit"
-    assert warning.startswith("standard STD (certificate K-1): the range of 'error' is only assumed to be in °C.")
+def test_a_doubt_in_a_certificate_is_a_warning_wherever_the_standard_is_used():
+    doubts = [{"rule": "guess", "text": "A guess."}, {"rule": "corrected", "text": "Wrong.", "origin": "W (C-1)"}]
+    used = Standard(item=ITEM, certificate="K-1", used=CALIBRATED, evaluation=Evaluation(doubts=doubts))
+    assert [(warning.kind, warning) for warning in used.warnings] == [
+        ("standard-guessed", "standard STD (certificate K-1) rests on a guess: A guess."),
+        ("standard-corrected", "W (C-1), a standard behind standard STD (certificate K-1), is in doubt. Wrong."),
+    ]
     assert Standard(item=ITEM, used=CALIBRATED).warnings == []
 
 

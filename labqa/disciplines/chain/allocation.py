@@ -206,6 +206,9 @@ def _allot(linear: Linearisation, basis: AllocationBasis, target: float) -> list
             kind="no-solution",
         )
     fixed = {each.link.name: each.portion(each.link.tolerance) for each in effective if each.link.is_fixed}
+    if basis == "statistical":
+        per_variance = formulas.statistical_portion(1.0, 1.0, linear.chain.quantile)
+        fixed |= {name: per_variance * variance for name, variance in linear.correlated_variances.items()}
     with Faults() as faults:
         with faults.caught():
             _check_costs([each.link for each in free])
@@ -251,7 +254,7 @@ def _check_room(target: float, power: int, fixed: Mapping[str, float], least: Ma
 
     `fixed` has the portion of each fixed link, and `least` the least portion of each free link.
     """
-    taken = math.fsum([*fixed.values(), *least.values()]) ** (1 / power)
+    taken = max(math.fsum([*fixed.values(), *least.values()]), 0.0) ** (1 / power)
     without_minimum = [name for name, portion in least.items() if not portion]
     if taken <= target * (1 - _ROUNDING if without_minimum else 1 + _ROUNDING):
         return

@@ -7,7 +7,7 @@ distributions are those of `labqa.gum`.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from statistics import NormalDist
 
 Values = Sequence[float]
@@ -105,6 +105,11 @@ def arithmetic_tolerance(coefficients: Values, tolerances: Values) -> float:
 def closing_sigma(coefficients: Values, sigmas: Values) -> float:
     """σ₀ = √Σ α²·σ²."""
     return math.hypot(*(alpha * sigma for alpha, sigma in zip(coefficients, sigmas, strict=True)))
+
+
+def correlated_variance(alpha_sigma: float, others: Iterable[tuple[float, float]]) -> float:
+    """αᵢ·σᵢ·(αᵢ·σᵢ + Σ rᵢⱼ·αⱼ·σⱼ), the part of σ₀² that falls to a dimension with the `others` (rᵢⱼ, αⱼ·σⱼ)."""
+    return alpha_sigma * math.fsum([alpha_sigma, *(r * other for r, other in others)])
 
 
 def statistical_tolerance(quantile: float, closing_sigma: float) -> float:

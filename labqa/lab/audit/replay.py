@@ -15,7 +15,14 @@ from labqa.core.shift import Shift
 from labqa.core.standard import Standard
 from labqa.errors import InputError, LabqaError
 from labqa.lab.access import CALIBRATION
-from labqa.lab.calibrations.stored import as_certified, evaluated, stored_evaluation, stored_job, stored_snapshot
+from labqa.lab.calibrations.review import with_components
+from labqa.lab.calibrations.stored import (
+    as_certified,
+    evaluated_as_then,
+    stored_evaluation,
+    stored_job,
+    stored_snapshot,
+)
 from labqa.store.tables import CalibrationRow
 
 
@@ -56,7 +63,7 @@ class Replay:
             job = stored_job(row, method)
 
             def evaluate(standards: Mapping[str, Standard]) -> Evaluation:
-                return evaluated(
+                return evaluated_as_then(
                     method, job, snapshot.model_copy(update={"standards": snapshot.standards | dict(standards)})
                 )
 
@@ -114,7 +121,8 @@ class Replay:
                 now = self._shifted(standard)
             else:
                 evaluation = self._now_certified.get(standard.calibration, standard.evaluation)
-                now = standard.model_copy(update={"evaluation": evaluation})
+                # An earlier release's record is evaluated without sources, so those that its user saw are kept.
+                now = standard.model_copy(update={"evaluation": with_components(evaluation, standard.evaluation)})
             if _certified(now.evaluation) != _certified(standard.evaluation):
                 yield name, now
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from labqa import gum
 from labqa.disciplines.chain import formulas
 from labqa.disciplines.chain.analysis.convolution import Convolution, Scatter
 from labqa.disciplines.chain.analysis.simulation import ChainSimulation, Sampling, simulate
@@ -55,8 +56,29 @@ class Linearisation:
         return formulas.arithmetic_tolerance(self._alphas, [link.tolerance for link in self.chain.links])
 
     @cached_property
+    def correlated_variances(self) -> dict[str, float]:
+        """The part of the closing variance that falls to each correlated dimension. A part can be negative."""
+        if not self.chain.correlations:
+            return {}
+        terms = {link.name: self.coefficients[link.name] * link.sigma for link in self.chain.links}
+        others: dict[str, list[tuple[float, float]]] = {}
+        for shared in self.chain.correlations:
+            for name, other in (shared.between, shared.between[::-1]):
+                others.setdefault(name, []).append((shared.r, terms[other]))
+        return {name: formulas.correlated_variance(terms[name], found) for name, found in others.items()}
+
+    @cached_property
+    def _scatters(self) -> list[Scatter]:
+        """Terms that vary independently. The correlated dimensions are all normal, and so add up to one such term."""
+        correlated = self.correlated_variances
+        independent = [link for link in self.chain.links if link.name not in correlated]
+        together = [Scatter(1.0, gum.Normal(math.sqrt(max(math.fsum(correlated.values()), 0.0))))] if correlated else []
+        return [*(Scatter(self.coefficients[link.name], link.distribution) for link in independent), *together]
+
+    @cached_property
     def sigma(self) -> float:
-        return formulas.closing_sigma(self._alphas, [link.sigma for link in self.chain.links])
+        alphas = [scatter.coefficient for scatter in self._scatters]
+        return formulas.closing_sigma(alphas, [scatter.distribution.standard_deviation for scatter in self._scatters])
 
     @property
     def statistical_tolerance(self) -> float:
@@ -85,15 +107,16 @@ class Linearisation:
             Contributor(
                 link.name,
                 formulas.arithmetic_share(self.coefficients[link.name], link.tolerance, self.arithmetic_tolerance or 1),
-                formulas.statistical_share(self.coefficients[link.name], link.sigma, self.sigma or 1),
+                100 * self.correlated_variances[link.name] / (self.sigma or 1) ** 2
+                if link.name in self.correlated_variances
+                else formulas.statistical_share(self.coefficients[link.name], link.sigma, self.sigma or 1),
             )
             for link in self.chain.links
         ]
 
     @cached_property
     def convolution(self) -> Convolution | None:
-        scatters = [Scatter(self.coefficients[link.name], link.distribution) for link in self.chain.links]
-        return Convolution(self.mean, scatters) if self.sigma else None
+        return Convolution(self.mean, self._scatters) if self.sigma else None
 
     @cached_property
     def convolved(self) -> Interval:

@@ -95,7 +95,9 @@ class _Tally:
 def simulate(chain: Chain, name: str, sampling: Sampling) -> ChainSimulation:
     tail = (1 - chain.probability) / 2
     trials = sampling.trials if isinstance(sampling.trials, int) else _enough_trials(tail, len(chain.links))
-    sampler = gum.Sampler(chain.formula.model, chain.formula.inputs(chain.links), seed=sampling.seed)
+    symbols = chain.formula.symbols
+    correlations = {(symbols[each.between[0]], symbols[each.between[1]]): each.r for each in chain.correlations}
+    sampler = gum.Sampler(chain.formula.model, chain.formula.inputs(chain.links), correlations, seed=sampling.seed)
     limits = chain.limits.get(name)
     tally, done = None, 0
     for chunk in sampler.chunks(trials):

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from labqa import gum
+from labqa.core.results import SharedSources
 from labqa.disciplines.chain import formulas
 from labqa.disciplines.chain.definition import ChainDefinition, ClosingLimits
 from labqa.disciplines.chain.model.closing_formula import ClosingFormula, result_names
@@ -44,6 +45,11 @@ class Chain:
     def with_links(self, links: Sequence[Link]) -> Chain:
         dimensions = {link.name: link.dimension for link in links}
         return replace(self, definition=self.definition.model_copy(update={"dimensions": dimensions}), links=links)
+
+    @cached_property
+    def correlations(self) -> list[SharedSources]:
+        """Those of the calibrated dimensions that share a source. All other dimensions vary independently."""
+        return [each for link in self.links if link.certified for each in link.certified.correlations]
 
     @property
     def quantile(self) -> float:

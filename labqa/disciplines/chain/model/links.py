@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any
 
 from labqa import gum
+from labqa.core.results import SharedSources
 from labqa.disciplines.chain import formulas
 from labqa.disciplines.chain.dimension import Dimension, MixturePart
 from labqa.disciplines.chain.model.distributions import Lognormal, Mixture, Rayleigh, Sampled
@@ -25,7 +26,10 @@ _ALLOCATED_DIGITS = 14
 
 @dataclass(frozen=True)
 class CalibratedValue:
-    """What an item's certificate states, with the `pieces` if it is a stack, and the `warnings` about its use."""
+    """What an item's certificate states, with the `pieces` if it is a stack, and the `warnings` about its use.
+
+    `correlations` are those with later dimensions that share a source with it. It then has its unrounded figures.
+    """
 
     value: float
     standard_uncertainty: float
@@ -34,10 +38,15 @@ class CalibratedValue:
     certificate: str
     pieces: tuple[str, ...] = ()
     warnings: tuple[Caution, ...] = ()
+    correlations: tuple[SharedSources, ...] = ()
 
     def as_json(self) -> dict[str, Any]:
         keys = ("value", "standard_uncertainty", "expanded_uncertainty", "unit", "certificate")
-        return {key: getattr(self, key) for key in keys} | ({"pieces": list(self.pieces)} if self.pieces else {})
+        lists = {
+            "pieces": list(self.pieces),
+            "correlations": [each.model_dump(mode="json") for each in self.correlations],
+        }
+        return {key: getattr(self, key) for key in keys} | {key: found for key, found in lists.items() if found}
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -2,31 +2,36 @@
 
 import datetime
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import cast
 
-from labqa import units
+from labqa import gum, units
 from labqa.core.calculation import Workspace
 from labqa.core.certified import certified_results
+from labqa.core.components import named
 from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard import Standard
 from labqa.disciplines.chain.dimension import Dimension
 from labqa.disciplines.chain.model.links import CalibratedValue
 from labqa.errors import Faults, InField, InputError
+from labqa.guesses.correlations import independent_figures
+from labqa.gum.correlation import dependence_of
+from labqa.gum.sharing import unsettled_pairs
 
 
 def calibrated_values(
     dimensions: Mapping[str, Dimension], chain_unit: str | None, workspace: Workspace, on: datetime.date | None
 ) -> dict[str, CalibratedValue]:
     """The value of each dimension that has an `item`, from the certificate that is valid `on` that day."""
-    values, used_by = {}, dict[object, str]()
+    values, inputs, used_by = {}, {}, dict[object, str]()
     with Faults() as faults:
         for name, dimension in dimensions.items():
             if not dimension.item:
                 continue
             with faults.caught(InField("dimensions", name)):
-                identity, values[name] = _certified(workspace.standard(dimension.item, on), dimension, chain_unit)
-                if (earlier := used_by.setdefault(identity, name)) != name:
+                inputs[name], values[name] = _certified(workspace.standard(dimension.item, on), dimension, chain_unit)
+                if (earlier := used_by.setdefault(inputs[name].identity, name)) != name:
                     raise InputError(
                         f"this is the same calibrated value as '{earlier}', so the two do not vary independently.",
                         f"Use '{earlier}' twice in the formula instead.",
@@ -34,11 +39,31 @@ def calibrated_values(
                     )
             if not workspace.has_lab:  # every other item would be refused for the same reason
                 break
-    return values
+    return _with_shared_sources(values, inputs)
 
 
-def _certified(standard: Standard, dimension: Dimension, chain_unit: str | None) -> tuple[object, CalibratedValue]:
-    """What identifies the certified figure that the dimension asks for, and that figure."""
+def _with_shared_sources(
+    values: Mapping[str, CalibratedValue], inputs: Mapping[str, gum.Input]
+) -> dict[str, CalibratedValue]:
+    entering, _, derived = dependence_of(inputs)
+    unsettled = unsettled_pairs(inputs)
+    return {
+        name: replace(
+            value,
+            value=entering[name].value,
+            standard_uncertainty=entering[name].standard_uncertainty,
+            correlations=tuple(named(pair, each) for pair, each in derived.items() if pair[0] == name),
+            warnings=(
+                *value.warnings,
+                *(independent_figures(key, pairs) for key, pairs in unsettled.items() if pairs[0][0] == name),
+            ),
+        )
+        for name, value in values.items()
+    }
+
+
+def _certified(standard: Standard, dimension: Dimension, chain_unit: str | None) -> tuple[gum.Input, CalibratedValue]:
+    """The certified figure that the dimension asks for, as an input and as the chain needs it."""
     taken = standard.take(dimension.result, at=dimension.at, unit=dimension.unit, **dimension.taking())
     if not dimension.unit and chain_unit and units.compatible(taken.unit, chain_unit):
         taken = taken.to(chain_unit)
@@ -48,12 +73,12 @@ def _certified(standard: Standard, dimension: Dimension, chain_unit: str | None)
     figure = stacked(certified, place) if dimension.stack else certified.at(place)
     pieces = tuple(map(certified.piece, pieces_in(figure))) if dimension.stack else ()
     expanded = units.convert_difference(float(figure.uncertainty), figure.result.unit, taken.unit)
-    return taken.identity, CalibratedValue(
+    return taken, CalibratedValue(
         taken.value,
         taken.standard_uncertainty,
         expanded,
         taken.unit,
         standard.certificate or "",
         pieces,
-        taken.warnings,
+        (*standard.warnings, *taken.warnings),
     )

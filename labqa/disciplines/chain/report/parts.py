@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from labqa.core.blocks.budget_table import correlation_note
 from labqa.core.blocks.equations import model_equations
 from labqa.core.calculation import Subject
 from labqa.disciplines.chain.analysis.analysis import Analysis
@@ -55,6 +56,7 @@ def chain_section(chain: Chain, stored: Subject | None) -> Iterator[Block]:
     ]
     yield Table(columns, rows)
     yield from (Paragraph(note, "note") for note in _link_notes(chain))
+    yield from map(correlation_note, chain.correlations)
 
 
 def _link_notes(chain: Chain) -> Iterator[Text]:
