@@ -45,7 +45,11 @@ def random_tree(seed, levels=4, width=3, *, with_dof=True):
 
 
 def _reference(draw, item, with_dof):
-    figure = {"value": round(draw.uniform(5, 15), 4), "expanded_uncertainty": round(draw.uniform(0.01, 0.05), 3), "k": 2}
+    figure = {
+        "value": round(draw.uniform(5, 15), 4),
+        "expanded_uncertainty": round(draw.uniform(0.01, 0.05), 3),
+        "k": 2,
+    }
     figure |= {"dof": draw.randint(8, 40)} if with_dof else {}
     issued = {"issuer": "Sample Reference Laboratory", "certificate": f"SAMPLE-{item}"}
     return Node({"method": "external", "item": item, "date": str(FIRST_DAY), "results": {"y": figure}, **issued})
@@ -58,7 +62,10 @@ def _own(draw, item, level, taken, with_dof):
         for name, (standard, result, place) in takes.items()
     }
     for name in ("own", "other"):
-        inputs[name] = {"value": round(draw.uniform(1, 2), 3), "standard_uncertainty": round(draw.uniform(2, 20)) / 4000}
+        inputs[name] = {
+            "value": round(draw.uniform(1, 2), 3),
+            "standard_uncertainty": round(draw.uniform(2, 20)) / 4000,
+        }
         inputs[name] |= {"dof": draw.randint(5, 30)} if with_dof else {}
     results = ["y", "z"][: draw.randint(1, 2)]
     terms = {result: {name: draw.choice([1, -1, 1, -1, 0.5, 2]) for name in inputs} for result in results}
@@ -130,13 +137,13 @@ def results_of(node, evaluation):
     return {figure: by_place.get(figure[2], evaluation.results)[figure[1]] for figure in node.figures}
 
 
-def check_against(oracle, node, evaluation, *, within):
+def check_against(oracle, node, evaluation, *, within, values=True):
     """Compare labqa's `evaluation` of the node with the oracle's, and give the oracle the new certificate."""
     expected = oracle.calculate(node)
     for figure, result in results_of(node, evaluation).items():
         number = expected[figure]
         assert math.isclose(result.standard_uncertainty, number.u, rel_tol=within), (figure, number)
-        assert math.isclose(result.value, number.x, abs_tol=2 * within * number.u), (figure, number)
+        assert not values or math.isclose(result.value, number.x, abs_tol=2 * within * number.u), (figure, number)
         if result.evaluation == "first-order":
             assert math.isclose(result.dof or math.inf, number.df, rel_tol=max(1e-6, 4 * within)), (figure, number)
         oracle.certify(figure, result)

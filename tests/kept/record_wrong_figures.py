@@ -41,7 +41,9 @@ def fill(lab):
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder) / "lab.db"
-        with Lab.create(file, name="Sample Lab", address="1 Sample Street, Sampletown", user="Sample Technician") as lab:
+        with Lab.create(
+            file, name="Sample Lab", address="1 Sample Street, Sampletown", user="Sample Technician"
+        ) as lab:
             fill(lab)
             (HERE / "wrong-figures-0001.json").write_text(json.dumps({"head": lab.audit.verify().head}) + "\n")
         (HERE / "wrong-figures-0001.db.xz").write_bytes(lzma.compress(file.read_bytes()))
