@@ -18,7 +18,7 @@ PLACES = (10, 20, 50)
 
 @dataclass
 class Node:
-    """One calibration. `terms` has, for each result, the weight of each input. `takes` says which figure an input is."""
+    """One calibration. `terms` has the inputs' weights in each result. `takes` says which figure an input is."""
 
     job: dict
     terms: dict = field(default_factory=dict)
@@ -91,7 +91,7 @@ def with_common_inputs(tree):
 
 
 class Oracle:
-    """`numbers` has the uncertain number of each figure, and `stated` its value and u as its certificate prints them."""
+    """`numbers` has the uncertain number of each figure, and `stated` the value and u that are printed."""
 
     def __init__(self):
         self.numbers, self.stated = {}, {}

@@ -1,6 +1,8 @@
 """The elementary sources of a figure on a standard's certificate. docs/shared-sources.md gives the rules."""
 
 import math
+import operator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from labqa import gum
@@ -32,9 +34,8 @@ class CertificateSources:
         parts = figure.parts if figure.result.components or _is_stack(figure) else ()
         stated = [(weight, part, self._components(part, dof)) for weight, part in parts or [(1.0, figure)]]
         components: Components = combined((weight, own) for weight, _, own in stated)
-        if parts and (as_stated := sum(abs(weight) * _stated_u(part) for weight, part, _ in stated)):
-            # The figure may have more uncertainty than its parts give, as when theirs are added linearly.
-            unrounded = uncertainty * sum(abs(weight) * total(own) for weight, _, own in stated) / as_stated
+        if parts:
+            unrounded = _unrounded_u(figure, uncertainty, [total(own) for _, _, own in stated])
             places = " and ".join(self._place(part) for _, part in parts)
             components = raised_to(unrounded, components, self._source(f"{self.certified.name} from {places}", dof))
         if not figure.result.components:
@@ -94,5 +95,20 @@ def _is_stack(figure: Figure) -> bool:
     return bool(figure.parts) and all(weight == 1 for weight, _ in figure.parts)
 
 
+def _unrounded_u(figure: Figure, stated: float, of_parts: Sequence[float]) -> float:
+    """The u of a figure that is made from parts, whose unrounded u are given.
+
+    It is the largest of theirs, or their weighted sum, together with anything else that the `stated` u includes.
+    """
+    weights, as_stated = zip(*((abs(weight), _stated_u(part)) for weight, part in figure.parts), strict=True)
+    if not _is_stack(figure) and stated >= max(as_stated) * (1 - 1e-9):
+        rounded, unrounded = max(as_stated), max(of_parts)
+    else:
+        rounded, unrounded = (math.fsum(map(operator.mul, weights, each)) for each in (as_stated, of_parts))
+    return math.sqrt(unrounded**2 + max(stated**2 - rounded**2, 0.0))
+
+
 def _stated_u(figure: Figure) -> float:
-    return float(figure.uncertainty) / figure.result.coverage_factor
+    """This lab's own certificates, which are those with components, print k with two decimals."""
+    factor = figure.result.coverage_factor
+    return float(figure.uncertainty) / (round(factor, 2) if figure.result.components else factor)

@@ -10,7 +10,7 @@ import pytest
 
 from labqa import Lab, LabqaError
 from tests.kept.record_wrong_figures import RELEASED_LEVELS, TREE_SEED
-from tests.rings import raw_sql
+from tests.rings import lift_guards, raw_sql
 from tests.trees import Oracle, check_against, random_tree, results_of
 from tests.weights import add, certify, model
 
@@ -45,7 +45,8 @@ def test_recomputing_gives_both_figures_and_names_the_correction(lab, cli):
     found = of_the_weights(cli.json("audit", "recompute"))
     changed = {each["item"]: each["detail"].split(";")[0] for each in found if each["status"] == "corrected"}
     assert changed == {
-        "DUT": "stored m = 2000.00100 ± 0.00073 g (pass), now m = 2000.0010 ± 0.0010 g (fail) (correction shared-sources)",
+        "DUT": "stored m = 2000.00100 ± 0.00073 g (pass), now m = 2000.0010 ± 0.0010 g (fail) "
+        "(correction shared-sources)",
         "DRAFT": "stored m = 0.00030 ± 0.00072 g, now m = 0.00030 ± 0.00014 g (correction shared-sources)",
         "FEW-USER": "stored m = 100.000 ± 0.020 g, now m = 100.000 ± 0.029 g (correction k-without-dof)",
         "NEAR": "stored probability of conformity ≥ 99.9 %, now probability of conformity 97.1 % "
@@ -56,6 +57,7 @@ def test_recomputing_gives_both_figures_and_names_the_correction(lab, cli):
 
 def test_a_record_that_was_altered_is_different_and_not_corrected(lab):
     with raw_sql(lab.location) as connection:
+        lift_guards(connection)
         connection.exec_driver_sql(
             "UPDATE labqa_calibrations SET evaluation = replace(evaluation, '0.00073', '0.00075')"
         )

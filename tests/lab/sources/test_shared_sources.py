@@ -31,7 +31,8 @@ def test_the_sum_of_two_weights_fails_and_its_budget_names_the_source(lab, cli):
     [shared] = found.derived_correlations
     assert (shared.between, shared.r) == (("a", "b"), pytest.approx(0.25**2 / (0.25**2 + 0.05**2)))
     sentence = "a and b are correlated, with r = 0.9615, through REF (SAMPLE-REF): m."
-    assert sentence in cli.ok("calibration", "show", calibration.id, "--budget", "--pdf", "budget.pdf")
+    assert sentence in cli.ok("calibration", "show", calibration.id, "--budget")
+    cli.ok("certificate", "issue", calibration.id, "--budget-annex", "--pdf", "budget.pdf")
     assert sentence in " ".join(text_of("budget.pdf").split())
 
 
@@ -107,7 +108,7 @@ def test_the_drift_of_a_reference_is_shared(lab):
 
 
 def test_what_the_scope_adds_is_a_source_of_its_own(lab):
-    lab.scope.add(quantity="Mass", unit="g", range_min=900, range_max=1100, least_uncertainty="0.8 mg")
+    lab.settings.add_scope(quantity="Mass", unit="g", range_min=900, range_max=1100, least_uncertainty="0.8 mg")
     add(lab, "WC", "WD")
     for item in ("WC", "WD"):
         raised = lab.calibrate(model(item, "r + d", {"r": "REF", "d": in_mg(0)}))
@@ -181,9 +182,7 @@ def test_two_weights_in_a_chain(lab, cli, tmp_path):
         found = cli.json("chain", "analyse", "chain.toml", "--on", "2026-04-01", "--mc", "200000")
         assert 1000 * found["sigma"] == pytest.approx(hypot(weights, 0.1))
         assert found["monte_carlo"]["sigma"] == pytest.approx(found["sigma"], rel=0.01)
-        assert found["convolution"]["upper"] - found["convolution"]["lower"] == pytest.approx(
-            6 * found["sigma"], rel=1e-3
-        )
+        assert found["convolution"]["max"] - found["convolution"]["min"] == pytest.approx(6 * found["sigma"], rel=1e-3)
         assert sum(each["statistical"] for each in found["contributors"]) == pytest.approx(100)
         allocated = cli.json("chain", "allocate", "chain.toml", "--on", "2026-04-01", "--target", "0.006")
         assert allocated["achieved"] == pytest.approx(0.006)
