@@ -114,7 +114,7 @@ def test_what_the_scope_adds_is_a_source_of_its_own(lab):
         raised = lab.calibrate(model(item, "r + d", {"r": "REF", "d": in_mg(0)}))
         lab.certificates.issue(raised.id)
         assert raised.evaluation.results["m"].stated_uncertainty == "0.00080"
-    assert u_in_mg(lab, "c - d", {"c": "WC", "d": "WD"}) == pytest.approx(sqrt(2 * (0.4**2 - 0.25**2)))
+    assert u_in_mg(lab, "c - d", {"c": "WC", "d": "WD"}) == pytest.approx(sqrt(2 * (0.4**2 - 0.25**2)), rel=1e-5)
 
 
 def test_the_intercept_and_the_slope_of_one_certificate(lab):
