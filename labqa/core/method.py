@@ -68,7 +68,8 @@ def _no_grades(evaluation: Evaluation) -> None:
 class Method(Generic[JobT]):
     """A calibration method. A `Discipline` lists it, or it is found through the entry-point group `labqa.methods`.
 
-    `name` is what a job gives as its `method`. `version` must change whenever the same input can give another result.
+    `name` is what a job gives as its `method`. `version` must change whenever the same input can give another result,
+    except through one of labqa's own corrections, which each calibration records.
     `input_model` checks the job, and `evaluate` calculates its results.
     `describe` gives the results section of the certificate; the header, the standards, the statements on uncertainty
     and conformity and the budget annex are the same for all methods, and are added around it.

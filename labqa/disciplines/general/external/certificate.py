@@ -10,8 +10,24 @@ from labqa.documents import Block, Fields, Number, Phrase, Text
 def describe(job: ExternalJob, context: Context, evaluation: Evaluation) -> list[Block]:
     blocks: list[Block] = [Fields([(Phrase("Issued by"), job.issuer), (Phrase("Certificate"), job.certificate)])]
     blocks += [_formula(name, evaluation) for name in evaluation.formulas]
+    if correlations := _correlations(job):
+        blocks.append(Fields(correlations))
     # No plot for formulas: a straight line between the ends of the range would be mistaken for the formula.
     return [*blocks, *evaluation_blocks(evaluation, plots=not evaluation.formulas)]
+
+
+def _correlations(job: ExternalJob) -> list[tuple[Text, Text | None]]:
+    rows: list[tuple[Text, Text | None]] = [
+        (
+            Phrase("Correlation of {first} and {second}", first=each.between[0], second=each.between[1]),
+            Number.plain(each.r),
+        )
+        for each in job.correlations
+    ]
+    if job.correlation is not None:
+        label = Phrase("Correlation of other figures") if rows else Phrase("Correlation of the figures")
+        rows.append((label, Number.plain(job.correlation)))
+    return rows
 
 
 def _formula(name: str, evaluation: Evaluation) -> Fields:
