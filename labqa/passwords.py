@@ -5,14 +5,15 @@ import re
 PASSWORD_KEY = re.compile(r"(?:password|passwd|pwd|secret|scram_(?:client|server)_key)\s*=", re.IGNORECASE)
 """The end of a key whose value is secret, such as `sslpassword=`."""
 
-_SERVER = r"(?:jdbc:)?(?:postgres\w*|p[gs]ql|pgsql|m[sy]sql|mariadb|oracle|sqlite)(?:\+\w+)?"
+_SERVER = r"(?:jdbc:)?(?:postgres\w*|pg?sql|m[sy]sql|mariadb|oracle|sqlite)(?:\+\w+)?"
 _OTHER_SCHEME = r"(?!https?:)[a-z][\w+.-]+"
+_HOST = r"(?:[a-z][\w.-]*|\d+(?:\.\d+){3})"
 _PLACE_KEY = r"(?:host|hostaddr|port|dbname|user|service)\s*="
 _ADDRESS = re.compile(
     rf"""[\s'"]*(?:
         {_SERVER}:[/\\]                                         # a URL, also one of which a Path has kept one slash
       | (?:{_SERVER}[:/\\]|{_OTHER_SCHEME}:[/\\])[/\\]*[^:/\\\s]*:.*@   # a mistyped scheme, then user:password@
-      | [a-z][\w.-]+:.+@(?:localhost|[\w.-]+:\d+|[\w.:-]+[/\\]\w+)(?:\?.*)?$   # no scheme
+      | [a-z][\w.-]+:\S+@(?:localhost|{_HOST}:\d+|{_HOST}(?::\d+)?[/\\]\w+)(?:\?.*)?$   # no scheme
       | (?:\w+\s*=.*[\s;])?\w*{PASSWORD_KEY.pattern}            # host=... password=...
       | {_PLACE_KEY}.*\s{_PLACE_KEY}                            # host=... dbname=...
     )""",

@@ -29,12 +29,13 @@ def due(
     ics: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the dates as an iCalendar file.")] = None,
 ) -> None:
     """What is due or overdue, and what has an interval but was never calibrated."""
-    items = run.lab.audit.due(by=by)
     if ics:
         from labqa.files.output import write_file
-        from labqa.lab.audit.due import as_icalendar
 
-        write_file(ics, as_icalendar(items))
+        items, calendar = run.lab.audit._due_with_calendar(by)
+        write_file(ics, calendar)
+    else:
+        items = run.lab.audit.due(by=by)
     columns = ("item", "due", "status", "name", "owner", "location")
     run.show_list(items, columns, empty=f"Nothing is due by {by or 'today'}. Look further ahead with --by DATE.")
 

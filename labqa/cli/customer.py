@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from labqa.cli import output
+from labqa.cli import output, unprintable
 from labqa.cli.invocation import LIST, Invocation, command
 from labqa.cli.options import Reason, given, text
 
@@ -35,6 +35,7 @@ def add(
     details = given(address=address, country=country, email=email, language=language, due_date_agreed=due_date_agreed)
     added = run.lab.customers.add(customer, **details)
     run.answer(added, f"Added {added.name}.")
+    unprintable.warn_of_customer(run, added.name, added.address)
 
 
 @command(app, "edit", example='labqa customer edit "Sample Works" --due-date-agreed --reason "Agreed in order 17"')
@@ -53,6 +54,7 @@ def edit(
     details = given(address=address, country=country, email=email, language=language, due_date_agreed=due_date_agreed)
     edited = run.lab.customers.edit(customer, reason=reason, **details, **given(name=name))
     run.answer(edited, f"Stored {edited.name}.")
+    unprintable.warn_of_customer(run, edited.name, edited.address)
 
 
 @command(app, "show", example='labqa customer show "Sample Works"')

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from labqa.cli import unprintable
 from labqa.cli.invocation import LIST, Invocation, command
 from labqa.cli.options import Reason
 
@@ -18,6 +19,7 @@ def add(run: Invocation, name: Name, role: Role = "technician") -> None:
     """Register a person. Once there is an approver, only approvers may issue certificates."""
     person = run.lab.people.add(name, role=role)
     run.answer(person, f"Added {person.name} as {person.role}.")
+    unprintable.warn_of_person(run, person.name)
 
 
 @command(app, "edit", example='labqa person edit "A. Sample" --role approver --reason "Trained and authorised"')

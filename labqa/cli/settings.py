@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from labqa.cli import output
+from labqa.cli import output, unprintable
 from labqa.cli.invocation import Invocation, command
 from labqa.cli.options import OptionalReason
 
@@ -36,6 +36,7 @@ def set_value(
     change: dict[str, Any] = {"reason": reason, name.replace("-", "_"): value}
     current = run.lab.settings.set(**change)
     run.answer(current, f"{name}: {output.shown(dict(current).get(name.replace('-', '_'))) or 'not set'}")
+    unprintable.warn_of_lab(run)
 
 
 @command(app, "unset", example="labqa settings unset logo")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from labqa.cli import output
+from labqa.cli import output, unprintable
 from labqa.cli.invocation import LIST, Invocation, command
 from labqa.cli.options import text
 from labqa.errors import InputError
@@ -73,6 +73,7 @@ def init(
         lines = [f"{done.database} is up to date.", *(["Stored the lab's details."] if name or address else [])]
     run.answer(done, *lines)
     run.warn(done.warnings)
+    unprintable.warn_of_lab(run)
     settings = run.lab.settings.get()
     if not (settings.name and settings.address):
         run.warn(['certificates need the lab\'s name and address: labqa init --name "..." --address "..."'])

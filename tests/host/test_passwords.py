@@ -155,7 +155,8 @@ def test_an_unusual_file_name_is_still_one(name):
 
 
 def test_free_text_that_mentions_a_password_is_stored_as_typed(lab, cli):
-    for number, text in enumerate(["The default password=1234 was changed", "https://tracker.example:8443/@sample"]):
+    texts = ["The default password=1234 was changed", "https://tracker.example:8443/@sample", "Type:10N@23/50"]
+    for number, text in enumerate([*texts, "Note: ask sample@lab/room2"]):
         cli.ok("item", "add", f"PC-{number}", "--kind", "instrument", "--name", text)
         assert lab.items.get(f"PC-{number}").name == text
 

@@ -35,6 +35,13 @@ class Audit(UseCases):
         with self._access.read() as session:
             return due_items(session, by or today())
 
+    def _due_with_calendar(self, by: datetime.date | None) -> tuple[Sequence[Due], bytes]:
+        from labqa.lab.audit.due_calendar import as_icalendar
+
+        with self._access.read() as session:
+            items = due_items(session, by or today())
+            return items, as_icalendar(session, items)
+
     def history(self, item: str, *, as_of: datetime.date | None = None) -> History:
         """All ledger entries on an item, or only those that had been recorded by the end of the day `as_of` (UTC)."""
         with self._access.read() as session:

@@ -1,7 +1,6 @@
 """What is due for calibration."""
 
 import datetime
-from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 from sqlalchemy import select, true
@@ -10,7 +9,7 @@ from sqlalchemy.orm import Session
 from labqa.lab.access import CALIBRATION
 from labqa.lab.clock import today
 from labqa.lab.register.rows import states_before_future_records
-from labqa.store import ledger, queries
+from labqa.store import queries
 from labqa.store.tables import ItemVersionRow, RegisterRow
 
 
@@ -58,36 +57,3 @@ def due_items(session: Session, by: datetime.date) -> list[Due]:
         )
         for state, item, owner in (*dated, *awaiting)
     ]
-
-
-def as_icalendar(items: Sequence[Due]) -> bytes:
-    """An all-day event for each due date (RFC 5545). Importing a later file updates the events of an earlier one."""
-    stamp = f"{datetime.datetime.now(datetime.UTC):%Y%m%dT%H%M%SZ}"
-    lines = ["BEGIN:VCALENDAR", "VERSION:2.0", "PRODID:-//labqa//due dates//EN"]
-    for each in items:
-        if each.due:
-            lines += [
-                "BEGIN:VEVENT",
-                f"UID:{ledger.digest(f'{each.item} {each.calibration}')[:32]}@labqa",
-                f"DTSTAMP:{stamp}",
-                f"DTSTART;VALUE=DATE:{each.due:%Y%m%d}",
-                f"SUMMARY:{_escaped(f'Calibration due: {each.item}, {each.name}')}",
-                *([f"LOCATION:{_escaped(each.location)}"] if each.location else []),
-                "END:VEVENT",
-            ]
-    return b"".join(part + b"\r\n" for line in [*lines, "END:VCALENDAR"] for part in _folded(line))
-
-
-def _escaped(text: str) -> str:
-    return "\\n".join(text.replace("\\", "\\\\").replace(";", "\\;").replace(",", "\\,").splitlines())
-
-
-def _folded(line: str) -> Iterator[bytes]:
-    """Fold a line into parts of at most 75 bytes, as RFC 5545 demands, without cutting a character in two."""
-    part = b""
-    for character in map(str.encode, line):
-        if len(part) + len(character) > 75:
-            yield part
-            part = b" "
-        part += character
-    yield part

@@ -2,8 +2,8 @@
 
 import datetime
 import secrets
-from collections.abc import Mapping
-from typing import NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 from sqlalchemy.orm import Session
 
@@ -15,7 +15,8 @@ from labqa.core.rules import Rules
 from labqa.core.schema import parse
 from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
-from labqa.errors import InField, InputError, LabqaError, located
+from labqa.core.unfilled import texts_in
+from labqa.errors import InField, InputError, LabqaError, Refusal, located
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.changed_kinds import former_kinds
 from labqa.lab.calibrations.review import review_of
@@ -26,7 +27,7 @@ from labqa.lab.standards.fitness import Objection, service_objections, standing_
 from labqa.lab.standards.flags import warnings_on_traceability
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import ItemVersionRow
+from labqa.store.tables import ItemVersionRow, key_of
 from labqa.text.caution import Caution
 
 
@@ -78,6 +79,16 @@ def other_item(session: Session, label: str, own_key: int | None, item_keys: Map
     return row
 
 
+def refusals_of_use(objections: Sequence[Objection], label: str, keys: Mapping[str, Any]) -> list[Refusal]:
+    """The refusals of the item `label` in a job with these `keys`. They advise an override only where that can help.
+
+    A standard without a calibration has no figure to give, so it can be allowed only in a job that merely lists it.
+    """
+    named_in = {path[0] for path, text in texts_in(keys) if key_of(text) == key_of(label)}
+    can_help = named_in == {"standards"} or all(objection.rule != "uncalibrated" for objection in objections)
+    return [objection.as_refusal(can_be_overridden=can_help) for objection in objections]
+
+
 class LiveContext:
     """A `Context` that reads the lab's present records.
 
@@ -99,11 +110,16 @@ class LiveContext:
         self._standards: dict[str, Standard] = {}
         self._equipment: dict[str, Item] = {}
 
+    @property
+    def standards(self) -> list[Standard]:
+        """Those that the method has asked for so far."""
+        return list(self._standards.values())
+
     def standard(self, item_id: str) -> Standard:
         if item_id not in self._standards:
             row = self._other_item(item_id)
             state, objections, warnings = standing_on(self.session, row.item_id, row.label, self.day)
-            self._refuse_or_override(objections)
+            self._refuse_or_override(item_id, objections)
             self.warnings += warnings
             self.warnings += warnings_on_traceability(self.session, state) if state else ()
             certificate = state.certificate if state else None
@@ -117,7 +133,7 @@ class LiveContext:
     def equipment(self, item_id: str) -> Item:
         if item_id not in self._equipment:
             row = self._other_item(item_id)
-            self._refuse_or_override(service_objections(self.session, row.item_id, row.label, self.day))
+            self._refuse_or_override(item_id, service_objections(self.session, row.item_id, row.label, self.day))
             self.uses.setdefault(row.item_id, Use("equipment", row.item_id))
             self._equipment[item_id] = load_item(self.session, row)
         return self._equipment[item_id]
@@ -140,7 +156,7 @@ class LiveContext:
         self.item_keys[label] = row.item_id
         return row
 
-    def _refuse_or_override(self, objections: list[Objection]) -> None:
+    def _refuse_or_override(self, label: str, objections: list[Objection]) -> None:
         if objections and not self._overriding:
-            raise LabqaError.of(objection.as_refusal() for objection in objections)
+            raise LabqaError.of(refusals_of_use(objections, label, self.submission.given.keys))
         self.objections |= {(objection.rule, objection.item_id): objection for objection in objections}

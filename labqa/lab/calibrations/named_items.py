@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 from labqa.core.fields import ItemRole, values_in
 from labqa.core.job import Job
 from labqa.errors import InField, LabqaError, Refusal
-from labqa.lab.calibrations.context import other_item
+from labqa.lab.calibrations.context import other_item, refusals_of_use
 from labqa.lab.register.rows import find_item
 from labqa.lab.standards.fitness import service_objections, standing_on
 
@@ -29,7 +29,7 @@ class NamedItems:
         day: datetime.date | None,
         item_keys: Mapping[str, int],
     ) -> None:
-        self._session, self._day, self._item_keys = session, day, item_keys
+        self._session, self._day, self._keys, self._item_keys = session, day, keys, item_keys
         self._own_key: int | None = None
         self._checked: dict[tuple[str, ItemRole], Sequence[Refusal]] = {}
         self._named = [
@@ -68,7 +68,7 @@ class NamedItems:
             _, objections, _ = standing_on(self._session, row.item_id, row.label, self._day)
         else:
             objections = service_objections(self._session, row.item_id, row.label, self._day)
-        return [objection.as_refusal() for objection in objections]
+        return refusals_of_use(objections, label, self._keys)
 
 
 def _as_label(value: object) -> str:

@@ -12,10 +12,12 @@ from labqa.core.results import Evaluation
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.changed_kinds import notes_on_kinds
 from labqa.lab.calibrations.context import LiveContext
+from labqa.lab.calibrations.printed_texts import printed_texts
 from labqa.lab.clock import today
 from labqa.lab.people.permissions import Authority
 from labqa.lab.people.staff import present_staff
 from labqa.lab.settings.settings import current_settings
+from labqa.lab.settings.unprintable import unprintable_warnings
 from labqa.lab.standards.fitness import command_to_revise, warnings_on_failure
 from labqa.lab.standards.flags import flags_on_uses_of
 from labqa.lab.standards.timeline import timeline_of
@@ -34,6 +36,7 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation, 
     yield from _similar_calibrations(session, row)
     yield from notes_on_kinds(session, row)
     yield from _unregistered_user(session, user)
+    yield from unprintable_warnings(session, printed_texts(session, row, item, context.standards))
     if row.issuer is not None:
         yield from warnings_on_failure(timeline_of(session, row.item_id, item.id), row.id)
         if dcc := context.submission.given.dcc:

@@ -10,6 +10,7 @@ from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import find_calibrations
 from labqa.lab.certificates import readiness
 from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work, language_for
+from labqa.lab.certificates.printing import naming_unprintable_text
 from labqa.lab.people.oversight import Oversight
 from labqa.render.certificate_pdf import certificate_pdf
 from labqa.text import Option
@@ -46,4 +47,5 @@ def draft_of(
     warnings = list(readiness.warnings_on(session, states, content))
     warnings += readiness.warnings_on_people(session, Oversight(session), states, None)
     warnings += (objection.as_warning() for state in states for objection in readiness.objections_to(session, state))
-    return Draft(certificate_pdf(content, style, None), warnings)
+    with naming_unprintable_text(session, states):
+        return Draft(certificate_pdf(content, style, None), warnings)

@@ -12,6 +12,7 @@ from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.recording import add_overrides
 from labqa.lab.certificates import readiness
 from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work, language_for, override_of
+from labqa.lab.certificates.printing import naming_unprintable_text
 from labqa.lab.certificates.records import Certificate, certificates_where
 from labqa.lab.clock import today
 from labqa.lab.people.customers import customer_now
@@ -141,7 +142,7 @@ class Issuer:
         language = self._language or (
             replaces.language if replaces else language_for(self._session, self._setup, states)
         )
-        with located(_labels(states)):
+        with located(_labels(states)), naming_unprintable_text(self._session, states, self._approver):
             pdf, dcc = self._rendered(content, self._setup.style(language, states))
 
         item_id, customer = states[0].row.item_id, customer_now(self._session, states[0].row.customer_id)

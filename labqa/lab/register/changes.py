@@ -14,6 +14,7 @@ from labqa.lab.access import Access
 from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.register.design import checked_item, design_fields
 from labqa.lab.register.rows import add_version, load_items, refresh_register
+from labqa.lab.settings.unprintable import PrintedText, texts_of_customer, texts_of_item, unprintable_warnings
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import ItemRow, ItemVersionRow, RegisterRow, key_of
@@ -102,6 +103,7 @@ def store_rows(
     customers = CustomerKeys(transaction)
     outcome: dict[str, list[str]] = {"added": [], "updated": [], "unchanged": []}
     used_units: dict[str, None] = {}
+    texts: list[PrintedText] = []
     done = 0
     for chunk in queries.in_chunks(rows):
         keys = [key_of(str(fields.get("id") or "")) for _, fields in chunk]
@@ -121,6 +123,7 @@ def store_rows(
                 seen.add(key)
                 change, item = _store(transaction, customers, fields, stored.get(key), reason, may_update)
                 outcome[change].append(item.id)
+                texts += texts_of_item(item)
                 if item.unit:
                     used_units[item.unit] = None
             except InputError as error:
@@ -129,7 +132,9 @@ def store_rows(
         progress(done, len(rows))
     if refusals or absent_columns:
         raise InputError.of([*absent_columns.values(), *sorted(refusals, key=_row_number)])
-    return RegisterChanges(**outcome, warnings=[*customers.warnings(), *unit_warnings(used_units)])
+    texts += (text for name in customers.added for text in texts_of_customer(name, None))
+    unprintable = unprintable_warnings(transaction.session, texts)
+    return RegisterChanges(**outcome, warnings=[*customers.warnings(), *unit_warnings(used_units), *unprintable])
 
 
 def unit_warnings(item_units: Collection[str]) -> list[Caution]:

@@ -34,6 +34,7 @@ from labqa.lab.register.rows import (
     states_before_future_records,
 )
 from labqa.lab.register.service import STARTS_QUARANTINE, Event, service_on
+from labqa.lab.settings.unprintable import texts_of_item, unprintable_warnings
 from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.lab.standards.timeline import timeline_of
 from labqa.progress import Progress, unwatched
@@ -142,9 +143,9 @@ class Items(UseCases):
             owner_id = customers.of(after.owner)
             if not is_unchanged(row, before, after, owner_id):
                 edit_item(transaction, row, after, owner_id, stated_reason(reason))
-        return ChangedItem._of(
-            after, [*customers.warnings(), *unit_warnings([after.unit] if after.unit and "unit" in changes else [])]
-        )
+            unprintable = unprintable_warnings(transaction.session, texts_of_item(after))
+        of_units = unit_warnings([after.unit] if after.unit and "unit" in changes else [])
+        return ChangedItem._of(after, [*customers.warnings(), *of_units, *unprintable])
 
     def record(self, item: str, event: Event, *, reason: str, date: datetime.date | None = None) -> Sequence[Flag]:
         """Record an `event` that took effect on `date`, by default today.
