@@ -3,6 +3,7 @@
 import pytest
 
 from labqa import LabqaError
+from labqa.lab.calibrations.views import calibration_view
 from labqa.lab.standards.failures import FailureSearch
 from tests.rings import certify, comparison, day, external, with_master
 
@@ -51,11 +52,17 @@ def test_a_further_record_does_not_end_a_failure(lab, way):
     failed = lab.calibrate(certificate(limits=NARROW))
     again = lab.calibrate(WAYS_ROUND[way])
     assert "failure-still-counts" in [warning.kind for warning in again.warnings]
+    assert "Use it in a job" not in str(calibration_view(again))
     with pytest.raises(LabqaError, match=rf"failed its calibration of 2026-02-10 \(K-2\).*{again.id} does not end"):
         use(lab)
     with pytest.raises(LabqaError, match="failed its calibration"):
         lab.standard("MASTER", on=day("2026-06-01"))
     assert lab.items.status("MASTER").failed_in == failed.id
+
+
+def test_only_a_standard_that_can_be_used_is_offered_for_a_job(lab):
+    assert "Use it in a job" in str(calibration_view(lab.calibrations.get("CAL-1")))
+    assert "Use it in a job" not in str(calibration_view(lab.calibrate(certificate(limits=NARROW))))
 
 
 def test_giving_an_earlier_pass_a_later_date_needs_an_approver(lab):

@@ -10,8 +10,12 @@ from labqa.core.blocks.results import evaluation_blocks
 from labqa.core.registry import find_method
 from labqa.documents import Block, Document, Fields, Paragraph
 from labqa.errors import LabqaError
+from labqa.lab.access import CALIBRATION
 from labqa.lab.clock import today
+from labqa.lab.standards.failures import FAILED
+from labqa.lab.standards.fitness import command_to_revise
 from labqa.text import Command, Option, Phrase, Text
+from labqa.text.caution import Caution
 
 if TYPE_CHECKING:
     from labqa.lab.calibrations.records import Calibration
@@ -63,11 +67,12 @@ def _summary(calibration: Calibration) -> Sequence[Block]:
 def _next_step(calibration: Calibration) -> Text:
     pdf = Option("pdf", "certificate.pdf")
     if calibration.date > today() and calibration.status in ("external", "draft"):
-        revise = Command("calibration revise", calibration.id, "JOB", Option("reason", ...))
+        revise = command_to_revise(CALIBRATION.key(calibration.id), from_job=True)
         return Phrase(
             "It counts only from {date}. If that date is wrong, run `{revise}`.", date=calibration.date, revise=revise
         )
-    if calibration.status == "external":
+    kinds = {warning.kind for warning in calibration.warnings if isinstance(warning, Caution)}
+    if calibration.status == "external" and calibration.verdict not in FAILED and "failure-still-counts" not in kinds:
         return Phrase('It counts at once. Use it in a job with standard = "{item}".', item=calibration.item)
     if calibration.to_amend:
         return Phrase("Next: {step}", step=Command("certificate amend", calibration.to_amend, Option("reason", ...)))

@@ -47,6 +47,14 @@ def test_a_doubt_reaches_every_depth_and_names_where_it_starts(lab):
     assert (lab.audit.flags(), lab.audit.trace(c.number).complete) == ([], True)
 
 
+def test_the_approver_is_told_of_a_doubt_that_arose_after_the_job_was_stored(lab):
+    a, _ = chain(lab, "MASTER", "A", "B")
+    draft = lab.calibrate(comparison("C", "B"))
+    lab.items.record("MASTER", "quarantine", date=day("2026-02-01"), reason="Dropped")
+    for result in (lab.certificates.draft(draft.id), lab.certificates.issue(draft.id)):
+        assert sum(f"depends on {a.number}, which is in doubt" in warning for warning in result.warnings) == 1
+
+
 def test_two_ways_to_one_doubt_give_one_flag(lab):
     chain(lab, "MASTER", "A", "B")
     chain(lab, "A", "C")
