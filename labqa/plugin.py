@@ -14,6 +14,7 @@ with default_settings():
     from labqa.core.readings import ReadingsSource
     from labqa.core.results import Evaluation, Limits, Point, Result, worst
     from labqa.core.schema import Label, NonNegative, Positive, Real, Schema
+    from labqa.core.usage import Usage
     from labqa.documents import (
         Block,
         Column,
@@ -76,6 +77,7 @@ __all__ = [
     "Source",
     "Subject",
     "Table",
+    "Usage",
     "Workspace",
     "described",
     "evaluation_blocks",

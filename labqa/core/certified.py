@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 from pydantic import ConfigDict, Field
 
+from labqa import units
 from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.results import Evaluation, RangeFormula, Result
 from labqa.core.schema import Schema
-from labqa.core.usage import Usage
-from labqa.errors import InputError, located
-from labqa.gum import calculate
+from labqa.core.usage import FROM_CURVATURE, Usage, UsageKeys
+from labqa.errors import InField, InputError, located
+from labqa.gum import calculate, resolve_amount
+from labqa.units.amounts import SHARES, share_in
 from labqa.units.floats import meant
 
 _MOST_LISTED = 6
@@ -39,6 +41,7 @@ class Figure(NamedTuple):
 
     A figure that the certificate does not state itself has `parts`: the stated figures that it was made from, each with
     its weight in the value. Where a table has a place more than once, `twin` numbers those figures from 1.
+    `interpolation` is the standard uncertainty that U includes for the error of interpolating.
     """
 
     value: Decimal
@@ -47,6 +50,11 @@ class Figure(NamedTuple):
     place: Decimal | None = None
     parts: tuple[tuple[float, "Figure"], ...] = ()
     twin: int | None = None
+    interpolation: float = 0.0
+
+    @property
+    def standard_uncertainty(self) -> float:
+        return float(self.uncertainty) / self.result.coverage_factor
 
 
 def added_linearly(parts: Sequence[tuple[Decimal, Figure]], place: Decimal) -> Figure:
@@ -89,7 +97,7 @@ class Certified:
         low, high = self.figures[0].place, self.figures[-1].place
         return None if low is None or high is None else (low, high)
 
-    def used_as(self, asked: Usage) -> "Certified":
+    def used_as(self, asked: UsageKeys) -> "Certified":
         """The result with what an input says of its use. A table of separate artefacts stays one."""
         if self.usage.separate and asked.separate is False:
             cause = f"'{self.name}' is certified as a table of separate artefacts."
@@ -142,7 +150,7 @@ class Certified:
         return f"{'It has' if nearest == places else 'The nearest are'} {', '.join(map(self.shown, nearest))}."
 
     def _in_table(self, place: Decimal) -> Figure:
-        """Between two points, the value is interpolated linearly, and the larger of their uncertainties is taken."""
+        """Between two points, the value is interpolated linearly, and the uncertainty follows the `usage`."""
         places = [figure.place or Decimal(0) for figure in self.figures]
         index = bisect_left(places, place)
         above = self._only_one_at(places[index])
@@ -150,9 +158,45 @@ class Certified:
             return above
         below = self._only_one_at(places[index - 1])
         share = (place - places[index - 1]) / (places[index] - places[index - 1])
-        larger = max(below, above, key=lambda figure: float(figure.uncertainty) / figure.result.coverage_factor)
-        parts = ((float(1 - share), below), (float(share), above))
-        return larger._replace(value=below.value + share * (above.value - below.value), place=place, parts=parts)
+        figure = added_linearly(((1 - share, below), (share, above)), place)
+        if not self.usage.interpolate_uncertainty:
+            larger = max(below, above, key=lambda each: each.standard_uncertainty)
+            figure = figure._replace(uncertainty=larger.uncertainty, result=larger.result)
+        figure = figure._replace(value=below.value + share * (above.value - below.value))
+        if self.usage.interpolation_half_width is None:
+            return figure
+        with located(InField("interpolation_half_width")):
+            midway = self._error_midway(self.usage.interpolation_half_width, figure)
+        # A smooth curve leaves its chord along a parabola, so the term is rectangular with a bound of that shape.
+        term = midway * float(4 * share * (1 - share)) / math.sqrt(3)
+        uncertainty = meant(math.hypot(figure.standard_uncertainty, term) * figure.result.coverage_factor)
+        return figure._replace(uncertainty=uncertainty, interpolation=term)
+
+    def _error_midway(self, typed: str, figure: Figure) -> float:
+        """The most by which the true curve leaves the chord, midway between the two points around `figure`."""
+        unit, base = self.result.unit, float(figure.value)
+        if typed == FROM_CURVATURE:
+            return self._error_from_curvature(*(part for _, part in figure.parts))
+        if share_in(typed) is None or (self.result.kind != "value" and unit in SHARES):
+            return resolve_amount(typed, unit=unit)
+        if self.result.kind != "value":
+            if not units.compatible(self.range_unit, unit):
+                cause = f"it is not clear which quantity '{typed}' is a fraction of."
+                raise InputError(cause, "Give it as a plain number.", kind="ambiguous")
+            base = units.convert_difference(float(figure.place or 0), self.range_unit, unit)
+        return resolve_amount(typed, unit=unit, relative_to=base)
+
+    def _error_from_curvature(self, below: Figure, above: Figure) -> float:
+        """|f[x₀, x₁, x₂]|·(x₁ − x₀)²/4, with the larger second divided difference of those with a next point."""
+        values = {float(each.place or 0): float(each.value) for each in self.figures}
+        low, high = float(below.place or 0), float(above.place or 0)
+        beside = [*[x for x in values if x < low][-1:], *[x for x in values if x > high][:1]]
+        if not beside:
+            cause = f"'{self.name}' has only two points, which show no curvature."
+            raise InputError(cause, "Give the half-width as a number.", kind="missing")
+        slope = (values[high] - values[low]) / (high - low)
+        second = max(abs(((values[x] - values[high]) / (x - high) - slope) / (x - low)) for x in beside)
+        return second * (high - low) ** 2 / 4
 
     def _only_one_at(self, place: Decimal) -> Figure:
         found = [figure for figure in self.figures if figure.place == place]
@@ -181,6 +225,20 @@ def certified_results(evaluation: Evaluation) -> dict[str, Certified]:
             range_unit, formula = points[0].at_units.get(key), evaluation.formulas.get(name)
             found[name] = Certified(name, figures, range_unit, formula, whole, figures[0].result.usage or _UNSTATED)
     return found
+
+
+def check_interpolation(evaluation: Evaluation) -> None:
+    """Refuse a term for the interpolation that cannot be calculated, before a later job needs it."""
+    if not any(result.usage and result.usage.interpolation_half_width for _, result, _ in evaluation.every_result()):
+        return
+    for name, certified in certified_results(evaluation).items():
+        if certified.usage.interpolation_half_width:
+            places = sorted({figure.place for figure in certified.figures if figure.place is not None})
+            with located(f"'{name}'"):
+                if len(places) < 2 or certified.formula or certified.usage.separate:
+                    cause = "it is never interpolated, since it is not a table along a continuous range."
+                    raise InputError(cause, "Remove 'interpolation_half_width'.", kind="conflict")
+                certified.at((places[0] + places[1]) / 2)
 
 
 def having_places(evaluation: Evaluation) -> dict[str, bool]:

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from labqa.core.results import Evaluation, Side
     from labqa.core.rules import Rules
     from labqa.core.standard import Standard
+    from labqa.core.usage import Usage
     from labqa.documents import Block, Text
 
 JobT = TypeVar("JobT", bound=Job)
@@ -78,6 +79,7 @@ class Method(Generic[JobT]):
     `assessed` words what the verdict rests on. Without it, the certificate names the results that have a verdict.
     `as_judged` is for a method whose verdict is not on the stated results. It gives the evaluation with the "lowest" or
     the "highest" of the judged values in their place, for the drift report to follow.
+    `usage` says how a calibration's results are to be read when its item serves as a standard, such as zero-corrected.
     `design_fields` are the design data that the register keeps with items for this method.
     `check_item` raises `InputError` for impossible design data. It is called for items that have any of those fields.
     `blank_readings` gives the rows, header first, of a sheet to fill in for an item.
@@ -93,6 +95,7 @@ class Method(Generic[JobT]):
     grades: Callable[[Evaluation], object] = _no_grades
     assessed: Callable[[JobT, Context, Evaluation], Assessed] | None = None
     as_judged: Callable[[Evaluation, Side], Evaluation] | None = None
+    usage: Callable[[Evaluation], Usage] | None = None
     design_fields: Sequence[DesignField] = ()
     check_item: Callable[[Item], None] | None = None
     blank_readings: Callable[[Item], Sequence[Sequence[str]]] | None = None

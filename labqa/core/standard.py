@@ -11,27 +11,25 @@ from typing import NamedTuple, get_args
 
 from pydantic import Field
 
-from labqa import gum, units
+from labqa import corrections, gum, units
+from labqa.core import figure_warnings
 from labqa.core.certified import Certified, Figure, certified_results, listed, several_results
+from labqa.core.drift import Drift, base_of_drift, of_the_reading, vanishes_at_zero, yearly_drift
 from labqa.core.figure_sources import CertificateSources
 from labqa.core.item import Item
-from labqa.core.kinds import FormerKind, as_kind, kind_in_words, negated, renamed_with_its_kind, true_minus_indicated
+from labqa.core.kinds import FormerKind, as_kind, negated, renamed_with_its_kind, true_minus_indicated
 from labqa.core.results import Evaluation, Kind, RecordedDoubt
 from labqa.core.schema import Schema
 from labqa.core.shift import Shift
 from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard_guesses import about_the_drift, about_the_place, about_the_zero
-from labqa.core.usage import Usage
+from labqa.core.usage import asked_usage
 from labqa.errors import InField, InputError, located, suggestion
-from labqa.guesses.figures import kind_not_stated, separate_not_stated
-from labqa.gum.named_units import with_conversions
+from labqa.gum.coverage import dof_of_factor, is_unexplained
 from labqa.text import Phrase, Text
 from labqa.text.caution import Caution
 from labqa.units import temperatures
-from labqa.units.amounts import SHARES
 from labqa.units.floats import meant
-
-Drift = float | Decimal | str | None
 
 _DAYS_A_YEAR = 365.25
 _WITH_DRIFT = gum.Model.from_function(lambda terms: {"sum": terms["certified"] + terms["drift"]}, ["sum"])
@@ -77,6 +75,9 @@ class Standard(Schema):
         kind: Kind | None = None,
         stack: bool = False,
         separate: bool | None = None,
+        interpolate_uncertainty: bool | None = None,
+        interpolation_half_width: float | Decimal | str | None = None,
+        zeroed: bool = False,
     ) -> gum.Input:
         """The certified figure as the `kind` that is asked for: "value", "error" or "correction".
 
@@ -89,9 +90,13 @@ class Standard(Schema):
         does not say.
         `stack` builds `at` from the fewest pieces of a set. `separate` says whether a table lists separate artefacts,
         where the certificate does not say.
+        Between two points of a table, `interpolate_uncertainty` interpolates U in place of taking the larger, and
+        `interpolation_half_width` bounds the error of interpolating: a number in `unit`, "2 mK", or "curvature".
+        `zeroed` says that the standard's readings count from its zero, as a zero-corrected certificate needs.
         """
         if kind not in (None, *get_args(Kind)):
             raise InputError(f"'{kind}' is not a kind of result.", 'Give "value", "error" or "correction".')
+        asked = asked_usage(separate, interpolate_uncertainty, interpolation_half_width, unit)
         with located(self._label):
             certified = self._choose(
                 result,
@@ -99,7 +104,7 @@ class Standard(Schema):
                 lambda each: at is None or each.range is not None,
                 lambda each: kind is None or (each.result.kind == "value") == (kind == "value"),
                 any_kind=kind is not None,
-            ).used_as(Usage(separate=separate))
+            ).used_as(asked)
             place = _place(certified, at, at_unit)
             figure = stacked(certified, place) if stack else certified.at(place)
             pieces = pieces_in(figure) if stack else None
@@ -107,22 +112,34 @@ class Standard(Schema):
             if kind and (kind == "value") != (certified.result.kind == "value"):
                 # The job's `difference` describes the kind that it asks for, and not the certified figure.
                 marked = None if kind == "value" else bool(certified.result.difference)
-            taken = self._input(certified, figure, unit, drift_per_year, difference=marked, pieces=pieces)
-            warnings = () if kind else tuple(self._kind_warnings(certified))
-            if figure.parts and not stack and certified.result.kind == "value" and certified.usage.separate is None:
-                warnings += (separate_not_stated(self._title, certified.name),)
-            warnings += tuple(about_the_place(self._title, self.item, certified, None if at is None else at_unit))
-            warnings += tuple(about_the_zero(self._title, self.item, certified, taken, difference=difference))
-            warnings += tuple(about_the_drift(drift_per_year, certified, float(figure.place or 0), taken.unit))
+            taken = self._input(
+                certified, figure, unit, drift_per_year, difference=marked, pieces=pieces, zeroed=zeroed
+            )
+            warnings: list[Caution] = []
+            if kind is None:
+                warnings += figure_warnings.taken_without_kind(
+                    self._title, certified, self.former_kinds.get(certified.name)
+                )
+            if not stack:
+                warnings += figure_warnings.interpolated_values(self._title, certified, figure)
+            warnings += about_the_place(self._title, self.item, certified, None if at is None else at_unit)
+            warnings += about_the_zero(self._title, self.item, certified, taken, difference=marked)
+            warnings += about_the_drift(drift_per_year, certified, float(figure.place or 0), taken.unit)
             taken = replace(taken, warnings=(*taken.warnings, *warnings))
             return as_kind(kind, certified, taken, at, at_unit, difference=difference) if kind else taken
 
     def correction(
-        self, at: float, unit: str | None = None, result: str | None = None, *, drift_per_year: Drift = None
+        self,
+        at: float,
+        unit: str | None = None,
+        result: str | None = None,
+        *,
+        drift_per_year: Drift = None,
+        zeroed: bool = False,
     ) -> gum.Input:
         """What to add to the standard's indication `at` to get the true value. Both are in `unit`.
 
-        `result` and `drift_per_year` are as for `take`.
+        `result`, `drift_per_year` and `zeroed` are as for `take`.
         """
         with located(self._label):
             certified = self._choose(
@@ -134,7 +151,7 @@ class Standard(Schema):
                 any_kind=True,
             )
             figure = certified.at(_place(certified, at, unit))
-            taken = self._input(certified, figure, unit, drift_per_year, indication=at)
+            taken = self._input(certified, figure, unit, drift_per_year, indication=at, zeroed=zeroed)
             if certified.result.kind == "value":
                 return true_minus_indicated(certified, taken, at)
             return negated(taken) if certified.result.kind == "error" else taken
@@ -165,25 +182,6 @@ class Standard(Schema):
     def _label(self) -> str:
         """The English of `_title`, as the place of a refusal. It is built for every figure, so it must be quick."""
         return f"standard {self.item.id}" + (f" (certificate {self.certificate})" if self.certificate else "")
-
-    def _kind_warnings(self, certified: Certified) -> Iterator[Caution]:
-        """The warnings for a figure that is taken as the certificate states it."""
-        kind, former = certified.result.kind, self.former_kinds.get(certified.name)
-        if former:
-            yield Caution(
-                "kind-changed",
-                "'{name}' of {standard} is {kind}, but was {former} on certificate {number}. If the equation was "
-                'written for that, this result is wrong: add kind = "{needed}" where the figure is taken.',
-                name=certified.name,
-                standard=self._title,
-                kind=kind_in_words(kind),
-                former=kind_in_words(former.kind),
-                number=former.certificate,
-                needed=former.kind,
-            )
-        if kind != "value":
-            likely = former.kind if former and former.kind != "value" else kind
-            yield kind_not_stated(self._title, certified.name, kind_in_words(kind), likely)
 
     def _choose(self, name: str | None, *preferences: Callable[[Certified], bool], any_kind: bool = False) -> Certified:
         """The result of that name. With no name, each preference in turn narrows the choice, until one is left.
@@ -219,6 +217,7 @@ class Standard(Schema):
         indication: float | None = None,
         difference: bool | None = None,
         pieces: Sequence[Figure] | None = None,
+        zeroed: bool = False,
     ) -> gum.Input:
         """Every input from a certificate is made here. `pieces` are those of a stack."""
         result = figure.result
@@ -231,11 +230,12 @@ class Standard(Schema):
             float(figure.value),
             float(figure.uncertainty / meant(k)),
             unit=result.unit,
-            dof=result.dof or math.inf,
+            dof=self._dof(figure),
             description=description,
             standard=self.item.id,
             identity=Origin(self.item.id, self.calibration, certified.name, figure.place),
             difference=_is_difference(certified, unit, difference),
+            warnings=tuple(self._warnings_on(certified, figure, stack=pieces is not None, zeroed=zeroed)),
         )
         sources = self._sources(certified)
         taken = replace(taken, composition=sources.composition(figure, taken.standard_uncertainty, taken.dof))
@@ -244,9 +244,33 @@ class Standard(Schema):
         if drift is None:
             return taken
         with located(InField("drift_per_year")):
-            levels = [_base_of_drift(certified, piece, taken) for piece in ([figure] if pieces is None else pieces)]
+            levels = [base_of_drift(certified, piece, taken) for piece in ([figure] if pieces is None else pieces)]
             drifted = self._with_drift(taken, drift, levels if indication is None else [indication])
+        # At the zero of a range, a value of 0 is the reading itself, and a share of it rightly vanishes.
+        is_zero = result.kind == "value" and not figure.value and figure.place != 0 and indication is None
+        if is_zero and isinstance(drift, str) and vanishes_at_zero(drift, taken.unit):
+            warning = figure_warnings.drift_of_zero(self._title, certified, drift, of_the_reading(drift, taken.unit))
+            drifted = replace(drifted, warnings=(*drifted.warnings, warning))
         return sources.with_drift(taken, drifted, figure)
+
+    def _dof(self, figure: Figure) -> float:
+        """The figure's degrees of freedom. Another lab's certificate may give them only through its k."""
+        result = figure.result
+        dof = result.dof or (self.issuer and dof_of_factor(result.coverage_factor, result.coverage_probability))
+        if not dof or not (result.dof or corrections.applies("k-without-dof")):
+            return math.inf
+        certified_share = 1 - (figure.interpolation and (figure.interpolation / figure.standard_uncertainty) ** 2)
+        return dof / certified_share**2 if certified_share > 0 else math.inf
+
+    def _warnings_on(self, certified: Certified, figure: Figure, *, stack: bool, zeroed: bool) -> Iterator[Caution]:
+        """The warnings that hold however the figure is taken."""
+        result = figure.result
+        if self.issuer and not result.dof and is_unexplained(result.coverage_factor, result.coverage_probability):
+            yield figure_warnings.unexplained_factor(self._title, certified, figure)
+        if figure.parts and not stack:
+            yield from figure_warnings.uncertainty_step(self._title, certified, figure)
+        if certified.usage.zero_corrected and not zeroed:
+            yield figure_warnings.not_zeroed(self._title, certified)
 
     def _sources(self, certified: Certified) -> CertificateSources:
         record = self.first_version or self.calibration or self.item.id
@@ -259,7 +283,7 @@ class Standard(Schema):
 
         `levels` has the figure to which a relative drift refers, once for each piece that may drift.
         """
-        yearly = sum(_yearly_drift(drift, level, taken.unit) for level in levels)
+        yearly = sum(yearly_drift(drift, level, taken.unit) for level in levels)
         years = (self.used - (self.calibrated or self.used)).days / _DAYS_A_YEAR
         terms = {"certified": taken, "drift": gum.Input.rectangular(0.0, yearly * abs(years))}
         total = gum.propagate(_WITH_DRIFT, terms, coverage_factor=1.0).results["sum"]
@@ -308,33 +332,3 @@ def _is_difference(certified: Certified, unit: str | None, marked: bool | None) 
             kind="ambiguous",
         )
     return None
-
-
-def _base_of_drift(certified: Certified, figure: Figure, taken: gum.Input) -> float | None:
-    """The figure to which a drift in % refers, in the input's unit: the value, or an error's place in the range."""
-    if certified.result.kind == "value":
-        convert = units.convert_difference if taken.difference else units.convert
-        return convert(float(figure.value), certified.result.unit, taken.unit) + 0.0
-    if figure.place is None or not units.compatible(certified.range_unit, taken.unit):
-        return None
-    return units.convert_difference(float(figure.place), certified.range_unit, taken.unit)
-
-
-def _yearly_drift(drift: float | Decimal | str, level: float | None, unit: str | None) -> float:
-    values = {} if level is None else {"x": level}
-    if level is None and isinstance(drift, str) and drift.rstrip().endswith(tuple(SHARES)):
-        raise InputError(
-            f"'{drift}' is relative, but there is no value that it could refer to.",
-            "Give it as a plain number.",
-            kind="missing",
-        )
-    if isinstance(drift, str) and level is not None:
-        drift = with_conversions(drift, {"x": gum.Input(level, unit=unit, difference=True)})
-    yearly = gum.resolve_amount(drift, unit=unit, relative_to=level, values=values)
-    if yearly < 0:
-        raise InputError(
-            f"it is negative ({yearly:g}).",
-            "It bounds a drift in either direction, so leave out the sign.",
-            kind="out-of-range",
-        )
-    return yearly

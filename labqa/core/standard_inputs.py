@@ -25,12 +25,12 @@ def chosen_by(key: str) -> Iterator[None]:
         ) from None
 
 
-def correction_at(standard: Standard, indication: float, unit: str, result: str | None) -> gum.Input:
+def correction_at(standard: Standard, indication: float, unit: str, result: str | None, *, zeroed: bool) -> gum.Input:
     """What to add to the indication to get the true value, also where the certificate gives that in percent."""
     relative = _relative_result(standard, unit, result)
     if relative is None:
-        return standard.correction(indication, unit, result)
-    percent = standard.take(relative.name, at=indication, at_unit=unit, unit="%", kind="correction")
+        return standard.correction(indication, unit, result, zeroed=zeroed)
+    percent = standard.take(relative.name, at=indication, at_unit=unit, unit="%", kind="correction", zeroed=zeroed)
     per_percent = indication / 100
     return replace(
         percent,

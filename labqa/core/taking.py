@@ -27,6 +27,14 @@ class TakingKeys(UsageKeys):
             "True to build the size 'at' from the fewest pieces of a set, such as gauge blocks or weights.",
         ),
     ] = None
+    zeroed: Annotated[
+        StrictBool | None,
+        described(
+            "Zeroed",
+            "True if the standard was zeroed, or its zero reading was subtracted. "
+            "A zero-corrected certificate needs it.",
+        ),
+    ] = None
 
     def taking(self) -> dict[str, Any]:
         """The keys that are given."""

@@ -2,23 +2,34 @@
 
 from typing import Annotated
 
-from pydantic import StrictBool
+from pydantic import BeforeValidator, StrictBool
 
+from labqa.core.field_faults import shown
 from labqa.core.fields import described
-from labqa.core.schema import Schema
+from labqa.core.schema import Schema, parse
+from labqa.errors import InputError
+
+FROM_CURVATURE = "curvature"
 
 
-class Usage(Schema):
-    """What is known of a result besides its figures. None means that nobody has said.
+def _half_width(typed: object) -> str:
+    from labqa.units.amounts import number_and_unit  # here, so that importing this module stays quick
 
-    `separate` is true for a table of separate artefacts, and false for points along a continuous range.
-    """
-
-    separate: bool | None = None
+    text = str(typed).strip()
+    amount = None if isinstance(typed, bool) or text == FROM_CURVATURE else number_and_unit(text)
+    if text != FROM_CURVATURE and not (amount and amount.number >= 0):
+        raise InputError(
+            f"{shown(typed)} is not a half-width.",
+            f'Give a number that is zero or more, text such as "2 mK" or "0.01 %", or "{FROM_CURVATURE}".',
+        )
+    return text
 
 
 class UsageKeys(Schema):
-    """The keys of a `Usage`. They stand on a certificate's result, or on an input that takes a figure from one."""
+    """The keys that stand on a certificate's result, or on an input that takes a figure from one.
+
+    None means that nobody has said.
+    """
 
     separate: Annotated[
         StrictBool | None,
@@ -28,8 +39,51 @@ class UsageKeys(Schema):
             "false if its points lie along a continuous range.",
         ),
     ] = None
+    interpolate_uncertainty: Annotated[
+        StrictBool | None,
+        described(
+            "Interpolate the uncertainty",
+            "Between two points of a table: true to interpolate their uncertainties linearly, "
+            "false to take the larger.",
+        ),
+    ] = None
+    interpolation_half_width: Annotated[
+        Annotated[str, BeforeValidator(_half_width)] | None,
+        described(
+            "Error of interpolation",
+            "The most by which the true curve leaves the straight line, midway between two points of a table: a "
+            f'number, text such as "2 mK" or "0.01 %", or "{FROM_CURVATURE}" to estimate it from the table.',
+        ),
+    ] = None
 
-    def usage(self) -> Usage | None:
-        """What the keys say, or None if there are none."""
-        given = {key: value for key in Usage.model_fields if (value := getattr(self, key, None)) is not None}
+
+def asked_usage(
+    separate: bool | None, interpolate_uncertainty: bool | None, half_width: object, unit: str | None
+) -> UsageKeys:
+    """The keys as an input in `unit` gives them. A plain number is in that unit, and not in the certificate's."""
+    from labqa.units.amounts import number_and_unit
+
+    amount = None if half_width in (None, FROM_CURVATURE) else number_and_unit(str(half_width))
+    keys = {
+        "separate": separate,
+        "interpolate_uncertainty": interpolate_uncertainty,
+        "interpolation_half_width": f"{amount.number:f} {unit}" if unit and amount and not amount.unit else half_width,
+    }
+    return parse(UsageKeys, keys)
+
+
+class Usage(UsageKeys):
+    """What is known of a result besides its figures."""
+
+    zero_corrected: Annotated[
+        StrictBool | None,
+        described(
+            "Zero-corrected",
+            "True if the item's reading at zero was subtracted, so that the result holds only for zeroed readings.",
+        ),
+    ] = None
+
+    def usage(self) -> "Usage | None":
+        """These keys alone, of a model that has others too. It is None if none is given."""
+        given = {key: value for key in Usage.model_fields if (value := getattr(self, key)) is not None}
         return Usage(**given) if given else None

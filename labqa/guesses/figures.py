@@ -40,3 +40,20 @@ def separate_not_stated(standard: Text, name: str) -> Guess:
             "to the certificate's result. To combine pieces of a set, add stack = true where it is taken."
         ),
     )
+
+
+def percent_of_a_ratio(file: str, header: str, unit: str | None) -> Guess:
+    """A column of uncertainties is in percent, and the result is a ratio such as mV/V, to which percent converts."""
+    return Guess(
+        "assumed-unit",
+        Phrase(
+            "{file}: the column '{header}' may hold shares of each value, or amounts of their own.",
+            file=file,
+            header=header,
+        ),
+        Phrase("It is converted to the result's unit, with 1 % as 0.01."),
+        Phrase(
+            "Give the uncertainties in the result's unit, under the header {header}.",
+            header=f"{header.split('[')[0].strip()} [{unit or 1}]",
+        ),
+    )

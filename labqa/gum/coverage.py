@@ -9,11 +9,16 @@ identical. The tests compare the two.
 """
 
 import math
+from bisect import bisect_left
+from functools import lru_cache, partial
 from statistics import NormalDist
 
 from labqa.errors import InputError
 
 DEFAULT_PROBABILITY = 0.9545
+_ROUNDING_OF_K = 0.0051
+_USUAL_WIDER_FACTORS = (2.576, 2.58, 3)
+"""These stand for 99 % and 99.73 % of a normal distribution."""
 _LONGEST_SUM = 1000
 _NORMAL_FROM = 1000
 """From this many degrees of freedom, the t-distribution equals the normal one in all the digits that are printed."""
@@ -71,6 +76,43 @@ def coverage_probability(dof: float, factor: float) -> float:
     from scipy.special import stdtr
 
     return 1 - 2 * float(stdtr(whole, -factor))
+
+
+@lru_cache(maxsize=256)
+def dof_of_factor(factor: float, probability: float | None = None) -> int | None:
+    """The whole degrees of freedom whose t quantile is `factor` to two decimals, or None if there are none.
+
+    It is also None where a normal distribution explains the factor. A certificate that says 95 % often means 95.45 %,
+    so that is tried next.
+    """
+    if _is_normal(factor, probability):
+        return None
+    for tried in (0.95, DEFAULT_PROBABILITY) if probability == 0.95 else (probability or DEFAULT_PROBABILITY,):
+        candidates = range(1, _NORMAL_FROM)
+        above = bisect_left(candidates, -factor, key=partial(_negative_factor, probability=tried))
+        misfits = {dof: abs(coverage_factor(dof, tried) - factor) for dof in candidates[max(0, above - 1) : above + 1]}
+        if min(misfits.values()) <= _ROUNDING_OF_K:
+            return min(misfits, key=lambda dof: misfits[dof])
+    return None
+
+
+def _negative_factor(dof: int, probability: float) -> float:
+    return -coverage_factor(dof, probability)
+
+
+def is_unexplained(factor: float, probability: float | None = None) -> bool:
+    """Whether neither a normal distribution nor a t-distribution gives this coverage factor."""
+    return not _is_normal(factor, probability) and dof_of_factor(factor, probability) is None
+
+
+def _is_normal(factor: float, probability: float | None) -> bool:
+    """Whether the factor is not clearly above the normal one, or is a round figure that stands for a normal one."""
+    if factor == 2 or (probability is None and factor in _USUAL_WIDER_FACTORS):
+        return True
+    probability = probability or DEFAULT_PROBABILITY
+    if (factor == 3 and probability >= 0.99) or not 1e-9 <= probability <= 1 - 1e-9:
+        return True
+    return factor < coverage_factor(math.inf, probability) + 3 * _ROUNDING_OF_K
 
 
 def _within(angle: float, dof: int) -> float:

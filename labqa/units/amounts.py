@@ -59,6 +59,12 @@ def number_and_unit(typed: str, names: Container[str] | None = None) -> Amount |
     return _amount(typed, written) if written and written.is_amount else None
 
 
+def share_in(typed: object) -> Decimal | None:
+    """The fraction that a text such as "1 %" or "20 ppm" stands for, or None for anything else."""
+    amount = number_and_unit(typed) if isinstance(typed, str) and typed.rstrip().endswith(tuple(SHARES)) else None
+    return (amount.number * SHARES[amount.unit]).normalize() if amount and amount.unit in SHARES else None
+
+
 def read_with_uncertainty(typed: str) -> tuple[Decimal, Decimal | None, str]:
     """The value, the uncertainty if there is one, and the unit of `20.1 °C`, `20.1 ± 0.3 °C` or `(45 +/- 5) %`.
 

@@ -211,6 +211,20 @@ def kind_notes(evaluation: Evaluation) -> list[Block]:
     return [Paragraph(meaning, "note") for kind, meaning in meanings.items() if kind in kinds]
 
 
+def usage_notes(evaluation: Evaluation) -> list[Block]:
+    """What a reader must know before using a result."""
+    notes: list[Block] = []
+    for name, result in {name: result for name, result, _ in evaluation.every_result()}.items():
+        title = result_title(name, result)
+        if result.usage and result.usage.separate:
+            note = Phrase("{result}: each row is a separate artefact, so do not interpolate.", result=title)
+            notes.append(Paragraph(note, "note"))
+        if result.usage and result.usage.zero_corrected:
+            note = Phrase("{result}: the reading at zero was subtracted, so zero the item before use.", result=title)
+            notes.append(Paragraph(note, "note"))
+    return notes
+
+
 def _figure_columns(results: Sequence[Result], value_head: Text, unit: str | None, *, pad: bool) -> list[_Column]:
     columns: list[_Column] = [
         (Column(value_head, unit), [Number(result.stated_value) for result in results]),

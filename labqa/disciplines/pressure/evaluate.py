@@ -52,7 +52,13 @@ def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
         with faults.caught():
             with located(InField("reference")):
                 warnings += check_reference(standard, dial, job.reference_absolute)
-            corrections = reference_corrections(standard, series, dial.unit, job.reference_drift_per_year)
+            corrections = reference_corrections(
+                standard,
+                series,
+                dial.unit,
+                job.reference_drift_per_year,
+                zeroed=job.reference_zeroed or series.zero_row is not None,
+            )
         if job.head:
             warnings += check_head(job.head, dial, series, zero_corrected=evaluator.zero_corrected)
     points = []

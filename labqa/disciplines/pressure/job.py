@@ -206,6 +206,14 @@ class PressureGaugeJob(Job):
             example="0.005 %",
         ),
     ] = None
+    reference_zeroed: Annotated[
+        StrictBool,
+        described(
+            "Reference zeroed",
+            "True if the reference was zeroed. A zero-corrected certificate needs it, unless the reference reads 0 in "
+            "one row.",
+        ),
+    ] = False
     zero_correction: Annotated[
         StrictBool,
         described(

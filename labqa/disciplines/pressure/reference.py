@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from labqa import gum, units
 from labqa.core.certified import certified_results
+from labqa.core.figure_warnings import with_zeroing_key
 from labqa.core.standard import Standard
 from labqa.disciplines.pressure.details import PressureDetails, PressurePointDetails
 from labqa.disciplines.pressure.dial import Dial, marked_kind
@@ -53,7 +54,7 @@ def check_reference(standard: Standard, dial: Dial, absolute: bool | None) -> li
 
 
 def reference_corrections(
-    standard: Standard, series: PressureSeries, unit: str, drift_per_year: str | None
+    standard: Standard, series: PressureSeries, unit: str, drift_per_year: str | None, *, zeroed: bool
 ) -> list[gum.Input]:
     """The correction K at each reading of the reference, in `unit`."""
     own = _own_calibration(standard, unit)
@@ -63,7 +64,8 @@ def reference_corrections(
         for row, reading in enumerate(map(float, series.reference)):
             try:
                 place = own.certified_place(reading, unit) if own else reading
-                correction = standard.correction(place, unit, drift_per_year=drift_per_year)
+                correction = standard.correction(place, unit, drift_per_year=drift_per_year, zeroed=zeroed)
+                correction = with_zeroing_key(correction, "reference_zeroed")
                 corrections.append(replace(correction, description="Correction of the reference"))
             except LabqaError as error:
                 # A fault of the standard itself is the same in every row, and is reported once.

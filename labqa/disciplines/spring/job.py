@@ -2,6 +2,8 @@
 
 from typing import Annotated
 
+from pydantic import StrictBool
+
 from labqa.core.fields import NamesItem, described
 from labqa.core.item import Item
 from labqa.core.job import Job
@@ -24,6 +26,13 @@ class SpringJob(Job):
             "The result on the force standard's certificate that is to be used. It is needed only if several fit.",
         ),
     ] = None
+    zeroed: Annotated[
+        StrictBool,
+        described(
+            "Standards zeroed",
+            "True if the force and length standards were zeroed. A zero-corrected certificate needs it.",
+        ),
+    ] = False
     length_standard: Annotated[
         Label,
         NamesItem("standard"),

@@ -118,7 +118,7 @@ class Tester:
 
     def _correction(self, standard: Standard, indication: float, unit: str, key: str, load: int) -> Input:
         with chosen_by(key):
-            correction = correction_at(standard, indication, unit, getattr(self._job, key))
+            correction = correction_at(standard, indication, unit, getattr(self._job, key), zeroed=self._job.zeroed)
         # Inputs with the same `identity` count as one quantity. But a tester whose certificate has one figure for its
         # whole range may have another error at each load, and `correlations` says how they are related.
         return replace(correction, identity=_ErrorAtLoad(correction.identity, key, load))

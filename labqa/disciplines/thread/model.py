@@ -86,8 +86,8 @@ class ThreadInputs:
         return None
 
     def _scale_correction(self, scale: Standard, length: float) -> Input:
-        with chosen_by("machine_result"):
-            return correction_at(scale, abs(length), "mm", self._job.machine_result)
+        with chosen_by("machine_result"):  # a length is the difference of two readings, so the zero cancels
+            return correction_at(scale, abs(length), "mm", self._job.machine_result, zeroed=True)
 
     def _setting(self) -> dict[str, Input]:
         """The inputs of the stylus constant. A plug has none."""

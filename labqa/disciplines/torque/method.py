@@ -1,6 +1,7 @@
 """Calibration and classification of torque transducers. The procedure is recalled, and has no published check."""
 
 from labqa.core.method import Method
+from labqa.core.usage import Usage
 from labqa.disciplines.torque.certificate import assessed, describe, summarise
 from labqa.disciplines.torque.details import TorqueDetails
 from labqa.disciplines.torque.evaluate import evaluate
@@ -16,5 +17,6 @@ METHOD = Method(
     summarise=summarise,
     grades=lambda evaluation: [each.classes for each in TorqueDetails.of(evaluation).directions.values()],
     assessed=assessed,
+    usage=lambda evaluation: Usage(separate=False, zero_corrected=True),  # every result is of net signals
     blank_readings=blank_readings,
 )

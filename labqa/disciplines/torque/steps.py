@@ -52,7 +52,8 @@ def _machine_correction(job: TorqueJob, machine: Standard, torque: float, unit: 
     mirrored = job.machine_symmetric and torque < 0
     try:
         with located(InField("machine")), chosen_by("machine_result"):
-            correction = correction_at(machine, -torque if mirrored else torque, unit, job.machine_result)
+            # Each series starts with the machine at a torque of 0, so its torques count from its zero.
+            correction = correction_at(machine, -torque if mirrored else torque, unit, job.machine_result, zeroed=True)
     except InputError as error:
         if torque < 0 and not mirrored:
             raise error.amended(_suggesting_symmetry) from None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from labqa.core.usage import UsageKeys
+from labqa.core.usage import Usage
 from labqa.errors import Faults, InField, InFile, InputError, located
 from labqa.files.dcc.figures import figures_of, for_each, metadata, number
 from labqa.files.dcc.quantities import USAGE_WORDS, DccQuantity, choose, find_quantities
@@ -161,7 +161,7 @@ def _result(quantity: DccQuantity, *, by_labqa: bool) -> dict[str, Any]:
         result["range_unit"] = axis_unit or "1"
     for entry in metadata(quantity.element, "labqa_usage"):
         for part in every(entry, "dcc:data/dcc:text"):
-            if (key := part.get("refType", "").removeprefix("labqa_")) in UsageKeys.model_fields:
+            if (key := part.get("refType", "").removeprefix("labqa_")) in Usage.model_fields:
                 content = text(part, "dcc:content")
                 result[key] = {"true": True, "false": False}.get(content, content)
     result |= dict(USAGE_WORDS[word] for word in quantity.usage)

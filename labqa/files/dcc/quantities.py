@@ -21,7 +21,13 @@ _KINDS: dict[str, Kind] = {
 _CHOICE = re.compile(
     r"(?:(?P<name>[^=]+)=)?(?P<which>.+?)(?::(?P<kind>value|error|correction))?(?:@(?P<axis>\d{1,6}))?"
 )
-USAGE_WORDS = {"separate": ("separate", True), "continuous": ("separate", False)}
+USAGE_WORDS = {
+    "separate": ("separate", True),
+    "continuous": ("separate", False),
+    "interpolate-uncertainty": ("interpolate_uncertainty", True),
+    "larger-uncertainty": ("interpolate_uncertainty", False),
+    "zero-corrected": ("zero_corrected", True),
+}
 """The words that may follow a choice, each with the key of the result that it sets and the value."""
 _USAGE = re.compile(rf":({'|'.join(USAGE_WORDS)})(?=[:@]|$)")
 _MOST_LISTED = 60

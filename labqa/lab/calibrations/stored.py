@@ -11,7 +11,8 @@ from labqa import corrections
 from labqa.core import json_text
 from labqa.core.job import Job
 from labqa.core.method import Context, Method
-from labqa.core.results import Evaluation
+from labqa.core.registry import find_method
+from labqa.core.results import Evaluation, Result
 from labqa.core.schema import parse
 from labqa.errors import Faults, LabqaError
 from labqa.lab.access import CALIBRATION
@@ -96,6 +97,26 @@ def evaluated_as_then(method: Method[Any], job: Job, snapshot: "Snapshot") -> Ev
     """Run the method without the corrections that came after the snapshot was stored, to see the effect of a change."""
     with corrections.only(snapshot.corrections):
         return evaluated(method, job, snapshot)
+
+
+def with_usage(evaluation: Evaluation, method_name: str) -> Evaluation:
+    """The evaluation with what its method says of the use of its results.
+
+    That is not stored but follows from the details, so it holds for the records of earlier releases too.
+    """
+    try:
+        method = find_method(method_name)
+    except LabqaError:  # a standard keeps its figures when the package of its method is removed
+        return evaluation
+    if method.usage is None:
+        return evaluation
+    usage = method.usage(evaluation)
+
+    def marked(results: dict[str, Result]) -> dict[str, Result]:
+        return {name: each.model_copy(update={"usage": each.usage or usage}) for name, each in results.items()}
+
+    points = tuple(point.model_copy(update={"results": marked(point.results)}) for point in evaluation.points)
+    return evaluation.model_copy(update={"results": marked(evaluation.results), "points": points})
 
 
 def as_certified(evaluation: Evaluation) -> Evaluation:

@@ -8,7 +8,7 @@ from labqa.core.registry import find_method
 from labqa.core.snapshot import Snapshot
 from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
-from labqa.lab.calibrations.stored import stored_evaluation, stored_job, stored_snapshot
+from labqa.lab.calibrations.stored import stored_evaluation, stored_job, stored_snapshot, with_usage
 from labqa.lab.people.customers import customer_now
 from labqa.lab.settings.house_style import HouseStyle
 from labqa.lab.settings.settings import current_logo, current_settings
@@ -96,7 +96,7 @@ def _certified(state: CalibrationState, snapshot: Snapshot) -> CertifiedCalibrat
     return CertifiedCalibration(
         id=CALIBRATION.label(state.row.id),
         job=job,
-        evaluation=evaluation,
+        evaluation=with_usage(evaluation, method.name),
         blocks=method.describe(job, snapshot, evaluation),
         standards=[
             StandardUsed(each.item, each.certificate, each.issuer, each.calibrated) for each in standards.values()

@@ -38,7 +38,7 @@ def kinds(warnings):
 )
 def test_an_input_gets_the_kind_that_it_asks_for(bench, certified, kind, unit, expected):
     bench.certify(deviation=table(certified))
-    result, warnings = bench.take({"format": 2}, kind=kind, at="50 °C", unit=unit)
+    result, warnings = bench.take({"format": 2}, kind=kind, at="50 °C", unit=unit, difference=kind != "value")
     assert (result.value, warnings) == (pytest.approx(expected, abs=1e-9), [])
     assert result.standard_uncertainty == pytest.approx(10 if unit == "mK" else 0.01)
 

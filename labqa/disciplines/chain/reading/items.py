@@ -12,6 +12,7 @@ from labqa.core.certified import certified_results
 from labqa.core.components import named
 from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard import Standard
+from labqa.core.usage import asked_usage
 from labqa.disciplines.chain.dimension import Dimension
 from labqa.disciplines.chain.model.links import CalibratedValue
 from labqa.errors import Faults, InField, InputError
@@ -69,7 +70,11 @@ def _certified(standard: Standard, dimension: Dimension, chain_unit: str | None)
         taken = taken.to(chain_unit)
     # A `gum.Input` has only u. Its identity names the result and the point, under which the certificate states U.
     *_, result, place = cast("tuple[str, str, str, Decimal | None]", taken.identity)
-    certified = certified_results(standard.evaluation)[result]
+    certified = certified_results(standard.evaluation)[result].used_as(
+        asked_usage(
+            dimension.separate, dimension.interpolate_uncertainty, dimension.interpolation_half_width, dimension.unit
+        )
+    )
     figure = stacked(certified, place) if dimension.stack else certified.at(place)
     pieces = tuple(map(certified.piece, pieces_in(figure))) if dimension.stack else ()
     expanded = units.convert_difference(float(figure.uncertainty), figure.result.unit, taken.unit)

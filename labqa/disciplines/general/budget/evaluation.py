@@ -17,6 +17,7 @@ from labqa.core.schema import FileFormat, NonNegative, Positive, Real, Schema
 from labqa.disciplines.general.budget import details
 from labqa.disciplines.general.budget.curves import FittedCurve
 from labqa.disciplines.general.budget.gaps import NO_GAPS, Gaps, validated
+from labqa.disciplines.general.budget.input_warnings import input_warnings
 from labqa.disciplines.general.budget.preparation import Prepared, prepare
 from labqa.disciplines.general.budget.spec import BudgetSpec, require_a_limit
 from labqa.disciplines.general.budget.unit_guesses import unit_guesses
@@ -159,7 +160,12 @@ def evaluate_budget(
             from_trials=file.evaluation == "monte-carlo",
             progress=progress,
         )
-    warnings = (*budget.warnings, *prepared.curve_warnings(), *unit_guesses(prepared, inputs, budget).values())
+    warnings = (
+        *budget.warnings,
+        *prepared.curve_warnings(),
+        *unit_guesses(prepared, inputs, budget).values(),
+        *input_warnings(file.inputs, inputs),
+    )
     refuse_guesses(warnings, file.format)
     budget = replace(budget, warnings=warnings)
     rules = Rules(decision_rule=file.decision_rule, guard_band=file.guard_band, round_up=round_up or file.round_up)

@@ -7,11 +7,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, StrictBool
 
-from labqa import gum, units
+from labqa import corrections, gum, units
 from labqa.core.field_faults import shown
 from labqa.core.fields import described
 from labqa.core.schema import Positive, Real, Schema
 from labqa.errors import Faults, InField, InputError, located
+from labqa.gum.coverage import dof_of_factor
 from labqa.gum.expressions import parse_expression
 from labqa.gum.named_units import with_conversions, without_units
 
@@ -108,7 +109,11 @@ class InputSpec(Schema):
     ] = None
     dof: Annotated[
         DegreesOfFreedom,
-        described("Degrees of freedom", "The degrees of freedom of the uncertainty. Without them, they are infinite."),
+        described(
+            "Degrees of freedom",
+            "The degrees of freedom of the uncertainty. Without them, they are infinite, "
+            "or follow from a k such as 2.87.",
+        ),
     ] = None
     readings: Annotated[
         tuple[Real, ...] | None,
@@ -182,7 +187,17 @@ class InputSpec(Schema):
             distribution = gum.Normal(
                 sizes["expanded_uncertainty"] / self.k if self.k else sizes["standard_uncertainty"]
             )
-        return gum.Input(value, distribution, dof=self.dof or math.inf, **details)
+        return gum.Input(value, distribution, dof=self.dof or self.dof_of_k() or math.inf, **details)
+
+    @property
+    def states_dof(self) -> bool:
+        """Whether the degrees of freedom are given, even as infinite."""
+        return "dof" in self.model_fields_set
+
+    def dof_of_k(self) -> int | None:
+        """The degrees of freedom that the coverage factor implies, if none are given."""
+        dof = None if self.k is None or self.states_dof else dof_of_factor(self.k)
+        return dof if dof and corrections.applies("k-without-dof") else None
 
     def check_keys(self) -> None:
         """Refuse keys that do not state an uncertainty in exactly one way."""

@@ -1,6 +1,6 @@
 """How a recorded certificate of another lab is shown."""
 
-from labqa.core.blocks.results import evaluation_blocks, result_title
+from labqa.core.blocks.results import evaluation_blocks, result_title, usage_notes
 from labqa.core.method import Context
 from labqa.core.results import Evaluation
 from labqa.disciplines.general.external.job import ExternalJob
@@ -13,7 +13,7 @@ def describe(job: ExternalJob, context: Context, evaluation: Evaluation) -> list
     if correlations := _correlations(job):
         blocks.append(Fields(correlations))
     # No plot for formulas: a straight line between the ends of the range would be mistaken for the formula.
-    return [*blocks, *evaluation_blocks(evaluation, plots=not evaluation.formulas)]
+    return [*blocks, *evaluation_blocks(evaluation, plots=not evaluation.formulas), *usage_notes(evaluation)]
 
 
 def _correlations(job: ExternalJob) -> list[tuple[Text, Text | None]]:

@@ -5,13 +5,13 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from labqa import units
-from labqa.core.certified import CertificateDetails, having_places
+from labqa.core.certified import CertificateDetails, check_interpolation, having_places
 from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
 from labqa.core.schema import parse
-from labqa.core.usage import UsageKeys
-from labqa.disciplines.general.external.figures import TypedFigures
+from labqa.core.usage import Usage
+from labqa.disciplines.general.external.figures import TypedFigures, uncertainty_warnings
 from labqa.disciplines.general.external.job import ExternalJob, StatedResult
 from labqa.disciplines.general.external.range_unit import (
     RangeUnit,
@@ -40,7 +40,7 @@ _ALSO_FOR_THE_POINTS = {
     "coverage_probability",
     "range_unit",
     "range_name",
-    *UsageKeys.model_fields,
+    *Usage.model_fields,
 }
 """If a result has both a `value` and `points`, only these of its keys hold for the points too."""
 
@@ -51,6 +51,7 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
     with Faults() as faults:
         for name, stated in _stated_results(job, shared, faults).items():
             with faults.caught(InField("results", name)):
+                record.warnings += (warning.at(f"results.{name}") for warning in uncertainty_warnings(stated))
                 if stated.points:
                     record.tables.append(CertificateTable(context.readings(stated.points)))
                     record.add_table(name, stated, record.tables[-1])
@@ -70,7 +71,9 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
             kind="conflict",
             place=InField("points"),
         )
-    return _with_correlations(job, record.evaluation(job))
+    evaluation = _with_correlations(job, record.evaluation(job))
+    check_interpolation(evaluation)
+    return evaluation
 
 
 def _with_correlations(job: ExternalJob, evaluation: Evaluation) -> Evaluation:

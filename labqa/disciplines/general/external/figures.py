@@ -1,5 +1,6 @@
 """Turning the typed figures of one result at one place into a `Result` that keeps their digits."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -10,10 +11,13 @@ from labqa.disciplines.general.external.job import StatedResult
 from labqa.errors import Faults, InField, InputError, located
 from labqa.guesses.expressions import TwoReadings
 from labqa.gum.bare_names import two_readings
+from labqa.gum.coverage import dof_of_factor
 from labqa.gum.expressions import as_expression, parse_expression
 from labqa.gum.named_units import with_conversions
+from labqa.text import Number
+from labqa.text.caution import Caution
 from labqa.units import notation, temperatures
-from labqa.units.amounts import SHARES, number_and_unit
+from labqa.units.amounts import SHARES, number_and_unit, share_in
 from labqa.units.floats import meant
 
 
@@ -170,3 +174,26 @@ class TypedFigures:
                 kind="conflict",
             )
         return self.stated.verdict
+
+
+def uncertainty_warnings(stated: StatedResult) -> Iterator[Caution]:
+    """Warn about keys of a result that will not give the uncertainty that was meant."""
+    value = number_and_unit(stated.value) if stated.value and stated.kind in (None, "value") else None
+    for key in ("expanded_uncertainty", "standard_uncertainty") if value and not value.number else ():
+        if share_in(typed := getattr(stated, key)) and stated.unit not in SHARES:
+            yield Caution(
+                "share-of-zero",
+                '{key} = "{typed}" is a share of the value, which is 0, so the result has no uncertainty. For a share '
+                'of the reading, add kind = "error" or kind = "correction", and the \'range\' in which it holds.',
+                key=key,
+                typed=typed,
+            )
+    is_said_to_be_infinite = stated.dof is None and "dof" in stated.model_fields_set
+    if is_said_to_be_infinite and stated.k and (dof := dof_of_factor(stated.k, stated.coverage_probability)):
+        yield Caution(
+            "dof-from-k",
+            "dof is infinite, but k = {k} is Student's factor for {dof} degrees of freedom, and a job that uses this "
+            "result takes those. For a normal distribution, give the 'coverage_probability' that k stands for.",
+            k=Number(f"{stated.k:g}"),
+            dof=str(dof),
+        )

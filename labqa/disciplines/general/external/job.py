@@ -20,7 +20,7 @@ from labqa.core.job import OtherLabsJob
 from labqa.core.readings import ReadingsSource
 from labqa.core.results import Kind, Verdict
 from labqa.core.schema import Digits, Label, Real, Schema
-from labqa.core.usage import UsageKeys
+from labqa.core.usage import Usage
 from labqa.disciplines.general.budget.inputs import DegreesOfFreedom
 from labqa.errors import Faults, InField, InputError
 
@@ -30,7 +30,7 @@ _OTHER_SPELLINGS = {
     "at_unit": "range_unit",
     "x_unit": "range_unit",
 }
-_SAME_AT_EVERY_POINT = ("unit", "kind", "description", *UsageKeys.model_fields)
+_SAME_AT_EVERY_POINT = ("unit", "kind", "description", *Usage.model_fields)
 _FORMS = "It is a number in the result's unit, a number with its own unit, or over a range an expression in x."
 
 
@@ -54,7 +54,7 @@ class StatedLimits(Schema):
     upper: Annotated[FigureText | None, described("Upper limit", f"The upper limit of the result. {_FORMS}")] = None
 
 
-class StatedResult(UsageKeys, StatedLimits):
+class StatedResult(Usage, StatedLimits):
     """A `[results.NAME]` table: one figure, a table of `points`, or formulas over a `range`.
 
     With `points`, each other key holds for every point that has no column of that name. If there is a `value` as
@@ -99,7 +99,10 @@ class StatedResult(UsageKeys, StatedLimits):
     ] = None
     dof: Annotated[
         DegreesOfFreedom,
-        described("Degrees of freedom", "The effective degrees of freedom. Without them, they are infinite."),
+        described(
+            "Degrees of freedom",
+            "The effective degrees of freedom. Without them, they are infinite, or follow from a k such as 2.87.",
+        ),
     ] = None
     verdict: Annotated[
         Verdict | None,

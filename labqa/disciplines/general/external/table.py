@@ -11,10 +11,12 @@ from labqa.core.results import Kind
 from labqa.disciplines.general.external.job import StatedResult
 from labqa.errors import Faults, InCell, InFile, InputError
 from labqa.guesses import Guess
+from labqa.guesses.figures import percent_of_a_ratio
 from labqa.guesses.places import place_column_of_certificate
 from labqa.guesses.results import unit_of_column
 from labqa.text import Option
 from labqa.units import temperatures
+from labqa.units.amounts import SHARES
 
 _PLACE_HEADERS = {
     "at": ("x", "point", "Messpunkt"),
@@ -101,7 +103,7 @@ class CertificateTable:
 
     def rows(self, name: str, shared: StatedResult, figures: ReadingsColumn) -> list[dict[str, Any]]:
         """The keys of the result `name` at each row: the row's own cells, and otherwise the keys of `shared`."""
-        columns = {}
+        columns, defaults = {}, {}
         with Faults() as faults:
             with faults.caught():
                 columns["value"] = _texts(figures.digits(shared.unit, difference=_is_difference(figures, shared)))
@@ -109,9 +111,13 @@ class CertificateTable:
                 with faults.caught():
                     if column := self._column(name, key, aliases):
                         columns[key] = self._cells(key, column, shared)
+                        if key.endswith("uncertainty") and _is_relative(column, shared):
+                            defaults["interpolate_uncertainty"] = True
+                        elif key.endswith("uncertainty") and _has_shares(column) and shared.unit not in SHARES:
+                            self._guesses.append(percent_of_a_ratio(self.readings.file, column.header, shared.unit))
                         if key in _IN_THE_RESULTS_UNIT and "value" in columns:
                             self._note_missing_unit(column, figures, shared.unit)
-        given = shared.model_dump(exclude_none=True, exclude={"points"})
+        given = defaults | shared.model_dump(exclude_none=True, exclude={"points"})
         return [
             given | {key: cell for key, cell in zip(columns, cells, strict=True) if cell}
             for cells in zip(*columns.values(), strict=True)
@@ -151,6 +157,8 @@ class CertificateTable:
         return column and self._use(column)
 
     def _cells(self, key: str, column: ReadingsColumn, shared: StatedResult) -> list[Any]:
+        if key.endswith("uncertainty") and _is_relative(column, shared):
+            return _percentages(column)
         if key.endswith("uncertainty"):
             return _texts(column.digits(shared.unit, difference=True, allow_empty=True))
         if key in ("lower", "upper"):
@@ -162,6 +170,20 @@ class CertificateTable:
     def _use(self, column: ReadingsColumn) -> ReadingsColumn:
         self.used.append(column)
         return column
+
+
+def _is_relative(column: ReadingsColumn, stated: StatedResult) -> bool:
+    """Whether a column of uncertainties has percentages or the like, which do not convert to the result's unit."""
+    return not units.compatible(stated.unit, None) and _has_shares(column)
+
+
+def _has_shares(column: ReadingsColumn) -> bool:
+    return any(units.normalise(unit) in SHARES for unit in column.units)
+
+
+def _percentages(column: ReadingsColumn) -> list[str]:
+    """The cells of a relative column, each as a percentage, such as "0.1 %"."""
+    return [text and f"{text} %" for text in _texts(column.digits("%", difference=True, allow_empty=True))]
 
 
 def _is_difference(column: ReadingsColumn, stated: StatedResult) -> bool:

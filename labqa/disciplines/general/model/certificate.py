@@ -6,9 +6,10 @@ from labqa.core.blocks import results as result_blocks
 from labqa.core.blocks.equations import symbol
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point
-from labqa.disciplines.general.model.details import ModelPointDetails
+from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails
 from labqa.disciplines.general.model.job import ModelJob
-from labqa.documents import Block, Column, Number, Phrase, Table, Text
+from labqa.documents import Block, Column, Number, Paragraph, Phrase, Table, Text
+from labqa.units.floats import tidy
 
 _READINGS_PER_ROW = 8
 
@@ -17,6 +18,14 @@ def describe(job: ModelJob, context: Context, evaluation: Evaluation) -> list[Bl
     points = evaluation.points
     heads = {name: _head(job, name) for point in points[:1] for name in point.at}
     blocks = [*result_blocks.kind_notes(evaluation), *result_blocks.evaluation_blocks(evaluation, heads)]
+    for name, place in ModelDetails.model_validate(evaluation.details).places.items():
+        if name in evaluation.results:
+            title, at = (
+                result_blocks.result_title(name, evaluation.results[name]),
+                Number.plain(tidy(place.value), place.unit),
+            )
+            blocks.append(Paragraph(Phrase("{result}: found at {place}.", result=title, place=at)))
+    blocks += result_blocks.usage_notes(evaluation)
     readings = [ModelPointDetails.model_validate(point.details).readings for point in points]
     for name in readings[0] if readings else ():
         blocks.append(_readings_table(points, name, [each[name] for each in readings], heads))

@@ -13,11 +13,20 @@ class _Details(Schema):
         return {key: content for key, content in self.model_dump().items() if content}
 
 
+class PlaceDetails(Schema):
+    value: float
+    unit: str | None
+
+
 class ModelDetails(_Details):
-    """The `details` of the whole evaluation. With a table, intermediates and correlations are in each point's."""
+    """The `details` of the whole evaluation. With a table, intermediates and correlations are in each point's.
+
+    `places` has the place in the range of each result that names one.
+    """
 
     specification: str | None = None
     curves: dict[str, CurveDetails] = Field(default_factory=dict)
+    places: dict[str, PlaceDetails] = Field(default_factory=dict)
     intermediates: dict[str, QuantityDetails] = Field(default_factory=dict)
     correlations: list[CorrelationDetails] = Field(default_factory=list)
 

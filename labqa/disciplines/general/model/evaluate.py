@@ -6,19 +6,22 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from labqa import gum, units
+from labqa.core.certified import check_interpolation
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, Result, worst
 from labqa.core.rules import Level, Rules
 from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.details import correlations_of, intermediates_of
+from labqa.disciplines.general.budget.input_warnings import input_warnings
 from labqa.disciplines.general.budget.inputs import names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.budget.unit_guesses import unit_guesses
-from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails
+from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails, PlaceDetails
 from labqa.disciplines.general.model.inputs import build_inputs
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.disciplines.general.model.place import check_along, steep_error_warnings, with_place
 from labqa.disciplines.general.model.points import PointsTable, read_points
+from labqa.disciplines.general.model.single_place import largest_input, named_places, unplaced_warnings
 from labqa.disciplines.general.places import for_each_row, placed, row_of
 from labqa.errors import Faults, InField
 from labqa.guesses.results import missing_kind
@@ -29,6 +32,20 @@ from labqa.units.floats import meant
 
 
 def evaluate(job: ModelJob, context: Context) -> Evaluation:
+    evaluation = _evaluation(job, context)
+    check_interpolation(evaluation)
+    warnings = (*evaluation.warnings, *input_warnings(job.inputs, _farthest_from_zero(evaluation)))
+    return evaluation.model_copy(update={"warnings": warnings})
+
+
+def _farthest_from_zero(evaluation: Evaluation) -> dict[str, gum.Input]:
+    """Each input's value with the largest magnitude at any point, with its unit."""
+    lines = (line for _, result, _ in evaluation.every_result() for line in result.contributions)
+    largest = {line.name: line for line in sorted(lines, key=lambda line: abs(line.value))}
+    return {name: gum.Input(line.value, unit=line.unit) for name, line in largest.items()}
+
+
+def _evaluation(job: ModelJob, context: Context) -> Evaluation:
     prepared, standards, table = _gather(job, context)
     table = table and with_place(job, prepared, standards, table)
     in_equations = job.right_hand_names()
@@ -51,10 +68,16 @@ def evaluate(job: ModelJob, context: Context) -> Evaluation:
         curves=curves,
         intermediates=intermediates_of(found.budget),
         correlations=correlations_of(found.budget),
+        places={name: PlaceDetails(value=value, unit=unit) for name, (value, unit) in found.places.items()},
     )
     return Evaluation(
         verdict=worst(result.verdict for result in found.results.values()),
-        warnings=(*general_warnings, *found.warnings, *found.unit_warnings.values()),
+        warnings=(
+            *general_warnings,
+            *found.warnings,
+            *found.unit_warnings.values(),
+            *unplaced_warnings(found.results, found.places),
+        ),
         results=found.results,
         details=details.as_stored(),
     )
@@ -97,6 +120,7 @@ class _Found(NamedTuple):
     budget: gum.Budget
     warnings: Sequence[Caution]
     unit_warnings: Mapping[InField, Caution]
+    places: Mapping[str, Level]
 
 
 @dataclass(frozen=True)
@@ -125,11 +149,11 @@ class _PointEvaluator:
             coverage_probability=job.coverage_probability,
             coverage_factor=job.coverage_factor,
         )
-        results = {}
+        results, places = {}, named_places(job, inputs)
         with faults:
             for name in budget.results:
                 with faults.caught():
-                    results[name] = self._stated(job, name, budget, inputs, place)
+                    results[name] = self._stated(job, name, budget, inputs, places.get(name, place))
         without_uncertainty = [
             Caution(
                 "no-uncertainty",
@@ -141,7 +165,11 @@ class _PointEvaluator:
         ]
         warnings = (*budget.warnings, *without_uncertainty)
         return _Found(
-            results, budget, warnings, unit_guesses(self.prepared, inputs, budget, job.amounts_in_units(inputs, budget))
+            results,
+            budget,
+            warnings,
+            unit_guesses(self.prepared, inputs, budget, job.amounts_in_units(inputs, budget)),
+            places,
         )
 
     def _stated(
@@ -150,7 +178,7 @@ class _PointEvaluator:
         output, estimate = job.output(name), budget.results[name]
         is_difference = output.kind != "value" or estimate.difference
         if not (place and (is_difference or units.compatible(place[1], estimate.unit))):
-            place = _largest_input(inputs, estimate.unit) if is_difference else None
+            place = largest_input(inputs, estimate.unit) if is_difference else None
         limits = job.limits[name].at_point(name, output, estimate, inputs, place) if name in job.limits else None
         result = self.rules.state(
             budget,
@@ -161,13 +189,6 @@ class _PointEvaluator:
             description=output.description,
         )
         return result.model_copy(update={"usage": output.usage()})
-
-
-def _largest_input(inputs: Mapping[str, gum.Input], unit: str | None) -> Level | None:
-    """Without a table, an error's place in the range is the largest input that converts to the error's `unit`."""
-    alike = [each for each in inputs.values() if units.compatible(each.unit, unit) and not each.difference]
-    largest = max(alike, key=lambda each: abs(units.convert(each.value, each.unit, unit)), default=None)
-    return (largest.value, largest.unit) if largest else None
 
 
 def _points(job: ModelJob, table: PointsTable, evaluator: _PointEvaluator) -> tuple[list[Point], list[Caution]]:

@@ -73,7 +73,7 @@ def _in_order(job: ModelJob, standards: Mapping[str, Standard]) -> dict[str, lis
 
 def _from_standard(name: str, spec: ModelInput, standard: Standard, known: Mapping[str, gum.Input]) -> gum.Input:
     with located(InField("at")):
-        at, at_unit = (None, None) if spec.at is None else _place_in_range(spec.at, known)
+        at, at_unit = (None, None) if spec.at is None else place_in_range(spec.at, known)
     drift = spec.drift_per_year
     if isinstance(drift, str) and not known.keys().isdisjoint(names_in([drift])):
         with located(InField("drift_per_year")):
@@ -94,7 +94,7 @@ def _from_standard(name: str, spec: ModelInput, standard: Standard, known: Mappi
     return replace(taken, description=description, warnings=warnings)
 
 
-def _place_in_range(at: float | str, known: Mapping[str, gum.Input]) -> tuple[float, str | None]:
+def place_in_range(at: float | str, known: Mapping[str, gum.Input]) -> tuple[float, str | None]:
     """The number and the unit of `at`. An expression has the unit of the inputs that it names."""
     if not isinstance(at, str):
         return at, None

@@ -12,7 +12,7 @@ from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Label
 from labqa.core.taking import TakingKeys
-from labqa.core.usage import UsageKeys
+from labqa.core.usage import Usage
 from labqa.disciplines.general.budget.gaps import NO_GAPS, Gaps, validated
 from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, UNCERTAINTY_KEYS, Amount, InputSpec, names_in
 from labqa.disciplines.general.budget.preparation import Prepared, prepare
@@ -111,8 +111,28 @@ def _beside_a_standard(keys: list[str]) -> InputError:
     )
 
 
-class ModelOutput(UsageKeys, OutputSpec):
+class ModelOutput(Usage, OutputSpec):
     """An output as in a budget. It may also say how it is to be used when the item serves as a standard."""
+
+    at: Annotated[
+        Amount | None,
+        described(
+            "Place in the range",
+            'For an error or a correction in a job without a table: where it was found, as an input or as "50 mm". The '
+            "accredited scope and limits in percent refer to it.",
+        ),
+    ] = None
+
+    @model_validator(mode="after")
+    def _only_a_difference_has_a_place(self) -> Self:
+        if self.at is not None and self.kind == "value" and not self.difference:
+            raise InputError(
+                "a value is its own place in the range.",
+                'Remove \'at\', or add kind = "error" or kind = "correction".',
+                kind="conflict",
+                place=InField("at"),
+            )
+        return self
 
 
 class ModelJob(Job, BudgetSpec):
@@ -169,7 +189,15 @@ class ModelJob(Job, BudgetSpec):
                 InField("outputs", name, "separate") for name, spec in self.outputs.items() if spec.separate
             ]
             for place in [] if has_table else [*needing_a_table, *([InField("along")] if self.along else [])]:
-                faults.add(InputError("it needs a table.", "Name the table with 'points'.", kind="missing"), place)
+                cure = "Name the table with 'points'."
+                if place == InField("along"):
+                    cure += " A single error names its place with 'at', under its [outputs]."
+                faults.add(InputError("it needs a table.", cure, kind="missing"), place)
+            for name in (name for name, spec in self.outputs.items() if has_table and spec.at is not None):
+                error = InputError(
+                    "the table gives each point its place.", "Name that column with 'along'.", kind="conflict"
+                )
+                faults.add(error, InField("outputs", name, "at"))
         return prepared
 
     def output(self, name: str) -> ModelOutput:
@@ -198,4 +226,5 @@ class ModelJob(Job, BudgetSpec):
         keys = ("at", "drift_per_year", *AMOUNT_KEYS)
         found: list[Any] = [getattr(spec, key) for spec in self.inputs.values() for key in keys]
         found += [limit for limits in self.limits.values() for limit in (limits.lower, limits.upper)]
+        found += [output.at for output in self.outputs.values()]
         return [amount for amount in found if isinstance(amount, str)]
