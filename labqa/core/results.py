@@ -216,13 +216,3 @@ class Evaluation(Schema):
             )
             for name, result, point in self.every_result()
         ] + [(self.verdict, *(point.verdict for point in self.points))]
-
-
-def extreme_of_points(evaluation: Evaluation, side: Side) -> Evaluation:
-    """`Method.as_judged` for a method that judges each point: the extreme point stands for the item as a whole."""
-    extremes = {
-        name: (min if side == "lowest" else max)(judged, key=lambda result: result.value)
-        for name in evaluation.results
-        if (judged := [each for point in evaluation.points if (each := point.results.get(name)) and each.limits])
-    }
-    return evaluation.model_copy(update={"results": evaluation.results | extremes})

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 from labqa import gum
 from labqa.core.method import Context
-from labqa.core.results import Evaluation, Limits, Point, Result, worst
+from labqa.core.results import Evaluation, Limits, Point, Result, Side, worst
 from labqa.core.rules import Rules
 from labqa.disciplines.spring import formulas
 from labqa.disciplines.spring.design import Spring
@@ -82,6 +82,16 @@ def evaluate(job: SpringJob, context: Context) -> Evaluation:
         points=tuple(points) if batch else (),
         details=details.as_stored(),
     )
+
+
+def as_judged(evaluation: Evaluation, side: Side) -> Evaluation:
+    """A batch is judged spring by spring, so its weakest or its strongest spring takes the place of the mean."""
+    extremes = {
+        name: (min if side == "lowest" else max)(forces, key=lambda result: result.value)
+        for name in FORCES
+        if (forces := [point.results[name] for point in evaluation.points if name in point.results])
+    }
+    return evaluation.model_copy(update={"results": evaluation.results | extremes})
 
 
 def _specified_loads(spring: Spring) -> list[SpecifiedLoad]:

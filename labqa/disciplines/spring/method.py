@@ -1,9 +1,8 @@
 """The method `spring`: the test of one compression spring, or of a batch, against its drawing."""
 
 from labqa.core.method import Method
-from labqa.core.results import extreme_of_points
 from labqa.disciplines.spring.certificate import describe, summarise
-from labqa.disciplines.spring.evaluate import evaluate
+from labqa.disciplines.spring.evaluate import as_judged, evaluate
 from labqa.disciplines.spring.job import SpringJob, blank_readings
 
 METHOD = Method(
@@ -13,6 +12,6 @@ METHOD = Method(
     evaluate=evaluate,
     describe=describe,
     summarise=summarise,
-    as_judged=extreme_of_points,
+    as_judged=as_judged,
     blank_readings=blank_readings,
 )

@@ -1,7 +1,6 @@
 """Thread gauges: the pitch diameter of a ring by a two-ball stylus, or of a plug by three wires."""
 
 from labqa.core.method import Method
-from labqa.core.results import extreme_of_points
 from labqa.disciplines.thread.certificate import assessed, describe, summarise
 from labqa.disciplines.thread.evaluate import evaluate
 from labqa.disciplines.thread.job import ThreadGaugeJob
@@ -15,6 +14,5 @@ METHOD = Method(
     describe=describe,
     summarise=summarise,
     assessed=assessed,
-    as_judged=extreme_of_points,
     blank_readings=blank_readings,
 )

@@ -88,6 +88,18 @@ def test_a_worst_reading_that_changes_sides_is_no_drift_and_the_side_that_moves_
     assert top["drift_per_year"] == pytest.approx(-0.1, abs=0.001)
 
 
+def test_a_steady_side_near_its_limit_does_not_hide_the_side_that_drifts(lab, gauge):
+    """The lowest reading goes from 0.1 to −0.1 bar in two years, so it reaches −0.6 bar five years later."""
+    for years in range(3):
+        gauge(2024 + years, lambda at, years=years: 0.1 - 0.1 * years, lambda at: 0.4)
+    found = lab.audit.drift("PG", result="error").result
+    assert [(each["side"], round(each["drift_per_year"], 2)) for each in found["series"][-2:]] == [
+        ("highest", 0),
+        ("lowest", -0.1),
+    ]
+    assert found["limit_reached"][:7] in ("2031-02", "2031-03")
+
+
 @pytest.mark.parametrize(
     ("verdicts", "interval", "proposed", "tone"),
     [

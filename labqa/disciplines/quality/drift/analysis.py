@@ -39,6 +39,10 @@ class ResultDrift:
         return months, earliest or datetime.date.max, -significance, self._least_margin
 
     @property
+    def reached(self) -> datetime.date:
+        return (self.forecast and self.forecast.reached) or datetime.date.max
+
+    @property
     def _least_margin(self) -> float:
         """How close the result has ever been to a limit. It is negative beyond a limit."""
         limits, values = self.history.limits or Limits(), [each.value for each in self.history.observations]
@@ -77,6 +81,12 @@ class ItemDrift:
     @property
     def deciding(self) -> ResultDrift:
         return min(self.drifts, key=lambda each: each.urgency)
+
+    @property
+    def limit_reached(self) -> datetime.date | None:
+        """When the first trend meets a limit. It need not be the deciding one, which may only have a wide band."""
+        first = min(each.reached for each in self.drifts)
+        return None if first == datetime.date.max else first
 
     @property
     def proposed_months(self) -> int | None:
@@ -132,6 +142,7 @@ class ItemDrift:
             ],
             "interval_months": self.item.interval_months,
             **_forecast_json(self.deciding.forecast),
+            "limit_reached": self.limit_reached,
             "proposed_interval_months": self.proposed_months,
             "series": [each.as_json() for each in self.drifts],
         }
@@ -158,7 +169,7 @@ def drift_of(item: Item, occasions: Sequence[Occasion], result: str | None, limi
         # A quantity that is judged but not stated, such as a hysteresis, is left out if it has always been zero.
         if name == result or (result is None and (name in stated or any(each.value for each in pair[1].observations))):
             own_limits = limits if name == result or name in stated else None
-            drifts.append(_more_urgent([replace(each, limits=own_limits or each.limits) for each in pair], longest))
+            drifts += _telling_sides([replace(each, limits=own_limits or each.limits) for each in pair], longest)
     drifts.sort(key=lambda each: each.history.result not in stated)
     # The stored verdict says nothing on how the last results compare with other limits.
     return ItemDrift(item, drifts, failures, is_failing=not limits and occasions[-1].evaluation.verdict in _FAILED)
@@ -171,8 +182,11 @@ def _lowest_and_highest(occasions: Sequence[Occasion], *, judged: bool) -> list[
     return list(zip(histories, histories if highest == lowest else histories_of(highest), strict=True))
 
 
-def _more_urgent(pair: Sequence[ResultHistory], longest: int) -> ResultDrift:
-    """The worst value can change sides from year to year, which would look like drift. So each side has its trend."""
+def _telling_sides(pair: Sequence[ResultHistory], longest: int) -> list[ResultDrift]:
+    """The side that needs the shorter interval, and the other too if its line meets a limit sooner.
+
+    Each side has its own trend, because a worst value that changes sides would look like drift.
+    """
 
     def followed(history: ResultHistory, side: Side | None) -> ResultDrift:
         trend, ahead = trend_of(history), None
@@ -181,8 +195,9 @@ def _more_urgent(pair: Sequence[ResultHistory], longest: int) -> ResultDrift:
         return ResultDrift(history, trend, ahead, side)
 
     if pair[0] == pair[1]:
-        return followed(pair[0], None)
-    return min(map(followed, pair, _SIDES), key=lambda each: each.urgency)
+        return [followed(pair[0], None)]
+    urgent, other = sorted(map(followed, pair, _SIDES), key=lambda each: each.urgency)
+    return [urgent, other] if other.reached < urgent.reached else [urgent]
 
 
 def _longest_interval(item: Item, occasions: Sequence[Occasion], *, has_failed: bool) -> int:

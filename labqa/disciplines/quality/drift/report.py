@@ -92,14 +92,14 @@ def _proposal(drift: ItemDrift) -> VerdictBanner:
 
 def _when(drift: ItemDrift) -> Text:
     """When the limit is reached. A far date would mislead beside a failure that the trend does not explain."""
-    ahead = drift.deciding.forecast
-    if ahead and ahead.reached and ahead.reached <= drift.deciding.history.observations[-1].date:
-        return Phrase("It had reached the limit by {date}.", date=ahead.reached)
-    if ahead is None or drift.is_failing:
+    reached = drift.limit_reached
+    if reached and reached <= drift.deciding.history.observations[-1].date:
+        return Phrase("It had reached the limit by {date}.", date=reached)
+    if drift.deciding.forecast is None or drift.is_failing:
         return ""
-    if ahead.reached is None:
+    if reached is None:
         return Phrase("The trend meets no limit within 100 years.")
-    return Phrase("The trend meets the limit on {date}.", date=ahead.reached)
+    return Phrase("The trend meets the limit on {date}.", date=reached)
 
 
 def _trends(drift: ItemDrift) -> Table:
