@@ -44,14 +44,12 @@ def test_a_spring_testers_errors_are_correlated_as_its_records_say(lab, stored, 
 def test_a_setting_ring_and_a_probe_that_were_measured_against_one_block(lab):
     lab.items.import_file(EXAMPLES / "thread-gauge/register.csv")
     job = read_toml(EXAMPLES / "thread-gauge/ring.toml")
+    certificates = {each["item"]: each for each in map(read_toml, (EXAMPLES / "thread-gauge/standards").glob("*.toml"))}
+    lab.calibrate(certificates[job["machine"]])
     add(lab, "BLOCK")
     certify(lab, external("BLOCK", {"l": {"value": 0, "unit": "mm", "expanded_uncertainty": 0.002, "k": 2}}))
     for key in ("setting_ring", "probe"):
-        [stated] = [
-            each
-            for each in map(read_toml, (EXAMPLES / "thread-gauge/standards").glob("*.toml"))
-            if each["item"] == job[key]
-        ]
+        stated = certificates[job[key]]
         size = {"value": stated["results"]["diameter"]["value"], "unit": "mm", "standard_uncertainty": 0.0005}
         keys = {"model": ["diameter = block + size"], "results": ["diameter"], "outputs": {}}
         certify(lab, model(job[key], "", {"block": "BLOCK", "size": size}, "2026-01-13", **keys))
