@@ -73,6 +73,9 @@ class ClassRange(Schema):
     first: float = Field(alias="from")
     last: float = Field(alias="to")
 
+    def __str__(self) -> str:
+        return f"{self.accuracy_class} from {self.first:g} to {self.last:g}"
+
 
 class DirectionDetails(Schema):
     """`zero_return` is in percent, and `accuracy_class` is the best class that holds at every torque."""
