@@ -52,5 +52,5 @@ def _titled(evaluation: Evaluation) -> Iterator[tuple[str, Result]]:
 
 def _in_words(grades: object) -> str:
     if isinstance(grades, list | tuple):
-        return ", ".join(map(_in_words, grades))
+        return ", ".join(map(_in_words, grades)) or "none"
     return "none" if grades is None else str(grades)
