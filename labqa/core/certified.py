@@ -87,6 +87,7 @@ class Certified:
     whole: Figure | None = None
     """The result of the item as a whole, where the points have one of the same name."""
     usage: Usage = _UNSTATED
+    range_name: str | None = None
 
     @property
     def result(self) -> Result:
@@ -204,7 +205,9 @@ class Certified:
             raise InputError(
                 f"'{self.name}' has {len(found)} different values at {self.shown(place)}, and nothing says which "
                 "one applies.",
-                "Store them as separate results, such as one for rising and one for falling values.",
+                "Store them as results of their own, or add stack = true to take the first."
+                if self.usage.separate
+                else "Store them as separate results, such as one for rising and one for falling values.",
                 kind="ambiguous",
             )
         return max(found, key=lambda figure: figure.uncertainty)
@@ -223,7 +226,9 @@ def certified_results(evaluation: Evaluation) -> dict[str, Certified]:
             figures = _with_twins([_figure(point.results[name], meant(point.at[key])) for point in points])
             whole = found[name].figures[0] if name in found else None
             range_unit, formula = points[0].at_units.get(key), evaluation.formulas.get(name)
-            found[name] = Certified(name, figures, range_unit, formula, whole, figures[0].result.usage or _UNSTATED)
+            found[name] = Certified(
+                name, figures, range_unit, formula, whole, figures[0].result.usage or _UNSTATED, key
+            )
     return found
 
 

@@ -6,7 +6,7 @@ from dataclasses import replace
 from labqa import gum
 from labqa.core.certified import Certified, Figure
 from labqa.core.kinds import FormerKind, kind_in_words
-from labqa.guesses.figures import kind_not_stated, separate_not_stated
+from labqa.guesses.figures import kind_not_stated, separate_not_stated, true_or_indicated
 from labqa.text import Number, Text
 from labqa.text.caution import Caution
 
@@ -36,6 +36,13 @@ def taken_without_kind(standard: Text, certified: Certified, former: FormerKind 
 def interpolated_values(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:
     if figure.parts and certified.result.kind == "value" and certified.usage.separate is None:
         yield separate_not_stated(standard, certified.name)
+
+
+def values_as_deviations(standard: Text, certified: Certified) -> Iterator[Caution]:
+    """Another lab's values at places called "reference" are probably indications, and not true values."""
+    is_open = certified.result.kind == "value" and certified.usage.indicated_values is None
+    if is_open and (certified.range_name or "").casefold() == "reference":
+        yield true_or_indicated(standard, certified.name)
 
 
 def uncertainty_step(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:

@@ -75,6 +75,12 @@ def as_kind(
     `difference` is what the job says of the input.
     """
     stated = certified.result.kind
+    if kind == stated == "value" and certified.usage.indicated_values and _is_like_its_range(certified):
+        raise InputError(
+            f"'{certified.name}' lists indications, and not true values.",
+            'Ask for kind = "correction", and add it to the indication.',
+            kind="conflict",
+        )
     if kind == stated:
         return taken
     if "value" not in (kind, stated):
@@ -101,7 +107,10 @@ def as_kind(
 
 
 def true_minus_indicated(certified: Certified, true: gum.Input, indicated: float) -> gum.Input:
-    """The correction, from a certificate that gives true values. One that is implausibly large is refused."""
+    """The correction, from a certificate that gives values. One that is implausibly large is refused.
+
+    If the values are indications at true places, the correction has the other sign.
+    """
     correction = float(meant(true.value) - meant(indicated))
     plausible = 0.01 * abs(indicated)
     if certified.range and units.compatible(certified.range_unit, true.unit):
@@ -114,4 +123,9 @@ def true_minus_indicated(certified: Certified, true: gum.Input, indicated: float
             'If it is a deviation, store it with kind = "error" or "correction".',
             kind="implausible",
         )
-    return replace(true, value=correction, difference=True)
+    found = replace(true, value=correction, difference=True)
+    return negated(found) if certified.usage.indicated_values else found
+
+
+def _is_like_its_range(certified: Certified) -> bool:
+    return certified.range is not None and units.compatible(certified.range_unit, certified.result.unit)

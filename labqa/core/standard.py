@@ -120,6 +120,8 @@ class Standard(Schema):
                 warnings += figure_warnings.taken_without_kind(
                     self._title, certified, self.former_kinds.get(certified.name)
                 )
+            elif kind != "value" and self.issuer:
+                warnings += figure_warnings.values_as_deviations(self._title, certified)
             if not stack:
                 warnings += figure_warnings.interpolated_values(self._title, certified, figure)
             warnings += about_the_place(self._title, self.item, certified, None if at is None else at_unit)
@@ -153,7 +155,8 @@ class Standard(Schema):
             figure = certified.at(_place(certified, at, unit))
             taken = self._input(certified, figure, unit, drift_per_year, indication=at, zeroed=zeroed)
             if certified.result.kind == "value":
-                return true_minus_indicated(certified, taken, at)
+                doubts = figure_warnings.values_as_deviations(self._title, certified) if self.issuer else ()
+                return true_minus_indicated(certified, replace(taken, warnings=(*taken.warnings, *doubts)), at)
             return negated(taken) if certified.result.kind == "error" else taken
 
     def shifted(self, shift: str, result: str | None = None) -> Standard:

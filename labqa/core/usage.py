@@ -82,6 +82,14 @@ class Usage(UsageKeys):
             "True if the item's reading at zero was subtracted, so that the result holds only for zeroed readings.",
         ),
     ] = None
+    indicated_values: Annotated[
+        StrictBool | None,
+        described(
+            "Indicated values",
+            "For a table of values: true if they are what the item indicates at true places, false if they are true "
+            "values at its indications or nominal sizes.",
+        ),
+    ] = None
 
     def usage(self) -> "Usage | None":
         """These keys alone, of a model that has others too. It is None if none is given."""

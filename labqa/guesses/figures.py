@@ -42,6 +42,20 @@ def separate_not_stated(standard: Text, name: str) -> Guess:
     )
 
 
+def true_or_indicated(standard: Text, name: str) -> Guess:
+    """An error or a correction is derived from values that are listed against a reference."""
+    return Guess(
+        "assumed-true-values",
+        Phrase(
+            "'{name}' of {standard} lists values against a reference, so they may be indications and not true values.",
+            name=name,
+            standard=standard,
+        ),
+        Phrase("They are taken as true values. For indications, the correction has the other sign."),
+        Phrase("Revise that calibration with indicated_values = true or indicated_values = false in its result."),
+    )
+
+
 def percent_of_a_ratio(file: str, header: str, unit: str | None) -> Guess:
     """A column of uncertainties is in percent, and the result is a ratio such as mV/V, to which percent converts."""
     return Guess(

@@ -26,6 +26,8 @@ USAGE_WORDS = {
     "continuous": ("separate", False),
     "interpolate-uncertainty": ("interpolate_uncertainty", True),
     "larger-uncertainty": ("interpolate_uncertainty", False),
+    "indicated": ("indicated_values", True),
+    "true": ("indicated_values", False),
     "zero-corrected": ("zero_corrected", True),
 }
 """The words that may follow a choice, each with the key of the result that it sets and the value."""

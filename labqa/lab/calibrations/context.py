@@ -20,7 +20,6 @@ from labqa.errors import InField, InputError, LabqaError, Refusal, located
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.changed_kinds import former_kinds
 from labqa.lab.calibrations.review import review_of
-from labqa.lab.calibrations.stored import with_usage
 from labqa.lab.calibrations.submission import Submission
 from labqa.lab.register.rows import find_item, load_item
 from labqa.lab.settings.settings import current_scope, current_settings
@@ -55,7 +54,7 @@ def as_standard(session: Session, item: Item, state: CalibrationState | None, da
         calibrated=state.row.date,
         used=day,
         former_kinds=former_kinds(session, state.row),
-        evaluation=with_usage(review.certified, state.row.method),
+        evaluation=review.certified,
     )
 
 

@@ -24,7 +24,14 @@ from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.comparing import first_difference, prints_alike, states_alike
 from labqa.lab.calibrations.doubts import doubts_in
-from labqa.lab.calibrations.stored import as_certified, evaluated, stored_evaluation, stored_job, stored_snapshot
+from labqa.lab.calibrations.stored import (
+    as_certified,
+    evaluated,
+    stored_evaluation,
+    stored_job,
+    stored_snapshot,
+    with_usage,
+)
 from labqa.store.tables import CalibrationRow, LedgerRow
 
 UNREADABLE = (LabqaError, ValueError, KeyError)
@@ -70,7 +77,7 @@ def is_up_to_date(row: CalibrationRow) -> bool:
 
 def review_of(session: Session, row: CalibrationRow) -> Review:
     if is_up_to_date(row):
-        return Review(as_certified(stored_evaluation(row)), _first_version(row))
+        return Review(_as_stored(row), _first_version(row))
     found: dict[int, Review] = {}
     waiting = [row]  # a stack in place of recursion, since two standards that calibrate each other make a long chain
     while waiting:
@@ -118,14 +125,15 @@ def change_of(
 
 
 def with_components(evaluation: Evaluation, like: Evaluation) -> Evaluation:
-    """The `evaluation`, in which each result has the components of the same result in another."""
+    """The `evaluation`, in which each result has the components, and any usage, of the same result in another."""
     if [len(each.results) for each in evaluation.points] != [len(each.results) for each in like.points]:
         return evaluation
 
     def joined(holder: Any, other: Any) -> Any:
         results = {
-            name: result.model_copy(update={"components": other.results.get(name, result).components})
+            name: result.model_copy(update={"components": same.components, "usage": result.usage or same.usage})
             for name, result in holder.results.items()
+            for same in [other.results.get(name, result)]
         }
         return holder.model_copy(update={"results": results})
 
@@ -134,8 +142,12 @@ def with_components(evaluation: Evaluation, like: Evaluation) -> Evaluation:
     return found
 
 
+def _as_stored(row: CalibrationRow) -> Evaluation:
+    return with_usage(as_certified(stored_evaluation(row)), row.method)
+
+
 def _reviewed(row: CalibrationRow, snapshot: Snapshot) -> Review:
-    certified, change = as_certified(stored_evaluation(row)), None
+    certified, change = _as_stored(row), None
     try:
         method = find_method(row.method)
         again, met = _evaluated_today(row, method, snapshot)

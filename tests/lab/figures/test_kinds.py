@@ -99,6 +99,22 @@ def test_an_error_and_a_correction_of_one_figure_are_opposites(bench, certified,
     assert math.isclose(done.evaluation.results["y"].standard_uncertainty, uncertainty, abs_tol=1e-9)
 
 
+@pytest.mark.parametrize(
+    ("indicated", "correction", "warnings"),
+    [(True, -0.15, []), (False, 0.15, []), (None, 0.15, ["assumed-true-values"])],
+)
+def test_values_against_a_reference_may_be_indications(bench, indicated, correction, warnings):
+    """A thermometer that shows 50.15 °C at a true 50 °C needs a correction of −0.15 K."""
+    bench.certify(t=table("value") | {"range_name": "reference", "indicated_values": indicated})
+    result, found = bench.take(kind="correction", at=50, unit="K")
+    assert (result.value, found) == (pytest.approx(correction), warnings)
+    by_a_method = bench.lab.standard("STD", on=JUNE).correction(50, "°C")
+    assert (by_a_method.value, kinds(by_a_method.warnings)) == (pytest.approx(correction), warnings)
+    if indicated:
+        with pytest.raises(InputError, match="lists indications"):
+            bench.take(kind="value", at=50)
+
+
 def test_kind_needs_a_standard(bench):
     with pytest.raises(InputError, match="'kind' belongs to an input from a standard"):
         bench.run("y = a", {"a": {"value": 1, "kind": "error"}})
