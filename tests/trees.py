@@ -137,13 +137,13 @@ def results_of(node, evaluation):
     return {figure: by_place.get(figure[2], evaluation.results)[figure[1]] for figure in node.figures}
 
 
-def check_against(oracle, node, evaluation, *, within, values=True):
+def check_against(oracle, node, evaluation, *, within):
     """Compare labqa's `evaluation` of the node with the oracle's, and give the oracle the new certificate."""
     expected = oracle.calculate(node)
     for figure, result in results_of(node, evaluation).items():
         number = expected[figure]
         assert math.isclose(result.standard_uncertainty, number.u, rel_tol=within), (figure, number)
-        assert not values or math.isclose(result.value, number.x, abs_tol=2 * within * number.u), (figure, number)
+        assert math.isclose(result.value, number.x, abs_tol=2 * within * number.u), (figure, number)
         if result.evaluation == "first-order":
             assert math.isclose(result.dof or math.inf, number.df, rel_tol=max(1e-6, 4 * within)), (figure, number)
         oracle.certify(figure, result)

@@ -120,4 +120,4 @@ def test_new_levels_on_released_ones_agree_with_gtc(lab):
             oracle.certify(figure, result)
     for node in itertools.chain(*tree[RELEASED_LEVELS:]):
         add(lab, node.job["item"])
-        check_against(oracle, node, certify(lab, node.job).evaluation, within=0.01, values=False)
+        check_against(oracle, node, certify(lab, node.job).evaluation, within=0.01)

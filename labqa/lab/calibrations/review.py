@@ -17,7 +17,7 @@ from sqlalchemy.orm import Session
 from labqa import corrections
 from labqa.core.method import Method
 from labqa.core.registry import find_method
-from labqa.core.results import Evaluation, RecordedDoubt
+from labqa.core.results import Evaluation, RecordedDoubt, Result
 from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
 from labqa.errors import LabqaError
@@ -124,17 +124,20 @@ def change_of(
     return Change(causes or new, first_difference(method, stored, again), not states_alike(method, stored, again))
 
 
-def with_components(evaluation: Evaluation, like: Evaluation) -> Evaluation:
-    """The `evaluation`, in which each result has the components, and any usage, of the same result in another."""
+def with_components(evaluation: Evaluation, like: Evaluation, *, and_values: bool = False) -> Evaluation:
+    """The `evaluation`, in which each result has the components, and any usage, of the same result in another.
+
+    With `and_values` it has that one's unrounded value too. The stated figures stay as they are.
+    """
     if [len(each.results) for each in evaluation.points] != [len(each.results) for each in like.points]:
         return evaluation
 
+    def completed(result: Result, same: Result) -> Result:
+        found = {"components": same.components, "usage": result.usage or same.usage}
+        return result.model_copy(update=found | ({"value": same.value} if and_values else {}))
+
     def joined(holder: Any, other: Any) -> Any:
-        results = {
-            name: result.model_copy(update={"components": same.components, "usage": result.usage or same.usage})
-            for name, result in holder.results.items()
-            for same in [other.results.get(name, result)]
-        }
+        results = {name: completed(each, other.results.get(name, each)) for name, each in holder.results.items()}
         return holder.model_copy(update={"results": results})
 
     points = tuple(map(joined, evaluation.points, like.points))
@@ -157,7 +160,8 @@ def _reviewed(row: CalibrationRow, snapshot: Snapshot) -> Review:
     doubts = doubts_in(again.warnings, snapshot.standards.values())
     if change and change.is_serious:
         doubts = (RecordedDoubt(rule="corrected", text=f"It was calculated wrongly: {change}."), *doubts)
-    return Review(with_components(certified, again).model_copy(update={"doubts": doubts}), _first_version(row), change)
+    certified = with_components(certified, again, and_values="shared-sources" in met)
+    return Review(certified.model_copy(update={"doubts": doubts}), _first_version(row), change)
 
 
 def _evaluated_today(row: CalibrationRow, method: Method[Any], snapshot: Snapshot) -> tuple[Evaluation, set[str]]:
@@ -189,7 +193,7 @@ def _with_reviews(snapshot: Snapshot, reviews: Mapping[int, Review]) -> Snapshot
     def traced(standard: Standard) -> Standard:
         if (review := reviews.get(CALIBRATION.key(standard.calibration or "") or 0)) is None:
             return standard
-        evaluation = with_components(standard.evaluation, review.certified)
+        evaluation = with_components(standard.evaluation, review.certified, and_values=True)
         evaluation = evaluation.model_copy(update={"doubts": review.certified.doubts})
         return standard.model_copy(update={"evaluation": evaluation, "first_version": review.first_version})
 
