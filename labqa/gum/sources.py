@@ -10,10 +10,13 @@ import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
 
+from labqa.isolation import isolated
+
 Components = Mapping["ElementarySource", float]
 """For each source, the signed amount that its standard uncertainty adds to a quantity."""
 
 
+@isolated
 @dataclass(frozen=True)
 class ElementarySource:
     """The source `name` in the calibration `record`. A `record` of None is the calibration that is being evaluated.
@@ -39,6 +42,7 @@ class ElementarySource:
         return (self.joint, self.budget) if self.joint else self
 
 
+@isolated
 @dataclass(frozen=True, eq=False)
 class Composition:
     """What a figure from a certificate is made of, before it was rounded.

@@ -119,7 +119,7 @@ def _new_engine(url: URL) -> Engine:
             return postgres.new_engine(url)
         # No write-ahead log is used, so that a lab is one file that can be copied and works on a network share.
         engine = create_engine(url, connect_args={"timeout": SECONDS_TO_WAIT})
-    except exc.ArgumentError:
+    except (exc.ArgumentError, ValueError):
         raise urls.unreadable_url() from None
     event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA foreign_keys = ON"))
     return engine

@@ -7,7 +7,7 @@ from pathlib import Path
 from sqlalchemy import URL, exc, make_url
 
 from labqa.errors import InputError
-from labqa.passwords import PASSWORD_KEY, is_address
+from labqa.passwords import PASSWORD_KEY, is_address, without_passwords
 
 _PARAMETER = re.compile(
     r"host|hostaddr|port|dbname|user|passfile|options|service|replication|autocommit|keepalives\w*|krbsrvname"
@@ -19,7 +19,8 @@ _PARAMETER = re.compile(
 
 def url_of(location: str) -> URL:
     """The URL for a location, which is itself a URL or else the path of an SQLite file."""
-    if "\0" in location:
+    # The client library would drop all that follows a null character, and connect to its default server.
+    if "\0" in location or (location.startswith("postgres") and "://" in location and "%00" in location):
         raise InputError("text with a null character cannot be the name of a file or a database.", "Type it again.")
     if "://" not in location:
         # A released labqa took any such text for a file's name, and the lab that it created there must still open.
@@ -73,7 +74,7 @@ def _spills_a_password(url: URL) -> bool:
     in_the_open = (url.username, url.host, url.database, *(url.query[key] for key in keys if not _is_secret(key)))
     return (
         "@" in (url.host or "")
-        or any(PASSWORD_KEY.search(str(part)) for part in in_the_open)
+        or any(PASSWORD_KEY.search(part) or without_passwords(part) != part for part in map(str, in_the_open))
         or any(map(PASSWORD_KEY.search, str(url.password).split("?")[1:]))
         or not all(map(_PARAMETER.fullmatch, keys[first_secret + 1 :]))
     )

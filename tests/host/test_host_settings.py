@@ -199,7 +199,17 @@ def test_a_warning_inside_is_no_error_while_it_stays_one_in_another_thread():
     assert ([str(each.message) for each in shown], raised) == (["of a library"], ["of the host"])
 
 
-WITHOUT_ARITHMETIC = {"Case", "Controls", "Flag", "LabqaError", "Lazy", "Method", "Refusal", "python_function"}
+WITHOUT_ARITHMETIC = {
+    "Case",
+    "Caution",
+    "Controls",
+    "Flag",
+    "LabqaError",
+    "Lazy",
+    "Method",
+    "Refusal",
+    "python_function",
+}
 
 
 def function_of(member):
@@ -251,4 +261,4 @@ def test_every_public_function_is_isolated():
     wrapper = isolated(len).__code__
     found = {each.__qualname__: each.__code__ is wrapper for each in public_functions() if not is_only_declared(each)}
     assert {"Standard.take", "Items.add", "evaluate", "Evaluator.arrays", "Evaluation.every_result"} <= set(found)
-    assert [name for name, is_isolated in found.items() if not is_isolated] == []
+    assert ", ".join(name for name, is_isolated in found.items() if not is_isolated) == ""

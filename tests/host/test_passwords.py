@@ -45,6 +45,8 @@ FORMS = [
     "postgresql:///lab&password={a}{b}?host={folder}",
     "postgresql://:5432/lab?password={a}@{b}?host={folder}",
     "postgresql+psycopg2:///lab?host={folder}&sslpassword={a}{b}",
+    "postgresql+a+b://lab:{a}{b}@/lab?host={folder}",
+    "postgresql:///?host={folder}&dbname=postgresql://lab:{a}{b}@/lab",
     "jdbc:postgresql:///lab?host={folder}&password={a}{b}",
     "mysql://lab:{a}@{b}@/lab",
     "host={folder} user=lab password={a}{b}",

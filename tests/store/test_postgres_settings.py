@@ -121,6 +121,11 @@ def test_nul_in_the_name_of_a_file_is_bad_input(lab):
     assert [path.name for path in Path().iterdir()] == ["labqa.db"]
 
 
+def test_nul_in_a_url_is_refused_before_an_engine_is_made():
+    with pytest.raises(InputError, match="null character"):
+        Database("postgresql://lab:a%00b@/lab")
+
+
 def test_a_read_only_server_is_named_as_the_cause(postgres_url):
     new_lab(postgres_url).close()
     read_only = Database(postgres_url).engine.url.update_query_dict({"options": "-c default_transaction_read_only=on"})
