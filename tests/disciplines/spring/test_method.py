@@ -68,6 +68,15 @@ def test_the_verdict_follows_from_the_corrected_force(lab, second, rule, verdict
     assert evaluated(lab, [{"F1": 47.0, "F2": second}], decision_rule=rule).verdict == verdict
 
 
+@pytest.mark.parametrize(("keys", "warns"), [({}, True), ({"zeroed": True}, False)])
+def test_a_zero_corrected_tester_must_be_zeroed(lab, keys, warns):
+    tester = read_toml(EXAMPLES / "tester.toml")
+    results = {name: result | {"zero_corrected": True} for name, result in tester["results"].items()}
+    lab.calibrations.revise("CAL-000001", tester | {"results": results}, reason="The certificate says so")
+    warnings = evaluated(lab, [{"F1": 47.0, "F2": 118.0}], **keys).warnings
+    assert any("add zeroed = true" in warning for warning in warnings) == warns
+
+
 def test_open_tolerances_come_from_the_grade(lab):
     lab.items.edit("SP-16", load2_tolerance=None, grade=1, reason="test")
     evaluation = evaluated(lab, [{"F1": 47.0, "F2": 118.0}])

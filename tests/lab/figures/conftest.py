@@ -31,3 +31,8 @@ class Bench:
 @pytest.fixture
 def bench(lab):
     return Bench(lab)
+
+
+@pytest.fixture
+def any_bench(any_lab):
+    return Bench(any_lab)

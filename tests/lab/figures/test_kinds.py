@@ -56,7 +56,8 @@ def test_a_supplier_changes_from_corrections_to_errors(bench, old, new):
     assert all(each.startswith("inputs.c: ") and 'dd kind = "correction"' in each for each in warnings)
 
 
-def test_a_change_is_found_whichever_certificate_is_stored_first(bench):
+def test_a_change_is_found_whichever_certificate_is_stored_first(any_bench):
+    bench = any_bench
     bench.certify(JUNE, deviation=table("error"))
     assert kinds(bench.certify(LAST_YEAR, deviation=table("correction")).warnings) == ["kind-changed"]
     assert kinds(compare(bench, datetime.date(2026, 3, 2))[1]) == ["assumed-kind"]
