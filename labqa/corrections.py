@@ -52,3 +52,25 @@ def only(corrections: Iterable[str]) -> Iterator[set[Correction]]:
     finally:
         _MET.reset(watching)
         _LEFT_OUT.reset(left_out)
+
+
+@contextmanager
+def without(corrections: Iterable[Correction]) -> Iterator[None]:
+    """Leave out these corrections too."""
+    left_out = _LEFT_OUT.set(_LEFT_OUT.get().union(corrections))
+    try:
+        yield
+    finally:
+        _LEFT_OUT.reset(left_out)
+
+
+@contextmanager
+def watched(asked: set[Correction]) -> Iterator[None]:
+    """Let `asked` gain each correction that the calculation asks for. An `only` further out learns of them too."""
+    outer, watching = _MET.get(), _MET.set(asked)
+    try:
+        yield
+    finally:
+        _MET.reset(watching)
+        if outer is not None:
+            outer |= asked

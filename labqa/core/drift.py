@@ -5,6 +5,7 @@ from decimal import Decimal
 from labqa import gum, units
 from labqa.core.certified import Certified, Figure
 from labqa.errors import InputError
+from labqa.gum.named_units import with_conversions
 from labqa.units.amounts import SHARES, share_in
 
 Drift = float | Decimal | str | None
@@ -29,6 +30,8 @@ def yearly_drift(drift: float | Decimal | str, base: float | None, unit: str | N
             f'Give it as a plain number, or name the input that holds the reading, like "{example}".',
             kind="missing",
         )
+    if isinstance(drift, str) and base is not None:
+        drift = with_conversions(drift, {"x": gum.Input(base, unit=unit, difference=True)})
     yearly = gum.resolve_amount(drift, unit=unit, relative_to=base, values={} if base is None else {"x": base})
     if yearly < 0:
         raise InputError(

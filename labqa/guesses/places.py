@@ -59,6 +59,22 @@ def steep_error(result: str, place: str, others: Sequence[str]) -> Guess:
     )
 
 
+def place_of_error(result: str, largest: str) -> Guess:
+    return Guess(
+        "assumed-place",
+        Phrase(
+            "{name} does not name its place in the range, on which its limits or its least uncertainty depend.",
+            name=result,
+        ),
+        Phrase("The largest input, {name}, is taken.", name=largest),
+        Phrase(
+            "Add {line} under {table}, or name another input or an amount there.",
+            line=f'at = "{largest}"',
+            table=f"[outputs.{result}]",
+        ),
+    )
+
+
 def place_column_of_certificate(file: str, header: str) -> Guess:
     return Guess(
         "assumed-place",

@@ -122,3 +122,21 @@ def test_a_formula_without_a_value(bench):
     _, guess = bench.guessed(SOURCE.replace('value = "x"\n', ""))
     assert 'value = "x" if it states no error' in guess
     assert bench.settled(SOURCE).warnings == ()
+
+
+def test_a_single_error_with_a_limit_in_percent(bench):
+    job = """model = ["E = d + L*a"]
+results = ["E"]
+limits.E = {upper = "0.1 %"}
+inputs.d = {value = 0.02, unit = "mm", standard_uncertainty = 0.001}
+inputs.L = {value = 500, unit = "mm"}
+inputs.a = {value = 0}
+[outputs.E]
+unit = "mm"
+kind = "error"
+"""
+    found, guess = bench.guessed(job)
+    assert (found.results["E"].limits.upper, 'at = "L" under [outputs.E]' in guess) == (0.5, True)
+    assert bench.settled(job + 'at = "10 mm"').results["E"].limits.upper == 0.01
+    comparison = job.replace("d + L*a", "d - L").replace("value = 0.02", "value = 499.9")
+    assert bench.settled(comparison).results["E"].limits.upper == 0.5

@@ -1,7 +1,10 @@
 """From which zero a figure counts: temperatures and their differences, gauge and absolute pressure."""
 
+import tomllib
+
 import pytest
 
+from labqa import budgets
 from labqa.guesses import guesses_among
 
 
@@ -129,3 +132,19 @@ def test_the_head_at_the_zero_reading(lab, gauge_job):
     head = {"height_difference": "0.5 m", "height_half_width": "5 mm", "medium": "water"}
     assert kinds_of_guesses(lab, gauge_job | {"head": head}) == ["assumed-vented"]
     assert kinds_of_guesses(lab, gauge_job | {"format": 2, "head": head | {"at_zero": False}}) == []
+
+
+@pytest.mark.parametrize(
+    ("text", "line", "value"),
+    [
+        (job("p - q", "bar", p="3 barrel", q="1 bar"), 'unit = "bar(g)"', 2),
+        (job("(a + b)/2", "m°C", a="40 K", b="60 K"), 'unit = "mK"', 50_000),
+    ],
+)
+def test_a_file_that_makes_sense_only_with_the_released_meaning_of_a_unit_keeps_it(bench, text, line, value):
+    found, guess = bench.guessed(text)
+    assert (found.results["y"].value, line in guess) == (value, True)
+    as_budget = budgets.evaluate(tomllib.loads(text))
+    assert (as_budget.result["results"]["y"]["value"], as_budget.warnings) == (value, (guess,))
+    with pytest.raises(ValueError, match="does not go with the other units"):
+        budgets.evaluate(tomllib.loads(text) | {"format": 2})

@@ -15,6 +15,7 @@ from labqa.core.registry import find_method
 from labqa.core.results import Evaluation, Result
 from labqa.core.schema import parse
 from labqa.errors import Faults, LabqaError
+from labqa.guesses.spellings import with_either_spelling
 from labqa.lab.access import CALIBRATION
 from labqa.lab.register.rows import item_named
 from labqa.store import queries
@@ -75,7 +76,7 @@ def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
     from labqa.core.components import number_budgets  # here, because it needs NumPy, and look-ups do not
 
     try:
-        evaluation = method.evaluate(job, context)
+        evaluation, guesses = with_either_spelling(lambda: method.evaluate(job, context))
     except LabqaError:
         raise
     except (ArithmeticError, ValueError) as error:
@@ -85,6 +86,8 @@ def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
             "Check the job's numbers.",
             kind="no-solution",
         ) from error
+    if guesses:
+        evaluation = evaluation.model_copy(update={"warnings": (*evaluation.warnings, *guesses)})
     if not any(True for _ in evaluation.every_result()):
         raise LabqaError(f"the method {method.name} gives no result for this job.", "Add the readings.", kind="missing")
     dumped = evaluation.model_dump()

@@ -126,7 +126,7 @@ def test_a_row_for_each_force_gives_what_a_row_for_each_spring_gives(lab):
 def recertify(lab, **force_results):
     certificate = read_toml(EXAMPLES / "tester.toml")
     results = {"length_error": certificate["results"]["length_error"], **force_results}
-    lab.calibrate(certificate | {"date": "2026-02-02", "certificate": "SAMPLE-2", "results": results})
+    lab.calibrate(certificate | {"date": "2026-02-02", "certificate": "SAMPLE-2", "results": results, "format": 1})
 
 
 PERCENT = {"kind": "error", "unit": "%", "value": 0.1, "expanded_uncertainty": 0.2, "k": 2}

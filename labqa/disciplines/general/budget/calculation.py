@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated
 
 from pydantic import field_validator
@@ -11,6 +12,8 @@ from labqa.core.fields import Positional, Spelled, described
 from labqa.core.schema import Schema, Trials, Whole, parse
 from labqa.disciplines.general.budget.evaluation import BudgetFile, EvaluatedBudget, evaluate_budget
 from labqa.errors import InputError
+from labqa.guesses import refuse_guesses
+from labqa.guesses.spellings import with_either_spelling
 from labqa.gum.monte_carlo import check_run
 from labqa.text import Option
 
@@ -69,9 +72,14 @@ def _run(request: BudgetRequest, workspace: Workspace) -> Outcome[EvaluatedBudge
     # written only if the run succeeds.
     subject = found.subject if request.store is None else workspace.store("budget", request.store, keys)
     with found.located():
-        evaluated = evaluate_budget(
-            file, trials=request.mc, seed=request.seed, round_up=round_up, progress=workspace.progress
+        evaluated, guesses = with_either_spelling(
+            lambda: evaluate_budget(
+                file, trials=request.mc, seed=request.seed, round_up=round_up, progress=workspace.progress
+            )
         )
+        warnings = (*evaluated.budget.warnings, *guesses)
+        refuse_guesses(warnings, file.format)
+    evaluated = replace(evaluated, budget=replace(evaluated.budget, warnings=warnings))
     return Outcome(
         findings=evaluated,
         result=evaluated.as_json(),

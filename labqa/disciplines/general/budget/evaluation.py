@@ -22,7 +22,6 @@ from labqa.disciplines.general.budget.preparation import Prepared, prepare
 from labqa.disciplines.general.budget.spec import BudgetSpec, require_a_limit
 from labqa.disciplines.general.budget.unit_guesses import unit_guesses
 from labqa.errors import Faults, InField, InputError, located
-from labqa.guesses import refuse_guesses
 from labqa.gum import conformity, monte_carlo
 from labqa.progress import Progress, unwatched
 from labqa.text import Command, Option
@@ -166,7 +165,6 @@ def evaluate_budget(
         *unit_guesses(prepared, inputs, budget).values(),
         *input_warnings(file.inputs, inputs),
     )
-    refuse_guesses(warnings, file.format)
     budget = replace(budget, warnings=warnings)
     rules = Rules(decision_rule=file.decision_rule, guard_band=file.guard_band, round_up=round_up or file.round_up)
     results, risks = {}, {}

@@ -21,7 +21,7 @@ from labqa.disciplines.general.model.inputs import build_inputs
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.disciplines.general.model.place import check_along, steep_error_warnings, with_place
 from labqa.disciplines.general.model.points import PointsTable, read_points
-from labqa.disciplines.general.model.single_place import largest_input, named_places, unplaced_warnings
+from labqa.disciplines.general.model.single_place import largest_input, named_places, place_guesses, unplaced_warnings
 from labqa.disciplines.general.places import for_each_row, placed, row_of
 from labqa.errors import Faults, InField
 from labqa.guesses.results import missing_kind
@@ -163,7 +163,7 @@ class _PointEvaluator:
             for name, result in results.items()
             if not (result.standard_uncertainty or result.first_order_wrong)
         ]
-        warnings = (*budget.warnings, *without_uncertainty)
+        warnings = (*budget.warnings, *without_uncertainty, *(() if place else place_guesses(job, inputs, results)))
         return _Found(
             results,
             budget,

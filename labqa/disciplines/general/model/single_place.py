@@ -1,5 +1,6 @@
 """The place in the range of an error or a correction, in a job that has no table."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from labqa import gum, units
@@ -8,7 +9,11 @@ from labqa.core.rules import Level
 from labqa.disciplines.general.model.inputs import place_in_range
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.errors import Faults, InField, InputError
+from labqa.guesses.places import place_of_error
 from labqa.text.caution import Caution
+from labqa.units.amounts import SHARES
+
+_NEARLY_EQUAL = 0.1
 
 
 def named_places(job: ModelJob, inputs: Mapping[str, gum.Input]) -> dict[str, Level]:
@@ -33,6 +38,29 @@ def largest_input(inputs: Mapping[str, gum.Input], unit: str | None) -> Level | 
     alike = [each for each in inputs.values() if units.compatible(each.unit, unit) and not each.difference]
     largest = max(alike, key=lambda each: abs(units.convert(each.value, each.unit, unit)), default=None)
     return (largest.value, largest.unit) if largest else None
+
+
+def place_guesses(job: ModelJob, inputs: Mapping[str, gum.Input], results: Mapping[str, Result]) -> Iterator[Caution]:
+    """For a job without a table: the errors whose limits or least uncertainty rest on their `largest_input`.
+
+    That is no guess if another input has nearly the same value, because the job then compares the two at that place.
+    """
+    for name, result in results.items():
+        place = largest_input(inputs, result.unit)
+        if result.kind == "value" or job.output(name).at is not None or place is None:
+            continue
+        limits = [typed for _, typed in job.limits.get(name) or () if isinstance(typed, str)]
+        has_share = not units.compatible(result.unit, None) and any(
+            each.strip().endswith(tuple(SHARES)) for each in limits
+        )
+        near = [
+            other
+            for other, each in inputs.items()
+            if units.compatible(each.unit, place[1]) and not each.difference
+            if math.isclose(units.convert(each.value, each.unit, place[1]), place[0], rel_tol=_NEARLY_EQUAL)
+        ]
+        if (has_share or result.accredited) and len(near) == 1:
+            yield place_of_error(name, near[0])
 
 
 def unplaced_warnings(results: Mapping[str, Result], places: Mapping[str, Level]) -> Iterator[Caution]:
