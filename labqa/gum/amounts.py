@@ -57,5 +57,6 @@ def resolve_amount(
 
 def _divides_by_pi(unit: str | None) -> bool:
     """Release 1.0.0 took the pi in "2/pi" for a unit, and converted the amount from radians to an angle or a share."""
-    was_converted = unit and units.compatible(unit, None) and units.convert_difference(1.0, None, unit) != 1
-    return not was_converted or corrections.applies("pi-as-unit")
+    if not (unit and units.compatible(unit, None)):
+        return True
+    return units.convert_difference(1.0, None, unit) != 1 and corrections.applies("pi-as-unit")  # radians were right
