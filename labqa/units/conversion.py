@@ -159,6 +159,11 @@ def is_angle(unit: str | None) -> bool:
 
 def compatible(first: str | None, second: str | None) -> bool:
     """Whether one converts to the other. An unknown unit converts only to itself."""
+    return _compatible(as_released(first or ""), as_released(second or ""))
+
+
+@lru_cache(maxsize=4096)
+def _compatible(first: str, second: str) -> bool:
     try:
         convert_difference(1.0, first, second)
     except InputError:

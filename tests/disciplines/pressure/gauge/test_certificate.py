@@ -63,7 +63,8 @@ def test_untidy_readings_give_the_same_result(cli, bench, content, encoding):
     clean = cli.json("calibrate", "as-left.toml", "--dry-run")["points"]
     Path("as-left.csv").write_text(content, encoding=encoding)
     untidy = cli.json("calibrate", "as-left.toml", "--dry-run")["points"]
-    assert [point["results"] for point in untidy] == [clean[row]["results"] for row in (0, 1, 5)]
+    errors = [point["results"]["error"] | {"components": None} for point in (*clean, *untidy)]  # they number the rows
+    assert errors[len(clean) :] == [errors[row] for row in (0, 1, 5)]
 
 
 def test_a_gap_names_the_cell_of_the_file_and_stores_nothing(cli, bench):
