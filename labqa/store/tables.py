@@ -125,7 +125,10 @@ class ItemRow(Recorded):
 
 
 class ItemVersionRow(Recorded):
-    """`label` is the ID that people use. The range and the resolution are text, to keep their typed digits."""
+    """`label` is the ID that people use. The range and the resolution are text, to keep their typed digits.
+
+    `extra` is a JSON object with the cells of the lab's own columns, by header.
+    """
 
     __tablename__ = "labqa_item_versions"
     __table_args__ = (
@@ -155,6 +158,11 @@ class ItemVersionRow(Recorded):
     resolution: Mapped[str | None]
     display: Mapped[str | None]
     accuracy_class: Mapped[str | None]
+    interval_days: Mapped[int | None]
+    category: Mapped[str | None]
+    range_text: Mapped[str | None]
+    resolution_text: Mapped[str | None]
+    extra: Mapped[str | None]
 
 
 class DesignRow(Recorded):
@@ -185,6 +193,7 @@ class CalibrationRow(Recorded):
     """`job`, `context`, `evaluation` and `libraries` are JSON. `issuer` and `issuer_number` mark an external one.
 
     In a revision, `revises_id` is the version before it, and `original_id` is the first version.
+    `taken_over` is true for one that came from the lab's earlier records, and otherwise null.
     """
 
     __tablename__ = "labqa_calibrations"
@@ -215,6 +224,7 @@ class CalibrationRow(Recorded):
     context: Mapped[LongText] = mapped_column(deferred=True, deferred_group="content")
     evaluation: Mapped[LongText] = mapped_column(deferred=True, deferred_group="content")
     libraries: Mapped[LongText] = mapped_column(deferred=True, deferred_group="content")
+    taken_over: Mapped[bool | None]
 
 
 class CalibrationFileRow(Recorded):
