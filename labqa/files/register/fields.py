@@ -31,6 +31,8 @@ class FieldReader:
         signs = dict(zip(cells, columns.decimal_signs(list(cells.values()), grid, decimal), strict=True))
         self._columns = []
         for field, index in header.sources.items():
+            if field in names.HISTORY:
+                continue
             unit = header.headings[index].unit
             if field == names.INTERVAL and not unit and values.are_months(cells[field]):
                 unit = "months"

@@ -8,7 +8,7 @@ from labqa.errors import Faults, InCell, InFile, InputError, quoted, suggestion
 from labqa.files import columns
 from labqa.files.columns import ColumnHeading
 from labqa.files.grid import Grid, Row
-from labqa.files.register import names
+from labqa.files.register import names, words
 from labqa.text import Command, Option
 from labqa.units import notation
 from labqa.units.notation import fold
@@ -16,7 +16,8 @@ from labqa.units.notation import fold
 _TITLE_ROWS = 100
 # How certain it is that a header means a field: the user mapped it, it is the field's name, it is a usual synonym, or
 # it is a vague word such as "Type". If two columns could fill one field, the more certain one is read.
-_MAPPED, _OWN_NAME, _USUAL, _WEAK = range(4)
+# Last come the headers that are recognised by their words.
+_MAPPED, _OWN_NAME, _USUAL, _WEAK, _BY_WORDS = range(5)
 
 
 @dataclass(frozen=True)
@@ -39,7 +40,9 @@ class Vocabulary:
 
     def __init__(self, design_fields: Sequence[DesignField], pairs: Mapping[str, str]) -> None:
         self._pairs = pairs
-        self.fields = list(dict.fromkeys([*names.HEADERS.values(), *(field.name for field in design_fields)]))
+        self.fields = list(
+            dict.fromkeys([*names.HEADERS.values(), *(field.name for field in design_fields), *names.HISTORY])
+        )
         self._known = {
             **{spelling: (_WEAK, field) for spelling, field in names.WEAK_HEADERS.items()},
             **{fold(alias): (_USUAL, field.name) for field in design_fields for alias in field.aliases},
@@ -87,7 +90,7 @@ class Vocabulary:
         pairs = [*self._pairs.items(), *(pair[::-1] for pair in self._pairs.items())]
         spellings = [field for header, field in pairs if any(heading.is_called(header) for heading in headings)]
         meanings = (self._meaning(heading) for heading in (*headings, *map(ColumnHeading.of, spellings)))
-        return {meaning[1] for meaning in meanings if meaning}
+        return {meaning[1] for meaning in meanings if meaning} - set(names.HISTORY)
 
     def _meaning(self, heading: ColumnHeading) -> tuple[int, str, str | None] | None:
         """The heading's rank, the field that it names, and the unit of its numbers."""
@@ -99,7 +102,8 @@ class Vocabulary:
         known = self._known.get(fold(start.removesuffix(" in")))
         if known and (fold(end) in names.PERIODS if known[1] == names.INTERVAL else notation.is_common_unit(end)):
             return *known, end
-        return None
+        found = words.match(heading.text)
+        return (_BY_WORDS + found.order, found.field, None) if found and found.field in names.HISTORY else None
 
     def _assign(self, headings: list[ColumnHeading], body: Sequence[Row], name: str) -> dict[str, int]:
         """The column index of each field. Each of `headings` that names a field is given the unit of its numbers."""

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from labqa.units.notation import fold
 
 
-def _by_spelling(spellings: Mapping[str, str]) -> dict[str, str]:
+def by_spelling(spellings: Mapping[str, str]) -> dict[str, str]:
     return {
         fold(spelling): meaning
         for meaning, listed in spellings.items()
@@ -21,8 +21,12 @@ def _numbered(*things: str) -> str:
 RANGE = "range"
 """A column that holds range_min, range_max and often the unit."""
 INTERVAL = "interval_months"
+INTERVAL_UNIT = "interval_unit"
+"""A column that says, row by row, whether the interval is in days, weeks, months or years."""
+HISTORY = ("last_calibration", "due", "certificate", "calibrated_by", "result", "status")
+"""The columns that tell of an item's last calibration and its state. They are no fields of the item."""
 
-HEADERS = _by_spelling(
+HEADERS = by_spelling(
     {
         "id": "identification,kennung,kennzeichen,"
         + _numbered("id", "ident", "identification", "item", "asset", "equipment", "instrument", "gauge", "gage")
@@ -52,7 +56,7 @@ HEADERS = _by_spelling(
         "accuracy_class": "class,acc class,klasse,kl,genauigkeitsklasse,güteklasse",
     }
 )
-WEAK_HEADERS = _by_spelling(
+WEAK_HEADERS = by_spelling(
     {
         "id": "tag,asset tag," + _numbered("tag"),
         "kind": "art,category,kategorie,prüfmittelart,geräteart,item type,equipment type",
@@ -65,7 +69,7 @@ WEAK_HEADERS = _by_spelling(
 )
 """Headers that count only if no column has one of `HEADERS` for the same field."""
 
-KINDS = _by_spelling(
+KINDS = by_spelling(
     {
         "instrument": "instruments,measuring instrument,messgerät,gerät,messinstrument,messmittel",
         "gauge": "gauges,gage,lehre,lehren,manometer,pressure gauge,thread gauge,gewindelehre,gauge block,endmaß,"
@@ -73,9 +77,9 @@ KINDS = _by_spelling(
         "spring": "springs,feder,federn,druckfeder",
     }
 )
-DISPLAYS = _by_spelling({"analogue": "analog,dial,zeiger,skala", "digital": "ziffern"})
-YES_OR_NO = _by_spelling({"yes": "true,y,1,x,ja,j,wahr", "no": "false,n,0,nein,falsch"})
-PERIODS = _by_spelling(
+DISPLAYS = by_spelling({"analogue": "analog,dial,zeiger,skala", "digital": "ziffern"})
+YES_OR_NO = by_spelling({"yes": "true,y,1,x,ja,j,wahr", "no": "false,n,0,nein,falsch"})
+PERIODS = by_spelling(
     {
         "months": "month,m,mo,mos,mon,mth,mths,monat,monate,monaten",
         "years": "year,y,yr,yrs,a,j,jahr,jahre,jahren",
@@ -83,7 +87,7 @@ PERIODS = _by_spelling(
         "days": "day,d,tag,tage,tagen",
     }
 )
-MONTHS_IN_WORDS = _by_spelling(
+MONTHS_IN_WORDS = by_spelling(
     {
         "1": "monthly,monatlich",
         "3": "quarterly,vierteljährlich",
