@@ -26,17 +26,25 @@ Design = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="FIELD=VALUE", help="Design data; see `labqa item fields`. Repeatable."),
 ]
+Extra = Annotated[
+    list[str] | None,
+    typer.Option("--extra", metavar="HEADER=TEXT", help="A cell of one of the lab's own columns. Repeatable."),
+]
 DesignFile = Annotated[
     Path | None, typer.Option("--file", metavar="FILE", help="A TOML file of fields, such as a spring's.")
 ]
 EffectiveDate = Annotated[datetime.date | None, options.date("The day on which it took effect. Default: today.")]
 
 # None is required here, because it may come from --file or be stored already.
-_OWN_FIELDS = [replace(field, required=False) for field in fields_of(Item) if field.name not in ("id", "design")]
-_COLUMNS = ("id", "kind", "name", "serial", "owner", "location", "interval_months")
+_OWN_FIELDS = [
+    replace(field, required=False) for field in fields_of(Item) if field.name not in ("id", "extra", "design")
+]
+_COLUMNS = ("id", "kind", "name", "category", "serial", "owner", "location", "interval_months", "interval_days")
 
 
-def _fields(typed: dict[str, str | None], design: list[str] | None, file: Path | None) -> dict[str, Any]:
+def _fields(
+    typed: dict[str, str | None], design: list[str] | None, extra: list[str] | None, file: Path | None
+) -> dict[str, Any]:
     """The fields of the file, replaced by those of --set, and those by the other options."""
     from_file = {}
     if file:
@@ -44,7 +52,11 @@ def _fields(typed: dict[str, str | None], design: list[str] | None, file: Path |
         from labqa.lab.register.design import flattened
 
         from_file = flattened(read_toml(file))
-    from_set = {name.replace("-", "_"): value for name, value in pairs(design, "--set", "FIELD=VALUE").items()}
+    from_set: dict[str, Any] = {
+        name.replace("-", "_"): value for name, value in pairs(design, "--set", "FIELD=VALUE").items()
+    }
+    if extra:
+        from_set["extra"] = pairs(extra, "--extra", "HEADER=TEXT")
     kind = typed["kind"]
     return {**from_file, **given(**from_set), **given(**typed | {"kind": kind and kind.lower()})}
 
@@ -55,11 +67,12 @@ def add(
     run: Invocation,
     item: ItemId,
     design: Design = None,
+    extra: Extra = None,
     file: DesignFile = None,
     **typed: str | None,
 ) -> None:
     """Enter an item in the register. It needs an ID, a kind and a name."""
-    fields = {**_fields(typed, design, file), "id": item}
+    fields = {**_fields(typed, design, extra, file), "id": item}
     if missing := [f"--{needed}" for needed in ("kind", "name") if not fields.get(needed)]:
         raise InputError(
             f"an item needs {' and '.join(missing)}.", "The kinds are instrument, gauge and spring.", kind="missing"
@@ -81,11 +94,12 @@ def edit(
     reason: Reason,
     id: Annotated[str | None, text("A new ID. Its history goes with it.", "ID")] = None,
     design: Design = None,
+    extra: Extra = None,
     file: DesignFile = None,
     **typed: str | None,
 ) -> None:
     """Store a new version of an item. An empty text ("") empties a field."""
-    changes = _fields({**typed, "id": id}, design, file)
+    changes = _fields({**typed, "id": id}, design, extra, file)
     if not changes:
         raise InputError("nothing to change was given.", "See `labqa item edit --help`.", kind="missing")
     with located(f"item {item}"):
@@ -93,7 +107,7 @@ def edit(
     status = run.items.status(edited.id)
     run.answer(_record(run, edited.id), f"{edited.id} is at version {status.version}.")
     run.warn(edited.warnings)
-    if "interval_months" in changes and status.calibration:
+    if changes.keys() & {"interval_months", "interval_days"} and status.calibration:
         kept = (
             f"{status.calibration} keeps its due date"
             if status.due
@@ -138,7 +152,12 @@ def _record(run: Invocation, item: str) -> dict[str, Any]:
 @command(app, "show", example="labqa item show RING-25")
 def show(run: Invocation, item: ItemId) -> None:
     """An item's data, its state and its last calibration."""
-    (output.print_json if run.json else output.print_fields)(_record(run, item))
+    record = _record(run, item)
+    if run.json:
+        output.print_json(record)
+    else:
+        extra = "\n".join(f"{header}: {text}" for header, text in record["extra"].items())
+        output.print_fields(record | {"extra": extra})
 
 
 @command(app, "list", LIST, example="labqa item list --kind gauge")
@@ -150,14 +169,16 @@ def list_items(
     retired: Annotated[bool, typer.Option("--retired", help="Retired items too.")] = False,
 ) -> None:
     """The items in use."""
-    from labqa.lab.register.rows import as_register_rows
+    from labqa.lab.register.rows import as_register_rows, with_extra_spread
 
     items = run.items.list(kind=kind, owner=owner, search=search, retired=retired)
     shows_design_data = run.json or run.csv or run.xlsx  # for which every discipline's fields have to be loaded
+    rows = as_register_rows(items) if shows_design_data else []
     run.show_list(
-        as_register_rows(items) if shows_design_data else items,
+        rows or items,
         _COLUMNS,
         empty="No items. Enter some with `labqa item add` or `item import`.",
+        exported=(with_extra_spread(row, "extra: {}".format) for row in rows),
     )
 
 

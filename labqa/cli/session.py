@@ -107,10 +107,18 @@ class Invocation:
         else:
             output.print_view(view)
 
-    def show_list(self, rows: Sequence[Any], columns: Sequence[str], *, empty: str = "Nothing found.") -> None:
-        """People see `columns`; JSON and exported files hold every key."""
+    def show_list(
+        self,
+        rows: Sequence[Any],
+        columns: Sequence[str],
+        *,
+        empty: str = "Nothing found.",
+        exported: Iterable[Mapping[str, Any]] | None = None,
+    ) -> None:
+        """People see `columns`; JSON and exported files hold every key. `exported` are other rows for those files."""
         records = [output.fields_of(row) for row in rows]
-        self.export(records, columns)
+        if self.csv or self.xlsx:
+            self.export(records if exported is None else list(exported), columns)
         if self.json:
             output.print_json(records)
         elif self.csv or self.xlsx:

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from labqa.core.fields import described
 from labqa.core.schema import Digits, Label, Schema
-from labqa.errors import InputError
+from labqa.errors import InputError, quoted
 from labqa.text import Command, Option
 
 
@@ -67,6 +67,19 @@ class Item(Schema):
         Annotated[Label, AfterValidator(_normalised_class)] | None,
         described("Accuracy class", "Its class or grade, such as 1.6 or 2A."),
     ] = None
+    category: Annotated[Label | None, described("Category", "The lab's own word for its sort, such as DMM.")] = None
+    interval_days: Annotated[
+        int | None, described("Interval in days", "The interval, if it is not a whole number of months.", unit="days")
+    ] = Field(default=None, gt=0, le=36_525)
+    range_text: Annotated[
+        Label | None, described("Range as text", "A range that is no plain amount, such as M10x1.5.")
+    ] = None
+    resolution_text: Annotated[
+        Label | None, described("Resolution as text", "A resolution that is no plain amount, such as 0.1 / 0.01 g.")
+    ] = None
+    extra: Annotated[
+        dict[Label, Label], described("Other columns", "What the lab keeps beside labqa's fields, by header.")
+    ] = Field(default_factory=dict)
     design: Annotated[
         dict[str, str],
         described("Design data", "The fields that disciplines declare, such as a spring's wire diameter."),
@@ -82,6 +95,12 @@ class Item(Schema):
             )
         return self
 
+    @model_validator(mode="after")
+    def _one_interval(self) -> Self:
+        if self.interval_months and self.interval_days:
+            raise InputError("the interval is given in months and in days.", "Keep one of the two.", kind="conflict")
+        return self
+
     def number(self, name: str) -> float | None:
         """The design value `name` as a number in the unit of its `DesignField`, or None if it is not set."""
         return float(self.design[name]) if name in self.design else None
@@ -90,4 +109,8 @@ class Item(Schema):
         """The error to raise when a calculation needs the fields `names`, and this item does not have them."""
         options = (Option(name, ...) if name in Item.model_fields else Option("set", {name: ...}) for name in names)
         edit = Command("item edit", self.id, *options, Option("reason", ...))
-        return InputError(f"item {self.id} has no {', '.join(names)}.", ("Add it: ", edit), kind="missing")
+        cause = f"item {self.id} has no {', '.join(names)}."
+        for what, text in (("range", self.range_text), ("resolution", self.resolution_text)):
+            if text and any(name.startswith(what) for name in names):
+                cause += f" Its {what} is the text {quoted(text)}, and numbers are needed here."
+        return InputError(cause, ("Add it: ", edit), kind="missing")

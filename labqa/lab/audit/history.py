@@ -11,7 +11,7 @@ from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
 from labqa.lab.people.staff import spellings_of
-from labqa.lab.register.rows import as_register_rows, find_item, item_named, load_items
+from labqa.lab.register.rows import as_register_rows, find_item, item_named, load_items, with_extra_spread
 from labqa.store.queries import checked_limit
 from labqa.store.tables import ItemVersionRow, LedgerRow
 
@@ -93,6 +93,7 @@ def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
     def shown(value: Any) -> str:
         return "none" if value is None else str(value)
 
+    before, after = (with_extra_spread(each, "'{}'".format) for each in (before, after))
     changed = (name for name in {**before, **after} if before.get(name) != after.get(name))
     return "; ".join(f"{name}: {shown(before.get(name))} → {shown(after.get(name))}" for name in changed)
 

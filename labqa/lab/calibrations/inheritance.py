@@ -52,11 +52,13 @@ def customer_and_due_date(
     unless its job names another.
     """
     session, job = context.session, context.submission.job
-    interval = context.item.interval_months
+    interval = context.item.interval_months, context.item.interval_days
     if revision and (first := revision.first_in_force):
-        interval = session.get_one(ItemVersionRow, first.item_version_id).interval_months or interval
+        then = session.get_one(ItemVersionRow, first.item_version_id)
+        if then.interval_months or then.interval_days:
+            interval = then.interval_months, then.interval_days
     if revision and revision.keeps_customer(job.customer):
         customer_id = revision.of.row.customer_id
     else:
         customer_id = customers.of(job.customer) or context.row.owner_id
-    return CustomerAndDueDate(customer_id, due_date(job.date, interval))
+    return CustomerAndDueDate(customer_id, due_date(job.date, *interval))

@@ -38,7 +38,7 @@ from labqa.text.caution import Caution
 
 _PRINTED_OF_AN_ITEM = (
     *("id", "name", "manufacturer", "model", "serial", "customer_tag"),
-    *("unit", "range_min", "range_max", "resolution", "display", "accuracy_class"),
+    *("unit", "range_min", "range_max", "resolution", "display", "accuracy_class", "range_text", "resolution_text"),
 )
 
 

@@ -221,7 +221,7 @@ def add_item(transaction: Transaction, item: Item, owner_id: int | None, reason:
     with transaction.entry("item added", item.id, reason=reason) as entry:
         entry.item_id = item_id = entry.add(ItemRow)
         version_id = add_version(entry, item, item_id=item_id, version=1, owner_id=owner_id)
-        awaits = item.interval_months is not None
+        awaits = bool(item.interval_months or item.interval_days)
         entry.add(RegisterRow, item_id=item_id, item_version_id=version_id, awaits_calibration=awaits, retired=False)
 
 

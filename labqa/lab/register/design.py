@@ -1,6 +1,6 @@
 """Checking an item's fields, including the design data that the installed disciplines declare."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from functools import cache
 from typing import Any
@@ -43,9 +43,11 @@ def clashing_fields() -> list[str]:
 def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
     """The item `before` with `fields` changed, or a new item. None or an empty text empties a field.
 
-    A name that is not a field of `Item` is design data. The error has a refusal for every faulty field.
+    `extra` changes only the headers that it has. A name that is not a field of `Item` is design data.
+    The error has a refusal for every faulty field.
     """
-    core = {name: value for name, value in before or () if name in _CORE}
+    replaced = set(_replaced(fields, before)) if before else ()
+    core = {name: value for name, value in before or () if name in _CORE and name not in replaced}
     design = dict(before.design) if before else {}
     # This runs for each row of a register, where `try` is much quicker than `Faults.caught`.
     faults = Faults()
@@ -57,7 +59,9 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
             (core if name in _CORE else design).pop(name, None)
         else:
             try:
-                if name in _CORE:
+                if name == "extra":
+                    core[name] = _merged_extra(core.get(name, {}), value)
+                elif name in _CORE:
                     core[name] = _normalised(name, value)
                 else:
                     design[name] = _as_text(design_fields()[name], value)
@@ -80,6 +84,28 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
                 faults.add(error)
     faults.raise_if_any()
     return item
+
+
+def _replaced(fields: Mapping[str, Any], before: Item) -> Iterator[str]:
+    """The fields that give way to `fields`, because they say the same thing in another form.
+
+    Numbers may stand beside a text, so that importing the same text again leaves numbers alone that were added later.
+    """
+    if "interval_months" in fields:
+        yield "interval_days"
+    if fields.get("interval_days"):
+        yield "interval_months"
+    for text, numbers in (("range_text", ("range_min", "range_max")), ("resolution_text", ("resolution",))):
+        if fields.get(text) and fields[text] != getattr(before, text):
+            yield from numbers
+
+
+def _merged_extra(stored: Mapping[str, str], changes: Any) -> dict[str, Any]:
+    """The `stored` cells of the lab's own columns with `changes`, in which None or an empty text removes a cell."""
+    if not isinstance(changes, Mapping):
+        raise InputError("expected a table of headers and texts.", 'Write it like {"Cost centre" = "4711"}.')
+    merged = {**stored, **changes}
+    return {header: text for header, text in merged.items() if text is not None and str(text).strip()}
 
 
 def _normalised(name: str, value: Any) -> Any:

@@ -126,7 +126,8 @@ class Items(UseCases):
     def edit(self, item: str, /, *, reason: str, **changes: Any) -> ChangedItem:
         """Store a new version with these `changes` of fields. None empties a field, and `id` gives it another ID.
 
-        With another `unit`, the range and the resolution have to be given again.
+        `extra` changes only the headers that it has. With another `unit`, the range and the resolution have to be
+        given again.
         """
         with self._access.write() as transaction:
             row = find_item(transaction.session, item)
@@ -238,4 +239,5 @@ class Items(UseCases):
 
 
 def _mentions(item: Item, wanted: str) -> bool:
-    return any(isinstance(value, str) and wanted in key_of(value) for _, value in item)
+    texts = (*(value for _, value in item if isinstance(value, str)), *item.extra.values())
+    return any(wanted in key_of(text) for text in texts)

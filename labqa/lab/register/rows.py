@@ -1,8 +1,9 @@
 """Finding items, loading them from their rows, and writing those rows."""
 
 import datetime
+import json
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
 
@@ -18,7 +19,7 @@ from labqa.store.tables import CalibrationRow, DesignRow, EventRow, ItemVersionR
 from labqa.store.transaction import Entry
 from labqa.text import Command
 
-_COLUMNS_NAMED_AS_FIELDS = [name for name in Item.model_fields if name not in ("id", "owner", "design")]
+_COLUMNS_NAMED_AS_FIELDS = [name for name in Item.model_fields if name not in ("id", "owner", "extra", "design")]
 _WITH_FUTURE_RECORDS = union_all(
     *(select(table.item_id).where(table.date > bindparam("today")) for table in (CalibrationRow, EventRow))
 )
@@ -55,6 +56,7 @@ def load_items(session: Session, versions: Select[ItemVersionRow]) -> list[tuple
             Item(
                 id=row.label,
                 owner=owner,
+                extra=json.loads(row.extra) if row.extra else {},
                 design=design[row.id],
                 **{name: getattr(row, name) for name in _COLUMNS_NAMED_AS_FIELDS},
             ),
@@ -70,7 +72,8 @@ def load_item(session: Session, row: ItemVersionRow) -> Item:
 def add_version(entry: Entry, item: Item, *, item_id: int, version: int, owner_id: int | None) -> int:
     columns = {name: _typed_digits(getattr(item, name)) for name in _COLUMNS_NAMED_AS_FIELDS}
     identity = {"item_id": item_id, "version": version, "label": item.id, "label_key": key_of(item.id)}
-    version_id = entry.add(ItemVersionRow, owner_id=owner_id, **identity, **columns)
+    extra = json.dumps(item.extra, ensure_ascii=False) if item.extra else None
+    version_id = entry.add(ItemVersionRow, owner_id=owner_id, extra=extra, **identity, **columns)
     for name, value in item.design.items():
         field = design_fields().get(name)
         number = float(value) if field and field.type != "text" else None
@@ -99,7 +102,7 @@ def _state_on(session: Session, version: ItemVersionRow, day: datetime.date) -> 
     return RegisterState(
         calibration_id=last.row.id if last else None,
         due=last.row.due if last and not retired else None,
-        awaits_calibration=bool(version.interval_months and not last and not retired),
+        awaits_calibration=bool((version.interval_months or version.interval_days) and not last and not retired),
         retired=retired,
     )
 
@@ -135,3 +138,10 @@ def as_register_rows(items: Sequence[Item]) -> list[dict[str, Any]]:
         | {name: typed(name, value) for name, value in item.design.items()}
         for item in items
     ]
+
+
+def with_extra_spread(row: Mapping[str, Any], label: Callable[[str], str]) -> dict[str, Any]:
+    """A row of `as_register_rows` with a key for each of the lab's own columns, which `label` makes of its header."""
+    return {name: value for name, value in row.items() if name != "extra"} | {
+        label(header): text for header, text in row["extra"].items()
+    }

@@ -16,7 +16,10 @@ BEYOND_THE_USUAL = re.compile("[^\x00-\u017fΑ-ΡΣ-Ωα-ωЀ-џ–—‘’‚�
 """labqa's own fonts have all other characters, so most text is passed without loading a font."""
 
 _MOST_WARNINGS = 10
-_FIELDS_OF_AN_ITEM = ("id", "name", "manufacturer", "model", "serial", "customer_tag", "accuracy_class")
+_FIELDS_OF_AN_ITEM = (
+    *("id", "name", "manufacturer", "model", "serial", "customer_tag"),
+    *("accuracy_class", "range_text", "resolution_text"),
+)
 
 
 class PrintedText(NamedTuple):

@@ -56,15 +56,19 @@ def command_to_revise(calibration: int, *, from_job: bool = False) -> Command:
     return Command("calibration revise", CALIBRATION.label(calibration), *job, Option("reason", ...))
 
 
-def due_date(calibrated: datetime.date, interval_months: int | None) -> datetime.date | None:
-    """The date plus the interval in calendar months. One month after 31 January is the last day of February."""
-    if interval_months is None:
+def due_date(
+    calibrated: datetime.date, interval_months: int | None, interval_days: int | None = None
+) -> datetime.date | None:
+    """The date plus the interval, in calendar months or in days. One month after 31 January is the end of February."""
+    if interval_months is None and interval_days is None:
         return None
-    year, month = divmod(calibrated.year * 12 + calibrated.month - 1 + interval_months, 12)
-    if year > datetime.MAXYEAR:
+    year, month = divmod(calibrated.year * 12 + calibrated.month - 1 + (interval_months or 0), 12)
+    if year > datetime.MAXYEAR or (interval_days or 0) > (datetime.date.max - calibrated).days:
         raise InputError(
             f"{calibrated} is too far in the future.", "Correct it.", kind="out-of-range", place=InField("date")
         )
+    if interval_days:
+        return calibrated + datetime.timedelta(interval_days)
     return datetime.date(year, month + 1, min(calibrated.day, calendar.monthrange(year, month + 1)[1]))
 
 

@@ -141,7 +141,8 @@ def warnings_on_traceability(session: Session, standard: CalibrationState) -> It
 def uncalibrated_equipment(session: Session, row: CalibrationRow) -> Iterator[str]:
     """A text for each piece of equipment that lacked a valid calibration. Only equipment with an interval needs one."""
     for use in uses_of(session, row.id):
-        if use.role == "equipment" and (item := queries.current_item(session, use.item_id)).interval_months:
+        item = queries.current_item(session, use.item_id) if use.role == "equipment" else None
+        if item and (item.interval_months or item.interval_days):
             valid = queries.calibration_in_force(session, use.item_id, row.date)
             if valid is None or (valid.row.due and valid.row.due < row.date):
                 yield f"the equipment {item.label} has an interval, but had no valid calibration on {row.date}"

@@ -42,7 +42,7 @@ def _item(content: CertificateContent) -> list[Block]:
     rows = [
         (Phrase("Description"), (item.name, " (", item.id, ")")),
         (Phrase("Measuring range"), _measuring_range(item)),
-        (Phrase("Resolution"), Number.plain(item.resolution, item.unit) if item.resolution else None),
+        (Phrase("Resolution"), Number.plain(item.resolution, item.unit) if item.resolution else item.resolution_text),
         (Phrase("Display"), _DISPLAYS[item.display] if item.display else None),
         (Phrase("Accuracy class"), _accuracy_class(item.accuracy_class)),
         shared_row(Phrase("Condition of the item"), content.calibrations, lambda each: each.job.item_condition),
@@ -52,7 +52,7 @@ def _item(content: CertificateContent) -> list[Block]:
 
 def _measuring_range(item: Item) -> Text | None:
     if item.range_max is None:
-        return None
+        return item.range_text
     high = Number.plain(item.range_max, item.unit)
     if item.range_min is None:
         return Phrase("up to {high}", high=high)

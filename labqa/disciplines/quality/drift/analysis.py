@@ -95,6 +95,13 @@ class ItemDrift:
         return self.deciding.forecast.interval_months if self.deciding.forecast else None
 
     @property
+    def proposed_days(self) -> int | None:
+        """The proposal for an item whose interval is in days."""
+        if self.is_failing and self.item.interval_days:
+            return 0
+        return self.deciding.forecast.interval_days if self.deciding.forecast else None
+
+    @property
     def warnings(self) -> list[Caution]:
         return [*self._failure_warnings(), *self._forecast_warnings()]
 
@@ -141,9 +148,11 @@ class ItemDrift:
                 for each in self.failures
             ],
             "interval_months": self.item.interval_months,
+            "interval_days": self.item.interval_days,
             **_forecast_json(self.deciding.forecast),
             "limit_reached": self.limit_reached,
             "proposed_interval_months": self.proposed_months,
+            "proposed_interval_days": self.proposed_days,
             "series": [each.as_json() for each in self.drifts],
         }
 
@@ -153,6 +162,7 @@ def _forecast_json(ahead: Forecast | None) -> dict[str, Any]:
         "limit_reached": ahead and ahead.reached,
         "limit_reached_earliest": ahead and ahead.at_the_earliest,
         "proposed_interval_months": ahead and ahead.interval_months,
+        "proposed_interval_days": ahead and ahead.interval_days,
     }
 
 
@@ -182,7 +192,7 @@ def _lowest_and_highest(occasions: Sequence[Occasion], *, judged: bool) -> list[
     return list(zip(histories, histories if highest == lowest else histories_of(highest), strict=True))
 
 
-def _telling_sides(pair: Sequence[ResultHistory], longest: int) -> list[ResultDrift]:
+def _telling_sides(pair: Sequence[ResultHistory], longest: tuple[int, int | None]) -> list[ResultDrift]:
     """The side that needs the shorter interval, and the other too if its line meets a limit sooner.
 
     Each side has its own trend, because a worst value that changes sides would look like drift.
@@ -191,7 +201,7 @@ def _telling_sides(pair: Sequence[ResultHistory], longest: int) -> list[ResultDr
     def followed(history: ResultHistory, side: Side | None) -> ResultDrift:
         trend, ahead = trend_of(history), None
         if trend and history.limits:
-            ahead = forecast(trend, history.limits, history.observations[-1], longest)
+            ahead = forecast(trend, history.limits, history.observations[-1], *longest)
         return ResultDrift(history, trend, ahead, side)
 
     if pair[0] == pair[1]:
@@ -200,11 +210,15 @@ def _telling_sides(pair: Sequence[ResultHistory], longest: int) -> list[ResultDr
     return [urgent, other] if other.reached < urgent.reached else [urgent]
 
 
-def _longest_interval(item: Item, occasions: Sequence[Occasion], *, has_failed: bool) -> int:
+def _longest_interval(item: Item, occasions: Sequence[Occasion], *, has_failed: bool) -> tuple[int, int | None]:
+    """The longest interval to propose in whole months, and in days if the item's interval is in days."""
+    if item.interval_days:
+        days = item.interval_days if has_failed else formulas.longest_interval(item.interval_days)
+        return formulas.whole_months(days), days
     if not has_failed:
-        return formulas.longest_interval(item.interval_months)
+        return formulas.longest_interval(item.interval_months), None
     last_days = sorted({each.date for each in occasions})[-2:]
-    return formulas.longest_after_failure(item.interval_months, (last_days[-1] - last_days[0]).days)
+    return formulas.longest_after_failure(item.interval_months, (last_days[-1] - last_days[0]).days), None
 
 
 def _check_choice(

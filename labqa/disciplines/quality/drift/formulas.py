@@ -86,9 +86,9 @@ def whole_months(days: int) -> int:
     return max(0, int(days * 12 / DAYS_A_YEAR))
 
 
-def longest_interval(present_months: int | None) -> int:
-    """Twice the present interval in months, or 60 months for an item that has none."""
-    return 2 * present_months if present_months else LONGEST_FIRST_INTERVAL
+def longest_interval(present: int | None) -> int:
+    """Twice the present interval, in its own unit, or 60 months for an item that has none."""
+    return 2 * present if present else LONGEST_FIRST_INTERVAL
 
 
 def longest_after_failure(present_months: int | None, last_gap_days: int) -> int:

@@ -79,15 +79,19 @@ def _banner(drift: ItemDrift) -> VerdictBanner:
 
 
 def _proposal(drift: ItemDrift) -> VerdictBanner:
-    months, present = drift.proposed_months, drift.item.interval_months
-    if months == 0:
+    in_days = drift.item.interval_days
+    proposed, present = drift.proposed_days if in_days else drift.proposed_months, in_days or drift.item.interval_months
+    if proposed == 0:
         return VerdictBanner(Phrase("At or beyond its limit: adjust, repair or replace"), "bad", _when(drift))
     if drift.deciding.trend is None:
         return VerdictBanner(Phrase("Too few calibrations for a trend"), "neutral")
-    if months is None:
+    if proposed is None:
         return VerdictBanner(Phrase("No limits to forecast against"), "neutral")
-    headline = Phrase("Proposed interval: {months} months", months=Number(str(months)))
-    return VerdictBanner(headline, "doubtful" if present and months < present else "good", _when(drift))
+    if in_days:
+        headline = Phrase("Proposed interval: {days} days", days=Number(str(proposed)))
+    else:
+        headline = Phrase("Proposed interval: {months} months", months=Number(str(proposed)))
+    return VerdictBanner(headline, "doubtful" if present and proposed < present else "good", _when(drift))
 
 
 def _when(drift: ItemDrift) -> Text:
@@ -110,14 +114,15 @@ def _trends(drift: ItemDrift) -> Table:
         Phrase("Unit"),
         Phrase("Limit reached"),
         Phrase("At the earliest"),
-        Phrase("Interval in months"),
+        Phrase("Interval in days") if drift.item.interval_days else Phrase("Interval in months"),
     )
     rows: list[list[Text | None]] = []
     for each in drift.drifts:
         rate = each.trend and gum.round_result(each.trend.per_year, COVERAGE_FACTOR * each.trend.per_year_uncertainty)
         figures = [Number(rate.value), Number(rate.uncertainty)] if rate else [None, None]
         ahead = each.forecast
-        dates = [ahead.reached, ahead.at_the_earliest, Number(str(ahead.interval_months))] if ahead else [None] * 3
+        interval = ahead and (ahead.interval_days if drift.item.interval_days else ahead.interval_months)
+        dates = [ahead.reached, ahead.at_the_earliest, Number(str(interval))] if ahead else [None] * 3
         rows.append([_title(each), *figures, each.history.unit, *dates])
     emphasised = [drift.drifts.index(drift.deciding)] if len(rows) > 1 else []
     return Table([Column(head) for head in heads], rows, emphasised=emphasised)

@@ -43,11 +43,15 @@ class Trend:
 
 @dataclass(frozen=True)
 class Forecast:
-    """`reached` is when the line meets a limit, and `at_the_earliest` when its uncertainty band does."""
+    """`reached` is when the line meets a limit, and `at_the_earliest` when its uncertainty band does.
+
+    `interval_days` is the proposal for an item whose interval is in days.
+    """
 
     reached: datetime.date | None
     at_the_earliest: datetime.date | None
     interval_months: int
+    interval_days: int | None = None
 
 
 def normalised_errors(observations: Sequence[Observation]) -> list[float | None]:
@@ -96,10 +100,12 @@ def _sample(observation: Observation, origin: datetime.date) -> formulas.Sample:
     return formulas.Sample(formulas.years((observation.date - origin).days), observation.value, uncertainty**-2)
 
 
-def forecast(trend: Trend, limits: Limits, last: Observation, longest: int) -> Forecast:
+def forecast(
+    trend: Trend, limits: Limits, last: Observation, longest: int, longest_days: int | None = None
+) -> Forecast:
     """When the trend reaches a limit, and an interval from the `last` calibration that ends before its band does.
 
-    The interval is at most `longest` months.
+    The interval is at most `longest` months. With `longest_days`, it is given in days too.
     """
     lower = -math.inf if limits.lower is None else limits.lower
     upper = math.inf if limits.upper is None else limits.upper
@@ -121,4 +127,5 @@ def forecast(trend: Trend, limits: Limits, last: Observation, longest: int) -> F
         reached = min(reached or last.date, last.date)
     earliest = min(filter(None, (first_day_outside(last.date, with_band=True), reached)), default=None)
     safe = formulas.whole_months((earliest - last.date).days) if earliest else longest
-    return Forecast(reached, earliest, min(safe, longest) if is_within else 0)
+    days = longest_days and min(longest_days, max(0, (earliest - last.date).days) if earliest else longest_days)
+    return Forecast(reached, earliest, min(safe, longest) if is_within else 0, days if is_within else days and 0)
