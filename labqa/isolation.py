@@ -90,23 +90,20 @@ def _isolated_steps(generator: Iterator[Any]) -> Iterator[Any]:
 class _OnlyHere:
     """Stands for the pattern of a warning filter. It matches only in the thread or task that has switched it on."""
 
-    def __init__(self, start: str) -> None:
-        self._start = start
-
     def match(self, text: str) -> bool:
-        return self in _own_patterns.get() and text.startswith(self._start)
+        return self in _own_patterns.get()
 
 
 _own_patterns: ContextVar[tuple[_OnlyHere, ...]] = ContextVar("labqa's warning filters", default=())
 
 
 @contextmanager
-def warning_filter(action: str, *, module: str = "") -> Iterator[None]:
-    """Apply an `action` to the warnings that this thread causes inside the block, in modules that start with `module`.
+def warning_filter(action: str) -> Iterator[None]:
+    """Apply an `action` to the warnings that this thread causes inside the block.
 
     `warnings.catch_warnings` would change the filters of every thread, and can leave them changed.
     """
-    pattern = _OnlyHere(module)
+    pattern = _OnlyHere()
     entry, filters = (action, None, Warning, pattern, 0), cast(list[Any], warnings.filters)
     token = _own_patterns.set((*_own_patterns.get(), pattern))
     filters.insert(0, entry)

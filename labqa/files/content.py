@@ -9,7 +9,6 @@ from pathlib import Path
 from labqa.errors import InFile, InputError, RefusalKind, suggestion
 
 MAX_BYTES = 100 * 1024 * 1024
-MAX_ROWS = 1_000_000
 
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # tried before UTF-16, because this mark starts with the UTF-16 mark
@@ -21,19 +20,16 @@ _BYTE_ORDER_MARKS = (
 _BINARY = re.compile(r"[\x00-\x08]")
 _UTF8_LETTER = re.compile(rb"[\xc2-\xc5\xce][\x80-\xbf]|\xe2[\x80-\x89][\x80-\xbf]")
 # What the letters of DOS, Mac, Cyrillic, Greek and Central European files turn into when read as Windows-1252.
+# The pattern starts at such a letter and looks back from there, which is many times quicker in a large file.
 _OTHER_CODE_PAGE = re.compile(
-    r"[\ufffdƒˆ†‡¤¦¨¬¯¸]|[A-Za-z][‚„‹›”“¡¢£¥§¹³¿][a-z]|[a-z][ŠŽ]|Ÿ[a-z]|[a-z]š[a-z]|[¡-ÿ]{4}|(?<![^\W\d])(?:ø[CF]|æm)\b"
+    r"[^\x00-\x7f](?:(?<=[\ufffdƒˆ†‡¤¦¨¬¯¸])|(?<=[A-Za-z][‚„‹›”“¡¢£¥§¹³¿])[a-z]|(?<=[a-z][ŠŽ])|(?<=Ÿ)[a-z]"
+    r"|(?<=[a-z]š)[a-z]|(?<=[¡-ÿ])[¡-ÿ]{3}|(?<![^\W\d].)(?:(?<=ø)[CF]|(?<=æ)m)\b)"
 )
 _SAVE_AS_UTF8 = "Save the file as UTF-8 (in Excel: 'CSV UTF-8')."
 
 
 def too_large(name: str) -> InputError:
     cause = "the file holds more than 100 MB, the limit for one file."
-    return InputError(cause, "Split it.", kind="too-large", place=InFile(name))
-
-
-def too_many_rows(name: str) -> InputError:
-    cause = f"the table has more than {MAX_ROWS:,} rows, the limit for one file."
     return InputError(cause, "Split it.", kind="too-large", place=InFile(name))
 
 
@@ -98,8 +94,9 @@ def decode(content: bytes, name: str) -> str:
         _refuse_other_code_page(text, name)
     text = text.rstrip("\x00\x1a")  # padding, and the end-of-file mark of DOS programs
     _refuse_binary(text, name)
-    lines = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
-    return lines.replace("\ufeff", "")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n")  # far quicker than the pattern, which seldom is needed
+    text = re.sub(r"\r+\n", "\n", text) if "\r\n" in text else text
+    return text.replace("\r", "\n").replace("\ufeff", "")
 
 
 def composed(text: str) -> str:

@@ -6,13 +6,15 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
+from itertools import chain, islice
 from typing import TYPE_CHECKING
 
 from labqa.errors import Faults, InCell, InFile, InputError
-from labqa.files.content import decode, too_many_rows
-from labqa.files.grid import MAX_GRID_ROWS, Grid, Verbatim, collect, trimmed
+from labqa.files.content import decode
+from labqa.files.grid import Grid, Verbatim, collect, trimmed
+from labqa.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_GRID_ROWS, TableSize, too_many_columns
 from labqa.units.notation import has_lost_digits, is_spreadsheet_error, looks_like_number, means_nothing
 
 if TYPE_CHECKING:
@@ -22,6 +24,9 @@ _DECLARED = re.compile(r'"?sep=(.)"?[;,\t]*\n', re.IGNORECASE)
 _DELIMITERS = "\t;|, "  # in order of preference: a comma may be a decimal sign, and a space part of a cell
 _NO_DELIMITER = "\x1f"
 _SAMPLE_ROWS = 200
+_BLOCK = 1 << 20
+_CONTENT = re.compile(f"[^{_DELIMITERS}\n]")
+_QUOTED = re.compile(r'"[^"]*"')
 _FORMULA_FOR_TEXT = re.compile(r'="([^"]*)"')
 _GAP_BEFORE_UNIT = re.compile(r" +(?=[\[(])")
 
@@ -44,25 +49,49 @@ def read_delimited(content: bytes, name: str) -> Grid:
     declared = _DECLARED.match(text)
     if declared:
         text = "\n" + text[declared.end() :]
-    if _has_too_many_lines(text):
-        raise too_many_rows(name)
-    if not text.strip(_DELIMITERS + "\n"):
+    if not _CONTENT.search(text):
         return Grid(name, [])
     delimiter = declared[1] if declared and declared[1] != '"' else _find_delimiter(text[:200_000])
+    _refuse_past_a_limit(text, delimiter, name)
     return Grid(name, collect(_records(text, delimiter, name), name), delimiter)
 
 
-def _has_too_many_lines(text: str) -> bool:
-    """A quick check before the cells are parsed. It leaves out text with quotes, in which a row can span lines."""
-    if text.count("\n") <= MAX_GRID_ROWS or '"' in text:
-        return False
-    return sum(bool(line.strip(_DELIMITERS + "\n")) for line in io.StringIO(text)) > MAX_GRID_ROWS
+def _refuse_past_a_limit(text: str, delimiter: str, name: str) -> None:
+    """Measure the table without keeping its cells. Counting characters shows that most tables are small enough."""
+    for block in _blocks(text):
+        for line in block.split("\n") if delimiter != " " else ():
+            if len(line) > MAX_COLUMNS and _is_too_wide(line, delimiter):
+                raise too_many_columns(name)
+    lines = text.count("\n") + (not text.endswith("\n"))
+    if lines <= MAX_GRID_ROWS and (len(text) < MAX_CELLS or lines + text.count(delimiter) <= MAX_CELLS):
+        return
+    size = TableSize(name)
+    with suppress(csv.Error):  # It is reported, with its row, when the cells are read.
+        for cells in _reader(_blocks(text), delimiter, strict=False):
+            if any(cells):
+                while cells and not trimmed(cells[-1]):
+                    cells.pop()
+                size.add(len(cells), bool(cells))
 
 
-def _reader(text: str, delimiter: str, *, strict: bool) -> Reader:
+def _is_too_wide(line: str, delimiter: str) -> bool:
+    return _QUOTED.sub("x", line.rstrip(f'{delimiter} "')[: 4 * _BLOCK]).count(delimiter) >= MAX_COLUMNS
+
+
+def _blocks(text: str) -> Iterator[str]:
+    """The text in pieces of whole lines. Working on all of it at once would take several times its size in memory."""
+    start = 0
+    while start < len(text):
+        end = text.find("\n", start + _BLOCK) + 1 or len(text)
+        yield text[start:end]
+        start = end
+
+
+def _reader(blocks: Iterable[str], delimiter: str, *, strict: bool) -> Reader:
     if delimiter == " ":
-        text = _GAP_BEFORE_UNIT.sub("\u00a0", text)
-    return csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True, strict=strict)
+        blocks = (_GAP_BEFORE_UNIT.sub("\u00a0", block) for block in blocks)
+    lines = chain.from_iterable(map(io.StringIO, blocks))
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
 def _find_delimiter(sample: str) -> str:
@@ -75,7 +104,7 @@ def _find_delimiter(sample: str) -> str:
 def _regular_rows(sample: str, delimiter: str) -> int:
     """The score of a delimiter: how many rows of the sample it splits into as many cells as a possible header."""
     try:
-        rows = list(islice(filter(any, _reader(sample, delimiter, strict=False)), _SAMPLE_ROWS))
+        rows = list(islice(filter(any, _reader([sample], delimiter, strict=False)), _SAMPLE_ROWS))
     except csv.Error:
         return int(delimiter != " ")
     if delimiter == " ":
@@ -92,14 +121,15 @@ def _regular_rows(sample: str, delimiter: str) -> int:
 def _records(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[str]]]:
     # Spaces after a closing quote are harmless, but a strict reader stops at them.
     text = re.sub(rf'(?<=[^"]") +(?={re.escape(delimiter)}|$)', "", text, flags=re.MULTILINE) if '" ' in text else text
-    reader = _reader(text, delimiter, strict=True)
+    reader = _reader(_blocks(text), delimiter, strict=True)
     number = last_line = 0
     with Faults() as faults:
         while True:
             try:
                 for cells in reader:
                     number, last_line = number + 1, reader.line_num
-                    yield number, [_cell(cell) if cell else cell for cell in cells]
+                    if any(cells):
+                        yield number, [_cell(cell) if cell else cell for cell in cells]
                 return
             except csv.Error:
                 number += 1

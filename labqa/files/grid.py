@@ -4,12 +4,9 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from labqa.errors import InFile, InputError
-from labqa.files.content import MAX_ROWS, composed, too_many_rows
+from labqa.files.content import composed
+from labqa.files.limits import TableSize
 
-# One more for the header. Title rows count towards the limit, so that it can be checked before the header is found.
-MAX_GRID_ROWS = MAX_ROWS + 1
-_MAX_CELLS = 50_000_000
 _BLANKS = " \t\n\r\u00a0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\u2060\ufeff"
 
 
@@ -68,19 +65,14 @@ def trimmed(text: str) -> str:
 
 def collect(numbered: Iterable[tuple[int, list[str]]], name: str) -> list[Row]:
     """The rows that are not empty, from pairs of a row number and cells. A table beyond the limits is refused."""
-    rows, size = [], 0
+    rows, size = [], TableSize(name)
     for number, cells in numbered:
-        width = len(cells)
-        size += width
         if any(cells):
+            width = len(cells)
             while not cells[-1]:
                 cells.pop()
+            size.add(len(cells))
             rows.append(Row(number, cells, width))
-        if len(rows) > MAX_GRID_ROWS:
-            raise too_many_rows(name)
-        if size > _MAX_CELLS:
-            cause = f"the table has more than {_MAX_CELLS:,} cells, the limit for one file."
-            raise InputError(cause, "Split it.", kind="too-large", place=InFile(name))
     return rows
 
 

@@ -41,7 +41,8 @@ def _choose_sheet(content: bytes, name: str, wanted: str | None, is_likely: Call
                     place=InFile(name),
                 )
         places = {title: f"{name}, sheet '{title}'" if len(titles) > 1 else name for title in titles}
-        grids = {sheet.title: Grid(places[sheet.title], collect(sheet.rows(), name)) for sheet in offered}
+        measured = {sheet.title: sheet.rows() for sheet in offered}  # any refusal comes before the slow reading
+        grids = {title: Grid(places[title], collect(rows, name)) for title, rows in measured.items()}
     filled = {title: grid for title, grid in grids.items() if grid.rows}
     if len(filled) > 1:
         filled = {title: grid for title, grid in filled.items() if is_likely(grid)} or filled

@@ -1,8 +1,9 @@
+import datetime
 import io
+import re
 import zipfile
 from pathlib import Path
 
-import openpyxl
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,8 +11,11 @@ from hypothesis import strategies as st
 from labqa.core.item import DesignField
 from labqa.errors import InputError
 from labqa.files import ReadOptions, parse_readings
+from labqa.files.grid import DateCell
 from labqa.files.register import parse_register
+from labqa.files.workbooks import open_workbook
 from labqa.files.workbooks.number_format import shown_number
+from tests.files.sample_workbooks import edited, ods, ods_row, xlsx
 
 DATA = Path(__file__).parent / "data"
 
@@ -19,44 +23,6 @@ DATA = Path(__file__).parent / "data"
 @pytest.fixture(params=["xlsx", "xls", "ods"])
 def workbook(request):
     return (DATA / f"workbook.{request.param}").read_bytes()
-
-
-def xlsx(**sheets):
-    book = openpyxl.Workbook(write_only=True)
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(content := io.BytesIO())
-    return content.getvalue()
-
-
-def edited(content, member, old, new):
-    source = zipfile.ZipFile(io.BytesIO(content))
-    assert old in source.read(member)
-    with zipfile.ZipFile(result := io.BytesIO(), "w") as archive:
-        for name in source.namelist():
-            archive.writestr(name, source.read(name).replace(old, new) if name == member else source.read(name))
-    return result.getvalue()
-
-
-def ods(rows):
-    spaces = " ".join(f'xmlns:{n}="urn:oasis:names:tc:opendocument:xmlns:{n}:1.0"' for n in ("office", "table", "text"))
-    head = "<table:table-row><table:table-cell><text:p>x</text:p></table:table-cell></table:table-row>"
-    with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
-        archive.writestr(
-            "content.xml",
-            f"<office:document-content {spaces}><office:body><office:spreadsheet><table:table>{head}{rows}"
-            "</table:table></office:spreadsheet></office:body></office:document-content>",
-        )
-    return content.getvalue()
-
-
-def ods_row(value, text, repeats=1):
-    return (
-        f'<table:table-row table:number-rows-repeated="{repeats}"><table:table-cell office:value-type="float" '
-        f'office:value="{value}"><text:p>{text}</text:p></table:table-cell></table:table-row>'
-    )
 
 
 def test_a_register_is_found_among_the_sheets_and_read_as_shown(workbook):
@@ -177,3 +143,59 @@ def test_number_formats(value, code, text):
 @given(st.floats(-1e30, 1e30), st.sampled_from(["General", "0", "0.000", "00000", "#,##0.0", "0.0E+00", "@"]))
 def test_no_format_changes_a_value(value, code):
     assert float(shown_number(value, code)) == pytest.approx(value, rel=1e-14, abs=1e-320)
+
+
+def as_strict(content):
+    """The workbook with the namespaces of ISO/IEC 29500 Strict."""
+    source = zipfile.ZipFile(io.BytesIO(content))
+    with zipfile.ZipFile(result := io.BytesIO(), "w") as archive:
+        for name in source.namelist():
+            transitional = rb"http://schemas.openxmlformats.org/(spreadsheetml|officeDocument)/2006/"
+            archive.writestr(name, re.sub(transitional, rb"http://purl.oclc.org/ooxml/\1/", source.read(name)))
+    return result.getvalue()
+
+
+def cells_of(content):
+    with open_workbook(content, "w") as sheets:
+        return [(sheet.title, sheet.visible, list(sheet.rows())) for sheet in sheets]
+
+
+def test_strict_open_xml_is_read():
+    content = (DATA / "workbook.xlsx").read_bytes()
+    assert b"purl.oclc.org" in zipfile.ZipFile(io.BytesIO(as_strict(content))).read("xl/workbook.xml")
+    assert cells_of(as_strict(content)) == cells_of(content)
+    assert parse_register(as_strict(content), "w").rows[1].fields["id"] == "PG-016"
+
+
+@pytest.mark.parametrize(
+    ("stored", "shown"),
+    [
+        ("2026-03-02", "2026-03-02"),
+        ("2026-03-02T00:00:00Z", "2026-03-02"),
+        ("2026-03-02T10:30:00.000000000", "2026-03-02 10:30:00"),
+    ],
+)
+def test_strict_open_xml_has_its_dates_as_text(stored, shown):
+    content = edited(xlsx(S=[[7]]), "xl/worksheets/sheet1.xml", b't="n"><v>7', f't="d"><v>{stored}'.encode())
+    [(_, _, [(_, [cell])])] = cells_of(as_strict(content))
+    assert (cell, type(cell)) == (shown, DateCell)
+
+
+@pytest.mark.parametrize(("setting", "day"), [(b"", "2026-03-02"), (b' date1904="1"', "2030-03-03")])
+def test_a_date_counts_from_the_epoch_of_its_workbook(setting, day):
+    content = xlsx(S=[[datetime.date(2026, 3, 2)]])  # The two epochs are 1462 days apart.
+    content = edited(content, "xl/workbook.xml", b"<workbookPr/>", b"<workbookPr%s/>" % setting)
+    assert cells_of(content) == [("S", True, [(1, [day])])]
+
+
+def test_text_in_several_fonts_is_joined_without_its_phonetic_reading():
+    runs = b"<is><r><t>PG-</t></r><r><rPr><b/></rPr><t>016</t></r><rPh><t>x</t></rPh></is>"
+    content = edited(xlsx(S=[[7]]), "xl/worksheets/sheet1.xml", b't="n"><v>7</v>', b't="inlineStr">' + runs)
+    assert cells_of(content) == [("S", True, [(1, ["PG-016"])])]
+
+
+def test_a_number_is_never_cut_short_at_an_entity():
+    content = edited(xlsx(S=[[7]]), "xl/worksheets/sheet1.xml", b"<v>7", b"<v>7&five;")
+    declared = b'<!DOCTYPE worksheet [<!ENTITY five "5">]><worksheet'
+    with pytest.raises(InputError, match="damaged"):
+        cells_of(edited(content, "xl/worksheets/sheet1.xml", b"<worksheet", declared))

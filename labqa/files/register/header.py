@@ -13,7 +13,7 @@ from labqa.text import Command, Option
 from labqa.units import notation
 from labqa.units.notation import fold
 
-_TITLE_ROWS = 100
+_TITLE_ROWS = 100 + 1  # the titles, and the header below them
 # How certain it is that a header means a field: the user mapped it, it is the field's name, it is a usual synonym, or
 # it is a vague word such as "Type". If two columns could fill one field, the more certain one is read.
 # Last come the headers that are recognised by their words.

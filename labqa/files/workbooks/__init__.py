@@ -8,7 +8,6 @@ from contextlib import contextmanager
 from labqa.errors import LabqaError
 from labqa.files.content import MAX_BYTES, too_large
 from labqa.files.workbooks.sheet import Sheet, damaged, encrypted
-from labqa.isolation import warning_filter
 
 _ZIP_ENCRYPTED = 0x1  # a bit in the flags of each member of an archive
 
@@ -17,8 +16,7 @@ _ZIP_ENCRYPTED = 0x1  # a bit in the flags of each member of an archive
 def open_workbook(content: bytes, name: str) -> Iterator[Sequence[Sheet]]:
     """The sheets of a workbook, whose rows can be read inside the block."""
     try:
-        with warning_filter("ignore", module="openpyxl"):  # about features that it would lose on saving
-            yield _sheets(content, name)
+        yield _sheets(content, name)
     except LabqaError:
         raise
     except Exception as error:  # A damaged file can fail in any way, deep inside a parser.
@@ -41,9 +39,9 @@ def _sheets(content: bytes, name: str) -> Sequence[Sheet]:
     if "content.xml" not in archive.namelist():
         from labqa.files.workbooks import xlsx
 
-        return xlsx.sheets(content, archive, name)
+        return xlsx.sheets(archive, name)
     from labqa.files.workbooks import ods
 
     if "META-INF/manifest.xml" in archive.namelist() and b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise encrypted(name)
-    return ods.sheets(archive.read("content.xml"), name)
+    return ods.sheets(archive, name)

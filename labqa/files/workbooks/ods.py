@@ -1,16 +1,19 @@
 """OpenDocument spreadsheets, in which each cell holds both its value and the text that it shows."""
 
 import re
+import zipfile
+from collections.abc import Callable, Iterable
 from decimal import Decimal
-from functools import partial
+from functools import cache, partial
 
 from lxml import etree
 
 from labqa.errors import InputError
-from labqa.files.content import too_many_rows
 from labqa.files.grid import DateCell, NumberCell, trimmed
+from labqa.files.limits import MAX_COLUMNS, TableSize, too_many_columns
 from labqa.files.workbooks.number_format import shown_number
-from labqa.files.workbooks.sheet import LAST_COLUMN, LAST_ROW, Merge, NumberedRows, Sheet, damaged, filled_down
+from labqa.files.workbooks.sheet import Merge, NumberedRows, Sheet, filled_down
+from labqa.files.workbooks.streams import streamed
 from labqa.units.floats import meant
 from labqa.units.notation import NOT_CALCULATED, is_spreadsheet_error, read_number
 from labqa.units.numbers import Sign
@@ -22,35 +25,76 @@ _CALC_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:
 _CELLS = (f"{_TABLE}table-cell", f"{_TABLE}covered-table-cell")
 _SIGNS: tuple[Sign, ...] = (".", ",")
 _MOST_SPACES = 1000
+_SHEET, _ROW, _STYLE_TAG = f"{_TABLE}table", f"{_TABLE}table-row", f"{_STYLE}style"
+_ROWS, _COLUMNS = f"{_TABLE}number-rows-repeated", f"{_TABLE}number-columns-repeated"
+_PARAGRAPH, _TYPE, _VALUE, _FORMULA = f"{_TEXT}p", f"{_OFFICE}value-type", f"{_OFFICE}value", f"{_TABLE}formula"
+_PLAIN_NUMBER = re.compile(r"-?(?:[1-9][0-9]*|0)(?:\.[0-9]+)?")
+_SMALL_BYTES = 8 << 20  # As a tree, XML takes about ten times its size in memory.
 
 
-def sheets(xml: bytes, name: str) -> list[Sheet]:
-    root = etree.fromstring(xml, etree.XMLParser(resolve_entities=False, no_network=True))
-    hidden = {
-        style.get(f"{_STYLE}name")
-        for style in root.iter(f"{_STYLE}style")
-        if style.find(f"{_STYLE}table-properties[@{_TABLE}display='false']") is not None
-    }
-    return [
-        Sheet(
-            table.get(f"{_TABLE}name", ""), table.get(f"{_TABLE}style-name") not in hidden, partial(_rows, table, name)
-        )
-        for table in root.iterfind(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_TABLE}table")
-    ]
+def sheets(archive: zipfile.ZipFile, name: str) -> list[Sheet]:
+    """A large file is measured as a stream, and becomes a tree only if a sheet within the limits is asked for."""
+
+    @cache
+    def tables() -> list[etree._Element]:
+        with archive.open("content.xml") as stream:
+            tree = etree.parse(stream, etree.XMLParser(resolve_entities=False, no_network=True))
+        return tree.findall(f"{_OFFICE}body/{_OFFICE}spreadsheet/{_SHEET}")
+
+    tags = (_STYLE_TAG, _ROW, _SHEET)
+    if archive.getinfo("content.xml").file_size <= _SMALL_BYTES and tables():
+        walk = etree.iterwalk(tables()[0].getroottree(), tag=tags)
+        return _measured((element for _, element in walk), tables, name)
+    with archive.open("content.xml") as stream:
+        return _measured(streamed(stream, *tags), tables, name)
 
 
-def _rows(table: etree._Element, name: str) -> NumberedRows:
+def _measured(elements: Iterable[etree._Element], tables: Callable[[], list[etree._Element]], name: str) -> list[Sheet]:
+    """The sheets, from the styles, rows and tables of the file in the order in which they end."""
+
+    def rows(index: int, refusal: InputError | None) -> NumberedRows:
+        if refusal:
+            raise refusal
+        return _rows(tables, index, name)
+
+    found: list[Sheet] = []
+    hidden, size, refusal = set(), TableSize(name), None
+    for element in elements:
+        if element.tag == _ROW:
+            try:
+                if not refusal and (width := _width(element)):
+                    size.add(width, int(element.get(_ROWS, 1)))
+            except InputError as error:
+                refusal = error
+        elif element.tag == _STYLE_TAG:
+            if element.find(f"{_STYLE}table-properties[@{_TABLE}display='false']") is not None:
+                hidden.add(element.get(f"{_STYLE}name"))
+        elif (parent := element.getparent()) is not None and parent.tag == f"{_OFFICE}spreadsheet":
+            is_visible = element.get(f"{_TABLE}style-name") not in hidden
+            found.append(Sheet(element.get(f"{_TABLE}name", ""), is_visible, partial(rows, len(found), refusal)))
+            size, refusal = TableSize(name), None
+    return found
+
+
+def _width(row: etree._Element) -> int:
+    """The number of cells up to the last filled one."""
+    width = 0
+    for cell in reversed(row):
+        if width or (cell.tag == _CELLS[0] and (cell.get(_VALUE) or _shown(cell))):
+            width += int(cell.get(_COLUMNS, 1))
+    return width
+
+
+def _rows(tables: Callable[[], list[etree._Element]], index: int, name: str) -> NumberedRows:
     number, merges, runs = 1, [], []
-    for row in table.iter(f"{_TABLE}table-row"):
-        repeats = int(row.get(f"{_TABLE}number-rows-repeated", 1))
+    for row in tables()[index].iter(_ROW):
+        repeats = int(row.get(_ROWS, 1))
         cells, spans = _cells(row, name)
         merges += [Merge(number, number + span - 1, column) for column, span in spans.items()]
         if cells:
-            if number + repeats - 1 > LAST_ROW:
-                raise too_many_rows(name)
             runs.append((range(number, number + repeats), cells))
         number += repeats
-    return filled_down(((number, list(cells)) for numbers, cells in runs for number in numbers), merges)
+    yield from filled_down(((number, list(cells)) for numbers, cells in runs for number in numbers), merges)
 
 
 def _cells(row: etree._Element, name: str) -> tuple[list[str], dict[int, int]]:
@@ -58,10 +102,10 @@ def _cells(row: etree._Element, name: str) -> tuple[list[str], dict[int, int]]:
     cells: list[str] = []
     column, spans = 0, {}
     for cell in row.iterchildren(*_CELLS):
-        repeats = int(cell.get(f"{_TABLE}number-columns-repeated", 1))
+        repeats = int(cell.get(_COLUMNS, 1))
         if cell.tag == _CELLS[0] and (text := _shown(cell)):
-            if column + repeats > LAST_COLUMN:
-                raise damaged(name)
+            if column + repeats > MAX_COLUMNS:
+                raise too_many_columns(name)
             cells += [""] * (column - len(cells)) + [text] * repeats
             if span := cell.get(f"{_TABLE}number-rows-spanned"):
                 spans[column] = int(span)
@@ -70,20 +114,24 @@ def _cells(row: etree._Element, name: str) -> tuple[list[str], dict[int, int]]:
 
 
 def _shown(cell: etree._Element) -> str:
-    text = trimmed("\n".join(map(_text, cell.iterchildren(f"{_TEXT}p"))))
-    kind, value = cell.get(f"{_OFFICE}value-type"), cell.get(f"{_OFFICE}value")
+    text = trimmed("\n".join([_text(child) for child in cell if child.tag == _PARAGRAPH]))
+    kind, value = cell.get(_TYPE), cell.get(_VALUE)
+    if kind == "float" and text == value and len(text) <= 15 and _PLAIN_NUMBER.fullmatch(text):
+        return NumberCell(text)
     if cell.get(_CALC_TYPE) == "error" or (is_spreadsheet_error(text) and not text.startswith("###")):
         return text if is_spreadsheet_error(text) else "#VALUE!"
     if kind in ("float", "currency", "percentage") and value:
         return _number(float(value), text, percent=kind == "percentage")
     if kind in ("date", "time"):
         return DateCell(cell.get(f"{_OFFICE}date-value", text).removesuffix("T00:00:00").replace("T", " "))
-    if not (text or kind == "string" or len(cell)) and cell.get(f"{_TABLE}formula"):
+    if not (text or kind == "string" or len(cell)) and cell.get(_FORMULA):
         return NOT_CALCULATED
     return text or trimmed(cell.get(f"{_OFFICE}string-value", ""))
 
 
 def _text(element: etree._Element) -> str:
+    if not len(element) and element.tag == _PARAGRAPH:
+        return element.text or ""
     if element.tag == f"{_TEXT}s":
         return " " * min(int(element.get(f"{_TEXT}c", 1)), _MOST_SPACES)
     if element.tag in (f"{_TEXT}line-break", f"{_TEXT}tab"):
@@ -107,7 +155,8 @@ def _number(value: float, text: str, *, percent: bool) -> NumberCell:
     scaled = (exact.scaleb(shift) for shift in (0, -3, -6))
     exact = next((each for each in scaled if any(_rounds_to(each, shown) for shown, _ in readings)), exact)
     figures = next((f"{shown:f}" for shown, _ in readings if shown == exact), shown_number(float(exact), "General"))
-    return NumberCell(f"{figures} {unit}" if unit else figures)
+    plus = "+" if text.startswith("+") and exact > 0 else ""  # under a header such as -tol, it decides the sign
+    return NumberCell(f"{plus}{figures} {unit}" if unit else f"{plus}{figures}")
 
 
 def _rounds_to(exact: Decimal, shown: Decimal) -> bool:

@@ -7,11 +7,10 @@ from labqa.errors import InFile, InputError
 
 NumberedRows = Iterator[tuple[int, list[str]]]
 
-LAST_ROW = 1_048_576
-LAST_COLUMN = 16_384
-
 
 class Sheet(NamedTuple):
+    """`rows` refuses a sheet past a limit at once. The cells are read only as its result is iterated."""
+
     title: str
     visible: bool
     rows: Callable[[], NumberedRows]

@@ -1,81 +1,94 @@
-"""Excel workbooks since 2007, through openpyxl."""
+"""Excel workbooks since 2007, in Transitional or Strict Open XML.
 
-import io
-import re
+openpyxl interprets the formats and the dates. Its reader is not used: it loads all strings before the size of a sheet
+can be known, does not read Strict Open XML, and does not show that a formula has no result.
+"""
+
 import zipfile
 from functools import partial
-from typing import Any
 
-import openpyxl
-from openpyxl.utils import coordinate_to_tuple, range_boundaries
+from lxml import etree
+from openpyxl.utils.datetime import from_excel, from_ISO8601
 
-from labqa.files.content import too_many_rows
-from labqa.files.grid import Verbatim, trimmed
+from labqa.files.grid import Verbatim
+from labqa.files.limits import MAX_COLUMNS, too_many_columns
 from labqa.files.workbooks.number_format import shown_date, shown_number
-from labqa.files.workbooks.sheet import LAST_ROW, Merge, NumberedRows, Sheet, filled_down
+from labqa.files.workbooks.sheet import NumberedRows, Sheet, damaged, filled_down
+from labqa.files.workbooks.streams import streamed
+from labqa.files.workbooks.xlsx_package import Package, Style, cell_text, rich_text
+from labqa.files.workbooks.xlsx_survey import column_number, survey
 from labqa.units.notation import NOT_CALCULATED, is_spreadsheet_error
 
-# openpyxl's streaming reader reports neither merged cells nor formulas without a result, so the XML is searched.
-_MERGE = re.compile(rb'<(?:\w+:)?mergeCell ref="([A-Z]+\d+:[A-Z]+\d+)"')
-_FORMULA = re.compile(rb'<c r="([A-Z]+\d+)"([^<>]*)><f[^<>]*(?:/>|>[^<]*</f>)(?:<v ?/>|<v>(0?)</v>)?</c>')
-_ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 
-
-def sheets(content: bytes, archive: zipfile.ZipFile, name: str) -> list[Sheet]:
-    workbook = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True, keep_links=False)
-    # Programs that cannot calculate write 0 for each result, and ask the spreadsheet to calculate on opening.
-    stale = "xl/workbook.xml" in archive.namelist() and b'fullCalcOnLoad="1"' in archive.read("xl/workbook.xml")
-    return [
-        Sheet(sheet.title, sheet.sheet_state == "visible", partial(_rows, sheet, archive, stale, name))
-        for sheet in workbook.worksheets
-    ]
-
-
-def _rows(sheet: Any, archive: zipfile.ZipFile, stale: bool, name: str) -> NumberedRows:
-    xml = archive.read(sheet._worksheet_path)
-    if xml.count(b"<row") > LAST_ROW:
-        raise too_many_rows(name)
-    bounds: list[Any] = [range_boundaries(ref.decode()) for ref in _MERGE.findall(xml)] if b"mergeCell" in xml else []
-    merges = [Merge(top, bottom, left - 1) for left, top, _, bottom in bounds]
-    return filled_down(_cells(sheet, _uncalculated(xml, stale), name), merges)
-
-
-def _uncalculated(xml: bytes, stale: bool) -> dict[int, list[int]]:
-    """The cells whose formula has no result: their column indexes by row number."""
-    found: dict[int, list[int]] = {}
-    for reference, attributes, zero in _FORMULA.findall(xml) if b"<f" in xml else ():
-        if stale if zero else b't="str"' not in attributes:
-            row, column = coordinate_to_tuple(reference.decode())
-            found.setdefault(row, []).append(column - 1)
+def sheets(archive: zipfile.ZipFile, name: str) -> list[Sheet]:
+    package = Package(archive)
+    found = [Sheet(part.title, part.visible, partial(_rows, package, part.path, name)) for part in package.sheets()]
+    if not found:
+        raise damaged(name)
     return found
 
 
-def _cells(sheet: Any, uncalculated: dict[int, list[int]], name: str) -> NumberedRows:
-    sheet.reset_dimensions()  # some programs declare a wrong size, which would cut rows off
-    for number, row in enumerate(sheet.iter_rows(), start=1):
-        if number > LAST_ROW:
-            raise too_many_rows(name)
-        cells = ["" if cell.value is None else _shown(cell) for cell in row]
-        for column in uncalculated.get(number, ()):
-            cells[column] = NOT_CALCULATED
-        yield number, cells
+def _rows(package: Package, path: str, name: str) -> NumberedRows:
+    return filled_down(_cells(package, path, name), survey(package, path, name))
 
 
-def _shown(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, str):
-        if cell.data_type == "e":
+def _cells(package: Package, path: str, name: str) -> NumberedRows:
+    number = 0
+    with package.archive.open(path) as stream:
+        for row in streamed(stream, "{*}row"):
+            number = int(float(row.get("r") or number + 1))
+            cells: list[str] = []
+            column = 0
+            for cell in row:
+                reference = cell.get("r")
+                column = column_number(reference.rstrip("0123456789").strip("$")) if reference else column + 1
+                if len(cell) and (text := _shown(cell, package)):
+                    if column > MAX_COLUMNS:
+                        raise too_many_columns(name)
+                    cells += [""] * (column - len(cells))
+                    cells[column - 1] = text
+            if cells:
+                yield number, cells
+
+
+def _shown(cell: etree._Element, package: Package) -> str:
+    kind = cell.get("t", "n")
+    value, has_formula, inline = "", False, None
+    for child in cell:
+        match str(child.tag).rpartition("}")[2]:
+            case "v":
+                value = child.text or ""
+            case "f":
+                has_formula = True
+            case "is":
+                inline = child
+    if has_formula and inline is None and ((value == "0" and package.is_stale) if value else kind != "str"):
+        return NOT_CALCULATED
+    if kind == "inlineStr":
+        text = cell_text(value) if inline is None else rich_text(inline)
+    elif not value:
+        return ""
+    elif kind == "s":
+        text = package.strings[int(value)]
+    elif kind in ("n", "b", "d", "e"):
+        return _shown_value(kind, value, package.styles[cell.get("s")], package)
+    else:
+        text = cell_text(value)
+    return Verbatim(text) if package.styles[cell.get("s")].marks_text else text
+
+
+def _shown_value(kind: str, value: str, style: Style, package: Package) -> str:
+    match kind:
+        case "b":
+            return "TRUE" if int(value) else "FALSE"
+        case "d":
+            return "" if (date := from_ISO8601(value)) is None else shown_date(date)
+        case "e":
             return value if is_spreadsheet_error(value) else "#VALUE!"
-        text = trimmed(_unescaped(value).replace("\r\n", "\n"))
-        return Verbatim(text) if cell.has_style and cell.style_array.quotePrefix else text
-    if isinstance(value, bool):
-        return str(value).upper()
-    return shown_number(value, cell.number_format) if isinstance(value, int | float) else shown_date(value)
-
-
-def _unescaped(text: str) -> str:
-    """`_x000D_` stands for a character that XML cannot hold."""
-    if "_x" not in text:
-        return text
-    units = _ESCAPE.sub(lambda code: chr(int(code[1], 16)), text)
-    return units.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
+    number = int(value) if value.lstrip("-").isdecimal() else float(value)
+    if not style.is_date:
+        return shown_number(number, style.number_format)
+    try:
+        return shown_date(from_excel(number, package.epoch, timedelta=style.is_duration))
+    except (OverflowError, ValueError):
+        return "#VALUE!"
