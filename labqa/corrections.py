@@ -22,6 +22,7 @@ Correction = Literal[
     "pi-as-unit",
     "barrel-as-bar",
     "millidegrees",
+    "unsigned-minus",
 ]
 ALL: tuple[Correction, ...] = get_args(Correction)
 

@@ -35,6 +35,11 @@ class StoredColumn(Schema):
     decimal: Sign | None = "."
     cells: tuple[str, ...]
 
+    @property
+    def typed_header(self) -> str:
+        """The header as the file has it, without the name that the user has given the column."""
+        return self.header.removesuffix(f" → {self.name}")
+
 
 class Readings(Schema):
     """Named columns of equal length. `rows` holds the number that each row has in `file`."""
@@ -90,24 +95,24 @@ class ReadingsColumn:
     """One column of `Readings`. `name` is its `header` without the unit, or the name that the user gave it."""
 
     def __init__(self, readings: Readings, stored: StoredColumn) -> None:
-        self._readings, self._stored = readings, stored
+        self._readings, self.stored = readings, stored
         self.header, self.name = stored.header, stored.name
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, ReadingsColumn) and other._stored is self._stored
+        return isinstance(other, ReadingsColumn) and other.stored is self.stored
 
     def __hash__(self) -> int:
-        return id(self._stored)
+        return id(self.stored)
 
     def __len__(self) -> int:
-        return len(self._stored.cells)
+        return len(self.stored.cells)
 
     @property
     def unit(self) -> str | None:
         """The unit in the header or the unit row. If they have none, it is that of the first filled cell, if any."""
-        first = next(filter(None, self._stored.cells), "")
+        first = next(filter(None, self.stored.cells), "")
         try:
-            return self._stored.unit or notation.read_number(first, ".")[1]
+            return self.stored.unit or notation.read_number(first, ".")[1]
         except InputError:
             return None
 
@@ -115,11 +120,11 @@ class ReadingsColumn:
     def units(self) -> list[str]:
         """Every unit that the header or a cell names, as typed. The cells must be numbers, or empty."""
         own = self._each_cell(lambda text: notation.read_number(text, ".")[1], allow_empty=True)
-        return list(dict.fromkeys(filter(None, (self._stored.unit, *own))))
+        return list(dict.fromkeys(filter(None, (self.stored.unit, *own))))
 
     @property
     def is_empty(self) -> bool:
-        return not any(self._stored.cells)
+        return not any(self.stored.cells)
 
     def place(self, row: int) -> InCell:
         """Where a cell stands in the file; `row` counts from 0."""
@@ -128,9 +133,9 @@ class ReadingsColumn:
     def is_unreadable(self, row: int | None) -> bool:
         """Whether a cell is empty, or no number with a known unit. For None: whether the header's unit is unknown."""
         if row is None:
-            return is_unknown_unit(self._stored.unit)
+            return is_unknown_unit(self.stored.unit)
         try:
-            return is_unknown_unit(notation.read_number(self._stored.cells[row], ".")[1])
+            return is_unknown_unit(notation.read_number(self.stored.cells[row], ".")[1])
         except InputError:
             return True
 
@@ -179,7 +184,7 @@ class ReadingsColumn:
         cures_given: list[Text] = []
         values: list[_Cell | None] = []
         with Faults() as faults:
-            for row, text in enumerate(self._stored.cells):
+            for row, text in enumerate(self.stored.cells):
                 try:  # `faults.caught` would build a place for every good cell too
                     if not (text or allow_empty):
                         raise InputError("the cell is empty.", "Fill it in, or delete the row.", kind="missing")
@@ -194,25 +199,25 @@ class ReadingsColumn:
     def _read(self, unit: str | None, difference: bool, allow_empty: bool) -> list[Decimal | None]:
         own_unit = self.unit
         target = own_unit if unit is None else unit
-        if self._stored.unit and target is not None and self._depends_on_the_header():
+        if self.stored.unit and target is not None and self._depends_on_the_header():
             # A header whose unit does not fit is one fault, and not one in every cell.
             with located(InCell(self._readings.file, column=self.header)):
-                notation.converted(Decimal(0), self._stored.unit, target, difference=difference)
+                notation.converted(Decimal(0), self.stored.unit, target, difference=difference)
         return self._each_cell(lambda text: self._number(text, own_unit, target, difference), allow_empty)
 
     def _depends_on_the_header(self) -> bool:
         """Whether any cell is a number without a unit of its own."""
-        return any((written := written_number(text)) and not written.unit for text in self._stored.cells)
+        return any((written := written_number(text)) and not written.unit for text in self.stored.cells)
 
     def _number(self, text: str, own_unit: str | None, target: str | None, difference: bool) -> Decimal:
-        number, cell_unit = notation.read_number(text, self._stored.decimal)
+        number, cell_unit = notation.read_number(text, self.stored.decimal)
         try:
             return self._converted(text, number, cell_unit, own_unit, target, difference)
         except InputError as error:
             if is_unknown_unit(cell_unit):
                 cause = f"{quoted(text)} is not a number with a known unit."
                 raise InputError(cause, "Correct the cell.", kind=error.kind) from None
-            if not (cell_unit or self._stored.unit) and is_unknown_unit(own_unit):
+            if not (cell_unit or self.stored.unit) and is_unknown_unit(own_unit):
                 return number  # the unit is that of the first cell, which is refused for it
             raise
 
@@ -235,7 +240,7 @@ class ReadingsColumn:
                 kind="ambiguous",
             )
         result = notation.converted(number, source, target, difference=difference)
-        if not (cell_unit or self._stored.unit) and result != number:
+        if not (cell_unit or self.stored.unit) and result != number:
             raise InputError(
                 f"{quoted(text)} has no unit, while the first cell is in {own_unit}.",
                 f"Give every cell its unit, or put the unit in the header: {self.name} [{own_unit}].",

@@ -4,7 +4,10 @@ from typing import Any
 
 from labqa.core.item import Item
 
-_HEADER = ("name", "direction", "nominal [mm]", "upper [mm]", "lower [mm]", "distribution", "cp", "beta", "item")
+_HEADER = (
+    *("name", "direction", "nominal [mm]", "upper [mm]", "lower [mm]", "distribution", "cp", "beta"),
+    *("item", "result", "at", "kind", "stack"),
+)
 
 
 def with_a_shim(item: Item) -> dict[str, Any]:

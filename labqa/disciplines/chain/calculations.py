@@ -153,7 +153,7 @@ def _analyse(request: AnalyseChainRequest, workspace: Workspace) -> Outcome[Anal
     sampling = Sampling(request.mc, request.seed, workspace.progress)
     with read.found.located():
         analyses = [analyse(chain, name, sampling) for name in chain.results]
-    warnings = [*cautions.column_cautions(read.unused_columns), *cautions.chain_cautions(chain)]
+    warnings = [*read.column_cautions, *cautions.chain_cautions(chain)]
     warnings += [caution for analysis in analyses for caution in cautions.analysis_cautions(analysis)]
     return Outcome(
         findings=Analysed(analyses, warnings, subject),
@@ -180,7 +180,7 @@ def _allocate(request: AllocateChainRequest, workspace: Workspace) -> Outcome[Al
     if request.out is not None:
         comment = f"Tolerances allocated by labqa: {request.basis}, for a target of {allocation.target:.12g}."
         workspace.write(request.out, as_toml(new, comment).encode())
-    warnings = [*cautions.column_cautions(read.unused_columns), *cautions.allocation_cautions(allocation)]
+    warnings = [*read.column_cautions, *cautions.allocation_cautions(allocation)]
     return Outcome(
         findings=Allocated(allocation, warnings, read.found.subject),
         result={**figures.allocation_figures(allocation), "stored": figures.reference(stored)},

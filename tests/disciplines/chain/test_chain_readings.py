@@ -138,3 +138,45 @@ def test_advice_that_needs_the_mean_centred_says_so(cli, upper_limit, off_centre
         "a = {nominal = 40, upper = 0.2, lower = 0}\nb = {nominal = 39.9, upper = 0, lower = -0.1}\n"
     )
     assert ("only once the mean is centred" in " ".join(cli.ok("chain", "analyse", "chain.toml").split())) is off_centre
+
+
+@pytest.fixture
+def with_blocks(lab):
+    """Analyses a sheet in a lab with gauge blocks of 10.0001 mm and 19.9998 mm."""
+    lab.items.add(id="SET", kind="gauge", name="Sample gauge blocks", interval_months=12)
+    points = [{"at": 10, "value": "10.0001", "U": "0.00006"}, {"at": 20, "value": "19.9998", "U": "0.00008"}]
+    length = {"unit": "mm", "range_unit": "mm", "k": 2, "separate": True, "points": points}
+    job = {"method": "external", "item": "SET", "date": "2026-01-12", "issuer": "Sample Lab B", "certificate": "K-1"}
+    lab.calibrate(job | {"results": {"length": length}})
+
+    def analyse(headers, of_the_slot, of_the_blocks):
+        rows = (f"slot,plus,31,0.1,,{of_the_slot}", f"blocks,minus,,,SET,{of_the_blocks}")
+        return chains.analyse(
+            sheet(f"nominal [mm],± [mm],item,{headers}", *rows), lab=lab, on=lab.calibrations.list()[0].date
+        )
+
+    return analyse
+
+
+@pytest.mark.usefixtures("cli")
+@pytest.mark.parametrize(
+    ("headers", "of_the_slot", "of_the_blocks", "nominal"),
+    [
+        ("result,at,kind,stack", ",,,", "length,30,value,yes", 31 - 29.9999),
+        ("at,Kind,Stack", ",,no", "30,Correction,ja", 31 + 0.0001),
+        ("at,stack", ",", "20,no", 31 - 19.9998),
+    ],
+)
+def test_a_sheet_says_how_an_item_is_taken(with_blocks, headers, of_the_slot, of_the_blocks, nominal):
+    report = with_blocks(headers, of_the_slot, of_the_blocks)
+    assert report.result["nominal"] == pytest.approx(nominal, abs=1e-9)
+    assert not any("not used" in warning for warning in report.warnings)
+
+
+@pytest.mark.usefixtures("cli")
+def test_columns_about_items_that_cannot_be_used(with_blocks):
+    assert "not used: 'kind'" in with_blocks("at,kind", ",milled", "20,ground").warnings[0]
+    with pytest.raises(InputError, match="'stack' picks a value from an item's certificate, but there is no 'item'"):
+        with_blocks("at,stack", ",yes", "30,yes")
+    with pytest.raises(InputError, match="always in the unit of the range"):
+        with_blocks("at [cm]", "", "2")

@@ -18,6 +18,7 @@ from labqa.disciplines.chain.reading.items import calibrated_values
 from labqa.disciplines.chain.reading.spreadsheet import chain_of_table
 from labqa.errors import Faults, InField, InputError
 from labqa.text import Option
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True)
@@ -32,22 +33,22 @@ class Overrides:
 
 @dataclass(frozen=True)
 class ReadChain:
-    """`unused_columns` are the headers of a spreadsheet's columns that mean nothing to a chain."""
+    """`column_cautions` are the warnings about the columns of a spreadsheet."""
 
     found: Found
     chain: Chain
     calibrated: Mapping[str, CalibratedValue]
-    unused_columns: Sequence[str]
+    column_cautions: Sequence[Caution]
 
 
 def read_chain(found: Found, workspace: Workspace, overrides: Overrides, on: datetime.date | None) -> ReadChain:
     """Check the chain and look up its items as they were calibrated `on` that day. All faults are raised together."""
     with Faults() as faults:
-        keys, unused_columns = chain_of_table(found.table, faults) if found.table else (found.keys or {}, [])
+        keys, cautions = chain_of_table(found.table, faults) if found.table else (found.keys or {}, [])
         with found.located():
             definition, calibrated = _checked(keys, found, workspace, overrides, on)
     with found.located():
-        return ReadChain(found, Chain.build(definition, calibrated, overrides.result), calibrated, unused_columns)
+        return ReadChain(found, Chain.build(definition, calibrated, overrides.result), calibrated, cautions)
 
 
 def _checked(

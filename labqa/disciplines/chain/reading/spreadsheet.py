@@ -1,6 +1,5 @@
 """A linear chain from a spreadsheet, which has a row for each dimension."""
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -8,23 +7,24 @@ from functools import partial
 from typing import Any
 
 from labqa import units
-from labqa.core.readings import Readings, ReadingsColumn, StoredColumn
+from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.schema import parse
+from labqa.core.signed_columns import PLUS_MINUS
 from labqa.disciplines.chain.definition import MAX_DIMENSIONS
 from labqa.disciplines.chain.dimension import Dimension
+from labqa.disciplines.chain.name_lists import listed
+from labqa.disciplines.chain.reading.deviations import DeviationColumns, SymmetricColumn
 from labqa.errors import Faults, InCell, InField, InFile, InputError, Refusal, quoted
-from labqa.text import Option
+from labqa.text.caution import Caution
 from labqa.units import notation
 from labqa.units.conversion import parse_unit
-from labqa.units.notation import fold, split_header
+from labqa.units.notation import fold
 
 # The key of a dimension, and the other headers that its column may have.
 _HEADERS = {
     "name": ("dimension", "link", "part", "Maß", "Bezeichnung", "Benennung", "Glied"),
     "direction": ("sign", "sense", "coefficient", "Richtung", "Vorzeichen"),
     "nominal": ("nominal size", "nominal value", "Nennmaß"),
-    "upper": ("upper deviation", "upper tolerance", "oberes Abmaß"),
-    "lower": ("lower deviation", "lower tolerance", "unteres Abmaß"),
     "unit": ("Einheit",),
     "distribution": ("Verteilung",),
     "cp": (),
@@ -37,15 +37,35 @@ _HEADERS = {
     "cost": ("Kosten",),
     "description": ("remark", "comment", "Beschreibung", "Bemerkung"),
 }
-_REQUIRED, _DEVIATIONS = ("name", "direction", "nominal"), ("upper", "lower")
+# The keys that say how an item's certificate is read.
+_ITEM_HEADERS = {
+    "result": ("Ergebnis",),
+    "at": ("Messpunkt",),
+    "kind": ("Art",),
+    "stack": ("Kombination",),
+    "zeroed": ("genullt",),
+    "separate": (),
+    "interpolate_uncertainty": (),
+    "interpolation_half_width": (),
+}
+_REQUIRED = ("name", "direction", "nominal")
+_SWITCHES = ("fixed", "stack", "zeroed", "separate", "interpolate_uncertainty")
+_YES_OR_NO = {
+    **dict.fromkeys(("yes", "ja", "true", "wahr", "x", "1"), True),
+    **dict.fromkeys(("no", "nein", "false", "falsch", "0"), False),
+}
 _SIZES = ("nominal", "upper", "lower", "mean_shift", "min_tolerance", "max_tolerance")
 _DIRECTIONS = {
     **dict.fromkeys(("+", "plus", "positive", "positiv", "increasing"), 1),
     **dict.fromkeys(("-", "−", "–", "minus", "negative", "negativ", "decreasing"), -1),
 }
 _WORDS: dict[str, dict[str, Any]] = {
-    "fixed": dict.fromkeys(("yes", "ja", "true", "wahr", "x", "1"), True)
-    | dict.fromkeys(("no", "nein", "false", "falsch", "0"), False),
+    **dict.fromkeys(_SWITCHES, _YES_OR_NO),
+    "kind": {
+        **dict.fromkeys(("value", "wert"), "value"),
+        **dict.fromkeys(("error", "abweichung", "messabweichung"), "error"),
+        **dict.fromkeys(("correction", "korrektion", "korrektur"), "correction"),
+    },
     "distribution": {
         **dict.fromkeys(("uniform", "rechteck", "gleichverteilung"), "rectangular"),
         **dict.fromkeys(("triangle", "dreieck"), "triangular"),
@@ -53,13 +73,10 @@ _WORDS: dict[str, dict[str, Any]] = {
         **dict.fromkeys(("gaussian", "normalverteilung"), "normal"),
     },
 }
-_PLUS_MINUS = re.compile(r"±|\+\s*/?\s*[-−–]|plus[\s/_-]*minus", flags=re.IGNORECASE)
-_TOLERANCE = {fold(name) for name in ("tolerance", "tol", "Toleranz", "deviation", "Abmaß", "Grenzabmaß")}
-_WIDTH = {fold(name) for name in ("tolerance width", "total tolerance", "Toleranzbreite", "Gesamttoleranz")}
 
 
-def chain_of_table(table: Readings, faults: Faults) -> tuple[dict[str, Any], list[str]]:
-    """The keys that a TOML file would have, and the headers of the columns that were not used.
+def chain_of_table(table: Readings, faults: Faults) -> tuple[dict[str, Any], list[Caution]]:
+    """The keys that a TOML file would have, and the warnings about the table's columns.
 
     Faulty rows are added to `faults` and left out, so that the caller can go on to check the others. If no row is
     left, their faults are raised.
@@ -82,7 +99,10 @@ def chain_of_table(table: Readings, faults: Faults) -> tuple[dict[str, Any], lis
     assert sheet
     used = {column.header for column in sheet.columns.values()}
     keys = {"title": table.file, **({"unit": sheet.unit} if sheet.unit else {}), "dimensions": dimensions}
-    return keys, [header for header in table.unused() if header not in used]
+    cautions = list(sheet.cautions)
+    if unused := [header for header in table.unused() if header not in used]:
+        cautions.append(Caution("unused-column", "These columns were not used: {names}.", names=listed(unused)))
+    return keys, cautions
 
 
 @dataclass(frozen=True)
@@ -96,12 +116,14 @@ class _Sheet:
     unit: str | None
     columns: Mapping[str, ReadingsColumn]
     cells: Mapping[str, Sequence[Any]]
+    cautions: Sequence[Caution]
 
     @classmethod
     def of(cls, table: Readings) -> "_Sheet":
-        has_deviations = any(table.find(key, *_HEADERS[key]) for key in _DEVIATIONS)
-        symmetric = None if has_deviations else _SymmetricColumn.find(table)
-        columns = _columns(table, _REQUIRED if symmetric else (*_REQUIRED, *_DEVIATIONS))
+        table = _with_directions_named(table)
+        deviations = DeviationColumns.find(table)
+        symmetric = SymmetricColumn.find(table) if deviations.may_be_symmetric else None
+        columns = _columns(table, None if symmetric else deviations)
         columns |= {"upper": symmetric.column} if symmetric else {}
         unit, cells = _unit(table, columns), {}
         with Faults() as faults:
@@ -112,7 +134,7 @@ class _Sheet:
                         cells["lower"] = [size and -size for size in cells["upper"]]
                     else:
                         cells[key] = _cells(key, column, unit)
-        return cls(table, unit, columns, cells)
+        return cls(table, unit, columns, cells, [] if symmetric else list(deviations.cautions()))
 
     def dimensions(self, refusals: list[Refusal]) -> dict[str, dict[str, Any]]:
         """The keys of each valid row, by its name. The faults of the other rows are added to `refusals`."""
@@ -123,6 +145,8 @@ class _Sheet:
                 for key, cells in self.cells.items()
                 if key != "name" and (cell := cells[row]) not in (None, "")
             }
+            if "item" not in keys:  # "no" under 'stack' asks for nothing
+                keys = {key: cell for key, cell in keys.items() if key not in _ITEM_HEADERS or cell is not False}
             try:
                 _check_row(keys, is_repeated=name in names)
                 dimensions[name] = keys
@@ -201,14 +225,40 @@ def _check_row(keys: Mapping[str, Any], *, is_repeated: bool) -> None:
         parse(Dimension, keys)
 
 
-def _columns(table: Readings, required: Sequence[str]) -> dict[str, ReadingsColumn]:
+def _with_directions_named(table: Readings) -> Readings:
+    """A column `+/-` that holds only + and - is the direction, and not a tolerance."""
+    if table.find("direction", *_HEADERS["direction"]):
+        return table
+    columns = (
+        each.model_copy(update={"name": "direction"})
+        if PLUS_MINUS.fullmatch(each.header) and any(cell.casefold() in ("+", "plus") for cell in each.cells)
+        else each
+        for each in table.table
+    )
+    return table.model_copy(update={"table": tuple(columns)})
+
+
+def _columns(table: Readings, deviations: DeviationColumns | None) -> dict[str, ReadingsColumn]:
     columns = {}
     with Faults() as faults:
         for key, aliases in _HEADERS.items():
             with faults.caught():
-                if (column := (table.require if key in required else table.find)(key, *aliases)) is not None:
+                if (column := (table.require if key in _REQUIRED else table.find)(key, *aliases)) is not None:
+                    columns[key] = column
+        for side in ("upper", "lower"):
+            with faults.caught():
+                columns |= {side: deviations.column(side)} if deviations else {}
+        for key, aliases in _ITEM_HEADERS.items() if "item" in columns else ():
+            with faults.caught():
+                if (column := table.find(key, *aliases)) and _is_about_items(key, column, columns["item"]):
                     columns[key] = column
     return columns
+
+
+def _is_about_items(key: str, column: ReadingsColumn, items: ReadingsColumn) -> bool:
+    """A column such as 'Kind' or 'Result' is the user's own if it also has other words in rows without an item."""
+    others = (cell for cell, item in zip(column.stored.cells, items.stored.cells, strict=True) if cell and not item)
+    return all(fold(cell) in _WORDS.get(key, ()) for cell in others)
 
 
 def _unit(table: Readings, columns: Mapping[str, ReadingsColumn]) -> str | None:
@@ -241,7 +291,13 @@ def _cells(key: str, column: ReadingsColumn, unit: str | None) -> list[Any]:
         return column.texts()
     if key in _SIZES:
         return column.digits(unit, difference=key != "nominal", allow_empty=True)
-    if key in ("cp", "beta", "cost"):
+    if key == "at" and column.units:
+        raise InputError(
+            "the point is given with a unit, but it is always in the unit of the range on the item's certificate.",
+            "Write it in that unit, as a plain number.",
+            place=InCell(column.place(0).file, column=column.header),
+        )
+    if key in ("cp", "beta", "cost", "at"):
         return column.digits(allow_empty=True)
     texts = column.texts(allow_empty=True)
     if key != "direction":
@@ -262,69 +318,3 @@ def _direction(text: str) -> Decimal | int | None:
     if not notation.looks_like_number(text):
         raise InputError(f"{quoted(text)} is not a direction.", "Write +, - or a factor such as 0.5.")
     return notation.read_number(text, None)[0]
-
-
-@dataclass(frozen=True)
-class _SymmetricColumn:
-    """One column of symmetric tolerances, which stands in place of the columns 'upper' and 'lower'.
-
-    `typed` is the column as it is in the file, and `column` is the same without any ± signs. `is_width` is true if the
-    header says that a number is the whole width of the tolerance, so that 0.2 means ±0.1.
-    """
-
-    typed: StoredColumn
-    column: ReadingsColumn
-    is_width: bool
-
-    @classmethod
-    def find(cls, table: Readings) -> "_SymmetricColumn | None":
-        found = [each for stored in table.table if (each := cls._of(table, stored))]
-        if len(found) > 1:
-            raise InputError(
-                f"the columns {' and '.join(quoted(each.typed.header) for each in found)} each give the tolerance.",
-                "Keep one of them.",
-                kind="conflict",
-                place=InFile(table.file),
-            )
-        return found[0] if found else None
-
-    @classmethod
-    def _of(cls, table: Readings, stored: StoredColumn) -> "_SymmetricColumn | None":
-        name, unit = split_header(_PLUS_MINUS.sub("", stored.name))
-        if fold(name) not in (_TOLERANCE | {""} if _PLUS_MINUS.search(stored.name) else _TOLERANCE | _WIDTH):
-            return None
-        cells = tuple(
-            cell[sign.end() :].strip() if (sign := _PLUS_MINUS.match(cell)) else cell for cell in stored.cells
-        )
-        unit = _PLUS_MINUS.sub("", stored.unit or "").strip() or unit
-        column = ReadingsColumn(table, stored.model_copy(update={"cells": cells, "unit": unit}))
-        return cls(stored, column, fold(name) in _WIDTH)
-
-    def upper_deviations(self, unit: str | None) -> list[Decimal | None]:
-        self._check_signs()
-        share = Decimal("0.5") if self.is_width else Decimal(1)
-        return [size and size * share for size in self.column.digits(unit, difference=True, allow_empty=True)]
-
-    def _check_signs(self) -> None:
-        """Each number must have no sign but ±, and it must be clear whether it is the whole width or half of it."""
-        header = self.typed.header
-        in_header = _PLUS_MINUS.search(self.typed.name) or _PLUS_MINUS.search(header)
-        numbers, texts = self.column.digits(allow_empty=True), self.column.texts(allow_empty=True)
-        unclear = []
-        with Faults() as faults:
-            for row, (number, text, typed) in enumerate(zip(numbers, texts, self.typed.cells, strict=True)):
-                if number and (number < 0 or text.startswith("+")):
-                    cause = f"{quoted(typed)} lies to one side of the nominal only."
-                    faults.add(
-                        InputError(cause, "Use the columns 'upper' and 'lower' instead."), self.column.place(row)
-                    )
-                elif number and bool(in_header or _PLUS_MINUS.match(typed)) == self.is_width:
-                    unclear.append((row, typed, number))
-            if unclear:  # only the first is reported, because one change of the header corrects them all
-                row, typed, number = unclear[0]
-                raise InputError(
-                    f"{quoted(typed)} could be ±{number:f}, or a whole width of {number:f}.",
-                    ("Name the column '±' or 'tolerance width', or add ", Option("map", {header: "±"}), "."),
-                    kind="ambiguous",
-                    place=InCell(self.column.place(row).file, column=self.column.header),
-                )

@@ -1,6 +1,6 @@
 """The warnings of an analysis and of an allocation, for input that is doubtful and figures that could mislead."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 from labqa.disciplines.chain.allocation import Allocation
 from labqa.disciplines.chain.analysis.analysis import Analysis
@@ -14,11 +14,6 @@ from labqa.text.caution import Caution
 
 _DOMINANT_SHARE = 50.0  # percent of the variance
 _FEWEST_TAIL_TRIALS = 10
-
-
-def column_cautions(unused: Sequence[str]) -> Iterator[Caution]:
-    if unused:
-        yield Caution("unused-column", "These columns were not used: {names}.", names=listed(unused))
 
 
 def chain_cautions(chain: Chain) -> Iterator[Caution]:

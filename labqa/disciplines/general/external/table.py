@@ -5,9 +5,10 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any
 
-from labqa import units
+from labqa import corrections, units
 from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.results import Kind
+from labqa.core.signed_columns import rows_by_sign, sign_of_header, with_signs
 from labqa.disciplines.general.external.job import StatedResult
 from labqa.errors import Faults, InCell, InFile, InputError
 from labqa.guesses import Guess
@@ -110,6 +111,7 @@ class CertificateTable:
             for key, aliases in _OTHER_HEADERS.items():
                 with faults.caught():
                     if column := self._column(name, key, aliases):
+                        column = self._with_signs(name, key, column) if key in ("lower", "upper") else column
                         columns[key] = self._cells(key, column, shared)
                         if key.endswith("uncertainty") and _is_relative(column, shared):
                             defaults["interpolate_uncertainty"] = True
@@ -155,6 +157,15 @@ class CertificateTable:
                 place=InCell(self.readings.file, column=column.header),
             )
         return column and self._use(column)
+
+    def _with_signs(self, result: str, side: str, column: ReadingsColumn) -> ReadingsColumn:
+        """A column of limits in which a header such as `-tol` has given its sign to the numbers."""
+        other_side = "upper" if side == "lower" else "lower"
+        partner = self._column(result, other_side, _OTHER_HEADERS[other_side])
+        sign = sign_of_header(column.stored, partner.stored if partner else None)
+        if sign in ("-", "±") and rows_by_sign(column.stored)[1] and not corrections.applies("unsigned-minus"):
+            return column
+        return with_signs(self.readings, column.stored, sign, side)
 
     def _cells(self, key: str, column: ReadingsColumn, shared: StatedResult) -> list[Any]:
         if key.endswith("uncertainty") and _is_relative(column, shared):
