@@ -46,7 +46,7 @@ def sheets(archive: zipfile.ZipFile, name: str) -> list[Sheet]:
         walk = etree.iterwalk(tables()[0].getroottree(), tag=tags)
         return _measured((element for _, element in walk), tables, name)
     with archive.open("content.xml") as stream:
-        return _measured(streamed(stream, *tags), tables, name)
+        return _measured(streamed(stream, name, *tags), tables, name)
 
 
 def _measured(elements: Iterable[etree._Element], tables: Callable[[], list[etree._Element]], name: str) -> list[Sheet]:

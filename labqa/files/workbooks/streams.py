@@ -6,15 +6,17 @@ from typing import IO
 
 from lxml import etree
 
+from labqa.files.workbooks.sheet import damaged
+
 _BLOCK = 1 << 20
 
 
-def streamed(stream: IO[bytes], *tags: str) -> Iterator[etree._Element]:
+def streamed(stream: IO[bytes], name: str, *tags: str) -> Iterator[etree._Element]:
     """Each complete element with one of the `tags`. Its content is dropped when the next one is asked for."""
     parser = etree.iterparse(stream, tag=tags, resolve_entities=False, remove_comments=True, remove_pis=True)
     for number, (_, element) in enumerate(parser):
         if not number and element.getroottree().docinfo.doctype:
-            raise ValueError("The file may use entities, whose text would be left out.")
+            raise damaged(name)  # No spreadsheet writes one, and the text of its entities would be left out.
         yield element
         element.clear()
         if (earlier := element.getprevious()) is not None and (parent := element.getparent()) is not None:

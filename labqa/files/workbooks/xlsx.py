@@ -15,27 +15,27 @@ from labqa.files.limits import MAX_COLUMNS, too_many_columns
 from labqa.files.workbooks.number_format import shown_date, shown_number
 from labqa.files.workbooks.sheet import NumberedRows, Sheet, damaged, filled_down
 from labqa.files.workbooks.streams import streamed
-from labqa.files.workbooks.xlsx_package import Package, Style, cell_text, rich_text
+from labqa.files.workbooks.xlsx_package import CellStyle, Package, cell_text, rich_text
 from labqa.files.workbooks.xlsx_survey import column_number, survey
 from labqa.units.notation import NOT_CALCULATED, is_spreadsheet_error
 
 
 def sheets(archive: zipfile.ZipFile, name: str) -> list[Sheet]:
-    package = Package(archive)
-    found = [Sheet(part.title, part.visible, partial(_rows, package, part.path, name)) for part in package.sheets()]
+    package = Package(archive, name)
+    found = [Sheet(part.title, part.visible, partial(_rows, package, part.path)) for part in package.sheets()]
     if not found:
         raise damaged(name)
     return found
 
 
-def _rows(package: Package, path: str, name: str) -> NumberedRows:
-    return filled_down(_cells(package, path, name), survey(package, path, name))
+def _rows(package: Package, path: str) -> NumberedRows:
+    return filled_down(_cells(package, path), survey(package, path))
 
 
-def _cells(package: Package, path: str, name: str) -> NumberedRows:
+def _cells(package: Package, path: str) -> NumberedRows:
     number = 0
     with package.archive.open(path) as stream:
-        for row in streamed(stream, "{*}row"):
+        for row in streamed(stream, package.name, "{*}row"):
             number = int(float(row.get("r") or number + 1))
             cells: list[str] = []
             column = 0
@@ -44,7 +44,7 @@ def _cells(package: Package, path: str, name: str) -> NumberedRows:
                 column = column_number(reference.rstrip("0123456789").strip("$")) if reference else column + 1
                 if len(cell) and (text := _shown(cell, package)):
                     if column > MAX_COLUMNS:
-                        raise too_many_columns(name)
+                        raise too_many_columns(package.name)
                     cells += [""] * (column - len(cells))
                     cells[column - 1] = text
             if cells:
@@ -77,7 +77,7 @@ def _shown(cell: etree._Element, package: Package) -> str:
     return Verbatim(text) if package.styles[cell.get("s")].marks_text else text
 
 
-def _shown_value(kind: str, value: str, style: Style, package: Package) -> str:
+def _shown_value(kind: str, value: str, style: CellStyle, package: Package) -> str:
     match kind:
         case "b":
             return "TRUE" if int(value) else "FALSE"

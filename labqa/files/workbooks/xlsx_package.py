@@ -21,7 +21,7 @@ _ESCAPE = re.compile(r"_x([0-9A-Fa-f]{4})_")
 _TRUE = ("1", "true")
 
 
-class Style(NamedTuple):
+class CellStyle(NamedTuple):
     number_format: str = "General"
     is_date: bool = False
     is_duration: bool = False
@@ -37,9 +37,9 @@ class SheetPart(NamedTuple):
 class Package:
     """The styles and the strings are read only when a cell needs them, so that a refusal does not wait for them."""
 
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self.archive = archive
-        self._paths = {name.replace("\\", "/").lower(): name for name in archive.namelist()}
+    def __init__(self, archive: zipfile.ZipFile, name: str) -> None:
+        self.archive, self.name = archive, name
+        self._paths = {path.replace("\\", "/").lower(): path for path in archive.namelist()}
         main = self._related("", "officeDocument")
         self._main = next(iter(main.values()), "xl/workbook.xml")
         self._workbook = self._root(self._main)
@@ -55,9 +55,9 @@ class Package:
                 yield SheetPart(sheet.get("name", ""), sheet.get("state", "visible") == "visible", paths[key])
 
     @cached_property
-    def styles(self) -> dict[str | None, Style]:
+    def styles(self) -> dict[str | None, CellStyle]:
         """The styles by the attribute `s` of a cell. A cell without it has the first."""
-        styles: dict[str | None, Style] = {}
+        styles: dict[str | None, CellStyle] = {}
         if path := self._shared_part("styles"):
             root = self._root(path)
             own = root.iterfind("{*}numFmts/{*}numFmt")
@@ -65,8 +65,8 @@ class Package:
             for index, style in enumerate(root.iterfind("{*}cellXfs/{*}xf")):
                 code = codes.get(int(style.get("numFmtId", 0))) or "General"
                 marks_text = style.get("quotePrefix") in _TRUE
-                styles[str(index)] = Style(code, is_date_format(code), is_timedelta_format(code), marks_text)
-        styles[None] = styles[""] = styles.setdefault("0", Style())
+                styles[str(index)] = CellStyle(code, is_date_format(code), is_timedelta_format(code), marks_text)
+        styles[None] = styles[""] = styles.setdefault("0", CellStyle())
         return styles
 
     @cached_property
@@ -78,7 +78,7 @@ class Package:
         if self.strings_path is None:
             return []
         with self.archive.open(self.strings_path) as stream:
-            return [rich_text(item) for item in streamed(stream, "{*}si")]
+            return [rich_text(item) for item in streamed(stream, self.name, "{*}si")]
 
     def _shared_part(self, kind: str) -> str | None:
         return next(iter(self._related(self._main, kind).values()), self._paths.get(f"xl/{kind.lower()}.xml"))

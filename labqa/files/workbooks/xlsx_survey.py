@@ -21,24 +21,24 @@ _COLUMN = re.compile(rb"""[^>]*?\sr=["']([A-Za-z]+)""")
 _HAS_TEXT = re.compile(rb">\s*[^\s<]")
 
 
-def survey(package: Package, path: str, name: str) -> list[Merge]:
+def survey(package: Package, path: str) -> list[Merge]:
     """The merged cells of a sheet. A sheet past a limit is refused."""
     try:
-        return _survey(package, path, name, ())
+        return _survey(package, path, ())
     except InputError:
         # Formulas that were replaced by their results can leave an empty string in every row.
         if blank := set(_blank_strings(package)):
-            return _survey(package, path, name, blank)
+            return _survey(package, path, blank)
         raise
 
 
-def _survey(package: Package, path: str, name: str, blank: Collection[bytes]) -> list[Merge]:
+def _survey(package: Package, path: str, blank: Collection[bytes]) -> list[Merge]:
     prefix = _prefix(package, path)
     cell = re.compile(rb"<%sc[\s/>]" % prefix)
     # The greedy start makes this find the last value of a row.
     last_value = re.compile(rb"(?s).*<%s(?:v|t(?:\s[^>]*)?(?<!/))>\s*([^\s<]+)" % prefix)
     cell_start = re.compile(rb"(?s).*<%sc(?=[\s>])" % prefix)
-    size, merged = TableSize(name), list[bytes]()
+    size, merged = TableSize(package.name), list[bytes]()
     with package.archive.open(path) as stream:
         for pieces in split_at(stream, re.compile(rb"<%srow[\s/>]" % prefix)):
             for row in pieces:
