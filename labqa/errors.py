@@ -313,3 +313,8 @@ def shortened(text: str) -> str:
     """A formula or other long text, cut in the middle to fit one line of a message."""
     printable = "".join(character if character.isprintable() else " " for character in text.strip())
     return printable if len(printable) <= 80 else f"{printable[:50]} … {printable[-25:]}"
+
+
+def some_of(texts: Sequence[str], most: int = 10) -> str:
+    """The first few texts for a message, and the number of the others."""
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")

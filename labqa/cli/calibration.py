@@ -8,11 +8,11 @@ from typing import Annotated
 import typer
 
 from labqa.cli import options, output
-from labqa.cli.calibration_output import as_json, show_calibration, summary_json
+from labqa.cli.calibration_output import as_json, history_summary, show_calibration, summary_json
 from labqa.cli.invocation import LIST, PDF, READING, Invocation, command
-from labqa.cli.options import DccResults, Override, Reason, text
+from labqa.cli.options import DccResults, DryRun, OptionalReason, Override, Reason, text
 
-app = typer.Typer(help="Look up, revise and withdraw calibrations.")
+app = typer.Typer(help="Look up, import, revise and withdraw calibrations.")
 
 CalibrationId = Annotated[str, typer.Argument(metavar="CALIBRATION", help="Its ID, such as CAL-000012, or just 12.")]
 
@@ -34,7 +34,9 @@ def list_calibrations(
     """The calibrations that meet every filter, oldest first."""
     filters = {name: value for name, value in locals().items() if name != "run"}
     columns = ("calibration", "date", "item", "method", "stage", "verdict", "status", "certificate", "customer")
-    run.show_list([summary_json(summary) for summary in run.lab.calibrations.list(**filters)], columns)
+    found = run.lab.calibrations.list(**filters)
+    origin = ("taken_over",) if any(summary.taken_over for summary in found) else ()
+    run.show_list([summary_json(summary) for summary in found], (*columns, *origin))
 
 
 @command(app, "show", PDF, example="labqa calibration show CAL-000002 --budget")
@@ -61,6 +63,29 @@ def show(
     else:
         show_calibration(found, budgets=budget)
     run.warn([*found.warnings, *(flag.as_warning() for flag in found.flags if flag.override is None)])
+
+
+@command(app, "import", READING, example="labqa calibration import history.xlsx --attachments certificates")
+def import_file(
+    run: Invocation,
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A spreadsheet with a calibration in each row.")],
+    attachments: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="The folder with the certificates' files.")
+    ] = None,
+    reason: OptionalReason = None,
+    dry_run: DryRun = False,
+) -> None:
+    """Take over earlier calibrations from a spreadsheet, all or nothing. Only what is new is stored."""
+    with run.progress("Importing") as progress:
+        changes = run.lab.calibrations.import_file(
+            file, attachments=attachments, options=run.read_options, reason=reason, dry_run=dry_run, progress=progress
+        )
+    columns = [f"  {header} → {field}" for header, field in changes.columns.items()]
+    kept = [header for header, field in changes.columns.items() if field == "remarks"]
+    lines = ["Dry run, nothing stored. The columns are read as:", *columns] if dry_run else []
+    lines += history_summary(changes) or ["The file has no calibrations."]
+    run.answer(changes, *lines, *([f"Kept as remarks: {', '.join(kept)}."] if kept and not dry_run else []))
+    run.warn([*(f"skipped {row}" for row in changes.skipped), *changes.warnings])
 
 
 @command(app, "revise", READING, example='labqa calibration revise CAL-000002 job.toml --reason "A3 was mistyped"')
@@ -92,9 +117,8 @@ def withdraw(run: Invocation, calibration: CalibrationId, reason: Reason) -> Non
     flags = run.lab.calibrations.withdraw(calibration, reason=reason)
     withdrawn = run.lab.calibrations.get(calibration)
     now = run.lab.items.status(withdrawn.item)
-    in_force = (
-        f"In force for {withdrawn.item}: {f'{now.certificate} of {now.calibrated}' if now.certificate else 'none'}."
-    )
+    record = now.certificate or now.calibration or "none"
+    in_force = f"In force for {withdrawn.item}: {record}{f' of {now.calibrated}' if now.calibrated else ''}."
     run.answer(
         {"calibration": withdrawn.id, "status": "withdrawn", "flags": flags}, f"Withdrew {withdrawn.id}.", in_force
     )

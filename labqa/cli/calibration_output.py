@@ -8,6 +8,7 @@ from labqa.cli import output
 
 if TYPE_CHECKING:
     from labqa.lab.calibrations.records import Calibration, CalibrationSummary
+    from labqa.lab.history.outcome import HistoryChanges
 
 
 def summary_json(summary: CalibrationSummary) -> dict[str, Any]:
@@ -26,3 +27,15 @@ def show_calibration(calibration: Calibration, *, stored: bool = True, budgets: 
 
     output.print_view(calibration_view(calibration, stored=stored, budgets=budgets))
     output.say("")
+
+
+def history_summary(changes: HistoryChanges) -> list[str]:
+    """The lines that say what an import has taken over."""
+    lines = []
+    if changes.added or changes.updated or changes.unchanged:
+        files = f" Files attached: {changes.attachments}." if changes.attachments else ""
+        counts = f"{len(changes.added)} added, {len(changes.updated)} updated, {changes.unchanged} unchanged"
+        lines.append(f"Calibrations taken over: {counts}.{files}")
+    if changes.statuses:
+        lines.append(f"Statuses taken over: {', '.join(f'{n} {status}' for status, n in changes.statuses.items())}.")
+    return lines

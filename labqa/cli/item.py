@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import typer
 
 from labqa.cli import options, output
+from labqa.cli.calibration_output import history_summary
 from labqa.cli.fields import with_fields
 from labqa.cli.invocation import LIST, READING, Invocation, command
 from labqa.cli.options import DryRun, ItemId, OptionalReason, Reason, given, text
@@ -184,9 +185,14 @@ def list_items(
 
 @command(app, "export", LIST, example="labqa item export register.xlsx")
 def export(
-    run: Invocation, file: Annotated[Path | None, typer.Argument(metavar="FILE", help="A .csv or .xlsx file.")] = None
+    run: Invocation,
+    file: Annotated[Path | None, typer.Argument(metavar="FILE", help="A .csv or .xlsx file.")] = None,
+    retired: Annotated[bool, typer.Option("--retired", help="Also the items that were retired in labqa.")] = False,
 ) -> None:
-    """Write the items in use to a file that `labqa item import` reads back."""
+    """Write the items, each with its last calibration and status, to a file that `labqa item import` reads back."""
+    from labqa.lab.history.exporting import history_columns
+    from labqa.lab.register.rows import as_register_rows, with_extra_spread
+
     if file:
         if file.suffix.lower() not in (".csv", ".xlsx"):
             raise InputError("the register is written as .csv or .xlsx.", "Name such a file.", place=InFile(str(file)))
@@ -195,7 +201,11 @@ def export(
         raise InputError(
             "there is no file to write to.", "Name one, like: labqa item export register.xlsx", kind="missing"
         )
-    list_items(run)
+    items = as_register_rows(run.items.list(retired=True))
+    with run.access().read() as session:
+        history = history_columns(session, (item["id"] for item in items), retired=retired)
+    rows = [item | history[item["id"]] for item in items if item["id"] in history]
+    run.show_list(rows, _COLUMNS, exported=(with_extra_spread(row, "extra: {}".format) for row in rows))
 
 
 @command(app, "import", READING, example="labqa item import register.xlsx --dry-run")
@@ -213,7 +223,9 @@ def import_file(
     counts = f"{len(changes.added)} added, {len(changes.updated)} updated, {len(changes.unchanged)} unchanged"
     named = ", ".join(changes.updated[:20]) + (" and others" if len(changes.updated) > 20 else "")
     summary = f"Dry run, nothing stored: {counts}." if dry_run else f"Items: {counts}."
-    run.answer(changes, summary, *([f"Updated from the file: {named}."] if named else []))
+    run.answer(
+        changes, summary, *history_summary(changes.history), *([f"Updated from the file: {named}."] if named else [])
+    )
     run.warn(f"skipped {row}" for row in changes.skipped)
     if changes.unused_columns:
         run.warn([f"columns not read: {', '.join(changes.unused_columns)}. To read one, use --map HEADER=FIELD."])

@@ -99,7 +99,8 @@ class Occasion:
     """One of an item's calibrations.
 
     `after_intervention` is true if the item was repaired or adjusted since the calibration before it. `method` is the
-    name of the method that made the `evaluation`, and `stage` is "as-found", "as-left" or None.
+    name of the method that made the `evaluation`, and `stage` is "as-found", "as-left" or None. One that was
+    `taken_over` from earlier records may have no results.
     """
 
     calibration: str
@@ -108,6 +109,7 @@ class Occasion:
     after_intervention: bool
     method: str | None = None
     stage: str | None = None
+    taken_over: bool = False
 
 
 class Workspace(Protocol):

@@ -28,12 +28,14 @@ class CertificateDetails(Schema):
     """The part of an evaluation's `details` that matters when its item is used as a standard.
 
     `assumed_range_units` has, by the name of a result, the unit of its range where that unit was only assumed.
+    `without_k` names the taken-over results whose coverage factor was not recorded.
     """
 
     model_config = ConfigDict(extra="ignore")
 
     assumed_range_units: dict[str, str] = Field(default_factory=dict)
     figure_correlations: FigureCorrelations | None = None
+    without_k: list[str] = Field(default_factory=list)
 
 
 class Figure(NamedTuple):

@@ -1,6 +1,7 @@
 """The keys that every job file has. A method's input model adds its own."""
 
 import datetime
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
@@ -17,6 +18,9 @@ def _refuse_timestamp(value: object) -> object:
 
 
 Date = Annotated[datetime.date, BeforeValidator(_refuse_timestamp)]
+
+UNKNOWN_DATE = datetime.date.min
+"""The `date` of a taken-over job that gives only its due date. It is never shown."""
 
 KEYS_OF_A_COMPLETE_JOB = ("procedure", "received", "item_condition", "environment")
 """These keys are optional, but a certificate is incomplete without them."""
@@ -130,11 +134,52 @@ class Job(Schema):
 class OtherLabsJob(Job):
     """A job that records another lab's certificate.
 
-    It is valid as soon as it is stored, and this lab issues no certificate for it.
+    It is valid as soon as it is stored, and this lab issues no certificate for it. Only one that is `taken_over` may
+    lack its `issuer` and its `certificate`, and its `date` if it has a `due` date.
     """
 
-    issuer: Annotated[Label, described("Issuer", "The lab that issued the certificate.")]
-    certificate: Annotated[Label, described("Certificate number", "The number that the issuer gave the certificate.")]
+    taken_over: Annotated[
+        bool,
+        described(
+            "Taken over",
+            "It comes from the lab's earlier records. It then needs no results, issuer or certificate number, and no "
+            "date if it has a due date.",
+        ),
+    ] = False
+    issuer: Annotated[Label | None, described("Issuer", "The lab that issued the certificate.")]
+    certificate: Annotated[
+        Label | None, described("Certificate number", "The number that the issuer gave the certificate.")
+    ]
+    due: Annotated[
+        Date | None, described("Due date", "The last day on which it is valid, if that is not date plus interval.")
+    ] = None
     attachment: Annotated[
         Label | None, described("Attachment", "The file of the certificate itself, which is stored with the record.")
     ] = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _without_what_is_unknown(cls, typed: Any) -> Any:
+        if not isinstance(typed, Mapping) or typed.get("taken_over") is not True:
+            return typed
+        return {"issuer": None, "certificate": None, **({"date": UNKNOWN_DATE} if typed.get("due") else {}), **typed}
+
+    @field_validator("issuer", "certificate")
+    @classmethod
+    def _is_known_unless_taken_over(cls, text: str | None, info: ValidationInfo) -> str | None:
+        if text is None and not info.data.get("taken_over"):
+            raise InputError("it is empty.", "Fill it in.", kind="missing")
+        return text
+
+    @field_validator("due")
+    @classmethod
+    def _not_before_the_calibration(cls, due: datetime.date | None, info: ValidationInfo) -> datetime.date | None:
+        date = info.data.get("date")
+        if due and date and due < date:
+            raise InputError(f"{due} is before 'date' ({date}).", "Correct one of them.", kind="conflict")
+        return due
+
+    @property
+    def is_taken_over(self) -> bool:
+        """Whether the record is marked as taken over. Only such a record may have no results."""
+        return self.taken_over

@@ -13,7 +13,7 @@ from pydantic import Field
 
 from labqa import corrections, gum, units
 from labqa.core import figure_warnings
-from labqa.core.certified import Certified, Figure, certified_results, listed, several_results
+from labqa.core.certified import CertificateDetails, Certified, Figure, certified_results, listed, several_results
 from labqa.core.drift import Drift, base_of_drift, of_the_reading, vanishes_at_zero, yearly_drift
 from labqa.core.figure_sources import CertificateSources
 from labqa.core.item import Item
@@ -25,8 +25,9 @@ from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard_guesses import about_the_drift, about_the_place, about_the_zero
 from labqa.core.usage import asked_usage
 from labqa.errors import InField, InputError, located, suggestion
+from labqa.guesses.results import unrecorded_coverage_factor
 from labqa.gum.coverage import dof_of_factor, is_unexplained
-from labqa.text import Phrase, Text
+from labqa.text import Command, Option, Phrase, Text
 from labqa.text.caution import Caution
 from labqa.units import temperatures
 from labqa.units.floats import meant
@@ -47,6 +48,9 @@ class Origin(NamedTuple):
 class Standard(Schema):
     """An item with the certificate that was valid on the day it was `used`. An `issuer` of None is this lab.
 
+    A calibration that was `taken_over` may lack its figures, its `certificate` and the day it was `calibrated`. If its
+    `issuer` is not known, that is an empty text.
+
     Inputs come from the stated value, U and k, so that anyone can check them against the certificate.
     The `evaluation` is empty where an approver allowed an item that had no calibration.
     `former_kinds` has, by name, the results that the item's previous certificate stated as another kind.
@@ -62,6 +66,7 @@ class Standard(Schema):
     used: datetime.date
     evaluation: Evaluation = Evaluation()
     former_kinds: dict[str, FormerKind] = Field(default_factory=dict)
+    taken_over: bool = False
 
     def take(
         self,
@@ -120,7 +125,7 @@ class Standard(Schema):
                 warnings += figure_warnings.taken_without_kind(
                     self._title, certified, self.former_kinds.get(certified.name)
                 )
-            elif kind != "value" and self.issuer:
+            elif kind != "value" and self._is_external:
                 warnings += figure_warnings.values_as_deviations(self._title, certified)
             if not stack:
                 warnings += figure_warnings.interpolated_values(self._title, certified, figure)
@@ -155,7 +160,7 @@ class Standard(Schema):
             figure = certified.at(_place(certified, at, unit))
             taken = self._input(certified, figure, unit, drift_per_year, indication=at, zeroed=zeroed)
             if certified.result.kind == "value":
-                doubts = figure_warnings.values_as_deviations(self._title, certified) if self.issuer else ()
+                doubts = figure_warnings.values_as_deviations(self._title, certified) if self._is_external else ()
                 return true_minus_indicated(certified, replace(taken, warnings=(*taken.warnings, *doubts)), at)
             return negated(taken) if certified.result.kind == "error" else taken
 
@@ -176,6 +181,10 @@ class Standard(Schema):
         return [_repeated(doubt, self._title) for doubt in self.evaluation.doubts]
 
     @property
+    def _is_external(self) -> bool:
+        return self.issuer is not None
+
+    @property
     def _title(self) -> Text:
         if self.certificate:
             return Phrase("standard {item} (certificate {number})", item=self.item.id, number=self.certificate)
@@ -192,6 +201,8 @@ class Standard(Schema):
         `any_kind` says that the caller converts the kind, so that a name such as "error" may find "correction".
         """
         results = certified_results(self.evaluation)
+        if not results and self.taken_over:
+            raise self._without_figures()
         if not results:
             raise InputError(
                 "it has no calibration to take a figure from.",
@@ -211,6 +222,18 @@ class Standard(Schema):
             raise several_results(candidates)
         return candidates[0]
 
+    def _without_figures(self) -> InputError:
+        label = str(self.calibration)
+        if self.calibrated:
+            how = (f" with date = {self.calibrated}, and run `", Command("calibrate", "JOB"))
+        else:
+            how = (", and run `", Command("calibration revise", label, "JOB", Option("reason", ...)))
+        return InputError(
+            f"its calibration {label} was taken over without figures.",
+            ("To add them, type its certificate into a job from `", Command("new", "external"), "`", *how, "`."),
+            kind="missing",
+        )
+
     def _input(
         self,
         certified: Certified,
@@ -228,7 +251,7 @@ class Standard(Schema):
         if pieces:
             description += f": {' + '.join(map(certified.piece, pieces))}"
         # Our own certificates print k with two decimals; another lab's k is kept as it was typed.
-        k = result.coverage_factor if self.issuer else round(result.coverage_factor, 2)
+        k = result.coverage_factor if self._is_external else round(result.coverage_factor, 2)
         taken = gum.Input.normal(
             float(figure.value),
             float(figure.uncertainty / meant(k)),
@@ -259,7 +282,7 @@ class Standard(Schema):
     def _dof(self, figure: Figure) -> float:
         """The figure's degrees of freedom. Another lab's certificate may give them only through its k."""
         result = figure.result
-        dof = result.dof or (self.issuer and dof_of_factor(result.coverage_factor, result.coverage_probability))
+        dof = result.dof or (self._is_external and dof_of_factor(result.coverage_factor, result.coverage_probability))
         if not dof or not (result.dof or corrections.applies("k-without-dof")):
             return math.inf
         certified_share = 1 - (figure.interpolation and (figure.interpolation / figure.standard_uncertainty) ** 2)
@@ -268,7 +291,9 @@ class Standard(Schema):
     def _warnings_on(self, certified: Certified, figure: Figure, *, stack: bool, zeroed: bool) -> Iterator[Caution]:
         """The warnings that hold however the figure is taken."""
         result = figure.result
-        if self.issuer and not result.dof and is_unexplained(result.coverage_factor, result.coverage_probability):
+        if self.taken_over and certified.name in CertificateDetails.model_validate(self.evaluation.details).without_k:
+            yield unrecorded_coverage_factor(self._title, certified.name, str(self.calibration))
+        if self._is_external and not result.dof and is_unexplained(result.coverage_factor, result.coverage_probability):
             yield figure_warnings.unexplained_factor(self._title, certified, figure)
         if figure.parts and not stack:
             yield from figure_warnings.uncertainty_step(self._title, certified, figure)
@@ -278,7 +303,9 @@ class Standard(Schema):
     def _sources(self, certified: Certified) -> CertificateSources:
         record = self.first_version or self.calibration or self.item.id
         origin = self.item.id + (f" ({self.certificate})" if self.certificate else "")
-        certificate = f"{self.certificate} ({self.issuer})" if self.issuer else self.certificate or record
+        certificate = (
+            f"{self.certificate} ({self.issuer})" if self.issuer and self.certificate else self.certificate or record
+        )
         return CertificateSources(record, origin, certificate, self.evaluation, certified)
 
     def _with_drift(self, taken: gum.Input, drift: float | Decimal | str, levels: Sequence[float | None]) -> gum.Input:

@@ -3,7 +3,7 @@
 import re
 
 from labqa.guesses import Guess
-from labqa.text import Phrase
+from labqa.text import Command, Option, Phrase, Text
 
 _KINDS_BY_WORD = {
     **dict.fromkeys(("error", "errors", "fehler", "abweichung", "messabweichung", "anzeigeabweichung"), "error"),
@@ -45,4 +45,26 @@ def unit_of_column(file: str, header: str, unit: str, beside: str) -> Guess:
         Phrase("{file}: the column '{header}' has no unit.", file=file, header=header),
         Phrase("It is taken to be in {unit}, {reason}.", unit=unit, reason=Phrase("the result's unit")),
         Phrase("Write its header as {first} or {second}.", first=f"{header} [{unit}]", second=f"{header} [{beside}]"),
+    )
+
+
+def missing_results() -> Guess:
+    return Guess(
+        "missing-results",
+        Phrase("'results' is missing."),
+        Phrase("The calibration is stored as taken over, without figures."),
+        Phrase(
+            "Add a [results.NAME] with value, unit, expanded_uncertainty and k, or the line taken_over = true if it is "
+            "to have no figures."
+        ),
+    )
+
+
+def unrecorded_coverage_factor(standard: Text, name: str, calibration: str) -> Guess:
+    revise = Command("calibration revise", calibration, "JOB", Option("reason", ...))
+    return Guess(
+        "unrecorded-k",
+        Phrase("{standard}: '{name}' was taken over without its coverage factor.", standard=standard, name=name),
+        Phrase("It is taken as 2."),
+        Phrase("Import the history again with a column k, or run `{revise}` with a job that gives it.", revise=revise),
     )

@@ -9,6 +9,7 @@ from labqa.core.job import Job
 from labqa.core.method import Assessed
 from labqa.core.results import Evaluation
 from labqa.documents import Block
+from labqa.text import Phrase, Text
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,17 @@ class StandardUsed:
     """A standard, with the certificate that was in force when it was used.
 
     `certificate` is None only where an approver allowed a standard without one. `issuer` is None for this lab.
+    A calibration that was `taken_over` may lack its certificate and its date too, and its `issuer` may be empty.
     """
 
     item: Item
     certificate: str | None
     issuer: str | None
     calibrated: datetime.date | None
+    taken_over: bool = False
+
+    def issued_by(self, lab_name: str) -> Text:
+        return lab_name if self.issuer is None else self.issuer or Phrase("not recorded")
 
 
 @dataclass(frozen=True)

@@ -20,6 +20,7 @@ from labqa.store.tables import (
     FileRow,
     ItemVersionRow,
     RegisterRow,
+    ResultRow,
     WithdrawalRow,
 )
 from labqa.text import Command
@@ -135,8 +136,14 @@ _STATES = select(
     item_label(CalibrationRow.item_id),
     customer_name(CalibrationRow.customer_id),
 ).outerjoin_from(CalibrationRow, CertificateRow, CertificateRow.id == _LAST_CERTIFICATE)
+_RANK_IN_ITS_DAY = case(  # a taken-over record never hides one of its day that says more
+    (CalibrationRow.taken_over.is_(None), 2),
+    (exists().where(ResultRow.calibration_id == CalibrationRow.id), 1),
+    else_=0,
+)
 IN_ORDER_OF_WORK = (
     CalibrationRow.date,
+    _RANK_IN_ITS_DAY,
     case((CalibrationRow.stage == "as-found", 0), else_=1),
     func.coalesce(CalibrationRow.original_id, CalibrationRow.id),  # a revision keeps its original's place
     CalibrationRow.id,
@@ -155,6 +162,11 @@ class CalibrationState(NamedTuple):
     @property
     def number(self) -> str | None:
         return self.certificate.number if self.certificate else self.row.issuer_number
+
+    @property
+    def date(self) -> datetime.date | None:
+        """The day of the calibration, to be shown. It is None if only its due date is known."""
+        return None if self.row.undated else self.row.date
 
     @property
     def original_id(self) -> int:

@@ -179,7 +179,10 @@ class DesignRow(Recorded):
 
 
 class EventRow(Recorded):
-    """An event, such as a repair. `date` is when it took effect, and the ledger says when it was recorded."""
+    """An event, such as a repair. `date` is when it took effect, and the ledger says when it was recorded.
+
+    `taken_over` is true for a status that was imported, and otherwise null. Its `date` is the day of the import.
+    """
 
     __tablename__ = "labqa_item_events"
 
@@ -187,13 +190,16 @@ class EventRow(Recorded):
     event: Mapped[str]
     date: Mapped[datetime.date]
     reason: Mapped[str]
+    taken_over: Mapped[bool | None]
 
 
 class CalibrationRow(Recorded):
     """`job`, `context`, `evaluation` and `libraries` are JSON. `issuer` and `issuer_number` mark an external one.
 
     In a revision, `revises_id` is the version before it, and `original_id` is the first version.
-    `taken_over` is true for one that came from the lab's earlier records, and otherwise null.
+    `taken_over` is true for one that came from the lab's earlier records, and otherwise null. Its `issuer` is empty if
+    that is not known. If it is `undated`, only its due date is known, and `date` merely sorts it after the item's
+    earlier calibrations.
     """
 
     __tablename__ = "labqa_calibrations"
@@ -225,6 +231,7 @@ class CalibrationRow(Recorded):
     evaluation: Mapped[LongText] = mapped_column(deferred=True, deferred_group="content")
     libraries: Mapped[LongText] = mapped_column(deferred=True, deferred_group="content")
     taken_over: Mapped[bool | None]
+    undated: Mapped[bool | None]
 
 
 class CalibrationFileRow(Recorded):
@@ -262,7 +269,7 @@ class ResultRow(Recorded):
 
 
 class CertificateRow(Recorded):
-    """`serial` counts from 1 without a gap within a `series`, which is the number without its counter."""
+    """`serial` counts without a gap within a `series`, which is the number without its counter."""
 
     __tablename__ = "labqa_certificates"
     __table_args__ = (Index(None, "series", "serial", unique=True),)

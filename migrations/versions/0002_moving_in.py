@@ -13,3 +13,5 @@ def upgrade() -> None:
     for name in ("category", "range_text", "resolution_text", "extra"):
         op.add_column("labqa_item_versions", sa.Column(name, sa.Text))
     op.add_column("labqa_calibrations", sa.Column("taken_over", sa.Boolean))
+    op.add_column("labqa_calibrations", sa.Column("undated", sa.Boolean))
+    op.add_column("labqa_item_events", sa.Column("taken_over", sa.Boolean))

@@ -4,18 +4,20 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from labqa.core.item import DesignField
 from labqa.errors import InCell, InputError, Refusal, quoted
 from labqa.files import columns
 from labqa.files.grid import Grid, Row, column_letter
+from labqa.files.history.cells import EarlierRecord, HistoryCells
 from labqa.files.options import ReadOptions
 from labqa.files.register import names
 from labqa.files.register.fields import FieldReader
 from labqa.files.register.header import Header, Vocabulary
 from labqa.files.sheets import read_grid
 from labqa.progress import Progress, unwatched
+from labqa.text.caution import Caution
 from labqa.units.notation import fold, is_spreadsheet_error, means_nothing
 
 __all__ = ["ListedItem", "RegisterFile", "parse_register"]
@@ -34,7 +36,8 @@ class ListedItem(NamedTuple):
     """One item's row. `fields` holds only the fields that the file has columns for, with None for an empty cell."""
 
     place: InCell
-    fields: Mapping[str, str | None]
+    fields: Mapping[str, Any]
+    history: EarlierRecord | None = None
 
 
 @dataclass(frozen=True)
@@ -49,6 +52,7 @@ class RegisterFile:
     unused_columns: Sequence[str]
     problems: Sequence[Refusal]
     faulty_rows: Sequence[ListedItem]
+    history_warnings: Sequence[Caution] = ()
 
 
 def parse_register(
@@ -67,18 +71,31 @@ def parse_register(
     vocabulary = Vocabulary(design_fields, options.columns)
     grid = read_grid(content, name, options.sheet, lambda sheet: vocabulary.position(sheet.rows) is not None)
     header = vocabulary.header_of(grid)
-    sorter = _RowSorter(grid, header, vocabulary, FieldReader(grid, header, design_fields, options.decimal))
+    history = HistoryCells(
+        grid.name, [each.text for each in header.headings], header.sources, header.body, options.day_first
+    )
+    sorter = _RowSorter(grid, header, vocabulary, FieldReader(grid, header, design_fields, options.decimal), history)
     for done, row in enumerate(header.body, start=1):
         sorter.take(row)
         if done % _ROWS_PER_PROGRESS_REPORT == 0 or done == len(header.body):
             progress(done, len(header.body))
-    return RegisterFile(sorter.rows, sorter.skipped, _unused_columns(header), sorter.problems, sorter.faulty_rows)
+    return RegisterFile(
+        sorter.rows,
+        sorter.skipped,
+        _unused_columns(header),
+        sorter.problems,
+        sorter.faulty_rows,
+        list(history.warnings()),
+    )
 
 
 class _RowSorter:
     """Sorts the rows into items, faulty rows, and rows to skip: repeated headers, section names and footers."""
 
-    def __init__(self, grid: Grid, header: Header, vocabulary: Vocabulary, reader: FieldReader) -> None:
+    def __init__(
+        self, grid: Grid, header: Header, vocabulary: Vocabulary, reader: FieldReader, history: HistoryCells
+    ) -> None:
+        self._history = history
         self._grid, self._header, self._vocabulary, self._reader = grid, header, vocabulary, reader
         self._id_column = header.sources["id"]
         self._id_headers = {fold(header.row.cells[self._id_column]), *names.HEADERS}
@@ -101,7 +118,10 @@ class _RowSorter:
         if not self._has_kind(row) and self._skips(row):
             return
         fields, refusals = self._reader.read(row)
-        place = self._place(row)
+        place, history = self._place(row), None
+        if self._history:
+            history, faults = self._history.read(row, fields.get("id") or f"row {row.number}")
+            refusals += faults
         if self._grid.delimiter and len(row.cells) > self._header.row.width:
             cause = f"the row has {len(row.cells)} cells, and the header {self._header.row.width}."
             cure = f"Put any cell that holds a {self._grid.delimiter!r} in quotes."
@@ -117,7 +137,7 @@ class _RowSorter:
             read = {name: value for name, value in fields.items() if isinstance(value, str)}
             self.faulty_rows.append(ListedItem(place, read))
         else:
-            self.rows.append(ListedItem(place, fields))
+            self.rows.append(ListedItem(place, self._history.with_kept_cells(fields, history), history))
 
     def _place(self, row: Row) -> InCell:
         return InCell(self._grid.name, row.number)

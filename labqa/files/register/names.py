@@ -1,17 +1,6 @@
 """The English and German words that registers use in their headers and cells."""
 
-from collections.abc import Mapping
-
-from labqa.units.notation import fold
-
-
-def by_spelling(spellings: Mapping[str, str]) -> dict[str, str]:
-    return {
-        fold(spelling): meaning
-        for meaning, listed in spellings.items()
-        for spelling in (meaning, *listed.split(","))
-        if spelling
-    }
+from labqa.files.spellings import by_spelling as by_spelling
 
 
 def _numbered(*things: str) -> str:

@@ -23,7 +23,7 @@ from labqa.lab.certificates.records import certificate_numbered
 from labqa.render.pdf import report_pdf
 from labqa.store import ledger, queries
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import CertificateRow, LedgerRow
+from labqa.store.tables import CalibrationRow, CertificateRow, LedgerRow
 from labqa.text import Command
 
 _GUIDE = """\
@@ -37,34 +37,42 @@ standards/ITEM-ID/                each calibration of a standard behind it, at a
     result.json                   the result with its budgets, the versions of the software, who and when
     recomputed.json               the outcome of evaluating input.json again when this dossier was made
     budget.pdf                    the uncertainty budgets
+history/ITEM-ID/                  every other taken-over calibration of these items, with its files and result.json
 trace.json                        the chain of standards, and any gaps in it
 ledger.json                       the ledger's entries on these items, and its head
 SHA256SUMS                        check with: sha256sum -c SHA256SUMS
 
+A calibration with "taken_over": true comes from the lab's earlier records, and has only what those held.
 In ledger.json, payload_hash is the SHA-256 of payload, and hash that of previous_hash followed by payload_hash.
 """
 
 
 def dossier_files(session: Session, record: str) -> dict[str, bytes]:
     certificate, states = calibrations_named(session, record)
-    if certificate is None:
+    if certificate is None and not states[0].row.taken_over:
         raise InputError(
             f"{record} is not on a certificate of this lab.",
             ("See `", Command("certificate list"), "`."),
             kind="not-found",
         )
-    trace, setup = trace_of(session, certificate.number), PrintSetup(session)
-    files = {"README.txt": _GUIDE.format(number=certificate.number, status=trace.status, item=trace.item).encode()}
-    files |= _issued(session, certificate)
+    trace, setup = trace_of(session, record), PrintSetup(session)
+    number = trace.certificate or trace.calibrations[0]
+    status = trace.status if certificate else f"{trace.status}, taken over"
+    files = {"README.txt": _GUIDE.format(number=number, status=status, item=trace.item).encode()}
+    files |= _issued(session, certificate) if certificate else {}
     for state in states:
         files |= _within(f"calibrations/{CALIBRATION.label(state.row.id)}", _calibration(session, setup, state))
-    item_ids = {certificate.item_id}
+    item_ids = {states[0].row.item_id}
     for link in (link for link in trace.chain if link.calibration):
         state = queries.calibration(session, CALIBRATION.key(str(link.calibration)))
-        ours = None if link.issuer else certificate_numbered(session, str(link.certificate))
+        ours = None if state.row.issuer is not None else certificate_numbered(session, str(link.certificate))
         content = _calibration(session, setup, state) | (_issued(session, ours) if ours else {})
         files |= _within(f"standards/{file_stem(link.item)}-{link.calibration}", content)
         item_ids.add(state.row.item_id)
+    included = {*trace.calibrations, *(link.calibration for link in trace.chain)}
+    for state in queries.calibrations_with(session, CalibrationRow.item_id, sorted(item_ids)):
+        if state.row.taken_over and (label := CALIBRATION.label(state.row.id)) not in included:
+            files |= _within(f"history/{file_stem(state.item)}-{label}", _record(session, state))
     files |= {"trace.json": for_programs(trace).encode(), "ledger.json": _ledger_extract(session, item_ids)}
     files["SHA256SUMS"] = "".join(f"{ledger.digest(content)}  {name}\n" for name, content in files.items()).encode()
     return files
@@ -89,11 +97,15 @@ def _issued(session: Session, certificate: CertificateRow) -> dict[str, bytes]:
     }
 
 
-def _calibration(session: Session, setup: PrintSetup, state: CalibrationState) -> dict[str, bytes]:
+def _record(session: Session, state: CalibrationState) -> dict[str, bytes]:
     handed_in = {row.name: queries.file_content(session, row.file_id) for row in files_of(session, state.row.id)}
-    files = _within("files", under_safe_names(handed_in)) | {
+    result = for_programs(calibration_of(session, state)).encode()
+    return _within("files", under_safe_names(handed_in)) | {"result.json": result}
+
+
+def _calibration(session: Session, setup: PrintSetup, state: CalibrationState) -> dict[str, bytes]:
+    files = _record(session, state) | {
         "input.json": for_programs(json.loads(state.row.context)).encode(),
-        "result.json": for_programs(calibration_of(session, state)).encode(),
         "recomputed.json": for_programs(recomputed(session, state)).encode(),
     }
     if blocks := list(budget_blocks(stored_evaluation(state.row))):

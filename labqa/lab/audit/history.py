@@ -100,7 +100,7 @@ def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:
 
 def _in_words(row: LedgerRow, detail: str | None = None) -> LogEntry:
     written = {table.removeprefix("labqa_"): rows for table, rows in json.loads(row.payload)["rows"].items()}
-    dated = next((each for rows in written.values() for each in rows if "date" in each), None)
+    dated = next((each for rows in written.values() for each in rows if "date" in each and "undated" not in each), None)
     return LogEntry(
         entry=row.id,
         recorded_at=datetime.datetime.fromisoformat(row.recorded_at),
@@ -119,6 +119,8 @@ def _details(written: Mapping[str, Sequence[Mapping[str, Any]]]) -> list[str]:
     details = []
     for row in written.get("calibrations", ()):
         details.append(", ".join(row[name] for name in ("method", "issuer_number", "stage", "verdict") if name in row))
+        details += ["taken over" + (f", due {row['due']}" if "due" in row else "")] if "taken_over" in row else []
+        details += [f"by {row['issuer']}"] if "taken_over" in row and row["issuer"] else []
         details += [f"revises {CALIBRATION.label(row['revises_id'])}"] if "revises_id" in row else []
     if len(results := written.get("results", ())) <= 2:
         details += [

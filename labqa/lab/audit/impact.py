@@ -35,7 +35,7 @@ class Affected:
     status: str
     item: str
     customer: str | None
-    date: datetime.date
+    date: datetime.date | None
     stage: str | None
     depth: int
     verdict: str | None
@@ -129,7 +129,7 @@ def _as_recorded(state: CalibrationState, depth: int) -> Affected:
         status=state.status,
         item=state.item,
         customer=state.customer,
-        date=state.row.date,
+        date=state.date,
         stage=state.row.stage,
         depth=depth,
         verdict=state.row.verdict,

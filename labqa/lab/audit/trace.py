@@ -12,18 +12,22 @@ from labqa.lab.access import CALIBRATION
 from labqa.lab.audit.doubts import doubts_about
 from labqa.lab.calibrations.records import link_of
 from labqa.lab.certificates.records import certificate_numbered
+from labqa.lab.settings.settings import current_settings
 from labqa.lab.standards.flags import uncalibrated_equipment, uses_of
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import CalibrationRow, CertificateRow
+from labqa.store.tables import CalibrationRow, CertificateRow, key_of
 from labqa.text import Command
+
+_IN_HOUSE = ("intern", "internal", "in-house", "in house", "inhouse", "hausintern")
 
 
 @dataclass(frozen=True)
 class TraceLink:
     """A standard's calibration in the chain. `depth` is its shortest distance: 1 means that it was used directly.
 
-    `issuer` is None for this lab. `used_by` are the calibrations in the chain that used it.
+    `issuer` is None for this lab. `used_by` are the calibrations in the chain that used it. A calibration that was
+    `taken_over` may lack its `certificate`, its `date` and its `issuer`.
     """
 
     item: str
@@ -33,6 +37,7 @@ class TraceLink:
     date: datetime.date | None
     issuer: str | None
     used_by: list[str] = field(default_factory=list)
+    taken_over: bool = False
 
 
 @dataclass(frozen=True)
@@ -58,6 +63,7 @@ class Trace:
     chain: Sequence[TraceLink]
     gaps: Sequence[Gap]
     complete: bool
+    taken_over: bool = False
 
 
 def calibrations_named(session: Session, record: str) -> tuple[CertificateRow | None, list[CalibrationState]]:
@@ -98,16 +104,30 @@ def trace_of(session: Session, record: str) -> Trace:
                 used = (
                     queries.calibration(session, use.standard_calibration_id) if use.standard_calibration_id else None
                 )
-                dated = (used.row.date, used.row.issuer) if used else (None, None)
+                dated = (used.date, used.row.issuer or None) if used else (None, None)
                 chain[use.item_id, use.standard_calibration_id] = TraceLink(
-                    link.item, link.certificate, depth, link.calibration, *dated
+                    link.item,
+                    link.certificate,
+                    depth,
+                    link.calibration,
+                    *dated,
+                    taken_over=bool(used and used.row.taken_over),
                 )
                 waiting += [(used, depth + 1)] if used else []
             chain[use.item_id, use.standard_calibration_id].used_by.append(CALIBRATION.label(state.row.id))
     status = queries.certificate_status(session, certificate.id) if certificate else roots[0].status
     number = certificate.number if certificate else roots[0].number
     labels = [CALIBRATION.label(state.row.id) for state in roots]
-    return Trace(number, status, roots[0].item, labels, list(chain.values()), gaps, complete=not gaps)
+    return Trace(
+        number,
+        status,
+        roots[0].item,
+        labels,
+        list(chain.values()),
+        gaps,
+        complete=not gaps,
+        taken_over=bool(roots[0].row.taken_over),
+    )
 
 
 def _gaps(session: Session, state: CalibrationState, *, has_standards: bool) -> list[Gap]:
@@ -118,4 +138,15 @@ def _gaps(session: Session, state: CalibrationState, *, has_standards: bool) -> 
     problems += uncalibrated_equipment(session, state.row)
     if not has_standards and state.row.issuer is None:
         problems.append("it names no standard, so the chain ends before an external certificate")
+    if state.row.taken_over:
+        problems += _gaps_of_a_taken_over_record(session, state)
     return [Gap(CALIBRATION.label(state.row.id), state.item, problem) for problem in problems]
+
+
+def _gaps_of_a_taken_over_record(session: Session, state: CalibrationState) -> list[str]:
+    facts = {"date": state.date, "certificate number": state.number, "issuer": state.row.issuer}
+    if unknown := [name for name, fact in facts.items() if not fact]:
+        return [f"it was taken over without its {' or '.join(unknown)}"]
+    if key_of(str(state.row.issuer)) in (*_IN_HOUSE, key_of(current_settings(session).name or "")):
+        return ["it was taken over without its standards, so the chain ends before an external certificate"]
+    return []

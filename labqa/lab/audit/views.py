@@ -57,7 +57,8 @@ def trace_view(trace: Trace) -> Document:
                 followed.add(link.calibration)
                 yield Tree(_link(link), list(branches([link.calibration])))
 
-    root = (f"{trace.item}: {trace.certificate or ', '.join(trace.calibrations)} (", Phrase(trace.status), ")")
+    status = joined([Phrase(trace.status), Phrase("taken over") if trace.taken_over else None])
+    root = (f"{trace.item}: {trace.certificate or ', '.join(trace.calibrations)} (", status, ")")
     findings = [
         Phrase(
             "Gap at {calibration} ({item}): {problem}.", calibration=gap.calibration, item=gap.item, problem=gap.problem
@@ -148,6 +149,9 @@ def recomputation_view(found: Sequence[Recomputation], *, list_all: bool) -> Doc
 
 
 def _link(link: TraceLink) -> Text:
+    if link.taken_over:
+        facts = joined([link.certificate or link.calibration, link.date, link.issuer])
+        return Phrase("{item}: {facts} (taken over)", item=link.item, facts=facts)
     if not link.certificate:
         return Phrase("{item}: no certificate", item=link.item)
     return Phrase(

@@ -61,6 +61,7 @@ class Records:
             in_force = (
                 CalibrationRow.item_id == key,
                 CalibrationRow.date <= today(),
+                CalibrationRow.undated.is_(None),
                 queries.CALIBRATION_STATUS.in_(queries.IN_FORCE),
             )
             states = queries.calibrations(session, *in_force, order=queries.IN_ORDER_OF_WORK, content=True)
@@ -75,6 +76,7 @@ class Records:
                     after_intervention=before is not None and _intervened(before, row, days),
                     method=row.method,
                     stage=row.stage,
+                    taken_over=bool(row.taken_over),
                 )
                 for before, row in zip([None, *rows], rows, strict=False)
             ]

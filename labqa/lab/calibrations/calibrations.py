@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable, Sequence
-from os import PathLike
+from os import PathLike, fspath
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from labqa.errors import LabqaError
@@ -13,6 +14,7 @@ from labqa.lab.calibrations.records import Calibration, CalibrationSummary, cali
 from labqa.lab.calibrations.search import search
 from labqa.lab.calibrations.stored import find_calibration
 from labqa.lab.clock import today
+from labqa.lab.history.outcome import HistoryChanges
 from labqa.lab.people.permissions import require_approver
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.standards.flags import Flag, flags_on_uses_of
@@ -61,6 +63,37 @@ class Calibrations(UseCases):
             dry_run=dry_run,
             pdf=pdf,
             language=language,
+            progress=progress,
+        )
+
+    def import_file(
+        self,
+        path: str | PathLike[str],
+        *,
+        attachments: str | PathLike[str] | None = None,
+        options: ReadOptions | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+        progress: Progress = unwatched,
+    ) -> HistoryChanges:
+        """Take over the earlier calibrations in the spreadsheet at `path`, one in each row, all or none of them.
+
+        `attachments` is the folder with their certificates. A row that is known already is left as it is, and one that
+        says more completes its record. `options` say how the file is read. With `dry_run`, everything is checked and
+        nothing is stored. `progress` is called as the rows are stored.
+        """
+        from labqa.files.history.attachments import AttachmentFolder
+        from labqa.files.sources import Folder
+        from labqa.lab.history.importing import import_calibrations
+
+        return import_calibrations(
+            self._access,
+            Folder(),
+            fspath(path),
+            attachments=None if attachments is None else AttachmentFolder(Path(attachments)),
+            options=options,
+            reason=reason,
+            dry_run=dry_run,
             progress=progress,
         )
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import cast
 
-from sqlalchemy import select
+from sqlalchemy import exists, select
 from sqlalchemy.orm import Session
 
 from labqa.core.kinds import FormerKind, ResultOutline, changed_kinds, kind_in_words
@@ -47,6 +47,7 @@ def _neighbour(session: Session, row: CalibrationRow, *, later: bool) -> Calibra
         session,
         CalibrationRow.item_id == row.item_id,
         CalibrationRow.id != row.id,
+        exists().where(ResultRow.calibration_id == CalibrationRow.id),  # a taken-over one may have no figures
         CalibrationRow.date > row.date if later else CalibrationRow.date <= row.date,
         queries.CALIBRATION_STATUS.in_(queries.IN_FORCE),
         order=[column if later else column.desc() for column in queries.IN_ORDER_OF_WORK],

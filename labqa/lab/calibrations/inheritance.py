@@ -5,6 +5,7 @@ import json
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from labqa.core.job import Job, OtherLabsJob
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.standards.fitness import due_date
@@ -25,7 +26,7 @@ class Revision(NamedTuple):
     @property
     def first_in_force(self) -> CalibrationRow | None:
         """The first version that was ever issued or is external."""
-        return next((each.row for each in self.versions if each.certificate or each.row.issuer), None)
+        return next((each.row for each in self.versions if each.certificate or each.row.issuer is not None), None)
 
     def keeps_customer(self, named: str | None) -> bool:
         """Whether the revision is for the same customer. `named` is the customer in its job, if the job has one.
@@ -61,4 +62,15 @@ def customer_and_due_date(
         customer_id = revision.of.row.customer_id
     else:
         customer_id = customers.of(job.customer) or context.row.owner_id
-    return CustomerAndDueDate(customer_id, due_date(job.date, *interval))
+    return CustomerAndDueDate(customer_id, _stated_due_date(job, revision) or due_date(job.date, *interval))
+
+
+def _stated_due_date(job: Job, revision: Revision | None) -> datetime.date | None:
+    """The job's own due date, or else the one with which this same calibration was taken over."""
+    if not isinstance(job, OtherLabsJob):
+        return None
+    if job.due or revision is None or not revision.versions[0].row.taken_over:
+        return job.due
+    before = revision.of
+    is_the_same = before.date == job.date or (before.date is None and before.row.due and before.row.due > job.date)
+    return before.row.due if is_the_same else None

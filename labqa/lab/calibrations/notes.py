@@ -87,12 +87,16 @@ def _has_the_items_quantity(evaluation: Evaluation, item: Item) -> bool:
     found = {result.unit for _, result, _ in evaluation.every_result()}
     found |= {unit for point in evaluation.points for unit in point.at_units.values()}
     found |= {formula.range_unit for formula in evaluation.formulas.values()}
-    return item.unit is None or any(unit in (None, "%") or units.compatible(unit, item.unit) for unit in found)
+    return (
+        item.unit is None
+        or not found
+        or any(unit in (None, "%") or units.compatible(unit, item.unit) for unit in found)
+    )
 
 
 def _similar_calibrations(session: Session, row: CalibrationRow) -> Iterator[Caution]:
     """Warn if this looks like a corrected job that was handed in as a new one."""
-    if row.revises_id:
+    if row.revises_id or row.undated:
         return
     same_day = queries.calibrations(session, CalibrationRow.item_id == row.item_id, CalibrationRow.date == row.date)
     for other in same_day:

@@ -37,7 +37,7 @@ def printed_texts(
     for each in standards:
         kept += texts_of_item(each.item)
         item_ids.add(key_of(each.item.id))
-        if each.issuer and each.calibration:
+        if each.issuer is not None and each.calibration:
             kept += _of_another_labs_certificate(each.calibration, each.issuer, each.certificate)
     revise = Phrase("Then run `{revise}`.", revise=command_to_revise(row.id))
     yield from (each._replace(cure=(each.cure, " ", revise)) for each in kept)

@@ -1,5 +1,6 @@
 """Evaluating one job against the records, and storing all that is needed to evaluate it again."""
 
+import datetime
 import json
 from collections.abc import Iterable
 from dataclasses import replace
@@ -7,7 +8,7 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
-from labqa.core.job import OtherLabsJob
+from labqa.core.job import UNKNOWN_DATE, OtherLabsJob
 from labqa.core.results import Evaluation
 from labqa.errors import Faults, InField, InputError, LabqaError, Refusal, located, with_refusals
 from labqa.files import ReadOptions
@@ -19,18 +20,21 @@ from labqa.lab.calibrations.duplicates import duplicate_warning, fingerprint_of,
 from labqa.lab.calibrations.further_faults import RefusedJob
 from labqa.lab.calibrations.inheritance import CustomerAndDueDate, Revision, customer_and_due_date
 from labqa.lab.calibrations.notes import notes_on
-from labqa.lab.calibrations.records import Calibration, calibration_of
+from labqa.lab.calibrations.records import Calibration, calibration_of, files_of
+from labqa.lab.calibrations.result_rows import add_results
 from labqa.lab.calibrations.stored import evaluated
-from labqa.lab.calibrations.submission import Submission, UncheckedJob
+from labqa.lab.calibrations.submission import Submission, UncheckedJob, checked
+from labqa.lab.history.completing import completion_by, day_to_store, past_of
 from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.people.permissions import require_approver
 from labqa.lab.people.staff import registered_name
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.register.service import service_on
+from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.fitness import Objection
 from labqa.lab.versions import library_versions
 from labqa.store import queries
-from labqa.store.tables import CalibrationFileRow, CalibrationRow, OverrideRow, ResultRow, UseRow, key_of
+from labqa.store.tables import CalibrationFileRow, CalibrationRow, OverrideRow, UseRow, key_of
 from labqa.store.transaction import Entry, Transaction
 from labqa.text import Command, Option
 from labqa.text.caution import Caution
@@ -87,19 +91,33 @@ def record(
         if not revision and (earlier := stored_already(session, fingerprint)):
             return RecordedJob(earlier.row.id, None, [duplicate_warning(earlier, evaluation)])
 
+        day, completed = job.date, None
+        if isinstance(job, OtherLabsJob):
+            past = past_of(transaction, context)
+            if not revision and (completed := completion_by(past, job, evaluation)):
+                revision = completed
+                context, evaluation = _completing(transaction, context, evaluation, completed)
+                submission = context.submission
+            day = day_to_store(past, job, revision)
+
         customers = CustomerKeys(transaction)
         terms = customer_and_due_date(context, customers, revision)
         key = transaction.next_id(CalibrationRow)
         action = "calibration revised" if revision else "calibration stored"
         reason = revision.reason if revision else None
         with transaction.entry(action, CALIBRATION.label(key), item_id=context.row.item_id, reason=reason) as entry:
-            _add_calibration(entry, submission, context, evaluation, fingerprint, terms, revision)
+            _add_calibration(entry, submission, context, evaluation, fingerprint, terms, revision, day)
             if approver and override is not None:
                 add_overrides(entry, key, context.objections.values(), stated_reason(override), approver)
             if isinstance(job, OtherLabsJob):
                 refresh_register(entry, context.row.item_id)
+        if isinstance(job, OtherLabsJob) and any(each.date is None for each in past.in_force):
+            past_of(transaction, context).keep_due_date_in_force()
     stored = session.get_one(CalibrationRow, key)
     notes = list(dict.fromkeys([*customers.warnings(), *notes_on(stored, context, evaluation, transaction.user)]))
+    if completed:
+        label = CALIBRATION.label(completed.of.row.id)
+        notes.append(Caution("completed", "this completes {calibration}, which was taken over.", calibration=label))
     if override and not context.objections:
         notes.append(
             Caution(
@@ -109,6 +127,23 @@ def record(
             )
         )
     return RecordedJob(key, evaluation, notes)
+
+
+def _completing(
+    transaction: Transaction, context: LiveContext, evaluation: Evaluation, completed: Revision
+) -> tuple[LiveContext, Evaluation]:
+    """The job's context and result, with the verdict and the attachments of the taken-over record that it completes."""
+    session, submission, row = transaction.session, context.submission, completed.of.row
+    if row.verdict and not evaluation.verdict:
+        given = submission.given._replace(keys={**submission.given.keys, "verdict": row.verdict})
+        context = LiveContext(session, checked(given, submission.options), overriding=bool(context.objections))
+        evaluation = _evaluate(context, None)
+    if row.verdict in FAILED and evaluation.verdict not in FAILED:
+        require_approver(session, transaction.user, "turn a taken-over failure into a pass")
+    for file in files_of(session, row.id):
+        if file.role == "attachment":
+            context.submission.files.setdefault((file.role, file.name), queries.file_content(session, file.file_id))
+    return context, evaluation
 
 
 def with_further_faults(
@@ -171,6 +206,7 @@ def _add_calibration(
     fingerprint: str,
     terms: CustomerAndDueDate,
     revision: Revision | None,
+    day: datetime.date,
 ) -> None:
     job, transaction = submission.job, entry.transaction
     external = job if isinstance(job, OtherLabsJob) else None
@@ -182,13 +218,13 @@ def _add_calibration(
         customer_id=terms.customer_id,
         method=submission.method.name,
         method_version=submission.method.version,
-        date=job.date,
+        date=day,
         due=terms.due,
         stage=job.stage,
         verdict=evaluation.verdict,
         measured_by=measured_by,
         measured_by_key=key_of(measured_by),
-        issuer=external.issuer if external else None,
+        issuer=(external.issuer or "") if external else None,
         issuer_number=external.certificate if external else None,
         revises_id=revision.versions[-1].row.id if revision else None,
         original_id=revision.of.original_id if revision else None,
@@ -197,35 +233,14 @@ def _add_calibration(
         context=context.snapshot().model_dump_json(),
         evaluation=evaluation.model_dump_json(),
         libraries=json.dumps(library_versions()),
+        taken_over=True if external and external.is_taken_over else None,
+        undated=True if external and external.date == UNKNOWN_DATE else None,
     )
     for (role, name), content in submission.files.items():
         entry.add(CalibrationFileRow, calibration_id=key, role=role, name=name, file_id=entry.add_file(content))
     for use in context.uses.values():
         entry.add(UseRow, calibration_id=key, **use._asdict())
-    _add_results(entry, key, evaluation)
-
-
-def _add_results(entry: Entry, key: int, evaluation: Evaluation) -> None:
-    positions = {id(point): position for position, point in enumerate(evaluation.points, 1)}
-    for name, result, point in evaluation.every_result():
-        place = next(iter(point.at), None) if point else None
-        entry.add(
-            ResultRow,
-            calibration_id=key,
-            point=positions.get(id(point)),
-            at_value=point.at[place] if point and place else None,
-            at_unit=point.at_units.get(place) if point and place else None,
-            name=name,
-            lower_limit=result.limits.lower if result.limits else None,
-            upper_limit=result.limits.upper if result.limits else None,
-            **{column: getattr(result, column) for column in _RESULT_COLUMNS},
-        )
-
-
-_RESULT_COLUMNS = (
-    *("kind", "value", "unit", "standard_uncertainty", "coverage_factor", "expanded_uncertainty"),
-    *("stated_value", "stated_uncertainty", "verdict"),
-)
+    add_results(entry, key, evaluation)
 
 
 def add_overrides(entry: Entry, key: int, objections: Iterable[Objection], reason: str, approver: str) -> None:

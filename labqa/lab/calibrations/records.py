@@ -28,12 +28,15 @@ class CalibrationSummary:
     `certificate` is this lab's certificate number. For an external calibration it is the number that the `issuer` gave
     it. `customer` is None if it was made for the lab itself, and `due` is None if the item had no interval.
     `measured_by` is the person who stored its first version.
+
+    One that was `taken_over` comes from the lab's earlier records. It may lack its results, `certificate` and `issuer`,
+    and its `date` is None if only its due date is known.
     """
 
     id: str
     item: str
     method: str
-    date: datetime.date
+    date: datetime.date | None
     stage: str | None
     verdict: str | None
     status: Status
@@ -42,6 +45,7 @@ class CalibrationSummary:
     customer: str | None
     due: datetime.date | None
     measured_by: str
+    taken_over: bool = False
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,10 @@ def summary_of(state: CalibrationState) -> CalibrationSummary:
         status=state.status,
         certificate=state.number,
         customer=state.customer,
-        **{name: getattr(row, name) for name in ("method", "date", "stage", "verdict", "issuer", "due", "measured_by")},
+        date=state.date,
+        issuer=row.issuer or None,
+        taken_over=bool(row.taken_over),
+        **{name: getattr(row, name) for name in ("method", "stage", "verdict", "due", "measured_by")},
     )
 
 

@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 
 from labqa import corrections
 from labqa.core import json_text
-from labqa.core.job import Job
+from labqa.core.job import Job, OtherLabsJob
 from labqa.core.method import Context, Method
 from labqa.core.registry import find_method
 from labqa.core.results import Evaluation, Result
@@ -88,7 +88,7 @@ def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
         ) from error
     if guesses:
         evaluation = evaluation.model_copy(update={"warnings": (*evaluation.warnings, *guesses)})
-    if not any(True for _ in evaluation.every_result()):
+    if not (any(evaluation.every_result()) or (isinstance(job, OtherLabsJob) and job.is_taken_over)):
         raise LabqaError(f"the method {method.name} gives no result for this job.", "Add the readings.", kind="missing")
     dumped = evaluation.model_dump()
     number_budgets(dumped)

@@ -41,17 +41,19 @@ def _header(calibration: Calibration, stored: bool) -> Fields:
             (Phrase("Calibration"), calibration.id if stored else None),
             (Phrase("Item"), calibration.item),
             (Phrase("Method"), calibration.method),
-            (Phrase("Date"), calibration.date),
+            (Phrase("Date"), calibration.date or Phrase("not recorded")),
             (Phrase("Stage"), calibration.stage),
             (Phrase("Customer"), calibration.customer),
             (Phrase("Issuer"), calibration.issuer),
             (Phrase("Standards"), standards or None),
             (Phrase("Status"), Phrase(calibration.status) if stored else None),
+            (Phrase("Origin"), Phrase("taken over") if calibration.taken_over else None),
             (Phrase("Certificate"), calibration.certificate),
             (Phrase("Due"), calibration.due),
             (Phrase("Revises"), calibration.revises),
             (Phrase("Revised by"), calibration.revised_by),
             (Phrase("Verdict"), Phrase(calibration.verdict) if calibration.verdict else None),
+            (Phrase("Remarks"), calibration.job.get("remarks") if calibration.taken_over else None),
         ]
     )
 
@@ -66,18 +68,20 @@ def _summary(calibration: Calibration) -> Sequence[Block]:
 
 def _next_step(calibration: Calibration) -> Text:
     pdf = Option("pdf", "certificate.pdf")
-    if calibration.date > today() and calibration.status in ("external", "draft"):
+    if calibration.date and calibration.date > today() and calibration.status in ("external", "draft"):
         revise = command_to_revise(CALIBRATION.key(calibration.id), from_job=True)
         return Phrase(
             "It counts only from {date}. If that date is wrong, run `{revise}`.", date=calibration.date, revise=revise
         )
     kinds = {warning.kind for warning in calibration.warnings if isinstance(warning, Caution)}
     if calibration.status == "external" and calibration.verdict not in FAILED and "failure-still-counts" not in kinds:
+        if not any(calibration.evaluation.every_result()):
+            return Phrase('It has no figures. A job can list it with standards = ["{item}"].', item=calibration.item)
         return Phrase('It counts at once. Use it in a job with standard = "{item}".', item=calibration.item)
     if calibration.to_amend:
         return Phrase("Next: {step}", step=Command("certificate amend", calibration.to_amend, Option("reason", ...)))
     if calibration.status == "draft":
         return Phrase("Next: {step}", step=Command("certificate issue", calibration.id, pdf))
-    if calibration.certificate and not calibration.issuer:
+    if calibration.certificate and not (calibration.issuer or calibration.taken_over):
         return Phrase("Its certificate: {step}", step=Command("certificate export", calibration.certificate, pdf))
     return Phrase("Its history: {step}", step=Command("audit history", calibration.item))

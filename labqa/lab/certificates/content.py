@@ -99,7 +99,8 @@ def _certified(state: CalibrationState, snapshot: Snapshot) -> CertifiedCalibrat
         evaluation=with_usage(evaluation, method.name),
         blocks=method.describe(job, snapshot, evaluation),
         standards=[
-            StandardUsed(each.item, each.certificate, each.issuer, each.calibrated) for each in standards.values()
+            StandardUsed(each.item, each.certificate, each.issuer, each.calibrated, each.taken_over)
+            for each in standards.values()
         ],
         measured_by=state.row.measured_by,
         method_version=state.row.method_version,

@@ -124,7 +124,7 @@ class Issuer:
                     option=Option("sign"),
                 )
             )
-        number = next_number(self._session, self._settings.number_pattern, day)
+        number = next_number(self._session, self._settings.number_pattern, day, self._settings.last_number)
         new_overrides = (
             override_of(self._session, state, objection, str(self._override), self._approver)
             for state in states

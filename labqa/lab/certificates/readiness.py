@@ -67,7 +67,8 @@ def require_draft(session: Session, state: CalibrationState, amending: int | Non
         number = str(state.number)
         cures: dict[str, Text] = {
             "issued": (f"Its certificate is {number}. Get it with `", Command("certificate export", number), "`."),
-            "external": f"It is in force already, under its issuer's certificate {number}.",
+            "external": "It is in force already"
+            + (f", under its issuer's certificate {number}." if state.number else "."),
         }
         show = ("See `", Command("calibration show", CALIBRATION.label(state.row.id)), "`.")
         raise LabqaError(

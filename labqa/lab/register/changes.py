@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import PurePath
 from typing import TYPE_CHECKING, Any, get_args
@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, get_args
 from labqa.core.item import Item
 from labqa.errors import InCell, InField, InputError, Place, Refusal
 from labqa.lab.access import Access
+from labqa.lab.history.outcome import HistoryChanges
 from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.register.design import checked_item, design_fields
 from labqa.lab.register.rows import add_version, load_items, refresh_register
@@ -25,6 +26,7 @@ from labqa.text.caution import Caution
 if TYPE_CHECKING:
     from labqa.core.file_source import FileSource
     from labqa.files import ReadOptions
+    from labqa.files.register import ListedItem
 
 ItemFields = tuple[Place | None, Mapping[str, Any]]
 """The place that a refusal of the item names, and the item's fields."""
@@ -44,6 +46,8 @@ class RegisterChanges:
     skipped: Sequence[str] = ()
     unused_columns: Sequence[str] = ()
     warnings: Sequence[Caution] = ()
+    history: HistoryChanges = field(default_factory=HistoryChanges)
+    """The calibrations and statuses that were taken over with the items."""
 
 
 def import_register(
@@ -58,24 +62,31 @@ def import_register(
 ) -> RegisterChanges:
     """`Items.import_file`, for the file `name` of `source`."""
     from labqa.files.register import parse_register
+    from labqa.lab.history.importing import take_over_register
+    from labqa.lab.history.taking_over import future_dates
 
     file = PurePath(name).name
     register = parse_register(source.read(name), file, options, list(design_fields().values()))
+    records = [row.history for row in register.rows if row.history]
     with access.write(dry_run=dry_run) as transaction:
         changes = store_rows(
             transaction,
             [(row.place, row.fields) for row in register.rows],
             reason=reason or f"imported from {file}",
             may_update=True,
-            problems=[*register.problems, *_field_faults(register.faulty_rows)],
+            problems=[*register.problems, *_field_faults(register.faulty_rows), *future_dates(records)],
             progress=progress,
         )
+        history = take_over_register(transaction, records, reason or f"imported from {file}", progress)
+    changes = replace(
+        changes, history=history, warnings=[*changes.warnings, *register.history_warnings, *history.warnings]
+    )
     return replace(changes, skipped=register.skipped, unused_columns=register.unused_columns)
 
 
-def _field_faults(rows: Iterable[ItemFields]) -> Iterator[Refusal]:
+def _field_faults(rows: Iterable[ListedItem]) -> Iterator[Refusal]:
     """The faults of single fields in rows that could be read only in part."""
-    for place, fields in rows:
+    for place, fields, *_ in rows:
         # Without a name the item is never complete, so no check runs that would take an unread field for a missing one.
         own = {name: value for name, value in fields.items() if name not in ("name", *_IN_THE_ITEMS_UNIT)}
         try:
@@ -134,7 +145,12 @@ def store_rows(
         raise InputError.of([*absent_columns.values(), *sorted(refusals, key=_row_number)])
     texts += (text for name in customers.added for text in texts_of_customer(name, None))
     unprintable = unprintable_warnings(transaction.session, texts)
-    return RegisterChanges(**outcome, warnings=[*customers.warnings(), *unit_warnings(used_units), *unprintable])
+    return RegisterChanges(
+        outcome["added"],
+        outcome["updated"],
+        outcome["unchanged"],
+        warnings=[*customers.warnings(), *unit_warnings(used_units), *unprintable],
+    )
 
 
 def unit_warnings(item_units: Collection[str]) -> list[Caution]:

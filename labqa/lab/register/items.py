@@ -205,7 +205,7 @@ class Items(UseCases):
                 return ItemStatus(status, row.version, None, None, None, None, None)
             label, failed_in = CALIBRATION.label(last.row.id), CALIBRATION.label(failure.row.id) if failure else None
             return ItemStatus(
-                status, row.version, label, last.row.date, last.number, last.row.verdict, last.row.due, failed_in
+                status, row.version, label, last.date, last.number, last.row.verdict, last.row.due, failed_in
             )
 
     def list(

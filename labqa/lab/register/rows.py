@@ -99,10 +99,18 @@ class RegisterState(NamedTuple):
 def _state_on(session: Session, version: ItemVersionRow, day: datetime.date) -> RegisterState:
     last = queries.calibration_in_force(session, version.item_id, day)
     retired = service_on(session, version.item_id, day).retirement is not None
+    return register_state(version, last.row.id if last else None, last.row.due if last else None, retired=retired)
+
+
+def register_state(
+    version: ItemVersionRow, calibration_id: int | None, due: datetime.date | None, *, retired: bool
+) -> RegisterState:
+    """The state of an item whose last calibration in force has this key and this due date."""
+    has_an_interval = bool(version.interval_months or version.interval_days)
     return RegisterState(
-        calibration_id=last.row.id if last else None,
-        due=last.row.due if last and not retired else None,
-        awaits_calibration=bool((version.interval_months or version.interval_days) and not last and not retired),
+        calibration_id=calibration_id,
+        due=None if retired else due,
+        awaits_calibration=has_an_interval and not calibration_id and not retired,
         retired=retired,
     )
 

@@ -8,7 +8,7 @@ from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
 from labqa.errors import InputError, LabqaError
-from labqa.store.tables import CertificateRow
+from labqa.store.tables import CalibrationRow, CertificateRow
 from labqa.text import Command
 
 _COUNTER = re.compile(r"\{number(?::0?([1-9])d?)?\}")
@@ -37,12 +37,52 @@ def _dated(pattern: str, day: datetime.date) -> str:
     return pattern.replace("{year}", f"{day.year}").replace("{yy}", f"{day:%y}").replace("{month}", f"{day:%m}")
 
 
-def next_number(session: Session, pattern: str, day: datetime.date) -> CertificateNumber:
-    """The next number. Call this in the transaction that stores the certificate, so that no number is skipped."""
+def checked_last_number(typed: str, pattern: str, day: datetime.date) -> str:
+    """The whole number that `typed` means. A bare counter is that of the series of `day`."""
+    fields = {"{year}": "[0-9]{4}", "{yy}": "[0-9]{2}", "{month}": "[0-9]{2}", "{number}": "[0-9]{1,9}"}
+    parts = re.split(r"(\{\w+\})", _COUNTER.sub("{number}", pattern))
+    if re.fullmatch("".join(fields.get(part) or re.escape(part) for part in parts), typed):
+        return typed
+    if re.fullmatch("[0-9]{1,9}", typed):
+        return _numbered(_dated(pattern, day), int(typed))
+    raise InputError(
+        f"'{typed}' does not fit the number_pattern {pattern}.",
+        f"Set number_pattern first, or write it like {_numbered(_dated(pattern, day), 417)}.",
+        kind="conflict",
+    )
+
+
+def _numbered(dated: str, serial: int) -> str:
+    return _COUNTER.sub(lambda counter: str(serial).zfill(int(counter[1] or 1)), dated)
+
+
+def _serial_in(series: str, number: str | None) -> int:
+    """The counter in `number`, or 0 if that is of another series."""
+    before, _, after = series.partition("{number}")
+    match = re.fullmatch(f"{re.escape(before)}([0-9]{{1,9}}){re.escape(after)}", number or "")
+    return int(match[1]) if match else 0
+
+
+def next_number(
+    session: Session, pattern: str, day: datetime.date, last_number: str | None = None
+) -> CertificateNumber:
+    """The next number. Call this in the transaction that stores the certificate, so that no number is skipped.
+
+    `last_number` is the last one that the lab gave out before it used labqa.
+    """
     dated = _dated(pattern, day)
     series = _COUNTER.sub("{number}", dated)
-    serial = 1 + (session.scalar(select(func.max(CertificateRow.serial)).where(CertificateRow.series == series)) or 0)
-    number = _COUNTER.sub(lambda counter: str(serial).zfill(int(counter[1] or 1)), dated)
+    issued = session.scalar(select(func.max(CertificateRow.serial)).where(CertificateRow.series == series))
+    serial = 1 + max(issued or 0, _serial_in(series, last_number))
+    number = _numbered(dated, serial)
+    if session.scalar(
+        select(CalibrationRow.id).where(CalibrationRow.issuer_number == number, CalibrationRow.taken_over.is_not(None))
+    ):
+        raise LabqaError(
+            f"the next number is {number}, but a taken-over calibration has that number.",
+            ("Give the lab's last number with `", Command("settings set", "last_number", "NUMBER"), "`."),
+            kind="conflict",
+        )
     if session.scalar(select(CertificateRow.id).where(CertificateRow.number == number)):
         raise LabqaError(
             f"the next number is {number}, but an earlier pattern gave that number to another certificate.",

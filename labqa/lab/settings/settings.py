@@ -14,7 +14,8 @@ from labqa.core.fields import described
 from labqa.core.schema import Label, Schema, parse
 from labqa.errors import Faults, InField, InputError, located
 from labqa.lab.access import UseCases
-from labqa.lab.settings.numbering import checked_pattern
+from labqa.lab.clock import today
+from labqa.lab.settings.numbering import checked_last_number, checked_pattern
 from labqa.store import queries
 from labqa.store.tables import SettingRow
 from labqa.store.transaction import Transaction
@@ -59,6 +60,10 @@ class LabSettings(Schema):
         AfterValidator(checked_pattern),
         described("Number pattern", "How certificate numbers are made from {number}, {year}, {yy} and {month}."),
     ] = "C-{year}-{number:04}"
+    last_number: Annotated[
+        Label | None,
+        described("Last number", "The last certificate number given out before labqa. Its series goes on from there."),
+    ] = None
     four_eyes: Annotated[
         bool, described("Second person approves", "Nobody may issue a calibration that they stored or revised.")
     ] = False
@@ -107,6 +112,10 @@ def change_settings(transaction: Transaction, changes: Mapping[str, Any], reason
         # An unknown name is refused even if its value is empty.
         unknown = {name: "" for name in given if name not in LabSettings.model_fields}
         after = parse(LabSettings, kept | unknown)
+        if "last_number" in given and after.last_number:
+            with faults.caught(InField("last_number")):
+                whole = checked_last_number(after.last_number, after.number_pattern, today())
+                after = after.model_copy(update={"last_number": whole})
         has_new_style = (after.language, after.templates) != (before.language, before.templates)
         if has_new_style and ("templates" in given or "templates" not in changes):
             from labqa.render.style import load_style
@@ -131,7 +140,7 @@ def _as_stored(name: str, value: Any) -> Any:
             what = "folder" if name == "templates" else "file"
             raise InputError(f"there is no {what} {value}.", "Check the path.", kind="not-found")
         return path.name if name == "logo" else str(path)
-    return value
+    return str(value) if name == "last_number" else value
 
 
 def _read_logo(path: Path) -> bytes:

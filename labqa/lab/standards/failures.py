@@ -1,7 +1,8 @@
 """How long a failed calibration counts: until an approver revises or withdraws it, or a later calibration passes.
 
 Anyone may store an external calibration, and it is in force at once. So a record that only repeats a certificate, or
-judges less than the failed one did, is not taken for a later pass.
+judges less than the failed one did, is not taken for a later pass. Nor is a taken-over record, if labqa itself recorded
+the failure, unless an approver stored it.
 """
 
 import datetime
@@ -53,13 +54,16 @@ class FailureSearch:
     def _ends(self, failure: CalibrationRow, later: CalibrationRow) -> bool:
         if later.verdict not in _PASSED or self._leaves_unjudged(failure, later):
             return False
+        if later.taken_over and not failure.taken_over and not self._is_by_an_approver(later):
+            return False
         # One of this lab's calibrations is in force only once an approver has issued it.
         if later.issuer is None or not (_repeats(failure, later) or self._was_known_before(failure, later)):
             return True
-        if later.revises_id is None:
-            return False
-        reviser = self._oversight.act_at(later.entry)
-        return reviser.authority.may_approve(reviser.name)
+        return later.revises_id is not None and self._is_by_an_approver(later)
+
+    def _is_by_an_approver(self, row: CalibrationRow) -> bool:
+        act = self._oversight.act_at(row.entry)
+        return act.authority.may_approve(act.name)
 
     def _leaves_unjudged(self, failure: CalibrationRow, later: CalibrationRow) -> bool:
         """Whether the later one passed on other results only, and states one that had failed without judging it."""

@@ -135,10 +135,12 @@ def objections_to_use(timeline: Timeline, day: datetime.date) -> list[Objection]
         text = f"the standard {label} had no issued or external calibration on {day}"
         return [*objections, Objection("uncalibrated", item_id, text, cure)]
     if valid.row.due and day > valid.row.due:
-        text = f"the standard {label} was overdue on {day}: certificate {valid.number} was valid until {valid.row.due}"
+        record = f"certificate {valid.number}" if valid.number else CALIBRATION.label(valid.row.id)
+        text = f"the standard {label} was overdue on {day}: {record} was valid until {valid.row.due}"
         objections.append(Objection("overdue", item_id, text, cure, valid.in_force_since))
     if failure := timeline.failure_on(day):
-        failed = f"it failed its calibration of {failure.row.date} ({failure.number})"
+        when = f" of {failure.date}" if failure.date else ""
+        failed = f"it failed its calibration{when} ({failure.number or CALIBRATION.label(failure.row.id)})"
         if failure is not valid:
             cure = _how_a_failure_ends(failure, valid)
         text = f"the standard {label} was not fit on {day}: {failed}"
@@ -164,7 +166,7 @@ def warnings_on_failure(timeline: Timeline, key: int) -> Iterator[Caution]:
             "{item} cannot serve as a standard, because it failed in {calibration} of {date}. {cure}",
             item=timeline.label,
             calibration=CALIBRATION.label(failure.row.id),
-            date=failure.row.date,
+            date=failure.date or Phrase("an unknown date"),
             cure=_how_a_failure_ends(failure, stored),
         )
 
@@ -179,7 +181,7 @@ def _warnings(valid: CalibrationState, later: list[CalibrationState], service: S
                 "the standard {item} failed in {calibration} of {date} ({status}).",
                 item=valid.item,
                 calibration=CALIBRATION.label(each.row.id),
-                date=each.row.date,
+                date=each.date or Phrase("an unknown date"),
                 status=each.status,
             )
     is_as_found = valid.row.stage == "as-found"

@@ -33,7 +33,7 @@ class Flag:
     certificate: str | None
     item: str | None
     customer: str | None
-    date: datetime.date
+    date: datetime.date | None
     rule: str
     problem: str
     override: str | None = None
@@ -56,7 +56,7 @@ class Flag:
 def flag_on(state: CalibrationState, rule: str, problem: str) -> Flag:
     """`problem` says what is wrong, without a full stop."""
     label = CALIBRATION.label(state.row.id)
-    return Flag(label, state.number, state.item, state.customer, state.row.date, rule, problem)
+    return Flag(label, state.number, state.item, state.customer, state.date, rule, problem)
 
 
 def uses_of(session: Session, calibration_id: int) -> list[UseRow]:

@@ -1,15 +1,18 @@
 """Checking the standards that stored calibrations used, as the records stand today."""
 
 import datetime
+import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
+from labqa.lab.access import CALIBRATION
 from labqa.lab.standards.fitness import Objection, command_to_revise, objections_to_service, objections_to_use
 from labqa.lab.standards.timeline import Timeline, timelines_of
 from labqa.store import queries
+from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow, OverrideRow, UseRow
 from labqa.text import Phrase
 
@@ -62,19 +65,20 @@ class UseCheck:
         else:
             yield from objections_to_use(timeline, day)
             valid = timeline.in_force_on(day)
-            if valid and valid.row.id != use.standard_calibration_id and valid.row.date < day:
-                text = (
-                    f"the standard {timeline.label} had a newer certificate on {day}: "
-                    f"{valid.number} of {valid.row.date}"
-                )
+            used = _used(use, timeline)
+            is_the_used = used and valid and valid.original_id == used.original_id
+            # An undated record may be later than the use.
+            if valid and not is_the_used and valid.date and valid.date < day:
+                number = valid.number or CALIBRATION.label(valid.row.id)
+                text = f"the standard {timeline.label} had a newer certificate on {day}: {number} of {valid.date}"
                 yield Objection("outdated", use.item_id, text, _evaluate_again(use), valid.in_force_since)
 
     def _objection_to_certificate(self, use: UseRow, timeline: Timeline) -> Objection | None:
         """The objection if the certificate that was used has since been withdrawn or amended."""
-        used = next((each for each in timeline.calibrations if each.row.id == use.standard_calibration_id), None)
-        if used is None:
+        used = _used(use, timeline)
+        if used is None or _was_only_completed(used, timeline):
             return None
-        number, status = used.number, str(used.status)
+        number, status = used.number or CALIBRATION.label(used.row.id), str(used.status)
         if (key := use.standard_certificate_id) and used.certificate and used.certificate.id != key:
             number = self._session.get_one(CertificateRow, key).number
             status = queries.certificate_status(self._session, key)
@@ -83,6 +87,26 @@ class UseCheck:
         rule = "withdrawn" if status == "withdrawn" else "amended"
         text = f"certificate {number} of the standard {timeline.label} has been {rule}"
         return Objection(rule, use.item_id, text, _evaluate_again(use))
+
+
+def _used(use: UseRow, timeline: Timeline) -> CalibrationState | None:
+    return next((each for each in timeline.calibrations if each.row.id == use.standard_calibration_id), None)
+
+
+def _was_only_completed(used: CalibrationState, timeline: Timeline) -> bool:
+    """Whether a taken-over record has a revision in force that only adds to what its users have printed and used."""
+    if not used.row.taken_over or used.status != "superseded":
+        return False
+    now = next((each for each in timeline.calibrations if each.original_id == used.original_id and each.is_live), None)
+    if now is None:
+        return False
+    pairs = zip(_facts(used), _facts(now), strict=True)
+    return all(not before or before == after for before, after in pairs)
+
+
+def _facts(state: CalibrationState) -> list[object]:
+    evaluation = json.loads(state.row.evaluation)
+    return [state.date, state.number, state.row.issuer, *(evaluation[key] for key in ("results", "points", "formulas"))]
 
 
 def _evaluate_again(use: UseRow) -> Phrase:

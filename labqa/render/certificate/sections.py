@@ -126,9 +126,13 @@ def _standard_row(standard: StandardUsed, lab_name: str) -> list[Text | None]:
     item = standard.item
     serial = Phrase("serial number {serial}", serial=item.serial) if item.serial else None
     description = joined([item.name, serial])
+    if standard.taken_over:
+        unknown = Phrase("not recorded")
+        certificate = Phrase("{number} (taken over)", number=standard.certificate or unknown)
+        return [item.id, description, certificate, standard.issued_by(lab_name), standard.calibrated or unknown]
     if standard.certificate is None:
         return [item.id, description, Phrase("no certificate"), None, standard.calibrated]
-    return [item.id, description, standard.certificate, standard.issuer or lab_name, standard.calibrated]
+    return [item.id, description, standard.certificate, standard.issued_by(lab_name), standard.calibrated]
 
 
 def _results(content: CertificateContent) -> list[Block]:

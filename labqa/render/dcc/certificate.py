@@ -59,7 +59,7 @@ def _add_standard(parent: Element, standard: StandardUsed, lab_name: str, langua
     add_words(equipment, "name", item.name, language)
     if standard.certificate:
         certificate = add(equipment, "certificate")
-        add_words(certificate, "referral", joined([standard.issuer or lab_name, standard.calibrated]), language)
+        add_words(certificate, "referral", joined([standard.issued_by(lab_name), standard.calibrated]), language)
         add(certificate, "referralID", standard.certificate)
         # The schema asks for the certificate's hash. "analogue" says that there is none, only the number.
         add(certificate, "procedure", "analogue")

@@ -23,7 +23,7 @@ from labqa.disciplines.general.external.table import CertificateTable
 from labqa.disciplines.general.places import for_each_row
 from labqa.errors import Faults, InField, InputError, located, suggestion
 from labqa.guesses.places import unit_of_range
-from labqa.guesses.results import missing_kind, missing_value
+from labqa.guesses.results import missing_kind, missing_results, missing_value
 from labqa.guesses.temperatures import certified_temperature
 from labqa.text import Number, Phrase
 from labqa.text.caution import Caution
@@ -31,6 +31,8 @@ from labqa.units.amounts import number_and_unit
 from labqa.units.conversion import unknown_unit_warnings
 from labqa.units.temperatures import are_millikelvins
 
+_USUAL_K = 2.0
+"""For earlier records that give U alone. A job that takes such a figure is asked for the real one."""
 _FORMULA_STEPS = 100
 """A formula is evaluated at the ends of this many equal steps along its range."""
 _ALSO_FOR_THE_POINTS = {
@@ -48,6 +50,8 @@ _ALSO_FOR_THE_POINTS = {
 def evaluate(job: ExternalJob, context: Context) -> Evaluation:
     shared = CertificateTable(context.readings(job.points)) if job.points else None
     record = _ResultCollector(context, tables=[shared] if shared else [])
+    if job.is_taken_over and not job.taken_over:
+        record.warnings.append(missing_results())
     with Faults() as faults:
         for name, stated in _stated_results(job, shared, faults).items():
             with faults.caught(InField("results", name)):
@@ -62,6 +66,9 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
                     record.add_formula(name, stated, *stated.range)
                 elif shared and stated.value is None:
                     record.add_table(name, stated, shared)
+                elif job.taken_over and stated.expanded_uncertainty and stated.k is None:
+                    record.add_single(name, stated.model_copy(update={"k": _USUAL_K}))
+                    record.without_k.append(name)
                 else:
                     record.add_single(name, stated)
     if shared and not shared.used:
@@ -120,6 +127,7 @@ class _ResultCollector:
     formulas: dict[str, RangeFormula] = field(default_factory=dict)
     warnings: list[Caution] = field(default_factory=list)
     assumed: dict[str, str] = field(default_factory=dict)
+    without_k: list[str] = field(default_factory=list)
     read_by: dict[object, str] = field(default_factory=dict)
 
     def add_single(self, name: str, stated: StatedResult) -> None:
@@ -247,7 +255,9 @@ class _ResultCollector:
             results=self.results,
             points=points,
             formulas=self.formulas,
-            details=CertificateDetails(assumed_range_units=self.assumed).model_dump(exclude_defaults=True),
+            details=CertificateDetails(assumed_range_units=self.assumed, without_k=self.without_k).model_dump(
+                exclude_defaults=True
+            ),
         )
 
     def _with_kind(self, name: str, stated: StatedResult) -> StatedResult:

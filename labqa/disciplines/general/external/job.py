@@ -16,7 +16,7 @@ from pydantic import (
 from labqa.core.field_faults import shown
 from labqa.core.fields import described
 from labqa.core.figure_correlations import ResultCorrelation
-from labqa.core.job import OtherLabsJob
+from labqa.core.job import UNKNOWN_DATE, OtherLabsJob
 from labqa.core.readings import ReadingsSource
 from labqa.core.results import Kind, Verdict
 from labqa.core.schema import Digits, Label, Real, Schema
@@ -211,14 +211,14 @@ class ExternalJob(OtherLabsJob):
         return typed
 
     @model_validator(mode="after")
-    def _has_results(self) -> Self:
-        if not self.results and not self.points:
-            raise InputError(
-                "'results' is missing.",
-                "Add a [results.NAME] with value, unit, expanded_uncertainty and k.",
-                kind="missing",
-            )
+    def _figures_have_a_date(self) -> Self:
+        if (self.results or self.points) and self.date == UNKNOWN_DATE:
+            raise InputError("'date' is missing.", "Add the day on which the results were measured.", kind="missing")
         return self
+
+    @property
+    def is_taken_over(self) -> bool:
+        return self.taken_over or not (self.results or self.points)
 
 
 def _flattened(typed: Mapping[str, Any]) -> dict[str, Any]:

@@ -46,7 +46,9 @@ def _run(request: DriftRequest, workspace: Workspace) -> Outcome[ItemDrift]:
     occasions = workspace.calibrations(item.id)
     if not occasions:
         raise LabqaError(
-            f"{item.id} has no issued or external calibration.", "Issue its drafts, or calibrate it.", kind="missing"
+            f"{item.id} has no issued or external calibration with a date.",
+            "Issue its drafts, or calibrate it.",
+            kind="missing",
         )
     unlimited = request.lower is None and request.upper is None
     limits = None if unlimited else Limits(lower=request.lower, upper=request.upper)

@@ -27,6 +27,7 @@ class Observation:
     expanded_uncertainty: float
     coverage_factor: float
     after_intervention: bool
+    taken_over: bool = False
 
 
 @dataclass(frozen=True)
@@ -93,7 +94,15 @@ def _history(
             value, found_limits = _in_terms_of(found, last)
             expanded = units.convert_difference(float(found.stated_uncertainty), found.unit, last.unit)
             observations.append(
-                Observation(occasion.calibration, occasion.date, value, expanded, found.coverage_factor, intervened)
+                Observation(
+                    occasion.calibration,
+                    occasion.date,
+                    value,
+                    expanded,
+                    found.coverage_factor,
+                    intervened,
+                    occasion.taken_over,
+                )
             )
             limits, intervened = found_limits or limits, False
     at, at_units = (point.at, point.at_units) if point else (None, {})

@@ -141,7 +141,8 @@ def _observations(history: ResultHistory) -> Table:
     rows: list[list[Text | None]] = []
     for each, en in zip(history.observations, errors, strict=True):
         stated = gum.round_result(each.value, each.expanded_uncertainty)
-        remark = Phrase("after repair or adjustment") if each.after_intervention else None
+        origin = Phrase("taken over") if each.taken_over else None
+        remark = joined([origin, Phrase("after repair or adjustment") if each.after_intervention else None]) or None
         shown_en = None if en is None else Number.fixed(en, 2)
         rows.append([each.calibration, each.date, Number(stated.value), Number(stated.uncertainty), shown_en, remark])
     return Table(columns, rows, emphasised=[row for row, en in enumerate(errors) if en and abs(en) > 1])

@@ -132,7 +132,6 @@ def test_a_table_of_errors_lies_along_the_items_unit():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("", "'results' is missing"),
         (SINGLE, "results.d: 'expanded_uncertainty' is missing"),
         (SINGLE + "U = -0.001", "is negative"),
         (SINGLE + "U = nan", "finite number"),

@@ -1,0 +1,1 @@
+"""Taking over a lab's earlier records: calibrations, due dates and statuses."""
