@@ -7,7 +7,7 @@ from labqa.core.results import Evaluation
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.calibrations.inheritance import Revision
 from labqa.lab.clock import today
-from labqa.lab.history.matching import Outline, are_the_same
+from labqa.lab.history.matching import CalibrationFacts, are_the_same
 from labqa.lab.history.past import ItemPast
 from labqa.lab.people.staff import registered_name
 from labqa.lab.standards.fitness import due_date
@@ -27,7 +27,7 @@ def completion_by(past: ItemPast, job: OtherLabsJob, evaluation: Evaluation) -> 
     if not any(evaluation.every_result()):
         return None
     due = job.due or due_date(job.date, past.item.interval_months, past.item.interval_days)
-    new = Outline(date=job.date, due=due, number=job.certificate, stage=job.stage)
+    new = CalibrationFacts(date=job.date, due=due, number=job.certificate, stage=job.stage)
     for each in reversed(past.with_recorded_days()):
         if not each.has_figures and are_the_same(each, new):
             session = past.transaction.session
@@ -42,4 +42,4 @@ def day_to_store(past: ItemPast, job: OtherLabsJob, revision: Revision | None) -
         return job.date
     if revision:
         return revision.of.row.date
-    return past.day_for(Outline(date=None, due=job.due, number=job.certificate, stage=job.stage, recorded=today()))
+    return past.day_for(CalibrationFacts(date=None, due=job.due, number=job.certificate, stage=job.stage, recorded=today()))

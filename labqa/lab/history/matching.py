@@ -12,7 +12,7 @@ _A_DAY = datetime.timedelta(days=1)
 
 
 @dataclass(slots=True, kw_only=True)
-class Outline:
+class CalibrationFacts:
     """The facts by which a calibration is recognised. `recorded` is the day on which an undated one was stored."""
 
     date: datetime.date | None
@@ -22,7 +22,7 @@ class Outline:
     recorded: datetime.date = datetime.date.max
 
 
-def are_the_same(one: Outline, other: Outline) -> bool:
+def are_the_same(one: CalibrationFacts, other: CalibrationFacts) -> bool:
     if _differ(one.number, other.number) or _differ(one.stage, other.stage):
         return False
     if one.date and other.date:
@@ -37,7 +37,7 @@ def _differ(one: str | None, other: str | None) -> bool:
     return bool(one and other and key_of(one) != key_of(other))
 
 
-def relation(dated: Outline, undated: Outline) -> Literal["earlier", "same", "later"]:
+def relation(dated: CalibrationFacts, undated: CalibrationFacts) -> Literal["earlier", "same", "later"]:
     """Where a calibration lies, seen from one of which only the due date is known.
 
     They are the same if their due dates are less than half an interval apart.
@@ -54,7 +54,7 @@ def relation(dated: Outline, undated: Outline) -> Literal["earlier", "same", "la
     return "earlier" if dated.due < due else "later"
 
 
-def day_to_sort_by(undated: Outline, others: Iterable[tuple[datetime.date, Outline]]) -> datetime.date:
+def day_to_sort_by(undated: CalibrationFacts, others: Iterable[tuple[datetime.date, CalibrationFacts]]) -> datetime.date:
     """The day that puts an undated calibration after all but the later ones. `others` have their own such days."""
     return max(
         (

@@ -30,7 +30,7 @@ class HistoryChanges:
     warnings: Sequence[Caution] = ()
 
 
-class Tally:
+class ImportTally:
     """Collects the outcome while the rows are stored. `statuses` has the new status of each item that got one."""
 
     def __init__(self) -> None:

@@ -26,7 +26,7 @@ from labqa.lab.calibrations.records import files_of
 from labqa.lab.calibrations.result_rows import add_results
 from labqa.lab.calibrations.stored import evaluated, stored_snapshot
 from labqa.lab.clock import today
-from labqa.lab.history.matching import Outline, day_to_sort_by
+from labqa.lab.history.matching import CalibrationFacts, day_to_sort_by
 from labqa.lab.register.rows import register_state
 from labqa.lab.standards.timeline import Timeline
 from labqa.lab.versions import library_versions
@@ -48,7 +48,7 @@ METHOD = "external"
 
 
 @dataclass(slots=True, kw_only=True, eq=False)
-class PastCalibration(Outline):
+class PastCalibration(CalibrationFacts):
     """A calibration in force, or one that is about to be stored. `day` is the date by which it is sorted.
 
     `row` is None for one that was not loaded from the database, which has its job's `keys` instead.
@@ -129,7 +129,7 @@ class ItemPast:
                 each.recorded = datetime.datetime.fromisoformat(entry.recorded_at).astimezone().date()
         return self.in_force
 
-    def day_for(self, undated: Outline) -> datetime.date:
+    def day_for(self, undated: CalibrationFacts) -> datetime.date:
         return day_to_sort_by(undated, ((each.day, each) for each in self.in_force if each is not undated))
 
     def calibration_with(

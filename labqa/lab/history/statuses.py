@@ -2,7 +2,7 @@
 
 import datetime
 
-from labqa.lab.history.outcome import Tally
+from labqa.lab.history.outcome import ImportTally
 from labqa.lab.history.past import ItemPast
 from labqa.lab.register.service import STARTS_QUARANTINE, Service, service_after
 
@@ -16,7 +16,7 @@ def status_word(service: Service) -> str:
     return retirement.reason.partition(",")[0] if retirement and retirement.taken_over else service.status
 
 
-def take_status(past: ItemPast, status: str, reason: str, tally: Tally, *, is_approver: bool) -> None:
+def take_status(past: ItemPast, status: str, reason: str, tally: ImportTally, *, is_approver: bool) -> None:
     """Record the events that give the item this `status`. Only an approver undoes what labqa itself recorded."""
     events = past.timeline.events
     now = past.timeline.service_on(datetime.date.max)

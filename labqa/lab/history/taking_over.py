@@ -12,7 +12,7 @@ from labqa.errors import InputError, LabqaError, Refusal
 from labqa.files.history.cells import EarlierRecord
 from labqa.lab.clock import today
 from labqa.lab.history.matching import are_the_same
-from labqa.lab.history.outcome import Tally
+from labqa.lab.history.outcome import ImportTally
 from labqa.lab.history.past import ItemPast, PastCalibration, last_of
 from labqa.lab.history.statuses import take_status
 from labqa.lab.people.oversight import Oversight
@@ -41,7 +41,7 @@ class TakingOver:
     def __init__(self, transaction: Transaction, reason: str, *, is_register: bool) -> None:
         self._transaction, self._reason, self._is_register = transaction, reason, is_register
         self._user = registered_name(transaction.session, transaction.user)
-        self.tally = Tally()
+        self.tally = ImportTally()
         self.refusals: list[Refusal] = []
 
     @cached_property
@@ -112,7 +112,7 @@ class TakingOver:
             merged = _merged(same.job, keys, adds_remarks=same.original in from_this_file)
             from_this_file[same.original].append(record)
             keeps_due = "due" not in keys and not record.never_due and same.due
-            if merged == same.job and (keeps_due or due == same.due) and not past.lacks_file(same, digest):
+            if not past.lacks_file(same, digest) and self._is_said_already(past, same, record, due):
                 self.tally.unchanged += 1
                 return
             if bool(same.date) != bool(new.date) and same.due != due:
@@ -146,6 +146,21 @@ class TakingOver:
             return False
         from_this_file[known.original_id].append(record)
         return True
+
+    def _is_said_already(
+        self, past: ItemPast, same: PastCalibration, record: EarlierRecord, due: datetime.date | None
+    ) -> bool:
+        """Whether this version of the calibration, or one that has been corrected since, says all that the row says."""
+        states = (each for each in past.timeline.calibrations if each.original_id == same.original)
+        keys = json_text.plain(record.keys)
+        for version in (same, *map(PastCalibration.of, states)):
+            said = {**version.job, "due": str(version.due), "verdict": version.verdict}
+            has_its_due = version.due == due or (version.due and "due" not in keys and not record.never_due)
+            if has_its_due and _merged(said, keys, adds_remarks=False) == said:
+                if version is not same:
+                    self.tally.note("changed since", f"{past.item.id} (row {record.place.row})")
+                return True
+        return False
 
     def _same_calibration(
         self, past: ItemPast, new: PastCalibration, record: EarlierRecord, from_this_file: _RowsByCalibration
