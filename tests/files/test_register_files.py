@@ -148,7 +148,7 @@ def test_an_item_above_the_header_is_no_title():
 
 def test_every_bad_cell_is_listed_at_once_and_unused_ones_do_not_count():
     found = register(
-        "id;range;interval;travel;due\nA-1;0...1,000 psi;1;3 kg;#VALUE!\nA-2;0...16/25 bar;0,7 years;#DIV/0!;\n"
+        "id;range;interval;travel;spare\nA-1;0...1,000 psi;1;3 kg;#VALUE!\nA-2;0...16/25 bar;0,7 years;#DIV/0!;\n"
     )
     causes = ["--decimal", "months or years", "kg cannot be converted", "not a range", "whole number", "#DIV/0!"]
     assert [cause in problem.worded() for cause, problem in zip(causes, found.problems, strict=True)] == [True] * 6

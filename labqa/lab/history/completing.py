@@ -42,4 +42,6 @@ def day_to_store(past: ItemPast, job: OtherLabsJob, revision: Revision | None) -
         return job.date
     if revision:
         return revision.of.row.date
-    return past.day_for(CalibrationFacts(date=None, due=job.due, number=job.certificate, stage=job.stage, recorded=today()))
+    return past.day_for(
+        CalibrationFacts(date=None, due=job.due, number=job.certificate, stage=job.stage, recorded=today())
+    )

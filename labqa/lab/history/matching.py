@@ -54,7 +54,9 @@ def relation(dated: CalibrationFacts, undated: CalibrationFacts) -> Literal["ear
     return "earlier" if dated.due < due else "later"
 
 
-def day_to_sort_by(undated: CalibrationFacts, others: Iterable[tuple[datetime.date, CalibrationFacts]]) -> datetime.date:
+def day_to_sort_by(
+    undated: CalibrationFacts, others: Iterable[tuple[datetime.date, CalibrationFacts]]
+) -> datetime.date:
     """The day that puts an undated calibration after all but the later ones. `others` have their own such days."""
     return max(
         (
