@@ -140,9 +140,13 @@ def recompute(
         output.print_view(views.recomputation_view(found, list_all=record is not None))
     if missing := counts["method not installed"]:
         run.warn([f"{missing} could not be recomputed, because the method is not installed."])
-    if corrected := counts["corrected"]:
+    if counts["corrected"]:
         run.warn(
-            [f"an earlier release calculated {corrected} wrongly. `labqa audit flags` lists the certificates to amend."]
+            [
+                "an earlier release gave wrong figures for the calibrations marked as corrected. Revise them in this "
+                "order, and amend their certificates. `labqa audit flags` also lists all that rest on a wrong value or "
+                "uncertainty."
+            ]
         )
     if counts["different"]:
         raise typer.Exit(1)

@@ -6,6 +6,7 @@ from typing import Any
 from labqa import gum
 from labqa.core.results import Component, Result, SharedSources
 from labqa.gum.breakdown import components_of
+from labqa.gum.coverage import truncated_dof
 from labqa.gum.loadings import THIS_BUDGET
 from labqa.gum.sharing import DerivedCorrelation, Pair
 from labqa.gum.sources import Components, ElementarySource
@@ -19,7 +20,9 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
     estimate, components = budget.results[name], dict(components_of(budget, name))
     if least_uncertainty > estimate.expanded_uncertainty:
         added = math.sqrt(least_uncertainty**2 - estimate.expanded_uncertainty**2) / estimate.coverage_factor
-        components[ElementarySource(None, f"least uncertainty of {name}", THIS_BUDGET)] = added
+        # It was divided by the result's k, so it needs the result's degrees of freedom to be expanded by that k again.
+        dof = truncated_dof(estimate.dof) or math.inf
+        components[ElementarySource(None, f"least uncertainty of {name}", THIS_BUDGET, dof)] = added
     return tuple(
         Component(
             record=source.record,
@@ -29,7 +32,9 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
             dof=source.dof if math.isfinite(source.dof) else None,
             origin=source.origin,
             joint=source.joint,
-            unsettled=source.unsettled,
+            certificate=source.certificate,
+            settled_by=source.settled_by,
+            altered=source.altered,
         )
         for source, amount in components.items()
     )
@@ -45,7 +50,9 @@ def sources_in(result: Result, record: str, origin: str) -> Components:
             each.dof or math.inf,
             each.origin if each.record else origin,
             each.joint if each.record or not each.joint else f"{record} {each.joint}",
-            each.unsettled,
+            each.certificate,
+            each.settled_by,
+            each.altered and (each.altered[0] or record, each.altered[1]),
         ): each.u
         for each in result.components
     }
@@ -68,12 +75,11 @@ def shared_sources(budget: gum.Budget, name: str) -> tuple[SharedSources, ...]:
 
 
 def named(pair: Pair, derived: DerivedCorrelation) -> SharedSources:
-    """The correlation with the names of the sources that give most of it, the largest first."""
-    shares = {source: abs(amount) for source, amount in derived.by_source.items()}
-    largest = sorted(shares, key=lambda source: -shares[source])[:_MOST_NAMED]
-    names = (
-        f"{source.origin}: {source.name}" if source.origin else source.name
-        for source in largest
-        if shares[source] >= _LEAST_NAMED_SHARE * shares[largest[0]]
-    )
+    """The correlation with the certificates that give most of it, the largest first."""
+    shares: dict[str, float] = {}
+    for source, amount in derived.by_source.items():
+        origin = source.origin or source.name
+        shares[origin] = shares.get(origin, 0.0) + abs(amount)
+    largest = sorted(shares, key=lambda origin: -shares[origin])[:_MOST_NAMED]
+    names = (origin for origin in largest if shares[origin] >= _LEAST_NAMED_SHARE * shares[largest[0]])
     return SharedSources(between=pair, r=derived.r, sources=tuple(names))

@@ -37,9 +37,14 @@ class ResultCorrelation(Schema):
 
 
 class FigureCorrelations(Schema):
-    """`pairs` give the correlation of two results. `others` is that of any other two figures, also within a result."""
+    """`pairs` give the correlation of two results. `others` is that of any other two figures, also within a result.
+
+    Both hold for places on one side of zero. `across_zero` replaces `others` for places on opposite sides: it is
+    positive for an offset, and negative for a gain.
+    """
 
     others: float | None = None
+    across_zero: float | None = None
     pairs: tuple[ResultCorrelation, ...] = ()
 
     def common_parts(self, has_places: Mapping[str, bool]) -> dict[str, Array]:
@@ -61,6 +66,11 @@ class FigureCorrelations(Schema):
     def _check(self, has_places: Mapping[str, bool]) -> None:
         given: set[frozenset[str]] = set()
         with Faults() as faults:
+            if abs(self.across_zero or 0) > (self.others or 0):
+                cause = f"its size is above that of 'correlation' ({self.others or 0:g}), which cannot be."
+                faults.add(
+                    InputError(cause, "Correct one of them.", kind="conflict"), InField("correlation_across_zero")
+                )
             for position, pair in enumerate(self.pairs):
                 place = InField("correlations", position)
                 for name in pair.between:

@@ -4,11 +4,14 @@ import math
 import operator
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
-from labqa import gum
+from labqa import gum, units
 from labqa.core.certified import CertificateDetails, Certified, Figure, having_places
 from labqa.core.components import sources_in
+from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.results import Evaluation
+from labqa.gum.sharing import folded
 from labqa.gum.sources import Components, Composition, ElementarySource, combined, raised_to, total
 
 
@@ -30,56 +33,84 @@ class CertificateSources:
         """What `figure` is made of. `uncertainty` and `dof` are its stated u, in the result's unit, and its ν."""
         if not uncertainty:
             return None
-        # Another lab's figure between two points is a figure of its own: nothing is known of what the points share.
-        parts = figure.parts if figure.result.components or _is_stack(figure) else ()
+        is_own, is_stack = bool(figure.result.components), _is_stack(figure)
+        # Where nothing is known of what another lab's points share, a figure between them is a figure of its own.
+        parts = figure.parts if is_own or is_stack or self._correlations else ()
         stated = [(weight, part, self._components(part, dof)) for weight, part in parts or [(1.0, figure)]]
         components: Components = combined((weight, own) for weight, _, own in stated)
-        if parts:
+        if parts and (is_own or is_stack):
             unrounded = _unrounded_u(figure, uncertainty, [total(own) for _, _, own in stated])
-            places = " and ".join(self._place(part) for _, part in parts)
-            components = raised_to(unrounded, components, self._source(f"{self.certified.name} from {places}", dof))
-        if not figure.result.components:
+            components = raised_to(unrounded, components, self._source(self._name_of_parts(figure), dof))
+        if not is_own:
             return Composition(combined([(1 / total(components), components)])) if total(components) else None
         offset = math.fsum(weight * (part.result.value - float(part.value)) for weight, part, _ in stated)
         return Composition(combined([(1 / uncertainty, components)]), offset / uncertainty)
 
-    def with_drift(self, taken: gum.Input, drifted: gum.Input, figure: Figure) -> gum.Input:
-        """`drifted`, which is `taken` with an allowance for drift, with that allowance as a further source.
+    def with_drift(
+        self, taken: gum.Input, drifted: gum.Input, figure: Figure, bounds: Sequence[float], gain_of: float | None
+    ) -> gum.Input:
+        """`drifted`, which is `taken` with an allowance for drift, with that allowance as further sources.
 
-        A standard has one rate of drift, so every use of this certificate shares it.
+        A standard has one rate of drift, so every use of this certificate shares it. `bounds` has the drift of each
+        piece of a stack. If the drift is a share of a figure, that is `gain_of`, and the drift has its sign.
         """
         if drifted.standard_uncertainty <= taken.standard_uncertainty:
             return drifted
+        if _is_stack(figure):
+            pieces = {
+                self._drift(self._name(part)): bound for (_, part), bound in zip(figure.parts, bounds, strict=True)
+            }
+            added = raised_to(sum(bounds), pieces, self._drift(self._name_of_parts(figure)))
+        elif self.certified.usage.separate or not (figure.result.components or self._correlations):
+            added = {self._drift(self._name(figure)): 1.0}
+        elif gain_of is not None:
+            added = {self._drift(self.certified.name): math.copysign(1.0, gain_of)}
+        else:  # nothing says how the drift below zero goes with that above
+            added = {self._drift(self.certified.name + (" below zero" if self._is_below_zero(figure) else "")): 1.0}
         known, share = taken.composition or Composition({}), taken.standard_uncertainty / drifted.standard_uncertainty
-        name = self._name(figure) if self._has_separate_drifts(figure) else self.certified.name
-        drift = {self._source(f"drift of {name}", math.inf): math.sqrt(1 - share**2)}
-        components = combined([(share, known.components), (1.0, drift)])
+        components = combined([(share, known.components), (math.sqrt(1 - share**2) / total(added), added)])
         return replace(drifted, composition=Composition(components, share * known.offset))
 
-    def _has_separate_drifts(self, figure: Figure) -> bool:
-        """Whether each place drifts on its own, as the pieces of a set do. It is assumed where nothing is known."""
-        if self.certified.usage.separate or _is_stack(figure):
-            return True
-        details = CertificateDetails.model_validate(self.evaluation.details)
-        return not (figure.result.components or details.figure_correlations)
+    @cached_property
+    def _correlations(self) -> FigureCorrelations | None:
+        return CertificateDetails.model_validate(self.evaluation.details).figure_correlations
 
     def _components(self, figure: Figure, dof: float) -> Components:
         """The components of a figure that the certificate states, in the result's unit."""
         if figure.result.components:
             return sources_in(figure.result, self.record, self.origin)
-        own, uncertainty = self._source(self._name(figure), dof), _stated_u(figure)
-        correlations = CertificateDetails.model_validate(self.evaluation.details).figure_correlations
-        if correlations is None:
-            return {replace(own, unsettled=self.certificate): uncertainty}
-        loadings = correlations.common_parts(having_places(self.evaluation))
+        own, uncertainty = (
+            replace(self._source(self._name(figure), dof), certificate=self.certificate),
+            _stated_u(figure),
+        )
+        if (correlations := self._correlations) is None:
+            return {own: uncertainty}
         # With one coefficient for all, the figures also share it with those of other items on the certificate.
-        record = self.record if correlations.pairs else self.certificate
+        record = self.record if correlations.pairs else folded(self.certificate)
+        statement, sides = f"{record}, r = {correlations.others}", {"": 1.0}
+        if self._is_below_zero(figure) and correlations.others:
+            alike = (correlations.across_zero or 0.0) / correlations.others
+            sides = {"": alike, " below zero": math.sqrt(1 - alike**2)}
+            statement += "" if correlations.across_zero is not None else " below zero"
+        loadings = correlations.common_parts(having_places(self.evaluation))[self.certified.name].tolist()
+        own = replace(own, settled_by=statement, joint=record if any(loadings) else None)
         common = {
-            ElementarySource(record, f"common part {number}", None, dof, self.certificate, record): amount
-            for number, amount in enumerate((uncertainty * loadings[self.certified.name]).tolist(), 1)
-            if amount
+            replace(own, record=record, name=f"common part {number}{side}", origin=self.certificate): amount
+            for number, loading in enumerate(loadings, 1)
+            for side, share in sides.items()
+            if (amount := uncertainty * loading * share)
         }
-        return raised_to(uncertainty, common, replace(own, joint=record) if common else own)
+        return raised_to(uncertainty, common, own)
+
+    def _is_below_zero(self, figure: Figure) -> bool:
+        """The zero of a temperature scale is a convention, and no error changes its sign there."""
+        return (figure.place or 0) < 0 and not units.zeros_differ(self.certified.range_unit, "K")
+
+    def _drift(self, name: str) -> ElementarySource:
+        return self._source(f"drift of {name}", math.inf)
+
+    def _name_of_parts(self, figure: Figure) -> str:
+        return f"{self.certified.name} from {' and '.join(self._place(part) for _, part in figure.parts)}"
 
     def _source(self, name: str, dof: float) -> ElementarySource:
         return ElementarySource(self.record, name, dof=dof, origin=self.origin)

@@ -1,41 +1,121 @@
 """The warnings about one use of a certified figure. `standard` names the item and its certificate for a reader."""
 
+import math
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
-from labqa import gum
+from pydantic import ConfigDict
+
+from labqa import gum, units
 from labqa.core.certified import Certified, Figure
+from labqa.core.item import Item
 from labqa.core.kinds import FormerKind, kind_in_words
-from labqa.guesses.figures import kind_not_stated, separate_not_stated, true_or_indicated
+from labqa.core.results import Evaluation
+from labqa.core.schema import Schema, parse
+from labqa.errors import InputError
+from labqa.guesses.figures import kind_changed, kind_not_stated, separate_not_stated, true_or_indicated
 from labqa.text import Number, Text
 from labqa.text.caution import Caution
+from labqa.units.floats import meant
 
 _LARGE_STEP = 2
 """Taking the larger neighbour's uncertainty warns where that is more than this many times the interpolated one."""
+_TRUE_VALUES = ("reference", "torque")
+"""The names of a range along which the true value is stored."""
+_NEAR = 0.1
+"""A single figure is used near its place if the two differ by no more than this fraction."""
+
+
+class _Place(Schema):
+    value: float
+    unit: str | None
+
+
+class _Places(Schema):
+    model_config = ConfigDict(extra="ignore")
+
+    places: dict[str, _Place]
 
 
 def taken_without_kind(standard: Text, certified: Certified, former: FormerKind | None) -> Iterator[Caution]:
     kind = certified.result.kind
     if former:
+        then = kind_in_words(former.kind)
+        yield kind_changed(standard, certified.name, kind_in_words(kind), then, former.certificate, former.kind)
+    elif kind != "value":
+        yield kind_not_stated(standard, certified.name, kind_in_words(kind), kind)
+
+
+def interpolated_values(standard: Text, item: Item, certified: Certified, figure: Figure) -> Iterator[Caution]:
+    """A table of deviations is a curve as a rule, but that of a gauge over lengths or masses may list a set."""
+    if not figure.parts or certified.usage.separate is not None:
+        return
+    if certified.result.kind == "value":
+        yield separate_not_stated(standard, certified.name)
+    elif item.kind == "gauge" and _may_be_sizes(certified):
         yield Caution(
-            "kind-changed",
-            "'{name}' of {standard} is {kind}, but was {former} on certificate {number}. If the equation was "
-            'written for that, this result is wrong: add kind = "{needed}" where the figure is taken.',
+            "between-sizes",
+            "'{name}' of {standard} is read between two of its sizes. If it lists separate artefacts, there is none of "
+            "that size: add separate = true, or false if it does not, to the certificate's result or to the input that "
+            "takes it.",
             name=certified.name,
             standard=standard,
-            kind=kind_in_words(kind),
-            former=kind_in_words(former.kind),
-            number=former.certificate,
-            needed=former.kind,
         )
-    if kind != "value":
-        likely = former.kind if former and former.kind != "value" else kind
-        yield kind_not_stated(standard, certified.name, kind_in_words(kind), likely)
 
 
-def interpolated_values(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:
-    if figure.parts and certified.result.kind == "value" and certified.usage.separate is None:
-        yield separate_not_stated(standard, certified.name)
+def _may_be_sizes(certified: Certified) -> bool:
+    is_length_or_mass = any(units.compatible(certified.range_unit, unit) for unit in ("m", "g"))
+    return is_length_or_mass and certified.range_name not in (*_TRUE_VALUES, "indication", "reading")
+
+
+def steep_against_the_true_value(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:
+    """A user knows only the indication, which differs from the true value by the error that is being looked up."""
+    kind, unit = certified.result.kind, certified.result.unit
+    is_against_true = certified.usage.indicated_values if kind == "value" else certified.range_name in _TRUE_VALUES
+    if not (is_against_true and certified.range and figure.place is not None) or certified.usage.separate:
+        return
+    if not units.compatible(unit, certified.range_unit):
+        return
+
+    def error(of: Figure) -> float:
+        if kind == "value":
+            return units.convert(float(of.value), unit, certified.range_unit) - float(of.place or 0)
+        return units.convert_difference(float(of.value), unit, certified.range_unit) * (1 if kind == "error" else -1)
+
+    true_place = min(max(figure.place - meant(error(figure)), certified.range[0]), certified.range[1])
+    with suppress(InputError):  # the certificate has no single figure there
+        change = abs(error(certified.at(true_place)) - error(figure))
+        if change > units.convert_difference(figure.standard_uncertainty, unit, certified.range_unit):
+            yield Caution(
+                "steep-standard",
+                "'{name}' of {standard} is certified against the true value, and is so steep that reading it at the "
+                "indication changes it by more than its standard uncertainty. Read it at the indication minus the "
+                "error, or calibrate the standard against its indication.",
+                name=certified.name,
+                standard=standard,
+            )
+
+
+def away_from_its_place(
+    standard: Text, evaluation: Evaluation, certified: Certified, at: float | None, unit: str | None
+) -> Iterator[Caution]:
+    """A single figure is taken to hold everywhere, even if its certificate says where it was measured."""
+    if at is None or certified.range is not None or "places" not in evaluation.details:
+        return
+    with suppress(InputError):  # another method's `places` mean something else, or `at` is another quantity
+        if place := parse(_Places, evaluation.details).places.get(certified.name):
+            used = units.convert(at, unit or place.unit, place.unit)
+            if not math.isclose(used, place.value, rel_tol=_NEAR):
+                yield Caution(
+                    "other-place",
+                    "'{name}' of {standard} was measured at {measured}, and is used at {used}. Check that it holds "
+                    "there too.",
+                    name=certified.name,
+                    standard=standard,
+                    measured=Number.plain(place.value, place.unit),
+                    used=Number.plain(used, place.unit),
+                )
 
 
 def values_as_deviations(standard: Text, certified: Certified) -> Iterator[Caution]:

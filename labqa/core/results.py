@@ -57,7 +57,9 @@ class Component(Schema):
     dof: float | None = None
     origin: str | None = None
     joint: str | None = None
-    unsettled: str | None = None
+    certificate: str | None = None
+    settled_by: str | None = None
+    altered: tuple[str | None, Literal["typed", "non-linear"]] | None = None
 
 
 class SharedSources(Schema):
@@ -166,11 +168,13 @@ class RecordedDoubt(Schema):
     """A guess on which a calibration rests, or a figure that a correction has shown to be wrong.
 
     `origin` names the item and the certificate where it arose, if that is one of the standards, at any depth.
+    `calibration` is then the ID of that calibration.
     """
 
     rule: Literal["guess", "corrected"]
     text: str
     origin: str | None = None
+    calibration: str | None = None
 
 
 def _keeping_its_kind(warning: object, as_text: ValidatorFunctionWrapHandler) -> object:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import datetime
-import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -11,10 +10,11 @@ from typing import NamedTuple, get_args
 
 from pydantic import Field
 
-from labqa import corrections, gum, units
+from labqa import gum, units
 from labqa.core import figure_warnings
 from labqa.core.certified import Certified, Figure, certified_results, listed, several_results
 from labqa.core.drift import Drift, base_of_drift, of_the_reading, vanishes_at_zero, yearly_drift
+from labqa.core.figure_coverage import factor_and_dof
 from labqa.core.figure_sources import CertificateSources
 from labqa.core.item import Item
 from labqa.core.kinds import FormerKind, as_kind, negated, renamed_with_its_kind, true_minus_indicated
@@ -25,7 +25,7 @@ from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard_guesses import about_the_drift, about_the_place, about_the_zero
 from labqa.core.usage import asked_usage
 from labqa.errors import InField, InputError, located, suggestion
-from labqa.gum.coverage import dof_of_factor, is_unexplained
+from labqa.gum.coverage import is_unexplained
 from labqa.text import Phrase, Text
 from labqa.text.caution import Caution
 from labqa.units import temperatures
@@ -123,7 +123,8 @@ class Standard(Schema):
             elif kind != "value" and self.issuer:
                 warnings += figure_warnings.values_as_deviations(self._title, certified)
             if not stack:
-                warnings += figure_warnings.interpolated_values(self._title, certified, figure)
+                warnings += figure_warnings.interpolated_values(self._title, self.item, certified, figure)
+            warnings += figure_warnings.away_from_its_place(self._title, self.evaluation, certified, at, at_unit)
             warnings += about_the_place(self._title, self.item, certified, None if at is None else at_unit)
             warnings += about_the_zero(self._title, self.item, certified, taken, difference=marked)
             warnings += about_the_drift(drift_per_year, certified, float(figure.place or 0), taken.unit)
@@ -227,13 +228,12 @@ class Standard(Schema):
         description = self.item.name + (f" ({self.certificate})" if self.certificate else "")
         if pieces:
             description += f": {' + '.join(map(certified.piece, pieces))}"
-        # Our own certificates print k with two decimals; another lab's k is kept as it was typed.
-        k = result.coverage_factor if self.issuer else round(result.coverage_factor, 2)
+        k, dof = factor_and_dof(figure, is_own=not self.issuer)
         taken = gum.Input.normal(
             float(figure.value),
             float(figure.uncertainty / meant(k)),
             unit=result.unit,
-            dof=self._dof(figure),
+            dof=dof,
             description=description,
             standard=self.item.id,
             identity=Origin(self.item.id, self.calibration, certified.name, figure.place),
@@ -248,22 +248,18 @@ class Standard(Schema):
             return taken
         with located(InField("drift_per_year")):
             levels = [base_of_drift(certified, piece, taken) for piece in ([figure] if pieces is None else pieces)]
-            drifted = self._with_drift(taken, drift, levels if indication is None else [indication])
+            levels = levels if indication is None else [indication]
+            bounds = [yearly_drift(drift, level, taken.unit) for level in levels]
+            drifted = self._with_drift(taken, sum(bounds))
+        is_share = isinstance(drift, str) and vanishes_at_zero(drift, taken.unit)
         # At the zero of a range, a value of 0 is the reading itself, and a share of it rightly vanishes.
         is_zero = result.kind == "value" and not figure.value and figure.place != 0 and indication is None
-        if is_zero and isinstance(drift, str) and vanishes_at_zero(drift, taken.unit):
-            warning = figure_warnings.drift_of_zero(self._title, certified, drift, of_the_reading(drift, taken.unit))
+        if is_zero and is_share:
+            warning = figure_warnings.drift_of_zero(
+                self._title, certified, str(drift), of_the_reading(str(drift), taken.unit)
+            )
             drifted = replace(drifted, warnings=(*drifted.warnings, warning))
-        return sources.with_drift(taken, drifted, figure)
-
-    def _dof(self, figure: Figure) -> float:
-        """The figure's degrees of freedom. Another lab's certificate may give them only through its k."""
-        result = figure.result
-        dof = result.dof or (self.issuer and dof_of_factor(result.coverage_factor, result.coverage_probability))
-        if not dof or not (result.dof or corrections.applies("k-without-dof")):
-            return math.inf
-        certified_share = 1 - (figure.interpolation and (figure.interpolation / figure.standard_uncertainty) ** 2)
-        return dof / certified_share**2 if certified_share > 0 else math.inf
+        return sources.with_drift(taken, drifted, figure, bounds, levels[0] if is_share else None)
 
     def _warnings_on(self, certified: Certified, figure: Figure, *, stack: bool, zeroed: bool) -> Iterator[Caution]:
         """The warnings that hold however the figure is taken."""
@@ -272,6 +268,7 @@ class Standard(Schema):
             yield figure_warnings.unexplained_factor(self._title, certified, figure)
         if figure.parts and not stack:
             yield from figure_warnings.uncertainty_step(self._title, certified, figure)
+        yield from figure_warnings.steep_against_the_true_value(self._title, certified, figure)
         if certified.usage.zero_corrected and not zeroed:
             yield figure_warnings.not_zeroed(self._title, certified)
 
@@ -281,12 +278,8 @@ class Standard(Schema):
         certificate = f"{self.certificate} ({self.issuer})" if self.issuer else self.certificate or record
         return CertificateSources(record, origin, certificate, self.evaluation, certified)
 
-    def _with_drift(self, taken: gum.Input, drift: float | Decimal | str, levels: Sequence[float | None]) -> gum.Input:
-        """Add a drift of unknown sign, as a rectangular bound that grows with the time since the calibration.
-
-        `levels` has the figure to which a relative drift refers, once for each piece that may drift.
-        """
-        yearly = sum(yearly_drift(drift, level, taken.unit) for level in levels)
+    def _with_drift(self, taken: gum.Input, yearly: float) -> gum.Input:
+        """Add a drift of unknown sign, as a rectangular bound that grows with the time since the calibration."""
         years = (self.used - (self.calibrated or self.used)).days / _DAYS_A_YEAR
         terms = {"certified": taken, "drift": gum.Input.rectangular(0.0, yearly * abs(years))}
         total = gum.propagate(_WITH_DRIFT, terms, coverage_factor=1.0).results["sum"]

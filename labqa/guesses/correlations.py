@@ -21,8 +21,10 @@ def independent_figures(certificate: str, pairs: Sequence[tuple[str, str]]) -> G
         ),
         Phrase("The figures count as independent."),
         Phrase(
-            "Add {stored} to the job of that certificate, and revise it. In a model job, you can add {typed} instead.",
+            "Add {stored} to the job of that certificate and revise it, with the same coefficient for every item that "
+            "it covers. Figures on both sides of zero also need {across}. In a model job, you can add {typed} instead.",
             stored="correlation = ...",
+            across="correlation_across_zero = ...",
             typed=f"correlations = [{', '.join(entries + ['...'] * (len(pairs) > _MOST_PAIRS))}]",
         ),
     )

@@ -24,6 +24,27 @@ def kind_not_stated(standard: Text, name: str, certified_as: Text, likely: str) 
     )
 
 
+def kind_changed(standard: Text, name: str, now: Text, then: Text, number: str, needed: str) -> Guess:
+    """A figure is taken without `kind`, and the certificate `number` before this one stated it as the kind `needed`."""
+    return Guess(
+        "kind-changed",
+        Phrase(
+            "'{name}' of {standard} is {kind}, but was {former} on certificate {number}.",
+            name=name,
+            standard=standard,
+            kind=now,
+            former=then,
+            number=number,
+        ),
+        Phrase(
+            "It enters as it is stated now, so the result is wrong if the equation was written for that certificate."
+        ),
+        Phrase(
+            'Add kind = "{needed}" where the figure is taken, or the kind that the equation expects.', needed=needed
+        ),
+    )
+
+
 def separate_not_stated(standard: Text, name: str) -> Guess:
     """A table of values is read between its points, and may list separate artefacts."""
     return Guess(

@@ -2,6 +2,7 @@
 
 import itertools
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,10 +27,13 @@ def components_of(budget: Budget, name: str) -> Components:
         elif any(amounts):
             sources, matrix = loadings_of(inputs, _side_by_side(groups))
             linear |= zip(sources, (np.array(amounts) @ matrix).tolist(), strict=True)
+    if estimate.first_order_wrong:  # a source counts even where the slope is 0, as in z² at 0
+        used = (line.input.composition for line in estimate.contributions)
+        sources = (*linear, *(source for each in used if each for source in each.components))
+        linear = {replace(source, altered=(None, "non-linear")): linear.get(source, 0.0) for source in sources}
     negligible = 1e-12 * max(map(abs, contributions.values()), default=0.0)
-    return _with_nonlinearity(
-        {key: amount for key, amount in linear.items() if abs(amount) > negligible}, estimate, name
-    )
+    kept = {source: amount for source, amount in linear.items() if abs(amount) > negligible or source.altered}
+    return _with_nonlinearity(kept, estimate, name)
 
 
 def _clusters(groups: Sequence[Group]) -> Iterator[list[Group]]:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from labqa.errors import shortened
 from labqa.gum.budget import Estimate
 from labqa.gum.simulation import Simulation
+from labqa.gum.sources import Alteration
 from labqa.text import Number, Option, Phrase, Text
 from labqa.text.caution import Caution
 
@@ -31,6 +32,20 @@ def unequal_dof(names: Sequence[str], least: float) -> Caution:
         "The correlated inputs {names} have unequal degrees of freedom. The least, {least}, is taken for all of them.",
         names=shortened(", ".join(names)),
         least=figure(least),
+    )
+
+
+def approximate_correlation(pair: tuple[str, str], alteration: Alteration) -> Caution:
+    calibration, cause = alteration
+    return Caution(
+        "approximate-correlation",
+        "{first} and {second} share a source, but their correlation is only approximate, because {reason}. Give it "
+        "with [[correlations]], or write both calibrations' equations into one model.",
+        first=pair[0],
+        second=pair[1],
+        reason=Phrase("{calibration} has a typed correlation between its standards", calibration=str(calibration))
+        if cause == "typed"
+        else Phrase("the model of {calibration} is far from linear", calibration=str(calibration)),
     )
 
 

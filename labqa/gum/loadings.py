@@ -6,6 +6,7 @@ standard uncertainty, so the matrix times its transpose is the inputs' correlati
 
 import math
 from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -87,10 +88,24 @@ def _fitted_to(correlation_matrix: Array, inputs: Mapping[str, Input], own: Load
     """Cholesky's decomposition of the matrix, in which each input adds what is new in its own sources.
 
     An input keeps its loadings as far as those before it allow. Standards come first and then the inputs that all
-    points share, because other budgets have the same sources.
+    points share, because other budgets have the same sources. The order of the standards is that of their sources, so
+    that it is the same in every job. Where a typed r changes what two standards share, their sources are marked.
     """
     names, members = list(inputs), list(inputs.values())
-    order = sorted(range(len(names)), key=lambda row: (not members[row].composition, not members[row].common))
+
+    def precedence(row: int) -> tuple[object, ...]:
+        composition = members[row].composition
+        sources = (
+            sorted(f"{each.record} {each.name} {each.budget}" for each in composition.components) if composition else []
+        )
+        return not composition, not members[row].common, sources
+
+    order = sorted(range(len(names)), key=precedence)
+    is_standard = np.array([bool(each.composition) for each in members])
+    is_changed = (np.abs(own.matrix @ own.matrix.T - correlation_matrix) > _ROUNDING) & np.outer(
+        is_standard, is_standard
+    )
+    is_altered = own.matrix[is_changed.any(axis=1)].any(axis=0)
     # A typed r can make an input less like another than its sources allow. It then needs a source of its own.
     spare = [ElementarySource(None, f"{name}, as typed", THIS_BUDGET, each.dof) for name, each in inputs.items()]
     unused = np.hstack([own.matrix, np.zeros((len(names), len(spare)))])
@@ -106,6 +121,14 @@ def _fitted_to(correlation_matrix: Array, inputs: Mapping[str, Input], own: Load
         fitted += np.outer(column, direction)
         unexplained -= np.outer(column, column)
         unused -= np.outer(unused @ direction, direction)
-    kept = np.flatnonzero(np.abs(fitted).max(axis=0) > _ROUNDING)
-    sources = [*own.sources, *spare]
+    sources = [
+        *(
+            replace(each, altered=(None, "typed")) if altered else each
+            for each, altered in zip(own.sources, is_altered, strict=True)
+        ),
+        *spare,
+    ]
+    kept = [
+        column for column, each in enumerate(sources) if each.altered or np.abs(fitted[:, column]).max() > _ROUNDING
+    ]
     return Loadings([sources[column] for column in kept], fitted[:, kept])

@@ -16,8 +16,8 @@ from labqa.gum.distributions import Array
 from labqa.gum.inputs import Input
 from labqa.gum.linearity import Probes
 from labqa.gum.model import Evaluator, Model
-from labqa.gum.sharing import unsettled_pairs
-from labqa.gum.sources import welch_satterthwaite
+from labqa.gum.sharing import approximate_pairs, unsettled_pairs
+from labqa.gum.sources import Alteration, welch_satterthwaite
 from labqa.text.caution import Caution
 
 MAX_RESULTS = 100
@@ -124,18 +124,23 @@ def first_order(
         if name not in results
     }
     between = _correlations({name: spreads[name] for name in results})
-    warnings += _unsettled_correlations(results.values(), correlations or {})
+    warnings += _doubtful_correlations(results.values(), correlations or {})
     return Budget(results, intermediates, between, tuple(dict.fromkeys(warnings)), groups, derived)
 
 
-def _unsettled_correlations(results: Iterable[Estimate], typed: Correlations) -> list[Caution]:
-    """A guess for each certificate of which two figures meet in one result, with no correlation given for them."""
-    found: dict[str, list[tuple[str, str]]] = {}
+def _doubtful_correlations(results: Iterable[Estimate], typed: Correlations) -> list[Caution]:
+    """The warnings on pairs of inputs that meet in a result, and whose correlation the records do not fully give."""
+    unsettled: dict[str, list[tuple[str, str]]] = {}
+    approximate: dict[tuple[str, str], Alteration] = {}
     for result in results:
         contributing = {line.name: line.input for line in result.contributions if line.contribution != 0}
+        approximate |= approximate_pairs(contributing, typed)
         for certificate, pairs in unsettled_pairs(contributing, typed).items():
-            found.setdefault(certificate, []).extend(pairs)
-    return [independent_figures(certificate, list(dict.fromkeys(pairs))) for certificate, pairs in found.items()]
+            unsettled.setdefault(certificate, []).extend(pairs)
+    return [
+        *(independent_figures(certificate, list(dict.fromkeys(pairs))) for certificate, pairs in unsettled.items()),
+        *itertools.starmap(cautions.approximate_correlation, approximate.items()),
+    ]
 
 
 def _factor(dof: float, probability: float | None) -> float:

@@ -9,11 +9,15 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Literal
 
 from labqa.isolation import isolated
 
 Components = Mapping["ElementarySource", float]
 """For each source, the signed amount that its standard uncertainty adds to a quantity."""
+
+Alteration = tuple[str | None, Literal["typed", "non-linear"]]
+"""A calibration that had a typed correlation between standards, or a model that is far from linear."""
 
 
 @isolated
@@ -25,7 +29,10 @@ class ElementarySource:
 
     The other fields only describe the source. `origin` names its item and certificate for a reader. Sources with the
     same `joint` were estimated together, as the coefficients of a fit are, and count as one for the degrees of freedom.
-    `unsettled` names the certificate, if that does not say how this figure is correlated with its others.
+
+    A figure of another lab has its `certificate`. `settled_by` stands for what the record says of the correlation with
+    the certificate's other figures, and is None if it says nothing. `altered` is set where a calibration has made the
+    source's component only approximate.
     """
 
     record: str | None
@@ -34,7 +41,9 @@ class ElementarySource:
     dof: float = field(default=math.inf, compare=False)
     origin: str | None = field(default=None, compare=False)
     joint: str | None = field(default=None, compare=False)
-    unsettled: str | None = field(default=None, compare=False)
+    certificate: str | None = field(default=None, compare=False)
+    settled_by: str | None = field(default=None, compare=False)
+    altered: Alteration | None = field(default=None, compare=False)
 
     @property
     def term(self) -> Hashable:

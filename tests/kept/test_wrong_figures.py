@@ -109,7 +109,8 @@ def test_an_amended_certificate_leaves_the_flags(lab):
 
 def test_a_shift_is_not_mixed_up_with_a_correction(lab):
     [summed] = [each for each in lab.audit.impact("WB", shift="0.01 mg").affected if each.item == "DUT"]
-    assert (summed.changed, summed.results_after["m"].stated_uncertainty) == (False, "0.00073")
+    assert (summed.changed, summed.results_after["m"].stated_uncertainty) == (None, "0.00073")
+    assert "calculated wrongly, with or without the shift" in summed.note
 
 
 def test_new_levels_on_released_ones_agree_with_gtc(lab):
@@ -121,3 +122,9 @@ def test_new_levels_on_released_ones_agree_with_gtc(lab):
     for node in itertools.chain(*tree[RELEASED_LEVELS:]):
         add(lab, node.job["item"])
         check_against(oracle, node, certify(lab, node.job).evaluation, within=0.01)
+
+
+def test_a_wrong_calibration_says_so_and_its_revision_is_not_called_the_same(lab):
+    near = calibration_of(lab, "NEAR")
+    assert [each.kind for each in near.warnings[:1]] == ["corrected"]
+    assert "unchanged" not in [each.kind for each in lab.calibrations.revise(near.id, reason="Corrected").warnings]

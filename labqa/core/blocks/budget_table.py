@@ -103,11 +103,11 @@ def _notes(result: Result) -> list[Block]:
 def correlation_note(shared: SharedSources) -> Paragraph:
     first, second = shared.between
     sentence = Phrase(
-        "{first} and {second} are correlated, with *r* = {r}, through {sources}.",
+        "{first} and {second} are correlated, with *r* = {r}, because both rest on {sources}.",
         first=symbol(first),
         second=symbol(second),
         r=Number.fixed(shared.r, 4),
-        sources="; ".join(shared.sources),
+        sources=", ".join(shared.sources),
     )
     return Paragraph(sentence, "note")
 

@@ -11,7 +11,8 @@ from sqlalchemy.orm import Session
 from labqa.core.results import Point, Result
 from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
-from labqa.lab.audit.replay import Replay
+from labqa.lab.audit.replay import Replay, ShiftEffect
+from labqa.lab.calibrations.review import change_in
 from labqa.lab.register.rows import find_item
 from labqa.progress import Progress
 from labqa.store import queries
@@ -87,7 +88,7 @@ def impact_of(
     for keys in queries.in_chunks(sorted(depths)):  # a calibration's key is above those of its standards
         for state in queries.calibrations(session, CalibrationRow.id.in_(keys), content=replay is not None):
             affected = _as_recorded(state, depths[state.row.id])
-            found.append(replace(affected, **vars(replay.effect_on(state.row))) if replay else affected)
+            found.append(replace(affected, **vars(_effect(session, replay, state.row))) if replay else affected)
             progress(len(found), len(depths))
     if replay:
         replay.require_a_fitting_shift()
@@ -96,6 +97,15 @@ def impact_of(
     to_call = dict.fromkeys(each.customer for each in in_force if each.customer and each.changed is not False)
     others = [each for each in found if each.status not in queries.IN_FORCE]
     return Impact(item.label, since, shift, in_force, others, list(to_call))
+
+
+def _effect(session: Session, replay: Replay, row: CalibrationRow) -> ShiftEffect:
+    """A replay keeps a calibration's own faults, so that it shows the effect of the shift alone."""
+    effect, change = replay.effect_on(row), change_in(session, row)
+    if not (change and change.is_serious):
+        return effect
+    note = f"judge by hand: it was calculated wrongly, with or without the shift: {change}."
+    return replace(effect, changed=effect.changed or None, verdict_changed=effect.verdict_changed or None, note=note)
 
 
 def _dependants(session: Session, level: list[int]) -> tuple[dict[int, int], set[int]]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from os import PathLike
 from typing import TYPE_CHECKING
 
@@ -11,7 +12,7 @@ from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION, UseCases, stated_reason
 from labqa.lab.calibrations.records import Calibration, CalibrationSummary, calibration_of, files_of, summary_of
 from labqa.lab.calibrations.search import search
-from labqa.lab.calibrations.stored import find_calibration
+from labqa.lab.calibrations.stored import find_calibration, is_up_to_date
 from labqa.lab.clock import today
 from labqa.lab.people.permissions import require_approver
 from labqa.lab.register.rows import refresh_register
@@ -20,6 +21,7 @@ from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import WithdrawalRow
 from labqa.text import Command
+from labqa.text.caution import Caution
 
 if TYPE_CHECKING:
     from labqa.files import ReadOptions
@@ -112,7 +114,17 @@ class Calibrations(UseCases):
     def get(self, calibration: str) -> Calibration:
         """The calibration with this ID, with its result."""
         with self._access.read() as session:
-            return calibration_of(session, find_calibration(session, calibration))
+            state = find_calibration(session, calibration)
+            found = calibration_of(session, state)
+            if not is_up_to_date(state.row):
+                from labqa.lab.calibrations.review import change_in  # here, because it needs NumPy
+
+                if change := change_in(session, state.row):
+                    wrong = Caution(
+                        "corrected", "an earlier release calculated it wrongly: {change}.", change=str(change)
+                    )
+                    return replace(found, warnings=[wrong, *found.warnings])
+            return found
 
     def files(self, calibration: str) -> dict[str, bytes]:
         """The job, the readings and any attachment by name, exactly as they were handed in."""

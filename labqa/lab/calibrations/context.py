@@ -19,6 +19,7 @@ from labqa.core.unfilled import texts_in
 from labqa.errors import InField, InputError, LabqaError, Refusal, located
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.changed_kinds import former_kinds
+from labqa.lab.calibrations.doubts import without_settled_doubts
 from labqa.lab.calibrations.review import review_of
 from labqa.lab.calibrations.submission import Submission
 from labqa.lab.register.rows import find_item, load_item
@@ -54,7 +55,7 @@ def as_standard(session: Session, item: Item, state: CalibrationState | None, da
         calibrated=state.row.date,
         used=day,
         former_kinds=former_kinds(session, state.row),
-        evaluation=review.certified,
+        evaluation=without_settled_doubts(session, review.certified),
     )
 
 

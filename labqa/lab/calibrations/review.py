@@ -4,7 +4,6 @@ A calibration that today's program stored holds all of that. One that an earlier
 it, after its own standards. Nothing is written, so the record stays as it was signed.
 """
 
-import json
 from collections import OrderedDict
 from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
@@ -22,11 +21,13 @@ from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
 from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION
+from labqa.lab.calibrations.changed_kinds import former_kinds
 from labqa.lab.calibrations.comparing import first_difference, prints_alike, states_alike
 from labqa.lab.calibrations.doubts import doubts_in
 from labqa.lab.calibrations.stored import (
     as_certified,
     evaluated,
+    is_up_to_date,
     stored_evaluation,
     stored_job,
     stored_snapshot,
@@ -69,12 +70,6 @@ class Review:
     change: Change | None = None
 
 
-def is_up_to_date(row: CalibrationRow) -> bool:
-    """Whether the program that stored the calibration had all of today's corrections."""
-    had = json.loads(row.context).get("corrections")
-    return had is not None and set(corrections.in_force()) <= set(had)
-
-
 def review_of(session: Session, row: CalibrationRow) -> Review:
     if is_up_to_date(row):
         return Review(_as_stored(row), _first_version(row))
@@ -90,8 +85,13 @@ def review_of(session: Session, row: CalibrationRow) -> Review:
         elif lacking := _standards_of(snapshot := stored_snapshot(last)) - found.keys():
             waiting += (session.get_one(CalibrationRow, each) for each in lacking)
         else:
-            found[waiting.pop().id] = _remember(key, _reviewed(last, _with_reviews(snapshot, found)))
+            found[waiting.pop().id] = _remember(key, _reviewed(last, _with_reviews(session, snapshot, found)))
     return found[row.id]
+
+
+def change_in(session: Session, row: CalibrationRow) -> Change | None:
+    """What today's corrections would change on the calibration's certificate."""
+    return None if is_up_to_date(row) else review_of(session, row).change
 
 
 def traced_snapshot(session: Session, row: CalibrationRow) -> Snapshot:
@@ -100,7 +100,7 @@ def traced_snapshot(session: Session, row: CalibrationRow) -> Snapshot:
     if is_up_to_date(row):
         return snapshot
     reviews = {key: review_of(session, session.get_one(CalibrationRow, key)) for key in _standards_of(snapshot)}
-    return _with_reviews(snapshot, reviews)
+    return _with_reviews(session, snapshot, reviews)
 
 
 def change_of(
@@ -189,13 +189,16 @@ def _standards_of(snapshot: Snapshot) -> set[int]:
     return {key for each in snapshot.standards.values() if (key := CALIBRATION.key(each.calibration or ""))}
 
 
-def _with_reviews(snapshot: Snapshot, reviews: Mapping[int, Review]) -> Snapshot:
+def _with_reviews(session: Session, snapshot: Snapshot, reviews: Mapping[int, Review]) -> Snapshot:
     def traced(standard: Standard) -> Standard:
-        if (review := reviews.get(CALIBRATION.key(standard.calibration or "") or 0)) is None:
+        if (review := reviews.get(key := CALIBRATION.key(standard.calibration or ""))) is None:
             return standard
         evaluation = with_components(standard.evaluation, review.certified, and_values=True)
         evaluation = evaluation.model_copy(update={"doubts": review.certified.doubts})
-        return standard.model_copy(update={"evaluation": evaluation, "first_version": review.first_version})
+        former = former_kinds(session, session.get_one(CalibrationRow, key))
+        return standard.model_copy(
+            update={"evaluation": evaluation, "first_version": review.first_version, "former_kinds": former}
+        )
 
     return snapshot.model_copy(update={"standards": {name: traced(each) for name, each in snapshot.standards.items()}})
 

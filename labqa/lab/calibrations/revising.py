@@ -13,6 +13,7 @@ from labqa.core.snapshot import Snapshot
 from labqa.errors import Faults, InField, InputError, LabqaError
 from labqa.files import ReadOptions
 from labqa.lab.access import CALIBRATION, Access, stated_reason
+from labqa.lab.calibrations.comparing import prints_alike
 from labqa.lab.calibrations.inheritance import Revision
 from labqa.lab.calibrations.recording import approver_for, record, with_further_faults
 from labqa.lab.calibrations.records import Calibration, files_of
@@ -67,8 +68,8 @@ def revise(
                 _require_same_subject(session, original, submission)
         revision = Revision(original, versions, reason)
         recorded = record(transaction, submission, override=override, approver=approver, revision=revision)
-        before = stored_evaluation(original.row).as_stated()
-        if job is None and recorded.evaluation is not None and recorded.evaluation.as_stated() == before:
+        before = stored_evaluation(original.row)
+        if job is None and recorded.evaluation and prints_alike(submission.method, before, recorded.evaluation):
             recorded.notes.append(
                 Caution(
                     "unchanged",

@@ -26,6 +26,9 @@ from labqa.text import Command, Option, Text
 if TYPE_CHECKING:
     from labqa.core.snapshot import Snapshot
 
+HAS_DOUBTS = '"doubts":[{'
+"""What the stored JSON of an evaluation contains if it has any doubt."""
+
 
 def find_calibration(session: Session, label: str) -> CalibrationState:
     found = queries.calibrations(session, CalibrationRow.id == CALIBRATION.key(label), content=True)
@@ -69,6 +72,12 @@ def stored_snapshot(row: CalibrationRow) -> "Snapshot":
 
 def stored_evaluation(row: CalibrationRow) -> Evaluation:
     return parse(Evaluation, json.loads(row.evaluation))
+
+
+def is_up_to_date(row: CalibrationRow) -> bool:
+    """Whether the program that stored the calibration had all of today's corrections."""
+    had = json.loads(row.context).get("corrections")
+    return had is not None and set(corrections.in_force()) <= set(had)
 
 
 def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:

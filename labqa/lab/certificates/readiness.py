@@ -12,9 +12,16 @@ from labqa.core.rules import Rules
 from labqa.core.schema import parse
 from labqa.errors import LabqaError, Refusal
 from labqa.lab.access import CALIBRATION
+from labqa.lab.calibrations.doubts import without_settled_doubts
 from labqa.lab.calibrations.notes import other_quantity
-from labqa.lab.calibrations.review import is_up_to_date, review_of
-from labqa.lab.calibrations.stored import evaluated_as_then, stored_evaluation, stored_job, stored_snapshot
+from labqa.lab.calibrations.review import change_in, review_of
+from labqa.lab.calibrations.stored import (
+    evaluated_as_then,
+    is_up_to_date,
+    stored_evaluation,
+    stored_job,
+    stored_snapshot,
+)
 from labqa.lab.clock import today
 from labqa.lab.people.customers import command_to_give_address
 from labqa.lab.people.oversight import Oversight
@@ -143,8 +150,8 @@ def objections_to(session: Session, state: CalibrationState) -> list[Objection]:
             revise=command_to_revise(state.row.id, from_job=True),
         )
         objections.append(Objection("first-order", None, text, cure))
-    change = review_of(session, state.row).change
-    if change and change.is_serious and all(each.rule != "corrected" for each in overrides_of(session, state.row.id)):
+    change = change_in(session, state.row)
+    if change and all(each.rule != "corrected" for each in overrides_of(session, state.row.id)):
         cure = Phrase("Evaluate the calibration again with `{revise}`.", revise=command_to_revise(state.row.id))
         objections.append(Objection("corrected", None, f"an earlier release calculated it wrongly: {change}", cure))
     return objections
@@ -222,19 +229,12 @@ def _warnings_of_calibration(session: Session, state: CalibrationState) -> Itera
 
 
 def _found_since(session: Session, state: CalibrationState) -> Iterator[Text]:
-    """What today's program finds in a calibration that an earlier release stored. A serious change is an objection."""
-    review = review_of(session, state.row)
-    for doubt in review.certified.doubts:
+    """The doubts of a calibration that an earlier release stored. Its own wrong figures are an objection."""
+    for doubt in without_settled_doubts(session, review_of(session, state.row).certified).doubts:
         if doubt.origin:
             yield Phrase("{place}: {warning}", place=doubt.origin, warning=doubt.text)
         elif doubt.rule == "guess":
             yield doubt.text
-    if review.change and not review.change.is_serious:
-        yield Phrase(
-            "today's program would print another figure: {change}. To print that, run `{revise}`.",
-            change=str(review.change),
-            revise=command_to_revise(state.row.id),
-        )
 
 
 class _Missing(NamedTuple):

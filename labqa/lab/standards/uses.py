@@ -3,13 +3,16 @@
 import datetime
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from typing import Any
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
+from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.standards.fitness import Objection, command_to_revise, objections_to_service, objections_to_use
 from labqa.lab.standards.timeline import Timeline, timelines_of
 from labqa.store import queries
+from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow, OverrideRow, UseRow
 from labqa.text import Phrase
 
@@ -62,7 +65,7 @@ class UseCheck:
         else:
             yield from objections_to_use(timeline, day)
             valid = timeline.in_force_on(day)
-            if valid and valid.row.id != use.standard_calibration_id and valid.row.date < day:
+            if valid and use.standard_calibration_id not in _versions(valid, timeline) and valid.row.date < day:
                 text = (
                     f"the standard {timeline.label} had a newer certificate on {day}: "
                     f"{valid.number} of {valid.row.date}"
@@ -78,11 +81,35 @@ class UseCheck:
         if (key := use.standard_certificate_id) and used.certificate and used.certificate.id != key:
             number = self._session.get_one(CertificateRow, key).number
             status = queries.certificate_status(self._session, key)
-        if status in queries.IN_FORCE:
+        if status in queries.IN_FORCE or _only_settled_a_guess(used, timeline):
             return None
         rule = "withdrawn" if status == "withdrawn" else "amended"
         text = f"certificate {number} of the standard {timeline.label} has been {rule}"
         return Objection(rule, use.item_id, text, _evaluate_again(use))
+
+
+def _versions(state: CalibrationState, timeline: Timeline) -> set[int]:
+    """The keys of all versions of a calibration."""
+    return {each.row.id for each in timeline.calibrations if each.original_id == state.original_id}
+
+
+def _only_settled_a_guess(used: CalibrationState, timeline: Timeline) -> bool:
+    """Whether the record of another lab's certificate was revised only to confirm the reading that labqa had taken."""
+    if used.row.issuer is None or used.status != "superseded":
+        return False
+    versions = (each.row for each in timeline.calibrations if each.original_id == used.original_id and each.is_in_force)
+    now = next(versions, None)
+    if now is None or any(
+        getattr(now, key) != getattr(used.row, key) for key in ("date", "due", "issuer", "issuer_number")
+    ):
+        return False
+    return now.job != used.row.job and _figures(now) == _figures(used.row)
+
+
+def _figures(row: CalibrationRow) -> dict[str, Any]:
+    evaluation = stored_evaluation(row)
+    details = {key: each for key, each in evaluation.details.items() if key != "assumed_range_units"}
+    return evaluation.model_dump(exclude={"warnings", "doubts"}) | {"details": details}
 
 
 def _evaluate_again(use: UseRow) -> Phrase:

@@ -52,7 +52,7 @@ def test_a_supplier_changes_from_corrections_to_errors(bench, old, new):
         assert compare(bench, date, kind="correction") == ("-0.050", [])
         assert compare(bench, date, kind="correction", result=old) == ("-0.050", [])
     value, warnings = compare(bench, SEPTEMBER)
-    assert (value, kinds(warnings)) == ("0.250", ["kind-changed", "assumed-kind"])
+    assert (value, kinds(warnings)) == ("0.250", ["kind-changed"])
     assert all(each.startswith("inputs.c: ") and 'dd kind = "correction"' in each for each in warnings)
 
 

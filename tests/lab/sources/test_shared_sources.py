@@ -30,7 +30,7 @@ def test_the_sum_of_two_weights_fails_and_its_budget_names_the_source(lab, cli):
     assert (found.stated_uncertainty, found.verdict, calibration.warnings) == ("0.0010", "fail", [])
     [shared] = found.derived_correlations
     assert (shared.between, shared.r) == (("a", "b"), pytest.approx(0.25**2 / (0.25**2 + 0.05**2)))
-    sentence = "a and b are correlated, with r = 0.9615, through REF (SAMPLE-REF): m."
+    sentence = "a and b are correlated, with r = 0.9615, because both rest on REF (SAMPLE-REF)."
     assert sentence in cli.ok("calibration", "show", calibration.id, "--budget")
     cli.ok("certificate", "issue", calibration.id, "--budget-annex", "--pdf", "budget.pdf")
     assert sentence in " ".join(text_of("budget.pdf").split())
@@ -186,4 +186,6 @@ def test_two_weights_in_a_chain(lab, cli, tmp_path):
         assert sum(each["statistical"] for each in found["contributors"]) == pytest.approx(100)
         allocated = cli.json("chain", "allocate", "chain.toml", "--on", "2026-04-01", "--target", "0.006")
         assert allocated["achieved"] == pytest.approx(0.006)
-    assert "r = 0.9615, through REF (SAMPLE-REF): m." in cli.ok("chain", "analyse", "chain.toml", "--on", "2026-04-01")
+    assert "r = 0.9615, because both rest on REF (SAMPLE-REF)." in cli.ok(
+        "chain", "analyse", "chain.toml", "--on", "2026-04-01"
+    )

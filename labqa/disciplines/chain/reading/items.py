@@ -17,8 +17,9 @@ from labqa.disciplines.chain.dimension import Dimension
 from labqa.disciplines.chain.model.links import CalibratedValue
 from labqa.errors import Faults, InField, InputError
 from labqa.guesses.correlations import independent_figures
+from labqa.gum.cautions import approximate_correlation
 from labqa.gum.correlation import dependence_of
-from labqa.gum.sharing import unsettled_pairs
+from labqa.gum.sharing import approximate_pairs, unsettled_pairs
 
 
 def calibrated_values(
@@ -47,7 +48,7 @@ def _with_shared_sources(
     values: Mapping[str, CalibratedValue], inputs: Mapping[str, gum.Input]
 ) -> dict[str, CalibratedValue]:
     entering, _, derived = dependence_of(inputs)
-    unsettled = unsettled_pairs(inputs)
+    unsettled, approximate = unsettled_pairs(inputs), approximate_pairs(inputs)
     return {
         name: replace(
             value,
@@ -57,6 +58,7 @@ def _with_shared_sources(
             warnings=(
                 *value.warnings,
                 *(independent_figures(key, pairs) for key, pairs in unsettled.items() if pairs[0][0] == name),
+                *(approximate_correlation(pair, cause) for pair, cause in approximate.items() if pair[0] == name),
             ),
         )
         for name, value in values.items()

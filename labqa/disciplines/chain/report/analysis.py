@@ -22,13 +22,17 @@ def analysis_report(analyses: Sequence[Analysis], cautions: Sequence[Text], stor
     blocks += [Heading(Phrase("The chain")), *chain_section(chain, stored)]
     for analysis in analyses:
         blocks += _result_section(analysis)
-    assumed: Text = Phrase(
+    assumed = Phrase(
         "The dimensions are taken to vary independently. The verdict is a pass if the interval that holds the "
         "required share of assemblies, with equal tails, lies within the limits. That interval comes from the "
         "convolution, or from Monte Carlo if the formula is not linear within the tolerances."
     )
     if chain.correlations:
-        assumed = (assumed, " ", Phrase("Calibrated dimensions that share a source are correlated, as given above."))
+        assumed = Phrase(
+            "Calibrated dimensions that share a source are correlated, as given above, so a share of the variance can "
+            "be negative or above 100 %. All others are taken to vary independently. The verdict is a pass if the "
+            "interval that holds the required share of assemblies, with equal tails, lies within the limits."
+        )
     return Document(Phrase("Tolerance report"), [*blocks, Paragraph(assumed, "note")], chain.definition.title)
 
 

@@ -27,6 +27,8 @@ def _correlations(job: ExternalJob) -> list[tuple[Text, Text | None]]:
     if job.correlation is not None:
         label = Phrase("Correlation of other figures") if rows else Phrase("Correlation of the figures")
         rows.append((label, Number.plain(job.correlation)))
+    if job.correlation_across_zero is not None:
+        rows.append((Phrase("Correlation across zero"), Number.plain(job.correlation_across_zero)))
     return rows
 
 

@@ -77,9 +77,11 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
 
 
 def _with_correlations(job: ExternalJob, evaluation: Evaluation) -> Evaluation:
-    if job.correlation is None and not job.correlations:
+    if job.correlation is None and job.correlation_across_zero is None and not job.correlations:
         return evaluation
-    correlations = FigureCorrelations(others=job.correlation, pairs=job.correlations)
+    correlations = FigureCorrelations(
+        others=job.correlation, across_zero=job.correlation_across_zero, pairs=job.correlations
+    )
     correlations.common_parts(having_places(evaluation))  # refuses those that cannot hold
     details = CertificateDetails(figure_correlations=correlations).model_dump(exclude_defaults=True)
     return evaluation.model_copy(update={"details": evaluation.details | details})

@@ -173,6 +173,15 @@ class ExternalJob(OtherLabsJob):
             example=1,
         ),
     ] = None
+    correlation_across_zero: Annotated[
+        Annotated[Real, Field(ge=-1, le=1)] | None,
+        described(
+            "Correlation across zero",
+            "The correlation coefficient of a figure at a positive place with one at a negative place: 1 if their "
+            "uncertainty is that of an offset, and -1 if it is that of a gain.",
+            example=-1,
+        ),
+    ] = None
     correlations: Annotated[
         tuple[ResultCorrelation, ...],
         described("Correlations of results", "The correlation of two results, where it is not that of 'correlation'."),

@@ -3,16 +3,17 @@
 import graphlib
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 
 from labqa import gum, units
 from labqa.core.standard import Standard
-from labqa.disciplines.general.budget.inputs import names_in
+from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
 from labqa.errors import Faults, InField, InputError, located
 from labqa.gum.named_units import with_conversions
-from labqa.units.amounts import number_and_unit
+from labqa.units.amounts import number_and_unit, share_in
 
 
 def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Standard]) -> dict[str, gum.Input]:
@@ -35,8 +36,27 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
                         _refuse_unconverted_unit(job, known[name].unit)
     _refuse_unequal_drift(job, {name: known[name] for name in standards})
     inputs = job.build_inputs(known, {*standards, *prepared.complete})
-    common = {name: replace(inputs[name], common=True) for name, spec in job.inputs.items() if spec.common}
+    common = {
+        name: replace(inputs[name], common=True, negated=_is_share_of_a_negative(spec, inputs[name], inputs))
+        for name, spec in job.inputs.items()
+        if spec.common and name not in standards
+    }
     return inputs | common | prepared.coefficients()
+
+
+def _is_share_of_a_negative(spec: ModelInput, built: gum.Input, inputs: Mapping[str, gum.Input]) -> bool:
+    """Whether the uncertainty is a share of a value below zero. Such an error is a gain, and changes sign with it."""
+    key = next((key for key in AMOUNT_KEYS if isinstance(getattr(spec, key), str)), None)
+    if key is None:
+        return False
+    if share_in(getattr(spec, key)):
+        return built.value < 0
+    named = [name for name in names_in([getattr(spec, key)]) if name in inputs]
+    if len(named) != 1 or inputs[named[0]].value >= 0:
+        return False
+    with suppress(InputError):  # an expression that has no value at zero is no share
+        return not spec.amount(key, built.value, {**inputs, named[0]: replace(inputs[named[0]], value=0.0)})
+    return False
 
 
 def _refuse_unequal_drift(job: ModelJob, taken: Mapping[str, gum.Input]) -> None:

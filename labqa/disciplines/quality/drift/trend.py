@@ -119,6 +119,7 @@ def forecast(trend: Trend, limits: Limits, last: Observation, longest: int) -> F
     is_within = lower <= last.value <= upper
     if not is_within:  # after a sudden change, the last result can be beyond a limit while the line is not
         reached = min(reached or last.date, last.date)
-    earliest = min(filter(None, (first_day_outside(last.date, with_band=True), reached)), default=None)
+    band_reached = first_day_outside(trend.since if outside_now else last.date, with_band=True)
+    earliest = min(filter(None, (band_reached, reached)), default=None)
     safe = formulas.whole_months((earliest - last.date).days) if earliest else longest
     return Forecast(reached, earliest, min(safe, longest) if is_within else 0)

@@ -1,0 +1,171 @@
+"""Where the records give a correlation only in part, the figure is right or a warning says why it may not be."""
+
+from math import sqrt
+
+import pytest
+
+from labqa import InputError, corrections
+from tests.weights import add, certify, external, in_mg, model
+
+LATER = "2026-07-12"
+YEARS = 181 / 365.25
+
+
+@pytest.fixture
+def lab(lab):
+    add(lab, "P", "Q", "C", "D", "DUT")
+    return lab
+
+
+def grams(value, uncertainty, **keys):
+    return {"value": value, "unit": "g", "expanded_uncertainty": uncertainty, "k": 2, **keys}
+
+
+def found(lab, equation, inputs, date="2026-04-01", **keys):
+    """The result, and the kinds of the warnings."""
+    calibration = lab.calibrate(model("DUT", equation, inputs, date, **keys), dry_run=True)
+    return calibration.evaluation.results["m"], [each.kind for each in calibration.warnings]
+
+
+def u_and_kinds(lab, *arguments, **keys):
+    result, kinds = found(lab, *arguments, **keys)
+    return pytest.approx(result.standard_uncertainty, rel=1e-3, abs=1e-9), kinds
+
+
+@pytest.mark.parametrize(
+    ("second", "kinds"),
+    [({}, ["assumed-independent"]), ({"correlation": 0.9}, ["assumed-independent"]), ({"correlation": 1}, [])],
+)
+def test_all_records_of_one_certificate_must_give_the_same_correlation(lab, second, kinds):
+    certify(lab, external("P", {"m": grams(1, 0.2)}, certificate="K-1", correlation=1))
+    certify(lab, external("Q", {"m": grams(1, 0.2)}, certificate="k-1", **second))
+    uncertainty, warned = u_and_kinds(lab, "p + q", {"p": "P", "q": "Q"})
+    assert warned == kinds
+    assert kinds or uncertainty == 0.2
+
+
+def both_sides(**keys):
+    return {name: {"standard": "P", "at": at, **keys} for name, at in (("a", 10), ("b", -10))}
+
+
+def test_a_relative_drift_is_a_gain_and_does_not_cancel_on_reversal(lab):
+    certify(lab, external("P", {"m": grams("x", 1e-9, range=[-10, 10], range_unit="g")}, correlation=0))
+    inputs = both_sides(drift_per_year="1 %")
+    assert u_and_kinds(lab, "(a - b)/2", inputs, LATER) == (0.1 * YEARS / sqrt(3), [])
+    assert u_and_kinds(lab, "(a + b)/2", inputs, LATER) == (0, [])
+
+
+@pytest.mark.parametrize(("across", "expected"), [(-1, 0.1), (1, 0), (0, 0.1 / sqrt(2)), (None, 0.1 / sqrt(2))])
+def test_the_correlation_across_zero_is_stated_on_its_own(lab, across, expected):
+    results = {"m": grams("x", 0.2, range=[-10, 10], range_unit="g")}
+    certify(lab, external("P", results, correlation=1, correlation_across_zero=across))
+    uncertainty, kinds = u_and_kinds(lab, "(a - b)/2", both_sides())
+    assert (uncertainty, "assumed-independent" in kinds) == (expected, across is None)
+    with pytest.raises(InputError, match="above that of 'correlation'"):
+        certify(lab, external("Q", results, correlation=0.5, correlation_across_zero=-0.6))
+
+
+@pytest.mark.parametrize("share", ["1 %", "0.01*abs(n)"])
+def test_a_common_share_changes_its_sign_with_the_value(lab, share):
+    gain = {"unit": "g", "standard_uncertainty": share, "common": True}
+    certify(lab, model("C", "n", {"n": gain}, points={"n": [-10, 10]}))
+    inputs = {name: each | {"standard": "C"} for name, each in both_sides().items()}
+    assert u_and_kinds(lab, "(a - b)/2", inputs) == (0.1, [])
+
+
+def test_two_stacks_share_the_drift_of_their_common_piece(lab):
+    pieces = {"at": [1, 2, 100], "value": [1, 2, 100], "U": [1e-9] * 3}
+    certify(lab, external("P", {"m": {"unit": "g", "k": 2, "separate": True, "points": pieces}}, correlation=0))
+    stacks = {
+        name: {"standard": "P", "at": at, "stack": True, "drift_per_year": "1 %"}
+        for name, at in (("a", 101), ("b", 102))
+    }
+    result, _ = found(lab, "a + b", stacks, LATER)
+    assert result.standard_uncertainty == pytest.approx(2.03 * YEARS / sqrt(3), rel=0.01)
+
+
+def test_two_places_beside_one_point_of_a_table_share_that_point(lab):
+    table = {"unit": "g", "k": 2, "U": 0.2, "separate": False, "points": {"at": [0, 100, 200], "value": [0, 100, 200]}}
+    certify(lab, external("P", {"m": table}, correlation=0))
+    inputs = {"a": {"standard": "P", "at": 100}, "b": {"standard": "P", "at": 100.01}}
+    assert u_and_kinds(lab, "(a + b)/2", inputs) == (0.1, [])
+
+
+def test_a_typed_correlation_is_passed_on_alike_in_any_order_and_warns(lab):
+    for item in "PQ":
+        certify(lab, external(item, {"m": grams(1, 0.2)}))
+    for item, (first, second) in (("C", "PQ"), ("D", "QP")):
+        certify(lab, model(item, "a + b", {"a": first, "b": second}, correlations=[{"between": ["a", "b"], "r": 1}]))
+    assert u_and_kinds(lab, "c + d", {"c": "C", "d": "D"}) == (0.4, ["approximate-correlation"])
+    assert [found(lab, "c + s", {"c": "C", "s": item})[1] for item in "PQ"] == [["approximate-correlation"]] * 2
+    assert found(lab, "c + d", {"c": "C", "d": "C"})[1] == []
+
+
+def test_a_level_that_is_far_from_linear_warns_where_its_source_is_shared(lab):
+    certify(lab, external("P", {"m": grams(0, 2)}))
+    sampled = {"evaluation": "monte-carlo", "trials": 50_000, "seed": 1, "convert_units": False}
+    for item in "CD":
+        certify(lab, model(item, "z*z", {"z": "P"}, **sampled))
+    assert found(lab, "c + d", {"c": "C", "d": "D"})[1] == ["approximate-correlation"]
+    assert found(lab, "c", {"c": "C"})[1] == []
+
+
+@pytest.mark.parametrize("readings", [[0.1, 0.2], [0.1, 0.2, 0.4]])
+def test_an_item_is_not_better_than_a_standard_from_monte_carlo(lab, readings):
+    sampled = {"evaluation": "monte-carlo", "trials": 100_000, "seed": 1}
+    standard = certify(lab, model("C", "d", {"d": {"readings": readings, "unit": "g"}}, **sampled)).evaluation.results[
+        "m"
+    ]
+    result, _ = found(lab, "c + d", {"c": "C", "d": in_mg(0)})
+    assert result.expanded_uncertainty == pytest.approx(float(standard.stated_uncertainty), rel=0.01)
+
+
+def test_what_the_scope_added_keeps_its_coverage_factor(lab):
+    lab.settings.add_scope(quantity="Mass", unit="g", range_min=900, range_max=1100, least_uncertainty="0.8 mg")
+    certify(lab, external("P", {"m": grams(1000, "0.05 mg")}))
+    certify(lab, model("C", "p + d", {"p": "P", "d": {"readings": [0.1, 0.2, 0.3], "unit": "mg"}}))
+    assert found(lab, "c + p", {"c": "C", "p": "P"})[0].expanded_uncertainty > 0.0008
+
+
+def test_a_steep_error_that_is_certified_against_the_true_value_warns_and_is_flagged(lab):
+    inputs = {"reference": {"unit": "g"}, "d": in_mg(0)}
+    for item, slope in (("C", 0.02), ("D", 0.0001)):
+        job = model(item, f"{slope}*reference + d", inputs, points={"reference": [0, 100]})
+        certify(lab, job | {"outputs": {"m": {"unit": "g", "kind": "error"}}})
+    read = {item: {"e": {"standard": item, "at": "51 g", "kind": "error"}} for item in "CD"}
+    assert [found(lab, "e", read[item])[1] for item in "CD"] == [["steep-standard"], []]
+    certify(lab, model("DUT", "e", read["C"]))
+    assert [(flag.item, flag.rule) for flag in lab.audit.flags()] == [("DUT", "guess")]
+
+
+def test_a_set_of_deviations_and_a_single_error_warn_away_from_their_places(lab):
+    deviations = {"kind": "correction", "unit": "mg", "range_unit": "g", "k": 2, "U": 0.1}
+    certify(lab, external("P", {"m": deviations | {"points": {"at": [10, 20, 50], "value": [0, 0, 0]}}}))
+    assert found(lab, "p", {"p": {"standard": "P", "at": 30, "kind": "correction"}})[1] == ["between-sizes"]
+    certify(lab, model("C", "d", {"d": in_mg(1)}, outputs={"m": {"unit": "g", "kind": "error", "at": "20 g"}}))
+    assert [found(lab, "c", {"c": {"standard": "C", "at": at, "kind": "error"}})[1] for at in ("20.1 g", "300 g")] == [
+        [],
+        ["other-place"],
+    ]
+
+
+@pytest.mark.parametrize(("unit", "rules"), [("g", []), ("kg", ["amended", "inherited"])])
+def test_confirming_a_guess_clears_the_flags_and_changing_it_does_not(lab, unit, rules):
+    error = grams("0", 0.2, kind="error", range=[0, 100])
+    guessed = certify(lab, external("P", {"m": error}))
+    certify(lab, model("C", "e", {"e": {"standard": "P", "at": "50 g", "kind": "error"}}))
+    certify(lab, model("D", "c", {"c": "C"}))
+    assert [flag.rule for flag in lab.audit.flags()] == ["guess", "inherited", "inherited"]
+    lab.calibrations.revise(guessed.id, external("P", {"m": error | {"range_unit": unit}}), reason="Unit")
+    assert [flag.rule for flag in lab.audit.flags()] == rules
+    assert len(found(lab, "d", {"d": "D"})[1]) == bool(rules)
+
+
+def test_the_flag_on_an_earlier_record_says_that_the_kind_had_changed(lab):
+    with corrections.only(()):
+        for date, kind in (("2025-01-12", "correction"), ("2026-01-12", "error")):
+            certify(lab, external("P", {"m": grams(0.1, 0.2, kind=kind)}, date, certificate=f"SAMPLE-{kind}"))
+        certify(lab, model("C", "p + d", {"p": "P", "d": in_mg(0)}))
+    [flag] = lab.audit.flags()
+    assert "but was a correction on certificate SAMPLE-correction" in flag.problem
+    assert 'Add kind = "correction"' in flag.problem
