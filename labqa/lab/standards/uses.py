@@ -4,11 +4,13 @@ import datetime
 import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
+from typing import Any
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
+from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.standards.fitness import Objection, command_to_revise, objections_to_service, objections_to_use
 from labqa.lab.standards.timeline import Timeline, timelines_of
 from labqa.store import queries
@@ -82,7 +84,7 @@ class UseCheck:
         if (key := use.standard_certificate_id) and used.certificate and used.certificate.id != key:
             number = self._session.get_one(CertificateRow, key).number
             status = queries.certificate_status(self._session, key)
-        if status in queries.IN_FORCE:
+        if status in queries.IN_FORCE or _only_settled_a_guess(used, timeline):
             return None
         rule = "withdrawn" if status == "withdrawn" else "amended"
         text = f"certificate {number} of the standard {timeline.label} has been {rule}"
@@ -107,6 +109,25 @@ def _was_only_completed(used: CalibrationState, timeline: Timeline) -> bool:
 def _facts(state: CalibrationState) -> list[object]:
     evaluation = json.loads(state.row.evaluation)
     return [state.date, state.number, state.row.issuer, *(evaluation[key] for key in ("results", "points", "formulas"))]
+
+
+def _only_settled_a_guess(used: CalibrationState, timeline: Timeline) -> bool:
+    """Whether the record of another lab's certificate was revised only to confirm the reading that labqa had taken."""
+    if used.row.issuer is None or used.status != "superseded":
+        return False
+    versions = (each.row for each in timeline.calibrations if each.original_id == used.original_id and each.is_in_force)
+    now = next(versions, None)
+    if now is None or any(
+        getattr(now, key) != getattr(used.row, key) for key in ("date", "due", "issuer", "issuer_number")
+    ):
+        return False
+    return now.job != used.row.job and _figures(now) == _figures(used.row)
+
+
+def _figures(row: CalibrationRow) -> dict[str, Any]:
+    evaluation = stored_evaluation(row)
+    details = {key: each for key, each in evaluation.details.items() if key != "assumed_range_units"}
+    return evaluation.model_dump(exclude={"warnings", "doubts"}) | {"details": details}
 
 
 def _evaluate_again(use: UseRow) -> Phrase:
