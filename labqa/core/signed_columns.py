@@ -47,7 +47,7 @@ class SignedHeader(NamedTuple):
         if not signs:
             return cls("", column.name, column.unit)
         bare = _SIGN_SYMBOL.sub("", _SIGN_WORD.sub("", name))
-        return cls(signs.pop() if len(signs) == 1 else "±", bare, unit or stated)
+        return cls(signs.pop() if len(signs) == 1 else "±", bare, stated or unit)
 
 
 def _plain(text: str) -> str:

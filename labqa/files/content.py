@@ -28,9 +28,9 @@ _OTHER_CODE_PAGE = re.compile(
 _SAVE_AS_UTF8 = "Save the file as UTF-8 (in Excel: 'CSV UTF-8')."
 
 
-def too_large(name: str) -> InputError:
+def too_large(name: str, cure: str = "Split it.") -> InputError:
     cause = "the file holds more than 100 MB, the limit for one file."
-    return InputError(cause, "Split it.", kind="too-large", place=InFile(name))
+    return InputError(cause, cure, kind="too-large", place=InFile(name))
 
 
 def is_office_file(content: bytes) -> bool:

@@ -59,7 +59,7 @@ def read_delimited(content: bytes, name: str) -> Grid:
 def _refuse_past_a_limit(text: str, delimiter: str, name: str) -> None:
     """Measure the table without keeping its cells. Counting characters shows that most tables are small enough."""
     for block in _blocks(text):
-        for line in block.split("\n") if delimiter != " " else ():
+        for line in filter(None, block.split("\n")):
             if len(line) > MAX_COLUMNS and _is_too_wide(line, delimiter):
                 raise too_many_columns(name)
     lines = text.count("\n") + (not text.endswith("\n"))
@@ -67,15 +67,15 @@ def _refuse_past_a_limit(text: str, delimiter: str, name: str) -> None:
         return
     size = TableSize(name)
     with suppress(csv.Error):  # It is reported, with its row, when the cells are read.
-        for cells in _reader(_blocks(text), delimiter, strict=False):
-            if any(cells):
-                while cells and not trimmed(cells[-1]):
-                    cells.pop()
-                size.add(len(cells), bool(cells))
+        for cells in filter(any, _reader(_blocks(text), delimiter, strict=False)):
+            while cells and not (cells[-1] and trimmed(cells[-1])):
+                cells.pop()
+            size.add(len(cells), bool(cells))
 
 
 def _is_too_wide(line: str, delimiter: str) -> bool:
-    return _QUOTED.sub("x", line.rstrip(f'{delimiter} "')[: 4 * _BLOCK]).count(delimiter) >= MAX_COLUMNS
+    start = _QUOTED.sub("x", line.rstrip(f'{delimiter} "')[: 4 * _BLOCK])
+    return len(start.split(None if delimiter == " " else delimiter, MAX_COLUMNS)) > MAX_COLUMNS
 
 
 def _blocks(text: str) -> Iterator[str]:

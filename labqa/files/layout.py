@@ -17,6 +17,9 @@ from labqa.units.numbers import Sign
 _SAMPLE_ROWS = 300
 _MISTYPED_NUMBER = re.compile(r"\W*\d(?!\d*\.? ?[^\W\d]{2})|.*\d[.,]\d")  # (0.2), <5, about 12.1; not "1st run"
 _READING_IN_WORDS = re.compile(r"\d[.,]\d|[<>~≈≤≥] ?[-+]?\d|\s\d+$")  # never a unit, unlike 1/K and m2
+_NO_UNIT = re.compile(
+    r"(?i:plus|minus|pos(?:itive?)?\.?|neg(?:ative?)?\.?|[-−–+±/ ])*"
+)  # the brackets of 'Tol (+)' hold a sign
 _SUMMARY_ROWS = 8
 _SUMMARY = re.compile(
     r"totals?|sum(?:me)?|gesamt|mean(?:value)?|average|avg|median|mittel(?:wert)?|std?dev|standard(?:deviation|abweichung)"
@@ -195,7 +198,7 @@ def _with_title_unit(headings: list[ColumnHeading], titles: Sequence[Row], numer
     stated = (match[1].rstrip(".,;") for row in titles for match in _UNIT_IN_TITLE.finditer(" ".join(row.cells)))
     unit = next(filter(notation.is_common_unit, stated), None)
     return [
-        heading._replace(unit=heading.unit or unit) if index in numeric else heading
+        heading._replace(unit=unit) if unit and index in numeric and _NO_UNIT.fullmatch(heading.unit or "") else heading
         for index, heading in enumerate(headings)
     ]
 

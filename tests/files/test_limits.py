@@ -60,6 +60,7 @@ PAST_A_LIMIT = {
     "ods cells": (lambda: ods(repeated_cell(16_384, 3052)), "50,000,000 cells"),
     "csv rows": (lambda: b"x\n" + b'"1"\r\n' * 1_000_001, "1,000,000 rows"),
     "csv columns": (lambda: b"x,y\n" + b'"1",' * 16_385, "16,384 columns"),
+    "columns between spaces": (lambda: b"x y\n1 2\n1 2\n" + b"a " * 16_385, "16,384 columns"),
     "csv cells": (lambda: b"x,y\n" + (b"," * 16_383 + b"1\n") * 3052, "50,000,000 cells"),
 }
 

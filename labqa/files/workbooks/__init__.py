@@ -33,7 +33,7 @@ def _sheets(content: bytes, name: str) -> Sequence[Sheet]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     # zipfile never unpacks more than a member declares, so the declared sizes are a real bound.
     if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-        raise too_large(name)
+        raise too_large(name, "That is its size when unpacked. Split it, or delete empty rows that are formatted.")
     if any(member.flag_bits & _ZIP_ENCRYPTED for member in archive.infolist()):
         raise encrypted(name)
     if "content.xml" not in archive.namelist():

@@ -28,6 +28,7 @@ _MOST_SPACES = 1000
 _SHEET, _ROW, _STYLE_TAG = f"{_TABLE}table", f"{_TABLE}table-row", f"{_STYLE}style"
 _ROWS, _COLUMNS = f"{_TABLE}number-rows-repeated", f"{_TABLE}number-columns-repeated"
 _PARAGRAPH, _TYPE, _VALUE, _FORMULA = f"{_TEXT}p", f"{_OFFICE}value-type", f"{_OFFICE}value", f"{_TABLE}formula"
+_SPANNED = f"{_TABLE}number-rows-spanned"
 _PLAIN_NUMBER = re.compile(r"-?(?:[1-9][0-9]*|0)(?:\.[0-9]+)?")
 _SMALL_BYTES = 8 << 20  # As a tree, XML takes about ten times its size in memory.
 
@@ -106,18 +107,23 @@ def _cells(row: etree._Element, name: str) -> tuple[list[str], dict[int, int]]:
         if cell.tag == _CELLS[0] and (text := _shown(cell)):
             if column + repeats > MAX_COLUMNS:
                 raise too_many_columns(name)
-            cells += [""] * (column - len(cells)) + [text] * repeats
-            if span := cell.get(f"{_TABLE}number-rows-spanned"):
+            if column > len(cells):
+                cells += [""] * (column - len(cells))
+            cells += [text] * repeats
+            if span := cell.get(_SPANNED):
                 spans[column] = int(span)
         column += repeats
     return cells, spans
 
 
 def _shown(cell: etree._Element) -> str:
-    text = trimmed("\n".join([_text(child) for child in cell if child.tag == _PARAGRAPH]))
+    if len(cell) == 1 and (paragraph := cell[0]).tag == _PARAGRAPH and not len(paragraph):  # as in nearly all cells
+        text = trimmed(paragraph.text or "")
+    else:
+        text = trimmed("\n".join(map(_text, cell.iterchildren(_PARAGRAPH))))
     kind, value = cell.get(_TYPE), cell.get(_VALUE)
-    if kind == "float" and text == value and len(text) <= 15 and _PLAIN_NUMBER.fullmatch(text):
-        return NumberCell(text)
+    if kind == "float" and value == text.replace(",", ".") and len(text) <= 15 and _PLAIN_NUMBER.fullmatch(value):
+        return NumberCell(value)
     if cell.get(_CALC_TYPE) == "error" or (is_spreadsheet_error(text) and not text.startswith("###")):
         return text if is_spreadsheet_error(text) else "#VALUE!"
     if kind in ("float", "currency", "percentage") and value:
@@ -130,8 +136,6 @@ def _shown(cell: etree._Element) -> str:
 
 
 def _text(element: etree._Element) -> str:
-    if not len(element) and element.tag == _PARAGRAPH:
-        return element.text or ""
     if element.tag == f"{_TEXT}s":
         return " " * min(int(element.get(f"{_TEXT}c", 1)), _MOST_SPACES)
     if element.tag in (f"{_TEXT}line-break", f"{_TEXT}tab"):

@@ -67,6 +67,22 @@ def test_a_unit_beside_the_sign_counts(headers):
     assert gap(stack(headers, "100,40", "50,20", nominal="nominal [mm]")) == GAP
 
 
+@pytest.mark.parametrize("headers", ["Tol (+),Tol (-)", "Tol (plus),Tol (minus)"])
+def test_the_unit_in_a_title_counts_for_both_deviations(headers):
+    file = Path(stack(headers, "100,40", "50,20", nominal="nominal [mm]"))
+    file.write_text(f"All values in um\n{file.read_text()}")
+    assert gap(file) == GAP
+
+
+def test_a_symmetric_column_beside_the_deviations_must_agree_with_them():
+    assert gap(stack("+tol,-tol,±", "0.10,0.04,0.07", "0.05,0.02,0.035")) == GAP
+    assert gap(stack("Tol (+),Tol (-),Tolerance", "0.10,0.04,0.14", "0.05,0.02,0.07")) == GAP
+    file = stack("plus,minus,±", "0.10,0.04,0.07", "0.05,0.02,0.5")
+    with pytest.raises(InputError, match="'plus' and 'minus' give another tolerance than '±' in row 3"):
+        gap(file)
+    assert gap(file, plus="upper", minus="lower") == GAP
+
+
 def test_any_mapped_header_that_says_minus_counts():
     assert gap(stack("over,Zeichnung minus"), **{"over": "upper", "Zeichnung minus": "lower"}) == GAP
 

@@ -9,7 +9,7 @@ from labqa.core.signed_columns import PLUS_MINUS, SignedHeader, rows_by_sign, si
 from labqa.errors import Faults, InCell, InFile, InputError, quoted
 from labqa.text import Option
 from labqa.text.caution import Caution
-from labqa.units.notation import fold, split_header
+from labqa.units.notation import fold, looks_like_number, split_header
 
 _HEADERS = {
     "upper": ("upper deviation", "upper tolerance", "oberes Abmaß"),
@@ -61,6 +61,27 @@ class DeviationColumns:
             return self.table.require(side)
         return with_signs(self.table, self.typed[side], sign_of_header(self.typed[side], self._partner(side)), side)
 
+    def check_against_symmetric(self, unit: str | None) -> None:
+        """Columns such as 'plus' and 'minus' may hold something else, if another column gives another tolerance."""
+        if all(self.table.find(side, *aliases) for side, aliases in _HEADERS.items()):
+            return
+        others = (each for each in self.table.table if each not in self.typed.values())
+        for symmetric in filter(None, (SymmetricColumn.of(self.table, each) for each in others)):
+            if any(cell and not looks_like_number(cell) for cell in symmetric.column.stored.cells):
+                continue
+            columns = (*map(self.column, _HEADERS), symmetric.column)
+            sizes = (column.digits(unit, difference=True, allow_empty=True) for column in columns)
+            for row, (upper, lower, size) in enumerate(zip(*sizes, strict=True)):
+                if size is not None and (upper or 0) - (lower or 0) not in (size, 2 * size):
+                    pair = {self.typed[side].typed_header: side for side in _HEADERS}
+                    raise InputError(
+                        f"{' and '.join(map(quoted, pair))} give another tolerance than "
+                        f"{quoted(symmetric.typed.header)} in row {self.table.rows[row]}.",
+                        ("Delete the columns that are not meant, or add ", Option("map", pair), "."),
+                        kind="conflict",
+                        place=InFile(self.table.file),
+                    )
+
     def cautions(self) -> Iterator[Caution]:
         """How the signs were read, where the file shows none."""
         for side, column in self.typed.items():
@@ -107,7 +128,7 @@ class SymmetricColumn:
 
     @classmethod
     def find(cls, table: Readings) -> "SymmetricColumn | None":
-        found = [each for stored in table.table if (each := cls._of(table, stored))]
+        found = [each for stored in table.table if (each := cls.of(table, stored))]
         if len(found) > 1:
             raise InputError(
                 f"the columns {' and '.join(quoted(each.typed.header) for each in found)} each give the tolerance.",
@@ -118,7 +139,7 @@ class SymmetricColumn:
         return found[0] if found else None
 
     @classmethod
-    def _of(cls, table: Readings, stored: StoredColumn) -> "SymmetricColumn | None":
+    def of(cls, table: Readings, stored: StoredColumn) -> "SymmetricColumn | None":
         name, unit = split_header(PLUS_MINUS.sub("", stored.name))
         if fold(name) not in (_TOLERANCE | {""} if PLUS_MINUS.search(stored.name) else _TOLERANCE | _WIDTH):
             return None

@@ -4,14 +4,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import partial
-from typing import Any
+from typing import Any, get_args
 
 from labqa import units
 from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.schema import parse
 from labqa.core.signed_columns import PLUS_MINUS
 from labqa.disciplines.chain.definition import MAX_DIMENSIONS
-from labqa.disciplines.chain.dimension import Dimension
+from labqa.disciplines.chain.dimension import Dimension, Shape
 from labqa.disciplines.chain.name_lists import listed
 from labqa.disciplines.chain.reading.deviations import DeviationColumns, SymmetricColumn
 from labqa.errors import Faults, InCell, InField, InFile, InputError, Refusal, quoted
@@ -67,6 +67,7 @@ _WORDS: dict[str, dict[str, Any]] = {
         **dict.fromkeys(("correction", "korrektion", "korrektur"), "correction"),
     },
     "distribution": {
+        **{shape: shape for shape in get_args(Shape)},
         **dict.fromkeys(("uniform", "rechteck", "gleichverteilung"), "rectangular"),
         **dict.fromkeys(("triangle", "dreieck"), "triangular"),
         **dict.fromkeys(("trapezoid", "trapez"), "trapezoidal"),
@@ -134,6 +135,8 @@ class _Sheet:
                         cells["lower"] = [size and -size for size in cells["upper"]]
                     else:
                         cells[key] = _cells(key, column, unit)
+        if not symmetric:
+            deviations.check_against_symmetric(unit)
         return cls(table, unit, columns, cells, [] if symmetric else list(deviations.cautions()))
 
     def dimensions(self, refusals: list[Refusal]) -> dict[str, dict[str, Any]]:
