@@ -3,6 +3,8 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
 
 from labqa.core.readings import Readings, StoredColumn
 from labqa.errors import Faults, InCell, InputError, quoted
@@ -20,6 +22,7 @@ _READING_IN_WORDS = re.compile(r"\d[.,]\d|[<>~≈≤≥] ?[-+]?\d|\s\d+$")  # ne
 _NO_UNIT = re.compile(
     r"(?i:plus|minus|pos(?:itive?)?\.?|neg(?:ative?)?\.?|[-−–+±/ ])*"
 )  # the brackets of 'Tol (+)' hold a sign
+_PLUS_THEN_MINUS = re.compile(r"(?i)\(?(?:\+|plus)\)? ?(?:tol\w*\.?)?\t\(?(?:[-−–]|minus)\)? ?(?:tol\w*\.?)?")
 _SUMMARY_ROWS = 8
 _SUMMARY = re.compile(
     r"totals?|sum(?:me)?|gesamt|mean(?:value)?|average|avg|median|mittel(?:wert)?|std?dev|standard(?:deviation|abweichung)"
@@ -38,6 +41,7 @@ def holds_numbers(grid: Grid) -> bool:
 
 
 def to_readings(grid: Grid, options: ReadOptions) -> Readings:
+    grid = _with_signs_in_the_header(grid)
     numeric = _numeric_columns(grid.rows[:_SAMPLE_ROWS])
     start = _header_position(grid, numeric)
     header, below = grid.rows[start], grid.rows[start + 1 :]
@@ -71,6 +75,23 @@ def to_readings(grid: Grid, options: ReadOptions) -> Readings:
     ]
     kept = (column for column, heading in zip(table, headings, strict=True) if heading.text or any(column.cells))
     return Readings(file=grid.name, rows=tuple(row.number for row in body), table=tuple(kept))
+
+
+def _with_signs_in_the_header(grid: Grid) -> Grid:
+    """A header such as 'Tolerance [µm]' over a second row with + and - becomes the headers '+ [µm]' and '- [µm]'."""
+    for position, (above, row) in enumerate(pairwise(grid.rows[:_SAMPLE_ROWS])):
+        own = [index for index, cell in enumerate(row.cells) if cell and cell != above.cell(index)]
+        if len(own) != 2 or not _PLUS_THEN_MINUS.fullmatch("\t".join(row.cells[index] for index in own)):
+            continue
+        first, second = (above.cell(index) for index in own)
+        if _is_word(first) and second in ("", first) and above.filled > 2:
+            unit = ColumnHeading.of(first).unit
+            cells = [above.cell(index) for index in range(max(len(above.cells), len(row.cells)))]
+            for index in own:
+                cells[index] = f"{row.cells[index]} [{unit}]" if unit else row.cells[index]
+            header = Row(above.number, cells, max(above.width, row.width))
+            return replace(grid, rows=[*grid.rows[:position], header, *grid.rows[position + 2 :]])
+    return grid
 
 
 def _numeric_columns(rows: Sequence[Row]) -> set[int]:

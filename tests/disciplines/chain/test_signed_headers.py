@@ -83,6 +83,12 @@ def test_a_symmetric_column_beside_the_deviations_must_agree_with_them():
     assert gap(file, plus="upper", minus="lower") == GAP
 
 
+@pytest.mark.parametrize("second_row", [",,,+,-", ",,,(+),(−)", "name,direction,nominal [mm],+tol,-tol"])
+@pytest.mark.parametrize("headers", ["Tolerance [µm],", "Tolerance [µm],Tolerance [µm]"])
+def test_the_signs_may_stand_in_a_second_row_of_the_header(headers, second_row):
+    assert gap(stack(f"{headers}\n{second_row}", "100,40", "50,20", nominal="nominal [mm]")) == GAP
+
+
 def test_any_mapped_header_that_says_minus_counts():
     assert gap(stack("over,Zeichnung minus"), **{"over": "upper", "Zeichnung minus": "lower"}) == GAP
 
