@@ -18,6 +18,7 @@ from labqa.errors import Faults
 from labqa.files import parse_readings
 from tests.files.sample_workbooks import ods, ods_cells
 
+pytestmark = pytest.mark.usefixtures("cli")  # for its temporary folder
 GAP = pytest.approx((0.41, 0.62))
 
 
