@@ -164,7 +164,8 @@ def test_strict_open_xml_is_read():
     content = (DATA / "workbook.xlsx").read_bytes()
     assert b"purl.oclc.org" in zipfile.ZipFile(io.BytesIO(as_strict(content))).read("xl/workbook.xml")
     assert cells_of(as_strict(content)) == cells_of(content)
-    assert parse_register(as_strict(content), "w").rows[1].fields["id"] == "PG-016"
+    readings = parse_readings(as_strict(content), "w", ReadOptions(sheet="Readings"))
+    assert readings.require("M2").numbers() == [0, 12.25, 24.125]
 
 
 @pytest.mark.parametrize(
