@@ -1,7 +1,9 @@
 """`labqa item`"""
 
 import datetime
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -15,7 +17,7 @@ from labqa.cli.options import DryRun, ItemId, OptionalReason, Reason, given, tex
 from labqa.cli.session import pairs
 from labqa.core.fields import fields_of
 from labqa.core.item import Item
-from labqa.errors import InFile, InputError, located
+from labqa.errors import InFile, InputError, located, shortened
 
 app = typer.Typer(help="The register of instruments, gauges and springs.")
 
@@ -41,6 +43,7 @@ _OWN_FIELDS = [
     replace(field, required=False) for field in fields_of(Item) if field.name not in ("id", "extra", "design")
 ]
 _COLUMNS = ("id", "kind", "name", "category", "serial", "owner", "location", "interval_months", "interval_days")
+_LISTED = 20
 
 
 def _fields(
@@ -170,7 +173,7 @@ def list_items(
     retired: Annotated[bool, typer.Option("--retired", help="Retired items too.")] = False,
 ) -> None:
     """The items in use."""
-    from labqa.lab.register.rows import as_register_rows, with_extra_spread
+    from labqa.lab.register.rows import as_register_rows
 
     items = run.items.list(kind=kind, owner=owner, search=search, retired=retired)
     shows_design_data = run.json or run.csv or run.xlsx  # for which every discipline's fields have to be loaded
@@ -179,8 +182,19 @@ def list_items(
         rows or items,
         _COLUMNS,
         empty="No items. Enter some with `labqa item add` or `item import`.",
-        exported=(with_extra_spread(row, "extra: {}".format) for row in rows),
+        exported=_for_a_file(rows),
     )
+
+
+def _for_a_file(rows: Sequence[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
+    """The rows with each of the lab's own columns under its header."""
+    from labqa.files.register.vocabulary import Vocabulary
+    from labqa.lab.register.design import design_fields
+    from labqa.lab.register.rows import with_extra_spread
+
+    header_for = cache(Vocabulary(list(design_fields().values()), {}).header_for_extra)
+    for row in rows:
+        yield with_extra_spread(row, header_for)
 
 
 @command(app, "export", LIST, example="labqa item export register.xlsx")
@@ -191,7 +205,7 @@ def export(
 ) -> None:
     """Write the items, each with its last calibration and status, to a file that `labqa item import` reads back."""
     from labqa.lab.history.exporting import history_columns
-    from labqa.lab.register.rows import as_register_rows, with_extra_spread
+    from labqa.lab.register.rows import as_register_rows
 
     if file:
         if file.suffix.lower() not in (".csv", ".xlsx"):
@@ -205,31 +219,68 @@ def export(
     with run.access().read() as session:
         history = history_columns(session, (item["id"] for item in items), retired=retired)
     rows = [item | history[item["id"]] for item in items if item["id"] in history]
-    run.show_list(rows, _COLUMNS, exported=(with_extra_spread(row, "extra: {}".format) for row in rows))
+    run.show_list(rows, _COLUMNS, exported=_for_a_file(rows))
 
 
 @command(app, "import", READING, example="labqa item import register.xlsx --dry-run")
 def import_file(
     run: Invocation,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="A spreadsheet with the columns id, kind and name.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A spreadsheet with a row for each item.")],
+    kind: Annotated[
+        Literal["instrument", "gauge", "spring"] | None,
+        typer.Option(
+            help="The kind of a new item whose row names none. Default: instrument.",
+            metavar="KIND",
+            case_sensitive=False,
+        ),
+    ] = None,
+    ignore: Annotated[
+        list[str] | None, typer.Option(metavar="HEADER", help="Leave this column out. Repeatable.")
+    ] = None,
+    number_as: Annotated[str | None, text('Give IDs to the rows that have none, like "EQ-{n:04}".', "PATTERN")] = None,
     reason: OptionalReason = None,
     dry_run: DryRun = False,
 ) -> None:
     """Read a register from a spreadsheet, all or nothing. A row that differs becomes the item's next version."""
     with run.progress("Importing") as progress:
         changes = run.items.import_file(
-            file, options=run.read_options, reason=reason, dry_run=dry_run, progress=progress
+            file,
+            options=run.read_options,
+            kind=kind,
+            ignore=ignore or (),
+            number_as=number_as,
+            reason=reason,
+            dry_run=dry_run,
+            progress=progress,
         )
     counts = f"{len(changes.added)} added, {len(changes.updated)} updated, {len(changes.unchanged)} unchanged"
     named = ", ".join(changes.updated[:20]) + (" and others" if len(changes.updated) > 20 else "")
     summary = f"Dry run, nothing stored: {counts}." if dry_run else f"Items: {counts}."
-    run.answer(
-        changes, summary, *history_summary(changes.history), *([f"Updated from the file: {named}."] if named else [])
-    )
+    if dry_run and not run.json:
+        columns = [
+            {
+                "column": each.header,
+                "read_as": _read_as(each.field, each.unit),
+                "cells": " | ".join(map(shortened, each.cells)),
+            }
+            for each in changes.columns
+        ]
+        output.print_table(columns, ("column", "read_as", "cells"))
+    lines = [summary, *history_summary(changes.history), *([f"Updated from the file: {named}."] if named else [])]
+    if kept := [each.header for each in changes.columns if each.field == "extra"]:
+        lines.append(f"Kept under their own headers: {', '.join(kept)}. To fill a field, use --map HEADER=FIELD.")
+    if ignored := [each.header for each in changes.columns if each.field == "ignore"]:
+        lines.append(f"Left out: {', '.join(ignored)}.")
+    if texts := changes.kept_as_text:
+        more = [f"and {len(texts) - _LISTED} more, which --json lists"] if len(texts) > _LISTED else []
+        lines += ["Kept as text:", *(f"  {line}" for line in (*texts[:_LISTED], *more))]
+    run.answer(changes, *lines, *changes.assumed)
     run.warn(f"skipped {row}" for row in changes.skipped)
-    if changes.unused_columns:
-        run.warn([f"columns not read: {', '.join(changes.unused_columns)}. To read one, use --map HEADER=FIELD."])
     run.warn(changes.warnings)
+
+
+def _read_as(field: str, unit: str | None) -> str:
+    return {"extra": "kept under its header", "ignore": "left out"}.get(field, f"{field} ({unit})" if unit else field)
 
 
 @command(app, "fields", LIST, example="labqa item fields")

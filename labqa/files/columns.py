@@ -71,8 +71,8 @@ def mapped(headings: Sequence[ColumnHeading], pairs: Mapping[str, str], name: st
     fields: dict[int, str] = {}
     with Faults() as faults:
         for left, right in pairs.items():
-            header, field = (left, right) if _columns_called(left, headings) else (right, left)
-            found = _columns_called(header, headings)
+            header, field = (left, right) if columns_called(left, headings) else (right, left)
+            found = columns_called(header, headings)
             if not found:
                 texts = [heading.text for heading in headings if heading.text]
                 cause = (Option("map"), f" names the column '{left}', which is not there.")
@@ -87,7 +87,7 @@ def mapped(headings: Sequence[ColumnHeading], pairs: Mapping[str, str], name: st
     return fields
 
 
-def _columns_called(spelling: str, headings: Sequence[ColumnHeading]) -> list[int]:
+def columns_called(spelling: str, headings: Sequence[ColumnHeading]) -> list[int]:
     exact = [index for index, heading in enumerate(headings) if heading.text and heading.text == spelling]
     return exact or [index for index, heading in enumerate(headings) if heading.is_called(spelling)]
 

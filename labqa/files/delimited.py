@@ -15,7 +15,7 @@ from labqa.errors import Faults, InCell, InFile, InputError
 from labqa.files.content import decode
 from labqa.files.grid import Grid, Verbatim, collect, trimmed
 from labqa.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_GRID_ROWS, TableSize, too_many_columns
-from labqa.units.notation import has_lost_digits, is_spreadsheet_error, looks_like_number, means_nothing
+from labqa.units.notation import has_lost_digits, is_placeholder, is_spreadsheet_error, looks_like_number
 
 if TYPE_CHECKING:
     from _csv import Reader
@@ -38,7 +38,7 @@ def needs_apostrophe(text: str) -> bool:
         bare != text and (bare.isdecimal() or looks_like_number(bare))
     ):
         return True
-    return means_nothing(bare) or is_spreadsheet_error(bare) or has_lost_digits(bare)
+    return is_placeholder(bare) or is_spreadsheet_error(bare) or has_lost_digits(bare)
 
 
 def read_delimited(content: bytes, name: str) -> Grid:
@@ -107,6 +107,8 @@ def _regular_rows(sample: str, delimiter: str) -> int:
         rows = list(islice(filter(any, _reader([sample], delimiter, strict=False)), _SAMPLE_ROWS))
     except csv.Error:
         return int(delimiter != " ")
+    # A quote that opens after another delimiter and does not close shows that this one has cut a cell in two.
+    rows = [row for row in rows if not any(cell.count('"') % 2 and re.search(r'[,;\t]"', cell) for cell in row)]
     if delimiter == " ":
         rows = [list(filter(None, row)) for row in rows]
     widths = Counter(len(row) for row in rows if len(row) > 1)

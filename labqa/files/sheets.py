@@ -10,11 +10,11 @@ from labqa.text import Option
 from labqa.units.notation import fold
 
 
-def read_grid(content: bytes, name: str, sheet: str | None, is_likely: Callable[[Grid], bool]) -> Grid:
+def read_grid(content: bytes, name: str, sheet: str | None, is_likely: Callable[[Grid], int]) -> Grid:
     """The table in a file.
 
     In a workbook it is on the sheet named `sheet`. Without that name, it is on the only visible sheet that has content.
-    If several have, `is_likely` must accept exactly one of them.
+    If several have, `is_likely` must give one of them a higher score than the others.
     """
     grid = _choose_sheet(content, name, sheet, is_likely) if is_office_file(content) else read_delimited(content, name)
     if not grid.rows:
@@ -23,7 +23,7 @@ def read_grid(content: bytes, name: str, sheet: str | None, is_likely: Callable[
     return grid
 
 
-def _choose_sheet(content: bytes, name: str, wanted: str | None, is_likely: Callable[[Grid], bool]) -> Grid:
+def _choose_sheet(content: bytes, name: str, wanted: str | None, is_likely: Callable[[Grid], int]) -> Grid:
     from labqa.files.workbooks import open_workbook
 
     with open_workbook(content, name) as sheets:
@@ -45,7 +45,8 @@ def _choose_sheet(content: bytes, name: str, wanted: str | None, is_likely: Call
         grids = {title: Grid(places[title], collect(rows, name)) for title, rows in measured.items()}
     filled = {title: grid for title, grid in grids.items() if grid.rows}
     if len(filled) > 1:
-        filled = {title: grid for title, grid in filled.items() if is_likely(grid)} or filled
+        scores = {title: is_likely(grid) for title, grid in filled.items()}
+        filled = {title: grid for title, grid in filled.items() if scores[title] == max(scores.values())}
     if len(filled) > 1:
         raise InputError(
             f"the sheets {_listed(list(filled))} could each be meant.",

@@ -25,6 +25,7 @@ _SPREADSHEET_ERROR = re.compile(
 )
 _LOST_DIGITS = re.compile(r"\d[.,]\d{3,5}E\+[1-9]\d")
 _NOTHING = frozenset({"nil", "n/a", "n.a.", "n. a.", "k.a.", "k. a.", "-", "--", "---", "–", "—", "−", "entfällt"})
+_PLACEHOLDERS = frozenset({"NA", "na", "N.A", "null", "Null", "NULL"})
 _COMMON_UNIT = re.compile(
     r"(?:[pnuµμmcdhkMG]?(?:m|g|s|A|V|N|Pa|bar|Hz|W|K|Ω|Ω|[oO]hm|l|L|rad|Nm)|psi|in|inch|mmHg|Torr|atm|lbf|kgf|min|h"
     r"|inHg|mmWS|(?:mm|cm|in)H[2₂]O|kp|rpm|°\s?[CF]?|℃|deg\s?[CF]?|%|ppm|(?i:[mk]?bar|[hkm]pa|psi))(?:\s?\([ag]\)|(?<=bar)[ag]|(?<=psi)[ag])?"
@@ -71,6 +72,16 @@ def has_lost_digits(text: str) -> bool:
 def means_nothing(text: str) -> bool:
     """`NIL`, `n/a`, `-` and other ways to say that there is no value."""
     return text.casefold() in _NOTHING
+
+
+def is_placeholder(text: str) -> bool:
+    """As `means_nothing`, and what programs write into an empty field of a list. `nA` is a unit, and is not one."""
+    return text in _PLACEHOLDERS or text.casefold() in _NOTHING
+
+
+def from_capitals(unit: str) -> str:
+    """`KG` is kg, and `MM` is mm. Any other text stays as it is."""
+    return _FROM_CAPITALS.get(unit, unit)
 
 
 def is_common_unit(text: str) -> bool:

@@ -84,14 +84,18 @@ TEXTS = st.text("aü1=+-@'\",;\t\n #_", min_size=1, max_size=6).map(str.strip).f
     texts=st.lists(TEXTS, min_size=1, max_size=8),
     number=st.decimals(min_value=-9999, max_value=9999, places=3).filter(bool),
 )
-@example(texts=[*RISKY, "NIL", "-", "'-", "'12", "_x0041_", 'a" ,b', "1.23457E+11", "Total"], number=Decimal("1.000"))
+@example(
+    texts=[*RISKY, "NIL", "NA", "null", "-", "'-", "'12", "_x0041_", 'a" ,b', "1.23457E+11", "Total"],
+    number=Decimal("1.000"),
+)
+@example(texts=[";\n1"], number=Decimal("0.001"))
 def test_an_export_imports_to_the_same_fields(tmp_path_factory, suffix, write, texts, number):
     path = tmp_path_factory.getbasetemp() / f"export{suffix}"
     header = ["id", "kind", "name", "serial", "range_max"]
     rows = [[f"{index:05}", "gauge", text, text, number] for index, text in enumerate(texts)]
     write(path, header, rows)
     found = parse_register(path.read_bytes(), path.name)
-    assert [list(row.fields.values()) for row in found.rows] == [list(map(str, row)) for row in rows]
+    assert [[row.fields[name] for name in header] for row in found.rows] == [list(map(str, row)) for row in rows]
 
 
 @pytest.mark.parametrize("name", ["a b#.db", "a b#.db-wal"])

@@ -23,14 +23,21 @@ def register(text, **options):
 def fields(header, cells, **options):
     found = register(f"id;{header}\nX-1;{cells}\n", **options)
     assert found.problems == []
-    return {name: value for name, value in found.rows[0].fields.items() if name != "id"}
+    return {name: value for name, value in filled(found.rows[0]).items() if name != "id"}
+
+
+def filled(row):
+    """A row's fields, without the texts and the own columns that it leaves empty."""
+    extra = {header: text for header, text in row.fields.get("extra", {}).items() if text}
+    optional = ("extra", "range_text", "resolution_text")
+    return {name: value for name, value in {**row.fields, "extra": extra}.items() if value or name not in optional}
 
 
 @pytest.mark.parametrize("name", ["register.csv", "register-german-excel.csv", "register-sections.csv"])
 def test_the_untidy_registers_equal_their_clean_twin(name):
     found = parse_register((DATA / name).read_bytes(), name)
     keys = "id kind name manufacturer serial interval_months range_min range_max unit accuracy_class"
-    assert [Item(**row.fields) for row in found.rows] == [
+    assert [Item(**filled(row)) for row in found.rows] == [
         Item(**dict(zip(keys.split(), values, strict=True)))
         for values in [
             ("PG-016", "gauge", "Manometer Prüfstand 2", "Müller & Söhne", "00123", 12, 0, 16, "bar", "1.6"),
@@ -58,6 +65,10 @@ def test_the_untidy_registers_equal_their_clean_twin(name):
         ("1e-3-1e-1 V", ("0.001", "0.1", "V")),
         ("±5 V", ("-5", "5", "V")),
         ("16 bar", (None, "16", "bar")),
+        ("30KG", (None, "30", "kg")),
+        ("0-25 MM", ("0", "25", "mm")),
+        ("0 TO 16 BAR", ("0", "16", "bar")),
+        ("NA", (None, None, None)),
         ("n/a", (None, None, None)),
     ],
 )
@@ -79,8 +90,53 @@ def test_ranges(cell, expected):
         ("interval_months", "1", {"interval_months": "1"}),
         ("Art;Anzeige", "Feder;ANALOG", {"kind": "spring", "display": "analogue"}),
         ("Type", "Gauge", {"kind": "gauge"}),
-        ("Type", "232.50", {"model": "232.50"}),
-        ("Description;Name", "long;short", {"name": "short"}),
+        ("kind;Type", "gauge;232.50", {"kind": "gauge", "model": "232.50"}),
+        ("Type", "DMM", {"category": "DMM"}),
+        ("Typ", "232.50", {"model": "232.50"}),
+        ("Type", "Gauge block", {"kind": "gauge", "category": "Gauge block"}),
+        ("Category;Type", "DMM;87V", {"category": "DMM", "model": "87V"}),
+        ("Type;Model", "DMM;87V", {"category": "DMM", "model": "87V"}),
+        ("kind;Category", "instrument;Gauge", {"kind": "instrument", "category": "Gauge"}),
+        ("Kind", "Oscilloscope", {"category": "Oscilloscope"}),
+        ("kind;Type;Part No", "gauge;A;B", {"kind": "gauge", "model": "A", "extra": {"Part No": "B"}}),
+        ("Room;Storage Location", "A;B", {"location": "A", "extra": {"Storage Location": "B"}}),
+        ("Notes;Notes", "a;b", {"extra": {"Notes": "a", "Notes (column C)": "b"}}),
+        ("Display", "LCD", {"display": None, "extra": {"Display": "LCD"}}),
+        ("serial;location;unit", "NA;null;nA", {"serial": None, "location": None, "unit": "nA"}),
+        ("name;margin", "Plate;wide", {"name": "Plate", "extra": {"margin": "wide"}}),
+        ("Calibration_Frequency_Months", "2", {"interval_months": "2"}),
+        ("Cal Freq (days)", "182", {"interval_months": "6"}),
+        ("Interval", "2 Yearly", {"interval_months": "24"}),
+        ("Interval", "6-monthly", {"interval_months": "6"}),
+        ("Interval", "Once in six months", {"interval_months": "6"}),
+        ("Interval", "once a year", {"interval_months": "12"}),
+        ("Interval", "alle 2 Jahre", {"interval_months": "24"}),
+        ("Interval", "1 Year(s)", {"interval_months": "12"}),
+        ("Interval", "14 days", {"interval_days": "14"}),
+        ("Interval", "6 weeks", {"interval_days": "42"}),
+        ("Interval", "weekly", {"interval_days": "7"}),
+        ("Interval", "täglich", {"interval_days": "1"}),
+        ("Interval", "0", {"interval_months": None}),
+        ("Interval", "before each use", {"interval_months": None, "extra": {"Interval": "before each use"}}),
+        ("Interval;Interval Unit", "12;Weeks", {"interval_days": "84"}),
+        ("Interval;Unit", "12;Weeks", {"interval_days": "84"}),
+        ("interval_months;interval_days", ";30", {"interval_days": "30"}),
+        ("Frequency", "50", {"extra": {"Frequency": "50"}}),
+        ("Frequency (Hz)", "12", {"extra": {"Frequency (Hz)": "12"}}),
+        ("Range", "M10x1.5", {"range_text": "M10x1.5"}),
+        ("Range", "400mmx250mm", {"range_text": "400mmx250mm"}),
+        ("Range", "30KG X 0.005KG", {"range_text": "30KG X 0.005KG"}),
+        ("Range", "0 to 16 bar, 4-20mA", {"range_text": "0 to 16 bar, 4-20mA"}),
+        ("Range", "0 to -1 bar", {"range_text": "0 to -1 bar"}),
+        ("Range", "1,000 widgets", {"range_text": "1,000 widgets"}),
+        ("Range (approx)", "0-25", {"range_text": "0-25 approx"}),
+        ("range_min;range_max", "ambient;300 °C", {"range_text": "ambient … 300 °C"}),
+        ("Capacity (kg)", "30", {"range_min": None, "range_max": "30", "unit": "kg"}),
+        ("resolution", "0.1 / 0.01 g", {"resolution_text": "0.1 / 0.01 g"}),
+        ("range_max;resolution", "5 bar;0.1 mm", {"range_max": "5", "unit": "bar", "resolution_text": "0.1 mm"}),
+        ("Unit;range_max", "pcs;25 mm", {"range_max": "25", "unit": "mm", "extra": {"Unit": "pcs"}}),
+        ("name;Unit", "Pump;Ward 3", {"name": "Pump", "unit": None, "extra": {"Unit": "Ward 3"}}),
+        ("Description;Name", "long;short", {"name": "short", "extra": {"Description": "long"}}),
         ("S/N;Location", "1E5;-", {"serial": "1E5", "location": None}),
         ("Range (min);Range (max)", "0;5", {"range_min": "0", "range_max": "5"}),
         ("range_max [kPa];unit", "1600;bar", {"range_max": "16.00", "unit": "bar"}),
@@ -97,13 +153,17 @@ def test_headers_and_values(header, cells, expected):
 
 def test_a_second_header_row_gives_units():
     found = register("id,interval,travel\n,years,cm\nA-1,2,1\nid,interval,travel\n,years,cm\nA-2,1,2\n")
-    assert [tuple(row.fields.values()) for row in found.rows] == [("A-1", "24", "10"), ("A-2", "12", "20")]
+    assert [tuple(filled(row).values()) for row in found.rows] == [("A-1", "10", "24"), ("A-2", "20", "12")]
 
 
 @pytest.mark.parametrize("pairs", [{"Code": "id", "Frist (Jahre)": "interval"}, {"id": "Code", "interval": "Frist"}])
 def test_map_names_the_other_headers(pairs):
     found = register("Code,Frist (Jahre),Colour,\nA-1,2,red,note\n", columns=pairs)
-    assert found.rows[0].fields == {"id": "A-1", "interval_months": "24"}
+    assert filled(found.rows[0]) == {
+        "id": "A-1",
+        "interval_months": "24",
+        "extra": {"Colour": "red", "column D": "note"},
+    }
     assert found.unused_columns == ["Colour", "column D"]
 
 
@@ -119,9 +179,8 @@ def test_sections_and_footers_are_skipped_and_listed(row):
 @pytest.mark.parametrize(
     ("row", "fault"),
     [
-        ("PG-3,,,", "column 'kind': the item has no kind"),
-        ("4711", "column 'kind': the item has no kind"),
-        ("REF-B,,Reference,", "column 'kind': the item has no kind"),
+        ("PG-3,,,", "column 'name': the item has no name"),
+        ("4711", "column 'name': the item has no name"),
         (",gauge,Three,", "column 'id': the item has no id"),
         (",,Three,", "column 'id': the item has no id"),
         ("#REF!,#REF!,#REF!,", "column 'id': the cell holds the error #REF!"),
@@ -139,7 +198,7 @@ def test_an_item_with_a_fault_is_never_skipped(row, fault):
 
 
 def test_a_lone_word_is_an_item_where_ids_are_words():
-    assert "has no kind" in register("id,kind,name\nAlpha,gauge,One\nBeta\n").problems[0].worded()
+    assert "has no name" in register("id,kind,name\nAlpha,gauge,One\nBeta\n").problems[0].worded()
 
 
 def test_an_item_above_the_header_is_no_title():
@@ -150,8 +209,8 @@ def test_every_bad_cell_is_listed_at_once_and_unused_ones_do_not_count():
     found = register(
         "id;range;interval;travel;spare\nA-1;0...1,000 psi;1;3 kg;#VALUE!\nA-2;0...16/25 bar;0,7 years;#DIV/0!;\n"
     )
-    causes = ["--decimal", "months or years", "kg cannot be converted", "not a range", "whole number", "#DIV/0!"]
-    assert [cause in problem.worded() for cause, problem in zip(causes, found.problems, strict=True)] == [True] * 6
+    causes = ["--decimal", "months or years", "kg cannot be converted", "whole number", "#DIV/0!"]
+    assert [cause in problem.worded() for cause, problem in zip(causes, found.problems, strict=True)] == [True] * 5
 
 
 def kinds_and_places(refusals):
@@ -160,10 +219,10 @@ def kinds_and_places(refusals):
 
 def test_each_fault_is_a_refusal_with_its_cell():
     found = register(
-        "id,Art,name,range,range_max\nA-1,guage,One,,\nA-2,gauge,,0...5,6\nA-3,gauge,Good,,\na-1,gauge,Four,,\n"
+        "id,kind,name,range,range_max\nA-1,guage,One,,\nA-2,gauge,,0...5,6\nA-3,gauge,Good,,\na-1,gauge,Four,,\n"
     )
     assert kinds_and_places(found.problems) == [
-        ("unknown", InCell("r.csv", 2, "Art")),
+        ("unknown", InCell("r.csv", 2, "kind")),
         ("missing", InCell("r.csv", 3, "name")),
         ("conflict", InCell("r.csv", 3)),
         ("conflict", InCell("r.csv", 5)),
@@ -181,19 +240,37 @@ def test_a_second_header_is_reported_with_the_faults_above_it_and_none_below():
 
 
 def test_every_doubtful_column_of_the_header_is_reported():
-    with pytest.raises(InputError, match=r"could each be id.*\n.*could each be manufacturer"):
-        register("Asset No.,Inventarnummer,Make,Hersteller\nA,B,C,D\n")
+    found = register("Asset No.,Inventarnummer,Make,Hersteller,Interval\nA,B,C,D,soon\n")
+    causes = ["could each be id", "could each be manufacturer", "'soon' is not an interval"]
+    assert [cause in problem.worded() for cause, problem in zip(causes, found.problems, strict=True)] == [True] * 3
 
 
 def test_a_range_does_not_borrow_the_unit_of_the_resolution():
-    assert "the range has no unit" in register("id,range,resolution\nA-1,0...25,1 µm\n").problems[0].worded()
+    assert fields("range;resolution", "0...25;1 µm") == {"range_min": "0", "range_max": "25", "resolution_text": "1 µm"}
+
+
+@pytest.mark.parametrize("cell", ["biannual", "bi-monthly", "anual", "1.5 months", "12 parsecs", "3 times a year"])
+def test_an_interval_that_is_not_sure_is_refused(cell):
+    assert register(f"id;Interval (months)\nA-1;{cell}\n").problems[0].cell == InCell("r.csv", 2, "Interval (months)")
+
+
+@pytest.mark.parametrize(
+    "row", ["QA,,Bench 2 (three gauges),,", "QA,Bench two,,,", ",Bench two,,,", "Bench,Bench,Bench,Bench,Bench"]
+)
+def test_a_section_of_a_list_without_kinds_is_skipped(row):
+    found = register(
+        f"Dept,id,name,serial,model\nQA,A-1,One,1,M\n{row}\nQA,A-2,Two,2,M\nQA,A-3,Three,3,M\n,Total,3 items,,\n"
+    )
+    assert ([each.fields["id"] for each in found.rows], found.problems) == (["A-1", "A-2", "A-3"], [])
+    assert [skipped[:6] for skipped in found.skipped] == ["row 3:", "row 6:"]
 
 
 @pytest.mark.parametrize(
     ("text", "options", "message"),
     [
         ("Code,Colour\nA,red\n", {}, "no column is called 'id'.*'Code', 'Colour'.*--map"),
-        ("Asset No.,Inventarnummer\nA,B\n", {}, "could each be id.*--map"),
+        ("S-1,Sample meter,instrument,12\nS-2,Sample scale,instrument,24\n", {}, "seems to have no header"),
+        (",".join(f"Field {letter}{letter * more}" for letter in "ABCDEFGHI" for more in range(5)), {}, "and 5 more"),
         (TWO_ITEMS + "name,id,kind,serial\nThree,PG-3,gauge,\n", {}, "row 4: this is a second header"),
         ("id,interval (months)\nA-1,1\nid,interval (years)\nA-2,1\n", {}, "row 3: this is a second header"),
         (TWO_ITEMS, {"columns": {"serial": "modle"}}, "Did you mean 'model'"),

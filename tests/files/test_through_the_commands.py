@@ -53,7 +53,7 @@ def test_an_exported_register_imports_into_another_lab_as_it_was(lab, cli, optio
 
 
 def test_every_bad_row_is_listed_and_nothing_is_stored(lab, cli):
-    Path("r.csv").write_text("id,kind,name,range\nA-1,gauge,Good,\nA-2,gauge,#REF!,\nA-3,gauge,Falling,5...1\n")
+    Path("r.csv").write_text("id,kind,name,min,max\nA-1,gauge,Good,,\nA-2,gauge,#REF!,,\nA-3,gauge,Falling,5,1\n")
     message = cli.refused("item", "import", "r.csv")
     assert "row 3, column 'name'" in message
     assert "row 4: range_min (5) is not below" in message

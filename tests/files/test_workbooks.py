@@ -26,7 +26,7 @@ def workbook(request):
 
 
 def test_a_register_is_found_among_the_sheets_and_read_as_shown(workbook):
-    found = parse_register(workbook, "w", design_fields=[DesignField("margin", "Margin")])
+    found = parse_register(workbook, "w", design_fields=[DesignField("margin", "Margin")], ignore=["Due"])
     keys = ("id", "name", "serial", "location", "resolution", "accuracy_class", "margin")
     assert [tuple(row.fields[key] for key in keys) for row in found.rows] == [
         ("4711", "Manometer  Prüfstand", "00123", "Room 1", "0.10", "1.6", "0.80"),

@@ -79,9 +79,9 @@ def test_fields_are_read_as_people_type_them(lab):
 
 
 def test_a_missing_column_is_told_once(lab, cli):
-    Path("register.csv").write_text("id,name\nA-1,Ring\nA-2,Ring\n")
+    Path("register.csv").write_text("id,kind\nA-1,gauge\nA-2,gauge\n")
     message = cli.refused("item", "import", "register.csv")
-    assert (message.count("\n"), "instrument, gauge or spring" in message) == (1, True)
+    assert (message.count("\n"), "--map HEADER=name" in message) == (1, True)
 
 
 def test_an_import_updates_what_differs_and_a_repeat_changes_nothing(any_lab, cli):

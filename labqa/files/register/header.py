@@ -1,30 +1,47 @@
-"""Which row of a register is its header, and which field each column fills."""
+"""The header of a register, and which field each of its columns fills."""
 
-from collections.abc import Mapping, Sequence
+import re
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 
-from labqa.core.item import DesignField
-from labqa.errors import Faults, InCell, InFile, InputError, quoted, suggestion
+from labqa.errors import Faults, InCell, InFile, InputError, Refusal, nearest, quoted, suggestion
 from labqa.files import columns
 from labqa.files.columns import ColumnHeading
-from labqa.files.grid import Grid, Row
-from labqa.files.register import names, words
-from labqa.text import Command, Option
+from labqa.files.grid import Grid, Row, column_letter
+from labqa.files.register import intervals, names, values
+from labqa.files.register.vocabulary import (
+    BY_WORDS,
+    EXTRA_PREFIX,
+    MAPPED,
+    OWN_NAME,
+    TITLE_ROWS,
+    WEAK,
+    Claim,
+    Vocabulary,
+    looks_like_an_item,
+)
+from labqa.text import Option, Text
+from labqa.text.caution import Caution
 from labqa.units import notation
 from labqa.units.notation import fold
 
-_TITLE_ROWS = 100 + 1  # the titles, and the header below them
-# How certain it is that a header means a field: the user mapped it, it is the field's name, it is a usual synonym, or
-# it is a vague word such as "Type". If two columns could fill one field, the more certain one is read.
-# Last come the headers that are recognised by their words.
-_MAPPED, _OWN_NAME, _USUAL, _WEAK, _BY_WORDS = range(5)
+NUMBER_THEM: Text = ("let labqa number the items: ", Option("number_as", "EQ-{n:04}"), ".")
+_DECIDING = ("id", names.INTERVAL, "last_calibration", "due", "result", "status")
+"""The fields for which two equally likely columns are always asked about."""
+_VAGUE_INTERVALS = ("frequency", "freq", "frequenz", "term", "period")
+_AFTER_ALL_OTHERS = 1000
+_HEADERS_SHOWN = 40
 
 
 @dataclass(frozen=True)
 class Header:
-    """The header of a register. `titles` are the rows above it.
+    """The header of a register. `titles` are the rows above it, and `body` the rows below it and its units.
 
-    `sources` gives each field's column index, and `body` the rows below the header and its units.
+    `sources` gives each field's column index, and `ranks` how sure that is. `extra` gives the index of each column
+    that fills no field, by the name under which it is kept. `ignored` are the columns that the user has left out.
+    `type_is_category` says that a column such as Type is read as the category, though it could also be the model.
+    `problems` need a decision, and `notes` say what was assumed.
     """
 
     row: Row
@@ -33,133 +50,267 @@ class Header:
     sources: Mapping[str, int]
     titles: Sequence[Row]
     body: Sequence[Row]
+    ranks: Mapping[str, int]
+    extra: Mapping[str, int]
+    ignored: Collection[int]
+    type_is_category: bool
+    problems: Sequence[Refusal]
+    notes: Sequence[Caution]
 
 
-class Vocabulary:
-    """The headers that name a field, each with its rank. `pairs` are the user's own names for columns."""
+def header_of(grid: Grid, vocabulary: Vocabulary, ignore: Sequence[str] = (), *, numbered: bool = False) -> Header:
+    """`ignore` are the headers of columns to leave out. With `numbered`, the file needs no column of IDs."""
+    position = vocabulary.position(grid.rows)
+    if position is None:
+        raise _no_header(grid, vocabulary.pairs)
+    row, body = grid.rows[position], grid.rows[position + 1 :]
+    found = _Columns(grid.name, row, body, vocabulary)
+    found.assign(ignore)
+    headings, sources, problems = found.headings, found.sources, found.problems
+    unit_row = body[0] if body and _is_unit_row(body[0], row, sources) else None
+    if unit_row:
+        headings, body = columns.with_units(headings, unit_row, row, grid.name), body[1:]
+        interval = sources.get(names.INTERVAL)
+        if interval is not None and fold(headings[interval].unit or "") not in names.PERIODS:
+            headings[interval] = headings[interval]._replace(
+                unit=found.headings[interval].unit or headings[interval].unit
+            )
+    if "id" not in sources and not numbered:
+        cause = f"no column is called 'id'. The header has {_listed(row)}."
+        cure = ("Name the column with the IDs: ", Option("map", {"HEADER": "id"}), ". Or ", NUMBER_THEM)
+        problems.insert(0, Refusal("missing", cause, cure, (InCell(grid.name, row.number),)))
+    units = columns.units_in(unit_row, row) if unit_row else {}
+    taken = {*sources.values(), *found.ignored}
+    kept = {heading.text: index for index, heading in enumerate(headings) if heading.text and index not in taken}
+    extra = {}
+    for text, index in kept.items():
+        bare = text.removeprefix(EXTRA_PREFIX)
+        extra[(text if bare in kept else bare) + (f" [{units[index]}]" if index in units else "")] = index
+    return Header(
+        *(row, unit_row, headings, sources, grid.rows[:position], body),
+        ranks={field: found.meanings[index].rank for field, index in sources.items()},
+        extra=extra,
+        ignored=found.ignored,
+        type_is_category=found.type_column is not None and sources.get("category") == found.type_column,
+        problems=problems,
+        notes=found.notes,
+    )
 
-    def __init__(self, design_fields: Sequence[DesignField], pairs: Mapping[str, str]) -> None:
-        self._pairs = pairs
-        self.fields = list(
-            dict.fromkeys([*names.HEADERS.values(), *(field.name for field in design_fields), *names.HISTORY])
+
+def _no_header(grid: Grid, pairs: Mapping[str, str]) -> InputError:
+    widest = max(grid.rows[:TITLE_ROWS], key=lambda row: row.filled)
+    first = next(row for row in grid.rows if 2 * row.filled > widest.filled)
+    if looks_like_an_item(first) and looks_like_an_item(widest):
+        return InputError(
+            f"the file seems to have no header, since row {first.number} looks like an item.",
+            "Add a row above the items that names the columns, such as: id, name, manufacturer, location.",
+            kind="missing",
+            place=InFile(grid.name),
         )
-        self._known = {
-            **{spelling: (_WEAK, field) for spelling, field in names.WEAK_HEADERS.items()},
-            **{fold(alias): (_USUAL, field.name) for field in design_fields for alias in field.aliases},
-            **{spelling: (_USUAL, field) for spelling, field in names.HEADERS.items()},
-            **{fold(field): (_OWN_NAME, field) for field in self.fields},
-        }
+    row = widest if looks_like_an_item(first) else first
+    if pairs:
+        columns.mapped([ColumnHeading.of(cell) for cell in row.cells], pairs, grid.name)
+    name_them = (Option("map", {"HEADER": "id"}), " and ", Option("map", {"HEADER": "name"}))
+    return InputError(
+        f"no column is called 'id', and labqa knows none of the headers. They are {_listed(row)}.",
+        ("Name the columns with the IDs and the names: ", name_them, ". If there are no IDs, ", NUMBER_THEM),
+        kind="missing",
+        place=InCell(grid.name, row.number),
+    )
 
-    def header_of(self, grid: Grid) -> Header:
-        position = self.position(grid.rows)
-        if position is None:
-            widest = max(grid.rows[:_TITLE_ROWS], key=lambda row: row.filled)
-            if self._pairs:
-                columns.mapped([ColumnHeading.of(cell) for cell in widest.cells], self._pairs, grid.name)
-            seen = ", ".join(map(quoted, filter(None, widest.cells[:20])))
-            raise InputError(
-                f"no column is called 'id'. The widest row has {seen}.",
-                ("Name the column with the IDs: ", Option("map", {"HEADER": "id"}), "."),
-                kind="missing",
-                place=InCell(grid.name, widest.number),
-            )
-        row, body = grid.rows[position], grid.rows[position + 1 :]
-        headings = [ColumnHeading.of(cell) for cell in row.cells]
-        sources = self._assign(headings, body, grid.name)
-        unit_row = body[0] if body and _is_unit_row(body[0], row, sources) else None
-        if unit_row:
-            headings = columns.with_units(headings, unit_row, row, grid.name)
-        return Header(row, unit_row, headings, sources, grid.rows[:position], body[1:] if unit_row else body)
 
-    def position(self, rows: Sequence[Row]) -> int | None:
-        """The index of the header: the first row that names the ID column and one more field.
+def _listed(row: Row) -> str:
+    filled = [cell for cell in row.cells if cell]
+    more = len(filled) - _HEADERS_SHOWN
+    return ", ".join(map(quoted, filled[:_HEADERS_SHOWN])) + (f" and {more} more" if more > 0 else "")
 
-        Cells such as `Owner:` may be the labels of a form above the table, so they count only if no row qualifies
-        without them. A row that names only the ID column is the last choice.
-        """
-        top = rows[:_TITLE_ROWS]
-        for least, labels in ((2, False), (2, True), (1, True)):
-            for position, row in enumerate(top):
-                fields = self.fields_named([cell for cell in row.cells if labels or not cell.endswith(":")])
-                if "id" in fields and len(fields) >= least:
-                    return position
-        return None
 
-    def fields_named(self, cells: Sequence[str]) -> set[str]:
-        headings = [ColumnHeading.of(cell) for cell in cells if cell]
-        pairs = [*self._pairs.items(), *(pair[::-1] for pair in self._pairs.items())]
-        spellings = [field for header, field in pairs if any(heading.is_called(header) for heading in headings)]
-        meanings = (self._meaning(heading) for heading in (*headings, *map(ColumnHeading.of, spellings)))
-        return {meaning[1] for meaning in meanings if meaning} - set(names.HISTORY)
+def map_option(header: str, field: str) -> Option:
+    """The option that reads a column as `field`. Punctuation does not count in a header, so `=` can be left out."""
+    return Option("map", {header.replace("=", " "): field})
 
-    def _meaning(self, heading: ColumnHeading) -> tuple[int, str, str | None] | None:
-        """The heading's rank, the field that it names, and the unit of its numbers."""
-        if known := self._known.get(fold(heading.text)):  # as in 'Range (min)', where the brackets hold no unit
-            return *known, "months" if fold(heading.text) == fold(names.INTERVAL) else None
-        if known := self._known.get(fold(heading.name)):
-            return *known, heading.unit
-        start, _, end = heading.text.replace("_", " ").replace("/", " ").rpartition(" ")
-        known = self._known.get(fold(start.removesuffix(" in")))
-        if known and (fold(end) in names.PERIODS if known[1] == names.INTERVAL else notation.is_common_unit(end)):
-            return *known, end
-        found = words.match(heading.text)
-        return (_BY_WORDS + found.order, found.field, None) if found and found.field in names.HISTORY else None
 
-    def _assign(self, headings: list[ColumnHeading], body: Sequence[Row], name: str) -> dict[str, int]:
-        """The column index of each field. Each of `headings` that names a field is given the unit of its numbers."""
-        given = self._mapped_meanings(headings, name)
-        claims: dict[str, list[tuple[int, int]]] = {}
-        for index, heading in enumerate(headings):
-            meaning = given.get(index) or self._meaning(heading)
-            if meaning:
-                rank, field, unit = meaning
-                if (rank, field) == (_WEAK, "model") and _holds_kinds(body, index):
-                    field = "kind"
-                headings[index] = heading._replace(unit=unit)
-                claims.setdefault(field, []).append((rank, index))
+class _Columns:
+    """Gives each field its column, by the headers and, where a header has several meanings, by the cells."""
+
+    def __init__(self, file: str, row: Row, body: Sequence[Row], vocabulary: Vocabulary) -> None:
+        self._file, self._row, self._body, self._vocabulary = file, row, body, vocabulary
+        self._cells = cache(self._filled_cells)
+        typed = [ColumnHeading.of(cell) for cell in row.cells]
+        self.meanings = {index: found for index, each in enumerate(typed) if (found := vocabulary.meaning(each))}
+        self.headings = self._named_apart(typed)
+        self.sources: dict[str, int] = {}
+        self.ignored: set[int] = set()
+        self.type_column: int | None = None
+        self.problems: list[Refusal] = []
+        self.notes: list[Caution] = []
+
+    def _filled_cells(self, index: int) -> list[str]:
+        header = self._row.cell(index)
+        cells = (row.cell(index) for row in self._body)
+        return [cell for cell in cells if cell != header and not values.is_empty(cell)]
+
+    def _named_apart(self, typed: Sequence[ColumnHeading]) -> list[ColumnHeading]:
+        """The headings, with a name of its own for each column that has no header or repeats one."""
+        width = max((len(row.cells) for row in self._body), default=0)
+        headings, seen = [], set()
+        for index, heading in enumerate([*typed, *[ColumnHeading.of("")] * (width - len(typed))]):
+            name, letter = heading.text, f"column {column_letter(index)}"
+            if not name and any(row.cell(index) for row in self._body):
+                name = letter
+            if name and name in seen:
+                name = f"{name} ({letter})"
+            seen.add(name)
+            headings.append(heading if name == heading.text else ColumnHeading(name, name, heading.unit))
+        return headings
+
+    def assign(self, ignore: Sequence[str]) -> None:
+        self._apply_choices(ignore)
+        self._settle_kinds()
+        self._settle_intervals()
+        if not self._claims("kind") and (self._claims("name") or self._claims("designation")):
+            self._settle_design()
+        for field in dict.fromkeys(self.meanings[index].field for index in sorted(self.meanings)):
+            if (index := self._chosen(field)) is not None:
+                self.sources[field] = index
+                self.headings[index] = self.headings[index]._replace(unit=self.meanings[index].unit)
+
+    def _claims(self, field: str) -> list[int]:
+        """The columns that could fill a field, the surest first."""
+        claims = [(meaning.rank, index) for index, meaning in self.meanings.items() if meaning.field == field]
+        return [index for _, index in sorted(claims)]
+
+    def _apply_choices(self, ignore: Sequence[str]) -> None:
         with Faults() as faults:
-            for field, claimed in claims.items():
-                claimed.sort()
-                if len(claimed) > 1 and claimed[0][0] == claimed[1][0]:
-                    first, second = (headings[index].text for _, index in claimed[:2])
-                    cause = f"the columns {quoted(first)} and {quoted(second)} could each be {field}."
-                    name_it = ("Name the right one: ", Option("map", {first: field}), ".")
-                    cure = "Rename one." if first == second else name_it
-                    faults.add(InputError(cause, cure, kind="ambiguous"), InFile(name))
-        return {field: claimed[0][1] for field, claimed in claims.items()}
+            with faults.caught():
+                for index, typed in columns.mapped(self.headings, self._vocabulary.pairs, self._file).items():
+                    with faults.caught(InCell(self._file, column=self.headings[index].text)):
+                        self.meanings[index] = self._vocabulary.mapped(self.headings[index], typed)
+            for header in ignore:
+                called = columns.columns_called(header, self.headings)
+                self.meanings |= dict.fromkeys(called, Claim(MAPPED, names.IGNORE))
+                if not called:
+                    cause = (Option("ignore"), f" names the column '{header}', which is not there.")
+                    cure = suggestion(header, self._row.cells) or f"The columns are {_listed(self._row)}."
+                    faults.add(InputError(cause, cure, kind="not-found"), InFile(self._file))
+        self.ignored = set(self._claims(names.IGNORE))
+        for index in (*self.ignored, *self._claims(names.EXTRA)):
+            del self.meanings[index]
 
-    def _mapped_meanings(self, headings: Sequence[ColumnHeading], name: str) -> dict[int, tuple[int, str, str | None]]:
-        """As `_meaning`, by column index, for the columns that the user has named."""
-        meanings = {}
-        with Faults() as faults:
-            for index, typed in columns.mapped(headings, self._pairs, name).items():
-                with faults.caught(InCell(name, column=headings[index].text)):
-                    meanings[index] = self._mapped(headings[index], typed)
-        return meanings
+    def _share_of_kinds(self, index: int, *, misspelt: bool = False) -> float:
+        cells = self._cells(index)
+        kinds = {cell for cell in set(cells) if fold(cell) in names.KINDS or (misspelt and nearest(cell, names.KINDS))}
+        return sum(cell in kinds for cell in cells) / len(cells) if cells else 0
 
-    def _mapped(self, heading: ColumnHeading, typed: str) -> tuple[int, str, str | None]:
-        meaning = self._meaning(ColumnHeading.of(typed))
-        if not meaning:
-            raise InputError(
-                (Option("map"), f" names the field '{typed}', which an item does not have."),
-                suggestion(typed, self.fields) or ("See `", Command("item fields"), "`."),
-                kind="unknown",
+    def _settle_kinds(self) -> None:
+        """Tell the kind from the category and the model. Headers such as Category and Type can mean each."""
+        types = [index for index in self._claims("model") if self.meanings[index].rank == WEAK]
+        for index in self._claims("kind"):
+            rank = self.meanings[index].rank
+            if rank == WEAK or (self._share_of_kinds(index) < 0.5 and self._is_no_kind(index)):
+                self.meanings[index] = Claim(rank, "category")
+        for index in types:
+            if self._share_of_kinds(index) > 0.5:
+                self.meanings[index] = Claim(WEAK, "category")
+        if not self._claims("kind"):
+            vague = [index for index in self._claims("category") if self.meanings[index].rank <= WEAK]
+            for index in [index for index in vague if self._share_of_kinds(index) == 1][:1]:
+                self.meanings[index] = Claim(WEAK, "kind")
+        for index in types:
+            if self.meanings[index].field == "model":
+                self._settle_type(index)
+
+    def _is_no_kind(self, index: int) -> bool:
+        return bool(self._cells(index)) and self._share_of_kinds(index, misspelt=True) <= 0.5
+
+    def _settle_type(self, index: int) -> None:
+        others = [self.meanings[other].rank for other in self._claims("model") if other != index]
+        if self._claims("kind") and not any(rank < WEAK for rank in others):
+            return
+        cells = self._cells(index)
+        # In German, Typ is the usual word for the model, which nearly always has a digit.
+        numbered = 2 * sum(bool(re.search(r"\d", cell)) for cell in cells) > len(cells)
+        if self._claims("category") or (fold(self.headings[index].text) == "typ" and numbered and not others):
+            self.meanings[index] = Claim(_AFTER_ALL_OTHERS, "model")
+        else:
+            self.meanings[index] = Claim(WEAK, "category")
+            self.type_column = None if others else index
+
+    def _settle_intervals(self) -> None:
+        for index in self._claims(names.INTERVAL):
+            heading = self.headings[index]
+            is_vague = self.meanings[index].rank >= BY_WORDS and fold(heading.name) in _VAGUE_INTERVALS
+            if is_vague and not self.meanings[index].unit and not intervals.could_be_intervals(self._cells(index)):
+                del self.meanings[index]
+        claims = self._claims(names.INTERVAL)
+        if claims and self.meanings[claims[0]].rank == OWN_NAME:  # as `item export` writes them
+            for index in claims[1:]:
+                if self.headings[index].text == names.INTERVAL_DAYS:
+                    self.meanings[index] = Claim(OWN_NAME, names.INTERVAL_DAYS, "days")
+        for index in self._claims(names.INTERVAL_UNIT):
+            if not claims or (self.meanings[index].rank > MAPPED and not intervals.are_periods(self._cells(index), 0)):
+                del self.meanings[index]
+        if claims and not self._claims(names.INTERVAL_UNIT):
+            # A column of `months` and `years` gives the interval's unit, whatever it is called.
+            for index in {claims[0] + 1, *self._claims("unit"), *claims[1:]} - self.ignored:
+                is_free = index not in self.meanings or self.meanings[index].rank > MAPPED
+                if is_free and intervals.are_periods(self._cells(index), 3):
+                    self.meanings[index] = Claim(BY_WORDS, names.INTERVAL_UNIT)
+
+    def _settle_design(self) -> None:
+        """In a list without kinds, a header such as Grade or Height may only happen to be a design field's name."""
+        for index, meaning in list(self.meanings.items()):
+            field = self._vocabulary.design.get(meaning.field)
+            if field is None or meaning.rank == MAPPED:
+                continue
+            cells = self._cells(index)
+            if field.name == "designation" and 2 * sum(bool(re.search(r"[a-zäöü]{4}", cell)) for cell in cells) > len(
+                cells
+            ):
+                self.meanings[index] = Claim(_AFTER_ALL_OTHERS, "name")
+            elif not values.could_be_design(cells, field):
+                del self.meanings[index]
+
+    def _chosen(self, field: str) -> int | None:
+        """The column of a field. Of two that are equally sure, a doubt is noted, or raised where it matters."""
+        claims = self._claims(field)
+        rank = self.meanings[claims[0]].rank
+        tied = [index for index in claims if self.meanings[index].rank == rank]
+        if len(tied) > 1:
+            tied = [index for index in tied if self._cells(index)] or tied[:1]
+        first = tied[0]
+        rivals = [index for index in tied[1:] if not self._are_copies(first, index)]
+        if not rivals:
+            return first
+        one, other = self.headings[first], self.headings[rivals[0]]
+        if field in _DECIDING or rank == MAPPED or (rank <= WEAK and field != "category"):
+            cause = f"the columns {quoted(one.text)} and {quoted(other.text)} could each be {field}."
+            typed = "interval" if field == names.INTERVAL else field
+            either = (map_option(one.text, typed), " or ", map_option(other.text, typed))
+            cure = "Name only one of them." if rank == MAPPED else ("Name the right one: ", either, ".")
+            self.problems.append(Refusal("ambiguous", cause, cure, (InFile(self._file),)))
+            return first  # The rows are still read, so that their faults are reported in the same run.
+        self.notes.append(
+            Caution(
+                "two-columns",
+                "the columns {one} and {other} could each be {field}, and the first is read. "
+                "For the other, give {map}.",
+                one=quoted(one.text),
+                other=quoted(other.text),
+                field=field,
+                map=map_option(other.text, field),
             )
-        words = map(fold, heading.text.replace("_", " ").replace("/", " ").split())
-        period = next((word for word in words if word in names.PERIODS and len(word) > 2), None)
-        unit = period if meaning[1] == names.INTERVAL else None
-        return _MAPPED, meaning[1], unit or columns.unit_of_mapped(heading) or meaning[2]
+        )
+        return first
 
-
-def _holds_kinds(body: Sequence[Row], index: int) -> bool:
-    """A column called 'Type' holds either kinds or models."""
-    cells = [cell for row in body[:200] if (cell := row.cell(index))]
-    return 2 * sum(fold(cell) in names.KINDS for cell in cells) > len(cells)
+    def _are_copies(self, one: int, other: int) -> bool:
+        same_unit = self.meanings[one].unit == self.meanings[other].unit
+        return same_unit and all(row.cell(one) == row.cell(other) for row in self._body)
 
 
 def _is_unit_row(row: Row, header: Row, sources: Mapping[str, int]) -> bool:
     units = columns.units_in(row, header)
-    if any(sources.get(field) in units for field in ("id", "kind", "name")):
+    if any(sources.get(field) in units for field in ("id", "kind", "name", "category", "model", "serial")):
         return False
     sure = any(notation.is_common_unit(unit) or fold(unit) in names.PERIODS for unit in units.values())
     return sure and not any(map(notation.looks_like_number, units.values()))

@@ -12,6 +12,9 @@ RANGE = "range"
 INTERVAL = "interval_months"
 INTERVAL_UNIT = "interval_unit"
 """A column that says, row by row, whether the interval is in days, weeks, months or years."""
+INTERVAL_DAYS = "interval_days"
+EXTRA, IGNORE = "extra", "ignore"
+"""In place of a field, these keep a column under its header, and leave it out."""
 HISTORY = ("last_calibration", "due", "certificate", "calibrated_by", "result", "status")
 """The columns that tell of an item's last calibration and its state. They are no fields of the item."""
 
@@ -66,6 +69,11 @@ KINDS = by_spelling(
         "spring": "springs,feder,federn,druckfeder",
     }
 )
+SORTS = by_spelling(
+    {"gauge": "manometer,pressure gauge,thread gauge,gewindelehre,gauge block,endmaß,setting ring,einstellring,weight"}
+    | {"spring": "druckfeder", "weight": "gewicht"}
+).keys() - {"gauge", "spring"}
+"""The words among `KINDS` that say more than the kind, and so are a category too."""
 DISPLAYS = by_spelling({"analogue": "analog,dial,zeiger,skala", "digital": "ziffern"})
 YES_OR_NO = by_spelling({"yes": "true,y,1,x,ja,j,wahr", "no": "false,n,0,nein,falsch"})
 PERIODS = by_spelling(
@@ -76,12 +84,13 @@ PERIODS = by_spelling(
         "days": "day,d,tag,tage,tagen",
     }
 )
-MONTHS_IN_WORDS = by_spelling(
+INTERVALS_IN_WORDS = by_spelling(
     {
-        "1": "monthly,monatlich",
-        "3": "quarterly,vierteljährlich",
-        "6": "half-yearly,semi-annual,semi-annually,halbjährlich",
-        "12": "annual,annually,yearly,jährlich",
-        "24": "biennial,zweijährlich",
+        "2 weeks": "fortnightly,vierzehntägig",
+        "3 months": "quarterly,vierteljährlich",
+        "6 months": "half-yearly,semi-annual,semi-annually,halbjährlich,twice a year,twice yearly,2x jährlich",
+        "12 months": "annual,annually",
+        "24 months": "biennial,biennially,zweijährlich",
+        "36 months": "triennial,triennially,dreijährlich",
     }
 )

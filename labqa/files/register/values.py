@@ -10,24 +10,11 @@ from typing import NamedTuple
 
 from labqa.core.item import DesignField
 from labqa.errors import InputError, quoted, suggestion
-from labqa.files.grid import Verbatim
+from labqa.files.grid import DateCell, Verbatim
 from labqa.files.register import names
-from labqa.text import Option
-from labqa.units.notation import converted, fold, has_lost_digits, looks_like_number, read_number
-from labqa.units.numbers import MINUS_SIGNS, Sign
-
-_BETWEEN_ENDS = re.compile(r"\s*(?:\.{2,}|…|~|～|÷|\bto\b|\bbis\b)\s*|(?<=[\w%)])(?<!\d[eE])\s*[-—]\s*")
-_WEEKS_OR_DAYS = {
-    "weeks": {13: 3, 26: 6, **{52 * years: 12 * years for years in range(1, 11)}},
-    "days": {
-        **{30 * months: months for months in range(1, 13)},
-        91: 3,
-        182: 6,
-        183: 6,
-        720: 24,
-        **{365 * years + leap: 12 * years for years in range(1, 11) for leap in range(years // 4 + 2)},
-    },
-}
+from labqa.units import notation
+from labqa.units.notation import converted, fold, has_lost_digits, read_number
+from labqa.units.numbers import Sign
 
 
 class CellAmount(NamedTuple):
@@ -40,9 +27,28 @@ class CellAmount(NamedTuple):
         return f"{converted(self.number, self.unit, unit, difference=difference):f}"
 
 
+def is_empty(cell: str) -> bool:
+    return not cell or (notation.is_placeholder(cell) and not isinstance(cell, Verbatim))
+
+
+def filled(cell: str, *, numeric: bool = False) -> str | None:
+    """The cell, or None if it is empty. An error of the spreadsheet and a text that it made a date are refused."""
+    if isinstance(cell, Verbatim):
+        return cell or None
+    if is_empty(cell) or (numeric and cell.casefold() in ("none", "nan")):
+        return None
+    notation.refuse_spreadsheet_error(cell)
+    if isinstance(cell, DateCell):
+        raise InputError(
+            f"the spreadsheet has turned this cell into a date or a time, {cell}.",
+            "Format the column as text, and type the value again.",
+        )
+    return cell
+
+
 def amount(text: str, sign: Sign | None, header_unit: str | None) -> CellAmount:
     number, unit = read_number(text, sign)
-    return CellAmount(number, unit or header_unit)
+    return CellAmount(number, notation.from_capitals(unit) if unit else header_unit)
 
 
 def identifier(text: str) -> str:
@@ -80,59 +86,15 @@ def design_value(text: str, field: DesignField, sign: Sign | None, header_unit: 
     return value.text_in(field.unit)
 
 
-def range_ends(text: str) -> list[str]:
-    """The one or two numbers in `0...16 bar`, `-1~5`, `(0 to 16) bar` or `±5 V`, each with the unit that it has."""
-    plain = re.sub(r"^(?:from|von) |^[\[(](.*?)[)\]]", r"\1", text.translate(MINUS_SIGNS))
-    if size := re.fullmatch(r"(?:±|\+/?-)\s*(.+)", plain):
-        return [f"-{size[1]}", size[1]]
-    return _BETWEEN_ENDS.split(plain, maxsplit=1)
+def could_be_design(cells: Collection[str], field: DesignField) -> bool:
+    """Whether a column's cells are values of a design field: all of them if it has choices, and else at least half."""
 
+    def fits(cell: str) -> bool:
+        try:
+            value = design_value(cell, field, ".", None)
+        except InputError:
+            return False
+        return not field.choices or value.casefold() in map(str.casefold, field.choices)
 
-def measuring_range(text: str, sign: Sign | None, header_unit: str | None) -> tuple[CellAmount | None, CellAmount]:
-    """The lower and the upper end of a range. A single number is the upper end, and the lower end is then None."""
-    ends = range_ends(text)
-    if not all(re.match(r"[-+]? ?[.,]?\d", end) for end in ends) or re.search(r"[/;x×] ?[-+]?\d", ends[-1]):
-        raise InputError(f"{quoted(text)} is not a range.", "Write it like 0...16 bar.")
-    upper = amount(ends[-1], sign, header_unit)
-    if len(ends) == 1:
-        return None, upper
-    lower = amount(ends[0], sign, upper.unit)
-    return lower, upper._replace(unit=upper.unit or lower.unit)
-
-
-def are_months(cells: Collection[str]) -> bool:
-    """Whether a column's intervals, which have no unit, must be months.
-
-    12 and 24 are taken for months. But 1 and 2 may be years, and 52 may be weeks.
-    """
-    bare = {cell for cell in cells if looks_like_number(cell) and not cell[-1].isalpha()}
-    plausible = all(cell.isdecimal() and int(cell) <= 120 and int(cell) not in (13, 26, 52, 90, 104) for cell in bare)
-    return plausible and not bare.isdisjoint({"6", "12", "18", "24", "36"})
-
-
-def months(text: str, sign: Sign | None, header_unit: str | None) -> str:
-    if not text.isdecimal() and (in_words := names.MONTHS_IN_WORDS.get(fold(text))):
-        return in_words
-    number, unit = amount(text, sign, header_unit)
-    period = names.PERIODS.get(fold(unit or ""))
-    if not period:
-        raise InputError(
-            f"{quoted(text)} could be months or years.",
-            (
-                "Put (months) or (years) in the header, or give ",
-                Option("map", {"HEADER": "interval_months"}),
-                " or ",
-                Option("map", {"HEADER": "interval_years"}),
-                ".",
-            ),
-            kind="ambiguous",
-        )
-    count = number * 12 if period == "years" else number
-    whole = count.to_integral_value()
-    if period in _WEEKS_OR_DAYS:
-        found = _WEEKS_OR_DAYS[period].get(int(whole)) if whole == count else None
-    else:
-        found = int(whole) if abs(count - whole) <= (Decimal("0.05") if period == "years" else 0) else None
-    if found is None:
-        raise InputError(f"{number} {period} is not a whole number of months.", "Give the interval in months.")
-    return str(found)
+    fitting = set(filter(fits, set(cells)))
+    return (1 if field.choices else 2) * sum(cell in fitting for cell in cells) >= len(cells)

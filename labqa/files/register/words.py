@@ -16,7 +16,7 @@ _IDEAS = names.by_spelling(
         "filler": "of,the,in,on,for,or,and,s,current,der,des,die,am,zur,und,aktuell,aktueller,aktuelle,"
         "dd,mm,mmm,yy,yyyy,tt,jj,jjjj",
         "thing": "item,asset,assets,equipment,equipments,equip,eq,eqp,eqpt,instrument,instruments,inst,instr,gauge,"
-        "gage,device,tool,machine,inventory,inv,property,control,prüfmittel,messmittel,gerät,geräte,messgerät,"
+        "gage,jig,fixture,meter,sensor,apparatus,device,tool,machine,inventory,inv,property,control,prüfmittel,messmittel,gerät,geräte,messgerät,"
         "messgeräte,inventar,anlage,anlagen,werkzeug,lehre,lehren",
         "qualifier": "test,measuring,measurement,measure,working,operating,internal,unique,fixed,mess,intern,interne",
         "number": "no,num,nbr,nr,nummer,code",
@@ -44,7 +44,7 @@ _IDEAS = names.by_spelling(
         "recal": "recalibration,recalibrate,rekalibrierung,rekalibrier",
         "interval": "intervall,zyklus,turnus,periodicity",
         "frequency": "freq,frequenz,häufigkeit",
-        "cycle": "period,frist",
+        "cycle": "period,term,frist",
         "last": "latest,recent,most,letzte,letzter,letztes,letzten,zuletzt",
         "previous": "prev",
         "done": "performed,completed,durchgeführt",
@@ -114,6 +114,8 @@ _RULES = [
 _WHOLE_HEADERS = {"calibrated": "cal date", "calibratedon": "cal date", "kalibriertam": "cal date"} | {
     "geprueftam": "cal date",
     "pruefer": "cal by",
+    "term": "frequency",
+    "period": "frequency",
     "device": "description",
     "tool": "description",
     "product": "description",

@@ -95,7 +95,7 @@ class Records:
                     )
             if items:
                 rows = [(f"item {fields.get('id')}", fields) for fields in items]
-                store_rows(transaction, rows, reason=None, may_update=False)
+                store_rows(transaction, rows, reason=None)
 
 
 def _intervened(before: CalibrationRow, after: CalibrationRow, days: Sequence[datetime.date]) -> bool:

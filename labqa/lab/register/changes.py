@@ -3,17 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from decimal import Decimal
-from pathlib import PurePath
-from typing import TYPE_CHECKING, Any, get_args
+from typing import Any, get_args
 
 from labqa.core.item import Item
-from labqa.errors import InCell, InField, InputError, Place, Refusal
-from labqa.lab.access import Access
+from labqa.errors import InCell, InField, InputError, Place, Refusal, some_of
 from labqa.lab.history.outcome import HistoryChanges
 from labqa.lab.people.customers import CustomerKeys
-from labqa.lab.register.design import checked_item, design_fields
+from labqa.lab.register.design import checked_item
 from labqa.lab.register.rows import add_version, load_items, refresh_register
 from labqa.lab.settings.unprintable import PrintedText, texts_of_customer, texts_of_item, unprintable_warnings
 from labqa.progress import Progress, unwatched
@@ -23,22 +21,37 @@ from labqa.store.transaction import Transaction
 from labqa.text import Command, Option
 from labqa.text.caution import Caution
 
-if TYPE_CHECKING:
-    from labqa.core.file_source import FileSource
-    from labqa.files import ReadOptions
-    from labqa.files.register import ListedItem
-
 ItemFields = tuple[Place | None, Mapping[str, Any]]
 """The place that a refusal of the item names, and the item's fields."""
 
 KINDS = get_args(Item.model_fields["kind"].annotation)
-_IN_THE_ITEMS_UNIT = ("range_min", "range_max", "resolution")
-_NEEDED_COLUMNS = {"kind": f"{', '.join(KINDS[:-1])} or {KINDS[-1]}", "name": "what the item is called"}
+IN_THE_ITEMS_UNIT = ("range_min", "range_max", "resolution")
+_LONGEST_USUAL_MONTHS = 120
+_LONGEST_USUAL_DAYS = 3660
+
+
+@dataclass(frozen=True)
+class ColumnReading:
+    """How a column of a file is read, with its first three `cells`.
+
+    `field` is `extra` for one that is kept under its `header`, and `ignore` for one that is left out. `unit` is that of
+    a number which names none.
+    """
+
+    header: str
+    field: str
+    unit: str | None
+    cells: Sequence[str]
 
 
 @dataclass(frozen=True)
 class RegisterChanges:
-    """Item IDs by what happened to them. `skipped` and `unused_columns` are the parts of a file that were not read."""
+    """Item IDs by what happened to them. The rest describes the file that they came from.
+
+    `skipped` are its rows that are no items. `columns` says how each column was read, and `unused_columns` are those
+    that fill no field. `kept_as_text` are the cells that could not fill theirs. `assumed` says what stood in for a
+    kind or a name.
+    """
 
     added: Sequence[str]
     updated: Sequence[str]
@@ -48,52 +61,45 @@ class RegisterChanges:
     warnings: Sequence[Caution] = ()
     history: HistoryChanges = field(default_factory=HistoryChanges)
     """The calibrations and statuses that were taken over with the items."""
+    columns: Sequence[ColumnReading] = ()
+    kept_as_text: Sequence[str] = ()
+    assumed: Sequence[Caution] = ()
 
 
-def import_register(
-    access: Access,
-    source: FileSource,
-    name: str,
-    *,
-    options: ReadOptions | None = None,
-    reason: str | None = None,
-    dry_run: bool = False,
-    progress: Progress = unwatched,
-) -> RegisterChanges:
-    """`Items.import_file`, for the file `name` of `source`."""
-    from labqa.files.register import parse_register
-    from labqa.lab.history.importing import take_over_register
-    from labqa.lab.history.taking_over import future_dates
+class StandIns:
+    """What a new item gets where its row has no kind or no name. `kind` is the kind that the user has chosen."""
 
-    file = PurePath(name).name
-    register = parse_register(source.read(name), file, options, list(design_fields().values()))
-    records = [row.history for row in register.rows if row.history]
-    with access.write(dry_run=dry_run) as transaction:
-        changes = store_rows(
-            transaction,
-            [(row.place, row.fields) for row in register.rows],
-            reason=reason or f"imported from {file}",
-            may_update=True,
-            problems=[*register.problems, *_field_faults(register.faulty_rows), *future_dates(records)],
-            progress=progress,
-        )
-        history = take_over_register(transaction, records, reason or f"imported from {file}", progress)
-    changes = replace(
-        changes, history=history, warnings=[*changes.warnings, *register.history_warnings, *history.warnings]
-    )
-    return replace(changes, skipped=register.skipped, unused_columns=register.unused_columns)
+    def __init__(self, kind: str | None) -> None:
+        self._kind = kind
+        self._without_kind = 0
+        self._without_name: list[str] = []
 
+    def completed(self, fields: Mapping[str, Any]) -> Mapping[str, Any]:
+        """The fields of a new item. They still lack a name if the file has neither names, categories nor models."""
+        if not fields.get("kind"):
+            self._without_kind += 1
+            fields = {**fields, "kind": self._kind or "instrument"}
+        if not fields.get("name") and not fields.keys().isdisjoint(("name", "category", "model")):
+            self._without_name.append(fields["id"])
+            made = " ".join(filter(None, (fields.get("manufacturer"), fields.get("model"))))
+            fields = {**fields, "name": fields.get("category") or made or fields["id"]}
+        return fields
 
-def _field_faults(rows: Iterable[ListedItem]) -> Iterator[Refusal]:
-    """The faults of single fields in rows that could be read only in part."""
-    for place, fields, *_ in rows:
-        # Without a name the item is never complete, so no check runs that would take an unread field for a missing one.
-        own = {name: value for name, value in fields.items() if name not in ("name", *_IN_THE_ITEMS_UNIT)}
-        try:
-            checked_item(own)
-        except InputError as error:
-            at_a_field = {(InField(name),) for name in own}
-            yield from (_at(place, refusal) for refusal in error.refusals if refusal.places in at_a_field)
+    def assumed(self) -> Iterator[Caution]:
+        if self._without_kind:
+            yield Caution(
+                "kind-assumed",
+                "New items with no kind in the file: {count}. Their kind is {kind}, which {option} sets.",
+                count=str(self._without_kind),
+                kind=self._kind or "instrument",
+                option=Option("kind"),
+            )
+        if self._without_name:
+            yield Caution(
+                "name-assumed",
+                "These have no name in the file, and are named by their category, model or ID: {items}.",
+                items=some_of(self._without_name),
+            )
 
 
 def store_rows(
@@ -101,16 +107,17 @@ def store_rows(
     rows: Sequence[ItemFields],
     *,
     reason: str | None,
-    may_update: bool,
+    stand_ins: StandIns | None = None,
     problems: Iterable[Refusal] = (),
     progress: Progress = unwatched,
 ) -> RegisterChanges:
-    """Add the items. With `may_update` the rows are those of a file, and a row may be a new version of an item.
+    """Add the items. With `stand_ins` the rows are those of a file, and a row may be a new version of an item.
 
     `problems` are the faults that reading the file has found. They are raised together with those that are found here.
     """
     refusals, seen = list(problems), set[str]()
-    absent_columns: dict[str, Refusal] = {}
+    absent_column: list[Refusal] = []
+    long_intervals: list[Item] = []
     customers = CustomerKeys(transaction)
     outcome: dict[str, list[str]] = {"added": [], "updated": [], "unchanged": []}
     used_units: dict[str, None] = {}
@@ -120,11 +127,10 @@ def store_rows(
         keys = [key_of(str(fields.get("id") or "")) for _, fields in chunk]
         named = queries.current_items().where(ItemVersionRow.label_key.in_(keys))
         stored = {row.label_key: (row, item) for row, item in load_items(transaction.session, named)}
-        for key, (place, fields) in zip(keys, chunk, strict=True):
-            if may_update and key not in stored and not fields.keys() >= _NEEDED_COLUMNS.keys():
-                for column in _NEEDED_COLUMNS:
-                    if column not in fields and column not in absent_columns:  # reported for the first row only
-                        absent_columns[column] = _at(place, _absent_column(column))
+        for key, (place, given) in zip(keys, chunk, strict=True):
+            fields = stand_ins.completed(given) if stand_ins and key not in stored else given
+            if stand_ins and key not in stored and "name" not in fields:
+                absent_column = absent_column or [_at(place, _no_column_of_names())]  # for the first row only
                 continue
             try:
                 if key and key in seen:
@@ -132,24 +138,25 @@ def store_rows(
                         f"the ID '{fields['id']}' is given twice.", "Keep one of the two.", kind="conflict"
                     )
                 seen.add(key)
-                change, item = _store(transaction, customers, fields, stored.get(key), reason, may_update)
+                change, item = _store(transaction, customers, fields, stored.get(key), reason, bool(stand_ins))
                 outcome[change].append(item.id)
                 texts += texts_of_item(item)
+                long_intervals += [item] if _has_long_interval(item) else []
                 if item.unit:
                     used_units[item.unit] = None
             except InputError as error:
                 refusals += (_at(place, refusal) for refusal in error.refusals)
         done += len(chunk)
         progress(done, len(rows))
-    if refusals or absent_columns:
-        raise InputError.of([*absent_columns.values(), *sorted(refusals, key=_row_number)])
+    if refusals or absent_column:
+        raise InputError.of([*absent_column, *sorted(refusals, key=_row_number)])
     texts += (text for name in customers.added for text in texts_of_customer(name, None))
     unprintable = unprintable_warnings(transaction.session, texts)
     return RegisterChanges(
         outcome["added"],
         outcome["updated"],
         outcome["unchanged"],
-        warnings=[*customers.warnings(), *unit_warnings(used_units), *unprintable],
+        warnings=[*customers.warnings(), *unit_warnings(used_units), *interval_warnings(long_intervals), *unprintable],
     )
 
 
@@ -169,12 +176,36 @@ def _row_number(refusal: Refusal) -> int:
     return next((place.row or 0 for place in refusal.places if isinstance(place, InCell)), 0)
 
 
-def _absent_column(column: str) -> Refusal:
+def _no_column_of_names() -> Refusal:
     return Refusal(
         "missing",
-        f"a new item needs a {column}, and the file has no such column.",
-        (f"Add a column with {_NEEDED_COLUMNS[column]}, or name yours with ", Option("map", {"HEADER": column}), "."),
+        "a new item needs a name, and the file has no such column.",
+        ("Add a column with what the item is called, or name yours with ", Option("map", {"HEADER": "name"}), "."),
     )
+
+
+def interval_warnings(items: Iterable[Item]) -> list[Caution]:
+    """A warning of intervals over ten years, which mostly come from days that were taken for months."""
+    long = [
+        f"{item.id} ({round((item.interval_months or 0) / 12 + (item.interval_days or 0) / 365.25)})"
+        for item in items
+        if _has_long_interval(item)
+    ]
+    return (
+        [
+            Caution(
+                "long-interval",
+                "these intervals are longer than ten years, so check their unit. In years, they are: {items}.",
+                items=some_of(long),
+            )
+        ]
+        if long
+        else []
+    )
+
+
+def _has_long_interval(item: Item) -> bool:
+    return (item.interval_months or 0) > _LONGEST_USUAL_MONTHS or (item.interval_days or 0) > _LONGEST_USUAL_DAYS
 
 
 def _store(
@@ -190,7 +221,9 @@ def _store(
         add_item(transaction, item, customers.of(item.owner), reason)
         return "added", item
     row, before = stored
-    item = checked_item({**fields, "id": before.id}, before)
+    # An item cannot be without a kind or a name, so an empty cell leaves them as they are.
+    changed = {name: value for name, value in fields.items() if value or name not in ("kind", "name") or not may_update}
+    item = checked_item({**changed, "id": before.id}, before)
     owner_id = customers.of(item.owner)
     if is_unchanged(row, before, item, owner_id):
         return "unchanged", item
@@ -209,7 +242,7 @@ def require_figures_in_new_unit(before: Item, after: Item, given: Collection[str
     """Refuse a change of unit by which the range or the resolution would come to mean something else unasked."""
     if before.unit is None or after.unit == before.unit:
         return
-    unchanged = (name for name in _IN_THE_ITEMS_UNIT if name not in given and getattr(before, name) is not None)
+    unchanged = (name for name in IN_THE_ITEMS_UNIT if name not in given and getattr(after, name) is not None)
     if kept := [name for name in unchanged if not _means_the_same(before, name, after.unit)]:
         raise InputError(
             f"the unit changes, but the item's {', '.join(kept)} would keep the value in {before.unit}.",

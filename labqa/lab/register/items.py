@@ -18,7 +18,7 @@ from labqa.lab.register.changes import (
     ItemFields,
     RegisterChanges,
     edit_item,
-    import_register,
+    interval_warnings,
     is_unchanged,
     require_figures_in_new_unit,
     store_rows,
@@ -101,13 +101,16 @@ class Items(UseCases):
 
     def _add(self, rows: Sequence[ItemFields]) -> RegisterChanges:
         with self._access.write() as transaction:
-            return store_rows(transaction, rows, reason=None, may_update=False)
+            return store_rows(transaction, rows, reason=None)
 
     def import_file(
         self,
         path: str | PathLike[str],
         *,
         options: ReadOptions | None = None,
+        kind: str | None = None,
+        ignore: Sequence[str] = (),
+        number_as: str | None = None,
         reason: str | None = None,
         dry_run: bool = False,
         progress: Progress = unwatched,
@@ -115,12 +118,24 @@ class Items(UseCases):
         """Import the spreadsheet at `path`. If any row is refused, none is stored, and all faults are reported.
 
         A row that differs from the stored item becomes its next version. `options` say how the file is read.
+        `kind` is that of a new item whose row names none, by default instrument. `ignore` are the headers of columns to
+        leave out. `number_as`, such as `"EQ-{n:04}"`, gives IDs to the rows that have none.
         With `dry_run`, everything is checked and nothing is stored. `progress` is called as the rows are stored.
         """
         from labqa.files.sources import Folder
+        from labqa.lab.register.importing import import_register
 
         return import_register(
-            self._access, Folder(), fspath(path), options=options, reason=reason, dry_run=dry_run, progress=progress
+            self._access,
+            Folder(),
+            fspath(path),
+            options=options,
+            kind=kind,
+            ignore=ignore,
+            number_as=number_as,
+            reason=reason,
+            dry_run=dry_run,
+            progress=progress,
         )
 
     def edit(self, item: str, /, *, reason: str, **changes: Any) -> ChangedItem:
@@ -145,8 +160,9 @@ class Items(UseCases):
             if not is_unchanged(row, before, after, owner_id):
                 edit_item(transaction, row, after, owner_id, stated_reason(reason))
             unprintable = unprintable_warnings(transaction.session, texts_of_item(after))
+        of_interval = interval_warnings([after] if changes.keys() & {"interval_months", "interval_days"} else [])
         of_units = unit_warnings([after.unit] if after.unit and "unit" in changes else [])
-        return ChangedItem._of(after, [*customers.warnings(), *of_units, *unprintable])
+        return ChangedItem._of(after, [*customers.warnings(), *of_units, *of_interval, *unprintable])
 
     def record(self, item: str, event: Event, *, reason: str, date: datetime.date | None = None) -> Sequence[Flag]:
         """Record an `event` that took effect on `date`, by default today.

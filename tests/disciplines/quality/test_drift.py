@@ -31,6 +31,14 @@ def test_a_straight_drift_by_hand(lab, cli):
     assert drift["proposed_interval_months"] == 85
 
 
+@pytest.mark.parametrize(("last", "days"), [("25.0020", 28), ("25.0052", 0)])
+def test_an_interval_in_days_is_at_most_doubled_and_proposed_in_days(lab, cli, last, days):
+    history(lab, ["25.0000", "25.0010", last], lower=24.995, upper=25.005)
+    lab.items.edit("RING", interval_days=14, reason="Sample")
+    assert cli.json("audit", "drift", "RING")["proposed_interval_days"] == days
+    assert ("Proposed interval: 28 days" in cli.ok("audit", "drift", "RING")) == bool(days)
+
+
 def test_the_trend_is_weighted_as_numpy_weights_it(lab):
     values, expanded = [25.0, 25.0002, 25.0021], [0.0002, 0.004, 0.0006]
     history(lab, values, expanded)
