@@ -6,6 +6,7 @@ prefixed unit, and the certificate would then say something that nobody meant.
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -68,6 +69,8 @@ _IN_SI: dict[str, tuple[Decimal | int, str, int]] = {
 }
 _TAKE_PREFIXES = {*_SI, "bar", "L", "eV", "Torr", "in"} - {"kg", "dB"}
 _SPELLINGS = {"deg": "°", "′": "arcmin", "″": "arcsec", "l": "L"}
+_NOT_DSI = "|"
+_POWER = re.compile(r"tothe\{([-+]?\d{1,2}(?:\.\d{1,2}|_[1-9])?)\}")
 _NOT_UNITS = {"pH", "PH", "PS", "din", "pin"}
 _FAHRENHEIT_AT_ZERO_KELVIN = Decimal("-459.67")
 
@@ -77,6 +80,7 @@ class DsiUnit:
     """A unit in D-SI notation. `si` is the unit in terms of SI units.
 
     For a unit outside the SI, `own` is the unit itself. A number in that unit is (number − `zero`)·`factor` in `si`.
+    If D-SI has no name for it, `own` is its symbol after the mark `|`, such as `|psi`.
     """
 
     si: str
@@ -95,7 +99,7 @@ def to_dsi(unit: str | None) -> DsiUnit | None:
     unit = normalise(unit or "1")
     if unit.endswith("(a)"):  # D-SI cannot say that a pressure is absolute
         bare = to_dsi(unit.removesuffix("(a)"))
-        return bare and replace(bare, own=unit)
+        return bare and replace(bare, own=_NOT_DSI + unit)
     factors = _factors(unit)
     if factors is None:
         return None
@@ -111,17 +115,23 @@ def to_dsi(unit: str | None) -> DsiUnit | None:
         scale *= Decimal(size).scaleb(_POWERS_OF_TEN.get(prefix, 0)) ** power
         si_factors += [("", si_symbol, si_power * power)] if si_power else []
     named = all(symbol in _SI or symbol in _OTHER_NAMES for _, symbol, _ in factors)
-    own = _written(factors) if named else _symbols(factors)
-    return DsiUnit(_written(si_factors), own, scale, _FAHRENHEIT_AT_ZERO_KELVIN if own == "°F" else Decimal(0))
+    own = _written(factors) if named else _NOT_DSI + _symbols(factors)
+    zero = _FAHRENHEIT_AT_ZERO_KELVIN if factors == [("", "°F", 1)] else Decimal(0)
+    return DsiUnit(_written(si_factors), own, scale, zero)
+
+
+def is_dsi(text: str) -> bool:
+    """Whether a unit is written in D-SI's notation, and not as a symbol such as `kN` or `|psi`."""
+    return text.startswith("\\")
 
 
 def from_dsi(text: str) -> str | None:
     """The usual symbols for a D-SI unit, `1` for a plain number, or None if a part of it is unknown."""
-    if not text.startswith("\\"):
-        return text.removeprefix("|") or None
+    if not is_dsi(text):
+        return text.removeprefix(_NOT_DSI) or None
     prefixes = {name: symbol for symbol, name in _PREFIXES.items()}
     symbols = {name.lower(): symbol for symbol, name in (_SI | _OTHER_NAMES).items()} | {"meter": "m", "liter": "L"}
-    factors: list[tuple[str, str, int]] = []
+    factors: list[tuple[str, str, int | Fraction]] = []
     prefix, sign = "", 1
     for word in text.lower().split("\\")[1:]:
         if word in prefixes and not prefix:
@@ -129,8 +139,8 @@ def from_dsi(text: str) -> str | None:
         elif word in symbols:
             factors.append((prefix, symbols[word], sign))
             prefix = ""
-        elif (power := re.fullmatch(r"tothe\{([-+]?\d{1,2})\}", word)) and factors and not prefix:
-            factors[-1] = (*factors[-1][:2], factors[-1][2] * int(power[1]))
+        elif (power := _POWER.fullmatch(word)) and factors and not prefix:
+            factors[-1] = (*factors[-1][:2], factors[-1][2] * Fraction(power[1].replace("_", "/")))
         elif word == "per" and sign == 1:
             sign = -1
         elif word != "one":
@@ -168,5 +178,5 @@ def _written(factors: list[tuple[str, str, int]]) -> str:
     return "".join(words) or "\\one"
 
 
-def _symbols(factors: list[tuple[str, str, int]]) -> str:
+def _symbols(factors: Sequence[tuple[str, str, int | Fraction]]) -> str:
     return write_factors(tuple((prefix + symbol, Fraction(power)) for prefix, symbol, power in factors)) or "1"

@@ -49,7 +49,8 @@ _WORDS = ("barrel", "Barrel", "BARREL")
 """These look like a unit of pressure with a mark, bar rel, and are not."""
 _FACTOR = re.compile(
     r"(?P<symbol>[a-z]+H2O|(?:[^\W\d]|[%‰°′])+|10(?=\^|\*\*|-)|1e(?=[-+\d]))"
-    r"(?:(?:\^|\*\*)?(?P<exponent>[-+]?[0-9]{1,2})(?![0-9])|(?:\^|\*\*)\((?P<bracketed>[-+]?[0-9]{1,2})\))?"
+    r"(?:(?:\^|\*\*)?(?P<exponent>[-+]?[0-9]{1,2})(?![0-9])"
+    r"|(?:\^|\*\*)\((?P<bracketed>[-+]?[0-9]{1,2}(?:/[1-9][0-9]?)?)\))?"
     r"(?: ?[*·⋅.×] ?(?=\S)| |$)"
 )
 _OUTER_SLASH = re.compile(r"/(?![^()]*\))")

@@ -79,7 +79,7 @@ def test_other_units_convert_as_pint_does(unit, registry):
 )
 def test_a_unit_that_says_more_than_the_si_keeps_its_spelling_beside_it(unit, si, factor):
     dsi = to_dsi(unit)
-    assert (dsi.si, dsi.own, float(dsi.factor)) == (si, units.normalise(unit), pytest.approx(factor))
+    assert (dsi.si, dsi.own, float(dsi.factor)) == (si, f"|{units.normalise(unit)}", pytest.approx(factor))
 
 
 def test_a_sensitivity_keeps_every_factor():
@@ -97,3 +97,21 @@ def test_a_label_is_never_taken_for_a_unit(label):
 )
 def test_other_peoples_spellings(written, unit):
     assert from_dsi(written) == unit
+
+
+@pytest.mark.parametrize(
+    ("unit", "own"),
+    [("psi", "|psi"), ("lbf·in", "|lbf·in"), ("°F", "|°F"), ("mbar", r"\milli\bar"), ("%", r"\percent")],
+)
+def test_only_a_unit_that_dsi_lacks_is_marked(unit, own):
+    assert (to_dsi(unit).own, from_dsi(own)) == (own, unit)
+
+
+@pytest.mark.parametrize(
+    "written", [r"\nano\volt\hertz\tothe{-0.5}", r"\nano\volt\per\hertz\tothe{0.5}", r"\nano\volt\hertz\tothe{-1_2}"]
+)
+def test_a_root_of_a_unit_is_read_and_converts(written):
+    assert from_dsi(written) == "nV/Hz^(1/2)"
+    # 1 nV/√Hz is √1000 nV/√kHz.
+    assert units.convert(1, from_dsi(written), "µV/kHz^(1/2)") == pytest.approx(0.0316227766)
+    assert not units.compatible(from_dsi(written), "nV/Hz")

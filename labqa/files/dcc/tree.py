@@ -1,6 +1,8 @@
 """The XML tree of a DCC, from the file itself or from the PDF to which it is attached."""
 
 import io
+from contextlib import suppress
+from typing import Any
 
 from lxml import etree
 
@@ -11,7 +13,8 @@ Element = etree._Element
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 _ROOT = "{https://ptb.de/dcc}digitalCalibrationCertificate"
 _LARGEST = 100_000_000
-_TYPE_IT = ("type its figures into a job file (", Command("new", "external"), ")")
+_DEEPEST = 256
+TYPE_IT = ("type its figures into a job file (", Command("new", "external"), ")")
 ASK_FOR_CORRECTION = "Ask its issuer for a corrected file."
 _ASK_AGAIN = "Ask its issuer for the file again."
 
@@ -20,10 +23,10 @@ def open_dcc(content: bytes) -> Element:
     root = _attached(content) if content.lstrip()[:5] == b"%PDF-" else _parsed(content)
     if root.tag != _ROOT:
         cause = "this XML file is not a Digital Calibration Certificate."
-        raise InputError(cause, ("Ask for a DCC, or ", _TYPE_IT, "."), kind="unreadable")
+        raise InputError(cause, ("Ask for a DCC, or ", TYPE_IT, "."), kind="unreadable")
     if not (version := root.get("schemaVersion", "")).startswith("3."):
         cause = f"this DCC has the schema version '{version}', and labqa reads only 3.x."
-        raise InputError(cause, ("Instead, ", _TYPE_IT, "."), kind="unreadable")
+        raise InputError(cause, ("Instead, ", TYPE_IT, "."), kind="unreadable")
     return root
 
 
@@ -58,16 +61,40 @@ def _parsed(content: bytes) -> Element:
         raise InputError(
             "the DCC is larger than 100 MB.", "Ask its issuer for one without embedded files.", kind="too-large"
         )
-    parser = etree.XMLParser(
-        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True
-    )
     try:
-        root = etree.fromstring(content, parser)
+        # An embedded file needs `huge_tree`, which also lifts libxml2's limits on entities and on depth. So the file
+        # is first read up to its root with those limits, and only a file that can declare no entity is read further.
+        with suppress(_ReachedRoot):
+            etree.fromstring(content, _parser(target=_Prolog()))
+        root = etree.fromstring(content, _parser(huge_tree=True))
     except etree.XMLSyntaxError as error:
         raise InputError(f"it is not readable as XML ({error.msg}).", _ASK_AGAIN, kind="unreadable") from None
-    if root.getroottree().docinfo.doctype:
-        raise InputError("it has a DOCTYPE, which no DCC needs and labqa never follows.", "Ask for a file without one.")
+    if root.xpath(f"boolean({'/*' * (_DEEPEST + 1)})"):
+        raise InputError(f"its elements are nested more than {_DEEPEST} deep.", ASK_FOR_CORRECTION, kind="too-large")
     return root
+
+
+def _parser(**options: Any) -> etree.XMLParser:
+    return etree.XMLParser(
+        resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True, **options
+    )
+
+
+class _ReachedRoot(Exception):  # noqa: N818
+    """The root element has begun, so no DOCTYPE can follow."""
+
+
+class _Prolog:
+    """A target for the parser, which refuses a DOCTYPE and stops at the root element."""
+
+    def doctype(self, *_: object) -> None:
+        raise InputError("it has a DOCTYPE, which no DCC needs and labqa never follows.", "Ask for a file without one.")
+
+    def start(self, *_: object) -> None:
+        raise _ReachedRoot
+
+    def close(self) -> None:
+        """The parser calls this even after a fault."""
 
 
 def _attached(content: bytes) -> Element:
@@ -84,6 +111,6 @@ def _attached(content: bytes) -> Element:
         cure = "Save the right one as a file, and give that."
         raise InputError(f"this PDF has {len(roots)} DCCs attached.", cure, kind="ambiguous")
     if not roots:
-        instead = ("Instead, ", _TYPE_IT, " and name the PDF as its attachment.")
+        instead = ("Instead, ", TYPE_IT, " and name the PDF as its attachment.")
         raise InputError("this PDF has no DCC attached.", instead, kind="missing")
     return roots[0]

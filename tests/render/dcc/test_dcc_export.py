@@ -191,7 +191,8 @@ def test_every_demo_dcc_holds_the_figures_of_its_pdf(demo_folder, schema_errors)
             second_in_hybrid = (
                 unit.getparent().getprevious() is not None and "hybrid" in unit.getparent().getparent().tag
             )
-            assert second_in_hybrid or (unit.text.startswith("\\") and from_dsi(unit.text)), file.name
+            assert unit.text.startswith(("\\", "|") if second_in_hybrid else "\\"), file.name
+            assert from_dsi(unit.text), file.name
         for table in root.xpath("//dcc:list", namespaces=NS):
             lists = table.xpath(".//*[contains(name(), 'XMLList') and not(*) and name() != 'si:unitXMLList']")
             assert len({len(each.text.split()) for each in lists}) == 1, file.name
