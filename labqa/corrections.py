@@ -23,6 +23,8 @@ Correction = Literal[
     "barrel-as-bar",
     "millidegrees",
     "unsigned-minus",
+    "unit-of-place",
+    "mixed-series",
 ]
 ALL: tuple[Correction, ...] = get_args(Correction)
 

@@ -29,11 +29,13 @@ class CertificateDetails(Schema):
 
     `assumed_range_units` has, by the name of a result, the unit of its range where that unit was only assumed.
     `without_k` names the taken-over results whose coverage factor was not recorded.
+    `plain_ranges` names the results whose range is stated to be a plain number, unlike one whose unit is not stated.
     """
 
     model_config = ConfigDict(extra="ignore")
 
     assumed_range_units: dict[str, str] = Field(default_factory=dict)
+    plain_ranges: tuple[str, ...] = ()
     figure_correlations: FigureCorrelations | None = None
     without_k: list[str] = Field(default_factory=list)
 
@@ -90,6 +92,8 @@ class Certified:
     """The result of the item as a whole, where the points have one of the same name."""
     usage: Usage = _UNSTATED
     range_name: str | None = None
+    has_plain_range: bool = False
+    places_as_listed: Sequence[float] = ()
 
     @property
     def result(self) -> Result:
@@ -224,13 +228,13 @@ def certified_results(evaluation: Evaluation) -> dict[str, Certified]:
         points = [point for point in evaluation.points if name in point.results and point.at]
         if points:
             key = next(iter(points[0].at))
+            as_listed = [point.at[key] for point in points]
             points.sort(key=lambda point: point.at[key])
             figures = _with_twins([_figure(point.results[name], meant(point.at[key])) for point in points])
             whole = found[name].figures[0] if name in found else None
             range_unit, formula = points[0].at_units.get(key), evaluation.formulas.get(name)
-            found[name] = Certified(
-                name, figures, range_unit, formula, whole, figures[0].result.usage or _UNSTATED, key
-            )
+            usage, is_plain = figures[0].result.usage or _UNSTATED, name in evaluation.details.get("plain_ranges", ())
+            found[name] = Certified(name, figures, range_unit, formula, whole, usage, key, is_plain, as_listed)
     return found
 
 

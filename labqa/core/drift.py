@@ -4,6 +4,7 @@ from decimal import Decimal
 
 from labqa import gum, units
 from labqa.core.certified import Certified, Figure
+from labqa.core.humidity import can_be_humidity, is_humidity
 from labqa.errors import InputError
 from labqa.gum.named_units import with_conversions
 from labqa.units.amounts import SHARES, share_in
@@ -13,12 +14,13 @@ Drift = float | Decimal | str | None
 
 def base_of_drift(certified: Certified, figure: Figure, taken: gum.Input) -> float | None:
     """The figure to which a drift in % refers, in the input's unit: the value, or an error's place in the range."""
+    unit = "%" if is_humidity(taken.unit) and can_be_humidity(certified) else taken.unit
     if certified.result.kind == "value":
         convert = units.convert_difference if taken.difference else units.convert
-        return convert(float(figure.value), certified.result.unit, taken.unit) + 0.0
-    if figure.place is None or not units.compatible(certified.range_unit, taken.unit):
+        return convert(float(figure.value), certified.result.unit, unit) + 0.0
+    if figure.place is None or not units.compatible(certified.range_unit, unit):
         return None
-    return units.convert_difference(float(figure.place), certified.range_unit, taken.unit)
+    return units.convert_difference(float(figure.place), certified.range_unit, unit)
 
 
 def yearly_drift(drift: float | Decimal | str, base: float | None, unit: str | None) -> float:

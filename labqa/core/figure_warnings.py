@@ -140,6 +140,16 @@ def uncertainty_step(standard: Text, certified: Certified, figure: Figure) -> It
         )
 
 
+def mixed_series(standard: Text, certified: Certified) -> Caution:
+    return Caution(
+        "mixed-series",
+        "'{name}' of {standard} has rising and falling series in one table, so a figure between two points may mix "
+        "them. Give each series a result of its own in that calibration.",
+        name=certified.name,
+        standard=standard,
+    )
+
+
 def not_zeroed(standard: Text, certified: Certified) -> Caution:
     return Caution(
         "zero-corrected",

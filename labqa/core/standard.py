@@ -16,10 +16,13 @@ from labqa.core.certified import CertificateDetails, Certified, Figure, certifie
 from labqa.core.drift import Drift, base_of_drift, of_the_reading, vanishes_at_zero, yearly_drift
 from labqa.core.figure_coverage import factor_and_dof
 from labqa.core.figure_sources import CertificateSources
+from labqa.core.humidity import HUMIDITY, as_humidity_or_ratio, can_be_humidity, converts_to, is_humidity
 from labqa.core.item import Item
 from labqa.core.kinds import FormerKind, as_kind, negated, renamed_with_its_kind, true_minus_indicated
+from labqa.core.places import place_on
 from labqa.core.results import Evaluation, Kind, RecordedDoubt
 from labqa.core.schema import Schema
+from labqa.core.series import is_zigzag
 from labqa.core.shift import Shift
 from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard_guesses import about_the_drift, about_the_place, about_the_zero
@@ -105,12 +108,12 @@ class Standard(Schema):
         with located(self._label):
             certified = self._choose(
                 result,
-                lambda each: unit is None or units.compatible(each.result.unit, unit),
+                lambda each: unit is None or converts_to(each, unit),
                 lambda each: at is None or each.range is not None,
                 lambda each: kind is None or (each.result.kind == "value") == (kind == "value"),
                 any_kind=kind is not None,
             ).used_as(asked)
-            place = _place(certified, at, at_unit)
+            place = place_on(certified, self.item, at, at_unit)
             figure = stacked(certified, place) if stack else certified.at(place)
             pieces = pieces_in(figure) if stack else None
             marked = difference
@@ -134,6 +137,8 @@ class Standard(Schema):
             warnings += about_the_zero(self._title, self.item, certified, taken, difference=marked)
             warnings += about_the_drift(drift_per_year, certified, float(figure.place or 0), taken.unit)
             taken = replace(taken, warnings=(*taken.warnings, *warnings))
+            if at is not None and HUMIDITY in (taken.unit, at_unit):
+                at, at_unit = as_humidity_or_ratio(at, at_unit or certified.range_unit, taken.unit)
             return as_kind(kind, certified, taken, at, at_unit, difference=difference) if kind else taken
 
     def correction(
@@ -152,13 +157,13 @@ class Standard(Schema):
         with located(self._label):
             certified = self._choose(
                 result,
-                lambda each: unit is None or units.compatible(each.result.unit, unit),
+                lambda each: unit is None or converts_to(each, unit),
                 lambda each: each.range is not None,
                 lambda each: each.result.kind != "value",
                 lambda each: each.name in ("error", "correction"),
                 any_kind=True,
             )
-            figure = certified.at(_place(certified, at, unit))
+            figure = certified.at(place_on(certified, self.item, at, unit))
             taken = self._input(certified, figure, unit, drift_per_year, indication=at, zeroed=zeroed)
             if certified.result.kind == "value":
                 doubts = figure_warnings.values_as_deviations(self._title, certified) if self._is_external else ()
@@ -266,7 +271,10 @@ class Standard(Schema):
         sources = self._sources(certified)
         taken = replace(taken, composition=sources.composition(figure, taken.standard_uncertainty, taken.dof))
         with located(f"'{certified.name}'"):
-            taken = taken if unit is None else taken.to(unit)
+            if is_humidity(unit) and can_be_humidity(certified):
+                taken = replace(taken.to("%"), unit=HUMIDITY)
+            elif unit is not None:
+                taken = taken.to(unit)
         if drift is None:
             return taken
         with located(InField("drift_per_year")):
@@ -293,6 +301,9 @@ class Standard(Schema):
             yield figure_warnings.unexplained_factor(self._title, certified, figure)
         if figure.parts and not stack:
             yield from figure_warnings.uncertainty_step(self._title, certified, figure)
+            # Another lab's series are split when they are stored, unless its job says that they are one curve.
+            if not self.issuer and is_zigzag(certified.places_as_listed):
+                yield figure_warnings.mixed_series(self._title, certified)
         yield from figure_warnings.steep_against_the_true_value(self._title, certified, figure)
         if certified.usage.zero_corrected and not zeroed:
             yield figure_warnings.not_zeroed(self._title, certified)
@@ -322,17 +333,6 @@ def _repeated(doubt: RecordedDoubt, standard: Text) -> Caution:
     if doubt.rule == "corrected":
         return Caution("standard-corrected", "{standard} is in doubt. {problem}", standard=where, problem=doubt.text)
     return Caution("standard-guessed", "{standard} rests on a guess: {guess}", standard=where, guess=doubt.text)
-
-
-def _place(certified: Certified, at: float | None, unit: str | None) -> Decimal | None:
-    if at is None or certified.range is None:
-        return None
-    with located(f"the range of '{certified.name}'"):
-        place = meant(units.convert(at, unit, certified.range_unit) if unit and certified.range_unit else at)
-    # A rounding error of the conversion must not move the place off a certified point, or out of the range.
-    slack = max(map(abs, certified.range)) * Decimal("1e-13")
-    points = (figure.place for figure in certified.figures if figure.place is not None)
-    return next((point for point in points if abs(point - place) <= slack), place)
 
 
 def _is_difference(certified: Certified, unit: str | None, marked: bool | None) -> bool | None:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from labqa import gum, units
 from labqa.core.certified import Certified
 from labqa.core.item import Item
+from labqa.core.places import unit_of_places
 from labqa.guesses import Guess
 from labqa.guesses.places import range_without_unit
 from labqa.guesses.pressures import absolute_standard
@@ -23,7 +24,9 @@ def about_the_place(title: Text, item: Item, certified: Certified, at_unit: str 
         if _is_absolute(at_unit) and not (_is_absolute(certified.range_unit) or _is_absolute(item.unit)):
             yield absolute_standard(item.id, f"{certified.range_unit}(a)")
     elif units.normalise(at_unit) not in ("1", item.unit):
-        yield range_without_unit(title, certified.name, units.normalise(at_unit))
+        unit = unit_of_places(certified, item, at_unit)
+        if unit != "1" or not certified.has_plain_range:
+            yield range_without_unit(title, certified.name, unit)
 
 
 def about_the_zero(

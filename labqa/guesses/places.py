@@ -20,11 +20,13 @@ def unit_of_range(result: str, unit: str, reason: Text) -> Guess:
 
 
 def range_without_unit(standard: Text, result: str, unit: str) -> Guess:
-    """A standard whose range has no unit is read at a place in `unit`."""
+    """A standard whose range has no unit is read at a place that has one. The range is taken to be in `unit`."""
     return Guess(
         "assumed-unit",
         Phrase("{standard}: the range of '{name}' has no unit.", standard=standard, name=result),
-        Phrase("It is taken to be in {unit}, like the place at which it is read.", unit=unit),
+        Phrase("Its places are taken as plain numbers, so that 50 % is 0.5.")
+        if unit == "1"
+        else Phrase("It is taken to be in {unit}, like the place at which it is read.", unit=unit),
         Phrase(
             "Revise that calibration with {external} for the result, or in a model job with {own} for the input that "
             "is the place.",

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
-from pydantic import BeforeValidator, Field, StrictBool, model_validator
+from pydantic import BeforeValidator, Field, StrictBool, TypeAdapter, model_validator
 
 from labqa.core.fields import described
 from labqa.core.schema import Label, Real, Schema
@@ -12,6 +12,7 @@ from labqa.core.taking import TakingKeys
 from labqa.disciplines.chain.name_lists import listed
 from labqa.disciplines.chain.values import Amount, Capability, NonNegativeAmount, PositiveAmount, Size, folded
 from labqa.errors import InField, InputError, raise_all
+from labqa.units.amounts import number_and_unit
 
 _WIDEST_LOGNORMAL_RATIO = 1e6  # the greatest ratio of a lognormal's upper limit to its lower limit
 
@@ -22,6 +23,14 @@ def _sign_as_factor(value: object) -> object:
     return {"+": 1, "-": -1, "−": -1, "–": -1}.get(value.strip(), value) if isinstance(value, str) else value
 
 
+def _place(typed: object) -> float | str:
+    """An amount keeps its text, so that it keeps its unit."""
+    if isinstance(typed, str) and (amount := number_and_unit(typed)) and amount.unit:
+        return typed.strip()
+    return _REAL.validate_python(typed)
+
+
+_REAL = TypeAdapter(Real)
 _ProcessCapability = Annotated[
     Capability | None,
     described(
@@ -119,7 +128,12 @@ class Dimension(TakingKeys):
         Label | None, described("Result", "Which result on the item's certificate to use, if it has several.")
     ] = None
     at: Annotated[
-        Real | None, described("Point", "The point in the item's range at which the certified value is taken.")
+        Annotated[float | str, BeforeValidator(_place)] | None,
+        described(
+            "Point",
+            "The point in the item's range at which the certified value is taken: an amount such as "
+            '"25 mm", or a number in the unit of the certificate.',
+        ),
     ] = None
     fixed: Annotated[StrictBool, described("Fixed", "Whether an allocation must keep this tolerance as it is.")] = False
     min_tolerance: Annotated[

@@ -85,6 +85,12 @@ def figures_of(quantity: Element, *, own_unit: bool) -> DccFigures | None:
     return max(readable, key=lambda figures: figures.has_uncertainty, default=None)
 
 
+def relative_uncertainty_in(element: Element) -> DccFigures | None:
+    """The figures of a `dcc:relativeUncertainty`."""
+    words = _words([child for form in element for child in form if tag(child).startswith(("value", "unit"))])
+    return DccFigures([words]) if "value" in words else None
+
+
 def metadata(quantity: Element, ref_type: str) -> list[Element]:
     return [entry for entry in every(quantity, "dcc:measurementMetaData/dcc:metaData") if ref_type in ref_types(entry)]
 

@@ -75,9 +75,10 @@ def _parsed(content: bytes) -> Element:
 
 
 def _parser(**options: Any) -> etree.XMLParser:
-    return etree.XMLParser(
+    parser: etree.XMLParser = etree.XMLParser(
         resolve_entities=False, no_network=True, load_dtd=False, remove_comments=True, remove_pis=True, **options
     )
+    return parser
 
 
 class _ReachedRoot(Exception):  # noqa: N818

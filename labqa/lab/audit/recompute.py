@@ -15,7 +15,7 @@ from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION, Access
 from labqa.lab.audit.trace import calibrations_named
 from labqa.lab.calibrations.comparing import first_difference, states_alike
-from labqa.lab.calibrations.review import UNREADABLE, change_of, traced_snapshot
+from labqa.lab.calibrations.review import UNREADABLE, change_of, refusal_of, traced_snapshot
 from labqa.lab.calibrations.stored import evaluated, stored_evaluation, stored_job
 from labqa.lab.versions import library_versions
 from labqa.progress import Progress
@@ -87,6 +87,8 @@ def _outcome(row: CalibrationRow, snapshot: Snapshot | Exception) -> tuple[Recom
             again = evaluated(method, stored_job(row, method), snapshot)
         change = change_of(row, method, snapshot, again, met)
     except UNREADABLE as error:
+        if isinstance(snapshot, Snapshot) and (refused := refusal_of(row, snapshot, error)):
+            return "corrected", f"{refused}; {_versions(row, method.version)}"
         return "different", f"it cannot be evaluated again: {_in_words(error)}; {_versions(row, method.version)}"
     if change:
         return "corrected", f"{change}; {_versions(row, method.version)}"
@@ -104,12 +106,14 @@ def _in_words(error: Exception) -> str:
 def _figures(evaluation: Evaluation, snapshot: Snapshot) -> dict[str, Any]:
     """Warnings are not compared, because some come from the lab and not the method, and their wording may change.
 
-    Nor are the sources of a result, if the release that stored it did not record them.
+    Nor are the sources of a result, or which ranges are plain numbers, if its release did not record them.
     """
     left_out: dict[str, Any] = {"warnings": True, "doubts": True}
     if "shared-sources" not in snapshot.corrections:
         sources = {"__all__": {"components", "derived_correlations"}}
         left_out |= {"results": sources, "points": {"__all__": {"results": sources}}}
+    if "unit-of-place" not in snapshot.corrections:
+        left_out["details"] = {"plain_ranges"}
     return evaluation.model_dump(exclude=left_out)
 
 

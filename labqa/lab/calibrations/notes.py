@@ -40,6 +40,7 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation, 
     if row.issuer is not None:
         yield from warnings_on_failure(timeline_of(session, row.item_id, item.id), row.id)
         if dcc := context.submission.given.dcc:
+            yield from context.submission.given.notes
             yield from _notes_on_dcc(session, dcc, row, item)
         since = datetime.date.min if row.revises_id else row.date
         yield from (flag.as_warning() for flag in flags_on_uses_of(session, row.item_id, since))

@@ -124,6 +124,27 @@ def change_of(
     return Change(causes or new, first_difference(method, stored, again), not states_alike(method, stored, again))
 
 
+def refusal_of(row: CalibrationRow, snapshot: Snapshot, error: Exception) -> Change | None:
+    """The change, if the stored job is now refused with this `error` only because of a correction."""
+    if not isinstance(error, LabqaError):
+        return None
+
+    def reproduces_with(*added: str) -> bool:
+        try:
+            method = find_method(row.method)
+            with corrections.only((*snapshot.corrections, *added)):
+                return prints_alike(
+                    method, stored_evaluation(row), evaluated(method, stored_job(row, method), snapshot)
+                )
+        except UNREADABLE:
+            return False
+
+    if not reproduces_with():
+        return None
+    causes = [name for name in corrections.in_force() if name not in snapshot.corrections and not reproduces_with(name)]
+    return Change(causes, f"its job is now refused: {error.worded().rstrip('.')}", True) if causes else None
+
+
 def with_components(evaluation: Evaluation, like: Evaluation, *, and_values: bool = False) -> Evaluation:
     """The `evaluation`, in which each result has the components, and any usage, of the same result in another.
 
@@ -155,13 +176,30 @@ def _reviewed(row: CalibrationRow, snapshot: Snapshot) -> Review:
         method = find_method(row.method)
         again, met = _evaluated_today(row, method, snapshot)
         change = change_of(row, method, snapshot, again, met)
-    except UNREADABLE:  # `audit recompute` says why
+    except UNREADABLE as error:  # `audit recompute` says why
+        if refused := refusal_of(row, snapshot, error):
+            doubts = (_wrong(refused), *doubts_in((), snapshot.standards.values()))
+            return Review(certified.model_copy(update={"doubts": doubts}), _first_version(row), refused)
         return Review(certified.model_copy(update={"doubts": _unknown_sources(snapshot)}), _first_version(row))
     doubts = doubts_in(again.warnings, snapshot.standards.values())
     if change and change.is_serious:
-        doubts = (RecordedDoubt(rule="corrected", text=f"It was calculated wrongly: {change}."), *doubts)
+        doubts = (_wrong(change), *doubts)
     certified = with_components(certified, again, and_values="shared-sources" in met)
-    return Review(certified.model_copy(update={"doubts": doubts}), _first_version(row), change)
+    return Review(
+        _with_plain_ranges(certified, again).model_copy(update={"doubts": doubts}), _first_version(row), change
+    )
+
+
+def _wrong(change: Change) -> RecordedDoubt:
+    return RecordedDoubt(rule="corrected", text=f"It was calculated wrongly: {change}.")
+
+
+def _with_plain_ranges(evaluation: Evaluation, like: Evaluation) -> Evaluation:
+    """Release 1.0.0 did not record which ranges were stated to be plain numbers."""
+    plain = like.details.get("plain_ranges")
+    return (
+        evaluation.model_copy(update={"details": evaluation.details | {"plain_ranges": plain}}) if plain else evaluation
+    )
 
 
 def _evaluated_today(row: CalibrationRow, method: Method[Any], snapshot: Snapshot) -> tuple[Evaluation, set[str]]:
@@ -194,6 +232,7 @@ def _with_reviews(session: Session, snapshot: Snapshot, reviews: Mapping[int, Re
         if (review := reviews.get(key := CALIBRATION.key(standard.calibration or ""))) is None:
             return standard
         evaluation = with_components(standard.evaluation, review.certified, and_values=True)
+        evaluation = _with_plain_ranges(evaluation, review.certified)
         evaluation = evaluation.model_copy(update={"doubts": review.certified.doubts})
         former = former_kinds(session, session.get_one(CalibrationRow, key))
         return standard.model_copy(

@@ -20,6 +20,7 @@ from labqa.errors import Faults, InField, InFile, InputError, Place, located
 from labqa.files import ReadOptions, parse_readings, parse_toml
 from labqa.lab.blanks import job_template
 from labqa.text import Option
+from labqa.text.caution import Caution
 from labqa.units.dates import parse_date
 
 JobSource = str | PathLike[str] | Mapping[str, Any]
@@ -30,7 +31,7 @@ class UncheckedJob(NamedTuple):
     """The keys of a job, read but not yet checked. `place` names the job in refusals.
 
     `source` has the files that the job names. `files` holds those that have been read, by role and name.
-    `dcc` is the file that the keys were taken from, if that was another lab's DCC.
+    `dcc` is the file that the keys were taken from, if that was another lab's DCC. `notes` are the warnings on it.
     """
 
     place: Place
@@ -38,6 +39,7 @@ class UncheckedJob(NamedTuple):
     source: FileSource
     files: Mapping[tuple[str, str], bytes]
     dcc: bytes | None = None
+    notes: Sequence[Caution] = ()
 
 
 @dataclass(kw_only=True)
@@ -110,8 +112,9 @@ def _read_file(path: PurePath, source: FileSource, item: str | None, results: Se
             kind="missing",
             place=place,
         )
-    keys = {**parse_dcc(content, name, results), "attachment": path.name}
-    return UncheckedJob(place, keys, beside, {("attachment", path.name): content}, dcc=content)
+    notes: list[Caution] = []
+    keys = {**parse_dcc(content, name, results, notes), "attachment": path.name}
+    return UncheckedJob(place, keys, beside, {("attachment", path.name): content}, dcc=content, notes=notes)
 
 
 def checked(given: UncheckedJob, options: ReadOptions | None) -> Submission:

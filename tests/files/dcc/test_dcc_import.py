@@ -1,3 +1,4 @@
+import base64
 import datetime
 import re
 from decimal import Decimal
@@ -180,6 +181,29 @@ def test_ptbs_weights_are_listed_and_then_chosen(lab, cli):
         "density": (8012.8, 3.2, "kg/m³"),
         "volume": (1.2480e-6, 0.0005e-6, "m³"),
     }
+
+
+@pytest.mark.parametrize("encoding", ["UTF-8", "UTF-16"])
+@pytest.mark.parametrize("padding", [0, 11_000_000], ids=["small", "after a long comment"])
+def test_entities_are_refused_before_they_expand(encoding, padding):
+    levels = "".join(f'<!ENTITY e{level + 1} "{f"&e{level};" * 10}">' for level in range(9))
+    prolog = f'<!--{"x" * padding}--><!DOCTYPE d [<!ENTITY e0 "ha">{levels}]>'
+    text = dcc(MEASURED, prolog).decode().replace('"3.2.1"', '"&e9;"').replace("UTF-8", encoding)
+    with pytest.raises(InputError, match="not readable as XML|DOCTYPE" if padding else "DOCTYPE"):
+        parse_dcc(text.encode(encoding), "k.xml")
+
+
+def test_elements_nested_without_end_are_refused():
+    with pytest.raises(InputError, match="nested more than 256 deep"):
+        parse_dcc(dcc("<list>" * 1500 + MEASURED + "</list>" * 1500), "k.xml")
+
+
+def test_an_embedded_file_of_8_mb_is_read_and_kept(lab, tmp_path):
+    embedded = b"<document><dataBase64>" + base64.b64encode(bytes(8 * 2**20)) + b"</dataBase64></document>"
+    end = b"</measurementResults>"
+    (file := tmp_path / "large.xml").write_bytes(dcc(MEASURED).replace(end, end + embedded))
+    lab.items.add(id="G", kind="gauge", name="Sample gauge")
+    assert lab.calibrate(file, item="G").evaluation.results["length"].stated_value == "25.0010"
 
 
 def test_in_shift_jis_a_unit_keeps_its_backslashes():

@@ -20,6 +20,7 @@ from labqa.guesses.correlations import independent_figures
 from labqa.gum.cautions import approximate_correlation
 from labqa.gum.correlation import dependence_of
 from labqa.gum.sharing import approximate_pairs, unsettled_pairs
+from labqa.units.amounts import number_and_unit
 
 
 def calibrated_values(
@@ -67,7 +68,11 @@ def _with_shared_sources(
 
 def _certified(standard: Standard, dimension: Dimension, chain_unit: str | None) -> tuple[gum.Input, CalibratedValue]:
     """The certified figure that the dimension asks for, as an input and as the chain needs it."""
-    taken = standard.take(dimension.result, at=dimension.at, unit=dimension.unit, **dimension.taking())
+    at, at_unit = number_and_unit(str(dimension.at)) or (None, None)
+    point = None if at is None else float(at)
+    taken = standard.take(
+        dimension.result, at=point, at_unit=at_unit or None, unit=dimension.unit, **dimension.taking()
+    )
     if not dimension.unit and chain_unit and units.compatible(taken.unit, chain_unit):
         taken = taken.to(chain_unit)
     # A `gum.Input` has only u. Its identity names the result and the point, under which the certificate states U.

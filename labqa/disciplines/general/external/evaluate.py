@@ -19,6 +19,7 @@ from labqa.disciplines.general.external.range_unit import (
     range_unit_of,
     reason_for_guess,
 )
+from labqa.disciplines.general.external.series import in_series, series_to_store
 from labqa.disciplines.general.external.table import CertificateTable
 from labqa.disciplines.general.places import for_each_row
 from labqa.errors import Faults, InField, InputError, located, suggestion
@@ -42,6 +43,7 @@ _ALSO_FOR_THE_POINTS = {
     "coverage_probability",
     "range_unit",
     "range_name",
+    "split_series",
     *Usage.model_fields,
 }
 """If a result has both a `value` and `points`, only these of its keys hold for the points too."""
@@ -49,7 +51,7 @@ _ALSO_FOR_THE_POINTS = {
 
 def evaluate(job: ExternalJob, context: Context) -> Evaluation:
     shared = CertificateTable(context.readings(job.points)) if job.points else None
-    record = _ResultCollector(context, tables=[shared] if shared else [])
+    record = _ResultCollector(context, job.results.keys(), tables=[shared] if shared else [])
     if job.is_taken_over and not job.taken_over:
         record.warnings.append(missing_results())
     with Faults() as faults:
@@ -62,6 +64,8 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
                 elif stated.separate and (stated.range or not shared or stated.value is not None):
                     cure = "List the artefacts with 'points', or remove 'separate'."
                     raise InputError("only a table can list separate artefacts.", cure, kind="conflict")
+                elif stated.split_series and (stated.range or not shared):
+                    raise InputError("only a table can have series.", "Remove 'split_series'.", kind="conflict")
                 elif stated.range:
                     record.add_formula(name, stated, *stated.range)
                 elif shared and stated.value is None:
@@ -118,11 +122,14 @@ def _stated_results(job: ExternalJob, shared: CertificateTable | None, faults: F
 class _ResultCollector:
     """Collects the results. `assumed` maps a result's name to the unit of its range, if that unit is only assumed.
 
+    `names` are those of the job's results. `plain` has the results whose range is stated to be a plain number.
+
     The key of a point is the name, unit and value of its place, and how often that place came before. So results at the
     same place share a point, and a place that a table has twice gives two points.
     """
 
     context: Context
+    names: Collection[str]
     tables: list[CertificateTable]
     results: dict[str, Result] = field(default_factory=dict)
     points: dict[tuple[str, str | None, float, int], dict[str, Result]] = field(default_factory=dict)
@@ -130,6 +137,7 @@ class _ResultCollector:
     warnings: list[Caution] = field(default_factory=list)
     assumed: dict[str, str] = field(default_factory=dict)
     without_k: list[str] = field(default_factory=list)
+    plain: list[str] = field(default_factory=list)
     read_by: dict[object, str] = field(default_factory=dict)
 
     def add_single(self, name: str, stated: StatedResult) -> None:
@@ -168,24 +176,19 @@ class _ResultCollector:
         def result_at(row: int) -> Result:
             return TypedFigures(parse(StatedResult, rows[row]), range_unit).result(self.context.rules, places[row])
 
-        found = {}
-        seen: Counter[float] = Counter()
-        for place, result in zip(places, for_each_row(table.readings, result_at), strict=True):
-            found[place] = result
-            self.points.setdefault((stated.range_name or range_name, range_unit, place, seen[place]), {})[name] = result
-            seen[place] += 1
-        self._note_range_unit(name, chosen, given_range_unit, found)
+        at_rows = list(for_each_row(table.readings, result_at))
+        series = series_to_store(name, stated, places, at_rows, taken_names=self.names)
+        for part, own_rows in series.rows.items():
+            seen: Counter[float] = Counter()
+            for row in own_rows:
+                key = (stated.range_name or range_name, range_unit, places[row], seen[places[row]])
+                self.points.setdefault(key, {})[part] = in_series(at_rows[row], name, part)
+                seen[places[row]] += 1
+        found = dict(zip(places, at_rows, strict=True))
+        self._note_range_unit(name, chosen, given_range_unit, found, series.rows)
         self._note_moved_zero(name, stated, found.values(), column.unit)
         self._note_unit_doubts(name, TypedFigures(stated, range_unit), found)
-        if repeated := [f"{place:g}" for place, count in seen.items() if count > 1 and not stated.separate]:
-            self.warnings.append(
-                Caution(
-                    "repeated-place",
-                    "'{name}' has several points at {places}. Where they differ, it cannot serve as a standard.",
-                    name=name,
-                    places=", ".join(repeated[:5]),
-                )
-            )
+        self.warnings += series.warnings
 
     def add_formula(self, name: str, stated: StatedResult, low: float, high: float) -> None:
         """Store a result that is given by formulas over a range.
@@ -210,7 +213,7 @@ class _ResultCollector:
         for place in sorted({low, high, next(place for place in found if found[place].verdict == verdict)}):
             self.points.setdefault((stated.range_name or "at", range_unit, place + 0.0, 0), {})[name] = found[place]
         self.formulas[name] = figures.formula(low, high)
-        self._note_range_unit(name, chosen, stated.range_unit, found)
+        self._note_range_unit(name, chosen, stated.range_unit, found, [name])
         self._note_moved_zero(name, stated, found.values())
         self._note_unit_doubts(name, figures, found)
 
@@ -257,9 +260,9 @@ class _ResultCollector:
             results=self.results,
             points=points,
             formulas=self.formulas,
-            details=CertificateDetails(assumed_range_units=self.assumed, without_k=self.without_k).model_dump(
-                exclude_defaults=True
-            ),
+            details=CertificateDetails(
+                assumed_range_units=self.assumed, plain_ranges=tuple(self.plain), without_k=self.without_k
+            ).model_dump(exclude_defaults=True),
         )
 
     def _with_kind(self, name: str, stated: StatedResult) -> StatedResult:
@@ -267,10 +270,14 @@ class _ResultCollector:
             self.warnings += missing_kind(name, "results")
         return stated.model_copy(update={"kind": stated.kind or "value"})
 
-    def _note_range_unit(self, name: str, chosen: RangeUnit, given: str | None, found: Mapping[float, Result]) -> None:
+    def _note_range_unit(
+        self, name: str, chosen: RangeUnit, given: str | None, found: Mapping[float, Result], stored_as: Collection[str]
+    ) -> None:
         chosen = marked_as_assumed_if_unlikely(chosen, self.context.item, given, found)
         if chosen.unit and chosen.assumed_because:
-            self.assumed[name] = chosen.unit
+            self.assumed |= dict.fromkeys(stored_as, chosen.unit)
+        if given == "1":
+            self.plain += stored_as
         if chosen.unit and (reason := reason_for_guess(chosen, self.context.item, given, found)):
             self.warnings.append(unit_of_range(name, chosen.unit, reason))
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 from pydantic import (
     BeforeValidator,
     Field,
+    StrictBool,
     TypeAdapter,
     ValidationError,
     ValidationInfo,
@@ -113,6 +114,14 @@ class StatedResult(Usage, StatedLimits):
     points: Annotated[
         ReadingsSource | None,
         described("Points", "A table of the result along the item's range, as a file or written out."),
+    ] = None
+    split_series: Annotated[
+        StrictBool | None,
+        described(
+            "Split the series",
+            "For a table that passes its points more than once: true to store each rising and each falling series as "
+            "a result of its own, false to store one curve. Without it, series whose places differ a little are split.",
+        ),
     ] = None
     range: Annotated[
         Annotated[tuple[Real, ...], Field(min_length=2, max_length=2)] | None,

@@ -2,16 +2,18 @@
 
 import graphlib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 
-from labqa import gum, units
+from labqa import corrections, gum, units
+from labqa.core.humidity import HUMIDITY, as_ratio, is_humidity, is_ratio
 from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
 from labqa.errors import Faults, InField, InputError, located
+from labqa.gum.expressions import parse_expression
 from labqa.gum.named_units import with_conversions
 from labqa.units.amounts import number_and_unit, share_in
 
@@ -32,6 +34,9 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
             if all(other in known for other in read_at):  # if not, the fault of that other input has been noted
                 with faults.caught(InField("inputs", name)):
                     known[name] = _from_standard(name, job.inputs[name], standards[name], known)
+                    if _is_added_to_a_humidity(name, job, known):
+                        as_humidity = job.inputs[name].model_copy(update={"unit": HUMIDITY})
+                        known[name] = _from_standard(name, as_humidity, standards[name], known)
                     if not (job.convert_units or job.inputs[name].unit):
                         _refuse_unconverted_unit(job, known[name].unit)
     _refuse_unequal_drift(job, {name: known[name] for name in standards})
@@ -94,6 +99,8 @@ def _in_order(job: ModelJob, standards: Mapping[str, Standard]) -> dict[str, lis
 def _from_standard(name: str, spec: ModelInput, standard: Standard, known: Mapping[str, gum.Input]) -> gum.Input:
     with located(InField("at")):
         at, at_unit = (None, None) if spec.at is None else place_in_range(spec.at, known)
+        if isinstance(spec.at, str) and at_unit and _is_a_plain_number(spec.at, at_unit, known):
+            at_unit = None
     drift = spec.drift_per_year
     if isinstance(drift, str) and not known.keys().isdisjoint(names_in([drift])):
         with located(InField("drift_per_year")):
@@ -112,6 +119,46 @@ def _from_standard(name: str, spec: ModelInput, standard: Standard, known: Mappi
         description = f"{spec.description}, {taken.description}"
     warnings = tuple(warning.at(f"inputs.{name}") for warning in taken.warnings)
     return replace(taken, description=description, warnings=warnings)
+
+
+def _is_added_to_a_humidity(name: str, job: ModelJob, known: Mapping[str, gum.Input]) -> bool:
+    """Whether a figure that is a plain ratio, and that the job gives no unit, is a term of a sum in %rh."""
+    # A single error in % may be a share of the reading, so the job has to give its unit.
+    is_ratio_of_its_own = known[name].unit is None or (known[name].unit == "%" and job.inputs[name].at is not None)
+    if job.inputs[name].unit or not job.convert_units or not is_ratio_of_its_own:
+        return False
+    humidities = {other for other, each in known.items() if is_humidity(each.unit)}
+    sums = (terms for equation in job.model for terms in _sums_in(equation.partition("=")[2])) if humidities else ()
+    return any(name in terms and terms & humidities for terms in sums)
+
+
+def _sums_in(expression: str) -> Iterator[set[str]]:
+    """For each sum or difference, the names that are its terms."""
+    stack: list[set[str]] = []
+    for step in parse_expression(expression).steps:
+        operands = [stack.pop() for _ in range(step.arity)]
+        if step.kind == "operation" and step.symbol in ("+", "-", "negative"):
+            stack.append(set().union(*operands))
+            yield stack[-1]
+        else:
+            stack.append({step.symbol} if step.kind == "name" else set())
+
+
+def _is_a_plain_number(at: str, unit: str, known: Mapping[str, gum.Input]) -> bool:
+    """Whether an expression gets rid of the `unit` of its inputs, as "U/U0" does, and "h/100" for h in %."""
+    if "/" not in at and "*" not in at:
+        return False
+    named = [name for name in names_in([at]) if name in known]
+    try:
+        one, two = (
+            gum.calculate(at, {name: level if known[name].unit else known[name].value for name in named})
+            for level in (1.0, 2.0)
+        )
+    except InputError:
+        return False
+    is_quotient = len(named) > 1 and one == two != 0
+    is_converted = is_ratio(unit) and math.isclose(two - one, units.convert(1.0, as_ratio(unit), None))
+    return (is_quotient or is_converted) and corrections.applies("unit-of-place")
 
 
 def place_in_range(at: float | str, known: Mapping[str, gum.Input]) -> tuple[float, str | None]:
