@@ -128,6 +128,7 @@ def _by_second_axis(choice: Choice, places: Sequence[Decimal], rows: Sequence[in
     """The rows in one part, or in one for each setting, such as a voltage, that tells repeated places apart."""
     if len({places[row] for row in rows}) == len(rows):
         return [_Part(rows)]
+    is_cycle = bool(series_in([float(places[row]) for row in rows]))
     own = (choice.uncertainty.column, choice.uncertainty.k) if choice.uncertainty else ()
     settings = {
         column: values
@@ -138,6 +139,9 @@ def _by_second_axis(choice: Choice, places: Sequence[Decimal], rows: Sequence[in
         groups: dict[tuple[Decimal, ...], list[int]] = {}
         for row in rows:
             groups.setdefault(tuple(settings[column][row] for column in columns), []).append(row)
+        # In a cycle, a column that merely wavers, like the room's temperature, must not mix the series.
+        if is_cycle and [row for group in groups.values() for row in group] != list(rows):
+            continue
         if all(len({places[row] for row in group}) == len(group) for group in groups.values()):
             return [_Part(group, columns) for group in groups.values()]
     return [_Part(rows)]

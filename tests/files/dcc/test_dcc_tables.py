@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from labqa import corrections
 from labqa.errors import InputError
 from labqa.files.dcc import parse_dcc
-from tests.files.dcc.test_dcc_import import dcc, tags
+from tests.files.dcc.test_dcc_import import PTB, dcc, needs_ptb, tags
 
 REFERENCE, ERROR = "basic_referenceValue", "basic_measurementError"
 
@@ -261,6 +261,17 @@ def test_rising_and_falling_series_are_two_results(places, midway, lab, store):
     assert [use(lab, result="error_falling", at=at).value for at in (midway, 10)] == [0.02, 0]
     with pytest.raises(InputError, match="'error_rising' in kPa, 'error_falling' in kPa"):
         use(lab, at=2.5)
+
+
+def test_a_column_that_wavers_is_no_second_axis(store):
+    temperatures = column("20.1 20.2 20.1 20.1 20.2", r"\degreecelsius").encode()
+    stored = store(up_and_down("0 5 10 5 0").replace(b"</list>", temperatures + b"</list>"))
+    assert {name for point in stored.evaluation.points for name in point.results} == {"error_rising", "error_falling"}
+
+
+@needs_ptb
+def test_ptbs_thermometer_is_stored_with_nothing_left_out():
+    assert read((PTB / "ptb-temperature-typical.xml").read_bytes())[1] == ""
 
 
 def test_series_stay_one_curve_on_request(lab, store):

@@ -46,6 +46,13 @@ def test_a_quotient_has_no_unit(bench):
     assert done.evaluation.results["y"].value == 0.02
 
 
+def test_a_difference_keeps_its_unit(bench):
+    bench.certify(e=errors((0, 10000), (0, 1), unit="mV", range_unit="mV"))
+    inputs = {name: {"value": 5, "unit": "V"} for name in "UV"}
+    done = bench.run("y = a*U/V", inputs | {"a": {"standard": "STD", "at": "(U - V)/2 + 4", "kind": "error"}})
+    assert done.evaluation.results["y"].value == 0.4
+
+
 def test_an_error_in_percent_over_a_range_in_percent_rh_is_not_taken_for_a_humidity(bench):
     bench.certify(e=errors((10, 90), (1, 2), unit="%", range_unit="%rh"))
     with pytest.raises(InputError, match="cannot be converted to %rh"):

@@ -2,9 +2,10 @@
 
 import graphlib
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
+from itertools import count, repeat
 
 from labqa import corrections, gum, units
 from labqa.core.humidity import HUMIDITY, as_ratio, is_humidity, is_ratio
@@ -148,16 +149,18 @@ def _is_a_plain_number(at: str, unit: str, known: Mapping[str, gum.Input]) -> bo
     """Whether an expression gets rid of the `unit` of its inputs, as "U/U0" does, and "h/100" for h in %."""
     if "/" not in at and "*" not in at:
         return False
-    named = [name for name in names_in([at]) if name in known]
+    named = [name for name in names_in([at]) if name in known and known[name].unit]
+
+    def value_with(levels: Iterable[float]) -> float:
+        values = {name: each.value for name, each in known.items()}
+        return gum.calculate(at, values | dict(zip(named, levels, strict=False)))
+
     try:
-        one, two = (
-            gum.calculate(at, {name: level if known[name].unit else known[name].value for name in named})
-            for level in (1.0, 2.0)
-        )
+        is_quotient = len(named) > 1 and math.isclose(value_with(count(1)), value_with(count(2, 2)))
+        gain = value_with(repeat(2)) - value_with(repeat(1)) if is_ratio(unit) and not is_quotient else None
     except InputError:
         return False
-    is_quotient = len(named) > 1 and one == two != 0
-    is_converted = is_ratio(unit) and math.isclose(two - one, units.convert(1.0, as_ratio(unit), None))
+    is_converted = gain is not None and math.isclose(gain, units.convert(1.0, as_ratio(unit), None))
     return (is_quotient or is_converted) and corrections.applies("unit-of-place")
 
 
