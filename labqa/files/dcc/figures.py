@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal, InvalidOperation
+from functools import cached_property
 from typing import TypeVar
 
 from labqa.errors import Faults, InputError
@@ -33,9 +34,13 @@ class DccFigures:
     groups: Sequence[dict[str, list[str]]]
 
     def __len__(self) -> int:
+        return self._count
+
+    @cached_property
+    def _count(self) -> int:
         return sum(len(group["value"]) for group in self.groups)
 
-    @property
+    @cached_property
     def has_uncertainty(self) -> bool:
         return all(any(name in group for name in _EXPANDED + _STANDARD) for group in self.groups)
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import cast
 
 from labqa.core.results import Kind
@@ -80,7 +81,11 @@ class DccQuantity:
         return f"result {self.number} ({self.title or 'no name'})"
 
     def is_a(self, ref_type: str) -> bool:
-        return ref_type in ref_types(self.element) or (ref_type in ref_types(self.holder) and self._fills_its_list)
+        return ref_type in self._ref_types
+
+    @cached_property
+    def _ref_types(self) -> list[str]:
+        return ref_types(self.element) + (ref_types(self.holder) if self._fills_its_list else [])
 
 
 def find_quantities(root: Element, faults: Faults, *, by_labqa: bool) -> list[DccQuantity]:
