@@ -8,6 +8,7 @@ from labqa.errors import Faults, InCell, InFile, InputError, quoted, suggestion
 from labqa.files import columns
 from labqa.files.columns import ColumnHeading
 from labqa.files.grid import Grid, Row
+from labqa.files.register import words
 from labqa.files.spellings import by_spelling
 from labqa.text import Option
 from labqa.units.notation import fold, is_common_unit, looks_like_number
@@ -15,7 +16,9 @@ from labqa.units.notation import fold, is_common_unit, looks_like_number
 FIGURES = ("value", "error", "correction")
 _TITLE_ROWS = 100
 _NUMBERED = ("no", "nr", "number", "nummer", "num", "id", "#", "code", "ref", "tag")
-_THINGS = "item asset gauge gage instrument equipment device tool tag control inventory Prüfmittel Messmittel Gerät"
+_THINGS = (
+    "item asset gauge gage instrument equipment device sensor tool tag control inventory Prüfmittel Messmittel Gerät"
+)
 _CERTIFICATES = "certificate cert report Zertifikat Zertifikats Kalibrierschein Schein Protokoll Prüfprotokoll"
 
 
@@ -66,6 +69,9 @@ _VAGUE = by_spelling(
     }
 )
 """These give way to a column with a more exact header."""
+_AS_IN_A_REGISTER = {"id": "item", "last_calibration": "date", "status": "result"} | {
+    field: field for field in ("due", "certificate", "calibrated_by", "result")
+}
 _COVERAGE_FACTOR = re.compile(r"[\s,;]*[(\[]?\s*\bk\s*=\s*(\d+(?:[.,]\d+)?)\s*[)\]]?", re.IGNORECASE)
 
 
@@ -136,8 +142,10 @@ def _meaning(text: str) -> tuple[int, str] | None:
     """The rank of the header, which is 1 if it is exact and 2 if it is vague, and the field that it names."""
     for spelling in (fold(text), fold(_heading(text).name)):
         if field := _VAGUE.get(spelling) or _USUAL.get(spelling):
-            return 2 if spelling in _VAGUE else 1, field
-    return None
+            return 2 if spelling in _VAGUE and spelling not in ("result", "calibratedby") else 1, field
+    found = words.match(text)
+    field = _AS_IN_A_REGISTER.get(found.field) if found else None
+    return (2 if found and found.field == "status" else 1, field) if field else None
 
 
 def _sources(

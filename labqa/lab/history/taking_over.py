@@ -28,6 +28,8 @@ from labqa.store.tables import ItemVersionRow, UseRow, key_of
 from labqa.store.transaction import Transaction
 from labqa.text import Option
 
+_MOST_SUGGESTIONS = 20
+"""Finding the nearest ID takes long in a large register."""
 _RowsByCalibration = dict[int, list[EarlierRecord]]
 """The rows of the file that describe each calibration, by the key of its first version."""
 
@@ -73,6 +75,10 @@ class TakingOver:
             progress(done, len(records))
 
     def _refuse_unknown_item(self, record: EarlierRecord) -> None:
+        if len(self.refusals) >= _MOST_SUGGESTIONS:
+            cause = f"there is no item '{record.item}' in the register."
+            self.refusals.append(Refusal("not-found", cause, "Import the register first.", (record.place,)))
+            return
         try:
             find_item(self._transaction.session, record.item)
         except InputError as error:

@@ -167,3 +167,18 @@ def test_no_name_leads_out_of_the_folder(lab, history, name):
     assert (
         history("item,date,file", f"A,2026-01-12,{Path('outside.pdf').resolve()}", attachments="scans").attachments == 0
     )
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        (
+            "calibration_id,equipment_code,date_of_last_calibration,Date,Status,Result",
+            "7,A,2026-01-12,2026-02-01,x,Failed",
+        ),
+        ("ID,Asset Tag,Calibrated On,Result,Uncertainty,Calibration Status", "7,A,2026-01-12,25.001,0.001,Failed"),
+    ],
+)
+def test_an_exact_header_wins_over_a_vague_one(lab, history, header, cells):
+    history(header, cells)
+    assert (lab.items.status("A").calibrated, lab.items.status("A").verdict) == (day("2026-01-12"), "fail")

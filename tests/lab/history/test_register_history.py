@@ -181,7 +181,7 @@ def test_the_export_reads_back_with_the_same_due_list(lab, cli, register, file):
             "B,,,2027-05-01,,,,gesperrt",
             "C,12,2025-01-01,,,,,verloren",
         ),
-        *("D,12,,,,,,", "E,,2025-01-01,,,,,"),
+        *("D,12,,,,,,on loan", "E,,2025-01-01,,,,,"),
     )
     lab.items.edit("E", reason="Sample", interval_months=12)
     add_rings(lab, "OWN", "GONE")
