@@ -101,8 +101,10 @@ class ImportTally:
         if items := notes.get("not the last"):
             yield Caution(
                 "not-the-last",
-                "these items have a later calibration than the file says, and that one sets the due date: {items}.",
+                "these items have a later calibration than the file says, and that one sets the due date: {items}. "
+                "If it is a mistake, run `{withdraw}`.",
                 items=some_of(items),
+                withdraw=Command("calibration withdraw", "CALIBRATION", Option("reason", ...)),
             )
         if items := notes.get("joined"):
             yield Caution(

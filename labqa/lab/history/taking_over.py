@@ -95,6 +95,9 @@ class TakingOver:
             except LabqaError as error:
                 self.refusals += (refusal.within(record.place) for refusal in error.refusals)
         past.keep_due_date_in_force()
+        last = last_of(past.in_force) if self._is_register and from_this_file else None
+        if last and last.original not in from_this_file:
+            self.tally.note("not the last", f"{past.item.id} ({last.label})")
 
     def _take_calibration(self, past: ItemPast, record: EarlierRecord, from_this_file: _RowsByCalibration) -> None:
         item, keys = past.item, json_text.plain(record.keys)
@@ -135,8 +138,6 @@ class TakingOver:
         (self.tally.updated if same else self.tally.added).append(new.label)
         self.tally.attachments += len(files)
         from_this_file[new.original].append(record)
-        if self._is_register and (last := last_of(past.in_force)) and last.original != new.original and last.date:
-            self.tally.note("not the last", f"{item.id} ({last.label})")
 
     def _was_imported_before(
         self, past: ItemPast, record: EarlierRecord, fingerprint: str, from_this_file: _RowsByCalibration

@@ -57,6 +57,18 @@ def test_a_changed_file_adds_only_what_is_new(lab, register):
     assert due(lab) == {"A": "2026-03-12", "B": "2026-06-30", "C": "2026-03-10", "D": "2027-03-01"}
 
 
+@pytest.mark.parametrize("column", ["due", "last_calibration"])
+def test_a_date_that_is_corrected_back_names_the_record_to_withdraw(lab, register, column):
+    header = f"interval_months,{column}"
+    register(header, "A,12,2024-03-01")
+    expected = due(lab)
+    [mistake] = register(header, "A,12,2025-03-01").history.added
+    [warning] = register(header, "A,12,2024-03-01").warnings
+    assert (warning.kind, mistake in warning) == ("not-the-last", True)
+    lab.calibrations.withdraw(mistake, reason="Mistyped")
+    assert due(lab) == expected
+
+
 def test_an_interval_that_comes_later_gives_the_due_date(lab, register):
     assert kinds(register(ALL, "A,,2025-03-10,,,,,")) == ["never-due"]
     register(ALL, "A,12,2025-03-10,,,,,")
