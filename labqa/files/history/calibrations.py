@@ -1,5 +1,6 @@
 """Reading a file that has one earlier calibration in each row."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -15,6 +16,9 @@ from labqa.text import Option
 from labqa.text.caution import Caution
 from labqa.units.notation import read_number
 
+_TOTAL = re.compile(
+    r"(?:(?:sub|grand )?totals?|sum|count|mean|average|summe|gesamt|anzahl|mittelwert):?", re.IGNORECASE
+)
 _NUMBERS = (*FIGURES, "expanded_uncertainty", "k", "lower", "upper")
 _READ_ELSEWHERE = ("item", "date", "due", "certificate", "calibrated_by", "result", "stage", "attachment", "remarks")
 _WITH_A_RESULT = ("quantity", "expanded_uncertainty", "k", "unit", "lower", "upper")
@@ -74,6 +78,8 @@ class _RowReader:
         """Whether the row is a section name or a footer: it has no date, and little else."""
         item, dates = self._cell(row, "item"), [self._cell(row, field) for field in ("date", "due")]
         if len(set(filter(None, row.cells))) == 1:  # a merged cell repeats its text
+            return True
+        if not any(dates) and _TOTAL.fullmatch(next(filter(None, row.cells))):
             return True
         has_a_digit = any(character.isdigit() for text in (item, *dates) for character in text)
         return row.filled <= 3 and (not has_a_digit or item.endswith(":")) and not self._cell(row, "certificate")

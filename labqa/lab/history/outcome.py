@@ -38,7 +38,7 @@ class ImportTally:
         self.updated: list[str] = []
         self.unchanged = self.attachments = 0
         self.statuses: dict[str, str] = {}
-        self.doubts: list[Caution] = []
+        self.cautions: list[Caution] = []
         self._notes: dict[str, dict[str, None]] = defaultdict(dict)
 
     def note(self, topic: str, subject: str) -> None:
@@ -113,4 +113,4 @@ class ImportTally:
                 "same time: {items}.",
                 items=some_of(items),
             )
-        yield from dict.fromkeys(self.doubts)
+        yield from dict.fromkeys(self.cautions)

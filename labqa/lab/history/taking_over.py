@@ -27,6 +27,7 @@ from labqa.store import ledger, queries
 from labqa.store.tables import ItemVersionRow, UseRow, key_of
 from labqa.store.transaction import Transaction
 from labqa.text import Option
+from labqa.text.caution import Caution
 
 _MOST_SUGGESTIONS = 20
 """Finding the nearest ID takes long in a large register."""
@@ -136,6 +137,8 @@ class TakingOver:
             new.job["attachment"] = record.attachment
         past.store(new, same, fingerprint=fingerprint, reason=self._reason, attachments=files)
         (self.tally.updated if same else self.tally.added).append(new.label)
+        of_figures = new.evaluation.warnings if new.evaluation else ()
+        self.tally.cautions += (each for each in of_figures if isinstance(each, Caution))
         self.tally.attachments += len(files)
         from_this_file[new.original].append(record)
 
@@ -223,7 +226,7 @@ class TakingOver:
                 self.tally.note("never due", each.item.id)
         uses = queries.rows_with(session, UseRow.item_id, [each.version.item_id for each in changed])
         for item_id in dict.fromkeys(use.item_id for use in uses):
-            self.tally.doubts += (flag.as_warning() for flag in flags_on_uses_of(session, item_id))
+            self.tally.cautions += (flag.as_warning() for flag in flags_on_uses_of(session, item_id))
 
 
 def future_dates(records: Iterable[EarlierRecord]) -> Iterator[Refusal]:

@@ -182,3 +182,9 @@ def test_no_name_leads_out_of_the_folder(lab, history, name):
 def test_an_exact_header_wins_over_a_vague_one(lab, history, header, cells):
     history(header, cells)
     assert (lab.items.status("A").calibrated, lab.items.status("A").verdict) == (day("2026-01-12"), "fail")
+
+
+def test_a_total_row_is_skipped_and_a_unit_in_doubt_is_reported(lab, history):
+    changes = history("item,date,value (as found),U,k", "A,2026-01-12,25.001,0.001,2", "Total,,25.001,0.001,2")
+    assert (len(changes.added), changes.skipped) == (1, ["row 3: 'Total 25.001 0.001 2'"])
+    assert "as found" in " ".join(changes.warnings)
