@@ -187,4 +187,4 @@ def test_an_exact_header_wins_over_a_vague_one(lab, history, header, cells):
 def test_a_total_row_is_skipped_and_a_unit_in_doubt_is_reported(lab, history):
     changes = history("item,date,value (as found),U,k", "A,2026-01-12,25.001,0.001,2", "Total,,25.001,0.001,2")
     assert (len(changes.added), changes.skipped) == (1, ["row 3: 'Total 25.001 0.001 2'"])
-    assert "as found" in " ".join(changes.warnings)
+    assert "is not known" in " ".join(changes.warnings)

@@ -148,6 +148,13 @@ def test_a_date_in_doubt_gets_one_refusal_and_nothing_is_stored(lab, register, r
     assert (len(refused.value.refusals), lab.items.list()) == (1, [])
 
 
+def test_a_column_that_holds_no_dates_can_be_kept_as_text(lab, register):
+    with pytest.raises(InputError, match="keep the column as text"):
+        register("Next Cal,location", "A,03/2027,Room 1")
+    register("Next Cal,location", "A,03/2027,Room 1", options=ReadOptions(columns={"Next Cal": "extra"}))
+    assert lab.items.get("A").extra == {"Next Cal": "03/2027"}
+
+
 def test_only_an_approvers_import_lifts_what_labqa_recorded(lab, register):
     lab.people.add("Sample Approver", role="approver")
     add_rings(lab, "Q", "R", "F", "D", "WORSE")
