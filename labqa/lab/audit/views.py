@@ -40,7 +40,9 @@ def history_view(history: History) -> Document:
         "detail": Phrase("Detail"),
         "reason": Phrase("Reason"),
     }
-    return Document(title, [fields_of_record(history.data), table_of_records(map(vars, history.entries), columns)])
+    extra = "\n".join(f"{header}: {text}" for header, text in history.data["extra"].items())
+    fields = fields_of_record(history.data | {"extra": extra or None})
+    return Document(title, [fields, table_of_records(map(vars, history.entries), columns)])
 
 
 def trace_view(trace: Trace) -> Document:

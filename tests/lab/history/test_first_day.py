@@ -49,6 +49,8 @@ def test_a_workbook_of_300_gauges_gives_its_own_due_list(lab, cli):
         {"Cost Centre": "4711", "Drawer": "B2"},
         "7004",
     )
+    shown = cli.ok("audit", "history", "G-004")
+    assert ("Cost Centre: 4711" in shown, "calibration taken over" in shown) == (True, True)
     head = lab.audit.verify().head
     cli.ok("item", "import", "gauges.xlsx")
     assert lab.audit.verify().head == head
