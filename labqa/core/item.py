@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import lru_cache
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
@@ -29,6 +30,7 @@ class DesignField:
     aliases: tuple[str, ...] = ()
 
 
+@lru_cache(maxsize=256)
 def _normalised_class(typed: str) -> str:
     if re.fullmatch(r"\d*[.,]\d+", typed):  # whole numbers are kept as typed, since grade 00 is not grade 0
         return f"{Decimal(typed.replace(',', '.')).normalize():f}"

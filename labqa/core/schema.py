@@ -81,8 +81,9 @@ def _trials(value: object) -> int | str:
 
 
 def _label(value: object) -> object:
-    typed_as_number = isinstance(value, int | Decimal) and not isinstance(value, bool)
-    return str(value).strip() if typed_as_number or isinstance(value, str) else value
+    if isinstance(value, str):
+        return value.strip() if type(value) is str else str(value).strip()
+    return str(value) if isinstance(value, int | Decimal) and not isinstance(value, bool) else value
 
 
 def _known_format(value: object, check: Callable[[object], object]) -> object:

@@ -137,6 +137,8 @@ def _storable(table: Table, row: dict[str, Any]) -> dict[str, Any]:
     """Refuse values that either SQLite or PostgreSQL cannot hold, so that a lab can always move to the other."""
     lengths = _lengths(table)
     for name, value in row.items():
+        if value is None:
+            continue
         longest = lengths[name]
         if isinstance(value, float):
             row[name] = value + 0.0  # SQLite does not keep the sign of a zero

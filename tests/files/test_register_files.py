@@ -135,6 +135,9 @@ def test_ranges(cell, expected):
         ("resolution", "0.1 / 0.01 g", {"resolution_text": "0.1 / 0.01 g"}),
         ("range_max;resolution", "5 bar;0.1 mm", {"range_max": "5", "unit": "bar", "resolution_text": "0.1 mm"}),
         ("Unit;range_max", "pcs;25 mm", {"range_max": "25", "unit": "mm", "extra": {"Unit": "pcs"}}),
+        ("kind;Max;Capacity", "gauge;10;5 kg", {"kind": "gauge", "range_max": "10", "extra": {"Capacity": "5 kg"}}),
+        ("resolution", "5 GM", {"resolution_text": "5 GM"}),
+        ("Gauge", "Digital caliper", {"name": "Digital caliper"}),
         ("name;Unit", "Pump;Ward 3", {"name": "Pump", "unit": None, "extra": {"Unit": "Ward 3"}}),
         ("Description;Name", "long;short", {"name": "short", "extra": {"Description": "long"}}),
         ("S/N;Location", "1E5;-", {"serial": "1E5", "location": None}),
@@ -149,6 +152,18 @@ def test_ranges(cell, expected):
 )
 def test_headers_and_values(header, cells, expected):
     assert fields(header, cells) == expected
+
+
+def test_a_short_row_that_could_be_an_item_is_not_skipped():
+    found = register("id,name,serial,location\nA1,One,1,Room\n,Caliper,,Room\nA2,Two,2,Room\n")
+    assert (found.skipped, "has no id" in found.problems[0].worded()) == ([], True)
+    text = b"name,serial,model,location\nOne,1,M,Room\nEnd mill gauge,,,Room\nTwo,2,M,Room\nTotal,3,,\n"
+    found = parse_register(text, "r.csv", numbered=True)
+    assert [row.fields["name"] for row in found.rows] == ["One", "End mill gauge", "Two"]
+
+
+def test_unusual_numbers_under_a_frequency_are_asked_about():
+    assert register("id,Cal Frequency\nA1,12\nA2,7\nA3,30\n").problems[0].kind == "ambiguous"
 
 
 def test_a_second_header_row_gives_units():

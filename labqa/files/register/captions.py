@@ -15,6 +15,8 @@ _FOOTER = re.compile(
     r"(?:$|[ :])|#\s|.*:$",
     re.IGNORECASE,
 )
+_GOES_ON_AS_A_NAME = re.compile(r" (?!by|on|of|items|von|am|durch)[^\W\d][^:]*$", re.IGNORECASE)
+"""What follows the first word in `End mill gauge`, and not in `End of list` or `Total items: 3`."""
 _CODE = re.compile(r"[^\s:]*\d[^\s:]*")
 _NINES = str.maketrans("012345678", "9" * 9)
 _GROUPING = ("location", "owner", "category")
@@ -54,7 +56,10 @@ class Captions:
             return False
         first, text = next(iter(filled.items()))
         at_the_left = self._id_column is not None and first <= self._id_column
-        if _FOOTER.match(text) and (own_id or len(filled) <= max(2, self._usual_cells // 2)):
+        footer = _FOOTER.match(text)
+        if footer and first == self._header.sources.get("name") and _GOES_ON_AS_A_NAME.match(text, footer.end() - 1):
+            footer = None
+        if footer and (own_id or len(filled) <= max(2, self._usual_cells // 2)):
             return at_the_left or len(filled) <= 2 or text.endswith(":")
         if len(set(filled.values())) == 1 and (at_the_left or len(filled) > 2) and not self._is_only_a_name(filled):
             return True
@@ -78,8 +83,10 @@ class Captions:
             return True
         if own != [sources.get("name")] and not (len(filled) == 1 and own[0] in shared):
             return False
-        # Where IDs are given out, a name with one more cell is rather an item, unless every item has a kind.
-        return not self._numbered or self.has_kind(following) or (len(filled) == 1 and self._usual_cells >= 4)
+        # Without kinds, a name with one more cell may be an item that lacks its ID, unless items are far fuller.
+        if self.has_kind(following):
+            return True
+        return self._usual_cells >= len(filled) + 3 and (len(filled) == 1 or not self._numbered)
 
     @cached_property
     def _usual_cells(self) -> int:

@@ -37,6 +37,7 @@ class FieldReader:
         numeric |= {name for name, field in self._design.items() if field.type != "text"}
         cells = {field: self._numbers_in(field) for field in sources if field in numeric}
         self._signs = dict(zip(cells, columns.decimal_signs(list(cells.values()), grid, decimal), strict=True))
+        self._padding = [""] * len(headings)
         self._columns = []
         for field, index in sources.items():
             if field not in (*names.HISTORY, *measures.FIELDS, *_OF_THE_INTERVAL):
@@ -59,7 +60,9 @@ class FieldReader:
         self._has_asked_for_unit = False
         self.kept_as_text: list[str] = []
         self.notes: list[Caution] = []
-        if not (self._interval_unit or names.INTERVAL_UNIT in sources) and intervals.are_months(self._interval_cells):
+        has_unit = self._interval_unit or names.INTERVAL_UNIT in sources
+        by_words = header.ranks.get(names.INTERVAL, MAPPED) >= BY_WORDS
+        if not has_unit and intervals.are_months(self._interval_cells, only_usual=by_words):
             self._interval_unit = "months"
             header_text = quoted(self._heading(names.INTERVAL).text)
             self.notes.append(
@@ -83,16 +86,19 @@ class FieldReader:
         """The row's fields, and a refusal for each of its faults. An empty cell gives None."""
         fields: dict[str, Any] = {}
         faults: list[tuple[str | None, InputError]] = []
-        extra = self._no_extra | {name: row.cell(index) or None for name, index in self._header.extra.items()}
+        cells = [*row.cells, *self._padding]
+        extra = self._no_extra.copy()
+        for name, index in self._header.extra.items():
+            extra[name] = cells[index] or None
         if self._measure_columns:
-            found = self._measures.read(*map(row.cell, self._measure_columns))
+            found = self._measures.read(*[cells[index] for index in self._measure_columns])
             fields |= found.fields
             faults += found.faults
             for field, text in found.kept.items():
                 self._keep(row, field, extra if field == "unit" else {}, text)
         for field, index, read in self._columns:
             try:
-                fields[field] = read(row.cell(index))
+                fields[field] = read(cells[index])
             except InputError as error:
                 if field in self._lenient:
                     fields[field] = None
@@ -170,11 +176,17 @@ class FieldReader:
             cause, ("Say what the column's numbers count: ", joined(options, " or "), "."), kind="ambiguous"
         )
 
+    def _reads_without_unit(self, row: Row) -> bool:
+        unit = self._header.sources.get("unit")
+        return not self._measures.read(
+            *("" if each == unit else row.cell(each) for each in self._measure_columns)
+        ).faults
+
     def _refusals(self, row: Row, faults: list[tuple[str | None, InputError]]) -> list[Refusal]:
         refusals = []
         for field, error in sorted(faults, key=lambda fault: self._header.sources.get(fault[0] or "", len(row.cells))):
             place = InCell(self._file, row.number, self._heading(field).text if field else None)
-            suspect = field or ("unit" if "unit" in self._header.sources else None)
+            suspect = field or ("unit" if self._reads_without_unit(row) else None)
             for refusal in error.refusals:
                 if suspect and suspect not in ("id", "name") and refusal.kind != "ambiguous":
                     instead = "category" if field == "kind" else names.EXTRA

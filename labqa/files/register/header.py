@@ -147,8 +147,9 @@ class _Columns:
 
     def _filled_cells(self, index: int) -> list[str]:
         header = self._row.cell(index)
-        cells = (row.cell(index) for row in self._body)
-        return [cell for cell in cells if cell != header and not values.is_empty(cell)]
+        cells = [row.cell(index) for row in self._body]
+        left_out = {cell for cell in set(cells) if cell == header or values.is_empty(cell)}
+        return [cell for cell in cells if cell not in left_out]
 
     def _named_apart(self, typed: Sequence[ColumnHeading]) -> list[ColumnHeading]:
         """The headings, with a name of its own for each column that has no header or repeats one."""
@@ -168,7 +169,8 @@ class _Columns:
         self._apply_choices(ignore)
         self._settle_kinds()
         self._settle_intervals()
-        if not self._claims("kind") and (self._claims("name") or self._claims("designation")):
+        self._settle_range()
+        if not self._claims("kind"):
             self._settle_design()
         for field in dict.fromkeys(self.meanings[index].field for index in sorted(self.meanings)):
             if (index := self._chosen(field)) is not None:
@@ -257,18 +259,28 @@ class _Columns:
                 if is_free and intervals.are_periods(self._cells(index), 3):
                     self.meanings[index] = Claim(BY_WORDS, names.INTERVAL_UNIT)
 
+    def _settle_range(self) -> None:
+        """A column such as Capacity gives way to those that are sure to give the item's range or its unit."""
+        is_for_labqa = self._claims("kind") or not self._claims("name")
+        rivals = ("range_min", "range_max", *(("unit", "resolution") if is_for_labqa else ()))
+        if any(self.meanings[index].rank <= WEAK for field in rivals for index in self._claims(field)):
+            for index in self._claims(names.RANGE):
+                if self.meanings[index].rank > WEAK:
+                    del self.meanings[index]
+
     def _settle_design(self) -> None:
         """In a list without kinds, a header such as Grade or Height may only happen to be a design field's name."""
+        has_names = bool(self._claims("name") or self._claims("designation"))
         for index, meaning in list(self.meanings.items()):
             field = self._vocabulary.design.get(meaning.field)
             if field is None or meaning.rank == MAPPED:
                 continue
             cells = self._cells(index)
-            if field.name == "designation" and 2 * sum(bool(re.search(r"[a-zäöü]{4}", cell)) for cell in cells) > len(
-                cells
-            ):
+            is_worded = 2 * sum(bool(re.search(r"[a-zäöü]{4}", cell)) for cell in cells) > len(cells)
+            fits = values.could_be_design(cells, field)
+            if is_worded and (field.name == "designation" or (field.name == "gauge" and not fits)):
                 self.meanings[index] = Claim(_AFTER_ALL_OTHERS, "name")
-            elif not values.could_be_design(cells, field):
+            elif not fits and has_names:
                 del self.meanings[index]
 
     def _chosen(self, field: str) -> int | None:

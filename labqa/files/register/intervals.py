@@ -53,12 +53,14 @@ class NoUnitError(InputError):
     """A cell is a bare number, and nothing says what it counts."""
 
 
-def are_months(cells: Collection[str]) -> bool:
+def are_months(cells: Collection[str], *, only_usual: bool) -> bool:
     """Whether a column's intervals, which have no unit, must be months.
 
-    12 and 24 are taken for months. But 1 and 2 may be years, and 52 may be weeks.
+    12 and 24 are taken for months. But 1 and 2 may be years, and 52 may be weeks. With `only_usual`, so may 7 or 30.
     """
     bare = bare_numbers(cells)
+    if only_usual and not bare <= {"0", "1", "2", "3", "4", "6", "9", "12", "18", "24", "36", "48", "60"}:
+        return False
     plausible = all(cell.isdecimal() and int(cell) <= 120 and int(cell) not in (13, 26, 52, 90, 104) for cell in bare)
     return plausible and not bare.isdisjoint({"6", "12", "18", "24", "36"})
 

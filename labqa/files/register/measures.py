@@ -15,6 +15,8 @@ from labqa.units.numbers import MINUS_SIGNS, Sign
 FIELDS = (names.RANGE, "range_min", "range_max", "resolution", "unit")
 _PIECES = ("pc", "pcs")
 """In a stock list these count pieces, though they could be read as parsecs."""
+_SMALL_IN_CAPITALS = ("GM", "MG", "ML")
+"""People write these for grams, milligrams and millilitres, while their prefixes say giga and mega."""
 _ENDS = ("range_min", "range_max")
 _BETWEEN_ENDS = re.compile(r"\s*(?:\.{2,}|…|~|～|÷|\bto\b|\bbis\b)\s*|(?<=[\w%)])(?<!\d[eE])\s*[-—]\s*", re.IGNORECASE)
 
@@ -155,8 +157,10 @@ def _with_unit(text: str, unit: str | None) -> str:
 @lru_cache(maxsize=1024)
 def _is_unknown(unit: str) -> bool:
     """A second number, as in `mm x 250` or `V/10`, makes it more than a unit."""
-    if notation.is_common_unit(unit) or unit.casefold() in _PIECES:
-        return unit.casefold() in _PIECES
+    if unit in _SMALL_IN_CAPITALS or unit.casefold() in _PIECES:
+        return True
+    if notation.is_common_unit(unit):
+        return False
     return bool(re.search(r"[/;x×*] ?[-+]?\d", unit)) or notation.is_unknown_unit(unit)
 
 

@@ -117,6 +117,7 @@ _WHOLE_HEADERS = {"calibrated": "cal date", "calibratedon": "cal date", "kalibri
     "term": "frequency",
     "period": "frequency",
     "device": "description",
+    "gage": "description",
     "tool": "description",
     "product": "description",
 }

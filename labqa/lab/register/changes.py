@@ -222,8 +222,10 @@ def _store(
         return "added", item
     row, before = stored
     # An item cannot be without a kind or a name, so an empty cell leaves them as they are.
-    changed = {name: value for name, value in fields.items() if value or name not in ("kind", "name") or not may_update}
-    item = checked_item({**changed, "id": before.id}, before)
+    changed = {**fields, "id": before.id}
+    if may_update:
+        changed.update({name: getattr(before, name) for name in ("kind", "name") if not fields.get(name)})
+    item = checked_item(changed, before)
     owner_id = customers.of(item.owner)
     if is_unchanged(row, before, item, owner_id):
         return "unchanged", item
@@ -263,7 +265,7 @@ def _means_the_same(item: Item, name: str, unit: str | None) -> bool:
 
 
 def is_unchanged(row: ItemVersionRow, before: Item, after: Item, owner_id: int | None) -> bool:
-    return owner_id == row.owner_id and after.model_copy(update={"owner": before.owner}) == before
+    return owner_id == row.owner_id and vars(after) | {"owner": before.owner} == vars(before)
 
 
 def add_item(transaction: Transaction, item: Item, owner_id: int | None, reason: str | None) -> None:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 from decimal import Decimal
 from functools import cache
+from types import ModuleType
 from typing import Any
 
 from labqa.core.discipline import loaded
@@ -13,6 +14,7 @@ from labqa.errors import Faults, InField, InputError, suggestion
 from labqa.text import Command
 
 _CORE = frozenset(Item.model_fields) - {"design"}
+_NORMALISED = frozenset({"unit", "display", "range_min", "range_max", "resolution"})
 
 
 _design_data = cache(design_data)
@@ -46,8 +48,7 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
     `extra` changes only the headers that it has. A name that is not a field of `Item` is design data.
     The error has a refusal for every faulty field.
     """
-    replaced = set(_replaced(fields, before)) if before else ()
-    core = {name: value for name, value in before or () if name in _CORE and name not in replaced}
+    core = _lasting_fields(before, fields) if before else {}
     design = dict(before.design) if before else {}
     # This runs for each row of a register, where `try` is much quicker than `Faults.caught`.
     faults = Faults()
@@ -69,7 +70,7 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
                 core.pop(name, None)
                 faults.add(error, InField(name))
     try:
-        item = parse(Item, {**{name: value for name, value in core.items() if value is not None}, "design": design})
+        item = parse(Item, {**core, "design": design})
         if not item.id.isprintable():
             cause = f"{item.id!r} holds a line break or a control character."
             faults.add(InputError(cause, "Type it again."), InField("id"))
@@ -84,6 +85,11 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
                 faults.add(error)
     faults.raise_if_any()
     return item
+
+
+def _lasting_fields(before: Item, fields: Mapping[str, Any]) -> dict[str, Any]:
+    gone = {"design", *_replaced(fields, before)}
+    return {name: value for name, value in vars(before).items() if value is not None and name not in gone}
 
 
 def _replaced(fields: Mapping[str, Any], before: Item) -> Iterator[str]:
@@ -110,15 +116,21 @@ def _merged_extra(stored: Mapping[str, str], changes: Any) -> dict[str, Any]:
 
 def _normalised(name: str, value: Any) -> Any:
     """The value of one of the item's own fields, in the spelling that `Item` takes."""
-    if not isinstance(value, str):
+    if name not in _NORMALISED or not isinstance(value, str):
         return value
     if name == "unit":
-        from labqa import units
-
-        return units.normalise(value)
+        return _units().normalise(value)
     if name == "display":
         return {"analog": "analogue"}.get(value.lower(), value.lower())
-    return _plain_number(value) if name in ("range_min", "range_max", "resolution") else value
+    return _plain_number(value)
+
+
+@cache
+def _units() -> ModuleType:
+    """Imported on first use, since that is slow, and only once, since this runs for each row of a register."""
+    from labqa import units
+
+    return units
 
 
 def _plain_number(text: str) -> Decimal | str:

@@ -5,6 +5,7 @@ import json
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from sqlalchemy import Select, bindparam, select, union_all
@@ -20,6 +21,7 @@ from labqa.store.transaction import Entry
 from labqa.text import Command
 
 _COLUMNS_NAMED_AS_FIELDS = [name for name in Item.model_fields if name not in ("id", "owner", "extra", "design")]
+_columns_of = attrgetter(*_COLUMNS_NAMED_AS_FIELDS)
 _WITH_FUTURE_RECORDS = union_all(
     *(select(table.item_id).where(table.date > bindparam("today")) for table in (CalibrationRow, EventRow))
 )
@@ -58,7 +60,7 @@ def load_items(session: Session, versions: Select[ItemVersionRow]) -> list[tuple
                 owner=owner,
                 extra=json.loads(row.extra) if row.extra else {},
                 design=design[row.id],
-                **{name: getattr(row, name) for name in _COLUMNS_NAMED_AS_FIELDS},
+                **dict(zip(_COLUMNS_NAMED_AS_FIELDS, _columns_of(row), strict=True)),
             ),
         )
         for row, owner in rows
@@ -70,7 +72,8 @@ def load_item(session: Session, row: ItemVersionRow) -> Item:
 
 
 def add_version(entry: Entry, item: Item, *, item_id: int, version: int, owner_id: int | None) -> int:
-    columns = {name: _typed_digits(getattr(item, name)) for name in _COLUMNS_NAMED_AS_FIELDS}
+    fields = vars(item)
+    columns = {name: _typed_digits(fields[name]) for name in _COLUMNS_NAMED_AS_FIELDS if fields[name] is not None}
     identity = {"item_id": item_id, "version": version, "label": item.id, "label_key": key_of(item.id)}
     extra = json.dumps(item.extra, ensure_ascii=False) if item.extra else None
     version_id = entry.add(ItemVersionRow, owner_id=owner_id, extra=extra, **identity, **columns)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Iterator, Mapping
+from operator import attrgetter
 from typing import NamedTuple
 
 from sqlalchemy.orm import Session
@@ -20,6 +21,7 @@ _FIELDS_OF_AN_ITEM = (
     *("id", "name", "manufacturer", "model", "serial", "customer_tag"),
     *("accuracy_class", "range_text", "resolution_text"),
 )
+_printed_of = attrgetter(*_FIELDS_OF_AN_ITEM)
 
 
 class PrintedText(NamedTuple):
@@ -31,7 +33,10 @@ class PrintedText(NamedTuple):
 
 
 def texts_of_item(item: Item) -> Iterator[PrintedText]:
-    for field, text in _unusual({field: getattr(item, field) for field in _FIELDS_OF_AN_ITEM}):
+    texts = _printed_of(item)
+    if "".join(filter(None, texts)).isascii():  # as nearly all are, in a register of any length
+        return
+    for field, text in _unusual(dict(zip(_FIELDS_OF_AN_ITEM, texts, strict=True))):
         edit = Command("item edit", item.id, Option(field, ...), Option("reason", ...))
         yield PrintedText(text, f"item {item.id}, {field}", _run(edit))
 
