@@ -137,7 +137,7 @@ def test_ranges(cell, expected):
         ("Unit;range_max", "pcs;25 mm", {"range_max": "25", "unit": "mm", "extra": {"Unit": "pcs"}}),
         ("kind;Max;Capacity", "gauge;10;5 kg", {"kind": "gauge", "range_max": "10", "extra": {"Capacity": "5 kg"}}),
         ("resolution", "5 GM", {"resolution_text": "5 GM"}),
-        ("Gauge", "Digital caliper", {"name": "Digital caliper"}),
+        ("Gage", "Digital caliper", {"name": "Digital caliper"}),
         ("name;Unit", "Pump;Ward 3", {"name": "Pump", "unit": None, "extra": {"Unit": "Ward 3"}}),
         ("Description;Name", "long;short", {"name": "short", "extra": {"Description": "long"}}),
         ("S/N;Location", "1E5;-", {"serial": "1E5", "location": None}),
