@@ -31,7 +31,7 @@ class DesignField:
 
 
 @lru_cache(maxsize=256)
-def _normalised_class(typed: str) -> str:
+def normalised_class(typed: str) -> str:
     if re.fullmatch(r"\d*[.,]\d+", typed):  # whole numbers are kept as typed, since grade 00 is not grade 0
         return f"{Decimal(typed.replace(',', '.')).normalize():f}"
     return typed
@@ -66,7 +66,7 @@ class Item(Schema):
     ] = None
     display: Annotated[Literal["analogue", "digital"] | None, described("Display", "How it shows its reading.")] = None
     accuracy_class: Annotated[
-        Annotated[Label, AfterValidator(_normalised_class)] | None,
+        Annotated[Label, AfterValidator(normalised_class)] | None,
         described("Accuracy class", "Its class or grade, such as 1.6 or 2A."),
     ] = None
     category: Annotated[Label | None, described("Category", "The lab's own word for its sort, such as DMM.")] = None
@@ -113,6 +113,6 @@ class Item(Schema):
         edit = Command("item edit", self.id, *options, Option("reason", ...))
         cause = f"item {self.id} has no {', '.join(names)}."
         for what, text in (("range", self.range_text), ("resolution", self.resolution_text)):
-            if text and any(name.startswith(what) for name in names):
+            if text and any(what in name for name in names):
                 cause += f" Its {what} is the text {quoted(text)}, and numbers are needed here."
         return InputError(cause, ("Add it: ", edit), kind="missing")

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from pypdf import PdfReader
 
 from labqa import InputError, ReadOptions
+from labqa.disciplines.spring.model import _resolution
 from tests.conftest import new_lab
 from tests.rings import certify, day, external, with_master
 
@@ -148,6 +149,20 @@ def test_a_text_range_is_printed_and_a_method_that_needs_numbers_says_so(lab):
     printed = " ".join(page.extract_text() for page in pdf.pages)
     assert re.search(r"Measuring range\s+M10x1.5\s+Resolution\s+go / no-go", printed)
     assert "range is the text 'M10x1.5', and numbers are needed" in str(lab.items.get("RING").lacks("range_max"))
+
+
+def test_a_spring_tester_with_a_text_resolution_is_not_taken_for_one_without(lab):
+    tester = lab.items.add(id="T", kind="instrument", name="Sample tester", resolution_text="0.1 N / 0.01 mm")
+    with pytest.raises(InputError, match=r"resolution is the text.*--set force_resolution"):
+        _resolution(tester, "N", "force_resolution")
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [("14 days", "0"), ("14 days", "15 days"), ("4711", ""), ("0.1", "0.2"), ("M10x1.5", "")]
+)
+def test_each_changed_cell_makes_a_new_version(lab, old, new):
+    load(lab, LIST)
+    assert len(load(lab, LIST.replace(old, new)).updated) == 1
 
 
 def test_numbers_that_were_added_to_a_text_range_last_until_the_text_changes(lab):

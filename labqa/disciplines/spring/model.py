@@ -185,6 +185,8 @@ def _resolution(item: Item, unit: str, field: str) -> float | None:
     A tester that shows both force and length has a `field` for each. Without that field, the item's `resolution` is
     used.
     """
+    if item.resolution_text and item.resolution is None and field not in item.design:
+        raise item.lacks(field)
     if field in item.design or item.resolution is None:
         return item.number(field)
     if item.unit is None:

@@ -11,7 +11,7 @@ from labqa.core.item import Item
 from labqa.errors import InCell, InField, InputError, Place, Refusal, some_of
 from labqa.lab.history.outcome import HistoryChanges
 from labqa.lab.people.customers import CustomerKeys
-from labqa.lab.register.design import checked_item
+from labqa.lab.register.design import checked_item, repeats
 from labqa.lab.register.rows import add_version, load_items, refresh_register
 from labqa.lab.settings.unprintable import PrintedText, texts_of_customer, texts_of_item, unprintable_warnings
 from labqa.progress import Progress, unwatched
@@ -221,6 +221,8 @@ def _store(
         add_item(transaction, item, customers.of(item.owner), reason)
         return "added", item
     row, before = stored
+    if may_update and repeats(fields, before):
+        return "unchanged", before
     # An item cannot be without a kind or a name, so an empty cell leaves them as they are.
     changed = {**fields, "id": before.id}
     if may_update:

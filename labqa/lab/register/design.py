@@ -7,7 +7,7 @@ from types import ModuleType
 from typing import Any
 
 from labqa.core.discipline import loaded
-from labqa.core.item import DesignField, Item
+from labqa.core.item import DesignField, Item, normalised_class
 from labqa.core.registry import design_data
 from labqa.core.schema import parse
 from labqa.errors import Faults, InField, InputError, suggestion
@@ -85,6 +85,24 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
                 faults.add(error)
     faults.raise_if_any()
     return item
+
+
+def repeats(fields: Mapping[str, Any], item: Item) -> bool:
+    """Whether a file's row has just the texts that the item has. This spares most rows of a second import the check."""
+    stored = vars(item)
+    if item.interval_days and "interval_months" in fields:
+        return False
+    for name, text in fields.items():
+        value = stored[name] if name in _CORE else item.design.get(name)
+        if name == "extra":
+            if any(item.extra.get(header) != cell for header, cell in text.items()):
+                return False
+        elif text is None or value is None:
+            if text is not value:
+                return False
+        elif str(value) != (normalised_class(text) if name == "accuracy_class" else text):
+            return False
+    return True
 
 
 def _lasting_fields(before: Item, fields: Mapping[str, Any]) -> dict[str, Any]:
