@@ -11,7 +11,7 @@ from typing import NamedTuple
 from pydantic import ConfigDict, Field
 
 from labqa import units
-from labqa.core.figure_correlations import FigureCorrelations
+from labqa.core.figure_correlations import FigureCorrelations, ResultTraits
 from labqa.core.results import Evaluation, RangeFormula, Result
 from labqa.core.schema import Schema
 from labqa.core.usage import FROM_CURVATURE, Usage, UsageKeys
@@ -252,9 +252,14 @@ def check_interpolation(evaluation: Evaluation) -> None:
                 certified.at((places[0] + places[1]) / 2)
 
 
-def having_places(evaluation: Evaluation) -> dict[str, bool]:
-    """For each result, whether it has more than one figure."""
-    return {name: len(each.figures) > 1 or bool(each.whole) for name, each in certified_results(evaluation).items()}
+def traits_of(evaluation: Evaluation) -> dict[str, ResultTraits]:
+    return {
+        name: ResultTraits(
+            len(each.figures) > 1 or bool(each.whole),
+            -1.0 if each.result.kind == "error" or each.usage.indicated_values else 1.0,
+        )
+        for name, each in certified_results(evaluation).items()
+    }
 
 
 def listed(results: Iterable[Certified]) -> str:

@@ -2,7 +2,7 @@
 
 import itertools
 from collections.abc import Mapping
-from typing import Annotated
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from pydantic import Field, field_validator
@@ -36,6 +36,13 @@ class ResultCorrelation(Schema):
         return between
 
 
+class ResultTraits(NamedTuple):
+    """Whether a result has more than one figure, and the `sign` with which it follows the true value."""
+
+    has_places: bool
+    sign: float
+
+
 class FigureCorrelations(Schema):
     """`pairs` give the correlation of two results. `others` is that of any other two figures, also within a result.
 
@@ -47,17 +54,18 @@ class FigureCorrelations(Schema):
     across_zero: float | None = None
     pairs: tuple[ResultCorrelation, ...] = ()
 
-    def common_parts(self, has_places: Mapping[str, bool]) -> dict[str, Array]:
+    def common_parts(self, results: Mapping[str, ResultTraits]) -> dict[str, Array]:
         """For each result, the loadings of its figures on sources that they share. The rest is each figure's own.
 
-        `has_places` says of each result whether it has more than one figure.
+        `others` holds for the true values, so an error takes part with the other sign.
         """
-        self._check(has_places)
+        self._check({name: each.has_places for name, each in results.items()})
         if not self.pairs:
-            return dict.fromkeys(has_places, np.sqrt([self.others or 0.0]))
-        names = sorted(has_places)
-        matrix = np.full((len(names), len(names)), self.others or 0.0)
-        np.fill_diagonal(matrix, [self.others or 0.0 if has_places[name] else 1.0 for name in names])
+            return {name: each.sign * np.sqrt([self.others or 0.0]) for name, each in results.items()}
+        names = sorted(results)
+        signs = [results[name].sign for name in names]
+        matrix = np.outer(signs, signs) * (self.others or 0.0)
+        np.fill_diagonal(matrix, [self.others or 0.0 if results[name].has_places else 1.0 for name in names])
         for pair in self.pairs:
             first, second = map(names.index, pair.between)
             matrix[first, second] = matrix[second, first] = pair.r

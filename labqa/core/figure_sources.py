@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from labqa import gum, units
-from labqa.core.certified import CertificateDetails, Certified, Figure, having_places
+from labqa.core.certified import CertificateDetails, Certified, Figure, traits_of
 from labqa.core.components import sources_in
 from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.results import Evaluation
@@ -92,7 +92,7 @@ class CertificateSources:
             alike = (correlations.across_zero or 0.0) / correlations.others
             sides = {"": alike, " below zero": math.sqrt(1 - alike**2)}
             statement += "" if correlations.across_zero is not None else " below zero"
-        loadings = correlations.common_parts(having_places(self.evaluation))[self.certified.name].tolist()
+        loadings = correlations.common_parts(traits_of(self.evaluation))[self.certified.name].tolist()
         own = replace(own, settled_by=statement, joint=record if any(loadings) else None)
         common = {
             replace(own, record=record, name=f"common part {number}{side}", origin=self.certificate): amount

@@ -1,9 +1,11 @@
 """The warnings about one use of a certified figure. `standard` names the item and its certificate for a reader."""
 
 import math
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from decimal import Decimal
 
 from pydantic import ConfigDict
 
@@ -23,6 +25,7 @@ _LARGE_STEP = 2
 """Taking the larger neighbour's uncertainty warns where that is more than this many times the interpolated one."""
 _TRUE_VALUES = ("reference", "torque")
 """The names of a range along which the true value is stored."""
+_INDICATION = re.compile("indicat|reading|display|anzeige", re.IGNORECASE)
 _NEAR = 0.1
 """A single figure is used near its place if the two differ by no more than this fraction."""
 
@@ -45,6 +48,14 @@ def taken_without_kind(standard: Text, certified: Certified, former: FormerKind 
         yield kind_changed(standard, certified.name, kind_in_words(kind), then, former.certificate, former.kind)
     elif kind != "value":
         yield kind_not_stated(standard, certified.name, kind_in_words(kind), kind)
+    elif certified.usage.indicated_values and units.compatible(certified.range_unit, certified.result.unit):
+        yield Caution(
+            "indications",
+            "'{name}' of {standard} lists indications, and is taken as it is. If the equation needs a true value, add "
+            'kind = "correction" where it is taken, and add that to the indication.',
+            name=certified.name,
+            standard=standard,
+        )
 
 
 def interpolated_values(standard: Text, item: Item, certified: Certified, figure: Figure) -> Iterator[Caution]:
@@ -118,11 +129,48 @@ def away_from_its_place(
                 )
 
 
-def values_as_deviations(standard: Text, certified: Certified) -> Iterator[Caution]:
-    """Another lab's values at places called "reference" are probably indications, and not true values."""
+def values_as_deviations(standard: Text, certified: Certified, *, is_external: bool) -> Iterator[Caution]:
+    """Values are probably indications if they are named so, or if another lab lists them against a "reference"."""
     is_open = certified.result.kind == "value" and certified.usage.indicated_values is None
-    if is_open and (certified.range_name or "").casefold() == "reference":
+    is_named_so = certified.range is not None and _INDICATION.search(certified.name)
+    if is_open and (is_named_so or (is_external and (certified.range_name or "").casefold() == "reference")):
         yield true_or_indicated(standard, certified.name)
+
+
+def zeroed_twice(standard: Text, certified: Certified) -> Iterator[Caution]:
+    """Zeroing a standard removes the error at zero that its certificate still includes."""
+    if certified.usage.zero_corrected or not certified.range or units.zeros_differ(certified.range_unit, "K"):
+        return
+    if not units.compatible(certified.range_unit, certified.result.unit):  # a relative error is no offset
+        return
+    with suppress(InputError):  # the certificate has no figure at zero
+        at_zero = certified.at(Decimal(0))
+        if abs(at_zero.value) > at_zero.uncertainty:
+            yield Caution(
+                "zeroed-offset",
+                "'{name}' of {standard} is {figure} at zero, but the standard was zeroed or reads 0 there. The result "
+                "is wrong by that much, unless the readings include that offset. Store the certificate's figures less "
+                "the one at zero, with zero_corrected = true.",
+                name=certified.name,
+                standard=standard,
+                figure=Number.plain(at_zero.value, certified.result.unit),
+            )
+
+
+def across_zero(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:
+    """A force or a torque is calibrated outwards from its lowest step in each direction, and not between those two."""
+    places = [part.place or 0 for _, part in figure.parts]
+    is_load = any(units.compatible(certified.range_unit, unit) for unit in ("N", "N·m"))
+    if is_load and min(places) < 0 < max(places) and figure.place:
+        yield Caution(
+            "below-lowest-step",
+            "'{name}' of {standard} is read between {low} and {high}, the lowest steps of its two directions. It was "
+            "not calibrated there, and its uncertainty may be larger. Use a standard with a smaller range.",
+            name=certified.name,
+            standard=standard,
+            low=certified.shown(Decimal(min(places))),
+            high=certified.shown(Decimal(max(places))),
+        )
 
 
 def uncertainty_step(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:

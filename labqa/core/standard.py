@@ -128,8 +128,8 @@ class Standard(Schema):
                 warnings += figure_warnings.taken_without_kind(
                     self._title, certified, self.former_kinds.get(certified.name)
                 )
-            elif kind != "value" and self._is_external:
-                warnings += figure_warnings.values_as_deviations(self._title, certified)
+            elif kind != "value":
+                warnings += figure_warnings.values_as_deviations(self._title, certified, is_external=self._is_external)
             if not stack:
                 warnings += figure_warnings.interpolated_values(self._title, self.item, certified, figure)
             warnings += figure_warnings.away_from_its_place(self._title, self.evaluation, certified, at, at_unit)
@@ -166,7 +166,7 @@ class Standard(Schema):
             figure = certified.at(place_on(certified, self.item, at, unit))
             taken = self._input(certified, figure, unit, drift_per_year, indication=at, zeroed=zeroed)
             if certified.result.kind == "value":
-                doubts = figure_warnings.values_as_deviations(self._title, certified) if self._is_external else ()
+                doubts = figure_warnings.values_as_deviations(self._title, certified, is_external=self._is_external)
                 return true_minus_indicated(certified, replace(taken, warnings=(*taken.warnings, *doubts)), at)
             return negated(taken) if certified.result.kind == "error" else taken
 
@@ -301,12 +301,15 @@ class Standard(Schema):
             yield figure_warnings.unexplained_factor(self._title, certified, figure)
         if figure.parts and not stack:
             yield from figure_warnings.uncertainty_step(self._title, certified, figure)
+            yield from figure_warnings.across_zero(self._title, certified, figure)
             # Another lab's series are split when they are stored, unless its job says that they are one curve.
             if not self.issuer and is_zigzag(certified.places_as_listed):
                 yield figure_warnings.mixed_series(self._title, certified)
         yield from figure_warnings.steep_against_the_true_value(self._title, certified, figure)
         if certified.usage.zero_corrected and not zeroed:
             yield figure_warnings.not_zeroed(self._title, certified)
+        elif zeroed:
+            yield from figure_warnings.zeroed_twice(self._title, certified)
 
     def _sources(self, certified: Certified) -> CertificateSources:
         record = self.first_version or self.calibration or self.item.id

@@ -14,15 +14,16 @@ def independent_figures(certificate: str, pairs: Sequence[tuple[str, str]]) -> G
     return Guess(
         "assumed-independent",
         Phrase(
-            "{inputs} rest on different figures of the certificate {certificate}, which does not say how they are "
-            "correlated.",
+            "{inputs} rest on different figures of the certificate {certificate}. The records that they used give no "
+            "correlation for these, or give different ones.",
             inputs=joined(dict.fromkeys(name for pair in pairs for name in pair)),
             certificate=certificate,
         ),
-        Phrase("The figures count as independent."),
+        Phrase("What is not given counts as independent."),
         Phrase(
-            "Add {stored} to the job of that certificate and revise it, with the same coefficient for every item that "
-            "it covers. Figures on both sides of zero also need {across}. In a model job, you can add {typed} instead.",
+            "Add {stored} to the job of that certificate, alike for every item that it covers. Revise it, and then the "
+            "calibrations that used it. Figures on both sides of zero also need {across}. In a model job, you can add "
+            "{typed} instead.",
             stored="correlation = ...",
             across="correlation_across_zero = ...",
             typed=f"correlations = [{', '.join(entries + ['...'] * (len(pairs) > _MOST_PAIRS))}]",

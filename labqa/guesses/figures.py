@@ -64,11 +64,11 @@ def separate_not_stated(standard: Text, name: str) -> Guess:
 
 
 def true_or_indicated(standard: Text, name: str) -> Guess:
-    """An error or a correction is derived from values that are listed against a reference."""
+    """An error or a correction is derived from values that are listed against a reference, or named as indications."""
     return Guess(
         "assumed-true-values",
         Phrase(
-            "'{name}' of {standard} lists values against a reference, so they may be indications and not true values.",
+            "'{name}' of {standard} lists values that may be indications, and not true values.",
             name=name,
             standard=standard,
         ),

@@ -1,5 +1,6 @@
 """The evaluation of a pressure gauge's job."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -18,9 +19,11 @@ from labqa.disciplines.pressure.reference import check_reference, reference_corr
 from labqa.disciplines.pressure.sequences import BY_SERIES_COUNT, CalibrationSequence
 from labqa.disciplines.pressure.series import PressureSeries, read_series
 from labqa.errors import Faults, InField, located
+from labqa.gum.coverage import coverage_probability
 from labqa.text import Number
 from labqa.text.caution import Caution
 
+_LEAST_COVERAGE = 0.93
 _REPLACEABLE = ("least_points", "least_uncertainty_percent", "least_error_span_percent")
 _NEARLY_ZERO_PERCENT = Decimal("0.5")
 _MOST_LEFT_OUT = Decimal("0.105")
@@ -70,7 +73,11 @@ def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
             )
         points.append(point)
         warnings += budget_warnings
-    warnings += [*_pressure_warnings(evaluator, series), *_verdict_warnings(evaluator, points)]
+    warnings += [
+        *_pressure_warnings(evaluator, series),
+        *_verdict_warnings(evaluator, points),
+        *_coverage_warnings(points),
+    ]
     return Evaluation(
         verdict=worst(point.verdict for point in points),
         warnings=tuple(dict.fromkeys(warnings)),
@@ -126,6 +133,22 @@ def _pressure_warnings(evaluator: PointEvaluator, series: PressureSeries) -> Ite
             "the reference pressure of {pressure} is not exactly zero, so there is no zero correction, and no zero "
             "deviation in the budget. If the gauge was vented at that point, enter 0.",
             pressure=Number.plain(nearest, dial.unit),
+        )
+
+
+def _coverage_warnings(points: Sequence[Point]) -> Iterator[Caution]:
+    """The method states U with k = 2, which is too little if the reference has few degrees of freedom."""
+    few = [result for point in points if (result := point.results["error"]).dof and result.evaluation == "first-order"]
+    covered = [
+        coverage_probability(each.dof or math.inf, float(each.stated_uncertainty) / each.standard_uncertainty)
+        for each in few
+    ]
+    if covered and min(covered) < _LEAST_COVERAGE:
+        yield Caution(
+            "low-coverage",
+            "the reference has so few degrees of freedom that *k* = 2 covers only {share}, and *U* can be smaller than "
+            "the reference's own. Raise least_uncertainty_percent in the job, or use another reference.",
+            share=Number.fixed(100 * min(covered), 1, "%"),
         )
 
 

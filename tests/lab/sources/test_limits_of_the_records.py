@@ -169,3 +169,46 @@ def test_the_flag_on_an_earlier_record_says_that_the_kind_had_changed(lab):
     [flag] = lab.audit.flags()
     assert "but was a correction on certificate SAMPLE-correction" in flag.problem
     assert 'Add kind = "correction"' in flag.problem
+
+
+def table(places, values, **keys):
+    return {"unit": "g", "range_unit": "g", "k": 2, "U": 0.002, "points": {"at": places, "value": values}, **keys}
+
+
+@pytest.mark.parametrize("pairs", [[], [{"between": ["m", "other"], "r": 1}]])
+def test_one_cause_moves_a_value_and_an_error_in_opposite_directions(lab, pairs):
+    results = {"m": grams(100, 0.2), "other": grams(1, 0.2), "e": grams(0.1, 0.2, kind="error")}
+    certify(lab, external("P", results, correlation=1, correlations=pairs))
+    inputs = {"a": {"standard": "P", "result": "m"}, "b": {"standard": "P", "result": "e", "kind": "correction"}}
+    assert u_and_kinds(lab, "a + b", inputs) == (0.2, [])
+
+
+def test_indications_are_not_taken_for_true_values_in_silence(lab):
+    certify(lab, external("P", {"m": table([1, 10], [1.0001, 10.001], indicated_values=True)}))
+    certify(lab, external("Q", {"indication": table([1, 10], [1.0001, 10.001])}))
+    assert found(lab, "p", {"p": {"standard": "P", "at": 10}})[1] == ["indications"]
+    assert found(lab, "q", {"q": {"standard": "Q", "at": 10, "kind": "correction"}})[1] == ["assumed-true-values"]
+
+
+@pytest.mark.parametrize(("at_zero", "kinds"), [(0.05, ["zeroed-offset"]), (0.001, [])])
+def test_a_zeroed_standard_whose_certificate_has_an_offset_warns(lab, at_zero, kinds):
+    certify(lab, external("P", {"m": table([0, 10], [at_zero, 0.05], kind="error")}))
+    assert found(lab, "p", {"p": {"standard": "P", "at": 10, "kind": "error", "zeroed": True}})[1] == kinds
+
+
+def test_a_torque_between_the_two_directions_warns(lab):
+    certify(lab, external("P", {"m": table([-100, -20, 20, 100], [0] * 4, kind="error", range_unit="N·m")}))
+    read = [found(lab, "p", {"p": {"standard": "P", "at": at, "kind": "error"}})[1] for at in (2, 30, -30)]
+    assert read == [["below-lowest-step"], [], []]
+
+
+@pytest.mark.parametrize(("k", "warns"), [(2.87, True), (2, False)])
+def test_a_pressure_gauge_warns_if_its_reference_has_few_degrees_of_freedom(lab, k, warns):
+    """k = 2.87 stands for 4 degrees of freedom, at which k = 2 covers 88.4 %."""
+    dial = {"unit": "bar", "range_min": 0, "range_max": 10, "resolution": 0.001, "display": "digital"}
+    lab.items.add(id="PG", kind="instrument", name="Sample gauge", **dial)
+    error = {"kind": "error", "unit": "bar", "range": [0, 12], "range_unit": "bar", "value": "0", "U": k / 100, "k": k}
+    certify(lab, external("P", {"error": error}))
+    readings = dict.fromkeys(("reference", "M1", "M2", "M3", "M4"), (0, 5, 10))
+    job = {"method": "pressure-gauge", "item": "PG", "date": "2026-03-02", "reference": "P", "readings": readings}
+    assert any("covers only 88.4 %" in each.replace("\xa0", " ") for each in lab.calibrate(job).warnings) == warns

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from labqa import units
-from labqa.core.certified import CertificateDetails, check_interpolation, having_places
+from labqa.core.certified import CertificateDetails, check_interpolation, traits_of
 from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
@@ -93,7 +93,7 @@ def _with_correlations(job: ExternalJob, evaluation: Evaluation) -> Evaluation:
     correlations = FigureCorrelations(
         others=job.correlation, across_zero=job.correlation_across_zero, pairs=job.correlations
     )
-    correlations.common_parts(having_places(evaluation))  # refuses those that cannot hold
+    correlations.common_parts(traits_of(evaluation))  # refuses those that cannot hold
     details = CertificateDetails(figure_correlations=correlations).model_dump(exclude_defaults=True)
     return evaluation.model_copy(update={"details": evaluation.details | details})
 
