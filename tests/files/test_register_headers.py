@@ -9,10 +9,11 @@ MEANINGS = {
     "model": "Model/Part No; Model Name; Part Number; Modellnummer",
     "serial": "Mfr Serial #; Equipment S/N; Herstellerseriennummer",
     "location": "Current Location; Storage Location; Aufbewahrungsort",
+    "range": "Size / Range",
     "interval_months": "Calibration_Frequency_Months; Cal Freq; FREQ; CalIntervalDays; Kalibrierfrist",
     "last_calibration": "Last_Calibration_Date; Last Cal; Date Calibrated; Cal. Date (dd/mm/yyyy); Calibrated on; "
     "Letzte Kalibrierung; Kalibrierdatum; kalibriert am; LASTCALDATE",
-    "due": "Next Cal Due; Next_Calibration_Due; Due Date; Valid until; Re-cal date; Calibration Expiry; "
+    "due": "Next Cal Due; Next_Calibration_Due; Due Date; Valid until; Re-cal date; Recall Date; Calibration Expiry; "
     "Nächste Prüfung; Fälligkeitsdatum; Nächster Kalibriertermin; gültig bis",
     "certificate": "Cert No.; Certificate #; Calibration Certificate; Kalibrierschein-Nr.; Zertifikatsnummer",
     "calibrated_by": "Calibrated By; Cal Lab; Calibration Agency; Kalibrierlabor; kalibriert durch",

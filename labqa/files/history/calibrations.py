@@ -8,7 +8,7 @@ from typing import Any
 from labqa.errors import InCell, InputError, Refusal, located, quoted, some_of
 from labqa.files import columns
 from labqa.files.grid import Grid, Row, column_letter
-from labqa.files.history.cells import EarlierRecord, HistoryCells, is_empty
+from labqa.files.history.cells import EarlierRecord, HistoryCells, is_empty, is_failed_formula
 from labqa.files.history.header import FIGURES, HistoryHeader, header_of, position_of_header
 from labqa.files.options import ReadOptions
 from labqa.files.sheets import read_grid
@@ -76,8 +76,9 @@ class _RowReader:
 
     def is_caption(self, row: Row) -> bool:
         """Whether the row is a section name or a footer: it has no date, and little else."""
+        row = row._replace(cells=["" if is_failed_formula(cell) else cell for cell in row.cells])
         item, dates = self._cell(row, "item"), [self._cell(row, field) for field in ("date", "due")]
-        if len(set(filter(None, row.cells))) == 1:  # a merged cell repeats its text
+        if len(set(filter(None, row.cells))) <= 1:  # a merged cell repeats its text
             return True
         if not any(dates) and _TOTAL.fullmatch(next(filter(None, row.cells))):
             return True

@@ -1,5 +1,6 @@
 """Reading the cells that a register and a file of calibrations share: dates, certificate, result and status."""
 
+import datetime
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,14 +11,16 @@ from labqa.errors import InCell, InputError, Refusal, quoted, some_of
 from labqa.files.grid import Row, Verbatim
 from labqa.files.history import words
 from labqa.files.history.attachments import AttachedFile
-from labqa.files.history.dates import DateReader
+from labqa.files.history.dates import DateReader, text_among_swapped_dates
 from labqa.text.caution import Caution
-from labqa.units.notation import fold, has_lost_digits, means_nothing, refuse_spreadsheet_error
+from labqa.units.notation import NOT_CALCULATED, fold, has_lost_digits, is_spreadsheet_error, means_nothing
 
 _DATES = {"last_calibration": "date", "due": "due"}
 _TEXTS = {"certificate": "certificate", "calibrated_by": "issuer"}
 _WORDS = {"result": ("verdict", words.VERDICTS), "stage": ("stage", words.STAGES), "status": ("status", words.STATUSES)}
 _LONGEST_CERTIFICATE_NUMBER = 300
+_LONGEST_USUAL_INTERVAL = datetime.timedelta(days=11 * 365)
+_YEAR_OF_NEVER = 9999
 _REMARK = re.compile(r"\s*(?:[(,;:]|\s[-–]\s|\s(?:since|seit|on|am|in|im)\s|\s\d).*", re.DOTALL)
 
 
@@ -44,6 +47,11 @@ def is_empty(cell: str) -> bool:
     return not cell or (not isinstance(cell, Verbatim) and (means_nothing(cell) or cell.upper() in ("NA", "NULL")))
 
 
+def is_failed_formula(cell: str) -> bool:
+    """Whether a cell is an error such as `#VALUE!`. A column too narrow, or a formula not calculated, hides a value."""
+    return is_spreadsheet_error(cell) and cell != NOT_CALCULATED and not cell.startswith("###")
+
+
 class HistoryCells:
     """Reads rows of the file `name`. `sources` has each field's column, and `headers` the text of every column."""
 
@@ -54,8 +62,12 @@ class HistoryCells:
         known = (*_DATES, *_TEXTS, *_WORDS)
         self._columns = [(each, sources[each], headers[sources[each]]) for each in known if each in sources]
         dated = [sources[each] for each in _DATES if each in sources]
-        self._dates = DateReader((row.cell(index) for row in body for index in dated), day_first)
+        cells = [row.cell(index) for row in body for index in dated]
+        self._dates = DateReader(cells, day_first, [headers[index] for index in dated])
+        self._left_as_text = text_among_swapped_dates(cells)
         self._not_understood: dict[str, dict[str, None]] = defaultdict(dict)
+        self._read_in_part: dict[str, None] = {}
+        self._far_ahead: list[str] = []
         self._without_a_date: list[str] = []
         self.has_asked_for_the_order = False
 
@@ -79,6 +91,13 @@ class HistoryCells:
                 self.has_asked_for_the_order |= error.kind == "ambiguous"
         keys = record.keys
         record.status = keys.pop("status", None)
+        if (
+            "due" in keys
+            and "date" in keys
+            and keys["due"] - keys["date"] > _LONGEST_USUAL_INTERVAL
+            and keys["due"].year < _YEAR_OF_NEVER
+        ):
+            self._far_ahead.append(f"{item} ({keys['due']})")
         if is_unread:
             keys.clear()
         elif "date" in keys and "due" in keys and keys["due"] < keys["date"]:
@@ -93,8 +112,9 @@ class HistoryCells:
         return record, refusals
 
     def _take(self, record: EarlierRecord, name: str, cell: str, header: str) -> None:
-        refuse_spreadsheet_error(cell)
-        if name in _DATES:
+        if is_failed_formula(cell) or (name not in _DATES and is_spreadsheet_error(cell)):
+            self._keep(record, header, cell)
+        elif name in _DATES:
             if fold(cell) in words.NO_DUE_DATE or fold(cell) in words.NO_DATE or cell == "?":
                 record.never_due |= name == "due" and fold(cell) in words.NO_DUE_DATE
                 if cell != words.NEVER_DUE:
@@ -108,12 +128,14 @@ class HistoryCells:
             if meaning := meanings.get(fold(cell)):
                 record.keys[key] = meaning
                 return
-            self._keep(record, header, cell)
             # A remark after the word, as in "scrapped 2024", must not bring an item back into use.
             meaning = meanings.get(fold(_REMARK.sub("", cell)))
             if meaning and name != "stage" and meaning not in ("in service", "pass"):
                 record.keys[key] = meaning
-                del self._not_understood[header][cell]
+                record.kept[header] = str(cell)
+                self._read_in_part[f"{quoted(cell)} ({meaning})"] = None
+            else:
+                self._keep(record, header, cell)
 
     def _keep(self, record: EarlierRecord, header: str, cell: str) -> None:
         record.kept[header] = str(cell)
@@ -133,6 +155,13 @@ class HistoryCells:
                 yield Caution("date-order", "dates are read with the day first, as {cell} shows.", cell=proof[1])
             else:
                 yield Caution("date-order", "dates are read with the month first, as {cell} shows.", cell=proof[1])
+        if self._left_as_text:
+            yield Caution(
+                "dates-swapped",
+                "the workbook's dates all have a day up to 12, and those with a later day, such as {cell}, are text. "
+                "The spreadsheet may have swapped day and month in the former, so check them.",
+                cell=self._left_as_text,
+            )
         if short := self._dates.short_year:
             yield Caution(
                 "short-year", "years have two digits: {cell} is read as {date}.", cell=short[0], date=short[1]
@@ -145,6 +174,18 @@ class HistoryCells:
                     header=quoted(header),
                     cells=some_of([quoted(cell) for cell in cells]),
                 )
+        if self._far_ahead:
+            yield Caution(
+                "due-far-ahead",
+                "these are due more than ten years after their calibration, so check the year: {items}.",
+                items=some_of(self._far_ahead),
+            )
+        if self._read_in_part:
+            yield Caution(
+                "history-first-word",
+                "these are read by their first words, and the rest is only kept as text: {cells}.",
+                cells=some_of(list(self._read_in_part)),
+            )
         if self._without_a_date:
             yield Caution(
                 "history-without-date",

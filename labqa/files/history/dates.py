@@ -2,9 +2,10 @@
 
 import datetime
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from labqa.errors import InputError, quoted
+from labqa.files.grid import DateCell
 from labqa.text import Option
 from labqa.units.dates import parse_date
 from labqa.units.notation import refuse_spreadsheet_error
@@ -17,17 +18,24 @@ _ZERO = re.compile(r"0|0+[-/.]0+[-/.]0+|0?0[./]0?1[./](?:19)?00|0?1/0?0/(?:19)?0
 _LAST_YEAR_OF_AN_EMPTY_FORMULA = 1910
 """A spreadsheet counts an empty cell as the last day of 1899, and a formula may add an interval to that."""
 _FIRST_SHORT_YEAR = 1970
+_FORMS = {
+    True: re.compile(r"(?<![a-z./-])(?:dd|tt)[-/.]mm[-/.](?:yy|jj)", re.IGNORECASE),
+    False: re.compile(r"(?<![a-z./-])mm[-/.](?:dd|tt)[-/.](?:yy|jj)", re.IGNORECASE),
+}
+"""How a header says that the day comes first, or that it does not."""
+_FEWEST_DATES_TO_SUSPECT = 3
 
 
 class DateReader:
-    """`day_first` is what the user has said. Without it, the `cells` of the file may show the order beyond doubt.
+    """`day_first` is what the user has said. Without it, the `cells` or their `headers` may show the order.
 
     `proof` is then a cell that shows it, once a date has been read that needed it.
     """
 
-    def __init__(self, cells: Iterable[str], day_first: bool | None) -> None:
+    def __init__(self, cells: Iterable[str], day_first: bool | None, headers: Sequence[str] = ()) -> None:
         self._stated = day_first
-        self._shown = _orders_shown(cells) if day_first is None else {}
+        named = {order: quoted(text) for order, form in _FORMS.items() for text in headers if form.search(text)}
+        self._shown = named | _orders_shown(cells) if day_first is None else {}
         self._read: dict[str, datetime.date | None] = {}
         self.proof: tuple[bool, str] | None = None
         self.short_year: tuple[str, datetime.date] | None = None
@@ -67,6 +75,19 @@ class DateReader:
                 raise
         self.proof = next(iter(self._shown.items()))
         return parse_date(text, self.proof[0])
+
+
+def text_among_swapped_dates(cells: Sequence[str]) -> str | None:
+    """A date that a spreadsheet has left as text, if it seems to have read the other dates in the wrong order.
+
+    One that expects the month first makes 03/04/2026 the 4th of March, and leaves 25/04/2026 as text.
+    """
+    days = {
+        cell[:10] for cell in cells if isinstance(cell, DateCell) and cell[:4] > str(_LAST_YEAR_OF_AN_EMPTY_FORMULA)
+    }
+    if len(days) < _FEWEST_DATES_TO_SUSPECT or any(day[8:] > "12" for day in days):
+        return None
+    return next(iter(_orders_shown(cells).values()), None)
 
 
 def _bare(cell: str) -> str:

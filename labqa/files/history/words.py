@@ -21,6 +21,7 @@ STATUSES = by_spelling(
         "archiviert, außer Dienst",
     }
 )
+OUT_OF_USE = ("lost", "scrapped", "retired")
 VERDICTS = by_spelling(
     {
         "pass": "passed, ok, okay, good, accepted, accept, acceptable, approved, conforms, conforming, compliant,"

@@ -8,9 +8,10 @@ from labqa.errors import Faults, InCell, InFile, InputError, Refusal, nearest, q
 from labqa.files import columns
 from labqa.files.columns import ColumnHeading
 from labqa.files.grid import Row, column_letter
-from labqa.files.register import intervals, names, values
+from labqa.files.register import intervals, names, unread, values
 from labqa.files.register.vocabulary import (
     BY_WORDS,
+    EXTRA_PREFIX,
     MAPPED,
     OWN_NAME,
     WEAK,
@@ -50,6 +51,7 @@ class Assignment:
         self.headings = self._named_apart(typed)
         self.sources: dict[str, int] = {}
         self.ignored: set[int] = set()
+        self._kept_by_choice: list[int] = []
         self.type_column: int | None = None
         self.problems: list[Refusal] = []
         self.notes: list[Caution] = []
@@ -85,6 +87,35 @@ class Assignment:
             if (index := self._chosen(field)) is not None:
                 self.sources[field] = index
                 self.headings[index] = self.headings[index]._replace(unit=self.meanings[index].unit)
+        self._note_unread_columns()
+
+    def _note_unread_columns(self) -> None:
+        """Warn of the lab's own columns that seem to say what is due, since the due list would lack that."""
+        settled = {*self.sources.values(), *self.ignored, *self._kept_by_choice}
+        for index, heading in enumerate(self.headings):
+            if index in settled or heading.text.startswith(EXTRA_PREFIX):
+                continue
+            if "due" not in self.sources and unread.are_dates(self._cells(index)):
+                self.notes.append(
+                    Caution(
+                        "unread-dates",
+                        "the column {header} holds dates, which are only kept as text. If they are the due dates, "
+                        "give {map}.",
+                        header=quoted(heading.text),
+                        map=map_option(heading.text, "due"),
+                    )
+                )
+            elif word := unread.end_of_use(self._body, index, self.sources.get("status")):
+                self.notes.append(
+                    Caution(
+                        "unread-status",
+                        "the column {header} says {cell}, but is only kept as text, so such items still fall due. "
+                        "If it is the status, give {map}.",
+                        header=quoted(heading.text),
+                        cell=quoted(word),
+                        map=map_option(heading.text, "status"),
+                    )
+                )
 
     def _claims(self, field: str) -> list[int]:
         """The columns that could fill a field, the surest first."""
@@ -105,7 +136,8 @@ class Assignment:
                     cure = suggestion(header, self._row.cells) or f"The columns are {listed_headers(self._row)}."
                     faults.add(InputError(cause, cure, kind="not-found"), InFile(self._file))
         self.ignored = set(self._claims(names.IGNORE))
-        for index in (*self.ignored, *self._claims(names.EXTRA)):
+        self._kept_by_choice = self._claims(names.EXTRA)
+        for index in (*self.ignored, *self._kept_by_choice):
             del self.meanings[index]
 
     def _share_of_kinds(self, index: int, *, misspelt: bool = False) -> float:

@@ -30,6 +30,7 @@ class Captions:
         self._header, self._numbered = header, numbered
         self._id_column = header.sources.get("id")
         self._field_columns = set(header.sources.values())
+        self._item_columns = {index for field, index in header.sources.items() if field not in names.HISTORY}
         self._id_headers = {fold(self.id_in(header.row)), *names.HEADERS}
 
     def id_in(self, row: Row) -> str:
@@ -48,8 +49,12 @@ class Captions:
 
     def is_caption(self, row: Row, following: Row | None) -> bool:
         """Whether the row is a section name or a footer. A row that could be an item with cells missing is neither."""
-        filled = {index: cell for index, cell in enumerate(row.cells) if not values.is_empty(cell)}
-        if filled.keys().isdisjoint(self._field_columns) and not (self._numbered and len(filled) > 2):
+        filled = {
+            index: cell
+            for index, cell in enumerate(row.cells)
+            if not values.is_empty(cell) and (index in self._item_columns or not is_spreadsheet_error(cell))
+        }
+        if filled.keys().isdisjoint(self._item_columns) and not self._could_lack_its_item(filled):
             return True
         own_id = "" if self._id_column is None else filled.get(self._id_column, "")
         if any(map(is_spreadsheet_error, filled.values())) or self.has_code(row) or _shape(own_id) in self._id_shapes:
@@ -64,6 +69,16 @@ class Captions:
         if len(set(filled.values())) == 1 and (at_the_left or len(filled) > 2) and not self._is_only_a_name(filled):
             return True
         return len(filled) <= 2 and self._is_section(filled, following)
+
+    def _could_lack_its_item(self, filled: dict[int, str]) -> bool:
+        """Whether a row that fills none of an item's fields is more than formulas that were copied down too far."""
+        sources = self._header.sources
+        if self._numbered and len(filled.keys() - self._field_columns) > 2:
+            return True
+        # Release 1.0.0 needed kinds and skipped such a row, so a file with kinds must not be refused for it.
+        return "kind" not in sources and any(
+            sources.get(each) in filled for each in ("last_calibration", "certificate")
+        )
 
     def _is_only_a_name(self, filled: dict[int, str]) -> bool:
         return self._numbered and self._usual_cells < 4 and list(filled) == [self._header.sources.get("name")]

@@ -2,11 +2,11 @@
 
 import datetime
 
+from labqa.files.history.words import OUT_OF_USE
 from labqa.lab.history.outcome import ImportTally
 from labqa.lab.history.past import ItemPast
 from labqa.lab.register.service import STARTS_QUARANTINE, Service, service_after
 
-_OUT_OF_USE = ("lost", "scrapped", "retired")
 _UNDOING = {"quarantine": "release", "retirement": "reinstatement"}
 
 
@@ -41,7 +41,7 @@ def take_status(past: ItemPast, status: str, reason: str, tally: ImportTally, *,
         if is_approver or not is_labqas:
             record(_UNDOING[event])
 
-    if status in _OUT_OF_USE:
+    if status in OUT_OF_USE:
         if not now.retirement or (now.retirement.taken_over and status_word(now) != status):
             start("retirement")
         return
