@@ -17,7 +17,7 @@ MEANINGS = {
     "Nächste Prüfung; Fälligkeitsdatum; Nächster Kalibriertermin; gültig bis",
     "certificate": "Cert No.; Certificate #; Calibration Certificate; Kalibrierschein-Nr.; Zertifikatsnummer",
     "calibrated_by": "Calibrated By; Cal Lab; Calibration Agency; Kalibrierlabor; kalibriert durch",
-    "result": "Cal Result; Pass/Fail; Prüfergebnis",
+    "result": "Cal Result; Final Result; Gesamtergebnis; Pass/Fail; Prüfergebnis",
     "status": "Equipment Status; Zustand; Prüfmittelstatus",
     None: "Next Service Due; Warranty Expiry; Purchase Date; Date; Days until due; Calibrations per year; Mfg Date; "
     "Calibration Cost; Calibration; Serial of charger; Sr. No; No.; User Name; Location ID; Due (days); "

@@ -8,13 +8,15 @@ from typing import Any
 from labqa.errors import InCell, InputError, Refusal, located, quoted, some_of
 from labqa.files import columns
 from labqa.files.grid import Grid, Row, column_letter
+from labqa.files.history import words
 from labqa.files.history.cells import EarlierRecord, HistoryCells, is_empty, is_failed_formula
 from labqa.files.history.header import FIGURES, HistoryHeader, header_of, position_of_header
 from labqa.files.options import ReadOptions
+from labqa.files.register import unread
 from labqa.files.sheets import read_grid
 from labqa.text import Option
 from labqa.text.caution import Caution
-from labqa.units.notation import read_number
+from labqa.units.notation import fold, read_number
 
 _TOTAL = re.compile(
     r"(?:(?:sub|grand )?totals?|sum|count|mean|average|summe|gesamt|anzahl|mittelwert):?", re.IGNORECASE
@@ -82,6 +84,8 @@ class _RowReader:
             return True
         if not any(dates) and _TOTAL.fullmatch(next(filter(None, row.cells))):
             return True
+        if item and fold(self._cell(row, "result")) in words.VERDICTS:
+            return False
         has_a_digit = any(character.isdigit() for text in (item, *dates) for character in text)
         return row.filled <= 3 and (not has_a_digit or item.endswith(":")) and not self._cell(row, "certificate")
 
@@ -104,10 +108,13 @@ class _RowReader:
                 read |= {self._sources[result["kind"]] for result in results.values()}
         except InputError as error:
             refusals += error.refusals
-        others = {
-            self._title(index): cell for index, cell in enumerate(row.cells) if index not in read and not is_empty(cell)
-        }
-        remarks = [self._cell(row, "remarks"), *(f"{title}: {cell}" for title, cell in (others | record.kept).items())]
+        # Pairs, because two columns may have one header.
+        others = [
+            (self._title(index), cell)
+            for index, cell in enumerate(row.cells)
+            if index not in read and not is_empty(cell)
+        ]
+        remarks = [self._cell(row, "remarks"), *(f"{title}: {cell}" for title, cell in (*others, *record.kept.items()))]
         if record.keys and any(remarks):
             record.keys["remarks"] = "; ".join(filter(None, remarks))
         record.attachment, record.status = self._cell(row, "attachment") or None, None
@@ -155,6 +162,9 @@ class _RowReader:
 
     def warnings(self) -> Iterator[Caution]:
         yield from self._cells.warnings()
+        read = self._sources.values()
+        own = {index: each.text for index, each in enumerate(self._header.headings) if each.text and index not in read}
+        yield from unread.warnings(own, self._header.body, self._sources, has_statuses=False)
         if rows := self._rows["incomplete"]:
             yield Caution(
                 "figures-incomplete",

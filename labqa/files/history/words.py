@@ -24,14 +24,15 @@ STATUSES = by_spelling(
 OUT_OF_USE = ("lost", "scrapped", "retired")
 VERDICTS = by_spelling(
     {
-        "pass": "passed, ok, okay, good, accepted, accept, acceptable, approved, conforms, conforming, compliant,"
+        "pass": "P, passed, ok, okay, good, accepted, accept, acceptable, approved, conforms, conforming, compliant,"
         "satisfactory, in tolerance, within tolerance, in tol, in spec, within spec, within limits, bestanden, i.O.,"
         "in Ordnung, gut, konform, in Toleranz, innerhalb Toleranz, innerhalb der Toleranz, einsatzfähig, verwendbar",
         "conditional pass": "conditionally passed, bedingt bestanden, bedingt i.O., bedingt einsatzfähig,"
         "bedingt verwendbar",
         "conditional fail": "conditionally failed, bedingt nicht bestanden",
-        "fail": "failed, failure, not ok, nok, ng, no good, not passed, rejected, reject, not accepted, not acceptable,"
-        "nonconforming, non-compliant, unsatisfactory, out of tolerance, out of tol, oot, out of spec, out of limits,"
+        "fail": "F, failed, failure, not ok, nok, ng, no good, not passed, rejected, reject, not accepted,"
+        "not acceptable, nonconforming, non-compliant, unsatisfactory, out of tolerance, out of tol, oot, out of spec,"
+        "out of limits,"
         "defective, nicht bestanden, durchgefallen, n.i.O., nicht i.O., nicht in Ordnung, nicht konform, defekt,"
         "außer Toleranz, außerhalb Toleranz, außerhalb der Toleranz, nicht einsatzfähig, nicht verwendbar, Ausschuss",
     }

@@ -12,11 +12,10 @@ from labqa.files.grid import Grid, Row
 from labqa.files.history.cells import EarlierRecord, HistoryCells
 from labqa.files.options import ReadOptions
 from labqa.files.register import names
-from labqa.files.register.assignment import map_option
 from labqa.files.register.captions import Captions
 from labqa.files.register.fields import FieldReader, or_keep_column
 from labqa.files.register.header import NUMBER_THEM, Header, header_of
-from labqa.files.register.vocabulary import Vocabulary
+from labqa.files.register.vocabulary import Vocabulary, map_option
 from labqa.files.sheets import read_grid
 from labqa.progress import Progress, unwatched
 from labqa.text import Text

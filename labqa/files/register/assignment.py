@@ -17,6 +17,7 @@ from labqa.files.register.vocabulary import (
     WEAK,
     Claim,
     Vocabulary,
+    map_option,
 )
 from labqa.text import Option
 from labqa.text.caution import Caution
@@ -33,11 +34,6 @@ def listed_headers(row: Row) -> str:
     filled = [cell for cell in row.cells if cell]
     more = len(filled) - _HEADERS_SHOWN
     return ", ".join(map(quoted, filled[:_HEADERS_SHOWN])) + (f" and {more} more" if more > 0 else "")
-
-
-def map_option(header: str, field: str) -> Option:
-    """The option that reads a column as `field`. Punctuation does not count in a header, so `=` can be left out."""
-    return Option("map", {header.replace("=", " "): field})
 
 
 class Assignment:
@@ -87,35 +83,13 @@ class Assignment:
             if (index := self._chosen(field)) is not None:
                 self.sources[field] = index
                 self.headings[index] = self.headings[index]._replace(unit=self.meanings[index].unit)
-        self._note_unread_columns()
-
-    def _note_unread_columns(self) -> None:
-        """Warn of the lab's own columns that seem to say what is due, since the due list would lack that."""
         settled = {*self.sources.values(), *self.ignored, *self._kept_by_choice}
-        for index, heading in enumerate(self.headings):
-            if index in settled or heading.text.startswith(EXTRA_PREFIX):
-                continue
-            if "due" not in self.sources and unread.are_dates(self._cells(index)):
-                self.notes.append(
-                    Caution(
-                        "unread-dates",
-                        "the column {header} holds dates, which are only kept as text. If they are the due dates, "
-                        "give {map}.",
-                        header=quoted(heading.text),
-                        map=map_option(heading.text, "due"),
-                    )
-                )
-            elif word := unread.end_of_use(self._body, index, self.sources.get("status")):
-                self.notes.append(
-                    Caution(
-                        "unread-status",
-                        "the column {header} says {cell}, but is only kept as text, so such items still fall due. "
-                        "If it is the status, give {map}.",
-                        header=quoted(heading.text),
-                        cell=quoted(word),
-                        map=map_option(heading.text, "status"),
-                    )
-                )
+        own = {
+            index: each.text
+            for index, each in enumerate(self.headings)
+            if index not in settled and not each.text.startswith(EXTRA_PREFIX)
+        }
+        self.notes += unread.warnings(own, self._body, self.sources, has_statuses=True)
 
     def _claims(self, field: str) -> list[int]:
         """The columns that could fill a field, the surest first."""

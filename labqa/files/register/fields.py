@@ -11,9 +11,8 @@ from labqa.files import columns
 from labqa.files.columns import ColumnHeading
 from labqa.files.grid import DateCell, Grid, NumberCell, Row
 from labqa.files.register import intervals, measures, names, values
-from labqa.files.register.assignment import map_option
 from labqa.files.register.header import NUMBER_THEM, Header
-from labqa.files.register.vocabulary import BY_WORDS, MAPPED, WEAK, Vocabulary
+from labqa.files.register.vocabulary import BY_WORDS, MAPPED, WEAK, Vocabulary, map_option
 from labqa.text import Text, joined
 from labqa.text.caution import Caution
 from labqa.units.notation import fold

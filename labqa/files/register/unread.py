@@ -1,33 +1,74 @@
-"""Noticing due dates and statuses in the columns of a register that fill no field."""
+"""Warning of due dates, statuses and failures that stand in columns which fill no field."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
+from itertools import islice
 
+from labqa.errors import quoted
 from labqa.files.grid import Row
 from labqa.files.history import words
+from labqa.files.register.vocabulary import map_option
+from labqa.text.caution import Caution
 from labqa.units.notation import fold
 
 _DATE = re.compile(r"\d{4}-\d\d-\d\d|\d\d?([-/. ])(?:\d\d?|[^\W\d]{3,9})\1(?:19|20)?\d\d(?![\d./-])")
 _CELLS_JUDGED = 200
-_LONGEST_STATUS = 30
+_WORD_LENGTHS = range(3, 31)
+"""Outside a column of results, `F` or `NG` may be anything."""
 
 
-def are_dates(cells: Sequence[str]) -> bool:
-    """Whether most of a column's filled cells look like dates."""
-    judged = cells[:_CELLS_JUDGED]
-    return 2 * sum(_DATE.match(cell) is not None for cell in judged) > len(judged)
+def warnings(
+    headers: Mapping[int, str], rows: Sequence[Row], sources: Mapping[str, int], *, has_statuses: bool
+) -> Iterator[Caution]:
+    """`headers` are those of the columns that are only kept, by index, and `sources` has each field's column."""
+
+    def cell_of(row: Row, field: str) -> str:
+        return row.cell(sources[field]) if field in sources else ""
+
+    for index, header in headers.items():
+        if "due" not in sources and _are_dates(rows, index):
+            yield Caution(
+                "unread-dates",
+                "the column {header} holds dates, which are only kept as text. If they are the due dates, give {map}.",
+                header=quoted(header),
+                map=map_option(header, "due"),
+            )
+            continue
+        for row in rows:
+            cell = row.cell(index)
+            if has_statuses and _ends_use(cell) and not _ends_use(cell_of(row, "status")):
+                yield Caution(
+                    "unread-status",
+                    "the column {header} says {cell}, but is only kept as text, so such items still fall due. "
+                    "If it is the status, give {map}.",
+                    header=quoted(header),
+                    cell=quoted(cell),
+                    map=map_option(header, "status"),
+                )
+                break
+            if _is_a_failure(cell) and not cell_of(row, "result"):
+                yield Caution(
+                    "unread-failure",
+                    "the column {header} says {cell}, but is only kept as text, so no failure is recorded. "
+                    "If it is the result, give {map}.",
+                    header=quoted(header),
+                    cell=quoted(cell),
+                    map=map_option(header, "result"),
+                )
+                break
 
 
-def end_of_use(rows: Sequence[Row], column: int, status_column: int | None) -> str | None:
-    """The first cell of a column that calls an item scrapped, lost or retired where its status does not."""
-    for row in rows:
-        cell = row.cell(column)
-        if _ends_use(cell) and (status_column is None or not _ends_use(row.cell(status_column))):
-            return cell
-    return None
+def _are_dates(rows: Sequence[Row], index: int) -> bool:
+    cells = list(islice((cell for row in rows if any(map(str.isdigit, cell := row.cell(index)))), _CELLS_JUDGED))
+    return 2 * sum(_DATE.match(cell) is not None for cell in cells) > len(cells)
 
 
 @lru_cache(maxsize=4096)
 def _ends_use(cell: str) -> bool:
-    return cell[:1].isalpha() and len(cell) <= _LONGEST_STATUS and words.STATUSES.get(fold(cell)) in words.OUT_OF_USE
+    return len(cell) in _WORD_LENGTHS and words.STATUSES.get(fold(cell)) in words.OUT_OF_USE
+
+
+@lru_cache(maxsize=4096)
+def _is_a_failure(cell: str) -> bool:
+    return len(cell) in _WORD_LENGTHS and words.VERDICTS.get(fold(cell)) == "fail"

@@ -137,6 +137,11 @@ class Vocabulary:
         return name if is_plain else EXTRA_PREFIX + name
 
 
+def map_option(header: str, field: str) -> Option:
+    """The option that reads a column as `field`. Punctuation does not count in a header, so `=` can be left out."""
+    return Option("map", {header.replace("=", " "): field})
+
+
 def _by_words(heading: ColumnHeading) -> Claim | None:
     named = words.match(heading.name) if heading.unit else None
     if named and named.field in (names.RANGE, "resolution") and not notation.is_unknown_unit(heading.unit):

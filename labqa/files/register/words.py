@@ -65,6 +65,7 @@ _IDEAS = names.by_spelling(
         "provider": "agency,vendor,supplier,company,house,source,technician,stelle,dienstleister,dienst,firma",
         "calibrator": "prüfer",
         "result": "results,verdict,outcome,ergebnis,befund,entscheid",
+        "overall": "final,gesamt",
         "pass": "",
         "fail": "",
         "status": "state,zustand",
@@ -110,6 +111,7 @@ _RULES = [
         ("certificate", "certificate, cal report number", "cal last"),
         ("calibrated_by", "cal by, cal lab, cal provider, calibrator name", "last done name lab provider"),
         ("result", "result, pass fail", "cal last result"),
+        ("result", "overall result", "cal"),
         ("status", "status", "thing"),
         ("status", "cal status", "thing"),
     )

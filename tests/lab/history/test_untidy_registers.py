@@ -156,3 +156,28 @@ def test_dates_that_a_spreadsheet_may_have_swapped_are_pointed_out(lab, last_day
     cells = [datetime.date(2026, 3, 4), datetime.date(2026, 7, 1), datetime.date(2026, 2, last_day), "25/04/2026"]
     changes = imported_workbook(lab, ["id", "name", "due"], *([f"A-{n}", "Sample", c] for n, c in enumerate(cells)))
     assert ("dates-swapped" in kinds(changes)) == is_suspect
+
+
+def test_two_columns_with_one_header_are_both_kept_as_remarks(lab, register, history):
+    register("interval_months", "A-1,12")
+    [label] = history("item,date,Cost,Cost", "A-1,2025-03-10,17,29").added
+    assert "Cost: 17; Cost: 29" in str(lab.calibrations.get(label))
+
+
+def test_a_result_without_a_date_is_not_skipped_like_a_section(register, history):
+    register("interval_months", "RING,12")
+    with pytest.raises(InputError, match="row 3: the calibration has no date"):
+        history("item,date,result", "RING,2024-01-05,pass", "RING,unknown,fail")
+
+
+def test_a_file_of_calibrations_points_out_unread_failures_and_dates(lab, register, history):
+    register("interval_months", "A-1,12")
+    lines = ("item,date,As Left,Again on,Scale", "A-1,2025-03-10,Fail,2025-09-10,F")
+    assert kinds(history(*lines)) == ["unread-failure", "unread-dates"]
+    history(*lines, options=ReadOptions(columns={"As Left": "result", "Again on": "due"}))
+    assert (lab.items.status("A-1").verdict, due(lab)) == ("fail", {"A-1": "2025-09-10"})
+
+
+def test_p_and_f_are_results(lab, register):
+    register("last_calibration,Pass/Fail", "A,2025-03-10,P", "B,2025-03-10,F")
+    assert [lab.items.status(item).verdict for item in "AB"] == ["pass", "fail"]
