@@ -67,7 +67,9 @@ class Shift:
     def _terms(self, certified: Certified) -> tuple[Decimal, Decimal, Decimal]:
         """The three terms by which a figure changes: a constant, a factor on its value, and a factor on its place."""
         zero, result = Decimal(0), certified.result
-        signed = -self.number if result.kind == "error" else self.number
+        is_indication = result.kind == "value" and bool(certified.usage.indicated_values)
+        # If the true value was higher than was thought, the standard indicates less at each true value.
+        signed = -self.number if result.kind == "error" or is_indication else self.number
         if self.unit is None:
             return signed, zero, zero
         if self.unit not in SHARES or (result.kind != "value" and result.unit in SHARES):
@@ -80,10 +82,12 @@ class Shift:
                 )
             return notation.converted(signed, self.unit, result.unit or "", difference=True), zero, zero
         share = signed * SHARES[self.unit]
-        if result.kind == "value" and not (result.unit or "").startswith(tuple(SHARES)):
-            return zero, share, zero
-        if result.kind != "value" and certified.range and units.compatible(certified.range_unit, result.unit):
+        is_like_its_range = certified.range and units.compatible(certified.range_unit, result.unit)
+        is_share = (result.unit or "").startswith(tuple(SHARES))
+        if is_like_its_range and (result.kind != "value" or (is_indication and not is_share)):
             return zero, zero, notation.converted(share, certified.range_unit or "", result.unit or "", difference=True)
+        if result.kind == "value" and not is_share:
+            return zero, share, zero
         raise InputError(
             f"for '{certified.name}', it is not clear which value a shift of {self.number} {self.unit} refers to.",
             "Give the shift as a plain number, in the result's unit.",

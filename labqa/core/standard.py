@@ -174,7 +174,7 @@ class Standard(Schema):
         """The standard with its certified figures corrected by `shift`, such as "4 µm", "0.02 %" or "0.004".
 
         `shift` is the true value minus the value that was used. It is added to a value or a correction, and subtracted
-        from an error. `result` names the result to shift, if several could be meant.
+        from an error or an indication. `result` names the result to shift, if several could be meant.
         """
         with located(self._label):
             amount = Shift.parse(shift)

@@ -198,6 +198,19 @@ def test_a_shift_moves_the_correction_of_formulas_and_tables_alike(kind, value, 
         assert standard(p=result).shifted(shift).correction(40, "bar").value == expected
 
 
+@pytest.mark.parametrize(
+    ("shift", "correction"), [("0.1 bar", 0.08), ("0.1", 0.08), ("1 %", 0.08), ("-5 mbar", -0.025)]
+)
+def test_a_shift_lowers_an_indication_as_it_lowers_an_error(shift, correction):
+    # At 10 bar the standard indicates 0.02 bar too much, so its correction was −0.02 bar.
+    keys = {"unit": "bar", "U": "0.01", "k": 2}
+    errors = keys | {"kind": "error", "points": [{"at": 0, "value": 0}, {"at": 10, "value": "0.02"}]}
+    indications = keys | {"indicated_values": True, "points": [{"at": 0, "value": 0}, {"at": 10, "value": "10.02"}]}
+    formula = FORMULA | {"kind": "value", "value": "1.002*x", "indicated_values": True}
+    for result in (errors, indications, formula):
+        assert standard(p=result).shifted(shift).correction(10, "bar").value == pytest.approx(correction)
+
+
 def test_a_shift_finds_its_result_by_its_unit():
     shifted = standard(d=RING, mass=RING | {"unit": "g"}).shifted("1 mg").evaluation.results
     assert (shifted["d"].value, shifted["mass"].value) == (24.9988, 24.9998)

@@ -109,7 +109,7 @@ def points_table(
     columns: list[_Column] = [
         (Column(place_title(key, heads), _unit(unit)), place_numbers(points, key)) for key, unit in units.items()
     ]
-    columns += _figure_columns(results, _value_title(name, results[0]), _unit(results[0].unit), pad=True)
+    columns += _figure_columns(results, value_title(name, results[0]), _unit(results[0].unit), pad=True)
     return _table(columns, results, caption)
 
 
@@ -155,7 +155,7 @@ def points_plot(
     x, results = [place for place, _ in placed], [result for _, result in placed]
     first = next(point for point in points if name in point.results)
     key = next(iter(first.at))
-    x_title, y_title = place_title(key, heads), _value_title(name, results[0])
+    x_title, y_title = place_title(key, heads), value_title(name, results[0])
     offsets = [0.0] * len(x)
     if results[0].unit == first.at_units.get(key) and _follows_place(x, results):
         # The difference from the place is plotted, since U and the limits would be too small to see beside the range.
@@ -286,7 +286,7 @@ def _follows_place(x: Sequence[float], results: Sequence[Result]) -> bool:
     return results[0].kind == "value" and deviation < 0.1 * (x[-1] - x[0])
 
 
-def _value_title(name: str, result: Result) -> Text:
+def value_title(name: str, result: Result) -> Text:
     if not result.description and name in _KINDS:
         return _KINDS[name]
     if not result.description and result.kind != "value":

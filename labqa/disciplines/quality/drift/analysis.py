@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,6 +12,7 @@ from labqa.core.item import Item
 from labqa.core.results import Limits, Side
 from labqa.disciplines.quality.drift import formulas
 from labqa.disciplines.quality.drift.history import ResultHistory, as_judged, histories_of
+from labqa.disciplines.quality.drift.names import later_names, with_names
 from labqa.disciplines.quality.drift.trend import Forecast, Trend, forecast, normalised_errors, trend_of
 from labqa.errors import InField, InputError, LabqaError, suggestion
 from labqa.text import Option, joined
@@ -57,6 +58,7 @@ class ResultDrift:
             "description": history.description,
             "side": self.side,
             "at": history.at,
+            "piece": history.twin,
             "unit": history.unit,
             "limits": history.limits,
             "drift_per_year": trend and trend.per_year,
@@ -71,12 +73,16 @@ class ResultDrift:
 
 @dataclass(frozen=True)
 class ItemDrift:
-    """`failures` are the calibrations that the item failed. `is_failing` says that its last calibration is one."""
+    """`failures` are the calibrations that the item failed. `is_failing` says that its last calibration is one.
+
+    `renamed` has the present name of each followed result that once had another.
+    """
 
     item: Item
     drifts: Sequence[ResultDrift]
     failures: Sequence[Occasion]
     is_failing: bool
+    renamed: Mapping[str, str]
 
     @property
     def deciding(self) -> ResultDrift:
@@ -103,7 +109,38 @@ class ItemDrift:
 
     @property
     def warnings(self) -> list[Caution]:
-        return [*self._failure_warnings(), *self._forecast_warnings()]
+        return [*self._failure_warnings(), *self._forecast_warnings(), *self.doubts, *self._renaming_warnings()]
+
+    @property
+    def doubts(self) -> list[Caution]:
+        """The warnings on trends that cannot justify a longer interval."""
+        histories = [each.history for each in self.drifts if each.trend]
+        outdated = [
+            Caution(
+                "not-in-last-calibration",
+                "The last calibration has no result '{name}', so that trend does not lengthen the interval. If the "
+                "result was renamed, revise the calibrations to use one name. If it no longer matters, choose another "
+                "with {result}.",
+                name=name,
+                result=Option("result"),
+            )
+            for name in dict.fromkeys(each.result for each in histories if not each.is_current)
+        ]
+        return outdated + [
+            Caution(
+                "places-differ",
+                "'{name}' was measured at slightly different places, and its trend includes the change that this "
+                "causes. So it does not lengthen the interval. State it as an error, or at the same places each time.",
+                name=name,
+            )
+            for name in dict.fromkeys(each.result for each in histories if each.places_differ)
+        ]
+
+    def _renaming_warnings(self) -> list[Caution]:
+        return [
+            Caution("renamed-result", "The earlier result '{former}' is followed as '{name}'.", former=old, name=name)
+            for old, name in self.renamed.items()
+        ]
 
     def _failure_warnings(self) -> list[Caution]:
         listed = [
@@ -168,26 +205,51 @@ def _forecast_json(ahead: Forecast | None) -> dict[str, Any]:
 
 def drift_of(item: Item, occasions: Sequence[Occasion], result: str | None, limits: Limits | None) -> ItemDrift:
     """The drift of every result, or only of the one named `result`. `limits` replace the stored ones."""
-    stated = list(dict.fromkeys(each.result for each in histories_of(occasions)))
-    pairs = _lowest_and_highest(occasions, judged=bool(limits) or any(each.evaluation.verdict for each in occasions))
-    _check_choice(item, stated, list(dict.fromkeys(each.result for each, _ in pairs)), result, limits)
+    names = later_names(occasions)
+    stated = {each.result: each.title for each in histories_of(list(map(with_names, occasions, names)))}
+    renamed = {old: name for each in names for old, name in each.items()}
+    if result in renamed and result not in stated:
+        result = _present_name(result, renamed[result], limits)
+    is_judged = bool(limits) or any(each.evaluation.verdict for each in occasions)
+    pairs = _lowest_and_highest(occasions, names, judged=is_judged)
+    _check_choice(item, list(stated), list(dict.fromkeys(each.result for each, _ in pairs)), result, limits)
     failures = [each for each in occasions if each.evaluation.verdict in _FAILED]
-    longest = _longest_interval(item, occasions, has_failed=bool(failures))
     drifts = []
     for pair in pairs:
         name = pair[0].result
         # A quantity that is judged but not stated, such as a hysteresis, is left out if it has always been zero.
         if name == result or (result is None and (name in stated or any(each.value for each in pair[1].observations))):
             own_limits = limits if name == result or name in stated else None
-            drifts += _telling_sides([replace(each, limits=own_limits or each.limits) for each in pair], longest)
+            may_lengthen = not failures and pair[0].is_current and not pair[0].places_differ
+            title = stated.get(name, pair[0].title)
+            sides = [replace(each, limits=own_limits or each.limits, title=title) for each in pair]
+            drifts += _telling_sides(sides, _longest_interval(item, occasions, may_lengthen=may_lengthen))
     drifts.sort(key=lambda each: each.history.result not in stated)
     # The stored verdict says nothing on how the last results compare with other limits.
-    return ItemDrift(item, drifts, failures, is_failing=not limits and occasions[-1].evaluation.verdict in _FAILED)
+    is_failing = not limits and occasions[-1].evaluation.verdict in _FAILED
+    followed = {old: name for old, name in renamed.items() if result in (None, name)}
+    return ItemDrift(item, drifts, failures, is_failing, followed)
 
 
-def _lowest_and_highest(occasions: Sequence[Occasion], *, judged: bool) -> list[tuple[ResultHistory, ResultHistory]]:
+def _present_name(former: str, name: str, limits: Limits | None) -> str:
+    """Limits that are given for a former name could have another sign or unit than the result has now."""
+    if limits:
+        raise InputError(
+            f"the result '{former}' is now called '{name}', and may have another sign or unit.",
+            ("Give ", Option("result", name), ", with the limits that apply to it."),
+            kind="ambiguous",
+        )
+    return name
+
+
+def _lowest_and_highest(
+    occasions: Sequence[Occasion], names: Sequence[Mapping[str, str]], *, judged: bool
+) -> list[tuple[ResultHistory, ResultHistory]]:
     """The two histories of each result and place. They are the same where the verdict is on the stated result."""
-    lowest, highest = ([as_judged(each, side) if judged else each for each in occasions] for side in _SIDES)
+    lowest, highest = (
+        list(map(with_names, (as_judged(each, side) if judged else each for each in occasions), names))
+        for side in _SIDES
+    )
     histories = histories_of(lowest)
     return list(zip(histories, histories if highest == lowest else histories_of(highest), strict=True))
 
@@ -210,15 +272,15 @@ def _telling_sides(pair: Sequence[ResultHistory], longest: tuple[int, int | None
     return [urgent, other] if other.reached < urgent.reached else [urgent]
 
 
-def _longest_interval(item: Item, occasions: Sequence[Occasion], *, has_failed: bool) -> tuple[int, int | None]:
+def _longest_interval(item: Item, occasions: Sequence[Occasion], *, may_lengthen: bool) -> tuple[int, int | None]:
     """The longest interval to propose in whole months, and in days if the item's interval is in days."""
     if item.interval_days:
-        days = item.interval_days if has_failed else formulas.longest_interval(item.interval_days)
+        days = formulas.longest_interval(item.interval_days) if may_lengthen else item.interval_days
         return formulas.whole_months(days), days
-    if not has_failed:
+    if may_lengthen:
         return formulas.longest_interval(item.interval_months), None
     last_days = sorted({each.date for each in occasions})[-2:]
-    return formulas.longest_after_failure(item.interval_months, (last_days[-1] - last_days[0]).days), None
+    return formulas.present_interval(item.interval_months, (last_days[-1] - last_days[0]).days), None
 
 
 def _check_choice(

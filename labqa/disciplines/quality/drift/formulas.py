@@ -91,6 +91,6 @@ def longest_interval(present: int | None) -> int:
     return 2 * present if present else LONGEST_FIRST_INTERVAL
 
 
-def longest_after_failure(present_months: int | None, last_gap_days: int) -> int:
+def present_interval(present_months: int | None, last_gap_days: int) -> int:
     """The present interval in months. For an item that has none, it is the time between its last two calibrations."""
     return present_months or max(1, round(last_gap_days * 12 / DAYS_A_YEAR))

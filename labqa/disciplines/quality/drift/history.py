@@ -1,20 +1,20 @@
 """Sorting an item's calibrations into histories: one for each result, and for each place in its range."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
-from pydantic import ConfigDict, SkipValidation
-
 from labqa import units
+from labqa.core.blocks.results import value_title
 from labqa.core.calculation import Occasion
 from labqa.core.registry import find_method
-from labqa.core.results import Evaluation, Limits, Point, Result, Side
-from labqa.core.schema import Schema
+from labqa.core.results import Limits, Point, Result, Side
+from labqa.disciplines.quality.drift.places import Place, label_of
 from labqa.errors import LabqaError
+from labqa.text import Text
+from labqa.units.floats import meant
 
-_SAME_PLACE = 0.02
-"""A reference is never set exactly, so points that lie within this share of the range count as the same place."""
+_LONGEST_SYMBOL = 4
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,8 @@ class ResultHistory:
     """One result at one place, over all calibrations that have it.
 
     The unit and the place are those of the last of these calibrations. The limits are the last that any of them gave.
+    `twin` numbers the points that share a place. `is_current` says that no later calibration lacks the result, and
+    `places_differ` that a part of its change comes from the places at which it was measured.
     """
 
     result: str
@@ -44,18 +46,10 @@ class ResultHistory:
     limits: Limits | None
     observations: Sequence[Observation]
     description: str | None = None
-
-
-class _PlaceName(Schema):
-    """The one key that is read from a point's details, which any method may have written.
-
-    A `label` names the place where the point's `at` is only a running number. A point whose label is None gets no
-    trend.
-    """
-
-    model_config = ConfigDict(extra="ignore")
-
-    label: SkipValidation[str | None] = ""
+    title: Text = ""
+    twin: int | None = None
+    is_current: bool = True
+    places_differ: bool = False
 
 
 def as_judged(occasion: Occasion, side: Side) -> Occasion:
@@ -75,38 +69,84 @@ def histories_of(occasions: Sequence[Occasion]) -> list[ResultHistory]:
         for name, _, point in occasion.evaluation.every_result()
     }
     return [
-        _history(occasions, name, result, point, _pairing_radius(evaluation, point))
+        _history(occasions, name, result, Place(name, point, evaluation.points) if point else None)
         for (wanted, of_whole_item), evaluation in last_with.items()
         for name, result, point in evaluation.every_result()
         if (name, point is None) == (wanted, of_whole_item)
-        if point is None or _label(point) is not None
+        if point is None or label_of(point) is not None
     ]
 
 
-def _history(
-    occasions: Sequence[Occasion], name: str, last: Result, point: Point | None, radius: float
-) -> ResultHistory:
-    observations, limits, intervened = [], None, False
+def _history(occasions: Sequence[Occasion], name: str, last: Result, place: Place | None) -> ResultHistory:
+    observations, limits, intervened, places_differ = [], None, False, False
     for occasion in occasions:
         intervened = intervened or occasion.after_intervention
-        found = _result_at(occasion.evaluation, name, point, radius) if point else occasion.evaluation.results.get(name)
-        if found and units.compatible(found.unit, last.unit) and (found.kind == "value") == (last.kind == "value"):
-            value, found_limits = _in_terms_of(found, last)
-            expanded = units.convert_difference(float(found.stated_uncertainty), found.unit, last.unit)
-            observations.append(
-                Observation(
-                    occasion.calibration,
-                    occasion.date,
-                    value,
-                    expanded,
-                    found.coverage_factor,
-                    intervened,
-                    occasion.taken_over,
-                )
+        point = place.among(occasion.evaluation.points) if place else None
+        found = point.results[name] if point else None if place else occasion.evaluation.results.get(name)
+        if not (found and _is_comparable(found, last, place)):
+            continue
+        value, found_limits = _in_terms_of(found, last)
+        if place and point:
+            value, found_limits = _at_the_last_place(value, found_limits, point, place)
+            places_differ = places_differ or place.changes_with_the_place(point)
+        expanded = units.convert_difference(float(found.stated_uncertainty), found.unit, last.unit)
+        observations.append(
+            Observation(
+                occasion.calibration,
+                occasion.date,
+                value,
+                expanded,
+                found.coverage_factor,
+                intervened,
+                occasion.taken_over,
             )
-            limits, intervened = found_limits or limits, False
-    at, at_units = (point.at, point.at_units) if point else (None, {})
-    return ResultHistory(name, at, at_units, last.unit, limits, observations, last.description)
+        )
+        limits, intervened = found_limits or limits, False
+    at, at_units = (place.point.at, place.point.at_units) if place else (None, {})
+    return ResultHistory(
+        name,
+        at,
+        at_units,
+        last.unit,
+        limits,
+        observations,
+        last.description,
+        title=(value_title(name, last), f" {name}" if last.description and len(name) <= _LONGEST_SYMBOL else ""),
+        twin=place.twin if place else None,
+        is_current=observations[-1].date == occasions[-1].date and not intervened,
+        places_differ=places_differ,
+    )
+
+
+def _lists_indications(result: Result) -> bool | None:
+    return result.usage.indicated_values if result.usage else None
+
+
+def _is_comparable(found: Result, last: Result, place: Place | None) -> bool:
+    """Indications are compared with true values only if both tables say which they list."""
+    if not units.compatible(found.unit, last.unit) or (found.kind == "value") != (last.kind == "value"):
+        return False
+    follows_its_place = place is not None and place.as_value is not None
+    return not follows_its_place or {_lists_indications(found), _lists_indications(last)} != {True, None}
+
+
+def _at_the_last_place(value: float, limits: Limits | None, point: Point, place: Place) -> tuple[float, Limits | None]:
+    """A value that follows its place keeps its distance from it, so that a change of place does not count as drift.
+
+    That distance has the other sign in a table of indications than in one of true values.
+    """
+    last_place = place.as_value
+    if last_place is None:
+        return value, limits
+    own_place = meant(last_place) + meant(place.offset_as_value(point), 12)
+    sign = 1 if bool(_lists_indications(point.results[place.name])) == bool(_lists_indications(place.result)) else -1
+    if sign == 1 and not place.offset(point):
+        return value, limits
+
+    def moved(number: float) -> float:
+        return float(meant(last_place) + sign * (meant(number) - own_place))
+
+    return moved(value), _converted_limits(limits, moved, sign)
 
 
 def _in_terms_of(result: Result, last: Result) -> tuple[float, Limits | None]:
@@ -119,49 +159,15 @@ def _in_terms_of(result: Result, last: Result) -> tuple[float, Limits | None]:
     )
     sign = 1 if result.kind == last.kind else -1
 
-    def converted(number: float | None) -> float | None:
-        return None if number is None else sign * convert(number, result.unit, last.unit)
+    def converted(number: float) -> float:
+        return sign * convert(number, result.unit, last.unit)
 
-    value = sign * convert(float(result.stated_value), result.unit, last.unit)
-    if result.limits is None:
-        return value, None
-    lower, upper = (converted(result.limits.lower), converted(result.limits.upper))[::sign]
-    return value, Limits(lower=lower, upper=upper)
+    return converted(float(result.stated_value)), _converted_limits(result.limits, converted, sign)
 
 
-def _label(point: Point) -> str | None:
-    return _PlaceName.model_validate(point.details).label
-
-
-def _place(point: Point) -> tuple[float, str | None]:
-    key = next(iter(point.at))
-    return point.at[key], point.at_units.get(key)
-
-
-def _pairing_radius(evaluation: Evaluation, point: Point | None) -> float:
-    """How far a point of another calibration may lie from this point, and still count as the same place."""
-    if point is None or not point.at:
-        return 0.0
-    place = _place(point)[0]
-    others = {_place(each)[0] for each in evaluation.points if each.at} - {place}
-    if not others:
-        return _SAME_PLACE * abs(place)
-    span, to_the_next = max(place, *others) - min(place, *others), min(abs(other - place) for other in others)
-    # On a range of several decades, a share of the span would include neighbouring points.
-    return min(_SAME_PLACE * span, max(0.2 * abs(place), _SAME_PLACE * to_the_next))
-
-
-def _result_at(evaluation: Evaluation, name: str, wanted: Point, radius: float) -> Result | None:
-    """The result `name` of a calibration at the place of the point `wanted`, if the calibration has that place."""
-    if wanted in evaluation.points or not wanted.at:
-        return wanted.results[name] if wanted in evaluation.points else None
-    if label := _label(wanted):
-        return next((each.results.get(name) for each in evaluation.points if _label(each) == label), None)
-    place, unit = _place(wanted)
-    near = [
-        (distance, point.results[name])
-        for point in evaluation.points
-        if name in point.results and point.at and units.compatible(_place(point)[1], unit)
-        if (distance := abs(units.convert(*_place(point), unit) - place)) <= radius
-    ]
-    return min(near, key=lambda pair: pair[0])[1] if near else None
+def _converted_limits(limits: Limits | None, converted: Callable[[float], float], sign: int) -> Limits | None:
+    """Where the conversion changes the `sign`, the two limits change places."""
+    if limits is None:
+        return None
+    lower, upper = (None if each is None else converted(each) for each in (limits.lower, limits.upper)[::sign])
+    return Limits(lower=lower, upper=upper)

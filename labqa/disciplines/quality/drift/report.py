@@ -27,6 +27,7 @@ from labqa.documents import (
     VerdictBanner,
 )
 from labqa.text import joined
+from labqa.text.wording import in_english
 
 _SIDES = {"lowest": Phrase("lowest"), "highest": Phrase("highest")}
 
@@ -34,7 +35,8 @@ _SIDES = {"lowest": Phrase("lowest"), "highest": Phrase("highest")}
 def drift_document(drift: ItemDrift) -> Document:
     deciding, history = drift.deciding, drift.deciding.history
     blocks: list[Block] = [_banner(drift), Heading(Phrase("Trends")), _trends(drift), Heading(_title(deciding))]
-    blocks += [Paragraph(described(history.description))] if history.description else []
+    if history.description and history.description not in in_english(history.title):
+        blocks.append(Paragraph(described(history.description)))
     blocks += [_plot(deciding), _observations(history)]
     notes = [
         Phrase(
@@ -65,7 +67,8 @@ def drift_document(drift: ItemDrift) -> Document:
 def _title(drift: ResultDrift) -> Text:
     history = drift.history
     places = [Number.plain(at, history.at_units.get(key)) for key, at in (history.at or {}).items()]
-    return joined([history.result, *places[:1], _SIDES[drift.side] if drift.side else None])
+    place = (places[0], f" #{history.twin}" if history.twin else "") if places else None
+    return joined([history.title, place, _SIDES[drift.side] if drift.side else None])
 
 
 def _banner(drift: ItemDrift) -> VerdictBanner:
@@ -91,7 +94,8 @@ def _proposal(drift: ItemDrift) -> VerdictBanner:
         headline = Phrase("Proposed interval: {days} days", days=Number(str(proposed)))
     else:
         headline = Phrase("Proposed interval: {months} months", months=Number(str(proposed)))
-    return VerdictBanner(headline, "doubtful" if present and proposed < present else "good", _when(drift))
+    is_doubtful = drift.doubts or (present and proposed < present)
+    return VerdictBanner(headline, "doubtful" if is_doubtful else "good", _when(drift))
 
 
 def _when(drift: ItemDrift) -> Text:
@@ -168,7 +172,7 @@ def _plot(drift: ResultDrift) -> Plot:
             spread=[each.expanded_uncertainty for each in seen],
         ),
     ]
-    return Plot(Phrase("Year"), (history.result, f" / {history.unit}" if history.unit else ""), layers, x_scale="year")
+    return Plot(Phrase("Year"), (history.title, f" / {history.unit}" if history.unit else ""), layers, x_scale="year")
 
 
 def _trend_layers(trend: Trend, last: datetime.date, reached: datetime.date | None) -> Iterator[Band | Line]:
