@@ -65,7 +65,7 @@ def named(lab):
 def another(column, value):
     kind = column.type.python_type
     if value is None:
-        return {str: "x", int: 1, float: 1.0}.get(kind) or kind(2026, 1, 1)
+        return {str: "x", int: 1, float: 1.0, bool: True}.get(kind) or kind(2026, 1, 1)
     if kind in (str, bytes):
         return value + kind(value[:1] or "x")
     if kind is float:
