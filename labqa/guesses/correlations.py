@@ -19,7 +19,7 @@ def independent_figures(certificate: str, pairs: Sequence[tuple[str, str]]) -> G
             inputs=joined(dict.fromkeys(name for pair in pairs for name in pair)),
             certificate=certificate,
         ),
-        Phrase("What is not given counts as independent."),
+        Phrase("Figures without one count as independent."),
         Phrase(
             "Add {stored} to the job of that certificate, alike for every item that it covers. Revise it, and then the "
             "calibrations that used it. Figures on both sides of zero also need {across}. In a model job, you can add "
