@@ -4,6 +4,7 @@ GTC is given what the manual says that labqa takes: an input that shares a sourc
 other has the value and the uncertainty that its certificate states.
 """
 
+import collections
 import datetime
 import itertools
 import math
@@ -95,6 +96,7 @@ class Oracle:
 
     def __init__(self):
         self.numbers, self.stated = {}, {}
+        self.rounding = collections.defaultdict(float)  # what a figure has lost by taking stated values
 
     def calculate(self, node):
         """The uncertain number of each figure of the calibration."""
@@ -106,10 +108,13 @@ class Oracle:
         found = {}
         for place in PLACES if "points" in node.job else (None,):
             known = {name: _typed(node.job["inputs"][name]) for name in ("own", "other")} | common
-            known |= self._standards(node.takes)
+            standards, lost = self._standards(node.takes)
+            known |= standards
             for result, weights in node.terms.items():
                 linear = sum(weight * known[name] for name, weight in weights.items())
                 found[node.job["item"], result, place] = linear + 0.1 * known["own"] * known["s0"] + (place or 0)
+                slopes = weights | {"s0": weights["s0"] + 0.1 * known["own"].x}
+                self.rounding[node.job["item"], result, place] = sum(slopes[name] * lost[name] for name in lost)
         return self._keep(found)
 
     def certify(self, figure, result):
@@ -123,12 +128,14 @@ class Oracle:
 
     def _standards(self, takes):
         sources = {name: _sources(self.numbers[figure]) for name, figure in takes.items()}
-        entering = {}
+        entering, lost = {}, {}
         for name, figure in takes.items():
             number, (value, uncertainty) = self.numbers[figure], self.stated[figure]
             shares = any(sources[name] & sources[other] for other in takes if other != name)
+            number += self.rounding[figure]
+            lost[name] = 0 if shares else number.x - value
             entering[name] = number if shares else value + (number - number.x) * (uncertainty / number.u)
-        return entering
+        return entering, lost
 
 
 def results_of(node, evaluation):

@@ -40,6 +40,18 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
     )
 
 
+def carried_rounding(budget: gum.Budget, name: str) -> float:
+    """The effect on a result of the rounding of those standards that entered as stated.
+
+    Their uncertainty covers it in this result, but not in a later one where that uncertainty cancels.
+    """
+    return 0.0 + math.fsum(
+        (-1 if line.input.negated else 1) * line.input.composition.offset * line.contribution
+        for line in budget.results[name].contributions
+        if line.input.composition and line.contribution
+    )
+
+
 def sources_in(result: Result, record: str, origin: str) -> Components:
     """The components of a stored result. Those that arose in its own calibration get this `record` and `origin`."""
     return {

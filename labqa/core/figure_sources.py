@@ -13,6 +13,7 @@ from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.results import Evaluation
 from labqa.gum.sharing import folded
 from labqa.gum.sources import Components, Composition, ElementarySource, combined, raised_to, total
+from labqa.units.amounts import SHARES
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,10 @@ class CertificateSources:
             components = raised_to(unrounded, components, self._source(self._name_of_parts(figure), dof))
         if not is_own:
             return Composition(combined([(1 / total(components), components)])) if total(components) else None
-        offset = math.fsum(weight * (part.result.value - float(part.value)) for weight, part, _ in stated)
+        offset = math.fsum(
+            weight * (part.result.value + part.result.carried_rounding - float(part.value))
+            for weight, part, _ in stated
+        )
         return Composition(combined([(1 / uncertainty, components)]), offset / uncertainty)
 
     def with_drift(
@@ -90,6 +94,8 @@ class CertificateSources:
         statement, sides = f"{record}, r = {correlations.others}", {"": 1.0}
         if self._is_below_zero(figure) and correlations.others:
             alike = (correlations.across_zero or 0.0) / correlations.others
+            if self.certified.result.unit in SHARES and self.certified.range_unit not in SHARES:
+                alike = -alike  # a relative figure is divided by its place, so it is the gain that keeps its sign
             sides = {"": alike, " below zero": math.sqrt(1 - alike**2)}
             statement += "" if correlations.across_zero is not None else " below zero"
         loadings = correlations.common_parts(traits_of(self.evaluation))[self.certified.name].tolist()

@@ -100,6 +100,7 @@ class Result(Schema):
     - `contributions` are the lines of the budget. `correlation_index` is the share of u², in percent, that comes from
       correlations, and `derived_correlations` are those among them that follow from the standards' records.
     - `components` break the uncertainty down by elementary source, through all the calibrations that it rests on.
+      `carried_rounding` is what the value would gain if no certificate in that chain had been rounded.
     - `evaluation` says how the uncertainty was propagated, and `monte_carlo` has the figures of the trials, if there
       were any. `first_order_wrong` says that a first-order result is stated although the model is too far from linear
       for it.
@@ -122,6 +123,7 @@ class Result(Schema):
     correlation_index: float = 0.0
     derived_correlations: tuple[SharedSources, ...] = ()
     components: tuple[Component, ...] = ()
+    carried_rounding: float = 0.0
     monte_carlo: MonteCarloResult | None = None
     evaluation: Literal["first-order", "monte-carlo"] = "first-order"
     first_order_wrong: bool = False

@@ -10,7 +10,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from labqa import gum, units
-from labqa.core.components import shared_sources, stored_components
+from labqa.core.components import carried_rounding, shared_sources, stored_components
 from labqa.core.fields import described
 from labqa.core.results import Contribution, Kind, Limits, MonteCarloResult, Result, Verdict
 from labqa.core.schema import Label, NonNegative, Real, Schema
@@ -177,6 +177,7 @@ class Rules(Schema):
             components=stored_components(budget, name, floor)
             if self.method
             else (),  # only a record has a use for them
+            carried_rounding=carried_rounding(budget, name),
             monte_carlo=_monte_carlo(estimate.simulation) if estimate.simulation else None,
             evaluation="monte-carlo" if estimate.from_trials else "first-order",
             first_order_wrong=estimate.first_order_wrong and not estimate.from_trials,

@@ -110,7 +110,7 @@ def _figures(evaluation: Evaluation, snapshot: Snapshot) -> dict[str, Any]:
     """
     left_out: dict[str, Any] = {"warnings": True, "doubts": True}
     if "shared-sources" not in snapshot.corrections:
-        sources = {"__all__": {"components", "derived_correlations"}}
+        sources = {"__all__": {"components", "derived_correlations", "carried_rounding"}}
         left_out |= {"results": sources, "points": {"__all__": {"results": sources}}}
     if "unit-of-place" not in snapshot.corrections:
         left_out["details"] = {"plain_ranges"}

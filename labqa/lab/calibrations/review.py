@@ -154,7 +154,8 @@ def with_components(evaluation: Evaluation, like: Evaluation, *, and_values: boo
         return evaluation
 
     def completed(result: Result, same: Result) -> Result:
-        found = {"components": same.components, "usage": result.usage or same.usage}
+        found: dict[str, Any] = {"components": same.components, "usage": result.usage or same.usage}
+        found["carried_rounding"] = (result if result.components else same).carried_rounding
         return result.model_copy(update=found | ({"value": same.value} if and_values else {}))
 
     def joined(holder: Any, other: Any) -> Any:

@@ -212,3 +212,23 @@ def test_a_pressure_gauge_warns_if_its_reference_has_few_degrees_of_freedom(lab,
     readings = dict.fromkeys(("reference", "M1", "M2", "M3", "M4"), (0, 5, 10))
     job = {"method": "pressure-gauge", "item": "PG", "date": "2026-03-02", "reference": "P", "readings": readings}
     assert any("covers only 88.4 %" in each.replace("\xa0", " ") for each in lab.calibrate(job).warnings) == warns
+
+
+@pytest.mark.parametrize(("other", "difference"), [("C", 0.10), ("P", 0.34)])
+def test_the_rounding_of_a_certificate_does_not_stay_in_a_later_difference(lab, other, difference):
+    """C is 0.24 mg above P and is stated as 0.2 mg. D was measured as 0.10 mg above C."""
+    certify(lab, external("P", {"m": grams(1000, 0.001)}))
+    certify(lab, model("C", "s + d", {"s": "P", "d": in_mg(0.24, 0.005)}))
+    assert (
+        certify(lab, model("D", "s + d", {"s": "C", "d": in_mg(0.10, 0.005)})).evaluation.results["m"].stated_value
+        == "1000.0003"
+    )
+    assert 1000 * found(lab, "d - s", {"d": "D", "s": other})[0].value == pytest.approx(difference, abs=1e-6)
+
+
+def test_a_gain_in_percent_has_the_same_figure_on_both_sides_of_zero(lab):
+    relative = table([-500, -10, 10, 500], [0.1] * 4, kind="error", unit="%", U=0.04)
+    certify(lab, external("P", {"m": relative}, correlation=1, correlation_across_zero=-1))
+    inputs = {name: {"standard": "P", "at": at, "kind": "error"} for name, at in (("a", 500), ("b", -500))}
+    result, _ = found(lab, "f*(1 + a) + f*(1 + b)", inputs | {"f": {"value": 500, "unit": "g"}})
+    assert result.standard_uncertainty == pytest.approx(2 * 500 * 0.0002)
