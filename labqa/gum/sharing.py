@@ -22,14 +22,16 @@ class DerivedCorrelation(NamedTuple):
 
 def derived_correlations(inputs: Mapping[str, Input]) -> dict[Pair, DerivedCorrelation]:
     """The correlation of each pair of inputs that share a source. The pairs are in the order of the inputs."""
-    composed = {name: each for name, each in inputs.items() if each.composition and each.standard_uncertainty}
+    composed = {
+        name: each.composition for name, each in inputs.items() if each.composition and each.standard_uncertainty
+    }
     if len(composed) < 2:
         return {}
     users: dict[ElementarySource, list[tuple[str, float]]] = {}
-    for name, each in composed.items():
-        for source, amount in _direction(each).items():
+    for name, composition in composed.items():
+        for source, amount in composition.direction.items():
             if amount:
-                users.setdefault(source, []).append((name, amount))
+                users.setdefault(source, []).append((name, -amount if inputs[name].negated else amount))
     shared: dict[Pair, dict[ElementarySource, float]] = {}
     for source, amounts in users.items():
         for (first, one), (second, other) in itertools.combinations(amounts, 2):
@@ -104,9 +106,3 @@ def _is_settled(one: Components, other: Components) -> bool:
             return True
     overlap = abs(math.fsum(amount * other.get(source, 0.0) for source, amount in one.items()))
     return overlap >= (1 - 1e-9) * total(one) * total(other)
-
-
-def _direction(each: Input) -> Components:
-    assert each.composition
-    scale = (-1 if each.negated else 1) / each.composition.size
-    return {source: scale * amount for source, amount in each.composition.components.items()}

@@ -110,17 +110,10 @@ def change_of(
 
     There is none if the calibration cannot be reproduced even without them, because then they are not the cause.
     """
-    stored, job, new = stored_evaluation(row), stored_job(row, method), sorted(met - set(snapshot.corrections))
-    if not new or prints_alike(method, stored, again):
+    stored, new = stored_evaluation(row), sorted(met - set(snapshot.corrections))
+    if not new or prints_alike(method, stored, again) or not _reproduces(row, snapshot):
         return None
-
-    def reproduces_with(*added: str) -> bool:
-        with corrections.only((*snapshot.corrections, *added)):
-            return prints_alike(method, stored, evaluated(method, job, snapshot))
-
-    if not reproduces_with():
-        return None
-    causes = [name for name in new if len(new) == 1 or not reproduces_with(name)]
+    causes = [name for name in new if len(new) == 1 or not _reproduces(row, snapshot, name)]
     return Change(causes or new, first_difference(method, stored, again), not states_alike(method, stored, again))
 
 
@@ -131,11 +124,7 @@ def refusal_of(row: CalibrationRow, snapshot: Snapshot, error: Exception) -> Cha
 
     def reproduces_with(*added: str) -> bool:
         try:
-            method = find_method(row.method)
-            with corrections.only((*snapshot.corrections, *added)):
-                return prints_alike(
-                    method, stored_evaluation(row), evaluated(method, stored_job(row, method), snapshot)
-                )
+            return _reproduces(row, snapshot, *added)
         except UNREADABLE:
             return False
 
@@ -143,6 +132,13 @@ def refusal_of(row: CalibrationRow, snapshot: Snapshot, error: Exception) -> Cha
         return None
     causes = [name for name in corrections.in_force() if name not in snapshot.corrections and not reproduces_with(name)]
     return Change(causes, f"its job is now refused: {error.worded().rstrip('.')}", True) if causes else None
+
+
+def _reproduces(row: CalibrationRow, snapshot: Snapshot, *added: str) -> bool:
+    """Whether the stored certificate comes out again with the corrections of its day, and these `added` ones."""
+    method = find_method(row.method)
+    with corrections.only((*snapshot.corrections, *added)):
+        return prints_alike(method, stored_evaluation(row), evaluated(method, stored_job(row, method), snapshot))
 
 
 def with_components(evaluation: Evaluation, like: Evaluation, *, and_values: bool = False) -> Evaluation:
