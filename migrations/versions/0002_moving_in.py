@@ -1,13 +1,52 @@
-"""Columns for what a lab brings along: its own descriptions of items, intervals in days, and earlier calibrations."""
+"""The second format. Each function that `upgrade` calls adds the tables and columns of one topic."""
 
 import sqlalchemy as sa
 from alembic import op
+from sqlalchemy.sql.schema import SchemaItem
 
 revision = "0002"
 down_revision = "0001"
 
+NAMES = {
+    "pk": "%(table_name)s_pk",
+    "fk": "%(table_name)s_%(column_0_name)s_fk",
+    "ix": "%(table_name)s_%(column_0_N_name)s_ix",
+    "ck": "%(table_name)s_%(constraint_name)s_ck",
+}
+REFUSAL = "labqa records are never changed or deleted"
+
 
 def upgrade() -> None:
+    _what_a_lab_brings_along()
+    _orders()
+
+
+def _ledger_table(name: str, *parts: SchemaItem) -> None:
+    """Create a table with the columns `id` and `entry` and these `parts`, guarded like those of the first format."""
+    metadata, connection = sa.MetaData(naming_convention=NAMES), op.get_bind()
+    key = sa.Column("id", sa.Integer, primary_key=True, autoincrement=False)
+    table = sa.Table(name, metadata, key, sa.Column("entry", sa.Integer, nullable=False), *parts)
+    for other in {each.target_fullname.partition(".")[0] for each in table.foreign_keys} - {name}:
+        sa.Table(other, metadata, sa.Column("id", sa.Integer))  # only so that the foreign key can be resolved
+    table.create(connection)
+    if connection.dialect.name == "sqlite":
+        refuse = f"BEGIN SELECT RAISE(ABORT, '{REFUSAL}'); END"
+        taken = f"WHEN EXISTS (SELECT 1 FROM {name} WHERE id = NEW.id)"  # REPLACE fires no trigger on DELETE
+        op.execute(f"CREATE TRIGGER {name}_no_update BEFORE UPDATE ON {name} {refuse}")
+        op.execute(f"CREATE TRIGGER {name}_no_delete BEFORE DELETE ON {name} {refuse}")
+        op.execute(f"CREATE TRIGGER {name}_no_replace BEFORE INSERT ON {name} {taken} {refuse}")
+        return
+    for change, each in (("update", "ROW"), ("delete", "ROW"), ("truncate", "STATEMENT")):
+        trigger = f"CREATE TRIGGER {name}_no_{change} BEFORE {change} ON {name}"
+        op.execute(f"{trigger} FOR EACH {each} EXECUTE FUNCTION labqa_refuse()")
+
+
+def _reference(column: str, table: str, *, nullable: bool = False) -> sa.Column[int]:
+    return sa.Column(column, sa.Integer, sa.ForeignKey(f"{table}.id"), nullable=nullable)
+
+
+def _what_a_lab_brings_along() -> None:
+    """Its own descriptions of items, intervals in days, and earlier calibrations."""
     # Adding a nullable column rewrites no row and keeps the triggers, on SQLite as on PostgreSQL.
     op.add_column("labqa_item_versions", sa.Column("interval_days", sa.Integer))
     for name in ("category", "range_text", "resolution_text", "extra"):
@@ -15,3 +54,57 @@ def upgrade() -> None:
     op.add_column("labqa_calibrations", sa.Column("taken_over", sa.Boolean))
     op.add_column("labqa_calibrations", sa.Column("undated", sa.Boolean))
     op.add_column("labqa_item_events", sa.Column("taken_over", sa.Boolean))
+
+
+def _orders() -> None:
+    _ledger_table("labqa_orders")
+    _ledger_table(
+        "labqa_order_versions",
+        _reference("order_id", "labqa_orders"),
+        sa.Column("version", sa.Integer, nullable=False),
+        _reference("customer_id", "labqa_customers"),
+        sa.Column("reference", sa.Text),
+        sa.Column("reference_key", sa.String(300)),
+        sa.Column("decision_rule", sa.Text),
+        sa.Column("guard_band", sa.Double),
+        sa.Index(None, "order_id", "version", unique=True),
+        sa.Index(None, "customer_id"),
+        sa.Index(None, "reference_key"),
+    )
+    _ledger_table(
+        "labqa_order_items",
+        _reference("order_id", "labqa_orders"),
+        _reference("item_id", "labqa_items"),
+        sa.Column("label", sa.Text, nullable=False),
+        sa.Column("received", sa.Date, nullable=False),
+        sa.Column("item_condition", sa.Text),
+        sa.Column("returned", sa.Date),
+        sa.Column("return_reason", sa.Text),
+        sa.Column("removed", sa.Boolean, nullable=False),
+        sa.Index(None, "order_id", "item_id"),
+        sa.Index(None, "item_id"),
+    )
+    _ledger_table(
+        "labqa_order_calibrations",
+        _reference("order_id", "labqa_orders"),
+        _reference("calibration_id", "labqa_calibrations"),
+        sa.Column("keys_taken", sa.Text, nullable=False),
+        sa.Index(None, "order_id"),
+        sa.Index(None, "calibration_id", unique=True),
+    )
+    _ledger_table(
+        "labqa_order_closings",
+        _reference("order_id", "labqa_orders"),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("certificates", sa.Text, nullable=False),
+        _reference("pdf_file_id", "labqa_files", nullable=True),
+        sa.Index(None, "order_id", unique=True),
+    )
+    _ledger_table(
+        "labqa_send_backs",
+        _reference("calibration_id", "labqa_calibrations"),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("approver", sa.Text, nullable=False),
+        sa.Column("reason", sa.Text, nullable=False),
+        sa.Index(None, "calibration_id", unique=True),
+    )
