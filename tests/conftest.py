@@ -3,6 +3,7 @@ import os
 import tempfile
 import uuid
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -95,8 +96,24 @@ def any_lab(location):
 
 
 @pytest.fixture(scope="session")
-def demo_folder(tmp_path_factory):
-    """The whole demo, built once. Copy it before changing anything in it."""
-    folder = tmp_path_factory.mktemp("demo") / "labqa-demo"
-    Cli().ok("demo", folder)
-    return folder
+def demo_documents(tmp_path_factory):
+    """The whole demo, built once, with the documents of its `reports` and the contents of its `certificates`."""
+    from labqa.lab.certificates import issuing
+    from labqa.render import pdf
+
+    built = SimpleNamespace(folder=tmp_path_factory.mktemp("demo") / "labqa-demo", reports=[], certificates=[])
+
+    def noting(printed, print_it):
+        return lambda first, *others, **options: printed.append(first) or print_it(first, *others, **options)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(pdf, "report_pdf", noting(built.reports, pdf.report_pdf))
+        patch.setattr(issuing, "certificate_pdf", noting(built.certificates, issuing.certificate_pdf))
+        Cli().ok("demo", built.folder)
+    return built
+
+
+@pytest.fixture(scope="session")
+def demo_folder(demo_documents):
+    """The demo's folder. Copy it before changing anything in it."""
+    return demo_documents.folder

@@ -1,4 +1,4 @@
-"""The neutral document: what a result says, independent of how a terminal or a PDF shows it."""
+"""The neutral document: what a result says, independent of how a terminal, a PDF or a web page shows it."""
 
 from labqa.documents.blocks import (
     Block,

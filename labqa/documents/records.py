@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 from labqa.documents.blocks import Column, Fields, Table
-from labqa.text import Number, Phrase, Text
+from labqa.text.parts import Number, Phrase, Reference, ReferenceKind, Text
 
 
 def fields_of_record(record: Mapping[str, object]) -> Fields:
@@ -20,6 +20,11 @@ def table_of_records(records: Iterable[Mapping[str, object]], heads: Mapping[str
     return Table([Column(heads[name]) for name in filled], [[row[name] for name in filled] for row in rows])
 
 
+def reference(kind: ReferenceKind, id: str | None) -> Reference | None:
+    """A reference to a record that may be absent."""
+    return Reference(kind, id) if id else None
+
+
 def _as_text(value: object) -> Text | None:
     match value:
         case None | "" | []:
@@ -30,7 +35,7 @@ def _as_text(value: object) -> Text | None:
             return Number.plain(value)
         case datetime.datetime():
             return value.date(), f" {value:%H:%M:%S} UTC"
-        case Phrase() | Number() | datetime.date():
+        case Phrase() | Number() | Reference() | datetime.date():
             return value
         case list():
             return "; ".join(map(str, value))

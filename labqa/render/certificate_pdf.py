@@ -6,11 +6,11 @@ from labqa.render.certificate import cover
 from labqa.render.certificate.annex import annex_blocks
 from labqa.render.certificate.sections import section_blocks
 from labqa.render.certificate_content import CertificateContent
+from labqa.render.drawing.pen import Pen
+from labqa.render.drawing.strips import Cell, Strip, height_of, kept, row, rule, spaced
+from labqa.render.drawing.typesetter import MM, Typesetter
 from labqa.render.pdf.blocks import field_strips, strips_of, text_strips
 from labqa.render.pdf.pages import PageDetails, contact_line, letterhead, write_pages
-from labqa.render.pdf.pen import Pen
-from labqa.render.pdf.strips import Cell, Strip, height_of, kept, row, rule, spaced
-from labqa.render.pdf.typesetter import MM, Typesetter
 from labqa.render.style import Style
 from labqa.text import joined
 

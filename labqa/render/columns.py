@@ -1,9 +1,10 @@
-"""How a table's columns line up and share a width, on paper and in the terminal alike."""
+"""How a table's columns line up and share a width, on paper, in the terminal and on a web page alike."""
 
 import re
 from collections.abc import Sequence
 
-from labqa.documents import Number, Table, Text
+from labqa.documents import Fields, Number, Table, Text
+from labqa.text.wording import Wording
 
 _WHOLE_PART = re.compile(r"\D*\d+")
 
@@ -14,6 +15,13 @@ def is_figure(cell: Text | None) -> bool:
         others = [part for part in cell if not is_figure(part)]
         return len(others) == len(cell) - 1 and all(isinstance(part, str) and len(part) <= 3 for part in others)
     return isinstance(cell, Number)
+
+
+def explains_symbols(wording: Wording, fields: Fields) -> bool:
+    """Whether each label is a symbol and each value holds words, not a figure."""
+    labels = [wording.spans(label) for label, _ in fields.rows]
+    symbols = all(spans and all(span.italic or span.script for span in spans) for spans in labels)
+    return symbols and bool(labels) and not any(is_figure(value) for _, value in fields.rows)
 
 
 def cells_of(table: Table, column: int) -> list[Text | None]:

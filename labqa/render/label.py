@@ -12,10 +12,11 @@ from labqa.core.blocks.results import verdict_text
 from labqa.core.results import Verdict
 from labqa.documents import Phrase, Text
 from labqa.errors import Faults, InputError
+from labqa.render.drawing.pen import Pen
+from labqa.render.drawing.strips import Cell, Strip, height_of, row, rule, spaced
+from labqa.render.drawing.typesetter import MM, Typesetter
 from labqa.render.pdf.pages import new_canvas
-from labqa.render.pdf.pen import Pen
-from labqa.render.pdf.strips import Cell, Strip, height_of, row, rule, spaced
-from labqa.render.pdf.typesetter import MM, Typesetter
+from labqa.render.pdf.pen import PdfPen
 from labqa.render.style import Style
 from labqa.text.wording import Wording
 
@@ -67,7 +68,7 @@ def label_pdf(labels: Sequence[Label], style: Style) -> bytes:
         canvas.setAuthor(labels[0].lab)
         canvas.setSubject("")
         for label, strips in zip(labels, texts, strict=True):
-            pen = Pen(canvas)
+            pen = PdfPen(canvas)
             top = (height + height_of(strips)) / 2
             for strip in strips:
                 strip.draw(pen, _MARGIN, top - strip.gap)

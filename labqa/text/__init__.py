@@ -1,5 +1,5 @@
 """The text of documents, refusals and warnings, in a form that does not yet depend on a language or a front end."""
 
-from labqa.text.parts import Command, Number, Option, Phrase, Text, joined
+from labqa.text.parts import Command, Number, Option, Phrase, Reference, Text, joined
 
-__all__ = ["Command", "Number", "Option", "Phrase", "Text", "joined"]
+__all__ = ["Command", "Number", "Option", "Phrase", "Reference", "Text", "joined"]

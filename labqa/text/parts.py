@@ -6,6 +6,7 @@ import datetime
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any, Literal, Self
 
 from labqa.isolation import isolated
 
@@ -83,6 +84,28 @@ class Command:
     def __init__(self, name: str, /, *arguments: str | Option) -> None:
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "arguments", arguments)
+
+
+ReferenceKind = Literal["item", "calibration", "certificate", "customer", "order", "procedure", "report"]
+
+
+class Reference(str):
+    """Record text that names a stored record: `Reference("item", "RING-25")`. A web page makes a link of it.
+
+    Everywhere else it is a plain `str`. `shown` is the text, where that is not the `id` itself: a supplier's
+    certificate number can lead to the calibration that holds it.
+    """
+
+    kind: ReferenceKind
+    id: str
+
+    def __new__(cls, kind: ReferenceKind, id: str, shown: str | None = None) -> Self:
+        reference = super().__new__(cls, shown or id)
+        reference.kind, reference.id = kind, id
+        return reference
+
+    def __getnewargs__(self) -> tuple[Any, ...]:
+        return self.kind, self.id, str(self)
 
 
 Text = str | Number | Phrase | Option | Command | datetime.date | tuple["Text", ...]

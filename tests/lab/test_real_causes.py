@@ -10,7 +10,7 @@ import tomli_w
 from labqa import InputError, LabqaError
 from labqa.lab.clock import today
 from labqa.lab.settings.unprintable import BEYOND_THE_USUAL
-from labqa.render.pdf.fonts import Typeface
+from labqa.render.drawing.fonts import Typeface
 from labqa.render.style import load_style
 from labqa.text.wording import printable
 from tests.rings import add_rings, comparison, external, with_master

@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from labqa.documents import Block, Document, Paragraph, Tree, VerdictBanner
-from labqa.documents.records import fields_of_record, table_of_records
-from labqa.text import Number, Option, Phrase, Text, joined
+from labqa.documents.records import fields_of_record, reference, table_of_records
+from labqa.text import Number, Option, Phrase, Reference, Text, joined
 
 if TYPE_CHECKING:
     from labqa.lab.audit.history import History
@@ -60,10 +60,13 @@ def trace_view(trace: Trace) -> Document:
                 yield Tree(_link(link), list(branches([link.calibration])))
 
     status = joined([Phrase(trace.status), Phrase("taken over") if trace.taken_over else None])
-    root = (f"{trace.item}: {trace.certificate or ', '.join(trace.calibrations)} (", status, ")")
+    root = (Reference("item", trace.item), f": {trace.certificate or ', '.join(trace.calibrations)} (", status, ")")
     findings = [
         Phrase(
-            "Gap at {calibration} ({item}): {problem}.", calibration=gap.calibration, item=gap.item, problem=gap.problem
+            "Gap at {calibration} ({item}): {problem}.",
+            calibration=Reference("calibration", gap.calibration),
+            item=Reference("item", gap.item),
+            problem=gap.problem,
         )
         for gap in trace.gaps
     ]
@@ -90,6 +93,7 @@ def impact_view(impact: Impact) -> Document:
     rows = (
         vars(each)
         | {"customer": each.customer or Phrase("(this lab)"), "move": _move(each), "after": results_after(each)}
+        | {"item": Reference("item", each.item), "certificate": reference("certificate", each.certificate)}
         for each in impact.affected
     )
     blocks: list[Block] = [table_of_records(rows, columns)] if impact.affected else []
@@ -141,7 +145,16 @@ def recomputation_view(found: Sequence[Recomputation], *, list_all: bool) -> Doc
         "status": Phrase("Status"),
         "detail": Phrase("Detail"),
     }
-    listed = [vars(each) | {"status": Phrase(each.status)} for each in found if list_all or each.status != "identical"]
+    listed = [
+        vars(each)
+        | {
+            "status": Phrase(each.status),
+            "calibration": Reference("calibration", each.calibration),
+            "item": Reference("item", each.item),
+        }
+        for each in found
+        if list_all or each.status != "identical"
+    ]
     blocks: list[Block] = [table_of_records(listed, columns)] if listed else []
     if not list_all:
         counts = Counter(each.status for each in found)
@@ -151,15 +164,16 @@ def recomputation_view(found: Sequence[Recomputation], *, list_all: bool) -> Doc
 
 
 def _link(link: TraceLink) -> Text:
+    item = Reference("item", link.item)
+    certificate = Reference("calibration", link.calibration, link.certificate) if link.calibration else link.certificate
     if link.taken_over:
-        facts = joined([link.certificate or link.calibration, link.date, link.issuer])
-        return Phrase("{item}: {facts} (taken over)", item=link.item, facts=facts)
-    if not link.certificate:
-        return Phrase("{item}: no certificate", item=link.item)
+        return Phrase("{item}: {facts} (taken over)", item=item, facts=joined([certificate, link.date, link.issuer]))
+    if not (link.certificate and certificate):
+        return Phrase("{item}: no certificate", item=item)
     return Phrase(
         "{item}: {certificate} of {date}, by {issuer}",
-        item=link.item,
-        certificate=link.certificate,
+        item=item,
+        certificate=certificate,
         date=link.date or "",
         issuer=link.issuer or Phrase("this lab"),
     )

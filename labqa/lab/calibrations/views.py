@@ -9,16 +9,17 @@ from labqa.core.blocks.budget_table import budget_blocks
 from labqa.core.blocks.results import evaluation_blocks
 from labqa.core.registry import find_method
 from labqa.documents import Block, Document, Fields, Paragraph
+from labqa.documents.records import reference
 from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.clock import today
 from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.fitness import command_to_revise
-from labqa.text import Command, Option, Phrase, Text
+from labqa.text import Command, Option, Phrase, Reference, Text, joined
 from labqa.text.caution import Caution
 
 if TYPE_CHECKING:
-    from labqa.lab.calibrations.records import Calibration
+    from labqa.lab.calibrations.records import Calibration, StandardLink
 
 
 def calibration_view(calibration: Calibration, *, stored: bool = True, budgets: bool = False) -> Document:
@@ -35,27 +36,37 @@ def calibration_view(calibration: Calibration, *, stored: bool = True, budgets: 
 
 
 def _header(calibration: Calibration, stored: bool) -> Fields:
-    standards = ", ".join(f"{link.item} ({link.certificate or link.role})" for link in calibration.standards)
+    standards = joined(map(_standard, calibration.standards))
+    is_own = not (calibration.issuer or calibration.taken_over)
     return Fields(
         [
-            (Phrase("Calibration"), calibration.id if stored else None),
-            (Phrase("Item"), calibration.item),
+            (Phrase("Calibration"), Reference("calibration", calibration.id) if stored else None),
+            (Phrase("Item"), Reference("item", calibration.item)),
             (Phrase("Method"), calibration.method),
             (Phrase("Date"), calibration.date or Phrase("not recorded")),
             (Phrase("Stage"), calibration.stage),
-            (Phrase("Customer"), calibration.customer),
+            (Phrase("Customer"), reference("customer", calibration.customer)),
             (Phrase("Issuer"), calibration.issuer),
             (Phrase("Standards"), standards or None),
             (Phrase("Status"), Phrase(calibration.status) if stored else None),
             (Phrase("Origin"), Phrase("taken over") if calibration.taken_over else None),
-            (Phrase("Certificate"), calibration.certificate),
+            (
+                Phrase("Certificate"),
+                reference("certificate", calibration.certificate) if is_own else calibration.certificate,
+            ),
             (Phrase("Due"), calibration.due),
-            (Phrase("Revises"), calibration.revises),
-            (Phrase("Revised by"), calibration.revised_by),
+            (Phrase("Revises"), reference("calibration", calibration.revises)),
+            (Phrase("Revised by"), reference("calibration", calibration.revised_by)),
             (Phrase("Verdict"), Phrase(calibration.verdict) if calibration.verdict else None),
             (Phrase("Remarks"), calibration.job.get("remarks") if calibration.taken_over else None),
         ]
     )
+
+
+def _standard(link: StandardLink) -> Text:
+    shown = link.certificate or link.role
+    certificate = Reference("calibration", link.calibration, shown) if link.calibration else shown
+    return Reference("item", link.item), " (", certificate, ")"
 
 
 def _summary(calibration: Calibration) -> Sequence[Block]:

@@ -9,7 +9,7 @@ from labqa.errors import InputError
 from labqa.lab.calibrations.printed_texts import printed_texts
 from labqa.lab.calibrations.stored import stored_snapshot
 from labqa.lab.settings.unprintable import texts_of_person, unprintable_refusals
-from labqa.render.pdf.fonts import UnprintableError
+from labqa.render.drawing.fonts import UnprintableError
 from labqa.store.queries import CalibrationState
 from labqa.text.wording import printable
 

@@ -73,7 +73,7 @@ def unprintable_refusals(session: Session, texts: Iterable[PrintedText]) -> Iter
     if not (unusual := [each for each in texts if BEYOND_THE_USUAL.search(each.text)]):
         return
     from labqa.lab.settings.house_style import HouseStyle
-    from labqa.render.pdf.fonts import Typeface
+    from labqa.render.drawing.fonts import Typeface
     from labqa.text.wording import printable
 
     fonts = HouseStyle(current_settings(session)).style().look.fonts

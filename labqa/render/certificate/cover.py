@@ -4,7 +4,7 @@ from labqa.core.blocks.results import verdict_text
 from labqa.documents import Block, Fields, Paragraph, Phrase, Text, VerdictBanner
 from labqa.render.certificate.naming import every_result, shared_row, titles
 from labqa.render.certificate_content import CertificateContent
-from labqa.text import joined
+from labqa.text import Reference, joined
 
 TITLE = Phrase("Calibration certificate")
 DRAFT = Phrase("DRAFT")
@@ -25,7 +25,8 @@ def notices(content: CertificateContent) -> list[Block]:
     """What a reader must know before relying on the certificate."""
     blocks: list[Block] = []
     if amendment := content.amendment:
-        headline = Phrase("Amendment: this certificate replaces certificate {number}", number=amendment.replaces)
+        replaced = Reference("certificate", amendment.replaces)
+        headline = Phrase("Amendment: this certificate replaces certificate {number}", number=replaced)
         blocks.append(VerdictBanner(headline, "neutral", Phrase("Reason: {reason}", reason=amendment.reason)))
     outside = [result.accredited is False for _, result, _ in every_result(content.calibrations)]
     if outside and all(outside):
@@ -54,7 +55,7 @@ def particulars(content: CertificateContent) -> list[Fields]:
                 (Phrase("Manufacturer"), item.manufacturer),
                 (Phrase("Type"), item.model),
                 (Phrase("Serial number"), item.serial),
-                (Phrase("Item ID"), item.id),
+                (Phrase("Item ID"), Reference("item", item.id)),
                 (Phrase("Customer's ID"), item.customer_tag),
             ]
         ),

@@ -12,7 +12,7 @@ from labqa.render.certificate.naming import every_result, result_names, shared_r
 from labqa.render.certificate.uncertainty import uncertainty_blocks
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration, StandardUsed
 from labqa.render.template_files import Outline
-from labqa.text import joined
+from labqa.text import Reference, joined
 from labqa.text.wording import NO_BREAK, unit_symbol
 
 _CONDITIONS = {
@@ -40,7 +40,7 @@ def section_blocks(content: CertificateContent, outline: Outline) -> list[Block]
 def _item(content: CertificateContent) -> list[Block]:
     item = content.item
     rows = [
-        (Phrase("Description"), (item.name, " (", item.id, ")")),
+        (Phrase("Description"), (item.name, " (", Reference("item", item.id), ")")),
         (Phrase("Measuring range"), _measuring_range(item)),
         (Phrase("Resolution"), Number.plain(item.resolution, item.unit) if item.resolution else item.resolution_text),
         (Phrase("Display"), _DISPLAYS[item.display] if item.display else None),
@@ -71,7 +71,7 @@ def _procedure(content: CertificateContent) -> list[Block]:
         shared_row(Phrase("Procedure"), calibrations, lambda each: each.job.procedure),
         shared_row(Phrase("Deviations from it"), calibrations, lambda each: each.job.deviations or none),
         shared_row(Phrase("Evaluated with"), calibrations, _method),
-        shared_row(Phrase("Calibration record"), calibrations, lambda each: each.id),
+        shared_row(Phrase("Calibration record"), calibrations, lambda each: Reference("calibration", each.id)),
     ]
     return [Fields(rows)]
 
@@ -125,14 +125,14 @@ def _standards(content: CertificateContent) -> list[Block]:
 def _standard_row(standard: StandardUsed, lab_name: str) -> list[Text | None]:
     item = standard.item
     serial = Phrase("serial number {serial}", serial=item.serial) if item.serial else None
-    description = joined([item.name, serial])
+    item_id, description = Reference("item", item.id), joined([item.name, serial])
     if standard.taken_over:
         unknown = Phrase("not recorded")
         certificate = Phrase("{number} (taken over)", number=standard.certificate or unknown)
-        return [item.id, description, certificate, standard.issued_by(lab_name), standard.calibrated or unknown]
+        return [item_id, description, certificate, standard.issued_by(lab_name), standard.calibrated or unknown]
     if standard.certificate is None:
-        return [item.id, description, Phrase("no certificate"), None, standard.calibrated]
-    return [item.id, description, standard.certificate, standard.issued_by(lab_name), standard.calibrated]
+        return [item_id, description, Phrase("no certificate"), None, standard.calibrated]
+    return [item_id, description, standard.certificate, standard.issued_by(lab_name), standard.calibrated]
 
 
 def _results(content: CertificateContent) -> list[Block]:

@@ -4,13 +4,13 @@ from collections.abc import Iterable
 from typing import assert_never
 
 from labqa.documents import Bars, Block, Equations, Fields, Heading, Paragraph, Plot, Table, Text, Tree, VerdictBanner
-from labqa.render.columns import is_figure
-from labqa.render.pdf.bars import bars_strips
-from labqa.render.pdf.pen import Pen, paler
-from labqa.render.pdf.plots import plot_strips
-from labqa.render.pdf.strips import Backdrop, Cell, Strip, height_of, kept, row, spaced
+from labqa.render.columns import explains_symbols
+from labqa.render.drawing.bars import bars_strips
+from labqa.render.drawing.pen import Pen, paler
+from labqa.render.drawing.plots import plot_strips
+from labqa.render.drawing.strips import Backdrop, Cell, Strip, height_of, kept, row, spaced
+from labqa.render.drawing.typesetter import Typesetter
 from labqa.render.pdf.tables import table_strips
-from labqa.render.pdf.typesetter import Typesetter
 
 _INSET = 11.0
 _FEW_ROWS = 8
@@ -63,7 +63,7 @@ def _block(setter: Typesetter, block: Block) -> list[Strip]:
             return _paragraph(setter, block)
         case VerdictBanner():
             return _banner(setter, block)
-        case Fields() if _explains_symbols(setter, block):
+        case Fields() if explains_symbols(setter.wording, block):
             return _glossary(setter, block)
         case Fields():
             return field_strips(setter, block, setter.size)
@@ -131,13 +131,6 @@ def field_strips(setter: Typesetter, fields: Fields, size: float, padding: float
         strips += row(cells, size, above=padding, below=padding)
         strips[-1].keep_with_next = number < len(rows) - 1 and (len(rows) <= _FEW_ROWS or number in (0, len(rows) - 2))
     return spaced(strips, 7.0)
-
-
-def _explains_symbols(setter: Typesetter, fields: Fields) -> bool:
-    """Whether each label is a symbol and each value holds words, not a figure."""
-    labels = [setter.wording.spans(label) for label, _ in fields.rows]
-    symbols = all(spans and all(span.italic or span.script for span in spans) for spans in labels)
-    return symbols and bool(labels) and not any(is_figure(value) for _, value in fields.rows)
 
 
 def _glossary(setter: Typesetter, fields: Fields) -> list[Strip]:

@@ -13,10 +13,11 @@ from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfgen.canvas import Canvas
 
 from labqa.documents import Phrase, Text
+from labqa.render.drawing.pen import Pen
+from labqa.render.drawing.strips import Cell, Strip, height_of, paginate, row, rule
+from labqa.render.drawing.typesetter import MM, Typesetter
 from labqa.render.logo import prepared_logo
-from labqa.render.pdf.pen import Pen
-from labqa.render.pdf.strips import Cell, Strip, height_of, paginate, row, rule
-from labqa.render.pdf.typesetter import MM, Typesetter
+from labqa.render.pdf.pen import PdfPen
 
 _HEAD, _FOOT = 32.0, 28.0
 _LOGO = (58 * MM, 19 * MM)
@@ -66,6 +67,7 @@ def _logo(setter: Typesetter) -> Strip | None:
     width, height = across * scale, up * scale
 
     def draw(pen: Pen, left: float, top: float) -> None:
+        assert isinstance(pen, PdfPen)
         pen.canvas.drawImage(picture, left + setter.width - width, top - height, width, height)
 
     return Strip(height, draw)
@@ -104,7 +106,7 @@ def write_pages(setter: Typesetter, strips: Sequence[Strip], details: PageDetail
         canvas.setAuthor(setter.wording.plain(details.author or "")[:500])
         canvas.setSubject(setter.wording.plain(details.subject or "")[:500])
         for number, page in enumerate(pages, 1):
-            pen = Pen(canvas)
+            pen = PdfPen(canvas)
             if number > 1:
                 _running_head(setter, pen, details, top)
             for offset, strip in page:
@@ -141,6 +143,6 @@ def _watermark(setter: Typesetter, canvas: Canvas, text: Text) -> None:
     angle = math.atan2(height, width)
     centre = (width / 2 + 0.35 * size * math.sin(angle), height / 2 - 0.35 * size * math.cos(angle))
     canvas.setFillAlpha(0.13)
-    pen = Pen(canvas)
+    pen = PdfPen(canvas)
     pen.write_turned(setter.line(text, size, bold=True), centre, math.degrees(angle), setter.colours.bad)
     pen.finish()

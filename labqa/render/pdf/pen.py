@@ -4,24 +4,16 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import Any
 
 from reportlab.pdfgen.canvas import Canvas
 
-from labqa.render.pdf.typesetter import TextLine
-
-XY = tuple[float, float]
-WHITE = "#FFFFFF"
+from labqa.render.drawing.pen import XY, Pen, Stroke
+from labqa.render.drawing.typesetter import TextLine
 
 
-class Stroke(NamedTuple):
-    colour: str
-    width: float = 0.5
-    dash: tuple[float, ...] = ()
-
-
-class Pen:
-    """Draws on one page. Text always lies above the shapes.
+class PdfPen(Pen):
+    """Draws on one page of a PDF.
 
     The time for the PDF/A check grows with the number of PDF operators. The canvas would write six for each string,
     so the pen writes them itself, and only those that change something.
@@ -37,7 +29,6 @@ class Pen:
         self._origin = (0.0, 0.0)
 
     def write(self, line: TextLine, x: float, baseline: float, colour: str, *, align: float = 0.0) -> None:
-        """Write a line of text. `align` is the share of the line that lies left of `x`, so 0.5 centres it."""
         if line.runs:
             x, baseline = round(x - align * line.width, 2), round(baseline, 2)
             self._text.append(f"{x - self._origin[0]:.2f} {baseline - self._origin[1]:.2f} Td")
@@ -45,7 +36,6 @@ class Pen:
             self._show(line, colour)
 
     def write_turned(self, line: TextLine, centre: XY, degrees: float, colour: str) -> None:
-        """Write a line of text rotated by `degrees`. `centre` is the middle of its baseline."""
         cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
         x, y = centre[0] - cos * line.width / 2, centre[1] - sin * line.width / 2
         self._text.append(f"{cos:.4f} {sin:.4f} {-sin:.4f} {cos:.4f} {x:.2f} {y:.2f} Tm")
@@ -53,11 +43,7 @@ class Pen:
         self._text.append("1 0 0 1 0 0 Tm")
         self._origin = (0.0, 0.0)
 
-    def rule(self, left: float, right: float, y: float, colour: str, thickness: float = 0.5) -> None:
-        self.boxes([(left, y - thickness / 2, right - left, thickness)], colour)
-
     def boxes(self, boxes: Iterable[Sequence[float]], fill: str | None, stroke: Stroke | None = None) -> None:
-        """Each box is its left, bottom, width and height."""
         self._paint(" ".join(f"{x:.2f} {y:.2f} {w:.2f} {h:.2f} re" for x, y, w, h in boxes), fill, stroke)
 
     def paths(self, paths: Iterable[Sequence[XY]], stroke: Stroke) -> None:
@@ -73,7 +59,6 @@ class Pen:
 
     @contextmanager
     def clipped(self, left: float, bottom: float, width: float, height: float) -> Iterator[None]:
-        """Shapes drawn inside are cut off at this box; text is not."""
         outside = dict(self._shape_state)
         self._shapes.append(f"q {left:.2f} {bottom:.2f} {width:.2f} {height:.2f} re W n 1 j")
         yield
@@ -109,11 +94,6 @@ class Pen:
             if state.get(operator) != operands:
                 state[operator] = operands
                 operators.append(f"{operands} {operator}")
-
-
-def paler(colour: str, strength: float) -> str:
-    """`colour` mixed with white; a strength of 1 leaves it as it is."""
-    return "#" + "".join(f"{round(255 - strength * (255 - part)):02X}" for part in bytes.fromhex(colour[1:]))
 
 
 @lru_cache(maxsize=128)

@@ -3,9 +3,9 @@
 import datetime
 
 from labqa.documents import Document, Phrase
+from labqa.render.drawing.typesetter import Typesetter
 from labqa.render.pdf.blocks import strips_of, text_strips
 from labqa.render.pdf.pages import PageDetails, contact_line, letterhead, write_pages
-from labqa.render.pdf.typesetter import Typesetter
 from labqa.render.style import Style
 from labqa.resources import program_version
 

@@ -5,9 +5,9 @@ from functools import partial
 
 from labqa.documents import Column, Table, Text
 from labqa.render.columns import cells_of, column_groups, is_figure, share_width, split_at_decimal_sign
-from labqa.render.pdf.pen import Pen
-from labqa.render.pdf.strips import Cell, Strip, kept, row, rule, spaced
-from labqa.render.pdf.typesetter import TextLine, Typesetter
+from labqa.render.drawing.pen import Pen
+from labqa.render.drawing.strips import Cell, Strip, caption_strips, kept, row, rule, spaced
+from labqa.render.drawing.typesetter import TextLine, Typesetter
 from labqa.text.wording import unit_symbol
 
 _SHORT_TABLE = 13
@@ -85,14 +85,6 @@ def table_strips(setter: Typesetter, table: Table) -> list[Strip]:
         part = _part(setter, table, [columns[index] for index in group], size)
         strips += spaced(part, 3.0 if strips and strips[-1].keep_with_next else 9.0)
     return strips
-
-
-def caption_strips(setter: Typesetter, caption: Text | None) -> list[Strip]:
-    if not caption:
-        return []
-    size = setter.size - 0.75
-    lines = setter.lines(caption, size, setter.width)
-    return spaced(kept(row([Cell(lines, 0, setter.colours.accent)], size), with_next=True), 13.0)
 
 
 def _widths(columns: Sequence[_MeasuredColumn], room: float) -> list[float]:

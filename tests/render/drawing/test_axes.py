@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from labqa.render.pdf.axes import axis_for
+from labqa.render.drawing.axes import axis_for
 from labqa.text.wording import Wording
 
 

@@ -9,7 +9,7 @@ from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 from labqa.documents import Text
-from labqa.render.pdf.fonts import Font, Typeface
+from labqa.render.drawing.fonts import Font, Typeface
 from labqa.render.style import Style
 from labqa.render.template_files import Fonts
 from labqa.text.wording import NO_BREAK, Span
@@ -39,7 +39,7 @@ class TextLine(NamedTuple):
 class Typesetter:
     """A style with its fonts open. Lengths are in points, and `width` is the room between the margins."""
 
-    def __init__(self, style: Style) -> None:
+    def __init__(self, style: Style, faces: "Faces | None" = None) -> None:
         self.style = style
         self.wording = style.wording
         self.colours = style.look.colours
@@ -48,7 +48,7 @@ class Typesetter:
         self.paper = _PAPERS[style.look.paper]
         self.left = style.look.margins.left * MM
         self.width = self.paper[0] - self.left - style.look.margins.right * MM
-        self._faces = _faces_of(style.look.fonts)
+        self._faces = faces or _faces_of(style.look.fonts)
 
     @cached_property
     def regular(self) -> Font:
@@ -78,7 +78,9 @@ class Typesetter:
         return [*first, TextLine(last.runs + dots.runs, last.width + dots.width)]
 
 
-class _Faces:
+class Faces:
+    """The regular, bold and italic typefaces of a style."""
+
     def __init__(self, fonts: Fonts) -> None:
         self._fonts = fonts
         self._open: dict[tuple[bool, bool], Typeface] = {}
@@ -87,8 +89,11 @@ class _Faces:
         if (bold, italic) not in self._open:
             fonts = self._fonts
             path = ((fonts.regular, fonts.italic), (fonts.bold, fonts.bold_italic))[bold][italic]
-            self._open[bold, italic] = Typeface(path, (fonts.regular, *fonts.fallbacks))
+            self._open[bold, italic] = self.opened(path, bold, italic)
         return self._open[bold, italic]
+
+    def opened(self, path: str, bold: bool, italic: bool) -> Typeface:
+        return Typeface(path, (self._fonts.regular, *self._fonts.fallbacks))
 
     def runs(self, span: Span, text: str, size: float, bold: bool) -> list[Run]:
         rise = size * _SCRIPT_RISE[span.script]
@@ -97,22 +102,22 @@ class _Faces:
         return [Run(font, size, rise, part, width * size) for font, part, width in parts]
 
 
-_faces_of = lru_cache(maxsize=8)(_Faces)
+_faces_of = lru_cache(maxsize=8)(Faces)
 
 
 @lru_cache(maxsize=4096)
-def _unbroken(faces: _Faces, spans: tuple[Span, ...], size: float, bold: bool) -> TextLine:
+def _unbroken(faces: Faces, spans: tuple[Span, ...], size: float, bold: bool) -> TextLine:
     return _joined([run for span in spans for run in faces.runs(span, span.text, size, bold)], trim=False)
 
 
 @lru_cache(maxsize=4096)
-def _extent(faces: _Faces, spans: tuple[Span, ...], size: float, bold: bool) -> tuple[float, float]:
+def _extent(faces: Faces, spans: tuple[Span, ...], size: float, bold: bool) -> tuple[float, float]:
     longest_word = max((_joined(word).width for word in _words(faces, spans, size, bold) if word), default=0.0)
     return longest_word, max(line.width for line in _broken(faces, spans, size, bold, float("inf")))
 
 
 @lru_cache(maxsize=4096)
-def _broken(faces: _Faces, spans: tuple[Span, ...], size: float, bold: bool, width: float) -> tuple[TextLine, ...]:
+def _broken(faces: Faces, spans: tuple[Span, ...], size: float, bold: bool, width: float) -> tuple[TextLine, ...]:
     if not any("\n" in span.text for span in spans):
         whole = _unbroken(faces, spans, size, bold)
         if whole.width <= width + _SLACK:
@@ -130,7 +135,7 @@ def _broken(faces: _Faces, spans: tuple[Span, ...], size: float, bold: bool, wid
     return (*lines, _joined(current)) if current or not lines else tuple(lines)
 
 
-def _words(faces: _Faces, spans: Sequence[Span], size: float, bold: bool) -> Iterator[list[Run]]:
+def _words(faces: Faces, spans: Sequence[Span], size: float, bold: bool) -> Iterator[list[Run]]:
     """Each word with the spaces after it. An empty word ends a line."""
     word: list[Run] = []
     for span in spans:

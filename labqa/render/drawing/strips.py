@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
-from labqa.render.pdf.pen import Pen
-from labqa.render.pdf.typesetter import TextLine
+from labqa.render.drawing.pen import Pen
+from labqa.render.drawing.typesetter import TextLine, Typesetter
+from labqa.text import Text
 
 LEADING = 1.36
 _LINES_KEPT_TOGETHER = 8
@@ -85,6 +86,14 @@ def kept(strips: list[Strip], *, with_next: bool = False) -> list[Strip]:
     for strip in strips if with_next else strips[:-1]:
         strip.keep_with_next = True
     return strips
+
+
+def caption_strips(setter: Typesetter, caption: Text | None) -> list[Strip]:
+    if not caption:
+        return []
+    size = setter.size - 0.75
+    lines = setter.lines(caption, size, setter.width)
+    return spaced(kept(row([Cell(lines, 0, setter.colours.accent)], size), with_next=True), 13.0)
 
 
 def height_of(strips: Sequence[Strip], gap_scale: float = 1.0) -> float:

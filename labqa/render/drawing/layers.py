@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from labqa.documents import Band, Histogram, Line, Points, Region, Rule
-from labqa.render.pdf.axes import Axis
-from labqa.render.pdf.pen import WHITE, XY, Pen, Stroke, paler
+from labqa.render.drawing.axes import Axis
+from labqa.render.drawing.pen import WHITE, XY, Pen, Stroke, paler
 from labqa.render.template_files import Colours
 
 Layer = Line | Points | Band | Region | Histogram | Rule

@@ -5,13 +5,12 @@ from functools import partial
 from itertools import pairwise
 
 from labqa.documents import Histogram, Plot, Points
-from labqa.render.pdf.axes import Axis, axis_for
-from labqa.render.pdf.layers import Frame, Ink, Layer, draw_key, draw_layer, extent, inks
-from labqa.render.pdf.legend import Key, legend_strips
-from labqa.render.pdf.pen import Pen, Stroke, paler
-from labqa.render.pdf.strips import LEADING, Cell, Strip, kept, row, spaced
-from labqa.render.pdf.tables import caption_strips
-from labqa.render.pdf.typesetter import Typesetter
+from labqa.render.drawing.axes import Axis, axis_for
+from labqa.render.drawing.layers import Frame, Ink, Layer, draw_key, draw_layer, extent, inks
+from labqa.render.drawing.legend import Key, legend_strips
+from labqa.render.drawing.pen import Pen, Stroke, paler
+from labqa.render.drawing.strips import LEADING, Cell, Strip, caption_strips, kept, row, spaced
+from labqa.render.drawing.typesetter import Typesetter
 
 _HEIGHT, _TALL = 160.0, 290.0
 _TICK = 2.5

@@ -4,9 +4,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 
 from labqa.documents import Text
-from labqa.render.pdf.pen import Pen
-from labqa.render.pdf.strips import LEADING, Cell, Strip, row, spaced
-from labqa.render.pdf.typesetter import Typesetter
+from labqa.render.drawing.pen import Pen
+from labqa.render.drawing.strips import LEADING, Cell, Strip, row, spaced
+from labqa.render.drawing.typesetter import Typesetter
 
 Key = Callable[[Pen, float, float, float], None]
 """Draws a sample, given the pen, its left end, its middle height and its width."""

@@ -3,12 +3,11 @@
 from functools import partial
 
 from labqa.documents import Bars
-from labqa.render.pdf.legend import legend_strips
-from labqa.render.pdf.pen import WHITE, Pen, Stroke, paler
-from labqa.render.pdf.plots import draw_ticks_below, fitted_axis
-from labqa.render.pdf.strips import LEADING, Cell, Strip, kept, row, spaced
-from labqa.render.pdf.tables import caption_strips
-from labqa.render.pdf.typesetter import Typesetter
+from labqa.render.drawing.legend import legend_strips
+from labqa.render.drawing.pen import WHITE, Pen, Stroke, paler
+from labqa.render.drawing.plots import draw_ticks_below, fitted_axis
+from labqa.render.drawing.strips import LEADING, Cell, Strip, caption_strips, kept, row, spaced
+from labqa.render.drawing.typesetter import Typesetter
 
 
 def bars_strips(setter: Typesetter, bars: Bars) -> list[Strip]:
