@@ -25,6 +25,7 @@ Correction = Literal[
     "unsigned-minus",
     "unit-of-place",
     "mixed-series",
+    "uncertain-place",
 ]
 ALL: tuple[Correction, ...] = get_args(Correction)
 

@@ -59,12 +59,11 @@ def taken_without_kind(standard: Text, certified: Certified, former: FormerKind 
 
 
 def interpolated_values(standard: Text, item: Item, certified: Certified, figure: Figure) -> Iterator[Caution]:
-    """A table of deviations is a curve as a rule, but that of a gauge over lengths or masses may list a set."""
     if not figure.parts or certified.usage.separate is not None:
         return
     if certified.result.kind == "value":
         yield separate_not_stated(standard, certified.name)
-    elif item.kind == "gauge" and _may_be_sizes(certified):
+    elif may_list_a_set(item, certified):
         yield Caution(
             "between-sizes",
             "'{name}' of {standard} is read between two of its sizes. If it lists separate artefacts, there is none of "
@@ -75,9 +74,13 @@ def interpolated_values(standard: Text, item: Item, certified: Certified, figure
         )
 
 
-def _may_be_sizes(certified: Certified) -> bool:
+def may_list_a_set(item: Item, certified: Certified) -> bool:
+    """A table of deviations is a curve as a rule, but that of a gauge over lengths or masses may list a set."""
+    if certified.result.kind == "value":
+        return True
     is_length_or_mass = any(units.compatible(certified.range_unit, unit) for unit in ("m", "g"))
-    return is_length_or_mass and certified.range_name not in (*_TRUE_VALUES, "indication", "reading")
+    is_named_as_a_curve = certified.range_name in (*_TRUE_VALUES, "indication", "reading")
+    return item.kind == "gauge" and is_length_or_mass and not is_named_as_a_curve
 
 
 def steep_against_the_true_value(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:

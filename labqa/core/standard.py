@@ -92,7 +92,8 @@ class Standard(Schema):
         Without `kind`, it is the figure as the certificate states it, with a warning if that has a sign to mistake.
 
         `result` names one of the certificate's results. It is needed only where several could be meant.
-        `at` is the place in the range. Where `at_unit` or `unit` is None, the certificate's own is meant.
+        `at` is the place in the range, and counts as exact. Where `at_unit` or `unit` is None, the certificate's own is
+        meant.
         `drift_per_year` bounds the change since the calibration: a number in `unit`, "0.1 µm", or "20 ppm".
         `difference` says whether a value in kelvins or degrees is a difference of temperatures, where the certificate
         does not say.

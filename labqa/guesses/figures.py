@@ -63,6 +63,23 @@ def separate_not_stated(standard: Text, name: str) -> Guess:
     )
 
 
+def place_of_a_piece(place: str) -> Guess:
+    """A table that may list separate artefacts is read on one of its points, at a `place` that has an uncertainty."""
+    return Guess(
+        "assumed-separate",
+        Phrase(
+            "The place '{place}' has an uncertainty, which changes a figure along a continuous range, but not that of "
+            "a separate artefact, such as a gauge block.",
+            place=place,
+        ),
+        Phrase("That uncertainty is left out of the figure."),
+        Phrase(
+            "Add separate = false for a continuous range, or separate = true for a set, either where it is taken or "
+            "to the certificate's result."
+        ),
+    )
+
+
 def true_or_indicated(standard: Text, name: str) -> Guess:
     """An error or a correction is derived from values that are listed against a reference, or named as indications."""
     return Guess(

@@ -22,6 +22,7 @@ from labqa.disciplines.general.model.job import ModelJob
 from labqa.disciplines.general.model.place import check_along, steep_error_warnings, with_place
 from labqa.disciplines.general.model.points import PointsTable, read_points
 from labqa.disciplines.general.model.single_place import largest_input, named_places, place_guesses, unplaced_warnings
+from labqa.disciplines.general.model.uncertain_places import with_uncertain_places
 from labqa.disciplines.general.places import for_each_row, placed, row_of
 from labqa.errors import Faults, InField
 from labqa.guesses.results import missing_kind
@@ -142,8 +143,11 @@ class _PointEvaluator:
             with faults.caught():
                 inputs = build_inputs(job, self.prepared, self.standards)
             correlations = self.prepared.correlations(job.inputs)
+        model, doubts = with_uncertain_places(
+            self.prepared.model, job, self.standards, inputs, correlations, self.rules
+        )
         budget = self.rules.evaluate(
-            self.prepared.model,
+            model,
             {name: each for name, each in inputs.items() if name not in self.settings or each.standard_uncertainty},
             correlations,
             coverage_probability=job.coverage_probability,
@@ -163,7 +167,12 @@ class _PointEvaluator:
             for name, result in results.items()
             if not (result.standard_uncertainty or result.first_order_wrong)
         ]
-        warnings = (*budget.warnings, *without_uncertainty, *(() if place else place_guesses(job, inputs, results)))
+        warnings = (
+            *budget.warnings,
+            *doubts,
+            *without_uncertainty,
+            *(() if place else place_guesses(job, inputs, results)),
+        )
         return _Found(
             results,
             budget,

@@ -2,7 +2,7 @@
 
 import graphlib
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from itertools import count, repeat
@@ -31,7 +31,7 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
         if name not in standards
     }
     with Faults() as faults:
-        for name, read_at in _in_order(job, standards).items():
+        for name, read_at in in_order(job, standards).items():
             if all(other in known for other in read_at):  # if not, the fault of that other input has been noted
                 with faults.caught(InField("inputs", name)):
                     known[name] = _from_standard(name, job.inputs[name], standards[name], known)
@@ -78,7 +78,7 @@ def _refuse_unequal_drift(job: ModelJob, taken: Mapping[str, gum.Input]) -> None
                 faults.add(InputError(cause, "Give both the same.", kind="conflict"), InField("inputs", name))
 
 
-def _in_order(job: ModelJob, standards: Mapping[str, Standard]) -> dict[str, list[str]]:
+def in_order(job: ModelJob, standards: Mapping[str, Standard]) -> dict[str, list[str]]:
     """For each input from a standard, the other such inputs that its `at` names.
 
     They are sorted so that those come first.
@@ -97,7 +97,18 @@ def _in_order(job: ModelJob, standards: Mapping[str, Standard]) -> dict[str, lis
         ) from None
 
 
-def _from_standard(name: str, spec: ModelInput, standard: Standard, known: Mapping[str, gum.Input]) -> gum.Input:
+def moved_figure(
+    name: str, job: ModelJob, standard: Standard, inputs: Mapping[str, gum.Input]
+) -> Callable[[float], float]:
+    """The value of an input from a standard, as a function of how far its place is moved from `at`."""
+    unit = {"unit": HUMIDITY} if inputs[name].unit == HUMIDITY else {}
+    spec = job.inputs[name].model_copy(update={"drift_per_year": None, **unit})
+    return lambda move: _from_standard(name, spec, standard, inputs, move).value
+
+
+def _from_standard(
+    name: str, spec: ModelInput, standard: Standard, known: Mapping[str, gum.Input], move: float = 0.0
+) -> gum.Input:
     with located(InField("at")):
         at, at_unit = (None, None) if spec.at is None else place_in_range(spec.at, known)
         if isinstance(spec.at, str) and at_unit and _is_a_plain_number(spec.at, at_unit, known):
@@ -108,7 +119,7 @@ def _from_standard(name: str, spec: ModelInput, standard: Standard, known: Mappi
             drift = gum.calculate(with_conversions(drift, known), {name: each.value for name, each in known.items()})
     taken = standard.take(
         spec.result,
-        at=at,
+        at=None if at is None else at + move,
         at_unit=at_unit,
         unit=spec.unit,
         drift_per_year=drift,
