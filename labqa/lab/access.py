@@ -1,7 +1,8 @@
 """What every use case needs: a database, and the name of the user."""
 
 import re
-from contextlib import AbstractContextManager
+from collections.abc import Iterator
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from os import PathLike
 
@@ -11,6 +12,7 @@ from sqlalchemy.orm import Session
 from labqa.errors import InputError, LabqaError
 from labqa.isolation import isolated
 from labqa.lab.location import acting_user, database_location
+from labqa.lab.people.permissions import Permission, require_role
 from labqa.store import schema
 from labqa.store.database import Database
 from labqa.store.transaction import Transaction
@@ -28,8 +30,11 @@ class Access:
     def read(self) -> AbstractContextManager[Session]:
         return self.database.read()
 
-    def write(self, *, dry_run: bool = False) -> AbstractContextManager[Transaction]:
-        return self.database.write(self.user, keep=not dry_run)
+    @contextmanager
+    def write(self, permission: Permission = "unnamed", *, dry_run: bool = False) -> Iterator[Transaction]:
+        with self.database.write(self.user, keep=not dry_run) as transaction:
+            require_role(transaction.session, self.user, transaction.identified_by, permission)
+            yield transaction
 
 
 def open_database(location: Location) -> Database:

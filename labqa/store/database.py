@@ -69,9 +69,9 @@ class Database:
                 self._commit(connection)
 
     @contextmanager
-    def write(self, user: str, *, keep: bool = True) -> Iterator[Transaction]:
+    def write(self, user: str, identified_by: str | None = None, *, keep: bool = True) -> Iterator[Transaction]:
         """A transaction in the name of `user`. Without `keep` it is a dry run, which is rolled back at its end."""
-        with self.locked(keep=keep) as connection, Transaction(connection, user) as transaction:
+        with self.locked(keep=keep) as connection, Transaction(connection, user, identified_by) as transaction:
             yield transaction
 
     @contextmanager

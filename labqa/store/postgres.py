@@ -51,13 +51,16 @@ def _read_text_as_text(driver: Any, _: object) -> None:
         driver.commit()
 
 
-def begin(connection: Connection, *, writing: bool, seconds_to_wait: float) -> None:
-    """Begin a transaction. Its settings end with it, so a host gets its connection back as it was."""
+def begin(connection: Connection, *, writing: bool, seconds_to_wait: float, lock: bool = True) -> None:
+    """Begin a transaction. Its settings end with it, so a host gets its connection back as it was.
+
+    One that is `writing` takes the lab's write lock, unless `lock` is false.
+    """
     connection.execution_options(isolation_level="READ COMMITTED" if writing else "REPEATABLE READ")
     settings = _SETTINGS | (_IN_UTF8 if connection.dialect.driver == _PSYCOPG else {})  # others miss such a change
     calls = ", ".join(f"set_config('{name}', {value}, true)" for name, value in settings.items())
     connection.exec_driver_sql(f"SELECT {calls}".format(wait=max(1, round(1000 * seconds_to_wait))))
-    if writing:
+    if writing and lock:
         connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_WRITE_LOCK})")
 
 

@@ -42,7 +42,10 @@ class Base(DeclarativeBase):
 
 
 class LedgerRow(Base):
-    """One change. The columns before `payload` repeat parts of it, so that entries can be searched."""
+    """One change. The columns before `payload` repeat parts of it, so that entries can be searched.
+
+    So does `identified_by`, which says how the actor logged in. It is null if the name was taken on trust.
+    """
 
     __tablename__ = "labqa_ledger"
 
@@ -57,6 +60,7 @@ class LedgerRow(Base):
     payload_hash: Mapped[str]
     previous_hash: Mapped[str]
     hash: Mapped[str]
+    identified_by: Mapped[str | None]
 
 
 class Recorded(Base):
@@ -93,12 +97,30 @@ class PersonRow(Recorded):
     """The latest row with a `name_key` gives that person's role and state."""
 
     __tablename__ = "labqa_people"
-    __table_args__ = (_one_of("role", "technician", "approver"),)
+    __table_args__ = (_one_of("role", "viewer", "technician", "approver", "manager"),)
 
     name: Mapped[str]
     name_key: Mapped[Key]
     role: Mapped[str]
     active: Mapped[bool]
+
+
+class CredentialRow(Recorded):
+    """A password, an invitation or a token. A row of the kind "end" ends the earlier one with the key `ends_id`.
+
+    `secret` is a password's salted hash, or the SHA-256 of an invitation or a token. The ledger holds only its SHA-256.
+    `name_key` is that of the person, and is null in the invitation for the first manager. `expires` is a time in UTC.
+    """
+
+    __tablename__ = "labqa_credentials"
+    __table_args__ = (_one_of("kind", "password", "invitation", "token", "end"),)
+
+    kind: Mapped[str]
+    name_key: Mapped[Key | None] = mapped_column(index=True)
+    secret: Mapped[Key | None] = mapped_column(index=True, info={"digest": True})
+    label: Mapped[str | None]
+    expires: Mapped[str | None]
+    ends_id: Mapped[int | None] = _foreign_key("credentials", index=True, unique=True)
 
 
 class CustomerRow(Recorded):
@@ -269,7 +291,10 @@ class ResultRow(Recorded):
 
 
 class CertificateRow(Recorded):
-    """`serial` counts without a gap within a `series`, which is the number without its counter."""
+    """`serial` counts without a gap within a `series`, which is the number without its counter.
+
+    If the approver signed with their password, `signed_at` is the time and `shown` the hash of what they were shown.
+    """
 
     __tablename__ = "labqa_certificates"
     __table_args__ = (Index(None, "series", "serial", unique=True),)
@@ -288,6 +313,8 @@ class CertificateRow(Recorded):
     reason: Mapped[str | None]
     pdf_file_id: Mapped[int] = _foreign_key("files", index=True)
     dcc_file_id: Mapped[int] = _foreign_key("files", index=True)
+    signed_at: Mapped[str | None]
+    shown: Mapped[str | None]
 
 
 class CertifiedRow(Recorded):

@@ -23,11 +23,12 @@ _ENTRIES_A_BATCH = 2000
 class Transaction:
     """Writes in the name of `user`, on a connection that holds the write lock.
 
+    `identified_by` says how the user logged in, and is None if the name is taken on trust.
     Rows are sent to the database in batches. Those that are waiting are sent before each query of `session`.
     """
 
-    def __init__(self, connection: Connection, user: str) -> None:
-        self.user = user
+    def __init__(self, connection: Connection, user: str, identified_by: str | None = None) -> None:
+        self.user, self.identified_by = user, identified_by
         self.session = Session(connection)
         self._connection = connection
         self._waiting: dict[Table, list[dict[str, Any]]] = defaultdict(list)
@@ -56,11 +57,14 @@ class Transaction:
         now = datetime.datetime.now(datetime.UTC).isoformat(timespec="microseconds")
         values = (entry.id, now, self.user, self._role, action, subject, entry.item_id, reason)
         head = _storable(LEDGER, dict(zip(ledger.HEAD_COLUMNS, values, strict=True)))
+        if self.identified_by:  # otherwise the payload has exactly the keys that it had before there were log-ins
+            head["identified_by"] = self.identified_by
         payload = ledger.payload_text(head, entry.rows)
         payload_hash = ledger.digest(payload)
         previous, self.head = self.head, ledger.entry_hash(self.head, payload_hash)
         sealed = {
             **head,
+            "identified_by": self.identified_by,
             "payload": payload,
             "payload_hash": payload_hash,
             "previous_hash": previous,

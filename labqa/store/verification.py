@@ -20,6 +20,7 @@ from labqa.store.database import Database
 from labqa.store.postgres import encoding_warnings
 from labqa.store.schema import VERSION_TABLE
 from labqa.store.tables import LEDGER, RECORD_TABLES, FileRow, RegisterRow
+from labqa.store.working_state import WORKING_STATE
 from labqa.text.caution import Caution
 
 MOST_FAULTS = 1000
@@ -62,6 +63,12 @@ def verify(database: Database, anchor: str | None, progress: Progress) -> Verifi
     return Verification(not faults, check.head, check.entries, tuple(faults), warnings)
 
 
+def has_sound_layout(database: Database) -> bool:
+    """Whether every table is there, with its columns."""
+    with database.snapshot() as connection:
+        return not any(_faults_of_layout(connection))
+
+
 def _faults_of_layout(connection: Connection) -> Iterator[Fault]:
     inspector = inspect(connection)
     for declared in (LEDGER, *RECORD_TABLES):
@@ -74,7 +81,7 @@ def _faults_of_layout(connection: Connection) -> Iterator[Fault]:
 
 
 def _unknown_tables(connection: Connection) -> list[Fault]:
-    known = {VERSION_TABLE, LEDGER.name, *(declared.name for declared in RECORD_TABLES)}
+    known = {VERSION_TABLE, WORKING_STATE.name, LEDGER.name, *(declared.name for declared in RECORD_TABLES)}
     names = [name for name in inspect(connection).get_table_names() if name.startswith("labqa_")]
     return [Fault(name, None, "the table is not one of labqa's") for name in names if name not in known]
 
@@ -240,6 +247,7 @@ def _read_entry(entry: Mapping[str, Any], previous_id: int, previous_hash: str) 
     try:
         payload = json.loads(entry["payload"])
         changed = [name for name in ledger.HEAD_COLUMNS if payload[name] != entry[name]]
+        changed += ["identified_by"] if payload.get("identified_by") != entry["identified_by"] else []
         written = payload["rows"]
         readable = all(_well_formed(name, rows) for name, rows in written.items())
     except (ValueError, KeyError, TypeError, AttributeError):

@@ -15,6 +15,7 @@ from labqa import Lab, LabqaError
 from labqa.store import schema
 from labqa.store.database import Database
 from labqa.store.tables import Base
+from labqa.store.working_state import WORKING_STATE
 from tests.conftest import new_lab
 from tests.rings import certify, raw_sql, with_master
 
@@ -47,8 +48,9 @@ def described(connection):
 
 def test_the_migrations_build_exactly_the_declared_tables(any_lab, location):
     with raw_sql(location) as connection:
+        declared = [Base.metadata, *([WORKING_STATE.metadata] if "://" in location else [])]
         context = MigrationContext.configure(connection, opts={"version_table": schema.VERSION_TABLE})
-        assert compare_metadata(context, Base.metadata) == []
+        assert compare_metadata(context, declared) == []
         migrated = described(connection)  # Alembic does not compare check constraints
         Base.metadata.drop_all(connection)
         Base.metadata.create_all(connection)

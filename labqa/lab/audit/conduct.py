@@ -7,8 +7,8 @@ from collections.abc import Iterator
 from sqlalchemy import func, select, union
 from sqlalchemy.orm import Session, aliased
 
+from labqa.lab.people.authority import Act, Breach, breaches_in
 from labqa.lab.people.oversight import Oversight
-from labqa.lab.people.permissions import Act, Breach, breaches_in
 from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.flags import Flag, flag_on
 from labqa.store import queries

@@ -79,7 +79,7 @@ class Definitions(UseCases):
 
     def store(self, kind: DefinitionKind, label: str, content: Mapping[str, Any]) -> int:
         """Store the keys of a budget or chain file, and return the version. Unchanged `content` keeps its version."""
-        with self._access.write() as transaction:
+        with self._access.write("save-calculation") as transaction:
             return store_definition(transaction, kind, label, content)
 
     def get(self, kind: DefinitionKind, label: str, version: int | None = None) -> Definition:

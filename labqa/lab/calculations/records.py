@@ -85,7 +85,7 @@ class Records:
         self, definitions: Sequence[NewDefinition], items: Sequence[Mapping[str, Any]], *, dry_run: bool = False
     ) -> None:
         """Store the definitions and enter the items, in one transaction. A `dry_run` only checks them."""
-        with self._access.write(dry_run=dry_run) as transaction:
+        with self._access.write("save-calculation", dry_run=dry_run) as transaction:
             for subject, keys in definitions:
                 if store_definition(transaction, subject.kind, subject.id, keys) != subject.version:
                     raise LabqaError(

@@ -58,7 +58,7 @@ class SavedReports(UseCases):
                 "Run the calculation on an item, budget or chain by its ID.",
                 kind="missing",
             )
-        with self._access.write() as transaction:
+        with self._access.write("save-calculation") as transaction:
             label = REPORT.label(transaction.next_id(ReportRow))
             with transaction.entry("report saved", label) as entry:
                 if subject.kind == "item":

@@ -52,7 +52,7 @@ def calibrate(
         if not submissions:
             faults.raise_if_any()  # without waiting for the write lock
         progress(0, len(submissions))  # a single Monte Carlo job can take long
-        with access.write(dry_run=dry_run) as transaction:
+        with access.write("measure", dry_run=dry_run) as transaction:
             approver = approver_for(transaction, override if submissions else None)
             for done, submission in enumerate(submissions, 1):
                 if not refused.are_needed_by(submission.given):

@@ -16,7 +16,7 @@ from labqa.lab.calibrations.search import search
 from labqa.lab.calibrations.stored import find_calibration, is_up_to_date
 from labqa.lab.clock import today
 from labqa.lab.history.outcome import HistoryChanges
-from labqa.lab.people.permissions import require_approver
+from labqa.lab.people.permissions import require_permission
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched
@@ -124,7 +124,7 @@ class Calibrations(UseCases):
 
     def withdraw(self, calibration: str, *, reason: str) -> Sequence[Flag]:
         """Withdraw a draft or an external calibration, and return the uses of it that are now in doubt."""
-        with self._access.write() as transaction:
+        with self._access.write("measure") as transaction:
             state = find_calibration(transaction.session, calibration)
             row, label = state.row, CALIBRATION.label(state.row.id)
             if state.status == "issued":
@@ -137,7 +137,7 @@ class Calibrations(UseCases):
                     kind="conflict",
                 )
             if state.status == "external":
-                require_approver(transaction.session, transaction.user, "withdraw an external calibration")
+                require_permission(transaction, "withdraw-external")
             reason = stated_reason(reason)
             with transaction.entry("calibration withdrawn", label, item_id=row.item_id, reason=reason) as entry:
                 entry.add(WithdrawalRow, calibration_id=row.id, date=today(), reason=reason)

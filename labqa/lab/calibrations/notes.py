@@ -14,7 +14,7 @@ from labqa.lab.calibrations.changed_kinds import notes_on_kinds
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.calibrations.printed_texts import printed_texts
 from labqa.lab.clock import today
-from labqa.lab.people.permissions import Authority
+from labqa.lab.people.authority import Authority
 from labqa.lab.people.staff import present_staff
 from labqa.lab.settings.settings import current_settings
 from labqa.lab.settings.unprintable import unprintable_warnings

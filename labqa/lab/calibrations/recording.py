@@ -26,7 +26,7 @@ from labqa.lab.calibrations.stored import evaluated
 from labqa.lab.calibrations.submission import Submission, UncheckedJob, checked
 from labqa.lab.history.completing import completion_by, day_to_store, past_of
 from labqa.lab.people.customers import CustomerKeys
-from labqa.lab.people.permissions import require_approver
+from labqa.lab.people.permissions import require_permission
 from labqa.lab.people.staff import registered_name
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.register.service import service_on
@@ -65,7 +65,7 @@ class RecordedJob(NamedTuple):
 
 def approver_for(transaction: Transaction, override: str | None) -> str | None:
     """The name to record with an override, or None if there is no override. Only an approver may give one."""
-    return None if override is None else require_approver(transaction.session, transaction.user, "override a rule")
+    return None if override is None else require_permission(transaction, "override")
 
 
 def record(
@@ -139,7 +139,7 @@ def _completing(
         context = LiveContext(session, checked(given, submission.options), overriding=bool(context.objections))
         evaluation = _evaluate(context, None)
     if row.verdict in FAILED and evaluation.verdict not in FAILED:
-        require_approver(session, transaction.user, "turn a taken-over failure into a pass")
+        require_permission(transaction, "pass-failure")
     for file in files_of(session, row.id):
         if file.role == "attachment":
             context.submission.files.setdefault((file.role, file.name), queries.file_content(session, file.file_id))

@@ -19,7 +19,7 @@ from labqa.lab.calibrations.recording import approver_for, record, with_further_
 from labqa.lab.calibrations.records import Calibration, files_of
 from labqa.lab.calibrations.stored import find_calibration, stored_evaluation, stored_snapshot
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, is_dcc, read_job
-from labqa.lab.people.permissions import require_approver
+from labqa.lab.people.permissions import require_permission
 from labqa.lab.register.rows import find_item
 from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.fitness import command_to_revise
@@ -41,7 +41,7 @@ def revise(
     override: str | None = None,
 ) -> Calibration:
     """`Calibrations.revise`, with the job and all the files that it names taken from `source`."""
-    with access.write() as transaction:
+    with access.write("measure") as transaction:
         session = transaction.session
         with Faults() as faults:
             with faults.caught():
@@ -54,7 +54,7 @@ def revise(
                 _require_latest(original, versions)
             if original.row.issuer is not None and original.row.verdict in FAILED:
                 with faults.caught():
-                    require_approver(session, transaction.user, "revise an external calibration that failed")
+                    require_permission(transaction, "revise-failure")
             if job is None:
                 submission = _submitted_again(session, source, original)
             else:

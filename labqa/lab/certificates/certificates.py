@@ -21,7 +21,7 @@ from labqa.lab.certificates.authenticity import Authenticity, Paths, authenticit
 from labqa.lab.certificates.records import Certificate, certificates_where, find_certificate
 from labqa.lab.clock import today
 from labqa.lab.people.customers import find_customer
-from labqa.lab.people.permissions import require_approver
+from labqa.lab.people.permissions import require_permission
 from labqa.lab.register.rows import find_item, refresh_register
 from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched
@@ -148,7 +148,7 @@ class Certificates(UseCases):
         with Faults() as faults:
             with faults.caught():
                 copies.require_writable(self._access.database.file)
-            with self._access.write() as transaction:
+            with self._access.write("issue") as transaction:
                 issued = [each for each in work(transaction.session, _issuer(transaction, faults, options)) if each]
                 faults.raise_if_any()
         copies.write([certificate.number for certificate in issued], self.pdf, self.dcc)
@@ -156,12 +156,12 @@ class Certificates(UseCases):
 
     def withdraw(self, number: str, *, reason: str) -> Sequence[Flag]:
         """Withdraw a certificate for a `reason`, without replacing it. Return the uses of it that are now in doubt."""
-        with self._access.write() as transaction:
+        with self._access.write("withdraw-certificate") as transaction:
             with Faults() as faults:
                 with faults.caught():
                     reason = stated_reason(reason)
                 with faults.caught():
-                    require_approver(transaction.session, transaction.user, "withdraw a certificate")
+                    require_permission(transaction, "withdraw-certificate")
                 row = _in_force(transaction.session, number)
             with transaction.entry("certificate withdrawn", row.number, item_id=row.item_id, reason=reason) as entry:
                 entry.add(WithdrawalRow, certificate_id=row.id, date=today(), reason=reason)

@@ -17,7 +17,7 @@ from labqa.lab.certificates.records import Certificate, certificates_where
 from labqa.lab.clock import today
 from labqa.lab.people.customers import customer_now
 from labqa.lab.people.oversight import Oversight
-from labqa.lab.people.permissions import require_approver
+from labqa.lab.people.permissions import require_permission
 from labqa.lab.people.staff import registered_name
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.settings.numbering import next_number
@@ -64,7 +64,7 @@ class Issuer:
         self._override, self._budget_annex = override, budget_annex
         self._signing_key = signing_key or self._settings.signing_key
         with faults.caught():
-            require_approver(self._session, transaction.user, "issue a certificate")
+            require_permission(transaction, "issue")
         with faults.caught():
             readiness.require_lab_details(self._settings)
         with faults.caught():

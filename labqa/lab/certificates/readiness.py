@@ -23,9 +23,10 @@ from labqa.lab.calibrations.stored import (
     stored_snapshot,
 )
 from labqa.lab.clock import today
+from labqa.lab.people.authority import Act, breaches_in
 from labqa.lab.people.customers import command_to_give_address
 from labqa.lab.people.oversight import Oversight
-from labqa.lab.people.permissions import Act, breaches_in, require_four_eyes
+from labqa.lab.people.permissions import require_four_eyes
 from labqa.lab.register.rows import load_item
 from labqa.lab.settings.settings import LabSettings, current_scope
 from labqa.lab.standards.fitness import Objection, command_to_revise

@@ -38,7 +38,7 @@ def import_calibrations(
         *future_dates(history.records),
         *(_attach(history.records, attachments) if attachments else ()),
     ]
-    with access.write(dry_run=dry_run) as transaction:
+    with access.write("import-history", dry_run=dry_run) as transaction:
         taking = TakingOver(transaction, reason or f"imported from {file}", is_register=False)
         taking.take(history.records, progress)
         if refusals := [*problems, *taking.refusals]:

@@ -104,7 +104,7 @@ class Customers(UseCases):
     def add(self, name: str, **details: Any) -> Customer:
         """Add a customer. The `details` are `address`, `country`, `email`, `language` and `due_date_agreed`."""
         customer = parse(Customer, {"name": name, **details})
-        with self._access.write() as transaction:
+        with self._access.write("keep-customers") as transaction:
             if known := _named(transaction.session, name):
                 raise InputError(
                     f"the customer '{known.name}' exists already.",
@@ -119,7 +119,7 @@ class Customers(UseCases):
 
         The `changes` are a new `name`, or any of the details of `add`. None empties a field.
         """
-        with self._access.write() as transaction:
+        with self._access.write("keep-customers") as transaction:
             row = find_customer(transaction.session, customer)
             edited = parse(Customer, {**dict(_as_customer(row)), **changes})
             namesake = _named(transaction.session, edited.name)

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
-from labqa.lab.people.permissions import Act, Authority, Breach
+from labqa.lab.people.authority import Act, Authority, Breach
 from labqa.lab.people.staff import identity_of
 from labqa.store.tables import CalibrationRow, CertificateRow, LedgerRow, PersonRow, SettingRow
 

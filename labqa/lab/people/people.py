@@ -17,7 +17,7 @@ class People(UseCases):
     def add(self, name: str, *, role: Role = "technician") -> Person:
         """Register the person `name` with a `role`: technician or approver. This also reinstates a retired person."""
         person = parse(Person, {"name": name, "role": role})
-        with self._access.write() as transaction:
+        with self._access.write("change-people") as transaction:
             known = present_staff(transaction.session).named(name)
             if known and known.active:
                 raise InputError(
@@ -31,13 +31,13 @@ class People(UseCases):
 
     def edit(self, name: str, *, role: Role, reason: str) -> Person:
         """Give a person another `role`."""
-        with self._access.write() as transaction:
+        with self._access.write("change-people") as transaction:
             changed = parse(Person, {**dict(_known(transaction.session, name)), "role": role})
             return _store(transaction, "person edited", changed, stated_reason(reason))
 
     def retire(self, name: str, *, reason: str) -> Person:
         """Record that a person has left, and so may no longer approve. Their name stays in the records."""
-        with self._access.write() as transaction:
+        with self._access.write("change-people") as transaction:
             retired = _known(transaction.session, name).model_copy(update={"active": False})
             return _store(transaction, "person retired", retired, stated_reason(reason))
 

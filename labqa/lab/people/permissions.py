@@ -1,37 +1,138 @@
-"""Who may do what. Every rule on people is here.
+"""Who may do what: one table of permissions, and the checks that refuse.
 
-`require_approver` and `require_four_eyes` refuse. The other rules only give a `Breach`, which shows in the list of
-flags: as long as labqa takes names on trust, a refusal would stop nobody, and could lock a lab out of its own settings.
+`Access.write` takes a permission, so no use case can store anything without one. A use case that needs a further
+permission for part of its work calls `require_permission`.
 """
 
-import json
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping
+from typing import Literal, NamedTuple
 
 from sqlalchemy.orm import Session
 
-from labqa.errors import LabqaError
-from labqa.lab.people.staff import Staff, identity_of, present_staff, registered_name, same_person
-from labqa.store.tables import PersonRow, SettingRow
+from labqa.errors import InputError, LabqaError
+from labqa.lab.people.staff import Role, has_rank, present_staff, registered_name, same_person
+from labqa.store.transaction import Transaction
 from labqa.text import Command, Option, Text
 
+BY_TOKEN = "token"
+"""The first word of `identified_by` in the ledger, if the actor used a token."""
 
-class Breach(NamedTuple):
-    """A rule on people that was not kept. `text` says how, without a full stop."""
+Permission = Literal[
+    "own-login",
+    "revoke-own-token",
+    "register",
+    "keep-customers",
+    "import-history",
+    "record-event",
+    "measure",
+    "save-calculation",
+    "keep-orders",
+    "draft-procedure",
+    "issue",
+    "withdraw-certificate",
+    "override",
+    "revise-failure",
+    "pass-failure",
+    "withdraw-external",
+    "release-quarantine",
+    "send-back",
+    "release-procedure",
+    "change-people",
+    "see-logins",
+    "change-settings",
+    "change-scope",
+    "require-login",
+    "copy-lab",
+    "upgrade",
+    "unnamed",
+]
 
-    rule: str
-    text: str
+
+class Requirement(NamedTuple):
+    """What a permission needs. `doing` completes the sentence "only an approver may ...".
+
+    `role` is the least role of someone who has logged in. `by_token` says whether a token is enough for that.
+    `on_trust` says who has the permission without logging in, in a lab that does not require it.
+    """
+
+    role: Role
+    doing: str
+    on_trust: Literal["anyone", "approver", "nobody"] = "anyone"
+    by_token: bool = True
+
+
+PERMISSIONS: Mapping[Permission, Requirement] = {
+    "own-login": Requirement("viewer", "create a token or change a password", "nobody", by_token=False),
+    "revoke-own-token": Requirement("viewer", "revoke a token"),
+    "register": Requirement("technician", "change the register"),
+    "keep-customers": Requirement("technician", "add or edit a customer"),
+    "import-history": Requirement("technician", "import earlier calibrations"),
+    "record-event": Requirement("technician", "record an event"),
+    "measure": Requirement("technician", "store, revise or withdraw a calibration"),
+    "save-calculation": Requirement("technician", "store a calculation"),
+    "keep-orders": Requirement("technician", "receive or change an order"),
+    "draft-procedure": Requirement("technician", "draft a procedure"),
+    "issue": Requirement("approver", "issue a certificate", "approver"),
+    "withdraw-certificate": Requirement("approver", "withdraw a certificate", "approver"),
+    "override": Requirement("approver", "override a rule", "approver"),
+    "revise-failure": Requirement("approver", "revise an external calibration that failed", "approver"),
+    "pass-failure": Requirement("approver", "turn a taken-over failure into a pass", "approver"),
+    "withdraw-external": Requirement("approver", "withdraw an external calibration", "approver"),
+    "release-quarantine": Requirement("approver", "release a quarantine"),
+    "send-back": Requirement("approver", "send a calibration back", "approver"),
+    "release-procedure": Requirement("approver", "release or retire a procedure", "approver"),
+    "change-people": Requirement("manager", "invite or change people", by_token=False),
+    "see-logins": Requirement("manager", "see other people's tokens and failed log-ins"),
+    "change-settings": Requirement("manager", "change the settings"),
+    "change-scope": Requirement("manager", "change the accredited scope"),
+    "require-login": Requirement("manager", "change the setting require_login", "nobody", by_token=False),
+    "copy-lab": Requirement("manager", "back up or copy the lab"),
+    "upgrade": Requirement("manager", "upgrade the lab"),
+    "unnamed": Requirement("manager", "make this change"),
+}
+
+
+def is_by_token(identified_by: str | None) -> bool:
+    return identified_by is not None and identified_by.startswith(BY_TOKEN)
+
+
+def require_role(session: Session, user: str, identified_by: str | None, permission: Permission) -> None:
+    """Refuse someone who has logged in and lacks the permission, and a name on trust where that is never enough.
+
+    Whether a name on trust is an approver's is left to `require_permission`, so that a use case can report that
+    together with its other faults.
+    """
+    needed = PERMISSIONS[permission]
+    log_in: Text = ("Log in with your password, by giving ", Option("login"), ".")
+    if identified_by is None:
+        if needed.on_trust == "nobody":
+            who = "a manager" if needed.role == "manager" else "someone"
+            raise LabqaError(f"only {who} who has logged in with a password may {needed.doing}.", log_in)
+        return
+    staff = present_staff(session)
+    if not has_rank(role := staff.role_of(user), needed.role):
+        raise LabqaError(
+            f"only {_a(needed.role)} may {needed.doing}, and {user} is {_a(role) if role else 'retired'}.",
+            f"Ask {' or '.join(staff.with_at_least(needed.role)[:5]) or 'a manager'} to do it.",
+        )
+    if is_by_token(identified_by) and not needed.by_token:
+        raise LabqaError(f"a token is not enough to {needed.doing}.", log_in)
+
+
+def require_permission(transaction: Transaction, permission: Permission) -> str:
+    """Refuse a user who lacks the permission, and return their name as it is to be printed."""
+    session, user, needed = transaction.session, transaction.user, PERMISSIONS[permission]
+    require_role(session, user, transaction.identified_by, permission)
+    if transaction.identified_by is None and needed.on_trust == "approver":
+        return require_approver(session, user, needed.doing)
+    return registered_name(session, user)
 
 
 def require_approver(session: Session, user: str, doing: str) -> str:
-    """Refuse a user who is not an approver, and return the name to print.
-
-    `doing` completes the sentence "only an approver may ...".
-    """
+    """Refuse a name on trust that is not an approver's, and return the name to print."""
     staff = present_staff(session)
     if not staff.counts_as_approver(user):
-        approvers = staff.with_role("approver")
+        approvers = staff.with_at_least("approver")
         cure: Text = (
             (f"Approvers: {', '.join(approvers)}. If you are one of them, give your name with ", Option("user"), ".")
             if approvers
@@ -39,6 +140,17 @@ def require_approver(session: Session, user: str, doing: str) -> str:
         )
         raise LabqaError(f"only an approver may {doing}, and {user} is not one.", cure)
     return registered_name(session, user)
+
+
+def managers_reason(transaction: Transaction, reason: str | None) -> str | None:
+    """The reason for a change to the people, the settings or the scope. Someone who has logged in must give one."""
+    if transaction.identified_by and not (reason or "").strip():
+        raise InputError(
+            "a change to the people, the settings or the scope needs a reason.",
+            ("Say why with ", Option("reason"), "."),
+            kind="missing",
+        )
+    return reason
 
 
 def require_four_eyes(approver: str, workers: Iterable[str]) -> None:
@@ -50,104 +162,5 @@ def require_four_eyes(approver: str, workers: Iterable[str]) -> None:
         )
 
 
-@dataclass(frozen=True)
-class Authority:
-    """Who may do what at one moment.
-
-    `self_appointed` are those who made themselves approver, until another approver confirms it. `founders` are those
-    who may set the lab up without being an approver. Both hold the `identity_of` each name.
-    """
-
-    staff: Staff = field(default_factory=Staff)
-    four_eyes: bool = False
-    self_appointed: frozenset[str] = frozenset()
-    founders: frozenset[str] = frozenset()
-
-    def may_approve(self, name: str) -> bool:
-        return self.staff.counts_as_approver(name) and identity_of(name) not in self.self_appointed
-
-    def bypasses_the_approvers(self, name: str) -> bool:
-        """Whether this person made themself approver, in a lab that has another one who could confirm that."""
-        is_self_appointed = identity_of(name) in self.self_appointed
-        return is_self_appointed and any(map(self.may_approve, self.staff.with_role("approver")))
-
-    def is_a_stranger(self, name: str) -> bool:
-        """Whether work under this name should have been under a registered one.
-
-        A lab that registers only its approvers, and does not ask for four eyes, leaves the other names free.
-        """
-        lists_everyone = self.staff.with_role("technician") or (self.four_eyes and self.staff.people)
-        return bool(lists_everyone) and self.staff.role_of(name) is None
-
-    def breach_by(self, actor: str, change: PersonRow | SettingRow) -> Breach | None:
-        """The rule that `actor` breaks by making this change to the people, the settings or the scope."""
-        if isinstance(change, PersonRow):
-            return None if self.may_approve(actor) else self._breach_of_people(actor, change)
-        if change.name == "four_eyes":
-            is_switched_off = self.four_eyes and not json.loads(change.value)
-            return Breach("four-eyes-off", f"{actor} switched four_eyes off") if is_switched_off else None
-        if self.may_approve(actor) or identity_of(actor) in self.founders:
-            return None
-        if change.name == "scope":
-            return self._unauthorised(actor, "changed the accredited scope")
-        value = json.loads(change.value)
-        what = (
-            f"cleared {change.name}"
-            if value is None
-            else f"set {change.name} to {json.dumps(value, ensure_ascii=False)}"
-        )
-        return self._unauthorised(actor, what)
-
-    def _breach_of_people(self, actor: str, change: PersonRow) -> Breach | None:
-        before, after = self.staff.role_of(change.name), change.role if change.active else None
-        if after == before:
-            return None
-        appoints_themself = after == "approver" and same_person(actor, change.name)
-        if identity_of(actor) in self.founders:
-            is_a_technician = self.staff.role_of(actor) == "technician"
-            if not (is_a_technician and (appoints_themself or before == "approver")):
-                return None
-        if appoints_themself:
-            return Breach("self-approver", f"{actor} made themself approver")
-        return self._unauthorised(actor, f"made {change.name} {after}" if after else f"retired {change.name}")
-
-    def _unauthorised(self, actor: str, what: str) -> Breach:
-        who = "who had made themself approver" if self.staff.role_of(actor) == "approver" else "who was not an approver"
-        return Breach("unauthorised-change", f"{actor}, {who}, {what}")
-
-    def after(self, actor: str, change: PersonRow | SettingRow) -> "Authority":
-        if isinstance(change, SettingRow):
-            return replace(self, four_eyes=json.loads(change.value)) if change.name == "four_eyes" else self
-        person, breach = {identity_of(change.name)}, self.breach_by(actor, change)
-        self_appointed = self.self_appointed
-        if breach and breach.rule == "self-approver":
-            self_appointed |= person
-        elif self.may_approve(actor) or not (change.role == "approver" and change.active):
-            self_appointed -= person
-        return replace(self, staff=self.staff.after(change), self_appointed=self_appointed)
-
-
-class Act(NamedTuple):
-    """Someone's part in a calibration: their `name`, and who might do what at that moment."""
-
-    name: str
-    authority: Authority
-
-
-def breaches_in(work: Sequence[Act], approval: Act | None, now: Authority) -> Iterator[Breach]:
-    """`work` is the storing of a calibration and each revision of it. `approval` is the issue of its certificate."""
-    at_issue = approval.authority if approval else now
-    strangers = (
-        name
-        for name, then in work
-        if replace(then, four_eyes=then.four_eyes or at_issue.four_eyes).is_a_stranger(name)
-        and at_issue.staff.role_of(name) is None
-    )
-    for name in dict.fromkeys(strangers):
-        yield Breach("unregistered", f"it was stored or revised by {name}, who was not among the registered people")
-    if approval is None:
-        return
-    if any(same_person(name, approval.name) and (then.four_eyes or at_issue.four_eyes) for name, then in work):
-        yield Breach("four-eyes", f"{approval.name} approved their own work, for which four_eyes was set")
-    if at_issue.bypasses_the_approvers(approval.name):
-        yield Breach("self-approver", f"it was issued by {approval.name}, who had made themself approver")
+def _a(role: str) -> str:
+    return f"an {role}" if role == "approver" else f"a {role}"

@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache, reduce
-from typing import Annotated, Literal
+from typing import Annotated, Literal, get_args
 
 from sqlalchemy import select
 from sqlalchemy.orm import InstrumentedAttribute, Session
@@ -15,7 +15,8 @@ from labqa.core.schema import Label, Schema, parse
 from labqa.store import queries
 from labqa.store.tables import PersonRow, key_of
 
-Role = Literal["technician", "approver"]
+Role = Literal["viewer", "technician", "approver", "manager"]
+"""Each role may also do all that those before it may."""
 
 # The dot that Turkish and Lithuanian put on an i or j, and the accents that Greek capitals go without.
 _MARKS_THAT_CASE_CHANGES = re.compile("(?<=[ij])\u0307|(?<=[ij]\u0328)\u0307|(?<=[\u03b1-\u03c9])[\u0301\u0308]+")
@@ -25,8 +26,16 @@ class Person(Schema):
     """Someone who works, or has worked, in the lab."""
 
     name: Annotated[Label, described("Name", "The person's name, as certificates give it.")]
-    role: Annotated[Role, described("Role", "Only an approver may issue certificates and override rules.")]
+    role: Annotated[
+        Role, described("Role", "A viewer reads, a technician measures, an approver issues, a manager keeps the lab.")
+    ]
     active: Annotated[bool, described("Active", "The person still works in the lab.")] = True
+
+
+def has_rank(role: str | None, least: Role) -> bool:
+    """Whether `role` is the role `least` or a higher one."""
+    ranks = get_args(Role)
+    return role in ranks[ranks.index(least) :]
 
 
 @lru_cache(maxsize=1024)
@@ -73,9 +82,15 @@ class Staff:
     def with_role(self, role: Role) -> list[str]:
         return [person.name for person in self.people.values() if person.role == role and person.active]
 
+    def with_at_least(self, role: Role) -> list[str]:
+        return [person.name for person in self.people.values() if has_rank(person.role, role) and person.active]
+
     def counts_as_approver(self, name: str) -> bool:
-        """Until a lab has registered an approver, everyone is one."""
-        return not self.has_had_an_approver or self.role_of(name) == "approver"
+        """For a name that is taken on trust: until a lab has registered an approver, everyone is one.
+
+        A manager does not end that state, so that creating the first manager stops none of the lab's scripts.
+        """
+        return not self.has_had_an_approver or has_rank(self.role_of(name), "approver")
 
 
 def present_staff(session: Session) -> Staff:

@@ -45,7 +45,7 @@ def import_register(
     fields = list(design_fields().values())
     register = parse_register(source.read(name), file, options, fields, ignore=ignore, numbered=bool(pattern))
     stand_ins = StandIns(kind)
-    with access.write(dry_run=dry_run) as transaction:
+    with access.write("register", dry_run=dry_run) as transaction:
         if register.type_is_category and _type_is_the_model(transaction.session, register.rows):
             register = _with_type_as_model(register)
         if pattern:

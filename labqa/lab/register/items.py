@@ -100,7 +100,7 @@ class Items(UseCases):
         return self._add([(f"item {fields.get('id', position)}", fields) for position, fields in enumerate(items, 1)])
 
     def _add(self, rows: Sequence[ItemFields]) -> RegisterChanges:
-        with self._access.write() as transaction:
+        with self._access.write("register") as transaction:
             return store_rows(transaction, rows, reason=None)
 
     def import_file(
@@ -144,7 +144,7 @@ class Items(UseCases):
         `extra` changes only the headers that it has. With another `unit`, the range and the resolution have to be
         given again.
         """
-        with self._access.write() as transaction:
+        with self._access.write("register") as transaction:
             row = find_item(transaction.session, item)
             before = load_item(transaction.session, row)
             after = checked_item(changes, before)
@@ -172,7 +172,7 @@ class Items(UseCases):
         Return the uses of the item as a standard that are now in doubt.
         """
         day = date or today()
-        with self._access.write() as transaction:
+        with self._access.write("release-quarantine" if event == "release" else "record-event") as transaction:
             with Faults() as faults:
                 if event not in get_args(Event):
                     cure = f"{suggestion(event, get_args(Event))} The events are: {', '.join(get_args(Event))}."

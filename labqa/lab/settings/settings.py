@@ -163,7 +163,7 @@ class Settings(UseCases):
 
     def set(self, *, reason: str | None = None, **changes: Any) -> LabSettings:
         """Change the settings that are given as keywords, such as `four_eyes=True`. None brings back the default."""
-        with self._access.write() as transaction:
+        with self._access.write("change-settings") as transaction:
             return change_settings(transaction, changes, reason)
 
     def logo(self) -> bytes | None:
@@ -191,14 +191,14 @@ class Settings(UseCases):
             if (method := line.get("method")) is not None and str(method).strip():
                 with faults.caught(InField("method")):
                     find_method(str(method).strip())
-        with self._access.write() as transaction:
+        with self._access.write("change-scope") as transaction:
             lines = current_scope(transaction.session)
             if (new := checked.model_dump(mode="json")) not in lines:
                 _store_scope(transaction, [*lines, new], reason)
 
     def remove_scope(self, line: int, *, reason: str | None = None) -> None:
         """Remove the line with the number `line` from the accredited scope. Lines are counted from 1."""
-        with self._access.write() as transaction:
+        with self._access.write("change-scope") as transaction:
             lines = current_scope(transaction.session)
             if not 1 <= line <= len(lines):
                 raise InputError(
