@@ -71,6 +71,9 @@ class Job(Schema):
     method: Annotated[Label, described("Method", "The name of the calibration method.")]
     item: Annotated[Label, NamesItem("calibrated"), described("Item", "The ID of the item that was calibrated.")]
     date: Annotated[Date, described("Date", "The day of the calibration, as year-month-day.")]
+    order: Annotated[
+        Label | None, described("Order", "The ID of the order that it was made for. Without it, the item's open order.")
+    ] = None
     customer: Annotated[
         Label | None, described("Customer", "For whom it was calibrated, if that is not the item's owner.")
     ] = None

@@ -77,7 +77,7 @@ class IdFormat:
         return int(match[1]) if match else 0
 
 
-CALIBRATION, REPORT = IdFormat("CAL"), IdFormat("REP")
+CALIBRATION, REPORT, ORDER = IdFormat("CAL"), IdFormat("REP"), IdFormat("ORD")
 
 
 def one_of(value: str, known: tuple[str, ...], what: str) -> str:

@@ -19,6 +19,7 @@ from labqa.lab.calibrations.calibrations import Calibrations
 from labqa.lab.certificates.certificates import Certificates
 from labqa.lab.clock import today
 from labqa.lab.location import acting_user
+from labqa.lab.orders.orders import Orders
 from labqa.lab.people.customers import Customers
 from labqa.lab.people.people import People
 from labqa.lab.register.items import Items
@@ -42,7 +43,7 @@ class Lab:
     without that labqa.db in the current folder. `user` is the name under which changes are recorded. Without it,
     LABQA_USER is used, and without that the login name.
 
-    The use cases are grouped in the attributes `settings`, `people`, `customers`, `items`, `calibrations`,
+    The use cases are grouped in the attributes `settings`, `people`, `customers`, `items`, `orders`, `calibrations`,
     `certificates`, `definitions`, `reports` and `audit`. A lab can be used in a `with` block, which closes it.
     """
 
@@ -55,6 +56,7 @@ class Lab:
         self.people = People(access)
         self.customers = Customers(access)
         self.items = Items(access)
+        self.orders = Orders(access)
         self.calibrations = Calibrations(access)
         self.certificates = Certificates(access)
         self.definitions = Definitions(access)

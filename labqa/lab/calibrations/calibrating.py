@@ -13,6 +13,7 @@ from labqa.lab.access import Access
 from labqa.lab.calibrations.recording import approver_for, record, with_further_faults
 from labqa.lab.calibrations.records import Calibration
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, read_job
+from labqa.lab.orders.jobs import with_order
 from labqa.progress import Progress, unwatched
 from labqa.store.tables import key_of
 
@@ -42,6 +43,8 @@ def calibrate(
             with faults.caught():
                 given = read_job(job, source, item=item, results=results, unnamed=unnamed)
                 try:
+                    with access.read() as session:
+                        given = with_order(session, given, options)
                     with refused.noting(given):
                         submissions.append(checked(given, options))
                 except InputError as error:

@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING
 
 from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION, UseCases, stated_reason
-from labqa.lab.calibrations.records import Calibration, CalibrationSummary, calibration_of, files_of, summary_of
+from labqa.lab.calibrations.records import Calibration, CalibrationSummary, calibration_of, files_of, summaries_of
 from labqa.lab.calibrations.search import search
+from labqa.lab.calibrations.sending_back import send_back
 from labqa.lab.calibrations.stored import find_calibration, is_up_to_date
 from labqa.lab.clock import today
 from labqa.lab.history.outcome import HistoryChanges
@@ -144,6 +145,11 @@ class Calibrations(UseCases):
                 refresh_register(entry, row.item_id)
             return flags_on_uses_of(transaction.session, row.item_id, since=row.date)
 
+    def send_back(self, calibration: str, *, reason: str) -> Calibration:
+        """As an approver, return a draft to its technician. It stays a draft, but only its revision can be issued."""
+        with self._access.write() as transaction:
+            return calibration_of(transaction.session, send_back(transaction, calibration, reason))
+
     def get(self, calibration: str) -> Calibration:
         """The calibration with this ID, with its result."""
         with self._access.read() as session:
@@ -175,6 +181,8 @@ class Calibrations(UseCases):
         person: str | None = None,
         method: str | None = None,
         status: str | None = None,
+        order: str | None = None,
+        sent_back: bool = False,
         since: datetime.date | None = None,
         until: datetime.date | None = None,
         limit: int | None = None,
@@ -183,8 +191,9 @@ class Calibrations(UseCases):
 
         `item` is the item that was calibrated, `standard` one that was used, and `person` who measured. `since` and
         `until` are the first and the last date of calibration. With `limit`, only that many of the latest are given.
+        `order` is the ID of an order. With `sent_back`, only the drafts that wait for their revision are given.
         """
         filters = {"item": item, "standard": standard, "customer": customer, "verdict": verdict, "person": person}
         with self._access.read() as session:
-            states = search(session, {**filters, "method": method}, status, since, until, limit)
-            return [summary_of(state) for state in states]
+            filters = {"order": order, **filters, "method": method}
+            return summaries_of(session, search(session, filters, status, since, until, limit, sent_back=sent_back))

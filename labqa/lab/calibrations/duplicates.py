@@ -20,13 +20,18 @@ from labqa.text.caution import Caution
 
 
 def fingerprint_of(submission: Submission, context: LiveContext) -> str:
-    """A hash of the job's content. Comments, the order of keys, the encoding and file names do not change it."""
+    """A hash of the job's content. Comments, the order of keys, the encoding and file names do not change it.
+
+    Nor do the keys that an order has filled in, so a job is still recognised after its order has been closed.
+    """
+    from_order = submission.given.order.taken if submission.given.order else ()
     files = submission.files.items()
     contents: dict[str, Any] = {name: ledger.digest(content) for (role, name), content in files if role == "attachment"}
     contents |= {name: readings.table for name, readings in submission.tables.items()}
     contents |= {label: {"item": key} for label, key in context.item_keys.items()}
-    job = json_text.plain(submission.job.model_dump(exclude={"item", "customer"}, exclude_defaults=True))
-    parts = [context.row.item_id, key_of(submission.job.customer or ""), _with_names_replaced(job, contents)]
+    job = json_text.plain(submission.job.model_dump(exclude={"item", "customer", *from_order}, exclude_defaults=True))
+    customer = None if "customer" in from_order else submission.job.customer
+    parts = [context.row.item_id, key_of(customer or ""), _with_names_replaced(job, contents)]
     return ledger.digest(json.dumps(json_text.plain(parts), sort_keys=True, default=str))
 
 

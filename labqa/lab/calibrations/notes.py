@@ -14,6 +14,7 @@ from labqa.lab.calibrations.changed_kinds import notes_on_kinds
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.calibrations.printed_texts import printed_texts
 from labqa.lab.clock import today
+from labqa.lab.orders.agreement import warnings_on_order
 from labqa.lab.people.authority import Authority
 from labqa.lab.people.staff import present_staff
 from labqa.lab.settings.settings import current_settings
@@ -45,6 +46,7 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation, 
         since = datetime.date.min if row.revises_id else row.date
         yield from (flag.as_warning() for flag in flags_on_uses_of(session, row.item_id, since))
         return
+    yield from warnings_on_order(session, row)
     if row.revises_id and not job.customer and row.customer_id != context.row.owner_id:
         yield Caution(
             "customer-kept",

@@ -25,6 +25,7 @@ from labqa.lab.calibrations.result_rows import add_results
 from labqa.lab.calibrations.stored import evaluated
 from labqa.lab.calibrations.submission import Submission, UncheckedJob, checked
 from labqa.lab.history.completing import completion_by, day_to_store, past_of
+from labqa.lab.orders.jobs import add_to_order
 from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.people.permissions import require_permission
 from labqa.lab.people.staff import registered_name
@@ -107,6 +108,7 @@ def record(
         reason = revision.reason if revision else None
         with transaction.entry(action, CALIBRATION.label(key), item_id=context.row.item_id, reason=reason) as entry:
             _add_calibration(entry, submission, context, evaluation, fingerprint, terms, revision, day)
+            add_to_order(entry, key, submission)
             if approver and override is not None:
                 add_overrides(entry, key, context.objections.values(), stated_reason(override), approver)
             if isinstance(job, OtherLabsJob):

@@ -10,12 +10,13 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from labqa.core.results import Evaluation
-from labqa.lab.access import CALIBRATION
+from labqa.lab.access import CALIBRATION, ORDER
+from labqa.lab.calibrations.sending_back import send_backs_of
 from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.standards.flags import Flag, flags_of, uses_of
 from labqa.store import queries
 from labqa.store.queries import CalibrationState, Status
-from labqa.store.tables import CalibrationFileRow, CertificateRow, LedgerRow, UseRow
+from labqa.store.tables import CalibrationFileRow, CertificateRow, LedgerRow, OrderCalibrationRow, SendBackRow, UseRow
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +32,9 @@ class CalibrationSummary:
 
     One that was `taken_over` comes from the lab's earlier records. It may lack its results, `certificate` and `issuer`,
     and its `date` is None if only its due date is known.
+
+    `order` is the ID of the order that it was made for. A draft that waits for its revision has `sent_back`, which is
+    the approver's reason, and the approver's name as `sent_back_by`.
     """
 
     id: str
@@ -46,6 +50,9 @@ class CalibrationSummary:
     due: datetime.date | None
     measured_by: str
     taken_over: bool = False
+    order: str | None = None
+    sent_back: str | None = None
+    sent_back_by: str | None = None
 
 
 @dataclass(frozen=True)
@@ -90,7 +97,14 @@ class Calibration(CalibrationSummary):
     duplicate: bool = False
 
 
-def summary_of(state: CalibrationState) -> CalibrationSummary:
+def summaries_of(session: Session, states: Sequence[CalibrationState]) -> list[CalibrationSummary]:
+    links = queries.rows_with(session, OrderCalibrationRow.calibration_id, (state.row.id for state in states))
+    orders = {link.calibration_id: ORDER.label(link.order_id) for link in links}
+    sent_back = send_backs_of(session, states)
+    return [_summary(state, orders.get(state.row.id), sent_back.get(state.row.id)) for state in states]
+
+
+def _summary(state: CalibrationState, order: str | None, sent: SendBackRow | None) -> CalibrationSummary:
     row = state.row
     return CalibrationSummary(
         id=CALIBRATION.label(row.id),
@@ -101,6 +115,9 @@ def summary_of(state: CalibrationState) -> CalibrationSummary:
         date=state.date,
         issuer=row.issuer or None,
         taken_over=bool(row.taken_over),
+        order=order,
+        sent_back=sent.reason if sent else None,
+        sent_back_by=sent.approver if sent else None,
         **{name: getattr(row, name) for name in ("method", "stage", "verdict", "due", "measured_by")},
     )
 
@@ -127,7 +144,7 @@ def calibration_of(session: Session, state: CalibrationState) -> Calibration:
     entry, revision = session.get_one(LedgerRow, row.entry), queries.revision_of(session, row.id)
     issued = queries.issued_original(session, state) if state.status == "draft" else None
     return Calibration(
-        **vars(summary_of(state)),
+        **vars(summaries_of(session, [state])[0]),
         evaluation=evaluation,
         warnings=list(evaluation.warnings),
         standards=[link_of(session, use) for use in uses_of(session, row.id)],

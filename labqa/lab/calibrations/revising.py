@@ -19,6 +19,7 @@ from labqa.lab.calibrations.recording import approver_for, record, with_further_
 from labqa.lab.calibrations.records import Calibration, files_of
 from labqa.lab.calibrations.stored import find_calibration, stored_evaluation, stored_snapshot
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, is_dcc, read_job
+from labqa.lab.orders.jobs import with_order, without_order
 from labqa.lab.people.permissions import require_permission
 from labqa.lab.register.rows import find_item
 from labqa.lab.standards.failures import FAILED
@@ -61,6 +62,7 @@ def revise(
                 item = original.item if is_dcc(job) else None
                 given = read_job(job, source, item=item, results=results)
                 try:
+                    given = with_order(session, given, options, revises=original)
                     submission = checked(given, options)
                 except InputError as error:
                     raise with_further_faults(session, given, error, options, check_fitness=override is None) from None
@@ -113,9 +115,10 @@ def _require_same_subject(session: Session, original: CalibrationState, submissi
 def _submitted_again(session: Session, source: FileSource, original: CalibrationState) -> Submission:
     """The stored job, with the stored files and tables."""
     row, snapshot = original.row, stored_snapshot(original.row)
-    keys = {**json_text.from_digits(row.job), "item": original.item}
+    keys = {**without_order(session, json_text.from_digits(row.job), original), "item": original.item}
     files = {(file.role, file.name): queries.file_content(session, file.file_id) for file in files_of(session, row.id)}
-    submission = checked(UncheckedJob(CALIBRATION.label(row.id), keys, source, files), None)
+    given = UncheckedJob(CALIBRATION.label(row.id), keys, source, files)
+    submission = checked(with_order(session, given, None, revises=original), None)
     return replace(submission, tables=dict(snapshot.tables), item_keys=_item_keys(session, row, snapshot))
 
 

@@ -11,12 +11,13 @@ from labqa.core.registry import find_method
 from labqa.core.results import Verdict
 from labqa.errors import Faults
 from labqa.lab.access import one_of
+from labqa.lab.orders.rows import find_order
 from labqa.lab.people.customers import find_customer
 from labqa.lab.people.staff import spellings_of
 from labqa.lab.register.rows import find_item
 from labqa.store import queries
 from labqa.store.queries import CalibrationState, Status
-from labqa.store.tables import CalibrationRow, UseRow
+from labqa.store.tables import CalibrationRow, OrderCalibrationRow, SendBackRow, UseRow
 
 
 def search(
@@ -26,6 +27,8 @@ def search(
     since: datetime.date | None,
     until: datetime.date | None,
     limit: int | None,
+    *,
+    sent_back: bool = False,
 ) -> list[CalibrationState]:
     """The calibrations that meet every filter, oldest first. `filters` has the most selective one first.
 
@@ -33,7 +36,11 @@ def search(
     column of each other filter keeps SQLite from using that column's index.
     """
     given = [(name, value) for name, value in filters.items() if value]
-    conditions = []
+    conditions: list[ColumnElement[bool]] = []
+    if status and status.lower().replace("-", " ") == "sent back":
+        status, sent_back = None, True
+    if sent_back:
+        conditions += [CalibrationRow.id.in_(select(SendBackRow.calibration_id)), queries.CALIBRATION_STATUS == "draft"]
     with Faults() as faults:
         for position, (name, value) in enumerate(given):
             with faults.caught():
@@ -49,6 +56,9 @@ def search(
 
 
 def _condition(session: Session, name: str, value: str, *, indexed: bool) -> ColumnElement[bool]:
+    if name == "order":
+        of_order = OrderCalibrationRow.order_id == find_order(session, value).key
+        return CalibrationRow.id.in_(select(OrderCalibrationRow.calibration_id).where(of_order))
     if name == "standard":
         uses = select(UseRow.id).where(UseRow.calibration_id == CalibrationRow.id)
         item_id = find_item(session, value).item_id

@@ -19,6 +19,7 @@ from labqa.core.unfilled import texts_in, unfilled
 from labqa.errors import Faults, InField, InFile, InputError, Place, located
 from labqa.files import ReadOptions, parse_readings, parse_toml
 from labqa.lab.blanks import job_template
+from labqa.lab.orders.rows import OrderTerms
 from labqa.text import Option
 from labqa.text.caution import Caution
 from labqa.units.dates import parse_date
@@ -32,6 +33,7 @@ class UncheckedJob(NamedTuple):
 
     `source` has the files that the job names. `files` holds those that have been read, by role and name.
     `dcc` is the file that the keys were taken from, if that was another lab's DCC. `notes` are the warnings on it.
+    `order` is set once the keys have been filled in from an order.
     """
 
     place: Place
@@ -40,6 +42,7 @@ class UncheckedJob(NamedTuple):
     files: Mapping[tuple[str, str], bytes]
     dcc: bytes | None = None
     notes: Sequence[Caution] = ()
+    order: OrderTerms | None = None
 
 
 @dataclass(kw_only=True)

@@ -46,9 +46,11 @@ def _header(calibration: Calibration, stored: bool) -> Fields:
             (Phrase("Date"), calibration.date or Phrase("not recorded")),
             (Phrase("Stage"), calibration.stage),
             (Phrase("Customer"), reference("customer", calibration.customer)),
+            (Phrase("Order"), calibration.order),
             (Phrase("Issuer"), calibration.issuer),
             (Phrase("Standards"), standards or None),
             (Phrase("Status"), Phrase(calibration.status) if stored else None),
+            (Phrase("Sent back"), calibration.sent_back and f"{calibration.sent_back} ({calibration.sent_back_by})"),
             (Phrase("Origin"), Phrase("taken over") if calibration.taken_over else None),
             (
                 Phrase("Certificate"),
@@ -89,6 +91,8 @@ def _next_step(calibration: Calibration) -> Text:
         if not any(calibration.evaluation.every_result()):
             return Phrase('It has no figures. A job can list it with standards = ["{item}"].', item=calibration.item)
         return Phrase('It counts at once. Use it in a job with standard = "{item}".', item=calibration.item)
+    if calibration.sent_back:
+        return Phrase("Next: {step}", step=command_to_revise(CALIBRATION.key(calibration.id), from_job=True))
     if calibration.to_amend:
         return Phrase("Next: {step}", step=Command("certificate amend", calibration.to_amend, Option("reason", ...)))
     if calibration.status == "draft":

@@ -10,11 +10,13 @@ from labqa.errors import Faults, InFile, LabqaError, located
 from labqa.files.sources import Folder
 from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.recording import add_overrides
+from labqa.lab.calibrations.sending_back import require_not_sent_back
 from labqa.lab.certificates import readiness
 from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work, language_for, override_of
 from labqa.lab.certificates.printing import naming_unprintable_text
 from labqa.lab.certificates.records import Certificate, certificates_where
 from labqa.lab.clock import today
+from labqa.lab.orders.agreement import require_agreement
 from labqa.lab.people.customers import customer_now
 from labqa.lab.people.oversight import Oversight
 from labqa.lab.people.permissions import require_permission
@@ -94,6 +96,9 @@ class Issuer:
         label = CALIBRATION.label(state.row.id)
         with self.faults.caught(label):
             readiness.require_date_reached(state, today())
+        for require in (require_not_sent_back, require_agreement):
+            with self.faults.caught(label):
+                require(self._session, state)
         if self._settings.four_eyes:
             with self.faults.caught(label):
                 readiness.require_second_person(self._session, state, self._approver)

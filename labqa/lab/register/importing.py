@@ -21,6 +21,7 @@ from labqa.lab.register.numbering import IdPattern, Numbering, Unnumbered
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import ItemVersionRow, key_of
+from labqa.store.transaction import Transaction
 
 
 def import_register(
@@ -46,22 +47,11 @@ def import_register(
     register = parse_register(source.read(name), file, options, fields, ignore=ignore, numbered=bool(pattern))
     stand_ins = StandIns(kind)
     with access.write("register", dry_run=dry_run) as transaction:
-        if register.type_is_category and _type_is_the_model(transaction.session, register.rows):
-            register = _with_type_as_model(register)
+        register = with_type_settled(transaction.session, register)
         if pattern:
             register = _numbered(transaction.session, register, pattern)
         records = [row.history for row in register.rows if row.history]
-        try:
-            changes = store_rows(
-                transaction,
-                [(row.place, row.fields) for row in register.rows],
-                reason=reason,
-                stand_ins=stand_ins,
-                problems=[*register.problems, *_field_faults(register.faulty_rows), *future_dates(records)],
-                progress=progress,
-            )
-        except InputError as error:
-            raise InputError.of(_with_column_advice(error.refusals, register)) from None
+        changes = store_register(transaction, register, reason, stand_ins, future_dates(records), progress)
         history = take_over_register(transaction, records, reason, progress)
     return replace(
         changes,
@@ -73,6 +63,34 @@ def import_register(
         assumed=list(stand_ins.assumed()),
         warnings=[*changes.warnings, *register.warnings, *history.warnings],
     )
+
+
+def store_register(
+    transaction: Transaction,
+    register: RegisterFile,
+    reason: str,
+    stand_ins: StandIns,
+    further_problems: Iterable[Refusal] = (),
+    progress: Progress = unwatched,
+) -> RegisterChanges:
+    """Store the items of a file that has been read, or raise all its faults."""
+    try:
+        return store_rows(
+            transaction,
+            [(row.place, row.fields) for row in register.rows],
+            reason=reason,
+            stand_ins=stand_ins,
+            problems=[*register.problems, *_field_faults(register.faulty_rows), *further_problems],
+            progress=progress,
+        )
+    except InputError as error:
+        raise InputError.of(_with_column_advice(error.refusals, register)) from None
+
+
+def with_type_settled(session: Session, register: RegisterFile) -> RegisterFile:
+    """The register with its Type column as the model, if the stored items show that it is."""
+    is_the_model = register.type_is_category and _type_is_the_model(session, register.rows)
+    return _with_type_as_model(register) if is_the_model else register
 
 
 def _field_faults(rows: Iterable[ListedItem]) -> Iterator[Refusal]:

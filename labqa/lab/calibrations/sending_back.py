@@ -1,0 +1,64 @@
+"""Returning a draft to its technician. It keeps the status draft, but only a revision of it can be issued."""
+
+from collections.abc import Iterable
+
+from sqlalchemy.orm import Session
+
+from labqa.errors import Faults, LabqaError
+from labqa.lab.access import CALIBRATION, stated_reason
+from labqa.lab.calibrations.stored import find_calibration
+from labqa.lab.clock import today
+from labqa.lab.people.permissions import require_approver
+from labqa.lab.standards.fitness import command_to_revise
+from labqa.store import queries
+from labqa.store.queries import CalibrationState
+from labqa.store.tables import SendBackRow
+from labqa.store.transaction import Transaction
+from labqa.text import Command, Text
+
+
+def send_backs_of(session: Session, states: Iterable[CalibrationState]) -> dict[int, SendBackRow]:
+    """The record of each of these calibrations that was sent back and is still a draft, by the calibration's key."""
+    drafts = (state.row.id for state in states if state.status == "draft")
+    return {row.calibration_id: row for row in queries.rows_with(session, SendBackRow.calibration_id, drafts)}
+
+
+def send_back(transaction: Transaction, calibration: str, reason: str) -> CalibrationState:
+    session = transaction.session
+    with Faults() as faults:
+        with faults.caught():
+            reason = stated_reason(reason)
+        with faults.caught():
+            approver = require_approver(session, transaction.user, "send a calibration back")
+        state = find_calibration(session, calibration)
+        _require_draft_under_review(session, state)
+    row = state.row
+    with transaction.entry(
+        "calibration sent back", CALIBRATION.label(row.id), item_id=row.item_id, reason=reason
+    ) as entry:
+        entry.add(SendBackRow, calibration_id=row.id, date=today(), approver=approver, reason=reason)
+    return state
+
+
+def _require_draft_under_review(session: Session, state: CalibrationState) -> None:
+    label = CALIBRATION.label(state.row.id)
+    if state.status != "draft":
+        cure: Text = ("See `", Command("calibration show", label), "`.")
+        if state.is_in_force:
+            cure = ("To correct it, run `", command_to_revise(state.row.id, from_job=True), "`.")
+        raise LabqaError(f"{label} is {state.status}, and only a draft can be sent back.", cure, kind="conflict")
+    if earlier := send_backs_of(session, [state]).get(state.row.id):
+        raise LabqaError(
+            f"{label} was sent back already, by {earlier.approver} on {earlier.date}.",
+            "Wait for its revision.",
+            kind="conflict",
+        )
+
+
+def require_not_sent_back(session: Session, state: CalibrationState) -> None:
+    """Refuse to issue a draft that was sent back. No approver can override this."""
+    if sent := send_backs_of(session, [state]).get(state.row.id):
+        raise LabqaError(
+            f"{sent.approver} sent it back on {sent.date} ({sent.reason}), and it has not been revised.",
+            ("Correct the job and run `", command_to_revise(state.row.id, from_job=True), "`."),
+        )
