@@ -147,7 +147,7 @@ class Calibrations(UseCases):
 
     def send_back(self, calibration: str, *, reason: str) -> Calibration:
         """As an approver, return a draft to its technician. It stays a draft, but only its revision can be issued."""
-        with self._access.write() as transaction:
+        with self._access.write("send-back") as transaction:
             return calibration_of(transaction.session, send_back(transaction, calibration, reason))
 
     def get(self, calibration: str) -> Calibration:

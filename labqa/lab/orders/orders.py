@@ -88,7 +88,7 @@ class Orders(UseCases):
         """
         from labqa.lab.orders.correcting import edit_order
 
-        with self._access.write() as transaction:
+        with self._access.write("keep-orders") as transaction:
             return edit_order(transaction, order, _labels(items), changes, reason, other_owner=other_owner)
 
     def return_uncalibrated(
@@ -97,21 +97,21 @@ class Orders(UseCases):
         """Record that `items` went back uncalibrated on `date`, or today. The delivery note prints the `reason`."""
         from labqa.lab.orders.correcting import return_items
 
-        with self._access.write() as transaction:
+        with self._access.write("keep-orders") as transaction:
             return return_items(transaction, order, _labels(items), reason, date)
 
     def remove(self, order: str, items: Iterable[str], *, reason: str) -> Order:
         """Take `items` out of an order in which they were entered by mistake. The delivery note will not list them."""
         from labqa.lab.orders.correcting import remove_items
 
-        with self._access.write() as transaction:
+        with self._access.write("keep-orders") as transaction:
             return remove_items(transaction, order, _labels(items), reason)
 
     def cancel(self, order: str, *, reason: str) -> Order:
         """End an order that has no calibrations, without a delivery note. It stays in the records."""
         from labqa.lab.orders.correcting import cancel_order
 
-        with self._access.write() as transaction:
+        with self._access.write("keep-orders") as transaction:
             return cancel_order(transaction, order, reason)
 
     def get(self, order: str) -> Order:

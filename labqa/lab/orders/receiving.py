@@ -58,7 +58,7 @@ def open_order(
         with faults.caught():
             agreement = parse(Agreement, agreed)
         arrival, listed = _checked(source, consignment)
-    with access.write(dry_run=dry_run) as transaction:
+    with access.write("keep-orders", dry_run=dry_run) as transaction:
         session, customers = transaction.session, CustomerKeys(transaction)
         require_no_namesake(session, agreement.customer)
         customer_id, key = customers.of(agreement.customer), transaction.next_id(OrderRow)
@@ -73,7 +73,7 @@ def open_order(
 def add_items(access: Access, source: FileSource, order: str, consignment: Consignment, *, dry_run: bool) -> Order:
     """`Orders.add`, with the delivery list taken from `source`."""
     arrival, listed = _checked(source, consignment)
-    with access.write(dry_run=dry_run) as transaction:
+    with access.write("keep-orders", dry_run=dry_run) as transaction:
         return _receive(transaction, find_open_order(transaction.session, order), consignment, arrival, listed)
 
 
