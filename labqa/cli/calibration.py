@@ -99,10 +99,23 @@ def revise(
     ] = None,
     results: DccResults = None,
     override: Override = None,
+    lines: Annotated[
+        list[str] | None,
+        typer.Option("--set", metavar="LINE", help="A line to add to the job, such as 'correlation = 1'. Repeatable."),
+    ] = None,
 ) -> None:
     """Store a correction beside the original. If that was issued, `labqa certificate amend` comes next."""
+    from labqa.files import parse_toml
+
+    changes = parse_toml("\n".join(lines).encode(), "--set") if lines else None
     revised = run.lab.calibrations.revise(
-        calibration, job, reason=reason, results=results or (), options=run.read_options, override=override
+        calibration,
+        job,
+        reason=reason,
+        results=results or (),
+        options=run.read_options,
+        override=override,
+        changes=changes,
     )
     if run.json:
         output.print_json(as_json(revised))

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from os import PathLike, fspath
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION, UseCases, stated_reason
@@ -109,10 +109,12 @@ class Calibrations(UseCases):
         results: Sequence[str] = (),
         options: ReadOptions | None = None,
         override: str | None = None,
+        changes: Mapping[str, Any] | None = None,
     ) -> Calibration:
         """Store a corrected calibration, and keep the original.
 
         `job` is the corrected job. Without it, the stored job is evaluated again with today's records.
+        `changes` are keys to add to the job or to replace in it, such as `{"correlation": 1}`. Tables are merged.
         `Lab.calibrate` describes `results`, `options` and `override`. The revision of an issued calibration is a draft
         until its certificate is amended.
         """
@@ -120,7 +122,15 @@ class Calibrations(UseCases):
         from labqa.lab.calibrations.revising import revise
 
         return revise(
-            self._access, Folder(), calibration, job, reason=reason, results=results, options=options, override=override
+            self._access,
+            Folder(),
+            calibration,
+            job,
+            reason=reason,
+            results=results,
+            options=options,
+            override=override,
+            changes=changes,
         )
 
     def withdraw(self, calibration: str, *, reason: str) -> Sequence[Flag]:

@@ -1,7 +1,8 @@
 """Correcting a calibration. The correction is stored as a new calibration, and the original is kept."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 from sqlalchemy import select
 from sqlalchemy.orm import Session
@@ -40,6 +41,7 @@ def revise(
     results: Sequence[str] = (),
     options: ReadOptions | None = None,
     override: str | None = None,
+    changes: Mapping[str, Any] | None = None,
 ) -> Calibration:
     """`Calibrations.revise`, with the job and all the files that it names taken from `source`."""
     with access.write("measure") as transaction:
@@ -57,10 +59,10 @@ def revise(
                 with faults.caught():
                     require_permission(transaction, "revise-failure")
             if job is None:
-                submission = _submitted_again(session, source, original)
+                submission = _submitted_again(session, source, original, changes or {})
             else:
                 item = original.item if is_dcc(job) else None
-                given = read_job(job, source, item=item, results=results)
+                given = _changed(read_job(job, source, item=item, results=results), changes or {})
                 try:
                     given = with_order(session, given, options, revises=original)
                     submission = checked(given, options)
@@ -71,7 +73,12 @@ def revise(
         revision = Revision(original, versions, reason)
         recorded = record(transaction, submission, override=override, approver=approver, revision=revision)
         before = stored_evaluation(original.row)
-        if job is None and recorded.evaluation and prints_alike(submission.method, before, recorded.evaluation):
+        if (
+            job is None
+            and not changes
+            and recorded.evaluation
+            and prints_alike(submission.method, before, recorded.evaluation)
+        ):
             recorded.notes.append(
                 Caution(
                     "unchanged",
@@ -112,14 +119,32 @@ def _require_same_subject(session: Session, original: CalibrationState, submissi
             )
 
 
-def _submitted_again(session: Session, source: FileSource, original: CalibrationState) -> Submission:
+def _submitted_again(
+    session: Session, source: FileSource, original: CalibrationState, changes: Mapping[str, Any]
+) -> Submission:
     """The stored job, with the stored files and tables."""
     row, snapshot = original.row, stored_snapshot(original.row)
     keys = {**without_order(session, json_text.from_digits(row.job), original), "item": original.item}
     files = {(file.role, file.name): queries.file_content(session, file.file_id) for file in files_of(session, row.id)}
-    given = UncheckedJob(CALIBRATION.label(row.id), keys, source, files)
+    given = _changed(UncheckedJob(CALIBRATION.label(row.id), keys, source, files), changes)
     submission = checked(with_order(session, given, None, revises=original), None)
     return replace(submission, tables=dict(snapshot.tables), item_keys=_item_keys(session, row, snapshot))
+
+
+def _changed(given: UncheckedJob, changes: Mapping[str, Any]) -> UncheckedJob:
+    """The job with these keys. Its file is then left out, because that no longer says what was evaluated."""
+    if not changes:
+        return given
+    files = {key: content for key, content in given.files.items() if key[0] != "job"}
+    return given._replace(keys=_merged(given.keys, changes), files=files)
+
+
+def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    merged = dict(keys)
+    for key, new in changes.items():
+        old = keys.get(key)
+        merged[key] = _merged(old, new) if isinstance(old, Mapping) and isinstance(new, Mapping) else new
+    return merged
 
 
 def _item_keys(session: Session, row: CalibrationRow, snapshot: Snapshot) -> dict[str, int]:

@@ -1,16 +1,12 @@
 """Checking the standards that stored calibrations used, as the records stand today."""
 
-import datetime
-import json
 from collections import defaultdict
 from collections.abc import Collection, Iterator
-from typing import Any
 
 from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
-from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.standards.fitness import Objection, command_to_revise, objections_to_service, objections_to_use
 from labqa.lab.standards.timeline import Timeline, timelines_of
 from labqa.store import queries
@@ -54,15 +50,15 @@ class UseCheck:
         return [
             objection
             for use in self._uses[row.id]
-            for objection in self._objections(use, row.date)
+            for objection in self._objections(use, row)
             if settled.get((objection.rule, objection.item_id), 0) <= objection.entry
         ]
 
-    def _objections(self, use: UseRow, day: datetime.date) -> Iterator[Objection]:
-        timeline = self._timelines[use.item_id]
+    def _objections(self, use: UseRow, user: CalibrationRow) -> Iterator[Objection]:
+        timeline, day = self._timelines[use.item_id], user.date
         if use.role == "equipment":
             yield from objections_to_service(timeline, day)
-        elif objection := self._objection_to_certificate(use, timeline):
+        elif objection := self._objection_to_certificate(use, user, timeline):
             yield from (objection, *objections_to_service(timeline, day))
         else:
             yield from objections_to_use(timeline, day)
@@ -75,59 +71,34 @@ class UseCheck:
                 text = f"the standard {timeline.label} had a newer certificate on {day}: {number} of {valid.date}"
                 yield Objection("outdated", use.item_id, text, _evaluate_again(use), valid.in_force_since)
 
-    def _objection_to_certificate(self, use: UseRow, timeline: Timeline) -> Objection | None:
-        """The objection if the certificate that was used has since been withdrawn or amended."""
+    def _objection_to_certificate(self, use: UseRow, user: CalibrationRow, timeline: Timeline) -> Objection | None:
+        """The objection if the certificate that was used has been withdrawn, or amended in a way that matters."""
         used = _used(use, timeline)
-        if used is None or _was_only_completed(used, timeline):
+        if used is None:
             return None
         number, status = used.number or CALIBRATION.label(used.row.id), str(used.status)
         if (key := use.standard_certificate_id) and used.certificate and used.certificate.id != key:
             number = self._session.get_one(CertificateRow, key).number
             status = queries.certificate_status(self._session, key)
-        if status in queries.IN_FORCE or _only_settled_a_guess(used, timeline):
+        if status in queries.IN_FORCE:
+            return None
+        if status == "superseded" and used.row.issuer is not None and self._is_harmless(user, used, timeline):
             return None
         rule = "withdrawn" if status == "withdrawn" else "amended"
         text = f"certificate {number} of the standard {timeline.label} has been {rule}"
         return Objection(rule, use.item_id, text, _evaluate_again(use))
 
+    def _is_harmless(self, user: CalibrationRow, used: CalibrationState, timeline: Timeline) -> bool:
+        """Only another lab's certificate keeps its number when its record is revised."""
+        from labqa.lab.standards.revised import changes_nothing_used  # here, because look-ups seldom need to evaluate
+
+        versions = (each for each in timeline.calibrations if each.original_id == used.original_id)
+        now = next((each for each in versions if each.is_in_force), None)
+        return now is not None and changes_nothing_used(self._session, user, used, now)
+
 
 def _used(use: UseRow, timeline: Timeline) -> CalibrationState | None:
     return next((each for each in timeline.calibrations if each.row.id == use.standard_calibration_id), None)
-
-
-def _was_only_completed(used: CalibrationState, timeline: Timeline) -> bool:
-    """Whether a taken-over record has a revision in force that only adds to what its users have printed and used."""
-    if not used.row.taken_over or used.status != "superseded":
-        return False
-    now = next((each for each in timeline.calibrations if each.original_id == used.original_id and each.is_live), None)
-    if now is None:
-        return False
-    pairs = zip(_facts(used), _facts(now), strict=True)
-    return all(not before or before == after for before, after in pairs)
-
-
-def _facts(state: CalibrationState) -> list[object]:
-    evaluation = json.loads(state.row.evaluation)
-    return [state.date, state.number, state.row.issuer, *(evaluation[key] for key in ("results", "points", "formulas"))]
-
-
-def _only_settled_a_guess(used: CalibrationState, timeline: Timeline) -> bool:
-    """Whether the record of another lab's certificate was revised only to confirm the reading that labqa had taken."""
-    if used.row.issuer is None or used.status != "superseded":
-        return False
-    versions = (each.row for each in timeline.calibrations if each.original_id == used.original_id and each.is_in_force)
-    now = next(versions, None)
-    if now is None or any(
-        getattr(now, key) != getattr(used.row, key) for key in ("date", "due", "issuer", "issuer_number")
-    ):
-        return False
-    return now.job != used.row.job and _figures(now) == _figures(used.row)
-
-
-def _figures(row: CalibrationRow) -> dict[str, Any]:
-    evaluation = stored_evaluation(row)
-    details = {key: each for key, each in evaluation.details.items() if key != "assumed_range_units"}
-    return evaluation.model_dump(exclude={"warnings", "doubts"}) | {"details": details}
 
 
 def _evaluate_again(use: UseRow) -> Phrase:

@@ -151,7 +151,7 @@ def test_a_set_of_deviations_and_a_single_error_warn_away_from_their_places(lab)
 
 @pytest.mark.parametrize(("unit", "rules"), [("g", []), ("kg", ["amended", "inherited"])])
 def test_confirming_a_guess_clears_the_flags_and_changing_it_does_not(lab, unit, rules):
-    error = grams("0", 0.2, kind="error", range=[0, 100])
+    error = grams("0", 0.2, kind="error", range=[10, 100])
     guessed = certify(lab, external("P", {"m": error}))
     certify(lab, model("C", "e", {"e": {"standard": "P", "at": "50 g", "kind": "error"}}))
     certify(lab, model("D", "c", {"c": "C"}))
