@@ -5,7 +5,7 @@ from typing import Any
 
 from labqa import gum
 from labqa.core.results import Component, Result, SharedSources
-from labqa.gum.breakdown import components_of
+from labqa.gum.breakdown import components_of, rounding_of
 from labqa.gum.coverage import truncated_dof
 from labqa.gum.loadings import THIS_BUDGET
 from labqa.gum.sharing import DerivedCorrelation, Pair
@@ -23,6 +23,8 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
         # It was divided by the result's k, so it needs the result's degrees of freedom to be expanded by that k again.
         dof = truncated_dof(estimate.dof) or math.inf
         components[ElementarySource(None, f"least uncertainty of {name}", THIS_BUDGET, dof)] = added
+    rounding = rounding_of(budget, name)
+    components |= {source: 0.0 for source in rounding if source not in components}
     return tuple(
         Component(
             record=source.record,
@@ -35,6 +37,10 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
             certificate=source.certificate,
             settled_by=source.settled_by,
             altered=source.altered,
+            rounding=0.0 if source.altered else rounding.get(source, 0.0),
+            layout=source.layout,
+            between=source.between,
+            table=source.table,
         )
         for source, amount in components.items()
     )
@@ -52,8 +58,8 @@ def carried_rounding(budget: gum.Budget, name: str) -> float:
     )
 
 
-def sources_in(result: Result, record: str, origin: str) -> Components:
-    """The components of a stored result. Those that arose in its own calibration get this `record` and `origin`."""
+def sources_in(result: Result, record: str, origin: str, layout: str | None = None) -> Components:
+    """The components of a stored result. Those that arose in its own calibration get the other arguments."""
     return {
         ElementarySource(
             each.record or record,
@@ -65,9 +71,18 @@ def sources_in(result: Result, record: str, origin: str) -> Components:
             each.certificate,
             each.settled_by,
             each.altered and (each.altered[0] or record, each.altered[1]),
+            each.layout if each.record else layout,
+            each.between,
+            each.table,
         ): each.u
         for each in result.components
     }
+
+
+def rounding_in(result: Result) -> Components:
+    """The `rounding` of a stored result's components. Only those from earlier calibrations have any."""
+    amounts = {(each.record, each.name, each.budget): each.rounding for each in result.components if each.rounding}
+    return {source: amounts[source.key] for source in sources_in(result, "", "") if source.key in amounts}
 
 
 def number_budgets(evaluation: dict[str, Any]) -> None:

@@ -1,19 +1,30 @@
 """The elementary sources of a figure on a standard's certificate. docs/shared-sources.md gives the rules."""
 
+import hashlib
+import itertools
 import math
 import operator
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from fractions import Fraction
+from functools import cached_property, lru_cache
+from typing import Literal
 
 from labqa import gum, units
 from labqa.core.certified import CertificateDetails, Certified, Figure, traits_of
-from labqa.core.components import sources_in
+from labqa.core.components import rounding_in, sources_in
 from labqa.core.figure_correlations import FigureCorrelations
-from labqa.core.results import Evaluation
+from labqa.core.results import Evaluation, Point
 from labqa.gum.sharing import folded
 from labqa.gum.sources import Components, Composition, ElementarySource, combined, raised_to, total
 from labqa.units.amounts import SHARES
+from labqa.units.conversion import parse_unit
+
+_UNITS_OF_SETS = ("m", "g", "Ω", "F", "H")
+_INDICATIONS = ("indication", "reading")
+
+_Part = tuple[float, Figure, Components]
+"""A figure that another is made from, with its weight in that one and its components."""
 
 
 @dataclass(frozen=True)
@@ -37,43 +48,115 @@ class CertificateSources:
         is_own, is_stack = bool(figure.result.components), _is_stack(figure)
         # Where nothing is known of what another lab's points share, a figure between them is a figure of its own.
         parts = figure.parts if is_own or is_stack or self._correlations else ()
+        interpolation = figure.interpolation if parts else 0.0
+        certified = math.sqrt(max(uncertainty**2 - interpolation**2, 0.0))
+        if interpolation and math.isfinite(dof):  # the term for the interpolation has raised the figure's ν
+            dof = max(dof * (certified / uncertainty) ** 4, 1.0)
         stated = [(weight, part, self._components(part, dof)) for weight, part in parts or [(1.0, figure)]]
         components: Components = combined((weight, own) for weight, _, own in stated)
         if parts and (is_own or is_stack):
-            unrounded = _unrounded_u(figure, uncertainty, [total(own) for _, _, own in stated])
-            components = raised_to(unrounded, components, self._source(self._name_of_parts(figure), dof))
+            unrounded = _unrounded_u(figure, certified, [total(own) for _, _, own in stated])
+            components = self._with_allowances(unrounded, stated, lambda name: self._source(name, dof))
+        if not is_own and total(components):
+            components = combined([(certified / total(components), components)])
+        if interpolation:
+            term = self._source(f"interpolation of {self._name(*(part for _, part in parts))}", math.inf)
+            components = {**components, term: interpolation}
+        if not total(components):
+            return None
         if not is_own:
-            return Composition(combined([(1 / total(components), components)])) if total(components) else None
+            return Composition(combined([(1 / total(components), components)]))
         offset = math.fsum(
             weight * (part.result.value + part.result.carried_rounding - float(part.value))
             for weight, part, _ in stated
         )
-        return Composition(combined([(1 / uncertainty, components)]), offset / uncertainty)
+        rounding = combined((weight / uncertainty, rounding_in(part.result)) for weight, part, _ in stated)
+        return Composition(combined([(1 / uncertainty, components)]), offset / uncertainty, rounding)
 
     def with_drift(
-        self, taken: gum.Input, drifted: gum.Input, figure: Figure, bounds: Sequence[float], gain_of: float | None
+        self,
+        taken: gum.Input,
+        drifted: gum.Input,
+        figure: Figure,
+        bounds: Sequence[float],
+        gain_of: float | None,
+        *,
+        is_indicated: bool,
     ) -> gum.Input:
         """`drifted`, which is `taken` with an allowance for drift, with that allowance as further sources.
 
         A standard has one rate of drift, so every use of this certificate shares it. `bounds` has the drift of each
         piece of a stack. If the drift is a share of a figure, that is `gain_of`, and the drift has its sign.
+        `is_indicated` says that the figure was read at an indication of the standard, which a set does not have.
         """
         if drifted.standard_uncertainty <= taken.standard_uncertainty:
             return drifted
+        separate = self.certified.usage.separate
+        added: Components
         if _is_stack(figure):
-            pieces = {
-                self._drift(self._name(part)): bound for (_, part), bound in zip(figure.parts, bounds, strict=True)
-            }
-            added = raised_to(sum(bounds), pieces, self._drift(self._name_of_parts(figure)))
-        elif self.certified.usage.separate or not (figure.result.components or self._correlations):
-            added = {self._drift(self._name(figure)): 1.0}
-        elif gain_of is not None:
-            added = {self._drift(self.certified.name): math.copysign(1.0, gain_of)}
-        else:  # nothing says how the drift below zero goes with that above
-            added = {self._drift(self.certified.name + (" below zero" if self._is_below_zero(figure) else "")): 1.0}
+            pieces = [
+                (weight, part, {self._drift(self._name(part), "separate"): bound})
+                for (weight, part), bound in zip(figure.parts, bounds, strict=True)
+            ]
+            linear = math.fsum(weight * total(own) for weight, _, own in pieces)
+            added = self._with_allowances(linear, pieces, lambda name: self._drift(name, "separate"))
+        elif separate or not (figure.result.components or self._correlations):
+            added = {self._drift(self._name(figure), "separate" if separate else None): 1.0}
+        elif separate is None and not (figure.parts or is_indicated) and self._may_be_a_piece(figure):
+            added = {self._drift(self._name(figure), "not stated"): 1.0}
+        else:
+            # Nothing says how a drift below zero goes with that above, unless it is a gain.
+            side = " below zero" if gain_of is None and self._is_below_zero(figure) else ""
+            source = self._drift(self.certified.name + side, None if figure.place is None else "continuous")
+            added = {source: math.copysign(1.0, gain_of or 1.0)}
         known, share = taken.composition or Composition({}), taken.standard_uncertainty / drifted.standard_uncertainty
         components = combined([(share, known.components), (math.sqrt(1 - share**2) / total(added), added)])
-        return replace(drifted, composition=Composition(components, share * known.offset))
+        rounding = combined([(share, known.rounding)])
+        return replace(drifted, composition=Composition(components, share * known.offset, rounding))
+
+    def _with_allowances(
+        self, uncertainty: float, parts: Sequence[_Part], source_named: Callable[[str], ElementarySource]
+    ) -> Components:
+        """The weighted sum of the parts, and what it lacks to give this standard `uncertainty`.
+
+        What it lacks is split among the pairs of parts, as far as each is less than fully correlated. So the allowance
+        for a piece can be left out where that piece cancels, and the other pieces still add linearly.
+        """
+        components = combined((weight, own) for weight, _, own in parts)
+        if uncertainty <= (present := total(components)) * (1 + 1e-9):
+            return components
+        shares: dict[ElementarySource, float] = {}
+        for (weight, part, one), (other_weight, other_part, other) in itertools.combinations(parts, 2):
+            source = source_named(self._name(part, other_part))
+            if total(one) and total(other):
+                source = replace(source, between=(_main_source(one, other).key, _main_source(other, one).key))
+            covariance = math.fsum(amount * other.get(each, 0.0) for each, amount in one.items())
+            shares[source] = weight * other_weight * max(total(one) * total(other) - covariance, 0.0)
+        if not any(shares.values()):
+            shares = dict.fromkeys(shares, 1.0)
+        lacking = (uncertainty - present) * (uncertainty + present) / sum(shares.values())
+        return components | {source: math.sqrt(share * lacking) for source, share in shares.items() if share}
+
+    def _may_be_a_piece(self, figure: Figure) -> bool:
+        """A table of deviations is the curve of one instrument, unless its places are sizes that come in sets."""
+        certified = self.certified
+        if figure.place is None or certified.formula or certified.range_name in _INDICATIONS:
+            return False
+        is_size = any(units.compatible(certified.range_unit, unit) for unit in _UNITS_OF_SETS)
+        return is_size or certified.result.kind == "value"
+
+    @cached_property
+    def _layout(self) -> str:
+        """A short digest of all that the names and the numbers of the record's sources depend on."""
+        found = {
+            (
+                name,
+                _place_of(point),
+                *sorted(f"{each.name} {each.budget}" for each in result.components if each.record is None),
+            )
+            for name, result, point in self.evaluation.every_result()
+        }
+        return hashlib.sha256(repr(sorted(found)).encode()).hexdigest()[:8]
 
     @cached_property
     def _correlations(self) -> FigureCorrelations | None:
@@ -82,7 +165,7 @@ class CertificateSources:
     def _components(self, figure: Figure, dof: float) -> Components:
         """The components of a figure that the certificate states, in the result's unit."""
         if figure.result.components:
-            return sources_in(figure.result, self.record, self.origin)
+            return sources_in(figure.result, self.record, self.origin, self._layout)
         own, uncertainty = (
             replace(self._source(self._name(figure), dof), certificate=self.certificate),
             _stated_u(figure),
@@ -100,8 +183,9 @@ class CertificateSources:
             statement += "" if correlations.across_zero is not None else " below zero"
         loadings = correlations.common_parts(traits_of(self.evaluation))[self.certified.name].tolist()
         own = replace(own, settled_by=statement, joint=record if any(loadings) else None)
+        shared = replace(own, record=record, origin=self.certificate, layout=own.layout if correlations.pairs else None)
         common = {
-            replace(own, record=record, name=f"common part {number}{side}", origin=self.certificate): amount
+            replace(shared, name=f"common part {number}{side}"): amount
             for number, loading in enumerate(loadings, 1)
             for side, share in sides.items()
             if (amount := uncertainty * loading * share)
@@ -112,24 +196,45 @@ class CertificateSources:
         """The zero of a temperature scale is a convention, and no error changes its sign there."""
         return (figure.place or 0) < 0 and not units.zeros_differ(self.certified.range_unit, "K")
 
-    def _drift(self, name: str) -> ElementarySource:
-        return self._source(f"drift of {name}", math.inf)
-
-    def _name_of_parts(self, figure: Figure) -> str:
-        return f"{self.certified.name} from {' and '.join(self._place(part) for _, part in figure.parts)}"
+    def _drift(self, name: str, reading: Literal["separate", "continuous", "not stated"] | None) -> ElementarySource:
+        table = (f"'{self.certified.name}' ({self.record})", reading) if reading else None
+        return replace(self._source(f"drift of {name}", math.inf), table=table)
 
     def _source(self, name: str, dof: float) -> ElementarySource:
-        return ElementarySource(self.record, name, dof=dof, origin=self.origin)
+        return ElementarySource(self.record, name, dof=dof, origin=self.origin, layout=self._layout)
 
-    def _name(self, figure: Figure) -> str:
-        return self.certified.name + ("" if figure.place is None else f" at {self._place(figure)}")
+    def _name(self, *figures: Figure) -> str:
+        """Places are named in base units, so that a source stays the same if a revision changes the table's unit."""
+        places = (
+            _in_base_units(float(each.place), self.certified.range_unit) + (f" #{each.twin}" if each.twin else "")
+            for each in figures
+            if each.place is not None
+        )
+        return " at ".join(filter(None, (self.certified.name, " and ".join(places))))
 
-    def _place(self, figure: Figure) -> str:
-        return "" if figure.place is None else self.certified.piece(figure)
+
+@lru_cache(maxsize=4096)
+def _in_base_units(place: float, unit: str | None) -> str:
+    """The number alone, since the places of one table have one unit."""
+    parsed = parse_unit(unit)
+    return f"{float(Fraction(repr(place)) * parsed.scale + parsed.zero):z.12g}"
+
+
+def _place_of(point: Point | None) -> str:
+    if not (point and point.at):
+        return ""
+    key, place = next(iter(point.at.items()))
+    return _in_base_units(place, point.at_units.get(key))
+
+
+def _main_source(part: Components, other: Components) -> ElementarySource:
+    """The largest source of a part, among those that the other part lacks if there are any."""
+    return max(part, key=lambda source: (bool(part[source]) and not other.get(source), abs(part[source])))
 
 
 def _is_stack(figure: Figure) -> bool:
-    return bool(figure.parts) and all(weight == 1 for weight, _ in figure.parts)
+    """A stack is larger than each of its pieces, and an interpolated figure lies between its parts."""
+    return bool(figure.parts) and all((part.place or 0) < (figure.place or 0) for _, part in figure.parts)
 
 
 def _unrounded_u(figure: Figure, stated: float, of_parts: Sequence[float]) -> float:

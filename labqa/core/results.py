@@ -47,6 +47,7 @@ class Contribution(Schema):
 class Component(Schema):
     """What one elementary source adds to a result's standard uncertainty: `u`, with its sign, in the result's unit.
 
+    `rounding` is what `u` would gain if no certificate in the chain had entered with its rounded U.
     The other fields are those of `gum.sources.ElementarySource`. A `dof` of None is infinite.
     """
 
@@ -60,6 +61,10 @@ class Component(Schema):
     certificate: str | None = None
     settled_by: str | None = None
     altered: tuple[str | None, Literal["typed", "non-linear"]] | None = None
+    rounding: float = 0.0
+    layout: str | None = None
+    between: tuple[tuple[str | None, str, int | None], tuple[str | None, str, int | None]] | None = None
+    table: tuple[str, Literal["separate", "continuous", "not stated"]] | None = None
 
 
 class SharedSources(Schema):

@@ -291,7 +291,8 @@ class Standard(Schema):
                 self._title, certified, str(drift), of_the_reading(str(drift), taken.unit)
             )
             drifted = replace(drifted, warnings=(*drifted.warnings, warning))
-        return sources.with_drift(taken, drifted, figure, bounds, levels[0] if is_share else None)
+        gain_of = levels[0] if is_share else None
+        return sources.with_drift(taken, drifted, figure, bounds, gain_of, is_indicated=indication is not None)
 
     def _warnings_on(self, certified: Certified, figure: Figure, *, stack: bool, zeroed: bool) -> Iterator[Caution]:
         """The warnings that hold however the figure is taken."""

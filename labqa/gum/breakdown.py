@@ -36,6 +36,17 @@ def components_of(budget: Budget, name: str) -> Components:
     return _with_nonlinearity(kept, estimate, name)
 
 
+def rounding_of(budget: Budget, name: str) -> Components:
+    """What the components of the result `name` would gain if no certificate had entered with its rounded U."""
+    terms: list[tuple[float, Components]] = []
+    for line in budget.results[name].contributions:
+        if (composition := line.input.composition) and line.contribution:
+            weight = -line.contribution if line.input.negated else line.contribution
+            terms += [(weight, composition.rounding), (weight * (1 - 1 / composition.size), composition.components)]
+    negligible = 1e-12 * max((abs(weight) for weight, _ in terms), default=0.0)
+    return {source: amount for source, amount in combined(terms).items() if abs(amount) > negligible}
+
+
 def _clusters(groups: Sequence[Group]) -> Iterator[list[Group]]:
     """Groups that have standards are taken together, because a typed r = 0 can part inputs that share a source."""
     with_standards = [group for group in groups if any(each.composition for each in group.members)]

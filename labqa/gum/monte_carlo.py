@@ -56,7 +56,8 @@ def simulate(
     """
     check_run(trials, seed)
     budget = first_order(model, inputs, correlations, coverage_probability, coverage_factor)
-    sampler = Sampler(model, inputs, correlations, seed=seed)
+    entering = {name: each for group in budget.groups for name, each in zip(group.names, group.members, strict=True)}
+    sampler = Sampler(model, {**inputs, **entering}, correlations, seed=seed)
     probabilities = {name: _probability(estimate) for name, estimate in budget.results.items()}
     warnings = [*budget.warnings, *_heavy_tails(budget)]
     if trials == "auto":

@@ -2,22 +2,22 @@
 
 import itertools
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from labqa.errors import Faults, InputError, shortened
-from labqa.guesses.correlations import independent_figures
 from labqa.gum import cautions, coverage
 from labqa.gum.budget import Budget, BudgetLine, Estimate, Intermediate
+from labqa.gum.cancelling import FirstOrder, where_sources_cancel
 from labqa.gum.correlation import Correlations, Group, dependence_of
 from labqa.gum.distributions import Array
+from labqa.gum.doubtful_pairs import doubtful_pairs
 from labqa.gum.inputs import Input
 from labqa.gum.linearity import Probes
 from labqa.gum.model import Evaluator, Model
-from labqa.gum.sharing import approximate_pairs, unsettled_pairs
-from labqa.gum.sources import Alteration, welch_satterthwaite
+from labqa.gum.sources import welch_satterthwaite
 from labqa.text.caution import Caution
 
 MAX_RESULTS = 100
@@ -87,6 +87,11 @@ def first_order(
     inputs, groups, derived = dependence_of(inputs, correlations)
     values, gradients = _gradients(evaluator, inputs)
     spreads = {name: _spread(name, gradient, inputs, groups) for name, gradient in gradients.items()}
+    sharing = {name: inputs[name] for pair in derived for name in pair}
+    known = [FirstOrder(gradients[name], spread.total) for name in model.results if (spread := spreads[name])]
+    if sharing and (changed := where_sources_cancel(sharing, known)):
+        inputs, groups, derived = dependence_of({**inputs, **changed}, correlations)
+        spreads = {name: _spread(name, gradient, inputs, groups) for name, gradient in gradients.items()}
     probes = Probes(evaluator, inputs, groups)
     used = {name for result in model.results for name in gradients[result]}
     warnings = [*(warning for each in inputs.values() for warning in each.warnings), *evaluator.warnings]
@@ -124,23 +129,12 @@ def first_order(
         if name not in results
     }
     between = _correlations({name: spreads[name] for name in results})
-    warnings += _doubtful_correlations(results.values(), correlations or {})
-    return Budget(results, intermediates, between, tuple(dict.fromkeys(warnings)), groups, derived)
-
-
-def _doubtful_correlations(results: Iterable[Estimate], typed: Correlations) -> list[Caution]:
-    """The warnings on pairs of inputs that meet in a result, and whose correlation the records do not fully give."""
-    unsettled: dict[str, list[tuple[str, str]]] = {}
-    approximate: dict[tuple[str, str], Alteration] = {}
-    for result in results:
-        contributing = {line.name: line.input for line in result.contributions if line.contribution != 0}
-        approximate |= approximate_pairs(contributing, typed)
-        for certificate, pairs in unsettled_pairs(contributing, typed).items():
-            unsettled.setdefault(certificate, []).extend(pairs)
-    return [
-        *(independent_figures(certificate, list(dict.fromkeys(pairs))) for certificate, pairs in unsettled.items()),
-        *itertools.starmap(cautions.approximate_correlation, approximate.items()),
+    meeting = [
+        {line.name: line.input for line in result.contributions if line.contribution != 0}
+        for result in results.values()
     ]
+    warnings += (warning for _, warning in doubtful_pairs(meeting, correlations or {}))
+    return Budget(results, intermediates, between, tuple(dict.fromkeys(warnings)), groups, derived)
 
 
 def _factor(dof: float, probability: float | None) -> float:

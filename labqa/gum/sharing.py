@@ -2,13 +2,13 @@
 
 import itertools
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import replace
 from typing import NamedTuple
 
 from labqa.gum.distributions import Normal
 from labqa.gum.inputs import Input
-from labqa.gum.sources import Alteration, Components, Composition, ElementarySource, effective_dof, total
+from labqa.gum.sources import Alteration, Components, Composition, ElementarySource, combined, effective_dof, total
 
 Pair = tuple[str, str]
 
@@ -49,7 +49,9 @@ def unrounded(each: Input) -> Input:
         value=each.value + (-1 if each.negated else 1) * composition.offset * uncertainty,
         distribution=Normal(composition.size * uncertainty),
         dof=effective_dof(composition.components),
-        composition=Composition(composition.direction),
+        composition=Composition(
+            composition.direction, rounding=combined([(1 / composition.size, composition.rounding)])
+        ),
     )
 
 
@@ -58,18 +60,41 @@ def unsettled_pairs(inputs: Mapping[str, Input], typed: Collection[Pair] = ()) -
 
     These are the inputs that rest on different figures of it, unless the pair has a `typed` coefficient.
     """
-    figures: dict[str, dict[str, dict[ElementarySource, float]]] = {}
+    return _open_pairs(inputs, typed, lambda source: source.certificate, _is_settled)
+
+
+def unmatched_pairs(inputs: Mapping[str, Input], typed: Collection[Pair] = ()) -> dict[str, list[Pair]]:
+    """For each revised record, the pairs of inputs that rest on versions of it whose sources cannot be matched."""
+    return _open_pairs(inputs, typed, lambda source: source.layout and source.record, _is_matched)
+
+
+def drifting_pairs(inputs: Mapping[str, Input], typed: Collection[Pair] = ()) -> dict[str, list[Pair]]:
+    """For each table, the pairs of inputs of which it is not known whether they drift together."""
+    return _open_pairs(inputs, typed, lambda source: source.table and source.table[0], _drift_is_settled)
+
+
+def _open_pairs(
+    inputs: Mapping[str, Input],
+    typed: Collection[Pair],
+    subject_of: Callable[[ElementarySource], str | None],
+    is_settled: Callable[[Components, Components], bool],
+) -> dict[str, list[Pair]]:
+    """For each subject, the pairs of inputs whose components from that subject leave their correlation open."""
+    subjects: dict[str, dict[str, dict[ElementarySource, float]]] = {}
     spelled: dict[str, str] = {}
-    for name, each in inputs.items():
-        for source, amount in each.composition.components.items() if each.composition else ():
-            if source.certificate and amount:
-                certificate = spelled.setdefault(folded(source.certificate), source.certificate)
-                figures.setdefault(certificate, {}).setdefault(name, {})[source] = amount
+    composed = {name: each.composition for name, each in inputs.items() if each.composition}
+    for name, composition in composed.items() if len(composed) > 1 else ():
+        for source, amount in composition.components.items():
+            if amount and (subject := subject_of(source)):
+                subject = spelled.setdefault(folded(subject), subject)
+                subjects.setdefault(subject, {}).setdefault(name, {})[source] = amount
     found = {
-        certificate: [pair for pair in _untyped(by_input, typed) if not _is_settled(*map(by_input.__getitem__, pair))]
-        for certificate, by_input in figures.items()
+        subject: [
+            (one, other) for one, other in _untyped(by_input, typed) if not is_settled(by_input[one], by_input[other])
+        ]
+        for subject, by_input in subjects.items()
     }
-    return {certificate: pairs for certificate, pairs in found.items() if pairs}
+    return {subject: pairs for subject, pairs in found.items() if pairs}
 
 
 def approximate_pairs(inputs: Mapping[str, Input], typed: Collection[Pair] = ()) -> dict[Pair, Alteration]:
@@ -94,6 +119,22 @@ def folded(certificate: str) -> str:
 
 def _untyped(names: Iterable[str], typed: Collection[Pair]) -> Iterator[Pair]:
     return (pair for pair in itertools.combinations(names, 2) if pair not in typed and pair[::-1] not in typed)
+
+
+def _is_matched(one: Components, other: Components) -> bool:
+    """A source of the same name is the same source, unless it is known only by the number of its point."""
+    if len({each.layout for each in (*one, *other)}) == 1:
+        return True
+    is_named_alike = one.keys() <= other.keys() or other.keys() <= one.keys()
+    return is_named_alike and all(each.budget is None for each in (*one, *other))
+
+
+def _drift_is_settled(one: Components, other: Components) -> bool:
+    """Points of which nothing is stated drift separately, which is right if the other input knows them to be pieces."""
+    readings = {each.table[1] for each in (*one, *other) if each.table}
+    if "continuous" in readings:
+        return len(readings) == 1
+    return "separate" in readings or one.keys() == other.keys()
 
 
 def _is_settled(one: Components, other: Components) -> bool:

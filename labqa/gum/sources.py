@@ -19,6 +19,12 @@ Components = Mapping["ElementarySource", float]
 Alteration = tuple[str | None, Literal["typed", "non-linear"]]
 """A calibration that had a typed correlation between standards, or a model that is far from linear."""
 
+SourceKey = tuple[str | None, str, int | None]
+"""The `record`, `name` and `budget` that identify a source."""
+
+TableReading = tuple[str, Literal["separate", "continuous", "not stated"]]
+"""The name of a standard's table for a reader, and what its points were taken to be."""
+
 
 @isolated
 @dataclass(frozen=True)
@@ -33,6 +39,9 @@ class ElementarySource:
     A figure of another lab has its `certificate`. `settled_by` stands for what the record says of the correlation with
     the certificate's other figures, and is None if it says nothing. `altered` is set where a calibration has made the
     source's component only approximate.
+
+    `layout` is the same for versions of the record whose sources have the same names and places. An allowance for
+    adding two parts linearly lies `between` the main sources of these parts. A drift has the `table` that drifts.
     """
 
     record: str | None
@@ -44,6 +53,13 @@ class ElementarySource:
     certificate: str | None = field(default=None, compare=False)
     settled_by: str | None = field(default=None, compare=False)
     altered: Alteration | None = field(default=None, compare=False)
+    layout: str | None = field(default=None, compare=False)
+    between: tuple[SourceKey, SourceKey] | None = field(default=None, compare=False)
+    table: TableReading | None = field(default=None, compare=False)
+
+    @property
+    def key(self) -> SourceKey:
+        return self.record, self.name, self.budget
 
     @property
     def term(self) -> Hashable:
@@ -57,11 +73,20 @@ class Composition:
     """What a figure from a certificate is made of, before it was rounded.
 
     `components` and `offset`, which is the unrounded value minus the stated one, are in multiples of the stated
-    standard uncertainty. So they hold in any unit.
+    standard uncertainty. So they hold in any unit. So is `rounding`, which is what the components would gain if no
+    earlier certificate had entered with its rounded U.
     """
 
     components: Components
     offset: float = 0.0
+    rounding: Components = field(default_factory=dict)
+
+    @property
+    def without_rounding(self) -> Composition:
+        if not self.rounding:
+            return self
+        components = combined([(1.0, self.components), (1.0, self.rounding)])
+        return Composition(components, self.offset) if total(components) else self
 
     @property
     def size(self) -> float:

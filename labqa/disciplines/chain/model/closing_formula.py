@@ -152,6 +152,15 @@ class ClosingFormula:
             for link in links
         }
 
+    def slopes(self, result: str, links: Sequence[Link]) -> dict[str, float]:
+        """The derivatives at the nominals, by the name of each link. It is empty unless all of them exist."""
+        try:
+            _, gradients = self._evaluator.gradients({self.symbols[link.name]: link.nominal for link in links})
+        except InputError:  # `evaluate` names the dimension at fault
+            return {}
+        slopes = {link.name: gradients[self.symbols[result]].get(self.symbols[link.name], 0.0) for link in links}
+        return slopes if all(abs(slope) < 1e100 for slope in slopes.values()) else {}
+
     def evaluate(self, result: str, links: Sequence[Link]) -> FormulaValues:
         """The values of the formula for `result`.
 

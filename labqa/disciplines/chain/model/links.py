@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
 from typing import Any
@@ -29,6 +29,7 @@ class CalibratedValue:
     """What an item's certificate states, with the `pieces` if it is a stack, and the `warnings` about its use.
 
     `correlations` are those with later dimensions that share a source with it. It then has its unrounded figures.
+    `entering` has its sources.
     """
 
     value: float
@@ -39,6 +40,7 @@ class CalibratedValue:
     pieces: tuple[str, ...] = ()
     warnings: tuple[Caution, ...] = ()
     correlations: tuple[SharedSources, ...] = ()
+    entering: gum.Input | None = field(default=None, compare=False, repr=False)
 
     def as_json(self) -> dict[str, Any]:
         keys = ("value", "standard_uncertainty", "expanded_uncertainty", "unit", "certificate")

@@ -14,12 +14,12 @@ from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard import Standard
 from labqa.core.usage import asked_usage
 from labqa.disciplines.chain.dimension import Dimension
+from labqa.disciplines.chain.model.chain import Chain
 from labqa.disciplines.chain.model.links import CalibratedValue
 from labqa.errors import Faults, InField, InputError
-from labqa.guesses.correlations import independent_figures
-from labqa.gum.cautions import approximate_correlation
+from labqa.gum.cancelling import FirstOrder, where_sources_cancel
 from labqa.gum.correlation import dependence_of
-from labqa.gum.sharing import approximate_pairs, unsettled_pairs
+from labqa.gum.doubtful_pairs import doubtful_pairs
 from labqa.units.amounts import number_and_unit
 
 
@@ -42,25 +42,33 @@ def calibrated_values(
                     )
             if not workspace.has_lab:  # every other item would be refused for the same reason
                 break
+    for (name, _), warning in doubtful_pairs([inputs]):
+        values[name] = replace(values[name], warnings=(*values[name].warnings, warning))
     return _with_shared_sources(values, inputs)
+
+
+def in_the_formula(chain: Chain, values: Mapping[str, CalibratedValue]) -> Mapping[str, CalibratedValue]:
+    """The values as they enter the chain's formula. They are the same object unless sources cancel in it."""
+    inputs = {name: each.entering for name, each in values.items() if each.entering}
+    sharing = {name: inputs[name] for each in chain.correlations for name in each.between}
+    if not sharing:
+        return values
+    results = [FirstOrder(chain.formula.slopes(name, chain.links)) for name in chain.results]
+    changed = where_sources_cancel(sharing, results)
+    return _with_shared_sources(values, inputs | changed) if changed else values
 
 
 def _with_shared_sources(
     values: Mapping[str, CalibratedValue], inputs: Mapping[str, gum.Input]
 ) -> dict[str, CalibratedValue]:
     entering, _, derived = dependence_of(inputs)
-    unsettled, approximate = unsettled_pairs(inputs), approximate_pairs(inputs)
     return {
         name: replace(
             value,
             value=entering[name].value,
             standard_uncertainty=entering[name].standard_uncertainty,
             correlations=tuple(named(pair, each) for pair, each in derived.items() if pair[0] == name),
-            warnings=(
-                *value.warnings,
-                *(independent_figures(key, pairs) for key, pairs in unsettled.items() if pairs[0][0] == name),
-                *(approximate_correlation(pair, cause) for pair, cause in approximate.items() if pair[0] == name),
-            ),
+            entering=entering[name],
         )
         for name, value in values.items()
     }

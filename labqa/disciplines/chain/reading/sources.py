@@ -14,7 +14,7 @@ from labqa.disciplines.chain.dimension import Dimension
 from labqa.disciplines.chain.model.chain import Chain, limits_by_result, results_to_analyse
 from labqa.disciplines.chain.model.closing_formula import check_names
 from labqa.disciplines.chain.model.links import CalibratedValue
-from labqa.disciplines.chain.reading.items import calibrated_values
+from labqa.disciplines.chain.reading.items import calibrated_values, in_the_formula
 from labqa.disciplines.chain.reading.spreadsheet import chain_of_table
 from labqa.errors import Faults, InField, InputError
 from labqa.text import Option
@@ -48,7 +48,10 @@ def read_chain(found: Found, workspace: Workspace, overrides: Overrides, on: dat
         with found.located():
             definition, calibrated = _checked(keys, found, workspace, overrides, on)
     with found.located():
-        return ReadChain(found, Chain.build(definition, calibrated, overrides.result), calibrated, cautions)
+        chain = Chain.build(definition, calibrated, overrides.result)
+        if (entering := in_the_formula(chain, calibrated)) is not calibrated:
+            chain = Chain.build(definition, entering, overrides.result)
+        return ReadChain(found, chain, entering, cautions)
 
 
 def _checked(
