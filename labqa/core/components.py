@@ -5,11 +5,11 @@ from typing import Any
 
 from labqa import gum
 from labqa.core.results import Component, Result, SharedSources
-from labqa.gum.breakdown import components_of, rounding_of
+from labqa.gum.breakdown import components_of, gains_of
 from labqa.gum.coverage import truncated_dof
 from labqa.gum.loadings import THIS_BUDGET
 from labqa.gum.sharing import DerivedCorrelation, Pair
-from labqa.gum.sources import Components, ElementarySource
+from labqa.gum.sources import GAINS, Components, ElementarySource, Gain
 
 _MOST_NAMED = 3
 _LEAST_NAMED_SHARE = 0.01
@@ -23,8 +23,8 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
         # It was divided by the result's k, so it needs the result's degrees of freedom to be expanded by that k again.
         dof = truncated_dof(estimate.dof) or math.inf
         components[ElementarySource(None, f"least uncertainty of {name}", THIS_BUDGET, dof)] = added
-    rounding = rounding_of(budget, name)
-    components |= {source: 0.0 for source in rounding if source not in components}
+    rounding, interpolated = (gains_of(budget, name, gain) for gain in GAINS)
+    components |= {source: 0.0 for source in (*rounding, *interpolated) if source not in components}
     return tuple(
         Component(
             record=source.record,
@@ -38,6 +38,7 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
             settled_by=source.settled_by,
             altered=source.altered,
             rounding=0.0 if source.altered else rounding.get(source, 0.0),
+            interpolated=0.0 if source.altered else interpolated.get(source, 0.0),
             layout=source.layout,
             between=source.between,
             table=source.table,
@@ -79,9 +80,13 @@ def sources_in(result: Result, record: str, origin: str, layout: str | None = No
     }
 
 
-def rounding_in(result: Result) -> Components:
-    """The `rounding` of a stored result's components. Only those from earlier calibrations have any."""
-    amounts = {(each.record, each.name, each.budget): each.rounding for each in result.components if each.rounding}
+def gains_in(result: Result, gain: Gain) -> Components:
+    """That `gain` for a stored result's components. Only those from earlier calibrations have any."""
+    amounts = {
+        (each.record, each.name, each.budget): found for each in result.components if (found := getattr(each, gain))
+    }
+    if not amounts:
+        return {}
     return {source: amounts[source.key] for source in sources_in(result, "", "") if source.key in amounts}
 
 

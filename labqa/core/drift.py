@@ -1,5 +1,6 @@
 """The bound on a standard's drift in a year, from what a job gives as `drift_per_year`."""
 
+import math
 from decimal import Decimal
 
 from labqa import gum, units
@@ -50,6 +51,17 @@ def vanishes_at_zero(drift: str, unit: str | None) -> bool:
         return not yearly_drift(drift, 0.0, unit) and bool(yearly_drift(drift, 1.0, unit))
     except InputError:  # the expression has no value at one of the two, so it is no share
         return False
+
+
+def share_of_gain(drift: float | Decimal | str, base: float | None, unit: str | None) -> float:
+    """The share of the drift at `base` that it does not have at zero, with the sign of `base`."""
+    if not (base and isinstance(drift, str)):
+        return 0.0
+    try:
+        whole, at_zero = yearly_drift(drift, base, unit), yearly_drift(drift, 0.0, unit)
+    except InputError:  # the expression has no value at zero
+        return 0.0
+    return math.copysign(1 - at_zero / whole, base) if whole > at_zero else 0.0
 
 
 def of_the_reading(drift: str, unit: str | None) -> str:

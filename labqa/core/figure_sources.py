@@ -12,11 +12,11 @@ from typing import Literal
 
 from labqa import gum, units
 from labqa.core.certified import CertificateDetails, Certified, Figure, traits_of
-from labqa.core.components import rounding_in, sources_in
+from labqa.core.components import gains_in, sources_in
 from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.results import Evaluation, Point
 from labqa.gum.sharing import folded
-from labqa.gum.sources import Components, Composition, ElementarySource, combined, raised_to, total
+from labqa.gum.sources import GAINS, Components, Composition, ElementarySource, combined, raised_to, total
 from labqa.units.amounts import SHARES
 from labqa.units.conversion import parse_unit
 
@@ -57,21 +57,24 @@ class CertificateSources:
         if parts and (is_own or is_stack):
             unrounded = _unrounded_u(figure, certified, [total(own) for _, _, own in stated])
             components = self._with_allowances(unrounded, stated, lambda name: self._source(name, dof))
-        if not is_own and total(components):
-            components = combined([(certified / total(components), components)])
+        interpolated: Components = {}
+        if not is_own and (present := total(components)):
+            if not math.isclose(certified, present):
+                interpolated = combined([(1 - certified / present, components)])
+            components = combined([(certified / present, components)])
         if interpolation:
             term = self._source(f"interpolation of {self._name(*(part for _, part in parts))}", math.inf)
             components = {**components, term: interpolation}
         if not total(components):
             return None
         if not is_own:
-            return Composition(combined([(1 / total(components), components)]))
+            return Composition(components, interpolated=interpolated).scaled(1 / total(components))
         offset = math.fsum(
             weight * (part.result.value + part.result.carried_rounding - float(part.value))
             for weight, part, _ in stated
         )
-        rounding = combined((weight / uncertainty, rounding_in(part.result)) for weight, part, _ in stated)
-        return Composition(combined([(1 / uncertainty, components)]), offset / uncertainty, rounding)
+        gains = (combined((weight, gains_in(part.result, gain)) for weight, part, _ in stated) for gain in GAINS)
+        return Composition(components, offset, *gains).scaled(1 / uncertainty)
 
     def with_drift(
         self,
@@ -79,14 +82,14 @@ class CertificateSources:
         drifted: gum.Input,
         figure: Figure,
         bounds: Sequence[float],
-        gain_of: float | None,
+        gain: float,
         *,
         is_indicated: bool,
     ) -> gum.Input:
         """`drifted`, which is `taken` with an allowance for drift, with that allowance as further sources.
 
         A standard has one rate of drift, so every use of this certificate shares it. `bounds` has the drift of each
-        piece of a stack. If the drift is a share of a figure, that is `gain_of`, and the drift has its sign.
+        piece of a stack. `gain` is the share of the drift that grows with the figure, and has that figure's sign.
         `is_indicated` says that the figure was read at an indication of the standard, which a set does not have.
         """
         if drifted.standard_uncertainty <= taken.standard_uncertainty:
@@ -105,14 +108,26 @@ class CertificateSources:
         elif separate is None and not (figure.parts or is_indicated) and self._may_be_a_piece(figure):
             added = {self._drift(self._name(figure), "not stated"): 1.0}
         else:
-            # Nothing says how a drift below zero goes with that above, unless it is a gain.
-            side = " below zero" if gain_of is None and self._is_below_zero(figure) else ""
-            source = self._drift(self.certified.name + side, None if figure.place is None else "continuous")
-            added = {source: math.copysign(1.0, gain_of or 1.0)}
+            added = self._drift_of_a_curve(figure, gain)
         known, share = taken.composition or Composition({}), taken.standard_uncertainty / drifted.standard_uncertainty
         components = combined([(share, known.components), (math.sqrt(1 - share**2) / total(added), added)])
-        rounding = combined([(share, known.rounding)])
-        return replace(drifted, composition=Composition(components, share * known.offset, rounding))
+        return replace(drifted, composition=replace(known.scaled(share), components=components))
+
+    def _drift_of_a_curve(self, figure: Figure, gain: float) -> Components:
+        """Nothing says how an offset below zero goes with that above. A gain and an offset may cancel separately."""
+        name, side = self.certified.name, " below zero" if self._is_below_zero(figure) else ""
+        if figure.place is None:
+            return {self._drift(name, None): math.copysign(1.0, gain or 1.0)}
+        if not gain:
+            return {self._drift(name + side, "continuous"): 1.0}
+        of_gain, offset = self._drift(name, "continuous"), 1 - abs(gain)
+        if not offset:
+            return {of_gain: gain}
+        of_offset = self._drift(f"the offset of {name}{side}", "continuous")
+        allowance = self._drift(f"the gain and the offset of {name}{side}", "continuous")
+        return raised_to(
+            1.0, {of_gain: gain, of_offset: offset}, replace(allowance, between=(of_gain.key, of_offset.key))
+        )
 
     def _with_allowances(
         self, uncertainty: float, parts: Sequence[_Part], source_named: Callable[[str], ElementarySource]

@@ -47,7 +47,8 @@ class Contribution(Schema):
 class Component(Schema):
     """What one elementary source adds to a result's standard uncertainty: `u`, with its sign, in the result's unit.
 
-    `rounding` is what `u` would gain if no certificate in the chain had entered with its rounded U.
+    `rounding` is what `u` would gain if no certificate in the chain had entered with its rounded U, and `interpolated`
+    what it would gain if no figure between another lab's points had been given the larger U.
     The other fields are those of `gum.sources.ElementarySource`. A `dof` of None is infinite.
     """
 
@@ -62,6 +63,7 @@ class Component(Schema):
     settled_by: str | None = None
     altered: tuple[str | None, Literal["typed", "non-linear"]] | None = None
     rounding: float = 0.0
+    interpolated: float = 0.0
     layout: str | None = None
     between: tuple[tuple[str | None, str, int | None], tuple[str | None, str, int | None]] | None = None
     table: tuple[str, Literal["separate", "continuous", "not stated"]] | None = None

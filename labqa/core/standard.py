@@ -13,7 +13,7 @@ from pydantic import Field
 from labqa import gum, units
 from labqa.core import figure_warnings
 from labqa.core.certified import CertificateDetails, Certified, Figure, certified_results, listed, several_results
-from labqa.core.drift import Drift, base_of_drift, of_the_reading, vanishes_at_zero, yearly_drift
+from labqa.core.drift import Drift, base_of_drift, of_the_reading, share_of_gain, vanishes_at_zero, yearly_drift
 from labqa.core.figure_coverage import factor_and_dof
 from labqa.core.figure_sources import CertificateSources
 from labqa.core.humidity import HUMIDITY, as_humidity_or_ratio, can_be_humidity, converts_to, is_humidity
@@ -291,8 +291,8 @@ class Standard(Schema):
                 self._title, certified, str(drift), of_the_reading(str(drift), taken.unit)
             )
             drifted = replace(drifted, warnings=(*drifted.warnings, warning))
-        gain_of = levels[0] if is_share else None
-        return sources.with_drift(taken, drifted, figure, bounds, gain_of, is_indicated=indication is not None)
+        gain = share_of_gain(drift, levels[0], taken.unit) if levels else 0.0
+        return sources.with_drift(taken, drifted, figure, bounds, gain, is_indicated=indication is not None)
 
     def _warnings_on(self, certified: Certified, figure: Figure, *, stack: bool, zeroed: bool) -> Iterator[Caution]:
         """The warnings that hold however the figure is taken."""

@@ -9,7 +9,7 @@ import numpy as np
 from labqa.gum.budget import Budget, Estimate
 from labqa.gum.correlation import Group
 from labqa.gum.loadings import THIS_BUDGET, loadings_of, own_source
-from labqa.gum.sources import Components, ElementarySource, combined, raised_to, total
+from labqa.gum.sources import Components, ElementarySource, Gain, combined, raised_to, total
 
 
 def components_of(budget: Budget, name: str) -> Components:
@@ -36,13 +36,15 @@ def components_of(budget: Budget, name: str) -> Components:
     return _with_nonlinearity(kept, estimate, name)
 
 
-def rounding_of(budget: Budget, name: str) -> Components:
-    """What the components of the result `name` would gain if no certificate had entered with its rounded U."""
+def gains_of(budget: Budget, name: str, gain: Gain) -> Components:
+    """That `gain` for the components of the result `name`. An input that entered as stated adds its own rounding."""
     terms: list[tuple[float, Components]] = []
     for line in budget.results[name].contributions:
         if (composition := line.input.composition) and line.contribution:
             weight = -line.contribution if line.input.negated else line.contribution
-            terms += [(weight, composition.rounding), (weight * (1 - 1 / composition.size), composition.components)]
+            terms.append((weight, composition.gains(gain)))
+            if gain == "rounding" and composition.is_rounded:
+                terms.append((weight * (1 - 1 / composition.size), composition.components))
     negligible = 1e-12 * max((abs(weight) for weight, _ in terms), default=0.0)
     return {source: amount for source, amount in combined(terms).items() if abs(amount) > negligible}
 

@@ -1,8 +1,8 @@
 """What an input must leave behind where its sources cancel in a result.
 
-A stated uncertainty has two things that are no real source: the rounding of earlier certificates, and the allowance by
-which the parts of a stack or of an interpolated figure add linearly. Both are harmless until the sources cancel. They
-would then be all that is left, so they have to go with them. That depends on the model, through its sensitivities.
+A stated uncertainty has three things that are no real source: the rounding of earlier certificates, the larger U that a
+figure between two points gets, and the allowance by which the pieces of a stack add linearly. They are harmless until
+the sources cancel, and would then decide the result. Whether they do depends on the model, through its sensitivities.
 """
 
 import math
@@ -12,10 +12,10 @@ from typing import NamedTuple
 
 from labqa.gum.inputs import Input
 from labqa.gum.sharing import unrounded
-from labqa.gum.sources import Components, Composition, ElementarySource, combined, total
+from labqa.gum.sources import GAINS, Components, Composition, ElementarySource, Gain, combined, total
 
-_MOST_FROM_ROUNDING = 0.05
-"""The share of u that rounding may add or take, as when one U is rounded to two digits."""
+_MOST_UNNOTICED = 0.05
+"""The share by which u may differ from that of the sources alone, as it does when one U is rounded to two digits."""
 
 
 class FirstOrder(NamedTuple):
@@ -33,8 +33,9 @@ def where_sources_cancel(sharing: Mapping[str, Input], results: Collection[First
     compositions = {each.identity: each.composition for each in sharing.values() if each.composition}
     weights = [_weights(sharing, result) for result in results]
     changed = dict(compositions)
-    if any(_rests_on_rounding(compositions, own, each.uncertainty) for own, each in zip(weights, results, strict=True)):
-        changed = {key: each.without_rounding for key, each in changed.items()}
+    for gain in GAINS:
+        if any(_matters(gain, compositions, own, each) for own, each in zip(weights, results, strict=True)):
+            changed = {key: each.gaining(gain) for key, each in changed.items()}
     if any(source.between for each in changed.values() for source in each.components):
         changed = _with_allowances_in_use(changed, weights)
     return {
@@ -57,17 +58,27 @@ def _net(compositions: Mapping[Hashable, Composition], weights: Mapping[Hashable
     return combined((weights[key], each.components) for key, each in compositions.items())
 
 
-def _rests_on_rounding(
-    compositions: Mapping[Hashable, Composition], weights: Mapping[Hashable, float], uncertainty: float | None
+def _matters(
+    gain: Gain, compositions: Mapping[Hashable, Composition], weights: Mapping[Hashable, float], result: FirstOrder
 ) -> bool:
-    rounding = combined((weights[key], each.rounding) for key, each in compositions.items())
-    if not rounding:
+    gained = combined((weights[key], each.gains(gain)) for key, each in compositions.items())
+    if not gained:
+        return False
+    # In a sum, the larger U is what the user asked for.
+    if gain == "interpolated" and not any(_is_opposed(source, compositions, weights) for source in gained):
         return False
     net = _net(compositions, weights)
-    uncertainty = total(net) if uncertainty is None else uncertainty
-    change = math.fsum(amount * (amount + 2 * net.get(source, 0.0)) for source, amount in rounding.items())
-    without = math.sqrt(max(uncertainty**2 + change, 0.0))
-    return abs(uncertainty - without) > _MOST_FROM_ROUNDING * without
+    uncertainty = total(net) if result.uncertainty is None else result.uncertainty
+    change = math.fsum(amount * (amount + 2 * net.get(source, 0.0)) for source, amount in gained.items())
+    right = math.sqrt(max(uncertainty**2 + change, 0.0))
+    return abs(uncertainty - right) > _MOST_UNNOTICED * right
+
+
+def _is_opposed(
+    source: ElementarySource, compositions: Mapping[Hashable, Composition], weights: Mapping[Hashable, float]
+) -> bool:
+    amounts = [weights[key] * each.components.get(source, 0.0) for key, each in compositions.items()]
+    return min(amounts) < 0 < max(amounts)
 
 
 def _with_allowances_in_use(

@@ -195,7 +195,8 @@ def _effective_dof(spread: _Spread, inputs: Mapping[str, Input], warnings: list[
             terms.append((uncertainty, min(dofs)))
         elif uncertainty:
             own = np.array([spread.contributions.get(name, 0.0) for name in group.names])
-            terms += [(math.hypot(*(own @ term.factor)), term.dof) for term in group.terms]
+            parts = ((math.hypot(*(own @ term.factor)), term.dof) for term in group.terms)
+            terms += [(part, dof) for part, dof in parts if part > 1e-13 * math.hypot(*own)]  # the others cancel
     return welch_satterthwaite(terms, spread.total)
 
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from labqa.gum.distributions import Normal
 from labqa.gum.inputs import Input
-from labqa.gum.sources import Alteration, Components, Composition, ElementarySource, combined, effective_dof, total
+from labqa.gum.sources import Alteration, Components, ElementarySource, effective_dof, total
 
 Pair = tuple[str, str]
 
@@ -49,9 +49,7 @@ def unrounded(each: Input) -> Input:
         value=each.value + (-1 if each.negated else 1) * composition.offset * uncertainty,
         distribution=Normal(composition.size * uncertainty),
         dof=effective_dof(composition.components),
-        composition=Composition(
-            composition.direction, rounding=combined([(1 / composition.size, composition.rounding)])
-        ),
+        composition=replace(composition.scaled(1 / composition.size), offset=0.0),
     )
 
 

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal
+from typing import Literal, get_args
 
 from labqa.isolation import isolated
 
@@ -18,6 +18,10 @@ Components = Mapping["ElementarySource", float]
 
 Alteration = tuple[str | None, Literal["typed", "non-linear"]]
 """A calibration that had a typed correlation between standards, or a model that is far from linear."""
+
+Gain = Literal["rounding", "interpolated"]
+"""The fields of a `Composition` that say how it differs from carrying the sources alone."""
+GAINS: tuple[Gain, ...] = get_args(Gain)
 
 SourceKey = tuple[str | None, str, int | None]
 """The `record`, `name` and `budget` that identify a source."""
@@ -74,19 +78,30 @@ class Composition:
 
     `components` and `offset`, which is the unrounded value minus the stated one, are in multiples of the stated
     standard uncertainty. So they hold in any unit. So is `rounding`, which is what the components would gain if no
-    earlier certificate had entered with its rounded U.
+    earlier certificate had entered with its rounded U. `interpolated` is what they would gain if figures between
+    another lab's points had only their shares of those points, and not the larger U.
     """
 
     components: Components
     offset: float = 0.0
     rounding: Components = field(default_factory=dict)
+    interpolated: Components = field(default_factory=dict)
 
-    @property
-    def without_rounding(self) -> Composition:
-        if not self.rounding:
+    def gaining(self, gain: Gain) -> Composition:
+        """The composition with that gain added to its components, unless nothing would be left of them."""
+        if not self.gains(gain):
             return self
-        components = combined([(1.0, self.components), (1.0, self.rounding)])
-        return Composition(components, self.offset) if total(components) else self
+        components = combined([(1.0, self.components), (1.0, self.gains(gain))])
+        rounding, interpolated = ({} if each == gain else self.gains(each) for each in GAINS)
+        return Composition(components, self.offset, rounding, interpolated) if total(components) else self
+
+    def gains(self, gain: Gain) -> Components:
+        return self.rounding if gain == "rounding" else self.interpolated
+
+    def scaled(self, factor: float) -> Composition:
+        """The same composition in multiples of another standard uncertainty."""
+        components, *gains = (combined([(factor, each)]) for each in (self.components, *map(self.gains, GAINS)))
+        return Composition(components, factor * self.offset, *gains)
 
     @property
     def size(self) -> float:

@@ -137,3 +137,47 @@ def test_the_question_on_drift_is_asked_where_the_pieces_meet(lab):
     assert u_in_mg(lab, "b - c", {"b": "B", "c": "C"}) == pytest.approx(sqrt(2) * 0.05)
     with pytest.raises(InputError, match="have a drift at different places"):
         u_in_mg(lab, "b - a", {"b": "B", "a": "A"})
+
+
+def test_a_span_within_one_interval_keeps_its_uncertainty(lab):
+    """u runs from 0.6 mg at 0 g to 1 mg at 100 g, with one cause. Alone, every place between them gets 1 mg."""
+    points = {"at": [0, 100], "value": [0, 100], "U": [0.0012, 0.002]}
+    results = {"m": {"unit": "g", "range_unit": "g", "k": 2, "separate": False, "points": points}}
+    certify(lab, external("P", results, correlation=1))
+    inputs = {"a": at("P", 90), "b": at("P", 10)}
+    assert u_in_mg(lab, "a - b", inputs) == pytest.approx(0.8 * 0.4)
+    assert u_in_mg(lab, "a + b", inputs) == pytest.approx(2)
+    assert u_in_mg(lab, "a - b", {"a": at("P", 1), "b": at("P", 0)}) == pytest.approx(0.01 * 0.4)
+    for item, name in (("A", "a"), ("B", "b")):
+        certify(lab, model(item, name, {name: inputs[name]}))
+    assert u_in_mg(lab, "a - b", {"a": "A", "b": "B"}) == pytest.approx(0.8 * 0.4)
+
+
+def test_a_gain_does_not_cancel_between_the_points_on_either_side_of_zero(lab):
+    """u is 1 mg at ±10 g, and so 0.1 mg for each gram."""
+    certify(lab, external("P", table([-10, 10], 0.002, separate=False), correlation=1, correlation_across_zero=-1))
+    assert u_in_mg(lab, "a - b", {"a": at("P", 9), "b": at("P", 1)}) == pytest.approx(0.8)
+
+
+def test_the_gain_and_the_offset_of_a_drift_cancel_separately(lab):
+    """The bound is 2 mg of gain and 1 mg of offset at 10 g, and 0.2 mg and 1 mg at 1 g."""
+    certify(lab, external("P", table([-10, 1, 10], separate=False), correlation=1, correlation_across_zero=-1))
+    a, b, c = (at("P", place, drift_per_year="2e-4*abs(x) + 1e-3") for place in (10, 1, -10))
+    assert u_in_mg(lab, "a", {"a": a}) == pytest.approx(3 * DRIFT)
+    assert u_in_mg(lab, "a - b", {"a": a, "b": b}) == pytest.approx(1.8 * DRIFT)
+    assert u_in_mg(lab, "a - 10*b", {"a": a, "b": b}) == pytest.approx(9 * DRIFT)
+    assert u_in_mg(lab, "a - 2.5*b", {"a": a, "b": b}) == pytest.approx(hypot(1.5, 1.5) * DRIFT)
+    assert hypot(4, 1, 1) * DRIFT <= u_in_mg(lab, "a - c", {"a": a, "c": c}) <= 6 * DRIFT
+
+
+def test_a_stack_of_no_pieces_has_no_drift(lab):
+    certify(lab, external("P", table([10, 20], separate=True)))
+    inputs = {"s": at("P", 0, stack=True, drift_per_year="1 %"), "d": in_mg(0)}
+    assert u_in_mg(lab, "s + d", inputs) == pytest.approx(0.05)
+
+
+def test_a_source_that_cancels_leaves_infinitely_many_degrees_of_freedom(lab):
+    certify(lab, model("A", "d + e", {"d": in_mg(0, 0.155, dof=3), "e": in_mg(0, 0.5)}))
+    certify(lab, model("B", "s + d", {"s": "A", "d": in_mg(0, 0.005)}))
+    found = lab.calibrate(model("DUT", "b - a", {"a": "A", "b": "B"}, LATER), dry_run=True).evaluation.results["m"]
+    assert (found.standard_uncertainty, found.dof) == (pytest.approx(5e-6), None)
