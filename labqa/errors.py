@@ -34,10 +34,12 @@ RefusalKind = Literal[
     "no-solution",  # the calculation has no result for this input
     "not-allowed",  # a rule of the lab forbids it
     "not-found",  # there is no such file or record
+    "not-logged-in",  # a log-in is needed, has failed or has ended
     "out-of-range",  # a number is beyond its bounds
     "several-results",  # a certificate has several results, and the request does not name the one to use
     "system",  # the disk, the database or the installation failed
     "too-large",  # beyond one of the stated limits on input
+    "too-soon",  # after failed log-ins, the next attempt has to wait
     "unknown",  # a key, unit or name that labqa does not know
     "unreadable",  # a file is damaged, or of another format
 ]

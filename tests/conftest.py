@@ -21,8 +21,8 @@ os.environ["LABQA_TRACEBACK"] = "1"
 class Cli:
     """The command line, run in this process. An exception that a user would see as a traceback fails the test."""
 
-    def __call__(self, *arguments):
-        return CliRunner().invoke(app, [str(argument) for argument in arguments], catch_exceptions=False)
+    def __call__(self, *arguments, input=None):
+        return CliRunner().invoke(app, [str(argument) for argument in arguments], input=input, catch_exceptions=False)
 
     def ok(self, *arguments):
         result = self(*arguments)
@@ -55,6 +55,12 @@ def lab(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with new_lab(tmp_path / "labqa.db") as lab:
         yield lab
+
+
+@pytest.fixture
+def quick_hashes(monkeypatch):
+    """Passwords are hashed at a low cost."""
+    monkeypatch.setattr("labqa.lab.people.passwords.COST", 4)
 
 
 @pytest.fixture(scope="session")

@@ -8,7 +8,6 @@ from sqlalchemy import text
 from labqa import budgets
 from labqa.resources import bundled
 from labqa.store.database import Database
-from labqa.store.tables import CredentialRow
 
 day = datetime.date.fromisoformat
 
@@ -56,8 +55,7 @@ def with_master(lab, *others):
 
 def fill_every_table(lab):
     lab.people.add("Sample Technician", role="approver")
-    with lab._access.write("change-people") as transaction, transaction.entry("person invited", "Sample") as entry:
-        entry.add(CredentialRow, kind="invitation", secret="0" * 64)
+    lab.people.invite("Sample Technician")
     lab.customers.add("Sample Customer", address="2 Sample Road", due_date_agreed=True)
     with_master(lab, "WORKING")
     add_rings(lab, "R&D Łódź", owner="Sample Customer", unit="mm", resolution="0.0010")

@@ -104,7 +104,9 @@ def log(
     limit: options.Limit = None,
 ) -> None:
     """The ledger: who changed what, when and why."""
-    run.show_list(run.lab.audit.log(person=person, record=record, since=since, until=until, limit=limit), _LOG_COLUMNS)
+    entries = run.lab.audit.log(person=person, record=record, since=since, until=until, limit=limit)
+    has_logins = any(entry.identified_by != "name" for entry in entries)
+    run.show_list(entries, (*_LOG_COLUMNS[:3], *(["identified_by"] if has_logins else []), *_LOG_COLUMNS[3:]))
 
 
 @command(app, "verify", example="labqa audit verify")

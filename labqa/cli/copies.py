@@ -30,11 +30,9 @@ def _confirm(run: Invocation, copy: Lab, next_step: str) -> None:
 @command(app, "backup", example="labqa backup labqa-2026-03-02.db")
 def backup(run: Invocation, file: Annotated[Path, typer.Argument(metavar="FILE", help="A new file.")]) -> None:
     """Write the whole lab to an SQLite file, from either engine, and verify it. Others may go on working."""
-    from labqa.lab.lab import Lab
-
     with run.progress("Copying") as progress:
         run.lab.backup(file, progress=progress)
-    _confirm(run, Lab(file), "It opens like any other lab, with --db.")
+    _confirm(run, run.lab._open_backup(file), "It opens like any other lab, with --db.")
 
 
 @command(app, "copy-to", example="labqa copy-to postgresql://labqa@localhost/labqa")

@@ -42,6 +42,12 @@ UserOption = Annotated[
         "--user", metavar="NAME", help="Who acts. Default: LABQA_USER, or the login name.", rich_help_panel=_LAB
     ),
 ]
+LoginOption = Annotated[
+    bool,
+    typer.Option(
+        "--login", help="Ask for the user's password, even if the lab does not require it.", rich_help_panel=_LAB
+    ),
+]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.", rich_help_panel=_OUTPUT)]
 
 
@@ -50,7 +56,12 @@ def _option(kind: Any, flag: str, text: str, panel: str, metavar: str | None = N
     return (Annotated[bool, option], False) if kind is bool else (Annotated[kind | None, option], None)
 
 
-_EVERYWHERE: Options = {"db": (DbOption, None), "user": (UserOption, None), "json": (JsonOption, False)}
+_EVERYWHERE: Options = {
+    "db": (DbOption, None),
+    "user": (UserOption, None),
+    "login": (LoginOption, False),
+    "json": (JsonOption, False),
+}
 LANGUAGE: Options = {
     "language": _option(str, "--language", "The PDF's language, en or de. Default: the lab's.", _OUTPUT, "CODE"),
 }

@@ -7,7 +7,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from labqa.cli.groups import CommandGroup, command_or_group, first_words, warn_of_broken_disciplines
-from labqa.cli.invocation import DbOption, JsonOption, UserOption
+from labqa.cli.invocation import DbOption, JsonOption, LoginOption, UserOption
 from labqa.cli.output import redirected_as_utf8
 from labqa.cli.passwords import hidden_in_usage_errors
 from labqa.isolation import isolated
@@ -39,7 +39,8 @@ _COMMANDS = {
     "Keep the lab": {
         "settings": ("settings", "The lab's name, numbering and rules."),
         "scope": ("scope", "The accredited scope, with its least uncertainties."),
-        "person": ("person", "Who works here, and who may approve."),
+        "person": ("person", "Who works here, their roles and their passwords."),
+        "token": ("token", "Tokens with which scripts log in."),
         "customer": ("customer", "Whose items are calibrated."),
         "backup": ("copies", "Write the whole lab to a file."),
         "copy-to": ("copies", "Move the whole lab to another database."),
@@ -140,10 +141,11 @@ def main(
     context: typer.Context,
     db: DbOption = None,
     user: UserOption = None,
+    login: LoginOption = False,
     json: JsonOption = False,
     version: Annotated[
         bool, typer.Option("--version", help="Print the version.", callback=_print_version, is_eager=True)
     ] = False,
 ) -> None:
     """Calibration records, uncertainty budgets and certificates."""
-    context.meta["labqa"] = {"db": db, "user": user, "json": json}
+    context.meta["labqa"] = {"db": db, "user": user, "login": login, "json": json}

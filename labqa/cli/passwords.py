@@ -1,12 +1,24 @@
-"""Keeping a database's password out of all that the command line prints or stores, wherever it was typed."""
+"""Asking for a person's password, and keeping a database's out of all that is printed or stored."""
 
+import getpass
 import os
+import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from labqa.errors import InputError
 from labqa.passwords import without_passwords
 from labqa.text import Command, Option
+
+
+def ask_password(prompt: str) -> str:
+    """From the terminal without showing it, or else the next line of standard input. It is empty if there is none."""
+    try:
+        if sys.stdin and sys.stdin.isatty():
+            return getpass.getpass(f"{prompt}: ")
+        return sys.stdin.readline().rstrip("\r\n") if sys.stdin else ""
+    except (EOFError, OSError):
+        return ""
 
 
 def refuse_misplaced_address(values: Iterable[object]) -> None:

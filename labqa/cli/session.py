@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -11,16 +12,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from labqa.cli import output
+from labqa.cli.passwords import ask_password
 from labqa.errors import InputError, LabqaError
 from labqa.progress import Progress, unwatched
 from labqa.text.controls import Controls
 
 if TYPE_CHECKING:
+    from rich.progress import Progress as Bars
+
     from labqa.documents import Document
     from labqa.files import ReadOptions
     from labqa.lab.access import Access
     from labqa.lab.calculations.report import Report
     from labqa.lab.lab import Lab
+    from labqa.lab.people.login import Claim
     from labqa.lab.register.items import Items
 
 
@@ -30,6 +35,7 @@ class Invocation:
 
     db: str | None = field(default=None, repr=False)
     user: str | None = None
+    login: bool = False
     json: bool = False
     pdf: Path | None = None
     language: str | None = None
@@ -42,13 +48,41 @@ class Invocation:
     map: list[str] | None = None
     controls: Controls = field(default_factory=Controls)
     _opened: Access | None = field(default=None, init=False)
+    _password: str | None = field(default=None, init=False, repr=False)
+    _bars: Bars | None = field(default=None, init=False)
+
+    def claim(self) -> Claim:
+        """Who the user says they are. Their password is asked for only once, and only if it is needed."""
+        from labqa.lab.location import acting_user
+        from labqa.lab.people.login import Claim
+
+        password = self.password_of(acting_user(self.user)) if self.login else None
+        return Claim(self.user, password, ask=self.password_of)
+
+    def need_password(self) -> None:
+        """For a command that a name alone can never run. A token is left to be refused, with the reason."""
+        from labqa.lab.people.login import TOKEN_VARIABLE
+
+        self.login = self.login or not os.environ.get(TOKEN_VARIABLE)
+
+    def password_of(self, name: str) -> str | None:
+        if self._password is None:
+            if self._bars:  # or else they would be drawn over the question
+                self._bars.stop()
+            self._password = ask_password(f"Password of {name}")
+            if self._bars:
+                self._bars.start()
+        if self.login and not self._password:
+            cause = f"this needs the password of {name}, and none was given."
+            raise LabqaError(cause, "Give your name with --user, and type your password.", kind="not-logged-in")
+        return self._password
 
     def access(self) -> Access:
         """The lab's database, opened on the first call."""
         if self._opened is None:
             from labqa.lab.access import open_access
 
-            self._opened = open_access(self.db, self.user)
+            self._opened = open_access(self.db, self.claim())
         return self._opened
 
     @cached_property
@@ -189,8 +223,9 @@ class Invocation:
             transient=True,
             redirect_stdout=False,
         ) as bars:
-            task = bars.add_task(doing, total=None, visible=False)
+            task, self._bars = bars.add_task(doing, total=None, visible=False), bars
             yield lambda done, total: bars.update(task, completed=done, total=total, visible=True)
+        self._bars = None
 
 
 def pairs(typed: Sequence[str] | None, flag: str, form: str) -> dict[str, str]:

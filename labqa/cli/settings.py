@@ -34,6 +34,8 @@ def set_value(
 ) -> None:
     """Change a setting."""
     change: dict[str, Any] = {"reason": reason, name.replace("-", "_"): value}
+    if "require_login" in change:
+        run.need_password()
     current = run.lab.settings.set(**change)
     run.answer(current, f"{name}: {output.shown(dict(current).get(name.replace('-', '_'))) or 'not set'}")
     unprintable.warn_of_lab(run)

@@ -7,7 +7,7 @@ import typer
 
 from labqa.cli import output, unprintable
 from labqa.cli.invocation import LIST, Invocation, command
-from labqa.cli.options import text
+from labqa.cli.options import OptionalReason, text
 from labqa.errors import InputError
 
 if TYPE_CHECKING:
@@ -59,11 +59,12 @@ def init(
     run: Invocation,
     name: Annotated[str | None, text("The lab's name, as certificates give it.")] = None,
     address: Annotated[str | None, text("The lab's address.")] = None,
+    reason: OptionalReason = None,
 ) -> None:
     """Create labqa's tables, or upgrade them. An SQLite file is backed up first, and other tables are left alone."""
     from labqa.lab.setup import initialise
 
-    done = initialise(run.db, user=run.user, name=name, address=address)
+    done = initialise(run.db, run.claim(), name=name, address=address, reason=reason)
     if done.format_before is None:
         lines = [f"Created a lab in {done.database}.", "Next: labqa item import FILE, or labqa item add ID."]
     elif done.format_before != done.format:

@@ -1,53 +1,108 @@
-"""What every use case needs: a database, and the name of the user."""
+"""What every use case needs: a database, and who uses it."""
 
 import re
 from collections.abc import Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 
 from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 
-from labqa.errors import InputError, LabqaError
+from labqa.errors import InField, InputError, LabqaError
 from labqa.isolation import isolated
 from labqa.lab.location import acting_user, database_location
+from labqa.lab.people.login import BY_SESSION, BY_SIGNATURE, Claim, Login, by_password, log_in, require_standing
 from labqa.lab.people.permissions import Permission, require_role
 from labqa.store import schema
 from labqa.store.database import Database
 from labqa.store.transaction import Transaction
+from labqa.store.verification import has_sound_layout
 
 Location = str | PathLike[str] | Engine | None
 
 
 @dataclass(frozen=True)
 class Access:
-    """A lab's database, and the name under which changes to it are recorded."""
+    """A lab's database, and the name under which changes to it are recorded. Without a `login`, that is on trust."""
 
     database: Database
     user: str
+    login: Login | None = None
 
-    def read(self) -> AbstractContextManager[Session]:
-        return self.database.read()
+    @classmethod
+    def claimed(cls, database: Database, claim: Claim) -> "Access":
+        login = log_in(database, claim)
+        return cls(database, login.name if login else acting_user(claim.user), login)
+
+    @property
+    def identified_by(self) -> str | None:
+        return self.login.identified_by if self.login else None
+
+    @property
+    def is_remote(self) -> bool:
+        """Whether the user is in a browser, and so must not name files on this computer."""
+        return self.identified_by in (BY_SESSION, BY_SIGNATURE)
+
+    @contextmanager
+    def read(self, permission: Permission | None = None) -> Iterator[Session]:
+        with self.database.read() as session:
+            require_standing(session, self.login)
+            if permission:
+                require_role(session, self.user, self.identified_by, permission)
+            yield session
 
     @contextmanager
     def write(self, permission: Permission = "unnamed", *, dry_run: bool = False) -> Iterator[Transaction]:
-        with self.database.write(self.user, keep=not dry_run) as transaction:
-            require_role(transaction.session, self.user, transaction.identified_by, permission)
+        with self.database.write(self.user, self.identified_by, keep=not dry_run) as transaction:
+            require_standing(transaction.session, self.login)
+            require_role(transaction.session, self.user, self.identified_by, permission)
             yield transaction
+
+    def require(self, permission: Permission | None = None) -> None:
+        """The checks of `read`, for work that uses the database directly."""
+        with self.read(permission):
+            pass
+
+    def confirmed(self, password: str) -> "Access":
+        """This access, once its user has typed their password again. A failure counts like that of a log-in."""
+        self.require()
+        login = by_password(self.database, self.user, password, self.login.source if self.login else None)
+        return Access(self.database, login.name, login)
+
+    def refuse_paths(self, **paths: object) -> None:
+        """A request from a browser never names a file or a folder on the server."""
+        if named := [name for name, path in paths.items() if path and self.is_remote]:
+            raise LabqaError(
+                "this names a file or a folder on the server, which cannot be done in the browser.",
+                "Use the command line on the server.",
+                place=InField(named[0]),
+            )
 
 
 def open_database(location: Location) -> Database:
     return Database(location if isinstance(location, Engine) else database_location(location))
 
 
-def open_access(location: Location, user: str | None) -> Access:
-    """Open an existing lab. One that is absent, or has another format, is refused."""
+def open_existing(location: Location) -> Database:
+    """A lab that is absent, or has another format, is refused."""
     database = open_database(location)
     try:
         schema.require_current(database)
-        return Access(database, acting_user(user))
     except LabqaError:
+        database.close()
+        raise
+    return database
+
+
+def open_access(location: Location, claim: Claim) -> Access:
+    database = open_existing(location)
+    try:
+        return Access.claimed(database, claim)
+    except LabqaError as error:
+        # If a table that the log-in needs is gone, an audit must still be able to say so.
+        if error.kind == "system" and not has_sound_layout(database):
+            return Access(database, acting_user(claim.user))
         database.close()
         raise
 

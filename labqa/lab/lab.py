@@ -4,14 +4,16 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Sequence
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Self
 
 from sqlalchemy import Engine
 
+from labqa.errors import LabqaError
 from labqa.isolation import isolated
-from labqa.lab.access import Access, Location, open_access, open_database
+from labqa.lab.access import Access, Location, open_access, open_database, open_existing
 from labqa.lab.audit.audit import Audit
 from labqa.lab.calculations.definitions import Definitions
 from labqa.lab.calculations.saved_reports import SavedReports
@@ -21,7 +23,10 @@ from labqa.lab.clock import today
 from labqa.lab.location import acting_user
 from labqa.lab.orders.orders import Orders
 from labqa.lab.people.customers import Customers
+from labqa.lab.people.login import Claim
 from labqa.lab.people.people import People
+from labqa.lab.people.staff import same_person
+from labqa.lab.people.tokens import Tokens
 from labqa.lab.register.items import Items
 from labqa.lab.settings.settings import Settings
 from labqa.lab.setup import initialise
@@ -41,19 +46,28 @@ class Lab:
 
     `database` is the path of an SQLite file, a URL, or a host program's engine. Without it, LABQA_DB is used, and
     without that labqa.db in the current folder. `user` is the name under which changes are recorded. Without it,
-    LABQA_USER is used, and without that the login name.
+    LABQA_USER is used, and without that the login name. The name is taken on trust, unless the user logs in with a
+    `password`, or with a `token` or LABQA_TOKEN. A lab with the setting `require_login` opens only with one of these.
 
-    The use cases are grouped in the attributes `settings`, `people`, `customers`, `items`, `orders`, `calibrations`,
-    `certificates`, `definitions`, `reports` and `audit`. A lab can be used in a `with` block, which closes it.
+    The use cases are grouped in the attributes `settings`, `people`, `tokens`, `customers`, `items`, `orders`,
+    `calibrations`, `certificates`, `definitions`, `reports` and `audit`. A `with` block closes the lab.
     """
 
-    def __init__(self, database: Location = None, *, user: str | None = None) -> None:
-        self._attach(open_access(database, user))
+    def __init__(
+        self,
+        database: Location = None,
+        *,
+        user: str | None = None,
+        password: str | None = None,
+        token: str | None = None,
+    ) -> None:
+        self._attach(open_access(database, Claim(user, password, token)))
 
     def _attach(self, access: Access) -> None:
         self._access = access
         self.settings = Settings(access)
         self.people = People(access)
+        self.tokens = Tokens(access)
         self.customers = Customers(access)
         self.items = Items(access)
         self.orders = Orders(access)
@@ -71,14 +85,23 @@ class Lab:
 
     @classmethod
     def create(
-        cls, database: Location = None, *, name: str | None = None, address: str | None = None, user: str | None = None
+        cls,
+        database: Location = None,
+        *,
+        name: str | None = None,
+        address: str | None = None,
+        user: str | None = None,
+        password: str | None = None,
+        token: str | None = None,
     ) -> Self:
         """Create labqa's tables, or upgrade them, and open the lab. An SQLite file is backed up before an upgrade.
 
-        `database` and `user` are as for `Lab`. `name` and `address`, if given, are stored as the lab's own.
+        `database`, `user`, `password` and `token` are as for `Lab`. `name` and `address`, if given, are stored as the
+        lab's own.
         """
-        initialise(database, user=user, name=name, address=address)
-        return cls(database, user=user)
+        initialise(database, Claim(user, password, token), name=name, address=address)
+        login = {name: value for name, value in (("password", password), ("token", token)) if value is not None}
+        return cls(database, user=user, **login)  # a subclass may know nothing of log-ins
 
     @property
     def location(self) -> str:
@@ -86,8 +109,16 @@ class Lab:
         return self._access.database.name
 
     def acting_as(self, user: str) -> Self:
-        """A `Lab` on the same database, whose changes are recorded under the name `user`."""
-        return self._through(Access(self._access.database, acting_user(user)))
+        """A `Lab` on the same database, whose changes are recorded under the name `user`.
+
+        Someone who has logged in can act only as themself.
+        """
+        if self._access.login is None:
+            return self._through(Access(self._access.database, acting_user(user)))
+        if not same_person(user, self._access.user):
+            cause = f"{self._access.user} has logged in, and cannot act as {user}."
+            raise LabqaError(cause, "Open the lab with that person's password or token.")
+        return self._through(self._access)
 
     def calibrate(
         self,
@@ -124,6 +155,8 @@ class Lab:
 
         The file opens like any other lab. `progress` is called as the copy is written.
         """
+        self._access.refuse_paths(path=path)
+        self._access.require("copy-lab")
         copying.back_up(self._access.database, Path(path), progress)
 
     def copy_to(self, database: str | PathLike[str] | Engine, *, progress: Progress = unwatched) -> Self:
@@ -131,9 +164,15 @@ class Lab:
 
         The copy's ledger ends in the same hash. `progress` is called as the rows are copied.
         """
+        self._access.refuse_paths(database=True)
+        self._access.require("copy-lab")
         target = open_database(database)
         copying.copy_lab(self._access.database, target, progress)
-        return self._through(Access(target, self._access.user))
+        return self._through(replace(self._access, database=target))
+
+    def _open_backup(self, path: Path) -> Self:
+        """The backup that has just been written, with the same log-in."""
+        return self._through(replace(self._access, database=open_existing(path)))
 
     def close(self) -> None:
         """Close the connections to the database. An engine that a host program passed in is left open."""

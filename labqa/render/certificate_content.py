@@ -80,6 +80,7 @@ class CertificateContent:
     """All that one certificate says.
 
     A draft has no `number`, `issued` or `authorised_by`. `due` is given only where the customer agreed to one.
+    `signed_at` is the time, with its zone, at which the approver signed electronically.
 
     `calibrations` are of one item, in the order in which they were made: as found before as left.
     """
@@ -96,3 +97,4 @@ class CertificateContent:
     amendment: Amendment | None = None
     overrides: Sequence[Override] = ()
     budget_annex: bool = False
+    signed_at: datetime.datetime | None = None

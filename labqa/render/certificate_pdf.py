@@ -64,14 +64,18 @@ def _foot_of_cover(setter: Typesetter, content: CertificateContent) -> list[Stri
     strips.append(rule(setter.width, colours.accent, 0.6, gap=10.0))
     tabs = (0.0, 0.32 * setter.width, 0.66 * setter.width)
     width = 0.3 * setter.width
+    signature = [
+        strip for text in cover.signature(content) for strip in text_strips(setter, text, setter.small, colours.text)
+    ]
     for side, size, colour, above, below in (
         (0, setter.small, colours.muted, 7, 0),
-        (1, setter.size + 1, colours.text, 2, 16),
+        (1, setter.size + 1, colours.text, 2, 6 if signature else 16),
     ):
         cells = [
             Cell(setter.lines(entry[side], size, width), tab, colour) for entry, tab in zip(entries, tabs, strict=True)
         ]
         strips += row(cells, size, above=above, below=below)
+    strips += signature
     strips[0].at_foot = True
     return spaced(kept(strips), 14.0)
 

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -16,6 +17,7 @@ from labqa.passwords import without_passwords
 from labqa.store import postgres, urls
 from labqa.store.failures import NOTHING_STORED, as_refusals, still_locked
 from labqa.store.transaction import Transaction, require_storable
+from labqa.store.working_state import WorkingState
 from labqa.text import Command
 
 SECONDS_TO_WAIT: float = 300
@@ -41,7 +43,13 @@ class Database:
         self.name = str(self.file.parent / without_passwords(self.file.name)) if self.file else urls.shown(url)
         self.place: Place = InFile(self.name) if self.file else self.name
 
+    @cached_property
+    def working_state(self) -> WorkingState:
+        return WorkingState(self.engine, self.file, self.place)
+
     def close(self) -> None:
+        if "working_state" in vars(self):
+            self.working_state.close()
         if self._owns_engine:
             self.engine.dispose()
 

@@ -29,12 +29,12 @@ from sqlalchemy import (
     Table,
     Text,
     create_engine,
+    select,
 )
 from sqlalchemy.schema import CreateTable
 
 from labqa.errors import InFile, Place
 from labqa.store import ledger, postgres
-from labqa.store.database import Database
 from labqa.store.failures import as_refusals
 
 FILE_SUFFIX = ".working"
@@ -63,15 +63,16 @@ class Slot:
 class WorkingState:
     """JSON values, each found by its `kind`, its `owner` and its `name`. Only the SHA-256 of an owner is stored."""
 
-    def __init__(self, database: Database) -> None:
-        self._database = database
-        self._file = database.file and Path(f"{database.file.resolve()}{FILE_SUFFIX}")
-        self._place: Place = InFile(database.name + FILE_SUFFIX) if self._file else database.place
-        self._engine = _sqlite_engine(self._file) if database.is_sqlite else database.engine
+    def __init__(self, labs_engine: Engine, labs_file: Path | None, labs_place: Place) -> None:
+        self._is_sqlite = labs_engine.dialect.name == "sqlite"
+        self._labs_file = labs_file and labs_file.resolve()
+        self._file = self._labs_file and Path(f"{self._labs_file}{FILE_SUFFIX}")
+        self._place = InFile(f"{labs_place}{FILE_SUFFIX}") if self._file else labs_place
+        self._engine = _sqlite_engine(self._file) if self._is_sqlite else labs_engine
         self._one_at_a_time = threading.Lock()
 
     def close(self) -> None:
-        if self._database.is_sqlite:
+        if self._is_sqlite:
             self._engine.dispose()
 
     def get(self, kind: str, owner: str, name: str = "") -> Any:
@@ -80,6 +81,17 @@ class WorkingState:
     def all(self, kind: str, owner: str) -> dict[str, Any]:
         """The values of one owner, by name."""
         return self._values(*_matching(kind, owner))
+
+    def names(self, kind: str, owner: str) -> list[str]:
+        query = select(_COLUMNS.name).where(*_matching(kind, owner), _COLUMNS.expires > now())
+        with self._transaction() as connection:
+            return sorted(connection.scalars(query))
+
+    def prolong(self, kind: str, owner: str, *, seconds: float) -> None:
+        """Let an owner's values last for `seconds` from now. This does not bring back one that has been removed."""
+        in_date = WORKING_STATE.update().where(*_matching(kind, owner), _COLUMNS.expires > now())
+        with self._transaction() as connection:
+            connection.execute(in_date.values(expires=now() + seconds))
 
     def put(self, kind: str, owner: str, name: str, value: Any, *, seconds: float) -> None:
         with self.changing(kind, owner, name, seconds=seconds) as slot:
@@ -92,7 +104,7 @@ class WorkingState:
     @contextmanager
     def changing(self, kind: str, owner: str, name: str = "", *, seconds: float) -> Iterator[Slot]:
         """Read and change one value, while nobody else can. It then lasts for `seconds`. An error changes nothing."""
-        if self._database.is_sqlite:
+        if self._is_sqlite:
             from sqlalchemy.dialects.sqlite import insert
         else:
             from sqlalchemy.dialects.postgresql import insert  # type: ignore[assignment]
@@ -125,7 +137,7 @@ class WorkingState:
     @contextmanager
     def _transaction(self) -> Iterator[Connection]:
         with as_refusals(self._place):
-            if self._database.is_sqlite:
+            if self._is_sqlite:
                 with self._one_at_a_time:
                     self._create_file()
                     with self._engine.begin() as connection:
@@ -139,12 +151,12 @@ class WorkingState:
 
     def _create_file(self) -> None:
         """Whoever may use the lab's file needs this one too, and nobody else may read it."""
-        if self._file and self._database.file and not self._file.exists():
+        if self._file and self._labs_file and not self._file.exists():
             self._engine.dispose()  # the file may have been deleted while it was open
             self._file.touch(mode=0o600)
-            shutil.copymode(self._database.file, self._file)
+            shutil.copymode(self._labs_file, self._file)
             if hasattr(os, "chown"):
-                lab = self._database.file.stat()
+                lab = self._labs_file.stat()
                 for user, group in ((-1, lab.st_gid), (lab.st_uid, -1)):
                     with suppress(PermissionError):
                         os.chown(self._file, user, group)

@@ -19,6 +19,8 @@ REFUSAL = "labqa records are never changed or deleted"
 def upgrade() -> None:
     _what_a_lab_brings_along()
     _orders()
+    _four_roles()
+    _logins()
 
 
 def _ledger_table(name: str, *parts: SchemaItem) -> None:
@@ -54,8 +56,6 @@ def _what_a_lab_brings_along() -> None:
     op.add_column("labqa_calibrations", sa.Column("taken_over", sa.Boolean))
     op.add_column("labqa_calibrations", sa.Column("undated", sa.Boolean))
     op.add_column("labqa_item_events", sa.Column("taken_over", sa.Boolean))
-    _allow_four_roles()
-    _add_logins()
 
 
 def _orders() -> None:
@@ -112,7 +112,7 @@ def _orders() -> None:
     )
 
 
-def _allow_four_roles() -> None:
+def _four_roles() -> None:
     two, four = "('technician', 'approver')", "('viewer', 'technician', 'approver', 'manager')"
     connection = op.get_bind()
     if connection.dialect.name != "sqlite":
@@ -134,27 +134,23 @@ def _allow_four_roles() -> None:
         connection.exec_driver_sql(statement)
 
 
-def _add_logins() -> None:
+def _logins() -> None:
     op.add_column("labqa_ledger", sa.Column("identified_by", sa.Text))
     op.add_column("labqa_certificates", sa.Column("signed_at", sa.Text))
     op.add_column("labqa_certificates", sa.Column("shown", sa.Text))
-    name = "labqa_credentials"
-    op.create_table(
-        name,
-        sa.Column("id", sa.Integer, autoincrement=False),
-        sa.Column("entry", sa.Integer, nullable=False),
+    _ledger_table(
+        "labqa_credentials",
         sa.Column("kind", sa.Text, nullable=False),
         sa.Column("name_key", sa.String(300)),
         sa.Column("secret", sa.String(300)),
         sa.Column("label", sa.Text),
         sa.Column("expires", sa.Text),
-        sa.Column("ends_id", sa.Integer, sa.ForeignKey(f"{name}.id", name=f"{name}_ends_id_fk")),
-        sa.PrimaryKeyConstraint("id", name=f"{name}_pk"),
-        sa.CheckConstraint("kind IN ('password', 'invitation', 'token', 'end')", name=f"{name}_kind_ck"),
+        _reference("ends_id", "labqa_credentials", nullable=True),
+        sa.CheckConstraint("kind IN ('password', 'invitation', 'token', 'end')", name="kind"),
+        sa.Index(None, "name_key"),
+        sa.Index(None, "secret"),
+        sa.Index(None, "ends_id", unique=True),
     )
-    for column in ("name_key", "secret", "ends_id"):
-        op.create_index(f"{name}_{column}_ix", name, [column], unique=column == "ends_id")
-    _guard(name)
     if op.get_bind().dialect.name != "sqlite":  # an SQLite lab keeps its working state in a second file
         op.create_table(
             "labqa_working_state",
@@ -165,17 +161,3 @@ def _add_logins() -> None:
             sa.Column("expires", sa.Double, nullable=False),
             sa.PrimaryKeyConstraint("kind", "owner", "name", name="labqa_working_state_pk"),
         )
-
-
-def _guard(table: str) -> None:
-    """Give a new table the triggers that those of the first format have."""
-    if op.get_bind().dialect.name == "sqlite":
-        refuse = "BEGIN SELECT RAISE(ABORT, 'labqa records are never changed or deleted'); END"
-        taken = f"WHEN EXISTS (SELECT 1 FROM {table} WHERE id = NEW.id)"
-        op.execute(f"CREATE TRIGGER {table}_no_update BEFORE UPDATE ON {table} {refuse}")
-        op.execute(f"CREATE TRIGGER {table}_no_delete BEFORE DELETE ON {table} {refuse}")
-        op.execute(f"CREATE TRIGGER {table}_no_replace BEFORE INSERT ON {table} {taken} {refuse}")
-        return
-    for change, each in (("update", "ROW"), ("delete", "ROW"), ("truncate", "STATEMENT")):
-        trigger = f"CREATE TRIGGER {table}_no_{change} BEFORE {change} ON {table}"
-        op.execute(f"{trigger} FOR EACH {each} EXECUTE FUNCTION labqa_refuse()")

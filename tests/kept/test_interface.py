@@ -25,7 +25,7 @@ from tests.commands import COMMANDS, options_of
 
 KEPT = Path(__file__).with_name("interface.txt")
 MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
-SHARED = {"--db", "--user", "--json"}
+SHARED = {"--db", "--user", "--login", "--json"}
 FILES = {"budget": BudgetFile, "chain": ChainDefinition, "spring": Spring}
 
 

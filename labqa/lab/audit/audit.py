@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from os import PathLike
 from typing import TYPE_CHECKING
 
-from labqa.errors import InputError
+from labqa.errors import InputError, LabqaError
 from labqa.lab.access import UseCases
 from labqa.lab.audit.conduct import flags_on_conduct
 from labqa.lab.audit.doubts import doubts_about, flags_on_future_events, followed_down
@@ -18,7 +18,7 @@ from labqa.lab.audit.trace import Trace, trace_of
 from labqa.lab.clock import today
 from labqa.lab.standards.flags import Flag
 from labqa.progress import Progress, unwatched
-from labqa.store.verification import Verification, verify
+from labqa.store.verification import Verification, has_sound_layout, verify
 from labqa.text import Command
 
 if TYPE_CHECKING:
@@ -90,7 +90,8 @@ class Audit(UseCases):
     def flags(self) -> Sequence[Flag]:
         """Every override, every calibration that is in doubt, and all that rest on such a one, at any depth.
 
-        These are followed by what was done without authority, against four eyes, or under an unregistered name.
+        These are followed by what was done without authority, against four eyes, or under an unregistered name,
+        by every reset of a password, and by what was done without a log-in in the name of someone who has one.
         """
         with self._access.read() as session:
             doubts = followed_down(session, doubts_about(session, None))
@@ -123,6 +124,11 @@ class Audit(UseCases):
                 f"'{anchor}' is not an anchor.",
                 ("Give all 64 characters of a head that `", Command("audit verify"), "` printed."),
             )
+        try:
+            self._access.require()
+        except LabqaError as error:  # a missing table is one of the faults to report
+            if error.kind != "system" or has_sound_layout(self._access.database):
+                raise
         return verify(self._access.database, anchor and anchor.strip().lower(), progress)
 
     def recompute(self, record: str | None = None, *, progress: Progress = unwatched) -> Sequence[Recomputation]:

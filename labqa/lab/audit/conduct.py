@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from sqlalchemy import func, select, union
 from sqlalchemy.orm import Session, aliased
 
+from labqa.lab.audit.logins import breaches_of_accounts
 from labqa.lab.people.authority import Act, Breach, breaches_in
 from labqa.lab.people.oversight import Oversight
 from labqa.lab.standards.failures import FAILED
@@ -21,7 +22,13 @@ def flags_on_conduct(session: Session) -> list[Flag]:
     breaches = dict(_breaches_in_calibrations(session, oversight))
     states = sorted(queries.calibrations_with(session, CalibrationRow.id, breaches), key=lambda state: state.row.id)
     flags = [flag_on(state, *breach) for state in states if state.is_live for breach in breaches[state.row.id]]
-    entries = sorted([*oversight.breaches, *_removals_by_the_self_appointed(session, oversight)])
+    entries = sorted(
+        [
+            *oversight.breaches,
+            *_removals_by_the_self_appointed(session, oversight),
+            *breaches_of_accounts(session, oversight),
+        ]
+    )
     return flags + [_flag_on_entry(session.get_one(LedgerRow, entry), breach) for entry, breach in entries]
 
 

@@ -21,6 +21,7 @@ class LogEntry:
     """One entry of the ledger.
 
     `date` is the day on which a calibration or an event took effect, which can be before `recorded_at`.
+    `identified_by` is name (taken on trust), password, session, signature, link, or token with the token's ID.
     """
 
     entry: int
@@ -33,6 +34,7 @@ class LogEntry:
     detail: str | None
     reason: str | None
     hash: str
+    identified_by: str = "name"
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,7 @@ def _in_words(row: LedgerRow, detail: str | None = None) -> LogEntry:
         detail=detail or "; ".join(_details(written)) or None,
         reason=row.reason,
         hash=row.hash,
+        identified_by=row.identified_by or "name",
     )
 
 

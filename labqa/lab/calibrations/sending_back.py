@@ -8,7 +8,7 @@ from labqa.errors import Faults, LabqaError
 from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.stored import find_calibration
 from labqa.lab.clock import today
-from labqa.lab.people.permissions import require_approver
+from labqa.lab.people.permissions import require_permission
 from labqa.lab.standards.fitness import command_to_revise
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
@@ -29,7 +29,7 @@ def send_back(transaction: Transaction, calibration: str, reason: str) -> Calibr
         with faults.caught():
             reason = stated_reason(reason)
         with faults.caught():
-            approver = require_approver(session, transaction.user, "send a calibration back")
+            approver = require_permission(transaction, "send-back")
         state = find_calibration(session, calibration)
         _require_draft_under_review(session, state)
     row = state.row

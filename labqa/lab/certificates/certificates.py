@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
@@ -43,6 +43,9 @@ class IssueOptions(TypedDict, total=False):
     `language` replaces that of the customer or the lab. `budget_annex` says whether to add the uncertainty budget.
     `override` is an approver's reason for issuing against a rule. `signing_key` is a PKCS#12 file to use in place of
     the lab's, and `passphrase` opens it. Without a `passphrase`, that in LABQA_PASSPHRASE is used.
+
+    To sign electronically, as they must in the browser, an approver gives their `password` and, as `shown`, the
+    `fingerprint` of each draft that they have read.
     """
 
     pdf: OptionalPath
@@ -52,6 +55,8 @@ class IssueOptions(TypedDict, total=False):
     override: str | None
     signing_key: OptionalPath
     passphrase: str | None
+    password: str | None
+    shown: Collection[str] | None
 
 
 class Certificates(UseCases):
@@ -67,11 +72,31 @@ class Certificates(UseCases):
         with self._access.read() as session:
             return draft_of(session, calibrations, language, budget_annex)
 
+    def fingerprint(
+        self,
+        *calibrations: str,
+        amends: str | None = None,
+        language: str | None = None,
+        budget_annex: bool | None = None,
+    ) -> str:
+        """The hash of what one certificate would say, with its warnings. A signature is bound to it.
+
+        Take it before the draft that is shown. For an amendment, `amends` is the number of the old certificate.
+        `calibrations`, `language` and `budget_annex` must be those that are then given to `issue` or `amend`.
+        """
+        from labqa.lab.certificates.signing import fingerprint_for
+
+        with self._access.read() as session:
+            old, states = _in_force(session, amends) if amends else None, find_calibrations(session, calibrations)
+            if old:
+                states = amended_content(session, queries.calibrations_on(session, old.id), states)
+            return fingerprint_for(session, states, old, language, budget_annex)
+
     def issue(self, *calibrations: str, **options: Unpack[IssueOptions]) -> Certificate:
         """Issue one certificate for `calibrations` of one item, such as one as found and one as left.
 
-        The `options` are `pdf`, `dcc`, `language`, `budget_annex`, `override`, `signing_key` and `passphrase`.
-        `IssueOptions` describes them.
+        The `options` are `pdf`, `dcc`, `language`, `budget_annex`, `override`, `signing_key`, `passphrase`, `password`
+        and `shown`. `IssueOptions` describes them.
         """
 
         def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
@@ -141,14 +166,17 @@ class Certificates(UseCases):
     ) -> Sequence[Certificate]:
         """Run `work` in one transaction. Files are written after it, so that none has a number that was not issued."""
         from labqa.lab.certificates.copies import Copies
+        from labqa.lab.certificates.signing import signer
 
         if unknown := set(options) - set(IssueOptions.__annotations__):
             raise TypeError(f"unexpected keyword argument '{unknown.pop()}'")
+        self._access.refuse_paths(**{name: options.get(name) for name in ("pdf", "dcc", "signing_key")})
+        access = signer(self._access, options.get("password"), options.get("shown"))
         copies = Copies(options.get("pdf"), options.get("dcc"), into_folders=into_folders)
         with Faults() as faults:
             with faults.caught():
                 copies.require_writable(self._access.database.file)
-            with self._access.write("issue") as transaction:
+            with access.write("issue") as transaction:
                 issued = [each for each in work(transaction.session, _issuer(transaction, faults, options)) if each]
                 faults.raise_if_any()
         copies.write([certificate.number for certificate in issued], self.pdf, self.dcc)
@@ -242,6 +270,7 @@ def _issuer(transaction: Transaction, faults: Faults, options: IssueOptions) -> 
         override=options.get("override"),
         signing_key=Path(key) if key else None,
         passphrase=options.get("passphrase") or os.environ.get("LABQA_PASSPHRASE"),
+        shown=options.get("shown"),
     )
 
 

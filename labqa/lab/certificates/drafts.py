@@ -44,8 +44,6 @@ def draft_of(
     content = draft_content(session, setup, states)
     if budget_annex is not None:
         content = replace(content, budget_annex=budget_annex)
-    warnings = list(readiness.warnings_on(session, states, content))
-    warnings += readiness.warnings_on_people(session, Oversight(session), states, None)
-    warnings += (objection.as_warning() for state in states for objection in readiness.objections_to(session, state))
+    warnings = readiness.warnings_on_draft(session, Oversight(session), states, content)
     with naming_unprintable_text(session, states):
         return Draft(certificate_pdf(content, style, None), warnings)

@@ -1,7 +1,7 @@
 """Issuing a certificate. Its number, PDF, DCC and ledger entry are stored in one transaction, all or none of them."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -12,9 +12,10 @@ from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.recording import add_overrides
 from labqa.lab.calibrations.sending_back import require_not_sent_back
 from labqa.lab.certificates import readiness
-from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work, language_for, override_of
+from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work, override_of
 from labqa.lab.certificates.printing import naming_unprintable_text
 from labqa.lab.certificates.records import Certificate, certificates_where
+from labqa.lab.certificates.signing import Edition, edition_of, fingerprint_of, require_as_shown, time_of_signing
 from labqa.lab.clock import today
 from labqa.lab.orders.agreement import require_agreement
 from labqa.lab.people.customers import customer_now
@@ -25,12 +26,10 @@ from labqa.lab.register.rows import refresh_register
 from labqa.lab.settings.numbering import next_number
 from labqa.lab.standards.fitness import Objection
 from labqa.lab.standards.flags import flags_on_uses_of
-from labqa.render.archive import has_budget_annex
 from labqa.render.certificate_content import Amendment, CertificateContent
 from labqa.render.certificate_pdf import certificate_pdf
 from labqa.render.dcc import certificate_dcc
 from labqa.render.style import Style
-from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CertificateRow, CertifiedRow
 from labqa.store.transaction import Transaction
@@ -55,6 +54,7 @@ class Issuer:
         override: str | None,
         signing_key: Path | None,
         passphrase: str | None,
+        shown: Collection[str] | None,
     ) -> None:
         self._transaction, self._session = transaction, transaction.session
         self.faults = faults
@@ -63,7 +63,7 @@ class Issuer:
         self._setup = PrintSetup(self._session)
         self._settings = self._setup.settings
         self._language, self._passphrase = language, passphrase
-        self._override, self._budget_annex = override, budget_annex
+        self._override, self._budget_annex, self._shown = override, budget_annex, shown
         self._signing_key = signing_key or self._settings.signing_key
         with faults.caught():
             require_permission(transaction, "issue")
@@ -89,7 +89,13 @@ class Issuer:
         draft = draft_content(self._session, self._setup, states)
         with self.faults.caught(_labels(states)):
             readiness.require_complete(states[-1], draft)
-        return None if self.faults else self._store(states, draft, objections, replaces, reason)
+        edition = edition_of(self._session, self._setup, states, replaces, self._language, self._budget_annex)
+        fingerprint = None
+        if self._shown:
+            with self.faults.caught(_labels(states)):
+                fingerprint = fingerprint_of(self._session, self._setup, self._oversight, edition)
+                require_as_shown(fingerprint, self._shown)
+        return None if self.faults else self._store(edition, draft, objections, reason, fingerprint)
 
     def _check(self, state: CalibrationState) -> list[Objection]:
         """Note each obstacle to issuing a calibration, and return the objections that the approver overrides."""
@@ -99,7 +105,11 @@ class Issuer:
         for require in (require_not_sent_back, require_agreement):
             with self.faults.caught(label):
                 require(self._session, state)
-        if self._settings.four_eyes:
+        # Without a log-in, a setting that has been switched off since is only flagged.
+        if self._settings.four_eyes or (
+            self._transaction.identified_by
+            and readiness.was_measured_under_four_eyes(self._session, self._oversight, state)
+        ):
             with self.faults.caught(label):
                 readiness.require_second_person(self._session, state, self._approver)
         if state.status == "draft":
@@ -112,12 +122,13 @@ class Issuer:
 
     def _store(
         self,
-        states: Sequence[CalibrationState],
+        edition: Edition,
         draft: CertificateContent,
         objections: Mapping[int, Sequence[Objection]],
-        replaces: CertificateRow | None,
         reason: str | None,
+        fingerprint: str | None,
     ) -> Certificate:
+        states, replaces, language = edition.states, edition.replaces, edition.language
         day, warnings = today(), list(readiness.warnings_on(self._session, states, draft))
         warnings += readiness.warnings_on_people(self._session, self._oversight, states, self._approver)
         if replaces and replaces.signed and not self._signing_key:
@@ -142,10 +153,8 @@ class Issuer:
             authorised_by=self._approver,
             amendment=Amendment(replaces.number, str(reason)) if replaces else None,
             overrides=[*draft.overrides, *new_overrides],
-            budget_annex=self._wants_annex(replaces),
-        )
-        language = self._language or (
-            replaces.language if replaces else language_for(self._session, self._setup, states)
+            budget_annex=edition.budget_annex,
+            signed_at=time_of_signing() if fingerprint else None,
         )
         with located(_labels(states)), naming_unprintable_text(self._session, states, self._approver):
             pdf, dcc = self._rendered(content, self._setup.style(language, states))
@@ -167,6 +176,8 @@ class Issuer:
                 reason=reason,
                 pdf_file_id=entry.add_file(pdf),
                 dcc_file_id=entry.add_file(dcc),
+                signed_at=content.signed_at.isoformat() if content.signed_at else None,
+                shown=fingerprint,
             )
             for calibration_id, overridden in objections.items():
                 entry.add(CertifiedRow, certificate_id=key, calibration_id=calibration_id)
@@ -175,13 +186,6 @@ class Issuer:
         since = datetime.date.min if replaces else states[0].row.date
         warnings += (flag.as_warning() for flag in flags_on_uses_of(self._session, item_id, since))
         return replace(certificates_where(self._session, CertificateRow.id == key)[0], warnings=warnings)
-
-    def _wants_annex(self, replaces: CertificateRow | None) -> bool:
-        if self._budget_annex is not None:
-            return self._budget_annex
-        if replaces:
-            return has_budget_annex(queries.file_content(self._session, replaces.pdf_file_id))
-        return self._settings.budget_annex
 
     def _rendered(self, content: CertificateContent, style: Style) -> tuple[bytes, bytes]:
         dcc = certificate_dcc(content, style)

@@ -109,6 +109,21 @@ def require_date_reached(state: CalibrationState, day: datetime.date) -> None:
         )
 
 
+def was_measured_under_four_eyes(session: Session, oversight: Oversight, state: CalibrationState) -> bool:
+    return any(oversight.before(entry).four_eyes for entry in _entries_of_work(session, state))
+
+
+def warnings_on_draft(
+    session: Session, oversight: Oversight, states: Sequence[CalibrationState], content: CertificateContent
+) -> list[Caution]:
+    """Those that issuing would give, and the rules for which it would be refused."""
+    return [
+        *warnings_on(session, states, content),
+        *warnings_on_people(session, oversight, states, None),
+        *(objection.as_warning() for state in states for objection in objections_to(session, state)),
+    ]
+
+
 def warnings_on_people(
     session: Session, oversight: Oversight, states: Sequence[CalibrationState], approver: str | None
 ) -> Iterator[Caution]:

@@ -26,6 +26,7 @@ class Certificate:
     - `item` and `calibrations` are IDs. `customer` is a name, or None if it was issued to the lab itself.
     - `issued` is the date of issue, and `authorised_by` is the approver.
     - `language` is the language of its text, and `signed` says whether its PDF has a digital signature.
+    - `signed_at` is the time at which the approver signed it with their password, if they did.
     - An amendment `replaces` another certificate, for a `reason`. That one has the amendment's number as `replaced_by`.
     - `withdrawn` and `withdrawal_reason` say when and why it was withdrawn.
     - `warnings` are given only by the call that issues it.
@@ -45,6 +46,7 @@ class Certificate:
     replaced_by: str | None
     withdrawn: datetime.date | None
     withdrawal_reason: str | None
+    signed_at: datetime.datetime | None = None
     warnings: Sequence[Caution] = ()
 
 
@@ -98,6 +100,7 @@ def certificates_where(session: Session, *conditions: ColumnElement[bool]) -> li
             replaced_by=replaced_by,
             withdrawn=withdrawn.date if withdrawn else None,
             withdrawal_reason=withdrawn.reason if withdrawn else None,
+            signed_at=datetime.datetime.fromisoformat(row.signed_at) if row.signed_at else None,
             **{
                 name: getattr(row, name)
                 for name in ("number", "issued", "authorised_by", "language", "signed", "reason")

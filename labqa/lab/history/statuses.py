@@ -16,8 +16,13 @@ def status_word(service: Service) -> str:
     return retirement.reason.partition(",")[0] if retirement and retirement.taken_over else service.status
 
 
-def take_status(past: ItemPast, status: str, reason: str, tally: ImportTally, *, is_approver: bool) -> None:
-    """Record the events that give the item this `status`. Only an approver undoes what labqa itself recorded."""
+def take_status(
+    past: ItemPast, status: str, reason: str, tally: ImportTally, *, is_approver: bool, has_logged_in: bool
+) -> None:
+    """Record the events that give the item this `status`. Only an approver undoes what labqa itself recorded.
+
+    Someone who has logged in needs that role to release any quarantine.
+    """
     events = past.timeline.events
     now = past.timeline.service_on(datetime.date.max)
     causes = (*STARTS_QUARANTINE, "retirement")
@@ -35,10 +40,10 @@ def take_status(past: ItemPast, status: str, reason: str, tally: ImportTally, *,
         else:
             record(event)
 
-    def end(event: str, *, is_labqas: bool) -> None:
-        if is_labqas:
+    def end(event: str, *, needs_approver: bool) -> None:
+        if needs_approver:
             tally.note("lifted" if is_approver else "held back", f"{past.item.id} ({event})")
-        if is_approver or not is_labqas:
+        if is_approver or not needs_approver:
             record(_UNDOING[event])
 
     if status in OUT_OF_USE:
@@ -46,8 +51,8 @@ def take_status(past: ItemPast, status: str, reason: str, tally: ImportTally, *,
             start("retirement")
         return
     if now.retirement:
-        end("retirement", is_labqas=bool(own.retirement))
+        end("retirement", needs_approver=bool(own.retirement))
     if status == "quarantined" and not now.quarantine:
         start("quarantine")
     elif status == "in service" and now.quarantine:
-        end("quarantine", is_labqas=bool(own.quarantine))
+        end("quarantine", needs_approver=bool(own.quarantine) or (has_logged_in and not is_approver))

@@ -15,6 +15,7 @@ from labqa.lab.history.matching import are_the_same
 from labqa.lab.history.outcome import ImportTally
 from labqa.lab.history.past import ItemPast, PastCalibration, last_of
 from labqa.lab.history.statuses import take_status
+from labqa.lab.people.authority import Act
 from labqa.lab.people.oversight import Oversight
 from labqa.lab.people.staff import registered_name
 from labqa.lab.register.rows import find_item, load_items
@@ -49,7 +50,8 @@ class TakingOver:
 
     @cached_property
     def _is_approver(self) -> bool:
-        return Oversight(self._transaction.session).now.may_approve(self._transaction.user)
+        transaction = self._transaction
+        return Act(transaction.user, Oversight(transaction.session).now, transaction.identified_by).is_an_approvers
 
     def take(self, records: Sequence[EarlierRecord], progress: Progress = unwatched) -> None:
         by_item: dict[str, list[EarlierRecord]] = defaultdict(list)
@@ -92,7 +94,14 @@ class TakingOver:
                 if record.keys:
                     self._take_calibration(past, record, from_this_file)
                 if record.status:
-                    take_status(past, record.status, self._reason, self.tally, is_approver=self._is_approver)
+                    take_status(
+                        past,
+                        record.status,
+                        self._reason,
+                        self.tally,
+                        is_approver=self._is_approver,
+                        has_logged_in=bool(self._transaction.identified_by),
+                    )
             except LabqaError as error:
                 self.refusals += (refusal.within(record.place) for refusal in error.refusals)
         past.keep_due_date_in_force()

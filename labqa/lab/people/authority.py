@@ -86,10 +86,10 @@ class Authority:
         who = f"who had made themself {role}" if has_rank(role, "approver") else "who was not an approver"
         return Breach("unauthorised-change", f"{actor}, {who}, {what}")
 
-    def after(self, actor: str, change: PersonRow | SettingRow) -> "Authority":
+    def after(self, actor: str, change: PersonRow | SettingRow, breach: Breach | None) -> "Authority":
         if isinstance(change, SettingRow):
             return replace(self, four_eyes=json.loads(change.value)) if change.name == "four_eyes" else self
-        person, breach = {identity_of(change.name)}, self.breach_by(actor, change)
+        person = {identity_of(change.name)}
         self_appointed = self.self_appointed
         if breach and breach.rule == "self-approver":
             self_appointed |= person
@@ -99,10 +99,17 @@ class Authority:
 
 
 class Act(NamedTuple):
-    """Someone's part in a calibration: their `name`, and who might do what at that moment."""
+    """Someone's part in a calibration: their `name`, who might do what at that moment, and how they had logged in."""
 
     name: str
     authority: Authority
+    identified_by: str | None = None
+
+    @property
+    def is_an_approvers(self) -> bool:
+        """Before a lab has an approver, any name on trust counts as one. Whoever has logged in needs the role."""
+        has_the_role = has_rank(self.authority.staff.role_of(self.name), "approver")
+        return self.authority.may_approve(self.name) and (has_the_role or self.identified_by is None)
 
 
 def breaches_in(work: Sequence[Act], approval: Act | None, now: Authority) -> Iterator[Breach]:
@@ -110,7 +117,7 @@ def breaches_in(work: Sequence[Act], approval: Act | None, now: Authority) -> It
     at_issue = approval.authority if approval else now
     strangers = (
         name
-        for name, then in work
+        for name, then, _ in work
         if replace(then, four_eyes=then.four_eyes or at_issue.four_eyes).is_a_stranger(name)
         and at_issue.staff.role_of(name) is None
     )
@@ -118,7 +125,7 @@ def breaches_in(work: Sequence[Act], approval: Act | None, now: Authority) -> It
         yield Breach("unregistered", f"it was stored or revised by {name}, who was not among the registered people")
     if approval is None:
         return
-    if any(same_person(name, approval.name) and (then.four_eyes or at_issue.four_eyes) for name, then in work):
+    if any(same_person(name, approval.name) and (then.four_eyes or at_issue.four_eyes) for name, then, _ in work):
         yield Breach("four-eyes", f"{approval.name} approved their own work, for which four_eyes was set")
     if at_issue.bypasses_the_approvers(approval.name):
         yield Breach("self-approver", f"it was issued by {approval.name}, who had made themself approver")

@@ -10,11 +10,14 @@ from sqlalchemy import Select, select
 from sqlalchemy.orm import Session
 
 from labqa.lab.people.authority import Act, Authority, Breach
+from labqa.lab.people.login import BY_LINK
 from labqa.lab.people.staff import identity_of
 from labqa.store.tables import CalibrationRow, CertificateRow, LedgerRow, PersonRow, SettingRow
 
-_CHANGES: list[Select[int, str, Any]] = [
-    select(table.entry, LedgerRow.actor, table).join(LedgerRow, LedgerRow.id == table.entry).order_by(table.id)
+_CHANGES: list[Select[int, str, str | None, Any]] = [
+    select(table.entry, LedgerRow.actor, LedgerRow.identified_by, table)
+    .join(LedgerRow, LedgerRow.id == table.entry)
+    .order_by(table.id)
     for table in (PersonRow, SettingRow)
 ]
 
@@ -32,17 +35,19 @@ class Oversight:
         self._entries, self._states = [0], [Authority()]
         changes = sorted((row for query in _CHANGES for row in session.execute(query)), key=itemgetter(0))
         founders, end_of_set_up = {identity_of(self._actor_of(1))} if changes else set(), None
-        for entry, actor, change in changes:
+        for entry, actor, identified_by, change in changes:
             before = self._states[-1]
             if not before.staff.has_had_an_approver:
                 founders.add(identity_of(actor))
             elif end_of_set_up is None:
                 end_of_set_up = self._first_work_after(self._entries[-1])
             before = replace(before, founders=frozenset(founders if entry < (end_of_set_up or 0) else ()))
-            if breach := before.breach_by(actor, change):
+            # The first manager registers themself, as they are meant to.
+            breach = None if identified_by == BY_LINK else before.breach_by(actor, change)
+            if breach:
                 self.breaches.append((entry, breach))
             self._entries.append(entry)
-            self._states.append(before.after(actor, change))
+            self._states.append(before.after(actor, change, breach))
         self.now = self._states[-1]
 
     def before(self, entry: int) -> Authority:
@@ -50,7 +55,9 @@ class Oversight:
 
     def act_at(self, entry: int) -> Act:
         """Who wrote a ledger entry."""
-        return Act(self._actor_of(entry), self.before(entry))
+        who = select(LedgerRow.actor, LedgerRow.identified_by).where(LedgerRow.id == entry)
+        actor, identified_by = self._session.execute(who).first() or ("", None)
+        return Act(actor, self.before(entry), identified_by)
 
     def every_state(self) -> Iterable[Authority]:
         return self._states

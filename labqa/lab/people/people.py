@@ -1,21 +1,43 @@
-"""Registering the people of a lab. labqa takes a user's name on trust, and asks for no password."""
+"""Registering the people of a lab, and giving them passwords."""
+
+import datetime
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 from sqlalchemy.orm import Session
 
 from labqa.core.schema import parse
-from labqa.errors import InputError, suggestion
+from labqa.errors import InputError, LabqaError, suggestion
 from labqa.lab.access import UseCases, stated_reason
+from labqa.lab.people import attempts, credentials, invitations, passwords
+from labqa.lab.people.attempts import FailedLogins
+from labqa.lab.people.invitations import Invitation
+from labqa.lab.people.permissions import managers_reason
 from labqa.lab.people.staff import Person, Role, present_staff
-from labqa.store.tables import PersonRow, key_of
+from labqa.lab.settings.settings import current_settings
+from labqa.store.tables import CredentialRow, PersonRow, key_of
 from labqa.store.transaction import Transaction
 from labqa.text import Command
+
+
+@dataclass(frozen=True)
+class Account:
+    """Whether a person can log in. `invited_until` is the time at which their unused link expires."""
+
+    name: str
+    role: Role
+    has_password: bool
+    invited_until: datetime.datetime | None
 
 
 class People(UseCases):
     """The lab's staff, who are found by name, whatever its case. A `reason` is recorded in the ledger."""
 
-    def add(self, name: str, *, role: Role = "technician") -> Person:
-        """Register the person `name` with a `role`: technician or approver. This also reinstates a retired person."""
+    def add(self, name: str, *, role: Role = "technician", reason: str | None = None) -> Person:
+        """Register the person `name` with a `role`: viewer, technician, approver or manager.
+
+        This also reinstates a retired person. A manager who has logged in must give a `reason`.
+        """
         person = parse(Person, {"name": name, "role": role})
         with self._access.write("change-people") as transaction:
             known = present_staff(transaction.session).named(name)
@@ -27,7 +49,7 @@ class People(UseCases):
                 )
             if known and key_of(known.name) != key_of(name):  # another spelling would be a second record
                 person = person.model_copy(update={"name": known.name})
-            return _store(transaction, "person added", person, None)
+            return _store(transaction, "person added", person, managers_reason(transaction, reason))
 
     def edit(self, name: str, *, role: Role, reason: str) -> Person:
         """Give a person another `role`."""
@@ -36,10 +58,53 @@ class People(UseCases):
             return _store(transaction, "person edited", changed, stated_reason(reason))
 
     def retire(self, name: str, *, reason: str) -> Person:
-        """Record that a person has left, and so may no longer approve. Their name stays in the records."""
+        """Record that a person has left, which ends their password, sessions and tokens. Their name stays on record."""
         with self._access.write("change-people") as transaction:
             retired = _known(transaction.session, name).model_copy(update={"active": False})
             return _store(transaction, "person retired", retired, stated_reason(reason))
+
+    def invite(self, name: str, *, reason: str | None = None) -> Invitation:
+        """A single-use link with which the person `name` sets a password.
+
+        If they have one, this resets it: their password, sessions and tokens end at once, and the audit flags it.
+        """
+        with self._access.write("change-people") as transaction:
+            person = _known(transaction.session, name)
+            if not person.active:
+                cure = ("Reinstate them first with `", Command("person add", person.name), "`.")
+                raise InputError(f"{person.name} is retired.", cure, kind="conflict")
+            return invitations.invite(transaction, person, reason)
+
+    def change_password(self, old: str, new: str) -> None:
+        """Replace one's own password `old` by `new`. This ends every log-in with the old one, this lab's included."""
+        access = self._access.confirmed(old)
+        with access.read() as session:
+            lab_name = current_settings(session).name
+        passwords.require_acceptable(new, (access.user, lab_name or ""))
+        hashed = passwords.hashed(new)
+        with access.write("own-login") as transaction:
+            ended = credentials.held_by(
+                transaction.session, _known(transaction.session, access.user), "password", "invitation"
+            )
+            with transaction.entry("password changed", access.user) as entry:
+                credentials.end(entry, ended)
+                entry.add(CredentialRow, kind="password", name_key=key_of(access.user), secret=hashed)
+
+    def accounts(self) -> Sequence[Account]:
+        """For each person who has not retired, whether they have a password or an invitation."""
+        with self._access.read("see-logins") as session:
+            held = {(row.name_key, row.kind): row for row in credentials.live(session)}
+            expiries = {key: credentials.expiry_of(row) for (key, kind), row in held.items() if kind == "invitation"}
+            return [
+                Account(person.name, person.role, (key, "password") in held, expiries.get(key))
+                for key, person in sorted(present_staff(session).people.items())
+                if person.active
+            ]
+
+    def failed_logins(self) -> Sequence[FailedLogins]:
+        """The failed log-ins of the last 90 days, counted for each day and name."""
+        self._access.require("see-logins")
+        return attempts.failed_logins(self._access.database.working_state)
 
     def list(self) -> list[Person]:
         """Everyone who is registered, sorted by name. Retired people are included."""
@@ -60,6 +125,21 @@ def _known(session: Session, name: str) -> Person:
 
 
 def _store(transaction: Transaction, action: str, person: Person, reason: str | None) -> Person:
+    session = transaction.session
+    if not (person.active and person.role == "manager"):
+        _require_another_manager(session, person.name)
+    ended = [] if person.active else credentials.held_by(session, person, "password", "invitation", "token")
     with transaction.entry(action, person.name, reason=reason) as entry:
         entry.add(PersonRow, name_key=key_of(person.name), **dict(person))
+        credentials.end(entry, ended)
     return person
+
+
+def _require_another_manager(session: Session, name: str) -> None:
+    staff = present_staff(session)
+    for managers, which in (
+        (credentials.managers_with_a_password(session, staff), " who has a password"),
+        (staff.with_role("manager"), ""),
+    ):
+        if managers == [name]:
+            raise LabqaError(f"{name} is the last manager{which}.", f"The lab needs another manager{which} first.")

@@ -82,7 +82,7 @@ PERMISSIONS: Mapping[Permission, Requirement] = {
     "send-back": Requirement("approver", "send a calibration back", "approver"),
     "release-procedure": Requirement("approver", "release or retire a procedure", "approver"),
     "change-people": Requirement("manager", "invite or change people", by_token=False),
-    "see-logins": Requirement("manager", "see other people's tokens and failed log-ins"),
+    "see-logins": Requirement("manager", "see other people's accounts, tokens and failed log-ins"),
     "change-settings": Requirement("manager", "change the settings"),
     "change-scope": Requirement("manager", "change the accredited scope"),
     "require-login": Requirement("manager", "change the setting require_login", "nobody", by_token=False),
@@ -90,6 +90,11 @@ PERMISSIONS: Mapping[Permission, Requirement] = {
     "upgrade": Requirement("manager", "upgrade the lab"),
     "unnamed": Requirement("manager", "make this change"),
 }
+
+
+def allows(role: Role | None, permission: Permission) -> bool:
+    """Whether someone who has logged in with this role has the permission."""
+    return has_rank(role, PERMISSIONS[permission].role)
 
 
 def is_by_token(identified_by: str | None) -> bool:
@@ -110,7 +115,7 @@ def require_role(session: Session, user: str, identified_by: str | None, permiss
             raise LabqaError(f"only {who} who has logged in with a password may {needed.doing}.", log_in)
         return
     staff = present_staff(session)
-    if not has_rank(role := staff.role_of(user), needed.role):
+    if not allows(role := staff.role_of(user), permission):
         raise LabqaError(
             f"only {_a(needed.role)} may {needed.doing}, and {user} is {_a(role) if role else 'retired'}.",
             f"Ask {' or '.join(staff.with_at_least(needed.role)[:5]) or 'a manager'} to do it.",

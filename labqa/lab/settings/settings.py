@@ -15,11 +15,14 @@ from labqa.core.schema import Label, Schema, parse
 from labqa.errors import Faults, InField, InputError, located
 from labqa.lab.access import UseCases
 from labqa.lab.clock import today
+from labqa.lab.people.permissions import managers_reason, require_permission
 from labqa.lab.settings.numbering import checked_last_number, checked_pattern
 from labqa.store import queries
 from labqa.store.tables import SettingRow
 from labqa.store.transaction import Transaction
 from labqa.text import Command
+
+_PATHS = ("logo", "templates", "signing_key")
 
 
 def _country(typed: str) -> str:
@@ -66,6 +69,9 @@ class LabSettings(Schema):
     ] = None
     four_eyes: Annotated[
         bool, described("Second person approves", "Nobody may issue a calibration that they stored or revised.")
+    ] = False
+    require_login: Annotated[
+        bool, described("Require a log-in", "The command line and the Python API need a password or a token too.")
     ] = False
     round_up: Annotated[
         bool, described("Round up", "The expanded uncertainty is always rounded up, and not to the nearest digit.")
@@ -123,6 +129,8 @@ def change_settings(transaction: Transaction, changes: Mapping[str, Any], reason
             load_style([Path(after.templates)] if after.templates else [], language=after.language)
     changed = [name for name in given if getattr(after, name) != getattr(before, name) or (name == "logo" and logo)]
     if changed:
+        require_permission(transaction, "require-login" if "require_login" in changed else "change-settings")
+        reason = managers_reason(transaction, reason)
         with transaction.entry("settings changed", "settings", reason=reason) as entry:
             for name in changed:
                 file_id = entry.add_file(logo) if name == "logo" and logo else None
@@ -134,7 +142,7 @@ def _as_stored(name: str, value: Any) -> Any:
     """A logo is stored by its file's name, and the other files and folders by their absolute path."""
     if value is None or value == "":
         return None
-    if name in ("logo", "templates", "signing_key"):
+    if name in _PATHS:
         path = Path(os.fspath(value)).expanduser().absolute()
         if not (path.is_dir() if name == "templates" else path.is_file()):
             what = "folder" if name == "templates" else "file"
@@ -154,7 +162,7 @@ def _read_logo(path: Path) -> bytes:
 
 
 class Settings(UseCases):
-    """The lab's settings and its accredited scope. A `reason` is recorded in the ledger."""
+    """The lab's settings and its accredited scope. A `reason` is recorded, and is needed after a log-in."""
 
     def get(self) -> LabSettings:
         """The lab's present settings."""
@@ -163,6 +171,7 @@ class Settings(UseCases):
 
     def set(self, *, reason: str | None = None, **changes: Any) -> LabSettings:
         """Change the settings that are given as keywords, such as `four_eyes=True`. None brings back the default."""
+        self._access.refuse_paths(**{name: changes.get(name) for name in _PATHS})
         with self._access.write("change-settings") as transaction:
             return change_settings(transaction, changes, reason)
 
@@ -210,5 +219,5 @@ class Settings(UseCases):
 
 
 def _store_scope(transaction: Transaction, lines: list[dict[str, Any]], reason: str | None) -> None:
-    with transaction.entry("scope changed", "settings", reason=reason) as entry:
+    with transaction.entry("scope changed", "settings", reason=managers_reason(transaction, reason)) as entry:
         entry.add(SettingRow, name="scope", value=json.dumps(lines))

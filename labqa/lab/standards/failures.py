@@ -62,8 +62,7 @@ class FailureSearch:
         return later.revises_id is not None and self._is_by_an_approver(later)
 
     def _is_by_an_approver(self, row: CalibrationRow) -> bool:
-        act = self._oversight.act_at(row.entry)
-        return act.authority.may_approve(act.name)
+        return self._oversight.act_at(row.entry).is_an_approvers
 
     def _leaves_unjudged(self, failure: CalibrationRow, later: CalibrationRow) -> bool:
         """Whether the later one passed on other results only, and states one that had failed without judging it."""

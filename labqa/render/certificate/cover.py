@@ -86,3 +86,18 @@ def sign_off(content: CertificateContent) -> list[tuple[Text, Text]]:
         (Phrase("Measured by"), joined(measured_by, "\n")),
         (Phrase("Authorised by"), content.authorised_by or "–"),
     ]
+
+
+def signature(content: CertificateContent) -> list[Text]:
+    """The name, date, time and meaning of the approver's electronic signature, if there is one."""
+    if not (content.signed_at and content.authorised_by):
+        return []
+    clock = content.signed_at.timetz().isoformat("seconds")
+    return [
+        Phrase(
+            "Signed electronically by {name} on {date} at {time}. Meaning: reviewed and approved for issue.",
+            name=content.authorised_by,
+            date=content.signed_at.date(),
+            time=f"{clock[:8]} (UTC{clock[8:]})",
+        )
+    ]

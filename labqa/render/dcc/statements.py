@@ -23,7 +23,7 @@ def add_statements(statements: Element, content: CertificateContent, language: L
 
     if content.number is None:
         say("labqa_draft", [cover.number_line(content)])
-    say(None, cover.statements())
+    say(None, [*cover.statements(), *cover.signature(content)])
     say("labqa_notice", _texts(cover.notices(content)))
     places = dict.fromkeys(each.job.place for each in content.calibrations if each.job.place)
     say("labqa_place", [(Phrase("Place of calibration"), ": ", place) for place in places])

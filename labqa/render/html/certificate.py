@@ -35,7 +35,7 @@ def certificate_html(content: CertificateContent, writer: HtmlWriter) -> Markup:
         notices=writer.body(cover.notices(content)),
         particulars=writer.body(cover.particulars(content)),
         statements=writer.body([Paragraph(joined(cover.statements(), "\n"), "note")]),
-        sign_off=writer.body([Fields(cover.sign_off(content))]),
+        sign_off=writer.body([Fields(cover.sign_off(content)), *map(Paragraph, cover.signature(content))]),
         sections=writer.body([*section_blocks(content, writer.style.outline), *annex_blocks(content)], level=3),
         end=writer.text(Phrase("End of certificate")),
     )

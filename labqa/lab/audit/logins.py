@@ -1,0 +1,77 @@
+"""Flags on accounts: every reset, and what was done without a log-in that could stand in for a person who has one."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
+from sqlalchemy import select
+from sqlalchemy.orm import Session
+
+from labqa.errors import some_of
+from labqa.lab.people.authority import Breach
+from labqa.lab.people.invitations import FIRST_MANAGER, RESET
+from labqa.lab.people.oversight import Oversight
+from labqa.lab.people.staff import identity_of
+from labqa.store.tables import CredentialRow, LedgerRow, PersonRow
+
+
+class _Passwords:
+    """Who had been given a password before an entry of the ledger, even one that has ended since."""
+
+    def __init__(self, rows: Sequence[CredentialRow], oversight: Oversight) -> None:
+        self._oversight = oversight
+        self.first = {identity_of(str(row.name_key)): row.entry for row in reversed(rows) if row.kind == "password"}
+
+    def of(self, name: str, entry: int) -> bool:
+        return self.first.get(identity_of(name), entry) < entry
+
+    def of_a_manager(self, entry: int) -> bool:
+        people = self._oversight.before(entry).staff.people.values()
+        return any(each.role == "manager" and self.of(each.name, entry) for each in people)
+
+
+def breaches_of_accounts(session: Session, oversight: Oversight) -> Iterator[tuple[int, Breach]]:
+    """Each with its ledger entry. A lab in which nobody ever had a password has none."""
+    rows = list(session.scalars(select(CredentialRow).order_by(CredentialRow.id)))
+    passwords = _Passwords(rows, oversight)
+    if not passwords.first:
+        return
+    on_people = {*session.scalars(select(PersonRow.entry)), *_invitations_that_were_used(rows)}
+    flagged = {entry for entry, _ in oversight.breaches}
+    under_a_name: dict[tuple[str, str], list[tuple[int, str]]] = defaultdict(list)
+    columns = (LedgerRow.id, LedgerRow.actor, LedgerRow.action, LedgerRow.subject, LedgerRow.identified_by)
+    relevant = LedgerRow.identified_by.is_(None) | LedgerRow.action.in_((RESET, FIRST_MANAGER))
+    query = select(*columns).where(LedgerRow.id >= min(passwords.first.values()), relevant).order_by(LedgerRow.id)
+    for entry, actor, action, subject, identified_by in session.execute(query.execution_options(yield_per=1000)):
+        who = actor if identified_by else f"someone who gave the name {actor} without logging in"
+        if action == RESET:
+            yield entry, Breach("password-reset", f"the password of {subject} was reset by {who}")
+        elif action == FIRST_MANAGER:
+            staff = oversight.before(entry).staff
+            is_promotion = staff.has_had_an_approver and staff.named(actor) and not staff.counts_as_approver(actor)
+            if is_promotion or passwords.of_a_manager(entry) or passwords.of(actor, entry):
+                yield entry, Breach("first-manager", f"{actor} became manager through the link for the first one")
+        elif entry in on_people and (passwords.of_a_manager(entry) or passwords.of(subject, entry)):
+            if entry not in flagged:
+                yield entry, Breach("no-login", f"'{action}' was recorded for {subject} by {who}")
+        elif passwords.of(actor, entry):
+            person = oversight.now.staff.named(actor)
+            under_a_name[person.name if person else actor, action].append((entry, subject))
+    for (name, action), entries in under_a_name.items():
+        yield entries[-1][0], _without_login(name, action, [subject for _, subject in entries])
+
+
+def _invitations_that_were_used(rows: Sequence[CredentialRow]) -> Iterator[int]:
+    """The ledger entries that made them."""
+    by_key = {row.id: row for row in rows}
+    acceptances = {row.entry for row in rows if row.kind == "password"}
+    for row in rows:
+        ended = by_key.get(row.ends_id or 0)
+        if ended and ended.kind == "invitation" and ended.name_key and row.entry in acceptances:
+            yield ended.entry
+
+
+def _without_login(name: str, action: str, subjects: Sequence[str]) -> Breach:
+    """One flag for all entries of a kind, so that a script that runs every day does not bury the other flags."""
+    listed = some_of(list(dict.fromkeys(reversed(subjects))))
+    text = f"'{action}' was recorded for {listed} under the name {name}, who has a password, without a log-in"
+    return Breach("no-login", text + (", most recently" if len(subjects) > 1 else ""))
