@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from labqa.lab.access import Access
     from labqa.lab.calculations.report import Report
     from labqa.lab.lab import Lab
-    from labqa.lab.people.login import Claim
+    from labqa.lab.people.login import LoginClaim
     from labqa.lab.register.items import Items
 
 
@@ -51,13 +51,13 @@ class Invocation:
     _password: str | None = field(default=None, init=False, repr=False)
     _bars: Bars | None = field(default=None, init=False)
 
-    def claim(self) -> Claim:
+    def claim(self) -> LoginClaim:
         """Who the user says they are. Their password is asked for only once, and only if it is needed."""
         from labqa.lab.location import acting_user
-        from labqa.lab.people.login import Claim
+        from labqa.lab.people.login import LoginClaim
 
         password = self.password_of(acting_user(self.user)) if self.login else None
-        return Claim(self.user, password, ask=self.password_of)
+        return LoginClaim(self.user, password, ask=self.password_of)
 
     def need_password(self) -> None:
         """For a command that a name alone can never run. A token is left to be refused, with the reason."""

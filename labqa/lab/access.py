@@ -12,8 +12,8 @@ from sqlalchemy.orm import Session
 from labqa.errors import InField, InputError, LabqaError
 from labqa.isolation import isolated
 from labqa.lab.location import acting_user, database_location
-from labqa.lab.people.login import BY_SESSION, BY_SIGNATURE, Claim, Login, by_password, log_in, require_standing
-from labqa.lab.people.permissions import Permission, require_role
+from labqa.lab.people.login import BY_SESSION, BY_SIGNATURE, Login, LoginClaim, by_password, log_in, require_standing
+from labqa.lab.people.permissions import PERMISSIONS, Permission, require_permission, require_role
 from labqa.store import schema
 from labqa.store.database import Database
 from labqa.store.transaction import Transaction
@@ -31,7 +31,7 @@ class Access:
     login: Login | None = None
 
     @classmethod
-    def claimed(cls, database: Database, claim: Claim) -> "Access":
+    def claimed(cls, database: Database, claim: LoginClaim) -> "Access":
         login = log_in(database, claim)
         return cls(database, login.name if login else acting_user(claim.user), login)
 
@@ -53,11 +53,13 @@ class Access:
             yield session
 
     @contextmanager
-    def write(self, permission: Permission = "unnamed", *, dry_run: bool = False) -> Iterator[Transaction]:
+    def write(self, permission: Permission, *, dry_run: bool = False) -> Iterator[Transaction]:
         with self.database.write(self.user, self.identified_by, keep=not dry_run) as transaction:
             require_standing(transaction.session, self.login)
             require_role(transaction.session, self.user, self.identified_by, permission)
             yield transaction
+            if PERMISSIONS[permission].on_trust == "approver":  # last, so that it hides none of the other faults
+                require_permission(transaction, permission)
 
     def require(self, permission: Permission | None = None) -> None:
         """The checks of `read`, for work that uses the database directly."""
@@ -95,7 +97,7 @@ def open_existing(location: Location) -> Database:
     return database
 
 
-def open_access(location: Location, claim: Claim) -> Access:
+def open_access(location: Location, claim: LoginClaim) -> Access:
     database = open_existing(location)
     try:
         return Access.claimed(database, claim)

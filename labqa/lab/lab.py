@@ -23,7 +23,7 @@ from labqa.lab.clock import today
 from labqa.lab.location import acting_user
 from labqa.lab.orders.orders import Orders
 from labqa.lab.people.customers import Customers
-from labqa.lab.people.login import Claim
+from labqa.lab.people.login import LoginClaim
 from labqa.lab.people.people import People
 from labqa.lab.people.staff import same_person
 from labqa.lab.people.tokens import Tokens
@@ -61,7 +61,7 @@ class Lab:
         password: str | None = None,
         token: str | None = None,
     ) -> None:
-        self._attach(open_access(database, Claim(user, password, token)))
+        self._attach(open_access(database, LoginClaim(user, password, token)))
 
     def _attach(self, access: Access) -> None:
         self._access = access
@@ -99,7 +99,7 @@ class Lab:
         `database`, `user`, `password` and `token` are as for `Lab`. `name` and `address`, if given, are stored as the
         lab's own.
         """
-        initialise(database, Claim(user, password, token), name=name, address=address)
+        initialise(database, LoginClaim(user, password, token), name=name, address=address)
         login = {name: value for name, value in (("password", password), ("token", token)) if value is not None}
         return cls(database, user=user, **login)  # a subclass may know nothing of log-ins
 

@@ -9,7 +9,7 @@ from labqa.core.schema import parse
 from labqa.errors import LabqaError
 from labqa.lab.access import Access, Location, open_database
 from labqa.lab.location import acting_user
-from labqa.lab.people.login import Claim, require_standing
+from labqa.lab.people.login import LoginClaim, require_standing
 from labqa.lab.settings.settings import LabSettings, change_settings
 from labqa.store import copying, postgres, schema
 from labqa.store.database import Database
@@ -34,7 +34,7 @@ class Initialisation:
 
 
 def initialise(
-    location: Location, claim: Claim, *, name: str | None, address: str | None, reason: str | None = None
+    location: Location, claim: LoginClaim, *, name: str | None, address: str | None, reason: str | None = None
 ) -> Initialisation:
     """Create or upgrade the tables at `location`, and set the lab's `name` and `address`."""
     details = {key: value for key, value in (("name", name), ("address", address)) if value is not None}
@@ -43,7 +43,7 @@ def initialise(
         return _bring_up_to_date(_access_to(database, claim), details, reason)
 
 
-def _access_to(database: Database, claim: Claim) -> Access:
+def _access_to(database: Database, claim: LoginClaim) -> Access:
     found = None
     if not database.file or database.file.is_file():
         with database.snapshot() as connection:

@@ -35,7 +35,7 @@ class Login:
 
 
 @dataclass(frozen=True)
-class Claim:
+class LoginClaim:
     """What a caller offers to say who they are. `ask` gets a name's password, if the lab turns out to need one."""
 
     user: str | None = None
@@ -48,7 +48,7 @@ def token_label(key: int) -> str:
     return f"TOK-{key:06}"
 
 
-def log_in(database: Database, claim: Claim) -> Login | None:
+def log_in(database: Database, claim: LoginClaim) -> Login | None:
     """None if the name is taken on trust. That is refused in a lab that requires a log-in."""
     if claim.password is not None and claim.token is not None:
         raise InputError("both a password and a token are given.", "Give only one of them.", kind="conflict")

@@ -44,7 +44,6 @@ Permission = Literal[
     "require-login",
     "copy-lab",
     "upgrade",
-    "unnamed",
 ]
 
 
@@ -88,7 +87,6 @@ PERMISSIONS: Mapping[Permission, Requirement] = {
     "require-login": Requirement("manager", "change the setting require_login", "nobody", by_token=False),
     "copy-lab": Requirement("manager", "back up or copy the lab"),
     "upgrade": Requirement("manager", "upgrade the lab"),
-    "unnamed": Requirement("manager", "make this change"),
 }
 
 
@@ -129,11 +127,11 @@ def require_permission(transaction: Transaction, permission: Permission) -> str:
     session, user, needed = transaction.session, transaction.user, PERMISSIONS[permission]
     require_role(session, user, transaction.identified_by, permission)
     if transaction.identified_by is None and needed.on_trust == "approver":
-        return require_approver(session, user, needed.doing)
+        return _require_an_approvers_name(session, user, needed.doing)
     return registered_name(session, user)
 
 
-def require_approver(session: Session, user: str, doing: str) -> str:
+def _require_an_approvers_name(session: Session, user: str, doing: str) -> str:
     """Refuse a name on trust that is not an approver's, and return the name to print."""
     staff = present_staff(session)
     if not staff.counts_as_approver(user):

@@ -169,7 +169,7 @@ def test_a_turkish_name_in_small_letters_is_the_same_person(lab, approver, monke
 
 
 def test_two_spellings_that_the_release_registered_keep_their_roles(any_lab):
-    with any_lab._access.write() as transaction:
+    with any_lab._access.write("change-people") as transaction:
         for name, role in (("Işık", "approver"), ("ışık", "technician")):
             with transaction.entry("person added", name) as entry:
                 entry.add(PersonRow, name=name, name_key=key_of(name), role=role, active=True)

@@ -79,20 +79,28 @@ def test_each_change_needs_its_role_and_the_roles_below_store_nothing(staffed):
     assert labs[VIEWER].audit.verify().ok
 
 
-def test_every_write_names_a_permission_of_the_table():
+def test_no_use_case_writes_past_the_table_of_permissions():
     assert set(PERMISSIONS) == set(get_args(Permission))
     package = Path(labqa.__file__).parent
     calls = [
-        (file.relative_to(package).as_posix(), ast.unparse(node.func), node)
+        (file.relative_to(package).as_posix(), ast.unparse(node.func))
         for file in (package / "lab").rglob("*.py")
         for node in ast.walk(ast.parse(file.read_bytes()))
         if isinstance(node, ast.Call)
     ]
-    writes = [(file, node) for file, name, node in calls if name.endswith("access.write")]
-    assert len(writes) > 20
-    assert [f"{file}:{node.lineno}" for file, node in writes if not node.args] == []
-    direct = {file for file, name, _ in calls if re.search(r"database\.(write|locked)$", name)}
+    direct = {file for file, name in calls if re.search(r"database\.(write|locked)$", name)}
     assert direct == {"lab/access.py", "lab/setup.py", "lab/gate.py", "lab/people/invitations.py"}
+
+
+def test_a_use_case_that_forgets_to_check_for_an_approver_stores_nothing(staffed):
+    before = last_entry(staffed.lab)
+    with (
+        pytest.raises(LabqaError, match="only an approver may issue"),
+        staffed.lab._access.write("issue") as transaction,
+        transaction.entry("sample", "Sample"),
+    ):
+        pass
+    assert last_entry(staffed.lab) == before
 
 
 def test_a_manager_may_do_what_the_other_roles_may(staffed):
