@@ -22,6 +22,7 @@ def list_calibrations(
     run: Invocation,
     item: Annotated[str | None, text("Only this item's.", "ID")] = None,
     customer: Annotated[str | None, text("Only those for this customer.", "NAME")] = None,
+    procedure: Annotated[str | None, text("Only those that followed this stored procedure.", "ID")] = None,
     method: Annotated[str | None, text("Only those by this method.", "NAME")] = None,
     verdict: Annotated[str | None, text("pass, conditional pass, conditional fail or fail.")] = None,
     person: Annotated[str | None, text("Only those that this person measured.", "NAME")] = None,
@@ -103,11 +104,15 @@ def revise(
         list[str] | None,
         typer.Option("--set", metavar="LINE", help="A line to add to the job, such as 'correlation = 1'. Repeatable."),
     ] = None,
+    procedure_version: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Follow this version of the procedure. It needs an approver.")
+    ] = None,
 ) -> None:
     """Store a correction beside the original. If that was issued, `labqa certificate amend` comes next."""
     from labqa.files import parse_toml
 
-    changes = parse_toml("\n".join(lines).encode(), "--set") if lines else None
+    changes = parse_toml("\n".join(lines).encode(), "--set") if lines else {}
+    changes |= options.given(procedure_version=procedure_version)
     revised = run.lab.calibrations.revise(
         calibration,
         job,

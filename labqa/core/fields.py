@@ -64,6 +64,11 @@ class HoldsTable:
     """Marks a field that holds a table, or the name of a file with one."""
 
 
+@dataclass(frozen=True)
+class OfTheRun:
+    """Marks a field of a job that is a fact of one run, such as a reading, and so no change to a procedure."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Spelled:
     """How a calculation's field is typed on a command line, where that does not follow from its name and type.
@@ -99,6 +104,7 @@ class FieldFacts:
     spelled: Spelled
     item_role: ItemRole | None
     holds_table: bool
+    of_the_run: bool = False
 
     @property
     def limits(self) -> str:
@@ -176,6 +182,7 @@ def _facts(name: str, field: FieldInfo) -> FieldFacts:
         spelled=next((note for note in notes if isinstance(note, Spelled)), Spelled()),
         item_role=next((note.role for note in notes if isinstance(note, NamesItem)), None),
         holds_table=HoldsTable() in notes,
+        of_the_run=OfTheRun() in notes,
     )
 
 

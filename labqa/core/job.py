@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, model_validator
 
-from labqa.core.fields import NamesItem, described
+from labqa.core.fields import NamesItem, OfTheRun, described
+from labqa.core.followed import Followed
 from labqa.core.schema import Digits, FileFormat, Label, NonNegative, Schema
 from labqa.errors import InputError
 
@@ -21,6 +22,9 @@ Date = Annotated[datetime.date, BeforeValidator(_refuse_timestamp)]
 
 UNKNOWN_DATE = datetime.date.min
 """The `date` of a taken-over job that gives only its due date. It is never shown."""
+
+FOLLOWED = "procedure_followed"
+"""The key that labqa writes, and that nobody types."""
 
 KEYS_OF_A_COMPLETE_JOB = ("procedure", "received", "item_condition", "environment")
 """These keys are optional, but a certificate is incomplete without them."""
@@ -69,24 +73,37 @@ class Job(Schema):
     title: Annotated[str | None, described("Title", "A title for the job.")] = None
     source: Annotated[str | None, described("Source", "Where the job's model or figures come from.")] = None
     method: Annotated[Label, described("Method", "The name of the calibration method.")]
-    item: Annotated[Label, NamesItem("calibrated"), described("Item", "The ID of the item that was calibrated.")]
-    date: Annotated[Date, described("Date", "The day of the calibration, as year-month-day.")]
+    item: Annotated[
+        Label, NamesItem("calibrated"), OfTheRun(), described("Item", "The ID of the item that was calibrated.")
+    ]
+    date: Annotated[Date, OfTheRun(), described("Date", "The day of the calibration, as year-month-day.")]
     order: Annotated[
-        Label | None, described("Order", "The ID of the order that it was made for. Without it, the item's open order.")
+        Label | None,
+        OfTheRun(),
+        described("Order", "The ID of the order that it was made for. Without it, the item's open order."),
     ] = None
     customer: Annotated[
-        Label | None, described("Customer", "For whom it was calibrated, if that is not the item's owner.")
+        Label | None, OfTheRun(), described("Customer", "For whom it was calibrated, if that is not the item's owner.")
     ] = None
-    received: Annotated[Date | None, described("Received", "The day on which the item arrived, as year-month-day.")] = (
-        None
-    )
-    place: Annotated[str | None, described("Place", "Where it was calibrated, if not in the lab.")] = None
-    procedure: Annotated[str | None, described("Procedure", "The number and title of the lab's procedure.")] = None
-    deviations: Annotated[str | None, described("Deviations", "What was done differently from the procedure.")] = None
+    received: Annotated[
+        Date | None, OfTheRun(), described("Received", "The day on which the item arrived, as year-month-day.")
+    ] = None
+    place: Annotated[str | None, OfTheRun(), described("Place", "Where it was calibrated, if not in the lab.")] = None
+    procedure: Annotated[
+        str | None, OfTheRun(), described("Procedure", "The number and title of the lab's procedure.")
+    ] = None
+    procedure_followed: Annotated[
+        Followed | None,
+        OfTheRun(),
+        described("Procedure followed", "labqa writes this into a job that it makes from a stored procedure."),
+    ] = None
+    deviations: Annotated[
+        str | None, OfTheRun(), described("Deviations", "What was done differently from the procedure.")
+    ] = None
     item_condition: Annotated[
-        str | None, described("Condition of the item", "The state in which the item arrived.")
+        str | None, OfTheRun(), described("Condition of the item", "The state in which the item arrived.")
     ] = None
-    remarks: Annotated[str | None, described("Remarks", "Further text for the certificate.")] = None
+    remarks: Annotated[str | None, OfTheRun(), described("Remarks", "Further text for the certificate.")] = None
     standards: Annotated[
         tuple[Label, ...],
         NamesItem("standard"),
@@ -94,6 +111,7 @@ class Job(Schema):
     ] = ()
     stage: Annotated[
         Literal["as-found", "as-left"] | None,
+        OfTheRun(),
         described("Stage", "Whether this was measured before or after an adjustment."),
     ] = None
     decision_rule: Annotated[
@@ -112,10 +130,12 @@ class Job(Schema):
     )
     seed: Annotated[
         int | None,
+        OfTheRun(),
         described("Seed", "The seed of the Monte Carlo trials. Without it, one is drawn and stored.", example=1),
     ] = Field(default=None, strict=True, ge=0, lt=2**63)
     environment: Annotated[
         dict[str, Condition],
+        OfTheRun(),
         described(
             "Ambient conditions",
             'Each condition by name, such as temperature = "20.1 ± 0.3 °C".',

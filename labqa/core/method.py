@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Generic, NamedTuple, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
 
 from labqa.core.job import Job
 
 if TYPE_CHECKING:
     from labqa.core.item import DesignField, Item
+    from labqa.core.procedures.references import References
     from labqa.core.readings import Readings, ReadingsSource
     from labqa.core.results import Evaluation, Side
     from labqa.core.rules import Rules
@@ -83,6 +84,8 @@ class Method(Generic[JobT]):
     `design_fields` are the design data that the register keeps with items for this method.
     `check_item` raises `InputError` for impossible design data. It is called for items that have any of those fields.
     `blank_readings` gives the rows, header first, of a sheet to fill in for an item.
+    `check_job` raises `InputError` for the faults that show without an item, so that a procedure is refused early.
+    `with_references` replaces a procedure's references in those unchecked keys whose unit only the method knows.
     `templates` is a folder laid out like labqa's own, with `jobs/NAME.toml` and `wording/LANGUAGE/*.toml`.
     """
 
@@ -99,4 +102,6 @@ class Method(Generic[JobT]):
     design_fields: Sequence[DesignField] = ()
     check_item: Callable[[Item], None] | None = None
     blank_readings: Callable[[Item], Sequence[Sequence[str]]] | None = None
+    check_job: Callable[[JobT], None] | None = None
+    with_references: Callable[[dict[str, Any], References], dict[str, Any]] | None = None
     templates: Path | None = None

@@ -6,7 +6,7 @@
 from collections.abc import Iterable, Iterator
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, ValidatorFunctionWrapHandler, WrapValidator
+from pydantic import Field, SerializerFunctionWrapHandler, ValidatorFunctionWrapHandler, WrapValidator, model_serializer
 
 from labqa.core.schema import Schema
 from labqa.core.usage import Usage
@@ -91,10 +91,35 @@ class MonteCarloResult(Schema):
 
 
 class Limits(Schema):
-    """The `lower` and `upper` tolerance limits of a result, in its unit. None means no limit on that side."""
+    """The `lower` and `upper` tolerance limits of a result, in its unit. None means no limit on that side.
+
+    A result also fails if its stated U is above the `largest_uncertainty`, as the classes of weights require.
+    """
 
     lower: float | None = None
     upper: float | None = None
+    largest_uncertainty: float | None = None
+
+    @model_serializer(mode="wrap")
+    def _as_first_released(self, as_dict: SerializerFunctionWrapHandler) -> Any:
+        """Programs compare this with a table of two keys, so the third appears only where it is set."""
+        return {key: limit for key, limit in as_dict(self).items() if limit is not None or key in ("lower", "upper")}
+
+
+class Piece(Schema):
+    """One piece of a stack. `twin` numbers the pieces of one size, where the set has several."""
+
+    size: float
+    unit: str | None
+    twin: int | None = None
+
+
+class SectionTitle(Schema):
+    """The section of a job that a result belongs to. Its heading is the `label`, followed by any `amount`."""
+
+    name: str
+    label: str
+    amount: str | None = None
 
 
 class Result(Schema):
@@ -114,7 +139,8 @@ class Result(Schema):
     - `description` names the quantity on the certificate. `kind` says whether it is a value, an error or a correction.
     - `verdict`, `probability_of_conformity` and `tur` (the test uncertainty ratio) compare it with its `limits`.
     - `accredited` says whether the lab's accredited scope covers it. It is None if the lab has no scope.
-    - `usage` says how it is to be read when its item serves as a standard.
+    - `usage` says how it is to be read when its item serves as a standard. `section` is the part of the job that
+      it belongs to, if the job has sections.
     """
 
     value: float
@@ -144,6 +170,7 @@ class Result(Schema):
     tur: float | None = None
     accredited: bool | None = None
     usage: Usage | None = None
+    section: SectionTitle | None = None
 
 
 class Point(Schema):

@@ -18,6 +18,7 @@ from labqa.errors import InField, InputError, located
 from labqa.gum import conformity, monte_carlo, rounding
 from labqa.gum.budget import BudgetLine
 from labqa.gum.simulation import Simulation
+from labqa.units.floats import meant
 
 Level = tuple[float, str | None]
 """A place in a range, with its unit, such as (10.0, "bar")."""
@@ -209,6 +210,8 @@ class Rules(Schema):
         limits = limits or result.limits or Limits()
         uncertainty = Decimal(result.stated_uncertainty)
         stated = Decimal(str(value)) if as_stated else rounding.round_value(float(value), uncertainty)
+        if limits.largest_uncertainty is not None and uncertainty > meant(limits.largest_uncertainty, 12):
+            return "fail"
         return gum.decide(stated, uncertainty, limits.lower, limits.upper, self.decision_rule, self.guard_band)
 
     def acceptance_limits(self, result: Result) -> Limits:

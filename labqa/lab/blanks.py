@@ -10,7 +10,7 @@ from typing import Any, get_origin
 from labqa.core.discipline import Blank, loaded
 from labqa.core.fields import FieldFacts, fields_of
 from labqa.core.item import Item
-from labqa.core.job import Job
+from labqa.core.job import FOLLOWED, Job
 from labqa.core.registry import disciplines, find_method, method_names, template_folders
 from labqa.errors import InputError, LabqaError, suggestion
 from labqa.resources import bundled
@@ -64,7 +64,7 @@ def job_template(name: str) -> str:
 
 def generated_job(name: str, input_model: type[Job]) -> str:
     """A blank job with a line for each field, the required ones first."""
-    fields = [field for field in fields_of(input_model) if field.name not in ("method", "format")]
+    fields = [field for field in fields_of(input_model) if field.name not in ("method", "format", FOLLOWED)]
     lines = [
         "# Fill in each <blank>. Lines that start with # are optional.",
         "format = 2",

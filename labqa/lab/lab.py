@@ -27,6 +27,7 @@ from labqa.lab.people.login import LoginClaim
 from labqa.lab.people.people import People
 from labqa.lab.people.staff import same_person
 from labqa.lab.people.tokens import Tokens
+from labqa.lab.procedures.procedures import Procedures
 from labqa.lab.register.items import Items
 from labqa.lab.settings.settings import Settings
 from labqa.lab.setup import initialise
@@ -49,8 +50,8 @@ class Lab:
     LABQA_USER is used, and without that the login name. The name is taken on trust, unless the user logs in with a
     `password`, or with a `token` or LABQA_TOKEN. A lab with the setting `require_login` opens only with one of these.
 
-    The use cases are grouped in the attributes `settings`, `people`, `tokens`, `customers`, `items`, `orders`,
-    `calibrations`, `certificates`, `definitions`, `reports` and `audit`. A `with` block closes the lab.
+    The use cases are grouped in the attributes `settings`, `people`, `tokens`, `customers`, `items`, `procedures`,
+    `orders`, `calibrations`, `certificates`, `definitions`, `reports` and `audit`. A `with` block closes the lab.
     """
 
     def __init__(
@@ -71,6 +72,7 @@ class Lab:
         self.customers = Customers(access)
         self.items = Items(access)
         self.orders = Orders(access)
+        self.procedures = Procedures(access)
         self.calibrations = Calibrations(access)
         self.certificates = Certificates(access)
         self.definitions = Definitions(access)

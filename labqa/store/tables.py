@@ -487,6 +487,42 @@ class SendBackRow(Recorded):
     reason: Mapped[str]
 
 
+class ProcedureRow(Recorded):
+    """A version of a procedure. `content` is its TOML file."""
+
+    __tablename__ = "labqa_procedures"
+    __table_args__ = (Index(None, "label_key", "version", unique=True),)
+
+    label: Mapped[str]
+    label_key: Mapped[Key]
+    version: Mapped[int]
+    method: Mapped[str]
+    author: Mapped[str]
+    content: Mapped[LongText]
+
+
+class ProcedureEventRow(Recorded):
+    """The release of a version, or the retirement of the procedure in that version. It holds from `date`."""
+
+    __tablename__ = "labqa_procedure_events"
+    __table_args__ = (_one_of("event", "release", "retirement"),)
+
+    procedure_id: Mapped[int] = _foreign_key("procedures", index=True)
+    event: Mapped[str]
+    date: Mapped[datetime.date]
+    approver: Mapped[str]
+
+
+class ProcedureUseRow(Recorded):
+    """A calibration that followed a version. `run` is its job as JSON, before the procedure's keys were added."""
+
+    __tablename__ = "labqa_procedure_uses"
+
+    procedure_id: Mapped[int] = _foreign_key("procedures", index=True)
+    calibration_id: Mapped[int] = _foreign_key("calibrations", index=True, unique=True)
+    run: Mapped[LongText]
+
+
 LEDGER = LedgerRow.__table__
 RECORD_TABLES = [table for table in Base.metadata.sorted_tables if table is not LEDGER]
 """Each table comes after those that it refers to."""

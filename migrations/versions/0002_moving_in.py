@@ -21,6 +21,7 @@ def upgrade() -> None:
     _orders()
     _four_roles()
     _logins()
+    _procedures()
 
 
 def _ledger_table(name: str, *parts: SchemaItem) -> None:
@@ -161,3 +162,33 @@ def _logins() -> None:
             sa.Column("expires", sa.Double, nullable=False),
             sa.PrimaryKeyConstraint("kind", "owner", "name", name="labqa_working_state_pk"),
         )
+
+
+def _procedures() -> None:
+    _ledger_table(
+        "labqa_procedures",
+        sa.Column("label", sa.Text, nullable=False),
+        sa.Column("label_key", sa.String(300), nullable=False),
+        sa.Column("version", sa.Integer, nullable=False),
+        sa.Column("method", sa.Text, nullable=False),
+        sa.Column("author", sa.Text, nullable=False),
+        sa.Column("content", sa.Text, nullable=False),
+        sa.Index(None, "label_key", "version", unique=True),
+    )
+    _ledger_table(
+        "labqa_procedure_events",
+        _reference("procedure_id", "labqa_procedures"),
+        sa.Column("event", sa.Text, nullable=False),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("approver", sa.Text, nullable=False),
+        sa.CheckConstraint("event IN ('release', 'retirement')", name="event"),
+        sa.Index(None, "procedure_id"),
+    )
+    _ledger_table(
+        "labqa_procedure_uses",
+        _reference("procedure_id", "labqa_procedures"),
+        _reference("calibration_id", "labqa_calibrations"),
+        sa.Column("run", sa.Text, nullable=False),
+        sa.Index(None, "procedure_id"),
+        sa.Index(None, "calibration_id", unique=True),
+    )

@@ -3,15 +3,33 @@
 import math
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 from pydantic import ConfigDict, Field, ValidationError
 
-from labqa.core.results import Contribution, Evaluation, Point, Result, Verdict
+from labqa.core.results import Contribution, Evaluation, Piece, Point, Result, SectionTitle, Verdict
 from labqa.core.schema import Schema
-from labqa.documents import Block, Column, Fields, Line, Number, Paragraph, Phrase, Plot, Points, Rule, Table, Text
+from labqa.documents import (
+    Block,
+    Column,
+    Fields,
+    Heading,
+    Line,
+    Number,
+    Paragraph,
+    Phrase,
+    Plot,
+    Points,
+    Rule,
+    Table,
+    Text,
+)
+from labqa.errors import InputError
 from labqa.isolation import isolated
+from labqa.text import joined
+from labqa.units.amounts import number_and_unit
 from labqa.units.floats import meant
 
 _VERDICTS: dict[Verdict, Phrase] = {
@@ -34,12 +52,18 @@ _NOT_ACCREDITED: Text = (f"{_MARK} ", Phrase("Outside the accredited scope."))
 _Column = tuple[Column, Sequence[Text | None]]
 
 
-class _PointReadings(Schema):
-    """The part of a point's `details` that lists, by input, the single readings of which `Point.at` holds the mean."""
+class _PointNotes(Schema):
+    """The parts of a point's `details` that its row of a table shows.
+
+    `readings` lists, by input, the single readings of which `Point.at` holds the mean. `pieces` lists those of each
+    stack, and `position` names the row.
+    """
 
     model_config = ConfigDict(extra="ignore")
 
     readings: dict[str, Any] = Field(default_factory=dict)
+    pieces: dict[str, list[Piece]] = Field(default_factory=dict)
+    position: str | None = None
 
 
 def verdict_text(verdict: Verdict | None) -> Text:
@@ -68,8 +92,30 @@ def stated_probability(evaluation: Evaluation) -> Text | None:
 
 
 def result_title(name: str, result: Result | Contribution) -> Text:
-    """The result's description, translated where the wording has it, or else its name."""
+    """The result's description, translated where the wording has it, or else its name. Its section follows."""
+    section = result.section if isinstance(result, Result) else None
+    return (_own_title(name, result), " (", section_title(section), ")") if section else _own_title(name, result)
+
+
+def _own_title(name: str, result: Result | Contribution) -> Text:
     return described(result.description) if result.description else name
+
+
+def section_title(section: SectionTitle) -> Text:
+    return (described(section.label), " ", amount_text(section.amount)) if section.amount else described(section.label)
+
+
+def amount_text(typed: str) -> Text:
+    """An amount such as "0.5 mm" with the language's decimal sign. Any other text stays as it is."""
+    with suppress(InputError):
+        if amount := number_and_unit(typed):
+            return Number.plain(*amount)
+    return typed
+
+
+def stack_text(pieces: Sequence[Piece]) -> Text:
+    """The sizes of a stack without their unit: `100 + 30 + 1.4`."""
+    return joined(((Number.plain(each.size), f" #{each.twin}" if each.twin else "") for each in pieces), " + ")
 
 
 def described(description: str) -> Text:
@@ -109,6 +155,12 @@ def points_table(
     columns: list[_Column] = [
         (Column(place_title(key, heads), _unit(unit)), place_numbers(points, key)) for key, unit in units.items()
     ]
+    notes = list(map(_notes, points))
+    columns.insert(0, (Column(Phrase("Position")), [each.position and described(each.position) for each in notes]))
+    for stack in dict.fromkeys(key for each in notes for key, pieces in each.pieces.items() if len(pieces) > 1):
+        stacks = [each.pieces.get(stack, []) for each in notes]
+        unit = next(piece.unit for pieces in stacks for piece in pieces)
+        columns.insert(2, (Column(Phrase("Stack"), unit), [stack_text(pieces) or None for pieces in stacks]))
     columns += _figure_columns(results, value_title(name, results[0]), _unit(results[0].unit), pad=True)
     return _table(columns, results, caption)
 
@@ -120,7 +172,7 @@ def place_numbers(points: Sequence[Point], key: str) -> list[Number | None]:
     other calculated number gets the places of the results that are in the same unit.
     """
     values = [point.at.get(key) for point in points]
-    readings = [reading for point in points for reading in _single_readings(point, key)]
+    readings = [reading for point in points for reading in _notes(point).readings.get(key, ())]
     alike = [
         result.stated_uncertainty
         for point in points
@@ -195,8 +247,11 @@ def evaluation_blocks(
         blocks += result_lines(evaluation.results) if few else []
         blocks += [results_table(evaluation.results)] if has_limits or not few else []
     for name in dict.fromkeys(name for point in evaluation.points for name in point.results):
-        blocks.append(points_table(evaluation.points, name, heads=heads))
-        if plots and sum(name in point.results for point in evaluation.points) > 1:
+        points = [point for point in evaluation.points if name in point.results]
+        if section := points[0].results[name].section:
+            blocks.append(Heading(section_title(section), 2))
+        blocks.append(points_table(points, name, heads=heads))
+        if plots and len(points) > 1:
             blocks.append(points_plot(evaluation.points, name, heads=heads))
     return blocks
 
@@ -237,6 +292,9 @@ def _figure_columns(results: Sequence[Result], value_head: Text, unit: str | Non
     else:
         columns.append((Column(Phrase("Lower limit"), unit), _numbers(lower, pad=pad)))
         columns.append((Column(Phrase("Upper limit"), unit), _numbers(upper, pad=pad)))
+    largest = [each.limits and each.limits.largest_uncertainty for each in results]
+    cells: list[Text | None] = [Number.significant(each, 3) if each else None for each in largest]
+    columns.append((Column(Phrase("Largest *U*"), unit), cells))
     columns.append((Column(Phrase("Verdict")), [result.verdict and verdict_text(result.verdict) for result in results]))
     columns.append((Column(""), [_MARK if result.accredited is False else None for result in results]))
     return columns
@@ -268,12 +326,11 @@ def _numbers(values: Sequence[float | None], *, pad: bool) -> list[Number | None
     return [None if value is None else Number(format(Decimal(_digits(value)), form)) for value in values]
 
 
-def _single_readings(point: Point, key: str) -> Sequence[float]:
+def _notes(point: Point) -> _PointNotes:
     try:
-        readings: Sequence[float] = _PointReadings.model_validate(point.details).readings.get(key, ())
-    except ValidationError:  # a method may keep something else under that name
-        return ()
-    return readings
+        return _PointNotes.model_validate(point.details)
+    except ValidationError:  # a method may keep something else under those names
+        return _PointNotes()
 
 
 def _digits(value: float) -> str:
@@ -291,7 +348,7 @@ def value_title(name: str, result: Result) -> Text:
         return _KINDS[name]
     if not result.description and result.kind != "value":
         return (_KINDS[result.kind], f" {name}")
-    return result_title(name, result)
+    return _own_title(name, result)
 
 
 def _axis(title: Text, unit: str | None) -> Text:

@@ -14,7 +14,7 @@ from pydantic import (
     model_validator,
 )
 
-from labqa.core.fields import NamesItem, described
+from labqa.core.fields import NamesItem, OfTheRun, described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Digits, Label, Positive, Real, Schema, parse
@@ -89,6 +89,7 @@ class Head(Schema):
 
     height_difference: Annotated[
         _Height,
+        OfTheRun(),
         described(
             "Height difference",
             "How far the gauge is below the reference, with its unit. It is negative if the gauge is higher.",

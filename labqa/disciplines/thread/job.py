@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import BeforeValidator, Field
 
 from labqa import units
-from labqa.core.fields import NamesItem, described
+from labqa.core.fields import NamesItem, OfTheRun, described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Label, NonNegative, Positive, Real
@@ -82,6 +82,7 @@ class ThreadGaugeJob(Job):
     ] = None
     setting_readings: Annotated[
         Annotated[tuple[_Reading, ...], Field(min_length=2, max_length=2)] | None,
+        OfTheRun(),
         described(
             "Readings in the setting ring",
             "For a ring only: the two readings E1 and E2, on opposite sides of the setting ring.",
@@ -90,6 +91,7 @@ class ThreadGaugeJob(Job):
     ] = None
     readings: Annotated[
         ReadingsSource,
+        OfTheRun(),
         described(
             "Readings",
             "A file, or the table itself, with up to 200 rows. A ring has the columns A1, A2 and A3, and a plug has "
@@ -99,10 +101,12 @@ class ThreadGaugeJob(Job):
     ]
     judge_as: Annotated[
         Literal["in-use", "new"],
+        OfTheRun(),
         described("Judge as", "A gauge in use may be worn up to its wear limit. A new one must meet its new limits."),
     ] = "in-use"
     pitch: Annotated[
         Annotated[Positive, _IN_MM] | None,
+        OfTheRun(),
         described("Measured pitch", "The pitch, if it was measured. Otherwise the nominal one is used.", unit="mm"),
     ] = None
     pitch_half_width: Annotated[
@@ -116,6 +120,7 @@ class ThreadGaugeJob(Job):
     ] = None
     flanks: Annotated[
         Annotated[Flanks, _IN_DEGREES] | None,
+        OfTheRun(),
         described(
             "Measured flank angles",
             "Both flank angles, if they were measured. Otherwise the nominal ones are used.",
@@ -133,6 +138,7 @@ class ThreadGaugeJob(Job):
     ] = None
     gauge_temperature: Annotated[
         _Temperature | None,
+        OfTheRun(),
         described(
             "Temperature of the gauge",
             "The gauge's temperature during the measurement. Without it, that of the environment is used.",
@@ -141,6 +147,7 @@ class ThreadGaugeJob(Job):
     ] = None
     scale_temperature: Annotated[
         _Temperature | None,
+        OfTheRun(),
         described(
             "Temperature of the scale",
             "The temperature of the machine's scale, if it differs from the gauge's.",
@@ -149,6 +156,7 @@ class ThreadGaugeJob(Job):
     ] = None
     setting_ring_temperature: Annotated[
         _Temperature | None,
+        OfTheRun(),
         described(
             "Temperature of the setting ring",
             "For a ring only: the setting ring's temperature, if it differs from the gauge's.",

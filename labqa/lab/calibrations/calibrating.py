@@ -14,6 +14,7 @@ from labqa.lab.calibrations.recording import approver_for, record, with_further_
 from labqa.lab.calibrations.records import Calibration
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, read_job
 from labqa.lab.orders.jobs import with_order
+from labqa.lab.procedures.following import with_procedure
 from labqa.progress import Progress, unwatched
 from labqa.store.tables import key_of
 
@@ -44,7 +45,7 @@ def calibrate(
                 given = read_job(job, source, item=item, results=results, unnamed=unnamed)
                 try:
                     with access.read() as session:
-                        given = with_order(session, given, options)
+                        given = with_procedure(session, with_order(session, given, options), options)
                     with refused.noting(given):
                         submissions.append(checked(given, options))
                 except InputError as error:

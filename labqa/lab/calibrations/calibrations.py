@@ -116,7 +116,8 @@ class Calibrations(UseCases):
         `job` is the corrected job. Without it, the stored job is evaluated again with today's records.
         `changes` are keys to add to the job or to replace in it, such as `{"correlation": 1}`. Tables are merged.
         `Lab.calibrate` describes `results`, `options` and `override`. The revision of an issued calibration is a draft
-        until its certificate is amended.
+        until its certificate is amended. It keeps the version of its procedure, unless an approver gives it another
+        `procedure_version`.
         """
         from labqa.files.sources import Folder
         from labqa.lab.calibrations.revising import revise
@@ -192,6 +193,7 @@ class Calibrations(UseCases):
         method: str | None = None,
         status: str | None = None,
         order: str | None = None,
+        procedure: str | None = None,
         sent_back: bool = False,
         since: datetime.date | None = None,
         until: datetime.date | None = None,
@@ -201,9 +203,9 @@ class Calibrations(UseCases):
 
         `item` is the item that was calibrated, `standard` one that was used, and `person` who measured. `since` and
         `until` are the first and the last date of calibration. With `limit`, only that many of the latest are given.
-        `order` is the ID of an order. With `sent_back`, only the drafts that wait for their revision are given.
+        `order` and `procedure` are IDs. With `sent_back`, only the drafts that wait for their revision are given.
         """
         filters = {"item": item, "standard": standard, "customer": customer, "verdict": verdict, "person": person}
         with self._access.read() as session:
-            filters = {"order": order, **filters, "method": method}
+            filters = {"order": order, **filters, "procedure": procedure, "method": method}
             return summaries_of(session, search(session, filters, status, since, until, limit, sent_back=sent_back))

@@ -7,6 +7,7 @@ from typing import Any
 from sqlalchemy.orm import Session
 
 from labqa.core import json_text
+from labqa.core.job import FOLLOWED
 from labqa.core.results import Evaluation
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.context import LiveContext
@@ -30,6 +31,7 @@ def fingerprint_of(submission: Submission, context: LiveContext) -> str:
     contents |= {name: readings.table for name, readings in submission.tables.items()}
     contents |= {label: {"item": key} for label, key in context.item_keys.items()}
     job = json_text.plain(submission.job.model_dump(exclude={"item", "customer", *from_order}, exclude_defaults=True))
+    job.get(FOLLOWED, {}).pop("standing", None)  # it changes when a later version is released
     customer = None if "customer" in from_order else submission.job.customer
     parts = [context.row.item_id, key_of(customer or ""), _with_names_replaced(job, contents)]
     return ledger.digest(json.dumps(json_text.plain(parts), sort_keys=True, default=str))

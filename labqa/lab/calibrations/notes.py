@@ -46,6 +46,7 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation, 
         since = datetime.date.min if row.revises_id else row.date
         yield from (flag.as_warning() for flag in flags_on_uses_of(session, row.item_id, since))
         return
+    yield from context.submission.given.notes
     yield from warnings_on_order(session, row)
     if row.revises_id and not job.customer and row.customer_id != context.row.owner_id:
         yield Caution(

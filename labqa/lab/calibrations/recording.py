@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
+from labqa.core.blocks.followed import warnings_on
 from labqa.core.job import UNKNOWN_DATE, OtherLabsJob
 from labqa.core.results import Evaluation
 from labqa.errors import Faults, InField, InputError, LabqaError, Refusal, located, with_refusals
@@ -29,13 +30,14 @@ from labqa.lab.orders.jobs import add_to_order
 from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.people.permissions import require_permission
 from labqa.lab.people.staff import registered_name
+from labqa.lab.procedures.following import warnings_on_naming
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.register.service import service_on
 from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.fitness import Objection
 from labqa.lab.versions import library_versions
 from labqa.store import queries
-from labqa.store.tables import CalibrationFileRow, CalibrationRow, OverrideRow, UseRow, key_of
+from labqa.store.tables import CalibrationFileRow, CalibrationRow, OverrideRow, ProcedureUseRow, UseRow, key_of
 from labqa.store.transaction import Entry, Transaction
 from labqa.text import Command, Option
 from labqa.text.caution import Caution
@@ -186,7 +188,8 @@ def _evaluate(context: LiveContext, override: str | None) -> Evaluation:
         Caution("rule-overridden", "{problem}. Overridden: {reason}", problem=objection.text, reason=str(override))
         for objection in context.objections.values()
     ]
-    warnings = tuple(dict.fromkeys([*overridden, *context.warnings, *evaluation.warnings]))
+    of_procedure = (*warnings_on(job), *warnings_on_naming(context.session, job))
+    warnings = tuple(dict.fromkeys([*overridden, *context.warnings, *of_procedure, *evaluation.warnings]))
     doubts = doubts_in(evaluation.warnings, context.snapshot().standards.values())
     return evaluation.model_copy(update={"warnings": warnings, "doubts": doubts})
 
@@ -242,6 +245,8 @@ def _add_calibration(
         entry.add(CalibrationFileRow, calibration_id=key, role=role, name=name, file_id=entry.add_file(content))
     for use in context.uses.values():
         entry.add(UseRow, calibration_id=key, **use._asdict())
+    if followed := submission.given.procedure:
+        entry.add(ProcedureUseRow, procedure_id=followed.procedure_id, calibration_id=key, run=followed.run)
     add_results(entry, key, evaluation)
 
 

@@ -1,7 +1,6 @@
 """Correcting a calibration. The correction is stored as a new calibration, and the original is kept."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 from sqlalchemy import select
@@ -10,6 +9,7 @@ from sqlalchemy.orm import Session
 from labqa.core import json_text
 from labqa.core.file_source import FileSource
 from labqa.core.job import OtherLabsJob
+from labqa.core.procedures.run import merged
 from labqa.core.snapshot import Snapshot
 from labqa.errors import Faults, InField, InputError, LabqaError
 from labqa.files import ReadOptions
@@ -22,12 +22,13 @@ from labqa.lab.calibrations.stored import find_calibration, stored_evaluation, s
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, is_dcc, read_job
 from labqa.lab.orders.jobs import with_order, without_order
 from labqa.lab.people.permissions import require_permission
+from labqa.lab.procedures.following import procedure_of, with_procedure
 from labqa.lab.register.rows import find_item
 from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.fitness import command_to_revise
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import CalibrationRow, ItemVersionRow, UseRow
+from labqa.store.tables import CalibrationRow, ItemVersionRow, ProcedureRow, UseRow
 from labqa.text.caution import Caution
 
 
@@ -58,18 +59,22 @@ def revise(
             if original.row.issuer is not None and original.row.verdict in FAILED:
                 with faults.caught():
                     require_permission(transaction, "revise-failure")
+            followed, run = procedure_of(session, original.row.id) or (None, None)
             if job is None:
-                submission = _submitted_again(session, source, original, changes or {})
+                given = _changed(_handed_in_again(session, source, original, run), changes or {})
+                submission = _submitted(session, given, None, original, followed)
             else:
                 item = original.item if is_dcc(job) else None
                 given = _changed(read_job(job, source, item=item, results=results), changes or {})
                 try:
-                    given = with_order(session, given, options, revises=original)
-                    submission = checked(given, options)
+                    submission = _submitted(session, given, options, original, followed)
                 except InputError as error:
                     raise with_further_faults(session, given, error, options, check_fitness=override is None) from None
             with faults.caught(submission.given.place):
                 _require_same_subject(session, original, submission)
+            use = submission.given.procedure
+            if followed and not (use and use.procedure_id == followed.id):
+                require_permission(transaction, "change-procedure")
         revision = Revision(original, versions, reason)
         recorded = record(transaction, submission, override=override, approver=approver, revision=revision)
         before = stored_evaluation(original.row)
@@ -119,16 +124,26 @@ def _require_same_subject(session: Session, original: CalibrationState, submissi
             )
 
 
-def _submitted_again(
-    session: Session, source: FileSource, original: CalibrationState, changes: Mapping[str, Any]
-) -> Submission:
-    """The stored job, with the stored files and tables."""
+def _handed_in_again(
+    session: Session, source: FileSource, original: CalibrationState, run: Mapping[str, Any] | None
+) -> UncheckedJob:
+    """The stored job, with the stored files and tables. `run` is the job before its procedure completed it."""
     row, snapshot = original.row, stored_snapshot(original.row)
-    keys = {**without_order(session, json_text.from_digits(row.job), original), "item": original.item}
+    keys = {**without_order(session, run or json_text.from_digits(row.job), original), "item": original.item}
     files = {(file.role, file.name): queries.file_content(session, file.file_id) for file in files_of(session, row.id)}
-    given = _changed(UncheckedJob(CALIBRATION.label(row.id), keys, source, files), changes)
-    submission = checked(with_order(session, given, None, revises=original), None)
-    return replace(submission, tables=dict(snapshot.tables), item_keys=_item_keys(session, row, snapshot))
+    item_keys = _item_keys(session, row, snapshot)
+    return UncheckedJob(CALIBRATION.label(row.id), keys, source, files, tables=snapshot.tables, item_keys=item_keys)
+
+
+def _submitted(
+    session: Session,
+    given: UncheckedJob,
+    options: ReadOptions | None,
+    original: CalibrationState,
+    followed: ProcedureRow | None,
+) -> Submission:
+    given = with_order(session, given, options, revises=original)
+    return checked(with_procedure(session, given, options, revises=followed), options)
 
 
 def _changed(given: UncheckedJob, changes: Mapping[str, Any]) -> UncheckedJob:
@@ -136,15 +151,7 @@ def _changed(given: UncheckedJob, changes: Mapping[str, Any]) -> UncheckedJob:
     if not changes:
         return given
     files = {key: content for key, content in given.files.items() if key[0] != "job"}
-    return given._replace(keys=_merged(given.keys, changes), files=files)
-
-
-def _merged(keys: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(keys)
-    for key, new in changes.items():
-        old = keys.get(key)
-        merged[key] = _merged(old, new) if isinstance(old, Mapping) and isinstance(new, Mapping) else new
-    return merged
+    return given._replace(keys=merged(given.keys, changes), files=files)
 
 
 def _item_keys(session: Session, row: CalibrationRow, snapshot: Snapshot) -> dict[str, int]:

@@ -14,10 +14,11 @@ from labqa.lab.access import one_of
 from labqa.lab.orders.rows import find_order
 from labqa.lab.people.customers import find_customer
 from labqa.lab.people.staff import spellings_of
+from labqa.lab.procedures.versions import find_versions
 from labqa.lab.register.rows import find_item
 from labqa.store import queries
 from labqa.store.queries import CalibrationState, Status
-from labqa.store.tables import CalibrationRow, OrderCalibrationRow, SendBackRow, UseRow
+from labqa.store.tables import CalibrationRow, OrderCalibrationRow, ProcedureUseRow, SendBackRow, UseRow
 
 
 def search(
@@ -59,6 +60,11 @@ def _condition(session: Session, name: str, value: str, *, indexed: bool) -> Col
     if name == "order":
         of_order = OrderCalibrationRow.order_id == find_order(session, value).key
         return CalibrationRow.id.in_(select(OrderCalibrationRow.calibration_id).where(of_order))
+    if name == "procedure":
+        versions = [row.id for row in find_versions(session, value).rows]
+        uses_of_it = select(ProcedureUseRow.calibration_id).where(ProcedureUseRow.procedure_id.in_(versions))
+        followed = uses_of_it.where(ProcedureUseRow.calibration_id == CalibrationRow.id).exists()
+        return CalibrationRow.id.in_(uses_of_it) if indexed else followed
     if name == "standard":
         uses = select(UseRow.id).where(UseRow.calibration_id == CalibrationRow.id)
         item_id = find_item(session, value).item_id

@@ -99,6 +99,8 @@ def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
         evaluation = evaluation.model_copy(update={"warnings": (*evaluation.warnings, *guesses)})
     if not (any(evaluation.every_result()) or (isinstance(job, OtherLabsJob) and job.is_taken_over)):
         raise LabqaError(f"the method {method.name} gives no result for this job.", "Add the readings.", kind="missing")
+    if job.procedure_followed and any(each.result == "fail" for each in job.procedure_followed.inspections):
+        evaluation = evaluation.model_copy(update={"verdict": "fail"})
     dumped = evaluation.model_dump()
     number_budgets(dumped)
     as_stored = parse(Evaluation, json.loads(json_text.with_digits(dumped)))

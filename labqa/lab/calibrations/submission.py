@@ -6,6 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike
 from pathlib import PurePath
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from labqa.core import json_text
@@ -28,12 +29,21 @@ JobSource = str | PathLike[str] | Mapping[str, Any]
 """The name of a job file or of another lab's DCC, or the keys of a job."""
 
 
+class ProcedureUse(NamedTuple):
+    """The key and the number of the `version` that a job follows. `run` is the job as it was handed in, as JSON."""
+
+    procedure_id: int
+    version: int
+    run: str
+
+
 class UncheckedJob(NamedTuple):
     """The keys of a job, read but not yet checked. `place` names the job in refusals.
 
     `source` has the files that the job names. `files` holds those that have been read, by role and name.
     `dcc` is the file that the keys were taken from, if that was another lab's DCC. `notes` are the warnings on it.
-    `order` is set once the keys have been filled in from an order.
+    `order` is set once the keys have been filled in from an order, and `procedure` likewise.
+    `tables` and `item_keys` are what is known already of those of the `Submission`.
     """
 
     place: Place
@@ -43,6 +53,9 @@ class UncheckedJob(NamedTuple):
     dcc: bytes | None = None
     notes: Sequence[Caution] = ()
     order: OrderTerms | None = None
+    procedure: ProcedureUse | None = None
+    tables: Mapping[str, Readings] = MappingProxyType({})
+    item_keys: Mapping[str, int] = MappingProxyType({})
 
 
 @dataclass(kw_only=True)
@@ -140,7 +153,16 @@ def checked(given: UncheckedJob, options: ReadOptions | None) -> Submission:
             job = parse(method.input_model, as_stored)
         except InputError as error:
             raise error.of(refusal for refusal in error.refusals if refusal.places not in unread_dates) from None
-    return Submission(given=given, text=text, method=method, job=job, options=options, files=dict(given.files))
+    return Submission(
+        given=given,
+        text=text,
+        method=method,
+        job=job,
+        options=options,
+        files=dict(given.files),
+        tables=dict(given.tables),
+        item_keys=given.item_keys,
+    )
 
 
 def _method_of(keys: Mapping[str, Any]) -> Method[Any]:

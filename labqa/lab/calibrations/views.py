@@ -6,7 +6,10 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from labqa.core.blocks.budget_table import budget_blocks
+from labqa.core.blocks.followed import deviations_text, followed_blocks, procedure_text
 from labqa.core.blocks.results import evaluation_blocks
+from labqa.core.followed import Followed
+from labqa.core.job import FOLLOWED
 from labqa.core.registry import find_method
 from labqa.documents import Block, Document, Fields, Paragraph
 from labqa.documents.records import reference
@@ -27,6 +30,7 @@ def calibration_view(calibration: Calibration, *, stored: bool = True, budgets: 
     evaluation = calibration.evaluation
     blocks = [
         _header(calibration, stored),
+        *followed_blocks(_followed(calibration)),
         *evaluation_blocks(evaluation),
         *_summary(calibration),
         *(budget_blocks(evaluation) if budgets else ()),
@@ -37,12 +41,18 @@ def calibration_view(calibration: Calibration, *, stored: bool = True, budgets: 
 
 def _header(calibration: Calibration, stored: bool) -> Fields:
     standards = joined(map(_standard, calibration.standards))
+    followed = _followed(calibration)
     is_own = not (calibration.issuer or calibration.taken_over)
     return Fields(
         [
             (Phrase("Calibration"), Reference("calibration", calibration.id) if stored else None),
             (Phrase("Item"), Reference("item", calibration.item)),
             (Phrase("Method"), calibration.method),
+            (Phrase("Procedure"), procedure_text(calibration.job["procedure"], followed) if followed else None),
+            (
+                Phrase("Deviations from it"),
+                deviations_text(calibration.job.get("deviations"), followed) if followed else None,
+            ),
             (Phrase("Date"), calibration.date or Phrase("not recorded")),
             (Phrase("Stage"), calibration.stage),
             (Phrase("Customer"), reference("customer", calibration.customer)),
@@ -63,6 +73,10 @@ def _header(calibration: Calibration, stored: bool) -> Fields:
             (Phrase("Remarks"), calibration.job.get("remarks") if calibration.taken_over else None),
         ]
     )
+
+
+def _followed(calibration: Calibration) -> Followed | None:
+    return Followed.model_validate(calibration.job[FOLLOWED]) if FOLLOWED in calibration.job else None
 
 
 def _standard(link: StandardLink) -> Text:

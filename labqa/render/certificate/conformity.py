@@ -5,7 +5,8 @@ from typing import Literal
 
 from pydantic import ConfigDict
 
-from labqa.core.blocks.results import stated_probability, verdict_text
+from labqa.core.blocks.results import described, section_title, stated_probability, verdict_text
+from labqa.core.followed import Inspection
 from labqa.core.job import Job
 from labqa.core.results import Point, Verdict
 from labqa.core.schema import Schema
@@ -57,7 +58,8 @@ def _banner(calibration: CertifiedCalibration, verdict: Verdict, title: Text | N
     if verdict != "pass":
         whole = [(name, result, None) for name, result in evaluation.results.items() if result.verdict == verdict]
         points = [point for point in evaluation.points if point.verdict == verdict]
-        if concerned := joined([result_names(whole), _places(points)], "; "):
+        failed = (described(each.description) for each in _inspections(calibration) if each.result == "fail")
+        if concerned := joined([*failed, result_names(whole), _places(points)], "; "):
             detail.append(Phrase("This concerns: {results}.", results=concerned))
     if calibration.assessed and calibration.assessed.caveat:
         detail.append(calibration.assessed.caveat)
@@ -68,14 +70,24 @@ def _banner(calibration: CertifiedCalibration, verdict: Verdict, title: Text | N
 def _places(points: Sequence[Point]) -> Text:
     if len(points) > _MOST_PLACES:
         return Phrase("{count} points, as the results show", count=str(len(points)))
-    return joined(map(place_of, points), "; ")
+    return joined((joined([place_of(point), _section_of(point)], " ") for point in points), "; ")
+
+
+def _section_of(point: Point) -> Text | None:
+    section = next((result.section for result in point.results.values()), None)
+    return ("(", section_title(section), ")") if section else None
+
+
+def _inspections(calibration: CertifiedCalibration) -> list[Inspection]:
+    followed = calibration.job.procedure_followed
+    return [each for each in followed.inspections if each.result] if followed else []
 
 
 def _assessed(calibration: CertifiedCalibration) -> Text:
-    if calibration.assessed:
-        return calibration.assessed.results
-    results = every_result([calibration])
-    return result_names([named for named in results if named[1].verdict] or results)
+    results, inspected = every_result([calibration]), _inspections(calibration)
+    judged = [named for named in results if named[1].verdict] or ([] if inspected else results)
+    measured = calibration.assessed.results if calibration.assessed else result_names(judged)
+    return joined([measured, Phrase("Inspections") if inspected else None], "; ")
 
 
 def _specification(calibration: CertifiedCalibration) -> Text:

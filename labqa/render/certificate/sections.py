@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
+from labqa.core.blocks.followed import condition_name, deviations_text, followed_blocks, procedure_text
 from labqa.core.item import Item
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
 from labqa.render.certificate.conformity import conformity_blocks
@@ -15,11 +16,6 @@ from labqa.render.template_files import Outline
 from labqa.text import Reference, joined
 from labqa.text.wording import NO_BREAK, unit_symbol
 
-_CONDITIONS = {
-    "temperature": Phrase("Temperature"),
-    "humidity": Phrase("Relative humidity"),
-    "pressure": Phrase("Air pressure"),
-}
 _DISPLAYS = {"analogue": Phrase("analogue"), "digital": Phrase("digital")}
 
 
@@ -68,8 +64,16 @@ def _procedure(content: CertificateContent) -> list[Block]:
     none = Phrase("None recorded")
     rows = [
         shared_row(Phrase("Measurement"), calibrations, lambda each: each.job.title),
-        shared_row(Phrase("Procedure"), calibrations, lambda each: each.job.procedure),
-        shared_row(Phrase("Deviations from it"), calibrations, lambda each: each.job.deviations or none),
+        shared_row(
+            Phrase("Procedure"),
+            calibrations,
+            lambda each: procedure_text(each.job.procedure, each.job.procedure_followed),
+        ),
+        shared_row(
+            Phrase("Deviations from it"),
+            calibrations,
+            lambda each: deviations_text(each.job.deviations, each.job.procedure_followed) or none,
+        ),
         shared_row(Phrase("Evaluated with"), calibrations, _method),
         shared_row(Phrase("Calibration record"), calibrations, lambda each: Reference("calibration", each.id)),
     ]
@@ -83,14 +87,8 @@ def _method(calibration: CertifiedCalibration) -> Text:
 
 def _conditions(content: CertificateContent) -> list[Block]:
     names = dict.fromkeys(name for calibration in content.calibrations for name in calibration.job.environment)
-    rows = [shared_row(_condition_name(name), content.calibrations, partial(_condition, name)) for name in names]
+    rows = [shared_row(condition_name(name), content.calibrations, partial(_condition, name)) for name in names]
     return [Fields(rows)] if rows else []
-
-
-def _condition_name(name: str) -> Text:
-    words = name.replace("_", " ")
-    # A short name is a symbol, whose case has a meaning.
-    return _CONDITIONS.get(name) or (words[:1].upper() + words[1:] if len(name) > 3 and name.islower() else words)
 
 
 def _condition(name: str, calibration: CertifiedCalibration) -> Text | None:
@@ -139,6 +137,7 @@ def _results(content: CertificateContent) -> list[Block]:
     blocks: list[Block] = []
     for calibration, title in zip(content.calibrations, titles(content.calibrations), strict=True):
         blocks.append(Heading(joined([Phrase("Measurement results"), title], ": ")))
+        blocks += followed_blocks(calibration.job.procedure_followed)
         blocks += [replace(each, level=2) if isinstance(each, Heading) else each for each in calibration.blocks]
         if outside := [named for named in every_result([calibration]) if named[1].accredited is False]:
             blocks.append(Paragraph(Phrase("† Not accredited: {results}.", results=result_names(outside)), "note"))

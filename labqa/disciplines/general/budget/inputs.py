@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field, StrictBool
 
 from labqa import corrections, gum, units
 from labqa.core.field_faults import shown
-from labqa.core.fields import described
+from labqa.core.fields import OfTheRun, described
 from labqa.core.schema import Positive, Real, Schema
 from labqa.errors import Faults, InField, InputError, located
 from labqa.gum.coverage import dof_of_factor
@@ -64,9 +64,9 @@ class InputSpec(Schema):
     description: Annotated[str | None, described("Description", "What the input is, as the budget table names it.")] = (
         None
     )
-    value: Annotated[Real | None, described("Value", "The estimate of the input. Leave it out if it has readings.")] = (
-        None
-    )
+    value: Annotated[
+        Real | None, OfTheRun(), described("Value", "The estimate of the input. Leave it out if it has readings.")
+    ] = None
     unit: Annotated[str | None, described("Unit", "The unit of the value and of the readings.", example="mm")] = None
     difference: Annotated[
         StrictBool | None,
@@ -118,6 +118,7 @@ class InputSpec(Schema):
     readings: Annotated[
         tuple[Real, ...] | None,
         Field(min_length=1, max_length=1_000_000),
+        OfTheRun(),
         described("Readings", "Repeated readings. Their mean is the value, and their scatter gives its uncertainty."),
     ] = None
     pooled_standard_deviation: Annotated[

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
+from labqa.core.results import Piece, SectionTitle
 from labqa.core.schema import Schema
 from labqa.disciplines.general.budget.details import CorrelationDetails, CurveDetails, QuantityDetails
 
@@ -18,6 +19,31 @@ class PlaceDetails(Schema):
     unit: str | None
 
 
+class ColumnDetails(Schema):
+    name: str
+    unit: str | None
+    cells: list[str]
+
+
+class TakenDetails(Schema):
+    """What was taken from a section's readings for an input: a statistic, with its `value` in `unit`."""
+
+    name: str
+    description: str | None
+    take: str
+    value: float
+    unit: str | None
+
+
+class SectionDetails(Schema):
+    """A section that was measured. One without results has its readings in `columns`, and their rows' `positions`."""
+
+    title: SectionTitle
+    taken: list[TakenDetails] = Field(default_factory=list)
+    positions: list[str] = Field(default_factory=list)
+    columns: list[ColumnDetails] = Field(default_factory=list)
+
+
 class ModelDetails(_Details):
     """The `details` of the whole evaluation. With a table, intermediates and correlations are in each point's.
 
@@ -25,6 +51,7 @@ class ModelDetails(_Details):
     """
 
     specification: str | None = None
+    sections: list[SectionDetails] = Field(default_factory=list)
     curves: dict[str, CurveDetails] = Field(default_factory=dict)
     places: dict[str, PlaceDetails] = Field(default_factory=dict)
     intermediates: dict[str, QuantityDetails] = Field(default_factory=dict)
@@ -32,8 +59,14 @@ class ModelDetails(_Details):
 
 
 class ModelPointDetails(_Details):
-    """`readings` has the single readings of each input that has several columns."""
+    """`readings` has the single readings of each input that has several columns, and `pieces` those of each stack.
 
+    `position` names the row, and `label` repeats it for trends.
+    """
+
+    position: str | None = None
+    label: str | None = None
+    pieces: dict[str, list[Piece]] = Field(default_factory=dict)
     readings: dict[str, list[float]] = Field(default_factory=dict)
     intermediates: dict[str, QuantityDetails] = Field(default_factory=dict)
     correlations: list[CorrelationDetails] = Field(default_factory=list)

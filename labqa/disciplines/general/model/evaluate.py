@@ -8,7 +8,7 @@ from typing import NamedTuple
 from labqa import gum, units
 from labqa.core.certified import check_interpolation
 from labqa.core.method import Context
-from labqa.core.results import Evaluation, Point, Result, worst
+from labqa.core.results import Evaluation, Piece, Point, Result, worst
 from labqa.core.rules import Level, Rules
 from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.details import correlations_of, intermediates_of
@@ -17,10 +17,11 @@ from labqa.disciplines.general.budget.inputs import names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.budget.unit_guesses import unit_guesses
 from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails, PlaceDetails
-from labqa.disciplines.general.model.inputs import build_inputs
+from labqa.disciplines.general.model.inputs import build_inputs, stacks_of
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.disciplines.general.model.place import check_along, steep_error_warnings, with_place
 from labqa.disciplines.general.model.points import PointsTable, read_points
+from labqa.disciplines.general.model.sections import in_sections
 from labqa.disciplines.general.model.single_place import largest_input, named_places, place_guesses, unplaced_warnings
 from labqa.disciplines.general.model.uncertain_places import with_uncertain_places
 from labqa.disciplines.general.places import for_each_row, placed, row_of
@@ -33,6 +34,8 @@ from labqa.units.floats import meant
 
 
 def evaluate(job: ModelJob, context: Context) -> Evaluation:
+    if job.sections:
+        return in_sections(job, context, evaluate)
     evaluation = _evaluation(job, context)
     check_interpolation(evaluation)
     warnings = (*evaluation.warnings, *input_warnings(job.inputs, _farthest_from_zero(evaluation)))
@@ -122,6 +125,7 @@ class _Found(NamedTuple):
     warnings: Sequence[Caution]
     unit_warnings: Mapping[InField, Caution]
     places: Mapping[str, Level]
+    pieces: dict[str, list[Piece]]
 
 
 @dataclass(frozen=True)
@@ -179,6 +183,7 @@ class _PointEvaluator:
             warnings,
             unit_guesses(self.prepared, inputs, budget, job.amounts_in_units(inputs, budget)),
             places,
+            stacks_of(job, self.standards, inputs),
         )
 
     def _stated(
@@ -215,6 +220,7 @@ def _points(job: ModelJob, table: PointsTable, evaluator: _PointEvaluator) -> tu
         for warning in found.warnings:
             rows_warned.setdefault(warning, []).append(row)
         details = ModelPointDetails(
+            pieces=found.pieces,
             readings={each.name: list(each.rows[row]) for each in table.inputs if len(each.columns) > 1},
             intermediates=intermediates_of(found.budget),
             correlations=correlations_of(found.budget),

@@ -9,9 +9,12 @@ from itertools import count, repeat
 
 from labqa import corrections, gum, units
 from labqa.core.humidity import HUMIDITY, as_ratio, is_humidity, is_ratio
+from labqa.core.results import Piece
+from labqa.core.sets import PieceSet
 from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, names_in
 from labqa.disciplines.general.budget.preparation import Prepared
+from labqa.disciplines.general.model.derived import derived_input
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
 from labqa.errors import Faults, InField, InputError, located
 from labqa.gum.expressions import parse_expression
@@ -28,7 +31,7 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
     known = {
         name: prepared.estimates.get(name) or spec.estimate()
         for name, spec in job.inputs.items()
-        if name not in standards
+        if name not in standards and not spec.follows_an_input
     }
     with Faults() as faults:
         for name, read_at in in_order(job, standards).items():
@@ -41,13 +44,29 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
                     if not (job.convert_units or job.inputs[name].unit):
                         _refuse_unconverted_unit(job, known[name].unit)
     _refuse_unequal_drift(job, {name: known[name] for name in standards})
-    inputs = job.build_inputs(known, {*standards, *prepared.complete})
+    derived = [name for name, spec in job.inputs.items() if spec.follows_an_input]
+    stacks = stacks_of(job, standards, known) if derived else {}
+    for name in derived:
+        with located(InField("inputs", name)):
+            known[name] = derived_input(job.inputs[name], known, stacks.get(str(job.inputs[name].of)))
+    inputs = job.build_inputs(known, {*standards, *derived, *prepared.complete})
     common = {
         name: replace(inputs[name], common=True, negated=_is_share_of_a_negative(spec, inputs[name], inputs))
         for name, spec in job.inputs.items()
         if spec.common and name not in standards
     }
     return inputs | common | prepared.coefficients()
+
+
+def stacks_of(
+    job: ModelJob, standards: Mapping[str, Standard], known: Mapping[str, gum.Input]
+) -> dict[str, list[Piece]]:
+    """The pieces of each input that is a stack."""
+    return {
+        name: PieceSet.of(standards[name], spec.result).pieces(*place_in_range(spec.at, known))
+        for name, spec in job.inputs.items()
+        if spec.stack and spec.at is not None
+    }
 
 
 def _is_share_of_a_negative(spec: ModelInput, built: gum.Input, inputs: Mapping[str, gum.Input]) -> bool:

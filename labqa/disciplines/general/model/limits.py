@@ -26,12 +26,18 @@ _FORMS = (
     "expression in the inputs."
 )
 
+LARGEST_U = "largest_uncertainty"
+
 
 class ModelLimits(Schema):
     """A `[limits.NAME]` table of a job."""
 
     lower: Annotated[Amount | None, described("Lower limit", f"The lower limit of the result. {_FORMS}")] = None
     upper: Annotated[Amount | None, described("Upper limit", f"The upper limit of the result. {_FORMS}")] = None
+    largest_uncertainty: Annotated[
+        Amount | None,
+        described("Largest uncertainty", f"The result fails if its stated U is larger than this. {_FORMS}"),
+    ] = None
 
     @model_validator(mode="after")
     def _has_a_limit(self) -> Self:
@@ -65,13 +71,14 @@ class ModelLimits(Schema):
         with Faults() as faults:
             for side, typed in self._given().items():
                 with faults.caught(InField("limits", name, side)):
+                    like = output.model_copy(update={"kind": "error"}) if side == LARGEST_U else output
                     found[side] = (
-                        _limit(side, typed, output, estimate, inputs, place) if isinstance(typed, str) else typed
+                        _limit(side, typed, like, estimate, inputs, place) if isinstance(typed, str) else typed
                     )
         return Limits(**found)
 
     def _given(self) -> dict[str, float | str]:
-        return {side: typed for side, typed in (("lower", self.lower), ("upper", self.upper)) if typed is not None}
+        return {side: typed for side, typed in self if typed is not None}
 
 
 def _check_text(typed: str, output: OutputSpec, declared: Collection[str] | None) -> None:

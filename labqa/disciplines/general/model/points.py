@@ -53,6 +53,7 @@ def read_points(job: ModelJob, readings: Readings) -> PointsTable:
     """Find the columns of each input, and read their cells."""
     # A column that only `at`, a limit or an uncertainty refers to needs no input of its own.
     specs = dict(job.inputs) | {name: ModelInput() for name in names_in(job.amounts()) if name not in job.inputs}
+    specs = {name: spec for name, spec in specs.items() if spec.take is None}
     inputs, warnings = [], []
     with Faults() as faults:
         for name, spec in specs.items():

@@ -1,0 +1,104 @@
+"""The keys of a job that follows a procedure: the facts of one run, and the keys that change the procedure."""
+
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field
+
+from labqa.core import json_text
+from labqa.core.fields import KeyPath, described, fields_of, values_in
+from labqa.core.followed import Departure
+from labqa.core.job import Condition, Job
+from labqa.core.method import Method
+from labqa.core.procedures.references import REFERENCE
+from labqa.core.schema import Label, Schema, Whole
+from labqa.errors import InField, InputError
+
+
+def _pass_or_fail(typed: object) -> object:
+    return {True: "pass", False: "fail"}[typed] if isinstance(typed, bool) else str(typed).strip().lower()
+
+
+class Run(Schema):
+    """The keys that only a job which follows a procedure has, and the conditions, which the procedure checks."""
+
+    procedure_version: Annotated[
+        Annotated[Whole, Field(ge=1)] | None,
+        described("Version", "The version of the procedure, if not the one released on the job's date."),
+    ] = None
+    using: Annotated[dict[str, Label], described("Using", "Other standards than the procedure's, by role.")] = Field(
+        default_factory=dict
+    )
+    inspections: Annotated[
+        dict[str, Annotated[Literal["pass", "fail"], BeforeValidator(_pass_or_fail)]],
+        described("Inspections", "The outcome of each of the procedure's inspections."),
+    ] = Field(default_factory=dict)
+    answers: Annotated[dict[str, Any], described("Answers", "The answers to the procedure's questions.")] = Field(
+        default_factory=dict
+    )
+    environment: Annotated[dict[str, Condition], described("Ambient conditions", "As in any job.")] = Field(
+        default_factory=dict
+    )
+
+
+RUN_KEYS = frozenset(field.name for field in fields_of(Job) if field.of_the_run)
+"""The keys of every job that a procedure cannot have."""
+
+
+def readings_key(method: Method[Any]) -> str | None:
+    """The key of the method's table of readings."""
+    tables = [field for field in fields_of(method.input_model) if field.holds_table]
+    return next((field.name for field in tables if field.of_the_run or field.required), None)
+
+
+def changes_to(procedure: Mapping[str, Any], given: Mapping[str, Any], method: Method[Any]) -> list[Departure]:
+    """The keys in which the job `given` changes the `procedure`.
+
+    What a method marks as belonging to the run, or requires, is no change where the procedure leaves it open.
+    """
+    own = {key: value for key, value in given.items() if key not in {*RUN_KEYS, *Run.model_fields, "format"}}
+    of_the_run = {
+        path
+        for path, field, _ in values_in(method.input_model, own)
+        if field and (field.of_the_run or (field.required and len(path) == 1))
+    }
+    return list(_changes(procedure, own, (), of_the_run))
+
+
+def _changes(planned: Any, given: Any, path: KeyPath, of_the_run: set[KeyPath]) -> Iterator[Departure]:
+    if path in of_the_run and _is_open(planned):
+        return
+    if isinstance(given, Mapping):
+        for key, inner in given.items():
+            own = planned.get(key) if isinstance(planned, Mapping) else None
+            yield from _changes(own, inner, (*path, key), of_the_run)
+    elif json_text.from_digits(json_text.with_digits(given)) != planned:
+        before = () if planned is None else (json_text.with_digits(planned),)
+        actual = json_text.with_digits(given)
+        yield Departure(kind="changed", subject=str(InField(*path)), planned=before, actual=actual)
+
+
+def _is_open(planned: Any) -> bool:
+    """Whether a procedure leaves a key to the run: it does not give it, or only asks for it."""
+    if isinstance(planned, list):
+        return all(map(_is_open, planned))
+    return planned is None or bool(REFERENCE.fullmatch(str(planned)) and str(planned).startswith("answers."))
+
+
+def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    both = {key for key, value in changes.items() if isinstance(value, Mapping) and isinstance(base.get(key), Mapping)}
+    return {**base, **{key: merged(base[key], value) if key in both else value for key, value in changes.items()}}
+
+
+def unstated(departure: Departure) -> InputError:
+    """The refusal of a departure in a job without `deviations`."""
+    subject = str(departure.subject)
+    if departure.kind == "changed":
+        cause = f"the job changes the procedure's key '{subject}'."
+        return InputError(cause, "Leave that out, or say why under 'deviations'.", kind="not-allowed")
+    return InputError(
+        f"{departure.actual} is beyond the procedure's bound of {departure.planned[0]}.",
+        "Correct it, or state this under 'deviations'.",
+        kind="not-allowed",
+        place=InField("environment", subject),
+    )

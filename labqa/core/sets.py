@@ -1,0 +1,62 @@
+"""A standard that is a set of pieces, such as gauge blocks or weights: which pieces make a size."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+
+from labqa.core.certified import Certified, certified_results
+from labqa.core.places import place_on
+from labqa.core.results import Piece
+from labqa.core.stacks import pieces_in, stacked
+from labqa.core.standard import Standard
+from labqa.errors import InputError, located
+
+_MOST_STEPS = 2000
+
+
+@dataclass(frozen=True)
+class PieceSet:
+    standard: Standard
+    certified: Certified
+
+    @classmethod
+    def of(cls, standard: Standard, result: str | None = None) -> "PieceSet":
+        """`result` names the certificate's table of pieces. Without it, the first such table is taken."""
+        tables = {name: each for name, each in certified_results(standard.evaluation).items() if each.range}
+        if not tables:
+            raise InputError(
+                f"the certificate of {standard.item.id} has no table of pieces, so no stack can be built.",
+                "Store its certificate with a row for each piece, or use another standard.",
+                kind="missing",
+            )
+        return cls(standard, tables.get(result or "") or max(tables.values(), key=lambda it: bool(it.usage.separate)))
+
+    def pieces(self, size: float, unit: str | None) -> list[Piece]:
+        """The fewest pieces that add up to `size`, largest first."""
+        with located(f"standard {self.standard.item.id}"):
+            figure = stacked(self.certified, place_on(self.certified, self.standard.item, size, unit))
+        return [
+            Piece(size=float(piece.place), unit=self.certified.range_unit or unit, twin=piece.twin)
+            for piece in pieces_in(figure)
+            if piece.place
+        ]
+
+    def nearest(self, size: Decimal, unit: str | None, step: Decimal, bounds: tuple[Decimal, Decimal]) -> Decimal:
+        """The size within `bounds` that the set can make: `size` itself, or the nearest multiple of `step`.
+
+        If there is none, it is `size` itself.
+        """
+        for candidate in _around(size, step):
+            if bounds[0] <= candidate <= bounds[1] and (candidate or not size):
+                with suppress(InputError):
+                    self.pieces(float(candidate), unit)
+                    return candidate
+        return size
+
+
+def _around(size: Decimal, step: Decimal) -> Iterator[Decimal]:
+    yield size
+    start = (size / step).to_integral_value() * step
+    for steps in range(_MOST_STEPS):
+        yield from sorted({start - steps * step, start + steps * step}, key=lambda each: (abs(each - size), each))

@@ -1,0 +1,1 @@
+"""Stored procedures with their versions, and the jobs and sheets that follow from them."""

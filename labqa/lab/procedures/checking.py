@@ -1,0 +1,145 @@
+"""Checking a procedure file when it is stored, as far as that can be done without an item."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+from labqa.core import json_text
+from labqa.core.fields import KeyPath, values_in
+from labqa.core.job import OtherLabsJob
+from labqa.core.method import Method
+from labqa.core.procedures.facts import check_item_field, declared
+from labqa.core.procedures.file import Plan, ProcedureFile
+from labqa.core.procedures.references import REFERENCE
+from labqa.core.procedures.run import RUN_KEYS, readings_key
+from labqa.core.registry import find_method, method_names
+from labqa.core.schema import parse
+from labqa.core.unfilled import texts_in
+from labqa.errors import Faults, InField, InputError, Refusal, suggestion
+from labqa.lab.clock import today
+from labqa.lab.register.design import design_fields
+
+_PROSE = ("title", "source", "description", "label", "specification", "instructions")
+
+
+@dataclass(frozen=True)
+class CheckedProcedure:
+    """`standards` has the ID of each item that it names, by the place where it does."""
+
+    file: ProcedureFile
+    method: Method[Any]
+    standards: Mapping[KeyPath, str]
+
+
+def checked_procedure(keys: Mapping[str, Any]) -> CheckedProcedure:
+    with Faults() as faults:
+        for key in RUN_KEYS & keys.keys():
+            cure = "Remove it. Each job gives it, or its order does."
+            faults.add(InputError("this is a fact of one run.", cure, kind="conflict"), InField(key))
+        if keys.get("format", 2) != 2:
+            faults.add(InputError("a procedure is always in format 2.", "Write format = 2."), InField("format"))
+        with faults.caught():
+            method = _method_of(keys)
+        file = ProcedureFile.of(keys)
+    with Faults() as faults:
+        for path, error in (*_faulty_references(keys, file), *_faulty_parts(file, method)):
+            faults.add(error, InField(*path))
+        if refusals := [] if faults else _refusals_of_the_method(file, method):
+            raise InputError.of(refusals)
+    roles = file.own.roles
+    standards: dict[KeyPath, str] = {("roles", name, "item"): role.item for name, role in roles.items() if role.item}
+    for path, field, named in values_in(method.input_model, file.job):
+        if field and field.item_role and isinstance(named, str) and named not in roles and not REFERENCE.match(named):
+            standards[path] = named
+    return CheckedProcedure(file, method, standards)
+
+
+def _method_of(keys: Mapping[str, Any]) -> Method[Any]:
+    if not isinstance(keys.get("method"), str):
+        cure = f'Add the line method = "NAME". The methods are: {", ".join(method_names())}.'
+        raise InputError("'method' is missing.", cure, kind="missing")
+    method = find_method(keys["method"])
+    if issubclass(method.input_model, OtherLabsJob):
+        cause = f"the method {method.name} records another lab's certificate, for which there is no procedure."
+        raise InputError(cause, "Store that certificate as a job.", kind="conflict", place=InField("method"))
+    return method
+
+
+def _faulty_references(keys: Mapping[str, Any], file: ProcedureFile) -> Iterator[tuple[KeyPath, InputError]]:
+    texts = [(path, text) for path, text in texts_in(keys) if path[-1] not in _PROSE or REFERENCE.fullmatch(text)]
+    texts += [
+        (path[: path.index("when") + 1], str(path[path.index("when") + 1])) for path, _ in texts if "when" in path[:-1]
+    ]
+    for path, text in texts:
+        for match in REFERENCE.finditer(text):
+            kind, *names = match["name"].split(".")
+            try:
+                if kind not in ("item", "environment"):
+                    declared(file.own, match["name"])
+                if kind == "item" or (kind == "roles" and names[1:]):
+                    check_item_field(names[kind == "roles" :], design_fields())
+                if kind == "environment" and names[0] not in file.own.conditions:
+                    raise InputError(
+                        f"{match['name']} is not declared.", f"Add [conditions.{names[0]}].", kind="unknown"
+                    )
+            except InputError as error:
+                yield path, error
+
+
+def _faulty_parts(file: ProcedureFile, method: Method[Any]) -> Iterator[tuple[KeyPath, InputError]]:
+    plans: dict[KeyPath, Plan | None] = {("plan",): file.own.plan}
+    plans |= {("sections", name, "plan"): it.plan for name, it in file.own.sections.items()}
+    for path, plan in plans.items():
+        if plan and plan.stack and plan.stack not in file.own.roles:
+            cure = suggestion(plan.stack, file.own.roles) or f"Declare it as [roles.{plan.stack}]."
+            yield (*path, "stack"), InputError(f"'{plan.stack}' is not a role.", cure, kind="unknown")
+    if file.own.sections and "sections" not in method.input_model.model_fields:
+        yield ("sections",), InputError(f"the method {method.name} has no sections.", "Use one [plan].", kind="unknown")
+    for path, field, typed in values_in(method.input_model, file.job):
+        if path == (readings_key(method),):
+            cure = "Remove it. To give the points that are to be measured, add a [plan]."
+            yield path, InputError("the readings are facts of one run.", cure, kind="conflict")
+        elif field and field.holds_table and isinstance(typed, str):
+            yield path, InputError("a procedure is stored without other files.", "Type the table itself here.")
+
+
+def _refusals_of_the_method(file: ProcedureFile, method: Method[Any]) -> list[Refusal]:
+    """The faults of the method's keys that do not depend on what a reference or the run will give."""
+    with_references: set[KeyPath] = set()
+
+    def with_stand_ins(value: Any, *path: str | int) -> Any:
+        if isinstance(value, Mapping):
+            found = {key: with_stand_ins(inner, *path, key) for key, inner in value.items()}
+            return {key: inner for key, inner in found.items() if inner is not None}
+        if isinstance(value, list):
+            return [with_stand_ins(inner, *path, position) for position, inner in enumerate(value)]
+        if not (isinstance(value, str) and REFERENCE.search(value)) or path[-1] in _PROSE:
+            return value
+        with_references.add(path)
+        if path[-1] == "unit":
+            return file.own.applies_to.unit
+        if path[-1] == "table":
+            return [["other", "1"]]
+        return Decimal(1) if REFERENCE.fullmatch(value) else REFERENCE.sub("1", value.replace("[item.unit]", ""))
+
+    run = {"format": 2, "item": "item", "date": today(), **dict.fromkeys(filter(None, [readings_key(method)]), "table")}
+    keys = json_text.from_digits(json_text.with_digits({**with_stand_ins(file.job), **run}))
+    try:
+        job = parse(method.input_model, keys)
+        if method.check_job:
+            method.check_job(job)
+    except InputError as error:
+        return [refusal for refusal in error.refusals if _holds_for_every_run(refusal, with_references)]
+    return []
+
+
+def _holds_for_every_run(refusal: Refusal, with_references: set[KeyPath]) -> bool:
+    path = tuple(step for place in refusal.places if isinstance(place, InField) for step in place.path)
+    if refusal.kind == "missing" and len(path) <= 1:
+        return False  # a job may give what the method requires
+    if refusal.kind == "unknown":
+        return True
+    # A stand-in has neither the size nor the unit of the real figure.
+    is_affected = any(each[: len(path)] == path or path[: len(each)] == each for each in with_references)
+    return not (is_affected or (with_references and refusal.kind in ("conflict", "ambiguous", "no-solution")))

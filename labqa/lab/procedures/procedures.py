@@ -1,0 +1,109 @@
+"""The use cases for procedures. What evaluates one is imported only when it is needed."""
+
+from __future__ import annotations
+
+import builtins
+from collections.abc import Mapping
+from os import PathLike, fspath
+from typing import TYPE_CHECKING
+
+from labqa.errors import LabqaError
+from labqa.lab.access import UseCases, stated_reason
+from labqa.lab.clock import today
+from labqa.lab.people.permissions import require_permission
+from labqa.lab.people.staff import same_person
+from labqa.lab.procedures.records import Procedure, procedure_record
+from labqa.lab.procedures.versions import find_versions, procedure_labels
+from labqa.lab.settings.settings import current_settings
+from labqa.store.tables import ProcedureEventRow
+from labqa.text import Command, Option
+
+if TYPE_CHECKING:
+    from labqa.lab.procedures.library import ReadyProcedure
+
+
+class Procedures(UseCases):
+    """The lab's procedures. `procedure` is the lab's own ID for one, such as P-02."""
+
+    def library(self) -> builtins.list[ReadyProcedure]:
+        """The ready procedures, which `add` takes by their names."""
+        from labqa.lab.procedures.library import ready_procedures
+
+        return ready_procedures()
+
+    def add(
+        self,
+        file: str | PathLike[str],
+        procedure: str,
+        *,
+        using: Mapping[str, str] | None = None,
+        figures: Mapping[str, str] | None = None,
+        reason: str | None = None,
+    ) -> Procedure:
+        """Store a first or next version, as a draft. An unchanged text keeps its version.
+
+        `file` is a procedure file, the name of a ready procedure, or the ID of a stored one. `using` has the usual
+        standard for each role, and `figures` has the lab's own value for each figure, such as {"force": "5 µm"}.
+        """
+        from labqa.files.sources import Folder
+        from labqa.lab.procedures.drafting import store_draft
+
+        with self._access.write("draft-procedure") as transaction:
+            number = store_draft(transaction, Folder(), fspath(file), procedure, using or {}, figures or {}, reason)
+            versions = find_versions(transaction.session, procedure)
+            return procedure_record(transaction.session, versions, versions.numbered(number))
+
+    def release(self, procedure: str, *, version: int | None = None, reason: str | None = None) -> Procedure:
+        """As an approver, put the last version in force from today. With `version`, it must be that one."""
+        with self._access.write("release-procedure") as transaction:
+            session, approver = transaction.session, require_permission(transaction, "release-procedure")
+            versions = find_versions(session, procedure)
+            row = versions.rows[-1]
+            if version and versions.numbered(version) is not row:
+                cause = f"version {version} of {row.label} is not its last one, which is {row.version}."
+                raise LabqaError(cause, "Read the last version, and release that.", kind="conflict")
+            if release := versions.release_of(row):
+                raise LabqaError(
+                    f"version {row.version} of {row.label} was released on {release.date} already.",
+                    ("Store the next version with `", Command("procedure add", "FILE", Option("id", row.label)), "`."),
+                    kind="conflict",
+                )
+            drafts = (each for each in versions.rows if each.version > versions.last_released)
+            if current_settings(session).four_eyes and any(same_person(approver, each.author) for each in drafts):
+                raise LabqaError(
+                    f"{approver} drafted this version, and with four_eyes set, nobody releases their own work.",
+                    "Let another approver release it.",
+                )
+            with transaction.entry("procedure released", row.label, reason=reason) as entry:
+                entry.add(ProcedureEventRow, procedure_id=row.id, event="release", date=today(), approver=approver)
+            return procedure_record(session, find_versions(session, procedure), row)
+
+    def retire(self, procedure: str, *, reason: str) -> Procedure:
+        """As an approver, take a procedure out of use from today. The release of a next version brings it back."""
+        with self._access.write("release-procedure") as transaction:
+            session, approver = transaction.session, require_permission(transaction, "release-procedure")
+            versions = find_versions(session, procedure)
+            last = versions.last_event()
+            if last is None or last.event != "release":
+                cause = f"{versions.label} has no released version, so it is not in use."
+                raise LabqaError(cause, ("See `", Command("procedure list"), "`."), kind="conflict")
+            row = versions.row_of(last)
+            with transaction.entry("procedure retired", row.label, reason=stated_reason(reason)) as entry:
+                entry.add(ProcedureEventRow, procedure_id=row.id, event="retirement", date=today(), approver=approver)
+            return procedure_record(session, find_versions(session, procedure), row)
+
+    def get(self, procedure: str, version: int | None = None) -> Procedure:
+        """The given `version`, or else the last one."""
+        with self._access.read() as session:
+            versions = find_versions(session, procedure)
+            return procedure_record(session, versions, versions.numbered(version or len(versions.rows)))
+
+    def list(self, *, all_versions: bool = False) -> builtins.list[Procedure]:
+        """Of each procedure, the version that is in force or was retired, and a later draft. Or `all_versions`."""
+        with self._access.read() as session:
+            return [
+                procedure_record(session, versions, row)
+                for versions in (find_versions(session, label) for label in procedure_labels(session))
+                for row in versions.rows
+                if all_versions or row.version in (versions.last_released, len(versions.rows))
+            ]

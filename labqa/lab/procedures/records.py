@@ -1,0 +1,52 @@
+"""Procedures as the Python API returns them."""
+
+import datetime
+from dataclasses import dataclass
+
+from sqlalchemy.orm import Session
+
+from labqa.lab.procedures.versions import Versions, VersionStatus
+from labqa.store.tables import LedgerRow, ProcedureRow
+
+
+@dataclass(frozen=True, kw_only=True)
+class Procedure:
+    """One version of a stored procedure. `id` is the lab's own number for it, such as P-02, and `text` is its file.
+
+    `status` is draft, released, superseded or retired. `author` stored this version on the day `drafted`, and
+    `released_by` is the approver who `released` it. `roles` has the usual standard of each role, if there is one.
+    `to_replace` describes, by name, the figures that are still labqa's and not the lab's own.
+    """
+
+    id: str
+    version: int
+    title: str | None
+    method: str
+    status: VersionStatus
+    author: str
+    drafted: datetime.date
+    released: datetime.date | None
+    released_by: str | None
+    roles: dict[str, str | None]
+    to_replace: dict[str, str]
+    text: str
+
+
+def procedure_record(session: Session, versions: Versions, row: ProcedureRow) -> Procedure:
+    from labqa.lab.procedures.fitting import keys_in
+
+    keys, release, entry = keys_in(row.content), versions.release_of(row), session.get_one(LedgerRow, row.entry)
+    return Procedure(
+        id=row.label,
+        version=row.version,
+        title=keys.get("title"),
+        method=row.method,
+        status=versions.status_of(row),
+        author=row.author,
+        drafted=datetime.datetime.fromisoformat(entry.recorded_at).astimezone().date(),
+        released=release.date if release else None,
+        released_by=release.approver if release else None,
+        roles={name: role.get("item") for name, role in keys.get("roles", {}).items()},
+        to_replace={name: each["description"] for name, each in keys.get("figures", {}).items() if each.get("replace")},
+        text=row.content,
+    )
