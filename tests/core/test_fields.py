@@ -6,7 +6,10 @@ import pytest
 from pydantic import Field
 
 from labqa.core.fields import described, fields_of
+from labqa.core.followed import Followed
 from labqa.core.item import Item
+from labqa.core.procedures.file import ProcedureKeys
+from labqa.core.procedures.run import RunKeys
 from labqa.core.registry import calculation_names, find_calculation, loadable_methods
 from labqa.core.rules import ScopeEntry
 from labqa.core.schema import Positive, Schema, Whole
@@ -19,6 +22,8 @@ from labqa.render.template_files import Locale, Look, Outline
 
 def models_within(annotation):
     """The models in an annotation, and those that their fields hold at any depth."""
+    if annotation is Followed:  # labqa writes it, and nobody types it
+        return
     if isinstance(annotation, type) and issubclass(annotation, Schema):
         yield annotation
         inner = [field.annotation for field in annotation.model_fields.values()]
@@ -32,6 +37,7 @@ OUTERMOST = [
     *(method.input_model for method in loadable_methods()),
     *(find_calculation(name).input_model for name in calculation_names()),
     *(BudgetFile, ChainDefinition, Spring, Item, ScopeEntry, LabSettings, Look, Outline, Locale),
+    *(ProcedureKeys, RunKeys),
 ]
 MODELS = {f"{each.__module__}.{each.__name__}": each for model in OUTERMOST for each in models_within(model)}
 SCHEMA_BOUNDS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}

@@ -19,7 +19,7 @@ def _pass_or_fail(typed: object) -> object:
     return {True: "pass", False: "fail"}[typed] if isinstance(typed, bool) else str(typed).strip().lower()
 
 
-class Run(Schema):
+class RunKeys(Schema):
     """The keys that only a job which follows a procedure has, and the conditions, which the procedure checks."""
 
     procedure_version: Annotated[
@@ -41,7 +41,7 @@ class Run(Schema):
     )
 
 
-RUN_KEYS = frozenset(field.name for field in fields_of(Job) if field.of_the_run)
+COMMON_FACTS = frozenset(field.name for field in fields_of(Job) if field.of_the_run)
 """The keys of every job that a procedure cannot have."""
 
 
@@ -56,7 +56,7 @@ def changes_to(procedure: Mapping[str, Any], given: Mapping[str, Any], method: M
 
     What a method marks as belonging to the run, or requires, is no change where the procedure leaves it open.
     """
-    own = {key: value for key, value in given.items() if key not in {*RUN_KEYS, *Run.model_fields, "format"}}
+    own = {key: value for key, value in given.items() if key not in {*COMMON_FACTS, *RunKeys.model_fields, "format"}}
     of_the_run = {
         path
         for path, field, _ in values_in(method.input_model, own)

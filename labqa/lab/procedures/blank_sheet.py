@@ -9,7 +9,7 @@ from sqlalchemy.orm import Session
 from labqa.core.item import Item
 from labqa.core.procedures.file import Bounds, Question
 from labqa.core.procedures.planning import PlannedTable
-from labqa.core.procedures.run import Run, readings_key
+from labqa.core.procedures.run import RunKeys, readings_key
 from labqa.errors import located
 from labqa.lab.procedures.fitting import FittedProcedure, keys_in
 from labqa.store.tables import ProcedureRow
@@ -48,7 +48,7 @@ def blank_sheet(
 ) -> BlankSheet:
     """The sheet of one version, with stacks from the standards' certificates that are valid on the `day`."""
     with located(f"procedure {row.label}"):
-        fitted = FittedProcedure.of(session, keys_in(row.content), item, day, Run(using=dict(using or {})))
+        fitted = FittedProcedure.of(session, keys_in(row.content), item, day, RunKeys(using=dict(using or {})))
         own, references = fitted.file.own, fitted.facts.references
         return BlankSheet(
             procedure=row.label,

@@ -12,7 +12,7 @@ from labqa.core.method import Method
 from labqa.core.procedures.facts import check_item_field, declared
 from labqa.core.procedures.file import Plan, ProcedureFile
 from labqa.core.procedures.references import REFERENCE
-from labqa.core.procedures.run import RUN_KEYS, readings_key
+from labqa.core.procedures.run import COMMON_FACTS, readings_key
 from labqa.core.registry import find_method, method_names
 from labqa.core.schema import parse
 from labqa.core.unfilled import texts_in
@@ -34,7 +34,7 @@ class CheckedProcedure:
 
 def checked_procedure(keys: Mapping[str, Any]) -> CheckedProcedure:
     with Faults() as faults:
-        for key in RUN_KEYS & keys.keys():
+        for key in COMMON_FACTS & keys.keys():
             cure = "Remove it. Each job gives it, or its order does."
             faults.add(InputError("this is a fact of one run.", cure, kind="conflict"), InField(key))
         if keys.get("format", 2) != 2:

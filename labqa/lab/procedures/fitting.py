@@ -13,7 +13,7 @@ from labqa.core.method import Method
 from labqa.core.procedures.facts import RunFacts
 from labqa.core.procedures.file import ProcedureFile, SectionPlan
 from labqa.core.procedures.planning import PlannedTable, planned_table, table_of_a_method
-from labqa.core.procedures.run import Run
+from labqa.core.procedures.run import RunKeys
 from labqa.core.registry import find_method
 from labqa.core.results import SectionTitle
 from labqa.core.sets import PieceSet
@@ -49,7 +49,7 @@ class FittedProcedure:
         keys: Mapping[str, Any],
         item: Item,
         day: datetime.date,
-        run: Run,
+        run: RunKeys,
         item_keys: Mapping[str, int] | None = None,
     ) -> "FittedProcedure":
         """An item that the procedure is not for is refused."""

@@ -16,7 +16,7 @@ from labqa.core.procedures.departures import condition_departures, table_departu
 from labqa.core.procedures.file import SectionPlan
 from labqa.core.procedures.references import Quantity, UnansweredError
 from labqa.core.procedures.resolving import resolved
-from labqa.core.procedures.run import RUN_KEYS, Run, changes_to, merged, readings_key, unstated
+from labqa.core.procedures.run import COMMON_FACTS, RunKeys, changes_to, merged, readings_key, unstated
 from labqa.core.readings import Readings, inline_readings
 from labqa.core.registry import find_method
 from labqa.core.results import SectionTitle
@@ -74,14 +74,14 @@ def with_procedure(
         own, agreed, notes = _without_the_agreed_rule(session, given, keys_in(row.content))
         method = find_method(row.method)
         changes = changes_to(keys_in(row.content), own, method)
-        other_keys = {key: value for key, value in own.items() if key not in {*RUN_KEYS, *Run.model_fields}}
+        other_keys = {key: value for key, value in own.items() if key not in {*COMMON_FACTS, *RunKeys.model_fields}}
         with located(f"procedure {row.label}"):
             whole = merged(_without(keys_in(row.content), _OF_THE_RULE if agreed else ()), other_keys)
             fitted = FittedProcedure.of(session, whole, item, subject.date, run, given.item_keys)
         given = _with_its_table(given, readings_key(method), options)
         job, followed = _job_of(fitted, run, changes, given)
         followed |= {"version": row.version, "standing": versions.standing_of(row, subject.date)}
-    facts = {key: value for key, value in keys.items() if key in RUN_KEYS}
+    facts = {key: value for key, value in keys.items() if key in COMMON_FACTS}
     record = Followed(**followed).model_dump(exclude_defaults=True)
     return given._replace(
         keys={**job, **agreed, **facts, "format": 2, "procedure": row.label, FOLLOWED: record},
@@ -90,7 +90,7 @@ def with_procedure(
     )
 
 
-def _subject_and_run(keys: Mapping[str, Any], options: ReadOptions | None) -> tuple[_Subject, Run]:
+def _subject_and_run(keys: Mapping[str, Any], options: ReadOptions | None) -> tuple[_Subject, RunKeys]:
     named = {key: keys[key] for key in _Subject.model_fields if key in keys}
     with Faults() as faults:
         with faults.caught():
@@ -100,7 +100,7 @@ def _subject_and_run(keys: Mapping[str, Any], options: ReadOptions | None) -> tu
             subject = parse(_Subject, named)
         if keys.get("format", 2) != 2:
             faults.add(InputError("a procedure is always in format 2.", "Remove the key."), InField("format"))
-        run = parse(Run, {key: keys[key] for key in Run.model_fields if key in keys})
+        run = parse(RunKeys, {key: keys[key] for key in RunKeys.model_fields if key in keys})
     return subject, run
 
 
@@ -144,7 +144,7 @@ def _with_its_table(given: UncheckedJob, key: str | None, options: ReadOptions |
 
 
 def _job_of(
-    fitted: FittedProcedure, run: Run, changes: Sequence[Departure], given: UncheckedJob
+    fitted: FittedProcedure, run: RunKeys, changes: Sequence[Departure], given: UncheckedJob
 ) -> tuple[dict[str, Any], dict[str, Any]]:
     """The keys that the procedure gives the job, and those of its `Followed`."""
     own, facts, departures = fitted.file.own, fitted.facts, list(changes)
