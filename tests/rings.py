@@ -64,10 +64,13 @@ def fill_every_table(lab):
     lab.calibrate(bundled("examples") / "thread-ring" / "ring-25.toml")
     lab.items.record("WORKING", "repair", date=day("2026-02-01"), reason="Lapped")
     certify(lab, "WORKING", "MASTER", difference=1)
+    order = lab.orders.open("Sample Customer", ["R&D Łódź"], received=day("2026-03-30"), reference="Sample 1")
     first = certify(lab, "R&D Łódź", "WORKING", date="2026-04-01", difference=2)
     lab.calibrations.revise(first.calibrations[0], comparison("R&D Łódź", "WORKING", "2026-04-01", 3), reason="Typo")
     lab.certificates.amend(first.number, reason="A reading was mistyped")
+    lab.orders.close(order.id)
     late = lab.calibrate(comparison("PLUG", "MASTER", "2027-01-13"), override="One day over")
+    lab.calibrations.send_back(late.id, reason="Sample")
     lab.calibrations.withdraw(late.id, reason="Sample")
     budget = {"model": ["y = 2*x"], "results": ["y"], "inputs": {"x": {"readings": [1.0, 1.1, 1.2]}}}
     lab.reports.save(budgets.evaluate(budget, lab=lab, store="DOUBLE"))

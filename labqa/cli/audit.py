@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from labqa.cli import options, output
-from labqa.cli.invocation import LIST, Invocation, command
+from labqa.cli.invocation import LANGUAGE, LIST, Invocation, command
 from labqa.cli.options import ItemId, text
+from labqa.errors import InputError
 from labqa.lab.audit import views
 
 app = typer.Typer(help="Answer an assessor: due dates, traceability, impact, drift.")
@@ -22,22 +23,32 @@ _IMPACT_COLUMNS = (
 _LOG_COLUMNS = ("entry", "recorded_at", "user", "action", "record", "date", "detail", "reason")
 
 
-@command(app, "due", LIST, example="labqa audit due --by 2027-06-30 --ics due.ics")
+@command(app, "due", LIST, LANGUAGE, example="labqa audit due --by 2027-06-30 --ics due.ics")
 def due(
     run: Invocation,
     by: Annotated[datetime.date | None, options.date("Due on or before this day. Default: today.")] = None,
     ics: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the dates as an iCalendar file.")] = None,
+    customer: Annotated[str | None, text("Only this customer's items.", "NAME")] = None,
+    pdf: Annotated[Path | None, text("Write the letter that asks the customer to send them in.", "FILE")] = None,
 ) -> None:
     """What is due or overdue, and what has an interval but was never calibrated."""
-    if ics:
-        from labqa.files.output import write_file
+    from labqa.files.output import write_file
 
-        items, calendar = run.lab.audit._due_with_calendar(by)
+    if pdf and not customer:
+        raise InputError("a recall letter goes to one customer.", "Name them with --customer NAME.", kind="missing")
+    if pdf and customer:
+        letter = run.lab.audit.recall_letter(customer, by=by, language=run.language)
+        write_file(pdf, letter.pdf)
+        run.warn(letter.warnings)
+    if ics:
+        items, calendar = run.lab.audit._due_with_calendar(by, customer)
         write_file(ics, calendar)
     else:
-        items = run.lab.audit.due(by=by)
+        items = run.lab.audit.due(by=by, customer=customer)
     columns = ("item", "due", "status", "name", "owner", "location")
     run.show_list(items, columns, empty=f"Nothing is due by {by or 'today'}. Look further ahead with --by DATE.")
+    if pdf and not run.json:
+        output.say(f"Wrote {pdf}.")
 
 
 @command(app, "history", LIST, example="labqa audit history RING-25")
@@ -97,7 +108,7 @@ def log(
     run: Invocation,
     person: Annotated[str | None, text("Only what this person did.", "NAME")] = None,
     record: Annotated[
-        str | None, text("Only on this item, calibration, certificate, customer or person.", "ID")
+        str | None, text("Only on this item, order, calibration, certificate, customer or person.", "ID")
     ] = None,
     since: Annotated[datetime.date | None, options.date("Recorded from this day on (UTC).")] = None,
     until: Annotated[datetime.date | None, options.date("Recorded up to and including this day (UTC).")] = None,

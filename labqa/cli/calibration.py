@@ -28,6 +28,8 @@ def list_calibrations(
     person: Annotated[str | None, text("Only those that this person measured.", "NAME")] = None,
     standard: Annotated[str | None, text("Only those that used this standard.", "ID")] = None,
     status: Annotated[str | None, text("draft, issued, external, superseded or withdrawn.")] = None,
+    order: Annotated[str | None, text("Only those made for this order.", "ID")] = None,
+    sent_back: Annotated[bool, typer.Option("--sent-back", help="Only the drafts that were sent back.")] = False,
     since: Annotated[datetime.date | None, options.date("From this day on.")] = None,
     until: Annotated[datetime.date | None, options.date("Up to and including this day.")] = None,
     limit: options.Limit = None,
@@ -37,7 +39,7 @@ def list_calibrations(
     columns = ("calibration", "date", "item", "method", "stage", "verdict", "status", "certificate", "customer")
     found = run.lab.calibrations.list(**filters)
     origin = ("taken_over",) if any(summary.taken_over for summary in found) else ()
-    run.show_list([summary_json(summary) for summary in found], (*columns, *origin))
+    run.show_list([summary_json(summary) for summary in found], (*columns, "order", *origin, "sent_back"))
 
 
 @command(app, "show", PDF, example="labqa calibration show CAL-000002 --budget")
@@ -127,6 +129,14 @@ def revise(
     else:
         show_calibration(revised)
     run.warn(revised.warnings)
+
+
+@command(app, "send-back", example='labqa calibration send-back CAL-000002 --reason "Repeat the point at 50 mm"')
+def send_back(run: Invocation, calibration: CalibrationId, reason: Reason) -> None:
+    """As an approver, return a draft to its technician. It cannot be issued until it is revised."""
+    draft = run.lab.calibrations.send_back(calibration, reason=reason)
+    revise = f"labqa calibration revise {draft.id} JOB --reason ..."
+    run.answer(as_json(draft), f"Sent {draft.id} back to {draft.measured_by}.", f"Next: {revise}")
 
 
 @command(app, "withdraw", example='labqa calibration withdraw CAL-000002 --reason "Wrong item"')

@@ -5,6 +5,7 @@ from __future__ import annotations
 import datetime
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,7 +14,7 @@ import typer
 from labqa.cli import options, output
 from labqa.cli.invocation import LANGUAGE, LIST, Invocation, command
 from labqa.cli.options import Override, Reason, text
-from labqa.errors import InputError
+from labqa.errors import InputError, some_of
 
 if TYPE_CHECKING:
     from labqa.lab.certificates.authenticity import Authenticity
@@ -73,7 +74,8 @@ def _announce(run: Invocation, issued: Certificate, *written: Path | None) -> No
 def draft(
     run: Invocation,
     calibrations: Annotated[
-        list[str], typer.Argument(metavar="CALIBRATION...", help="Of one item: as found and as left.")
+        list[str],
+        typer.Argument(metavar="CALIBRATION...|ORDER", help="Of one item: as found and as left. Or an order."),
     ],
     pdf: Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")] = Path("draft.pdf"),
     budget_annex: Annex = None,
@@ -91,7 +93,8 @@ def draft(
 def issue(
     run: Invocation,
     calibrations: Annotated[
-        list[str] | None, typer.Argument(metavar="CALIBRATION...", help="Drafts of one item: as found and as left.")
+        list[str] | None,
+        typer.Argument(metavar="CALIBRATION...|ORDER", help="Drafts of one item: as found and as left. Or an order."),
     ] = None,
     pdf: Pdf = None,
     dcc: Dcc = None,
@@ -99,27 +102,59 @@ def issue(
         bool, typer.Option("--each", help="A certificate for each. --pdf and --dcc are then folders.")
     ] = False,
     all_drafts: Annotated[bool, typer.Option("--all-drafts", help="As --each, for every draft.")] = False,
+    partial: Annotated[
+        bool, typer.Option("--partial", help="Of an order, leave the items that are waiting or were sent back.")
+    ] = False,
     budget_annex: Annex = None,
     override: Override = None,
     signing_key: SigningKey = None,
 ) -> None:
-    """Issue drafts under your name. The certificate gets the next number, and its files are stored."""
+    """Issue drafts under your name. The certificate gets the next number, and its files are stored.
+
+    An order gets a certificate for each item, all or none. --pdf and --dcc are then folders.
+    """
     if all_drafts == bool(calibrations):
         raise InputError(
             "it is not clear which drafts to issue.",
             "Either name them, or give --all-drafts. `labqa calibration list --status draft` shows them.",
             kind="ambiguous",
         )
+    order = _order_among(calibrations or (), partial=partial)
     chosen = _issue_options(run, pdf, dcc, budget_annex, override, signing_key)
-    if calibrations and not each:
+    if calibrations and not (each or order):
         _announce(run, run.lab.certificates.issue(*calibrations, **chosen), pdf, dcc)
         return
     with run.progress("Issuing") as progress:
-        issued = run.lab.certificates.issue_each(calibrations or None, progress=progress, **chosen)
+        if order:
+            issued = run.lab.certificates.issue_order(order, partial=partial, progress=progress, **chosen)
+        else:
+            issued = run.lab.certificates.issue_each(calibrations or None, progress=progress, **chosen)
     lines = [f"Issued certificate {one.number} for {one.item}." for one in issued] or ["There is no draft to issue."]
     lines += [f"Wrote to {place}." for place in dict.fromkeys((pdf, dcc)) if place and issued]
+    lines += _still_to_do(run, order) if order or all_drafts else []
     run.answer({"certificates": [_as_json(one) for one in issued]}, *lines)
     run.warn(f"{one.number}: {warning}" for one in issued for warning in one.warnings)
+
+
+def _order_among(ids: Sequence[str], *, partial: bool) -> str | None:
+    from labqa.lab.access import ORDER
+
+    orders = [each for each in ids if ORDER.is_spelt_out(each)]
+    if orders and len(ids) > 1:
+        raise InputError("an order is issued by itself.", f"Name only {orders[0]}.", kind="conflict")
+    if partial and not orders:
+        raise InputError("--partial is for an order.", "Name an order, or leave it out.", kind="conflict")
+    return orders[0] if orders else None
+
+
+def _still_to_do(run: Invocation, order: str | None) -> list[str]:
+    if order is None:
+        sent_back = [each.id for each in run.lab.calibrations.list(sent_back=True)]
+        return [f"Left out, because they were sent back: {some_of(sent_back)}."] if sent_back else []
+    now = run.lab.orders.get(order)
+    if left := [f"{each.item} ({each.state})" for each in now.items if each.state != "certified" and not each.returned]:
+        return [f"Not yet certified: {some_of(left)}."]
+    return [f"Next: labqa order close {now.id}"] if now.status == "open" else []
 
 
 @command(app, "amend", LANGUAGE, example='labqa certificate amend C-2026-0001 --reason "A3 was mistyped" --pdf new.pdf')

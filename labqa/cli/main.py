@@ -26,6 +26,7 @@ _COMMANDS = {
     "Calibrate and certify": {
         "item": ("item", "The register of instruments, gauges and springs."),
         "procedure": ("procedure", "Store and release the lab's procedures."),
+        "order": ("order", "What customers have sent in: receive, follow and deliver it."),
         "calibrate": ("calibrate", "Evaluate job files and store the calibrations."),
         "calibration": ("calibration", "Look up, revise and withdraw calibrations."),
         "certificate": ("certificate", "Issue, amend, export and verify certificates."),

@@ -133,6 +133,10 @@ class IdFormat:
         match = re.fullmatch(rf"(?:{self.prefix}-?)?0*([0-9]{{1,9}})", str(label).strip(), re.IGNORECASE)
         return int(match[1]) if match else 0
 
+    def is_spelt_out(self, label: str) -> bool:
+        """Whether the text is such an ID with its prefix, and so cannot be the ID of another kind of record."""
+        return str(label).strip().upper().startswith(self.prefix) and bool(self.key(label))
+
 
 CALIBRATION, REPORT, ORDER = IdFormat("CAL"), IdFormat("REP"), IdFormat("ORD")
 

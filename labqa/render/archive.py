@@ -3,6 +3,8 @@
 import html
 import io
 import re
+from collections.abc import Sequence
+from contextlib import ExitStack
 
 import pikepdf
 
@@ -52,6 +54,17 @@ def _attach(pdf: pikepdf.Pdf, dcc: bytes, number: str | None) -> None:
         mod_date=str(pdf.docinfo["/CreationDate"]),
         relationship=pikepdf.Name.Alternative,
     )
+
+
+def in_one_pdf(pdfs: Sequence[bytes]) -> bytes:
+    """The pages of all the `pdfs`, for reading. The result is no PDF/A."""
+    output = io.BytesIO()
+    with ExitStack() as stack:  # pages are copied only on saving, so their files must stay open
+        whole = stack.enter_context(pikepdf.new())
+        for pdf in pdfs:
+            whole.pages.extend(stack.enter_context(pikepdf.open(io.BytesIO(pdf))).pages)
+        whole.save(output)
+    return output.getvalue()
 
 
 def has_budget_annex(pdf: bytes) -> bool:

@@ -57,7 +57,10 @@ class Override:
 
 @dataclass(frozen=True)
 class CertifiedCalibration:
-    """One calibration on a certificate. `blocks` are the method's own description of its results."""
+    """One calibration on a certificate. `blocks` are the method's own description of its results.
+
+    `order` is the ID of the order that it was made for, and `customers_reference` the customer's own number for that.
+    """
 
     id: str
     job: Job
@@ -67,6 +70,8 @@ class CertifiedCalibration:
     measured_by: str
     method_version: str
     assessed: Assessed | None = None
+    order: str | None = None
+    customers_reference: str | None = None
 
 
 @dataclass(frozen=True)

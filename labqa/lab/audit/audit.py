@@ -16,6 +16,7 @@ from labqa.lab.audit.due import Due, due_items
 from labqa.lab.audit.history import History, LogEntry, history_of, log_entries
 from labqa.lab.audit.trace import Trace, trace_of
 from labqa.lab.clock import today
+from labqa.lab.people.customers import find_customer
 from labqa.lab.standards.flags import Flag
 from labqa.progress import Progress, unwatched
 from labqa.store.verification import Verification, has_sound_layout, verify
@@ -25,21 +26,37 @@ if TYPE_CHECKING:
     from labqa.lab.audit.impact import Impact
     from labqa.lab.audit.recompute import Recomputation
     from labqa.lab.calculations.report import Report
+    from labqa.lab.people.letters import Letter
 
 
 class Audit(UseCases):
     """Queries over the records. `item` is an item's ID, and `progress` is called as a long query goes on."""
 
-    def due(self, *, by: datetime.date | None = None) -> Sequence[Due]:
-        """The items that are due on or before the day `by`, or today, followed by those that were never calibrated."""
-        with self._access.read() as session:
-            return due_items(session, by or today())
+    def due(self, *, by: datetime.date | None = None, customer: str | None = None) -> Sequence[Due]:
+        """The items that are due on or before the day `by`, or today, followed by those that were never calibrated.
 
-    def _due_with_calendar(self, by: datetime.date | None) -> tuple[Sequence[Due], bytes]:
+        With a `customer`, only the items that they own are given.
+        """
+        with self._access.read() as session:
+            return due_items(session, by or today(), find_customer(session, customer).customer_id if customer else None)
+
+    def recall_letter(self, customer: str, *, by: datetime.date | None = None, language: str | None = None) -> Letter:
+        """A letter that asks a `customer` to send in what is due `by` a day, or today, and is in no open order.
+
+        `language` replaces that of the customer or the lab.
+        """
+        from labqa.lab.audit.recall import recall_letter
+
+        with self._access.read() as session:
+            return recall_letter(session, customer, by or today(), language)
+
+    def _due_with_calendar(self, by: datetime.date | None, customer: str | None = None) -> tuple[Sequence[Due], bytes]:
         from labqa.lab.audit.due_calendar import as_icalendar
 
         with self._access.read() as session:
-            items = due_items(session, by or today())
+            items = due_items(
+                session, by or today(), find_customer(session, customer).customer_id if customer else None
+            )
             return items, as_icalendar(session, items)
 
     def history(self, item: str, *, as_of: datetime.date | None = None) -> History:
@@ -142,8 +159,9 @@ class Audit(UseCases):
 
     def dossier(self, certificate: str, path: str | PathLike[str]) -> Sequence[str]:
         """Write all the records behind a `certificate` to a ZIP file at `path`, and return the names in that file."""
+        from labqa.files.archives import zipped
         from labqa.files.output import write_file
-        from labqa.lab.audit.dossier import dossier_files, zipped
+        from labqa.lab.audit.dossier import dossier_files
 
         with self._access.read() as session:
             files = dossier_files(session, certificate)

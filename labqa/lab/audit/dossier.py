@@ -1,8 +1,6 @@
 """A dossier for an assessor: a certificate with all the records behind it, in one ZIP file."""
 
-import io
 import json
-import zipfile
 from collections.abc import Iterable, Mapping
 
 from sqlalchemy import select
@@ -20,6 +18,8 @@ from labqa.lab.calibrations.records import calibration_of, files_of
 from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.certificates.content import PrintSetup
 from labqa.lab.certificates.records import certificate_numbered
+from labqa.lab.orders.records import order_record
+from labqa.lab.orders.rows import StoredOrder, order_of_calibration
 from labqa.render.pdf import report_pdf
 from labqa.store import ledger, queries
 from labqa.store.queries import CalibrationState
@@ -38,8 +38,9 @@ standards/ITEM-ID/                each calibration of a standard behind it, at a
     recomputed.json               the outcome of evaluating input.json again when this dossier was made
     budget.pdf                    the uncertainty budgets
 history/ITEM-ID/                  every other taken-over calibration of these items, with its files and result.json
+orders/ID/                        the order that it was made for, if any, with its delivery note once it is closed
 trace.json                        the chain of standards, and any gaps in it
-ledger.json                       the ledger's entries on these items, and its head
+ledger.json                       the ledger's entries on these items and on that order, and its head
 SHA256SUMS                        check with: sha256sum -c SHA256SUMS
 
 A calibration with "taken_over": true comes from the lab's earlier records, and has only what those held.
@@ -73,17 +74,12 @@ def dossier_files(session: Session, record: str) -> dict[str, bytes]:
     for state in queries.calibrations_with(session, CalibrationRow.item_id, sorted(item_ids)):
         if state.row.taken_over and (label := CALIBRATION.label(state.row.id)) not in included:
             files |= _within(f"history/{file_stem(state.item)}-{label}", _record(session, state))
-    files |= {"trace.json": for_programs(trace).encode(), "ledger.json": _ledger_extract(session, item_ids)}
+    orders = {order.label: order for state in states if (order := order_of_calibration(session, state.row.id))}
+    for label, order in orders.items():
+        files |= _within(f"orders/{label}", _order(session, order))
+    files |= {"trace.json": for_programs(trace).encode(), "ledger.json": _ledger_extract(session, item_ids, orders)}
     files["SHA256SUMS"] = "".join(f"{ledger.digest(content)}  {name}\n" for name, content in files.items()).encode()
     return files
-
-
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in files.items():
-            archive.writestr(name, content)
-    return buffer.getvalue()
 
 
 def _within(folder: str, files: Mapping[str, bytes]) -> dict[str, bytes]:
@@ -95,6 +91,12 @@ def _issued(session: Session, certificate: CertificateRow) -> dict[str, bytes]:
         "certificate.pdf": queries.file_content(session, certificate.pdf_file_id),
         "certificate.xml": queries.file_content(session, certificate.dcc_file_id),
     }
+
+
+def _order(session: Session, order: StoredOrder) -> dict[str, bytes]:
+    note = order.closing and order.closing.pdf_file_id
+    files = {"order.json": for_programs(order_record(session, order)).encode()}
+    return files | ({"delivery-note.pdf": queries.file_content(session, note)} if note else {})
 
 
 def _record(session: Session, state: CalibrationState) -> dict[str, bytes]:
@@ -114,8 +116,9 @@ def _calibration(session: Session, setup: PrintSetup, state: CalibrationState) -
     return files
 
 
-def _ledger_extract(session: Session, item_ids: Iterable[int]) -> bytes:
+def _ledger_extract(session: Session, item_ids: Iterable[int], orders: Iterable[str]) -> bytes:
     columns = (LedgerRow.id, LedgerRow.payload, LedgerRow.payload_hash, LedgerRow.previous_hash, LedgerRow.hash)
-    entries = session.execute(select(*columns).where(LedgerRow.item_id.in_(item_ids)).order_by(LedgerRow.id))
+    wanted = LedgerRow.item_id.in_(item_ids) | LedgerRow.subject.in_(list(orders))
+    entries = session.execute(select(*columns).where(wanted).order_by(LedgerRow.id))
     head = session.scalar(select(LedgerRow.hash).order_by(LedgerRow.id.desc()).limit(1))
     return for_programs({"head": head, "entries": entries.mappings().all()}).encode()

@@ -29,10 +29,12 @@ class Due:
     calibration: str | None
 
 
-def due_items(session: Session, by: datetime.date) -> list[Due]:
+def due_items(session: Session, by: datetime.date, owner_id: int | None = None) -> list[Due]:
     query = select(RegisterRow, ItemVersionRow, queries.customer_name(ItemVersionRow.owner_id)).join_from(
         RegisterRow, ItemVersionRow
     )
+    if owner_id is not None:
+        query = query.where(ItemVersionRow.owner_id == owner_id)
     now = today()
     ahead = states_before_future_records(session, now)
     conditions = [RegisterRow.due <= by, RegisterRow.awaits_calibration == true()]

@@ -9,7 +9,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Select, func, select
 from sqlalchemy.orm import Session
 
-from labqa.lab.access import CALIBRATION
+from labqa.lab.access import CALIBRATION, ORDER
 from labqa.lab.people.staff import spellings_of
 from labqa.lab.register.rows import as_register_rows, find_item, item_named, load_items, with_extra_spread
 from labqa.store.queries import checked_limit
@@ -75,7 +75,8 @@ def log_entries(
     if person:
         conditions.append(LedgerRow.actor.in_(spellings_of(session, person, LedgerRow.actor)))
     if record:
-        named = LedgerRow.subject.in_((record, record.upper(), CALIBRATION.label(CALIBRATION.key(record))))
+        ids = ORDER if ORDER.is_spelt_out(record) else CALIBRATION
+        named = LedgerRow.subject.in_((record, record.upper(), ids.label(ids.key(record))))
         item = item_named(session, record)
         conditions.append((named | (LedgerRow.item_id == item.item_id)) if item else named)
     latest_first = _entries(*conditions).order_by(None).order_by(LedgerRow.id.desc()).limit(checked_limit(limit))
@@ -135,9 +136,22 @@ def _details(written: Mapping[str, Sequence[Mapping[str, Any]]]) -> list[str]:
     details += [f"{row['name']} = {row['value']}" for row in written.get("settings", ())]
     details += [row["role"] for row in written.get("people", ())]
     details += [row["calculation"] for row in written.get("reports", ())]
+    details += _of_orders(written)
     versioned = (
+        *written.get("order_versions", ()),
         *written.get("item_versions", ()),
         *written.get("customer_versions", ()),
         *written.get("definitions", ()),
     )
     return details + [f"version {row['version']}" for row in versioned]
+
+
+def _of_orders(written: Mapping[str, Sequence[Mapping[str, Any]]]) -> list[str]:
+    details = [ORDER.label(row["order_id"]) for row in written.get("order_calibrations", ())]
+    for row in written.get("order_versions", ()):
+        agreed = ("reference", "decision_rule", "guard_band")
+        details += [f"{name.replace('_', ' ')} {row[name]}" for name in agreed if name in row]
+    for row in written.get("order_items", ()):
+        details += [row["label"], *(f"{name} {row[name]}" for name in ("received", "returned") if name in row)]
+        details += [row["item_condition"]] if "item_condition" in row else []
+    return details + [number for row in written.get("order_closings", ()) for number in json.loads(row["certificates"])]

@@ -11,6 +11,7 @@ from labqa.core.unfilled import texts_in
 from labqa.errors import InField
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.records import files_of
+from labqa.lab.orders.rows import order_of_calibration
 from labqa.lab.people.customers import customer_now
 from labqa.lab.settings.unprintable import (
     BEYOND_THE_USUAL,
@@ -48,6 +49,11 @@ def printed_texts(
 
     if customer := customer_now(session, row.customer_id):
         yield from texts_of_customer(customer.name, customer.address)
+    order = order_of_calibration(session, row.id)
+    if order and order.version.reference and BEYOND_THE_USUAL.search(order.version.reference):
+        edit = Command("order edit", order.label, Option("reference", ...), Option("reason", ...))
+        cure = Phrase("Change the text with `{command}`.", command=edit)
+        yield PrintedText(order.version.reference, f"order {order.label}, reference", cure)
     yield from texts_of_lab(session)
     for path, text in texts_in(json.loads(row.job)):
         is_its_own = BEYOND_THE_USUAL.search(text) and path != ("customer",) and key_of(text) not in item_ids

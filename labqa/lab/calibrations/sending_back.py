@@ -1,6 +1,6 @@
 """Returning a draft to its technician. It keeps the status draft, but only a revision of it can be issued."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 
 from sqlalchemy.orm import Session
 
@@ -15,6 +15,7 @@ from labqa.store.queries import CalibrationState
 from labqa.store.tables import SendBackRow
 from labqa.store.transaction import Transaction
 from labqa.text import Command, Text
+from labqa.text.caution import Caution
 
 
 def send_backs_of(session: Session, states: Iterable[CalibrationState]) -> dict[int, SendBackRow]:
@@ -61,4 +62,14 @@ def require_not_sent_back(session: Session, state: CalibrationState) -> None:
         raise LabqaError(
             f"{sent.approver} sent it back on {sent.date} ({sent.reason}), and it has not been revised.",
             ("Correct the job and run `", command_to_revise(state.row.id, from_job=True), "`."),
+        )
+
+
+def sent_back_warnings(session: Session, states: Iterable[CalibrationState]) -> Iterator[Caution]:
+    for key, sent in send_backs_of(session, states).items():
+        yield Caution(
+            "sent-back",
+            "{calibration} was sent back, and only its revision can be issued: {reason}",
+            calibration=CALIBRATION.label(key),
+            reason=sent.reason,
         )

@@ -16,7 +16,7 @@ from labqa.core.results import Evaluation, Result
 from labqa.core.schema import parse
 from labqa.errors import Faults, LabqaError
 from labqa.guesses.spellings import with_either_spelling
-from labqa.lab.access import CALIBRATION
+from labqa.lab.access import CALIBRATION, ORDER
 from labqa.lab.register.rows import item_named
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
@@ -53,6 +53,9 @@ def _where_to_look(session: Session, label: str) -> Text:
             Command("calibration list", Option("item", label)),
             "`.",
         )
+    if ORDER.is_spelt_out(label):
+        see = Command("calibration list", Option("order", label))
+        return ("That is an order. See its calibrations with `", see, "`.")
     if certificate := session.scalar(select(CertificateRow.id).where(CertificateRow.number == label)):
         held = (CALIBRATION.label(state.row.id) for state in queries.calibrations_on(session, certificate))
         return f"That is a certificate. Instead, name {' or '.join(held)}, which is on it."

@@ -56,7 +56,7 @@ def _header(calibration: Calibration, stored: bool) -> Fields:
             (Phrase("Date"), calibration.date or Phrase("not recorded")),
             (Phrase("Stage"), calibration.stage),
             (Phrase("Customer"), reference("customer", calibration.customer)),
-            (Phrase("Order"), calibration.order),
+            (Phrase("Order"), reference("order", calibration.order)),
             (Phrase("Issuer"), calibration.issuer),
             (Phrase("Standards"), standards or None),
             (Phrase("Status"), Phrase(calibration.status) if stored else None),
@@ -109,6 +109,8 @@ def _next_step(calibration: Calibration) -> Text:
         return Phrase("Next: {step}", step=command_to_revise(CALIBRATION.key(calibration.id), from_job=True))
     if calibration.to_amend:
         return Phrase("Next: {step}", step=Command("certificate amend", calibration.to_amend, Option("reason", ...)))
+    if calibration.status == "draft" and calibration.order:
+        return Phrase("Next: {step}", step=Command("order show", calibration.order))
     if calibration.status == "draft":
         return Phrase("Next: {step}", step=Command("certificate issue", calibration.id, pdf))
     if calibration.certificate and not (calibration.issuer or calibration.taken_over):

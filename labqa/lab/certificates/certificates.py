@@ -14,12 +14,15 @@ from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
 from labqa.errors import Faults, InFile, InputError, LabqaError
-from labqa.lab.access import CALIBRATION, UseCases, stated_reason
+from labqa.lab.access import CALIBRATION, ORDER, UseCases, stated_reason
+from labqa.lab.calibrations.sending_back import send_backs_of
 from labqa.lab.calibrations.stored import find_calibration, find_calibrations
 from labqa.lab.certificates.amending import amended_content, amendment_warnings
 from labqa.lab.certificates.authenticity import Authenticity, Paths, authenticity
 from labqa.lab.certificates.records import Certificate, certificates_where, find_certificate
 from labqa.lab.clock import today
+from labqa.lab.orders.certifying import drafts_by_item, warnings_on_stages
+from labqa.lab.orders.rows import find_order
 from labqa.lab.people.customers import find_customer
 from labqa.lab.people.permissions import require_permission
 from labqa.lab.register.rows import find_item, refresh_register
@@ -37,9 +40,9 @@ OptionalPath = str | PathLike[str] | None
 
 
 class IssueOptions(TypedDict, total=False):
-    """The keywords of `issue`, `issue_each` and `amend`.
+    """The keywords of `issue`, `issue_each`, `issue_order` and `amend`.
 
-    `pdf` and `dcc` are files to write a copy to. For `issue_each` they are folders, for NUMBER.pdf and NUMBER.xml.
+    `pdf` and `dcc` are files to write a copy to. For several certificates they are folders, for NUMBER.pdf and .xml.
     `language` replaces that of the customer or the lab. `budget_annex` says whether to add the uncertainty budget.
     `override` is an approver's reason for issuing against a rule. `signing_key` is a PKCS#12 file to use in place of
     the lab's, and `passphrase` opens it. Without a `passphrase`, that in LABQA_PASSPHRASE is used.
@@ -65,11 +68,14 @@ class Certificates(UseCases):
     def draft(self, *calibrations: str, language: str | None = None, budget_annex: bool | None = None) -> Draft:
         """The certificate as it would be issued, but marked as a draft and without a number. Anyone may make one.
 
+        An order's ID in place of the `calibrations` gives the drafts of all its measured items in one PDF.
         `language` and `budget_annex` are as in `IssueOptions`.
         """
-        from labqa.lab.certificates.drafts import draft_of
+        from labqa.lab.certificates.drafts import draft_of, draft_of_order
 
         with self._access.read() as session:
+            if len(calibrations) == 1 and ORDER.is_spelt_out(calibrations[0]):
+                return draft_of_order(session, calibrations[0], language, budget_annex)
             return draft_of(session, calibrations, language, budget_annex)
 
     def fingerprint(
@@ -111,7 +117,7 @@ class Certificates(UseCases):
         progress: Progress = unwatched,
         **options: Unpack[IssueOptions],
     ) -> Sequence[Certificate]:
-        """Issue a certificate for each of the `calibrations`, or else for every draft.
+        """Issue a certificate for each of the `calibrations`, or else for every draft that was not sent back.
 
         If one cannot be issued, none is, and all obstacles are reported. `progress` is called after each certificate.
         The `options` are those of `issue`.
@@ -119,15 +125,36 @@ class Certificates(UseCases):
 
         def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
             labels = _new_drafts(session) if calibrations is None else [*dict.fromkeys(calibrations)]
-            for suffix, place in ((".pdf", options.get("pdf")), (".xml", options.get("dcc"))):
-                if place and len(labels) > 1 and Path(place).suffix.lower() == suffix:
-                    cause = f"this is one file, but there are {len(labels)} certificates."
-                    issuer.faults.add(InputError(cause, "Name a folder.", kind="conflict"), InFile(str(place)))
+            _require_folders(options, len(labels), issuer.faults)
             issued = []
             for done, label in enumerate(labels, 1):
                 with issuer.faults.caught():
                     issued.append(issuer.issue([find_calibration(session, label)]))
                 progress(done, len(labels))
+            return issued
+
+        return self._issuing(work, options, into_folders=True)
+
+    def issue_order(
+        self, order: str, *, partial: bool = False, progress: Progress = unwatched, **options: Unpack[IssueOptions]
+    ) -> Sequence[Certificate]:
+        """Issue a certificate for each item of an `order` that has none, with as found and as left on the same one.
+
+        If one cannot be issued, none is, and all obstacles are reported. With `partial`, the items that are waiting or
+        were sent back are left for later. `progress` and the `options` are those of `issue_each`.
+        """
+
+        def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
+            found = find_order(session, order)
+            groups = drafts_by_item(session, found, issuer.faults, partial=partial)
+            _require_folders(options, len(groups), issuer.faults)
+            on_stages, issued = list(warnings_on_stages(session, found)), []
+            for done, states in enumerate(groups, 1):
+                with issuer.faults.caught():
+                    own = [warning for item_id, warning in on_stages if item_id == states[0].row.item_id]
+                    new = issuer.issue(states)
+                    issued.append(new and replace(new, warnings=[*new.warnings, *own]))
+                progress(done, len(groups))
             return issued
 
         return self._issuing(work, options, into_folders=True)
@@ -274,6 +301,13 @@ def _issuer(transaction: Transaction, faults: Faults, options: IssueOptions) -> 
     )
 
 
+def _require_folders(options: IssueOptions, count: int, faults: Faults) -> None:
+    for suffix, place in ((".pdf", options.get("pdf")), (".xml", options.get("dcc"))):
+        if place and count > 1 and Path(place).suffix.lower() == suffix:
+            cause = f"this is one file, but there are {count} certificates."
+            faults.add(InputError(cause, "Name a folder.", kind="conflict"), InFile(str(place)))
+
+
 def _in_force(session: Session, number: str) -> CertificateRow:
     row = find_certificate(session, number)
     certificate = certificates_where(session, CertificateRow.id == row.id)[0]
@@ -286,4 +320,6 @@ def _in_force(session: Session, number: str) -> CertificateRow:
 def _new_drafts(session: Session) -> list[str]:
     """The drafts that need a new certificate. A revision of an issued calibration needs an amendment instead."""
     drafts = queries.calibrations(session, queries.CALIBRATION_STATUS == "draft")
-    return [CALIBRATION.label(state.row.id) for state in drafts if not queries.issued_original(session, state)]
+    sent_back = send_backs_of(session, drafts)
+    ready = (state for state in drafts if state.row.id not in sent_back and not queries.issued_original(session, state))
+    return [CALIBRATION.label(state.row.id) for state in ready]

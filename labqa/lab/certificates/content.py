@@ -9,6 +9,7 @@ from labqa.core.snapshot import Snapshot
 from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import stored_evaluation, stored_job, stored_snapshot, with_usage
+from labqa.lab.orders.rows import order_of_calibration
 from labqa.lab.people.customers import customer_now
 from labqa.lab.settings.house_style import HouseStyle
 from labqa.lab.settings.settings import current_logo, current_settings
@@ -70,7 +71,7 @@ def draft_content(session: Session, setup: PrintSetup, states: Sequence[Calibrat
         accreditation_number=setup.settings.accreditation_number,
         customer=Party(customer.name, customer.address, customer.country, customer.email) if customer else setup.lab,
         item=snapshots[-1].item,
-        calibrations=[_certified(state, snapshot) for state, snapshot in zip(states, snapshots, strict=True)],
+        calibrations=[_certified(session, state, snapshot) for state, snapshot in zip(states, snapshots, strict=True)],
         due=last.due if customer and customer.due_date_agreed else None,
         overrides=overrides,
         budget_annex=setup.settings.budget_annex,
@@ -89,10 +90,11 @@ def language_for(session: Session, setup: PrintSetup, states: Sequence[Calibrati
     return (customer.language if customer else None) or setup.settings.language
 
 
-def _certified(state: CalibrationState, snapshot: Snapshot) -> CertifiedCalibration:
+def _certified(session: Session, state: CalibrationState, snapshot: Snapshot) -> CertifiedCalibration:
     method = find_method(state.row.method)
     job, evaluation = stored_job(state.row, method), stored_evaluation(state.row)
     standards = {standard.item.id: standard for standard in snapshot.standards.values()}
+    order = order_of_calibration(session, state.row.id)
     return CertifiedCalibration(
         id=CALIBRATION.label(state.row.id),
         job=job,
@@ -105,4 +107,6 @@ def _certified(state: CalibrationState, snapshot: Snapshot) -> CertifiedCalibrat
         measured_by=state.row.measured_by,
         method_version=state.row.method_version,
         assessed=method.assessed(job, snapshot, evaluation) if method.assessed and evaluation.verdict else None,
+        order=order.label if order else None,
+        customers_reference=order.version.reference if order else None,
     )

@@ -36,7 +36,7 @@ class Copies:
             )
         with Faults() as faults:
             for suffix, place in self._places.items():
-                if obstacle := _obstacle(place, self._is_folder(suffix), database):
+                if obstacle := obstacle_to_writing(place, self._is_folder(suffix), database):
                     cause = f"it cannot be written: {obstacle}. Nothing was issued or stored."
                     faults.add(LabqaError(cause, "Choose another place.", kind="system"), InFile(str(place)))
 
@@ -68,7 +68,7 @@ class Copies:
             raise LabqaError.of([stored, Refusal("system", cause, DISK_CURE, (InFile(str(place)),))]) from error
 
 
-def _obstacle(place: Path, is_folder: bool, database: Path | None) -> str | None:
+def obstacle_to_writing(place: Path, is_folder: bool, database: Path | None) -> str | None:
     """Why nothing can be written to this file or folder, or None if it can."""
     try:
         if place.is_dir() and not is_folder:

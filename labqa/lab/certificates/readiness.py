@@ -15,6 +15,7 @@ from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.doubts import without_settled_doubts
 from labqa.lab.calibrations.notes import other_quantity
 from labqa.lab.calibrations.review import change_in, review_of
+from labqa.lab.calibrations.sending_back import sent_back_warnings
 from labqa.lab.calibrations.stored import (
     evaluated_as_then,
     is_up_to_date,
@@ -23,6 +24,7 @@ from labqa.lab.calibrations.stored import (
     stored_snapshot,
 )
 from labqa.lab.clock import today
+from labqa.lab.orders.agreement import outdated_warnings, warnings_on_order
 from labqa.lab.people.authority import Act, breaches_in
 from labqa.lab.people.customers import command_to_give_address
 from labqa.lab.people.oversight import Oversight
@@ -121,6 +123,8 @@ def warnings_on_draft(
         *warnings_on(session, states, content),
         *warnings_on_people(session, oversight, states, None),
         *(objection.as_warning() for state in states for objection in objections_to(session, state)),
+        *(warning for state in states for warning in outdated_warnings(session, state)),
+        *sent_back_warnings(session, states),
     ]
 
 
@@ -204,6 +208,7 @@ def warnings_on(session: Session, states: Sequence[CalibrationState], content: C
     label = CALIBRATION.label(last.row.id)
     for state in states:
         yield from _warnings_of_calibration(session, state)
+        yield from warnings_on_order(session, state.row)
     row = queries.current_item(session, last.row.item_id)
     if row.id == last.row.item_version_id:
         return

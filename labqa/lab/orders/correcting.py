@@ -11,10 +11,10 @@ from labqa.core.schema import parse
 from labqa.errors import Faults, InField, InputError, LabqaError
 from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.clock import today
-from labqa.lab.orders.agreement import RULES_WITH_A_GUARD_BAND, Agreement, Arrival, outdated_warnings
+from labqa.lab.orders.agreement import RULES_WITH_A_GUARD_BAND, Agreement, Arrival
 from labqa.lab.orders.printed import unprintable_in
 from labqa.lab.orders.receiving import require_no_namesake, require_owner
-from labqa.lab.orders.records import Order, order_record
+from labqa.lab.orders.records import Order, certificates_in, order_record
 from labqa.lab.orders.rows import (
     ListedInOrder,
     StoredOrder,
@@ -64,7 +64,7 @@ def edit_order(
             _edit_arrivals(transaction, order, items, of_items, reason)
     now = order_with_key(session, order.key)
     record = order_record(session, now)
-    warnings += _outdated(session, order, now, record)
+    warnings += [*record.warnings, *_on_what_was_printed(order, now, record)]
     return replace(record, warnings=[*warnings, *unprintable_in(session, record)])
 
 
@@ -125,11 +125,8 @@ def _require_alike(items: Sequence[ListedInOrder], changes: Mapping[str, Any]) -
             )
 
 
-def _outdated(session: Session, before: StoredOrder, now: StoredOrder, record: Order) -> Iterator[Caution]:
-    for states in live_calibrations(session, now.key).values():
-        for state in states:
-            yield from outdated_warnings(session, state)
-    numbers = [number for item in record.items for number in item.certificates]
+def _on_what_was_printed(before: StoredOrder, now: StoredOrder, record: Order) -> Iterator[Caution]:
+    numbers = certificates_in(record.items)
     if numbers and before.version.reference != now.version.reference:
         yield Caution(
             "order-corrected",

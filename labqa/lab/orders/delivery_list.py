@@ -3,6 +3,7 @@
 The list is the customer's, so it never changes an item that is in the register, and brings no calibrations with it.
 """
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import PurePath
@@ -42,6 +43,10 @@ _CONDITION_HEADERS = frozenset(
         ),
     )
 )
+_QUANTITY_HEADERS = frozenset(map(fold, ("quantity", "qty", "pcs", "pieces", "Menge", "Anzahl", "Stück", "Stk")))
+_OF_THE_DELIVERY = _QUANTITY_HEADERS | set(map(fold, ("pos", "position", "line", "lfd. Nr.")))
+"""Columns that describe the delivery, and so are not kept with a new item."""
+_MAP_THE_CONDITION = Option("map", {"HEADER": "condition"})
 _ABOUT_HISTORY = ("unread-dates", "unread-status", "unread-failure")
 """The importer's warnings about columns that might be earlier calibrations."""
 
@@ -69,47 +74,80 @@ def read_delivery_list(
     source: FileSource, name: str, options: ReadOptions | None, kind: str | None, number_as: str | None
 ) -> DeliveryList:
     """`kind` and `number_as` are as for `Items.import_file`."""
-    file, content, options = PurePath(name).name, source.read(name), options or ReadOptions()
+    file = PurePath(name).name
     kind, pattern = kind and one_of(kind, KINDS, "kind of item"), None if number_as is None else IdPattern(number_as)
-    chosen = [header for header, field in options.columns.items() if fold(field) in ("condition", "itemcondition")]
-    columns, fields = {**options.columns, **dict.fromkeys(chosen, names.EXTRA)}, list(design_fields().values())
-    left_out: list[str] = []
-    while True:  # Once a column is set aside, another one can take its field.
-        register = parse_register(content, file, replace(options, columns=columns), fields, numbered=bool(pattern))
-        headings = [ColumnHeading.of(column.header) for column in register.columns]
-        of_conditions = [each.text for each in headings if _is_condition(each, chosen, options.columns)]
-        of_history = [each.header for each in register.columns if each.field in names.HISTORY]
-        pending = dict.fromkeys(of_history, names.IGNORE)
-        pending |= {each.header: names.EXTRA for each in register.columns if each.header in of_conditions}
-        if not (pending := {header: field for header, field in pending.items() if columns.get(header) != field}):
-            break
-        left_out += [header for header, field in pending.items() if field == names.IGNORE]
-        columns = {key: field for key, field in columns.items() if not _names_any(key, pending)} | pending
+    register, of_conditions, left_out = _parsed(source.read(name), file, options or ReadOptions(), bool(pattern))
     if len(of_conditions) > 1:
         raise InputError(
             f"the columns {quoted(of_conditions[0])} and {quoted(of_conditions[1])} could each be the condition.",
-            ("Name the right one: ", Option("map", {"HEADER": "condition"}), "."),
+            ("Name the right one: ", _MAP_THE_CONDITION, "."),
             kind="ambiguous",
             place=InFile(file),
         )
     if not (register.rows or register.problems):
         raise InputError("the list has no items.", "Add a row for each item.", kind="missing", place=InFile(file))
-    warnings = [each for each in register.warnings if each.kind not in _ABOUT_HISTORY]
-    warnings += (Caution("row-skipped", "skipped {row}", row=row) for row in register.skipped)
-    if left_out:
-        warnings.append(
-            Caution(
-                "columns-left-out",
-                "a delivery list brings no calibrations or statuses, so these columns were left out: {headers}. "
-                "If one is the condition on arrival, give {map}.",
-                headers=", ".join(map(quoted, left_out)),
-                map=Option("map", {"HEADER": "condition"}),
-            )
-        )
     header = of_conditions[0] if of_conditions else None
     conditions = {row.place.row: row.fields.get("extra", {}).get(header) for row in register.rows}
-    rows = [_without_column(row, header) for row in register.rows]
+    rows = [_without_columns_of_the_delivery(row, header) for row in register.rows]
+    warnings = list(_warnings_on(register, header, left_out))
     return DeliveryList(file, replace(register, rows=rows, warnings=warnings), conditions, kind, pattern)
+
+
+def _parsed(
+    content: bytes, file: str, options: ReadOptions, numbered: bool
+) -> tuple[RegisterFile, list[str], list[str]]:
+    """The list as a register, the headers that mean the condition, and those of earlier calibrations and statuses.
+
+    The condition is read as one of the lab's own columns, and the others are left out.
+    """
+    chosen = [header for header, field in options.columns.items() if fold(field) in ("condition", "itemcondition")]
+    columns, fields = {**options.columns, **dict.fromkeys(chosen, names.EXTRA)}, list(design_fields().values())
+    left_out: list[str] = []
+    while True:  # Once a column is set aside, another one can take its field.
+        register = parse_register(content, file, replace(options, columns=columns), fields, numbered=numbered)
+        headings = [ColumnHeading.of(column.header) for column in register.columns]
+        of_conditions = [each.text for each in headings if _is_condition(each, chosen, options.columns)]
+        wanted = {each.header: names.IGNORE for each in register.columns if each.field in names.HISTORY}
+        wanted |= dict.fromkeys(of_conditions, names.EXTRA)
+        read_as = {each.header: each.field for each in register.columns}
+        pending = {
+            header: field for header, field in wanted.items() if field not in (read_as[header], columns.get(header))
+        }
+        if not pending:
+            return register, of_conditions, left_out
+        left_out += [header for header, field in pending.items() if field == names.IGNORE]
+        columns = {key: field for key, field in columns.items() if not _names_any(key, pending)} | pending
+
+
+def _warnings_on(register: RegisterFile, of_conditions: str | None, left_out: Sequence[str]) -> Iterator[Caution]:
+    yield from (each for each in register.warnings if each.kind not in _ABOUT_HISTORY)
+    yield from (Caution("row-skipped", "skipped {row}", row=row) for row in register.skipped)
+    for row in register.rows:
+        for header, cell in row.fields.get("extra", {}).items():
+            if cell and fold(header) in _QUANTITY_HEADERS and not re.fullmatch(r"1([.,]0+)?\D*", cell):
+                yield Caution(
+                    "several-pieces",
+                    "{place} gives the quantity {quantity}, but a row is entered as one item. "
+                    "Give each piece a row of its own.",
+                    place=str(row.place),
+                    quantity=str(cell),
+                )
+    if left_out:
+        yield Caution(
+            "columns-left-out",
+            "a delivery list brings no calibrations or statuses, so these columns were left out: {headers}. "
+            "If one is the condition on arrival, give {map}.",
+            headers=", ".join(map(quoted, left_out)),
+            map=_MAP_THE_CONDITION,
+        )
+    unread = [each.header for each in register.columns if each.field == names.EXTRA and each.cells]
+    if of_conditions is None and (unread := [header for header in unread if fold(header) not in _OF_THE_DELIVERY]):
+        yield Caution(
+            "condition-not-found",
+            "no column of the list is read as the condition on arrival. If it is one of {headers}, give {map}.",
+            headers=", ".join(map(quoted, unread)),
+            map=_MAP_THE_CONDITION,
+        )
 
 
 def _names_any(spelling: str, headers: Mapping[str, str]) -> bool:
@@ -122,8 +160,9 @@ def _is_condition(heading: ColumnHeading, chosen: Sequence[str], mapped: Mapping
     return fold(heading.name) in _CONDITION_HEADERS and not any(map(heading.is_called, mapped))
 
 
-def _without_column(row: ListedItem, header: str | None) -> ListedItem:
-    extra = {name: cell for name, cell in row.fields.get("extra", {}).items() if name != header}
+def _without_columns_of_the_delivery(row: ListedItem, of_conditions: str | None) -> ListedItem:
+    cells = row.fields.get("extra", {}).items()
+    extra = {header: cell for header, cell in cells if header != of_conditions and fold(header) not in _OF_THE_DELIVERY}
     return row._replace(fields={**row.fields, "extra": extra})
 
 

@@ -65,6 +65,7 @@ class Orders(UseCases):
         from labqa.files.sources import Folder
         from labqa.lab.orders.receiving import open_order
 
+        self._access.refuse_paths(file=arrival.get("file"))
         agreed = {"reference": reference or None, "decision_rule": decision_rule, "guard_band": guard_band}
         consignment = _consignment(items, arrival)
         return open_order(self._access, Folder(), {"customer": customer, **agreed}, consignment, dry_run=dry_run)
@@ -76,6 +77,7 @@ class Orders(UseCases):
         from labqa.files.sources import Folder
         from labqa.lab.orders.receiving import add_items
 
+        self._access.refuse_paths(file=arrival.get("file"))
         return add_items(self._access, Folder(), order, _consignment(items, arrival), dry_run=dry_run)
 
     def edit(
@@ -113,6 +115,37 @@ class Orders(UseCases):
 
         with self._access.write("keep-orders") as transaction:
             return cancel_order(transaction, order, reason)
+
+    def close(
+        self,
+        order: str,
+        *,
+        pdf: str | PathLike[str] | None = None,
+        zip: str | PathLike[str] | None = None,
+        language: str | None = None,
+    ) -> Order:
+        """Close an order whose items are all certified or returned, and store its delivery note.
+
+        `pdf` is a file to write the note to, and `zip` one for the certificates, if there are any. `language` replaces
+        that of the customer or the lab. If the order cannot be closed, all that is unfinished is reported.
+        """
+        from labqa.lab.orders.closing import close_order
+
+        return close_order(self._access, order, pdf, zip, language)
+
+    def delivery_note(self, order: str) -> bytes:
+        """The PDF of a closed order's delivery note, exactly as it was stored."""
+        from labqa.lab.orders.closing import delivery_note_of
+
+        with self._access.read() as session:
+            return delivery_note_of(session, find_order(session, order))
+
+    def certificates_zip(self, order: str) -> bytes:
+        """A ZIP of the order's certificates in force and their DCCs, exactly as they were issued."""
+        from labqa.lab.orders.closing import zip_of
+
+        with self._access.read() as session:
+            return zip_of(session, find_order(session, order))
 
     def get(self, order: str) -> Order:
         """The order with this ID, with the state of each item."""

@@ -17,6 +17,11 @@ def texts_of_order(order: Order) -> Iterator[PrintedText]:
             options = (*(Option("item", item) for item in items), Option(name, ...), Option("reason", ...))
             cure = Phrase("Change the text with `{command}`.", command=Command("order edit", order.id, *options))
             yield PrintedText(text, ", ".join((f"order {order.id}", *items, name)), cure)
+    for each in order.items:
+        if each.returned and each.reason and BEYOND_THE_USUAL.search(each.reason):
+            again = Command("order return", order.id, each.item, Option("reason", ...))
+            cure = Phrase("Change the text with `{command}`.", command=again)
+            yield PrintedText(each.reason, f"order {order.id}, {each.item}, reason", cure)
 
 
 def unprintable_in(session: Session, order: Order) -> list[Caution]:

@@ -153,7 +153,7 @@ def _receive(
                 faults.add(InputError(cause, "Correct the ID, or name the item too.", kind="not-found"))
     warnings += _warnings_on(session, list(entered.values()), arrival.received, without_condition)
     record = order_record(session, order)
-    return replace(record, registered=added, warnings=[*warnings, *unprintable_in(session, record)])
+    return replace(record, registered=added, warnings=[*warnings, *record.warnings, *unprintable_in(session, record)])
 
 
 def _require_free(session: Session, order: StoredOrder, item: ItemVersionRow, day: datetime.date) -> None:

@@ -1,16 +1,19 @@
 """Orders as the Python API returns them. The state of each item follows from its calibrations."""
 
 import datetime
+import json
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, get_args
 
 from sqlalchemy import func, select
 from sqlalchemy.orm import Session
 
+from labqa.core.results import Verdict
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.sending_back import send_backs_of
+from labqa.lab.orders.agreement import outdated_warnings
 from labqa.lab.orders.rows import (
     IS_LISTED,
     ListedInOrder,
@@ -25,6 +28,7 @@ from labqa.store.tables import CalibrationRow, ItemVersionRow, OrderCalibrationR
 from labqa.text.caution import Caution
 
 ItemState = Literal["waiting", "measured", "sent back", "certified", "returned uncalibrated"]
+_WORST_FIRST: tuple[Verdict, ...] = ("fail", "conditional fail", "conditional pass", "pass")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,8 +37,9 @@ class OrderItem:
 
     It was `received` on that day, in this `condition`. `state` is waiting, measured, sent back, certified or returned
     uncalibrated. `calibrations` are the IDs of its drafts and issued calibrations in this order, and `certificates` the
-    numbers of those in force. `verdict` is that of the last calibration. `reason` says why it was sent back, or why it
-    was `returned` on that day.
+    numbers of those in force. `verdict` is the worst of their verdicts. One as found that has a calibration as left
+    beside it counts for `verdict_as_found` instead. `reason` says why it was sent back, or
+    why it was `returned` on that day.
     """
 
     item: str
@@ -46,7 +51,8 @@ class OrderItem:
     state: ItemState
     calibrations: Sequence[str]
     certificates: Sequence[str]
-    verdict: str | None
+    verdict: Verdict | None
+    verdict_as_found: Verdict | None
     returned: datetime.date | None
     reason: str | None
 
@@ -77,8 +83,8 @@ class OrderSummary:
 class Order(OrderSummary):
     """An order with its `items`, in the order in which they were entered. `OrderSummary` describes the other fields.
 
-    `registered` are the IDs of the items that a delivery list has just added to the register. Like `warnings`, they are
-    given only by the call that made the change.
+    `registered` are the IDs of the items that a delivery list has just added to the register. `warnings` name
+    what no longer agrees with the order, after those on the change that has just been made.
     """
 
     items: Sequence[OrderItem]
@@ -108,13 +114,44 @@ def order_record(session: Session, order: StoredOrder) -> Order:
         for version in session.scalars(queries.current_items().where(ItemVersionRow.item_id.in_(some)))
     }
     items = [_item(each, versions[each.row.item_id], live[each.row.item_id], sent_back) for each in listed]
+    before_a_correction = (
+        state
+        for row, _ in listed
+        for state in live[row.item_id]
+        if state.row.entry < max(row.entry, order.version.entry)
+    )
     return Order(
         **_agreed(order),
         received=min(item.received for item in items),
         item_count=len(items),
         states=_counted([item.state for item in items] if order.status == "open" else []),
         items=items,
+        warnings=[
+            *(each for state in before_a_correction for each in outdated_warnings(session, state)),
+            *_changes_since_closing(order, items),
+        ],
     )
+
+
+def certificates_in(items: Iterable[OrderItem]) -> list[str]:
+    return [number for item in items for number in item.certificates]
+
+
+def _changes_since_closing(order: StoredOrder, items: Sequence[OrderItem]) -> Iterator[Caution]:
+    then, now = json.loads(order.closing.certificates) if order.closing else [], certificates_in(items)
+    if gone := [number for number in then if number not in now]:
+        yield Caution(
+            "changed-since-closing",
+            "these certificates on the delivery note have been amended or withdrawn since, and the ZIP leaves them "
+            "out: {numbers}.",
+            numbers=", ".join(gone),
+        )
+    if order.closing and (new := [number for number in now if number not in then]):
+        yield Caution(
+            "changed-since-closing",
+            "these certificates were issued after the delivery note, and the ZIP has them: {numbers}.",
+            numbers=", ".join(new),
+        )
 
 
 def _item(
@@ -125,6 +162,8 @@ def _item(
 ) -> OrderItem:
     row = listed.row
     reasons = [sent_back[state.row.id].reason for state in live if state.row.id in sent_back]
+    adjusted = {state.row.method for state in live if state.row.stage == "as-left"}
+    as_found = [state for state in live if state.row.stage == "as-found" and state.row.method in adjusted]
     return OrderItem(
         item=listed.item,
         name=version.name,
@@ -135,10 +174,16 @@ def _item(
         state=state_of(row, live, sent_back),
         calibrations=[CALIBRATION.label(state.row.id) for state in live],
         certificates=list(dict.fromkeys(str(state.number) for state in live if state.status == "issued")),
-        verdict=live[-1].row.verdict if live else None,
+        verdict=_worst(state for state in live if state not in as_found),
+        verdict_as_found=_worst(as_found),
         returned=row.returned,
         reason="; ".join(dict.fromkeys(reasons)) or row.return_reason,
     )
+
+
+def _worst(states: Iterable[CalibrationState]) -> Verdict | None:
+    verdicts = {state.row.verdict for state in states}
+    return next((verdict for verdict in _WORST_FIRST if verdict in verdicts), None)
 
 
 def order_summaries(session: Session, orders: Sequence[StoredOrder]) -> list[OrderSummary]:

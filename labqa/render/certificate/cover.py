@@ -2,6 +2,7 @@
 
 from labqa.core.blocks.results import verdict_text
 from labqa.documents import Block, Fields, Paragraph, Phrase, Text, VerdictBanner
+from labqa.documents.records import reference
 from labqa.render.certificate.naming import every_result, shared_row, titles
 from labqa.render.certificate_content import CertificateContent
 from labqa.text import Reference, joined
@@ -59,7 +60,13 @@ def particulars(content: CertificateContent) -> list[Fields]:
                 (Phrase("Customer's ID"), item.customer_tag),
             ]
         ),
-        Fields([(Phrase("Customer"), joined([content.customer.name, content.customer.address], "\n"))]),
+        Fields(
+            [
+                (Phrase("Customer"), joined([content.customer.name, content.customer.address], "\n")),
+                shared_row(Phrase("Order"), calibrations, lambda each: reference("order", each.order)),
+                shared_row(Phrase("Customer's reference"), calibrations, lambda each: each.customers_reference),
+            ]
+        ),
         Fields(
             [
                 shared_row(Phrase("Date of receipt"), calibrations, lambda each: each.job.received),

@@ -1,5 +1,6 @@
 """A DCC's administrative data: the item, the lab, the customer, the people and the dates."""
 
+from collections.abc import Sequence
 from functools import cache
 
 from labqa.core.item import Item
@@ -31,13 +32,27 @@ def add_administrative_data(root: Element, content: CertificateContent, language
 
 
 def add_identifications(parent: Element, item: Item, language: Language) -> None:
-    identifications = add(parent, "identifications")
-    for issuer, value, name in (
+    named = [
         ("calibrationLaboratory", item.id, Phrase("Item ID")),
         ("manufacturer", item.serial, Phrase("Serial number")),
         ("customer", item.customer_tag, Phrase("Customer's ID")),
-    ):
-        if value:
+    ]
+    _add_names(parent, named, language)
+
+
+def _add_orders(core: Element, content: CertificateContent, language: Language) -> None:
+    named: list[tuple[str, str | None, Phrase]] = []
+    for order, reference in dict.fromkeys((each.order, each.customers_reference) for each in content.calibrations):
+        named.append(("calibrationLaboratory", order, Phrase("Order")))
+        named.append(("customer", reference, Phrase("Customer's reference")))
+    _add_names(core, named, language)
+
+
+def _add_names(parent: Element, named: Sequence[tuple[str, str | None, Phrase]], language: Language) -> None:
+    """Each of `named` has who gave the identification, its value if there is one, and what it is called."""
+    if given := [(issuer, value, name) for issuer, value, name in named if value]:
+        identifications = add(parent, "identifications")
+        for issuer, value, name in given:
             identification = add(identifications, "identification")
             add(identification, "issuer", issuer)
             add(identification, "value", value)
@@ -50,6 +65,7 @@ def _add_core_data(core: Element, content: CertificateContent, language: Languag
     add(core, "usedLangCodeISO639_1", language.code)
     add(core, "mandatoryLangCodeISO639_1", language.code)
     add(core, "uniqueIdentifier", content.number or "DRAFT")
+    _add_orders(core, content, language)
     add_optional(core, "receiptDate", min((job.received for job in jobs if job.received), default=None))
     add(core, "beginPerformanceDate", min(job.date for job in jobs))
     add(core, "endPerformanceDate", max(job.date for job in jobs))

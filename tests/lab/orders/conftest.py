@@ -1,5 +1,9 @@
+import shutil
+
 import pytest
 
+from labqa import Lab
+from tests.conftest import new_lab
 from tests.rings import add_rings, day, with_master
 
 CUSTOMER = "Sample Works"
@@ -11,10 +15,20 @@ def with_rings_of_a_customer(lab):
     return lab
 
 
+@pytest.fixture(scope="session")
+def desk_in(tmp_path_factory):
+    """Opens a lab in a folder, with the standard MASTER and a customer's rings A, B and C."""
+    original = tmp_path_factory.mktemp("desk") / "labqa.db"
+    with new_lab(original) as lab:
+        with_rings_of_a_customer(lab)
+    return lambda folder: Lab(shutil.copy(original, folder), user="Sample Technician")
+
+
 @pytest.fixture
-def desk(lab):
-    """A lab with the standard MASTER, and a customer's rings A, B and C."""
-    return with_rings_of_a_customer(lab)
+def desk(desk_in, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with desk_in(tmp_path) as lab:
+        yield lab
 
 
 def receive(lab, *items, **keys):
