@@ -22,13 +22,13 @@ def evaluate_sample(path: Path, certificates: Iterable[Path]) -> Evaluation:
     standards = {}
     for certificate in map(read_toml, certificates):
         item = items[certificate["item"]]
-        certified = _evaluated(certificate, Snapshot(item=item))
+        certified = evaluated(certificate, Snapshot(item=item))
         standards[item.id] = Standard(item=item, issuer=certificate["issuer"], used=job["date"], evaluation=certified)
     table = job["readings"]
     tables = {table: read_readings(path.parent / table)} if isinstance(table, str) else {}
-    return _evaluated(job, Snapshot(item=items[job["item"]], standards=standards, equipment_items=items, tables=tables))
+    return evaluated(job, Snapshot(item=items[job["item"]], standards=standards, equipment_items=items, tables=tables))
 
 
-def _evaluated(job: Mapping[str, Any], context: Snapshot) -> Evaluation:
+def evaluated(job: Mapping[str, Any], context: Snapshot) -> Evaluation:
     method = find_method(job["method"])
     return method.evaluate(parse(method.input_model, job), context)
