@@ -97,7 +97,7 @@ def shown(value: object) -> str:
 def print_table(records: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> None:
     """Plain aligned columns: one line a record for `grep`, and quick at any length. Empty columns are left out."""
     table = [
-        [key.replace("_", " ").capitalize().replace("Id", "ID"), *cells]
+        [re.sub(r"^Id\b", "ID", key.replace("_", " ").capitalize()), *cells]
         for key in columns
         if any(cells := [" ".join(shown(record.get(key)).split()) for record in records])
     ]

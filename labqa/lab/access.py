@@ -9,6 +9,7 @@ from os import PathLike
 from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 
+from labqa.core.file_source import FileSource
 from labqa.errors import InField, InputError, LabqaError
 from labqa.isolation import isolated
 from labqa.lab.location import acting_user, database_location
@@ -43,6 +44,13 @@ class Access:
     def is_remote(self) -> bool:
         """Whether the user is in a browser, and so must not name files on this computer."""
         return self.identified_by in (BY_SESSION, BY_SIGNATURE)
+
+    @property
+    def files(self) -> FileSource:
+        """Where a file that is named by its path is read. For someone in a browser, there is none."""
+        from labqa.files.sources import Folder, Uploads
+
+        return Uploads({}) if self.is_remote else Folder()
 
     @contextmanager
     def read(self, permission: Permission | None = None) -> Iterator[Session]:

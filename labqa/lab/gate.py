@@ -172,7 +172,7 @@ class Visit:
         """Do `work` once for a form, however often it is sent. Each sending gets the answer of the first.
 
         `form_key` is a random text in the form. The answer, such as the path of the next page, is kept for a day and
-        must hold no secret. If `work` is refused, the form can be sent again.
+        must hold no secret. If `work` is refused, other than by a failing system, the form can be sent again.
         """
         this = ("form", key_of(self.person.name), _checked_key(form_key))
         deadline = time.monotonic() + SECONDS_TO_WAIT_FOR_FIRST_CLICK

@@ -21,6 +21,7 @@ from labqa.store.working_state import WorkingState
 from labqa.text import Command
 
 SECONDS_TO_WAIT: float = 300
+_PAGES_HELD_IN_MEMORY = 50_000  # 200 MB
 
 # Several labs can share a host's engine, so the queue belongs to its pool.
 _writers_queues: WeakKeyDictionary[Pool, threading.Lock] = WeakKeyDictionary()
@@ -80,6 +81,9 @@ class Database:
     def write(self, user: str, identified_by: str | None = None, *, keep: bool = True) -> Iterator[Transaction]:
         """A transaction in the name of `user`. Without `keep` it is a dry run, which is rolled back at its end."""
         with self.locked(keep=keep) as connection, Transaction(connection, user, identified_by) as transaction:
+            if self.is_sqlite and self._owns_engine:
+                # SQLite locks readers out as soon as it writes to the file, which it would do after 2 MB of changes.
+                connection.exec_driver_sql(f"PRAGMA cache_spill = {_PAGES_HELD_IN_MEMORY}")
             yield transaction
 
     @contextmanager

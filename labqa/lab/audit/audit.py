@@ -163,6 +163,7 @@ class Audit(UseCases):
         from labqa.files.output import write_file
         from labqa.lab.audit.dossier import dossier_files
 
+        self._access.refuse_paths(path=path)
         with self._access.read() as session:
             files = dossier_files(session, certificate)
         write_file(path, zipped(files))

@@ -43,7 +43,11 @@ def calculate(
 ) -> Report:
     """A whole run for a Python program, with file names taken as paths of this computer."""
     workspace = LiveWorkspace(_GivenLab(access), options=options, progress=progress, lab_requested=access is not None)
+    if access:
+        workspace.files = access.files
     report = report_of(calculation, given, workspace)
+    if access:
+        access.refuse_paths(out=workspace.has_files_to_write)
     workspace.finish()
     return report
 

@@ -122,6 +122,10 @@ class LiveWorkspace:
     def write(self, path: str | PathLike[str], content: bytes) -> None:
         self._new_files[fspath(path)] = content
 
+    @property
+    def has_files_to_write(self) -> bool:
+        return bool(self._new_files)
+
     def finish(self) -> list[str]:
         """Write and store what the calculation asked for, and say what was done.
 

@@ -36,6 +36,7 @@ def calibrate(
     progress: Progress = unwatched,
 ) -> list[Calibration]:
     """`Calibrations.add_all`, with the jobs and all the files that they name taken from `source`."""
+    access.refuse_paths(pdf=pdf)
     jobs, submissions, refused = list(jobs), list[Submission](), _RefusedCertificates()
     stored: list[Calibration] = []
     with Faults() as faults:

@@ -52,12 +52,11 @@ class Calibrations(UseCases):
         `pdf` is a file to which the draft of their certificate is written, in `language`. `progress` is called after
         each job. `Lab.calibrate` describes the other arguments.
         """
-        from labqa.files.sources import Folder
         from labqa.lab.calibrations.calibrating import calibrate
 
         return calibrate(
             self._access,
-            Folder(),
+            self._access.files,
             jobs,
             item=item,
             results=results,
@@ -86,12 +85,12 @@ class Calibrations(UseCases):
         nothing is stored. `progress` is called as the rows are stored.
         """
         from labqa.files.history.attachments import AttachmentFolder
-        from labqa.files.sources import Folder
         from labqa.lab.history.importing import import_calibrations
 
+        self._access.refuse_paths(attachments=attachments)
         return import_calibrations(
             self._access,
-            Folder(),
+            self._access.files,
             fspath(path),
             attachments=None if attachments is None else AttachmentFolder(Path(attachments)),
             options=options,
@@ -119,12 +118,11 @@ class Calibrations(UseCases):
         until its certificate is amended. It keeps the version of its procedure, unless an approver gives it another
         `procedure_version`.
         """
-        from labqa.files.sources import Folder
         from labqa.lab.calibrations.revising import revise
 
         return revise(
             self._access,
-            Folder(),
+            self._access.files,
             calibration,
             job,
             reason=reason,

@@ -260,6 +260,7 @@ class Certificates(UseCases):
 
         `trust` names files of X.509 certificates. Another lab's PDF is genuine if one of them certifies its key.
         """
+        self._access.refuse_paths(path=path, trust=trust)
         with self._access.read() as session:
             return authenticity(session, path, trust)
 

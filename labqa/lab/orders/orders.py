@@ -62,23 +62,23 @@ class Orders(UseCases):
         keywords of the `arrival`: `file`, `received`, `condition`, `conditions`, `other_owner`, `options`, `kind` and
         `number_as`.
         """
-        from labqa.files.sources import Folder
         from labqa.lab.orders.receiving import open_order
 
         self._access.refuse_paths(file=arrival.get("file"))
         agreed = {"reference": reference or None, "decision_rule": decision_rule, "guard_band": guard_band}
         consignment = _consignment(items, arrival)
-        return open_order(self._access, Folder(), {"customer": customer, **agreed}, consignment, dry_run=dry_run)
+        return open_order(
+            self._access, self._access.files, {"customer": customer, **agreed}, consignment, dry_run=dry_run
+        )
 
     def add(
         self, order: str, items: Iterable[str] = (), *, dry_run: bool = False, **arrival: Unpack[ArrivalOptions]
     ) -> Order:
         """Add `items` to an open order, or one again that was returned. `dry_run` and `arrival` are as in `open`."""
-        from labqa.files.sources import Folder
         from labqa.lab.orders.receiving import add_items
 
         self._access.refuse_paths(file=arrival.get("file"))
-        return add_items(self._access, Folder(), order, _consignment(items, arrival), dry_run=dry_run)
+        return add_items(self._access, self._access.files, order, _consignment(items, arrival), dry_run=dry_run)
 
     def edit(
         self, order: str, /, *, reason: str, items: Iterable[str] = (), other_owner: bool = False, **changes: Any

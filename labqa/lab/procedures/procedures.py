@@ -45,11 +45,12 @@ class Procedures(UseCases):
         `file` is a procedure file, the name of a ready procedure, or the ID of a stored one. `using` has the usual
         standard for each role, and `figures` has the lab's own value for each figure, such as {"force": "5 µm"}.
         """
-        from labqa.files.sources import Folder
         from labqa.lab.procedures.drafting import store_draft
 
         with self._access.write("draft-procedure") as transaction:
-            number = store_draft(transaction, Folder(), fspath(file), procedure, using or {}, figures or {}, reason)
+            number = store_draft(
+                transaction, self._access.files, fspath(file), procedure, using or {}, figures or {}, reason
+            )
             versions = find_versions(transaction.session, procedure)
             return procedure_record(transaction.session, versions, versions.numbered(number))
 

@@ -122,12 +122,11 @@ class Items(UseCases):
         leave out. `number_as`, such as `"EQ-{n:04}"`, gives IDs to the rows that have none.
         With `dry_run`, everything is checked and nothing is stored. `progress` is called as the rows are stored.
         """
-        from labqa.files.sources import Folder
         from labqa.lab.register.importing import import_register
 
         return import_register(
             self._access,
-            Folder(),
+            self._access.files,
             fspath(path),
             options=options,
             kind=kind,

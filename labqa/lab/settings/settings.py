@@ -11,9 +11,10 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from labqa.core.fields import described
+from labqa.core.file_source import FileSource
 from labqa.core.schema import Label, Schema, parse
-from labqa.errors import Faults, InField, InputError, located
-from labqa.lab.access import UseCases
+from labqa.errors import Faults, InField, InFile, InputError, located
+from labqa.lab.access import Access, UseCases
 from labqa.lab.clock import today
 from labqa.lab.people.permissions import managers_reason, require_permission
 from labqa.lab.settings.numbering import checked_last_number, checked_pattern
@@ -129,13 +130,32 @@ def change_settings(transaction: Transaction, changes: Mapping[str, Any], reason
             load_style([Path(after.templates)] if after.templates else [], language=after.language)
     changed = [name for name in given if getattr(after, name) != getattr(before, name) or (name == "logo" and logo)]
     if changed:
-        require_permission(transaction, "require-login" if "require_login" in changed else "change-settings")
-        reason = managers_reason(transaction, reason)
-        with transaction.entry("settings changed", "settings", reason=reason) as entry:
-            for name in changed:
-                file_id = entry.add_file(logo) if name == "logo" and logo else None
-                entry.add(SettingRow, name=name, value=json.dumps(getattr(after, name)), file_id=file_id)
+        _store_settings(transaction, {name: getattr(after, name) for name in changed}, logo, reason)
     return after
+
+
+def _store_settings(
+    transaction: Transaction, values: Mapping[str, Any], logo: bytes | None, reason: str | None
+) -> None:
+    require_permission(transaction, "require-login" if "require_login" in values else "change-settings")
+    with transaction.entry("settings changed", "settings", reason=managers_reason(transaction, reason)) as entry:
+        for name, value in values.items():
+            file_id = entry.add_file(logo) if name == "logo" and logo else None
+            entry.add(SettingRow, name=name, value=json.dumps(value), file_id=file_id)
+
+
+def store_uploaded_logo(access: Access, source: FileSource, name: str, reason: str | None) -> None:
+    """As `Settings.set(logo=...)`, for the file `name` of `source`."""
+    from labqa.files.sources import base_name
+    from labqa.render.style import load_style
+
+    access.require("change-settings")
+    if not (content := source.read(name)):
+        raise InputError("the file is empty.", "Choose a PNG or JPEG file.", kind="unreadable", place=InFile(name))
+    with located(InFile(name)):
+        load_style(logo=content)
+    with access.write("change-settings") as transaction:
+        _store_settings(transaction, {"logo": base_name(name)}, content, reason)
 
 
 def _as_stored(name: str, value: Any) -> Any:

@@ -50,7 +50,7 @@ def test_a_script_uses_a_token_and_the_log_says_so(staffed, cli, monkeypatch):
         (APPROVER, "password"),
         (TECHNICIAN, f"token {made['id']}"),
     ]
-    assert "identified by" in cli.ok("audit", "log").lower()
+    assert "Identified by" in cli.ok("audit", "log")
     assert "cannot act as" in cli.refused("certificate", "issue", "CAL-2", "--user", APPROVER)
     assert "token is not enough" in cli.refused("token", "create", "Another")
     assert cli.ok("init", "--db", "another.db").startswith("Created")

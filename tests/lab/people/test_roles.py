@@ -1,21 +1,28 @@
 """Who may do what, with and without the setting require_login. The least roles are those of the manual."""
 
 import ast
+import io
 import re
+import tomllib
 from pathlib import Path
 from typing import get_args
 
 import pytest
 import sqlalchemy as sa
+from PIL import Image
 
 import labqa
-from labqa import InputError, Lab, LabqaError, budgets
+from labqa import InputError, Lab, LabqaError, budgets, chains
+from labqa.files.sources import Uploads
 from labqa.lab.people.permissions import PERMISSIONS, Permission
+from labqa.lab.settings.settings import store_uploaded_logo
+from labqa.resources import bundled
 from tests.accounts import APPROVER, MANAGER, PASSWORD, ROLES, TECHNICIAN, VIEWER, Staffed, link_of
 from tests.rings import add_rings, comparison, external, raw_sql
 
 SCOPE = {"quantity": "Diameter", "unit": "mm", "range_min": 3, "range_max": 100, "least_uncertainty": "0.0005"}
 BUDGET = {"model": ["y = 2*x"], "results": ["y"], "inputs": {"x": {"readings": [1.0, 1.1, 1.2]}}}
+CHAIN = tomllib.loads((bundled("examples") / "chains" / "blocks-1.toml").read_text(encoding="utf-8"))
 WHY = {"reason": "Sample"}
 
 
@@ -47,7 +54,11 @@ CHANGES = [
     (TECHNICIAN, lambda lab: lab.calibrations.withdraw("CAL-6", **WHY)),
     (TECHNICIAN, lambda lab: budgets.evaluate(BUDGET, lab=lab, store="DOUBLE")),
     (TECHNICIAN, lambda lab: lab.reports.save(budgets.evaluate("DOUBLE", lab=lab))),
+    (TECHNICIAN, lambda lab: lab.items.edit("ROW", owner="Sample Customer", **WHY)),
+    (TECHNICIAN, lambda lab: lab.orders.open("Sample Customer", items=["ROW"])),
     (APPROVER, lambda lab: lab.certificates.issue("CAL-5")),
+    (TECHNICIAN, lambda lab: lab.calibrate(comparison("RING", "MASTER", "2026-04-01"))),
+    (APPROVER, lambda lab: lab.calibrations.send_back("CAL-7", **WHY)),
     (APPROVER, lambda lab: lab.certificates.amend(lab.certificates.list()[-1].number, **WHY)),
     (APPROVER, lambda lab: lab.certificates.withdraw(lab.certificates.list()[-1].number, **WHY)),
     (MANAGER, lambda lab: lab.people.add("Sample Newcomer", **WHY)),
@@ -225,8 +236,37 @@ def test_a_browser_names_no_path_on_the_server(staffed, tmp_path):
             for name in ("pdf", "dcc", "signing_key")
         ),
         lambda: lab.backup("x"),
+        lambda: chains.allocate(CHAIN, out="x.toml", lab=lab),
         lambda: lab.copy_to("x"),
+        lambda: lab.audit.dossier("CAL-1", "x"),
+        lambda: lab.certificates.verify("labqa.db"),
+        lambda: lab.calibrations.add_all([comparison("RING", "MASTER")], pdf="x"),
+        lambda: lab.calibrations.import_file("past.csv", attachments="."),
     ):
         with pytest.raises(LabqaError, match="on the server"):
             attempt()
-    assert (Path("x").exists(), lab.certificates.list()) == (False, [])
+    assert (list(Path().glob("x*")), lab.certificates.list()) == ([], [])
+
+
+def test_a_browser_reads_no_file_on_the_server(staffed):
+    lab, name = staffed.manager, written("items.csv", "id,name\nROW,Sample ring\n")
+    for attempt in (
+        lambda: lab.items.import_file(name),
+        lambda: lab.calibrations.import_file(name),
+        lambda: lab.calibrate(external("RING") | {"attachment": name}),
+        lambda: lab.calibrations.revise("CAL-2", name, **WHY),
+        lambda: budgets.evaluate(written("budget.toml", "model = ['y = 2']"), lab=lab),
+    ):
+        with pytest.raises(InputError, match=r"no file of this name was handed in"):
+            attempt()
+
+
+def test_a_manager_uploads_a_logo(staffed):
+    Image.new("RGB", (40, 20), "navy").save(image := io.BytesIO(), "PNG")
+    uploads = Uploads({"logo.png": image.getvalue(), "text.png": b"no image", "empty.png": b""})
+    for name, user in (("logo.png", APPROVER), ("text.png", MANAGER), ("empty.png", MANAGER)):
+        with pytest.raises(LabqaError):
+            store_uploaded_logo(staffed.browser(user)._access, uploads, name, "Sample")
+    assert staffed.lab.settings.logo() is None
+    store_uploaded_logo(staffed.manager._access, uploads, "C:\\pictures\\logo.png", "Sample")
+    assert (staffed.lab.settings.get().logo, staffed.lab.settings.logo()) == ("logo.png", image.getvalue())

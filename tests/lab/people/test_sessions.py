@@ -47,7 +47,10 @@ def test_servers_share_the_state_and_none_of_it_waits_for_the_write_lock(staffed
     staffed = staffed_anywhere
     monkeypatch.setattr(database, "SECONDS_TO_WAIT", 0.2)
     head = staffed.lab.audit.verify().head
-    with closing(Gate(staffed.location)) as other, staffed.lab._access.write("register"):
+    with closing(Gate(staffed.location)) as other, staffed.lab._access.write("register", dry_run=True) as writer:
+        with writer.entry("sample", "A change that is larger than SQLite's cache") as entry:
+            entry.add_file(bytes(8_000_000))
+        writer.flush()
         secret = staffed.gate.log_in(TECHNICIAN, PASSWORD)
         staffed.gate.visit(secret).sheets.put("bench/RING", {"readings": ["1,5"]})
         visit = other.visit(secret)
