@@ -236,7 +236,7 @@ def test_a_browser_names_no_path_on_the_server(staffed, tmp_path):
             for name in ("pdf", "dcc", "signing_key")
         ),
         lambda: lab.backup("x"),
-        lambda: chains.allocate(CHAIN, out="x.toml", lab=lab),
+        lambda: chains.allocate(CHAIN, target=0.3, out="x.toml", lab=lab),
         lambda: lab.copy_to("x"),
         lambda: lab.audit.dossier("CAL-1", "x"),
         lambda: lab.certificates.verify("labqa.db"),

@@ -107,3 +107,15 @@ def test_an_amendment_is_bound_to_the_revision_that_was_shown(staffed, certifica
         certificates.amend(number, password=PASSWORD, shown=shown, **WHY)
     new = certificates.amend(number, password=PASSWORD, shown=[certificates.fingerprint(amends=number)], **WHY)
     assert (new.calibrations, bool(new.signed_at)) == ([second], True)
+
+
+def test_a_whole_order_is_signed_with_a_fingerprint_for_each_item(staffed, certificates):
+    lab = staffed.api(TECHNICIAN)
+    lab.customers.add("Sample Customer", address="2 Sample Road")
+    add_rings(lab, "THEIRS", owner="Sample Customer")
+    order = lab.orders.open("Sample Customer", ["THEIRS"], received=day("2026-03-01")).id
+    drafts = [lab.calibrate(comparison("THEIRS", "MASTER", stage=stage)).id for stage in ("as-found", "as-left")]
+    with pytest.raises(LabqaError, match="has changed"):
+        certificates.issue_order(order, password=PASSWORD, shown=[certificates.fingerprint(each) for each in drafts])
+    [signed] = certificates.issue_order(order, password=PASSWORD, shown=[certificates.fingerprint(*drafts[::-1])])
+    assert (signed.calibrations, bool(signed.signed_at)) == (drafts, True)
