@@ -20,6 +20,8 @@ from labqa.store import ledger, queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CertificateRow, LedgerRow
 
+_FIXED_BY_THE_LEDGER = ("job", "evaluation", "blocks", "assessed")
+
 
 @dataclass(frozen=True)
 class Edition:
@@ -47,12 +49,16 @@ def edition_of(
 
 
 def fingerprint_of(session: Session, setup: PrintSetup, oversight: Oversight, edition: Edition) -> str:
-    """The SHA-256 of all that a draft says, and of its warnings. A calibration stands as its ledger hash."""
+    """The SHA-256 of all that a draft says, and of its warnings. Results stand as their ledger hash."""
     states, templates = edition.states, setup.settings.templates
     content = replace(draft_content(session, setup, states), budget_annex=edition.budget_annex)
     shown = {
         "calibrations": [session.get_one(LedgerRow, state.row.entry).hash for state in states],
         "content": replace(content, calibrations=()),
+        "about each": [
+            {name: value for name, value in vars(each).items() if name not in _FIXED_BY_THE_LEDGER}
+            for each in content.calibrations
+        ],
         "warnings": sorted(map(str, readiness.warnings_on_draft(session, oversight, states, content))),
         "replaces": edition.replaces and edition.replaces.number,
         "language": edition.language,

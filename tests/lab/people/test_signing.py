@@ -115,7 +115,9 @@ def test_a_whole_order_is_signed_with_a_fingerprint_for_each_item(staffed, certi
     add_rings(lab, "THEIRS", owner="Sample Customer")
     order = lab.orders.open("Sample Customer", ["THEIRS"], received=day("2026-03-01")).id
     drafts = [lab.calibrate(comparison("THEIRS", "MASTER", stage=stage)).id for stage in ("as-found", "as-left")]
+    outdated = certificates.fingerprint(*drafts)
+    lab.orders.edit(order, reference="SAMPLE-7", **WHY)
     with pytest.raises(LabqaError, match="has changed"):
-        certificates.issue_order(order, password=PASSWORD, shown=[certificates.fingerprint(each) for each in drafts])
+        certificates.issue_order(order, password=PASSWORD, shown=[outdated, *map(certificates.fingerprint, drafts)])
     [signed] = certificates.issue_order(order, password=PASSWORD, shown=[certificates.fingerprint(*drafts[::-1])])
     assert (signed.calibrations, bool(signed.signed_at)) == (drafts, True)
