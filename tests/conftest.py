@@ -13,7 +13,8 @@ from labqa.cli import app
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
-for variable in [name for name in os.environ if name.startswith("LABQA_")]:
+FOR_THE_TESTS = ("LABQA_CHROMIUM", "LABQA_REQUIRE_BROWSER")
+for variable in [name for name in os.environ if name.startswith("LABQA_") and name not in FOR_THE_TESTS]:
     del os.environ[variable]
 os.environ["LABQA_TRACEBACK"] = "1"
 

@@ -21,6 +21,7 @@ _COMMANDS = {
     "Start here": {
         "demo": ("start", "Build a sample lab with its certificates and reports."),
         "init": ("start", "Create the lab's database, or upgrade it."),
+        "serve": ("serve", "Work in the browser."),
         "new": ("start", "Print a job file to fill in."),
     },
     "Calibrate and certify": {

@@ -73,7 +73,7 @@ def test_the_sample_has_every_kind_of_block():
 def test_record_text_is_never_markup(parts):
     text = "x" + "".join(parts)
     tree = page(*every_block(text))
-    assert shape(tree) - {("td", "data-pad")} <= shape(page(*every_block("x")))
+    assert shape(tree) <= shape(page(*every_block("x")))
     assert [tree.findtext(path) for path in (".//h2", ".//dt", ".//caption", ".//a")] == [printable(text)] * 4
 
 
@@ -88,10 +88,15 @@ def test_phrases_numbers_and_dates_are_in_the_language():
     assert "<i>D</i><sub>2</sub>" in HtmlWriter(load_style()).blocks([fields])
 
 
-def test_figures_are_padded_so_that_their_decimal_signs_line_up():
+def test_figures_are_split_so_that_their_decimal_signs_line_up():
     table = Table([Column("Error", "um")], [[Number("10")], [Number("1.5")], [Number("0.125")], [None]], emphasised=[1])
     tree = page(table)
-    assert [cell.get("data-pad") for cell in tree.iter("td")] == [".125", "25", None, None]
+    assert [(cell.text, cell.findtext("span")) for cell in tree.iter("td")][:3] == [
+        ("10", ""),
+        ("1", ".5"),
+        ("0", ".125"),
+    ]
+    assert tree.find(".//td/span").get("data-as-wide-as").endswith(".000")
     assert tree.findtext(".//th/span") == "µm"
     assert tree.find(".//tr[@class='emphasised']").text_content() == "1.5"
 

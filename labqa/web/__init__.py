@@ -1,0 +1,5 @@
+"""labqa in the browser. Like `cli`, it reads a request, calls a use case and shows the answer."""
+
+from labqa.web.app import create_app
+
+__all__ = ["create_app"]

@@ -1,0 +1,70 @@
+"""The options and commands that a message refers to, as the browser's own controls."""
+
+from collections.abc import Callable, Mapping
+
+from labqa.render.html.text import Linkable
+from labqa.text import Command, Option, Phrase, Reference, Text, joined
+from labqa.text.controls import Controls
+from labqa.text.wording import Wording
+from labqa.web.routes import Need, Target, target_of
+
+_USUAL_LABELS = {
+    "as_of": Phrase("As of"),
+    "day_first": Phrase("Day first"),
+    "decimal": Phrase("Decimal sign"),
+    "map": Phrase("Columns"),
+    "month_first": Phrase("Month first"),
+    "override": Phrase("Override"),
+    "reason": Phrase("Reason"),
+    "sheet": Phrase("Sheet"),
+}
+_PLACEHOLDERS = ("NAME", "ID", "FILE", "JOB", "URL", "DIR")
+_ONLY_IN_A_TERMINAL = ("db", "user", "login")
+
+
+class PageControls(Controls):
+    """An option is the label of its box, and a command is the name of its page. One without a page stays a command.
+
+    `boxes` has the label and the element's ID for each field of the page's forms.
+    """
+
+    def __init__(self, wording: Callable[[], Wording], may: Callable[[Need], bool]) -> None:
+        self._wording, self._may = wording, may
+        self.boxes: dict[str, tuple[Text, str]] = {}
+
+    def option(self, option: Option) -> str:
+        if option.name in _ONLY_IN_A_TERMINAL:
+            return super().option(option)
+        usual = _USUAL_LABELS.get(option.name) or Phrase(option.name.replace("_", " ").capitalize())
+        label = self.boxes[option.name][0] if option.name in self.boxes else usual
+        return self._wording().plain(Phrase("“{control}”", control=joined([label, _setting(option.value)], ": ")))
+
+    def command(self, command: Command) -> str:
+        if not (target := target_of("does", command.name)):
+            return super().command(command)
+        label = joined([target.declaration.does[command.name], joined(_arguments(command))], ": ")
+        return self._wording().plain(Phrase("“{control}”", control=label))
+
+    def link(self, source: Linkable) -> str | None:
+        if isinstance(source, Option):
+            return f"#{self.boxes[source.name][1]}" if source.name in self.boxes else None
+        if isinstance(source, Reference):
+            return self._url(target_of("shows", source.kind), [source.id])
+        return self._url(target_of("does", source.name), _arguments(source))
+
+    def _url(self, target: Target | None, values: list[str]) -> str | None:
+        if target is None or (need := target.declaration.need) is None or (need != "public" and not self._may(need)):
+            return None
+        return target.url(*values)
+
+
+def _arguments(command: Command) -> list[str]:
+    return [each for each in command.arguments if isinstance(each, str) and each not in _PLACEHOLDERS]
+
+
+def _setting(value: object) -> Text | None:
+    if isinstance(value, Mapping):
+        return joined((str(key), " = ", _setting(each) or "…") for key, each in value.items())
+    if isinstance(value, bool):
+        return Phrase("yes") if value else Phrase("no")
+    return None if value is None or value is ... else str(value)

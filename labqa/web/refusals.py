@@ -1,0 +1,32 @@
+"""A refusal as HTML, and as an HTTP status."""
+
+import re
+
+from markupsafe import Markup
+
+from labqa.errors import InField, LabqaError, Place, Refusal
+from labqa.text import Phrase, Text, joined
+from labqa.web.current import current
+
+_STATUSES = {"not-allowed": 403, "not-found": 404, "system": 503, "too-large": 413, "too-soon": 429}
+_FIRST_WORD = re.compile(r"(?:a|[a-z]{2,})(?=[ ,])")
+
+
+def status_of(error: LabqaError, *, in_form: bool = False) -> int:
+    """A form that is shown again is there and may be used, whatever it was that was not found or not allowed."""
+    status = _STATUSES.get(error.kind, 422)
+    return 422 if in_form and status not in (429, 503) else status
+
+
+def _place(place: Place) -> Text:
+    is_position = isinstance(place, InField) and len(place.path) == 1 and isinstance(place.path[0], int)
+    return Phrase("Entry {number}", number=str(place).strip("[]")) if is_position else str(place)
+
+
+def refusal_html(refusal: Refusal) -> Markup:
+    # The place of a failure of the system is the database, whose path is of no use in a browser.
+    places = () if refusal.kind == "system" else refusal.places
+    html = str(current().html.text(joined([*map(_place, places), joined([refusal.cause, refusal.cure], " ")], ": ")))
+    # A cause is written to follow "Error:", and here it starts the sentence.
+    starts_with_a_word = not places and _FIRST_WORD.match(html) and not html.startswith("labqa")
+    return Markup(html[0].upper() + html[1:] if starts_with_a_word else html)
