@@ -6,6 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import field_validator, model_validator
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from labqa.core.fields import described
@@ -108,7 +109,8 @@ def disagreements(session: Session, state: CalibrationState) -> list[str]:
         "customer": state.row.customer_id != version.customer_id,
         "received": str(job.get("received"))[:10] != arrival.received.isoformat(),
         "item_condition": follows_condition and (job.get("item_condition") or None) != arrival.item_condition,
-        "decision_rule": not _follows_rule(job, version),
+        # A procedure may keep a rule of its own against the order's, so only a change of the order counts.
+        "decision_rule": not _follows_rule(job, version) and _rule_changed_since(session, version, link.entry),
     }
     return [key for key, is_different in differs.items() if is_different]
 
@@ -118,6 +120,12 @@ def _follows_rule(job: Mapping[str, Any], version: OrderVersionRow) -> bool:
         return True
     same_band = version.guard_band in (None, float(job.get("guard_band", USUAL_GUARD_BAND)))
     return job.get("decision_rule", "simple") == version.decision_rule and same_band
+
+
+def _rule_changed_since(session: Session, now: OrderVersionRow, entry: int) -> bool:
+    earlier = select(OrderVersionRow).where(OrderVersionRow.order_id == now.order_id, OrderVersionRow.entry < entry)
+    then = session.scalars(earlier.order_by(OrderVersionRow.version.desc()).limit(1)).one()
+    return (then.decision_rule, then.guard_band) != (now.decision_rule, now.guard_band)
 
 
 def outdated_warnings(session: Session, state: CalibrationState) -> Iterator[Caution]:

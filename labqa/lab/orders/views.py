@@ -80,7 +80,6 @@ def delivery_note_view(order: Order, day: datetime.date, closed_by: str) -> Docu
             (Phrase("Customer's reference"), order.reference),
             (Phrase("Date of receipt"), joined(dates)),
             (Phrase("Date"), day),
-            (Phrase("Decision rule"), _rule(order)),
             (Phrase("Prepared by"), closed_by),
         ]
     )

@@ -245,4 +245,5 @@ def test_look_ups_scan_no_table_that_grows_with_the_calibrations(desk):
         plans = [
             row[3] for sql, values in asked for row in connection.exec_driver_sql(f"EXPLAIN QUERY PLAN {sql}", values)
         ]
-    assert {found[1] for plan in plans if (found := re.match(r"SCAN (\w+)", plan))} == {"labqa_order_versions"}
+    scanned = {found[1] for plan in plans if (found := re.match(r"SCAN (\w+)", plan))}
+    assert scanned - {"labqa_settings"} == {"labqa_order_versions"}

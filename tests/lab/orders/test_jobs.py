@@ -1,6 +1,9 @@
 """Jobs take their terms from the order. A ring's limits are ±5 µm and its U is 1 µm, so verdicts follow by hand."""
 
+from pathlib import Path
+
 import pytest
+import tomli_w
 
 from labqa import InputError, LabqaError
 from labqa.core.job import Job
@@ -150,3 +153,21 @@ def test_the_job_of_an_item_that_was_sent_for_its_owner_is_for_the_orders_custom
     receive(desk, "THEIRS", other_owner=True)
     assert desk.calibrate(comparison("THEIRS", "MASTER")).customer == CUSTOMER
     assert desk.items.get("THEIRS").owner == "Other Company"
+
+
+@pytest.mark.parametrize(("kept", "rule", "verdict"), [(False, "simple", "pass"), (True, "guarded", "fail")])
+def test_the_agreed_rule_replaces_that_of_a_procedure_unless_that_keeps_its_own(desk, kept, rule, verdict):
+    job = comparison("A", "master", difference=4.5, decision_rule="guarded", keep_decision_rule=kept)
+    run = {"procedure": "P-1", "item": job.pop("item"), "date": job.pop("date")}
+    job |= {"format": 2, "title": "Sample", "roles": {"master": {"description": "A ring", "item": "MASTER"}}}
+    Path("ring.toml").write_text(tomli_w.dumps(job), encoding="utf-8")
+    desk.procedures.add("ring.toml", "P-1")
+    desk.procedures.release("P-1")
+    receive(desk, "A", decision_rule="simple")
+    with pytest.raises(InputError, match="agreed decision rule simple"):
+        desk.calibrate({**run, "decision_rule": "z540"})
+    stored = desk.calibrate(run)
+    assert (stored.order, stored.job["decision_rule"], stored.verdict) == ("ORD-000001", rule, verdict)
+    desk.orders.edit("1", reference="PO 1", reason="Came later")
+    desk.certificates.issue_order("1")
+    assert desk.orders.close("1").status == "closed"
