@@ -26,6 +26,7 @@ Correction = Literal[
     "unit-of-place",
     "mixed-series",
     "uncertain-place",
+    "drift-of-temperature",
 ]
 ALL: tuple[Correction, ...] = get_args(Correction)
 

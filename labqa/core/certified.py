@@ -3,7 +3,8 @@
 import math
 from bisect import bisect_left
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import NamedTuple
@@ -11,17 +12,38 @@ from typing import NamedTuple
 from pydantic import ConfigDict, Field
 
 from labqa import units
+from labqa.core.conditions import RowCondition, conditions_of
 from labqa.core.figure_correlations import FigureCorrelations, ResultTraits
-from labqa.core.results import Evaluation, RangeFormula, Result
-from labqa.core.schema import Schema
+from labqa.core.results import Evaluation, Point, RangeFormula, Result
+from labqa.core.schema import Schema, parse
 from labqa.core.usage import FROM_CURVATURE, Usage, UsageKeys
-from labqa.errors import InField, InputError, located
+from labqa.errors import InField, InputError, located, suggestion
 from labqa.gum import calculate, resolve_amount
-from labqa.units.amounts import SHARES, share_in
+from labqa.units.amounts import SHARES, number_and_unit, share_in
 from labqa.units.floats import meant
 
 _MOST_LISTED = 6
 _UNSTATED = Usage()
+
+
+class PlaceDetails(Schema):
+    """The place in the range at which a single result was found."""
+
+    value: float
+    unit: str | None
+
+
+class _Places(Schema):
+    model_config = ConfigDict(extra="ignore")
+
+    places: dict[str, PlaceDetails]
+
+
+def single_places(evaluation: Evaluation) -> dict[str, PlaceDetails]:
+    """The place of each single result that names one. The `places` of a lab's own method may mean something else."""
+    with suppress(InputError):
+        return parse(_Places, evaluation.details).places if "places" in evaluation.details else {}
+    return {}
 
 
 class CertificateDetails(Schema):
@@ -46,6 +68,7 @@ class Figure(NamedTuple):
     A figure that the certificate does not state itself has `parts`: the stated figures that it was made from, each with
     its weight in the value. Where a table has a place more than once, `twin` numbers those figures from 1.
     `interpolation` is the standard uncertainty that U includes for the error of interpolating.
+    `conditions` say for what it holds besides its place, such as a frequency. `row` is its position in the table.
     """
 
     value: Decimal
@@ -55,6 +78,8 @@ class Figure(NamedTuple):
     parts: tuple[tuple[float, "Figure"], ...] = ()
     twin: int | None = None
     interpolation: float = 0.0
+    conditions: tuple[RowCondition, ...] = ()
+    row: int = 0
 
     @property
     def standard_uncertainty(self) -> float:
@@ -73,7 +98,10 @@ def added_linearly(parts: Sequence[tuple[Decimal, Figure]], place: Decimal) -> F
     for weight, part in parts:
         value += weight * part.value
         uncertainty += weight * part.uncertainty * (meant(result.coverage_factor) / meant(part.result.coverage_factor))
-    return Figure(value, uncertainty, result, place, tuple((float(weight), part) for weight, part in parts))
+    shared = tuple(each for each in parts[0][1].conditions if all(each in part.conditions for _, part in parts))
+    return Figure(
+        value, uncertainty, result, place, tuple((float(weight), part) for weight, part in parts), conditions=shared
+    )
 
 
 @dataclass(frozen=True)
@@ -93,7 +121,10 @@ class Certified:
     usage: Usage = _UNSTATED
     range_name: str | None = None
     has_plain_range: bool = False
-    places_as_listed: Sequence[float] = ()
+
+    @property
+    def places_as_listed(self) -> list[float]:
+        return [float(figure.place or 0) for figure in sorted(self.figures, key=lambda figure: figure.row)]
 
     @property
     def result(self) -> Result:
@@ -104,12 +135,45 @@ class Certified:
         low, high = self.figures[0].place, self.figures[-1].place
         return None if low is None or high is None else (low, high)
 
+    @property
+    def is_relative(self) -> bool:
+        """Whether it is an error or a correction that is stated as a share of the reading, such as in %."""
+        return self.result.kind != "value" and self.result.unit in SHARES and self.range_unit not in SHARES
+
     def used_as(self, asked: UsageKeys) -> "Certified":
         """The result with what an input says of its use. A table of separate artefacts stays one."""
         if self.usage.separate and asked.separate is False:
             cause = f"'{self.name}' is certified as a table of separate artefacts."
             raise InputError(cause, "Remove 'separate'.", kind="conflict")
         return replace(self, usage=self.usage.model_copy(update=asked.model_dump(exclude_none=True)))
+
+    def where(self, wanted: Mapping[str, float | str] | None) -> "Certified":
+        """The rows of the table that have these conditions, such as {"frequency": "50 Hz"}."""
+        figures = self.figures
+        for key, typed in (wanted or {}).items():
+            with located(InField("where", key)):
+                figures = self._rows_with(figures, key, typed)
+        return replace(self, figures=figures) if wanted else self
+
+    def settings(self) -> dict[str, list[RowCondition]]:
+        """For each condition, its different values in the table."""
+        found: dict[str, list[RowCondition]] = {}
+        for condition in sorted({each for figure in self.figures for each in figure.conditions}):
+            found.setdefault(condition.name, []).append(condition)
+        return found
+
+    def _rows_with(self, figures: Sequence[Figure], key: str, typed: float | str) -> list[Figure]:
+        settings = replace(self, figures=figures).settings()
+        if key not in settings:
+            cure = suggestion(key, settings) or (f"It has {', '.join(settings)}." if settings else "Remove it.")
+            raise InputError(f"'{self.name}' has no such condition.", cure, kind="unknown")
+        if not (amount := number_and_unit(str(typed))):
+            raise InputError(f"'{typed}' is not a number.", f'Write it like "{settings[key][0].amount}".')
+        if not (met := {each for each in settings[key] if each.is_at(float(amount.number), amount.unit)}):
+            offered = ", ".join(each.amount for each in settings[key][: 2 * _MOST_LISTED])
+            cure = f"It has {offered}. Nothing is interpolated between conditions."
+            raise InputError(f"'{self.name}' has no row for {typed}.", cure, kind="not-found")
+        return [figure for figure in figures if met.intersection(figure.conditions)]
 
     def at(self, place: Decimal | None) -> Figure:
         """The figure at `place`, which is in `range_unit`.
@@ -148,7 +212,8 @@ class Certified:
 
     def piece(self, figure: Figure) -> str:
         """The name of one artefact of a set: "20 mm", or "2 g #2" for the second of that size in the table."""
-        return self.shown(figure.place or Decimal(0)) + (f" #{figure.twin}" if figure.twin else "")
+        name = self.shown(figure.place or Decimal(0)) + (f" #{figure.twin}" if figure.twin else "")
+        return f"{name} ({', '.join(each.amount for each in figure.conditions)})" if figure.conditions else name
 
     def nearest_pieces(self, place: Decimal) -> str:
         """A sentence that lists the artefacts of a set, or those around `place` if there are many."""
@@ -208,12 +273,15 @@ class Certified:
     def _only_one_at(self, place: Decimal) -> Figure:
         found = [figure for figure in self.figures if figure.place == place]
         if len({figure.value for figure in found}) > 1:
+            cure = "Store them as separate results, such as one for rising and one for falling values."
+            if self.usage.separate:
+                cure = "Store them as results of their own, or add stack = true to take the first."
+            if len({figure.conditions for figure in found}) > 1:
+                cure = f"Choose the rows with {where_line(found[0].conditions)} where it is taken."
             raise InputError(
                 f"'{self.name}' has {len(found)} different values at {self.shown(place)}, and nothing says which "
                 "one applies.",
-                "Store them as results of their own, or add stack = true to take the first."
-                if self.usage.separate
-                else "Store them as separate results, such as one for rising and one for falling values.",
+                cure,
                 kind="ambiguous",
             )
         return max(found, key=lambda figure: figure.uncertainty)
@@ -228,13 +296,13 @@ def certified_results(evaluation: Evaluation) -> dict[str, Certified]:
         points = [point for point in evaluation.points if name in point.results and point.at]
         if points:
             key = next(iter(points[0].at))
-            as_listed = [point.at[key] for point in points]
-            points.sort(key=lambda point: point.at[key])
-            figures = _with_twins([_figure(point.results[name], meant(point.at[key])) for point in points])
+            conditions = conditions_of(name, points) if len(points[0].at) > 1 else []
+            rows = sorted(enumerate(points), key=lambda each: each[1].at[key])
+            figures = _with_twins([_row(row, point, name, key, conditions) for row, point in rows])
             whole = found[name].figures[0] if name in found else None
-            range_unit, formula = points[0].at_units.get(key), evaluation.formulas.get(name)
+            range_unit, formula = rows[0][1].at_units.get(key), evaluation.formulas.get(name)
             usage, is_plain = figures[0].result.usage or _UNSTATED, name in evaluation.details.get("plain_ranges", ())
-            found[name] = Certified(name, figures, range_unit, formula, whole, usage, key, is_plain, as_listed)
+            found[name] = Certified(name, figures, range_unit, formula, whole, usage, key, is_plain)
     return found
 
 
@@ -244,12 +312,27 @@ def check_interpolation(evaluation: Evaluation) -> None:
         return
     for name, certified in certified_results(evaluation).items():
         if certified.usage.interpolation_half_width:
+            certified = replace(certified, figures=_fullest_setting(certified.figures))
             places = sorted({figure.place for figure in certified.figures if figure.place is not None})
             with located(f"'{name}'"):
                 if len(places) < 2 or certified.formula or certified.usage.separate:
                     cause = "it is never interpolated, since it is not a table along a continuous range."
                     raise InputError(cause, "Remove 'interpolation_half_width'.", kind="conflict")
                 certified.at((places[0] + places[1]) / 2)
+
+
+def _fullest_setting(figures: Sequence[Figure]) -> list[Figure]:
+    [(conditions, _)] = Counter(figure.conditions for figure in figures).most_common(1)
+    return [figure for figure in figures if figure.conditions == conditions]
+
+
+def where_line(conditions: Iterable[RowCondition]) -> str:
+    """The line of a job that chooses the rows with these conditions."""
+    entries = (
+        f'{each.name if each.name.isidentifier() and each.name.isascii() else repr(each.name)} = "{each.amount}"'
+        for each in conditions
+    )
+    return f"where = {{{', '.join(entries)}}}"
 
 
 def traits_of(evaluation: Evaluation) -> dict[str, ResultTraits]:
@@ -290,13 +373,26 @@ def formula_at(formula: RangeFormula, place: Decimal) -> tuple[Decimal, Decimal]
 
 
 def _with_twins(figures: list[Figure]) -> list[Figure]:
-    counts, seen = Counter(figure.place for figure in figures), Counter[Decimal | None]()
-    for position, figure in enumerate(figures):
-        if counts[figure.place] > 1:
-            seen[figure.place] += 1
-            figures[position] = figure._replace(twin=seen[figure.place])
+    rows = [(figure.place, figure.conditions) for figure in figures]
+    counts, seen = Counter(rows), Counter[object]()
+    for position, row in enumerate(rows):
+        if counts[row] > 1:
+            seen[row] += 1
+            figures[position] = figures[position]._replace(twin=seen[row])
     return figures
 
 
-def _figure(result: Result, place: Decimal | None = None) -> Figure:
-    return Figure(Decimal(result.stated_value), Decimal(result.stated_uncertainty), result, place)
+def _row(row: int, point: Point, name: str, place: str, conditions: Sequence[str]) -> Figure:
+    result = point.results[name]
+    return Figure(
+        Decimal(result.stated_value),
+        Decimal(result.stated_uncertainty),
+        result,
+        meant(point.at[place]),
+        conditions=tuple(RowCondition(key, point.at[key], point.at_units.get(key)) for key in conditions),
+        row=row,
+    )
+
+
+def _figure(result: Result) -> Figure:
+    return Figure(Decimal(result.stated_value), Decimal(result.stated_uncertainty), result)

@@ -221,7 +221,9 @@ class CertificateSources:
     def _name(self, *figures: Figure) -> str:
         """Places are named in base units, so that a source stays the same if a revision changes the table's unit."""
         places = (
-            _in_base_units(float(each.place), self.certified.range_unit) + (f" #{each.twin}" if each.twin else "")
+            _in_base_units(float(each.place), self.certified.range_unit)
+            + (f" #{each.twin}" if each.twin else "")
+            + "".join(f", {_in_base_units(value, unit)}" for _, value, unit in each.conditions)
             for each in figures
             if each.place is not None
         )

@@ -2,21 +2,24 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 
-from pydantic import ConfigDict
-
 from labqa import gum, units
-from labqa.core.certified import Certified, Figure
+from labqa.core.certified import Certified, Figure, PlaceDetails, single_places, where_line
 from labqa.core.item import Item
 from labqa.core.kinds import FormerKind, kind_in_words
 from labqa.core.results import Evaluation
-from labqa.core.schema import Schema, parse
 from labqa.errors import InputError
-from labqa.guesses.figures import kind_changed, kind_not_stated, separate_not_stated, true_or_indicated
+from labqa.guesses.figures import (
+    conditions_mixed,
+    kind_changed,
+    kind_not_stated,
+    separate_not_stated,
+    true_or_indicated,
+)
 from labqa.text import Number, Text
 from labqa.text.caution import Caution
 from labqa.units.floats import meant
@@ -28,17 +31,7 @@ _TRUE_VALUES = ("reference", "torque")
 _INDICATION = re.compile("indicat|reading|display|anzeige", re.IGNORECASE)
 _NEAR = 0.1
 """A single figure is used near its place if the two differ by no more than this fraction."""
-
-
-class _Place(Schema):
-    value: float
-    unit: str | None
-
-
-class _Places(Schema):
-    model_config = ConfigDict(extra="ignore")
-
-    places: dict[str, _Place]
+_NEAR_KELVINS = 10
 
 
 def taken_without_kind(standard: Text, certified: Certified, former: FormerKind | None) -> Iterator[Caution]:
@@ -111,16 +104,67 @@ def steep_against_the_true_value(standard: Text, certified: Certified, figure: F
             )
 
 
+def across_conditions(
+    standard: Text, certified: Certified, figure: Figure, chosen: Collection[str]
+) -> Iterator[Caution]:
+    """A table has rows for several values of a condition that is not among the `chosen` ones.
+
+    A measuring range goes with the place, so it is in doubt only between two rows that differ in it.
+    """
+    open_ones = [
+        values
+        for name, values in certified.settings().items()
+        if name not in chosen and not all(each.is_at(values[0].value, None) for each in values)
+        if not (
+            values[0].unit
+            and units.compatible(values[0].unit, certified.range_unit)
+            and set(values) & set(figure.conditions)
+        )
+    ]
+    if open_ones and figure.place is not None:
+        names = ", ".join(values[0].name for values in open_ones)
+        yield conditions_mixed(standard, certified.name, names, where_line(values[0] for values in open_ones))
+
+
+def large_share(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:
+    """A share e of the true value differs from the same share of the indication by e²."""
+    share, uncertainty = (
+        units.convert_difference(each, certified.result.unit, None)
+        for each in (float(figure.value), figure.standard_uncertainty)
+    )
+    if share**2 > uncertainty:
+        yield Caution(
+            "large-share",
+            "'{name}' of {standard} is taken as a share of the indication. It is so large that a share of the true "
+            "value would differ by more than its standard uncertainty. If the certificate means that, store its "
+            "figures in the unit of the indication.",
+            name=certified.name,
+            standard=standard,
+        )
+
+
 def away_from_its_place(
     standard: Text, evaluation: Evaluation, certified: Certified, at: float | None, unit: str | None
 ) -> Iterator[Caution]:
-    """A single figure is taken to hold everywhere, even if its certificate says where it was measured."""
-    if at is None or certified.range is not None or "places" not in evaluation.details:
+    """A single figure is taken to hold everywhere, even if its certificate says where it was measured.
+
+    A value is its own place, unless it is a temperature, which may be a difference.
+    """
+    if at is None or certified.range is not None:
         return
-    with suppress(InputError):  # another method's `places` mean something else, or `at` is another quantity
-        if place := parse(_Places, evaluation.details).places.get(certified.name):
+    result, place = certified.result, single_places(evaluation).get(certified.name)
+    if (
+        not place
+        and unit
+        and result.kind == "value"
+        and result.value
+        and not any(units.compatible(unit, each) for each in ("K", None))
+    ):
+        place = PlaceDetails(value=float(result.stated_value), unit=result.unit)
+    with suppress(InputError):  # `at` is another quantity
+        if place:
             used = units.convert(at, unit or place.unit, place.unit)
-            if not math.isclose(used, place.value, rel_tol=_NEAR):
+            if not _is_near(used, place):
                 yield Caution(
                     "other-place",
                     "'{name}' of {standard} was measured at {measured}, and is used at {used}. Check that it holds "
@@ -128,8 +172,15 @@ def away_from_its_place(
                     name=certified.name,
                     standard=standard,
                     measured=Number.plain(place.value, place.unit),
-                    used=Number.plain(used, place.unit),
+                    used=Number.plain(meant(used, 12), place.unit),
                 )
+
+
+def _is_near(used: float, place: PlaceDetails) -> bool:
+    if place.unit and units.compatible(place.unit, "K"):  # a share of a temperature would depend on its scale
+        in_kelvins = [units.convert(each, place.unit, "K") for each in (used, place.value)]
+        return math.isclose(*in_kelvins, rel_tol=_NEAR) and abs(in_kelvins[0] - in_kelvins[1]) <= _NEAR_KELVINS
+    return math.isclose(used, place.value, rel_tol=_NEAR)
 
 
 def values_as_deviations(standard: Text, certified: Certified, *, is_external: bool) -> Iterator[Caution]:

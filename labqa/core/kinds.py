@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from labqa import gum, units
 from labqa.core.certified import Certified
+from labqa.core.humidity import is_humidity
 from labqa.core.results import Kind
 from labqa.core.schema import Schema
 from labqa.errors import InputError
@@ -61,6 +62,36 @@ def negated(taken: gum.Input) -> gum.Input:
     return replace(taken, value=-taken.value, negated=not taken.negated)
 
 
+def base_of_share(
+    certified: Certified, kind: Kind | None, at: float | None, at_unit: str | None, unit: str | None
+) -> tuple[float, str] | None:
+    """The indication and its unit, if a relative error or correction is needed as an amount in that unit."""
+    at_unit = at_unit or certified.range_unit
+    if not (kind and certified.is_relative and at_unit) or at is None or (unit is None and kind != "value"):
+        return None
+    wanted = unit or at_unit
+    if not (units.compatible(at_unit, wanted) and _is_plain_amount(wanted)):
+        return None
+    return units.convert(at, at_unit, wanted), wanted
+
+
+def _is_plain_amount(unit: str | None) -> bool:
+    """A share of a ratio or of a temperature has two readings, and a share of any other quantity has one."""
+    return not (is_humidity(unit) or units.compatible(unit, None) or units.compatible(unit, "K"))
+
+
+def as_amount(relative: gum.Input, base: float, unit: str | None) -> gum.Input:
+    """A relative figure as that share of `base`, which is in `unit`."""
+    percent, per_percent = relative.to("%"), base / 100
+    return replace(
+        percent,
+        value=percent.value * per_percent,
+        distribution=gum.Normal(percent.standard_uncertainty * abs(per_percent)),
+        unit=unit,
+        negated=percent.negated != (per_percent < 0),
+    )
+
+
 def as_kind(
     kind: Kind,
     certified: Certified,
@@ -87,10 +118,21 @@ def as_kind(
         return negated(taken)
     at_unit = at_unit or (certified.range_unit if certified.range else certified.result.unit)
     if at is None or not units.compatible(at_unit, taken.unit):
+        like = certified.range_unit if certified.is_relative else taken.unit or "1"
+        instead = f'set kind = "{stated}" and write the equation for it.'
+        if at is not None and certified.is_relative:
+            cause = f"it is not clear of what '{certified.name}', which is in {taken.unit}, is a share."
+            raise InputError(
+                cause,
+                f"Give 'unit' as that of the indication, or {instead}"
+                if _is_plain_amount(at_unit)
+                else instead.capitalize(),
+                kind="conflict",
+            )
         raise InputError(
             f"'{certified.name}' is certified as kind '{stated}'. To turn it into kind '{kind}', the indication or "
-            f"the nominal value is needed, in a unit like {taken.unit or '1'}.",
-            f"Give that with 'at', or set kind = \"{stated}\" and write the equation for it.",
+            f"the nominal value is needed, {f'in a unit like {like}' if like else 'with its unit'}.",
+            f"Give that with 'at', or {instead}",
             kind="missing" if at is None else "conflict",
         )
     if stated == "value":

@@ -4,12 +4,14 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import cast
 
+from labqa import gum
 from labqa.core.certified import Certified, certified_results
 from labqa.core.places import place_on
 from labqa.core.results import Piece
 from labqa.core.stacks import pieces_in, stacked
-from labqa.core.standard import Standard
+from labqa.core.standard import Origin, Standard
 from labqa.errors import InputError, located
 
 _MOST_STEPS = 2000
@@ -53,6 +55,17 @@ class PieceSet:
                     self.pieces(float(candidate), unit)
                     return candidate
         return size
+
+
+def pieces_taken(standard: Standard, stack: gum.Input) -> list[Piece]:
+    """The pieces of an input that `Standard.take` built as a stack, largest first."""
+    origin = cast(Origin, stack.identity)
+    certified = certified_results(standard.evaluation)[origin.result]
+    by_name = {certified.piece(figure): figure for figure in certified.figures}
+    return [
+        Piece(size=float(piece.place or 0), unit=certified.range_unit, twin=piece.twin)
+        for piece in map(by_name.__getitem__, origin.pieces)
+    ]
 
 
 def _around(size: Decimal, step: Decimal) -> Iterator[Decimal]:

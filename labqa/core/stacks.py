@@ -2,7 +2,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
@@ -11,14 +11,13 @@ from itertools import accumulate
 from labqa import units
 from labqa.core.certified import Certified, Figure, added_linearly
 from labqa.errors import InputError
-from labqa.units.amounts import SHARES
 
 _MOST_PARTIAL_STACKS = 200_000
 """A set of graded sizes needs a few thousand. Only many sizes with arbitrary digits reach this limit."""
 
 
-def stacked(certified: Certified, size: Decimal | None) -> Figure:
-    """The figure of the fewest pieces whose places add up to `size`. Each piece is used once."""
+def stacked(certified: Certified, size: Decimal | None, without: Collection[str] = ()) -> Figure:
+    """The figure of the fewest pieces whose places add up to `size`. Each is used once, and none named in `without`."""
     name, result = certified.name, certified.result
     if certified.range is None or certified.formula or certified.usage.separate is False:
         raise InputError(
@@ -28,7 +27,7 @@ def stacked(certified: Certified, size: Decimal | None) -> Figure:
         )
     if size is None:
         raise InputError("a stack needs its size.", "Give it with 'at'.", kind="missing")
-    is_relative = result.kind != "value" and result.unit in SHARES and certified.range_unit not in SHARES
+    is_relative = certified.is_relative
     if not (is_relative or units.compatible(result.unit, certified.range_unit)):
         raise InputError(
             f"the places of '{name}' are not sizes in a unit like that of its figures, so they cannot be added up.",
@@ -36,7 +35,15 @@ def stacked(certified: Certified, size: Decimal | None) -> Figure:
             kind="conflict",
         )
     pieces = [(figure.place, figure) for figure in certified.figures if figure.place and figure.place > 0]
+    pieces = [(place, figure) for place, figure in pieces if not without or certified.piece(figure) not in without]
     chosen = fewest_pieces(tuple(place for place, _ in pieces), size)
+    if chosen is None and without:
+        raise InputError(
+            f"the pieces of '{name}' that are left do not add up to {certified.shown(size)}. "
+            f"In use are {', '.join(without)}.",
+            "Stacks choose in the order in which they are listed, so try this one first, or use a second set.",
+            kind="no-solution",
+        )
     if chosen is None:
         raise InputError(
             f"no pieces of '{name}' add up to {certified.shown(size)}, with each used once. "

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Iterator, Sequence
+import operator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
 from typing import NamedTuple, get_args
@@ -18,7 +19,15 @@ from labqa.core.figure_coverage import factor_and_dof
 from labqa.core.figure_sources import CertificateSources
 from labqa.core.humidity import HUMIDITY, as_humidity_or_ratio, can_be_humidity, converts_to, is_humidity
 from labqa.core.item import Item
-from labqa.core.kinds import FormerKind, as_kind, negated, renamed_with_its_kind, true_minus_indicated
+from labqa.core.kinds import (
+    FormerKind,
+    as_amount,
+    as_kind,
+    base_of_share,
+    negated,
+    renamed_with_its_kind,
+    true_minus_indicated,
+)
 from labqa.core.places import place_on
 from labqa.core.results import Evaluation, Kind, RecordedDoubt
 from labqa.core.schema import Schema
@@ -28,11 +37,13 @@ from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard_guesses import about_the_drift, about_the_place, about_the_zero
 from labqa.core.usage import asked_usage
 from labqa.errors import InField, InputError, located, suggestion
+from labqa.guesses.figures import piece_taken_twice
 from labqa.guesses.results import unrecorded_coverage_factor
 from labqa.gum.coverage import is_unexplained
 from labqa.text import Command, Option, Phrase, Text
 from labqa.text.caution import Caution
 from labqa.units import temperatures
+from labqa.units.amounts import share_in
 from labqa.units.floats import meant
 
 _DAYS_A_YEAR = 365.25
@@ -40,12 +51,16 @@ _WITH_DRIFT = gum.Model.from_function(lambda terms: {"sum": terms["certified"] +
 
 
 class Origin(NamedTuple):
-    """The figure of a certificate that an input was taken from. Inputs with the same origin are fully correlated."""
+    """The figure of a certificate that an input was taken from. Inputs with the same origin are fully correlated.
+
+    `pieces` names the pieces of a stack, or else the figure itself, as `Certified.piece` does.
+    """
 
     item: str
     calibration: str | None
     result: str
     place: Decimal | None
+    pieces: tuple[str, ...] = ()
 
 
 class Standard(Schema):
@@ -81,7 +96,10 @@ class Standard(Schema):
         drift_per_year: Drift = None,
         difference: bool | None = None,
         kind: Kind | None = None,
+        where: Mapping[str, float | str] | None = None,
         stack: bool = False,
+        reuse_pieces: bool | None = None,
+        beside: Iterable[gum.Input] = (),
         separate: bool | None = None,
         interpolate_uncertainty: bool | None = None,
         interpolation_half_width: float | Decimal | str | None = None,
@@ -97,34 +115,59 @@ class Standard(Schema):
         `drift_per_year` bounds the change since the calibration: a number in `unit`, "0.1 µm", or "20 ppm".
         `difference` says whether a value in kelvins or degrees is a difference of temperatures, where the certificate
         does not say.
+        `where` chooses the rows of a table that has conditions, like {"frequency": "50 Hz"}. An empty one takes all.
         `stack` builds `at` from the fewest pieces of a set. `separate` says whether a table lists separate artefacts,
         where the certificate does not say.
+        `beside` are the inputs that the same measurement has taken so far. A stack leaves out their pieces if
+        `reuse_pieces` is false, and warns if it takes one of them and `reuse_pieces` is None.
         Between two points of a table, `interpolate_uncertainty` interpolates U in place of taking the larger, and
         `interpolation_half_width` bounds the error of interpolating: a number in `unit`, "2 mK", or "curvature".
         `zeroed` says that the standard's readings count from its zero, as a zero-corrected certificate needs.
         """
         if kind not in (None, *get_args(Kind)):
             raise InputError(f"'{kind}' is not a kind of result.", 'Give "value", "error" or "correction".')
+        if reuse_pieces is not None and not stack:
+            raise InputError("'reuse_pieces' belongs to a stack.", "Add stack = true, or remove it.", kind="conflict")
         asked = asked_usage(separate, interpolate_uncertainty, interpolation_half_width, unit)
         with located(self._label):
-            certified = self._choose(
-                result,
-                lambda each: unit is None or converts_to(each, unit),
-                lambda each: at is None or each.range is not None,
-                lambda each: kind is None or (each.result.kind == "value") == (kind == "value"),
-                any_kind=kind is not None,
-            ).used_as(asked)
+            certified = (
+                self._choose(
+                    result,
+                    lambda each: unit is None or converts_to(each, unit),
+                    lambda each: at is None or each.range is not None,
+                    lambda each: kind is None or (each.result.kind == "value") == (kind == "value"),
+                    any_kind=kind is not None,
+                )
+                .used_as(asked)
+                .where(where)
+            )
             place = place_on(certified, self.item, at, at_unit)
-            figure = stacked(certified, place) if stack else certified.at(place)
+            in_use = self._pieces_of(beside, certified) if stack and not reuse_pieces else []
+            without = in_use if reuse_pieces is False else ()
+            figure = stacked(certified, place, without) if stack else certified.at(place)
             pieces = pieces_in(figure) if stack else None
             marked = difference
             if kind and (kind == "value") != (certified.result.kind == "value"):
                 # The job's `difference` describes the kind that it asks for, and not the certified figure.
                 marked = None if kind == "value" else bool(certified.result.difference)
+            base = base_of_share(certified, kind, at, at_unit, unit)
             taken = self._input(
-                certified, figure, unit, drift_per_year, difference=marked, pieces=pieces, zeroed=zeroed
+                certified,
+                figure,
+                base[1] if base else unit,
+                drift_per_year,
+                share_of=base[0] if base else None,
+                difference=marked,
+                pieces=pieces,
+                zeroed=zeroed,
             )
             warnings: list[Caution] = []
+            if twice := [name for name in map(certified.piece, pieces or ()) if name in in_use]:
+                warnings.append(piece_taken_twice(self._title, twice))
+            if where is None or where:
+                warnings += figure_warnings.across_conditions(self._title, certified, figure, where or ())
+            if base:
+                warnings += figure_warnings.large_share(self._title, certified, figure)
             if kind is None:
                 warnings += figure_warnings.taken_without_kind(
                     self._title, certified, self.former_kinds.get(certified.name)
@@ -136,7 +179,7 @@ class Standard(Schema):
             warnings += figure_warnings.away_from_its_place(self._title, self.evaluation, certified, at, at_unit)
             warnings += about_the_place(self._title, self.item, certified, None if at is None else at_unit)
             warnings += about_the_zero(self._title, self.item, certified, taken, difference=marked)
-            warnings += about_the_drift(drift_per_year, certified, float(figure.place or 0), taken.unit)
+            warnings += about_the_drift(drift_per_year, certified, float(figure.place or 0), taken)
             taken = replace(taken, warnings=(*taken.warnings, *warnings))
             if at is not None and HUMIDITY in (taken.unit, at_unit):
                 at, at_unit = as_humidity_or_ratio(at, at_unit or certified.range_unit, taken.unit)
@@ -166,6 +209,11 @@ class Standard(Schema):
             )
             figure = certified.at(place_on(certified, self.item, at, unit))
             taken = self._input(certified, figure, unit, drift_per_year, indication=at, zeroed=zeroed)
+            elsewhere = (
+                *figure_warnings.across_conditions(self._title, certified, figure, ()),
+                *figure_warnings.away_from_its_place(self._title, self.evaluation, certified, at, unit),
+            )
+            taken = replace(taken, warnings=(*taken.warnings, *elsewhere))
             if certified.result.kind == "value":
                 doubts = figure_warnings.values_as_deviations(self._title, certified, is_external=self._is_external)
                 return true_minus_indicated(certified, replace(taken, warnings=(*taken.warnings, *doubts)), at)
@@ -229,6 +277,11 @@ class Standard(Schema):
             raise several_results(candidates)
         return candidates[0]
 
+    def _pieces_of(self, inputs: Iterable[gum.Input], certified: Certified) -> list[str]:
+        origins = (each.identity for each in inputs if isinstance(each.identity, Origin))
+        own = (origin for origin in origins if (origin.item, origin.result) == (self.item.id, certified.name))
+        return list(dict.fromkeys(piece for origin in own for piece in origin.pieces))
+
     def _without_figures(self) -> InputError:
         label = str(self.calibration)
         if self.calibrated:
@@ -248,15 +301,20 @@ class Standard(Schema):
         unit: str | None,
         drift: Drift,
         indication: float | None = None,
+        share_of: float | None = None,
         difference: bool | None = None,
         pieces: Sequence[Figure] | None = None,
         zeroed: bool = False,
     ) -> gum.Input:
-        """Every input from a certificate is made here. `pieces` are those of a stack."""
-        result = figure.result
+        """Every input from a certificate is made here. `pieces` are those of a stack.
+
+        With `share_of`, a relative figure becomes that share of this amount in `unit`.
+        """
+        result, used = figure.result, [figure] if pieces is None else pieces
+        names = tuple(map(certified.piece, used))
         description = self.item.name + (f" ({self.certificate})" if self.certificate else "")
         if pieces:
-            description += f": {' + '.join(map(certified.piece, pieces))}"
+            description += f": {' + '.join(names)}"
         k, dof = factor_and_dof(figure, is_own=not self._is_external)
         taken = gum.Input.normal(
             float(figure.value),
@@ -265,24 +323,32 @@ class Standard(Schema):
             dof=dof,
             description=description,
             standard=self.item.id,
-            identity=Origin(self.item.id, self.calibration, certified.name, figure.place),
+            identity=Origin(self.item.id, self.calibration, certified.name, figure.place, names),
             difference=_is_difference(certified, unit, difference),
             warnings=tuple(self._warnings_on(certified, figure, stack=pieces is not None, zeroed=zeroed)),
         )
         sources = self._sources(certified)
         taken = replace(taken, composition=sources.composition(figure, taken.standard_uncertainty, taken.dof))
         with located(f"'{certified.name}'"):
-            if is_humidity(unit) and can_be_humidity(certified):
+            if share_of is not None:
+                taken = as_amount(taken, share_of, unit)
+            elif is_humidity(unit) and can_be_humidity(certified):
                 taken = replace(taken.to("%"), unit=HUMIDITY)
             elif unit is not None:
                 taken = taken.to(unit)
         if drift is None:
             return taken
         with located(InField("drift_per_year")):
-            levels = [base_of_drift(certified, piece, taken) for piece in ([figure] if pieces is None else pieces)]
-            levels = levels if indication is None else [indication]
-            bounds = [yearly_drift(drift, level, taken.unit) for level in levels]
-            drifted = self._with_drift(taken, sum(bounds))
+            is_relative = certified.is_relative and certified.range_unit is not None
+            reading = share_of if share_of is not None and certified.range is None else indication
+            bases = [base_of_drift(certified, piece, taken, reading) for piece in used]
+            bounds = [yearly_drift(drift, base, taken.unit, is_relative=is_relative) for base in bases]
+            weights = [weight for weight, _ in figure.parts] if pieces and figure.parts else [1.0] * len(bounds)
+            if (
+                share_of is not None
+            ):  # a relative stack weights its pieces by size, and these amounts are by size already
+                bounds = list(map(operator.truediv, bounds, weights))
+            drifted = self._with_drift(taken, sum(map(operator.mul, weights, bounds)))
         is_share = isinstance(drift, str) and vanishes_at_zero(drift, taken.unit)
         # At the zero of a range, a value of 0 is the reading itself, and a share of it rightly vanishes.
         is_zero = result.kind == "value" and not figure.value and figure.place != 0 and indication is None
@@ -291,7 +357,9 @@ class Standard(Schema):
                 self._title, certified, str(drift), of_the_reading(str(drift), taken.unit)
             )
             drifted = replace(drifted, warnings=(*drifted.warnings, warning))
-        gain = share_of_gain(drift, levels[0], taken.unit) if levels else 0.0
+        gain = share_of_gain(drift, bases[0], taken.unit) if bases else 0.0
+        if certified.is_relative:  # a gain changes a relative figure alike on both sides of zero
+            gain = 1.0 if share_in(drift) else abs(gain)
         return sources.with_drift(taken, drifted, figure, bounds, gain, is_indicated=indication is not None)
 
     def _warnings_on(self, certified: Certified, figure: Figure, *, stack: bool, zeroed: bool) -> Iterator[Caution]:

@@ -1,5 +1,6 @@
 """Finding where the units with which a standard's figure is taken have two readings."""
 
+import re
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -10,10 +11,12 @@ from labqa.core.places import unit_of_places
 from labqa.guesses import Guess
 from labqa.guesses.places import range_without_unit
 from labqa.guesses.pressures import absolute_standard
-from labqa.guesses.temperatures import taken_as_temperature
+from labqa.guesses.temperatures import scale_of_x, taken_as_temperature
 from labqa.gum.bare_names import two_readings
 from labqa.text import Text
 from labqa.units.spelling import split_pressure
+
+_BARE_X = re.compile(r"\bx\b(?!\s*\[)")
 
 
 def about_the_place(title: Text, item: Item, certified: Certified, at_unit: str | None) -> Iterator[Guess]:
@@ -42,8 +45,11 @@ def about_the_zero(
         yield absolute_standard(item.id, f"{result.unit}(a)")
 
 
-def about_the_drift(drift: object, certified: Certified, place: float, unit: str | None) -> Iterator[Guess]:
-    """In the drift of an error, x is the place in the error's `unit`, unlike in a certificate's formula."""
+def about_the_drift(drift: object, certified: Certified, place: float, taken: gum.Input) -> Iterator[Guess]:
+    """In a drift, x is in the unit of the input, and not in that of the certificate, unlike in its formulas."""
+    unit, scale = taken.unit, certified.result.unit
+    if not taken.difference and units.zeros_differ(scale, unit) and _BARE_X.search(str(drift)):
+        yield scale_of_x(str(drift), str(scale), str(unit))
     if certified.result.kind == "value" or not units.compatible(certified.range_unit, unit):
         return
     if doubt := two_readings(drift, unit, {"x": gum.Input(place, unit=certified.range_unit, difference=True)}):

@@ -30,15 +30,7 @@ def correction_at(standard: Standard, indication: float, unit: str, result: str 
     relative = _relative_result(standard, unit, result)
     if relative is None:
         return standard.correction(indication, unit, result, zeroed=zeroed)
-    percent = standard.take(relative.name, at=indication, at_unit=unit, unit="%", kind="correction", zeroed=zeroed)
-    per_percent = indication / 100
-    return replace(
-        percent,
-        value=percent.value * per_percent,
-        distribution=gum.Normal(percent.standard_uncertainty * abs(per_percent)),
-        unit=unit,
-        negated=percent.negated != (per_percent < 0),
-    )
+    return standard.take(relative.name, at=indication, at_unit=unit, unit=unit, kind="correction", zeroed=zeroed)
 
 
 def _relative_result(standard: Standard, unit: str, name: str | None) -> Certified | None:

@@ -6,6 +6,7 @@ from pydantic import StrictBool
 
 from labqa.core.fields import described
 from labqa.core.results import Kind
+from labqa.core.schema import Label, Real
 from labqa.core.usage import UsageKeys
 
 
@@ -25,6 +26,21 @@ class TakingKeys(UsageKeys):
         described(
             "Stack",
             "True to build the size 'at' from the fewest pieces of a set, such as gauge blocks or weights.",
+        ),
+    ] = None
+    reuse_pieces: Annotated[
+        StrictBool | None,
+        described(
+            "Reuse pieces",
+            "For a stack beside others from its set: false if they are in use at the same time, so that it is built "
+            "from the pieces that are left; true if they are used one after the other.",
+        ),
+    ] = None
+    where: Annotated[
+        dict[str, Real | Label] | None,
+        described(
+            "Conditions of the rows",
+            'For a table with conditions: the rows to read, like {frequency = "50 Hz"}. {} reads them all.',
         ),
     ] = None
     zeroed: Annotated[

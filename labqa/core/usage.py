@@ -6,7 +6,7 @@ from pydantic import BeforeValidator, StrictBool
 
 from labqa.core.field_faults import shown
 from labqa.core.fields import described
-from labqa.core.schema import Schema, parse
+from labqa.core.schema import Label, Schema, parse
 from labqa.errors import InputError
 
 FROM_CURVATURE = "curvature"
@@ -88,6 +88,15 @@ class Usage(UsageKeys):
             "Indicated values",
             "For a table of values: true if they are what the item indicates at true places, false if they are true "
             "values at its indications or nominal sizes.",
+        ),
+    ] = None
+
+    conditions: Annotated[
+        tuple[Label, ...] | None,
+        described(
+            "Conditions",
+            "For a table: the columns that say for what each row holds besides its place, such as a frequency. An "
+            "empty list says that there are none.",
         ),
     ] = None
 

@@ -1,5 +1,8 @@
 """Guesses about what a figure on a standard's certificate means."""
 
+import json
+from collections.abc import Sequence
+
 from labqa.guesses import Guess
 from labqa.text import Phrase, Text
 
@@ -76,6 +79,61 @@ def place_of_a_piece(place: str) -> Guess:
         Phrase(
             "Add separate = false for a continuous range, or separate = true for a set, either where it is taken or "
             "to the certificate's result."
+        ),
+    )
+
+
+def piece_taken_twice(standard: Text, pieces: Sequence[str]) -> Guess:
+    """A stack takes `pieces` that another input of the same measurement has taken."""
+    return Guess(
+        "assumed-reuse",
+        Phrase(
+            "The stack from {standard} takes {pieces}, which this measurement also uses elsewhere.",
+            standard=standard,
+            pieces=", ".join(pieces),
+        ),
+        Phrase("The same pieces are taken twice, which is right only if they are used one after the other."),
+        Phrase(
+            "Add reuse_pieces = true to the stack if they are used one after the other, or reuse_pieces = false to "
+            "build it from the pieces that are left."
+        ),
+    )
+
+
+def conditions_mixed(standard: Text, name: str, conditions: str, line: str) -> Guess:
+    """A table whose rows differ in `conditions` is read without a choice among them. `line` is one such choice."""
+    return Guess(
+        "mixed-conditions",
+        Phrase(
+            "The rows of '{name}' of {standard} differ in {conditions}, and nothing says which of them apply.",
+            name=name,
+            standard=standard,
+            conditions=conditions,
+        ),
+        Phrase("All rows are read as one curve."),
+        Phrase(
+            "Choose the rows where the figure is taken, like {line}, or write {none} to use them all. If the job has "
+            "no such key, store the rows of each setting as a result of their own.",
+            line=line,
+            none="where = {}",
+        ),
+    )
+
+
+def conditions_not_stated(file: str, columns: Sequence[str], table: str) -> Guess:
+    """Columns that nothing uses look like conditions, such as a frequency. `table` is where a result has its keys."""
+    return Guess(
+        "mixed-conditions",
+        Phrase(
+            "{file}: the rows differ in {conditions}, which may say for what each row holds.",
+            file=file,
+            conditions=", ".join(columns),
+        ),
+        Phrase("That is left out, and the rows are stored as one curve."),
+        Phrase(
+            "Under [{table}], add {line} to keep it, or conditions = [] if the result does not depend on it.",
+            table=table,
+            line=f"conditions = {json.dumps(list(columns), ensure_ascii=False)}",
         ),
     )
 

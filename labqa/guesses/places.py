@@ -90,3 +90,13 @@ def _one_of(names: Sequence[str]) -> Phrase:
     return Phrase(
         "Add one of these lines at the top of the job: {lines}.", lines=joined(f'along = "{name}"' for name in names)
     )
+
+
+def converted_place(at: str, unit: str, wanted: str) -> Guess:
+    """`at` has the factor that converts its `unit` to the one that the certificate's range has."""
+    return Guess(
+        "assumed-unit",
+        Phrase('at = "{at}" has the factor that converts {unit} to {wanted}.', at=at, unit=unit, wanted=wanted),
+        Phrase("The place is taken in {unit}, and is converted to {wanted} once more.", unit=unit, wanted=wanted),
+        Phrase("Remove the factor. If it is no conversion, declare it as a constant input."),
+    )

@@ -68,3 +68,13 @@ def vented_at_zero(amount: Number, *, zero_corrected: bool) -> Guess:
 
 def _not_known_to_be_absolute(standard: str) -> Phrase:
     return Phrase("The records do not say that {name} measures absolute pressure.", name=standard)
+
+
+def gauge_place(at: str, unit: str) -> Guess:
+    """A certificate whose range is in the absolute `unit` is read at a gauge pressure."""
+    return Guess(
+        "assumed-absolute",
+        Phrase('at = "{at}" is a gauge pressure, and the range of the certificate is in {unit}.', at=at, unit=unit),
+        Phrase("The two are taken to count from the same zero."),
+        Phrase("Give the place as an absolute pressure, with the ambient pressure added."),
+    )

@@ -85,3 +85,13 @@ def _marked(tables: Sequence[str]) -> Phrase:
         "Under {tables}, add difference = false for a temperature, or difference = true for a difference.",
         tables=joined(tables),
     )
+
+
+def scale_of_x(drift: str, certified_in: str, unit: str) -> Guess:
+    """A drift names x, which is a temperature that is certified on one scale and taken on another."""
+    return Guess(
+        "assumed-unit",
+        Phrase('drift_per_year = "{drift}" does not say on which scale the temperature x is meant.', drift=drift),
+        Phrase("It is taken in {unit}.", unit=unit),
+        Phrase("Write x[{first}] or x[{second}] in place of x.", first=certified_in, second=unit),
+    )

@@ -9,6 +9,7 @@ from typing import Any
 
 from pydantic import ConfigDict, Field, ValidationError
 
+from labqa.core.certified import single_places
 from labqa.core.results import Contribution, Evaluation, Piece, Point, Result, SectionTitle, Verdict
 from labqa.core.schema import Schema
 from labqa.documents import (
@@ -30,7 +31,7 @@ from labqa.errors import InputError
 from labqa.isolation import isolated
 from labqa.text import joined
 from labqa.units.amounts import number_and_unit
-from labqa.units.floats import meant
+from labqa.units.floats import meant, tidy
 
 _VERDICTS: dict[Verdict, Phrase] = {
     "pass": Phrase("pass"),
@@ -269,6 +270,10 @@ def kind_notes(evaluation: Evaluation) -> list[Block]:
 def usage_notes(evaluation: Evaluation) -> list[Block]:
     """What a reader must know before using a result."""
     notes: list[Block] = []
+    for name, place in single_places(evaluation).items():
+        if name in evaluation.results:
+            title, at = result_title(name, evaluation.results[name]), Number.plain(tidy(place.value), place.unit)
+            notes.append(Paragraph(Phrase("{result}: found at {place}.", result=title, place=at)))
     for name, result in {name: result for name, result, _ in evaluation.every_result()}.items():
         title = result_title(name, result)
         if result.usage and result.usage.separate:

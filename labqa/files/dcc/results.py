@@ -3,10 +3,12 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from typing import Any, NamedTuple
 
+from labqa.core.conditions import NumberColumn, is_condition
 from labqa.core.series import series_in
 from labqa.core.usage import Usage
 from labqa.errors import Faults, InputError
@@ -85,14 +87,26 @@ def _results(choice: Choice, used: dict[int, set[int]], *, by_labqa: bool) -> It
     kept = _chosen_rows(choice, [row for row, cells in enumerate(rows) if cells])
     parts = [_Part(kept)] if by_labqa or not axis else _by_second_axis(choice, places, kept)
     for part in parts:
-        result = {"kind": quantity.kind, "unit": unit, "description": _description(choice, part, by_labqa=by_labqa)}
+        result: dict[str, Any] = {
+            "kind": quantity.kind,
+            "unit": unit,
+            "description": _description(choice, part, by_labqa=by_labqa),
+        }
         if formula := _formula(quantity):
             result |= {key: rows[0].get(key) for key in ("k", "coverage_probability", "dof")} | formula
         elif axis:
+            along = NumberColumn("at", [float(places[row]) for row in part.rows], axis_unit)
+            conditions = _conditions(choice, part, along, unit, by_labqa=by_labqa)
             points: Any = [{"at": places[row], **rows[row]} for row in part.rows]
+            for key, column in conditions.items():
+                header = f"{key} [{own}]" if (own := column.figures.unit()) else key
+                values = column.figures.values()
+                points = [point | {header: values[row]} for point, row in zip(points, part.rows, strict=True)]
+                _note_column(column, part, used)
+            result["conditions"] = tuple(conditions) or None
             result |= {"points": points, "range_name": title(axis.element) if by_labqa else _role(axis)}
         else:
-            result |= rows[0]
+            result |= rows[0] | _place(quantity)
         if axis:
             result["range_unit"] = axis_unit or "1"
         _note_rows(choice, part, used)
@@ -105,10 +119,43 @@ def _note_rows(choice: Choice, part: _Part, used: dict[int, set[int]]) -> None:
     columns += [choice.uncertainty.column] if choice.uncertainty else []
     columns += [choice.uncertainty.k] if choice.uncertainty and isinstance(choice.uncertainty.k, DccQuantity) else []
     for column in filter(None, columns):
-        for row in part.rows:
-            used.setdefault((column.cells[row] if column.cells else column).number, set()).add(
-                0 if column.cells else row
-            )
+        _note_column(column, part, used)
+
+
+def _note_column(column: DccQuantity, part: _Part, used: dict[int, set[int]]) -> None:
+    for row in part.rows:
+        used.setdefault((column.cells[row] if column.cells else column).number, set()).add(0 if column.cells else row)
+
+
+def _conditions(
+    choice: Choice, part: _Part, place: NumberColumn, unit: str | None, *, by_labqa: bool
+) -> dict[str, DccQuantity]:
+    """The columns, by name, in which the rows still differ, such as a frequency that changes along the table."""
+    if by_labqa:
+        return {title(column.element): column for column in choice.beside if column.is_a("labqa_condition")}
+    own = (choice.uncertainty.column, choice.uncertainty.k) if choice.uncertainty else ()
+    found = {}
+    for column in choice.beside:
+        if column not in own and not any(map(column.is_a, KINDS)) and not column.figures.has_uncertainty:
+            with suppress(InputError):  # a fault in a column that nobody has chosen does no harm
+                name, values = (
+                    _in_a_name(column.own_title).lower() or f"column_{column.number}",
+                    column.figures.values(),
+                )
+                if is_condition(
+                    NumberColumn(name, [float(values[row]) for row in part.rows], column.figures.unit()), place, [unit]
+                ):
+                    found[name] = column
+    return found
+
+
+def _place(quantity: DccQuantity) -> dict[str, str]:
+    """The place at which a single result of labqa's was found."""
+    for entry in metadata(quantity.element, "labqa_place"):
+        for element in every(entry, "dcc:data/dcc:quantity"):
+            if figures := figures_of(element, own_unit=True):
+                return {"at": f"{figures.values()[0]:zf} {figures.unit() or ''}".strip()}
+    return {}
 
 
 def _chosen_rows(choice: Choice, rows: list[int]) -> list[int]:
@@ -181,7 +228,7 @@ def _usage(choice: Choice) -> dict[str, Any]:
     usage: dict[str, Any] = {}
     for entry in metadata(choice.quantity.element, "labqa_usage"):
         for part in every(entry, "dcc:data/dcc:text"):
-            if (key := part.get("refType", "").removeprefix("labqa_")) in Usage.model_fields:
+            if (key := part.get("refType", "").removeprefix("labqa_")) in ("difference", *Usage.model_fields):
                 content = text(part, "dcc:content")
                 usage[key] = {"true": True, "false": False}.get(content, content)
     return usage | dict(USAGE_WORDS[word] for word in choice.usage)
@@ -191,7 +238,11 @@ def _has_series_that_differ(result: dict[str, Any]) -> bool:
     """Whether series give different values at the very same place. A job splits those only if it is told to."""
     points = result.get("points", ())
     differ = len({(point["at"], point["value"]) for point in points}) > len({point["at"] for point in points})
-    return differ and not result.get("separate") and bool(series_in([float(point["at"]) for point in points]))
+    return (
+        differ
+        and not (result.get("separate") or result.get("conditions"))
+        and bool(series_in([float(point["at"]) for point in points]))
+    )
 
 
 def _role(axis: DccQuantity) -> str:

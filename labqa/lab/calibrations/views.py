@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from labqa.core.blocks.budget_table import budget_blocks
 from labqa.core.blocks.followed import deviations_text, followed_blocks, procedure_text
+from labqa.core.blocks.recorded import recorded_blocks
 from labqa.core.blocks.results import evaluation_blocks
 from labqa.core.followed import Followed
 from labqa.core.job import FOLLOWED
@@ -31,7 +32,7 @@ def calibration_view(calibration: Calibration, *, stored: bool = True, budgets: 
     blocks = [
         _header(calibration, stored),
         *followed_blocks(_followed(calibration)),
-        *evaluation_blocks(evaluation),
+        *(recorded_blocks if calibration.issuer else evaluation_blocks)(evaluation),
         *_summary(calibration),
         *(budget_blocks(evaluation) if budgets else ()),
         Paragraph(_next_step(calibration) if stored else Phrase("Dry run: nothing was stored.")),

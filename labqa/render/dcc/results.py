@@ -7,6 +7,8 @@ from decimal import Decimal
 
 from labqa import units
 from labqa.core.blocks.results import place_numbers, result_title
+from labqa.core.certified import single_places
+from labqa.core.conditions import conditions_of
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, Verdict
 from labqa.documents import Number, Phrase, Text
 from labqa.gum.coverage import coverage_probability
@@ -24,10 +26,15 @@ _REFERENCE, _INDICATION, _ERROR = "basic_referenceValue", "basic_measuredValue",
 
 
 def add_results(parent: Element, evaluation: Evaluation, language: Language) -> None:
-    results = add(parent, "results")
+    results, places = add(parent, "results"), single_places(evaluation)
     for name, result in evaluation.results.items():
         data = _add_result(results, name, result, language)
-        _add_stated(data, _INDICATION, name, [result], language, column=False)
+        quantity = _add_stated(data, _INDICATION, name, [result], language, column=False)
+        if place := places.get(name):
+            numbers = Numbers([meant(place.value)], place.unit, column=False)
+            add_quantity(
+                add(add_metadata(quantity, "labqa_place"), "data"), None, Phrase("Found at"), numbers, language
+            )
     for name in dict.fromkeys(name for point in evaluation.points for name in point.results):
         points = [point for point in evaluation.points if name in point.results]
         table = add(_add_result(results, name, points[0].results[name], language), "list")
@@ -50,9 +57,10 @@ def _add_table(table: Element, name: str, points: Sequence[Point], language: Lan
         for key in points[0].at
         if all(key in point.at for point in points)
     }
-    roles = _roles(list(columns), at_units, results)
+    conditions = conditions_of(name, points) if columns else []
+    roles = _roles([key for key in columns if key not in conditions], at_units, results)
     for key, numbers in columns.items():
-        add_quantity(table, roles.get(key), key, numbers, language)
+        add_quantity(table, "labqa_condition" if key in conditions else roles.get(key), key, numbers, language)
     if results[0].kind == "value":
         return _add_stated(table, _INDICATION, name, results, language)
     errors = results if results[0].kind == "error" else [_as_error(result) for result in results]
@@ -145,9 +153,12 @@ def _add_stated(
         entry = add_metadata(quantity, "labqa_degreesOfFreedom")
         words = " ".join("INF" if result.dof is None else repr(result.dof) for result in results)
         add(add(add(entry, "data"), "quantity"), "charsXMLList", words)
-    if usage := results[0].usage:
+    usage = results[0].usage.model_dump(exclude_none=True, exclude={"conditions"}) if results[0].usage else {}
+    if results[0].kind == "value" and results[0].difference is not None:
+        usage["difference"] = results[0].difference
+    if usage:
         data = add(add_metadata(quantity, "labqa_usage"), "data")
-        for key, value in usage.model_dump(exclude_none=True).items():
+        for key, value in usage.items():
             content = str(value).lower() if isinstance(value, bool) else str(value)
             add(add(data, "text", ref_type=f"labqa_{key}"), "content", content)
     if any(result.accredited is False for result in results):

@@ -6,6 +6,7 @@ from labqa.core.calculation import Occasion
 from labqa.core.item import Item
 from labqa.core.results import Evaluation
 from labqa.disciplines.quality.drift.analysis import drift_of
+from labqa.documents import Plot, Rule
 from labqa.errors import InField
 from tests.rings import add_rings, day, external
 
@@ -120,3 +121,12 @@ def test_points_are_paired_by_their_place(lab, places, later_places, paired):
         table = {"kind": "error", "unit": "V", "k": 2, "points": points}
         lab.calibrate(external("METER", date, number=date) | {"results": {"error": table}})
     assert [len(series["calibrations"]) for series in lab.audit.drift("METER").result["series"]] == paired
+
+
+def test_the_plot_reaches_and_marks_the_earliest_date_of_a_flat_trend(lab):
+    history(lab, ["25.0000"] * 3, lower=24.9988, upper=25.0012)
+    report = lab.audit.drift("RING")
+    [plot] = [block for block in report.describe().blocks if isinstance(block, Plot)]
+    [mark] = [layer for layer in plot.layers if isinstance(layer, Rule) and layer.axis == "x"]
+    # 0.6 √(1/3 + (t − 4)²/32) = 1.2 at t = 14.83 years after March 2014.
+    assert mark.at == pytest.approx(2014.16 + 14.83, abs=0.02)

@@ -157,3 +157,56 @@ def test_a_chain_reads_a_standard_at_an_amount(at, bench):
     chain = {"unit": "mm", "dimensions": {"gap": gap, "block": {"item": "STD", "at": at, "direction": "-"}}}
     report = chains.analyse(chain, on=datetime.date(2026, 3, 2), lab=bench.lab)
     assert report.inputs["calibrated"]["block"]["value"] == 25.002
+
+
+@pytest.mark.parametrize(("at", "difference"), [("t - t0", False), ("t - t0", True), ("t/3", True)])
+def test_a_difference_of_temperatures_is_a_place_without_an_offset(at, difference, bench):
+    bench.certify(e=errors((0, 400), (0, 4), unit="K", range_unit="K"))
+    inputs = {name: {"value": value, "unit": "°C", "difference": difference} for name, value in (("t", 30), ("t0", 20))}
+    done = bench.run("y = a", inputs | {"a": {"standard": "STD", "at": at, "kind": "error"}})
+    assert done.evaluation.results["y"].value == pytest.approx(0.1)
+
+
+def test_a_place_that_is_converted_by_hand_is_asked_about(bench):
+    bench.certify(e=errors((0, 1), (0, 100), unit="µm", range_unit="m"))
+
+    def run(at):
+        inputs = {"L": {"value": 500, "unit": "mm"}, "a": {"standard": "STD", "at": at, "kind": "error"}}
+        return bench.run("y = a", inputs | ({"n": {"value": 1000}} if "n" in at else {}), format=2)
+
+    with pytest.raises(InputError, match="the factor that converts mm to m"):
+        run("L/1000")
+    assert [run(at).evaluation.results["y"].value for at in ("L", "L/2", "L/n")] == pytest.approx([50, 25, 0.05])
+
+
+@pytest.mark.parametrize(("at", "asks"), [("2 bar(g)", True), ("p", True), ("2 bar(a)", False), ("2 bar", False)])
+def test_a_gauge_pressure_is_no_place_on_an_absolute_range(at, asks, bench):
+    bench.certify(e=errors((1, 5), (0, 0.04), unit="bar", range_unit="bar(a)"))
+    inputs = {"p": {"value": 2, "unit": "bar(g)"}, "a": {"standard": "STD", "at": at, "kind": "error"}}
+    assert ("assumed-absolute" in [warning.kind for warning in bench.run("y = a", inputs).warnings]) == asks
+
+
+@pytest.mark.parametrize(
+    ("certified", "at", "warns"),
+    [
+        ({"kind": "error", "unit": "K", "at": "300 K"}, "55 °C", True),
+        ({"kind": "error", "unit": "K", "at": "0 °C"}, "0.02 °C", False),
+        ({"kind": "error", "unit": "K", "at": "4 K"}, "8 K", True),
+        ({"kind": "value", "unit": "g"}, "200 g", True),
+        ({"kind": "value", "unit": "g"}, "0.1 kg", False),
+        ({"kind": "value", "unit": "g"}, "20 °C", False),
+    ],
+)
+def test_a_single_figure_warns_far_from_its_place(certified, at, warns, bench):
+    bench.certify(e={"value": 100.0002, "U": 0.0002, "k": 2, **certified})
+    assert bench.take(at=at, kind=certified["kind"])[1] == (["other-place"] if warns else [])
+
+
+def test_a_reference_with_a_single_figure_warns_in_the_other_methods_too(bench):
+    stored = bench.certify(e={"kind": "error", "unit": "bar", "value": 0.01, "U": 0.002, "k": 2, "at": "10 bar"})
+    item = bench.lab.items.get("STD")
+    standard = Standard(item=item, issuer="Sample Lab", used=datetime.date(2026, 3, 2), evaluation=stored.evaluation)
+    assert [[warning.kind for warning in standard.correction(at, "bar").warnings] for at in (10, 90)] == [
+        [],
+        ["other-place"],
+    ]

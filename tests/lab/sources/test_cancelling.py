@@ -73,7 +73,7 @@ def test_a_sum_keeps_the_standard_as_it_entered(lab):
 
 def test_the_drift_of_a_piece_cancels_and_the_other_pieces_add_linearly(lab):
     certify(lab, external("P", table([10, 20, 50], separate=True), correlation=1))
-    keys = {"stack": True, "drift_per_year": "1 mg"}
+    keys = {"stack": True, "reuse_pieces": True, "drift_per_year": "1 mg"}
     for first, second, pieces in ((30, 20, 1), (80, 20, 2), (80, 30, 1), (70, 60, sqrt(2))):
         inputs = {"a": at("P", first, **keys), "b": at("P", second, **keys)}
         assert u_in_mg(lab, "a - b", inputs) == pytest.approx(pieces * DRIFT), (first, second)
@@ -92,7 +92,7 @@ def test_stacks_are_never_better_than_independent_pieces_nor_worse_than_correlat
         weights = {size: draw.choice([1, -1, 0.5, -2]) for size in draw.sample(range(1, 32), 3)}
         net = [sum(weight for size, weight in weights.items() if size & piece) for piece in sizes]
         equation = " + ".join(f"({weight})*s{size}" for size, weight in weights.items())
-        found = u_in_mg(lab, equation, {f"s{size}": at("A", size, stack=True) for size in weights})
+        found = u_in_mg(lab, equation, {f"s{size}": at("A", size, stack=True, reuse_pieces=True) for size in weights})
         assert 0.1 * hypot(*net) - 1e-9 <= found <= 0.1 * sum(map(abs, net)) + 1e-9, weights
 
 

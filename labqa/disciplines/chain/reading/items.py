@@ -1,17 +1,16 @@
 """The dimensions that are stored items: their values and uncertainties, from their certificates."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from decimal import Decimal
 from typing import cast
 
 from labqa import gum, units
 from labqa.core.calculation import Workspace
 from labqa.core.certified import certified_results
 from labqa.core.components import named
-from labqa.core.stacks import pieces_in, stacked
-from labqa.core.standard import Standard
+from labqa.core.stacks import stacked
+from labqa.core.standard import Origin, Standard
 from labqa.core.usage import asked_usage
 from labqa.disciplines.chain.dimension import Dimension
 from labqa.disciplines.chain.model.chain import Chain
@@ -27,13 +26,15 @@ def calibrated_values(
     dimensions: Mapping[str, Dimension], chain_unit: str | None, workspace: Workspace, on: datetime.date | None
 ) -> dict[str, CalibratedValue]:
     """The value of each dimension that has an `item`, from the certificate that is valid `on` that day."""
-    values, inputs, used_by = {}, {}, dict[object, str]()
+    values, inputs, used_by = {}, dict[str, gum.Input](), dict[object, str]()
     with Faults() as faults:
-        for name, dimension in dimensions.items():
+        # A stack chooses its pieces after the dimensions that name a single one.
+        for name, dimension in sorted(dimensions.items(), key=lambda entry: bool(entry[1].stack)):
             if not dimension.item:
                 continue
             with faults.caught(InField("dimensions", name)):
-                inputs[name], values[name] = _certified(workspace.standard(dimension.item, on), dimension, chain_unit)
+                standard = workspace.standard(dimension.item, on)
+                inputs[name], values[name] = _certified(standard, dimension, chain_unit, inputs.values())
                 if (earlier := used_by.setdefault(inputs[name].identity, name)) != name:
                     raise InputError(
                         f"this is the same calibrated value as '{earlier}', so the two do not vary independently.",
@@ -42,6 +43,8 @@ def calibrated_values(
                     )
             if not workspace.has_lab:  # every other item would be refused for the same reason
                 break
+    values = {name: values[name] for name in dimensions if name in values}
+    inputs = {name: inputs[name] for name in values}
     for (name, _), warning in doubtful_pairs([inputs]):
         values[name] = replace(values[name], warnings=(*values[name].warnings, warning))
     return _with_shared_sources(values, inputs)
@@ -74,25 +77,38 @@ def _with_shared_sources(
     }
 
 
-def _certified(standard: Standard, dimension: Dimension, chain_unit: str | None) -> tuple[gum.Input, CalibratedValue]:
+def _certified(
+    standard: Standard, dimension: Dimension, chain_unit: str | None, beside: Iterable[gum.Input]
+) -> tuple[gum.Input, CalibratedValue]:
     """The certified figure that the dimension asks for, as an input and as the chain needs it."""
     at, at_unit = number_and_unit(str(dimension.at)) or (None, None)
     point = None if at is None else float(at)
     taken = standard.take(
-        dimension.result, at=point, at_unit=at_unit or None, unit=dimension.unit, **dimension.taking()
+        dimension.result, at=point, at_unit=at_unit or None, unit=dimension.unit, beside=beside, **dimension.taking()
     )
     if not dimension.unit and chain_unit and units.compatible(taken.unit, chain_unit):
         taken = taken.to(chain_unit)
     # A `gum.Input` has only u. Its identity names the result and the point, under which the certificate states U.
-    *_, result, place = cast("tuple[str, str, str, Decimal | None]", taken.identity)
-    certified = certified_results(standard.evaluation)[result].used_as(
-        asked_usage(
-            dimension.separate, dimension.interpolate_uncertainty, dimension.interpolation_half_width, dimension.unit
+    origin = cast(Origin, taken.identity)
+    certified = (
+        certified_results(standard.evaluation)[origin.result]
+        .where(dimension.where)
+        .used_as(
+            asked_usage(
+                dimension.separate,
+                dimension.interpolate_uncertainty,
+                dimension.interpolation_half_width,
+                dimension.unit,
+            )
         )
     )
-    figure = stacked(certified, place) if dimension.stack else certified.at(place)
-    pieces = tuple(map(certified.piece, pieces_in(figure))) if dimension.stack else ()
-    expanded = units.convert_difference(float(figure.uncertainty), figure.result.unit, taken.unit)
+    pieces = origin.pieces if dimension.stack else ()
+    others = set(map(certified.piece, certified.figures)).difference(pieces)
+    figure = stacked(certified, origin.place, others) if dimension.stack else certified.at(origin.place)
+    if units.compatible(figure.result.unit, taken.unit) or not certified.is_relative:
+        expanded = units.convert_difference(float(figure.uncertainty), figure.result.unit, taken.unit)
+    else:  # the share has become an amount
+        expanded = taken.standard_uncertainty * figure.result.coverage_factor
     return taken, CalibratedValue(
         taken.value,
         taken.standard_uncertainty,

@@ -5,7 +5,8 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from labqa import units
-from labqa.core.certified import CertificateDetails, check_interpolation, traits_of
+from labqa.core.certified import CertificateDetails, PlaceDetails, check_interpolation, traits_of
+from labqa.core.conditions import NumberColumn, RowCondition
 from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
@@ -28,7 +29,7 @@ from labqa.guesses.results import missing_kind, missing_results, missing_value
 from labqa.guesses.temperatures import certified_temperature
 from labqa.text import Number, Phrase
 from labqa.text.caution import Caution
-from labqa.units.amounts import number_and_unit
+from labqa.units.amounts import number_and_unit, read_amount
 from labqa.units.conversion import unknown_unit_warnings
 from labqa.units.temperatures import are_millikelvins
 
@@ -39,6 +40,7 @@ _FORMULA_STEPS = 100
 _ALSO_FOR_THE_POINTS = {
     "description",
     "unit",
+    "difference",
     "k",
     "coverage_probability",
     "range_unit",
@@ -58,6 +60,10 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
         for name, stated in _stated_results(job, shared, faults).items():
             with faults.caught(InField("results", name)):
                 record.warnings += (warning.at(f"results.{name}") for warning in uncertainty_warnings(stated))
+                if stated.at and (stated.range or (stated.value is None and (stated.points or shared))):
+                    raise InputError("only a single figure names its place.", "Remove 'at'.", kind="conflict")
+                if stated.conditions and not (stated.points or (shared and stated.value is None and not stated.range)):
+                    raise InputError("only a table can have conditions.", "Remove 'conditions'.", kind="conflict")
                 if stated.points:
                     record.tables.append(CertificateTable(context.readings(stated.points)))
                     record.add_table(name, stated, record.tables[-1])
@@ -124,20 +130,23 @@ class _ResultCollector:
 
     `names` are those of the job's results. `plain` has the results whose range is stated to be a plain number.
 
-    The key of a point is the name, unit and value of its place, and how often that place came before. So results at the
-    same place share a point, and a place that a table has twice gives two points.
+    The key of a point is the name, unit and value of its place, its conditions, and how often it came before. So
+    results at the same place share a point, and a place that a table has twice gives two points.
     """
 
     context: Context
     names: Collection[str]
     tables: list[CertificateTable]
     results: dict[str, Result] = field(default_factory=dict)
-    points: dict[tuple[str, str | None, float, int], dict[str, Result]] = field(default_factory=dict)
+    points: dict[tuple[str, str | None, float, tuple[RowCondition, ...], int], dict[str, Result]] = field(
+        default_factory=dict
+    )
     formulas: dict[str, RangeFormula] = field(default_factory=dict)
     warnings: list[Caution] = field(default_factory=list)
     assumed: dict[str, str] = field(default_factory=dict)
     without_k: list[str] = field(default_factory=list)
     plain: list[str] = field(default_factory=list)
+    places: dict[str, PlaceDetails] = field(default_factory=dict)
     read_by: dict[object, str] = field(default_factory=dict)
 
     def add_single(self, name: str, stated: StatedResult) -> None:
@@ -150,6 +159,9 @@ class _ResultCollector:
         stated = self._with_kind(name, stated)
         self.results[name] = TypedFigures(stated).result(self.context.rules)
         self._note_moved_zero(name, stated, [self.results[name]])
+        if stated.at:
+            place = read_amount(stated.at)
+            self.places[name] = PlaceDetails(value=float(place.number), unit=place.unit)
 
     def add_table(self, name: str, stated: StatedResult, table: CertificateTable) -> None:
         if stated.value is not None:
@@ -177,18 +189,26 @@ class _ResultCollector:
             return TypedFigures(parse(StatedResult, rows[row]), range_unit).result(self.context.rules, places[row])
 
         at_rows = list(for_each_row(table.readings, result_at))
-        series = series_to_store(name, stated, places, at_rows, taken_names=self.names)
-        for part, own_rows in series.rows.items():
-            seen: Counter[float] = Counter()
-            for row in own_rows:
-                key = (stated.range_name or range_name, range_unit, places[row], seen[places[row]])
-                self.points.setdefault(key, {})[part] = in_series(at_rows[row], name, part)
-                seen[places[row]] += 1
+        conditions, stored_as, doubts = table.conditions(stated.conditions or ()), list[str](), list[Caution]()
+        if stated.conditions is None:
+            table.without_conditions[name] = NumberColumn(range_name, places, range_unit), stated.unit
+        for setting in dict.fromkeys(conditions):
+            alike = [row for row, own in enumerate(conditions) if own == setting]
+            at, figures = [places[row] for row in alike], [at_rows[row] for row in alike]
+            series = series_to_store(name, stated, at, figures, taken_names=self.names)
+            for part, own_rows in series.rows.items():
+                seen: Counter[float] = Counter()
+                for row in own_rows:
+                    key = (stated.range_name or range_name, range_unit, at[row], setting, seen[at[row]])
+                    self.points.setdefault(key, {})[part] = in_series(figures[row], name, part)
+                    seen[at[row]] += 1
+            stored_as += [part for part in series.rows if part not in stored_as]
+            doubts += series.warnings
         found = dict(zip(places, at_rows, strict=True))
-        self._note_range_unit(name, chosen, given_range_unit, found, series.rows)
+        self._note_range_unit(name, chosen, given_range_unit, found, stored_as)
         self._note_moved_zero(name, stated, found.values(), column.unit)
         self._note_unit_doubts(name, TypedFigures(stated, range_unit), found)
-        self.warnings += series.warnings
+        self.warnings += dict.fromkeys(doubts)
 
     def add_formula(self, name: str, stated: StatedResult, low: float, high: float) -> None:
         """Store a result that is given by formulas over a range.
@@ -211,7 +231,7 @@ class _ResultCollector:
                 found[place] = figures.result(self.context.rules, place)
         verdict = worst(result.verdict for result in found.values())
         for place in sorted({low, high, next(place for place in found if found[place].verdict == verdict)}):
-            self.points.setdefault((stated.range_name or "at", range_unit, place + 0.0, 0), {})[name] = found[place]
+            self.points.setdefault((stated.range_name or "at", range_unit, place + 0.0, (), 0), {})[name] = found[place]
         self.formulas[name] = figures.formula(low, high)
         self._note_range_unit(name, chosen, stated.range_unit, found, [name])
         self._note_moved_zero(name, stated, found.values())
@@ -220,12 +240,12 @@ class _ResultCollector:
     def evaluation(self, job: ExternalJob) -> Evaluation:
         points = tuple(
             Point(
-                at={key: place},
-                at_units={key: unit} if unit else {},
+                at={key: place} | {each.name: each.value for each in setting},
+                at_units=({key: unit} if unit else {}) | {each.name: each.unit for each in setting if each.unit},
                 results=results,
                 verdict=worst(result.verdict for result in results.values()),
             )
-            for (key, unit, place, _), results in self.points.items()
+            for (key, unit, place, setting, _), results in self.points.items()
         )
         verdict = worst([*(result.verdict for result in self.results.values()), *(point.verdict for point in points)])
         if job.verdict == "pass" and verdict in ("fail", "conditional fail"):
@@ -262,7 +282,8 @@ class _ResultCollector:
             formulas=self.formulas,
             details=CertificateDetails(
                 assumed_range_units=self.assumed, plain_ranges=tuple(self.plain), without_k=self.without_k
-            ).model_dump(exclude_defaults=True),
+            ).model_dump(exclude_defaults=True)
+            | ({"places": {name: place.model_dump() for name, place in self.places.items()}} if self.places else {}),
         )
 
     def _with_kind(self, name: str, stated: StatedResult) -> StatedResult:
@@ -298,5 +319,10 @@ class _ResultCollector:
         values = (result.value for result in found)
         own_units = (column_unit, *(amount.unit for amount in amounts if amount))
         moved = next((unit for unit in own_units if unit and units.zeros_differ(unit, stated.unit)), None)
-        if moved and stated.kind == "value" and not are_millikelvins(values, stated.unit, moved):
+        if (
+            moved
+            and stated.kind == "value"
+            and stated.difference is None
+            and not are_millikelvins(values, stated.unit, moved)
+        ):
             self.warnings.append(certified_temperature(name, units.normalise(moved), stated.unit or ""))

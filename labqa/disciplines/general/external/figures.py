@@ -47,6 +47,7 @@ class TypedFigures:
             stated_uncertainty=f"{uncertainty:zf}",
             description=stated.description,
             kind=stated.kind or "value",
+            difference=stated.difference,
             limits=None if lower is None and upper is None else Limits(lower=lower, upper=upper),
             verdict=self._verdict(rules, value, uncertainty, lower, upper),
             usage=stated.usage(),
@@ -71,7 +72,7 @@ class TypedFigures:
         )
 
     def _is_difference(self, key: str) -> bool:
-        return key.endswith("uncertainty") or self.stated.kind != "value"
+        return key.endswith("uncertainty") or self.stated.kind != "value" or bool(self.stated.difference)
 
     def _known(self, place: float) -> dict[str, gum.Input]:
         return {"x": gum.Input(place, unit=self.range_unit)}
@@ -129,11 +130,16 @@ class TypedFigures:
                 return as_expression(typed, number)
             if unit in SHARES and key.endswith("uncertainty") and self.stated.unit != unit:
                 return self._relative(number * SHARES[unit], typed)
-            difference = self._is_difference(key) or temperatures.are_millikelvins(
-                [float(number)], unit, self.stated.unit
+            difference = self._is_difference(key) or (
+                self.stated.difference is None
+                and temperatures.are_millikelvins([float(number)], unit, self.stated.unit)
             )
             zero_moves = not difference and units.zeros_differ(unit, self.stated.unit)
-            if zero_moves and not temperatures.are_temperatures([float(number)], unit):
+            if (
+                zero_moves
+                and self.stated.difference is None
+                and not temperatures.are_temperatures([float(number)], unit)
+            ):
                 raise InputError(
                     f"'{typed}' may be a temperature or a difference, and the two give different figures in "
                     f"{self.stated.unit}.",

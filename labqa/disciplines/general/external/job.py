@@ -24,6 +24,7 @@ from labqa.core.schema import Digits, Label, Real, Schema
 from labqa.core.usage import Usage
 from labqa.disciplines.general.budget.inputs import DegreesOfFreedom
 from labqa.errors import Faults, InField, InputError
+from labqa.units.amounts import read_amount
 
 _OTHER_SPELLINGS = {
     "U": "expanded_uncertainty",
@@ -31,7 +32,7 @@ _OTHER_SPELLINGS = {
     "at_unit": "range_unit",
     "x_unit": "range_unit",
 }
-_SAME_AT_EVERY_POINT = ("unit", "kind", "description", *Usage.model_fields)
+_SAME_AT_EVERY_POINT = ("unit", "kind", "difference", "description", *Usage.model_fields)
 _FORMS = "It is a number in the result's unit, a number with its own unit, or over a range an expression in x."
 
 
@@ -74,6 +75,17 @@ class StatedResult(Usage, StatedLimits):
         ),
     ] = None
     unit: Annotated[Label | None, described("Unit", "The unit of the result.", example="mm")] = None
+    difference: Annotated[
+        StrictBool | None,
+        described(
+            "Temperature difference",
+            "For a value in kelvins or degrees: true if it is a difference, false if it is a temperature.",
+        ),
+    ] = None
+    at: Annotated[
+        FigureText | None,
+        described("Place in the range", 'For a single figure: where it was found, like "100 g".'),
+    ] = None
     value: Annotated[
         FigureText | None, described("Value", f"The result, with the digits that the certificate gives. {_FORMS}")
     ] = None
@@ -138,6 +150,20 @@ class StatedResult(Usage, StatedLimits):
     @classmethod
     def _usual_keys(cls, typed: Any) -> Any:
         return _flattened(typed) if isinstance(typed, Mapping) else typed
+
+    @model_validator(mode="after")
+    def _only_a_value_is_a_temperature(self) -> Self:
+        if self.difference is False and self.kind in ("error", "correction"):
+            cause = "an error or a correction is always a difference."
+            raise InputError(cause, "Remove it.", kind="conflict", place=InField("difference"))
+        return self
+
+    @field_validator("at")
+    @classmethod
+    def _is_an_amount(cls, at: str | None) -> str | None:
+        if at is not None:
+            read_amount(at)
+        return at
 
     @field_validator("standard_uncertainty")
     @classmethod

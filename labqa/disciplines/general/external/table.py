@@ -6,13 +6,14 @@ from decimal import Decimal
 from typing import Any
 
 from labqa import corrections, units
+from labqa.core.conditions import NumberColumn, RowCondition, likely_conditions
 from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.results import Kind
 from labqa.core.signed_columns import rows_by_sign, sign_of_header, with_signs
 from labqa.disciplines.general.external.job import StatedResult
-from labqa.errors import Faults, InCell, InFile, InputError
+from labqa.errors import Faults, InCell, InField, InFile, InputError, located
 from labqa.guesses import Guess
-from labqa.guesses.figures import percent_of_a_ratio
+from labqa.guesses.figures import conditions_not_stated, percent_of_a_ratio
 from labqa.guesses.places import place_column_of_certificate
 from labqa.guesses.results import unit_of_column
 from labqa.text import Option
@@ -49,6 +50,8 @@ class CertificateTable:
 
     readings: Readings
     used: list[ReadingsColumn] = field(default_factory=list)
+    without_conditions: dict[str, tuple[NumberColumn, str | None]] = field(default_factory=dict)
+    """The places and the unit of each result that does not say whether it has conditions."""
     _guesses: list[Guess] = field(default_factory=list)
 
     def place(self) -> tuple[str, ReadingsColumn]:
@@ -119,10 +122,31 @@ class CertificateTable:
                             self._guesses.append(percent_of_a_ratio(self.readings.file, column.header, shared.unit))
                         if key in _IN_THE_RESULTS_UNIT and "value" in columns:
                             self._note_missing_unit(column, figures, shared.unit)
-        given = defaults | shared.model_dump(exclude_none=True, exclude={"points"})
+        given = defaults | shared.model_dump(exclude_none=True, exclude={"points", "at"})
         return [
             given | {key: cell for key, cell in zip(columns, cells, strict=True) if cell}
             for cells in zip(*columns.values(), strict=True)
+        ]
+
+    def conditions(self, names: Sequence[str]) -> list[tuple[RowCondition, ...]]:
+        """For each row, its cells in the columns of these names."""
+        with located(InField("conditions")):
+            columns = {name: self._use(self.readings.require(name)) for name in names}
+            if self.place()[1] in columns.values():
+                raise InputError("the place in the range is no condition.", "Remove it.", kind="conflict")
+            own_units = {name: column.unit and units.normalise(column.unit) for name, column in columns.items()}
+            cells = [
+                [RowCondition(name, number, own_units[name]) for number in column.numbers()]
+                for name, column in columns.items()
+            ]
+        return [tuple(each[row] for each in cells) for row in range(len(self.readings.rows))]
+
+    def _condition_guesses(self) -> list[Guess]:
+        unused = [each for each in self.readings.columns if each not in self.used]
+        return [
+            conditions_not_stated(self.readings.file, names, f"results.{result}")
+            for result, (place, unit) in self.without_conditions.items()
+            if (names := likely_conditions(unused, place, [unit]))
         ]
 
     def unused(self) -> list[str]:
@@ -130,7 +154,7 @@ class CertificateTable:
 
     def guesses(self) -> list[Guess]:
         """What had to be guessed about the columns. Ask once all results are read."""
-        found = list(self._guesses)
+        found = [*self._guesses, *self._condition_guesses()]
         has_usual_header = any(self.readings.find(name, *aliases) for name, aliases in _PLACE_HEADERS.items())
         others = (column for column in self.readings.columns if column.header in self.unused())
         if not has_usual_header and any(not column.is_unreadable(0) for column in others):
@@ -200,8 +224,8 @@ def _percentages(column: ReadingsColumn) -> list[str]:
 def _is_difference(column: ReadingsColumn, stated: StatedResult) -> bool:
     if stated.kind != "value":
         return True
-    if not units.zeros_differ(column.unit, stated.unit):
-        return False
+    if stated.difference is not None or not units.zeros_differ(column.unit, stated.unit):
+        return bool(stated.difference)
     numbers = list(filter(None, column.numbers(allow_empty=True)))
     if temperatures.are_millikelvins(numbers, column.unit, stated.unit):
         return True

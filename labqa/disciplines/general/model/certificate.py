@@ -9,8 +9,8 @@ from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, Result
 from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails, SectionDetails, TakenDetails
 from labqa.disciplines.general.model.job import ModelJob
-from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
-from labqa.units.floats import meant, tidy
+from labqa.documents import Block, Column, Fields, Heading, Number, Phrase, Table, Text
+from labqa.units.floats import meant
 
 _READINGS_PER_ROW = 8
 
@@ -18,12 +18,12 @@ _READINGS_PER_ROW = 8
 def describe(job: ModelJob, context: Context, evaluation: Evaluation) -> list[Block]:
     details, blocks = ModelDetails.model_validate(evaluation.details), result_blocks.kind_notes(evaluation)
     if not details.sections:
-        return [*blocks, *_results(job, evaluation, details, plots=True)]
+        return [*blocks, *_results(job, evaluation, plots=True)]
     for section in details.sections:
         own, part = job.of_section(section.title.name), _part(evaluation, section.title.name)
         blocks.append(Heading(result_blocks.section_title(section.title)))
         blocks += [_table_of(section, job)] if section.columns else []
-        blocks += _results(own, part, details, plots=len({next(iter(it.at.values())) for it in part.points}) > 3)
+        blocks += _results(own, part, plots=len({next(iter(it.at.values())) for it in part.points}) > 3)
         blocks += [Fields(list(map(_taken_row, section.taken)))] if section.taken else []
     return blocks
 
@@ -36,20 +36,14 @@ def _part(evaluation: Evaluation, section: str) -> Evaluation:
         return {name: each.model_copy(update={"section": None}) for name, each in found.items()}
 
     points = (point.model_copy(update={"results": own(point.results)}) for point in evaluation.points)
-    return Evaluation(results=own(evaluation.results), points=tuple(point for point in points if point.results))
+    measured = tuple(point for point in points if point.results)
+    return Evaluation(results=own(evaluation.results), points=measured, details=evaluation.details)
 
 
-def _results(job: ModelJob, evaluation: Evaluation, details: ModelDetails, *, plots: bool) -> list[Block]:
+def _results(job: ModelJob, evaluation: Evaluation, *, plots: bool) -> list[Block]:
     points = evaluation.points
     heads = {name: _head(job, name) for point in points[:1] for name in point.at}
     blocks = result_blocks.evaluation_blocks(evaluation, heads, plots=plots)
-    for name, place in details.places.items():
-        if name in evaluation.results:
-            title, at = (
-                result_blocks.result_title(name, evaluation.results[name]),
-                Number.plain(tidy(place.value), place.unit),
-            )
-            blocks.append(Paragraph(Phrase("{result}: found at {place}.", result=title, place=at)))
     blocks += result_blocks.usage_notes(evaluation)
     readings = [ModelPointDetails.model_validate(point.details).readings for point in points]
     for name in readings[0] if readings else ():

@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import Field
 
+from labqa.core.certified import PlaceDetails
 from labqa.core.results import Piece, SectionTitle
 from labqa.core.schema import Schema
 from labqa.disciplines.general.budget.details import CorrelationDetails, CurveDetails, QuantityDetails
@@ -12,11 +13,6 @@ from labqa.disciplines.general.budget.details import CorrelationDetails, CurveDe
 class _Details(Schema):
     def as_stored(self) -> dict[str, Any]:
         return {key: content for key, content in self.model_dump().items() if content}
-
-
-class PlaceDetails(Schema):
-    value: float
-    unit: str | None
 
 
 class ColumnDetails(Schema):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from labqa import gum, units
-from labqa.core.certified import check_interpolation
+from labqa.core.certified import PlaceDetails, check_interpolation
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Piece, Point, Result, worst
 from labqa.core.rules import Level, Rules
@@ -16,10 +16,16 @@ from labqa.disciplines.general.budget.input_warnings import input_warnings
 from labqa.disciplines.general.budget.inputs import names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.budget.unit_guesses import unit_guesses
-from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails, PlaceDetails
+from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails
 from labqa.disciplines.general.model.inputs import build_inputs, stacks_of
 from labqa.disciplines.general.model.job import ModelJob
-from labqa.disciplines.general.model.place import check_along, steep_error_warnings, with_place
+from labqa.disciplines.general.model.place import (
+    check_along,
+    check_conditions,
+    condition_guesses,
+    steep_error_warnings,
+    with_place,
+)
 from labqa.disciplines.general.model.points import PointsTable, read_points
 from labqa.disciplines.general.model.sections import in_sections
 from labqa.disciplines.general.model.single_place import largest_input, named_places, place_guesses, unplaced_warnings
@@ -52,6 +58,7 @@ def _farthest_from_zero(evaluation: Evaluation) -> dict[str, gum.Input]:
 def _evaluation(job: ModelJob, context: Context) -> Evaluation:
     prepared, standards, table = _gather(job, context)
     table = table and with_place(job, prepared, standards, table)
+    check_conditions(job, table)
     in_equations = job.right_hand_names()
     named_elsewhere = {*names_in(job.amounts()), *([table.inputs[0].name] if table else [])}
     settings = {name for name in named_elsewhere if folded(name) not in in_equations}
@@ -240,4 +247,10 @@ def _points(job: ModelJob, table: PointsTable, evaluator: _PointEvaluator) -> tu
         if len(rows) > 1:
             where = Phrase("{row} and {count} more", row=where, count=str(len(rows) - 1))
         warnings.append(warning if len(rows) == len(points) else placed(where, warning))
-    return points, [*table.warnings, *unit_warnings.values(), *warnings, *steep_error_warnings(job, points)]
+    return points, [
+        *table.warnings,
+        *unit_warnings.values(),
+        *warnings,
+        *steep_error_warnings(job, points),
+        *condition_guesses(job, table),
+    ]

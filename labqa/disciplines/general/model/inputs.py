@@ -2,24 +2,25 @@
 
 import graphlib
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count, repeat
+from itertools import combinations
 
-from labqa import corrections, gum, units
-from labqa.core.humidity import HUMIDITY, as_ratio, is_humidity, is_ratio
+from labqa import gum, units
+from labqa.core.humidity import HUMIDITY, is_humidity
 from labqa.core.results import Piece
-from labqa.core.sets import PieceSet
+from labqa.core.sets import pieces_taken
 from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.model.derived import derived_input
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
+from labqa.disciplines.general.model.lookup import conditions_in, guesses_in_place, place_of
 from labqa.errors import Faults, InField, InputError, located
 from labqa.gum.expressions import parse_expression
 from labqa.gum.named_units import with_conversions
-from labqa.units.amounts import number_and_unit, share_in
+from labqa.units.amounts import share_in
 
 
 def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Standard]) -> dict[str, gum.Input]:
@@ -41,6 +42,10 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
                     if _is_added_to_a_humidity(name, job, known):
                         as_humidity = job.inputs[name].model_copy(update={"unit": HUMIDITY})
                         known[name] = _from_standard(name, as_humidity, standards[name], known)
+                    if doubts := [
+                        each.at(f"inputs.{name}") for each in guesses_in_place(name, job, standards[name], known)
+                    ]:
+                        known[name] = replace(known[name], warnings=(*known[name].warnings, *doubts))
                     if not (job.convert_units or job.inputs[name].unit):
                         _refuse_unconverted_unit(job, known[name].unit)
     _refuse_unequal_drift(job, {name: known[name] for name in standards})
@@ -62,11 +67,7 @@ def stacks_of(
     job: ModelJob, standards: Mapping[str, Standard], known: Mapping[str, gum.Input]
 ) -> dict[str, list[Piece]]:
     """The pieces of each input that is a stack."""
-    return {
-        name: PieceSet.of(standards[name], spec.result).pieces(*place_in_range(spec.at, known))
-        for name, spec in job.inputs.items()
-        if spec.stack and spec.at is not None
-    }
+    return {name: pieces_taken(standards[name], known[name]) for name, spec in job.inputs.items() if spec.stack}
 
 
 def _is_share_of_a_negative(spec: ModelInput, built: gum.Input, inputs: Mapping[str, gum.Input]) -> bool:
@@ -89,7 +90,7 @@ def _refuse_unequal_drift(job: ModelJob, taken: Mapping[str, gum.Input]) -> None
     with Faults() as faults:
         for name, each in taken.items():
             first = first_with.setdefault(each.identity, name)
-            if not math.isclose(each.to(taken[first].unit).standard_uncertainty, taken[first].standard_uncertainty):
+            if first != name and not _have_one_drift(job.inputs[first], taken[first], job.inputs[name], each):
                 cause = (
                     f"it is the same quantity as {first}, from the standard {job.inputs[name].standard}, but has "
                     "another 'drift_per_year'."
@@ -97,16 +98,34 @@ def _refuse_unequal_drift(job: ModelJob, taken: Mapping[str, gum.Input]) -> None
                 faults.add(InputError(cause, "Give both the same.", kind="conflict"), InField("inputs", name))
 
 
+def _have_one_drift(one: ModelInput, one_taken: gum.Input, other: ModelInput, other_taken: gum.Input) -> bool:
+    if one.drift_per_year == other.drift_per_year and (
+        one_taken.unit == other_taken.unit or one.drift_per_year is None or share_in(one.drift_per_year)
+    ):
+        return True  # a relative figure gives another amount at each place, so the uncertainties may differ
+    return units.compatible(one_taken.unit, other_taken.unit) and math.isclose(
+        other_taken.to(one_taken.unit).standard_uncertainty, one_taken.standard_uncertainty
+    )
+
+
 def in_order(job: ModelJob, standards: Mapping[str, Standard]) -> dict[str, list[str]]:
     """For each input from a standard, the other such inputs that its `at` names.
 
-    They are sorted so that those come first.
+    They are sorted so that those come first, and so that a stack comes after the single pieces and the stacks above it.
     """
     read_at = {
         name: [other for other in names_in([str(job.inputs[name].at or 0)]) if other in standards] for name in standards
     }
+    order, by_turn = (
+        graphlib.TopologicalSorter(read_at),
+        sorted(standards, key=lambda name: bool(job.inputs[name].stack)),
+    )
+    for earlier, name in combinations(by_turn, 2) if by_turn and job.inputs[by_turn[-1]].stack else ():
+        is_rival = job.inputs[name].stack and job.inputs[name].standard == job.inputs[earlier].standard
+        if is_rival and name not in read_at[earlier]:
+            order.add(name, earlier)
     try:
-        return {name: read_at[name] for name in graphlib.TopologicalSorter(read_at).static_order()}
+        return {name: read_at[name] for name in order.static_order()}
     except graphlib.CycleError as error:
         raise InputError(
             "'at' depends on this input itself.",
@@ -129,13 +148,13 @@ def _from_standard(
     name: str, spec: ModelInput, standard: Standard, known: Mapping[str, gum.Input], move: float = 0.0
 ) -> gum.Input:
     with located(InField("at")):
-        at, at_unit = (None, None) if spec.at is None else place_in_range(spec.at, known)
-        if isinstance(spec.at, str) and at_unit and _is_a_plain_number(spec.at, at_unit, known):
-            at_unit = None
+        at, at_unit = place_of(spec, standard, known)
     drift = spec.drift_per_year
     if isinstance(drift, str) and not known.keys().isdisjoint(names_in([drift])):
         with located(InField("drift_per_year")):
             drift = gum.calculate(with_conversions(drift, known), {name: each.value for name, each in known.items()})
+    if spec.where:
+        spec = spec.model_copy(update={"where": conditions_in(spec.where, known)})
     taken = standard.take(
         spec.result,
         at=None if at is None else at + move,
@@ -143,6 +162,7 @@ def _from_standard(
         unit=spec.unit,
         drift_per_year=drift,
         difference=spec.difference,
+        beside=known.values(),
         **spec.taking(),
     )
     description = spec.description or taken.description
@@ -173,42 +193,6 @@ def _sums_in(expression: str) -> Iterator[set[str]]:
             yield stack[-1]
         else:
             stack.append({step.symbol} if step.kind == "name" else set())
-
-
-def _is_a_plain_number(at: str, unit: str, known: Mapping[str, gum.Input]) -> bool:
-    """Whether an expression gets rid of the `unit` of its inputs, as "U/U0" does, and "h/100" for h in %."""
-    if "/" not in at and "*" not in at:
-        return False
-    named = [name for name in names_in([at]) if name in known and known[name].unit]
-
-    def value_with(levels: Iterable[float]) -> float:
-        values = {name: each.value for name, each in known.items()}
-        return gum.calculate(at, values | dict(zip(named, levels, strict=False)))
-
-    try:
-        is_quotient = len(named) > 1 and math.isclose(value_with(count(1)), value_with(count(2, 2)))
-        gain = value_with(repeat(2)) - value_with(repeat(1)) if is_ratio(unit) and not is_quotient else None
-    except InputError:
-        return False
-    is_converted = gain is not None and math.isclose(gain, units.convert(1.0, as_ratio(unit), None))
-    return (is_quotient or is_converted) and corrections.applies("unit-of-place")
-
-
-def place_in_range(at: float | str, known: Mapping[str, gum.Input]) -> tuple[float, str | None]:
-    """The number and the unit of `at`. An expression has the unit of the inputs that it names."""
-    if not isinstance(at, str):
-        return at, None
-    if (amount := number_and_unit(at)) and amount.unit:
-        return float(amount.number), amount.unit
-    value = gum.calculate(at, {name: each.value for name, each in known.items()})
-    used = sorted({unit for name in names_in([at]) if name in known and (unit := known[name].unit)})
-    if len(used) > 1:
-        raise InputError(
-            f"'{at}' mixes {' and '.join(used)}, so its unit is not clear.",
-            "Name one input, or a column.",
-            kind="ambiguous",
-        )
-    return value, used[0] if used else None
 
 
 def _refuse_unconverted_unit(job: ModelJob, unit: str | None) -> None:

@@ -358,5 +358,6 @@ class ModelJob(Job, BudgetSpec):
         found += [limit for limits in self.limits.values() for limit in (limits.lower, limits.upper)]
         found += [limits.largest_uncertainty for limits in self.limits.values()]
         found += [spec.of for spec in self.inputs.values() if spec.follows_an_input]
-        found += [output.at for output in self.outputs.values()]
+        found += [typed for spec in self.inputs.values() for typed in (spec.where or {}).values()]
+        found += [typed for output in self.outputs.values() for typed in (output.at, *(output.conditions or ()))]
         return [amount for amount in found if isinstance(amount, str)]

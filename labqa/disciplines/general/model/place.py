@@ -6,6 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from labqa import units
+from labqa.core.conditions import NumberColumn, likely_conditions
 from labqa.core.results import Kind, Point
 from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.inputs import names_in
@@ -14,6 +15,7 @@ from labqa.disciplines.general.model.inputs import build_inputs
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.disciplines.general.model.points import PointsTable, TableInput
 from labqa.errors import InField, InputError, suggestion
+from labqa.guesses.figures import conditions_not_stated
 from labqa.guesses.places import place_column, steep_error
 from labqa.gum.expressions import folded
 from labqa.text.caution import Caution
@@ -36,10 +38,39 @@ def check_along(job: ModelJob, table: PointsTable) -> None:
         )
 
 
+def check_conditions(job: ModelJob, table: PointsTable | None) -> None:
+    """Refuse a condition that is no column of the table, or that is the place in the range."""
+    columns = [each.name for each in table.inputs[1:]] if table else []
+    for result, output in job.outputs.items():
+        if missing := [name for name in output.conditions or () if name not in columns]:
+            raise InputError(
+                f"'{missing[0]}' is not a column of the table beside the place in the range.",
+                "Give the column's name without its unit, which must be a name that an input could have.",
+                kind="unknown",
+                place=InField("outputs", result, "conditions"),
+            )
+
+
+def condition_guesses(job: ModelJob, table: PointsTable) -> list[Caution]:
+    """An unused column is not stored, so only this job can tell that its rows are for different conditions."""
+    used, first = [column for each in table.inputs for column in each.columns], table.inputs[0]
+    place = NumberColumn(first.name, [statistics.fmean(row) for row in first.rows], first.unit)
+    unused = [column for column in table.readings.columns if column not in used]
+    return [
+        conditions_not_stated(table.readings.file, names, f"outputs.{name}")
+        for name in job.results
+        if job.output(name).conditions is None
+        if (names := likely_conditions(unused, place, [job.output(name).unit]))
+    ]
+
+
 def with_place(job: ModelJob, prepared: Prepared, standards: Mapping[str, Standard], table: PointsTable) -> PointsTable:
     """The table with the place in the range as its first input. docs/methods/model.md lists the rules."""
-    inputs = {each.name: each for each in table.inputs}
-    named = [name for place in _NAMES_OF_A_PLACE for name in inputs if name.casefold() == place]
+    conditions = {name for output in job.outputs.values() for name in output.conditions or ()}
+    inputs = {each.name: each for each in sorted(table.inputs, key=lambda each: each.name in conditions)}
+    named = [
+        name for place in _NAMES_OF_A_PLACE for name in inputs if name.casefold() == place and name not in conditions
+    ]
     name = job.along or next(iter(named), None) or _from_model(job, prepared, standards, table)
     warnings = list(table.warnings)
     if name is None:

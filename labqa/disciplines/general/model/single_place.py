@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from labqa import gum, units
 from labqa.core.results import Result
 from labqa.core.rules import Level
-from labqa.disciplines.general.model.inputs import place_in_range
 from labqa.disciplines.general.model.job import ModelJob
+from labqa.disciplines.general.model.lookup import place_in_range
 from labqa.errors import Faults, InField, InputError
 from labqa.guesses.places import place_of_error
 from labqa.text.caution import Caution

@@ -8,6 +8,7 @@ from functools import cached_property
 from pydantic import ConfigDict, SkipValidation
 
 from labqa import units
+from labqa.core.conditions import RowCondition, conditions_of
 from labqa.core.results import Point, Result
 from labqa.core.schema import Schema
 
@@ -125,12 +126,26 @@ class Place:
             each
             for each in points
             if self.name in each.results and each.at and units.compatible(_place(each)[1], unit)
-            if abs(self.offset(each)) <= radius
+            if abs(self.offset(each)) <= radius and all(_meets(each, condition) for condition in self._conditions)
         ]
+
+    @cached_property
+    def _conditions(self) -> list[RowCondition]:
+        """A row for 50 Hz is not the row for 100 kHz at the same place."""
+        points = [each for each in self.points if self.name in each.results and each.at]
+        names = conditions_of(self.name, points) if len(self.point.at) > 1 else []
+        return [RowCondition(name, self.point.at[name], self.point.at_units.get(name)) for name in names]
 
     def _position_in(self, points: Sequence[Point]) -> int:
         """It goes by identity, because two pieces of one size can have equal figures."""
         return next(position for position, each in enumerate(points) if each is self.point)
+
+
+def _meets(point: Point, condition: RowCondition) -> bool:
+    """A point that does not record the condition may have met it."""
+    unit = point.at_units.get(condition.name)
+    is_recorded = condition.name in point.at and units.compatible(unit, condition.unit)
+    return not is_recorded or condition.is_at(point.at[condition.name], unit)
 
 
 def _place(point: Point) -> tuple[float, str | None]:

@@ -105,9 +105,14 @@ def _when(drift: ItemDrift) -> Text:
         return Phrase("It had reached the limit by {date}.", date=reached)
     if drift.deciding.forecast is None or drift.is_failing:
         return ""
-    if reached is None:
-        return Phrase("The trend meets no limit within 100 years.")
-    return Phrase("The trend meets the limit on {date}.", date=reached)
+    trend = (
+        Phrase("The trend meets the limit on {date}.", date=reached)
+        if reached
+        else Phrase("The trend meets no limit within 100 years.")
+    )
+    earliest = drift.deciding.forecast.at_the_earliest
+    # The proposed interval follows from this date, and would look too short beside the trend's date alone.
+    return joined([trend, earliest and Phrase("Its uncertainty band meets a limit on {date}.", date=earliest)], " ")
 
 
 def _trends(drift: ItemDrift) -> Table:
@@ -161,9 +166,9 @@ def _plot(drift: ResultDrift) -> Plot:
     limits = (
         [limit for limit in (history.limits.lower, history.limits.upper) if limit is not None] if history.limits else []
     )
-    reached = drift.forecast.reached if drift.forecast else None
+    dates = (drift.forecast.reached, drift.forecast.at_the_earliest) if drift.forecast else ()
     layers = [
-        *(_trend_layers(drift.trend, seen[-1].date, reached) if drift.trend else ()),
+        *(_trend_layers(drift.trend, seen[-1].date, *dates) if drift.trend else ()),
         *(Rule("y", limit, None if index else Phrase("Limits")) for index, limit in enumerate(limits)),
         Points(
             [_year(each.date) for each in seen],
@@ -175,14 +180,19 @@ def _plot(drift: ResultDrift) -> Plot:
     return Plot(Phrase("Year"), (history.title, f" / {history.unit}" if history.unit else ""), layers, x_scale="year")
 
 
-def _trend_layers(trend: Trend, last: datetime.date, reached: datetime.date | None) -> Iterator[Band | Line]:
+def _trend_layers(
+    trend: Trend, last: datetime.date, reached: datetime.date | None = None, earliest: datetime.date | None = None
+) -> Iterator[Band | Line | Rule]:
     """The line and its band. They go on to the limit, but for at most twice the time that the calibrations span."""
     known = (last - (trend.earlier[0][0].date if trend.earlier else trend.since)).days
-    ahead = min(max(known // 4, (reached - last).days * 11 // 10 if reached else 0), 2 * known)
+    meets_limit = reached or earliest or last
+    ahead = min(max(known // 4, (meets_limit - last).days * 11 // 10), 2 * known)
     days = [trend.since + datetime.timedelta(((last - trend.since).days + ahead) * step // 40) for step in range(41)]
     times, line = [_year(day) for day in days], [trend.on(day) for day in days]
     yield Band(times, [y - u for y, u in line], [y + u for y, u in line], Phrase("Uncertainty of the trend"))
     yield Line(times, [y for y, _ in line], Phrase("Trend"), "second")
+    if earliest and days[0] <= earliest <= days[-1]:
+        yield Rule("x", _year(earliest), Phrase("At the earliest"), "faint")
     for number, period in enumerate(trend.earlier):
         label = None if number else Phrase("Earlier periods")
         yield Line([_year(each.date) for each in period], [each.value for each in period], label, "faint")
