@@ -79,6 +79,9 @@ class Item(Schema):
     resolution_text: Annotated[
         Label | None, described("Resolution as text", "A resolution that is no plain amount, such as 0.1 / 0.01 g.")
     ] = None
+    procedure: Annotated[
+        Label | None, described("Procedure", "The ID of the stored procedure that its sheets follow.")
+    ] = None
     extra: Annotated[
         dict[Label, Label], described("Other columns", "What the lab keeps beside labqa's fields, by header.")
     ] = Field(default_factory=dict)

@@ -184,6 +184,7 @@ class ItemVersionRow(Recorded):
     category: Mapped[str | None]
     range_text: Mapped[str | None]
     resolution_text: Mapped[str | None]
+    procedure: Mapped[str | None]
     extra: Mapped[str | None]
 
 

@@ -22,6 +22,7 @@ def upgrade() -> None:
     _four_roles()
     _logins()
     _procedures()
+    _the_procedure_of_an_item()
 
 
 def _ledger_table(name: str, *parts: SchemaItem) -> None:
@@ -57,6 +58,10 @@ def _what_a_lab_brings_along() -> None:
     op.add_column("labqa_calibrations", sa.Column("taken_over", sa.Boolean))
     op.add_column("labqa_calibrations", sa.Column("undated", sa.Boolean))
     op.add_column("labqa_item_events", sa.Column("taken_over", sa.Boolean))
+
+
+def _the_procedure_of_an_item() -> None:
+    op.add_column("labqa_item_versions", sa.Column("procedure", sa.Text))
 
 
 def _orders() -> None:

@@ -210,7 +210,7 @@ class Assignment:
         if not rivals:
             return first
         one, other = self.headings[first], self.headings[rivals[0]]
-        if field in _DECIDING or rank == MAPPED or (rank <= WEAK and field != "category"):
+        if field in _DECIDING or rank == MAPPED or (rank <= WEAK and field not in ("category", "procedure")):
             cause = f"the columns {quoted(one.text)} and {quoted(other.text)} could each be {field}."
             typed = "interval" if field == names.INTERVAL else field
             either = (map_option(one.text, typed), " or ", map_option(other.text, typed))

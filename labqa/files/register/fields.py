@@ -51,7 +51,7 @@ class FieldReader:
         self._measure_columns = [sources[field] for field in units]
         # These columns only describe, so a cell that cannot be read is kept under its header.
         self._lenient = {field for field, *_ in self._columns if header.ranks[field] >= BY_WORDS} - {"id"}
-        self._lenient |= sources.keys() & {"display", "category"}
+        self._lenient |= sources.keys() & {"display", "category", "procedure"}
         kept = self._lenient | (sources.keys() & {names.INTERVAL, "unit"})
         self._no_extra: dict[str, str | None] = dict.fromkeys(headings[sources[field]].text for field in kept)
         self._interval_cells = cells.get(names.INTERVAL, [])
@@ -214,7 +214,7 @@ def _reader(field: str, design: DesignField | None, sign: Sign | None, unit: str
         convert = values.accuracy_class
 
     def read(cell: str) -> str | None:
-        text = values.filled(str(cell) if field == "category" and isinstance(cell, DateCell) else cell)
+        text = values.filled(str(cell) if field in ("category", "procedure") and isinstance(cell, DateCell) else cell)
         return None if text is None else convert(text)
 
     return read

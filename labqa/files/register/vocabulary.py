@@ -22,7 +22,7 @@ MAPPED, OWN_NAME, USUAL, WEAK, BY_WORDS = range(5)
 EXTRA_PREFIX = "extra: "
 """Marks one of the lab's own columns whose header would otherwise be read as a field."""
 
-_ONLY_BY_NAME = ("category", "range_text", "resolution_text", names.INTERVAL_UNIT, *names.HISTORY)
+_ONLY_BY_NAME = ("category", "range_text", "resolution_text", "procedure", names.INTERVAL_UNIT, *names.HISTORY)
 
 
 class Claim(NamedTuple):
@@ -97,6 +97,7 @@ class Vocabulary:
         spellings = [field for header, field in pairs if any(heading.is_called(header) for heading in headings)]
         meanings = filter(None, map(self.meaning, (*headings, *map(ColumnHeading.of, spellings))))
         fields = {each.field for each in meanings if least_sure is None or each.rank <= least_sure}
+        fields.discard("procedure")  # it is as likely the label of a form above the table
         return fields if with_history else fields.difference(names.HISTORY)
 
     def _meaning(self, heading: ColumnHeading) -> Claim | None:
