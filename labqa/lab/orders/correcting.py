@@ -141,13 +141,13 @@ def _on_what_was_printed(before: StoredOrder, now: StoredOrder, record: Order) -
 def return_items(
     transaction: Transaction, label: str, items: Sequence[str], reason: str, date: datetime.date | None
 ) -> Order:
-    session, reason, day = transaction.session, stated_reason(reason), date or today()
+    session, reason = transaction.session, stated_reason(reason)
     order = find_open_order(session, label)
     chosen = _without_calibrations(session, order, _named(session, order, items), "returned uncalibrated")
     with Faults() as faults:
         for listed in chosen:
-            row = listed.row
             # It may be entered again to correct its reason, which the delivery note prints.
+            row, day = listed.row, date or listed.row.returned or today()
             if (row.returned, row.return_reason) == (day, reason):
                 continue
             if not row.received <= day <= today():

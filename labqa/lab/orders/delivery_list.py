@@ -17,7 +17,7 @@ from labqa.core.item import Item
 from labqa.errors import Faults, InCell, InFile, InputError, Place, quoted, some_of
 from labqa.files import ReadOptions
 from labqa.files.columns import ColumnHeading
-from labqa.files.register import ListedItem, RegisterFile, names, parse_register
+from labqa.files.register import ListedItem, RegisterFile, names, parse_register, values
 from labqa.lab.access import one_of
 from labqa.lab.register.changes import KINDS, StandIns
 from labqa.lab.register.design import checked_item, design_fields
@@ -44,7 +44,10 @@ _CONDITION_HEADERS = frozenset(
     )
 )
 _QUANTITY_HEADERS = frozenset(map(fold, ("quantity", "qty", "pcs", "pieces", "Menge", "Anzahl", "Stück", "Stk")))
-_OF_THE_DELIVERY = _QUANTITY_HEADERS | set(map(fold, ("pos", "position", "line", "lfd. Nr.")))
+_ARRIVAL_HEADERS = frozenset(
+    map(fold, ("received", "date received", "date of receipt", "arrived", "Eingang", "Eingangsdatum"))
+)
+_OF_THE_DELIVERY = _QUANTITY_HEADERS | _ARRIVAL_HEADERS | set(map(fold, ("pos", "position", "line", "lfd. Nr.")))
 """Columns that describe the delivery, and so are not kept with a new item."""
 _MAP_THE_CONDITION = Option("map", {"HEADER": "condition"})
 _ABOUT_HISTORY = ("unread-dates", "unread-status", "unread-failure")
@@ -87,7 +90,7 @@ def read_delivery_list(
     if not (register.rows or register.problems):
         raise InputError("the list has no items.", "Add a row for each item.", kind="missing", place=InFile(file))
     header = of_conditions[0] if of_conditions else None
-    conditions = {row.place.row: row.fields.get("extra", {}).get(header) for row in register.rows}
+    conditions = {row.place.row: values.filled(row.fields.get("extra", {}).get(header) or "") for row in register.rows}
     rows = [_without_columns_of_the_delivery(row, header) for row in register.rows]
     warnings = list(_warnings_on(register, header, left_out))
     return DeliveryList(file, replace(register, rows=rows, warnings=warnings), conditions, kind, pattern)
@@ -132,6 +135,14 @@ def _warnings_on(register: RegisterFile, of_conditions: str | None, left_out: Se
                     place=str(row.place),
                     quantity=str(cell),
                 )
+    for column in register.columns:
+        if column.cells and fold(column.header) in _ARRIVAL_HEADERS:
+            yield Caution(
+                "arrival-not-read",
+                "the column {header} is not read. The day of arrival is today, unless {option} gives another.",
+                header=quoted(column.header),
+                option=Option("received"),
+            )
     if left_out:
         yield Caution(
             "columns-left-out",

@@ -174,3 +174,15 @@ def test_returning_removing_and_cancelling(desk):
     assert (listed(status="open"), listed(status="cancelled"), listed(status="closed")) == (["1"], ["2"], [])
     assert (listed(item="B"), listed(item="C"), listed(limit=1)) == (["1", "2"], ["2"], ["2"])
     assert (listed(reference="PO 1", customer=CUSTOMER), listed(reference="PO 2")) == (["1", "2"], [])
+
+
+def test_a_corrected_reason_keeps_the_day_of_the_return(desk):
+    receive(desk, "A")
+    desk.orders.return_uncalibrated("1", ["A"], reason="Borken", date=day("2026-03-04"))
+    [item] = desk.orders.return_uncalibrated("1", ["A"], reason="Broken").items
+    assert (item.returned, item.reason) == (day("2026-03-04"), "Broken")
+
+
+def test_a_placeholder_is_no_condition_and_a_date_in_the_list_is_not_dropped_in_silence(desk):
+    order = from_list(desk, "ID,Condition,Date received\nA,n/a,2026-02-02\nB,-,2026-02-02\n")
+    assert (conditions(order), kinds(order)) == ({"A": None, "B": None}, ["arrival-not-read"])
