@@ -44,5 +44,6 @@ class Followed(Schema):
     standing: Literal["not-yet-released", "superseded"] | None = None
     using: dict[str, str] = Field(default_factory=dict)
     answers: tuple[Answer, ...] = ()
+    notes: tuple[str, ...] = ()
     inspections: tuple[Inspection, ...] = ()
     departures: tuple[Departure, ...] = ()

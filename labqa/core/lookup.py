@@ -1,7 +1,8 @@
 """Tables in which a figure is looked up, such as the limits of error by size and class.
 
 A key is an amount (`1 kg`), a bound (`up to 50 mm`, `below 1 g`, `from 2 V`, `above 0 g`), a text (`E2`), or `other`.
-The first key that fits is taken, and nothing is interpolated.
+`given` and `not given` ask whether there is a value at all. The first key that fits is taken, and nothing is
+interpolated.
 """
 
 import math
@@ -22,7 +23,12 @@ _BOUNDS: dict[str, Callable[[float, float], bool]] = {
 _BOUND = re.compile(rf"({'|'.join(_BOUNDS)})\s+(.+)")
 
 
-def fits(key: str, value: Amount | str) -> bool:
+PRESENCE = ("given", "not given")
+
+
+def fits(key: str, value: Amount | str | None) -> bool:
+    if value is None or key in PRESENCE:
+        return key == ("not given" if value is None else "given")
     if key == "other":
         return True
     if isinstance(value, str):
@@ -37,7 +43,7 @@ def fits(key: str, value: Amount | str) -> bool:
     return _BOUNDS[bound[1]](size, edge) if bound else size == edge
 
 
-def position_of(value: Amount | str, keys: Sequence[str]) -> int | None:
+def position_of(value: Amount | str | None, keys: Sequence[str]) -> int | None:
     """The position of the first key that fits."""
     return next((position for position, key in enumerate(keys) if fits(key, value)), None)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from labqa.core.blocks.results import amount_text, described, verdict_text
 from labqa.core.followed import Departure, Followed
 from labqa.core.job import Job
-from labqa.documents import Block, Column, Fields, Heading, Phrase, Table, Text
+from labqa.documents import Block, Column, Fields, Heading, Paragraph, Phrase, Table, Text
 from labqa.text import joined
 from labqa.text.caution import Caution
 
@@ -69,12 +69,13 @@ def departure_text(departure: Departure) -> Text:
 
 
 def followed_blocks(followed: Followed | None) -> list[Block]:
-    """The answers and the inspections, which go before the measured results."""
+    """The answers, the notes and the inspections, which go before the measured results."""
     if followed is None:
         return []
     blocks: list[Block] = []
     if followed.answers:
         blocks.append(Fields([(described(each.description), _answer(each.text)) for each in followed.answers]))
+    blocks += [Paragraph(described(note), "note") for note in followed.notes]
     if followed.inspections:
         rows = [
             [described(each.description), verdict_text(each.result) if each.result else Phrase("not done")]

@@ -88,6 +88,13 @@ class RunFacts:
             cause = f"the procedure needs {name} to be {wanted}, and for {item.id} it is {found}."
             raise InputError(cause, cure, kind="conflict")
 
+    def refuse_needless_answers(self) -> None:
+        """An answer to a question that is not asked for this item would have no effect."""
+        for name, question in self.procedure.questions.items():
+            if self.answers.get(name) is not None and (unmet := self.references.unmet(question.when)):
+                cause = f"this is asked only where {unmet} is {' or '.join(question.when[unmet])}."
+                raise InputError(cause, "Remove the answer.", kind="conflict", place=InField("answers", name))
+
     def _condition(self, name: str) -> Quantity:
         if (condition := self.environment.get(name)) is None:
             raise InputError(
@@ -125,8 +132,7 @@ class RunFacts:
             rows = self._chosen_column(name, figure)
             if figure.row is None:
                 return [[key, f"{cell} {unit}" if _is_plain(cell) and unit else cell] for key, cell in rows if cell]
-            key = references.key(figure.row)
-            position = lookup.position_of(key, [row[0] for row in rows])
+            position = references.position(figure.row, [row[0] for row in rows])
             if position is None or not (typed := rows[position][1]):
                 raise self._not_in_the_table(name, figure, [figure.row, figure.column])
         if (alone := REFERENCE.fullmatch(typed)) and not alone["unit"] and not unit:
@@ -139,7 +145,7 @@ class RunFacts:
         header, *body = figure.table or ()
         if figure.column is None:
             return [list(row) for row in (header, *body)]
-        position = lookup.position_of(self.references.key(figure.column), header[1:])
+        position = self.references.position(figure.column, header[1:])
         if position is None:
             raise self._not_in_the_table(name, figure, [figure.column])
         return [[row[0], row[position + 1]] for row in body]

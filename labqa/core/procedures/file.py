@@ -102,10 +102,17 @@ class Question(Conditional):
     optional: Annotated[StrictBool, described("Optional", "Without an answer, the keys that use it are left out.")] = (
         False
     )
+    ideal: Annotated[
+        Label | None, described("Ideal answer", "The answer for an ideal item, from which the capability follows.")
+    ] = None
 
 
 class InspectionSpec(Conditional):
     description: _Description
+
+
+class NoteSpec(Conditional):
+    text: Annotated[Label, described("Text", "What the certificate says, or a figure that holds that text.")]
 
 
 class Bounds(Schema):
@@ -139,9 +146,17 @@ class Plan(Schema):
         Label | None,
         described("Nearest", "A point that the pieces cannot make is moved, in steps of this amount, until they can."),
     ] = None
+    ideal: Annotated[
+        Mapping[str, Label],
+        described("Ideal readings", "What an ideal item reads in each column, if that is not the row's first number."),
+    ] = Field(default_factory=dict)
 
     @model_validator(mode="after")
     def _is_a_table(self) -> Self:
+        names = [header.partition("[")[0].strip() for header in self.readings]
+        if unknown := [name for name in self.ideal if name not in names]:
+            cause, cure = f"'{unknown[0]}' is not one of the readings.", f"They are {', '.join(names)}."
+            raise InputError(cause, cure, kind="unknown", place=InField("ideal"))
         if len({len(cells) for cells in self.points.values()} - {1}) > 1:
             cause = "the columns of 'points' differ in length."
             raise InputError(cause, "Give each a value for every row, or a single value.", kind="conflict")
@@ -175,6 +190,9 @@ class ProcedureKeys(Schema):
     inspections: Annotated[
         Mapping[str, InspectionSpec], described("Inspections", "Visual and functional checks, which pass or fail.")
     ] = Field(default_factory=dict)
+    notes: Annotated[Mapping[str, NoteSpec], described("Notes", "Sentences for every certificate.")] = Field(
+        default_factory=dict
+    )
     conditions: Annotated[Mapping[str, Bounds], described("Conditions", "The ambient conditions.")] = Field(
         default_factory=dict
     )

@@ -6,7 +6,7 @@ millimetres, for a place where that is another kind of quantity.
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -90,9 +90,19 @@ class References:
             raise InputError(f"'{typed}' is a table, so it cannot choose a row.", "Name a single figure.")
         return value if isinstance(value, str) else Amount(value.number, value.unit)
 
+    def position(self, typed: str, keys: Sequence[str]) -> int | None:
+        """The position of the first key that fits. A value may be missing only if a key asks whether it is given."""
+        try:
+            return lookup.position_of(self.key(typed), keys)
+        except (InputError, UnansweredError) as error:
+            is_missing = isinstance(error, UnansweredError) or error.kind == "missing"
+            if not is_missing or set(keys).isdisjoint(lookup.PRESENCE):
+                raise
+            return lookup.position_of(None, keys)
+
     def unmet(self, when: Mapping[str, tuple[str, ...]]) -> str | None:
         """The first reference of a `when` that fits none of its keys."""
-        return next((name for name, keys in when.items() if lookup.position_of(self.key(name), keys) is None), None)
+        return next((name for name, keys in when.items() if self.position(name, keys) is None), None)
 
     def number(self, name: str) -> Quantity:
         value = self.find(name)

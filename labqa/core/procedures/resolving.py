@@ -1,14 +1,14 @@
 """Making a complete job from a procedure's keys: each reference becomes a number, and each role a standard."""
 
 import copy
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from labqa.core.fields import FieldFacts, KeyPath, values_in
 from labqa.core.method import Method
 from labqa.core.procedures.file import ProcedureFile
-from labqa.core.procedures.references import References, UnansweredError
-from labqa.errors import Faults, InField, LabqaError
+from labqa.core.procedures.references import REFERENCE, References, UnansweredError
+from labqa.errors import Faults, InField, InputError, LabqaError
 
 _PROSE = ("title", "source", "description", "label", "specification")
 """These keys are replaced only where the whole text is a reference."""
@@ -55,16 +55,27 @@ def _replace(
     replace: Callable[[FieldFacts, Any, Mapping[str, Any]], Any],
 ) -> None:
     """Call `replace` with each key's field, its value and the table that it stands in."""
+    incomplete: set[KeyPath] = set()
+    answered: set[KeyPath] = set()
     for path, field, typed in list(values_in(method.input_model, keys)):
         if field is None or field.holds_table or isinstance(path[-1], int) or _has_tables(typed):
             continue
         table = _table_at(keys, path[:-1])
         try:
             table[path[-1]] = replace(field, typed, table)
+            answered.update([path[:-1]] if _is_an_answer(typed) else [])
         except UnansweredError:
             del table[path[-1]]
+            incomplete.update([path[:-1]] if field.required and path[:-1] else [])
         except LabqaError as error:
             add_fault(faults, error, path)
+    # A table that lacks a key which it needs is left out. If it has another answer, the method asks for the rest.
+    for path in incomplete - answered:
+        del _table_at(keys, path[:-1])[path[-1]]
+
+
+def _is_an_answer(typed: Any) -> bool:
+    return isinstance(typed, str) and any(each["name"].startswith("answers.") for each in REFERENCE.finditer(typed))
 
 
 def add_fault(faults: Faults, error: LabqaError, path: KeyPath) -> None:
@@ -83,11 +94,27 @@ def _table_at(keys: Any, path: KeyPath) -> Any:
 
 def _value(field: FieldFacts, typed: Any, table: Mapping[str, Any], references: References) -> Any:
     if isinstance(typed, list | tuple):
-        return [_value(field, each, table, references) for each in typed]
+        return _listed(field, typed, table, references)
     if field.name in _PROSE:
         return references.text(typed) if isinstance(typed, str) else typed
     unit = field.unit or (None if field.name in ("at", "of", "amount") else table.get("unit"))
-    return references.replaced(typed, unit, as_text=str in field.types or not {float, int} & set(field.types))
+    value = references.replaced(typed, unit, as_text=str in field.types or not {float, int} & set(field.types))
+    return value == "yes" if bool in field.types and _is_an_answer(typed) and value in ("yes", "no") else value
+
+
+def _listed(field: FieldFacts, typed: Sequence[Any], table: Mapping[str, Any], references: References) -> list[Any]:
+    """A list is left out if none of its questions is answered. With only some, it would lose what was measured."""
+    values, unanswered = [], []
+    for each in typed:
+        try:
+            values.append(_value(field, each, table, references))
+        except UnansweredError:
+            unanswered.append(each)
+    if not unanswered:
+        return values
+    if given := [each for each in typed if _is_an_answer(each) and each not in unanswered]:
+        raise InputError(f"{given[0]} is given, but {unanswered[0]} is not.", "Give both or neither.", kind="missing")
+    raise UnansweredError
 
 
 def _standards(typed: Any, using: Mapping[str, str | None]) -> Any:

@@ -18,7 +18,7 @@ from labqa.units.floats import meant
 if TYPE_CHECKING:
     from labqa.core import method as contract
     from labqa.core.item import Item
-    from labqa.core.results import Evaluation, Point
+    from labqa.core.results import Evaluation, Point, Result
     from labqa.disciplines.pressure.job import PressureGaugeJob
 
 _MEDIA = {
@@ -94,7 +94,7 @@ def _results(
             [_rounded(row.mean, place) for row, place in zip(rows, places, strict=True)],
         ),
         (Column(Phrase("Deviation"), unit), [Number(result.stated_value) for result in results]),
-        (Column(Phrase("*U* (*k* = 2)"), unit), [Number(result.stated_uncertainty) for result in results]),
+        *_uncertainty_columns(results, unit),
         (Column(Phrase("Error span"), unit), [Number(row.stated_error_span) for row in rows]),
     ]
     if limits := [result.limits.upper for result in results if result.limits and result.limits.upper]:
@@ -204,3 +204,11 @@ def _rounded(value: float | str | None, places: int, unit: str | None = None) ->
     if value is None:
         return None
     return Number.plain(Decimal(str(value)).quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, EXACT), unit)
+
+
+def _uncertainty_columns(results: Sequence[Result], unit: str | None) -> _Columns:
+    stated = [Number(result.stated_uncertainty) for result in results]
+    if all(round(result.coverage_factor, 2) == 2 for result in results):
+        return [(Column(Phrase("*U* (*k* = 2)"), unit), stated)]
+    factors = [Number.fixed(result.coverage_factor, 2) for result in results]
+    return [(Column(Phrase("*U*"), unit), stated), (Column(Phrase("*k*")), factors)]

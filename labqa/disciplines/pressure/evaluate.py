@@ -47,6 +47,7 @@ def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
         sequence=_sequence(job, series),
         accuracy=accuracy,
         column=FluidColumn.of(job.head, dial) if job.head else None,
+        coverage_probability=job.coverage_probability,
         zero_corrected=job.zero_correction and series.zero_row == 0,
         zero_deviation=None if series.zero_row is None else formulas.zero_deviation(series.as_read(series.zero_row)),
     )
@@ -76,7 +77,7 @@ def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
     warnings += [
         *_pressure_warnings(evaluator, series),
         *_verdict_warnings(evaluator, points),
-        *_coverage_warnings(points),
+        *([] if job.coverage_probability else _coverage_warnings(points)),
     ]
     return Evaluation(
         verdict=worst(point.verdict for point in points),

@@ -266,6 +266,14 @@ class PressureGaugeJob(Job):
             "Fewer pressures than this give a warning. It replaces the number of the calibration sequence.",
         ),
     ] = Field(default=None, strict=True, ge=2)
+    coverage_probability: Annotated[
+        Annotated[Real, Field(ge=0.5, lt=1)] | None,
+        described(
+            "Coverage probability",
+            "If this is given, the coverage factor comes from Student's t distribution. Otherwise it is 2.",
+            example=0.9545,
+        ),
+    ] = None
 
     @model_validator(mode="before")
     @classmethod

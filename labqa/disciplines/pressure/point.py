@@ -66,6 +66,7 @@ class PointEvaluator:
     sequence: CalibrationSequence
     accuracy: AccuracyClass | None
     column: FluidColumn | None
+    coverage_probability: float | None
     zero_corrected: bool
     zero_deviation: Decimal | None
 
@@ -79,7 +80,12 @@ class PointEvaluator:
 
     def evaluate(self, measured: MeasuredPressure) -> tuple[Point, Sequence[Caution]]:
         """The point, and the warnings of its budget."""
-        budget = self.rules.evaluate(self._model, self._inputs(measured), coverage_factor=formulas.COVERAGE_FACTOR)
+        budget = self.rules.evaluate(
+            self._model,
+            self._inputs(measured),
+            coverage_probability=self.coverage_probability,
+            coverage_factor=None if self.coverage_probability else formulas.COVERAGE_FACTOR,
+        )
         result = self.rules.state(
             budget,
             "error",

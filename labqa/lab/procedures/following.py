@@ -154,6 +154,8 @@ def _job_of(
                 cure = suggestion(name, known) or (f"It has {', '.join(known)}." if known else "Remove it.")
                 faults.add(InputError(f"the procedure has no '{name}'.", cure, kind="unknown"), InField(key, name))
         with faults.caught():
+            facts.refuse_needless_answers()
+        with faults.caught():
             departures += condition_departures(own.conditions, run.environment, facts.references)
         if not str(given.keys.get("deviations") or "").strip():
             for departure in departures:
@@ -169,6 +171,7 @@ def _job_of(
         "title": job.pop("title", None),
         "using": using,
         "answers": list(_answers(fitted)),
+        "notes": [facts.references.text(it.text) for it in own.notes.values() if not facts.references.unmet(it.when)],
         "inspections": inspections,
         "departures": [*departures, *_departures_from_the_plan(fitted, given)],
     }

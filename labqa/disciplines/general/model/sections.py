@@ -20,7 +20,7 @@ from labqa.disciplines.general.model.details import (
     TakenDetails,
 )
 from labqa.disciplines.general.model.job import ModelJob
-from labqa.disciplines.general.model.statistics import taken_from
+from labqa.disciplines.general.model.statistics import scatter_warnings, taken_from
 from labqa.errors import Faults, InField, InputError, LabqaError, Refusal
 from labqa.text.caution import Caution
 
@@ -66,6 +66,8 @@ def in_sections(job: ModelJob, context: Context, evaluate: Evaluate) -> Evaluati
                 with faults.caught(), _within_section(job, name):
                     own = _with_taken_inputs(own, rows, taken)
                     parts[name] = evaluate(own, _SectionContext(context, rows[name].readings if name in rows else None))
+                    warnings = (*parts[name].warnings, *scatter_warnings(own, parts[name]))
+                    parts[name] = parts[name].model_copy(update={"warnings": warnings})
         described = [_details(job, name, rows.get(name), taken[name]) for name in job.sections if name in rows | parts]
     return _joined(job, parts, rows, described)
 

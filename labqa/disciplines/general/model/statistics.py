@@ -2,15 +2,18 @@
 
 import math
 import statistics
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from labqa import gum, units
 from labqa.core.readings import Readings, ReadingsColumn
+from labqa.core.results import Evaluation
 from labqa.core.section_rows import series_of
-from labqa.disciplines.general.model.job import ModelInput
+from labqa.disciplines.general.model.job import ModelInput, ModelJob
 from labqa.errors import InFile, InputError
 from labqa.gum.expressions import CONSTANTS, parse_expression
+from labqa.text import Number
+from labqa.text.caution import Caution
 from labqa.units.floats import meant
 from labqa.units.notation import fold
 
@@ -21,6 +24,8 @@ _CONSTANT: dict[str | None, Callable[[Sequence[float]], float]] = {
     "largest difference from the first": lambda values: float(max(abs(meant(x) - meant(values[0])) for x in values)),
 }
 _DIFFERENCES = ("scatter", "range", "largest difference from the first")
+_MOST_SCATTER = 3
+"""In pooled standard deviations. Two readings exceed it by chance in 0.3 % of runs, and more readings less often."""
 _SETTLED: dict[str, Any] = {"take": None, "of": None, "section": None}
 
 
@@ -43,6 +48,23 @@ def taken_from(readings: Readings, spec: ModelInput) -> TakenInput:
         return TakenInput(spec.model_copy(update=keys | scattering), deviation)
     value = _CONSTANT[spec.take](values)
     return TakenInput(spec.model_copy(update={**keys, "value": value}), value)
+
+
+def scatter_warnings(job: ModelJob, evaluation: Evaluation) -> Iterator[Caution]:
+    """A pooled standard deviation takes the place of the readings' own, so it would hide a mistyped reading."""
+    lines = {line.name: line for _, result, _ in evaluation.every_result() for line in result.contributions}
+    for name, spec in job.inputs.items():
+        if name in lines and spec.pooled_standard_deviation is not None and len(values := spec.readings or ()) > 1:
+            found, pooled = statistics.stdev(values), lines[name].standard_uncertainty * math.sqrt(len(values))
+            if found > _MOST_SCATTER * pooled:
+                yield Caution(
+                    "large-scatter",
+                    "{name} scatters with a standard deviation of {found}, but the uncertainty allows for only "
+                    "{pooled}. Check the readings.",
+                    name=name,
+                    found=Number.plain(meant(found, 2), spec.unit),
+                    pooled=Number.plain(meant(pooled, 2), spec.unit),
+                )
 
 
 def _scatter(series: Sequence[Sequence[float]], file: str) -> tuple[float, int]:
