@@ -7,7 +7,7 @@ with default_settings():
     from labqa.core.calculation import Calculation, Outcome, Source, Subject, Workspace
     from labqa.core.case import Case, Check
     from labqa.core.discipline import Discipline
-    from labqa.core.fields import Positional, described
+    from labqa.core.fields import OfTheRun, Positional, described
     from labqa.core.item import DesignField, Item
     from labqa.core.job import Job
     from labqa.core.method import Assessed, Context, Method
@@ -61,6 +61,7 @@ __all__ = [
     "Model",
     "NonNegative",
     "Number",
+    "OfTheRun",
     "Outcome",
     "Paragraph",
     "Phrase",

@@ -1,18 +1,42 @@
 """`labqa procedure`"""
 
-from typing import Annotated
+from __future__ import annotations
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from labqa.cli import output
-from labqa.cli.invocation import LIST, Invocation, command
-from labqa.cli.options import Reason, text
+from labqa.cli.invocation import LIST, PDF, Invocation, command
+from labqa.cli.options import OptionalReason, Reason, text
 from labqa.cli.session import pairs
+
+if TYPE_CHECKING:
+    from labqa.lab.procedures.records import Procedure
 
 app = typer.Typer(help="The lab's procedures: write the method once, and release it.")
 
-Procedure = Annotated[str, typer.Argument(metavar="ID", help="The lab's ID for the procedure, such as P-02.")]
+_NONE_YET = "There is no procedure yet. `labqa procedure library` lists the ready ones."
+
+ProcedureId = Annotated[str, typer.Argument(metavar="ID", help="The lab's ID for the procedure, such as P-02.")]
 Version = Annotated[int | None, typer.Option("--version", min=1, metavar="N", help="The version, if not the last.")]
+
+
+def _answer(run: Invocation, procedure: Procedure, headline: str) -> None:
+    """Say what was done, and what the lab still has to give."""
+    from labqa.documents import Document
+    from labqa.lab.procedures.views import figures_to_replace
+
+    run.answer(procedure, headline)
+    again = f"labqa procedure add {procedure.id} --id {procedure.id}"
+    if not run.json and (blocks := figures_to_replace(procedure)):
+        output.print_view(Document("", blocks))
+        output.say(f"To give your own: {again} --set FIGURE=VALUE")
+    run.warn(
+        f"the role '{role}' has no standard, so each run must name one. To give it one: {again} --using {role}=ITEM"
+        for role in procedure.open_roles
+    )
 
 
 @command(app, "library", LIST, example="labqa procedure library")
@@ -20,7 +44,11 @@ def library(run: Invocation) -> None:
     """The ready procedures."""
     from labqa.lab.procedures.library import ready_procedures
 
-    run.show_list(ready_procedures(), ("name", "title", "method"))
+    ready = ready_procedures()
+    if run.json:
+        output.print_json(ready)
+    else:
+        run.show_list([{**vars(each), "roles": ", ".join(each.roles)} for each in ready], ("name", "title", "roles"))
 
 
 @command(app, "add", example="labqa procedure add caliper --id P-02 --using blocks=GBS-150")
@@ -47,30 +75,60 @@ def add(
         figures=pairs(figures, "--set", "FIGURE=VALUE"),
         reason=reason,
     )
-    run.answer(added, f"Stored version {added.version} of {added.id} ({added.status}).")
+    if added.status != "draft":
+        run.answer(added, f"Version {added.version} of {added.id} is the same, and is released. Nothing was stored.")
+        return
+    _answer(run, added, f"Stored version {added.version} of {added.id}, as a draft.")
+    if not run.json:
+        output.say(f"Next: labqa procedure release {added.id}")
 
 
 @command(app, "release", example="labqa procedure release P-02")
-def release(
-    run: Invocation, procedure: Procedure, version: Version = None, reason: Annotated[str | None, text("Why.")] = None
-) -> None:
+def release(run: Invocation, procedure: ProcedureId, version: Version = None, reason: OptionalReason = None) -> None:
     """Put the last version in force. It needs an approver."""
     released = run.lab.procedures.release(procedure, version=version, reason=reason)
-    run.answer(released, f"Released version {released.version} of {released.id}.")
+    _answer(run, released, f"Released version {released.version} of {released.id}.")
 
 
 @command(app, "retire", example='labqa procedure retire P-02 --reason "Replaced by P-12"')
-def retire(run: Invocation, procedure: Procedure, reason: Reason) -> None:
+def retire(run: Invocation, procedure: ProcedureId, reason: Reason) -> None:
     """Take a procedure out of use. It needs an approver."""
     retired = run.lab.procedures.retire(procedure, reason=reason)
     run.answer(retired, f"Retired {retired.id}.")
 
 
-@command(app, "show", example="labqa procedure show P-02")
-def show(run: Invocation, procedure: Procedure, version: Version = None) -> None:
-    """One version of a procedure."""
+@command(app, "show", PDF, example="labqa procedure show P-02 --pdf P-02.pdf")
+def show(
+    run: Invocation,
+    procedure: ProcedureId,
+    version: Version = None,
+    compare: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Show what has changed since this version.")
+    ] = None,
+    toml: Annotated[Path | None, text("Write its file, to edit for the next version.", "FILE")] = None,
+) -> None:
+    """One version of a procedure. --pdf writes the controlled document."""
+    from labqa.files.output import write_file
+    from labqa.lab.procedures import views
+
     found = run.lab.procedures.get(procedure, version)
-    output.print_json(found) if run.json else print(found.text)
+    data: object = found
+    if compare:
+        earlier = run.lab.procedures.get(procedure, compare)
+        view = views.comparison_view(earlier, found)
+        data = {**output.fields_of(found), "changes": [it._asdict() for it in views.changes_between(earlier, found)]}
+    else:
+        view = views.procedure_view(found, run.lab.procedures.versions(procedure))
+    if run.pdf:
+        from labqa.lab.settings.house_style import HouseStyle
+
+        write_file(run.pdf, HouseStyle.of(run.lab).report_pdf(view, run.language))
+    if toml:
+        write_file(toml, found.text.encode())
+    if run.pdf or toml:
+        run.answer(data, *(f"Wrote {path}." for path in (run.pdf, toml) if path))
+    else:
+        run.show(data, view)
 
 
 @command(app, "list", LIST, example="labqa procedure list")
@@ -79,4 +137,4 @@ def list_procedures(
 ) -> None:
     """The stored procedures."""
     found = run.lab.procedures.list(all_versions=all_versions)
-    run.show_list(found, ("id", "version", "status", "title", "method", "released"))
+    run.show_list(found, ("id", "version", "status", "title", "method", "released"), empty=_NONE_YET)

@@ -15,6 +15,8 @@ from pydantic import AliasChoices, BaseModel
 
 import labqa
 from labqa import plugin
+from labqa.core.procedures.file import ProcedureKeys
+from labqa.core.procedures.run import RunKeys
 from labqa.core.registry import find_method, method_names
 from labqa.core.rules import Rules
 from labqa.core.standard import Standard
@@ -26,7 +28,13 @@ from tests.commands import COMMANDS, options_of
 KEPT = Path(__file__).with_name("interface.txt")
 MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
 SHARED = {"--db", "--user", "--login", "--json"}
-FILES = {"budget": BudgetFile, "chain": ChainDefinition, "spring": Spring}
+FILES = {
+    "procedure": ProcedureKeys,
+    "job under a procedure": RunKeys,
+    "budget": BudgetFile,
+    "chain": ChainDefinition,
+    "spring": Spring,
+}
 
 
 def arguments(name, function):

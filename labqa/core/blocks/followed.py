@@ -6,7 +6,7 @@ from labqa.core.blocks.results import amount_text, described, verdict_text
 from labqa.core.followed import Departure, Followed
 from labqa.core.job import Job
 from labqa.documents import Block, Column, Fields, Heading, Paragraph, Phrase, Table, Text
-from labqa.text import joined
+from labqa.text import Reference, joined
 from labqa.text.caution import Caution
 
 _CONDITIONS = {
@@ -26,7 +26,11 @@ def procedure_text(procedure: str | None, followed: Followed | None) -> Text | N
     """Such as "P-02, version 3: Calipers"."""
     if followed is None:
         return procedure
-    named = Phrase("{procedure}, version {version}", procedure=str(procedure), version=str(followed.version))
+    named = Phrase(
+        "{procedure}, version {version}",
+        procedure=Reference("procedure", str(procedure)),
+        version=str(followed.version),
+    )
     return joined([named, followed.title and described(followed.title)], ": ")
 
 

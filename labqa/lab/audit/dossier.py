@@ -20,6 +20,7 @@ from labqa.lab.certificates.content import PrintSetup
 from labqa.lab.certificates.records import certificate_numbered
 from labqa.lab.orders.records import order_record
 from labqa.lab.orders.rows import StoredOrder, order_of_calibration
+from labqa.lab.procedures.following import procedure_of
 from labqa.render.pdf import report_pdf
 from labqa.store import ledger, queries
 from labqa.store.queries import CalibrationState
@@ -35,12 +36,13 @@ standards/ITEM-ID/                each calibration of a standard behind it, at a
     files/                        the job, the readings and any attachment, exactly as handed in
     input.json                    the item, the rules and the standards' figures that the method was given
     result.json                   the result with its budgets, the versions of the software, who and when
+    procedure.toml                the version of the stored procedure that it followed, if any
     recomputed.json               the outcome of evaluating input.json again when this dossier was made
     budget.pdf                    the uncertainty budgets
 history/ITEM-ID/                  every other taken-over calibration of these items, with its files and result.json
 orders/ID/                        the order that it was made for, if any, with its delivery note once it is closed
 trace.json                        the chain of standards, and any gaps in it
-ledger.json                       the ledger's entries on these items and on that order, and its head
+ledger.json                       the ledger's entries on these items, that order and the procedures, and its head
 SHA256SUMS                        check with: sha256sum -c SHA256SUMS
 
 A calibration with "taken_over": true comes from the lab's earlier records, and has only what those held.
@@ -77,7 +79,9 @@ def dossier_files(session: Session, record: str) -> dict[str, bytes]:
     orders = {order.label: order for state in states if (order := order_of_calibration(session, state.row.id))}
     for label, order in orders.items():
         files |= _within(f"orders/{label}", _order(session, order))
-    files |= {"trace.json": for_programs(trace).encode(), "ledger.json": _ledger_extract(session, item_ids, orders)}
+    followed = (procedure_of(session, CALIBRATION.key(label)) for label in included if label)
+    subjects = [*orders, *(each[0].label for each in followed if each)]
+    files |= {"trace.json": for_programs(trace).encode(), "ledger.json": _ledger_extract(session, item_ids, subjects)}
     files["SHA256SUMS"] = "".join(f"{ledger.digest(content)}  {name}\n" for name, content in files.items()).encode()
     return files
 
@@ -110,15 +114,17 @@ def _calibration(session: Session, setup: PrintSetup, state: CalibrationState) -
         "input.json": for_programs(json.loads(state.row.context)).encode(),
         "recomputed.json": for_programs(recomputed(session, state)).encode(),
     }
+    if followed := procedure_of(session, state.row.id):
+        files["procedure.toml"] = followed[0].content.encode()
     if blocks := list(budget_blocks(stored_evaluation(state.row))):
         document = Document(Phrase("Uncertainty budget"), blocks, f"{CALIBRATION.label(state.row.id)}, {state.item}")
         files["budget.pdf"] = report_pdf(document, setup.style(setup.settings.language, ()), setup.lab.name)
     return files
 
 
-def _ledger_extract(session: Session, item_ids: Iterable[int], orders: Iterable[str]) -> bytes:
+def _ledger_extract(session: Session, item_ids: Iterable[int], subjects: Iterable[str]) -> bytes:
     columns = (LedgerRow.id, LedgerRow.payload, LedgerRow.payload_hash, LedgerRow.previous_hash, LedgerRow.hash)
-    wanted = LedgerRow.item_id.in_(item_ids) | LedgerRow.subject.in_(list(orders))
+    wanted = LedgerRow.item_id.in_(item_ids) | LedgerRow.subject.in_(list(subjects))
     entries = session.execute(select(*columns).where(wanted).order_by(LedgerRow.id))
     head = session.scalar(select(LedgerRow.hash).order_by(LedgerRow.id.desc()).limit(1))
     return for_programs({"head": head, "entries": entries.mappings().all()}).encode()

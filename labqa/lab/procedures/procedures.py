@@ -99,6 +99,12 @@ class Procedures(UseCases):
             versions = find_versions(session, procedure)
             return procedure_record(session, versions, versions.numbered(version or len(versions.rows)))
 
+    def versions(self, procedure: str) -> builtins.list[Procedure]:
+        """Every version, oldest first."""
+        with self._access.read() as session:
+            versions = find_versions(session, procedure)
+            return [procedure_record(session, versions, row) for row in versions.rows]
+
     def list(self, *, all_versions: bool = False) -> builtins.list[Procedure]:
         """Of each procedure, the version that is in force or was retired, and a later draft. Or `all_versions`."""
         with self._access.read() as session:

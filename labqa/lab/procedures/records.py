@@ -13,9 +13,9 @@ from labqa.store.tables import LedgerRow, ProcedureRow
 class Procedure:
     """One version of a stored procedure. `id` is the lab's own number for it, such as P-02, and `text` is its file.
 
-    `status` is draft, released, superseded or retired. `author` stored this version on the day `drafted`, and
-    `released_by` is the approver who `released` it. `roles` has the usual standard of each role, if there is one.
-    `to_replace` describes, by name, the figures that are still labqa's and not the lab's own.
+    `status` is draft, released, superseded or retired. `author` stored this version on the day `drafted`, for
+    the `reason`. `released_by` is the approver who `released` it. `roles` has the usual standard of each role, if any.
+    `open_roles` need one and have none. `to_replace` describes, by name, the figures that are still labqa's.
     """
 
     id: str
@@ -25,9 +25,11 @@ class Procedure:
     status: VersionStatus
     author: str
     drafted: datetime.date
+    reason: str | None
     released: datetime.date | None
     released_by: str | None
     roles: dict[str, str | None]
+    open_roles: list[str]
     to_replace: dict[str, str]
     text: str
 
@@ -44,9 +46,13 @@ def procedure_record(session: Session, versions: Versions, row: ProcedureRow) ->
         status=versions.status_of(row),
         author=row.author,
         drafted=datetime.datetime.fromisoformat(entry.recorded_at).astimezone().date(),
+        reason=entry.reason,
         released=release.date if release else None,
         released_by=release.approver if release else None,
         roles={name: role.get("item") for name, role in keys.get("roles", {}).items()},
+        open_roles=[
+            name for name, role in keys.get("roles", {}).items() if not (role.get("item") or role.get("optional"))
+        ],
         to_replace={name: each["description"] for name, each in keys.get("figures", {}).items() if each.get("replace")},
         text=row.content,
     )
