@@ -7,8 +7,10 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, StrictBool, model_validator
 
 from labqa.core.fields import described
+from labqa.core.procedures.references import REFERENCE
 from labqa.core.schema import Label, Schema, Whole, parse
 from labqa.errors import Faults, InField, InputError
+from labqa.units.amounts import number_and_unit, read_amount
 
 MOST_REPEATS = 50
 
@@ -106,6 +108,15 @@ class Question(Conditional):
         Label | None, described("Ideal answer", "The answer for an ideal item, from which the capability follows.")
     ] = None
 
+    @model_validator(mode="after")
+    def _default_is_an_answer(self) -> Self:
+        if self.default is not None and not (
+            self.default in self.choices if self.choices else number_and_unit(self.default)
+        ):
+            cure = f"Give one of {', '.join(self.choices)}." if self.choices else "Give a number."
+            raise InputError(f"'{self.default}' is not a possible answer.", cure, place=InField("default"))
+        return self
+
 
 class InspectionSpec(Conditional):
     description: _Description
@@ -121,6 +132,15 @@ class Bounds(Schema):
     lower: Annotated[Label | None, described("Lower bound", 'The lowest value, with its unit, such as "19 °C".')] = None
     upper: Annotated[Label | None, described("Upper bound", "The highest value, with its unit.")] = None
     unit: Annotated[Label | None, described("Unit", "The unit in which it is recorded, if it has no bounds.")] = None
+
+    @model_validator(mode="after")
+    def _bounds_rise(self) -> Self:
+        typed = [read_amount(each) for each in (self.lower, self.upper) if each and not REFERENCE.search(each)]
+        if any(not (each.unit or self.unit) for each in typed):
+            raise InputError("a bound has no unit.", 'Write it like "19 °C".', kind="missing")
+        if len(typed) == 2 and typed[0].unit == typed[1].unit and typed[0].number > typed[1].number:
+            raise InputError("the lower bound is above the upper one.", "Exchange them.", kind="conflict")
+        return self
 
 
 class Plan(Schema):

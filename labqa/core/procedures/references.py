@@ -151,9 +151,9 @@ def _is_share_for(share: str, unit: str | None) -> bool:
 def _converted(name: str, value: Quantity, unit: str | None, *, is_named: bool) -> Decimal:
     """`is_named` says that the unit stands in brackets after the reference."""
     if value.unit is None:
-        if unit not in (None, "1") and (is_named or value.unit_unknown):
-            cause = f"{name} is {value.number:f}, with no unit, and an amount in {unit} is needed."
-            raise InputError(cause, f"Write it with its unit, like {value.number:f} {unit}.", kind="ambiguous")
+        if (unit, is_named) != ("1", True) and (is_named or value.unit_unknown):
+            cure = f"Write it with its unit, like {value.number:f} {unit or 'mm'}. A plain number is {name}[1]."
+            raise InputError(f"{name} is {value.number:f}, with no unit.", cure, kind="ambiguous")
         return value.number
     if value.unit in SHARES and not is_named and _is_share_for(value.unit, unit):
         return value.number * SHARES[value.unit]

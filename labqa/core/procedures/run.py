@@ -10,9 +10,10 @@ from labqa.core.fields import KeyPath, described, fields_of, values_in
 from labqa.core.followed import Departure
 from labqa.core.job import Condition, Job
 from labqa.core.method import Method
+from labqa.core.procedures.file import ProcedureKeys
 from labqa.core.procedures.references import REFERENCE
 from labqa.core.schema import Label, Schema, Whole
-from labqa.errors import InField, InputError
+from labqa.errors import InField, InputError, raise_all, suggestion
 
 
 def _pass_or_fail(typed: object) -> object:
@@ -57,6 +58,17 @@ def changes_to(procedure: Mapping[str, Any], given: Mapping[str, Any], method: M
     What a method marks as belonging to the run, or requires, is no change where the procedure leaves it open.
     """
     own = {key: value for key, value in given.items() if key not in {*COMMON_FACTS, *RunKeys.model_fields, "format"}}
+    known = [*ProcedureKeys.model_fields, *method.input_model.model_fields, *RunKeys.model_fields]
+    table = f"The readings go under '{readings_key(method)}'."
+    raise_all(
+        InputError(
+            f"unknown key '{key}'.",
+            table if key in ("points", "readings") else suggestion(key, known) or "Remove it.",
+            kind="unknown",
+        )
+        for key in own
+        if key not in known
+    )
     of_the_run = {
         path
         for path, field, _ in values_in(method.input_model, own)

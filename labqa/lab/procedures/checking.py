@@ -11,14 +11,18 @@ from labqa.core.job import OtherLabsJob
 from labqa.core.method import Method
 from labqa.core.procedures.facts import check_item_field, declared
 from labqa.core.procedures.file import Plan, ProcedureFile
+from labqa.core.procedures.planning import POSITION
 from labqa.core.procedures.references import REFERENCE
 from labqa.core.procedures.run import COMMON_FACTS, readings_key
 from labqa.core.registry import find_method, method_names
 from labqa.core.schema import parse
 from labqa.core.unfilled import texts_in
-from labqa.errors import Faults, InField, InputError, Refusal, suggestion
+from labqa.errors import Faults, InField, InputError, Refusal, located, suggestion
+from labqa.gum.expressions import calculate, parse_expression
+from labqa.gum.named_units import without_units
 from labqa.lab.clock import today
 from labqa.lab.register.design import design_fields
+from labqa.units.amounts import number_and_unit
 
 _PROSE = ("title", "source", "description", "label", "specification", "instructions")
 
@@ -91,6 +95,13 @@ def _faulty_parts(file: ProcedureFile, method: Method[Any]) -> Iterator[tuple[Ke
     plans: dict[KeyPath, Plan | None] = {("plan",): file.own.plan}
     plans |= {("sections", name, "plan"): it.plan for name, it in file.own.sections.items()}
     for path, plan in plans.items():
+        for header, cells in plan.points.items() if plan else ():
+            try:
+                for cell in () if header == POSITION else cells:
+                    _ = number_and_unit(cell) or calculate(_with_ones(cell))
+            except InputError as error:
+                if error.kind != "no-solution":
+                    yield (*path, "points", header), error
         if plan and plan.stack and plan.stack not in file.own.roles:
             cure = suggestion(plan.stack, file.own.roles) or f"Declare it as [roles.{plan.stack}]."
             yield (*path, "stack"), InputError(f"'{plan.stack}' is not a role.", cure, kind="unknown")
@@ -117,11 +128,13 @@ def _refusals_of_the_method(file: ProcedureFile, method: Method[Any]) -> list[Re
         if not (isinstance(value, str) and REFERENCE.search(value)) or path[-1] in _PROSE:
             return value
         with_references.add(path)
+        with located(InField(*path)):
+            parse_expression(without_units(_with_ones(value)).rpartition("=")[2])
         if path[-1] == "unit":
             return file.own.applies_to.unit
         if path[-1] == "table":
             return [["other", "1"]]
-        return Decimal(1) if REFERENCE.fullmatch(value) else REFERENCE.sub("1", value.replace("[item.unit]", ""))
+        return Decimal(1) if REFERENCE.fullmatch(value) else _with_ones(value)
 
     run = {"format": 2, "item": "item", "date": today(), **dict.fromkeys(filter(None, [readings_key(method)]), "table")}
     keys = json_text.from_digits(json_text.with_digits({**with_stand_ins(file.job), **run}))
@@ -132,6 +145,10 @@ def _refusals_of_the_method(file: ProcedureFile, method: Method[Any]) -> list[Re
     except InputError as error:
         return [refusal for refusal in error.refusals if _holds_for_every_run(refusal, with_references)]
     return []
+
+
+def _with_ones(text: str) -> str:
+    return REFERENCE.sub("1", text.replace("[item.unit]", ""))
 
 
 def _holds_for_every_run(refusal: Refusal, with_references: set[KeyPath]) -> bool:

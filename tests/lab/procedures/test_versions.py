@@ -1,4 +1,3 @@
-import io
 import math
 import zipfile
 from pathlib import Path
@@ -101,7 +100,8 @@ def test_a_next_version_changes_no_calibration_and_audits_work_through_it(locati
         assert [each.id for each in lab.calibrations.list(procedure="P-1")] == [first.id]
         assert [each.id for each in lab.calibrations.list(item="R-1", procedure="P-1")] == [first.id]
         assert lab.audit.verify().ok
-        dossier = zipfile.ZipFile(io.BytesIO(lab.audit.dossier(certificate.number)))
+        lab.audit.dossier(certificate.number, "dossier.zip")
+        dossier = zipfile.ZipFile("dossier.zip")
         assert dossier.read(f"calibrations/{first.id}/procedure.toml").decode() == lab.procedures.get("P-1", 1).text
         assert b"procedure released" in dossier.read("ledger.json")
 
@@ -155,7 +155,7 @@ def test_the_commands(lab, cli):
     changes = cli.json("procedure", "show", "P-02", "--compare", "1")["changes"]
     assert {"key": "roles.blocks.item", "before": None, "after": "SET"} in changes
     cli.ok("procedure", "show", "P-02", "--pdf", "p.pdf", "--toml", "p.toml")
-    for expected in ("Procedure P-02, version 2", "Sample Technician", "6 µm", "Section: Inside jaws", "SET"):
+    for expected in ("Procedure P-02, version 2", "released", "6 µm", "Section: Inside jaws", "SET"):
         assert expected in text_of("p.pdf")
     assert cli.json("procedure", "add", "p.toml", "--id", "P-02")["version"] == 2
 

@@ -76,11 +76,17 @@ def check_job(job: ModelJob) -> None:
     """Run every check that needs neither the standards nor the rows of the table."""
     if not job.sections:
         job.prepare()
+        return
+    parts = {name: own for name in job.sections if (own := job.of_section(name)).results}
     with Faults() as faults:
-        for name in job.sections:
-            if (own := job.of_section(name)).results:
-                with faults.caught(), _within_section(job, name):
-                    own.prepare()
+        for name, own in parts.items():
+            with faults.caught(), _within_section(job, name):
+                own.prepare()
+        # A procedure was checked whole when it was stored, and may since have left out a section for this item.
+        for key in () if faults or job.procedure_followed else ("inputs", "limits"):
+            for name in getattr(job, key).keys() - {each for own in parts.values() for each in getattr(own, key)}:
+                error = InputError("no section uses it.", "Use it in an equation, or remove it.", kind="conflict")
+                faults.add(error, InField(key, name))
 
 
 @contextmanager
@@ -96,8 +102,8 @@ def _within_section(job: ModelJob, name: str) -> Iterator[None]:
                 if own and (not isinstance(own, Mapping) or entry in own):
                     inner = InField("sections", name, *place.path)
                     return replace(refusal, places=(*refusal.places[:position], inner, *refusal.places[position + 1 :]))
-                break
-        return refusal
+                return refusal
+        return refusal.within(InField("sections", name, "model")) if section.model and not refusal.cell else refusal
 
     try:
         yield
