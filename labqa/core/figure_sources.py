@@ -11,6 +11,7 @@ from functools import cached_property, lru_cache
 from typing import Literal
 
 from labqa import gum, units
+from labqa.core.cancelled_drift import OFFSET
 from labqa.core.certified import CertificateDetails, Certified, Figure, traits_of
 from labqa.core.components import gains_in, sources_in
 from labqa.core.figure_correlations import FigureCorrelations
@@ -118,12 +119,12 @@ class CertificateSources:
         name, side = self.certified.name, " below zero" if self._is_below_zero(figure) else ""
         if figure.place is None:
             return {self._drift(name, None): math.copysign(1.0, gain or 1.0)}
+        of_offset = self._drift(f"{OFFSET} {name}{side}", "continuous")
         if not gain:
-            return {self._drift(name + side, "continuous"): 1.0}
+            return {of_offset: 1.0}
         of_gain, offset = self._drift(name, "continuous"), 1 - abs(gain)
         if not offset:
             return {of_gain: gain}
-        of_offset = self._drift(f"the offset of {name}{side}", "continuous")
         allowance = self._drift(f"the gain and the offset of {name}{side}", "continuous")
         return raised_to(
             1.0, {of_gain: gain, of_offset: offset}, replace(allowance, between=(of_gain.key, of_offset.key))

@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from labqa import gum, units
+from labqa.core.cancelled_drift import cancelled_drifts
 from labqa.core.components import carried_rounding, shared_sources, stored_components
 from labqa.core.fields import described
 from labqa.core.results import Contribution, Kind, Limits, MonteCarloResult, Result, Verdict
@@ -120,19 +122,21 @@ class Rules(Schema):
         `coverage_probability` or `coverage_factor` is given.
         """
         if self.evaluation == "first-order":
-            return gum.propagate(
+            budget = gum.propagate(
                 model, inputs, correlations, coverage_probability=coverage_probability, coverage_factor=coverage_factor
             )
-        return gum.simulate(
-            model,
-            inputs,
-            correlations,
-            trials=self.trials or monte_carlo.DEFAULT_TRIALS,
-            seed=monte_carlo.DEFAULT_SEED if self.seed is None else self.seed,
-            coverage_probability=coverage_probability,
-            coverage_factor=coverage_factor,
-            from_trials=True,
-        )
+        else:
+            budget = gum.simulate(
+                model,
+                inputs,
+                correlations,
+                trials=self.trials or monte_carlo.DEFAULT_TRIALS,
+                seed=monte_carlo.DEFAULT_SEED if self.seed is None else self.seed,
+                coverage_probability=coverage_probability,
+                coverage_factor=coverage_factor,
+                from_trials=True,
+            )
+        return replace(budget, warnings=(*budget.warnings, *dict.fromkeys(cancelled_drifts(budget))))
 
     def state(
         self,

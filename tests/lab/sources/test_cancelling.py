@@ -170,6 +170,22 @@ def test_the_gain_and_the_offset_of_a_drift_cancel_separately(lab):
     assert hypot(4, 1, 1) * DRIFT <= u_in_mg(lab, "a - c", {"a": a, "c": c}) <= 6 * DRIFT
 
 
+@pytest.mark.parametrize(
+    ("equation", "other", "drift", "warns"),
+    [
+        ("a - b", 1, "1 mg", True),
+        ("a + b", 1, "1 mg", False),
+        ("a - b", 9.5, "1 mg", False),
+        ("a - b", 1, "1 %", False),
+    ],
+)
+def test_a_fixed_drift_that_cancels_in_a_span_warns(lab, equation, other, drift, warns):
+    certify(lab, external("P", table([1, 10], separate=False), correlation=1))
+    inputs = {"a": at("P", 10, drift_per_year=drift), "b": at("P", other, drift_per_year=drift), "d": in_mg(0)}
+    found = lab.calibrate(model("DUT", f"{equation} + d", inputs, LATER), dry_run=True)
+    assert ("drift-cancels" in [each.kind for each in found.warnings]) == warns
+
+
 def test_a_stack_of_no_pieces_has_no_drift(lab):
     certify(lab, external("P", table([10, 20], separate=True)))
     inputs = {"s": at("P", 0, stack=True, drift_per_year="1 %"), "d": in_mg(0)}
