@@ -31,6 +31,7 @@ from labqa.lab.procedures.procedures import Procedures
 from labqa.lab.register.items import Items
 from labqa.lab.settings.settings import Settings
 from labqa.lab.setup import initialise
+from labqa.lab.sheets.sheets import Sheets
 from labqa.progress import Progress, unwatched
 from labqa.store import copying
 
@@ -51,7 +52,8 @@ class Lab:
     `password`, or with a `token` or LABQA_TOKEN. A lab with the setting `require_login` opens only with one of these.
 
     The use cases are grouped in the attributes `settings`, `people`, `tokens`, `customers`, `items`, `procedures`,
-    `orders`, `calibrations`, `certificates`, `definitions`, `reports` and `audit`. A `with` block closes the lab.
+    `orders`, `sheets`, `calibrations`, `certificates`, `definitions`, `reports` and `audit`. A `with` block closes
+    the lab.
     """
 
     def __init__(
@@ -73,6 +75,7 @@ class Lab:
         self.items = Items(access)
         self.orders = Orders(access)
         self.procedures = Procedures(access)
+        self.sheets = Sheets(access)
         self.calibrations = Calibrations(access)
         self.certificates = Certificates(access)
         self.definitions = Definitions(access)

@@ -3,6 +3,9 @@
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from os import PathLike
+from typing import Any, NamedTuple
+
+from sqlalchemy.orm import Session
 
 from labqa.core.file_source import FileSource
 from labqa.core.job import Job, OtherLabsJob
@@ -10,21 +13,33 @@ from labqa.core.unfilled import texts_in
 from labqa.errors import Faults, InputError, LabqaError
 from labqa.files import ReadOptions
 from labqa.lab.access import Access
-from labqa.lab.calibrations.recording import approver_for, record, with_further_faults
+from labqa.lab.calibrations.duplicates import duplicate_warning
+from labqa.lab.calibrations.recording import RecordedJob, approver_for, record, with_further_faults
 from labqa.lab.calibrations.records import Calibration
+from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, read_job
 from labqa.lab.orders.jobs import with_order
 from labqa.lab.procedures.following import with_procedure
+from labqa.lab.sheets.handing_in import SheetJobs, placed_in, sheet_jobs
+from labqa.lab.sheets.jobs import SheetJob
+from labqa.lab.sheets.known import stored_from
+from labqa.lab.sheets.records import FilledSheet, HandedIn
 from labqa.progress import Progress, unwatched
 from labqa.store.tables import key_of
+from labqa.store.transaction import Transaction
 
 _KEYS_OF_ANOTHER_LAB = OtherLabsJob.model_fields.keys() - Job.model_fields.keys()
 
 
-def calibrate(
+def calibrate(access: Access, source: FileSource, jobs: Iterable[JobSource], **how: Any) -> list[Calibration]:
+    """`Calibrations.add_all`, with the jobs and all the files that they name taken from `source`."""
+    return list(hand_in(access, source, jobs, **how).calibrations)
+
+
+def hand_in(
     access: Access,
     source: FileSource,
-    jobs: Iterable[JobSource],
+    jobs: Iterable[JobSource | FilledSheet],
     *,
     item: str | None = None,
     results: Sequence[str] = (),
@@ -34,45 +49,86 @@ def calibrate(
     pdf: str | PathLike[str] | None = None,
     language: str | None = None,
     progress: Progress = unwatched,
-) -> list[Calibration]:
-    """`Calibrations.add_all`, with the jobs and all the files that they name taken from `source`."""
+) -> HandedIn:
+    """`Sheets.calibrate`, with the jobs and all the files that they name taken from `source`."""
     access.refuse_paths(pdf=pdf)
-    jobs, submissions, refused = list(jobs), list[Submission](), _RefusedCertificates()
+    jobs, refused, worksheets = list(jobs), _RefusedCertificates(), SheetJobs()
+    steps: list[_Step] = []
     stored: list[Calibration] = []
     with Faults() as faults:
         for position, job in enumerate(jobs, 1):
-            unnamed = f"job {position}" if len(jobs) > 1 else "job"
-            with faults.caught():
-                given = read_job(job, source, item=item, results=results, unnamed=unnamed)
-                try:
-                    with access.read() as session:
-                        given = with_procedure(session, with_order(session, given, options), options)
-                    with refused.noting(given):
-                        submissions.append(checked(given, options))
-                except InputError as error:
-                    with access.read() as session:
+            with faults.caught(), access.read() as session:
+                if isinstance(job, FilledSheet):
+                    found = sheet_jobs(session, job, source, options, faults, item=item, results=results)
+                    worksheets.untouched += found.untouched
+                    worksheets.ignored += found.ignored
+                    unchecked: list[tuple[UncheckedJob, SheetJob | None]] = [(it.given, it) for it in found.jobs]
+                else:
+                    unnamed = f"job {position}" if len(jobs) > 1 else "job"
+                    unchecked = [(read_job(job, source, item=item, results=results, unnamed=unnamed), None)]
+                for given, sheet in unchecked:
+                    with faults.caught():
+                        is_known = sheet and stored_from(session, sheet)
                         # A job in a batch may need the ones before it, which are not stored yet.
                         check_fitness = position == 1 and override is None
-                        faults.add(with_further_faults(session, given, error, options, check_fitness=check_fitness))
-        if not submissions:
+                        with placed_in(sheet):
+                            own = None if is_known else _submission(session, given, options, refused, check_fitness)
+                        steps.append(_Step(str(given.place), own, sheet))
+        if not steps:
             faults.raise_if_any()  # without waiting for the write lock
-        progress(0, len(submissions))  # a single Monte Carlo job can take long
+        progress(0, len(steps))  # a single Monte Carlo job can take long
         with access.write("measure", dry_run=dry_run) as transaction:
-            approver = approver_for(transaction, override if submissions else None)
-            for done, submission in enumerate(submissions, 1):
-                if not refused.are_needed_by(submission.given):
-                    with faults.caught(), refused.noting(submission.given):
-                        recorded = record(transaction, submission, override=override, approver=approver)
+            approver = approver_for(transaction, override if steps else None)
+            for done, step in enumerate(steps, 1):
+                if not (step.submission and refused.are_needed_by(step.submission.given)):
+                    with faults.caught():
+                        recorded = _recorded(transaction, step, refused, override, approver)
                         if not faults:
                             stored.append(recorded.as_calibration(transaction.session))
-                progress(done, len(submissions))
+                progress(done, len(steps))
             faults.raise_if_any()
             if pdf:
                 from labqa.files.output import write_file
                 from labqa.lab.certificates.drafts import draft_of
 
                 write_file(pdf, draft_of(transaction.session, [each.id for each in stored], language).pdf)
-    return stored
+    sources = [step.source for step in steps]
+    return HandedIn(calibrations=stored, sources=sources, untouched=worksheets.untouched, ignored=worksheets.ignored)
+
+
+class _Step(NamedTuple):
+    """One job to store. A `sheet` that is stored already has no `submission`, since its order may be closed by now."""
+
+    source: str
+    submission: Submission | None
+    sheet: SheetJob | None
+
+
+def _submission(
+    session: Session,
+    given: UncheckedJob,
+    options: ReadOptions | None,
+    refused: "_RefusedCertificates",
+    check_fitness: bool,
+) -> Submission:
+    try:
+        given = with_procedure(session, with_order(session, given, options), options)
+        with refused.noting(given):
+            return checked(given, options)
+    except InputError as error:
+        raise with_further_faults(session, given, error, options, check_fitness=check_fitness) from None
+
+
+def _recorded(
+    transaction: Transaction, step: _Step, refused: "_RefusedCertificates", override: str | None, approver: str | None
+) -> RecordedJob:
+    # Asked again under the write lock, because someone else may have handed in the same sheet meanwhile.
+    if step.sheet and (earlier := stored_from(transaction.session, step.sheet)):
+        return RecordedJob(earlier.row.id, None, [duplicate_warning(earlier, stored_evaluation(earlier.row))])
+    if step.submission is None:
+        raise LabqaError(f"{step.source} was withdrawn while it was read.", "Hand it in again.", kind="conflict")
+    with placed_in(step.sheet), refused.noting(step.submission.given):
+        return record(transaction, step.submission, override=override, approver=approver)
 
 
 class _RefusedCertificates:

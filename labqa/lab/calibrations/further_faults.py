@@ -108,7 +108,8 @@ class RefusedJob:
 
     def _unreadable_tables(self) -> Iterator[Refusal]:
         for path, field, name in values_in(self._model, self._given.keys):
-            if field and field.holds_table and isinstance(name, str) and path not in self._faulty:
+            is_a_file = isinstance(name, str) and name not in self._given.tables
+            if field and field.holds_table and is_a_file and path not in self._faulty:
                 try:
                     if self.submission:
                         self.submission.table(name)

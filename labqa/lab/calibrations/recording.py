@@ -84,7 +84,7 @@ def record(
         session, job = transaction.session, submission.job
         try:
             context = LiveContext(session, submission, overriding=override is not None)
-            evaluation = _evaluate(context, override)
+            evaluation = evaluation_with_warnings(context, override)
         except LabqaError as error:
             refused = RefusedJob(submission.given, error.refusals, submission.options, submission)
             raise with_refusals(
@@ -141,7 +141,7 @@ def _completing(
     if row.verdict and not evaluation.verdict:
         given = submission.given._replace(keys={**submission.given.keys, "verdict": row.verdict})
         context = LiveContext(session, checked(given, submission.options), overriding=bool(context.objections))
-        evaluation = _evaluate(context, None)
+        evaluation = evaluation_with_warnings(context, None)
     if row.verdict in FAILED and evaluation.verdict not in FAILED:
         require_permission(transaction, "pass-failure")
     for file in files_of(session, row.id):
@@ -163,13 +163,13 @@ def with_further_faults(
         try:
             context = LiveContext(session, refused.submission, overriding=False)
             context.rules = context.rules.model_copy(update={"trials": 10_000})  # the result is not used
-            _evaluate(context, None)
+            evaluation_with_warnings(context, None)
         except LabqaError as further:
             more = further.refusals
     return with_refusals(error, refused.all_refusals(session, check_fitness=check_fitness, more=more))
 
 
-def _evaluate(context: LiveContext, override: str | None) -> Evaluation:
+def evaluation_with_warnings(context: LiveContext, override: str | None) -> Evaluation:
     """The job's result with all its warnings."""
     submission, job = context.submission, context.submission.job
     with Faults() as faults:

@@ -44,7 +44,13 @@ class BlankSheet:
 
 
 def blank_sheet(
-    session: Session, row: ProcedureRow, item: Item, day: datetime.date, using: Mapping[str, str] | None = None
+    session: Session,
+    row: ProcedureRow,
+    item: Item,
+    day: datetime.date,
+    using: Mapping[str, str] | None = None,
+    *,
+    with_tables: bool = True,
 ) -> BlankSheet:
     """The sheet of one version, with stacks from the standards' certificates that are valid on the `day`."""
     with located(f"procedure {row.label}"):
@@ -68,6 +74,6 @@ def blank_sheet(
                 for name, question in own.questions.items()
                 if not references.unmet(question.when)
             },
-            tables=fitted.tables(),
+            tables=fitted.tables() if with_tables else (),
             readings_key=readings_key(fitted.method) or "readings",
         )
