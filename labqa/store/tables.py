@@ -304,8 +304,8 @@ class CertificateRow(Recorded):
     series: Mapped[Key]
     serial: Mapped[int]
     item_id: Mapped[int] = _foreign_key("items", index=True)
-    customer_version_id: Mapped[int | None] = _foreign_key("customer_versions")
-    issued: Mapped[datetime.date]
+    customer_version_id: Mapped[int | None] = _foreign_key("customer_versions", index=True)
+    issued: Mapped[datetime.date] = mapped_column(index=True)
     authorised_by: Mapped[str]
     language: Mapped[str]
     signed: Mapped[bool]

@@ -23,6 +23,7 @@ def upgrade() -> None:
     _logins()
     _procedures()
     _the_procedure_of_an_item()
+    _finding_certificates()
 
 
 def _ledger_table(name: str, *parts: SchemaItem) -> None:
@@ -197,3 +198,8 @@ def _procedures() -> None:
         sa.Index(None, "procedure_id"),
         sa.Index(None, "calibration_id", unique=True),
     )
+
+
+def _finding_certificates() -> None:
+    for column in ("customer_version_id", "issued"):
+        op.create_index(f"labqa_certificates_{column}_ix", "labqa_certificates", [column])
