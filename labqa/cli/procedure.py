@@ -131,6 +131,41 @@ def show(
         run.show(data, view)
 
 
+@command(app, "capability", PDF, example="labqa procedure capability P-02 --item CP-150")
+def capability(
+    run: Invocation,
+    procedure: ProcedureId,
+    item: Annotated[str, typer.Option("--item", metavar="ID", help="The item whose range and resolution are used.")],
+    version: Version = None,
+    using: Annotated[
+        list[str] | None, typer.Option("--using", metavar="ROLE=ITEM", help="Another standard in a role. Repeatable.")
+    ] = None,
+    answers: Annotated[
+        list[str] | None, typer.Option("--answer", metavar="NAME=VALUE", help="The answer to a question. Repeatable.")
+    ] = None,
+    conditions: Annotated[
+        list[str] | None, typer.Option("--condition", metavar="NAME=VALUE", help="An ambient condition. Repeatable.")
+    ] = None,
+) -> None:
+    """U at each point for an ideal item: the figure for the scope."""
+    from labqa.files.output import write_file
+    from labqa.lab.procedures.capability_view import capability_view
+    from labqa.lab.settings.house_style import HouseStyle
+
+    found = run.lab.procedures.capability(
+        procedure,
+        item,
+        version=version,
+        using=pairs(using, "--using", "ROLE=ITEM"),
+        answers=pairs(answers, "--answer", "NAME=VALUE"),
+        environment=pairs(conditions, "--condition", "NAME=VALUE"),
+    )
+    view = capability_view(found)
+    if run.pdf:
+        write_file(run.pdf, HouseStyle.of(run.lab).report_pdf(view, run.language))
+    run.show(found, view)
+
+
 @command(app, "list", LIST, example="labqa procedure list")
 def list_procedures(
     run: Invocation, all_versions: Annotated[bool, typer.Option("--all", help="Superseded versions too.")] = False

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
@@ -62,6 +62,13 @@ class Assessed(NamedTuple):
     caveat: Text | None = None
 
 
+class IdealRun(NamedTuple):
+    """The `keys` of a job for an item with no error and no scatter, and the `assumption` in a whole sentence."""
+
+    keys: Mapping[str, Any]
+    assumption: Text
+
+
 def _no_grades(evaluation: Evaluation) -> None:
     return None
 
@@ -84,6 +91,7 @@ class Method(Generic[JobT]):
     `design_fields` are the design data that the register keeps with items for this method.
     `check_item` raises `InputError` for impossible design data. It is called for items that have any of those fields.
     `blank_readings` gives the rows, header first, of a sheet to fill in for an item.
+    `ideal_run` corrects a job for a procedure's capability, in which each reading equals its row's first number.
     `check_job` raises `InputError` for the faults that show without an item, so that a procedure is refused early.
     `with_references` replaces a procedure's references in those unchecked keys whose unit only the method knows.
     `templates` is a folder laid out like labqa's own, with `jobs/NAME.toml` and `wording/LANGUAGE/*.toml`.
@@ -102,6 +110,7 @@ class Method(Generic[JobT]):
     design_fields: Sequence[DesignField] = ()
     check_item: Callable[[Item], None] | None = None
     blank_readings: Callable[[Item], Sequence[Sequence[str]]] | None = None
+    ideal_run: Callable[[JobT, Context], IdealRun] | None = None
     check_job: Callable[[JobT], None] | None = None
     with_references: Callable[[dict[str, Any], References], dict[str, Any]] | None = None
     templates: Path | None = None

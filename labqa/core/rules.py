@@ -160,10 +160,7 @@ class Rules(Schema):
         than the level, `per_level` is the factor between them, such as the signal per unit of torque.
         """
         estimate = budget.results[name]
-        scope_floor = self._scope_floor(name, level or (estimate.value, estimate.unit), estimate.unit)
-        if scope_floor is None and level and per_level is not None:
-            at_level = self._scope_floor(name, level, level[1])
-            scope_floor = None if at_level is None else at_level * abs(per_level)
+        _, scope_floor = self._scope_at(budget, name, level, per_level) or (None, None)
         floor = max(least_uncertainty, scope_floor or 0.0)
         stated = gum.round_result(estimate.value, estimate.expanded_uncertainty, up=self.round_up, floor=floor)
         result = Result(
@@ -225,18 +222,29 @@ class Rules(Schema):
         width = float(conformity.guard_width(self.decision_rule, uncertainty, lower, upper, self.guard_band))
         return Limits(lower=None if lower is None else lower + width, upper=None if upper is None else upper - width)
 
-    def _scope_floor(self, name: str, level: Level, unit: str | None) -> float | None:
-        """The least U that the scope allows, or None if no line covers the result.
+    def _scope_at(
+        self, budget: gum.Budget, name: str, level: Level | None, per_level: float | None
+    ) -> tuple[ScopeEntry, float] | None:
+        """The line of the scope that covers a result, and its least U in the result's unit."""
+        estimate = budget.results[name]
+        found = self._scope_floor(name, level or (estimate.value, estimate.unit), estimate.unit)
+        if found is None and level and per_level is not None and (at_level := self._scope_floor(name, level, level[1])):
+            return at_level[0], at_level[1] * abs(per_level)
+        return found
+
+    def _scope_floor(self, name: str, level: Level, unit: str | None) -> tuple[ScopeEntry, float] | None:
+        """The line and the least U that it allows, or None if no line covers the result.
 
         Lines that name the method or the result come first. Among equally specific lines, the largest U counts.
         """
         covering = [
-            ((entry.method is not None) + (entry.result is not None), floor)
+            ((entry.method is not None) + (entry.result is not None), floor, entry)
             for entry in self.scope
             if entry.method in (None, self.method) and entry.result in (None, name)
             if (floor := entry.floor(level, unit)) is not None
         ]
-        return max(covering)[1] if covering else None
+        best = max(covering, key=lambda each: each[:2], default=None)
+        return best and (best[2], best[1])
 
 
 def _finite(dof: float) -> float | None:

@@ -14,6 +14,7 @@ from concurrent.futures import ProcessPoolExecutor
 import pytest
 
 from labqa import corrections
+from labqa.lab.demo.sample_lab import SampleLab
 from tests.kept.running import ANY, REFUSED, RESULTS, TEXT, answer_to, in_demo
 
 TOPICS = ("general", "pressure", "thread", "spring", "torque", "chain", "quality", "lab")
@@ -67,7 +68,18 @@ def known_fields(released, now):
     return [by_name.get(field["name"]) for field in released]
 
 
+def with_released_jobs(certify):
+    """The demo now follows the ready procedures. The release calibrated the same readings with jobs of their own."""
+
+    def released(sample, name, *jobs, **options):
+        own = (job.with_name(job.name.replace("-by-procedure", "")) for job in jobs)
+        return certify(sample, name, *own, **options)
+
+    return released
+
+
 def changed_answers(topic, folder):
+    SampleLab.certify = with_released_jobs(SampleLab.certify)  # this runs in a process of its own
     recorded = json.loads((RESULTS / f"{topic}.json").read_text(encoding="utf-8"))
     found = []
     with corrections.only(()), in_demo(folder, recorded["parts"]):

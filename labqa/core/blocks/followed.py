@@ -78,7 +78,7 @@ def followed_blocks(followed: Followed | None) -> list[Block]:
         return []
     blocks: list[Block] = []
     if followed.answers:
-        blocks.append(Fields([(described(each.description), _answer(each.text)) for each in followed.answers]))
+        blocks.append(Fields([(described(each.description), answer_text(each.text)) for each in followed.answers]))
     blocks += [Paragraph(described(note), "note") for note in followed.notes]
     if followed.inspections:
         rows = [
@@ -91,7 +91,7 @@ def followed_blocks(followed: Followed | None) -> list[Block]:
     return blocks
 
 
-def _answer(text: str) -> Text:
+def answer_text(text: str) -> Text:
     return described(text) if (amount := amount_text(text)) == text else amount
 
 

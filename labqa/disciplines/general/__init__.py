@@ -14,5 +14,6 @@ DISCIPLINE = Discipline(
         "history": Lazy(f"{__name__}.demo.history:build"),
         "budgets": Lazy(f"{__name__}.demo.budgets:build"),
         "multi_point": Lazy(f"{__name__}.demo.multi_point:build"),
+        "mass_voltage": Lazy(f"{__name__}.demo.mass_voltage:build"),
     },
 )

@@ -18,6 +18,7 @@ from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.calculation import BUDGET
 from labqa.disciplines.general.budget.evaluation import BudgetFile, evaluate_budget
+from labqa.disciplines.general.mass_voltage_cases import MASS_VOLTAGE_CASES
 from labqa.files import read_toml
 from labqa.lab.calculations.functions import python_function
 from labqa.resources import bundled
@@ -212,4 +213,5 @@ CASES = (
         "external", "A setting ring's certificate, read and converted", _RING_SOURCE, "second-hand", _ring_as_standard
     ),
     Case("model", "A thread ring against its setting ring", _RING_SOURCE, "second-hand", _ring_as_calibration),
+    *MASS_VOLTAGE_CASES,
 )

@@ -16,12 +16,21 @@ from labqa.disciplines.pressure.details import PressurePointDetails
 from labqa.disciplines.pressure.linkage.calculations import ADJUST, CHECK, TABLE
 from labqa.files import read_readings, read_toml
 from labqa.lab.calculations.functions import python_function
+from labqa.lab.validation.ready_procedures import follow_ready_procedure
 from labqa.resources import bundled
 
 check, adjust, table = python_function(CHECK), python_function(ADJUST), python_function(TABLE)
 
 _ESCHMANN = "W. Eschmann, Universität Kaiserslautern, 1986"
 _EXAMPLES = bundled("examples") / "pressure"
+_DIAL = {
+    "unit": "bar",
+    "range_min": 0,
+    "range_max": 60,
+    "resolution": "0.1",
+    "display": "analogue",
+    "accuracy_class": "1",
+}
 
 
 def _evaluated(job: dict[str, Any], context: Snapshot) -> Evaluation:
@@ -34,17 +43,24 @@ def _calibrated(**changes: Any) -> Evaluation:
     controller = Item(id="PREF-100", kind="instrument", name="Reference")
     certified = _evaluated(read_toml(_EXAMPLES / "reference.toml"), Snapshot(item=controller))
     reference = Standard(item=controller, issuer="Sample", used=datetime.date(2026, 4, 14), evaluation=certified)
-    dial = {"unit": "bar", "range_min": 0, "range_max": 60, "resolution": "0.1", "display": "analogue"}
-    gauge = parse(Item, {"id": "PG-060", "kind": "instrument", "name": "Gauge", "accuracy_class": "1", **dial})
+    gauge = parse(Item, {"id": "PG-060", "kind": "instrument", "name": "Gauge", **_DIAL})
     tables = {"as-left.csv": read_readings(_EXAMPLES / "as-left.csv")}
     context = Snapshot(item=gauge, standards={controller.id: reference}, tables=tables)
     return _evaluated(read_toml(_EXAMPLES / "as-left.toml") | changes, context)
 
 
-def _sequence_c() -> Iterator[Check]:
+def _by_procedure() -> Iterator[Check]:
+    reference = {"kind": "instrument", "results": read_toml(_EXAMPLES / "reference.toml")["results"]}
+    rows = list(csv.reader((_EXAMPLES / "as-left.csv").read_text(encoding="utf-8").splitlines()))
+    return _sequence_c(follow_ready_procedure("pressure-gauge", _DIAL, {"reference": reference}, readings=rows))
+
+
+def _sequence_c(evaluation: Evaluation | None = None) -> Iterator[Check]:
     deviations = ("0.000", "0.130", "0.170", "0.110", "0.060", "0.000")
     uncertainties = ("0.1155", "0.1291", "0.1155", "0.1291", "0.1156", "0.1292")
-    for point, deviation, uncertainty in zip(_calibrated().points, deviations, uncertainties, strict=True):
+    for point, deviation, uncertainty in zip(
+        (evaluation or _calibrated()).points, deviations, uncertainties, strict=True
+    ):
         error, at = point.results["error"], f"at {point.at['reference']:g} bar"
         yield Check(f"deviation {at}", deviation, error.value, unit="bar")
         yield Check(f"U {at}", uncertainty, error.expanded_uncertainty, unit="bar")
@@ -130,6 +146,13 @@ def _settings() -> Iterator[Check]:
 
 CASES = (
     Case("pressure-gauge", "Sequence C, 0 to 60 bar", "Illustrative readings", "recomputed", _sequence_c),
+    Case(
+        "pressure-gauge",
+        "Ready procedure pressure-gauge: sequence C",
+        "Illustrative readings",
+        "recomputed",
+        _by_procedure,
+    ),
     Case(
         "pressure-gauge",
         "Sequence A with remounting and a head of oil",

@@ -38,5 +38,6 @@ def build(sample: SampleLab) -> None:
     sample.leave("linkage-advice", advise("PG-060", lab=lab, angles="6:34:2"))
     sample.leave("linkage-table", table(lab=lab, batch="SAMPLE-17"))
     lab.items.edit("PG-060", reason="Linkage adjusted", lever=8.735, lever_tolerance=0.02)
-    sample.certify("pressure-gauge", jobs / "as-found.toml", jobs / "as-left.toml")
+    sample.release("pressure-gauge", "P-20", reference="PREF-100")
+    sample.certify("pressure-gauge", jobs / "as-found-by-procedure.toml", jobs / "as-left-by-procedure.toml")
     sample.certify("pressure-gauge-digital", jobs / "digital.toml")

@@ -4,9 +4,11 @@ import csv
 from collections.abc import Iterator, Sequence
 
 from labqa.core.case import Case, Check
+from labqa.core.results import Evaluation
 from labqa.disciplines.spring.calculations import COMPENSATE, RATE
 from labqa.files import read_toml
 from labqa.lab.calculations.functions import python_function
+from labqa.lab.validation.ready_procedures import follow_with_samples
 from labqa.lab.validation.sample_jobs import evaluate_sample
 from labqa.resources import bundled
 
@@ -54,13 +56,19 @@ def _stress_and_grade() -> Iterator[Check]:
     yield Check("force tolerance of grade 1", "5.256", found["loads"][0]["tolerance"], unit="N")
 
 
-def _test_of_one() -> Iterator[Check]:
+def _by_procedure() -> Iterator[Check]:
+    using, readings = {"force": "ST-500", "length": "ST-500"}, read_toml(_EXAMPLES / "one.toml")["readings"]
+    register, certificates = _EXAMPLES / "register.csv", [_EXAMPLES / "tester.toml"]
+    return _test_of_one(follow_with_samples("spring", register, certificates, "SP-16", using, readings=readings))
+
+
+def _test_of_one(evaluation: Evaluation | None = None) -> Iterator[Check]:
     """The means minus 0.1 % are 47.54241 and 118.24497 N, both at 0.005 mm below their lengths.
 
     Each length has u = 0.012910 mm, or 0.060851 N. The repeatabilities are 0.028868 and 0.032830 N, the resolution
     gives 0.002887 N, and the load cell 0.1 % of each force; only the difference of those affects the rate.
     """
-    results = evaluate_sample(_EXAMPLES / "one.toml", [_EXAMPLES / "tester.toml"]).results
+    results = (evaluation or evaluate_sample(_EXAMPLES / "one.toml", [_EXAMPLES / "tester.toml"])).results
     expected = {"force_1": ("47.51884", "0.0825"), "force_2": ("118.22140", "0.137"), "rate": ("4.713504", "0.00798")}
     for name, (value, uncertainty) in expected.items():
         yield Check(name, value, results[name].value, unit=results[name].unit)
@@ -72,4 +80,5 @@ CASES: Sequence[Case] = (
     Case(COMPENSATE.name, "Manufacturing compensation", "The formulas, on a sample spring", "derived", _compensation),
     Case(RATE.name, "Stresses and a force tolerance", "The formulas, on a sample spring", "derived", _stress_and_grade),
     Case("spring", "The test of one spring, with its budget", "Sample readings", "derived", _test_of_one),
+    Case("spring", "Ready procedure spring: one spring", "Sample readings", "derived", _by_procedure),
 )

@@ -14,4 +14,5 @@ def build(sample: SampleLab) -> None:
     sample.leave("spring-rate", rate("SP-16", lab=lab))
     sample.leave("spring-compensation", compensate("SP-16", lab=lab, measured=[49.9, 122.6]))
     lab.calibrate(jobs / "tester.toml")
-    sample.certify("spring-batch", jobs / "batch.toml")
+    sample.release("spring", "P-40", force="ST-500", length="ST-500")
+    sample.certify("spring-batch", jobs / "batch-by-procedure.toml")

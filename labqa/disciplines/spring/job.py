@@ -7,10 +7,12 @@ from pydantic import StrictBool
 from labqa.core.fields import NamesItem, described
 from labqa.core.item import Item
 from labqa.core.job import Job
+from labqa.core.method import Context, IdealRun
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Label
 from labqa.disciplines.spring.design import Spring
 from labqa.disciplines.spring.register import stored_spring
+from labqa.text import Phrase
 
 
 class SpringJob(Job):
@@ -69,3 +71,8 @@ def blank_readings(item: Item) -> list[list[str]]:
     """A sheet for one spring, with its header first."""
     forces = [f"F{number} [N]" for number in range(1, len(spring_to_test(item).loads) + 1)]
     return [["spring", *forces], ["1", *[""] * len(forces)]]
+
+
+def ideal_run(job: SpringJob, context: Context) -> IdealRun:
+    forces = {f"F{number} [N]": load.force for number, load in enumerate(spring_to_test(context.item).loads, 1)}
+    return IdealRun({"readings": [forces]}, Phrase("One spring is loaded once, and has the forces of its drawing."))

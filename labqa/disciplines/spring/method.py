@@ -3,7 +3,7 @@
 from labqa.core.method import Method
 from labqa.disciplines.spring.certificate import describe, summarise
 from labqa.disciplines.spring.evaluate import as_judged, evaluate
-from labqa.disciplines.spring.job import SpringJob, blank_readings
+from labqa.disciplines.spring.job import SpringJob, blank_readings, ideal_run
 
 METHOD = Method(
     name="spring",
@@ -14,4 +14,5 @@ METHOD = Method(
     summarise=summarise,
     as_judged=as_judged,
     blank_readings=blank_readings,
+    ideal_run=ideal_run,
 )

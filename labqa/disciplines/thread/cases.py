@@ -1,6 +1,7 @@
 """The reference cases of thread gauges, which the validation runs."""
 
 from collections.abc import Iterator, Sequence
+from typing import Any
 
 from labqa.core.case import Case, Check
 from labqa.core.results import Evaluation
@@ -8,12 +9,15 @@ from labqa.disciplines.thread.details import ThreadGaugeDetails
 from labqa.disciplines.thread.diameter import DIAMETER
 from labqa.disciplines.thread.limits import LIMITS
 from labqa.lab.calculations.functions import python_function
+from labqa.lab.validation.ready_procedures import follow_with_samples
 from labqa.lab.validation.sample_jobs import evaluate_sample
 from labqa.resources import bundled
 
 diameter, limits = python_function(DIAMETER), python_function(LIMITS)
 
 _METHOD = "thread-gauge"
+_RING_SOURCE = "Readings of F. Schwingenschlögl, Fachhochschule Ulm, by Berndt's equations"
+_PLUG_SOURCE = "The three-wire formula, on sample data"
 
 
 def _sample(job: str) -> Evaluation:
@@ -50,8 +54,26 @@ def _limits() -> Iterator[Check]:
             yield Check(f"{thread} {gauge}, {key}", figure, found[key], tolerance=0, unit="mm")
 
 
-def _ring() -> Iterator[Check]:
-    evaluation = _sample("ring-published.toml")
+def _by_procedure(item: str, using: dict[str, str], **job: Any) -> Evaluation:
+    folder = bundled("examples") / "thread-gauge"
+    certificates = (folder / "standards").glob("*.toml")
+    return follow_with_samples(_METHOD, folder / "register.csv", certificates, item, using, **job)
+
+
+def _ring_by_procedure() -> Iterator[Check]:
+    using = {"machine": "LM-1", "probe": "BALL-175", "setting_ring": "SR-25"}
+    answers = {"setting_1": 0, "setting_2": 15.292, "pitch": 2.9998, "flank_1": 30, "flank_2": 30}
+    run = {"readings": [{"A1": 0.0, "A2": 0.001, "A3": 13.1403}], "environment": {"temperature": "20 °C"}}
+    return _ring(_by_procedure("GR-M24", using, answers=answers, **run))
+
+
+def _plug_by_procedure() -> Iterator[Check]:
+    run = {"readings": [{"over_wires": 10.3362}], "environment": {"temperature": "20.2 °C"}}
+    return _plug(_by_procedure("GP-M10", {"machine": "LM-2", "probe": "WIRE-0866"}, **run))
+
+
+def _ring(evaluation: Evaluation | None = None) -> Iterator[Check]:
+    evaluation = evaluation or _sample("ring-published.toml")
     result, details = evaluation.results["pitch_diameter"], ThreadGaugeDetails.model_validate(evaluation.details)
     yield Check("distance of the probe centres", "21.0968", details.centre_distance, unit="mm")
     yield Check("before the force correction", "22.001078", details.uncorrected_diameter, unit="mm")
@@ -60,13 +82,13 @@ def _ring() -> Iterator[Check]:
     yield Check("u", "2.09", 1000 * result.standard_uncertainty, unit="µm")
 
 
-def _plug() -> Iterator[Check]:
+def _plug(evaluation: Evaluation | None = None) -> Iterator[Check]:
     """By the three-wire formula d2 = M − 3·dD + 0.866025·P − A1 + A2, which needs no iteration.
 
     M = (10.3362 − 0.000021)·(1 + 8e-6·0.2), A1 = 0.75·dD·(P/(π·d2))² = 1.81 µm and A2 = 4·w0 = 1.92 µm; the sum
     shrinks by 11.5e-6·0.2. A1 is good to 0.1 µm. In µm, u² = 0.3²/3 + 0.105² + (3·0.15)² + 0.866²/3 + 0.074² + 0.016².
     """
-    evaluation = _sample("plug-new.toml")
+    evaluation = evaluation or _sample("plug-new.toml")
     result, details = evaluation.results["pitch_diameter"], ThreadGaugeDetails.model_validate(evaluation.details)
     yield Check("force correction", "1.92", 1000 * details.force_correction, unit="µm")
     yield Check("pitch diameter", "9.04032", result.value, tolerance=1e-4, unit="mm")
@@ -86,9 +108,11 @@ CASES: Sequence[Case] = (
     Case(
         _METHOD,
         "A ring by two-ball stylus, with its budget",
-        "Readings of F. Schwingenschlögl, Fachhochschule Ulm, by Berndt's equations",
+        _RING_SOURCE,
         "recomputed",
         _ring,
     ),
-    Case(_METHOD, "A plug by three wires, with its budget", "The three-wire formula, on sample data", "derived", _plug),
+    Case(_METHOD, "A plug by three wires, with its budget", _PLUG_SOURCE, "derived", _plug),
+    Case(_METHOD, "Ready procedure thread-gauge: the ring", _RING_SOURCE, "recomputed", _ring_by_procedure),
+    Case(_METHOD, "Ready procedure thread-gauge: the plug", _PLUG_SOURCE, "derived", _plug_by_procedure),
 )

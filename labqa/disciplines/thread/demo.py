@@ -13,7 +13,8 @@ def build(sample: SampleLab) -> None:
     for certificate in sorted((jobs / "standards").glob("*.toml")):
         lab.calibrate(certificate)
     sample.leave("thread-limits", python_function(LIMITS)("GR-M24", lab=lab))
-    sample.certify("thread-gauge-ring", jobs / "ring.toml")
+    sample.release("thread-gauge", "P-30", machine="LM-1", probe="BALL-175", setting_ring="SR-25")
+    sample.certify("thread-gauge-ring", jobs / "ring-by-procedure.toml")
     for earlier in ("plug-new.toml", "plug-june.toml"):
         lab.acting_as(APPROVER).certificates.issue(lab.calibrate(jobs / earlier).id)
     sample.certify("thread-gauge-plug", jobs / "plug.toml")

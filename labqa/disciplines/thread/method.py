@@ -3,6 +3,7 @@
 from labqa.core.method import Method
 from labqa.disciplines.thread.certificate import assessed, describe, summarise
 from labqa.disciplines.thread.evaluate import evaluate
+from labqa.disciplines.thread.ideal import ideal_run
 from labqa.disciplines.thread.job import ThreadGaugeJob
 from labqa.disciplines.thread.places import blank_readings
 
@@ -15,4 +16,5 @@ METHOD = Method(
     summarise=summarise,
     assessed=assessed,
     blank_readings=blank_readings,
+    ideal_run=ideal_run,
 )

@@ -104,7 +104,7 @@ class ThreadInputs:
         ring, (first, second) = self._context.standard(job.setting_ring), job.setting_readings
         half_width = self._figures["setting_half_width"]
         inputs = {
-            "D_set": _certified_diameter(ring, job.setting_ring_result, "setting_ring_result"),
+            "D_set": certified_diameter(ring, job.setting_ring_result, "setting_ring_result"),
             "E1": Input.rectangular(first, half_width, unit="mm", description="First reading in the setting ring"),
             "E2": Input.rectangular(second, half_width, unit="mm", description="Second reading in the setting ring"),
         }
@@ -143,7 +143,7 @@ class ThreadInputs:
 
     def _contact(self) -> dict[str, Input]:
         probe = self._context.standard(self._job.probe)
-        diameter = _certified_diameter(probe, self._job.probe_result, "probe_result")
+        diameter = certified_diameter(probe, self._job.probe_result, "probe_result")
         with located(f"probe {probe.item.id}"):
             check_probe(self._thread, diameter.value)
         gauge_modulus, gauge_ratio = required(self._context.item, *ELASTIC, material="steel")
@@ -174,7 +174,7 @@ class ThreadInputs:
         return Input.rectangular(value, self._figures["temperature_half_width"], unit="°C", description=description)
 
 
-def _certified_diameter(standard: Standard, result: str | None, key: str) -> Input:
+def certified_diameter(standard: Standard, result: str | None, key: str) -> Input:
     """The diameter on a standard's certificate: the result named `result`, or by default the one named "diameter".
 
     `key` is the job's key that chooses the result, so that a refusal can name it.

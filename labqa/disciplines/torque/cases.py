@@ -15,14 +15,32 @@ from labqa.disciplines.torque.design.calculations import CHECK, RANK, SERIES
 from labqa.disciplines.torque.details import TorqueDetails, TorquePointDetails
 from labqa.disciplines.torque.method import METHOD
 from labqa.lab.calculations.functions import python_function
+from labqa.lab.validation.ready_procedures import follow_ready_procedure
 from labqa.resources import bundled
 
 _SOURCE = "H. Birkholz and M. Garzke, TU Clausthal"
+_NO_REFERENCE = (
+    "No published reference: the procedure is recalled, and this hand calculation checks only its arithmetic"
+)
 _MISPRINT = (
     "It is taken for a misprint: the output is proportional to the torque, and the same row has 1.039 mV/V at "
     "21.2 N·m, which gives 1.544 mV/V at 31.5 N·m. The row's diameters give that too."
 )
 _DAY = datetime.date(2026, 3, 2)
+_READINGS = [
+    ["torque [N·m]", "rising 1", "falling 1", "repeat", "rising 2", "falling 2", "rising 3", "falling 3"],
+    ["0", "0.0100", "0.0102", "0.0102", "0.0200", "0.0201", "0.0300", "0.0300"],
+    ["100", "1.0100", "1.0108", "1.0104", "1.0203", "1.0213", "1.0306", "1.0312"],
+    ["200", "2.0116", "2.0116", "2.0118", "2.0216", "2.0216", "2.0316", "2.0316"],
+]
+_MACHINE = {
+    "kind": "error",
+    "unit": "N·m",
+    "range": [0, 200],
+    "value": 0,
+    "expanded_uncertainty": "1e-4*x",
+    "k": 2,
+}
 
 
 def _shaft() -> Iterator[Check]:
@@ -64,27 +82,13 @@ def _calibration() -> Iterator[Check]:
     The slope of the line is (100·1.0003 + 200·2.0016)/50 000 = 0.010007, so fa = 1.0003 − 1.0007 = −0.0004.
     u² = 0.0003²/3 + 0.0002²/2 + 0.0004²/6 + 0.0001²/6 + (1.0003·0.00005)² = 8.08348e-8.
     """
-    readings = [
-        ["torque [N·m]", "rising 1", "falling 1", "repeat", "rising 2", "falling 2", "rising 3", "falling 3"],
-        ["0", "0.0100", "0.0102", "0.0102", "0.0200", "0.0201", "0.0300", "0.0300"],
-        ["100", "1.0100", "1.0108", "1.0104", "1.0203", "1.0213", "1.0306", "1.0312"],
-        ["200", "2.0116", "2.0116", "2.0118", "2.0216", "2.0216", "2.0316", "2.0316"],
-    ]
-    certified = {
-        "kind": "error",
-        "unit": "N·m",
-        "range": [0, 200],
-        "value": 0,
-        "expanded_uncertainty": "1e-4*x",
-        "k": 2,
-    }
     external = find_method("external")
     certificate = {"method": "external", "item": "M", "date": _DAY, "issuer": "none", "certificate": "none"}
     machine = Item(id="M", kind="instrument", name="Machine")
     stored = external.evaluate(
-        parse(external.input_model, certificate | {"results": {"error": certified}}), Snapshot(item=machine)
+        parse(external.input_model, certificate | {"results": {"error": _MACHINE}}), Snapshot(item=machine)
     )
-    job = {"method": METHOD.name, "item": "T", "date": _DAY, "machine": "M", "readings": readings}
+    job = {"method": METHOD.name, "item": "T", "date": _DAY, "machine": "M", "readings": _READINGS}
     found = METHOD.evaluate(
         parse(METHOD.input_model, job | {"fit": "linear", "signal_unit": "mV/V", "resolution": "0.0001"}),
         Snapshot(
@@ -111,6 +115,22 @@ def _calibration() -> Iterator[Check]:
     yield Check("class at 200 N·m", "0.050", float(at_200.accuracy_class or "nan"))
 
 
+def _by_procedure() -> Iterator[Check]:
+    """The same readings. Only the reproducibility has few degrees of freedom, so ν = (8.08348e-8)²/((3e-8)²/2) = 14.52.
+
+    Student's t for 95.45 % and 14 degrees of freedom is 2.20. Two torques allow only a line as the curve.
+    """
+    header, *rows = _READINGS
+    run = {"readings": [[header[0], *(f"{name} [mV/V]" for name in header[1:])], *rows], "fit": "linear"}
+    standards = {"machine": {"kind": "instrument", "results": {"error": _MACHINE}}}
+    found = follow_ready_procedure(METHOD.name, {"unit": "N·m"}, standards, answers={"resolution": "0.0001"}, **run)
+    signal = found.points[0].results["signal"]
+    yield Check("mean signal", "1.000300", signal.value, unit="mV/V")
+    yield Check("u of the signal", "0.00028431", signal.standard_uncertainty, unit="mV/V")
+    yield Check("degrees of freedom", "14.52", signal.dof or 0)
+    yield Check("k", "2.20", signal.coverage_factor)
+
+
 CASES: Sequence[Case] = (
     Case("torque", "Measuring shaft for 500 N·m", _SOURCE, "second-hand", _shaft),
     Case("torque", "Size range from 10 to 20 000 N·m", _SOURCE, "second-hand", _size_range),
@@ -118,8 +138,11 @@ CASES: Sequence[Case] = (
     Case(
         "torque-transducer",
         "Two torques in three positions",
-        "No published reference: the procedure is recalled, and this hand calculation checks only its arithmetic",
+        _NO_REFERENCE,
         "derived",
         _calibration,
+    ),
+    Case(
+        "torque-transducer", "Ready procedure torque-transducer: two torques", _NO_REFERENCE, "derived", _by_procedure
     ),
 )

@@ -37,5 +37,6 @@ def build(sample: SampleLab) -> None:
     )
     sample.leave("torque-shaft", shaft)
     lab.calibrate(jobs / "machine.toml")
-    sample.certify("torque-transducer", jobs / "transducer.toml")
+    sample.release("torque-transducer", "P-50", machine="TM-1000")
+    sample.certify("torque-transducer", jobs / "transducer-by-procedure.toml")
     sample.leave("torque-choice", select(torque=420, lab=lab, on=datetime.date(2026, 5, 4)))

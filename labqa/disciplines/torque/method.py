@@ -5,6 +5,7 @@ from labqa.core.usage import Usage
 from labqa.disciplines.torque.certificate import assessed, describe, summarise
 from labqa.disciplines.torque.details import TorqueDetails
 from labqa.disciplines.torque.evaluate import evaluate
+from labqa.disciplines.torque.ideal import ideal_run
 from labqa.disciplines.torque.job import TorqueJob
 from labqa.disciplines.torque.readings import blank_readings
 
@@ -19,4 +20,5 @@ METHOD = Method(
     assessed=assessed,
     usage=lambda evaluation: Usage(separate=False, zero_corrected=True),  # every result is of net signals
     blank_readings=blank_readings,
+    ideal_run=ideal_run,
 )

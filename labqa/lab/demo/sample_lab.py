@@ -28,6 +28,11 @@ class SampleLab:
         """Copy `examples/TOPIC` among the demo's job files, and return the copy."""
         return shutil.copytree(bundled("examples") / topic, self.folder / "jobs" / topic, dirs_exist_ok=True)
 
+    def release(self, name: str, procedure: str, **using: str) -> None:
+        """Store the ready procedure `name` under the ID `procedure`, with a standard for each role, and release it."""
+        self.lab.procedures.add(name, procedure, using=using)
+        self.lab.acting_as(APPROVER).procedures.release(procedure)
+
     def certify(self, name: str, *jobs: Path, language: str | None = None) -> str:
         """Calibrate, issue one certificate, write it to `certificates/NAME.pdf` and `.xml`, and return its number."""
         calibrations = [self.lab.calibrate(job).id for job in jobs]

@@ -13,7 +13,7 @@ from labqa.core import json_text
 from labqa.core.followed import Answer, Departure, Followed, Inspection
 from labqa.core.job import FOLLOWED, Date, Job
 from labqa.core.procedures.departures import condition_departures, table_departures
-from labqa.core.procedures.file import SectionPlan
+from labqa.core.procedures.file import ProcedureKeys, SectionPlan
 from labqa.core.procedures.references import Quantity, UnansweredError
 from labqa.core.procedures.resolving import resolved
 from labqa.core.procedures.run import COMMON_FACTS, RunKeys, changes_to, merged, readings_key, unstated
@@ -149,10 +149,8 @@ def _job_of(
     """The keys that the procedure gives the job, and those of its `Followed`."""
     own, facts, departures = fitted.file.own, fitted.facts, list(changes)
     with Faults() as faults:
-        for key, known in (("using", own.roles), ("inspections", own.inspections), ("answers", own.questions)):
-            for name in getattr(run, key).keys() - known.keys():
-                cure = suggestion(name, known) or (f"It has {', '.join(known)}." if known else "Remove it.")
-                faults.add(InputError(f"the procedure has no '{name}'.", cure, kind="unknown"), InField(key, name))
+        for error in unknown_names(own, run):
+            faults.add(error)
         with faults.caught():
             facts.refuse_needless_answers()
         with faults.caught():
@@ -170,14 +168,21 @@ def _job_of(
     return job, {
         "title": job.pop("title", None),
         "using": using,
-        "answers": list(_answers(fitted)),
+        "answers": list(answers_of(fitted)),
         "notes": [facts.references.text(it.text) for it in own.notes.values() if not facts.references.unmet(it.when)],
         "inspections": inspections,
         "departures": [*departures, *_departures_from_the_plan(fitted, given)],
     }
 
 
-def _answers(fitted: FittedProcedure) -> Iterator[Answer]:
+def unknown_names(own: ProcedureKeys, run: RunKeys) -> Iterator[InputError]:
+    for key, known in (("using", own.roles), ("inspections", own.inspections), ("answers", own.questions)):
+        for name in getattr(run, key).keys() - known.keys():
+            cure = suggestion(name, known) or (f"It has {', '.join(known)}." if known else "Remove it.")
+            yield InputError(f"the procedure has no '{name}'.", cure, kind="unknown", place=InField(key, name))
+
+
+def answers_of(fitted: FittedProcedure) -> Iterator[Answer]:
     for name, question in fitted.file.own.questions.items():
         if name in fitted.facts.answers or question.default is not None:
             with suppress(UnansweredError):

@@ -12,7 +12,7 @@ from labqa.lab.access import UseCases, stated_reason
 from labqa.lab.clock import today
 from labqa.lab.people.permissions import require_permission
 from labqa.lab.people.staff import same_person
-from labqa.lab.procedures.records import Procedure, procedure_record
+from labqa.lab.procedures.records import Capability, Procedure, procedure_record
 from labqa.lab.procedures.versions import find_versions, procedure_labels
 from labqa.lab.settings.settings import current_settings
 from labqa.store.tables import ProcedureEventRow
@@ -104,6 +104,30 @@ class Procedures(UseCases):
         with self._access.read() as session:
             versions = find_versions(session, procedure)
             return [procedure_record(session, versions, row) for row in versions.rows]
+
+    def capability(
+        self,
+        procedure: str,
+        item: str,
+        *,
+        version: int | None = None,
+        using: Mapping[str, str] | None = None,
+        answers: Mapping[str, str | float] | None = None,
+        environment: Mapping[str, str] | None = None,
+    ) -> Capability:
+        """U at each point for an ideal item with the register data of `item`, from today's certificates.
+
+        It is for the given `version`, or else the last one. `using`, `answers` and `environment` are as in a job.
+        Nothing is stored.
+        """
+        from labqa.lab.procedures.capability import capability
+        from labqa.lab.register.rows import find_item, load_item
+
+        run = {"using": dict(using or {}), "answers": dict(answers or {}), "environment": dict(environment or {})}
+        with self._access.read() as session:
+            versions, subject = find_versions(session, procedure), load_item(session, find_item(session, item))
+            row = versions.numbered(version or len(versions.rows))
+            return capability(session, versions, row, subject, today(), run)
 
     def list(self, *, all_versions: bool = False) -> builtins.list[Procedure]:
         """Of each procedure, the version that is in force or was retired, and a later draft. Or `all_versions`."""

@@ -1,7 +1,9 @@
 """Running a ready procedure as a reference case: the shipped file is followed as a job would, with no database."""
 
+import csv
 import datetime
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
 from labqa.core.procedures.facts import RunFacts
@@ -10,6 +12,7 @@ from labqa.core.procedures.resolving import resolved
 from labqa.core.procedures.run import RunKeys, merged
 from labqa.core.registry import find_method
 from labqa.core.results import Evaluation
+from labqa.core.rules import Rules
 from labqa.core.schema import parse
 from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
@@ -55,4 +58,16 @@ def follow_ready_procedure(name: str, item: Keys, standards: Mapping[str, Keys],
     known.refuse_an_unfit_item()
     keys, _ = resolved(file, find_method(file.job["method"]), known.references, known.standard_for)
     whole = {**keys, "item": subject.id, "date": day, "environment": run.environment}
-    return evaluated(whole, Snapshot(item=subject, standards=certified, equipment_items=items))
+    rules = parse(Rules, {key: keys[key] for key in Rules.model_fields if key in keys})
+    return evaluated(whole, Snapshot(item=subject, rules=rules, standards=certified, equipment_items=items))
+
+
+def follow_with_samples(
+    name: str, register: Path, certificates: Iterable[Path], item: str, using: Mapping[str, str], **job: Any
+) -> Evaluation:
+    """`follow_ready_procedure` for items of a sample `register`, by their IDs. `certificates` are external jobs."""
+    with register.open(encoding="utf-8") as file:
+        items: dict[str, dict[str, Any]] = {row.pop("id"): row for row in csv.DictReader(file)}
+    for certificate in map(read_toml, certificates):
+        items[certificate["item"]]["results"] = certificate["results"]
+    return follow_ready_procedure(name, items[item], {role: items[each] for role, each in using.items()}, **job)
