@@ -80,6 +80,7 @@ def with_released_jobs(certify):
 
 def changed_answers(topic, folder):
     SampleLab.certify = with_released_jobs(SampleLab.certify)  # this runs in a process of its own
+    SampleLab.release = lambda *_, **__: None
     recorded = json.loads((RESULTS / f"{topic}.json").read_text(encoding="utf-8"))
     found = []
     with corrections.only(()), in_demo(folder, recorded["parts"]):
