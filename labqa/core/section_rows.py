@@ -9,6 +9,8 @@ from labqa.core.readings import Readings, StoredColumn
 from labqa.errors import Faults, InFile, InputError, quoted, suggestion
 from labqa.units.notation import fold
 
+POSITION = "position"
+"""The column whose text names a row, such as "front left"."""
 _NUMBERED = re.compile(r"(.+?)[ _.#-]*\d{1,3}")
 
 
@@ -18,13 +20,21 @@ class SectionRows(NamedTuple):
     readings: Readings
     positions: Sequence[str]
 
+    def numbered(self) -> Readings:
+        """The rows with a column `position` that counts them, for rows that have no place in a range."""
+        counts = tuple(str(number) for number in range(1, len(self.positions) + 1))
+        column = self.readings.table[0].model_copy(
+            update={"header": POSITION, "name": POSITION, "unit": None, "cells": counts}
+        )
+        return self.readings.model_copy(update={"table": (column, *self.readings.table)})
+
 
 def rows_by_section(readings: Readings, labels: Mapping[str, str], main: str | None) -> dict[str, SectionRows]:
     """The rows of each section that has any. `labels` has the label of each section, by its name.
 
     The column `section` has a name or a label in each row. Without that column, all rows belong to the `main` section.
     """
-    column, position = readings.find("section"), readings.find("position")
+    column, position = readings.find("section"), readings.find(POSITION)
     if column is None and main is None:
         raise InputError(
             "there is no column 'section'.",

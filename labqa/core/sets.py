@@ -1,18 +1,20 @@
 """A standard that is a set of pieces, such as gauge blocks or weights: which pieces make a size."""
 
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import cast
 
-from labqa import gum
+from labqa import gum, units
 from labqa.core.certified import Certified, certified_results
 from labqa.core.places import place_on
 from labqa.core.results import Piece
 from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard import Origin, Standard
 from labqa.errors import InputError, located
+from labqa.units.floats import meant
 
 _MOST_STEPS = 2000
 
@@ -44,16 +46,20 @@ class PieceSet:
             if piece.place
         ]
 
-    def nearest(self, size: Decimal, unit: str | None, step: Decimal, bounds: tuple[Decimal, Decimal]) -> Decimal:
+    def nearest(
+        self, size: Decimal, unit: str | None, step: Decimal, bounds: tuple[Decimal, Decimal], most: int | None = None
+    ) -> Decimal:
         """The size within `bounds` that the set can make: `size` itself, or the nearest multiple of `step`.
 
-        If there is none, it is `size` itself.
+        It has at `most` so many pieces. If there is none, it is `size` itself.
         """
-        for candidate in _around(size, step):
+        largest = sum(sorted((figure.place or 0 for figure in self.certified.figures), reverse=True)[:most])
+        reach = meant(units.convert(float(largest), self.certified.range_unit or unit, unit), 12)
+        for candidate in _around(min(size, reach) if most else size, step):
             if bounds[0] <= candidate <= bounds[1] and (candidate or not size):
                 with suppress(InputError):
-                    self.pieces(float(candidate), unit)
-                    return candidate
+                    if len(self.pieces(float(candidate), unit)) <= (most or math.inf):
+                        return candidate
         return size
 
 

@@ -69,7 +69,9 @@ def _missing_points(plan: PlannedTable, readings: Readings) -> list[str]:
     position, place = next(((at, it) for at, it in enumerate(plan.columns) if it.role == "point"), (0, None))
     if place is None or (column := readings.find(place.name)) is None:
         return [row[0] or f"#{number}" for number, row in enumerate(plan.rows, 1) if number > len(readings.rows)]
-    return _not_among([row[position] for row in plan.rows], column.numbers(place.unit), place)
+    planned = [row[position] for row in plan.rows]
+    planned += [f"{plan.out_of_reach.normalize():f}"] if plan.out_of_reach else []
+    return _not_among(planned, column.numbers(place.unit), place)
 
 
 def _not_among(planned: Sequence[str], measured: list[float], place: PlannedColumn) -> list[str]:

@@ -57,7 +57,7 @@ class RunFacts:
             raise InputError(f"{reference} depends on itself.", "Correct its value.", kind="conflict")
         self._being_found.add(name)
         try:
-            return self._figure(reference, self.procedure.figures[name])
+            return self._figure_or_otherwise(reference, self.procedure.figures[name])
         finally:
             self._being_found.remove(name)
 
@@ -124,6 +124,14 @@ class RunFacts:
             raise InputError(f"{quoted(str(typed))} has another kind of unit.", f"Give it in {unit or 'no unit'}.")
         return Quantity(number, own or unit)
 
+    def _figure_or_otherwise(self, name: str, figure: FigureSpec) -> Value:
+        try:
+            return self._figure(name, figure)
+        except InputError as error:
+            if figure.otherwise is None or error.kind != "missing":
+                raise
+        return self._figure(name, figure.model_copy(update={"value": figure.otherwise}))
+
     def _figure(self, name: str, figure: FigureSpec) -> Value:
         references = self.references
         unit = figure.unit and references.text(figure.unit)
@@ -137,6 +145,9 @@ class RunFacts:
                 raise self._not_in_the_table(name, figure, [figure.row, figure.column])
         if (alone := REFERENCE.fullmatch(typed)) and not alone["unit"] and not unit:
             return self.find(typed)
+        if alone and isinstance(found := self.find(alone["name"]), Quantity) and found.difference is None:
+            # The figure says what the answer or the column that it stands for leaves open.
+            references = References(lambda _: found._replace(difference=figure.difference))
         if not (REFERENCE.search(typed) or number_and_unit(typed)):
             return typed
         return references.quantity(typed, unit)._replace(difference=figure.difference)

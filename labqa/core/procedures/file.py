@@ -75,6 +75,9 @@ class FigureSpec(Schema):
         described("Row", "The reference that chooses the row. Without it, the figure is a table for an input."),
     ] = None
     column: Annotated[Label | None, described("Column", "The reference that chooses the column.")] = None
+    otherwise: Annotated[
+        Label | None, described("Otherwise", "Its value if the item or the run lacks something that it refers to.")
+    ] = None
     source: Annotated[str | None, described("Source", "Where the figure comes from.")] = None
     replace: Annotated[
         StrictBool, described("To be replaced", "The figure is labqa's, and the lab has to check it or give its own.")
@@ -166,6 +169,10 @@ class Plan(Schema):
         Label | None,
         described("Nearest", "A point that the pieces cannot make is moved, in steps of this amount, until they can."),
     ] = None
+    most_pieces: Annotated[
+        Annotated[Whole, Field(ge=1)] | None,
+        described("Most pieces", "With 'nearest': a point is also moved if it needs more pieces than this."),
+    ] = None
     ideal: Annotated[
         Mapping[str, Label],
         described("Ideal readings", "What an ideal item reads in each column, if that is not the row's first number."),
@@ -182,6 +189,8 @@ class Plan(Schema):
             raise InputError(cause, "Give each a value for every row, or a single value.", kind="conflict")
         if self.nearest and not self.stack:
             raise InputError("'nearest' needs 'stack'.", "Add it, with the role of the set.", kind="missing")
+        if self.most_pieces and not self.nearest:
+            raise InputError("'most_pieces' needs 'nearest'.", "Add it, with the step of the points.", kind="missing")
         return self
 
 

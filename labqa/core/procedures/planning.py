@@ -11,13 +11,13 @@ from labqa.core.item import Item
 from labqa.core.procedures.file import Plan
 from labqa.core.procedures.references import REFERENCE, References
 from labqa.core.results import Piece, SectionTitle
+from labqa.core.section_rows import POSITION
 from labqa.core.sets import PieceSet
 from labqa.errors import Faults, InputError
 from labqa.units.floats import meant
 from labqa.units.notation import split_header
 
-POSITION = "position"
-"""The column whose text names a row, such as "front left"."""
+_NEAR = Decimal("0.95")
 
 
 @dataclass(frozen=True)
@@ -39,11 +39,15 @@ class PlannedColumn:
 
 @dataclass(frozen=True, kw_only=True)
 class PlannedTable:
-    """An empty cell of the `rows` is to be filled in. `stacks` has the pieces for each row, if the plan names a set."""
+    """An empty cell of the `rows` is to be filled in. `stacks` has the pieces for each row, if the plan names a set.
+
+    `out_of_reach` is the highest planned point, if the set can make nothing near it.
+    """
 
     columns: Sequence[PlannedColumn]
     rows: Sequence[Sequence[str]]
     stacks: Sequence[Sequence[Piece]] = ()
+    out_of_reach: Decimal | None = None
     section: SectionTitle | None = None
     instructions: str | None = None
     optional: bool = False
@@ -61,10 +65,14 @@ def planned_table(plan: Plan, item: Item, references: References, set_for: Calla
         for column, typed in cells.items()
         if column.role == "point"
     }
-    kept, stacks = list(range(count)), list[list[Piece]]()
+    kept, stacks, out_of_reach = list(range(count)), list[list[Piece]](), None
     if place:
         pieces = set_for(plan.stack) if plan.stack else None
         sizes = _fitted(plan, dict(enumerate(numbers[place])), cells[place], place.unit, item, references, pieces)
+        if plan.most_pieces:
+            end = _number("item.range_max", place.unit, references)
+            highest = max((size for size in numbers[place] if size <= end), default=end)
+            out_of_reach = highest if max(sizes.values()) < _NEAR * highest else None
         kept, numbers[place] = list(sizes), [sizes.get(row, Decimal(0)) for row in range(count)]
         stacks = _stacks(pieces, list(sizes.values()), place.unit) if pieces else []
     texts = cells | {column: [f"{number.normalize():zf}" for number in each] for column, each in numbers.items()}
@@ -77,7 +85,7 @@ def planned_table(plan: Plan, item: Item, references: References, set_for: Calla
         if each.name not in {column.name for column in texts}
     ]
     rows = [[*(each[row] for each in texts.values()), *[""] * len(blank)] for row in kept]
-    return PlannedTable(columns=[*columns, *blank], rows=rows, stacks=stacks)
+    return PlannedTable(columns=[*columns, *blank], rows=rows, stacks=stacks, out_of_reach=out_of_reach)
 
 
 def table_of_a_method(rows: Sequence[Sequence[str]]) -> PlannedTable:
@@ -134,7 +142,7 @@ def _fitted(
     if plan.nearest and pieces:
         step = _number(plan.nearest, unit, references, difference=True)
         bounds = (max(low, Decimal(0)), high)
-        sizes = {row: pieces.nearest(size, unit, step, bounds) for row, size in sizes.items()}
+        sizes = {row: pieces.nearest(size, unit, step, bounds, plan.most_pieces) for row, size in sizes.items()}
     if not sizes:
         cause = f"none of the procedure's points lies within the range of {item.id}."
         raise InputError(cause, "Use another procedure, or correct the item in the register.", kind="conflict")

@@ -8,6 +8,7 @@ DISCIPLINE = Discipline(
     methods=[Lazy(f"{__name__}.model.method:METHOD", "model"), Lazy(f"{__name__}.external.method:METHOD", "external")],
     calculations=[Lazy(f"{__name__}.budget.calculation:BUDGET", "budget")],
     commands={"budget": "An uncertainty budget after the GUM."},
+    design_fields=Lazy(f"{__name__}.design_fields:DESIGN_FIELDS"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={
         "thread_ring": Lazy(f"{__name__}.demo.thread_ring:build"),

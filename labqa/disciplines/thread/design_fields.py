@@ -16,9 +16,9 @@ DESIGN_FIELDS = (
     DesignField("root_depth", "Depth of a thread's root below the pitch line", "mm", "positive"),
     DesignField("work_deviation", "Fundamental deviation es or EI of the work thread", "µm"),
     DesignField("work_tolerance", "Pitch diameter tolerance of the work thread", "µm", "positive"),
-    DesignField("limit_lower", "Least pitch diameter of a new thread gauge", "mm", "positive"),
-    DesignField("limit_upper", "Greatest pitch diameter of a new thread gauge", "mm", "positive"),
-    DesignField("limit_worn", "Pitch diameter at which a thread gauge is worn out", "mm", "positive"),
+    DesignField("limit_lower", "Least diameter, or pitch diameter, of a new gauge", "mm", "positive"),
+    DesignField("limit_upper", "Greatest diameter, or pitch diameter, of a new gauge", "mm", "positive"),
+    DesignField("limit_worn", "Diameter, or pitch diameter, at which a gauge is worn out", "mm", "positive"),
     DesignField(
         "pitch_half_width", "Limit ± of a gauge's pitch, or of a pitch measured on a machine", "mm", "non-negative"
     ),

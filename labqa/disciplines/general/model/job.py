@@ -11,6 +11,7 @@ from labqa.core.fields import NamesItem, OfTheRun, described
 from labqa.core.job import Job
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Label, Schema
+from labqa.core.section_rows import POSITION
 from labqa.core.taking import TakingKeys
 from labqa.core.usage import Usage
 from labqa.disciplines.general.budget.gaps import NO_GAPS, Gaps, validated
@@ -283,7 +284,7 @@ class ModelJob(Job, BudgetSpec):
                 "along": None if section.single else section.along or self.along,
             }
         )
-        every_input, count = {**self.inputs, **section.inputs}, -1
+        every_input, count = {POSITION: ModelInput(), **self.inputs, **section.inputs}, -1
         job = job.model_copy(update={"inputs": section.inputs})
         while count < (count := len(job.inputs)):
             named = {*job.right_hand_names(), *map(folded, (*names_in(job.amounts()), *job.inputs, job.along or ""))}

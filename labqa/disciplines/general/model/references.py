@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 from labqa.core.procedures.references import REFERENCE, References, UnansweredError
@@ -32,8 +33,19 @@ def with_references(keys: dict[str, Any], references: References) -> dict[str, A
                     part["model"] = [REFERENCE.sub(as_an_input, str(each)) for each in listed]
             except LabqaError as error:
                 add_fault(faults, error, (*path, "model"))
+            _drop_stacks_without_a_size(part, references)
             _replace_limits(part, _tables(keys, "outputs") | _tables(part, "outputs"), references, path, faults)
     return {**keys, "inputs": {**keys.get("inputs", {}), **constants}} if constants else keys
+
+
+def _drop_stacks_without_a_size(part: Mapping[str, Any], references: References) -> None:
+    """If `at` is an optional answer that was not given, the standard is a single piece."""
+    for spec in _tables(part, "inputs").values():
+        try:
+            with suppress(LabqaError):  # it is refused when the key itself is replaced
+                references.replaced(spec.get("at"))
+        except UnansweredError:
+            spec.pop("stack", None)
 
 
 def _replace_limits(

@@ -11,7 +11,7 @@ from labqa.core.method import Context
 from labqa.core.readings import Readings, ReadingsSource
 from labqa.core.results import Evaluation, Point, Result, SectionTitle, worst
 from labqa.core.rules import Rules
-from labqa.core.section_rows import SectionRows, rows_by_section
+from labqa.core.section_rows import POSITION, SectionRows, rows_by_section
 from labqa.core.standard import Standard
 from labqa.disciplines.general.model.details import (
     ColumnDetails,
@@ -65,11 +65,17 @@ def in_sections(job: ModelJob, context: Context, evaluate: Evaluate) -> Evaluati
             if own.results and (section.single or name in rows):
                 with faults.caught(), _within_section(job, name):
                     own = _with_taken_inputs(own, rows, taken)
-                    parts[name] = evaluate(own, _SectionContext(context, rows[name].readings if name in rows else None))
+                    parts[name] = evaluate(own, _SectionContext(context, _table_for(own, rows.get(name))))
                     warnings = (*parts[name].warnings, *scatter_warnings(own, parts[name]))
                     parts[name] = parts[name].model_copy(update={"warnings": warnings})
         described = [_details(job, name, rows.get(name), taken[name]) for name in job.sections if name in rows | parts]
     return _joined(job, parts, rows, described)
+
+
+def _table_for(job: ModelJob, rows: SectionRows | None) -> Readings | None:
+    if rows is None:
+        return None
+    return rows.numbered() if job.along == POSITION else rows.readings
 
 
 def check_job(job: ModelJob) -> None:
@@ -149,11 +155,15 @@ def _title(job: ModelJob, name: str) -> SectionTitle:
 def _joined(
     job: ModelJob, parts: Mapping[str, Evaluation], rows: Mapping[str, SectionRows], sections: list[SectionDetails]
 ) -> Evaluation:
-    sections_with = Counter(result for name in job.sections for result in job.of_section(name).results)
+    # A result of the whole item and one at points are stored apart, so they can share a name.
+    sections_with = Counter(
+        (result, section.single) for name, section in job.sections.items() for result in job.of_section(name).results
+    )
 
     def stored_name(section: str, name: str) -> str:
         # It depends on the sections that the job declares, so a result keeps its name when one is not measured.
-        return name if sections_with[name] == 1 or section == job.main_section else f"{name}.{section}"
+        is_the_only_one = sections_with[name, job.sections[section].single] == 1
+        return name if is_the_only_one or section == job.main_section else f"{name}.{section}"
 
     def marked(section: str, results: Mapping[str, Result]) -> dict[str, Result]:
         title = {"section": _title(job, section)}
