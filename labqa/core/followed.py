@@ -19,13 +19,14 @@ class Departure(Schema):
     """Something in which a run differs from its procedure, as labqa found it.
 
     `subject` is a key, an ambient condition or the label of a section. `planned` is what the procedure has, and
-    `actual` is what the run has.
+    `actual` is what the run has. `words` name a changed key, such as the description of its input and its own label.
     """
 
     kind: Literal["changed", "condition-outside", "condition-missing", "not-measured", "other-points", "fewer-readings"]
     subject: str | None = None
     planned: tuple[str, ...] = ()
     actual: str | None = None
+    words: tuple[str, ...] = ()
 
 
 class Answer(Schema):

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from labqa.core.blocks.results import amount_text, described, verdict_text
-from labqa.core.followed import Departure, Followed
+from labqa.core.blocks.results import amount_text, described
+from labqa.core.followed import Departure, Followed, Inspection
 from labqa.core.job import Job
 from labqa.documents import Block, Column, Fields, Heading, Paragraph, Phrase, Table, Text
 from labqa.text import Reference, joined
@@ -14,6 +14,7 @@ _CONDITIONS = {
     "humidity": Phrase("Relative humidity"),
     "pressure": Phrase("Air pressure"),
 }
+_FINDINGS = {"pass": Phrase("pass"), "fail": Phrase("fail: not met"), None: Phrase("not done")}
 
 
 def condition_name(name: str) -> Text:
@@ -46,12 +47,16 @@ def departure_text(departure: Departure) -> Text:
         case "changed" if planned:
             return Phrase(
                 "{key} is {actual}, where the procedure has {planned}.",
-                key=subject,
-                actual=actual,
-                planned=departure.planned[0],
+                key=_changed_key(departure),
+                actual=_typed_value(actual),
+                planned=_typed_value(departure.planned[0]),
             )
         case "changed":
-            return Phrase("{key} is {actual}, which the procedure does not have.", key=subject, actual=actual)
+            return Phrase(
+                "{key} is {actual}, which the procedure does not have.",
+                key=_changed_key(departure),
+                actual=_typed_value(actual),
+            )
         case "condition-outside":
             return Phrase(
                 "{condition}: {actual} is beyond the procedure's bound of {planned}.",
@@ -72,23 +77,49 @@ def departure_text(departure: Departure) -> Text:
     return (described(subject), ": ", text) if subject else text
 
 
+def _changed_key(departure: Departure) -> Text:
+    """What was changed, in words. The key follows, so that it can be found in the procedure."""
+    key = departure.subject or ""
+    return (joined(map(described, departure.words), ": "), f" ({key})") if departure.words else key
+
+
+def _typed_value(as_json: str) -> Text:
+    if (amount := amount_text(text := as_json.strip('"'))) != text:
+        return amount
+    return {"true": Phrase("yes"), "false": Phrase("no")}.get(as_json) or Phrase("“{text}”", text=text)
+
+
 def followed_blocks(followed: Followed | None) -> list[Block]:
-    """The answers, the notes and the inspections, which go before the measured results."""
+    return [*answer_blocks(followed), *inspection_blocks(followed)]
+
+
+def answer_blocks(followed: Followed | None) -> list[Block]:
+    """The answers and the notes, which go before the measured results."""
     if followed is None:
         return []
-    blocks: list[Block] = []
-    if followed.answers:
-        blocks.append(Fields([(described(each.description), answer_text(each.text)) for each in followed.answers]))
-    blocks += [Paragraph(described(note), "note") for note in followed.notes]
-    if followed.inspections:
-        rows = [
-            [described(each.description), verdict_text(each.result) if each.result else Phrase("not done")]
-            for each in followed.inspections
-        ]
-        failed = [row for row, each in enumerate(followed.inspections) if each.result == "fail"]
-        table = Table([Column(Phrase("Inspection")), Column(Phrase("Verdict"))], rows, emphasised=failed)
-        blocks += [Heading(Phrase("Inspections"), 2), table]
-    return blocks
+    rows = [(described(each.description), answer_text(each.text)) for each in followed.answers]
+    return [*([Fields(rows)] if rows else []), *(Paragraph(described(note), "note") for note in followed.notes)]
+
+
+def inspection_blocks(followed: Followed | None) -> list[Block]:
+    if not (followed and followed.inspections):
+        return []
+    rows = [[described(each.description), finding_text(each)] for each in followed.inspections]
+    failed = [row for row, each in enumerate(followed.inspections) if each.result == "fail"]
+    table = Table([Column(Phrase("Requirement")), Column(Phrase("Verdict"))], rows, emphasised=failed)
+    return [Heading(Phrase("Inspections"), 2), table]
+
+
+def finding_text(inspection: Inspection) -> Text:
+    return _FINDINGS[inspection.result]
+
+
+def unmet_requirements(followed: Followed | None) -> list[Text]:
+    """A sentence for each failed inspection. Its description alone would read as if it held."""
+    return [
+        Phrase("The inspection found that this requirement is not met: “{requirement}”.", requirement=described(text))
+        for text in (each.description for each in (followed.inspections if followed else ()) if each.result == "fail")
+    ]
 
 
 def answer_text(text: str) -> Text:

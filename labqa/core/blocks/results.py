@@ -2,16 +2,18 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from decimal import Decimal
 from typing import Any
 
 from pydantic import ConfigDict, Field, ValidationError
 
+from labqa.core.blocks.printed_limits import limits_of, shortened_limits
 from labqa.core.certified import single_places
 from labqa.core.results import Contribution, Evaluation, Piece, Point, Result, SectionTitle, Verdict
 from labqa.core.schema import Schema
+from labqa.core.section_rows import POSITION
 from labqa.documents import (
     Block,
     Column,
@@ -30,6 +32,7 @@ from labqa.documents import (
 from labqa.errors import InputError
 from labqa.isolation import isolated
 from labqa.text import joined
+from labqa.text.wording import NO_BREAK
 from labqa.units.amounts import number_and_unit
 from labqa.units.floats import meant, tidy
 
@@ -45,8 +48,10 @@ _PLACES = {
     "reference": Phrase("Reference"),
     "indication": Phrase("Indication"),
     "nominal": Phrase("Nominal value"),
+    POSITION: Phrase("Point"),
 }
 _MOST_TYPED_PLACES = 7
+_BETWEEN_READINGS = f"{NO_BREAK}/ "
 _MARK = "†"
 _NOT_ACCREDITED: Text = (f"{_MARK} ", Phrase("Outside the accredited scope."))
 
@@ -147,30 +152,72 @@ def results_table(results: Mapping[str, Result], caption: Text | None = None) ->
 
 
 def points_table(
-    points: Sequence[Point], name: str, caption: Text | None = None, heads: Mapping[str, Text] | None = None
+    points: Sequence[Point],
+    name: str,
+    caption: Text | None = None,
+    heads: Mapping[str, Text] | None = None,
+    *,
+    least_places: Mapping[str, int] | None = None,
+    with_readings: bool = False,
 ) -> Table:
-    """A row for each point that has the result `name`. `heads` names the entries of `Point.at`."""
+    """A row for each point that has the result `name`. `heads` names the entries of `Point.at`.
+
+    `least_places` has the decimal places of an entry that was read from a display. `with_readings` puts the single
+    readings before their mean.
+    """
     points = [point for point in points if name in point.results]
-    results = [point.results[name] for point in points]
+    results, notes = [point.results[name] for point in points], list(map(_notes, points))
     units = {key: point.at_units.get(key) for point in points for key in point.at}
-    columns: list[_Column] = [
-        (Column(place_title(key, heads), _unit(unit)), place_numbers(points, key)) for key, unit in units.items()
-    ]
-    notes = list(map(_notes, points))
+    columns: list[_Column] = []
+    for key, unit in units.items():
+        head, least = place_title(key, heads), (least_places or {}).get(key, 0)
+        if with_readings and any(key in each.readings for each in notes):
+            columns.append((Column(head, _unit(unit)), _single_readings(notes, key, least)))
+            head = Phrase("Mean")
+        if not (key == POSITION and all(each.position for each in notes)):
+            columns.append((Column(head, _unit(unit)), place_numbers(points, key, least)))
+    columns[1:1] = _stack_columns(notes, next(iter(units.values()), None))
     columns.insert(0, (Column(Phrase("Position")), [each.position and described(each.position) for each in notes]))
-    for stack in dict.fromkeys(key for each in notes for key, pieces in each.pieces.items() if len(pieces) > 1):
-        stacks = [each.pieces.get(stack, []) for each in notes]
-        unit = next(piece.unit for pieces in stacks for piece in pieces)
-        columns.insert(2, (Column(Phrase("Stack"), unit), [stack_text(pieces) or None for pieces in stacks]))
     columns += _figure_columns(results, value_title(name, results[0]), _unit(results[0].unit), pad=True)
+    if shortened_limits(results) != limits_of(results):
+        caption = joined([caption, Phrase("The limits are rounded inwards.")], " ")
     return _table(columns, results, caption)
 
 
-def place_numbers(points: Sequence[Point], key: str) -> list[Number | None]:
+def readings_table(points: Sequence[Point], heads: Mapping[str, Text], least_places: Mapping[str, int]) -> Table:
+    """The single readings at each point, where there are too many for the table of results."""
+    notes, units, place = list(map(_notes, points)), points[0].at_units, next(iter(points[0].at))
+    columns: list[_Column] = [
+        (Column(Phrase("Position")), [each.position and described(each.position) for each in notes]),
+        (Column(place_title(place, heads), _unit(units.get(place))), place_numbers(points, place)),
+    ]
+    for key in notes[0].readings:
+        readings = _single_readings(notes, key, least_places.get(key, 0))
+        columns.append((Column(place_title(key, heads), _unit(units.get(key))), readings))
+    quantities = joined((place_title(key, heads) for key in notes[0].readings), "; ")
+    return _table(columns, (), Phrase("Single readings: {quantity}", quantity=quantities))
+
+
+def _single_readings(notes: Sequence[_PointNotes], key: str, least_places: int) -> list[Text | None]:
+    series = [each.readings.get(key, ()) for each in notes]
+    places = max(least_places, decimal_places(reading for readings in series for reading in readings))
+    return [joined((Number.fixed(each, places) for each in readings), _BETWEEN_READINGS) for readings in series]
+
+
+def _stack_columns(notes: Sequence[_PointNotes], unit_of_place: str | None) -> Iterator[_Column]:
+    """A column for each input whose pieces say more than the place does."""
+    for key in dict.fromkeys(key for each in notes for key in each.pieces):
+        stacks = [each.pieces.get(key, []) for each in notes]
+        unit = next((piece.unit for pieces in stacks for piece in pieces), unit_of_place)
+        if unit != unit_of_place or any(len(pieces) > 1 for pieces in stacks):
+            yield Column(Phrase("Stack"), unit), [stack_text(pieces) or None for pieces in stacks]
+
+
+def place_numbers(points: Sequence[Point], key: str, least_places: int = 0) -> list[Number | None]:
     """The entry `key` of each point's `at`, as it is printed.
 
-    A typed number keeps its decimal places. The mean of single readings gets one more place than the readings have. Any
-    other calculated number gets the places of the results that are in the same unit.
+    A typed number keeps its decimal places, and has at least `least_places`. The mean of single readings gets one more
+    place than the readings have. Any other calculated number gets the places of the results that are in the same unit.
     """
     values = [point.at.get(key) for point in points]
     readings = [reading for point in points for reading in _notes(point).readings.get(key, ())]
@@ -181,9 +228,11 @@ def place_numbers(points: Sequence[Point], key: str) -> list[Number | None]:
         if result.unit == point.at_units.get(key) and float(result.stated_uncertainty)
     ]
     if readings:
-        places = decimal_places(readings) + 1
+        places = max(least_places, decimal_places(readings)) + 1
     elif alike and decimal_places(value or 0 for value in values) > _MOST_TYPED_PLACES:
         places = max(len(uncertainty.partition(".")[2]) for uncertainty in alike)
+    elif least_places > decimal_places(value or 0 for value in values):
+        places = least_places
     else:
         return _numbers(values, pad=True)
     return [None if value is None else Number.fixed(value, places) for value in values]
@@ -218,7 +267,7 @@ def points_plot(
     if results[0].kind != "value" or offsets is x:
         layers.append(Rule("y", 0.0, role="faint"))
     label: Text | None = Phrase("Limits")
-    for limits in _limits(results):
+    for limits in limits_of(results):
         drawn = [
             (at, limit - offset) for at, limit, offset in zip(x, limits, offsets, strict=True) if limit is not None
         ]
@@ -291,7 +340,7 @@ def _figure_columns(results: Sequence[Result], value_head: Text, unit: str | Non
         (Column(Phrase("*U*"), unit), [Number(result.stated_uncertainty) for result in results]),
         (Column(Phrase("*k*")), [Number.fixed(result.coverage_factor, 2) for result in results]),
     ]
-    lower, upper = _limits(results)
+    lower, upper = shortened_limits(results) if pad else limits_of(results)
     if all(low == (high and -high) for low, high in zip(lower, upper, strict=True)):
         columns.append((Column(Phrase("Limit ±"), unit), _numbers(upper, pad=pad)))
     else:
@@ -314,13 +363,6 @@ def _table(columns: Sequence[_Column], results: Sequence[Result], caption: Text 
         list(zip(*(cells for _, cells in filled), strict=True)),
         caption,
         emphasised=[row for row, result in enumerate(results) if result.verdict in ("fail", "conditional fail")],
-    )
-
-
-def _limits(results: Sequence[Result]) -> tuple[list[float | None], list[float | None]]:
-    return (
-        [result.limits.lower if result.limits else None for result in results],
-        [result.limits.upper if result.limits else None for result in results],
     )
 
 

@@ -74,10 +74,26 @@ def changes_to(procedure: Mapping[str, Any], given: Mapping[str, Any], method: M
         for path, field, _ in values_in(method.input_model, own)
         if field and (field.of_the_run or (field.required and len(path) == 1))
     }
-    return list(_changes(procedure, own, (), of_the_run))
+    whole = merged(procedure, own)
+    labels = {path: field.label for path, field, _ in values_in(method.input_model, own) if field and field.label}
+    return [
+        departure.model_copy(update={"words": _words_for(path, whole, labels)})
+        for path, departure in _changes(procedure, own, (), of_the_run)
+    ]
 
 
-def _changes(planned: Any, given: Any, path: KeyPath, of_the_run: set[KeyPath]) -> Iterator[Departure]:
+def _words_for(path: KeyPath, keys: Mapping[str, Any], labels: Mapping[KeyPath, str]) -> tuple[str, ...]:
+    """The section, the description of the input, figure or result, and the label of the key at `path`."""
+    words, table = [], keys
+    for step in path[:-1]:
+        table = table[str(step)]
+        words += [table[key] for key in ("label", "description") if isinstance(table.get(key), str)]
+    if path[-3:-2] == ("limits",):
+        words += filter(None, [keys.get("outputs", {}).get(path[-2], {}).get("description")])
+    return (*words, *filter(None, [labels.get(path)]))
+
+
+def _changes(planned: Any, given: Any, path: KeyPath, of_the_run: set[KeyPath]) -> Iterator[tuple[KeyPath, Departure]]:
     if path in of_the_run and _is_open(planned):
         return
     if isinstance(given, Mapping):
@@ -87,7 +103,7 @@ def _changes(planned: Any, given: Any, path: KeyPath, of_the_run: set[KeyPath]) 
     elif json_text.from_digits(json_text.with_digits(given)) != planned:
         before = () if planned is None else (json_text.with_digits(planned),)
         actual = json_text.with_digits(given)
-        yield Departure(kind="changed", subject=str(InField(*path)), planned=before, actual=actual)
+        yield path, Departure(kind="changed", subject=str(InField(*path)), planned=before, actual=actual)
 
 
 def _is_open(planned: Any) -> bool:

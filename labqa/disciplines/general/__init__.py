@@ -16,5 +16,6 @@ DISCIPLINE = Discipline(
         "budgets": Lazy(f"{__name__}.demo.budgets:build"),
         "multi_point": Lazy(f"{__name__}.demo.multi_point:build"),
         "mass_voltage": Lazy(f"{__name__}.demo.mass_voltage:build"),
+        "hand_tools": Lazy(f"{__name__}.demo.hand_tools:build"),
     },
 )

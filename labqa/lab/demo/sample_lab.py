@@ -41,16 +41,16 @@ class SampleLab:
             *calibrations,
             language=language,
             budget_annex=True,
-            pdf=self._new_file("certificates", f"{name}.pdf"),
-            dcc=self._new_file("certificates", f"{name}.xml"),
+            pdf=self.new_file("certificates", f"{name}.pdf"),
+            dcc=self.new_file("certificates", f"{name}.xml"),
         ).number
 
     def leave(self, name: str, report: Report) -> None:
         """Write the report to `reports/NAME.pdf`. If it ran on a stored record, also save it in the lab."""
-        report.write_pdf(self._new_file("reports", f"{name}.pdf"), lab=self.lab)
+        report.write_pdf(self.new_file("reports", f"{name}.pdf"), lab=self.lab)
         if report.subject:
             self.lab.reports.save(report)
 
-    def _new_file(self, folder: str, name: str) -> Path:
+    def new_file(self, folder: str, name: str) -> Path:
         (self.folder / folder).mkdir(exist_ok=True)
         return self.folder / folder / name

@@ -19,7 +19,7 @@ def annex_blocks(content: CertificateContent) -> list[Block]:
         for title, name, result in _budgets(calibration.evaluation):
             heading = Heading((title, " (", stage, ")") if stage else title, 2)
             blocks.append(heading)
-            for block in budget_table(result, name):
+            for block in budget_table(result, name.removesuffix(f".{result.section.name}") if result.section else name):
                 if not isinstance(block, Fields):
                     blocks.append(block)
                 elif any(row not in explained for row in block.rows):  # budgets with the same symbols share a legend

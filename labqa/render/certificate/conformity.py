@@ -5,6 +5,7 @@ from typing import Literal
 
 from pydantic import ConfigDict
 
+from labqa.core.blocks.followed import unmet_requirements
 from labqa.core.blocks.results import described, section_title, stated_probability, verdict_text
 from labqa.core.followed import Inspection
 from labqa.core.job import Job
@@ -58,9 +59,9 @@ def _banner(calibration: CertifiedCalibration, verdict: Verdict, title: Text | N
     if verdict != "pass":
         whole = [(name, result, None) for name, result in evaluation.results.items() if result.verdict == verdict]
         points = [point for point in evaluation.points if point.verdict == verdict]
-        failed = (described(each.description) for each in _inspections(calibration) if each.result == "fail")
-        if concerned := joined([*failed, result_names(whole), _places(points)], "; "):
+        if concerned := joined([result_names(whole), _places(points)], "; "):
             detail.append(Phrase("This concerns: {results}.", results=concerned))
+        detail += unmet_requirements(calibration.job.procedure_followed)
     if calibration.assessed and calibration.assessed.caveat:
         detail.append(calibration.assessed.caveat)
     headline = (Phrase("Verdict"), *((" (", title, ")") if title else ()), ": ", verdict_text(verdict))
@@ -93,7 +94,7 @@ def _assessed(calibration: CertifiedCalibration) -> Text:
 def _specification(calibration: CertifiedCalibration) -> Text:
     limits = Phrase("The limits given with the results")
     named = _SharedDetails.model_validate(calibration.evaluation.details).specification
-    return str(named) if named else limits
+    return described(str(named)) if named else limits
 
 
 def _decision_rule(job: Job) -> Text:
@@ -123,6 +124,8 @@ def _decision_rule(job: Job) -> Text:
 
 
 def _probability(calibration: CertifiedCalibration) -> Text | None:
+    if unmet_requirements(calibration.job.procedure_followed):
+        return None  # the measurements alone might give a high probability for an item that has failed
     figure = stated_probability(calibration.evaluation)
     if figure is None or sum(bool(result.verdict) for _, result, _ in every_result([calibration])) == 1:
         return figure

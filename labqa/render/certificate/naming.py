@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from labqa.core.blocks.results import place_numbers, result_title
+from labqa.core.blocks.results import described, place_numbers, result_title
 from labqa.core.results import Point, Result
+from labqa.core.section_rows import POSITION
 from labqa.documents import Number, Phrase, Text
 from labqa.render.certificate_content import CertifiedCalibration
 from labqa.text import joined
@@ -48,6 +49,9 @@ def every_result(calibrations: Iterable[CertifiedCalibration]) -> list[NamedResu
 
 def place_of(point: Point) -> Text:
     """Where a point lies, rounded as in the results. Without a unit it is a count, such as spring 3 of a batch."""
+    position = point.details.get(POSITION)
+    if isinstance(position, str) and next(iter(point.at), None) == POSITION:
+        return Phrase("position “{position}”", position=described(position))
     for key in point.at:
         [number], unit = place_numbers([point], key), point.at_units.get(key)
         if number:

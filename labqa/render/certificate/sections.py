@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
-from labqa.core.blocks.followed import condition_name, deviations_text, followed_blocks, procedure_text
+from labqa.core.blocks.followed import answer_blocks, condition_name, deviations_text, inspection_blocks, procedure_text
 from labqa.core.item import Item
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
 from labqa.render.certificate.conformity import conformity_blocks
@@ -137,10 +137,11 @@ def _results(content: CertificateContent) -> list[Block]:
     blocks: list[Block] = []
     for calibration, title in zip(content.calibrations, titles(content.calibrations), strict=True):
         blocks.append(Heading(joined([Phrase("Measurement results"), title], ": ")))
-        blocks += followed_blocks(calibration.job.procedure_followed)
+        blocks += answer_blocks(calibration.job.procedure_followed)
         blocks += [replace(each, level=2) if isinstance(each, Heading) else each for each in calibration.blocks]
         if outside := [named for named in every_result([calibration]) if named[1].accredited is False]:
             blocks.append(Paragraph(Phrase("† Not accredited: {results}.", results=result_names(outside)), "note"))
+        blocks += inspection_blocks(calibration.job.procedure_followed)
     return blocks
 
 

@@ -2,6 +2,7 @@
 
 from lxml import etree
 
+from labqa.core.blocks.followed import deviations_text, procedure_text
 from labqa.core.job import Job
 from labqa.documents import Phrase
 from labqa.render.certificate.naming import titles
@@ -47,8 +48,9 @@ def _add_method(measurement: Element, calibration: CertifiedCalibration, languag
     job = calibration.job
     method = add(add(measurement, "usedMethods"), "usedMethod", ref_type="basic_calibrationMethod")
     evaluated = Phrase("labqa, method “{name}”, version {version}", name=job.method, version=calibration.method_version)
-    add_words(method, "name", job.procedure or evaluated, language)
-    deviations = (Phrase("Deviations from it"), ": ", job.deviations) if job.deviations else None
+    add_words(method, "name", procedure_text(job.procedure, job.procedure_followed) or evaluated, language)
+    stated = deviations_text(job.deviations, job.procedure_followed)
+    deviations = (Phrase("Deviations from it"), ": ", stated) if stated else None
     add_words(method, "description", joined([evaluated, deviations], ". "), language)
     add(method, "reference", calibration.id)
 

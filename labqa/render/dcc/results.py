@@ -6,10 +6,11 @@ from dataclasses import replace
 from decimal import Decimal
 
 from labqa import units
-from labqa.core.blocks.results import place_numbers, result_title
+from labqa.core.blocks.results import described, place_numbers, result_title
 from labqa.core.certified import single_places
 from labqa.core.conditions import conditions_of
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, Verdict
+from labqa.core.section_rows import POSITION
 from labqa.documents import Number, Phrase, Text
 from labqa.gum.coverage import coverage_probability
 from labqa.render.dcc.elements import Coverage, Element, Language, Numbers, add, add_metadata, add_quantity, add_words
@@ -39,6 +40,7 @@ def add_results(parent: Element, evaluation: Evaluation, language: Language) -> 
         points = [point for point in evaluation.points if name in point.results]
         table = add(_add_result(results, name, points[0].results[name], language), "list")
         quantity = _add_table(table, name, points, language)
+        _add_positions(quantity, points, language)
         if name in evaluation.formulas:
             _add_formula(quantity, evaluation.formulas[name])
 
@@ -69,6 +71,15 @@ def _add_table(table: Element, name: str, points: Sequence[Point], language: Lan
         _add_counterpart(table, role, columns[key], [point.at[key] for point in points], errors, language)
     quantity = _add_stated(table, _ERROR, name, errors, language)
     return quantity if errors is results else _add_stated(table, "labqa_correction", name, results, language)
+
+
+def _add_positions(quantity: Element, points: Sequence[Point], language: Language) -> None:
+    """The names of the rows, in their order, if they all have one."""
+    positions = [position for point in points if isinstance(position := point.details.get(POSITION), str)]
+    if len(positions) == len(points):
+        data = add(add_metadata(quantity, "labqa_positions"), "data")
+        for position in positions:
+            add_words(data, "text", described(position), language)
 
 
 def _roles(keys: Sequence[str], at_units: Mapping[str, str], results: Sequence[Result]) -> dict[str, str]:

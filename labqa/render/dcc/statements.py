@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
+from labqa.core.blocks.followed import answer_blocks, finding_text
+from labqa.core.blocks.results import described
 from labqa.core.results import worst
 from labqa.documents import Block, Fields, Paragraph, Phrase, Text, VerdictBanner
 from labqa.render.certificate import cover
@@ -46,6 +48,13 @@ def add_calibration_statements(
     alone = replace(content, calibrations=[calibration])
     entries = add(measurement, "measurementMetaData")
     _add_statement(entries, "metaData", "basic_uncertainty", _texts(uncertainty_blocks(alone)), language)
+    followed = calibration.job.procedure_followed
+    _add_statement(entries, "metaData", "labqa_answers", _texts(answer_blocks(followed)), language)
+    for each in followed.inspections if followed else ():
+        entry = add(entries, "metaData", ref_type="labqa_inspection")
+        add_words(entry, "name", described(each.description), language)
+        add_words(entry, "declaration", finding_text(each), language)
+        add_optional(entry, "conformity", each.result)
     if verdict := calibration.evaluation.verdict:
         add(add(entries, "metaData", ref_type="basic_conformity"), "conformity", CONFORMITY[verdict])
 

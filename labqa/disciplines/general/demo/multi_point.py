@@ -18,5 +18,5 @@ def build(sample: SampleLab) -> None:
     )
     sample.lab.calibrate(jobs / "gauge-blocks.toml")
     sample.lab.calibrate(jobs / "calibrator.toml")
-    sample.certify("caliper", jobs / "caliper.toml")
+    sample.certify("caliper-without-procedure", jobs / "caliper.toml")
     sample.certify("multimeter", jobs / "multimeter.toml")

@@ -5,25 +5,31 @@ from decimal import Decimal
 
 from labqa.core.blocks import results as result_blocks
 from labqa.core.blocks.equations import symbol
+from labqa.core.item import Item
 from labqa.core.method import Context
-from labqa.core.results import Evaluation, Point, Result
+from labqa.core.results import Evaluation, Result
 from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails, SectionDetails, TakenDetails
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.documents import Block, Column, Fields, Heading, Number, Phrase, Table, Text
 from labqa.units.floats import meant
 
-_READINGS_PER_ROW = 8
+_MOST_IN_THE_ROW = 5
+"""So many single readings stand in the row of their point. More get a table of their own."""
+_INDICATIONS = ("reading", "indication")
 
 
 def describe(job: ModelJob, context: Context, evaluation: Evaluation) -> list[Block]:
-    details, blocks = ModelDetails.model_validate(evaluation.details), result_blocks.kind_notes(evaluation)
+    details, item = ModelDetails.model_validate(evaluation.details), context.item
     if not details.sections:
-        return [*blocks, *_results(job, evaluation, plots=True)]
+        return _results(job, item, evaluation, result_blocks.kind_notes(evaluation), plots=True)
+    blocks: list[Block] = []
     for section in details.sections:
         own, part = job.of_section(section.title.name), _part(evaluation, section.title.name)
+        signs = [note for note in result_blocks.kind_notes(part) if note not in blocks]
+        places = {next(iter(point.at.values())) for point in part.points if not point.details.get("position")}
         blocks.append(Heading(result_blocks.section_title(section.title)))
-        blocks += [_table_of(section, job)] if section.columns else []
-        blocks += _results(own, part, plots=len({next(iter(it.at.values())) for it in part.points}) > 3)
+        blocks += [_table_of(section, job, item)] if section.columns else []
+        blocks += _results(own, item, part, signs, plots=len(places) > 3)
         blocks += [Fields(list(map(_taken_row, section.taken)))] if section.taken else []
     return blocks
 
@@ -40,23 +46,42 @@ def _part(evaluation: Evaluation, section: str) -> Evaluation:
     return Evaluation(results=own(evaluation.results), points=measured, details=evaluation.details)
 
 
-def _results(job: ModelJob, evaluation: Evaluation, *, plots: bool) -> list[Block]:
+def _results(job: ModelJob, item: Item, evaluation: Evaluation, signs: Sequence[Block], *, plots: bool) -> list[Block]:
+    """`signs` are the notes on what the sign of a result means. They follow the figures."""
     points = evaluation.points
-    heads = {name: _head(job, name) for point in points[:1] for name in point.at}
-    blocks = result_blocks.evaluation_blocks(evaluation, heads, plots=plots)
-    blocks += result_blocks.usage_notes(evaluation)
+    blocks = result_blocks.evaluation_blocks(evaluation.model_copy(update={"points": ()}))
+    if not points:
+        return [*blocks, *signs, *result_blocks.usage_notes(evaluation)]
+    heads = {name: _head(job, name) for name in points[0].at}
+    least = {name: _places_shown(item, name, points[0].at_units.get(name)) for name in heads}
     readings = [ModelPointDetails.model_validate(point.details).readings for point in points]
-    for name in readings[0] if readings else ():
-        blocks.append(_readings_table(points, name, [each[name] for each in readings], heads))
-    return blocks
+    in_rows = all(sum(map(len, each.values())) <= _MOST_IN_THE_ROW for each in readings)
+    for number, name in enumerate(points[0].results):
+        first = number == 0
+        blocks.append(
+            result_blocks.points_table(points, name, heads=heads, least_places=least, with_readings=in_rows and first)
+        )
+        blocks += signs if first else []
+        blocks += [result_blocks.points_plot(points, name, heads=heads)] if plots and len(points) > 1 else []
+    blocks += result_blocks.usage_notes(evaluation)
+    return blocks if in_rows else [*blocks, result_blocks.readings_table(points, heads, least)]
 
 
-def _table_of(section: SectionDetails, job: ModelJob) -> Table:
+def _places_shown(item: Item, name: str, unit: str | None) -> int:
+    """The decimal places of the item's resolution, for a column of its readings. A file may have lost their zeros."""
+    is_its_reading = name in _INDICATIONS or name.rpartition(" ")[0] in _INDICATIONS
+    if not (is_its_reading and item.resolution and unit == item.unit):
+        return 0
+    return result_blocks.decimal_places([float(item.resolution)])
+
+
+def _table_of(section: SectionDetails, job: ModelJob, item: Item) -> Table:
     """The readings of a section that has no results of its own."""
     heads = [Column(_column_head(job, column.name), column.unit) for column in section.columns]
     cells: list[Sequence[Text]] = []
     for column in section.columns:
-        places = max(len(cell.partition(".")[2]) for cell in column.cells)
+        typed = max(len(cell.partition(".")[2]) for cell in column.cells)
+        places = max(typed, _places_shown(item, column.name, column.unit))
         cells.append([Number(f"{Decimal(cell):z.{places}f}") for cell in column.cells])
     if any(section.positions):
         heads.insert(0, Column(Phrase("Position")))
@@ -70,7 +95,8 @@ def _column_head(job: ModelJob, name: str) -> Text:
 
 
 def _taken_row(taken: TakenDetails) -> tuple[Text, Text]:
-    number = Number.plain(meant(taken.value, 2 if taken.take == "scatter" else 8), taken.unit)
+    figures = {"scatter": 2, "mean": 6}.get(taken.take, 8)
+    number = Number.plain(meant(taken.value, figures), taken.unit)
     return result_blocks.described(taken.description) if taken.description else taken.name, number
 
 
@@ -78,20 +104,3 @@ def _head(job: ModelJob, name: str) -> Text:
     if name in job.inputs and (description := job.inputs[name].description):
         return result_blocks.described(description)
     return symbol(name) if len(name) <= 3 and name != "at" else result_blocks.place_title(name)
-
-
-def _readings_table(
-    points: Sequence[Point], name: str, series: Sequence[Sequence[float]], heads: Mapping[str, Text]
-) -> Table:
-    """The single readings of one input, with a series for each point. A long series continues in the next rows."""
-    width = min(_READINGS_PER_ROW, max(map(len, series)))
-    places = result_blocks.decimal_places(reading for readings in series for reading in readings)
-    key, at_units = next(iter(points[0].at)), points[0].at_units
-    rows: list[list[Text | None]] = []
-    for place, readings in zip(result_blocks.place_numbers(points, key), series, strict=True):
-        for start in range(0, len(readings), width):
-            cells = [Number.fixed(reading, places) for reading in readings[start : start + width]]
-            rows.append([None if start else place, *cells, *[None] * (width - len(cells))])
-    columns = [Column(heads[key], at_units.get(key))]
-    columns += [Column(Phrase("Reading {number}", number=str(n + 1)), at_units.get(name)) for n in range(width)]
-    return Table(columns, rows, Phrase("Single readings: {quantity}", quantity=heads[name]))

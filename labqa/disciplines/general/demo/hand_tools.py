@@ -1,0 +1,63 @@
+"""A customer's order of hand tools, calibrated through the ready procedures, with its delivery note."""
+
+import datetime
+
+from labqa.lab.demo.sample_lab import APPROVER, CUSTOMER, SampleLab
+
+_PROCEDURES = {
+    "caliper": ("P-CALIPER", {"blocks": "GBS-47"}),
+    "micrometer": ("P-MICROMETER", {"blocks": "GBS-47"}),
+    "plain-gauge": ("P-PLAIN", {"master": "RING-30"}),
+    "thermometer": ("P-THERMO", {"reference": "PRT-1"}),
+}
+_GAUGE = {"kind": "gauge", "unit": "mm"}
+_IN_MM = {"kind": "instrument", "unit": "mm", "range_min": 0, "display": "digital"}
+_IN_CELSIUS = {"kind": "instrument", "unit": "°C", "display": "digital"}
+# Each item stands under the name of its job file.
+_STANDARDS = {
+    "blocks-47": {**_GAUGE, "id": "GBS-47", "name": "Set of 47 gauge blocks"},
+    "master-ring": {**_GAUGE, "id": "RING-30", "name": "Master ring, 30 mm"},
+    "reference-thermometer": {**_IN_CELSIUS, "id": "PRT-1", "name": "Reference thermometer", "resolution": "0.001"},
+}
+_TOOLS = {
+    "caliper": {**_IN_MM, "id": "CP-2041", "name": "Digital caliper", "range_max": 150, "resolution": "0.01"},
+    "vernier": {
+        **_IN_MM,
+        "id": "CP-2042",
+        "name": "Vernier caliper",
+        "range_max": 200,
+        "resolution": "0.05",
+        "display": "analogue",
+    },
+    "micrometer": {**_IN_MM, "id": "MI-310", "name": "Outside micrometer", "range_max": 25, "resolution": "0.001"},
+    "plain-gauge": {**_GAUGE, "id": "RG-30", "name": "Plain ring", "limit_lower": "29.998", "limit_upper": "30.002"},
+    "thermometer": {
+        **_IN_CELSIUS,
+        "id": "TH-88",
+        "name": "Hand-held thermometer",
+        "range_min": -50,
+        "range_max": 250,
+        "resolution": "0.1",
+    },
+}
+
+
+def build(sample: SampleLab) -> None:
+    lab, approver, jobs = sample.lab, sample.lab.acting_as(APPROVER), sample.examples("hand-tools")
+    lab.items.add_all([fields | {"interval_months": 36} for fields in _STANDARDS.values()])
+    lab.calibrations.add_all(jobs / f"{name}.toml" for name in _STANDARDS)
+    for name, (procedure, using) in _PROCEDURES.items():
+        lab.procedures.add(name, procedure, using=using)
+        approver.procedures.release(procedure)
+    of_the_customer = {"owner": CUSTOMER, "manufacturer": "Sample Instruments", "interval_months": 12}
+    lab.items.add_all([fields | of_the_customer | {"serial": f"S-{fields['id']}"} for fields in _TOOLS.values()])
+    order = lab.orders.open(
+        CUSTOMER,
+        [str(fields["id"]) for fields in _TOOLS.values()],
+        reference="Sample order 4711",
+        received=datetime.date(2026, 4, 9),
+        condition="Clean, light marks of use",
+    )
+    for name in _TOOLS:
+        sample.certify(name, jobs / f"{name}.toml")
+    lab.orders.close(order.id, pdf=sample.new_file("reports", "delivery-note.pdf"))
