@@ -57,7 +57,7 @@ class RunFacts:
             raise InputError(f"{reference} depends on itself.", "Correct its value.", kind="conflict")
         self._being_found.add(name)
         try:
-            return self._figure_or_otherwise(reference, self.procedure.figures[name])
+            return self._figure(reference, self.procedure.figures[name])
         finally:
             self._being_found.remove(name)
 
@@ -123,14 +123,6 @@ class RunFacts:
         if own and not units.compatible(own, unit):
             raise InputError(f"{quoted(str(typed))} has another kind of unit.", f"Give it in {unit or 'no unit'}.")
         return Quantity(number, own or unit)
-
-    def _figure_or_otherwise(self, name: str, figure: FigureSpec) -> Value:
-        try:
-            return self._figure(name, figure)
-        except InputError as error:
-            if figure.otherwise is None or error.kind != "missing":
-                raise
-        return self._figure(name, figure.model_copy(update={"value": figure.otherwise}))
 
     def _figure(self, name: str, figure: FigureSpec) -> Value:
         references = self.references

@@ -75,9 +75,6 @@ class FigureSpec(Schema):
         described("Row", "The reference that chooses the row. Without it, the figure is a table for an input."),
     ] = None
     column: Annotated[Label | None, described("Column", "The reference that chooses the column.")] = None
-    otherwise: Annotated[
-        Label | None, described("Otherwise", "Its value if the item or the run lacks something that it refers to.")
-    ] = None
     source: Annotated[str | None, described("Source", "Where the figure comes from.")] = None
     replace: Annotated[
         StrictBool, described("To be replaced", "The figure is labqa's, and the lab has to check it or give its own.")

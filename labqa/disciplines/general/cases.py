@@ -19,6 +19,7 @@ from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.calculation import BUDGET
 from labqa.disciplines.general.budget.evaluation import BudgetFile, evaluate_budget
 from labqa.disciplines.general.mass_voltage_cases import MASS_VOLTAGE_CASES
+from labqa.disciplines.general.length_cases import LENGTH_CASES
 from labqa.files import read_toml
 from labqa.lab.calculations.functions import python_function
 from labqa.resources import bundled
@@ -214,4 +215,5 @@ CASES = (
     ),
     Case("model", "A thread ring against its setting ring", _RING_SOURCE, "second-hand", _ring_as_calibration),
     *MASS_VOLTAGE_CASES,
+    *LENGTH_CASES,
 )

@@ -11,11 +11,11 @@ from labqa.core.job import OtherLabsJob
 from labqa.core.method import Method
 from labqa.core.procedures.facts import check_item_field, declared
 from labqa.core.procedures.file import Plan, ProcedureFile
-from labqa.core.procedures.planning import POSITION
 from labqa.core.procedures.references import REFERENCE
 from labqa.core.procedures.run import COMMON_FACTS, readings_key
 from labqa.core.registry import find_method, method_names
 from labqa.core.schema import parse
+from labqa.core.section_rows import POSITION
 from labqa.core.unfilled import texts_in
 from labqa.errors import Faults, InField, InputError, Refusal, located, suggestion
 from labqa.gum.expressions import calculate, parse_expression
