@@ -90,9 +90,15 @@ def test_what_does_not_fit_gets_one_message(lab, procedure, item, keys, message)
 @pytest.mark.parametrize(
     ("keys", "listed"),
     [
-        ({"limits": {"E": {"upper": 0.3}}}, "limits.E.upper is 0.3, where the procedure has 0.2."),
-        ({"decision_rule": "guarded"}, 'decision_rule is "guarded", which the procedure does not have.'),
-        ({"inputs": {"rounding": {"value": 0.01}}}, "inputs.rounding.value is 0.01, where the procedure has 0."),
+        ({"limits": {"E": {"upper": 0.3}}}, "Upper limit (limits.E.upper) is 0.3, where the procedure has 0.2."),
+        (
+            {"decision_rule": "guarded"},
+            "Decision rule (decision_rule) is “guarded”, which the procedure does not have.",
+        ),
+        (
+            {"inputs": {"rounding": {"value": 0.01}}},
+            "Value (inputs.rounding.value) is 0.01, where the procedure has 0.",
+        ),
         ({"environment": {"temperature": "70.1 °F"}}, "70.1 °F is beyond the procedure's bound of 21 °C."),
     ],
 )

@@ -14,12 +14,12 @@ _GAUGE = {"kind": "gauge", "unit": "mm"}
 _IN_MM = {"kind": "instrument", "unit": "mm", "range_min": 0, "display": "digital"}
 _IN_CELSIUS = {"kind": "instrument", "unit": "°C", "display": "digital"}
 # Each item stands under the name of its job file.
-_STANDARDS = {
+_STANDARDS: dict[str, dict[str, object]] = {
     "blocks-47": {**_GAUGE, "id": "GBS-47", "name": "Set of 47 gauge blocks"},
     "master-ring": {**_GAUGE, "id": "RING-30", "name": "Master ring, 30 mm"},
     "reference-thermometer": {**_IN_CELSIUS, "id": "PRT-1", "name": "Reference thermometer", "resolution": "0.001"},
 }
-_TOOLS = {
+_TOOLS: dict[str, dict[str, object]] = {
     "caliper": {**_IN_MM, "id": "CP-2041", "name": "Digital caliper", "range_max": 150, "resolution": "0.01"},
     "vernier": {
         **_IN_MM,
