@@ -1,11 +1,12 @@
 """Uncertainty budgets as tables, for reports and for a certificate's annex."""
 
 import math
+import re
 from collections.abc import Iterator
 from decimal import Decimal
 
 from labqa.core.blocks.equations import symbol
-from labqa.core.blocks.results import result_title
+from labqa.core.blocks.results import described, result_title
 from labqa.core.results import Contribution, Evaluation, Result, SharedSources
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
 from labqa.units.floats import meant
@@ -20,6 +21,8 @@ _DISTRIBUTIONS = {
 }
 _NONLINEAR = "‡"
 _MOST_PLACES = 9
+_WITH_PIECES = re.compile(r"(?P<own>.+?)(?P<pieces>, .+\): .+)")
+"""The description of a stack is the input's own, which can be translated, and then the set with its pieces."""
 
 
 def budget_blocks(evaluation: Evaluation) -> Iterator[Block]:
@@ -116,6 +119,8 @@ def _meaning(line: Contribution) -> Text | None:
     description = line.description and result_title(line.name, line)
     if not line.standard:
         return description
+    if parts := _WITH_PIECES.fullmatch(line.description or ""):
+        description = (described(parts["own"]), parts["pieces"])
     return (f"{line.standard}, ", description) if description else line.standard
 
 

@@ -267,11 +267,12 @@ def test_the_certificate_of_a_caliper(lab):
     assert text.index("Outside jaws Th") < text.index("An error is the indication") < text.index("Depth Nominal")
     assert "this requirement is not met: “The jaws are undamaged" in text
     assert "Probability of conformity" not in text
-    assert "the play of the jaws: Value (figures.force.value) is 10.5 µm, where the procedure has 8 µm." in text
+    assert "the play of the jaws (figures.force.value) is 10.5 µm, where the procedure has 8 µm." in text
     assert "Error of indication (Depth) at 30 mm" in text
     assert "Single readings" not in text
-    german = printed(lab, found, language="de")
-    assert "Spiel der Messschenkel: Wert (figures.force.value) ist 10,5 µm" in german
+    german = printed(lab, found, language="de", budget_annex=True)
+    assert "GBS-47, Länge der Endmaße" in german
+    assert "Spiel der Messschenkel (figures.force.value) ist 10,5 µm" in german
     assert "Die Grenzwerte stammen aus der Tabelle für Messschieber" in german
 
 
@@ -302,6 +303,35 @@ def test_the_dcc_has_the_sections_and_is_imported_again(lab, micrometer, tmp_pat
 
 def test_the_audits_see_every_section(lab, micrometer):
     assert {each.status for each in lab.audit.recompute()} == {"identical"}
+    titles = lab.audit.drift("T").document.blocks
+    assert "quarter turn" in repr(titles)
+
+
+def test_a_shift_of_the_blocks_reaches_a_section_and_the_scope_holds_in_it(lab):
+    release(lab, "caliper", blocks="GBS-150")
+    add_tool(lab, "mm", 0, 150, "0.01")
+    lab.settings.add_scope(
+        quantity="Sample", method="model", result="E", unit="mm", range_min=0, range_max=20, least_uncertainty=0.02
+    )
+    found = follow(lab, "caliper", [["section", "nominal", "reading"], ["inside", 10, 10], ["depth", 30, 29.97]])
+    inside, depth = (result for _, result, _ in found.evaluation.every_result())
+    assert (inside.accredited, inside.stated_uncertainty, depth.accredited) == (True, "0.020", False)
+    lab.certificates.issue(found.id)
+    [affected] = lab.audit.impact("GBS-150", shift="5 µm").affected
+    assert (found.verdict, affected.verdict_after) == (
+        "pass",
+        "fail",
+    )  # −30.1 µm becomes −35.1 µm, and 33 µm is allowed
+
+
+@pytest.mark.parametrize(
+    ("resolution", "odd", "warns"), [("0.01", 10.01, False), ("0.01", 10.1, True), ("0.05", 10.05, False)]
+)
+def test_a_reading_that_the_pooled_scatter_would_hide_gives_a_warning(lab, resolution, odd, warns):
+    release(lab, "caliper", blocks="GBS-150")
+    add_tool(lab, "mm", 0, 150, resolution)
+    found = follow(lab, "caliper", [["nominal", "reading 1", "reading 2", "reading 3"], [10, 10, 10, odd]])
+    assert any("nominal 10 mm: reading scatters" in warning for warning in found.warnings) == warns
 
 
 def test_shortened_limits_judge_every_stated_value_as_the_true_ones_do():

@@ -66,7 +66,7 @@ def in_sections(job: ModelJob, context: Context, evaluate: Evaluate) -> Evaluati
                 with faults.caught(), _within_section(job, name):
                     own = _with_taken_inputs(own, rows, taken)
                     parts[name] = evaluate(own, _SectionContext(context, _table_for(own, rows.get(name))))
-                    warnings = (*parts[name].warnings, *scatter_warnings(own, parts[name]))
+                    warnings = (*parts[name].warnings, *scatter_warnings(own, parts[name], context.item))
                     parts[name] = parts[name].model_copy(update={"warnings": warnings})
         described = [_details(job, name, rows.get(name), taken[name]) for name in job.sections if name in rows | parts]
     return _joined(job, parts, rows, described)

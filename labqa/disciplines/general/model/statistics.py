@@ -6,9 +6,11 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from labqa import gum, units
+from labqa.core.item import Item
 from labqa.core.readings import Readings, ReadingsColumn
-from labqa.core.results import Evaluation
+from labqa.core.results import Evaluation, Point
 from labqa.core.section_rows import series_of
+from labqa.disciplines.general.model.details import ModelPointDetails
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
 from labqa.errors import InFile, InputError
 from labqa.gum.expressions import CONSTANTS, parse_expression
@@ -50,21 +52,33 @@ def taken_from(readings: Readings, spec: ModelInput) -> TakenInput:
     return TakenInput(spec.model_copy(update={**keys, "value": value}), value)
 
 
-def scatter_warnings(job: ModelJob, evaluation: Evaluation) -> Iterator[Caution]:
+def scatter_warnings(job: ModelJob, evaluation: Evaluation, item: Item) -> Iterator[Caution]:
     """A pooled standard deviation takes the place of the readings' own, so it would hide a mistyped reading."""
-    lines = {line.name: line for _, result, _ in evaluation.every_result() for line in result.contributions}
-    for name, spec in job.inputs.items():
-        if name in lines and spec.pooled_standard_deviation is not None and len(values := spec.readings or ()) > 1:
-            found, pooled = statistics.stdev(values), lines[name].standard_uncertainty * math.sqrt(len(values))
-            if found > _MOST_SCATTER * pooled:
-                yield Caution(
+    for _, result, point in evaluation.every_result():
+        in_the_row = ModelPointDetails.model_validate(point.details).readings if point else {}
+        for line in result.contributions:
+            spec = job.inputs.get(line.name)
+            values = in_the_row.get(line.name) or (spec and spec.readings) or ()
+            if spec is None or spec.pooled_standard_deviation is None or len(values) < 2:
+                continue
+            found, pooled = statistics.stdev(values), line.standard_uncertainty * math.sqrt(len(values))
+            # Readings that differ by one step of a coarse scale are no mistake.
+            is_the_items = line.name in in_the_row and line.unit == item.unit
+            if found > max(_MOST_SCATTER * pooled, 1.5 * float(item.resolution or 0) if is_the_items else 0):
+                warning = Caution(
                     "large-scatter",
                     "{name} scatters with a standard deviation of {found}, but the uncertainty allows for only "
                     "{pooled}. Check the readings.",
-                    name=name,
-                    found=Number.plain(meant(found, 2), spec.unit),
-                    pooled=Number.plain(meant(pooled, 2), spec.unit),
+                    name=line.name,
+                    found=Number.plain(meant(found, 2), line.unit),
+                    pooled=Number.plain(meant(pooled, 2), line.unit),
                 )
+                yield warning.at(_place_of(point)) if point and line.name in in_the_row else warning
+
+
+def _place_of(point: Point) -> str:
+    key, place = next(iter(point.at.items()))
+    return f"{key} {place:z.7g} {point.at_units.get(key, '')}".strip()
 
 
 def _scatter(series: Sequence[Sequence[float]], file: str) -> tuple[float, int]:

@@ -5,10 +5,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 
 from labqa import units
-from labqa.core.blocks.results import value_title
+from labqa.core.blocks.results import result_title, value_title
 from labqa.core.calculation import Occasion
 from labqa.core.registry import find_method
 from labqa.core.results import Limits, Point, Result, Side
+from labqa.core.section_rows import POSITION
 from labqa.disciplines.quality.drift.places import Place, label_of
 from labqa.errors import LabqaError
 from labqa.text import Text
@@ -36,7 +37,8 @@ class ResultHistory:
 
     The unit and the place are those of the last of these calibrations. The limits are the last that any of them gave.
     `twin` numbers the points that share a place. `is_current` says that no later calibration lacks the result, and
-    `places_differ` that a part of its change comes from the places at which it was measured.
+    `places_differ` that a part of its change comes from the places at which it was measured. `position`
+    names a point whose place is only a running number.
     """
 
     result: str
@@ -47,6 +49,7 @@ class ResultHistory:
     observations: Sequence[Observation]
     description: str | None = None
     title: Text = ""
+    position: str | None = None
     twin: int | None = None
     is_current: bool = True
     places_differ: bool = False
@@ -111,11 +114,18 @@ def _history(occasions: Sequence[Occasion], name: str, last: Result, place: Plac
         limits,
         observations,
         last.description,
-        title=(value_title(name, last), f" {name}" if last.description and len(name) <= _LONGEST_SYMBOL else ""),
+        title=_title(name, last),
+        position=place.point.details.get(POSITION) if place and POSITION in (at or {}) else None,
         twin=place.twin if place else None,
         is_current=observations[-1].date == occasions[-1].date and not intervened,
         places_differ=places_differ,
     )
+
+
+def _title(name: str, result: Result) -> Text:
+    if result.section:
+        return result_title(name, result)
+    return (value_title(name, result), f" {name}" if result.description and len(name) <= _LONGEST_SYMBOL else "")
 
 
 def _lists_indications(result: Result) -> bool | None:

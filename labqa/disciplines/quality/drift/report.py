@@ -68,7 +68,8 @@ def _title(drift: ResultDrift) -> Text:
     history = drift.history
     places = [Number.plain(at, history.at_units.get(key)) for key, at in (history.at or {}).items()]
     place = (places[0], f" #{history.twin}" if history.twin else "") if places else None
-    return joined([history.title, place, _SIDES[drift.side] if drift.side else None])
+    position = history.position and described(history.position)
+    return joined([history.title, position or place, _SIDES[drift.side] if drift.side else None])
 
 
 def _banner(drift: ItemDrift) -> VerdictBanner:
