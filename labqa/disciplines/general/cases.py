@@ -18,8 +18,8 @@ from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.calculation import BUDGET
 from labqa.disciplines.general.budget.evaluation import BudgetFile, evaluate_budget
-from labqa.disciplines.general.mass_voltage_cases import MASS_VOLTAGE_CASES
 from labqa.disciplines.general.length_cases import LENGTH_CASES
+from labqa.disciplines.general.mass_voltage_cases import MASS_VOLTAGE_CASES
 from labqa.files import read_toml
 from labqa.lab.calculations.functions import python_function
 from labqa.resources import bundled

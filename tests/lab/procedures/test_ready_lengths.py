@@ -1,4 +1,4 @@
-"""The ready procedures caliper, micrometer, plain-gauge and thermometer, followed as a lab would. All data are samples."""
+"""The ready procedures for lengths and temperature, followed as a lab would. All data are samples."""
 
 import csv
 import datetime
@@ -303,8 +303,8 @@ def test_the_dcc_has_the_sections_and_is_imported_again(lab, micrometer, tmp_pat
 
 def test_the_audits_see_every_section(lab, micrometer):
     assert {each.status for each in lab.audit.recompute()} == {"identical"}
-    titles = lab.audit.drift("T").document.blocks
-    assert "quarter turn" in repr(titles)
+    lab.certificates.issue(micrometer.id)
+    assert "quarter turn" in repr(lab.audit.drift("T").document.blocks)
 
 
 def test_a_shift_of_the_blocks_reaches_a_section_and_the_scope_holds_in_it(lab):
@@ -321,7 +321,7 @@ def test_a_shift_of_the_blocks_reaches_a_section_and_the_scope_holds_in_it(lab):
     assert (found.verdict, affected.verdict_after) == (
         "pass",
         "fail",
-    )  # −30.1 µm becomes −35.1 µm, and 33 µm is allowed
+    )  # −30 µm becomes −35 µm; the limit is 33 µm
 
 
 @pytest.mark.parametrize(
