@@ -7,10 +7,11 @@ from contextlib import suppress
 from decimal import Decimal, InvalidOperation
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WrapValidator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, ValidationError, WrapValidator
 
 from labqa.core.field_faults import refusals_of, shown
 from labqa.core.fields import described
+from labqa.core.trial_limit import within_trial_limit
 from labqa.errors import InputError
 from labqa.isolation import isolated
 
@@ -118,7 +119,7 @@ NonNegative = Annotated[Real, Field(ge=0)]
 Whole = Annotated[int, BeforeValidator(_whole)]
 """A whole number, which may be typed as text or as 1e6. It refuses true and false."""
 
-Trials = Annotated[int | Literal["auto"], BeforeValidator(_trials)]
+Trials = Annotated[int | Literal["auto"], BeforeValidator(_trials), AfterValidator(within_trial_limit)]
 """A number of Monte Carlo trials, or "auto" for as many as a stable result needs. It also reads 1e6 and AUTO."""
 
 Label = Annotated[str, BeforeValidator(_label), Field(min_length=1)]

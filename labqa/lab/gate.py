@@ -1,6 +1,5 @@
 """The way into a lab for a server: log-ins, sessions, invitations, and what a person has not sent yet."""
 
-import hmac
 import json
 import time
 from collections.abc import Callable
@@ -77,8 +76,7 @@ class Gate:
         if touch:
             self._state.prolong("session", secret, seconds=IDLE_SECONDS)
         access = Access(self._database, person.name, Login(person.name, BY_SESSION, row.id, source))
-        csrf_token = hmac.new(secret.encode(), b"csrf", "sha256").hexdigest()
-        return Visit(person, Lab._through(access), UnsentSheets(self._state, person), csrf_token, self._state)
+        return Visit(person, Lab._through(access), UnsentSheets(self._state, person), self._state)
 
     def first_manager_link(self) -> Invitation | None:
         """A link that creates the first manager, or None once a manager has a password. Never show it on a page."""
@@ -153,15 +151,11 @@ class UnsentSheets:
 
 @dataclass(frozen=True)
 class Visit:
-    """One request of a `person` who has logged in. `lab` acts in their name, and must not be closed.
-
-    `csrf_token` is the same throughout the session, and does not reveal its secret.
-    """
+    """One request of a `person` who has logged in. `lab` acts in their name, and must not be closed."""
 
     person: Person
     lab: Lab
     sheets: UnsentSheets
-    csrf_token: str = field(repr=False)
     _state: WorkingState = field(repr=False)
 
     def may(self, permission: Permission) -> bool:

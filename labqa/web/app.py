@@ -5,6 +5,7 @@ from importlib import import_module
 
 from flask import Flask, Response, send_from_directory
 
+from labqa.core.trial_limit import limited_trials
 from labqa.isolation import isolated
 from labqa.lab.access import Location
 from labqa.lab.gate import Gate
@@ -42,7 +43,7 @@ def create_app(database: Location = None, *, url: str | None = None) -> Flask:
             app.register_blueprint(blueprint)
     for part in (templating, guard, errors):
         part.install(app)
-    app.wsgi_app = isolated(app.wsgi_app)  # type: ignore[method-assign]
+    app.wsgi_app = isolated(limited_trials()(app.wsgi_app))  # type: ignore[method-assign]
     return app
 
 

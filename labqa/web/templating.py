@@ -17,6 +17,7 @@ from labqa.resources import bundled, program_version
 from labqa.text import Command, Number, Option, Phrase, Reference, Text
 from labqa.web.current import LANGUAGES, current
 from labqa.web.errors import TOO_LARGE
+from labqa.web.long_work import own_work
 from labqa.web.messages import take_messages
 from labqa.web.navigation import index_of, navigation
 from labqa.web.paging import url_with
@@ -48,6 +49,7 @@ def install(app: Flask) -> None:
         languages=LANGUAGES,
         may=lambda need: current().may(need),
         navigation=navigation,
+        own_work=own_work,
         record=reference,
         static=_static,
         take_messages=take_messages,

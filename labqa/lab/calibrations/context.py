@@ -15,6 +15,7 @@ from labqa.core.rules import Rules
 from labqa.core.schema import parse
 from labqa.core.snapshot import Snapshot
 from labqa.core.standard import Standard
+from labqa.core.trial_limit import within_trial_limit
 from labqa.core.unfilled import texts_in
 from labqa.errors import InField, InputError, LabqaError, Refusal, located
 from labqa.lab.access import CALIBRATION
@@ -61,6 +62,8 @@ def as_standard(session: Session, item: Item, state: CalibrationState | None, da
 
 
 def rules_for(session: Session, job: Job) -> Rules:
+    with located(InField("trials")):
+        within_trial_limit(job.trials)
     chosen = {
         name: getattr(job, name) for name in ("decision_rule", "guard_band", "evaluation", "trials", "seed", "method")
     }

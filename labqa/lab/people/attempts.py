@@ -10,6 +10,7 @@ from labqa.lab.people.credentials import moment
 from labqa.lab.people.staff import identity_of
 from labqa.store import ledger, working_state
 from labqa.store.working_state import WorkingState
+from labqa.text import Phrase
 
 FREE_ATTEMPTS, FIRST_DELAY, LONGEST_DELAY = 5, 5, 900
 DAYS_KEPT = 90
@@ -38,8 +39,8 @@ def count_attempt(state: WorkingState, typed_name: str) -> None:
         count, allowed_from = slot.value or (0, 0)
         if (seconds := math.ceil(allowed_from - working_state.now())) > 0:
             raise LabqaError(
-                "there have been too many failed log-ins under this name.",
-                f"Try again in {seconds} s.",
+                Phrase("there have been too many failed log-ins under this name."),
+                Phrase("Try again in {seconds} s.", seconds=str(seconds)),
                 kind="too-soon",
             )
         doublings = count + 1 - FREE_ATTEMPTS

@@ -15,6 +15,7 @@ from labqa.store import ledger
 from labqa.store.database import Database
 from labqa.store.tables import CredentialRow, PersonRow, key_of
 from labqa.store.transaction import Entry, Transaction
+from labqa.text import Phrase
 
 LIFETIME = datetime.timedelta(hours=48)
 PATH = "/invite/"
@@ -81,8 +82,8 @@ def invited_by(session: Session, secret: str) -> Person | None:
         if not has_a_manager(session):
             return None
     raise LabqaError(
-        "this link is not valid. It may have been used, been replaced or expired.",
-        "Ask a manager for a new one.",
+        Phrase("this link is not valid. It may have been used, been replaced or expired."),
+        Phrase("Ask a manager for a new one."),
         kind="not-found",
     )
 
@@ -113,8 +114,8 @@ def _as_first_manager(session: Session, name: str | None) -> Person:
     known = present_staff(session).named(person.name)
     if known and credentials.password_of(session, known):
         raise InputError(
-            f"{known.name} has a password already, and this link does not replace it.",
-            "Give another name, or make that person a manager on the command line.",
+            Phrase("{name} has a password already, and this link does not replace it.", name=known.name),
+            Phrase("Give another name, or make that person a manager on the command line."),
             kind="conflict",
             place=InField("name"),
         )

@@ -14,7 +14,7 @@ from labqa.lab.people.permissions import BY_TOKEN
 from labqa.lab.people.staff import Person, present_staff, same_person
 from labqa.store.database import Database
 from labqa.store.tables import CredentialRow, key_of
-from labqa.text import Option
+from labqa.text import Option, Phrase
 
 TOKEN_VARIABLE = "LABQA_TOKEN"
 BY_PASSWORD, BY_SESSION, BY_SIGNATURE, BY_LINK = "password", "session", "signature", "link"
@@ -83,8 +83,8 @@ def by_password(database: Database, name: str, password: str, source: str | None
         return Login(person.name, BY_PASSWORD, stored[-1].id, source)
     attempts.log_failure(database.working_state, person.name if person else None, source)
     raise LabqaError(
-        "the name or the password is wrong.",
-        "Try again, or ask a manager for a link to set a new password.",
+        Phrase("the name or the password is wrong."),
+        Phrase("Try again, or ask a manager for a link to set a new password."),
         kind="not-logged-in",
     )
 
@@ -120,8 +120,10 @@ def require_standing(session: Session, login: Login | None) -> None:
             raise _login_needed()
     elif not credentials.live(session, CredentialRow.id == login.credential):
         raise LabqaError(
-            f"this log-in of {login.name} has ended, because its password or token is no longer valid.",
-            "Log in again.",
+            Phrase(
+                "this log-in of {name} has ended, because its password or token is no longer valid.", name=login.name
+            ),
+            Phrase("Log in again."),
             kind="not-logged-in",
         )
 

@@ -9,6 +9,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from labqa.errors import InField, InputError
+from labqa.text import Phrase
 
 SHORTEST, LONGEST = 15, 256
 _FEWEST_GUESSES = 10**10
@@ -30,8 +31,13 @@ def require_acceptable(password: str, names: Iterable[str]) -> None:
     password, place = unicodedata.normalize("NFC", password), InField("password")
     if not SHORTEST <= len(password) <= LONGEST:
         raise InputError(
-            f"a password has {SHORTEST} to {LONGEST} characters, and this one has {len(password)}.",
-            "Use a few unrelated words. Spaces are allowed, and no digit or capital is needed.",
+            Phrase(
+                "a password has {least} to {most} characters, and this one has {count}.",
+                least=str(SHORTEST),
+                most=str(LONGEST),
+                count=str(len(password)),
+            ),
+            Phrase("Use a few unrelated words. Spaces are allowed, and no digit or capital is needed."),
             kind="out-of-range",
             place=place,
         )
@@ -40,8 +46,8 @@ def require_acceptable(password: str, names: Iterable[str]) -> None:
         guesses = zxcvbn(password[:_ESTIMATED_LENGTH], known)["guesses"]
     if guesses < _FEWEST_GUESSES:
         raise InputError(
-            "this password is easy to guess.",
-            "Use a few unrelated words. Avoid names, common passwords, repetitions and rows of keys.",
+            Phrase("this password is easy to guess."),
+            Phrase("Use a few unrelated words. Avoid names, common passwords, repetitions and rows of keys."),
             kind="implausible",
             place=place,
         )

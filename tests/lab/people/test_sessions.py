@@ -23,7 +23,7 @@ def test_a_session_is_renewed_at_log_in_and_ends_at_log_out(staffed):
     assert [gate.visit(each) for each in (first, None, "", "guess", "\ud800")] == [None] * 5
     visit = gate.visit(second)
     assert (visit.person.name, visit.may("measure"), visit.may("own-login")) == (VIEWER, False, True)
-    assert visit.csrf_token == gate.visit(second).csrf_token != gate.visit(elsewhere).csrf_token
+    assert gate.visit(elsewhere).person == visit.person
     gate.log_out(second)
     assert (gate.visit(second), gate.visit(elsewhere).person.name) == (None, VIEWER)
 

@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
 from pydantic import (
+    AfterValidator,
     BeforeValidator,
     Field,
     ValidationError,
@@ -17,6 +18,7 @@ from pydantic.functional_validators import ModelWrapValidatorHandler
 from labqa.core.field_faults import refusals_of
 from labqa.core.fields import Positional, Spelled, described
 from labqa.core.schema import Label, NonNegative, Positive, Real, Schema
+from labqa.core.trial_limit import within_trial_limit
 from labqa.disciplines.pressure.linkage.gauge_data import LINKS_GROUP, TIP_GROUP, Angle, GaugeData
 from labqa.disciplines.pressure.linkage.ranges import pair_in, values_in
 from labqa.errors import Faults, InField, InputError
@@ -134,7 +136,10 @@ class RejectSampling(Schema):
         ),
     ] = "uniform"
     trials: Annotated[
-        int, Field(ge=1000, le=100_000_000), described("Trials", "The number of gauges to simulate.", group=_REJECTS)
+        int,
+        Field(ge=1000, le=100_000_000),
+        AfterValidator(within_trial_limit),
+        described("Trials", "The number of gauges to simulate.", group=_REJECTS),
     ] = 100_000
     seed: Annotated[
         int, Field(ge=0, lt=2**63), described("Seed", "The seed of the random numbers.", group=_REJECTS)
