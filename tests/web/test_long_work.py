@@ -32,7 +32,7 @@ def app(app, go_on, monkeypatch):
                 raise LabqaError("the sample is refused.", "Take another.")
             return 42
 
-        return long_work.start("Sample task", work, lambda answer: f"<main>The answer is {answer}.</main>")
+        return long_work.start("Sample task", work, lambda answer: f"<html><main>The answer is {answer}.</main></html>")
 
     return app
 
