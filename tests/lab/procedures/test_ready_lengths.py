@@ -304,7 +304,7 @@ def test_the_dcc_has_the_sections_and_is_imported_again(lab, micrometer, tmp_pat
 def test_the_audits_see_every_section(lab, micrometer):
     assert {each.status for each in lab.audit.recompute()} == {"identical"}
     lab.certificates.issue(micrometer.id)
-    assert "quarter turn" in repr(lab.audit.drift("T").document.blocks)
+    assert "quarter turn" in repr(lab.audit.drift("T").describe().blocks)
 
 
 def test_a_shift_of_the_blocks_reaches_a_section_and_the_scope_holds_in_it(lab):

@@ -2,13 +2,13 @@
 
 import datetime
 
-from labqa.lab.demo.sample_lab import APPROVER, CUSTOMER, SampleLab
+from labqa.lab.demo.sample_lab import CUSTOMER, SampleLab
 
 _PROCEDURES = {
-    "caliper": ("P-CALIPER", {"blocks": "GBS-47"}),
-    "micrometer": ("P-MICROMETER", {"blocks": "GBS-47"}),
-    "plain-gauge": ("P-PLAIN", {"master": "RING-30"}),
-    "thermometer": ("P-THERMO", {"reference": "PRT-1"}),
+    "caliper": ("P-13", {"blocks": "GBS-47"}),
+    "micrometer": ("P-14", {"blocks": "GBS-47"}),
+    "plain-gauge": ("P-15", {"master": "RING-30"}),
+    "thermometer": ("P-16", {"reference": "PRT-1"}),
 }
 _GAUGE = {"kind": "gauge", "unit": "mm"}
 _IN_MM = {"kind": "instrument", "unit": "mm", "range_min": 0, "display": "digital"}
@@ -43,12 +43,11 @@ _TOOLS: dict[str, dict[str, object]] = {
 
 
 def build(sample: SampleLab) -> None:
-    lab, approver, jobs = sample.lab, sample.lab.acting_as(APPROVER), sample.examples("hand-tools")
+    lab, jobs = sample.lab, sample.examples("hand-tools")
     lab.items.add_all([fields | {"interval_months": 36} for fields in _STANDARDS.values()])
     lab.calibrations.add_all(jobs / f"{name}.toml" for name in _STANDARDS)
     for name, (procedure, using) in _PROCEDURES.items():
-        lab.procedures.add(name, procedure, using=using)
-        approver.procedures.release(procedure)
+        sample.release(name, procedure, **using)
     of_the_customer = {"owner": CUSTOMER, "manufacturer": "Sample Instruments", "interval_months": 12}
     lab.items.add_all([fields | of_the_customer | {"serial": f"S-{fields['id']}"} for fields in _TOOLS.values()])
     order = lab.orders.open(
