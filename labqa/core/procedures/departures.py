@@ -14,6 +14,7 @@ from labqa.core.procedures.references import References
 from labqa.core.readings import Readings
 from labqa.core.section_rows import series_of
 from labqa.errors import InField, InputError, located
+from labqa.units.floats import meant
 from labqa.units.notation import fold
 
 
@@ -46,6 +47,7 @@ def table_departures(plan: PlannedTable, readings: Readings) -> Iterator[Departu
     with suppress(InputError):  # the method refuses a faulty table, and says more about it
         if missing := _missing_points(plan, readings):
             yield Departure(kind="other-points", subject=subject, planned=tuple(missing))
+        yield from _changed_settings(plan, readings)
     for series in dict.fromkeys(column.series for column in plan.columns if column.series):
         planned = sum(column.series == series for column in plan.columns)
         own = [each.cells for each in readings.table if fold(series_of(each) or each.name) == fold(series)]
@@ -55,6 +57,18 @@ def table_departures(plan: PlannedTable, readings: Readings) -> Iterator[Departu
         fewest = min(counts.values(), default=planned)
         if fewest < planned:
             yield Departure(kind="fewer-readings", subject=subject, planned=(str(planned),), actual=str(fewest))
+
+
+def _changed_settings(plan: PlannedTable, readings: Readings) -> Iterator[Departure]:
+    """Beside the points, a column that the plan gives one value for all rows is a setting, such as a resolution."""
+    _, *settings = [(at, it) for at, it in enumerate(plan.columns) if it.role == "point"] or [(0, plan.columns[0])]
+    for position, setting in settings:
+        planned, *others = {row[position] for row in plan.rows}
+        column = readings.find(setting.name)
+        for found in dict.fromkeys(column.numbers(setting.unit)) if column and not others else ():
+            if not math.isclose(found, float(planned), rel_tol=1e-9):
+                before, actual = (f"{each} {setting.unit or ''}".strip() for each in (planned, f"{meant(found):f}"))
+                yield Departure(kind="changed", subject=setting.name, planned=(before,), actual=actual)
 
 
 def _points_of(plan: PlannedTable, readings: Readings) -> Iterable[object]:

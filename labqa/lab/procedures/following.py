@@ -155,11 +155,13 @@ def _job_of(
             facts.refuse_needless_answers()
         with faults.caught():
             departures += condition_departures(own.conditions, run.environment, facts.references)
+        with faults.caught():
+            job, using = resolved(fitted.file, fitted.method, facts.references, facts.standard_for)
+            departures += _departures_from_the_plan(fitted, given)
         if not str(given.keys.get("deviations") or "").strip():
             for departure in departures:
                 if departure.kind in ("changed", "condition-outside"):
                     faults.add(unstated(departure))
-        job, using = resolved(fitted.file, fitted.method, facts.references, facts.standard_for)
     inspections = [
         Inspection(name=name, description=each.description, result=run.inspections.get(name))
         for name, each in own.inspections.items()
@@ -171,7 +173,7 @@ def _job_of(
         "answers": list(answers_of(fitted)),
         "notes": [facts.references.text(it.text) for it in own.notes.values() if not facts.references.unmet(it.when)],
         "inspections": inspections,
-        "departures": [*departures, *_departures_from_the_plan(fitted, given)],
+        "departures": departures,
     }
 
 

@@ -227,6 +227,11 @@ def test_limits_and_rounding_follow_the_range(meters):
     assert [line.standard_uncertainty * math.sqrt(12) for line in rounding] == pytest.approx([1, 0.001])
 
 
+def test_the_resolution_of_another_meter_is_refused(meters):
+    with pytest.raises(LabqaError, match="changes the procedure's key 'resolution'"):
+        run(meters, "DMM-60", points=[{"nominal": 900, "resolution": 0.1, "reading": 902}])
+
+
 @pytest.fixture
 def gauge(lab):
     dial = {"kind": "instrument", "unit": "bar", "range_min": 0, "display": "analogue", "interval_months": 24}
