@@ -64,7 +64,7 @@ def _weight() -> Iterator[Check]:
     ]
     weight = {"kind": "gauge", "unit": "g", "accuracy_class": "M1", "extra": {"nominal_mass": "10 kg"}}
     reference = {"results": {"mass": {"unit": "g", "value": "10000.005", "expanded_uncertainty": "0.045", "k": 2}}}
-    result = follow_ready_procedure("weight", weight, {"reference": reference}, points=cycles).results["mass"]
+    result = follow_ready_procedure("weight", weight, {"reference": reference}, points=cycles).results["m"]
     yield Check("conventional mass", "10000.025", result.value, unit="g")
     yield Check("u", "29.3", 1000 * result.standard_uncertainty, unit="mg")
     yield Check("U", "59", 1000 * result.expanded_uncertainty, unit="mg")

@@ -193,7 +193,7 @@ def _overclaims(points: list[CapabilityPoint]) -> Iterator[Caution]:
         covered = [point for point in points if point.scope_line == line]
         yield Caution(
             "scope-too-small",
-            "the scope's line {line} claims a smaller *U* than the procedure can give, at {count} of {total} points.",
+            "The scope's line {line} claims a smaller *U* than the procedure can give, at {count} of {total} points.",
             line=str(line),
             count=str(sum(bool(point.scope_claims_less) for point in covered)),
             total=str(len(covered)),

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from decimal import Decimal
 
 from labqa.core.blocks.followed import condition_name
 from labqa.core.blocks.results import amount_text, described, stack_text, verdict_text
@@ -28,6 +29,7 @@ WHOLE_TABLE = "all"
 """The name of the table of a procedure without sections."""
 
 _COLUMN_LABELS = {
+    "resolution": Phrase("Resolution"),
     "nominal": Phrase("Nominal"),
     "reading": Phrase("Reading"),
     "reference": Phrase("Reference"),
@@ -146,6 +148,9 @@ def _tables(blank: BlankSheet) -> list[FormTable]:
 
 def _table(table: PlannedTable, item: Item) -> FormTable:
     rows = [dict(zip((column.name for column in table.columns), row, strict=True)) for row in table.rows]
+    own = next((column for column in table.columns if (column.name, column.role) == ("resolution", "point")), None)
+    if own:  # the section is a range with a resolution of its own
+        item = item.model_copy(update={"unit": own.unit, "resolution": min(Decimal(row[own.name]) for row in rows)})
     columns = [_column(column, [row[column.name] for row in rows], item) for column in table.columns]
     if unit := next((piece.unit or "" for stack in table.stacks for piece in stack), None):
         after = max((position for position, each in enumerate(columns, 1) if each.role != "reading"), default=0)

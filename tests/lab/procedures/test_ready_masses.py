@@ -143,7 +143,7 @@ def test_buoyancy_is_corrected_only_with_both_densities(weights):
         run(weights, "WT-10K", points=CYCLES, answers={"air_density": 1.1})
     weights.items.edit("WT-10K", extra={"density": "7.1 g/cm³"}, reason="Sample")
     weights.items.edit("REF-10K", extra={"density": "7950 kg/m³"}, reason="Sample")
-    found = run(weights, "WT-10K", points=CYCLES, answers={"air_density": 1.1}).evaluation.results["mass"]
+    found = run(weights, "WT-10K", points=CYCLES, answers={"air_density": 1.1}).evaluation.results["m"]
     # In thin air, the bulkier weight is buoyed up less than by convention, so it seems too heavy.
     assert found.value == pytest.approx(10000.025 - 10000 * 0.1 * (1 / 7100 - 1 / 7950), abs=1e-7)
 
@@ -159,7 +159,7 @@ def test_a_mistyped_cycle_is_not_hidden_by_the_pooled_scatter(weights):
 def test_a_calibrated_weight_is_a_standard_that_shares_its_reference(weights):
     weights.certificates.issue(run(weights, "WT-10K", points=CYCLES).id)
     weights.items.add(id="X", kind="gauge", name="X", unit="kg", accuracy_class="M2", extra={"Nominal mass [kg]": "10"})
-    second = run(weights, "X", points=CYCLES, using={"reference": "WT-10K"}).evaluation.results["mass"]
+    second = run(weights, "X", points=CYCLES, using={"reference": "WT-10K"}).evaluation.results["m"]
     assert second.value == pytest.approx(10.000045)
     inputs = {"a": {"standard": "WT-10K"}, "b": {"standard": "REF-10K"}}
     job = {"format": 2, "method": "model", "item": "X", "date": DAY, "model": ["d = a - b"], "results": ["d"]}
@@ -225,6 +225,12 @@ def test_limits_and_rounding_follow_the_range(meters):
     assert (high.verdict, low.verdict) == ("pass", "fail")
     rounding = [next(line for line in each.contributions if line.name == "rounding") for each in (high, low)]
     assert [line.standard_uncertainty * math.sqrt(12) for line in rounding] == pytest.approx([1, 0.001])
+
+
+def test_the_sheet_shows_all_digits_of_each_range(meters):
+    add_meter(meters, 600, 6000, resolution="0.1")
+    (sheet,) = meters.sheets.blank("M", procedure="P")
+    assert [table.columns[-1].decimals for table in sheet.form.parts[0].tables] == [1, 2, 3, 4]
 
 
 def test_the_resolution_of_another_meter_is_refused(meters):
