@@ -1,9 +1,7 @@
 """`labqa item`"""
 
 import datetime
-from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -173,6 +171,7 @@ def list_items(
     retired: Annotated[bool, typer.Option("--retired", help="Retired items too.")] = False,
 ) -> None:
     """The items in use."""
+    from labqa.lab.register.exporting import for_a_file
     from labqa.lab.register.rows import as_register_rows
 
     items = run.items.list(kind=kind, owner=owner, search=search, retired=retired)
@@ -182,19 +181,8 @@ def list_items(
         rows or items,
         _COLUMNS,
         empty="No items. Enter some with `labqa item add` or `item import`.",
-        exported=_for_a_file(rows),
+        exported=for_a_file(rows),
     )
-
-
-def _for_a_file(rows: Sequence[Mapping[str, Any]]) -> Iterator[dict[str, Any]]:
-    """The rows with each of the lab's own columns under its header."""
-    from labqa.files.register.vocabulary import Vocabulary
-    from labqa.lab.register.design import design_fields
-    from labqa.lab.register.rows import with_extra_spread
-
-    header_for = cache(Vocabulary(list(design_fields().values()), {}).header_for_extra)
-    for row in rows:
-        yield with_extra_spread(row, header_for)
 
 
 @command(app, "export", LIST, example="labqa item export register.xlsx")
@@ -204,8 +192,7 @@ def export(
     retired: Annotated[bool, typer.Option("--retired", help="Also the items that were retired in labqa.")] = False,
 ) -> None:
     """Write the items, each with its last calibration and status, to a file that `labqa item import` reads back."""
-    from labqa.lab.history.exporting import history_columns
-    from labqa.lab.register.rows import as_register_rows
+    from labqa.lab.register.exporting import for_a_file, with_history
 
     if file:
         if file.suffix.lower() not in (".csv", ".xlsx"):
@@ -215,11 +202,10 @@ def export(
         raise InputError(
             "there is no file to write to.", "Name one, like: labqa item export register.xlsx", kind="missing"
         )
-    items = as_register_rows(run.items.list(retired=True))
+    items = run.items.list(retired=True)
     with run.access().read() as session:
-        history = history_columns(session, (item["id"] for item in items), retired=retired)
-    rows = [item | history[item["id"]] for item in items if item["id"] in history]
-    run.show_list(rows, _COLUMNS, exported=_for_a_file(rows))
+        rows = with_history(session, items, retired=retired)
+    run.show_list(rows, _COLUMNS, exported=for_a_file(rows))
 
 
 @command(app, "import", READING, example="labqa item import register.xlsx --dry-run")

@@ -96,7 +96,15 @@ def _replace(file: Path, content: bytes) -> None:
 
 
 def write_csv(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write a table in UTF-8 with commas. Its cells are text, numbers or None.
+    write_file(path, csv_content(header, rows))
+
+
+def write_xlsx(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    write_file(path, xlsx_content(str(path), header, rows))
+
+
+def csv_content(header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """A table in UTF-8 with commas. Its cells are text, numbers or None.
 
     Text that a spreadsheet would take for a formula gets an apostrophe in front, which labqa removes on reading.
     """
@@ -111,11 +119,11 @@ def write_csv(path: str | os.PathLike[str], header: Sequence[str], rows: Iterabl
     csv.writer(text).writerows([field(value) for value in row] for part in ([header], rows) for row in part)
     # Without the byte-order mark, Excel garbles every letter beyond ASCII.
     encoding = "utf-8" if text.getvalue().isascii() else "utf-8-sig"
-    write_file(path, text.getvalue().encode(encoding, "replace"))
+    return text.getvalue().encode(encoding, "replace")
 
 
-def write_xlsx(path: str | os.PathLike[str], header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-    """Write a table as one sheet with a frozen header. Text is never a formula, and a `Decimal` shows its digits."""
+def xlsx_content(name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> bytes:
+    """A table as one sheet with a frozen header. Text is never a formula, and a `Decimal` shows its digits."""
     from openpyxl import Workbook
     from openpyxl.styles import Font
 
@@ -124,7 +132,7 @@ def write_xlsx(path: str | os.PathLike[str], header: Sequence[str], rows: Iterab
     table = list(rows)
     if any(isinstance(value, str) and len(value) > _EXCEL_CHARACTERS for row in table for value in row):
         cause = "a text is too long for a workbook's cell."
-        raise LabqaError(cause, "Export the list as CSV.", kind="too-large", place=InFile(str(path)))
+        raise LabqaError(cause, "Export the list as CSV.", kind="too-large", place=InFile(name))
     workbook = Workbook(write_only=True)
     sheet = workbook.create_sheet("labqa")
     sheet.freeze_panes = "A2"
@@ -139,7 +147,7 @@ def write_xlsx(path: str | os.PathLike[str], header: Sequence[str], rows: Iterab
         sheet.append([_workbook_cell(sheet, value) for value in row])
     content = io.BytesIO()
     workbook.save(content)
-    write_file(path, content.getvalue())
+    return content.getvalue()
 
 
 def _workbook_cell(sheet: Any, value: object) -> object:

@@ -158,6 +158,11 @@ class Visit:
     sheets: UnsentSheets
     _state: WorkingState = field(repr=False)
 
+    @property
+    def access(self) -> Access:
+        """For the use cases that only the browser has."""
+        return self.lab._access
+
     def may(self, permission: Permission) -> bool:
         """Whether to offer a control. The use case behind it checks again."""
         return allows(self.person.role, permission)

@@ -155,6 +155,9 @@ class ItemVersionRow(Recorded):
     __tablename__ = "labqa_item_versions"
     __table_args__ = (
         Index(None, "item_id", "version", unique=True),
+        Index(None, "owner_id", "label_key"),
+        # PostgreSQL's usual kind of index refuses a very long text.
+        *(Index(None, column, postgresql_using="hash") for column in ("serial", "customer_tag")),
         _one_of("kind", "instrument", "gauge", "spring"),
         _one_of("display", "analogue", "digital"),
         CheckConstraint("interval_months > 0", name="interval_months"),

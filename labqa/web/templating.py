@@ -55,6 +55,7 @@ def install(app: Flask) -> None:
         take_messages=take_messages,
         tone_of=_tone_of,
         upload_limit=(MOST_BYTES, TOO_LARGE),
+        url_of=lambda *command: current().controls.link(Command(*command)),
         url_with=url_with,
         version=program_version(),
     )

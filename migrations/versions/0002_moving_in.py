@@ -23,6 +23,7 @@ def upgrade() -> None:
     _logins()
     _procedures()
     _the_procedure_of_an_item()
+    _finding_items()
     _finding_certificates()
 
 
@@ -48,6 +49,14 @@ def _ledger_table(name: str, *parts: SchemaItem) -> None:
 
 def _reference(column: str, table: str, *, nullable: bool = False) -> sa.Column[int]:
     return sa.Column(column, sa.Integer, sa.ForeignKey(f"{table}.id"), nullable=nullable)
+
+
+def _finding_items() -> None:
+    """By their owner, their serial number and their owner's ID for them."""
+    table = "labqa_item_versions"
+    op.create_index(f"{table}_owner_id_label_key_ix", table, ["owner_id", "label_key"])
+    for column in ("serial", "customer_tag"):
+        op.create_index(f"{table}_{column}_ix", table, [column], postgresql_using="hash")
 
 
 def _what_a_lab_brings_along() -> None:

@@ -36,7 +36,7 @@ class Customer(Schema):
     ] = False
 
 
-def _as_customer(row: CustomerVersionRow) -> Customer:
+def as_customer(row: CustomerVersionRow) -> Customer:
     return Customer(**{name: getattr(row, name) for name in Customer.model_fields})
 
 
@@ -121,13 +121,13 @@ class Customers(UseCases):
         """
         with self._access.write("keep-customers") as transaction:
             row = find_customer(transaction.session, customer)
-            edited = parse(Customer, {**dict(_as_customer(row)), **changes})
+            edited = parse(Customer, {**dict(as_customer(row)), **changes})
             namesake = _named(transaction.session, edited.name)
             if namesake and namesake.customer_id != row.customer_id:
                 raise InputError(
                     f"another customer is named '{namesake.name}'.", "Choose a different name.", kind="conflict"
                 )
-            if edited != _as_customer(row):
+            if edited != as_customer(row):
                 with transaction.entry("customer edited", edited.name, reason=stated_reason(reason)) as entry:
                     entry.add(
                         CustomerVersionRow, customer_id=row.customer_id, version=row.version + 1, **_columns(edited)
@@ -137,13 +137,13 @@ class Customers(UseCases):
     def get(self, name: str) -> Customer:
         """The customer with this `name`."""
         with self._access.read() as session:
-            return _as_customer(find_customer(session, name))
+            return as_customer(find_customer(session, name))
 
     def list(self) -> list[Customer]:
         """All customers, sorted by name."""
         with self._access.read() as session:
             rows = sorted(session.scalars(queries.current_customers()), key=lambda row: row.name_key)
-            return [_as_customer(row) for row in rows]
+            return [as_customer(row) for row in rows]
 
 
 def _columns(customer: Customer) -> dict[str, Any]:

@@ -1,0 +1,239 @@
+"""The register a page at a time. Only a filter by text, or a rare kind, has to read more than its page."""
+
+import datetime
+import json
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice
+from typing import Any, Literal, get_args
+
+from sqlalchemy import ColumnElement, Select, exists, select, true
+from sqlalchemy.orm import Session
+
+from labqa.core.item import Item
+from labqa.lab.access import ORDER, UseCases, one_of
+from labqa.lab.calibrations.records import CalibrationSummary, summaries_of
+from labqa.lab.clock import today
+from labqa.lab.orders.rows import arrival_of
+from labqa.lab.people.customers import Customer, as_customer, find_customer
+from labqa.lab.register.changes import KINDS
+from labqa.lab.register.exporting import for_a_file, with_history
+from labqa.lab.register.rows import RegisterState, find_item, load_items, states_before_future_records
+from labqa.lab.register.service import STARTS_QUARANTINE, service_on
+from labqa.lab.standards.fitness import objections_to_use
+from labqa.lab.standards.timeline import Timeline, timeline_of, timelines_of
+from labqa.store import queries
+from labqa.store.tables import (
+    CalibrationRow,
+    CustomerVersionRow,
+    EventRow,
+    ItemVersionRow,
+    LedgerRow,
+    RegisterRow,
+    ResultRow,
+    UseRow,
+    key_of,
+)
+from labqa.text.caution import Caution
+
+DUE_SOON = datetime.timedelta(30)
+ItemState = Literal["in use", "overdue", "due", "never calibrated", "quarantined", "retired", "any"]
+
+_TEXTS = (
+    *(ItemVersionRow.label, ItemVersionRow.name, ItemVersionRow.serial, ItemVersionRow.customer_tag),
+    *(ItemVersionRow.manufacturer, ItemVersionRow.model, ItemVersionRow.category, ItemVersionRow.location),
+    ItemVersionRow.host_key,
+)
+_VERSIONS_FOR_OWN_COLUMNS = 200
+
+
+@dataclass(frozen=True, kw_only=True)
+class RegisterFilter:
+    """Each word of `text` must occur in one of an item's texts. `own` keeps the items that have no owner.
+
+    `standards` keeps those of them that have served as a standard, or have another lab's certificate with figures.
+    """
+
+    text: str = ""
+    kind: str = ""
+    owner: str = ""
+    state: str = "in use"
+    own: bool = False
+    standards: bool = False
+
+
+@dataclass(frozen=True)
+class RegisterLine:
+    """An item today, with its `last` calibration in force.
+
+    `state` is the first that applies of: retired, quarantined, failed, never calibrated, overdue, due and valid.
+    An item that has neither an interval nor a calibration is simply in service.
+    """
+
+    item: Item
+    state: str
+    last: CalibrationSummary | None
+
+
+@dataclass(frozen=True)
+class ItemEvent:
+    event: str
+    date: datetime.date
+    reason: str
+    recorded_by: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class ItemOverview:
+    """`calibrations` and `events` start with the latest. `order` is the open one that the item is in.
+
+    `objections` say why it may not serve as a standard today. They are given only for the lab's own items.
+    """
+
+    line: RegisterLine
+    quarantined: bool
+    calibrations: Sequence[CalibrationSummary]
+    events: Sequence[ItemEvent]
+    order: str | None
+    has_served: bool
+    objections: Sequence[Caution]
+
+
+class RegisterBrowser(UseCases):
+    def lines(self, wanted: RegisterFilter, offset: int, limit: int) -> list[RegisterLine]:
+        with self._access.read() as session:
+            return lines_of(session, _versions(session, wanted, offset, limit))
+
+    def table(self, wanted: RegisterFilter) -> list[dict[str, Any]]:
+        """All the items that meet the filter, as rows that an import reads back."""
+        with self._access.read() as session:
+            items = [item for _, item in _loaded(session, _versions(session, wanted, 0, None))]
+            return list(for_a_file(with_history(session, items, retired=True)))
+
+    def overview(self, item: str) -> ItemOverview:
+        with self._access.read() as session:
+            row = find_item(session, item)
+            timeline, arrival = timeline_of(session, row.item_id, row.label), arrival_of(session, row.item_id)
+            has_served = bool(session.scalar(select(exists().where(UseRow.item_id == row.item_id))))
+            return ItemOverview(
+                line=lines_of(session, [row.id])[0],
+                quarantined=timeline.service_on(today()).quarantine is not None,
+                calibrations=summaries_of(session, timeline.calibrations[::-1]),
+                events=[
+                    ItemEvent(each.event, each.date, each.reason, session.get_one(LedgerRow, each.entry).actor)
+                    for each in reversed(timeline.events)
+                ],
+                order=ORDER.label(arrival.order_id) if arrival else None,
+                has_served=has_served,
+                objections=[each.as_warning() for each in objections_to_use(timeline, today())]
+                if has_served and timeline.calibrations and not row.owner_id
+                else [],
+            )
+
+    def own_columns(self) -> list[str]:
+        """The headers of the lab's own columns that the latest changes to the register have used."""
+        latest = select(ItemVersionRow.extra).order_by(ItemVersionRow.id.desc()).limit(_VERSIONS_FOR_OWN_COLUMNS)
+        with self._access.read() as session:
+            return list(dict.fromkeys(name for extra in session.scalars(latest) for name in json.loads(extra or "{}")))
+
+    def customers(self, text: str, offset: int, limit: int) -> list[Customer]:
+        """The customers whose name has the `text` in it, by name."""
+        query = queries.current_customers().order_by(CustomerVersionRow.name_key).offset(offset).limit(limit)
+        with self._access.read() as session:
+            named = CustomerVersionRow.name_key.contains(searchable(text), autoescape=True)
+            return [as_customer(row) for row in session.scalars(query.where(named))]
+
+
+def searchable(text: str) -> str:
+    """Typed text as a key that any database accepts."""
+    return key_of("".join(each if each.isprintable() else " " for each in text))
+
+
+def lines_of(session: Session, versions: Sequence[int]) -> list[RegisterLine]:
+    """A line for each of these keys of item versions."""
+    loaded, day = _loaded(session, versions), today()
+    timelines = timelines_of(session, {row.item_id: row.label for row, _ in loaded})
+    in_force = [last for timeline in timelines.values() if (last := timeline.in_force_on(day))]
+    summaries = dict(zip((each.row.item_id for each in in_force), summaries_of(session, in_force), strict=True))
+    return [
+        RegisterLine(item, _state(item, timelines[row.item_id], day), summaries.get(row.item_id))
+        for row, item in loaded
+    ]
+
+
+def mentioning(session: Session, query: Select[Any], text: str) -> Iterator[int]:
+    """The keys of those item versions of the query that have each word of the text.
+
+    They are compared here, because SQLite ignores case only in ASCII.
+    """
+    words = searchable(text).split()
+    columns = query.with_only_columns(ItemVersionRow.id, ItemVersionRow.extra, *_TEXTS)
+    with session.execute(columns.execution_options(yield_per=500)) as rows:
+        for key, extra, *texts in rows:
+            whole = key_of(" ".join(filter(None, (*texts, *(json.loads(extra).values() if extra else ())))))
+            if all(word in whole for word in words):
+                yield key
+
+
+def _loaded(session: Session, versions: Sequence[int]) -> list[tuple[ItemVersionRow, Item]]:
+    found = {
+        row.id: (row, item)
+        for keys in queries.in_chunks(versions)
+        for row, item in load_items(session, select(ItemVersionRow).where(ItemVersionRow.id.in_(keys)))
+    }
+    return [found[key] for key in versions]
+
+
+def _state(item: Item, timeline: Timeline, day: datetime.date) -> str:
+    last, status = timeline.in_force_on(day), timeline.service_on(day).status
+    if status != "in service":
+        return status
+    if timeline.failure_on(day):
+        return "failed"
+    if last is None:
+        return "never calibrated" if item.interval_months or item.interval_days else status
+    due = last.row.due or datetime.date.max
+    return "overdue" if due < day else "due" if due <= day + DUE_SOON else "valid"
+
+
+def _versions(session: Session, wanted: RegisterFilter, offset: int, limit: int | None) -> list[int]:
+    state = one_of(wanted.state, get_args(ItemState), "state of an item")
+    order = (RegisterRow.due, RegisterRow.id) if state in ("overdue", "due") else (ItemVersionRow.label_key,)
+    query = queries.current_items().where(_in_state(session, state)).order_by(*order)
+    if state == "never calibrated":
+        query = query.order_by(None).order_by(RegisterRow.id)
+    if wanted.kind:
+        query = query.where(ItemVersionRow.kind == one_of(wanted.kind, KINDS, "kind of item"))
+    if wanted.owner:
+        query = query.where(ItemVersionRow.owner_id == find_customer(session, wanted.owner).customer_id)
+    if wanted.own or wanted.standards:
+        query = query.where(ItemVersionRow.owner_id.is_(None))
+    if wanted.standards:
+        has_figures = exists().where(ResultRow.calibration_id == CalibrationRow.id)
+        external = (CalibrationRow.item_id == ItemVersionRow.item_id, CalibrationRow.issuer.is_not(None), has_figures)
+        query = query.where(exists().where(UseRow.item_id == ItemVersionRow.item_id) | exists().where(*external))
+    if wanted.text.strip():
+        return list(islice(mentioning(session, query, wanted.text), offset, None if limit is None else offset + limit))
+    return list(session.scalars(query.with_only_columns(ItemVersionRow.id).offset(offset).limit(limit)))
+
+
+def _in_state(session: Session, state: str) -> ColumnElement[bool]:
+    day = today()
+    if state == "any":
+        return true()
+    if state == "quarantined":
+        ever = session.scalars(select(EventRow.item_id).where(EventRow.event.in_(STARTS_QUARANTINE)).distinct()).all()
+        return RegisterRow.item_id.in_([key for key in ever if service_on(session, key, day).status == state])
+    tests: dict[str, Callable[[Any], Any]] = {
+        "in use": lambda row: row.retired == False,  # noqa: E712, as each test is used in SQL and in Python
+        "retired": lambda row: row.retired == True,  # noqa: E712
+        "never calibrated": lambda row: row.awaits_calibration == True,  # noqa: E712
+        "overdue": lambda row: row.due is not None and row.due < day,
+        "due": lambda row: row.due is not None and row.due <= day + DUE_SOON,
+    }
+    stored: ColumnElement[bool] = tests[state](RegisterRow)
+    ahead: dict[int, RegisterState] = states_before_future_records(session, day)
+    if not ahead:
+        return stored
+    meeting = [key for key, each in ahead.items() if tests[state](each)]
+    return RegisterRow.item_id.in_(meeting) | (stored & RegisterRow.item_id.not_in(ahead))
