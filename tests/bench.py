@@ -1,5 +1,7 @@
 """A sample lab with procedures, and the cells that a technician would type."""
 
+import datetime
+
 from labqa import Lab
 from labqa.resources import bundled
 
@@ -51,3 +53,18 @@ def balance_cells():
     }
     cells = {f"points.{name.format(n)}": it for name, all in series.items() for n, it in enumerate(all.split(), 1)}
     return cells | {"date": DAY, "environment.temperature": "21", "inspections.level": "pass"}
+
+
+def type_into(worksheet, stage="as-found", error=0.01, date=datetime.date(2026, 4, 14), tables=1):
+    """Fill in a caliper's worksheet as a person would, by its colours and its first `tables` tables."""
+    rows = list(worksheet.iter_rows())
+    second = [number for number, row in enumerate(rows) if row[0].fill.fgColor.rgb.endswith("1F3A5F")][1]
+    fields, seen = [date, 20.1, None, "pass", "pass"] if stage == "as-found" else [None] * 5, 0
+    for row in rows[:second] if stage == "as-found" else rows[second:]:
+        marked = [cell for cell in row if cell.fill.fgColor.rgb.endswith("FFF8D6")]
+        seen += row[0].value in ("No.", "Nr.")
+        if marked and fields:
+            marked[0].value = fields.pop(0) or marked[0].value
+        elif isinstance(row[0].value, int | float) and seen <= tables:
+            for cell in marked:
+                cell.value = round(row[1].value + error, 2)

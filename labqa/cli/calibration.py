@@ -98,7 +98,7 @@ def revise(
     reason: Reason,
     job: Annotated[
         Path | None,
-        typer.Argument(metavar="[JOB]", help="The corrected job. Without it, the stored job is evaluated again."),
+        typer.Argument(metavar="[JOB]", help="The corrected job or workbook. Without it, the stored job is used."),
     ] = None,
     results: DccResults = None,
     override: Override = None,

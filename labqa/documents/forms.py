@@ -8,11 +8,14 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
-from labqa.text.parts import Text
+from labqa.text.parts import Phrase, Text
+from labqa.text.wording import unit_symbol
 
 Stage = Literal["as-found", "as-left"]
 STAGES: tuple[Stage, ...] = ("as-found", "as-left")
 
+ROW_NUMBER = Phrase("No.")
+"""The label of the column that numbers the rows of a table."""
 STACK = "(stack)"
 """The name of the column with the pieces of each point. No column of a procedure can have it."""
 
@@ -85,3 +88,8 @@ class SheetForm:
     head: Sequence[FormField]
     instructions: Text
     parts: Sequence[FormPart]
+
+
+def with_unit(label: Text, unit: str | None) -> Text:
+    """A label as a sheet shows it: `Reading 1 [mm]`."""
+    return (label, f" [{unit_symbol(unit)}]") if unit_symbol(unit) else label

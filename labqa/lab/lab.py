@@ -137,6 +137,8 @@ class Lab:
     ) -> Calibration:
         """Evaluate a `job`, and store it as a calibration.
 
+        A workbook of sheets is stored whole, and its first calibration is returned. `sheets.calibrate` returns all.
+
         `job` is a job file, a mapping of its keys, or another lab's DCC. `item` replaces the item that the job names,
         and a DCC needs it. `results` chooses among the results of a DCC. `options` say how the job's dates and tables
         are read. `override` is an approver's reason for using a standard against the rules. With `dry_run`, the job is

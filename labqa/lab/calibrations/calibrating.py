@@ -20,7 +20,7 @@ from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.calibrations.submission import JobSource, Submission, UncheckedJob, checked, read_job
 from labqa.lab.orders.jobs import with_order
 from labqa.lab.procedures.following import with_procedure
-from labqa.lab.sheets.handing_in import SheetJobs, placed_in, sheet_jobs
+from labqa.lab.sheets.handing_in import SheetJobs, placed_in, refuse_options_for_jobs, sheet_jobs, sheets_in
 from labqa.lab.sheets.jobs import SheetJob
 from labqa.lab.sheets.known import stored_from
 from labqa.lab.sheets.records import FilledSheet, HandedIn
@@ -58,12 +58,13 @@ def hand_in(
     with Faults() as faults:
         for position, job in enumerate(jobs, 1):
             with faults.caught(), access.read() as session:
-                if isinstance(job, FilledSheet):
-                    found = sheet_jobs(session, job, source, options, faults, item=item, results=results)
+                if sheets := sheets_in(job):
+                    refuse_options_for_jobs(item, results)
+                    found = sheet_jobs(session, sheets, source, options, faults)
                     worksheets.untouched += found.untouched
                     worksheets.ignored += found.ignored
                     unchecked: list[tuple[UncheckedJob, SheetJob | None]] = [(it.given, it) for it in found.jobs]
-                else:
+                elif not isinstance(job, FilledSheet):
                     unnamed = f"job {position}" if len(jobs) > 1 else "job"
                     unchecked = [(read_job(job, source, item=item, results=results, unnamed=unnamed), None)]
                 for given, sheet in unchecked:

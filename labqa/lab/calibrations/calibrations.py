@@ -29,6 +29,7 @@ from labqa.text.caution import Caution
 if TYPE_CHECKING:
     from labqa.files import ReadOptions
     from labqa.lab.calibrations.submission import JobSource
+    from labqa.lab.sheets.records import FilledSheet
 
 
 class Calibrations(UseCases):
@@ -102,7 +103,7 @@ class Calibrations(UseCases):
     def revise(
         self,
         calibration: str,
-        job: JobSource | None = None,
+        job: JobSource | FilledSheet | None = None,
         *,
         reason: str,
         results: Sequence[str] = (),
@@ -112,7 +113,7 @@ class Calibrations(UseCases):
     ) -> Calibration:
         """Store a corrected calibration, and keep the original.
 
-        `job` is the corrected job. Without it, the stored job is evaluated again with today's records.
+        `job` is the corrected job, sheet or workbook. Without it, the stored job is evaluated with today's records.
         `changes` are keys to add to the job or to replace in it, such as `{"correlation": 1}`. Tables are merged.
         `Lab.calibrate` describes `results`, `options` and `override`. The revision of an issued calibration is a draft
         until its certificate is amended. It keeps the version of its procedure, unless an approver gives it another

@@ -31,6 +31,7 @@ from labqa.lab.people.customers import CustomerKeys
 from labqa.lab.people.permissions import require_permission
 from labqa.lab.people.staff import registered_name
 from labqa.lab.procedures.following import warnings_on_naming
+from labqa.lab.procedures.suspect_runs import warnings_on_readings
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.register.service import service_on
 from labqa.lab.standards.failures import FAILED
@@ -188,7 +189,11 @@ def evaluation_with_warnings(context: LiveContext, override: str | None) -> Eval
         Caution("rule-overridden", "{problem}. Overridden: {reason}", problem=objection.text, reason=str(override))
         for objection in context.objections.values()
     ]
-    of_procedure = (*warnings_on(job), *warnings_on_naming(context.session, job))
+    of_procedure = (
+        *warnings_on(job),
+        *warnings_on_naming(context.session, job),
+        *warnings_on_readings(context, evaluation),
+    )
     warnings = tuple(dict.fromkeys([*overridden, *context.warnings, *of_procedure, *evaluation.warnings]))
     doubts = doubts_in(evaluation.warnings, context.snapshot().standards.values())
     return evaluation.model_copy(update={"warnings": warnings, "doubts": doubts})

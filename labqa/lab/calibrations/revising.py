@@ -24,6 +24,9 @@ from labqa.lab.orders.jobs import with_order, without_order
 from labqa.lab.people.permissions import require_permission
 from labqa.lab.procedures.following import procedure_of, with_procedure
 from labqa.lab.register.rows import find_item
+from labqa.lab.sheets.handing_in import corrected_sheet, placed_in, refuse_options_for_jobs, sheets_in
+from labqa.lab.sheets.jobs import SheetJob
+from labqa.lab.sheets.records import FilledSheet
 from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.fitness import command_to_revise
 from labqa.store import queries
@@ -36,7 +39,7 @@ def revise(
     access: Access,
     source: FileSource,
     calibration: str,
-    job: JobSource | None,
+    job: JobSource | FilledSheet | None,
     *,
     reason: str,
     results: Sequence[str] = (),
@@ -60,23 +63,28 @@ def revise(
                 with faults.caught():
                     require_permission(transaction, "revise-failure")
             followed, run = procedure_of(session, original.row.id) or (None, None)
+            sheet = None
             if job is None:
                 given = _changed(_handed_in_again(session, source, original, run), changes or {})
                 submission = _submitted(session, given, None, original, followed)
             else:
-                item = original.item if is_dcc(job) else None
-                given = _changed(read_job(job, source, item=item, results=results), changes or {})
-                try:
-                    submission = _submitted(session, given, options, original, followed)
-                except InputError as error:
-                    raise with_further_faults(session, given, error, options, check_fitness=override is None) from None
+                given, sheet = _corrected(session, source, job, original, results, options)
+                given = _changed(given, changes or {})
+                with placed_in(sheet):
+                    try:
+                        submission = _submitted(session, given, options, original, followed)
+                    except InputError as error:
+                        raise with_further_faults(
+                            session, given, error, options, check_fitness=override is None
+                        ) from None
             with faults.caught(submission.given.place):
                 _require_same_subject(session, original, submission)
             use = submission.given.procedure
             if followed and not (use and use.procedure_id == followed.id):
                 require_permission(transaction, "change-procedure")
         revision = Revision(original, versions, reason)
-        recorded = record(transaction, submission, override=override, approver=approver, revision=revision)
+        with placed_in(sheet):
+            recorded = record(transaction, submission, override=override, approver=approver, revision=revision)
         before = stored_evaluation(original.row)
         if (
             job is None
@@ -93,6 +101,22 @@ def revise(
                 )
             )
         return recorded.as_calibration(session)
+
+
+def _corrected(
+    session: Session,
+    source: FileSource,
+    job: JobSource | FilledSheet,
+    original: CalibrationState,
+    results: Sequence[str],
+    options: ReadOptions | None,
+) -> tuple[UncheckedJob, SheetJob | None]:
+    """The corrected job. Of a workbook, it is the sheet and the stage that the `original` has."""
+    if not isinstance(job, FilledSheet) and not sheets_in(job):
+        return read_job(job, source, item=original.item if is_dcc(job) else None, results=results), None
+    refuse_options_for_jobs(None, results)
+    sheet = corrected_sheet(session, sheets_in(job) or "", source, options, original.item, original.row.stage)
+    return sheet.given, sheet
 
 
 def _require_latest(original: CalibrationState, versions: Sequence[CalibrationState]) -> None:

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from labqa.core.registry import template_folders
 from labqa.render import pdf
-from labqa.render.style import Style, load_style
+from labqa.render.style import Style, languages, load_style
 
 if TYPE_CHECKING:
     from labqa.documents import Document
@@ -40,16 +40,19 @@ class HouseStyle:
 
     def style(self, language: str | None = None, method_templates: Iterable[Path | None] = ()) -> Style:
         """The style in a language, by default the lab's. The lab's templates take precedence over the methods'."""
-        settings = self.settings
-        own = (settings and settings.templates) or os.environ.get("LABQA_TEMPLATES")
-        folders = tuple(
-            dict.fromkeys(Path(folder) for folder in (own, *method_templates, *template_folders()) if folder)
-        )
+        settings, folders = self.settings, self._folders(method_templates)
         language = language or (settings.language if settings else "en")
         if (language, folders) not in self._loaded:
             paper = settings.paper if settings else "A4"
             self._loaded[language, folders] = load_style(folders, language=language, paper=paper, logo=self.logo)
         return self._loaded[language, folders]
+
+    def languages(self) -> list[str]:
+        return languages(self._folders())
+
+    def _folders(self, method_templates: Iterable[Path | None] = ()) -> tuple[Path, ...]:
+        own = (self.settings and self.settings.templates) or os.environ.get("LABQA_TEMPLATES")
+        return tuple(dict.fromkeys(Path(folder) for folder in (own, *method_templates, *template_folders()) if folder))
 
     def report_pdf(self, document: Document, language: str | None = None) -> bytes:
         """A report under the lab's letterhead, if there is a lab."""

@@ -9,18 +9,17 @@ from sqlalchemy.orm import Session
 
 from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
+from labqa.lab.calibrations.sending_back import send_backs_of
 from labqa.lab.register.rows import find_item
 from labqa.lab.sheets.jobs import SheetJob
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationFileRow, CalibrationRow
-from labqa.text import Command, Option, Text
+from labqa.text import Command, Option
 
 
 def stored_from(session: Session, job: SheetJob) -> CalibrationState | None:
-    """The calibration in force that has this stage of this sheet. If the sheet has changed since, it is refused."""
-    if not job.sheet.number:
-        return None
+    """The calibration in force that has this stage of this sheet. A sheet that corrects a calibration is refused."""
     of_the_item = CalibrationRow.item_id == find_item(session, job.sheet.item).item_id
     query = select(CalibrationRow, CalibrationFileRow.file_id).join_from(CalibrationRow, CalibrationFileRow)
     corrected = None
@@ -29,17 +28,25 @@ def stored_from(session: Session, job: SheetJob) -> CalibrationState | None:
             if _content(queries.file_content(session, file_id).decode()) == _content(job.entered):
                 return live[-1]
             corrected = CALIBRATION.label(live[-1].row.id)
-    if corrected is None:
-        return None
-    origin = job.sheet.origin
-    revise = Command("calibration revise", corrected, *([origin.file] if origin else []), Option("reason", ...))
-    new: Text = "If it is a new calibration, use a new sheet" + (", or empty its sheet number." if origin else ".")
-    raise InputError(
-        f"this is stored as {corrected}, and has been changed since.",
-        ("To correct that calibration, run `", revise, "`. ", new),
-        kind="conflict",
-        place=job.sheet.place(job.stage),
+    if corrected and job.sheet.number:
+        new = "If it is a new calibration, use a new sheet" + (
+            ", or empty its sheet number." if job.sheet.origin else "."
+        )
+        raise _to_be_revised(job, corrected, f"this is stored as {corrected}, and has been changed since.", new)
+    drafts = queries.calibrations(
+        session, of_the_item, CalibrationRow.stage == job.stage, queries.CALIBRATION_STATUS == "draft"
     )
+    for label in map(CALIBRATION.label, send_backs_of(session, drafts)):
+        cause = f"{label} of this item was sent back, and waits for its correction."
+        raise _to_be_revised(job, label, cause, f"If this is another calibration, withdraw {label} first.")
+    return None
+
+
+def _to_be_revised(job: SheetJob, calibration: str, cause: str, otherwise: str) -> InputError:
+    origin = job.sheet.origin
+    revise = Command("calibration revise", calibration, *([origin.file] if origin else []), Option("reason", ...))
+    cure = ("To correct that calibration, run `", revise, "`. ", otherwise)
+    return InputError(cause, cure, kind="conflict", place=job.sheet.place(job.stage))
 
 
 def _content(entered: str) -> object:

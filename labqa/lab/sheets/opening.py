@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from sqlalchemy.orm import Session
 
@@ -32,6 +32,7 @@ class OpenSheet:
     item: Item
     row: ProcedureRow
     outline: SheetForm
+    _planned: dict[object, tuple[BlankSheet, SheetForm]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, session: Session, sheet: FilledSheet, options: ReadOptions) -> "OpenSheet":
@@ -81,16 +82,19 @@ class OpenSheet:
 
     def blank(self, stage: Stage) -> tuple[BlankSheet, FormPart]:
         """The blank sheet with its tables, as they are planned for this stage's date and standards."""
-        using = self.using(stage)
-        with Faults() as faults:
-            for role, label in using.items():
-                with faults.caught(self.field_place(stage, f"using.{role}")):
-                    find_item(self.session, label)
-        try:
-            blank = blank_sheet(self.session, self.row, self.item, self.day(stage), using)
-        except LabqaError as error:
-            raise self._placed(error, stage, using) from None
-        return blank, form_of(blank).parts[STAGES.index(stage)]
+        day, using = self.day(stage), self.using(stage)
+        if (key := (day, *using.items())) not in self._planned:
+            with Faults() as faults:
+                for role, label in using.items():
+                    with faults.caught(self.field_place(stage, f"using.{role}")):
+                        find_item(self.session, label)
+            try:
+                blank = blank_sheet(self.session, self.row, self.item, day, using)
+            except LabqaError as error:
+                raise self._placed(error, stage, using) from None
+            self._planned[key] = blank, form_of(blank)
+        blank, form = self._planned[key]
+        return blank, form.parts[STAGES.index(stage)]
 
     def _placed(self, error: LabqaError, stage: Stage, using: Mapping[str, str]) -> LabqaError:
         roles = [each.name for each in self.outline.parts[0].fields if each.kind == "item"]

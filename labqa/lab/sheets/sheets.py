@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Mapping, Sequence
-from os import PathLike
+from os import PathLike, fspath
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from labqa.errors import InFile, InputError
 from labqa.lab.access import UseCases
 from labqa.progress import Progress, unwatched
 
@@ -32,6 +34,45 @@ class Sheets(UseCases):
         with self._access.read() as session:
             named = [subjects] if isinstance(subjects, str) else list(subjects)
             return blank_sheets(session, named, procedure, using or {})
+
+    def workbook(self, sheets: Sequence[ItemSheet], *, language: str | None = None) -> bytes:
+        """The blank `sheets` as an Excel workbook, in the `language` or else in the lab's."""
+        from labqa.lab.sheets.printing import sheets_as
+
+        with self._access.read() as session:
+            return sheets_as(session, "xlsx", sheets, language)
+
+    def pdf(self, sheets: Sequence[ItemSheet], *, language: str | None = None) -> bytes:
+        """The blank `sheets` as pages for the clipboard, in the `language` or else in the lab's."""
+        from labqa.lab.sheets.printing import sheets_as
+
+        with self._access.read() as session:
+            return sheets_as(session, "pdf", sheets, language)
+
+    def write(
+        self,
+        sheets: Sequence[ItemSheet],
+        *,
+        xlsx: str | PathLike[str] | None = None,
+        pdf: str | PathLike[str] | None = None,
+        language: str | None = None,
+    ) -> None:
+        """Write the blank `sheets` to the files `xlsx` and `pdf`, in the `language` or else in the lab's.
+
+        A workbook that has entries which are not stored is never replaced.
+        """
+        from labqa.files.output import write_file
+        from labqa.lab.sheets.printing import refuse_to_lose_readings
+
+        self._access.refuse_paths(xlsx=xlsx, pdf=pdf)
+        if xlsx and Path(xlsx).suffix.lower() != ".xlsx":
+            raise InputError("a workbook's name must end in .xlsx.", "Add that.", place=InFile(fspath(xlsx)))
+        files = {path: make for path, make in ((xlsx, self.workbook), (pdf, self.pdf)) if path}
+        with self._access.read() as session:
+            for path in files:
+                refuse_to_lose_readings(session, Path(path))
+        for path, content in {path: make(sheets, language=language) for path, make in files.items()}.items():
+            write_file(path, content)
 
     def preview(self, sheet: FilledSheet, *, options: ReadOptions | None = None) -> list[StagePreview]:
         """What each begun stage of a partly filled `sheet` gives so far. `options` say how its texts are read."""

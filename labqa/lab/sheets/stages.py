@@ -81,12 +81,12 @@ class TypedStage:
 
 def _condensed(refusals: Sequence[Refusal]) -> list[Refusal]:
     """One refusal for all the empty cells of a worksheet, and one for each row that is gone."""
-    addresses = {each: place.address for each in refusals if isinstance(place := each.places[0], InSheet)}
-    empty = [each for each in refusals if addresses[each]]
-    gone = list({each.worded(): each for each in refusals if not addresses[each]}.values())
+    addresses = [place.address if isinstance(place := each.places[0], InSheet) else None for each in refusals]
+    empty = [each for each, address in zip(refusals, addresses, strict=True) if address]
+    gone = list({it.worded(): it for it, address in zip(refusals, addresses, strict=True) if not address}.values())
     if len(empty) < 2:
         return [*empty, *gone]
-    others = some_of([str(addresses[each]) for each in empty[1:]], 8)
+    others = some_of([*filter(None, addresses)][1:], 8)
     cause = (empty[0].cause, f" So {'is' if len(empty) == 2 else 'are'} {others}.")
     cure = "Fill them in. If something was not measured or checked, say why under Deviations."
     return [replace(empty[0], cause=cause, cure=cure), *gone]

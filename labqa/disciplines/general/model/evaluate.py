@@ -29,6 +29,7 @@ from labqa.disciplines.general.model.place import (
 from labqa.disciplines.general.model.points import PointsTable, read_points
 from labqa.disciplines.general.model.sections import in_sections
 from labqa.disciplines.general.model.single_place import largest_input, named_places, place_guesses, unplaced_warnings
+from labqa.disciplines.general.model.statistics import scatter_warnings
 from labqa.disciplines.general.model.uncertain_places import with_uncertain_places
 from labqa.disciplines.general.places import for_each_row, placed, row_of
 from labqa.errors import Faults, InField
@@ -41,7 +42,13 @@ from labqa.units.floats import meant
 
 def evaluate(job: ModelJob, context: Context) -> Evaluation:
     if job.sections:
-        return in_sections(job, context, evaluate)
+        return in_sections(job, context, _without_sections)
+    evaluation = _without_sections(job, context)
+    scatter = scatter_warnings(job, evaluation, context.item) if job.procedure_followed else ()
+    return evaluation.model_copy(update={"warnings": tuple(dict.fromkeys((*evaluation.warnings, *scatter)))})
+
+
+def _without_sections(job: ModelJob, context: Context) -> Evaluation:
     evaluation = _evaluation(job, context)
     check_interpolation(evaluation)
     warnings = (*evaluation.warnings, *input_warnings(job.inputs, _farthest_from_zero(evaluation)))
