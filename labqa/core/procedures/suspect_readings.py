@@ -40,13 +40,13 @@ class _Value(NamedTuple):
 
 
 class _Indication(NamedTuple):
-    """A reading in a `row` of a `section`, the value that it is `expected` to be near, and the `range` in use."""
+    """A reading in a `row` of a `section`, the value that it is `expected` to be near, and the `resolution` there."""
 
     row: int
     section: str
     value: _Value
     expected: _Value | None
-    range: _Value | None
+    resolution: _Value | None
 
 
 def suspect_readings(
@@ -85,9 +85,13 @@ def _indications(readings: Readings, item: Item) -> Iterator[_Indication]:
         section = fold(series["section"][0].cells[row]) if series["section"] else ""
         # Where a reference is read, the nominal is only a set point.
         points = sorted(values("reference", row) or values("nominal", row))
-        expected, in_use = points[len(points) // 2] if points else None, next(iter(values("range", row)), None)
+        expected = points[len(points) // 2] if points else None
+        # The register has the resolution of the highest range. A table with several ranges may give each row's own.
+        is_the_highest = all(each.to(item.unit) == item.range_max for each in values("range", row))
+        of_the_item = _Value(item.resolution, item.unit) if item.resolution and is_the_highest else None
+        resolution = next(iter(values("resolution", row)), of_the_item)
         for value in (*values("reading", row), *values("indication", row)):
-            yield _Indication(row, section, value, expected, in_use)
+            yield _Indication(row, section, value, expected, resolution)
 
 
 def _place(readings: Readings, row: int) -> Text:
@@ -135,16 +139,11 @@ def _allowed_distance(
 
 
 def _fine(readings: Readings, found: Sequence[_Indication], item: Item, reads_between_marks: bool) -> Iterator[Caution]:
-    if not item.resolution:
-        return
-    resolution = _Value(item.resolution, item.unit)
     parts = _PARTS_OF_A_DIVISION if reads_between_marks and item.display == "analogue" else 1
-    for each in found:
+    for each, resolution in ((each, each.resolution) for each in found if each.resolution):
         step = resolution.to(each.value.unit, difference=True)
-        # The register has the resolution of the highest range, and an item with two scales has another on each.
-        is_another_range = each.range and each.range.to(item.unit) != item.range_max
-        is_its_scale = step and step.normalize().as_tuple().digits == item.resolution.normalize().as_tuple().digits
-        if step and is_its_scale and not is_another_range:
+        # An item with scales in inches and in millimetres has another resolution on each.
+        if step and step.normalize().as_tuple().digits == resolution.number.normalize().as_tuple().digits:
             steps = each.value.number * parts / step
             if steps != steps.to_integral_value() and not (parts > 1 and _has_no_more_places(each.value.number, step)):
                 yield Caution(

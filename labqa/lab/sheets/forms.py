@@ -29,12 +29,12 @@ WHOLE_TABLE = "all"
 """The name of the table of a procedure without sections."""
 
 _COLUMN_LABELS = {
-    "resolution": Phrase("Resolution"),
     "nominal": Phrase("Nominal"),
     "reading": Phrase("Reading"),
     "reference": Phrase("Reference"),
     "position": Phrase("Position"),
     "range": Phrase("Range"),
+    "resolution": Phrase("Resolution"),
     "section": Phrase("Section"),
     "plane": Phrase("Plane"),
     "torque": Phrase("Torque"),
@@ -151,7 +151,10 @@ def _table(table: PlannedTable, item: Item) -> FormTable:
     own = next((column for column in table.columns if (column.name, column.role) == ("resolution", "point")), None)
     if own:  # the section is a range with a resolution of its own
         item = item.model_copy(update={"unit": own.unit, "resolution": min(Decimal(row[own.name]) for row in rows)})
-    columns = [_column(column, [row[column.name] for row in rows], item) for column in table.columns]
+    # A table for one of several ranges gives that range's resolution.
+    own = next((each for each in table.columns if each.name == "resolution" and each.role == "point"), None)
+    step = (max(Decimal(row[own.name]) for row in rows), own.unit) if own else (item.resolution, item.unit)
+    columns = [_column(column, [row[column.name] for row in rows], *step) for column in table.columns]
     if unit := next((piece.unit or "" for stack in table.stacks for piece in stack), None):
         after = max((position for position, each in enumerate(columns, 1) if each.role != "reading"), default=0)
         columns.insert(after, FormColumn(STACK, Phrase("Stack"), "stack", unit))
@@ -164,11 +167,11 @@ def _table(table: PlannedTable, item: Item) -> FormTable:
     return FormTable(name, heading or Phrase("Readings"), columns, rows, joined(notes, " "), table.optional)
 
 
-def _column(column: PlannedColumn, cells: Sequence[str], item: Item) -> FormColumn:
+def _column(column: PlannedColumn, cells: Sequence[str], resolution: Decimal | None, unit: str | None) -> FormColumn:
     name, repeat = column.series or column.name, column.name.removeprefix(column.series or column.name)
     label = (_COLUMN_LABELS.get(name) or described(name), repeat)
-    is_indicated = column.role == "reading" and not any(cells) and unit_symbol(column.unit) == unit_symbol(item.unit)
-    step = f"{item.resolution.normalize():f}" if is_indicated and item.resolution else ""
+    is_indicated = column.role == "reading" and not any(cells) and unit_symbol(column.unit) == unit_symbol(unit)
+    step = f"{resolution.normalize():f}" if is_indicated and resolution else ""
     choices = {cell: described(cell) for cell in cells if column.role == "text" and re.search("[a-z]", cell)}
     decimals = len(step.partition(".")[2])
     return FormColumn(column.name, label, column.role, column.unit, decimals, choices, column.series)

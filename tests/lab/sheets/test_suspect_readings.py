@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from tests.bench import CALIPER, DAY, OUTSIDE, balance_cells, caliper_cells
+from tests.bench import CALIPER, DAY, EXAMPLES, OUTSIDE, balance_cells, caliper_cells
 
 KINDS = {"far-from-nominal", "finer-than-resolution", "large-scatter", "same-readings"}
 
@@ -57,3 +57,19 @@ def test_calipers_that_scatter_as_the_procedure_says_get_no_warning(lab):
         cells = caliper_cells(sheet)
         cells |= {name: f"{draw.gauss(float(text), 0.005):.2f}" for name, text in cells.items() if "reading" in name}
         assert kinds(lab.sheets.calibrate([sheet.filled(cells)]).calibrations[0]) == set()
+
+
+def test_each_range_of_a_multimeter_has_its_own_resolution(lab):
+    lab.items.add(id="SRC-20", kind="instrument", name="Sample calibrator", interval_months=1200)
+    lab.calibrate(EXAMPLES / "calibrator.toml")
+    meter = {"name": "Sample multimeter", "unit": "V", "range_min": -20, "range_max": 20, "resolution": "0.001"}
+    lab.items.add(id="DMM", kind="instrument", extra={"display_counts": "2000"}, **meter)
+    lab.procedures.add("multimeter", "P-M", using={"source": "SRC-20"})
+    lab.procedures.release("P-M")
+    [sheet] = lab.sheets.blank("DMM")
+    highest, lower, *_ = sheet.form.parts[0].tables
+    assert [table.columns[-1].decimals for table in (highest, lower)] == [2, 3]
+    for table, expected in ((highest, {"finer-than-resolution"}), (lower, set())):
+        cells = {"date": DAY, table.cell(1, "reading"): f"{float(table.rows[0]['nominal']) + 0.001:.3f}"}
+        [stage] = lab.sheets.preview(sheet.filled(cells))
+        assert (len(stage.rows), kinds(stage)) == (1, expected)
