@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import Any
 
@@ -41,6 +41,7 @@ class FittedProcedure:
     facts: RunFacts
     day: datetime.date
     item_keys: Mapping[str, int]
+    _sets: dict[str, PieceSet] = field(default_factory=dict, init=False)
 
     @classmethod
     def of(
@@ -100,6 +101,11 @@ class FittedProcedure:
         return [table for table in planned if table]
 
     def _set_for(self, role: str) -> PieceSet:
+        if role not in self._sets:  # each section asks for it
+            self._sets[role] = self._loaded_set(role)
+        return self._sets[role]
+
+    def _loaded_set(self, role: str) -> PieceSet:
         with located(f"role {role}"):
             row = other_item(self.session, str(self.facts.standard_for(role)), None, self.item_keys)
             state, objections, _ = standing_on(self.session, row.item_id, row.label, self.day)

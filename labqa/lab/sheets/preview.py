@@ -7,7 +7,6 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from labqa.core.results import Evaluation, Point, Result, Verdict
-from labqa.core.section_rows import POSITION
 from labqa.documents.forms import Stage
 from labqa.errors import InputError, LabqaError, Refusal
 from labqa.lab.calibrations.context import LiveContext
@@ -136,8 +135,9 @@ def _by_row(rows: Sequence[TypedRow], evaluation: Evaluation) -> Iterator[RowPre
 
 
 def _is_at(row: TypedRow, point: Point) -> bool:
-    if (position := point.details.get("position")) and POSITION in row.cells:
-        return bool(row.cells[POSITION] == position)
+    texts = [each.name for each in row.table.columns if each.role == "text"]
+    if texts and all(point.details.get(name) for name in texts):
+        return all(notation.fold(str(point.details[it])) == notation.fold(row.cells.get(it, "")) for it in texts)
     name, place = next(iter(point.at.items()))
     repeats = [each for each in row.table.columns if name in (each.name, each.series) and row.cells.get(each.name)]
     columns = repeats or [each for each in row.table.columns if each.role in ("point", "reading")][:1]
