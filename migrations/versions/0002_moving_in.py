@@ -23,6 +23,7 @@ def upgrade() -> None:
     _logins()
     _procedures()
     _the_procedure_of_an_item()
+    _intermediate_checks()
     _finding_items()
     _finding_certificates()
 
@@ -125,6 +126,56 @@ def _orders() -> None:
         sa.Column("approver", sa.Text, nullable=False),
         sa.Column("reason", sa.Text, nullable=False),
         sa.Index(None, "calibration_id", unique=True),
+    )
+
+
+def _intermediate_checks() -> None:
+    op.add_column("labqa_item_events", sa.Column("ends_id", sa.Integer))
+    _ledger_table(
+        "labqa_check_plans",
+        _reference("item_id", "labqa_items"),
+        sa.Column("name", sa.Text, nullable=False),
+        sa.Column("name_key", sa.String(300), nullable=False),
+        sa.Column("version", sa.Integer, nullable=False),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("description", sa.Text),
+        sa.Column("unit", sa.Text, nullable=False),
+        *(sa.Column(name, sa.Text) for name in ("measures", "result", "nominal", "tolerance")),
+        sa.Column("interval_days", sa.Integer),
+        sa.Column("readings", sa.Integer, nullable=False),
+        sa.Column("baseline", sa.Integer, nullable=False),
+        sa.Column("target", sa.Text),
+        sa.Column("sigma", sa.Text),
+        sa.Column("since", sa.Date),
+        sa.Column("ended", sa.Boolean, nullable=False),
+        sa.CheckConstraint("measures IN ('value', 'indication')", name="measures"),
+        sa.Index(None, "item_id", "name_key", "version", unique=True),
+    )
+    _ledger_table(
+        "labqa_checks",
+        _reference("plan_id", "labqa_check_plans"),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("readings", sa.Text, nullable=False),
+        sa.Column("reading_count", sa.Integer, nullable=False),
+        sa.Column("value", sa.Double, nullable=False),
+        sa.Column("s", sa.Double),
+        _reference("file_id", "labqa_files", nullable=True),
+        sa.Index(None, "plan_id", "date"),
+    )
+    _ledger_table(
+        "labqa_check_failures",
+        _reference("check_id", "labqa_checks"),
+        _reference("event_id", "labqa_item_events"),
+        sa.Column("beyond_limits", sa.Boolean, nullable=False),
+        sa.Column("beyond_tolerance", sa.Boolean, nullable=False),
+        sa.Column("reference", sa.Double),
+        sa.Index(None, "check_id"),
+    )
+    _ledger_table(
+        "labqa_check_withdrawals",
+        _reference("check_id", "labqa_checks"),
+        sa.Column("reason", sa.Text, nullable=False),
+        sa.Index(None, "check_id", unique=True),
     )
 
 

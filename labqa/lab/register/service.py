@@ -45,12 +45,14 @@ def _in_effect(events: Sequence[EventRow], causes: Sequence[str], undoing: str) 
     """The last recorded of the `causes` that has not been ended by an `undoing`.
 
     For example, a release ends only the quarantines that had been recorded before it. One that is recorded later
-    stays in effect, even if it has an earlier date.
+    stays in effect, even if it has an earlier date. A release that names one quarantine ends only that.
     """
     still_open: list[EventRow] = []
     for row in events:
         if row.event in causes:
             still_open.append(row)
+        elif row.event == undoing and row.ends_id:
+            still_open = [cause for cause in still_open if cause.id != row.ends_id]
         elif row.event == undoing:
             still_open = [cause for cause in still_open if cause.id > row.id]
     return max(still_open, key=lambda cause: cause.id, default=None)
