@@ -2,7 +2,8 @@
 
 import json
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -23,7 +24,7 @@ from labqa.lab.settings.settings import current_settings
 from labqa.store import ledger, working_state
 from labqa.store.tables import CredentialRow, key_of
 from labqa.store.transaction import require_storable
-from labqa.store.working_state import WorkingState
+from labqa.store.working_state import Slot, WorkingState
 
 _HOUR, _DAY = 3600, 86400
 IDLE_SECONDS, LONGEST_SESSION = _HOUR, 24 * _HOUR
@@ -136,14 +137,25 @@ class UnsentSheets:
         """The keys that have a value."""
         return self._state.names("sheet", self._owner)
 
+    def values(self) -> list[Any]:
+        return list(self._state.all("sheet", self._owner).values())
+
     def put(self, key: str, value: Any) -> None:
-        if len(json.dumps(value)) > LARGEST_SHEET:
-            cause = f"an unsent sheet can hold {LARGEST_SHEET} characters, and this one has more."
-            raise InputError(cause, "Upload the readings as a file.", kind="too-large")
-        if _checked_key(key) not in (names := self.names()) and len(names) >= MOST_SHEETS:
-            cause = f"you have {MOST_SHEETS} unsent sheets, which is the most that are kept."
-            raise InputError(cause, "Send or discard some of them.", kind="too-large")
-        self._state.put("sheet", self._owner, key, value, seconds=SHEET_DAYS * _DAY)
+        with self.changing(key) as slot:
+            slot.value = value
+
+    @contextmanager
+    def changing(self, key: str) -> Iterator[Slot]:
+        """Read and change one value, while no other request can. Setting it to None removes it."""
+        is_full = _checked_key(key) not in (names := self.names()) and len(names) >= MOST_SHEETS
+        with self._state.changing("sheet", self._owner, key, seconds=SHEET_DAYS * _DAY) as slot:
+            yield slot
+            if len(json.dumps(slot.value)) > LARGEST_SHEET:
+                cause = f"an unsent sheet can hold {LARGEST_SHEET} characters, and this one has more."
+                raise InputError(cause, "Upload the readings as a file.", kind="too-large")
+            if is_full and slot.value is not None:
+                cause = f"you have {MOST_SHEETS} unsent sheets, which is the most that are kept."
+                raise InputError(cause, "Send or discard some of them.", kind="too-large")
 
     def remove(self, key: str) -> None:
         self._state.remove("sheet", self._owner, _checked_key(key))

@@ -37,12 +37,13 @@ def create_app(database: Location = None, *, url: str | None = None) -> Flask:
     app.extensions["labqa"] = Site(Gate(database), address)
     app.add_url_rule("/static/<name>", "static", _static)
     app.add_url_rule("/fonts/<name>.ttf", "font", _font)
-    for module in pkgutil.walk_packages(pages.__path__, f"{pages.__name__}."):
-        blueprint = getattr(import_module(module.name), "blueprint", None)
-        if blueprint is not None and app.blueprints.get(blueprint.name) is not blueprint:
-            app.register_blueprint(blueprint)
     for part in (templating, guard, errors):
         part.install(app)
+    # All are imported first, because the modules of a package add their routes to one blueprint.
+    modules = [import_module(each.name) for each in pkgutil.walk_packages(pages.__path__, f"{pages.__name__}.")]
+    for blueprint in (getattr(module, "blueprint", None) for module in modules):
+        if blueprint is not None and app.blueprints.get(blueprint.name) is not blueprint:
+            app.register_blueprint(blueprint)
     app.wsgi_app = isolated(limited_trials()(app.wsgi_app))  # type: ignore[method-assign]
     return app
 

@@ -14,11 +14,13 @@ import pytest
 from flask.testing import FlaskClient
 from jinja2 import FileSystemBytecodeCache
 
+from labqa import Lab
 from labqa.lab.people import passwords
 from labqa.render.style import load_style
 from labqa.web import create_app
 from labqa.web.forms.boxes import boxes_of
 from labqa.web.server import Listening, Server
+from tests.bench import build_lab
 
 PASSWORD = "sample lantern over quiet harbour"
 CHROMIUM_FLAGS = [
@@ -237,3 +239,16 @@ def page_as(chromium, server, enrol):
     for context in contexts:
         context.close()
     assert faults == []
+
+
+@pytest.fixture(scope="session")
+def built_bench_lab(tmp_path_factory):
+    build_lab(path := tmp_path_factory.mktemp("bench") / "labqa.db")
+    return path
+
+
+@pytest.fixture
+def bench_lab(built_bench_lab, tmp_path):
+    """A lab with calipers, a balance and their procedures. A test module can return it as its `lab`."""
+    with Lab(shutil.copy(built_bench_lab, tmp_path / "bench.db"), user="Sample Technician") as lab:
+        yield lab

@@ -32,11 +32,20 @@ from labqa.lab.standards.fitness import command_to_revise
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, ItemVersionRow, ProcedureRow, UseRow
+from labqa.store.transaction import Transaction
 from labqa.text.caution import Caution
 
 
 def revise(
-    access: Access,
+    access: Access, source: FileSource, calibration: str, job: JobSource | FilledSheet | None, **how: Any
+) -> Calibration:
+    """`Calibrations.revise`, with the job and all the files that it names taken from `source`."""
+    with access.write("measure") as transaction:
+        return revise_within(transaction, source, calibration, job, **how)
+
+
+def revise_within(
+    transaction: Transaction,
     source: FileSource,
     calibration: str,
     job: JobSource | FilledSheet | None,
@@ -47,60 +56,56 @@ def revise(
     override: str | None = None,
     changes: Mapping[str, Any] | None = None,
 ) -> Calibration:
-    """`Calibrations.revise`, with the job and all the files that it names taken from `source`."""
-    with access.write("measure") as transaction:
-        session = transaction.session
-        with Faults() as faults:
+    session = transaction.session
+    with Faults() as faults:
+        with faults.caught():
+            reason = stated_reason(reason)
+        with faults.caught():
+            approver = approver_for(transaction, override)
+        original = find_calibration(session, calibration)
+        versions = queries.revisions(session, original.row)
+        with faults.caught():
+            _require_latest(original, versions)
+        if original.row.issuer is not None and original.row.verdict in FAILED:
             with faults.caught():
-                reason = stated_reason(reason)
-            with faults.caught():
-                approver = approver_for(transaction, override)
-            original = find_calibration(session, calibration)
-            versions = queries.revisions(session, original.row)
-            with faults.caught():
-                _require_latest(original, versions)
-            if original.row.issuer is not None and original.row.verdict in FAILED:
-                with faults.caught():
-                    require_permission(transaction, "revise-failure")
-            followed, run = procedure_of(session, original.row.id) or (None, None)
-            sheet = None
-            if job is None:
-                given = _changed(_handed_in_again(session, source, original, run), changes or {})
-                submission = _submitted(session, given, None, original, followed)
-            else:
-                given, sheet = _corrected(session, source, job, original, results, options)
-                given = _changed(given, changes or {})
-                with placed_in(sheet):
-                    try:
-                        submission = _submitted(session, given, options, original, followed)
-                    except InputError as error:
-                        raise with_further_faults(
-                            session, given, error, options, check_fitness=override is None
-                        ) from None
-            with faults.caught(submission.given.place):
-                _require_same_subject(session, original, submission)
-            use = submission.given.procedure
-            if followed and not (use and use.procedure_id == followed.id):
-                require_permission(transaction, "change-procedure")
-        revision = Revision(original, versions, reason)
-        with placed_in(sheet):
-            recorded = record(transaction, submission, override=override, approver=approver, revision=revision)
-        before = stored_evaluation(original.row)
-        if (
-            job is None
-            and not changes
-            and recorded.evaluation
-            and prints_alike(submission.method, before, recorded.evaluation)
-        ):
-            recorded.notes.append(
-                Caution(
-                    "unchanged",
-                    "the stored job was evaluated again, with the same result. "
-                    "To use a corrected job file, run `{revise}`.",
-                    revise=command_to_revise(recorded.key, from_job=True),
-                )
+                require_permission(transaction, "revise-failure")
+        followed, run = procedure_of(session, original.row.id) or (None, None)
+        sheet = None
+        if job is None:
+            given = _changed(_handed_in_again(session, source, original, run), changes or {})
+            submission = _submitted(session, given, None, original, followed)
+        else:
+            given, sheet = _corrected(session, source, job, original, results, options)
+            given = _changed(given, changes or {})
+            with placed_in(sheet):
+                try:
+                    submission = _submitted(session, given, options, original, followed)
+                except InputError as error:
+                    raise with_further_faults(session, given, error, options, check_fitness=override is None) from None
+        with faults.caught(submission.given.place):
+            _require_same_subject(session, original, submission)
+        use = submission.given.procedure
+        if followed and not (use and use.procedure_id == followed.id):
+            require_permission(transaction, "change-procedure")
+    revision = Revision(original, versions, reason)
+    with placed_in(sheet):
+        recorded = record(transaction, submission, override=override, approver=approver, revision=revision)
+    before = stored_evaluation(original.row)
+    if (
+        job is None
+        and not changes
+        and recorded.evaluation
+        and prints_alike(submission.method, before, recorded.evaluation)
+    ):
+        recorded.notes.append(
+            Caution(
+                "unchanged",
+                "the stored job was evaluated again, with the same result. "
+                "To use a corrected job file, run `{revise}`.",
+                revise=command_to_revise(recorded.key, from_job=True),
             )
-        return recorded.as_calibration(session)
+        )
+    return recorded.as_calibration(session)
 
 
 def _corrected(

@@ -7,10 +7,12 @@ from collections.abc import Iterable, Mapping
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, TypedDict, Unpack, get_args
 
-from sqlalchemy import ColumnElement, select
+from sqlalchemy import ColumnElement, Integer, bindparam, select
+from sqlalchemy.orm import Session
 
 from labqa.errors import Faults
 from labqa.lab.access import UseCases, one_of
+from labqa.lab.orders.open_orders import open_order_keys
 from labqa.lab.orders.records import Order, OrderSummary, order_record, order_summaries
 from labqa.lab.orders.rows import IS_LISTED, OrderStatus, find_order, orders_where
 from labqa.lab.people.customers import find_customer
@@ -160,11 +162,12 @@ class Orders(UseCases):
         item: str | None = None,
         reference: str | None = None,
         limit: int | None = None,
+        before: str | None = None,
     ) -> list[OrderSummary]:
         """The orders that meet every filter given, oldest first. With `limit`, only that many of the latest are given.
 
         `status` is open, closed or cancelled. `item` is one that is in the order. `customer` and `reference` must equal
-        those fields, whatever their case.
+        those fields, whatever their case. `before` is an order, and leaves out that one and all later ones.
         """
         conditions: list[ColumnElement[bool]] = []
         with self._access.read() as session:
@@ -176,18 +179,24 @@ class Orders(UseCases):
                     with faults.caught():
                         of_item = (OrderItemRow.item_id == find_item(session, item).item_id, IS_LISTED)
                         conditions.append(OrderVersionRow.order_id.in_(select(OrderItemRow.order_id).where(*of_item)))
+                if before:
+                    with faults.caught():
+                        conditions.append(OrderVersionRow.order_id < find_order(session, before).key)
                 if status:
-                    conditions.append(_HAS_STATUS[one_of(status, get_args(OrderStatus), "status of an order")])
+                    conditions.append(_has_status(session, status))
             if reference:
                 conditions.append(OrderVersionRow.reference_key == key_of(reference))
             return order_summaries(session, orders_where(session, *conditions, limit=limit))
 
 
-_HAS_STATUS: Mapping[str, ColumnElement[bool]] = {
-    "open": OrderClosingRow.id.is_(None),
-    "closed": OrderClosingRow.pdf_file_id.is_not(None),
-    "cancelled": OrderClosingRow.id.is_not(None) & OrderClosingRow.pdf_file_id.is_(None),
-}
+def _has_status(session: Session, typed: str) -> ColumnElement[bool]:
+    status = one_of(typed, get_args(OrderStatus), "status of an order")
+    if status == "open":
+        # Written into the statement, because a database takes only so many parameters.
+        keys = bindparam("open", open_order_keys(session), Integer, expanding=True, literal_execute=True)
+        return OrderVersionRow.order_id.in_(keys)
+    has_a_note = OrderClosingRow.pdf_file_id.is_not(None)
+    return has_a_note if status == "closed" else OrderClosingRow.id.is_not(None) & ~has_a_note
 
 
 def _labels(items: Iterable[str]) -> list[str]:

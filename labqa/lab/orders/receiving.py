@@ -23,6 +23,7 @@ from labqa.lab.orders.printed import unprintable_in
 from labqa.lab.orders.records import Order, order_record
 from labqa.lab.orders.rows import StoredOrder, add_arrival, arrival_of, find_open_order, order_with_key, orders_where
 from labqa.lab.people.customers import CustomerKeys, customer_now
+from labqa.lab.register.changes import store_rows
 from labqa.lab.register.rows import find_item
 from labqa.lab.register.service import service_on
 from labqa.lab.settings.settings import current_settings
@@ -37,9 +38,13 @@ _NEARLY_THE_SAME = 0.85
 
 @dataclass(frozen=True, kw_only=True)
 class Consignment:
-    """The items that arrive together. `file` is the name of a delivery list. `Orders.open` describes the fields."""
+    """The items that arrive together. `file` is the name of a delivery list. `Orders.open` describes the fields.
+
+    `new_items` are the fields of those among the `items` that are to be registered to the customer first.
+    """
 
     items: Sequence[str] = ()
+    new_items: Sequence[Mapping[str, Any]] = ()
     file: str | None = None
     received: datetime.date | None = None
     condition: str | None = None
@@ -126,10 +131,15 @@ def _receive(
     session, arriving = transaction.session, [ArrivingItem(str(label)) for label in consignment.items]
     added: Sequence[str] = ()
     warnings: list[Caution] = []
+    if consignment.new_items:
+        rows = [(f"item {each['id']}", {"owner": order.customer, **each}) for each in consignment.new_items]
+        changes = store_rows(transaction, rows, reason=f"arrived with {order.label}")
+        added, warnings = changes.added, list(changes.warnings)
     if listed:
         reason = f"arrived with {order.label}, on the list {listed.name}"
-        from_list, added, warnings = register_new_items(transaction, listed, order.customer, reason)
-        arriving += from_list
+        registered = register_new_items(transaction, listed, order.customer, reason)
+        arriving += registered.items
+        added, warnings = [*added, *registered.added], [*warnings, *registered.warnings]
     conditions = {key_of(str(label)): text.strip() for label, text in consignment.conditions.items()}
     entered: dict[int, ItemVersionRow] = {}
     without_condition = []

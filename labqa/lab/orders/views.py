@@ -21,7 +21,7 @@ _STATES = {
     "certified": Phrase("certified"),
     "returned uncalibrated": Phrase("returned uncalibrated"),
 }
-_RULES = {
+RULE_NAMES = {
     "simple": Phrase("simple acceptance"),
     "guarded": Phrase("guarded acceptance"),
     "four-state": Phrase("four-state decision"),
@@ -38,7 +38,7 @@ def order_view(order: Order, *, stored: bool = True) -> Document:
             (Phrase("Customer"), Reference("customer", order.customer)),
             (Phrase("Customer's reference"), order.reference),
             (Phrase("Date of receipt"), order.received),
-            (Phrase("Decision rule"), _rule(order)),
+            (Phrase("Decision rule"), rule_text(order)),
             (Phrase("Status"), joined([_STATUSES[order.status], order.closed]) if stored else None),
             (Phrase("Newly registered"), ", ".join(order.registered) or None),
         ]
@@ -115,9 +115,9 @@ def _table(*columns: tuple[Text, Sequence[Text | None]]) -> Table:
     return Table([Column(head) for head, _ in filled], [[cell or None for cell in row] for row in rows])
 
 
-def _rule(order: Order) -> Text | None:
+def rule_text(order: Order) -> Text | None:
     band = None if order.guard_band is None else Phrase("*w* = {r}·*U*", r=Number.plain(order.guard_band))
-    return joined([_RULES[order.decision_rule], band]) if order.decision_rule else None
+    return joined([RULE_NAMES[order.decision_rule], band]) if order.decision_rule else None
 
 
 def _dates_that_differ(order: Order) -> list[Text | None]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from labqa.core.results import Evaluation, Point, Result, Verdict
@@ -21,6 +21,7 @@ from labqa.lab.sheets.opening import OpenSheet
 from labqa.lab.sheets.records import InSheet
 from labqa.lab.sheets.stages import TypedStage, typed_stages
 from labqa.lab.sheets.tables import TypedRow
+from labqa.text import Phrase, Text, joined
 from labqa.units import notation
 
 _OF_AN_UNFINISHED_RUN = ("departure", "not-inspected")
@@ -43,6 +44,7 @@ class StagePreview:
     `evaluation` is that of those rows, or None while there is none. Until the stage `is_complete`, its figures may
     still change, since one row can enter another's uncertainty. `refusals` are the faults in what has been typed, and
     `missing` the marked cells that are still empty. `warnings` are those that the calibration would get.
+    `waiting` has the table and the number of each complete row that has no results until `waits_for` is filled in.
     """
 
     stage: Stage
@@ -52,10 +54,34 @@ class StagePreview:
     refusals: Sequence[Refusal] = ()
     missing: Sequence[Refusal] = ()
     warnings: Sequence[str] = field(default_factory=tuple)
+    waiting: Sequence[tuple[str, int]] = ()
+    waits_for: Text = ""
 
 
 def preview(sheet: OpenSheet) -> list[StagePreview]:
-    return [_of_stage(typed) for typed in typed_stages(sheet)]
+    return [_with_what_waits(typed, _of_stage(typed)) for typed in typed_stages(sheet)]
+
+
+def _with_what_waits(typed: TypedStage, found: StagePreview) -> StagePreview:
+    if found.is_complete:
+        return found
+    unusable = set(map(_cell_of, (*found.refusals, *found.missing)))
+    sources = set(_sections_named(keys_in(typed.sheet.row.content)))
+    fields = [it for it in typed.part.fields if it.name in unusable and it.name.startswith(("answers.", "using."))]
+    tables = [
+        table
+        for table in typed.part.tables
+        if table.name in sources and any(cell.startswith(table.prefix) for cell in unusable)
+    ]
+    waits_for = joined([*(each.label for each in fields), *(each.heading for each in tables)])
+    if not (fields or tables):
+        if found.evaluation:
+            return found
+        waits_for = Phrase("the rest of the sheet")
+    judged = {(row.table, row.row) for row in found.rows}
+    complete = (row for row in typed.measured_rows if not (row.blanks or row.faults or row.table.name in sources))
+    waiting = [(row.table.name, row.number) for row in complete if (row.table.name, row.number) not in judged]
+    return replace(found, waiting=waiting, waits_for=waits_for)
 
 
 def _of_stage(typed: TypedStage) -> StagePreview:
