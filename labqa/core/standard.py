@@ -12,8 +12,17 @@ from typing import NamedTuple, get_args
 from pydantic import Field
 
 from labqa import gum, units
-from labqa.core import figure_warnings
-from labqa.core.certified import CertificateDetails, Certified, Figure, certified_results, listed, several_results
+from labqa.core import figure_values, figure_warnings
+from labqa.core.certified import (
+    CertificateDetails,
+    Certified,
+    Figure,
+    PlaceDetails,
+    certified_results,
+    listed,
+    several_results,
+    single_places,
+)
 from labqa.core.drift import Drift, base_of_drift, of_the_reading, share_of_gain, vanishes_at_zero, yearly_drift
 from labqa.core.figure_coverage import factor_and_dof
 from labqa.core.figure_sources import CertificateSources
@@ -172,8 +181,8 @@ class Standard(Schema):
                 warnings += figure_warnings.taken_without_kind(
                     self._title, certified, self.former_kinds.get(certified.name)
                 )
-            elif kind != "value":
-                warnings += figure_warnings.values_as_deviations(self._title, certified, is_external=self._is_external)
+            is_small = bool(difference) and kind in (None, "value")
+            warnings += self._doubts_on_a_value(certified, figure, kind, at, at_unit, is_small=is_small)
             if not stack:
                 warnings += figure_warnings.interpolated_values(self._title, self.item, certified, figure)
             warnings += figure_warnings.away_from_its_place(self._title, self.evaluation, certified, at, at_unit)
@@ -215,7 +224,7 @@ class Standard(Schema):
             )
             taken = replace(taken, warnings=(*taken.warnings, *elsewhere))
             if certified.result.kind == "value":
-                doubts = figure_warnings.values_as_deviations(self._title, certified, is_external=self._is_external)
+                doubts = self._doubts_on_a_value(certified, figure, "correction", at, unit)
                 return true_minus_indicated(certified, replace(taken, warnings=(*taken.warnings, *doubts)), at)
             return negated(taken) if certified.result.kind == "error" else taken
 
@@ -375,11 +384,36 @@ class Standard(Schema):
             # Another lab's series are split when they are stored, unless its job says that they are one curve.
             if not self.issuer and is_zigzag(certified.places_as_listed):
                 yield figure_warnings.mixed_series(self._title, certified)
+            else:
+                yield from figure_warnings.curved_table(self._title, certified, figure)
         yield from figure_warnings.steep_against_the_true_value(self._title, certified, figure)
         if certified.usage.zero_corrected and not zeroed:
             yield figure_warnings.not_zeroed(self._title, certified)
         elif zeroed:
             yield from figure_warnings.zeroed_twice(self._title, certified)
+
+    def _doubts_on_a_value(
+        self,
+        certified: Certified,
+        figure: Figure,
+        kind: Kind | None,
+        at: float | None,
+        at_unit: str | None,
+        *,
+        is_small: bool = False,
+    ) -> Iterator[Caution]:
+        """`is_small` says that the job expects a difference, so that a tiny value is no surprise."""
+        if certified.result.kind != "value":
+            return
+        yield from figure_values.indications_as_values(
+            self._title, certified, figure, kind, is_external=self._is_external
+        )
+        if is_small:
+            return
+        place = None if certified.range else single_places(self.evaluation).get(certified.name)
+        if place is None and kind and at is not None:
+            place = PlaceDetails(value=at, unit=at_unit)
+        yield from figure_values.deviations_as_values(self._title, certified, place, kind)
 
     def _sources(self, certified: Certified) -> CertificateSources:
         record = self.first_version or self.calibration or self.item.id

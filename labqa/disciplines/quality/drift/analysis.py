@@ -13,9 +13,17 @@ from labqa.core.results import Limits, Side
 from labqa.disciplines.quality.drift import formulas
 from labqa.disciplines.quality.drift.history import ResultHistory, as_judged, histories_of
 from labqa.disciplines.quality.drift.names import later_names, with_names
-from labqa.disciplines.quality.drift.trend import Forecast, Trend, forecast, normalised_errors, trend_of
+from labqa.disciplines.quality.drift.trend import (
+    Forecast,
+    Trend,
+    forecast,
+    is_near_a_limit,
+    normalised_errors,
+    recent_jump,
+    trend_of,
+)
 from labqa.errors import InField, InputError, LabqaError, suggestion
-from labqa.text import Option, joined
+from labqa.text import Number, Option, joined
 from labqa.text.caution import Caution
 
 _FAILED = ("fail", "conditional fail")
@@ -59,6 +67,7 @@ class ResultDrift:
             "side": self.side,
             "at": history.at,
             "piece": history.twin,
+            "scaled_to": history.scaled_to,
             "unit": history.unit,
             "limits": history.limits,
             "drift_per_year": trend and trend.per_year,
@@ -75,7 +84,8 @@ class ResultDrift:
 class ItemDrift:
     """`failures` are the calibrations that the item failed. `is_failing` says that its last calibration is one.
 
-    `renamed` has the present name of each followed result that once had another.
+    `renamed` has the present name of each followed result that once had another. `reservations` say why the last
+    results do not allow the longer interval that the trends would.
     """
 
     item: Item
@@ -83,6 +93,7 @@ class ItemDrift:
     failures: Sequence[Occasion]
     is_failing: bool
     renamed: Mapping[str, str]
+    reservations: Sequence[Caution] = ()
 
     @property
     def deciding(self) -> ResultDrift:
@@ -126,15 +137,8 @@ class ItemDrift:
             )
             for name in dict.fromkeys(each.result for each in histories if not each.is_current)
         ]
-        return outdated + [
-            Caution(
-                "places-differ",
-                "'{name}' was measured at slightly different places, and its trend includes the change that this "
-                "causes. So it does not lengthen the interval. State it as an error, or at the same places each time.",
-                name=name,
-            )
-            for name in dict.fromkeys(each.result for each in histories if each.places_differ)
-        ]
+        moved = {each.result: each.at is None for each in histories if each.places_differ}
+        return [*outdated, *map(_places_differ, moved, moved.values()), *self.reservations]
 
     def _renaming_warnings(self) -> list[Caution]:
         return [
@@ -194,6 +198,51 @@ class ItemDrift:
         }
 
 
+def _places_differ(name: str, is_single: bool) -> Caution:
+    if is_single:
+        return Caution(
+            "places-differ",
+            "'{name}' was found at different places, so its trend mixes drift with the change along the range. It "
+            "does not lengthen the interval. Calibrate at the same place each time.",
+            name=name,
+        )
+    return Caution(
+        "places-differ",
+        "'{name}' was measured at slightly different places, and its trend includes the change that this "
+        "causes. So it does not lengthen the interval. State it as an error, or at the same places each time.",
+        name=name,
+    )
+
+
+def _jump_warnings(histories: Sequence[ResultHistory]) -> list[Caution]:
+    """The largest recent jump of each result."""
+    jumps = [(each.result, *jump) for each in histories if not each.places_differ and (jump := recent_jump(each))]
+    largest = {name: (after, en) for name, after, en in sorted(jumps, key=lambda jump: abs(jump[2]))}
+    return [
+        Caution(
+            "jump",
+            "'{name}' jumped on {date}, with En = {en}, and its earlier trend does not explain that. The trend may "
+            "understate its drift, so the interval is not lengthened. Look for the cause, and consider a shorter one.",
+            name=name,
+            date=after.date,
+            en=Number.fixed(en, 2),
+        )
+        for name, (after, en) in largest.items()
+    ]
+
+
+def _near_limit_warnings(histories: Sequence[ResultHistory]) -> list[Caution]:
+    return [
+        Caution(
+            "near-limit",
+            "The last result for '{name}', with its uncertainty, is near a limit or reaches it. So the interval is "
+            "not lengthened.",
+            name=name,
+        )
+        for name in dict.fromkeys(each.result for each in histories if is_near_a_limit(each))
+    ]
+
+
 def _forecast_json(ahead: Forecast | None) -> dict[str, Any]:
     return {
         "limit_reached": ahead and ahead.reached,
@@ -214,21 +263,48 @@ def drift_of(item: Item, occasions: Sequence[Occasion], result: str | None, limi
     pairs = _lowest_and_highest(occasions, names, judged=is_judged)
     _check_choice(item, list(stated), list(dict.fromkeys(each.result for each, _ in pairs)), result, limits)
     failures = [each for each in occasions if each.evaluation.verdict in _FAILED]
-    drifts = []
+    chosen = []
     for pair in pairs:
         name = pair[0].result
         # A quantity that is judged but not stated, such as a hysteresis, is left out if it has always been zero.
         if name == result or (result is None and (name in stated or any(each.value for each in pair[1].observations))):
             own_limits = limits if name == result or name in stated else None
-            may_lengthen = not failures and pair[0].is_current and not pair[0].places_differ
             title = stated.get(name, pair[0].title)
-            sides = [replace(each, limits=own_limits or each.limits, title=title) for each in pair]
-            drifts += _telling_sides(sides, _longest_interval(item, occasions, may_lengthen=may_lengthen))
+            chosen.append([replace(each, limits=own_limits or each.limits, title=title) for each in pair])
+    drifts, reservations = _forecasts(item, occasions, chosen, has_failed=bool(failures))
     drifts.sort(key=lambda each: each.history.result not in stated)
     # The stored verdict says nothing on how the last results compare with other limits.
     is_failing = not limits and occasions[-1].evaluation.verdict in _FAILED
     followed = {old: name for old, name in renamed.items() if result in (None, name)}
-    return ItemDrift(item, drifts, failures, is_failing, followed)
+    return ItemDrift(item, drifts, failures, is_failing, followed, reservations)
+
+
+def _forecasts(
+    item: Item, occasions: Sequence[Occasion], pairs: Sequence[Sequence[ResultHistory]], *, has_failed: bool
+) -> tuple[list[ResultDrift], list[Caution]]:
+    """The drifts, and the reservations against a longer interval.
+
+    A reservation holds for the whole item, because it may come from a place that is new and has no trend.
+    """
+    longest, present = (_longest_interval(item, occasions, may_lengthen=each) for each in (True, False))
+
+    def drifts(*, may_lengthen: bool) -> list[ResultDrift]:
+        found = []
+        for pair in pairs:
+            is_sound = may_lengthen and pair[0].is_current and not pair[0].places_differ
+            found += _telling_sides(pair, longest if is_sound else present)
+        return found
+
+    if has_failed:
+        return drifts(may_lengthen=False), []
+    judged = [each for pair in pairs for each in pair if each.limits and each.is_current]
+    free, reservations = drifts(may_lengthen=True), _jump_warnings(judged)
+    proposals = [(each.forecast.interval_months, each.forecast.interval_days or 0) for each in free if each.forecast]
+    if (0, 0) in proposals:  # the report asks for an adjustment or a repair
+        return free, []
+    if proposals and min(proposals) > (present[0], present[1] or 0):
+        reservations += _near_limit_warnings(judged)
+    return drifts(may_lengthen=False) if reservations else free, reservations
 
 
 def _present_name(former: str, name: str, limits: Limits | None) -> str:
@@ -257,7 +333,8 @@ def _lowest_and_highest(
 def _telling_sides(pair: Sequence[ResultHistory], longest: tuple[int, int | None]) -> list[ResultDrift]:
     """The side that needs the shorter interval, and the other too if its line meets a limit sooner.
 
-    Each side has its own trend, because a worst value that changes sides would look like drift.
+    Each side has its own trend, because a worst value that changes sides would look like drift. An error that was
+    found at different places may be an offset or a gain, so it is also followed as a gain if that is more urgent.
     """
 
     def followed(history: ResultHistory, side: Side | None) -> ResultDrift:
@@ -267,7 +344,12 @@ def _telling_sides(pair: Sequence[ResultHistory], longest: tuple[int, int | None
         return ResultDrift(history, trend, ahead, side)
 
     if pair[0] == pair[1]:
-        return [followed(pair[0], None)]
+        found = [followed(pair[0], None)]
+        if pair[0].as_gain:
+            place, observations = pair[0].as_gain
+            scaled = followed(replace(pair[0], observations=observations, scaled_to=place), None)
+            found += [scaled] if scaled.urgency < found[0].urgency else []
+        return found
     urgent, other = sorted(map(followed, pair, _SIDES), key=lambda each: each.urgency)
     return [urgent, other] if other.reached < urgent.reached else [urgent]
 

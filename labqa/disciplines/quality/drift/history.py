@@ -7,10 +7,12 @@ from dataclasses import dataclass, replace
 from labqa import units
 from labqa.core.blocks.results import result_title, value_title
 from labqa.core.calculation import Occasion
+from labqa.core.certified import PlaceDetails
 from labqa.core.registry import find_method
 from labqa.core.results import Limits, Point, Result, Side
 from labqa.core.section_rows import POSITION
 from labqa.disciplines.quality.drift.places import Place, label_of
+from labqa.disciplines.quality.drift.single_places import MovedPlace, place_of_single
 from labqa.errors import LabqaError
 from labqa.text import Text
 from labqa.units.floats import meant
@@ -39,6 +41,9 @@ class ResultHistory:
     `twin` numbers the points that share a place. `is_current` says that no later calibration lacks the result, and
     `places_differ` that a part of its change comes from the places at which it was measured. `position`
     names a point whose place is only a running number.
+
+    A single error that was found at different places has the observations `as_gain` too, which are scaled to its last
+    place. A history that consists of these is `scaled_to` that place.
     """
 
     result: str
@@ -51,8 +56,11 @@ class ResultHistory:
     title: Text = ""
     position: str | None = None
     twin: int | None = None
+    is_deviation: bool = False
     is_current: bool = True
     places_differ: bool = False
+    as_gain: tuple[PlaceDetails, Sequence[Observation]] | None = None
+    scaled_to: PlaceDetails | None = None
 
 
 def as_judged(occasion: Occasion, side: Side) -> Occasion:
@@ -72,12 +80,42 @@ def histories_of(occasions: Sequence[Occasion]) -> list[ResultHistory]:
         for name, _, point in occasion.evaluation.every_result()
     }
     return [
-        _history(occasions, name, result, Place(name, point, evaluation.points) if point else None)
+        _history(occasions, name, result, Place(name, point, evaluation.points))
+        if point
+        else _single_history(occasions, name, result, place_of_single(evaluation, name))
         for (wanted, of_whole_item), evaluation in last_with.items()
         for name, result, point in evaluation.every_result()
         if (name, point is None) == (wanted, of_whole_item)
         if point is None or label_of(point) is not None
     ]
+
+
+def _single_history(
+    occasions: Sequence[Occasion], name: str, last: Result, place: PlaceDetails | None
+) -> ResultHistory:
+    """A calibration that has no known place is taken to have had the last one."""
+    history = _history(occasions, name, last, None)
+    if place is None:
+        return history
+    places = {
+        each.calibration: place_of_single(each.evaluation, name) or place
+        for each in occasions
+        if name in each.evaluation.results
+    }
+    observations, factors, places_differ = [], [], False
+    for each in history.observations:
+        moved = MovedPlace(places[each.calibration], place, last)
+        shift = moved.shift_of(each.value)
+        places_differ = places_differ or moved.matters(is_deviation=history.is_deviation or shift is not None)
+        observations.append(replace(each, value=float(meant(each.value + shift))) if shift else each)
+        factors.append(moved.gain_factor)
+    scaled = [
+        replace(each, value=each.value * factor, expanded_uncertainty=each.expanded_uncertainty * abs(factor))
+        for each, factor in zip(observations, factors, strict=True)
+        if factor
+    ]
+    as_gain = (place, scaled) if places_differ and factors[-1] else None
+    return replace(history, observations=observations, places_differ=places_differ, as_gain=as_gain)
 
 
 def _history(occasions: Sequence[Occasion], name: str, last: Result, place: Place | None) -> ResultHistory:
@@ -117,6 +155,7 @@ def _history(occasions: Sequence[Occasion], name: str, last: Result, place: Plac
         title=_title(name, last),
         position=place.point.details.get(POSITION) if place and POSITION in (at or {}) else None,
         twin=place.twin if place else None,
+        is_deviation=last.kind != "value",
         is_current=observations[-1].date == occasions[-1].date and not intervened,
         places_differ=places_differ,
     )

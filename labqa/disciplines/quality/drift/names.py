@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from labqa import units
 from labqa.core.calculation import Occasion
+from labqa.core.certified import single_places
 from labqa.core.kinds import ResultOutline
 from labqa.core.results import Result
 
@@ -37,7 +38,10 @@ def with_names(occasion: Occasion, names: Mapping[str, str]) -> Occasion:
         return occasion
     evaluation = occasion.evaluation
     points = tuple(point.model_copy(update={"results": renamed(point.results)}) for point in evaluation.points)
-    changes = {"results": renamed(evaluation.results), "points": points}
+    changes: dict[str, object] = {"results": renamed(evaluation.results), "points": points}
+    if places := single_places(evaluation):
+        moved = {names.get(name, name): place.model_dump() for name, place in places.items()}
+        changes["details"] = evaluation.details | {"places": moved}
     return replace(occasion, evaluation=evaluation.model_copy(update=changes))
 
 

@@ -12,9 +12,9 @@ from labqa.core.conditions import RowCondition, conditions_of
 from labqa.core.results import Point, Result
 from labqa.core.schema import Schema
 
-_SAME_PLACE = 0.02
+SAME_PLACE = 0.02
 """A reference is never set exactly, so points that lie within this share of the range count as the same place."""
-_CLOSE_TO_ITS_PLACE = 0.1
+CLOSE_TO_ITS_PLACE = 0.1
 
 
 class _PlaceName(Schema):
@@ -82,7 +82,7 @@ class Place:
         table = [(units.convert(*_place(each), unit), each.results[self.name].value) for each in self._table]
         places = [place for place, _ in table]
         extent = max(max(places) - min(places), *map(abs, places))
-        follows = all(abs(value - place) <= _CLOSE_TO_ITS_PLACE * extent for place, value in table)
+        follows = all(abs(value - place) <= CLOSE_TO_ITS_PLACE * extent for place, value in table)
         return units.convert(*_place(self.point), unit) if follows else None
 
     def offset_as_value(self, other: Point) -> float:
@@ -115,10 +115,10 @@ class Place:
         place = _place(self.point)[0]
         others = {_place(each)[0] for each in self.points if each.at} - {place}
         if not others:
-            return _SAME_PLACE * abs(place)
+            return SAME_PLACE * abs(place)
         span, to_the_next = max(place, *others) - min(place, *others), min(abs(other - place) for other in others)
         # On a range of several decades, a share of the span would include neighbouring points.
-        return min(_SAME_PLACE * span, max(0.2 * abs(place), _SAME_PLACE * to_the_next))
+        return min(SAME_PLACE * span, max(0.2 * abs(place), SAME_PLACE * to_the_next))
 
     def _within(self, radius: float, points: Sequence[Point]) -> list[Point]:
         unit = _place(self.point)[1]

@@ -69,7 +69,9 @@ def _title(drift: ResultDrift) -> Text:
     places = [Number.plain(at, history.at_units.get(key)) for key, at in (history.at or {}).items()]
     place = (places[0], f" #{history.twin}" if history.twin else "") if places else None
     position = history.position and described(history.position)
-    return joined([history.title, position or place, _SIDES[drift.side] if drift.side else None])
+    last = history.scaled_to
+    scaled = Phrase("scaled to {place}", place=Number.plain(last.value, last.unit)) if last else None
+    return joined([history.title, position or place, scaled, _SIDES[drift.side] if drift.side else None])
 
 
 def _banner(drift: ItemDrift) -> VerdictBanner:

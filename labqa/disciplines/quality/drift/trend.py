@@ -4,7 +4,7 @@ import datetime
 import math
 from bisect import bisect_left
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from labqa.core.results import Limits
@@ -12,6 +12,9 @@ from labqa.disciplines.quality.drift import formulas
 from labqa.disciplines.quality.drift.history import Observation, ResultHistory
 
 _HORIZON_DAYS = int(100 * formulas.DAYS_A_YEAR)
+_RECENT_STEPS = 2
+"""A jump counts until this many later calibrations have shown how the item goes on."""
+_NEAR_A_LIMIT = 0.2
 
 
 @dataclass(frozen=True)
@@ -79,6 +82,36 @@ def trend_of(history: ResultHistory) -> Trend | None:
     per_year, uncertainty = formulas.slope(samples)
     ratio = formulas.birge_ratio(samples, per_year, len(periods))
     return Trend(since, formulas.centre(periods[-1]), per_year, uncertainty, ratio, earlier)
+
+
+def recent_jump(history: ResultHistory) -> tuple[Observation, float] | None:
+    """A recent observation, with its En, that agrees neither with the one before it nor with the trend until then."""
+    errors = normalised_errors(history.observations)
+    for position, after in reversed(list(enumerate(history.observations))[-_RECENT_STEPS:]):
+        if (en := errors[position]) is None or abs(en) <= 1:
+            continue
+        if before := trend_of(replace(history, observations=history.observations[:position])):
+            expected, band = before.on(after.date)
+            if abs(formulas.normalised_error(after.value - expected, band, after.expanded_uncertainty)) > 1:
+                return after, en
+    return None
+
+
+def is_near_a_limit(history: ResultHistory) -> bool:
+    """Whether the last result with its U reaches into the outer fifth of the way to a limit.
+
+    That way starts midway between two limits. With one limit, it starts at 0 for an error. For a value, U alone counts.
+    """
+    last, limits = history.observations[-1], history.limits or Limits()
+    given = [each for each in (limits.lower, limits.upper) if each is not None]
+    if len(given) == 2:
+        room = _NEAR_A_LIMIT * (given[1] - given[0]) / 2
+    else:
+        room = _NEAR_A_LIMIT * abs(given[0]) if given and history.is_deviation else 0.0
+    reach = last.expanded_uncertainty + room
+    return (limits.lower is not None and last.value - reach < limits.lower) or (
+        limits.upper is not None and last.value + reach > limits.upper
+    )
 
 
 def _periods(observations: Sequence[Observation]) -> list[list[Observation]]:
