@@ -180,43 +180,6 @@ def _is_near(used: float, place: PlaceDetails) -> bool:
     return math.isclose(used, place.value, rel_tol=_NEAR)
 
 
-def curved_table(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:
-    """A figure between two points is off by more than its u, even if each point is moved by its U towards a line."""
-    if certified.usage.interpolation_half_width is not None:
-        return
-    (_, below), (_, above) = figure.parts
-    low, high, place = (float(each.place or 0) for each in (below, above, figure))
-    alike = replace(certified, figures=[each for each in certified.figures if each.conditions == figure.conditions])
-    for third in _next_points(alike, low, high):
-        points = {low: below, high: above, float(third.place or 0): third}
-        weights = [(1 / math.prod(x - other for other in points if other != x), each) for x, each in points.items()]
-        curvature = abs(math.fsum(weight * float(each.value) for weight, each in weights))
-        noise = math.fsum(abs(weight) * float(each.uncertainty) for weight, each in weights)
-        if (curvature - noise) * (place - low) * (high - place) > figure.standard_uncertainty > 0:
-            yield Caution(
-                "curved-table",
-                "'{name}' of {standard} is interpolated along a straight line, but its table is so curved that the "
-                'figure may be off by more than its uncertainty. Add interpolation_half_width = "curvature" to the '
-                "certificate's result or to the input that takes it, or store the certificate's formula.",
-                name=certified.name,
-                standard=standard,
-            )
-            return
-
-
-def _next_points(certified: Certified, low: float, high: float) -> Iterator[Figure]:
-    """The point on each side of an interval. A load or a signal may have another slope beyond zero, without a curve."""
-    places = [float(each.place or 0) for each in certified.figures]
-    beside = [*[x for x in places if x < low][-1:], *[x for x in places if x > high][:1]]
-    for x in beside:
-        found = [each for each, place in zip(certified.figures, places, strict=True) if place == x]
-        is_beyond_zero = x < 0 <= low or high <= 0 < x
-        if len({each.value for each in found}) == 1 and (
-            not is_beyond_zero or units.zeros_differ(certified.range_unit, "K")
-        ):
-            yield found[0]
-
-
 def zeroed_twice(standard: Text, certified: Certified) -> Iterator[Caution]:
     """Zeroing a standard removes the error at zero that its certificate still includes."""
     if certified.usage.zero_corrected or not certified.range or units.zeros_differ(certified.range_unit, "K"):

@@ -25,6 +25,7 @@ from labqa.core.certified import (
 )
 from labqa.core.drift import Drift, base_of_drift, of_the_reading, share_of_gain, vanishes_at_zero, yearly_drift
 from labqa.core.figure_coverage import factor_and_dof
+from labqa.core.figure_curvature import curved_table, error_of_the_chord
 from labqa.core.figure_sources import CertificateSources
 from labqa.core.humidity import HUMIDITY, as_humidity_or_ratio, can_be_humidity, converts_to, is_humidity
 from labqa.core.item import Item
@@ -336,6 +337,9 @@ class Standard(Schema):
             difference=_is_difference(certified, unit, difference),
             warnings=tuple(self._warnings_on(certified, figure, stack=pieces is not None, zeroed=zeroed)),
         )
+        is_on_a_curve = figure.parts and pieces is None and all(each.kind != "mixed-series" for each in taken.warnings)
+        if is_on_a_curve and (error := error_of_the_chord(certified, figure, is_indicated=indication is not None)):
+            taken = taken._warned(curved_table(self._title, certified), error)
         sources = self._sources(certified)
         taken = replace(taken, composition=sources.composition(figure, taken.standard_uncertainty, taken.dof))
         with located(f"'{certified.name}'"):
@@ -384,8 +388,6 @@ class Standard(Schema):
             # Another lab's series are split when they are stored, unless its job says that they are one curve.
             if not self.issuer and is_zigzag(certified.places_as_listed):
                 yield figure_warnings.mixed_series(self._title, certified)
-            else:
-                yield from figure_warnings.curved_table(self._title, certified, figure)
         yield from figure_warnings.steep_against_the_true_value(self._title, certified, figure)
         if certified.usage.zero_corrected and not zeroed:
             yield figure_warnings.not_zeroed(self._title, certified)
@@ -428,7 +430,11 @@ class Standard(Schema):
         years = (self.used - (self.calibrated or self.used)).days / _DAYS_A_YEAR
         terms = {"certified": taken, "drift": gum.Input.rectangular(0.0, yearly * abs(years))}
         total = gum.propagate(_WITH_DRIFT, terms, coverage_factor=1.0).results["sum"]
-        return replace(taken, distribution=gum.Normal(total.standard_uncertainty), dof=total.dof)
+        sizes = tuple(
+            (kind, size * taken.standard_uncertainty / (total.standard_uncertainty or 1.0))
+            for kind, size in taken._error_sizes
+        )
+        return replace(taken, distribution=gum.Normal(total.standard_uncertainty), dof=total.dof, _error_sizes=sizes)
 
 
 def _repeated(doubt: RecordedDoubt, standard: Text) -> Caution:

@@ -37,6 +37,8 @@ class Input:
     `common` marks a typed input that is the same quantity at every point of a calibration, such as the temperature.
 
     `warnings` arose when the input was made, as when it was read from a certificate. Every budget repeats them.
+    One whose kind is in `_error_sizes`, with the error that it is about in multiples of u, is left out of a budget in
+    which that error is negligible.
     """
 
     value: float
@@ -52,6 +54,7 @@ class Input:
     warnings: tuple[Caution, ...] = ()
     composition: Composition | None = field(default=None, compare=False, repr=False)
     common: bool = False
+    _error_sizes: tuple[tuple[str, float], ...] = field(default=(), repr=False, compare=False)
     _typed_as_gauge: bool = field(default=False, repr=False, compare=False)  # the usual spelling of bar(g) is bar
 
     def __post_init__(self) -> None:
@@ -117,6 +120,11 @@ class Input:
         else:
             deviation, dof = pooled_standard_deviation, pooled_dof
         return cls(statistics.mean(readings), Normal(deviation / math.sqrt(len(readings))), dof=dof, **details)
+
+    def _warned(self, warning: Caution, error: float) -> Input:
+        """The input with a warning that its value may be off by `error`."""
+        size = (warning.kind, error / self.standard_uncertainty)
+        return replace(self, warnings=(*self.warnings, warning), _error_sizes=(*self._error_sizes, size))
 
     def to(self, unit: str | None) -> Input:
         """The same input in another `unit`. Unless it is marked as a difference, 20 °C becomes 293.15 K."""

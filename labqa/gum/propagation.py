@@ -94,7 +94,7 @@ def first_order(
         spreads = {name: _spread(name, gradient, inputs, groups) for name, gradient in gradients.items()}
     probes = Probes(evaluator, inputs, groups)
     used = {name for result in model.results for name in gradients[result]}
-    warnings = [*(warning for each in inputs.values() for warning in each.warnings), *evaluator.warnings]
+    warnings = list(evaluator.warnings)
     results = {}
     for name in model.results:
         spread, gradient = spreads[name], gradients[name]
@@ -134,7 +134,25 @@ def first_order(
         for result in results.values()
     ]
     warnings += (warning for _, warning in doubtful_pairs(meeting, correlations or {}))
+    warnings[:0] = (warning for name, each in inputs.items() for warning in _that_matter(name, each, results))
     return Budget(results, intermediates, between, tuple(dict.fromkeys(warnings)), groups, derived)
+
+
+def _that_matter(name: str, taken: Input, results: Mapping[str, Estimate]) -> Sequence[Caution]:
+    """The input's warnings, without those on an error that moves no result by more than half its u."""
+    negligible = {
+        kind
+        for kind, size in taken._error_sizes
+        if all(
+            line.contribution is not None
+            and not line.nonlinear
+            and size * abs(line.contribution) <= result.standard_uncertainty / 2
+            for result in results.values()
+            for line in result.contributions
+            if line.name == name
+        )
+    }
+    return [warning for warning in taken.warnings if warning.kind not in negligible] if negligible else taken.warnings
 
 
 def _factor(dof: float, probability: float | None) -> float:

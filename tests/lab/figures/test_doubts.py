@@ -123,6 +123,21 @@ def test_a_curved_table_warns_until_the_curvature_is_allowed_for(bench):
     assert abs(result.value - 119.3971) < result.expanded_uncertainty
 
 
+@pytest.mark.parametrize("drift", [{}, {"drift_per_year": 0.5}])
+@pytest.mark.parametrize(("scatter", "warnings"), [(0.25, ["curved-table"]), (0.3, [])])
+def test_a_curvature_that_is_lost_in_the_results_uncertainty_does_not_warn(bench, scatter, warnings, drift):
+    """The chord is 0.144 Ω off, which is half of 0.289 Ω. The drift has u = 0.039 Ω."""
+    bench.certify(R=PT100)
+    reading = {"value": 119.4, "unit": "Ω", "standard_uncertainty": scatter}
+    assert kinds(bench.run("y = i - r", {"i": reading, "r": {"standard": "STD", "at": "50 °C", **drift}})) == warnings
+
+
+def test_lengths_are_a_curve_if_they_are_read_at_an_indication(bench):
+    bench.certify(L=table("mm", "mm", [(0, 0), (50, 50.01), (100, 100)], 0.0002))
+    assert bench.take(at="25 mm")[1] == ["assumed-continuous"]
+    assert kinds(bench.lab.standard("STD", on=LATER).correction(25, "mm")) == ["curved-table"]
+
+
 def test_another_slope_beyond_zero_is_no_curvature(bench):
     bench.certify(e=table("N", "N", [(-100, 1), (0, 0), (100, 1), (200, 2)], 0.01, kind="error"))
     assert bench.take(at="50 N", kind="error")[1] == []
