@@ -86,12 +86,7 @@ def impact(
     """Every certificate that rests on a standard, at any depth. With --shift: which of them change. Stores nothing."""
     with run.progress("Evaluating again") as progress:
         found = run.lab.audit.impact(item, since=since, shift=shift, result=result, progress=progress)
-    rows = [
-        {name: value for name, value in vars(each).items() if name not in ("results_after", "points_after")}
-        | {"after": views.results_after(each)}
-        for each in (*found.affected, *found.others)
-    ]
-    run.export(rows, _IMPACT_COLUMNS)
+    run.export(views.impact_rows(found), _IMPACT_COLUMNS)
     run.show(found, views.impact_view(found))
     run.warn(f"{each.certificate or each.calibration}: {each.note}" for each in found.affected if each.note)
 

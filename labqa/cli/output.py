@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import dataclasses
-import datetime
 import io
 import re
 import sys
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager, suppress
-from decimal import Decimal
 from typing import TYPE_CHECKING, Any, TextIO
+
+from labqa.text.cells import cell as cell
+from labqa.text.cells import shown as shown
 
 if TYPE_CHECKING:
     from labqa.documents import Document
@@ -70,28 +71,6 @@ def fields_of(record: Any) -> Mapping[str, Any]:
     if dataclasses.is_dataclass(record):
         return {field.name: getattr(record, field.name) for field in dataclasses.fields(record)}
     return dict(record)
-
-
-def cell(value: object) -> Any:
-    """A value for a spreadsheet: numbers stay numbers."""
-    return value if value is None or type(value) in (int, float, Decimal, str) else shown(value)
-
-
-def shown(value: object) -> str:
-    match value:
-        case None:
-            return ""
-        case bool():
-            return "yes" if value else "no"
-        case float():
-            return f"{value:z.10g}"
-        case Decimal():
-            return f"{value:zf}"
-        case datetime.datetime():
-            return f"{value:%Y-%m-%d %H:%M:%S} UTC"
-        case list() | tuple():
-            return "; ".join(map(shown, value))
-    return str(value)
 
 
 def print_table(records: Sequence[Mapping[str, Any]], columns: Sequence[str]) -> None:

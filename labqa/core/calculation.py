@@ -208,7 +208,7 @@ class Calculation(Generic[RequestT, FindingsT]):
 
     With `reads_tables` it also takes the options that settle how a spreadsheet is read. `rows` picks from the result
     the list that can be written as CSV or as a workbook. `can_save` is false if it never runs on a stored record.
-    `doing` is what a progress bar says.
+    `doing` is what a progress bar says, and `title` names it in the browser in a few words.
     """
 
     name: str
@@ -221,6 +221,7 @@ class Calculation(Generic[RequestT, FindingsT]):
     rows: Callable[[Mapping[str, Any]], Sequence[Mapping[str, Any]]] | None = None
     can_save: bool = True
     doing: str = "Calculating"
+    title: str = ""
 
     def __post_init__(self) -> None:
         names = {field.alias or name for name, field in self.input_model.model_fields.items()}

@@ -50,6 +50,15 @@ def blank_files(name: str, item: Item | None = None, sheet: Path | None = None) 
     return BlankFiles(_edited(text, changes, loaded(blank.for_item)(item) if blank.for_item else {}), rows)
 
 
+def blank_for_calculation(name: str) -> BlankFiles:
+    """The file and the sheet to start from. Calculations with one first word, such as chain, read the same files."""
+    group = name.split()[0]
+    declared = sorted(_declared().values(), key=lambda blank: blank.calculation != name)
+    blank = next((each for each in declared if each.calculation.split()[:1] == [group]), Blank(group))
+    has_text = blank.name in blank_names() and blank.name not in method_names()
+    return BlankFiles(job_template(blank.name) if has_text else None, blank.sheet and loaded(blank.sheet)(None))
+
+
 def job_template(name: str) -> str:
     """The commented file from a package's templates or from labqa's. If neither has one, it is generated."""
     if name not in blank_names():

@@ -18,7 +18,7 @@ _USUAL_LABELS = {
     "reason": Phrase("Reason"),
     "sheet": Phrase("Sheet"),
 }
-_PLACEHOLDERS = ("NAME", "ID", "FILE", "JOB", "URL", "DIR")
+_PLACEHOLDERS = ("NAME", "ID", "FILE", "JOB", "URL", "DIR", "DATE", "HEAD")
 _ONLY_IN_A_TERMINAL = ("db", "user", "login")
 
 
@@ -67,4 +67,4 @@ def _setting(value: object) -> Text | None:
         return joined((str(key), " = ", _setting(each) or "…") for key, each in value.items())
     if isinstance(value, bool):
         return Phrase("yes") if value else Phrase("no")
-    return None if value is None or value is ... else str(value)
+    return None if value is None or value is ... or value in _PLACEHOLDERS else str(value)

@@ -117,6 +117,17 @@ def own_work() -> list[Work]:
     return _work_list().of(_owner())
 
 
+def find_work(key: str) -> Work:
+    for work in own_work():
+        if work.key == key:
+            return work
+    raise LabqaError(
+        Phrase("This server has no such task of yours. It may be old, or the server may have been restarted."),
+        Phrase("If the task was storing a change, look whether that is there. Otherwise start it again."),
+        kind="not-found",
+    )
+
+
 def start(
     title: Text,
     work: Callable[[Progress], AnswerT],

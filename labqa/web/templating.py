@@ -43,6 +43,7 @@ def install(app: Flask) -> None:
     app.jinja_env.globals.update(
         _=Phrase,
         Number=Number,
+        Reference=Reference,
         current=current,
         form_key=secrets.token_urlsafe,
         index_of=index_of,

@@ -84,7 +84,7 @@ def test_every_route_is_declared_and_only_these_are_public(database):
     }
     for rule in app.url_map.iter_rules():
         if need[rule.endpoint] != "public":
-            path = app.url_map.bind("localhost").build(rule.endpoint, dict.fromkeys(rule.arguments, "1"))
+            path = app.url_map.bind("localhost").build(rule.endpoint, dict.fromkeys(rule.arguments, "chain"))
             for method in rule.methods - {"OPTIONS"}:
                 answer = app.test_client().open(path, method=method)
                 assert answer.status_code == 403 or answer.location.startswith("/login"), (method, path)

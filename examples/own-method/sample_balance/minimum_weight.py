@@ -34,7 +34,7 @@ class MinimumWeightRequest(Schema):
     reading: Annotated[
         tuple[Real, ...],
         Field(min_length=2),
-        described("Readings", "An indication under the test load. Give it once for each weighing.", unit="mg"),
+        described("Readings", "An indication under the test load. Give one for each weighing.", unit="mg"),
     ]
     scale_interval: Annotated[
         Positive | None, described("Scale interval", "The smallest step shown, if no balance is named.", unit="mg")
@@ -79,6 +79,7 @@ def describe(outcome: Outcome[None]) -> Document:
 
 MINIMUM_WEIGHT = Calculation(
     name="balance minimum-weight",
+    title="Minimum weight",
     summary="The smallest load that a balance weighs within a relative tolerance, from repeated readings.",
     example="--reading 1000.1 --reading 1000.3 --reading 1000.2 --scale-interval 0.1",
     input_model=MinimumWeightRequest,

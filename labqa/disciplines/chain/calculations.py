@@ -84,8 +84,8 @@ class AnalyseChainRequest(_ChainRequest):
         Trials | None,
         described(
             "Monte Carlo trials",
-            "Add a Monte Carlo run of the full formula with this many trials, like 1000000. With auto, or with no "
-            "number, labqa chooses how many.",
+            "Add a Monte Carlo run of the full formula with this many trials, like 1000000. With auto, "
+            "labqa chooses how many.",
         ),
         Spelled(placeholder="[TRIALS]", alone="auto"),
     ] = None
@@ -210,6 +210,7 @@ def _inputs(read: ReadChain, **choices: object) -> dict[str, Any]:
 
 ANALYSE = Calculation(
     name="chain analyse",
+    title="Analyse a tolerance chain",
     summary="Find a closing dimension's worst case, true range, statistical tolerance, reject rate and contributors.",
     example="compressor.toml --pdf compressor.pdf",
     input_model=AnalyseChainRequest,
@@ -220,6 +221,7 @@ ANALYSE = Calculation(
 )
 ALLOCATE = Calculation(
     name="chain allocate",
+    title="Allocate tolerances",
     summary="Share a closing tolerance among the dimensions: equally, or at least cost if they have a cost.",
     example="compressor.toml --target 1.6 --out new.toml",
     input_model=AllocateChainRequest,

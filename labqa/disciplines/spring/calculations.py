@@ -114,6 +114,7 @@ def _compensate(request: CompensateRequest, workspace: Workspace) -> Outcome[_Co
 
 RATE = Calculation(
     name="spring rate",
+    title="Rate of a spring",
     summary="A spring's rate, its stresses, and the tolerances of its grade.",
     example="spring.toml --pdf spring.pdf",
     input_model=RateRequest,
@@ -122,6 +123,7 @@ RATE = Calculation(
 )
 COMPENSATE = Calculation(
     name="spring compensate",
+    title="Compensate a spring",
     summary="Which dimensions the maker may change to reach the forces, and how to correct a measured spring.",
     example="spring.toml --measured 49.1 --measured 121.0",
     input_model=CompensateRequest,

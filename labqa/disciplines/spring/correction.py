@@ -27,7 +27,7 @@ class CorrectionRequest(Schema):
         tuple[Size, ...],
         described(
             "Measured forces",
-            "The force that a spring gave at a load's length. Give it once for each load, in the loads' order.",
+            "The force that a spring gave at a load's length. Give one for each load, in the loads' order.",
             unit="N",
             group=_MEASURED,
         ),

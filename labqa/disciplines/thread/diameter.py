@@ -34,7 +34,7 @@ from labqa.documents import (
 from labqa.errors import Faults, InField, InputError
 from labqa.text import Option
 
-_MEASUREMENT, _THREAD = "The measurement", "The thread: these replace what THREAD gives"
+_MEASUREMENT, _THREAD = "The measurement", "The thread, in place of what its designation gives"
 _MM = Spelled(placeholder="MM")
 _Length = Annotated[Real, Field(ge=0.01, le=5000)]
 _Kind = Annotated[Kind, BeforeValidator(lambda typed: typed.casefold() if isinstance(typed, str) else typed)]
@@ -315,6 +315,7 @@ def _contact_plot(thread: Thread, probe: float, found: PitchDiameter) -> Plot:
 
 DIAMETER = Calculation(
     name="thread diameter",
+    title="Pitch diameter of a thread",
     summary="The pitch diameter from one measured distance, with the helix correction and the best probe.",
     example="--kind ring --pitch 6 --starts 3 --flanks 15 15 --probe 3.1058 --centre-distance 17.6161",
     input_model=DiameterRequest,

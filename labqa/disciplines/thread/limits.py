@@ -149,6 +149,7 @@ def _ends(limits: GaugeLimits) -> list[tuple[Phrase, float]]:
 
 LIMITS = Calculation(
     name="thread limits",
+    title="Limits of a thread gauge",
     summary="The limits of a gauge's pitch diameter, new and worn.",
     example="M24x3-6g --gauge go-ring",
     input_model=LimitsRequest,

@@ -6,7 +6,7 @@ import datetime
 import re
 from collections.abc import Sequence
 from os import PathLike
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from labqa.errors import InputError, LabqaError
 from labqa.lab.access import UseCases
@@ -20,7 +20,7 @@ from labqa.lab.people.customers import find_customer
 from labqa.lab.standards.flags import Flag
 from labqa.progress import Progress, unwatched
 from labqa.store.verification import Verification, has_sound_layout, verify
-from labqa.text import Command
+from labqa.text import Command, Phrase
 
 if TYPE_CHECKING:
     from labqa.lab.audit.impact import Impact
@@ -37,8 +37,12 @@ class Audit(UseCases):
 
         With a `customer`, only the items that they own are given.
         """
+        return self._first_due(by, customer, None)
+
+    def _first_due(self, by: datetime.date | None, customer: str | None, most: int | None) -> Sequence[Due]:
         with self._access.read() as session:
-            return due_items(session, by or today(), find_customer(session, customer).customer_id if customer else None)
+            owner = find_customer(session, customer).customer_id if customer else None
+            return due_items(session, by or today(), owner, most)
 
     def recall_letter(self, customer: str, *, by: datetime.date | None = None, language: str | None = None) -> Letter:
         """A letter that asks a `customer` to send in what is due `by` a day, or today, and is in no open order.
@@ -88,8 +92,7 @@ class Audit(UseCases):
         """
         from labqa.lab.audit.impact import impact_of
 
-        with self._access.read() as session:
-            return impact_of(session, item, since, shift, result, progress)
+        return impact_of(self._access, item, since, shift, result, progress)
 
     def drift(
         self, item: str, *, result: str | None = None, lower: float | None = None, upper: float | None = None
@@ -112,6 +115,7 @@ class Audit(UseCases):
         """
         with self._access.read() as session:
             doubts = followed_down(session, doubts_about(session, None))
+        with self._access.read() as session:  # a transaction of its own, so that a waiting writer gets in between
             return [*doubts, *flags_on_future_events(session), *flags_on_conduct(session)]
 
     def log(
@@ -131,6 +135,11 @@ class Audit(UseCases):
         with self._access.read() as session:
             return log_entries(session, person, record, since, until, limit)
 
+    def _log_before(self, entry: int | None, limit: int | None, **filters: Any) -> Sequence[LogEntry]:
+        """The last entries before `entry`, newest first. `filters` are all of those of `log`."""
+        with self._access.read() as session:
+            return log_entries(session, **filters, limit=limit, before=entry)[::-1]
+
     def verify(self, *, anchor: str | None = None, progress: Progress = unwatched) -> Verification:
         """Check the ledger's chain of hashes, and every row of every table against the ledger.
 
@@ -138,8 +147,8 @@ class Audit(UseCases):
         """
         if anchor is not None and not re.fullmatch(r"[0-9a-fA-F]{64}", anchor.strip()):
             raise InputError(
-                f"'{anchor}' is not an anchor.",
-                ("Give all 64 characters of a head that `", Command("audit verify"), "` printed."),
+                Phrase("'{anchor}' is not an anchor.", anchor=anchor),
+                Phrase("Give all 64 characters of a head that `{verify}` printed.", verify=Command("audit verify")),
             )
         try:
             self._access.require()

@@ -29,7 +29,8 @@ class Due:
     calibration: str | None
 
 
-def due_items(session: Session, by: datetime.date, owner_id: int | None = None) -> list[Due]:
+def due_items(session: Session, by: datetime.date, owner_id: int | None = None, most: int | None = None) -> list[Due]:
+    """With `most`, only the start of the list is read."""
     query = select(RegisterRow, ItemVersionRow, queries.customer_name(ItemVersionRow.owner_id)).join_from(
         RegisterRow, ItemVersionRow
     )
@@ -37,12 +38,16 @@ def due_items(session: Session, by: datetime.date, owner_id: int | None = None) 
         query = query.where(ItemVersionRow.owner_id == owner_id)
     now = today()
     ahead = states_before_future_records(session, now)
-    conditions = [RegisterRow.due <= by, RegisterRow.awaits_calibration == true()]
-    conditions += (RegisterRow.item_id.in_(some) for some in queries.in_chunks(ahead))
+    limit = None if most is None else most + len(ahead)
+    parts = [
+        query.where(RegisterRow.due <= by).order_by(RegisterRow.due, RegisterRow.id).limit(limit),
+        query.where(RegisterRow.awaits_calibration == true()).order_by(RegisterRow.id).limit(limit),
+        *(query.where(RegisterRow.item_id.in_(some)) for some in queries.in_chunks(ahead)),
+    ]
     rows = {
         row.id: (ahead.get(row.item_id, row), item, owner)
-        for condition in conditions
-        for row, item, owner in session.execute(query.where(condition))
+        for part in parts
+        for row, item, owner in session.execute(part)
     }
     in_order = [rows[key] for key in sorted(rows)]
     dated = sorted((each for each in in_order if each[0].due and each[0].due <= by), key=lambda each: each[0].due or by)
@@ -57,5 +62,5 @@ def due_items(session: Session, by: datetime.date, owner_id: int | None = None) 
             location=item.location,
             calibration=CALIBRATION.label(state.calibration_id) if state.calibration_id else None,
         )
-        for state, item, owner in (*dated, *awaiting)
+        for state, item, owner in (*dated, *awaiting)[:most]
     ]

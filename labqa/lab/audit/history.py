@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, func, select
+from sqlalchemy import ColumnElement, Select, select
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION, ORDER
@@ -70,8 +70,11 @@ def log_entries(
     since: datetime.date | None,
     until: datetime.date | None,
     limit: int | None,
+    before: int | None = None,
 ) -> list[LogEntry]:
     conditions = _between(since, until)
+    if before is not None:
+        conditions.append(LedgerRow.id < before)
     if person:
         conditions.append(LedgerRow.actor.in_(spellings_of(session, person, LedgerRow.actor)))
     if record:
@@ -88,8 +91,8 @@ def _entries(*conditions: ColumnElement[bool]) -> Select[LedgerRow]:
 
 
 def _between(since: datetime.date | None, until: datetime.date | None) -> list[ColumnElement[bool]]:
-    day = func.substr(LedgerRow.recorded_at, 1, 10)
-    return [*([day >= since.isoformat()] if since else []), *([day <= until.isoformat()] if until else [])]
+    moment = LedgerRow.recorded_at
+    return [*([moment >= since.isoformat()] if since else []), *([moment < f"{until}T24"] if until else [])]
 
 
 def _differences(before: Mapping[str, Any], after: Mapping[str, Any]) -> str:

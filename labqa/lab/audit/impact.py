@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from labqa.core.results import Point, Result
 from labqa.errors import InputError
-from labqa.lab.access import CALIBRATION
+from labqa.lab.access import CALIBRATION, Access
 from labqa.lab.audit.replay import Replay, ShiftEffect
 from labqa.lab.calibrations.review import change_in
 from labqa.lab.register.rows import find_item
@@ -68,9 +68,11 @@ class Impact:
 
 
 def impact_of(
-    session: Session, label: str, since: datetime.date | None, shift: str | None, result: str | None, progress: Progress
+    access: Access, label: str, since: datetime.date | None, shift: str | None, result: str | None, progress: Progress
 ) -> Impact:
-    item = find_item(session, label)
+    """Each step has a short transaction. On SQLite, a long one would hold up a writer, and every reader behind it."""
+    with access.read() as session:
+        item = find_item(session, label)
     if shift is None and result:
         raise InputError(
             (Option("result"), " names the result that ", Option("shift"), " applies to, but no shift is given."),
@@ -81,14 +83,17 @@ def impact_of(
     in_period = uses.join(CalibrationRow, CalibrationRow.id == UseRow.calibration_id).where(
         CalibrationRow.date >= (since or datetime.date.min)
     )
-    direct = dict(session.execute(in_period if since else uses).all())
-    depths, replaced = _dependants(session, list(direct))
+    with access.read() as session:
+        direct = dict(session.execute(in_period if since else uses).all())
+        depths, replaced = _dependants(session, list(direct))
     replay = Replay(direct, replaced, shift, result) if shift is not None else None
     found: list[Affected] = []
     for keys in queries.in_chunks(sorted(depths)):  # a calibration's key is above those of its standards
-        for state in queries.calibrations(session, CalibrationRow.id.in_(keys), content=replay is not None):
+        with access.read() as session:
+            states = queries.calibrations(session, CalibrationRow.id.in_(keys), content=replay is not None)
+        for state in states:
             affected = _as_recorded(state, depths[state.row.id])
-            found.append(replace(affected, **vars(_effect(session, replay, state.row))) if replay else affected)
+            found.append(replace(affected, **vars(_effect(access, replay, state.row))) if replay else affected)
             progress(len(found), len(depths))
     if replay:
         replay.require_a_fitting_shift()
@@ -99,9 +104,11 @@ def impact_of(
     return Impact(item.label, since, shift, in_force, others, list(to_call))
 
 
-def _effect(session: Session, replay: Replay, row: CalibrationRow) -> ShiftEffect:
+def _effect(access: Access, replay: Replay, row: CalibrationRow) -> ShiftEffect:
     """A replay keeps a calibration's own faults, so that it shows the effect of the shift alone."""
-    effect, change = replay.effect_on(row), change_in(session, row)
+    effect = replay.effect_on(row)
+    with access.read() as session:
+        change = change_in(session, row)
     if not (change and change.is_serious):
         return effect
     note = f"judge by hand: it was calculated wrongly, with or without the shift: {change}."

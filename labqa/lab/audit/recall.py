@@ -27,8 +27,12 @@ def recall_letter(session: Session, name: str, by: datetime.date, language: str 
     due = [(each, find_item(session, each.item)) for each in due_items(session, by, customer.customer_id)]
     at_the_lab = [each.item for each, item in due if arrival_of(session, item.item_id)]
     if len(at_the_lab) == len(due):
-        cause = f"nothing of {customer.name} is due by {by}{' that is not in an open order' if due else ''}."
-        raise LabqaError(cause, ("Look further ahead with ", Option("by", "DATE"), "."), kind="not-found")
+        cause = (
+            Phrase("nothing of {name} is due by {day} that is not in an open order.", name=customer.name, day=by)
+            if due
+            else Phrase("nothing of {name} is due by {day}.", name=customer.name, day=by)
+        )
+        raise LabqaError(cause, Phrase("Look further ahead with {by}.", by=Option("by", "DATE")), kind="not-found")
     left_out = set(at_the_lab)
     rows = [_row(session, each, item) for each, item in due if each.item not in left_out]
     heads = {

@@ -17,7 +17,7 @@ from labqa.lab.standards.flags import uncalibrated_equipment, uses_of
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow, key_of
-from labqa.text import Command
+from labqa.text import Command, Phrase
 
 _IN_HOUSE = ("intern", "internal", "in-house", "in house", "inhouse", "hausintern")
 
@@ -83,8 +83,8 @@ def calibrations_named(session: Session, record: str) -> tuple[CertificateRow | 
     if states := in_force or queries.calibrations(session, CalibrationRow.id == CALIBRATION.key(record)):
         return states[0].certificate, states
     raise InputError(
-        f"there is no certificate or calibration '{record}'.",
-        ("See `", Command("certificate list"), "`."),
+        Phrase("there is no certificate or calibration '{record}'.", record=record),
+        Phrase("See `{list}`.", list=Command("certificate list")),
         kind="not-found",
     )
 

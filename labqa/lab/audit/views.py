@@ -3,22 +3,32 @@
 from __future__ import annotations
 
 import math
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple, get_args
 
 from labqa.documents import Block, Document, Paragraph, Tree, VerdictBanner
 from labqa.documents.records import fields_of_record, reference, table_of_records
 from labqa.text import Number, Option, Phrase, Reference, Text, joined
+from labqa.text.parts import ReferenceKind
 
 if TYPE_CHECKING:
-    from labqa.lab.audit.history import History
+    from labqa.lab.audit.history import History, LogEntry
     from labqa.lab.audit.impact import Affected, Impact
     from labqa.lab.audit.recompute import Recomputation
     from labqa.lab.audit.trace import Trace, TraceLink
     from labqa.store.verification import Verification
 
 _MOST_RESULTS_SHOWN = 3
+
+
+def record_of(entry: LogEntry) -> Text:
+    """What an entry is about, as a reference if that is a record with a page."""
+    first_word = entry.action.partition(" ")[0]
+    if first_word == "item" and re.fullmatch("ORD-[0-9]{6,}", entry.record):  # an item's arrival or return
+        return Reference("order", entry.record)
+    return next((Reference(kind, entry.record) for kind in get_args(ReferenceKind) if kind == first_word), entry.record)
 
 
 def history_view(history: History) -> Document:
@@ -45,19 +55,32 @@ def history_view(history: History) -> Document:
     return Document(title, [fields, table_of_records(map(vars, history.entries), columns)])
 
 
-def trace_view(trace: Trace) -> Document:
-    """The chain as a tree. If a standard appears twice, its own standards are shown only the first time."""
+class TraceBranch(NamedTuple):
+    """A standard with those that it rests on. One that is `repeated` has them only where it first appears."""
+
+    link: TraceLink
+    branches: Sequence[TraceBranch] = ()
+    repeated: bool = False
+
+
+def trace_branches(trace: Trace) -> list[TraceBranch]:
     followed: set[str] = set()
 
-    def branches(users: Sequence[str]) -> Iterator[Tree]:
+    def branches(users: Sequence[str]) -> Iterator[TraceBranch]:
         for link in (link for link in trace.chain if set(link.used_by) & set(users)):
-            if link.calibration is None:
-                yield Tree(_link(link))
-            elif link.calibration in followed:
-                yield Tree((_link(link), " ", Phrase("(see above)")))
+            if link.calibration is None or link.calibration in followed:
+                yield TraceBranch(link, repeated=link.calibration is not None)
             else:
                 followed.add(link.calibration)
-                yield Tree(_link(link), list(branches([link.calibration])))
+                yield TraceBranch(link, list(branches([link.calibration])))
+
+    return list(branches(trace.calibrations))
+
+
+def trace_view(trace: Trace) -> Document:
+    def tree(branch: TraceBranch) -> Tree:
+        text = (_link(branch.link), " ", Phrase("(see above)")) if branch.repeated else _link(branch.link)
+        return Tree(text, list(map(tree, branch.branches)))
 
     status = joined([Phrase(trace.status), Phrase("taken over") if trace.taken_over else None])
     root = (Reference("item", trace.item), f": {trace.certificate or ', '.join(trace.calibrations)} (", status, ")")
@@ -72,7 +95,7 @@ def trace_view(trace: Trace) -> Document:
     ]
     if trace.complete:
         findings.append(Phrase("No gaps: every branch ends in an external certificate."))
-    blocks: list[Block] = [Tree(root, list(branches(trace.calibrations)))]
+    blocks: list[Block] = [Tree(root, list(map(tree, trace_branches(trace))))]
     return Document(Phrase("Traceability"), [*blocks, _lines(findings)])
 
 
@@ -92,17 +115,28 @@ def impact_view(impact: Impact) -> Document:
     }
     rows = (
         vars(each)
-        | {"customer": each.customer or Phrase("(this lab)"), "move": _move(each), "after": results_after(each)}
+        | {"customer": each.customer or Phrase("(this lab)"), "move": move_in_u(each), "after": results_after(each)}
         | {"item": Reference("item", each.item), "certificate": reference("certificate", each.certificate)}
         for each in impact.affected
     )
     blocks: list[Block] = [table_of_records(rows, columns)] if impact.affected else []
-    return Document(Phrase("What rests on {item}", item=impact.item), [*blocks, _lines(list(_conclusions(impact)))])
+    return Document(
+        Phrase("What rests on {item}", item=impact.item), [*blocks, _lines(list(impact_conclusions(impact)))]
+    )
 
 
-def _move(affected: Affected) -> Number | None:
+def move_in_u(affected: Affected) -> Number | None:
     """It is rounded up, so that a move of more than U never reads 1.0."""
     return None if affected.move_in_u is None else Number.fixed(math.ceil(round(10 * affected.move_in_u, 6)) / 10, 1)
+
+
+def impact_rows(impact: Impact) -> list[dict[str, object]]:
+    """What is exported: the calibrations in force, and then the others."""
+    return [
+        {name: value for name, value in vars(each).items() if name not in ("results_after", "points_after")}
+        | {"after": results_after(each)}
+        for each in (*impact.affected, *impact.others)
+    ]
 
 
 def results_after(affected: Affected) -> list[str]:
@@ -179,7 +213,7 @@ def _link(link: TraceLink) -> Text:
     )
 
 
-def _conclusions(impact: Impact) -> Iterator[Text]:
+def impact_conclusions(impact: Impact) -> Iterator[Text]:
     certificates = {each.certificate for each in impact.affected}
     yield Phrase(
         "Certificates in force that rest on {item}: {count}.", item=impact.item, count=_count(len(certificates))

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 from labqa.core.schema import parse
 from labqa.errors import InputError
 from labqa.isolation import isolated
-from labqa.lab.calculations.report import Report
+from labqa.lab.calculations.report import Report, with_every_warning
 from labqa.lab.calculations.workspace import LiveWorkspace
 from labqa.progress import Progress, unwatched
 
 if TYPE_CHECKING:
-    from labqa.core.calculation import Calculation
+    from labqa.core.calculation import Calculation, Subject
+    from labqa.documents import Document
     from labqa.files import ReadOptions
+    from labqa.files.sources import Uploads
     from labqa.lab.access import Access
 
 
@@ -50,6 +52,32 @@ def calculate(
         access.refuse_paths(out=workspace.has_files_to_write)
     workspace.finish()
     return report
+
+
+@dataclass(frozen=True)
+class FinishedRun:
+    """`document` is the report with all its warnings, `files` were asked for by name, and `stored` is in the lab."""
+
+    report: Report
+    document: Document
+    files: Mapping[str, bytes]
+    stored: Sequence[Subject]
+
+
+def calculate_uploads(
+    calculation: Calculation[Any, Any],
+    given: Mapping[str, Any],
+    access: Access,
+    uploads: Uploads,
+    options: ReadOptions | None,
+    progress: Progress,
+) -> FinishedRun:
+    """A whole run for a browser. It reads only `uploads`, and hands back the files that it would write."""
+    workspace = LiveWorkspace(_GivenLab(access), uploads, options, progress, lab_requested=True)
+    report = report_of(calculation, given, workspace)
+    document, files = with_every_warning(report), workspace.take_files()
+    workspace.finish()
+    return FinishedRun(report, document, files, workspace.new_records)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,7 +19,7 @@ from labqa.lab.settings.settings import current_logo, current_settings
 from labqa.lab.versions import library_versions
 from labqa.store import queries
 from labqa.store.tables import DefinitionRow, ItemVersionRow, LedgerRow, ReportRow, key_of
-from labqa.text import Command
+from labqa.text import Command, Phrase
 
 
 @dataclass(frozen=True)
@@ -95,6 +96,12 @@ class SavedReports(UseCases):
         with self._access.read() as session:
             return _saved(session, _ran_on(record)) if record else _saved(session)
 
+    def _before(self, key: int | None, limit: int, record: str | None) -> Sequence[SavedReport]:
+        """The last reports before the one with this key, newest first."""
+        conditions = [*([_ran_on(record)] if record else []), *([] if key is None else [ReportRow.id < key])]
+        with self._access.read() as session:
+            return _saved(session, *conditions, last=limit)[::-1]
+
 
 _RECORD = func.coalesce(queries.item_label(ItemVersionRow.item_id), DefinitionRow.label)
 
@@ -109,18 +116,23 @@ def _find(session: Session, report: str) -> SavedReport:
     found = _saved(session, ReportRow.id == REPORT.key(report)) or _saved(session, _ran_on(report))
     if not found:
         raise InputError(
-            f"there is no saved report '{report}'.", ("See `", Command("report list"), "`."), kind="not-found"
+            Phrase("there is no saved report '{report}'.", report=report),
+            Phrase("See `{list}`.", list=Command("report list")),
+            kind="not-found",
         )
     return found[-1]
 
 
-def _saved(session: Session, *conditions: ColumnElement[bool]) -> list[SavedReport]:
+def _saved(session: Session, *conditions: ColumnElement[bool], last: int | None = None) -> list[SavedReport]:
     version = func.coalesce(ItemVersionRow.version, DefinitionRow.version)
     query = (
         select(ReportRow, _RECORD, version, LedgerRow.recorded_at, LedgerRow.actor)
         .join_from(ReportRow, LedgerRow, LedgerRow.id == ReportRow.entry)
         .outerjoin(ItemVersionRow, ItemVersionRow.id == ReportRow.item_version_id)
         .outerjoin(DefinitionRow, DefinitionRow.id == ReportRow.definition_id)
+        .where(*conditions)
+        .order_by(ReportRow.id.desc())
+        .limit(last)
     )
     return [
         SavedReport(
@@ -135,5 +147,5 @@ def _saved(session: Session, *conditions: ColumnElement[bool]) -> list[SavedRepo
             text=row.text,
             libraries=json.loads(row.libraries),
         )
-        for row, record, version, saved_at, saved_by in session.execute(query.where(*conditions).order_by(ReportRow.id))
+        for row, record, version, saved_at, saved_by in reversed(session.execute(query).all())
     ]

@@ -126,6 +126,17 @@ class LiveWorkspace:
     def has_files_to_write(self) -> bool:
         return bool(self._new_files)
 
+    def take_files(self) -> dict[str, bytes]:
+        """The files that the calculation asked to write. `finish` then writes none."""
+        files, self._new_files = self._new_files, {}
+        return files
+
+    @property
+    def new_records(self) -> list[Subject]:
+        """The budgets, chains and items that `finish` stores."""
+        items = (Subject("item", str(item["id"])) for item in self._new_items)
+        return [*(subject for subject, _ in self._new_definitions), *items]
+
     def finish(self) -> list[str]:
         """Write and store what the calculation asked for, and say what was done.
 

@@ -84,8 +84,12 @@ def text_of(box: Box, value: Any, decimal_sign: str) -> str:
         case "names":
             return "\n".join(map(str, value))
         case "keys" | "tables" if value:
-            return tomli_w.dumps(_plain(value if box.kind == "keys" else {box.path[-1]: value}))
+            return as_toml(value if box.kind == "keys" else {box.path[-1]: value})
     return "" if box.kind in ("keys", "tables") else str(value)
+
+
+def as_toml(keys: object) -> str:
+    return tomli_w.dumps(_plain(keys))
 
 
 def reworded(box: Box, refusal: Refusal, value: object) -> Refusal:

@@ -4,8 +4,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from labqa.errors import LabqaError
-from labqa.text import Phrase
-from labqa.web.long_work import Work, own_work
+from labqa.web.long_work import find_work, own_work
 from labqa.web.refusals import status_of
 from labqa.web.routes import needs
 
@@ -21,7 +20,7 @@ def index() -> str:
 @blueprint.get("/<key>")
 @needs("read")
 def answer(key: str) -> ResponseReturnValue:
-    work = _own(key)
+    work = find_work(key)
     if work.is_running:
         return redirect(url_for(".progress", key=key), 303)
     work.was_seen = True
@@ -39,7 +38,7 @@ def answer(key: str) -> ResponseReturnValue:
 @blueprint.get("/<key>/progress")
 @needs("read", background=True)
 def progress(key: str) -> ResponseReturnValue:
-    work = _own(key)
+    work = find_work(key)
     if request.accept_mimetypes.best == "application/json":
         return {"running": work.is_running, "done": work.steps[0], "total": work.steps[1]}
     if not work.is_running:
@@ -50,16 +49,5 @@ def progress(key: str) -> ResponseReturnValue:
 @blueprint.post("/<key>/stop")
 @needs("read")
 def stop(key: str) -> ResponseReturnValue:
-    _own(key).is_to_stop = True
+    find_work(key).is_to_stop = True
     return redirect(url_for(".answer", key=key), 303)
-
-
-def _own(key: str) -> Work:
-    for work in own_work():
-        if work.key == key:
-            return work
-    raise LabqaError(
-        Phrase("This server has no such task of yours. It may be old, or the server may have been restarted."),
-        Phrase("If the task was storing a change, look whether that is there. Otherwise start it again."),
-        kind="not-found",
-    )

@@ -97,6 +97,7 @@ def _describe(outcome: Outcome[EvaluatedBudget]) -> Document:
 
 BUDGET = Calculation(
     name="budget",
+    title="Uncertainty budget",
     summary="Evaluate an uncertainty budget after the GUM: the result, its U, and what each input contributes.",
     example="plug-gauge.toml --mc auto --pdf plug-gauge.pdf",
     input_model=BudgetRequest,

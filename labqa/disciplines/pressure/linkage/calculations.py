@@ -34,6 +34,7 @@ def _spreadsheet_row(row: Mapping[str, Any]) -> dict[str, Any]:
 
 CHECK = Calculation(
     name="linkage check",
+    title="Check a linkage",
     summary="The error of a given rod and lever, and what each dimension adds to it.",
     example="--rod 23 --lever 9.5 --travel 4 --angle 8",
     input_model=with_gauge_data(LinkageCheckRequest),
@@ -42,6 +43,7 @@ CHECK = Calculation(
 )
 ADJUST = Calculation(
     name="linkage adjust",
+    title="Adjust a linkage",
     summary="Find the rod and lever to set, with tolerances that are verified to keep the error within its limits.",
     example="--travel 3.6 --angle 20 --pdf sheet.pdf",
     input_model=with_gauge_data(LinkageAdjustRequest),
@@ -51,6 +53,7 @@ ADJUST = Calculation(
 )
 ADVISE = Calculation(
     name="linkage advise",
+    title="Choose a mounting angle",
     summary="The mounting angle that gives the lever its widest tolerance, and how the rod's tolerance changes that.",
     example="--travel 3.6 --wanted-tolerance 0.02",
     input_model=with_gauge_data(LinkageAdviceRequest),
@@ -59,6 +62,7 @@ ADVISE = Calculation(
 )
 TABLE = Calculation(
     name="linkage table",
+    title="Table of linkage settings",
     summary="Settings over ranges of travel and angle, or for stored gauges.",
     example="--travel 3.6:4.5:0.1 --angle 6:28:2",
     input_model=with_gauge_data(LinkageTableRequest),

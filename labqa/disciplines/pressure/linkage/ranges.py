@@ -35,9 +35,13 @@ def values_in(typed: object, usual_step: str) -> list[float]:
 
 def pair_in(typed: object, example: str) -> tuple[float, float]:
     """Two numbers, from a pair or from a text such as "16,16" or "12:20". A refusal shows the `example`."""
+    if isinstance(typed, list) and len(typed) == 1 and isinstance(typed[0], str):  # as a form's box gives 12:20
+        typed = typed[0]
     parts = re.split(f"{_TO}|[,;]", typed) if isinstance(typed, str) else typed
     numbers = [float(_number(part)) for part in parts] if isinstance(parts, Iterable) else []
     if len(numbers) != 2 or max(map(abs, numbers)) > _LARGEST_IN_A_PAIR:
+        if isinstance(typed, list):
+            typed, example = " ".join(map(str, typed)), re.sub("[,:]", " ", example)
         raise InputError(
             f"'{typed}' is not two numbers between −{_LARGEST_IN_A_PAIR} and {_LARGEST_IN_A_PAIR}.",
             f"Write it like {example}, with decimal points.",

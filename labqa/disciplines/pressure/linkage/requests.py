@@ -100,7 +100,7 @@ class LinkageRequest(Schema):
 class OneGaugeRequest(LinkageRequest):
     item: Annotated[
         Label | None,
-        described("Gauge", "The ID of a stored gauge. Options replace its data."),
+        described("Gauge", "The ID of a stored gauge. Any other value that is given replaces its data."),
         Positional(placeholder="ID"),
     ] = None
 
@@ -203,17 +203,27 @@ class LinkageAdviceRequest(OneGaugeRequest):
 class LinkageTableRequest(LinkageRequest):
     items: Annotated[
         tuple[Label, ...],
-        described("Gauges", "The IDs of stored gauges. Options replace their data."),
+        described("Gauges", "The IDs of stored gauges. Any other value that is given replaces their data."),
         Positional(placeholder="ID"),
     ] = ()
     travel: Annotated[
         Annotated[Sequence[float], BeforeValidator(lambda typed: values_in(typed, "0.1"))] | None,
-        described("Travels", "The travels of the tip: a range, a list or one value.", unit="mm", group=_ROWS),
+        described(
+            "Travels",
+            "The travels of the tip: a range such as 3.6:4.5:0.1, a list or one value.",
+            unit="mm",
+            group=_ROWS,
+        ),
         _AS_RANGES,
     ] = None
     angle: Annotated[
         Annotated[Sequence[float], BeforeValidator(lambda typed: values_in(typed, "2"))] | None,
-        described("Mounting angles", "The mounting angles: a range, a list or one value.", unit="degrees", group=_ROWS),
+        described(
+            "Mounting angles",
+            "The mounting angles: a range such as 6:28:2, a list or one value.",
+            unit="degrees",
+            group=_ROWS,
+        ),
         _AS_RANGES,
     ] = None
     batch: Annotated[

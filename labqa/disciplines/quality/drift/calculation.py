@@ -64,6 +64,7 @@ def _run(request: DriftRequest, workspace: Workspace) -> Outcome[ItemDrift]:
 
 DRIFT = Calculation(
     name="audit drift",
+    title="Drift of an item",
     summary="An item's trend over its calibrations, when it will reach a limit, and a proposed interval.",
     example="RING-25 --pdf drift.pdf",
     input_model=DriftRequest,

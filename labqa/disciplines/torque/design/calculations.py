@@ -226,6 +226,7 @@ def _rank(request: ConceptRatingRequest, workspace: Workspace) -> Outcome[_Ranke
 
 CHECK = Calculation(
     name="torque check",
+    title="Check a measuring shaft",
     summary="The stress, strain and bridge output of one measuring shaft, or the bore that it should have.",
     example="--outer 37.5 --inner 33.5 --torque 500",
     input_model=ShaftCheckRequest,
@@ -234,6 +235,7 @@ CHECK = Calculation(
 )
 SERIES = Calculation(
     name="torque series",
+    title="Size range of torque transducers",
     summary="A range of similar sizes on preferred numbers that covers a span of torques.",
     example="--min 10 --max 20000 --fit",
     input_model=SizeRangeRequest,
@@ -244,6 +246,7 @@ SERIES = Calculation(
 )
 SELECT = Calculation(
     name="torque select",
+    title="Select a torque transducer",
     summary="The smallest calculated size, or stored transducer in calibration, that a torque does not overload.",
     example="--torque 420",
     input_model=SelectionRequest,
@@ -252,6 +255,7 @@ SELECT = Calculation(
 )
 RANK = Calculation(
     name="torque rank",
+    title="Rate design concepts",
     summary="Rate design concepts by weighted scores from 0 (useless) to 4 (ideal).",
     example="concepts.csv",
     input_model=ConceptRatingRequest,
