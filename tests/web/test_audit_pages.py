@@ -91,10 +91,11 @@ def test_a_writer_gets_in_while_an_impact_is_worked_out(lab, monkeypatch):
     assert turns == [1, 2]
 
 
-def test_the_log_is_filtered_and_paged_and_says_how_each_actor_was_identified(client_as, lab):
+@pytest.mark.parametrize("query", ["", "?since=2020-01-01"])
+def test_the_log_is_filtered_and_paged_and_says_how_each_actor_was_identified(client_as, lab, query):
     client = client_as("viewer")
     add_rings(lab, *(f"NEW-{number}" for number in range(55)))
-    first = client.page("/audit/log")
+    first = client.page(f"/audit/log{query}")
     entries = [*first.texts("//tbody/tr/td[1]"), *client.page(first.links["Older"]).texts("//tbody/tr/td[1]")]
     assert entries == [str(number) for number in range(lab.audit.verify().entries, 0, -1)]
     assert set(client.page("/audit/log?person=sample manager").texts("//tbody/tr/td[3]/div")) == {

@@ -22,7 +22,7 @@ from labqa.web.current import current
 from labqa.web.forms import Form
 from labqa.web.messages import done
 from labqa.web.paging import paged
-from labqa.web.routes import RecordId, declaration_of, does, needs, shows
+from labqa.web.routes import RecordId, declaration_of, does, needs
 
 FORM = """{% extends "layout.html" %}{% import "forms.html" as forms %}{% set title = "Sample" %}
 {% block content %}{{ forms.whole(form, "Add") }}{% endblock %}"""
@@ -60,7 +60,6 @@ def app(app):
 
     @app.get("/sample/report/<id:report>")
     @needs("read", background=True)
-    @shows("report")
     def report(report):
         return {"id": report}
 
@@ -241,7 +240,7 @@ def test_a_refusal_names_controls_and_links_only_to_what_the_person_may_open(cli
     assert answer.links["“Add a sample”"] == "/sample/add"
     viewer = client_as("viewer")
     assert "“Add a sample”" not in viewer.page("/sample/refused").links
-    assert viewer.get(answer.links["../1/2"]).json == {"id": "../1/2"}
+    assert "no saved report '../1/2'" in viewer.page(answer.links["../1/2"]).text
 
 
 @given(st.text("./\\~2FE%?# ä", min_size=1))

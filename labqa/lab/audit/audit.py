@@ -13,7 +13,7 @@ from labqa.lab.access import UseCases
 from labqa.lab.audit.conduct import flags_on_conduct
 from labqa.lab.audit.doubts import doubts_about, flags_on_future_events, followed_down
 from labqa.lab.audit.due import Due, due_items
-from labqa.lab.audit.history import History, LogEntry, history_of, log_entries
+from labqa.lab.audit.history import History, LogEntry, history_of, log_entries, log_page
 from labqa.lab.audit.trace import Trace, trace_of
 from labqa.lab.clock import today
 from labqa.lab.people.customers import find_customer
@@ -135,10 +135,10 @@ class Audit(UseCases):
         with self._access.read() as session:
             return log_entries(session, person, record, since, until, limit)
 
-    def _log_before(self, entry: int | None, limit: int | None, **filters: Any) -> Sequence[LogEntry]:
+    def _log_before(self, entry: int | None, limit: int, **filters: Any) -> Sequence[LogEntry]:
         """The last entries before `entry`, newest first. `filters` are all of those of `log`."""
         with self._access.read() as session:
-            return log_entries(session, **filters, limit=limit, before=entry)[::-1]
+            return log_page(session, entry, limit, **filters)
 
     def verify(self, *, anchor: str | None = None, progress: Progress = unwatched) -> Verification:
         """Check the ledger's chain of hashes, and every row of every table against the ledger.

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy import ColumnElement, Select, select, tuple_
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION, ORDER
@@ -70,11 +70,29 @@ def log_entries(
     since: datetime.date | None,
     until: datetime.date | None,
     limit: int | None,
-    before: int | None = None,
 ) -> list[LogEntry]:
+    latest_first = _filtered(session, person, record, since, until).order_by(LedgerRow.id.desc())
+    rows = session.scalars(latest_first.limit(checked_limit(limit)).execution_options(yield_per=1000))
+    return [_in_words(row) for row in rows][::-1]
+
+
+def log_page(session: Session, before: int | None, limit: int, **filters: Any) -> list[LogEntry]:
+    """The entries that come before the entry `before`, newest first.
+
+    With a day among the `filters` they are in the order of their times, because only that index finds them quickly.
+    """
+    names = ("recorded_at", "id") if filters["since"] or filters["until"] else ("id",)
+    columns = [getattr(LedgerRow, name) for name in names]
+    query = _filtered(session, **filters).order_by(*(column.desc() for column in columns)).limit(limit)
+    if before and (last := session.get(LedgerRow, before)):
+        query = query.where(tuple_(*columns) < tuple_(*(getattr(last, name) for name in names)))
+    return [_in_words(row) for row in session.scalars(query)]
+
+
+def _filtered(
+    session: Session, person: str | None, record: str | None, since: datetime.date | None, until: datetime.date | None
+) -> Select[LedgerRow]:
     conditions = _between(since, until)
-    if before is not None:
-        conditions.append(LedgerRow.id < before)
     if person:
         conditions.append(LedgerRow.actor.in_(spellings_of(session, person, LedgerRow.actor)))
     if record:
@@ -82,8 +100,7 @@ def log_entries(
         named = LedgerRow.subject.in_((record, record.upper(), ids.label(ids.key(record))))
         item = item_named(session, record)
         conditions.append((named | (LedgerRow.item_id == item.item_id)) if item else named)
-    latest_first = _entries(*conditions).order_by(None).order_by(LedgerRow.id.desc()).limit(checked_limit(limit))
-    return [_in_words(row) for row in session.scalars(latest_first.execution_options(yield_per=1000))][::-1]
+    return select(LedgerRow).where(*conditions)
 
 
 def _entries(*conditions: ColumnElement[bool]) -> Select[LedgerRow]:

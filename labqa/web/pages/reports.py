@@ -50,7 +50,9 @@ def show(report: str) -> ResponseReturnValue:
         return download(f"{found.id}.pdf", reports.pdf(found.id))
     if request.args.get("download") == "json":
         return download(f"{found.id}.json", for_programs(vars(found)).encode())
-    return render_template("calculate/report.html", report=found, text=_wrapped(found.text), name=_name_of(found.calculation))
+    return render_template(
+        "calculate/report.html", report=found, text=_wrapped(found.text), name=_name_of(found.calculation)
+    )
 
 
 @blueprint.get("/definitions")
