@@ -125,6 +125,7 @@ CALIBRATION_STATUS = case(
     (CalibrationRow.issuer.is_not(None), "external"),
     else_="draft",
 )
+REPLACED_CERTIFICATES = select(_replacement.replaces_id).where(_replacement.replaces_id > 0).correlate(None)
 _certified = aliased(CertifiedRow)
 _LAST_CERTIFICATE = (
     select(func.max(_certified.certificate_id)).where(_certified.calibration_id == CalibrationRow.id).scalar_subquery()

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import Any, Literal, Self
 
@@ -40,6 +40,18 @@ class Number:
     def plain(cls, value: float | Decimal, unit: str | None = None) -> Number:
         """The `value` as it was typed: a `Decimal` keeps its digits, and a float gets at most 12 significant ones."""
         return cls(f"{value:zf}" if isinstance(value, Decimal) else f"{value:z.12g}", unit)
+
+
+@dataclass(frozen=True, eq=False)
+class StatedFigure(Number):
+    """A result's figure. A web page links it to the lines of its `budget`, and everywhere else it is a `Number`."""
+
+    budget: object = field(default=None, repr=False)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Number) and (self.digits, self.unit) == (other.digits, other.unit)
+
+    __hash__ = Number.__hash__
 
 
 @dataclass(frozen=True, init=False)

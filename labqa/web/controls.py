@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from labqa.render.html.text import Linkable
 from labqa.text import Command, Option, Phrase, Reference, Text, joined
 from labqa.text.controls import Controls
+from labqa.text.parts import StatedFigure
 from labqa.text.wording import Wording
 from labqa.web.routes import Need, Target, target_of
 
@@ -25,12 +26,14 @@ _ONLY_IN_A_TERMINAL = ("db", "user", "login")
 class PageControls(Controls):
     """An option is the label of its box, and a command is the name of its page. One without a page stays a command.
 
-    `boxes` has the label and the element's ID for each field of the page's forms.
+    `boxes` has the label and the element's ID for each field of the page's forms. `budgets` has each budget's
+    address by the `id` of its lines, because two results can have equal lines.
     """
 
     def __init__(self, wording: Callable[[], Wording], may: Callable[[Need], bool]) -> None:
         self._wording, self._may = wording, may
         self.boxes: dict[str, tuple[Text, str]] = {}
+        self.budgets: dict[int, str] = {}
 
     def option(self, option: Option) -> str:
         if option.name in _ONLY_IN_A_TERMINAL:
@@ -46,6 +49,8 @@ class PageControls(Controls):
         return self._wording().plain(Phrase("“{control}”", control=label))
 
     def link(self, source: Linkable) -> str | None:
+        if isinstance(source, StatedFigure):
+            return self.budgets.get(id(source.budget))
         if isinstance(source, Option):
             return f"#{self.boxes[source.name][1]}" if source.name in self.boxes else None
         if isinstance(source, Reference):

@@ -9,6 +9,7 @@ from functools import cached_property
 from flask import abort, g, request
 
 from labqa.errors import LabqaError
+from labqa.lab.desk.desk import Desk
 from labqa.lab.gate import Visit
 from labqa.lab.lab import Lab
 from labqa.lab.settings.house_style import HouseStyle
@@ -46,6 +47,10 @@ class Current:
     def lab(self) -> Lab:
         """The lab, acting in that person's name."""
         return self.visit.lab
+
+    @property
+    def desk(self) -> Desk:
+        return Desk.of(self.lab)
 
     def may(self, need: Need) -> bool:
         """Whether to offer a control. The use case behind it checks again."""

@@ -69,6 +69,17 @@ def budget_table(result: Result, name: str | None = None) -> list[Block]:
     return [table, *_notes(result)]
 
 
+def expanded_and_stated(result: Result) -> Paragraph:
+    return Paragraph(
+        Phrase(
+            "With *k* = {k}, the expanded uncertainty is {calculated}. It is stated as *U* = {stated}.",
+            k=Number.fixed(result.coverage_factor, 2),
+            calculated=Number.significant(result.expanded_uncertainty, 3, result.unit),
+            stated=Number(result.stated_uncertainty, result.unit),
+        )
+    )
+
+
 def _row(line: Contribution, scale: float) -> list[Text | None]:
     name = (symbol(line.name), f" {_NONLINEAR}") if line.nonlinear else symbol(line.name)
     value = to_uncertainty(line.value, line.standard_uncertainty, keep_short=True)

@@ -33,6 +33,7 @@ from labqa.errors import InputError
 from labqa.isolation import isolated
 from labqa.text import joined
 from labqa.text.wording import NO_BREAK
+from labqa.text.parts import StatedFigure
 from labqa.units.amounts import number_and_unit
 from labqa.units.floats import meant, tidy
 
@@ -76,9 +77,16 @@ def verdict_text(verdict: Verdict | None) -> Text:
     return _VERDICTS[verdict] if verdict else "–"
 
 
+def stated_figures(result: Result) -> tuple[Number, Number]:
+    """The value and *U* as they are printed."""
+    budget = result.contributions
+    return StatedFigure(result.stated_value, budget=budget), StatedFigure(result.stated_uncertainty, budget=budget)
+
+
 def stated(result: Result) -> Text:
     """`(21.9989 ± 0.0042) mm`, with a mark if the result is outside the accredited scope."""
-    figures = (Number(result.stated_value), " ± ", Number(result.stated_uncertainty))
+    value, uncertainty = stated_figures(result)
+    figures = (value, " ± ", uncertainty)
     unit = _unit(result.unit)
     return (*(("(", *figures, f") {unit}") if unit else figures), f" {_MARK}" if result.accredited is False else "")
 
@@ -336,8 +344,8 @@ def usage_notes(evaluation: Evaluation) -> list[Block]:
 
 def _figure_columns(results: Sequence[Result], value_head: Text, unit: str | None, *, pad: bool) -> list[_Column]:
     columns: list[_Column] = [
-        (Column(value_head, unit), [Number(result.stated_value) for result in results]),
-        (Column(Phrase("*U*"), unit), [Number(result.stated_uncertainty) for result in results]),
+        (Column(value_head, unit), [stated_figures(result)[0] for result in results]),
+        (Column(Phrase("*U*"), unit), [stated_figures(result)[1] for result in results]),
         (Column(Phrase("*k*")), [Number.fixed(result.coverage_factor, 2) for result in results]),
     ]
     lower, upper = shortened_limits(results) if pad else limits_of(results)

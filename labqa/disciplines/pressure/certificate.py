@@ -7,7 +7,7 @@ from dataclasses import replace
 from decimal import ROUND_HALF_UP, Decimal
 from typing import TYPE_CHECKING
 
-from labqa.core.blocks.results import points_plot, verdict_text
+from labqa.core.blocks.results import points_plot, stated_figures, verdict_text
 from labqa.disciplines.pressure import formulas
 from labqa.disciplines.pressure.details import HeadDetails, PressureDetails, PressurePointDetails
 from labqa.disciplines.pressure.judged import fails_by_hysteresis
@@ -93,7 +93,7 @@ def _results(
             Column(Phrase("Mean"), pressure_unit),
             [_rounded(row.mean, place) for row, place in zip(rows, places, strict=True)],
         ),
-        (Column(Phrase("Deviation"), unit), [Number(result.stated_value) for result in results]),
+        (Column(Phrase("Deviation"), unit), [stated_figures(result)[0] for result in results]),
         *_uncertainty_columns(results, unit),
         (Column(Phrase("Error span"), unit), [Number(row.stated_error_span) for row in rows]),
     ]
@@ -207,7 +207,7 @@ def _rounded(value: float | str | None, places: int, unit: str | None = None) ->
 
 
 def _uncertainty_columns(results: Sequence[Result], unit: str | None) -> _Columns:
-    stated = [Number(result.stated_uncertainty) for result in results]
+    stated = [stated_figures(result)[1] for result in results]
     if all(round(result.coverage_factor, 2) == 2 for result in results):
         return [(Column(Phrase("*U* (*k* = 2)"), unit), stated)]
     factors = [Number.fixed(result.coverage_factor, 2) for result in results]

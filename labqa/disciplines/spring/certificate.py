@@ -4,7 +4,14 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-from labqa.core.blocks.results import decimal_places, points_plot, result_title, results_table, verdict_text
+from labqa.core.blocks.results import (
+    decimal_places,
+    points_plot,
+    result_title,
+    results_table,
+    stated_figures,
+    verdict_text,
+)
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point
 from labqa.disciplines.spring.details import SpecifiedLoad, SpecimenDetails, SpringBatch, SpringTestDetails
@@ -97,8 +104,8 @@ def _springs(points: Sequence[Point]) -> Table:
     for point in points:
         row: list[Text] = [_name(point)]
         for result in point.results.values():
-            uncertainty = Number(result.stated_uncertainty)
-            row += [Number(result.stated_value), (uncertainty, " †") if result.accredited is False else uncertainty]
+            value, uncertainty = stated_figures(result)
+            row += [value, (uncertainty, " †") if result.accredited is False else uncertainty]
             row += [Number.fixed(result.coverage_factor, 2)] * (len(factors) > 1)
         rows.append([*row, verdict_text(point.verdict)])
     caption: list[Text] = [Phrase("Each result with its expanded uncertainty *U*")]

@@ -1,6 +1,7 @@
 """What is due for calibration."""
 
 import datetime
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from sqlalchemy import select, true
@@ -29,8 +30,15 @@ class Due:
     calibration: str | None
 
 
-def due_items(session: Session, by: datetime.date, owner_id: int | None = None, most: int | None = None) -> list[Due]:
-    """With `most`, only the start of the list is read."""
+def due_items(
+    session: Session,
+    by: datetime.date,
+    owner_id: int | None = None,
+    most: int | None = None,
+    *,
+    among: Collection[int] | None = None,
+) -> list[Due]:
+    """With `most`, only the start of the list is read, and with `among` only the items with those keys."""
     query = select(RegisterRow, ItemVersionRow, queries.customer_name(ItemVersionRow.owner_id)).join_from(
         RegisterRow, ItemVersionRow
     )
@@ -44,6 +52,8 @@ def due_items(session: Session, by: datetime.date, owner_id: int | None = None, 
         query.where(RegisterRow.awaits_calibration == true()).order_by(RegisterRow.id).limit(limit),
         *(query.where(RegisterRow.item_id.in_(some)) for some in queries.in_chunks(ahead)),
     ]
+    if among is not None:
+        parts = [query.where(RegisterRow.item_id.in_(some)) for some in queries.in_chunks(among)]
     rows = {
         row.id: (ahead.get(row.item_id, row), item, owner)
         for part in parts

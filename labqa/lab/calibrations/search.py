@@ -5,12 +5,13 @@ from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
 from sqlalchemy import ColumnElement, Integer, select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, aliased
 
 from labqa.core.registry import find_method
 from labqa.core.results import Verdict
 from labqa.errors import Faults
 from labqa.lab.access import one_of
+from labqa.lab.calibrations.open_drafts import open_drafts
 from labqa.lab.orders.rows import find_order
 from labqa.lab.people.customers import find_customer
 from labqa.lab.people.staff import spellings_of
@@ -18,7 +19,17 @@ from labqa.lab.procedures.versions import find_versions
 from labqa.lab.register.rows import find_item
 from labqa.store import queries
 from labqa.store.queries import CalibrationState, Status
-from labqa.store.tables import CalibrationRow, OrderCalibrationRow, ProcedureUseRow, SendBackRow, UseRow
+from labqa.store.tables import (
+    CalibrationRow,
+    CertifiedRow,
+    OrderCalibrationRow,
+    ProcedureUseRow,
+    SendBackRow,
+    UseRow,
+    WithdrawalRow,
+)
+
+_MOST_KEYS_IN_A_QUERY = 5000
 
 
 def search(
@@ -47,13 +58,36 @@ def search(
             with faults.caught():
                 conditions.append(_condition(session, name, value, indexed=not position))
         if status:
-            conditions.append(queries.CALIBRATION_STATUS.in_([one_of(status, get_args(Status), "status")]))
+            status = one_of(status, get_args(Status), "status")
+            conditions += [status == queries.CALIBRATION_STATUS, *([] if given else _narrowed_to(session, status))]
     if since:
         conditions.append(CalibrationRow.date >= since)
     if until:
         conditions.append(CalibrationRow.date <= until)
     latest_first = (CalibrationRow.date.desc(), CalibrationRow.id.desc())
     return queries.calibrations(session, *conditions, order=latest_first, limit=limit)[::-1]
+
+
+def _narrowed_to(session: Session, status: str) -> list[ColumnElement[bool]]:
+    """A status has no index. This finds the few calibrations that can have a rare one, without reading the others."""
+    held = select(CertifiedRow.calibration_id)
+    if status == "draft":
+        keys = [state.row.id for state in open_drafts(session)]
+        return [CalibrationRow.id.in_(keys)] if len(keys) <= _MOST_KEYS_IN_A_QUERY else []
+    if status == "external":
+        issuers = select(CalibrationRow.issuer).limit(1)
+        methods = queries.distinct_values(session, CalibrationRow.method)
+        external = [it for it in methods if session.scalar(issuers.where(CalibrationRow.method == it)) is not None]
+        return [CalibrationRow.method.in_(external)]
+    if status == "withdrawn":
+        on_certificates = held.where(CertifiedRow.certificate_id.in_(select(WithdrawalRow.certificate_id)))
+        return [CalibrationRow.id.in_(on_certificates.union_all(select(WithdrawalRow.calibration_id)))]
+    if status == "superseded":
+        revision = aliased(CalibrationRow)
+        on_certificates = held.where(CertifiedRow.certificate_id.in_(queries.REPLACED_CERTIFICATES))
+        revised = select(revision.revises_id).where(revision.revises_id > 0)
+        return [CalibrationRow.id.in_(on_certificates.union_all(revised))]
+    return []
 
 
 def _condition(session: Session, name: str, value: str, *, indexed: bool) -> ColumnElement[bool]:

@@ -28,19 +28,24 @@ if TYPE_CHECKING:
 
 def calibration_view(calibration: Calibration, *, stored: bool = True, budgets: bool = False) -> Document:
     """`stored` is false for a dry run. `budgets` adds the budget of each result."""
-    evaluation = calibration.evaluation
     blocks = [
-        _header(calibration, stored),
-        *followed_blocks(_followed(calibration)),
-        *(recorded_blocks if calibration.issuer else evaluation_blocks)(evaluation),
-        *_summary(calibration),
-        *(budget_blocks(evaluation) if budgets else ()),
+        particulars_of(calibration, stored=stored),
+        *results_of(calibration),
+        *(budget_blocks(calibration.evaluation) if budgets else ()),
         Paragraph(_next_step(calibration) if stored else Phrase("Dry run: nothing was stored.")),
     ]
     return Document(Phrase("Calibration of {item}", item=calibration.item), blocks)
 
 
-def _header(calibration: Calibration, stored: bool) -> Fields:
+def results_of(calibration: Calibration) -> list[Block]:
+    return [
+        *followed_blocks(_followed(calibration)),
+        *(recorded_blocks if calibration.issuer else evaluation_blocks)(calibration.evaluation),
+        *_summary(calibration),
+    ]
+
+
+def particulars_of(calibration: Calibration, *, stored: bool = True) -> Fields:
     standards = joined(map(_standard, calibration.standards))
     followed = _followed(calibration)
     is_own = not (calibration.issuer or calibration.taken_over)

@@ -10,26 +10,25 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict, Unpack
 
-from sqlalchemy import ColumnElement
 from sqlalchemy.orm import Session
 
-from labqa.errors import Faults, InFile, InputError, LabqaError
+from labqa.errors import Faults, InFile, InputError
 from labqa.lab.access import CALIBRATION, ORDER, UseCases, stated_reason
 from labqa.lab.calibrations.sending_back import send_backs_of
-from labqa.lab.calibrations.stored import find_calibration, find_calibrations
+from labqa.lab.calibrations.stored import find_calibrations
 from labqa.lab.certificates.amending import amended_content, amendment_warnings
 from labqa.lab.certificates.authenticity import Authenticity, Paths, authenticity
-from labqa.lab.certificates.records import Certificate, certificates_where, find_certificate
+from labqa.lab.certificates.records import Certificate, certificates_where, find_certificate, find_in_force
+from labqa.lab.certificates.search import search_certificates
 from labqa.lab.clock import today
 from labqa.lab.orders.certifying import drafts_by_item, warnings_on_stages
 from labqa.lab.orders.rows import find_order
-from labqa.lab.people.customers import find_customer
 from labqa.lab.people.permissions import require_permission
-from labqa.lab.register.rows import find_item, refresh_register
+from labqa.lab.register.rows import refresh_register
 from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
-from labqa.store.tables import CertificateRow, CustomerVersionRow, WithdrawalRow
+from labqa.store.tables import CertificateRow, WithdrawalRow
 from labqa.store.transaction import Transaction
 
 if TYPE_CHECKING:
@@ -93,7 +92,8 @@ class Certificates(UseCases):
         from labqa.lab.certificates.signing import fingerprint_for
 
         with self._access.read() as session:
-            old, states = _in_force(session, amends) if amends else None, find_calibrations(session, calibrations)
+            old = find_in_force(session, amends) if amends else None
+            states = find_calibrations(session, calibrations)
             if old:
                 states = amended_content(session, queries.calibrations_on(session, old.id), states)
             return fingerprint_for(session, states, old, language, budget_annex)
@@ -112,24 +112,25 @@ class Certificates(UseCases):
 
     def issue_each(
         self,
-        calibrations: Iterable[str] | None = None,
+        calibrations: Iterable[str | tuple[str, ...]] | None = None,
         *,
         progress: Progress = unwatched,
         **options: Unpack[IssueOptions],
     ) -> Sequence[Certificate]:
         """Issue a certificate for each of the `calibrations`, or else for every draft that was not sent back.
 
-        If one cannot be issued, none is, and all obstacles are reported. `progress` is called after each certificate.
-        The `options` are those of `issue`.
+        The calibrations in a tuple share a certificate. If one cannot be issued, none is, and all obstacles are
+        reported. `progress` is called after each certificate. The `options` are those of `issue`.
         """
 
         def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
-            labels = _new_drafts(session) if calibrations is None else [*dict.fromkeys(calibrations)]
+            labels = [*dict.fromkeys(_new_drafts(session) if calibrations is None else calibrations)]
             _require_folders(options, len(labels), issuer.faults)
             issued = []
             for done, label in enumerate(labels, 1):
                 with issuer.faults.caught():
-                    issued.append(issuer.issue([find_calibration(session, label)]))
+                    together = label if isinstance(label, tuple) else [label]
+                    issued.append(issuer.issue(find_calibrations(session, together)))
                 progress(done, len(labels))
             return issued
 
@@ -170,7 +171,7 @@ class Certificates(UseCases):
         def work(session: Session, issuer: Issuer) -> Sequence[Certificate | None]:
             with issuer.faults.caught():
                 stated_reason(reason)
-            old = _in_force(session, number)
+            old = find_in_force(session, number)
             held = queries.calibrations_on(session, old.id)
             states = amended_content(session, held, find_calibrations(session, calibrations))
             if any(state.row.item_id != old.item_id for state in states):
@@ -217,7 +218,7 @@ class Certificates(UseCases):
                     reason = stated_reason(reason)
                 with faults.caught():
                     require_permission(transaction, "withdraw-certificate")
-                row = _in_force(transaction.session, number)
+                row = find_in_force(transaction.session, number)
             with transaction.entry("certificate withdrawn", row.number, item_id=row.item_id, reason=reason) as entry:
                 entry.add(WithdrawalRow, certificate_id=row.id, date=today(), reason=reason)
                 refresh_register(entry, row.item_id)
@@ -252,7 +253,7 @@ class Certificates(UseCases):
             with Faults() as faults:
                 for number in numbers:
                     with faults.caught():
-                        rows.append(_in_force(session, number))
+                        rows.append(find_in_force(session, number))
             return labels_pdf(session, rows, language)
 
     def verify(self, path: str | PathLike[str], *, trust: Paths = ()) -> Authenticity:
@@ -271,19 +272,16 @@ class Certificates(UseCases):
         customer: str | None = None,
         since: datetime.date | None = None,
         until: datetime.date | None = None,
+        status: str | None = None,
+        limit: int | None = None,
     ) -> list[Certificate]:
         """The certificates of an `item` or a `customer`, or all, in the order of issue.
 
-        Superseded and withdrawn ones are included. `since` and `until` are the first and the last date of issue.
+        `since` and `until` are the first and the last date of issue. `status` is issued, superseded or withdrawn.
+        With `limit`, only that many of the latest are given.
         """
         with self._access.read() as session:
-            period = (since or datetime.date.min, until or datetime.date.max)
-            conditions: list[ColumnElement[bool]] = [CertificateRow.issued.between(*period)]
-            if item:
-                conditions.append(CertificateRow.item_id == find_item(session, item).item_id)
-            if customer:
-                conditions.append(CustomerVersionRow.customer_id == find_customer(session, customer).customer_id)
-            return certificates_where(session, *conditions)
+            return search_certificates(session, item, customer, status, since, until, limit)
 
 
 def _issuer(transaction: Transaction, faults: Faults, options: IssueOptions) -> Issuer:
@@ -307,15 +305,6 @@ def _require_folders(options: IssueOptions, count: int, faults: Faults) -> None:
         if place and count > 1 and Path(place).suffix.lower() == suffix:
             cause = f"this is one file, but there are {count} certificates."
             faults.add(InputError(cause, "Name a folder.", kind="conflict"), InFile(str(place)))
-
-
-def _in_force(session: Session, number: str) -> CertificateRow:
-    row = find_certificate(session, number)
-    certificate = certificates_where(session, CertificateRow.id == row.id)[0]
-    if certificate.status != "issued":
-        cure = f"Name {certificate.replaced_by}, which replaces it." if certificate.replaced_by else "Issue a new one."
-        raise LabqaError(f"certificate {row.number} is {certificate.status}.", cure)
-    return row
 
 
 def _new_drafts(session: Session) -> list[str]:

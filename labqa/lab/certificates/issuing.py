@@ -10,14 +10,12 @@ from labqa.errors import Faults, InFile, LabqaError, located
 from labqa.files.sources import Folder
 from labqa.lab.access import CALIBRATION, stated_reason
 from labqa.lab.calibrations.recording import add_overrides
-from labqa.lab.calibrations.sending_back import require_not_sent_back
 from labqa.lab.certificates import readiness
 from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work, override_of
 from labqa.lab.certificates.printing import naming_unprintable_text
 from labqa.lab.certificates.records import Certificate, certificates_where
 from labqa.lab.certificates.signing import Edition, edition_of, fingerprint_of, require_as_shown, time_of_signing
 from labqa.lab.clock import today
-from labqa.lab.orders.agreement import require_agreement
 from labqa.lab.people.customers import customer_now
 from labqa.lab.people.oversight import Oversight
 from labqa.lab.people.permissions import require_permission
@@ -100,21 +98,9 @@ class Issuer:
     def _check(self, state: CalibrationState) -> list[Objection]:
         """Note each obstacle to issuing a calibration, and return the objections that the approver overrides."""
         label = CALIBRATION.label(state.row.id)
+        is_logged_in = bool(self._transaction.identified_by)
         with self.faults.caught(label):
-            readiness.require_date_reached(state, today())
-        for require in (require_not_sent_back, require_agreement):
-            with self.faults.caught(label):
-                require(self._session, state)
-        # Without a log-in, a setting that has been switched off since is only flagged.
-        if self._settings.four_eyes or (
-            self._transaction.identified_by
-            and readiness.was_measured_under_four_eyes(self._session, self._oversight, state)
-        ):
-            with self.faults.caught(label):
-                readiness.require_second_person(self._session, state, self._approver)
-        if state.status == "draft":
-            with self.faults.caught(label):
-                readiness.require_present_scope(self._session, state)
+            readiness.require_ready(self._session, self._oversight, state, self._approver, is_logged_in=is_logged_in)
         objections = readiness.objections_to(self._session, state)
         if objections and self._override is None:
             self.faults.add(LabqaError.of(objection.as_refusal() for objection in objections), label)

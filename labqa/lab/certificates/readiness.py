@@ -10,12 +10,12 @@ from labqa.core.job import KEYS_OF_A_COMPLETE_JOB
 from labqa.core.registry import find_method
 from labqa.core.rules import Rules
 from labqa.core.schema import parse
-from labqa.errors import LabqaError, Refusal
+from labqa.errors import Faults, LabqaError, Refusal
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.doubts import without_settled_doubts
 from labqa.lab.calibrations.notes import other_quantity
 from labqa.lab.calibrations.review import change_in, review_of
-from labqa.lab.calibrations.sending_back import sent_back_warnings
+from labqa.lab.calibrations.sending_back import require_not_sent_back, sent_back_warnings
 from labqa.lab.calibrations.stored import (
     evaluated_as_then,
     is_up_to_date,
@@ -24,7 +24,7 @@ from labqa.lab.calibrations.stored import (
     stored_snapshot,
 )
 from labqa.lab.clock import today
-from labqa.lab.orders.agreement import outdated_warnings, warnings_on_order
+from labqa.lab.orders.agreement import outdated_warnings, require_agreement, warnings_on_order
 from labqa.lab.people.authority import Act, breaches_in
 from labqa.lab.people.customers import command_to_give_address
 from labqa.lab.people.oversight import Oversight
@@ -91,6 +91,26 @@ def require_draft(session: Session, state: CalibrationState, amending: int | Non
             f"it revises a calibration on certificate {original.number}.",
             ("Amend that certificate with `", amend, "`."),
         )
+
+
+def require_ready(
+    session: Session, oversight: Oversight, state: CalibrationState, approver: str | None, *, is_logged_in: bool
+) -> None:
+    """The rules on one calibration that no override lifts. Without an `approver`, that of four eyes is left out."""
+    with Faults() as faults:
+        with faults.caught():
+            require_date_reached(state, today())
+        for require in (require_not_sent_back, require_agreement):
+            with faults.caught():
+                require(session, state)
+        # Without a log-in, a setting that has been switched off since is only flagged.
+        if approver and (
+            oversight.now.four_eyes or (is_logged_in and was_measured_under_four_eyes(session, oversight, state))
+        ):
+            with faults.caught():
+                require_second_person(session, state, approver)
+        if state.status == "draft":
+            require_present_scope(session, state)
 
 
 def require_second_person(session: Session, state: CalibrationState, approver: str) -> None:

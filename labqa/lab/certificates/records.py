@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import ColumnElement, Select, select
 from sqlalchemy.orm import Session, aliased
 
-from labqa.errors import InputError
+from labqa.errors import InputError, LabqaError
 from labqa.lab.access import CALIBRATION
 from labqa.store import queries
 from labqa.store.tables import CertificateRow, CertifiedRow, CustomerVersionRow, WithdrawalRow
@@ -65,6 +65,15 @@ def find_certificate(session: Session, number: str) -> CertificateRow:
         ("See `", Command("certificate list"), "`."),
         kind="not-found",
     )
+
+
+def find_in_force(session: Session, number: str) -> CertificateRow:
+    row = find_certificate(session, number)
+    certificate = certificates_where(session, CertificateRow.id == row.id)[0]
+    if certificate.status != "issued":
+        cure = f"Name {certificate.replaced_by}, which replaces it." if certificate.replaced_by else "Issue a new one."
+        raise LabqaError(f"certificate {row.number} is {certificate.status}.", cure)
+    return row
 
 
 @cache

@@ -19,6 +19,7 @@ from labqa.render.archive import has_budget_annex
 from labqa.store import ledger, queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CertificateRow, LedgerRow
+from labqa.text import Phrase
 
 _FIXED_BY_THE_LEDGER = ("job", "evaluation", "blocks", "assessed")
 
@@ -100,8 +101,8 @@ def signer(access: Access, password: str | None, shown: Collection[str] | None) 
 def require_as_shown(fingerprint: str, shown: Collection[str]) -> None:
     if fingerprint not in ([shown] if isinstance(shown, str) else shown):
         raise LabqaError(
-            "the draft has changed since it was shown to you, so nothing was signed.",
-            "Read it again, and then sign.",
+            Phrase("the draft has changed since it was shown to you, so nothing was signed."),
+            Phrase("Read it again, and then sign."),
             kind="conflict",
         )
 

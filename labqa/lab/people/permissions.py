@@ -12,7 +12,7 @@ from sqlalchemy.orm import Session
 from labqa.errors import InputError, LabqaError
 from labqa.lab.people.staff import Role, has_rank, present_staff, registered_name, same_person
 from labqa.store.transaction import Transaction
-from labqa.text import Command, Option, Text
+from labqa.text import Command, Option, Phrase, Text
 
 BY_TOKEN = "token"
 """The first word of `identified_by` in the ledger, if the actor used a token."""
@@ -162,8 +162,12 @@ def require_four_eyes(approver: str, workers: Iterable[str]) -> None:
     """`workers` are the people who stored or revised the calibration."""
     if any(same_person(approver, worker) for worker in workers):
         raise LabqaError(
-            f"{approver} stored or revised this calibration, and with four_eyes set, nobody approves their own work.",
-            "Let another approver issue it.",
+            Phrase(
+                "{approver} stored or revised this calibration, and with four_eyes set, "
+                "nobody approves their own work.",
+                approver=approver,
+            ),
+            Phrase("Let another approver issue it."),
         )
 
 

@@ -88,7 +88,10 @@ def _edited(text: str, keys: Mapping[str, Any], using: Mapping[str, str], figure
                 faults.add(InputError(cause, cure, kind="unknown"))
         faults.raise_if_any()
         for role, standard in using.items():
-            document["roles"][role]["item"] = standard
+            if standard:
+                document["roles"][role]["item"] = standard
+            else:
+                document["roles"][role].pop("item", None)
         for name, value in figures.items():
             with faults.caught(InField("figures", name)):
                 _set_figure(document["figures"][name], value)

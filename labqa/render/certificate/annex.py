@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from labqa.core.blocks.budget_table import budget_table
+from labqa.core.blocks.budget_table import budget_table, expanded_and_stated
 from labqa.core.blocks.results import result_title
 from labqa.core.results import Evaluation, Point, Result
-from labqa.documents import Block, Fields, Heading, Number, Paragraph, Phrase, Text
+from labqa.documents import Block, Fields, Heading, Phrase, Text
 from labqa.render.certificate.naming import place_of, titles
 from labqa.render.certificate_content import CertificateContent
 
@@ -25,19 +25,8 @@ def annex_blocks(content: CertificateContent) -> list[Block]:
                 elif any(row not in explained for row in block.rows):  # budgets with the same symbols share a legend
                     explained = list(block.rows)
                     blocks.append(block)
-            blocks.append(_expanded_and_stated(result))
+            blocks.append(expanded_and_stated(result))
     return [Heading(Phrase("Annex: uncertainty budget")), *blocks] if blocks else []
-
-
-def _expanded_and_stated(result: Result) -> Paragraph:
-    return Paragraph(
-        Phrase(
-            "With *k* = {k}, the expanded uncertainty is {calculated}. It is stated as *U* = {stated}.",
-            k=Number.fixed(result.coverage_factor, 2),
-            calculated=Number.significant(result.expanded_uncertainty, 3, result.unit),
-            stated=Number(result.stated_uncertainty, result.unit),
-        )
-    )
 
 
 def _budgets(evaluation: Evaluation) -> Iterator[tuple[Text, str, Result]]:

@@ -49,7 +49,8 @@ def _column(writer: TextWriter, table: Table, index: int) -> list[str]:
     for number, cell in enumerate(cells):
         if of_figures and number in figures and len(shapes) > 1:
             whole, fraction = map(escape, figures[number])
-            html.append(f'<td{kind}>{whole}<span data-as-wide-as="{widest}">{fraction}</span></td>')
+            aligned = writer.linked(cell, f'{whole}<span data-as-wide-as="{widest}">{fraction}</span>')
+            html.append(f"<td{kind}>{aligned}</td>")
         elif isinstance(cell, Phrase) and (tone := _TONES.get(cell.english)):
             html.append(f'<td{kind}><span class="badge {tone}">{writer.text(cell)}</span></td>')
         else:

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 from markupsafe import Markup, escape
 
-from labqa.text import Command, Option, Reference, Text
+from labqa.text import Command, Number, Option, Reference, Text
+from labqa.text.parts import StatedFigure
 from labqa.text.wording import Span, Wording
 
-Linkable = Reference | Option | Command
+Linkable = Reference | Option | Command | StatedFigure
 Links = Callable[[Linkable], str | None]
-"""Gives the address that a record, an option or a command leads to, or None if there is none."""
+"""Gives the address that a record, an option, a command or a figure leads to, or None if there is none."""
 
 
 def no_links(_: Linkable) -> None:
@@ -54,10 +55,14 @@ class TextWriter:
             html = f"<sup>{html}</sup>" if span.script > 0 else f"<sub>{html}</sub>"
         if not isinstance(span, _LinkableSpan):
             return html
-        is_record = isinstance(span.source, Reference)
-        if address := self._links(span.source):
-            return f'<a class="{"record" if is_record else "control"}" href="{escape(address)}">{html}</a>'
-        return f"<code>{html}</code>" if isinstance(span.source, Command) else html
+        return self.linked(span.source, html)
+
+    def linked(self, source: object, html: str) -> str:
+        """The `html` of a text, as a link if that text leads anywhere."""
+        if isinstance(source, Linkable) and (address := self._links(source)):
+            kind = "record" if isinstance(source, Reference) else "stated" if isinstance(source, Number) else "control"
+            return f'<a class="{kind}" href="{escape(address)}">{html}</a>'
+        return f"<code>{html}</code>" if isinstance(source, Command) else html
 
 
 def _without_backticks(spans: list[Span]) -> list[Span]:

@@ -1,0 +1,76 @@
+"""Each budget of a calibration as a document of its own, and its figures in brief."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from labqa.core.blocks.budget_table import budget_table, expanded_and_stated
+from labqa.core.blocks.results import described, place_numbers, result_lines, result_title, stated
+from labqa.core.results import Evaluation, Point, Result
+from labqa.core.standard import Standard
+from labqa.documents import Block, Column, Phrase, Table, Text
+from labqa.text import Reference, joined
+
+
+class BudgetView(NamedTuple):
+    """`position` counts the results of the evaluation from 1."""
+
+    position: int
+    result: Result
+    title: Text
+    stated: Text
+    blocks: Sequence[Block]
+
+
+def budget_views(evaluation: Evaluation, standards: Sequence[Standard]) -> Iterator[BudgetView]:
+    """A line from one of the `standards` names that standard's certificate."""
+    certificates = {each.item.id: certificate_of(each) for each in standards}
+    places = _places(evaluation)
+    for position, (name, result, point) in enumerate(evaluation.every_result(), 1):
+        if not result.contributions:
+            continue
+        table, *notes = budget_table(result, name)
+        cells = [certificates.get(line.standard or "") for line in result.contributions]
+        if any(cells) and isinstance(table, Table):
+            cells += [None] * (len(table.rows) - len(cells))
+            rows = [[*row, cell] for row, cell in zip(table.rows, cells, strict=True)]
+            table = replace(table, columns=[*table.columns, Column(Phrase("Certificate"))], rows=rows)
+        title = joined([result_title(name, result), places.get((name, id(point)))], ", ")
+        unlinked = result.model_copy(update={"contributions": ()})
+        yield BudgetView(position, result, title, stated(unlinked), [table, *notes, expanded_and_stated(result)])
+
+
+def certificate_of(standard: Standard) -> Text | None:
+    if standard.calibration is None:
+        return None
+    return Reference("calibration", standard.calibration, standard.certificate)
+
+
+def figures_in_brief(evaluation: Evaluation) -> list[Block]:
+    """Each stated figure with its place, narrow enough to stand beside another result."""
+    blocks = result_lines(evaluation.results) if evaluation.results else []
+    places = _places(evaluation)
+    for name in dict.fromkeys(name for point in evaluation.points for name in point.results):
+        points = [point for point in evaluation.points if name in point.results]
+        rows = [[places[name, id(point)], stated(point.results[name])] for point in points]
+        caption = result_title(name, points[0].results[name])
+        blocks.append(Table([Column(Phrase("Point")), Column(Phrase("Result ± *U*"))], rows, caption))
+    return blocks
+
+
+def _places(evaluation: Evaluation) -> dict[tuple[str, int], Text]:
+    """The place of each result that has a point, rounded as in its table, by its name and the `id` of the point."""
+    places: dict[tuple[str, int], Text] = {}
+    for name in dict.fromkeys(name for point in evaluation.points for name in point.results):
+        points = [point for point in evaluation.points if name in point.results]
+        key = next(iter(points[0].at), "")
+        for point, number in zip(points, place_numbers(points, key), strict=True):
+            places[name, id(point)] = joined(
+                [_position(point), number and replace(number, unit=point.at_units.get(key))]
+            )
+    return places
+
+
+def _position(point: Point) -> Text | None:
+    position = point.details.get("position")
+    return described(position) if isinstance(position, str) else None
