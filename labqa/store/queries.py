@@ -198,10 +198,13 @@ def calibrations(
     *conditions: ColumnElement[bool],
     order: Iterable[Any] = (CalibrationRow.id,),
     limit: int | None = None,
+    offset: int = 0,
     content: bool = False,
 ) -> list[CalibrationState]:
     """The calibrations that meet the conditions. `content` fetches each job and result now, not on first use."""
-    query = _STATES.where(*conditions).order_by(*order).limit(checked_limit(limit))
+    query = (
+        _STATES.where(*conditions).order_by(*order).limit(checked_limit(limit)).offset(checked_limit(offset) or None)
+    )
     if content:
         query = query.options(Load(CalibrationRow).undefer_group("content"))
     return [CalibrationState(*row) for row in session.execute(query)]

@@ -27,13 +27,13 @@ class PageControls(Controls):
     """An option is the label of its box, and a command is the name of its page. One without a page stays a command.
 
     `boxes` has the label and the element's ID for each field of the page's forms. `budgets` has each budget's
-    address by the `id` of its lines, because two results can have equal lines.
+    lines and address by the `id` of the lines, which can equal another's. Holding them keeps their `id` in use.
     """
 
     def __init__(self, wording: Callable[[], Wording], may: Callable[[Need], bool]) -> None:
         self._wording, self._may = wording, may
         self.boxes: dict[str, tuple[Text, str]] = {}
-        self.budgets: dict[int, str] = {}
+        self.budgets: dict[int, tuple[object, str]] = {}
 
     def option(self, option: Option) -> str:
         if option.name in _ONLY_IN_A_TERMINAL:
@@ -50,7 +50,7 @@ class PageControls(Controls):
 
     def link(self, source: Linkable) -> str | None:
         if isinstance(source, StatedFigure):
-            return self.budgets.get(id(source.budget))
+            return self.budgets.get(id(source.budget), (None, None))[1]
         if isinstance(source, Option):
             return f"#{self.boxes[source.name][1]}" if source.name in self.boxes else None
         if isinstance(source, Reference):

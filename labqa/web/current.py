@@ -50,7 +50,7 @@ class Current:
 
     @property
     def desk(self) -> Desk:
-        return Desk.of(self.lab)
+        return Desk(self.visit.access)
 
     def may(self, need: Need) -> bool:
         """Whether to offer a control. The use case behind it checks again."""

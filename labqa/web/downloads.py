@@ -9,9 +9,10 @@ from flask import Response, send_file
 from labqa.files.output import csv_content, xlsx_content
 
 
-def download(name: str, content: bytes) -> Response:
+def download(name: str, content: bytes, *, to_view: bool = False) -> Response:
+    """`to_view` lets the browser show the file. That is only for a PDF that labqa has made itself."""
     safe = "".join(each if each.isprintable() and each not in "/\\" else "_" for each in name)
-    return send_file(io.BytesIO(content), as_attachment=True, download_name=safe)
+    return send_file(io.BytesIO(content), as_attachment=not to_view, download_name=safe)
 
 
 def table_download(name: str, records: Sequence[Mapping[str, object]], columns: Sequence[str]) -> Response:

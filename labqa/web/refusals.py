@@ -5,7 +5,7 @@ import re
 from markupsafe import Markup
 
 from labqa.errors import InField, LabqaError, Place, Refusal
-from labqa.text import Phrase, Text, joined
+from labqa.text import Phrase, Reference, Text, joined
 from labqa.web.current import current
 
 _STATUSES = {"not-allowed": 403, "not-found": 404, "system": 503, "too-large": 413, "too-soon": 429}
@@ -19,6 +19,8 @@ def status_of(error: LabqaError, *, in_form: bool = False) -> int:
 
 
 def _place(place: Place) -> Text:
+    if isinstance(place, Reference):
+        return place
     is_position = isinstance(place, InField) and len(place.path) == 1 and isinstance(place.path[0], int)
     return Phrase("Entry {number}", number=str(place).strip("[]")) if is_position else str(place)
 

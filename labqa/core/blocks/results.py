@@ -32,8 +32,8 @@ from labqa.documents import (
 from labqa.errors import InputError
 from labqa.isolation import isolated
 from labqa.text import joined
-from labqa.text.wording import NO_BREAK
 from labqa.text.parts import StatedFigure
+from labqa.text.wording import NO_BREAK
 from labqa.units.amounts import number_and_unit
 from labqa.units.floats import meant, tidy
 

@@ -197,14 +197,17 @@ class Calibrations(UseCases):
         since: datetime.date | None = None,
         until: datetime.date | None = None,
         limit: int | None = None,
+        offset: int = 0,
     ) -> list[CalibrationSummary]:
         """The calibrations that meet every filter given, oldest first.
 
         `item` is the item that was calibrated, `standard` one that was used, and `person` who measured. `since` and
         `until` are the first and the last date of calibration. With `limit`, only that many of the latest are given.
         `order` and `procedure` are IDs. With `sent_back`, only the drafts that wait for their revision are given.
+        `offset` leaves out that many of the latest.
         """
         filters = {"item": item, "standard": standard, "customer": customer, "verdict": verdict, "person": person}
         with self._access.read() as session:
             filters = {"order": order, **filters, "procedure": procedure, "method": method}
-            return summaries_of(session, search(session, filters, status, since, until, limit, sent_back=sent_back))
+            found = search(session, filters, status, since, until, limit, sent_back=sent_back, offset=offset)
+            return summaries_of(session, found)

@@ -41,6 +41,7 @@ def search(
     limit: int | None,
     *,
     sent_back: bool = False,
+    offset: int = 0,
 ) -> list[CalibrationState]:
     """The calibrations that meet every filter, oldest first. `filters` has the most selective one first.
 
@@ -65,7 +66,7 @@ def search(
     if until:
         conditions.append(CalibrationRow.date <= until)
     latest_first = (CalibrationRow.date.desc(), CalibrationRow.id.desc())
-    return queries.calibrations(session, *conditions, order=latest_first, limit=limit)[::-1]
+    return queries.calibrations(session, *conditions, order=latest_first, limit=limit, offset=offset)[::-1]
 
 
 def _narrowed_to(session: Session, status: str) -> list[ColumnElement[bool]]:

@@ -274,14 +274,15 @@ class Certificates(UseCases):
         until: datetime.date | None = None,
         status: str | None = None,
         limit: int | None = None,
+        offset: int = 0,
     ) -> list[Certificate]:
         """The certificates of an `item` or a `customer`, or all, in the order of issue.
 
         `since` and `until` are the first and the last date of issue. `status` is issued, superseded or withdrawn.
-        With `limit`, only that many of the latest are given.
+        With `limit`, only that many of the latest are given, after `offset` of them have been left out.
         """
         with self._access.read() as session:
-            return search_certificates(session, item, customer, status, since, until, limit)
+            return search_certificates(session, item, customer, status, since, until, limit, offset)
 
 
 def _issuer(transaction: Transaction, faults: Faults, options: IssueOptions) -> Issuer:

@@ -28,6 +28,7 @@ def search_certificates(
     since: datetime.date | None,
     until: datetime.date | None,
     limit: int | None,
+    offset: int,
 ) -> list[Certificate]:
     conditions: list[ColumnElement[bool]] = []
     with Faults() as faults:
@@ -48,5 +49,6 @@ def search_certificates(
     if until:
         conditions.append(CertificateRow.issued <= until)
     latest_first = (CertificateRow.issued.desc(), CertificateRow.id.desc())
-    keys = select(CertificateRow.id).where(*conditions).order_by(*latest_first).limit(queries.checked_limit(limit))
+    keys = select(CertificateRow.id).where(*conditions).order_by(*latest_first)
+    keys = keys.limit(queries.checked_limit(limit)).offset(queries.checked_limit(offset) or None)
     return certificates_where(session, CertificateRow.id.in_(keys.correlate(None)))

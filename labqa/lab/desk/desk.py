@@ -1,7 +1,11 @@
 """The use cases behind the pages for daily work. They are not part of the Python API."""
 
 import datetime
+import threading
 from collections.abc import Mapping, Sequence
+from weakref import WeakKeyDictionary
+
+from sqlalchemy import select
 
 from labqa.core.file_source import FileSource
 from labqa.core.standard import Standard
@@ -10,6 +14,7 @@ from labqa.files import ReadOptions
 from labqa.files.archives import zipped
 from labqa.files.sources import Uploads
 from labqa.lab.access import UseCases
+from labqa.lab.audit.audit import Audit
 from labqa.lab.audit.dossier import dossier_files
 from labqa.lab.audit.due import Due
 from labqa.lab.calibrations.calibrating import calibrate
@@ -24,22 +29,34 @@ from labqa.lab.desk.first_steps import FirstStep, first_steps
 from labqa.lab.desk.preview import Preview, Previewer
 from labqa.lab.desk.queue import Pending, pending_certificates
 from labqa.lab.desk.standards import names_of_standards, standards_due
-from labqa.lab.lab import Lab
 from labqa.lab.people.permissions import allows
 from labqa.lab.people.staff import present_staff, registered_name
 from labqa.lab.procedures.drafting import store_draft
 from labqa.lab.procedures.records import Procedure, procedure_record
 from labqa.lab.procedures.versions import find_versions, versions_of
+from labqa.lab.standards.flags import Flag
+from labqa.progress import Progress
+from labqa.store.database import Database
+from labqa.store.tables import LedgerRow
 from labqa.text import Phrase, Reference
 
 PROCEDURE_FILE = "procedure.toml"
 """What refusals call the text of a procedure."""
 
+_flags_of: WeakKeyDictionary[Database, tuple[object, Sequence[Flag]]] = WeakKeyDictionary()
+_searching_for_flags = threading.Lock()
+
 
 class Desk(UseCases):
-    @classmethod
-    def of(cls, lab: Lab) -> "Desk":
-        return cls(lab._access)
+    def flags(self) -> Sequence[Flag]:
+        """Those of the audit. They take long in a large lab, so everyone shares one search until a record changes."""
+        with _searching_for_flags:
+            with self._access.read() as session:
+                state = session.scalar(select(LedgerRow.hash).order_by(LedgerRow.id.desc()).limit(1)), today()
+            database = self._access.database
+            if database not in _flags_of or _flags_of[database][0] != state:
+                _flags_of[database] = state, Audit(self._access).flags()
+            return _flags_of[database][1]
 
     def first_steps(self) -> dict[FirstStep, bool]:
         with self._access.read() as session:
@@ -99,9 +116,18 @@ class Desk(UseCases):
                     send_back(transaction, calibration, reason)
 
     def hand_in(
-        self, files: FileSource, jobs: Sequence[str], options: ReadOptions, *, override: str | None, dry_run: bool
+        self,
+        files: FileSource,
+        jobs: Sequence[str],
+        options: ReadOptions,
+        *,
+        override: str | None,
+        dry_run: bool,
+        progress: Progress,
     ) -> list[Calibration]:
-        return calibrate(self._access, files, jobs, options=options, override=override, dry_run=dry_run)
+        return calibrate(
+            self._access, files, jobs, options=options, override=override, dry_run=dry_run, progress=progress
+        )
 
     def revise(
         self,

@@ -67,7 +67,7 @@ def procedure_view(procedure: Procedure, versions: Sequence[Procedure]) -> Docum
 def figures_to_replace(procedure: Procedure) -> list[Block]:
     """The figures that are still labqa's, for whoever stores or releases a version."""
     figures = ProcedureFile.of(keys_in(procedure.text)).own.figures
-    rows = [[name, _value(figures[name]), described(words)] for name, words in procedure.to_replace.items()]
+    rows = [[name, figure_value(figures[name]), described(words)] for name, words in procedure.to_replace.items()]
     table = Table([Column(Phrase("Figure")), Column(Phrase("Value")), Column(Phrase("Description"))], rows)
     notice = Phrase("These figures are still labqa's. Check that they hold in your lab, or give your own:")
     return [Paragraph(notice, "warning"), table] if rows else []
@@ -182,7 +182,7 @@ def _figures(figures: Mapping[str, FigureSpec]) -> list[Block]:
         [
             name,
             described(each.description),
-            _value(each),
+            figure_value(each),
             joined([each.source and described(each.source), Phrase("labqa's figure") if each.replace else None], "; "),
         ]
         for name, each in figures.items()
@@ -197,7 +197,7 @@ def _figures(figures: Mapping[str, FigureSpec]) -> list[Block]:
     return blocks
 
 
-def _value(figure: FigureSpec) -> Text:
+def figure_value(figure: FigureSpec) -> Text:
     if figure.value is not None:
         shown = amount_text(figure.value)
         # The empty text keeps a number from being aligned as one, in a column that has texts too.
