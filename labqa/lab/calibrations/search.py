@@ -60,7 +60,7 @@ def search(
                 conditions.append(_condition(session, name, value, indexed=not position))
         if status:
             status = one_of(status, get_args(Status), "status")
-            conditions += [status == queries.CALIBRATION_STATUS, *([] if given else _narrowed_to(session, status))]
+            conditions += [queries.CALIBRATION_STATUS.in_([status]), *([] if given else _narrowed_to(session, status))]
     if since:
         conditions.append(CalibrationRow.date >= since)
     if until:

@@ -29,7 +29,7 @@ LONGEST_FILE = 200_000
 class VersionForm(Schema):
     id: Annotated[Label, described("ID", "Your own number for the procedure, such as P-02.")] = ""
     reason: Annotated[str | None, described("What this version changes", "The controlled document prints it.")] = None
-    after: int = 0
+    after: Annotated[int, described("Earlier version", "")] = 0
 
 
 def keys_of(text: str) -> ProcedureKeys:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from itertools import groupby
+from typing import Any
 
 from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
@@ -33,7 +34,7 @@ def index() -> str:
         pending = [each for each in pending if each.first.order == ORDER.label(ORDER.key(order))]
     page = paged([each for each in pending if not each.is_sent_back], MOST_AT_ONCE)
     previews = current().desk.previews([(each.ids, each.amends) for each in page.rows])
-    rows = [(each, *_problems(preview)) for each, preview in zip(page.rows, previews, strict=True)]
+    rows: list[Any] = [(each, *_problems(preview)) for each, preview in zip(page.rows, previews, strict=True)]
     return render_template(
         "review/index.html",
         page=page,

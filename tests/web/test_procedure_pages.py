@@ -1,0 +1,100 @@
+import tomllib
+
+import pytest
+
+from labqa.lab.procedures.library import ready_files
+from labqa.web.forms.procedure import VersionForm
+from labqa.web.pages.procedures import ReleaseForm
+from tests.pdfs import text_of
+
+
+@pytest.fixture
+def database(demo_database):
+    return demo_database
+
+
+@pytest.fixture
+def client(client_as):
+    return client_as("approver")
+
+
+def take_caliper(client, label="P/20 <b>", **typed):
+    return client.submit("/ready-procedures/caliper", {"id": label, "roles.blocks": "GBS-150", **typed})
+
+
+def test_the_forms_are_translated(untranslated):
+    assert untranslated(VersionForm) + untranslated(ReleaseForm) == []
+
+
+def test_a_ready_procedure_gets_its_figures_in_a_form_and_is_released(client):
+    wrong = {"figures.force": "6 kg", "figures.scatter": "1,234 µm", "figures.drift": "1 µm", "keep.drift": "yes"}
+    page = take_caliper(client, **wrong)
+    assert set(page.refusals) == {"figures.scatter", "figures.drift"}
+    page = client.submit(page, {"figures.scatter": "", "figures.drift": ""})
+    assert list(page.refusals) == ["figures.force"]
+    page = client.submit(page, {"figures.force": "6,5 µm", "roles.blocks": "NONE"})
+    assert list(page.refusals) == ["roles.blocks"]
+    page = client.submit(page, {"roles.blocks": "GBS-150"})
+    figures = tomllib.loads(client.get(client.page(page.links["Versions"]).links["File"]).text)["figures"]
+    assert (figures["force"]["value"], figures["drift"]["value"]) == ("6.5 µm", "0.05 µm")
+    assert ["replace" in figures[name] for name in ("force", "drift", "scatter")] == [False, False, True]
+    assert "already" in take_caliper(client).refusals["id"]
+    release = client.page(page.links["Release it"])
+    assert "These figures are still labqa's" in release.text
+    page = client.submit(release)
+    assert "6.5 µm" in text_of(client.get(page.links["PDF"]).data).replace("\xa0", " ")
+    capability = client.page(page.links["Capability"] + "&item=CP-150")
+    assert "What was assumed" in capability.text
+    assert "retired" in client.submit(page.links["Retire it"], {"reason": "Sample"}).texts("//h1")[0]
+
+
+def test_a_version_that_was_stored_meanwhile_is_neither_released_nor_passed_over(client):
+    page = take_caliper(client)
+    release, editor = client.page(page.links["Release it"]), client.page(page.links["Edit the file"])
+    page = client.submit(page.links["Standards and figures"], {"figures.force": "6 µm", "roles.blocks": ""})
+    refused = client.submit(release)
+    assert (refused.status, refused.texts("//h1")) == (422, ["Release version 2 of P/20 <b>"])
+    refused = client.submit(editor, {"text": "# mine"}, button="Store the draft")
+    assert ("Version 2 of P/20 <b> was stored meanwhile" in refused.text, "# mine" in refused.text) == (True, True)
+    cells = client.page(page.links["Versions"]).texts("//div[@class='document']//td")
+    assert {("roles.blocks.item", "GBS-150", "–"), ("figures.force.value", "8 µm", "6 µm")} < set(
+        zip(cells[::3], cells[1::3], cells[2::3], strict=True)
+    )
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong"),
+    [("value = 11.5e-6", "value = 11,5e-6"), ('half_width = "figures.force"', 'half_width = "figures.forse"')],
+)
+def test_the_editor_names_the_faulty_line_and_keeps_the_text(client, right, wrong):
+    text = ready_files()["caliper"].read_text(encoding="utf-8")
+    faulty = text.replace(right, wrong)
+    page = client.submit("/new-procedure", {"id": "P-21", "text": faulty}, button="Store the draft")
+    assert page.texts("//a[@data-line]") == [f"Line {faulty.split(chr(10)).index(wrong) + 1}"]
+    assert page.tree.xpath("//textarea")[0].text.strip() == faulty.strip()
+    assert "no fault" in client.submit(page, {"text": text}, button="Check it").text
+    assert client.page("/procedures/P-21").status == 404
+
+
+def test_a_calibration_is_revised_under_a_later_version(client, client_as):
+    page = client.page("/calibrations?status=draft")
+    page = client.page(page.tree.xpath("//td[1]/a/@href")[0])
+    procedure = client.page(page.tree.xpath("//a[contains(@href, '/procedures/')]/@href")[0])
+    editor = client.page(procedure.links["Edit the file"])
+    text = editor.tree.xpath("//textarea")[0].text + "\n# Sample change\n"
+    client.submit(client.submit(editor, {"text": text}, button="Store the draft").links["Release it"])
+    assert not client_as("technician").page(page.links["Revise"]).tree.xpath("//select[@name='procedure_version']")
+    revised = client.submit(page.links["Revise"], {"reason": "New version", "procedure_version": "2"})
+    assert "version 2" in revised.texts("//aside")[0]
+    assert revised.path in client.page(procedure.links["Calibrations"]).links.values()
+
+
+def test_every_ready_procedure_has_its_form_and_nonsense_is_refused(client):
+    assert {client.page(f"/ready-procedures/{name}").status for name in ready_files()} == {200}
+    take_caliper(client, "P-20")
+    urls = ["/ready-procedures/", "/new-procedure?ready=", "/procedures/", "/procedures/P-20?version="]
+    urls += ["/procedures/P-20/versions?from=", "/procedures/P-20/capability?item="]
+    urls += [f"/procedures/P-20/capability?item=CP-150&{name}=" for name in ("using.blocks", "environment.temperature")]
+    for url in urls:
+        for nonsense in ("%00", "0", "1e999999", "<b>"):
+            assert client.page(url + nonsense).status < 500
