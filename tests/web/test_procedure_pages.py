@@ -2,10 +2,26 @@ import tomllib
 
 import pytest
 
+from labqa import Lab
+from labqa.lab.clock import today
 from labqa.lab.procedures.library import ready_files
 from labqa.web.forms.procedure import VersionForm
 from labqa.web.pages.procedures import ReleaseForm
 from tests.pdfs import text_of
+
+RINGS = """# Sample data
+method = "model"
+model = ["d = x"]
+results = ["d"]
+coverage_factor = 2
+outputs.d.unit = "mm"
+[inputs]
+x = { value = 25, unit = "mm", distribution = "normal", standard_uncertainty = "figures.u" }
+
+[figures.u]
+description = "Scatter"
+value = 0.4
+"""
 
 
 @pytest.fixture
@@ -62,31 +78,29 @@ def test_a_version_that_was_stored_meanwhile_is_neither_released_nor_passed_over
     )
 
 
-@pytest.mark.parametrize(
-    ("right", "wrong"),
-    [("value = 11.5e-6", "value = 11,5e-6"), ('half_width = "figures.force"', 'half_width = "figures.forse"')],
-)
-def test_the_editor_names_the_faulty_line_and_keeps_the_text(client, right, wrong):
-    text = ready_files()["caliper"].read_text(encoding="utf-8")
-    faulty = text.replace(right, wrong)
+@pytest.mark.parametrize(("right", "wrong", "line"), [("0.4", "0,4", 12), ('"figures.u"', '"figures.v"', 8)])
+def test_the_editor_names_the_faulty_line_and_keeps_the_text(client, right, wrong, line):
+    faulty = RINGS.replace(right, wrong)
     page = client.submit("/new-procedure", {"id": "P-21", "text": faulty}, button="Store the draft")
-    assert page.texts("//a[@data-line]") == [f"Line {faulty.split(chr(10)).index(wrong) + 1}"]
+    assert page.texts("//a[@data-line]") == [f"Line {line}"]
     assert page.tree.xpath("//textarea")[0].text.strip() == faulty.strip()
-    assert "no fault" in client.submit(page, {"text": text}, button="Check it").text
+    assert "no fault" in client.submit(page, {"text": RINGS}, button="Check it").text
     assert client.page("/procedures/P-21").status == 404
 
 
-def test_a_calibration_is_revised_under_a_later_version(client, client_as):
-    page = client.page("/calibrations?status=draft")
-    page = client.page(page.tree.xpath("//td[1]/a/@href")[0])
-    procedure = client.page(page.tree.xpath("//a[contains(@href, '/procedures/')]/@href")[0])
-    editor = client.page(procedure.links["Edit the file"])
-    text = editor.tree.xpath("//textarea")[0].text + "\n# Sample change\n"
-    client.submit(client.submit(editor, {"text": text}, button="Store the draft").links["Release it"])
-    assert not client_as("technician").page(page.links["Revise"]).tree.xpath("//select[@name='procedure_version']")
-    revised = client.submit(page.links["Revise"], {"reason": "New version", "procedure_version": "2"})
-    assert "version 2" in revised.texts("//aside")[0]
-    assert revised.path in client.page(procedure.links["Calibrations"]).links.values()
+def test_a_calibration_is_revised_under_a_later_version(client, client_as, database):
+    page = client.submit("/new-procedure", {"id": "P-21", "text": RINGS}, button="Store the draft")
+    client.submit(page.links["Release it"])
+    with Lab(database, user="Sample Technician") as lab:
+        label = lab.calibrate({"procedure": "P-21", "item": "RG-101", "date": today()}).id
+    page = client.submit(page.links["Standards and figures"], {"figures.u": "0,3"})
+    client.submit(page.links["Release it"])
+    revise = f"/calibrations/{label}/revise"
+    assert "(25.00 ± 0.80) mm" in client.page(f"/review/{label}").text
+    assert not client_as("technician").page(revise).tree.xpath("//select[@name='procedure_version']")
+    revised = client.submit(revise, {"reason": "New version", "procedure_version": "2"})
+    assert "(25.00 ± 0.60) mm" in revised.text
+    assert revised.path in client.page(page.links["Calibrations"]).links.values()
 
 
 def test_every_ready_procedure_has_its_form_and_nonsense_is_refused(client):

@@ -5,6 +5,7 @@ import re
 
 import pytest
 
+from labqa.lab.clock import today
 from labqa.web.signing import SendBackForm, SignatureForm
 from tests.pdfs import text_of
 from tests.rings import add_rings, certify, comparison, day, external, with_master
@@ -152,7 +153,7 @@ def test_an_empty_lab_lists_its_first_steps_and_standards_come_due(lab, client_a
     assert [each.endswith("done") for each in client.page("/").texts("//ol/li")] == [True] + [False] * 5
     add_rings(lab, "SOON", "LATER")
     for item, days_ago in (("SOON", 350), ("LATER", 300)):
-        lab.calibrate(external(item, datetime.date.today() - datetime.timedelta(days_ago), number=item))
+        lab.calibrate(external(item, today() - datetime.timedelta(days_ago), number=item))
     page = client.page("/today")
     assert [each.endswith("done") for each in page.texts("//ol/li")] == [True, False, True, True, False, False]
     assert ("SOON" in page.links, "LATER" in page.links) == (True, False)
