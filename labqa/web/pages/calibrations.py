@@ -60,6 +60,7 @@ def show(calibration: str) -> str:
         particulars=particulars_of(found),
         results=results_of(found),
         budgets=budgets_on_this_page(found.id, found.evaluation, current().desk.standards_of(found.id)),
+        has_a_sheet=FOLLOWED in found.job,
         is_ahead=bool(found.date and found.date > today()),
     )
 

@@ -6,6 +6,7 @@ from labqa.lab.people.staff import same_person
 from labqa.text import Command, Phrase, Text
 from labqa.web.current import current
 from labqa.web.navigation import index_of
+from labqa.web.pages.bench.unsent import unsent_sheets
 from labqa.web.routes import needs
 
 blueprint = Blueprint("today", __name__)
@@ -53,7 +54,7 @@ def index() -> str:
     return render_template(
         "today/index.html",
         steps=[_step(name, is_done=is_done) for name, is_done in now.desk.first_steps().items()],
-        sheets=_unsent_sheets(),
+        sheets=unsent_sheets() if now.may("measure") else [],
         orders=[each for each in now.lab.orders.list(status="open") if each.states.get("waiting")],
         sent_back=sorted(sent_back, key=lambda each: not same_person(each.measured_by, me)),
         to_review=[each for each in pending if not each.is_sent_back],
@@ -66,10 +67,6 @@ def index() -> str:
 def _step(name: str, *, is_done: bool) -> tuple[Text, Text, str | None, bool]:
     title, advice, command, page = _FIRST_STEPS[name]
     return title, advice, current().controls.link(Command(command)) or index_of(page), is_done
-
-
-def _unsent_sheets() -> list[tuple[str, str | None]]:
-    return [(name, index_of("bench")) for name in current().visit.sheets.names()]
 
 
 @blueprint.get("/today/flags")
