@@ -13,6 +13,7 @@ from labqa.errors import InputError, LabqaError
 from labqa.isolation import isolated
 from labqa.lab.access import Access, Location, open_existing
 from labqa.lab.demo.sample_lab import APPROVER, TECHNICIAN
+from labqa.lab.held_uploads import HeldUploads
 from labqa.lab.lab import Lab
 from labqa.lab.location import acting_user
 from labqa.lab.people import credentials, invitations
@@ -174,6 +175,10 @@ class Visit:
     def access(self) -> Access:
         """For the use cases that only the browser has."""
         return self.lab._access
+
+    @property
+    def uploads(self) -> HeldUploads:
+        return HeldUploads(self._state, self.person)
 
     def may(self, permission: Permission) -> bool:
         """Whether to offer a control. The use case behind it checks again."""

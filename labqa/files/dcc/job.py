@@ -11,7 +11,7 @@ from labqa.files.dcc.listing import how_to_choose
 from labqa.files.dcc.quantities import find_quantities
 from labqa.files.dcc.results import VERDICTS, results_of
 from labqa.files.dcc.tables import Tables
-from labqa.files.dcc.tree import ASK_FOR_CORRECTION, Element, every, one, open_dcc, ref_types, text, title
+from labqa.files.dcc.tree import ASK_FOR_CORRECTION, Element, every, is_by_labqa, one, open_dcc, ref_types, text, title
 from labqa.files.dcc.warnings import warnings_on
 from labqa.text.caution import Caution
 from labqa.units.dates import parse_date
@@ -48,7 +48,7 @@ def parse_dcc(
             raise InputError(
                 "this is a draft, not an issued certificate.", "Ask its issuer for the issued one.", kind="not-allowed"
             )
-        by_labqa = any(title(software) == "labqa" for software in every(root, ".//dcc:dccSoftware/dcc:software"))
+        by_labqa = is_by_labqa(root)
         several_items = len(every(root, "dcc:administrativeData/dcc:items/dcc:item")) > 1
         job: dict[str, Any] = {}
         with faults.caught():

@@ -3,12 +3,12 @@
 import re
 from collections.abc import Iterable, Iterator, Sequence
 
-from labqa.errors import InputError
+from labqa.errors import Faults, InputError
 from labqa.files.dcc.choice import typed_choices
-from labqa.files.dcc.quantities import DccQuantity
+from labqa.files.dcc.quantities import DccQuantity, find_quantities
 from labqa.files.dcc.results import results_of
 from labqa.files.dcc.tables import Tables
-from labqa.files.dcc.tree import TYPE_IT
+from labqa.files.dcc.tree import TYPE_IT, is_by_labqa, open_dcc
 from labqa.text import Option, Text
 from labqa.units.dsi import from_dsi
 
@@ -120,3 +120,11 @@ def _line(quantity: DccQuantity) -> str:
     ]
     name = f"{quantity.name} " if _has_uncertainty(quantity) else ""
     return f"  {quantity.number}  {name}({quantity.title or 'no name'}): {', '.join(filter(None, notes))}"
+
+
+def listed_quantities(content: bytes) -> dict[int, str]:
+    """A line on each quantity that can be chosen, by its number."""
+    root = open_dcc(content)
+    found = find_quantities(root, Faults(), by_labqa=is_by_labqa(root))
+    listed = Tables(found).as_listed()[:_MOST_LISTED]
+    return {each.number: _line(each).strip().removeprefix(str(each.number)).strip() for each in listed}

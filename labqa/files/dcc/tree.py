@@ -115,3 +115,7 @@ def _attached(content: bytes) -> Element:
         instead = ("Instead, ", TYPE_IT, " and name the PDF as its attachment.")
         raise InputError("this PDF has no DCC attached.", instead, kind="missing")
     return roots[0]
+
+
+def is_by_labqa(root: Element) -> bool:
+    return any(title(software) == "labqa" for software in every(root, ".//dcc:dccSoftware/dcc:software"))

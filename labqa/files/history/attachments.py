@@ -1,9 +1,11 @@
-"""Finding the files of earlier calibrations in one folder. No name leads out of it."""
+"""Finding the files of earlier calibrations among uploads, or in one folder. No name leads out of that."""
 
 import os
 import re
 import unicodedata
 from collections import defaultdict
+from collections.abc import Callable, Iterable
+from functools import partial
 from hashlib import sha256
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
@@ -15,30 +17,18 @@ _OF_THE_SYSTEM = ("thumbs.db", "desktop.ini")
 
 
 class AttachedFile(NamedTuple):
-    """A file that is read again when it is stored, so that years of scans are never in memory together."""
+    """A file that is `read` again when it is stored, so that years of scans are never in memory together."""
 
-    path: Path
+    read: Callable[[], bytes]
     sha256: str
 
-    def read(self) -> bytes:
-        return read_bytes(self.path)
 
+class Attachments:
+    """Files at the `paths`, which `read` gives. A name is looked up in that list, and never opened as typed."""
 
-class AttachmentFolder:
-    """The files in a folder and its subfolders. A name is looked up in that list, and never opened as typed."""
-
-    def __init__(self, folder: Path) -> None:
-        if not os.path.isdir(folder):  # noqa: PTH112
-            raise InputError("there is no such folder.", "Check the path.", kind="not-found", place=InFile(str(folder)))
-        self._root = folder.resolve()
-        self._unused = dict.fromkeys(
-            sorted(
-                Path(parent, name).relative_to(self._root).as_posix()
-                for parent, _, names in os.walk(self._root)
-                for name in names
-                if not name.startswith(".") and name.lower() not in _OF_THE_SYSTEM
-            )
-        )
+    def __init__(self, paths: Iterable[str], read: Callable[[str], bytes]) -> None:
+        self._read = read
+        self._unused = dict.fromkeys(sorted(paths))
         self._by_name: dict[str, list[str]] = defaultdict(list)
         self._by_stem: dict[str, list[str]] = defaultdict(list)
         for path in self._unused:
@@ -70,17 +60,36 @@ class AttachmentFolder:
         return found[0] if len(found) == 1 else None
 
     def file(self, path: str) -> AttachedFile:
-        real = (self._root / path).resolve()
-        if not real.is_relative_to(self._root):
+        digest = sha256(self._read(path)).hexdigest()
+        self._unused.pop(path, None)
+        return AttachedFile(partial(self._read, path), digest)
+
+    def unused(self) -> list[str]:
+        return list(self._unused)
+
+
+def in_folder(folder: Path) -> Attachments:
+    """The files in a folder and its subfolders."""
+    if not os.path.isdir(folder):  # noqa: PTH112
+        raise InputError("there is no such folder.", "Check the path.", kind="not-found", place=InFile(str(folder)))
+    root = folder.resolve()
+
+    def read(path: str) -> bytes:
+        real = (root / path).resolve()
+        if not real.is_relative_to(root):
             cause = f"{quoted(path)} is a link that leads out of the folder of attachments."
             raise InputError(cause, "Copy the file into the folder.", kind="not-allowed")
         if not real.is_file():
             raise InputError(f"{quoted(path)} is not a file.", "Replace it with the certificate.", kind="unreadable")
-        self._unused.pop(path, None)
-        return AttachedFile(real, sha256(read_bytes(real)).hexdigest())
+        return read_bytes(real)
 
-    def unused(self) -> list[str]:
-        return list(self._unused)
+    paths = (
+        Path(parent, name).relative_to(root).as_posix()
+        for parent, _, names in os.walk(root)
+        for name in names
+        if not name.startswith(".") and name.lower() not in _OF_THE_SYSTEM
+    )
+    return Attachments(paths, read)
 
 
 def _parts(path: str) -> list[str]:

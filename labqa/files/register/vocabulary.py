@@ -39,12 +39,12 @@ class Vocabulary:
     def __init__(self, design_fields: Sequence[DesignField], pairs: Mapping[str, str]) -> None:
         self.pairs = pairs
         self.design = {field.name: field for field in design_fields if field.name not in names.HEADERS.values()}
-        self._fields = list(dict.fromkeys([*names.HEADERS.values(), *self.design, *_ONLY_BY_NAME]))
+        self.fields = list(dict.fromkeys([*names.HEADERS.values(), *self.design, *_ONLY_BY_NAME]))
         self._known = {
             **{spelling: (WEAK, field) for spelling, field in names.WEAK_HEADERS.items()},
             **{fold(alias): (USUAL, field.name) for field in design_fields for alias in field.aliases},
             **{spelling: (USUAL, field) for spelling, field in names.HEADERS.items()},
-            **{fold(field): (OWN_NAME, field) for field in self._fields},
+            **{fold(field): (OWN_NAME, field) for field in self.fields},
         }
         self.meaning = cache(self._meaning)
 
@@ -122,7 +122,7 @@ class Vocabulary:
         if not meaning:
             raise InputError(
                 (Option("map"), f" names the field '{typed}', which an item does not have."),
-                suggestion(typed, self._fields) or ("See `", Command("item fields"), "`."),
+                suggestion(typed, self.fields) or ("See `", Command("item fields"), "`."),
                 kind="unknown",
             )
         if meaning.field != names.INTERVAL:

@@ -85,7 +85,7 @@ class Calibrations(UseCases):
         says more completes its record. `options` say how the file is read. With `dry_run`, everything is checked and
         nothing is stored. `progress` is called as the rows are stored.
         """
-        from labqa.files.history.attachments import AttachmentFolder
+        from labqa.files.history.attachments import in_folder
         from labqa.lab.history.importing import import_calibrations
 
         self._access.refuse_paths(attachments=attachments)
@@ -93,7 +93,7 @@ class Calibrations(UseCases):
             self._access,
             self._access.files,
             fspath(path),
-            attachments=None if attachments is None else AttachmentFolder(Path(attachments)),
+            attachments=None if attachments is None else in_folder(Path(attachments)),
             options=options,
             reason=reason,
             dry_run=dry_run,

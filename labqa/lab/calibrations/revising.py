@@ -179,7 +179,8 @@ def _changed(given: UncheckedJob, changes: Mapping[str, Any]) -> UncheckedJob:
     """The job with these keys. Its file is then left out, because that no longer says what was evaluated."""
     if not changes:
         return given
-    files = {key: content for key, content in given.files.items() if key[0] != "job"}
+    replaced = ("job", "attachment") if given.source.has(str(changes.get("attachment") or "")) else ("job",)
+    files = {key: content for key, content in given.files.items() if key[0] not in replaced}
     return given._replace(keys=merged(given.keys, changes), files=files)
 
 

@@ -1,13 +1,15 @@
 """Importing a file of earlier calibrations, with their attachments. If any row is refused, none is stored."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath, PurePosixPath
+
+from sqlalchemy.orm import Session
 
 from labqa.core.file_source import FileSource
 from labqa.errors import InputError, Refusal, in_row_order, some_of
 from labqa.files import ReadOptions
-from labqa.files.history.attachments import AttachmentFolder
+from labqa.files.history.attachments import Attachments
 from labqa.files.history.calibrations import parse_history
 from labqa.files.history.cells import EarlierRecord
 from labqa.lab.access import Access
@@ -24,13 +26,14 @@ def import_calibrations(
     source: FileSource,
     name: str,
     *,
-    attachments: AttachmentFolder | None = None,
+    attachments: Attachments | None = None,
     options: ReadOptions | None = None,
     reason: str | None = None,
     dry_run: bool = False,
     progress: Progress = unwatched,
+    inspect: Callable[[Session, HistoryChanges], None] | None = None,
 ) -> HistoryChanges:
-    """`Calibrations.import_file`, for the file `name` of `source`."""
+    """`Calibrations.import_file`, for the file `name` of `source`. `inspect` sees the records, even in a dry run."""
     file = PurePath(name).name
     history = parse_history(source.read(name), file, options)
     problems = [
@@ -43,6 +46,8 @@ def import_calibrations(
         taking.take(history.records, progress)
         if refusals := [*problems, *taking.refusals]:
             raise InputError.of(in_row_order(refusals))
+        if inspect:
+            inspect(transaction.session, taking.tally.changes())
     warnings = [*history.warnings, *_attachment_warnings(history.records, attachments), *taking.tally.warnings()]
     return replace(taking.tally.changes(), columns=history.columns, skipped=history.skipped, warnings=warnings)
 
@@ -58,7 +63,7 @@ def take_over_register(
     return replace(taking.tally.changes(), warnings=list(taking.tally.warnings()))
 
 
-def _attach(records: Sequence[EarlierRecord], folder: AttachmentFolder) -> Iterator[Refusal]:
+def _attach(records: Sequence[EarlierRecord], folder: Attachments) -> Iterator[Refusal]:
     """Give each record the file that it names, or else the one that is named like its certificate."""
     for record in records:
         try:
@@ -73,7 +78,7 @@ def _attach(records: Sequence[EarlierRecord], folder: AttachmentFolder) -> Itera
             yield from (refusal.within(record.place) for refusal in error.refusals)
 
 
-def _attachment_warnings(records: Sequence[EarlierRecord], folder: AttachmentFolder | None) -> Iterator[Caution]:
+def _attachment_warnings(records: Sequence[EarlierRecord], folder: Attachments | None) -> Iterator[Caution]:
     without = [each for each in records if each.attached is None]
     missing = [f"{each.attachment} (row {each.place.row})" for each in without if each.attachment]
     if folder is None:

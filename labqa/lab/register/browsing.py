@@ -34,7 +34,6 @@ from labqa.store.tables import (
     UseRow,
     key_of,
 )
-from labqa.text.caution import Caution
 
 DUE_SOON = datetime.timedelta(30)
 ItemState = Literal["in use", "overdue", "due", "never calibrated", "quarantined", "retired", "any"]
@@ -87,7 +86,7 @@ class ItemEvent:
 class ItemOverview:
     """`calibrations` and `events` start with the latest. `order` is the open one that the item is in.
 
-    `objections` say why it may not serve as a standard today. They are given only for the lab's own items.
+    An item that `has_served` as a standard `is_unfit` if it may not do so today.
     """
 
     line: RegisterLine
@@ -96,7 +95,7 @@ class ItemOverview:
     events: Sequence[ItemEvent]
     order: str | None
     has_served: bool
-    objections: Sequence[Caution]
+    is_unfit: bool
 
 
 class RegisterBrowser(UseCases):
@@ -125,9 +124,7 @@ class RegisterBrowser(UseCases):
                 ],
                 order=ORDER.label(arrival.order_id) if arrival else None,
                 has_served=has_served,
-                objections=[each.as_warning() for each in objections_to_use(timeline, today())]
-                if has_served and timeline.calibrations and not row.owner_id
-                else [],
+                is_unfit=has_served and bool(timeline.calibrations and objections_to_use(timeline, today())),
             )
 
     def own_columns(self) -> list[str]:

@@ -1,6 +1,6 @@
 """Importing a lab's register from a file. If any row is refused, none is stored, and all faults are reported."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -36,8 +36,9 @@ def import_register(
     reason: str | None = None,
     dry_run: bool = False,
     progress: Progress = unwatched,
+    inspect: Callable[[Session, RegisterChanges], None] | None = None,
 ) -> RegisterChanges:
-    """`Items.import_file`, for the file `name` of `source`."""
+    """`Items.import_file`, for the file `name` of `source`. `inspect` sees the records, even in a dry run."""
     file = PurePath(name).name
     reason = reason or f"imported from {file}"
     kind = kind and one_of(kind, KINDS, "kind of item")
@@ -53,6 +54,8 @@ def import_register(
         records = [row.history for row in register.rows if row.history]
         changes = store_register(transaction, register, reason, stand_ins, future_dates(records), progress)
         history = take_over_register(transaction, records, reason, progress)
+        if inspect:
+            inspect(transaction.session, changes)
     return replace(
         changes,
         history=history,

@@ -163,6 +163,10 @@ class Form(Generic[SchemaT]):
         size = sum(len(upload.content) for uploads in self._uploads.values() for upload in uploads)
         return self._uploads.get(box.name if box else FURTHER_FILES, []) if size <= MOST_BYTES_CARRIED else []
 
+    def take_files(self, name: str) -> list[Upload]:
+        """The files of a box. The caller now looks after them, so the form does not carry them along."""
+        return self._uploads.pop(name, [])
+
     def _is_changed(self, box: Box) -> bool:
         return box.typed.strip() != str(self._before.get(box.name, "")).strip() or bool(self._uploads.get(box.name))
 

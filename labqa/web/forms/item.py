@@ -13,7 +13,7 @@ from pydantic import Field, create_model
 from labqa.core.fields import described, fields_of
 from labqa.core.item import DesignField, Item
 from labqa.core.registry import design_data
-from labqa.core.schema import Label, Schema
+from labqa.core.schema import Schema
 from labqa.documents.records import reference
 from labqa.errors import InputError, quoted
 from labqa.lab.register.browsing import RegisterBrowser
@@ -22,6 +22,7 @@ from labqa.lab.register.design import design_fields
 from labqa.text import Number, Phrase, Text
 from labqa.web.current import current
 from labqa.web.forms.form import Form
+from labqa.web.forms.reasons import Why
 
 GROUPS = {
     "": ("id", "kind", "name", "manufacturer", "model", "serial", "owner", "customer_tag", "location"),
@@ -30,6 +31,7 @@ GROUPS = {
     "Further details": ("category", "range_text", "resolution_text", "host_key"),
 }
 _DISCIPLINES = {
+    "general": Phrase("Data that the ready procedures use"),
     "pressure": Phrase("Design data of a pressure gauge's linkage"),
     "spring": Phrase("Design data of springs and their testers"),
     "thread": Phrase("Design data of thread gauges and their measuring equipment"),
@@ -43,7 +45,7 @@ class ItemChange(Schema):
     same_figures: Annotated[
         bool, described("The range and the resolution above are in the new unit", "labqa does not convert them.")
     ] = False
-    reason: Annotated[Label, described("Reason", "Say why, for whoever reads the record later.")]
+    reason: Why
 
 
 def _design_box(field: DesignField) -> Any:

@@ -39,6 +39,13 @@ def typed_number(text: str, decimal_sign: str, unit: str | None = None) -> Decim
     return number.value()
 
 
+def typed_amount(text: str, decimal_sign: str) -> str:
+    """A number with any unit, written with a decimal point. Other text, such as a formula, stays as it is."""
+    unit = written.unit if (written := written_number(text.strip())) else None
+    number = typed_number(text, decimal_sign, unit)
+    return text.strip() if number is None else f"{number:f} {unit or ''}".strip()
+
+
 def value_of(box: Box, decimal_sign: str) -> Any:
     """None for an empty box. Text that is not what the box is for is passed on, so that the model decides on it."""
     if box.kind in ("password", "new-password"):

@@ -42,6 +42,9 @@ class PasswordForm(Schema):
 @blueprint.get("/")
 @needs("read")
 def home() -> ResponseReturnValue:
+    settings = current().lab.settings.get()
+    if current().may("change-settings") and not (settings.name and settings.address):
+        return redirect(url_for("lab.start"), 303)
     groups = navigation()
     return redirect(groups[0][0].url, 303) if groups else render_template("account/home.html")
 

@@ -18,6 +18,7 @@ from labqa.web.current import current
 from labqa.web.downloads import table_download
 from labqa.web.forms import Form
 from labqa.web.forms.item import ItemForm, design_rows, item_rows
+from labqa.web.forms.reasons import Why
 from labqa.web.messages import done
 from labqa.web.paging import paged_without_total
 from labqa.web.routes import does, needs, shows
@@ -45,7 +46,7 @@ class EventForm(Schema):
         Label, described("Event", "A quarantine or a failed check bars the item's use until an approver releases it.")
     ]
     date: Annotated[Date | None, described("Date", "The day on which it took effect, if that was not today.")] = None
-    reason: Annotated[Label, described("Reason", "Say why, for whoever reads the record later.")]
+    reason: Why
 
 
 def browser() -> RegisterBrowser:

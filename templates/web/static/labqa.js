@@ -55,3 +55,6 @@ document.addEventListener("click", (event) => {
 for (const table of document.querySelectorAll(".scrolls")) {
   if (table.scrollWidth > table.clientWidth) table.tabIndex = 0;
 }
+
+// A link or a token that is shown to be copied is selected already.
+document.querySelector("[data-select]")?.select();
