@@ -105,10 +105,10 @@ def test_a_calibration_is_revised_under_a_later_version(client, client_as, datab
 
 def test_every_ready_procedure_has_its_form_and_nonsense_is_refused(client):
     assert {client.page(f"/ready-procedures/{name}").status for name in ready_files()} == {200}
-    take_caliper(client, "P-20")
-    urls = ["/ready-procedures/", "/new-procedure?ready=", "/procedures/", "/procedures/P-20?version="]
-    urls += ["/procedures/P-20/versions?from=", "/procedures/P-20/capability?item="]
-    urls += [f"/procedures/P-20/capability?item=CP-150&{name}=" for name in ("using.blocks", "environment.temperature")]
+    take_caliper(client, "P-91")
+    urls = ["/ready-procedures/", "/new-procedure?ready=", "/procedures/", "/procedures/P-91?version="]
+    urls += ["/procedures/P-91/versions?from=", "/procedures/P-91/capability?item="]
+    urls += [f"/procedures/P-91/capability?item=CP-150&{name}=" for name in ("using.blocks", "environment.temperature")]
     for url in urls:
         for nonsense in ("%00", "0", "1e999999", "<b>"):
             assert client.page(url + nonsense).status < 500
