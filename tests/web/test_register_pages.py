@@ -9,6 +9,7 @@ import pytest
 
 from labqa.lab import search
 from labqa.lab.clock import today
+from labqa.lab.register.browsing import RegisterBrowser, RegisterFilter
 from labqa.render.label import Label
 from labqa.web.forms.item import item_model
 from labqa.web.pages.register import EventForm
@@ -155,3 +156,16 @@ def test_a_scanned_label_opens_its_item(lab, client_as):
 
 def test_the_forms_are_translated(untranslated):
     assert untranslated(item_model()) + untranslated(EventForm) == []
+
+
+def test_the_queries_run_on_each_engine(any_lab):
+    any_lab.items.add(id="A-1", kind="gauge", name="Sample Ölring", serial="9" * 9000)
+    any_lab.items.add(id="A-2", kind="gauge", name="Sample", serial="s-2", owner="Sample 100%", interval_months=1)
+    certify(any_lab, "A-1")
+    browser, searching = RegisterBrowser(any_lab._access), search.LabSearch(any_lab._access)
+    filters = [{}, {"standards": True}, {"text": "ÖL"}, {"state": "never calibrated"}, {"state": "quarantined"}]
+    found = [[line.item.id for line in browser.lines(RegisterFilter(**each), 0, 5)] for each in filters]
+    assert found == [["A-1", "A-2"], ["A-1"], ["A-1"], ["A-2"], []]
+    assert searching.find("S-2").exact == ["A-2"]
+    assert [line.item.id for line in searching.find("a-\0").items] == ["A-1", "A-2"]
+    assert searching.find("0%").others == ["Sample 100%"]

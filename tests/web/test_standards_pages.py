@@ -160,3 +160,19 @@ def test_the_form_is_translated(untranslated):
     assert [
         text for model in (CertificateBoxes, ResultBoxes, CertificateColumnBoxes) for text in untranslated(model)
     ] == []
+
+
+@pytest.mark.parametrize(
+    "points",
+    [
+        [["nominal [mm]", "value [mm]", "U [nm]"], [10, 9.99993, 70], [30, 30.00011, 80]],
+        [{"at": 10, "value": 9.99993, "U": "70 nm"}, {"at": 30, "value": 30.00011, "U": "80 nm"}],
+    ],
+)
+def test_correcting_a_table_that_a_job_wrote_out(lab, client_as, points):
+    lab.items.add(id="GB/1", kind="gauge", name="Sample")
+    result = {"unit": "mm", "range_unit": "mm", "k": 2, "separate": True, "points": points}
+    lab.calibrate({"method": "external", **HEAD, "correlation": 1, "results": {"length": result}})
+    client = client_as("technician")
+    store(client, check(client, "/standards/certificates/CAL-1/correct", {"r1.k": "3", "reason": "Mistyped"}))
+    assert stack_of(lab, 40) == (40.00004, 0.00005)

@@ -195,10 +195,13 @@ def _state(item: Item, timeline: Timeline, day: datetime.date) -> str:
 
 def _versions(session: Session, wanted: RegisterFilter, offset: int, limit: int | None) -> list[int]:
     state = one_of(wanted.state, get_args(ItemState), "state of an item")
-    order = (RegisterRow.due, RegisterRow.id) if state in ("overdue", "due") else (ItemVersionRow.label_key,)
-    query = queries.current_items().where(_in_state(session, state)).order_by(*order)
-    if state == "never calibrated":
-        query = query.order_by(None).order_by(RegisterRow.id)
+    if state in ("in use", "any"):
+        # With a join, SQLite would sort the whole register instead of following the index of the IDs.
+        is_current = exists().where(RegisterRow.item_version_id == ItemVersionRow.id, _in_state(session, state))
+        query = select(ItemVersionRow).where(is_current).order_by(ItemVersionRow.label_key)
+    else:
+        by_due_date = [RegisterRow.due] if state in ("overdue", "due") else []
+        query = queries.current_items().where(_in_state(session, state)).order_by(*by_due_date, RegisterRow.id)
     if wanted.kind:
         query = query.where(ItemVersionRow.kind == one_of(wanted.kind, KINDS, "kind of item"))
     if wanted.owner:

@@ -16,7 +16,7 @@ from labqa.lab.access import CALIBRATION, UseCases
 from labqa.lab.calibrations.recording import record
 from labqa.lab.calibrations.records import Calibration, files_of
 from labqa.lab.calibrations.revising import revise_within
-from labqa.lab.calibrations.stored import find_calibration, stored_snapshot
+from labqa.lab.calibrations.stored import find_calibration, stored_evaluation, stored_snapshot
 from labqa.lab.calibrations.submission import checked, read_job
 from labqa.lab.orders.jobs import with_order
 from labqa.lab.people.permissions import require_permission
@@ -81,12 +81,15 @@ class SupplierCertificates(UseCases):
             keys = json_text.from_digits(state.row.job)
             attached = (each for each in files_of(session, state.row.id) if each.role == "attachment")
             attachment = {each.name: queries.file_content(session, each.file_id) for each in attached}
-            tables = stored_snapshot(state.row).tables
+            tables, evaluation = stored_snapshot(state.row).tables, stored_evaluation(state.row)
+        found = (evaluation.results, *(point.results for point in evaluation.points))
+        kinds = {name: {"kind": result.kind} for each in found for name, result in each.items()}
         results = None
         if state.row.method == "external" and not {"points", "limits"} & keys.keys():
             job: Any = parse(find_method("external").input_model, keys)
             results = {
-                name: result.model_dump(exclude_none=True, exclude={"points"})
+                name: kinds.get(name, {})
+                | result.model_dump(exclude_none=True, exclude={"points"})
                 | ({"points": keys["results"][name]["points"]} if result.points else {})
                 for name, result in job.results.items()
             }

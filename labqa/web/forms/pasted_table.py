@@ -11,6 +11,7 @@ from typing import Any
 from labqa.core.readings import Readings, StoredColumn
 from labqa.errors import InField, InputError, quoted
 from labqa.files import ReadOptions, parse_readings
+from labqa.files.columns import ColumnHeading
 from labqa.files.grid import column_letter
 from labqa.text import Phrase
 from labqa.units.numbers import written_number
@@ -109,13 +110,23 @@ def as_text(columns: Sequence[tuple[str, Sequence[str]]], rows: Iterable[int] = 
     return text.getvalue()
 
 
-def columns_of_points(points: Sequence[Mapping[str, Any]]) -> list[StoredColumn]:
-    """A table that a job has written out."""
+def written_out(points: Any) -> list[StoredColumn]:
+    """The columns of a table that a job has as rows under a header, or as a table of keys for each row.
 
-    def cell(value: Any) -> str:
-        return f"{value:f}" if isinstance(value, Decimal) else "" if value is None else str(value)
-
-    names = dict.fromkeys(name for point in points for name in point)
-    return [
-        StoredColumn(header=name, name=name, cells=tuple(cell(each.get(name)) for each in points)) for name in names
-    ]
+    There are none for any other layout.
+    """
+    if isinstance(points, list) and all(isinstance(row, list) and len(row) == len(points[0]) for row in points):
+        points = [dict(zip(points[0], row, strict=True)) for row in points[1:]]
+    if not (isinstance(points, list) and all(isinstance(row, Mapping) for row in points)):
+        return []
+    columns = []
+    for name in dict.fromkeys(name for row in points for name in row):
+        cells = [row.get(name, "") for row in points]
+        if not all(
+            isinstance(cell, int | float | Decimal) or (isinstance(cell, str) and "," not in cell) for cell in cells
+        ):
+            return []
+        texts = tuple(f"{cell:f}" if isinstance(cell, Decimal) else str(cell) for cell in cells)
+        heading = ColumnHeading.of(str(name))
+        columns.append(StoredColumn(header=heading.text, name=heading.name, unit=heading.unit, cells=texts))
+    return columns

@@ -1,7 +1,6 @@
 """One result of another lab's certificate: from its boxes to the keys of a job, and back."""
 
 from collections.abc import Collection, Mapping
-from decimal import Decimal
 from typing import Any
 
 from labqa.core.readings import Readings
@@ -142,13 +141,11 @@ def result_values(
     if not points:
         ends = dict(zip(("range_from", "range_to"), keys.get("range", ()), strict=False))
         return {"unit": _PLAIN, **values, **ends, "shape": "formula" if ends else "single"}
-    is_flat = isinstance(points, list) and all(
-        isinstance(cell, str | int | float | Decimal) for point in points for cell in point.values()
-    )
-    if "value" in keys or not (is_flat or (isinstance(points, str) and points in tables)):
+    stored = tables[points].table if isinstance(points, str) and points in tables else pasted_table.written_out(points)
+    if "value" in keys or not stored:
         return None
     columns = []
-    for column in pasted_table.columns_of_points(points) if is_flat else tables[points].table:
+    for column in stored:
         role = pasted_table.suggested_role(column.name)
         usual = keys.get("range_unit") if role == "place" else keys.get("unit") if role in WITH_A_UNIT else None
         unit = column.unit or (None if pasted_table.has_own_units(column) else usual)
