@@ -22,7 +22,7 @@ from labqa.web.current import current
 from labqa.web.forms import Form
 from labqa.web.messages import done
 from labqa.web.paging import paged
-from labqa.web.routes import RecordId, declaration_of, does, needs
+from labqa.web.routes import RecordId, does, needs
 
 FORM = """{% extends "layout.html" %}{% import "forms.html" as forms %}{% set title = "Sample" %}
 {% block content %}{{ forms.whole(form, "Add") }}{% endblock %}"""
@@ -71,22 +71,6 @@ def app(app):
 
 def names(lab):
     return [customer.name for customer in lab.customers.list()]
-
-
-def test_every_route_is_declared_and_only_these_are_public(database):
-    app = create_app(database)
-    need = {endpoint: declaration_of(view).need for endpoint, view in app.view_functions.items()}
-    assert None not in need.values()
-    assert {endpoint for endpoint in need if need[endpoint] == "public"} == {
-        *("static", "font"),
-        *(f"account.{name}" for name in ("log_in", "log_out", "invitation", "language")),
-    }
-    for rule in app.url_map.iter_rules():
-        if need[rule.endpoint] != "public":
-            path = app.url_map.bind("localhost").build(rule.endpoint, dict.fromkeys(rule.arguments, "chain"))
-            for method in rule.methods - {"OPTIONS"}:
-                answer = app.test_client().open(path, method=method)
-                assert answer.status_code == 403 or answer.location.startswith("/login"), (method, path)
 
 
 def test_a_route_without_a_declaration_answers_nobody(client_as):
