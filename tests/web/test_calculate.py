@@ -14,7 +14,10 @@ from labqa.core.registry import calculation_names, find_calculation
 from labqa.lab.calculations.functions import python_function
 from labqa.resources import bundled
 from labqa.web import long_work
+from labqa.web.current import current
+from labqa.web.routes import needs
 from tests import pdfs
+from tests.rings import comparison, with_master
 
 EXAMPLES = bundled("examples")
 # u = 0.3 and 0.4 give u = 0.5, and so U = 1.0.
@@ -83,6 +86,24 @@ class TestOnTheDemo:
             assert (stored.calculation, stored.saved_by) == ("audit drift", "Sample Technician")
             assert client.get(saved.links["PDF"]).data == lab.reports.pdf(stored.id)
         assert client.page("/reports?record=RING-50W").texts("//tbody/tr/td[1]")[0] == stored.id
+
+
+def test_a_report_is_not_saved_once_its_item_has_changed(client_as, lab):
+    lab.items.add(id="PLUG", kind="gauge", name="Sample plug", designation="M24x3-6H", gauge="go-plug")
+    client = client_as("technician")
+    page = client.submit("/calculate/thread/limits/on/PLUG")
+    lab.items.edit("PLUG", designation="M20x2.5-6H", reason="Sample")
+    assert "have changed since this report" in client.submit(page, button="Save the report").text
+    assert lab.reports.list() == []
+    client.submit(client.submit(page, button="Calculate"), button="Save the report")
+    assert [each.version for each in lab.reports.list()] == [2]
+
+
+def test_a_job_that_comes_with_any_request_has_the_limit_on_trials(app, client_as, lab):
+    job = comparison("RING", "MASTER", evaluation="monte-carlo", trials=20_000_001)
+    with_master(lab, "RING")
+    app.add_url_rule("/sample", "sample", needs("measure")(lambda: current().lab.calibrate(job, dry_run=True).item))
+    assert "at most 20" in client_as("technician").page("/sample").text
 
 
 def test_a_typed_budget_is_stored_changed_and_run_again_by_its_id(client_as, lab):

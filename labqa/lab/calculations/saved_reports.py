@@ -21,6 +21,8 @@ from labqa.store import queries
 from labqa.store.tables import DefinitionRow, ItemVersionRow, LedgerRow, ReportRow, key_of
 from labqa.text import Command, Phrase
 
+_SAVED = "report saved"
+
 
 @dataclass(frozen=True)
 class SavedReport:
@@ -43,13 +45,20 @@ class SavedReports(UseCases):
 
     def save(self, report: Report, *, language: str | None = None) -> str:
         """Store a report's inputs, result and PDF, and return its ID. The PDF is in `language`, or else the lab's."""
+        return self._save(report, self._pdf_of(report, language))
+
+    def _pdf_of(self, report: Report, language: str | None = None) -> bytes:
         from labqa.lab.settings.house_style import HouseStyle
 
         with self._access.read() as session:
             house = HouseStyle(current_settings(session), current_logo(session))
-        return self._save(report, house.report_pdf(with_every_warning(report), language))
+        return house.report_pdf(with_every_warning(report), language)
 
-    def _save(self, report: Report, pdf: bytes) -> str:
+    def _save_later(self, report: Report, started: datetime.datetime) -> str:
+        """Save a run of some time ago. It is refused if its item has changed since it `started`."""
+        return self._save(report, self._pdf_of(report), started)
+
+    def _save(self, report: Report, pdf: bytes, started: datetime.datetime | None = None) -> str:
         from labqa.render.terminal import as_text
 
         subject = report.subject
@@ -61,9 +70,11 @@ class SavedReports(UseCases):
             )
         with self._access.write("save-calculation") as transaction:
             label = REPORT.label(transaction.next_id(ReportRow))
-            with transaction.entry("report saved", label) as entry:
+            with transaction.entry(_SAVED, label) as entry:
                 if subject.kind == "item":
                     item = find_item(transaction.session, subject.id)
+                    if started:
+                        _require_unchanged(transaction.session, item, started)
                     entry.item_id, link = item.item_id, {"item_version_id": item.id}
                 else:
                     definition = find_definition(transaction.session, subject.kind, subject.id, subject.version)
@@ -104,6 +115,18 @@ class SavedReports(UseCases):
 
 
 _RECORD = func.coalesce(queries.item_label(ItemVersionRow.item_id), DefinitionRow.label)
+
+
+def _require_unchanged(session: Session, item: ItemVersionRow, since: datetime.datetime) -> None:
+    """A report is linked to the item's present version, and would pass for one on its present calibrations."""
+    changes = select(LedgerRow.recorded_at).where(LedgerRow.item_id == item.item_id, LedgerRow.action != _SAVED)
+    last = session.scalar(changes.order_by(LedgerRow.id.desc()).limit(1))
+    if last and datetime.datetime.fromisoformat(last) > since:
+        raise LabqaError(
+            Phrase("The records of {item} have changed since this report was calculated.", item=item.label),
+            Phrase("Calculate it again, and save the new report."),
+            kind="conflict",
+        )
 
 
 def _ran_on(record: str) -> ColumnElement[bool]:

@@ -69,10 +69,10 @@ def _add_a_page_for_each_calculation(state: BlueprintSetupState) -> None:
 @blueprint.post("/results/<key>/save")
 @needs("save-calculation")
 def save(key: str) -> ResponseReturnValue:
-    answer = find_work(key).answer
-    if not isinstance(answer, FinishedRun):
+    work = find_work(key)
+    if not isinstance(work.answer, FinishedRun):
         abort(404)
-    saved = current().lab.reports.save(answer.report)
+    saved = current().lab.reports._save_later(work.answer.report, work.started)
     return done(Phrase("The report was saved as {report}.", report=saved), url_for("reports.show", report=saved))
 
 
