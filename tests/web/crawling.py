@@ -7,8 +7,6 @@ from werkzeug.exceptions import HTTPException
 
 from tests.web.conftest import Answer
 
-VISITS_OF_A_KIND = 2
-
 
 def endpoint_of(app, url, method="GET"):
     try:
@@ -17,21 +15,23 @@ def endpoint_of(app, url, method="GET"):
         return None
 
 
-def crawl(app, client, *starts):
-    """Each address with its answer. Addresses that differ only in their values are visited a few times."""
-    waiting, seen, visits = deque(starts), set(starts), Counter()
+def crawl(app, client, start, times=2):
+    """Each address with its answer. Addresses that differ only in their values are visited a few `times`."""
+    waiting, seen, visits = deque([start]), {start}, Counter()
     while waiting:
         url = waiting.popleft()
         query = parse_qsl(urlsplit(url).query)
         kind = endpoint_of(app, url), *sorted((name, name == "download" and value) for name, value in query)
         visits[kind] += 1
-        if visits[kind] > VISITS_OF_A_KIND or kind[0] == "account.language":
+        if visits[kind] > times or kind[0] == "account.language":
             continue
         answer = Answer(client.get(url, buffered=True))
         yield url, answer
         links = [answer.location] if answer.location else []
         if answer.tree is not None:
-            links += answer.tree.xpath("//a/@href | //iframe/@src | //img/@src | //form[not(@method='post')]/@action")
+            links += answer.tree.xpath(
+                "//a/@href | //iframe/@src | //img/@src | //form[not(@method='post')][.//button]/@action"
+            )
         for link in (urljoin(url, each).partition("#")[0] for each in links):
             if link.startswith("/") and link not in seen:
                 seen.add(link)

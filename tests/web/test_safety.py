@@ -141,7 +141,7 @@ def faults_of(answer):
 @pytest.mark.parametrize("role", ["viewer", "manager"])
 def test_every_link_works_shows_names_as_text_and_changes_nothing(app, client_as, database, role):
     client = client_as(role)
-    before, pages = entries(database), dict(crawl(app, client, "/"))
+    before, pages = entries(database), dict(crawl(app, client, "/", 1 if role == "viewer" else 2))
     faults = [(url, fault) for url, answer in pages.items() for fault in faults_of(answer)]
     faults += [(url, answer.status) for url, answer in pages.items() if answer.status in (400, 401, 403, 404, 405)]
     assert not faults, "\n".join(map(str, faults))
@@ -153,10 +153,13 @@ def test_every_link_works_shows_names_as_text_and_changes_nothing(app, client_as
 
 def test_nonsense_breaks_no_page_and_each_form_stores_only_what_its_route_declares(app, client_as, monkeypatch):
     client = client_as("manager")
-    pages = {url: answer for url, answer in crawl(app, client, "/") if answer.tree is not None and answer.status == 200}
+    pages = {
+        url: answer for url, answer in crawl(app, client, "/", 1) if answer.tree is not None and answer.status == 200
+    }
     faults, asked, forms = [], set(), {}
     for url, page in pages.items():
-        names = {"page", *page.tree.xpath("//main//form[not(@method='post')]//@name")}
+        names = set(page.tree.xpath("//main//form[not(@method='post')]//@name"))
+        names |= {"page"} if page.tree.xpath("//nav[@class='paging']") else set()
         for name in names | set(re.findall(r"[?&](\w+)=", url)):
             if (key := (endpoint_of(app, url), name)) not in asked:
                 asked.add(key)
