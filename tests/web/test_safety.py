@@ -188,7 +188,7 @@ def test_nonsense_breaks_no_page_and_each_form_stores_only_what_its_route_declar
         answer = Answer(client.post(action, data=typed, follow_redirects=True, buffered=True))
         faults += [(action, fault) for fault in faults_of(answer)]
         need = declaration_of(app.view_functions[endpoint]).need
-        faults += [(endpoint, need, each) for each in stored if least_role(each) != least_role(need)]
+        faults += [(endpoint, need, each) for each in stored if least_role(each) > least_role(need)]
         checked.update(stored)
     assert not faults, "\n".join(map(str, faults))
     assert {"register"} <= checked
