@@ -112,3 +112,9 @@ def test_every_ready_procedure_has_its_form_and_nonsense_is_refused(client):
     for url in urls:
         for nonsense in ("%00", "0", "1e999999", "<b>"):
             assert client.page(url + nonsense).status < 500
+
+
+def test_a_sentence_among_the_figures_to_release_does_not_push_the_others_off_the_page(client):
+    page = client.page(take_caliper(client).links["Release it"])
+    assert "8 µm" in page.text
+    assert [text for text in page.texts("//td[@class='figure']") if len(text) > 40] == []

@@ -11,6 +11,7 @@ from labqa.text.wording import unit_symbol
 
 _LONGEST_FIGURE = 28
 _LONGEST_UNBROKEN = 14
+_LONGEST_UNWRAPPED = 40
 _TONES = {"conditional pass": "doubtful", "conditional fail": "doubtful", "fail": "bad"}
 """The verdicts that must not be overlooked in a long table."""
 
@@ -39,6 +40,7 @@ def _column(writer: TextWriter, table: Table, index: int) -> list[str]:
         if (is_figure(cell) or text in ("∞", "–", "—")) and len(text) <= _LONGEST_FIGURE
     }
     of_figures = len(figures) >= max(1, (sum(map(bool, texts)) - len(figures)) / 2)
+    of_figures = of_figures and max(map(len, texts)) <= _LONGEST_UNWRAPPED  # a sentence among figures must wrap
     short = max(map(len, texts), default=0) <= _LONGEST_UNBROKEN
     kind = ' class="figure"' if of_figures else ' class="short"' if short else ""
     unit = Markup('<span class="unit">{}</span>').format(symbol) if (symbol := unit_symbol(column.unit)) else ""
