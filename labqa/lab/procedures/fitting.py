@@ -3,7 +3,7 @@
 import datetime
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any
 
 from sqlalchemy.orm import Session
@@ -59,7 +59,7 @@ class FittedProcedure:
             procedure=file.own,
             item=item,
             design_fields=design_fields(),
-            item_called=lambda label: load_item(session, other_item(session, label, None, known)),
+            item_called=cache(lambda label: load_item(session, other_item(session, label, None, known))),
             using=run.using,
             answers=run.answers,
             environment=run.environment,

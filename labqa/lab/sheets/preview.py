@@ -75,7 +75,7 @@ def _with_what_waits(typed: TypedStage, found: StagePreview) -> StagePreview:
     ]
     waits_for = joined([*(each.label for each in fields), *(each.heading for each in tables)])
     if not (fields or tables):
-        if found.evaluation:
+        if found.evaluation or found.refusals:
             return found
         waits_for = Phrase("the rest of the sheet")
     judged = {(row.table, row.row) for row in found.rows}

@@ -28,7 +28,10 @@ def as_filled(unsent: Unsent) -> tuple[FilledSheet, list[Refusal]]:
     A workbook's other cells may decide whether 1,005 has decimals. Here only the sheet's own decimal sign does.
     """
     boxes, refusals, sign = dict(unsent.boxes), [], unsent.decimal_sign
-    for name, text in unsent.boxes.items():
+    as_left = [name for name in boxes if name.startswith("as-left:")]
+    if all(boxes[name] == unsent.plan.get(name) for name in as_left):  # Then its tables need not be planned.
+        boxes = {name: text for name, text in boxes.items() if not name.startswith("as-left:")}
+    for name, text in list(boxes.items()):
         stage, _, cell = name.partition(":")
         is_numeric = stage in STAGES and cell.startswith(("points.", "environment.", "answers."))
         if not (is_numeric and ("," in text or "." in text) and (number := written_number(text.strip()))):

@@ -66,7 +66,7 @@ class Sent(BaseModel):
 
 
 class Unsent(BaseModel):
-    """`plan` has the tables' cells as the procedure gives them, and `planned_for` the boxes that decided them.
+    """`plan` has the cells as the procedure gives them, and `planned_for` the boxes that decided them.
 
     `rivals` has, by box, a text from another tab that was replaced by someone who had not seen it.
     """
@@ -115,12 +115,7 @@ class Unsent(BaseModel):
         old, plan = self.plan if old is None else old, plan_of(form, self.decimal_sign)
         in_tables = {name: text for name, text in self.boxes.items() if ":points." in name}
         begun = {_row_of(name) for name, text in in_tables.items() if name not in old or text != old[name]}
-        boxes = {
-            box_name(part.stage, field.name): field.proposal
-            for part in form.parts
-            for field in (*part.fields, *part.closing)
-        }
-        boxes |= plan | {name: text for name, text in self.boxes.items() if name not in in_tables}
+        boxes = plan | {name: text for name, text in self.boxes.items() if name not in in_tables}
         boxes |= {name: text for name, text in in_tables.items() if _row_of(name) in begun}
         return self.model_copy(update={"boxes": boxes, "plan": plan, "planned_for": self.deciding})
 
@@ -130,7 +125,8 @@ def _row_of(name: str) -> tuple[str, ...]:
 
 
 def plan_of(form: SheetForm, decimal_sign: str) -> Boxes:
-    return {
+    fields = {box_name(it.stage, each.name): each.proposal for it in form.parts for each in (*it.fields, *it.closing)}
+    return fields | {
         box_name(part.stage, table.cell(number, column.name)): (
             row[column.name] if column.role == "text" else row[column.name].replace(".", decimal_sign)
         )
