@@ -12,6 +12,7 @@ from sqlalchemy import select
 from timing import best_of, report
 
 from labqa import Lab
+from labqa.lab.orders import open_orders
 from labqa.store import tables
 from labqa.store.database import Database
 from labqa.store.queries import in_chunks
@@ -61,12 +62,18 @@ def add_closed_orders(path: Path, count: int) -> None:
     database.close()
 
 
+def first_look_at_open_orders(lab: Lab) -> None:
+    open_orders._last_looks.clear()
+    lab.orders.list(status="open")
+
+
 CALLS = {
     "order show": lambda lab: lab.orders.get("ORD-1"),
     "order list --limit 100": lambda lab: lab.orders.list(limit=100),
     "order list --customer": lambda lab: lab.orders.list(customer="Sample Works"),
     "order list --item": lambda lab: lab.orders.list(item="RING-0"),
     "order list --status open": lambda lab: lab.orders.list(status="open"),
+    "the same, as a program's first call": first_look_at_open_orders,
     "calibration list --order": lambda lab: lab.calibrations.list(order="ORD-1"),
     "calibration list --sent-back": lambda lab: lab.calibrations.list(sent_back=True),
 }

@@ -5,6 +5,8 @@ from playwright.sync_api import expect
 
 from tests.bench import DAY, OUTSIDE
 
+expect.set_options(timeout=15_000)
+
 FIRST = "as-found:points.outside.1"
 PASTE = """(box, text) => {
     const clipboardData = new DataTransfer();

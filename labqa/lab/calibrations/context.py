@@ -61,14 +61,14 @@ def as_standard(session: Session, item: Item, state: CalibrationState | None, da
     )
 
 
-def rules_for(session: Session, job: Job) -> Rules:
+def rules_for(session: Session, job: Job, seed: int | None = None) -> Rules:
     with located(InField("trials")):
         within_trial_limit(job.trials)
     chosen = {
         name: getattr(job, name) for name in ("decision_rule", "guard_band", "evaluation", "trials", "seed", "method")
     }
     if job.evaluation == "monte-carlo" and job.seed is None:
-        chosen["seed"] = secrets.randbits(32)
+        chosen["seed"] = secrets.randbits(32) if seed is None else seed
     lab_rules = {"round_up": current_settings(session).round_up, "scope": current_scope(session)}
     return parse(Rules, {**{name: value for name, value in chosen.items() if value is not None}, **lab_rules})
 
@@ -106,7 +106,7 @@ class LiveContext:
         with located(InField("item")):
             self.row = find_item(session, submission.job.item)
         self.item = load_item(session, self.row)
-        self.rules = rules_for(session, submission.job)
+        self.rules = rules_for(session, submission.job, submission.given.seed)
         self.uses: dict[int, Use] = {}
         self.item_keys: dict[str, int] = {}
         self.objections: dict[tuple[str, int | None], Objection] = {}

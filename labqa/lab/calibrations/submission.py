@@ -44,6 +44,7 @@ class UncheckedJob(NamedTuple):
     `dcc` is the file that the keys were taken from, if that was another lab's DCC. `notes` are the warnings on it.
     `order` is set once the keys have been filled in from an order, and `procedure` likewise.
     `tables` and `item_keys` are what is known already of those of the `Submission`.
+    `seed` is for Monte Carlo trials, if the keys give none. Without either, one is drawn.
     """
 
     place: Place
@@ -56,6 +57,7 @@ class UncheckedJob(NamedTuple):
     procedure: ProcedureUse | None = None
     tables: Mapping[str, Readings] = MappingProxyType({})
     item_keys: Mapping[str, int] = MappingProxyType({})
+    seed: int | None = None
 
 
 @dataclass(kw_only=True)

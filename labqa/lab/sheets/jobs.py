@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -112,6 +113,8 @@ def job_of(typed: TypedStage, rows: Sequence[TypedRow], **instead: Any) -> Sheet
         keys["date"] = datetime.date.fromisoformat(keys["date"])
     notes = sheet.origin.warnings if sheet.origin else ()
     given = UncheckedJob(sheet.place(stage), keys | instead, Uploads({}), files, notes=notes, tables={name: table})
+    # With one seed for a sheet, its preview has the very figures that are stored. Its number was drawn at random.
+    given = given._replace(seed=zlib.crc32(record.encode()) if sheet.number else None)
     return SheetJob(typed, given, table, rows, columns, record, entered)
 
 
