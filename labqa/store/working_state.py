@@ -39,6 +39,7 @@ from labqa.store.failures import as_refusals
 
 FILE_SUFFIX = ".working"
 _SECONDS_TO_WAIT = 30
+_SECONDS_NOT_WORTH_A_WRITE = 10
 
 WORKING_STATE = Table(
     "labqa_working_state",
@@ -90,6 +91,8 @@ class WorkingState:
     def prolong(self, kind: str, owner: str, *, seconds: float) -> None:
         """Let an owner's values last for `seconds` from now. This does not bring back one that has been removed."""
         in_date = WORKING_STATE.update().where(*_matching(kind, owner), _COLUMNS.expires > now())
+        # Requests that follow each other closely need not each wait for the disk.
+        in_date = in_date.where(_COLUMNS.expires < now() + seconds - _SECONDS_NOT_WORTH_A_WRITE)
         with self._transaction() as connection:
             connection.execute(in_date.values(expires=now() + seconds))
 

@@ -103,6 +103,14 @@ def test_only_the_sheets_decimal_sign_decides_a_doubtful_number(client_as, langu
     assert f"({error}" in answer["slots"][FIRST] if error else "2510" in answer["slots"][FIRST]
 
 
+def test_a_warning_on_a_reading_stands_beside_its_row(client_as):
+    client, fourth = client_as("technician"), "as-found:points.outside.4"
+    slots = live(client, client.page("/bench/items/CP-1"), row("2.51") | row("47.31", fourth))["slots"]
+    assert "is far from 41.3" in slots[fourth].replace("\xa0", " ")
+    assert "far from" not in slots[FIRST]
+    assert "row 4" in slots["as-found"]
+
+
 def test_two_tabs_keep_each_others_readings_and_must_settle_a_difference(lab, client_as):
     client = client_as("technician")
     one, other = client.page("/bench/items/CP-1"), client.page("/bench/items/CP-1")

@@ -95,7 +95,8 @@ class SheetJob:
 def job_of(typed: TypedStage, rows: Sequence[TypedRow], **instead: Any) -> SheetJob:
     """The job with these `rows`. `instead` are keys that replace those of the sheet."""
     opened, stage, sheet = typed.sheet, typed.stage, typed.sheet.sheet
-    numbers = [sheet._row_number(stage, row.first_cell) or position for position, row in enumerate(rows, 1)]
+    positions = {row.first_cell: position for position, row in enumerate(typed.rows, 1)}
+    numbers = [sheet._row_number(stage, row.first_cell) or positions[row.first_cell] for row in rows]
     name = f"sheet '{sheet.origin.title if sheet.origin else opened.item.id}'"
     table, columns = joined_table(rows, name, numbers)
     keys: dict[str, Any] = {"procedure": opened.row.label, "procedure_version": opened.row.version, "stage": stage}

@@ -45,6 +45,7 @@ class StagePreview:
     still change, since one row can enter another's uncertainty. `refusals` are the faults in what has been typed, and
     `missing` the marked cells that are still empty. `warnings` are those that the calibration would get.
     `waiting` has the table and the number of each complete row that has no results until `waits_for` is filled in.
+    `warned_rows` has the table and the number of the row for each of the `warnings` that concerns one row.
     """
 
     stage: Stage
@@ -56,6 +57,7 @@ class StagePreview:
     warnings: Sequence[str] = field(default_factory=tuple)
     waiting: Sequence[tuple[str, int]] = ()
     waits_for: Text = ""
+    warned_rows: Mapping[str, tuple[str, int]] = field(default_factory=dict)
 
 
 def preview(sheet: OpenSheet) -> list[StagePreview]:
@@ -109,6 +111,7 @@ def _of_stage(typed: TypedStage) -> StagePreview:
             is_complete=not (missing or refusals),
             rows=list(_by_row(rows, evaluation)),
             evaluation=evaluation,
+            warned_rows=dict(_warned_rows(job, evaluation)),
             refusals=refusals,
             missing=missing,
             warnings=[
@@ -118,6 +121,14 @@ def _of_stage(typed: TypedStage) -> StagePreview:
             ],
         )
     return StagePreview(stage=typed.stage, refusals=refusals, missing=missing)
+
+
+def _warned_rows(job: SheetJob, evaluation: Evaluation) -> Iterator[tuple[str, tuple[str, int]]]:
+    rows = {str(number): row for number, row in zip(job.table.rows, job.rows, strict=True)}
+    for warning in evaluation.warnings:
+        place = warning.values.get("place") if isinstance(warning, Phrase) else None
+        if isinstance(place, Phrase) and (row := rows.get(str(place.values.get("row")))):
+            yield warning, (row.table.name, row.number)
 
 
 def _cell_of(refusal: Refusal) -> str:

@@ -183,7 +183,7 @@ form.addEventListener("submit", async (event) => {
 function go(box) {
   box.focus({ preventScroll: true });
   box.select?.();
-  box.scrollIntoView({ block: "nearest" });
+  box.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
 form.addEventListener("keydown", (event) => {

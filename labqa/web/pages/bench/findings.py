@@ -121,6 +121,10 @@ class Findings:
         for stage, preview in self.stages.items():
             for table, number in preview.waiting:
                 slots[box_name(stage, f"points.{table}.{number}")] += waiting(preview.waits_for)
+            for warning, (table, number) in preview.warned_rows.items():
+                assert isinstance(warning, Phrase)
+                beside = Phrase(warning.english, **{**warning.values, "place": Phrase("Warning")})
+                slots[box_name(stage, f"points.{table}.{number}")] += faults([beside], "doubtful")
         for name in self.invalid:
             slots[".".join(name.split(".")[:3]) if ":points." in name else name] += faults(self.faults[name])
         for stage in STAGES:
