@@ -10,6 +10,11 @@ from tests.pdfs import text_of
 from tests.rings import certify, comparison, with_master
 
 
+@pytest.fixture(autouse=True)
+def no_progress_page(monkeypatch):
+    monkeypatch.setattr("labqa.web.long_work.SECONDS_BEFORE_PROGRESS", 60)
+
+
 @pytest.fixture
 def number(lab):
     """That of the certificate of CAL-2. It has a slash."""

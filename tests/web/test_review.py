@@ -13,6 +13,11 @@ from tests.rings import add_rings, certify, comparison, day, external, with_mast
 ODD = "<script>/=1+1"
 
 
+@pytest.fixture(autouse=True)
+def no_progress_page(monkeypatch):
+    monkeypatch.setattr("labqa.web.long_work.SECONDS_BEFORE_PROGRESS", 60)
+
+
 @pytest.fixture
 def drafts(lab):
     """CAL-2 and CAL-3 are a pair in an order, CAL-4 is in that order too, and CAL-5 has none."""
