@@ -11,7 +11,7 @@ from labqa.errors import InputError, LabqaError
 from labqa.isolation import isolated as _isolated
 
 if TYPE_CHECKING:
-    from labqa import budgets, chains, linkage, springs, threads, torque, web
+    from labqa import budgets, chains, linkage, quality, springs, threads, torque, web
     from labqa.core.item import Item
     from labqa.files import ReadOptions
     from labqa.lab.calculations.report import Report
@@ -31,6 +31,7 @@ __all__ = [
     "budgets",
     "chains",
     "linkage",
+    "quality",
     "springs",
     "threads",
     "torque",

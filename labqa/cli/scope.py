@@ -6,6 +6,8 @@ import typer
 
 from labqa.cli.invocation import LIST, Invocation, command
 from labqa.cli.options import OptionalReason, given, text
+from labqa.text import joined
+from labqa.text.wording import in_english
 
 app = typer.Typer(help="The accredited scope. U is never stated below it, and a result outside it is marked.")
 
@@ -43,7 +45,40 @@ def remove(
 
 @command(app, "list", LIST, example="labqa scope list", default=True)
 def list_scope(run: Invocation) -> None:
-    """The lines of the scope."""
+    """The lines of the scope, each with the last comparison that supports it."""
+    from labqa.lab.comparisons.views import by_line, in_brief
+
     lines = [{"line": number, **line} for number, line in enumerate(run.lab.settings.scope(), 1)]
     columns = ("line", "quantity", "range_min", "range_max", "unit", "least_uncertainty", "method", "result")
-    run.show_list(lines, columns, empty="No scope is stored, so no result is marked.")
+    supported = by_line(run.lab.comparisons.list())
+    for number, participations in supported.items():
+        lines[number - 1]["comparison"] = in_english(joined(map(in_brief, participations), "; "))
+    if supported:
+        lines = [line | {"comparison": line.get("comparison")} for line in lines]
+    shown = (*columns, "comparison") if supported else columns
+    run.show_list(lines, shown, empty="No scope is stored, so no result is marked.")
+
+
+@command(app, "comparisons", LIST, example="labqa scope comparisons")
+def comparisons(run: Invocation) -> None:
+    """The lab's results in saved comparisons, by line of the scope."""
+    from labqa.core.participation import stated_score
+    from labqa.lab.comparisons.views import outcome_of
+
+    rows = [
+        vars(each) | {"score": in_english(stated_score(each.en, each.z)), "outcome": in_english(outcome_of(each))}
+        for each in sorted(run.lab.comparisons.list(), key=lambda each: (each.line is None, each.line))
+    ]
+    columns = ("line", "quantity", "report", "name", "date", "score", "outcome", "action")
+    run.show_list(rows, columns, empty="No comparison with a result of this lab is saved.")
+
+
+@command(app, "action", example='labqa scope action REP-000012 --action "Probe replaced; the repeat gave En = 0.3"')
+def record_action(
+    run: Invocation,
+    report: Annotated[str, typer.Argument(metavar="REPORT", help="The ID of the saved comparison.")],
+    action: Annotated[str, text("The cause that was found, and what was done.", "TEXT")],
+) -> None:
+    """As an approver, record the action taken on an unsatisfactory result. That clears its flag."""
+    recorded = run.lab.comparisons.record_action(report, action)
+    run.answer(vars(recorded), f"Recorded the action on {recorded.report}.")

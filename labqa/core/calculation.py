@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from os import PathLike
@@ -17,10 +17,13 @@ from labqa.errors import InputError, LabqaError, Place, located, with_refusals
 from labqa.isolation import isolated
 
 if TYPE_CHECKING:
+    from labqa.core.as_found import FoundRecord
     from labqa.core.file_source import FileSource
     from labqa.core.item import Item
+    from labqa.core.participation import OwnCalibration, OwnScore
     from labqa.core.readings import Readings
     from labqa.core.results import Evaluation
+    from labqa.core.rules import ScopeEntry
     from labqa.core.standard import Standard
     from labqa.documents import Document
     from labqa.progress import Progress
@@ -166,6 +169,15 @@ class Workspace(Protocol):
     def calibrations(self, item_id: str) -> Sequence[Occasion]:
         """An item's issued and external calibrations that are in force, oldest first."""
 
+    def own_calibration(self, record: str) -> OwnCalibration:
+        """An issued calibration or a draft of this lab. `record` is its ID, or the number of its certificate."""
+
+    def as_found(self) -> Iterable[FoundRecord]:
+        """The as-found verdicts of each item that has calibrations in force. They are read as they are used."""
+
+    def scope(self) -> Sequence[ScopeEntry]:
+        """The lines of the accredited scope."""
+
     def store(self, kind: DefinitionKind, label: str, keys: Mapping[str, Any], *, tables: bool = False) -> Subject:
         """Keep the `keys` of a budget or a chain under the ID `label`, and give the version that they get.
 
@@ -187,6 +199,7 @@ class Outcome(Generic[FindingsT]):
     `result` is what JSON shows. `findings` is anything else that `describe` needs. `inputs` is all that it takes to run
     the calculation again, by default the request. Each of the `warnings` should be a `Caution`, so that it can be
     translated. `subject` is the stored record that it ran on: only a run that has one can be saved.
+    `own_score` is the lab's score in a comparison, which saving enters among its participations.
     """
 
     result: Mapping[str, Any]
@@ -194,6 +207,7 @@ class Outcome(Generic[FindingsT]):
     inputs: Mapping[str, Any] | None = None
     warnings: Sequence[str] = ()
     subject: Subject | None = None
+    own_score: OwnScore | None = None
 
 
 @dataclass(frozen=True, kw_only=True)

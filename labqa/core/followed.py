@@ -34,6 +34,15 @@ class Answer(Schema):
     text: str
 
 
+class StudyUsed(Schema):
+    """The saved study `report` gave the procedure's `figure`: a `standard_deviation` with its unit, and its `dof`."""
+
+    report: str
+    figure: str
+    standard_deviation: str
+    dof: int
+
+
 class Followed(Schema):
     """labqa writes this into the job that it makes from a procedure. `using` has the standard of each role.
 
@@ -48,3 +57,4 @@ class Followed(Schema):
     notes: tuple[str, ...] = ()
     inspections: tuple[Inspection, ...] = ()
     departures: tuple[Departure, ...] = ()
+    studies: tuple[StudyUsed, ...] = ()

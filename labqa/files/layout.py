@@ -23,6 +23,7 @@ _NO_UNIT = re.compile(
     r"(?i:plus|minus|pos(?:itive?)?\.?|neg(?:ative?)?\.?|[-−–+±/ ])*"
 )  # the brackets of 'Tol (+)' hold a sign
 _PLUS_THEN_MINUS = re.compile(r"(?i)\(?(?:\+|plus)\)? ?(?:tol\w*\.?)?\t\(?(?:[-−–]|minus)\)? ?(?:tol\w*\.?)?")
+_OPERATORS = tuple(map(fold, ("operator", "appraiser", "inspector", "Prüfer", "Bediener")))
 _SUMMARY_ROWS = 8
 _SUMMARY = re.compile(
     r"totals?|sum(?:me)?|gesamt|mean(?:value)?|average|avg|median|mittel(?:wert)?|std?dev|standard(?:deviation|abweichung)"
@@ -151,7 +152,9 @@ def _header_position(grid: Grid, numeric: set[int]) -> int:
         return found
     # Series may be numbered: 'reference, 1, 2'.
     for position, row in enumerate(rows):
-        if row.filled >= width and any(_is_word(row.cell(index)) for index in numeric):
+        if row.filled >= width and (
+            any(_is_word(row.cell(index)) for index in numeric) or _numbers_its_columns(row, numeric)
+        ):
             return position
         if row.filled >= width and _is_data(row, numeric):
             above = rows[position - 1]
@@ -164,6 +167,12 @@ def _header_position(grid: Grid, numeric: set[int]) -> int:
         kind="missing",
         place=InCell(grid.name, data[0].number),
     )
+
+
+def _numbers_its_columns(row: Row, numeric: set[int]) -> bool:
+    """Whether it is the header of a gauge study's sheet: 'operator, 1, 2, 3'."""
+    counted = [row.cell(index) for index in sorted(numeric)] == [str(number + 1) for number in range(len(numeric))]
+    return counted and fold(row.cell(0)) in _OPERATORS
 
 
 def _without_repeated_headers(

@@ -20,6 +20,7 @@ from labqa.lab.calculations.saved_reports import SavedReports
 from labqa.lab.calibrations.calibrations import Calibrations
 from labqa.lab.certificates.certificates import Certificates
 from labqa.lab.clock import today
+from labqa.lab.comparisons.participations import Comparisons
 from labqa.lab.location import acting_user
 from labqa.lab.orders.orders import Orders
 from labqa.lab.people.customers import Customers
@@ -80,6 +81,7 @@ class Lab:
         self.certificates = Certificates(access)
         self.definitions = Definitions(access)
         self.reports = SavedReports(access)
+        self.comparisons = Comparisons(access)
         self.audit = Audit(access)
 
     @classmethod

@@ -127,7 +127,7 @@ CALIBRATION_STATUS = case(
 )
 REPLACED_CERTIFICATES = select(_replacement.replaces_id).where(_replacement.replaces_id > 0).correlate(None)
 _certified = aliased(CertifiedRow)
-_LAST_CERTIFICATE = (
+LAST_CERTIFICATE = (
     select(func.max(_certified.certificate_id)).where(_certified.calibration_id == CalibrationRow.id).scalar_subquery()
 )
 _STATES = select(
@@ -136,7 +136,7 @@ _STATES = select(
     CALIBRATION_STATUS,
     item_label(CalibrationRow.item_id),
     customer_name(CalibrationRow.customer_id),
-).outerjoin_from(CalibrationRow, CertificateRow, CertificateRow.id == _LAST_CERTIFICATE)
+).outerjoin_from(CalibrationRow, CertificateRow, CertificateRow.id == LAST_CERTIFICATE)
 _RANK_IN_ITS_DAY = case(  # a taken-over record never hides one of its day that says more
     (CalibrationRow.taken_over.is_(None), 2),
     (exists().where(ResultRow.calibration_id == CalibrationRow.id), 1),

@@ -419,6 +419,35 @@ class ReportRow(Recorded):
     pdf_file_id: Mapped[int] = _foreign_key("files")
 
 
+class ParticipationRow(Recorded):
+    """This lab's scores in a saved comparison. `scope_line` is the line that it supports, as JSON, as it was then."""
+
+    __tablename__ = "labqa_participations"
+
+    report_id: Mapped[int] = _foreign_key("reports", index=True, unique=True)
+    item_id: Mapped[int] = _foreign_key("items")
+    calibration_id: Mapped[int | None] = _foreign_key("calibrations")
+    name: Mapped[str | None]
+    date: Mapped[datetime.date]
+    scope_line: Mapped[str | None]
+    expanded_uncertainty: Mapped[float | None]
+    unit: Mapped[str | None]
+    en: Mapped[float | None]
+    z: Mapped[float | None]
+    unsatisfactory: Mapped[bool]
+
+
+class ParticipationActionRow(Recorded):
+    """What was done about an unsatisfactory result."""
+
+    __tablename__ = "labqa_participation_actions"
+
+    participation_id: Mapped[int] = _foreign_key("participations", index=True, unique=True)
+    date: Mapped[datetime.date]
+    approver: Mapped[str]
+    action: Mapped[str]
+
+
 class OrderRow(Recorded):
     __tablename__ = "labqa_orders"
 

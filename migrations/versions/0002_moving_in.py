@@ -24,6 +24,7 @@ def upgrade() -> None:
     _procedures()
     _the_procedure_of_an_item()
     _intermediate_checks()
+    _comparisons()
     _finding_items()
     _finding_certificates()
 
@@ -228,6 +229,32 @@ def _logins() -> None:
             sa.Column("expires", sa.Double, nullable=False),
             sa.PrimaryKeyConstraint("kind", "owner", "name", name="labqa_working_state_pk"),
         )
+
+
+def _comparisons() -> None:
+    _ledger_table(
+        "labqa_participations",
+        _reference("report_id", "labqa_reports"),
+        _reference("item_id", "labqa_items"),
+        sa.Column("calibration_id", sa.Integer, sa.ForeignKey("labqa_calibrations.id")),
+        sa.Column("name", sa.Text),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("scope_line", sa.Text),
+        sa.Column("expanded_uncertainty", sa.Double),
+        sa.Column("unit", sa.Text),
+        sa.Column("en", sa.Double),
+        sa.Column("z", sa.Double),
+        sa.Column("unsatisfactory", sa.Boolean, nullable=False),
+        sa.Index(None, "report_id", unique=True),
+    )
+    _ledger_table(
+        "labqa_participation_actions",
+        _reference("participation_id", "labqa_participations"),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("approver", sa.Text, nullable=False),
+        sa.Column("action", sa.Text, nullable=False),
+        sa.Index(None, "participation_id", unique=True),
+    )
 
 
 def _procedures() -> None:

@@ -32,6 +32,7 @@ class RunFacts:
     using: Mapping[str, str] = field(default_factory=dict)
     answers: Mapping[str, Any] = field(default_factory=dict)
     environment: Mapping[str, Condition] = field(default_factory=dict)
+    figures_used: set[str] = field(default_factory=set)
     _being_found: set[str] = field(default_factory=set)
 
     @property
@@ -56,6 +57,7 @@ class RunFacts:
         if name in self._being_found:
             raise InputError(f"{reference} depends on itself.", "Correct its value.", kind="conflict")
         self._being_found.add(name)
+        self.figures_used.add(name)
         try:
             return self._figure(reference, self.procedure.figures[name])
         finally:

@@ -76,6 +76,9 @@ class FigureSpec(Schema):
     ] = None
     column: Annotated[Label | None, described("Column", "The reference that chooses the column.")] = None
     source: Annotated[str | None, described("Source", "Where the figure comes from.")] = None
+    study: Annotated[
+        Label | None, described("Study", "The ID of the saved study whose repeatability is the value.")
+    ] = None
     replace: Annotated[
         StrictBool, described("To be replaced", "The figure is labqa's, and the lab has to check it or give its own.")
     ] = False

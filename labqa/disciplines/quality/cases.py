@@ -7,8 +7,11 @@ from labqa.core.calculation import Occasion
 from labqa.core.case import Case, Check
 from labqa.core.item import Item
 from labqa.core.results import Evaluation, Limits, Result
+from labqa.disciplines.quality.comparisons.cases import COMPARISON_CASES
 from labqa.disciplines.quality.drift.analysis import drift_of
 from labqa.disciplines.quality.drift.trend import normalised_errors
+from labqa.disciplines.quality.intervals.cases import INTERVAL_CASES
+from labqa.disciplines.quality.studies.cases import STUDY_CASES
 
 _FIRST_DAY = datetime.date(2014, 3, 1)
 
@@ -61,4 +64,7 @@ CASES: Sequence[Case] = (
         "derived",
         _straight_line,
     ),
+    *STUDY_CASES,
+    *COMPARISON_CASES,
+    *INTERVAL_CASES,
 )

@@ -107,16 +107,34 @@ class Audit(UseCases):
         request = {"item": item, "result": result, "lower": lower, "upper": upper}
         return calculate(find_calculation("audit drift"), request, self._access)
 
+    def intervals(self, *, target: float = 0.95, by: str | None = None, item: str | None = None) -> Report:
+        """A proposed interval for each family of items, so that the share `target` is found in tolerance.
+
+        `by` is "model" or "category". With an `item`, only its family is given.
+        """
+        from labqa.core.registry import find_calculation
+        from labqa.lab.calculations.running import calculate
+
+        return calculate(find_calculation("audit intervals"), {"target": target, "by": by, "item": item}, self._access)
+
     def flags(self) -> Sequence[Flag]:
         """Every override, every calibration that is in doubt, and all that rest on such a one, at any depth.
 
         These are followed by what was done without authority, against four eyes, or under an unregistered name,
         by every reset of a password, and by what was done without a log-in in the name of someone who has one.
+        Last come the unsatisfactory results in comparisons that have no recorded action.
         """
+        from labqa.lab.comparisons.views import flags_on_comparisons
+
         with self._access.read() as session:
             doubts = followed_down(session, doubts_about(session, None))
         with self._access.read() as session:  # a transaction of its own, so that a waiting writer gets in between
-            return [*doubts, *flags_on_future_events(session), *flags_on_conduct(session)]
+            return [
+                *doubts,
+                *flags_on_future_events(session),
+                *flags_on_conduct(session),
+                *flags_on_comparisons(session),
+            ]
 
     def log(
         self,

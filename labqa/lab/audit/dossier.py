@@ -11,7 +11,7 @@ from labqa.core.json_text import for_programs
 from labqa.documents import Document, Phrase
 from labqa.errors import InputError
 from labqa.files.names import file_stem, under_safe_names
-from labqa.lab.access import CALIBRATION
+from labqa.lab.access import CALIBRATION, REPORT
 from labqa.lab.audit.recompute import recomputed
 from labqa.lab.audit.trace import calibrations_named, trace_of
 from labqa.lab.calibrations.records import calibration_of, files_of
@@ -24,7 +24,7 @@ from labqa.lab.procedures.following import procedure_of
 from labqa.render.pdf import report_pdf
 from labqa.store import ledger, queries
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import CalibrationRow, CertificateRow, LedgerRow
+from labqa.store.tables import CalibrationRow, CertificateRow, LedgerRow, ReportRow
 from labqa.text import Command
 
 _GUIDE = """\
@@ -41,6 +41,7 @@ standards/ITEM-ID/                each calibration of a standard behind it, at a
     budget.pdf                    the uncertainty budgets
 history/ITEM-ID/                  every other taken-over calibration of these items, with its files and result.json
 orders/ID/                        the order that it was made for, if any, with its delivery note once it is closed
+studies/ID/                       each saved study from which a procedure took a repeatability, with its values
 trace.json                        the chain of standards, and any gaps in it
 ledger.json                       the ledger's entries on these items, that order and the procedures, and its head
 SHA256SUMS                        check with: sha256sum -c SHA256SUMS
@@ -80,7 +81,10 @@ def dossier_files(session: Session, record: str) -> dict[str, bytes]:
     for label, order in orders.items():
         files |= _within(f"orders/{label}", _order(session, order))
     followed = (procedure_of(session, CALIBRATION.key(label)) for label in included if label)
-    subjects = [*orders, *(each[0].label for each in followed if each)]
+    studies = dict.fromkeys(study.report for study in trace.studies)
+    for label in studies:
+        files |= _within(f"studies/{label}", _study(session, label))
+    subjects = [*orders, *studies, *(each[0].label for each in followed if each)]
     files |= {"trace.json": for_programs(trace).encode(), "ledger.json": _ledger_extract(session, item_ids, subjects)}
     files["SHA256SUMS"] = "".join(f"{ledger.digest(content)}  {name}\n" for name, content in files.items()).encode()
     return files
@@ -101,6 +105,12 @@ def _order(session: Session, order: StoredOrder) -> dict[str, bytes]:
     note = order.closing and order.closing.pdf_file_id
     files = {"order.json": for_programs(order_record(session, order)).encode()}
     return files | ({"delivery-note.pdf": queries.file_content(session, note)} if note else {})
+
+
+def _study(session: Session, label: str) -> dict[str, bytes]:
+    row = session.get_one(ReportRow, REPORT.key(label))
+    report = queries.file_content(session, row.pdf_file_id)
+    return {"report.pdf": report, "input.json": row.inputs.encode(), "result.json": row.result.encode()}
 
 
 def _record(session: Session, state: CalibrationState) -> dict[str, bytes]:

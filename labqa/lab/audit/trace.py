@@ -1,12 +1,15 @@
 """Following a certificate back through its standards."""
 
 import datetime
+import json
 from collections import deque
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from sqlalchemy import select
 from sqlalchemy.orm import Session
 
+from labqa.core.job import FOLLOWED
 from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.audit.doubts import doubts_about
@@ -16,7 +19,7 @@ from labqa.lab.settings.settings import current_settings
 from labqa.lab.standards.flags import uncalibrated_equipment, uses_of
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import CalibrationRow, CertificateRow, key_of
+from labqa.store.tables import CalibrationRow, CertificateRow, ProcedureUseRow, key_of
 from labqa.text import Command, Phrase
 
 _IN_HOUSE = ("intern", "internal", "in-house", "in house", "inhouse", "hausintern")
@@ -50,6 +53,20 @@ class Gap:
 
 
 @dataclass(frozen=True)
+class TracedStudy:
+    """The saved study `report`, from which the procedure of a `calibration` in the chain took its `figure`.
+
+    That is a `standard_deviation` with its unit, and has `dof` degrees of freedom.
+    """
+
+    calibration: str
+    report: str
+    figure: str
+    standard_deviation: str
+    dof: int
+
+
+@dataclass(frozen=True)
 class Trace:
     """The traceability chain of a certificate or a calibration.
 
@@ -64,6 +81,7 @@ class Trace:
     gaps: Sequence[Gap]
     complete: bool
     taken_over: bool = False
+    studies: Sequence[TracedStudy] = ()
 
 
 def calibrations_named(session: Session, record: str) -> tuple[CertificateRow | None, list[CalibrationState]]:
@@ -93,11 +111,13 @@ def trace_of(session: Session, record: str) -> Trace:
     certificate, roots = calibrations_named(session, record)
     chain: dict[tuple[int, int | None], TraceLink] = {}
     gaps: list[Gap] = []
+    studies: list[TracedStudy] = []
     waiting = deque((state, 1) for state in roots)
     while waiting:
         state, depth = waiting.popleft()
         standards = [use for use in uses_of(session, state.row.id) if use.role == "standard"]
         gaps += _gaps(session, state, has_standards=bool(standards))
+        studies += _studies_of(session, state.row.id)
         for use in standards:
             if (use.item_id, use.standard_calibration_id) not in chain:
                 link = link_of(session, use)
@@ -127,7 +147,14 @@ def trace_of(session: Session, record: str) -> Trace:
         gaps,
         complete=not gaps,
         taken_over=bool(roots[0].row.taken_over),
+        studies=studies,
     )
+
+
+def _studies_of(session: Session, key: int) -> list[TracedStudy]:
+    job = session.scalar(select(CalibrationRow.job).join(ProcedureUseRow).where(CalibrationRow.id == key))
+    followed = json.loads(job).get(FOLLOWED, {}) if job else {}
+    return [TracedStudy(CALIBRATION.label(key), **study) for study in followed.get("studies", ())]
 
 
 def _gaps(session: Session, state: CalibrationState, *, has_standards: bool) -> list[Gap]:

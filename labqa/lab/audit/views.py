@@ -77,6 +77,19 @@ def trace_branches(trace: Trace) -> list[TraceBranch]:
     return list(branches(trace.calibrations))
 
 
+def study_lines(trace: Trace) -> list[Phrase]:
+    return [
+        Phrase(
+            "{calibration} takes its repeatability from the study {report}: {deviation}, {dof} degrees of freedom.",
+            calibration=Reference("calibration", study.calibration),
+            report=Reference("report", study.report),
+            deviation=Number(*study.standard_deviation.split(" ", 1)),
+            dof=str(study.dof),
+        )
+        for study in trace.studies
+    ]
+
+
 def trace_view(trace: Trace) -> Document:
     def tree(branch: TraceBranch) -> Tree:
         text = (_link(branch.link), " ", Phrase("(see above)")) if branch.repeated else _link(branch.link)
@@ -93,6 +106,7 @@ def trace_view(trace: Trace) -> Document:
         )
         for gap in trace.gaps
     ]
+    findings += study_lines(trace)
     if trace.complete:
         findings.append(Phrase("No gaps: every branch ends in an external certificate."))
     blocks: list[Block] = [Tree(root, list(map(tree, trace_branches(trace))))]

@@ -1,14 +1,19 @@
 """What a calculation may read from the lab's records, and add to them."""
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from labqa.core.as_found import FoundRecord
 from labqa.core.calculation import DefinitionKind, Occasion, Subject
 from labqa.core.item import Item
+from labqa.core.participation import OwnCalibration
+from labqa.core.rules import ScopeEntry
 from labqa.core.standard import Standard
 from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION, Access
+from labqa.lab.audit.trace import calibrations_named
+from labqa.lab.calculations.as_found import found_records
 from labqa.lab.calculations.definitions import Definition, Definitions, store_definition, version_for
 from labqa.lab.calibrations.context import as_standard
 from labqa.lab.calibrations.stored import stored_evaluation
@@ -80,6 +85,26 @@ class Records:
                 )
                 for before, row in zip([None, *rows], rows, strict=False)
             ]
+
+    def own_calibration(self, record: str) -> OwnCalibration:
+        with self._access.read() as session:
+            _, states = calibrations_named(session, record)
+            state, labels = states[0], [CALIBRATION.label(each.row.id) for each in states]
+            if len(states) > 1:
+                cure = f"Name one of them: {', '.join(labels)}."
+                raise LabqaError(f"{record} has several calibrations.", cure, kind="ambiguous")
+            if state.status not in ("issued", "draft"):
+                cure = "Name a calibration of this lab that is issued or a draft."
+                raise LabqaError(f"{labels[0]} is {state.status}.", cure, kind="conflict")
+            row, is_draft = state.row, state.status == "draft"
+            return OwnCalibration(labels[0], state.item, row.date, row.method, stored_evaluation(row), is_draft)
+
+    def as_found(self) -> Iterator[FoundRecord]:
+        with self._access.read() as session:
+            yield from found_records(session, today())
+
+    def scope(self) -> list[ScopeEntry]:
+        return [ScopeEntry(**line) for line in Settings(self._access).scope()]
 
     def add(
         self, definitions: Sequence[NewDefinition], items: Sequence[Mapping[str, Any]], *, dry_run: bool = False

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from os import PathLike
 
     from labqa.core.calculation import Subject
+    from labqa.core.participation import OwnScore
     from labqa.documents import Document
     from labqa.lab.settings.house_style import HasSettings
 
@@ -24,7 +25,7 @@ class Report:
 
     `calculation` is its name. `result` is what `--json` prints beside the `warnings`, and `inputs` records what the
     result was calculated from. `describe()` gives the report as a document. `subject` is the stored record that it
-    ran on, if any.
+    ran on, if any. `own_score` is the lab's own score, if it is a comparison.
     """
 
     calculation: str
@@ -33,6 +34,7 @@ class Report:
     describe: Callable[[], Document]
     warnings: Sequence[str] = ()
     subject: Subject | None = None
+    own_score: OwnScore | None = None
 
     def pdf(self, *, lab: HasSettings | None = None, language: str | None = None) -> bytes:
         """The report as a PDF, with the letterhead and house style of `lab`. `language` is a code such as "de"."""

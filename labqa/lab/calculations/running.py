@@ -32,6 +32,7 @@ def report_of(calculation: Calculation[Any, Any], given: Mapping[str, Any], work
         describe=isolated(lambda: calculation.describe(outcome)),
         warnings=outcome.warnings,
         subject=outcome.subject,
+        own_score=outcome.own_score,
     )
 
 

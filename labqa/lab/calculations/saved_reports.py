@@ -14,6 +14,7 @@ from labqa.errors import InputError, LabqaError
 from labqa.lab.access import REPORT, UseCases
 from labqa.lab.calculations.definitions import find_definition
 from labqa.lab.calculations.report import Report, with_every_warning
+from labqa.lab.comparisons.participations import add_participation
 from labqa.lab.register.rows import find_item
 from labqa.lab.settings.settings import current_logo, current_settings
 from labqa.lab.versions import library_versions
@@ -79,7 +80,7 @@ class SavedReports(UseCases):
                 else:
                     definition = find_definition(transaction.session, subject.kind, subject.id, subject.version)
                     link = {"definition_id": definition.id}
-                entry.add(
+                key = entry.add(
                     ReportRow,
                     calculation=report.calculation,
                     inputs=json_text.with_digits(report.inputs),
@@ -89,6 +90,8 @@ class SavedReports(UseCases):
                     pdf_file_id=entry.add_file(pdf),
                     **link,
                 )
+                if report.own_score and entry.item_id:
+                    add_participation(entry, key, entry.item_id, report.own_score)
         return label
 
     def get(self, report: str) -> SavedReport:

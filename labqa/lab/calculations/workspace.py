@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike, fspath
@@ -18,9 +18,12 @@ from labqa.progress import Progress, unwatched
 from labqa.text import Option
 
 if TYPE_CHECKING:
+    from labqa.core.as_found import FoundRecord
     from labqa.core.file_source import FileSource
     from labqa.core.item import Item
+    from labqa.core.participation import OwnCalibration
     from labqa.core.readings import Readings
+    from labqa.core.rules import ScopeEntry
     from labqa.core.standard import Standard
     from labqa.lab.access import Access
     from labqa.lab.calculations.records import NewDefinition, Records
@@ -101,6 +104,15 @@ class LiveWorkspace:
 
     def calibrations(self, item_id: str) -> Sequence[Occasion]:
         return self._records.calibrations(item_id)
+
+    def own_calibration(self, record: str) -> OwnCalibration:
+        return self._records.own_calibration(record)
+
+    def as_found(self) -> Iterable[FoundRecord]:
+        return self._records.as_found()
+
+    def scope(self) -> Sequence[ScopeEntry]:
+        return self._records.scope()
 
     def store(self, kind: DefinitionKind, label: str, keys: Mapping[str, Any], *, tables: bool = False) -> Subject:
         # A released program may store a budget under the name of a file in its folder.

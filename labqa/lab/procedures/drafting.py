@@ -3,14 +3,19 @@
 from collections.abc import Mapping
 from typing import Any
 
+from sqlalchemy.orm import Session
+
 from labqa import units
 from labqa.core.file_source import FileSource
+from labqa.core.followed import StudyUsed
 from labqa.errors import Faults, InField, InFile, InputError, Place, located, suggestion
 from labqa.files import parse_toml
 from labqa.files.content import decode
+from labqa.lab.access import REPORT
 from labqa.lab.people.staff import registered_name
 from labqa.lab.procedures.checking import checked_procedure
 from labqa.lab.procedures.library import ready_files
+from labqa.lab.procedures.studies import repeatability_in, write_degrees_of_freedom
 from labqa.lab.procedures.versions import find_versions, versions_of
 from labqa.lab.register.rows import find_item
 from labqa.store.tables import ProcedureRow, key_of
@@ -34,7 +39,7 @@ def store_draft(
         raise InputError("the ID for the procedure is empty.", "Give one, such as P-02.", kind="missing")
     text, place = _text_of(transaction, source, name)
     with located(place):
-        text = _edited(text, parse_toml(text.encode(), name), using, figures)
+        text = _edited(session, text, parse_toml(text.encode(), name), using, figures)
         checked = checked_procedure(parse_toml(text.encode(), name))
         with Faults() as faults:
             for path, standard in checked.standards.items():
@@ -72,9 +77,17 @@ def _text_of(transaction: Transaction, source: FileSource, name: str) -> tuple[s
     raise InputError(f"there is no file and no procedure '{name}'.", cure, kind="not-found")
 
 
-def _edited(text: str, keys: Mapping[str, Any], using: Mapping[str, str], figures: Mapping[str, str]) -> str:
+def _edited(
+    session: Session, text: str, keys: Mapping[str, Any], using: Mapping[str, str], figures: Mapping[str, str]
+) -> str:
     """The text with the standards of roles and the values of figures set, and with its comments kept."""
-    if not (using or figures):
+    declared = keys["figures"] if isinstance(keys.get("figures"), Mapping) else {}
+    typed_studies = {
+        name: figure
+        for name, figure in declared.items()
+        if isinstance(figure, Mapping) and "study" in figure and name not in figures
+    }
+    if not (using or figures or typed_studies):
         return text
     import tomlkit
 
@@ -92,10 +105,31 @@ def _edited(text: str, keys: Mapping[str, Any], using: Mapping[str, str], figure
                 document["roles"][role]["item"] = standard
             else:
                 document["roles"][role].pop("item", None)
-        for name, value in figures.items():
+        studies = {}
+        for name, value in {**figures, **{name: str(it["study"]) for name, it in typed_studies.items()}}.items():
             with faults.caught(InField("figures", name)):
-                _set_figure(document["figures"][name], value)
+                if name in typed_studies or REPORT.is_spelt_out(value):
+                    studies[name] = repeatability_in(session, value, name)
+                    _set_study(document["figures"][name], studies[name], is_typed=name in typed_studies)
+                else:
+                    _set_figure(document["figures"][name], value)
+    if studies:
+        write_degrees_of_freedom(document, studies)
     return str(document.as_string())
+
+
+def _set_study(figure: Any, study: StudyUsed, *, is_typed: bool) -> None:
+    """`is_typed` says that the file itself names the study."""
+    if is_typed and "value" in figure:
+        if figure["value"] == study.standard_deviation:
+            return
+        cause = f"the value is {figure['value']}, but {study.report} gives {study.standard_deviation}."
+        raise InputError(cause, "Remove 'value' to take the study's, or remove 'study'.", kind="conflict")
+    _set_figure(figure, study.standard_deviation)
+    figure.pop("unit", None)
+    figure["study"] = study.report
+    if units.compatible(read_amount(study.standard_deviation).unit, "K"):
+        figure["difference"] = True
 
 
 def _set_figure(figure: Any, value: str) -> None:
@@ -108,6 +142,6 @@ def _set_figure(figure: Any, value: str) -> None:
             raise InputError(f"'{value}' is not an amount in a unit like {unit}.", f"Write it like 5 {unit}.")
     if "table" in figure and "row" not in figure:
         raise InputError("it is a table for an input, which one value cannot replace.", "Edit the procedure's file.")
-    for key in ("replace", "source", "table", "row", "column"):
+    for key in ("replace", "source", "study", "table", "row", "column"):
         figure.pop(key, None)
     figure["value"] = value

@@ -27,6 +27,7 @@ from labqa.files import ReadOptions, parse_readings
 from labqa.lab.calibrations.submission import ProcedureUse, UncheckedJob
 from labqa.lab.orders.rows import order_with_key
 from labqa.lab.procedures.fitting import FittedProcedure, keys_in
+from labqa.lab.procedures.studies import repeatability_in
 from labqa.lab.procedures.versions import find_versions, procedure_labels, versions_of
 from labqa.lab.register.rows import find_item, load_item
 from labqa.store.tables import ProcedureRow, ProcedureUseRow, key_of
@@ -174,6 +175,11 @@ def _job_of(
         "notes": [facts.references.text(it.text) for it in own.notes.values() if not facts.references.unmet(it.when)],
         "inspections": inspections,
         "departures": departures,
+        "studies": [
+            repeatability_in(fitted.session, figure.study, name)
+            for name, figure in own.figures.items()
+            if figure.study and name in facts.figures_used and name not in given.keys.get("figures", ())
+        ],
     }
 
 

@@ -44,6 +44,7 @@ class Procedures(UseCases):
 
         `file` is a procedure file, the name of a ready procedure, or the ID of a stored one. `using` has the usual
         standard for each role, and `figures` has the lab's own value for each figure, such as {"force": "5 µm"}.
+        The ID of a saved study stands for its repeatability, with the degrees of freedom.
         """
         from labqa.lab.procedures.drafting import store_draft
 

@@ -26,6 +26,7 @@ class Flag:
     """A calibration that does not meet a `rule`. `override` is the reason of an approver who allowed it.
 
     With the rule "inherited", the calibration rests on one that is in doubt, and `origin` is the ID of that one.
+    With the rule "comparison", `origin` is the saved report.
     A flag on a change to the people or the settings has no `calibration` and no `item`, and the `date` of the change.
     """
 

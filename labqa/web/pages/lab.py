@@ -12,6 +12,7 @@ from labqa.core.registry import method_names
 from labqa.core.rules import ScopeEntry
 from labqa.core.schema import Label, Schema
 from labqa.errors import InField, InputError, located
+from labqa.lab.comparisons.views import by_line, in_brief
 from labqa.lab.settings.keeping import LabKeeping
 from labqa.lab.settings.settings import LabSettings
 from labqa.text import Phrase
@@ -145,7 +146,9 @@ def _scope() -> dict[str, dict[str, Any]]:
 @needs("read")
 @does("scope list", Phrase("Accredited scope"))
 def scope() -> str:
-    return render_template("lab/scope.html", lines=list(_scope().items()))
+    lines, supported = list(_scope().items()), by_line(current().lab.comparisons.list())
+    comparisons = {key: list(map(in_brief, supported[n])) for n, (key, _) in enumerate(lines, 1) if n in supported}
+    return render_template("lab/scope.html", lines=lines, comparisons=comparisons)
 
 
 @blueprint.route("/scope/new", methods=["GET", "POST"])

@@ -1,0 +1,1 @@
+"""Comparisons between labs, and proficiency tests."""

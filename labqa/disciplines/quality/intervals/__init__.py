@@ -1,0 +1,1 @@
+"""Calibration intervals for families of items, from their as-found verdicts."""

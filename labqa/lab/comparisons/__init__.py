@@ -1,0 +1,1 @@
+"""The lab's participations in comparisons, by line of its scope."""
