@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from labqa.web.pages.bench.unsent import Head, Sent, Unsent
+from labqa.web.pages.bench.unsent import Sent, SheetHead, Unsent
 from tests.bench import DAY, HEAD, balance_cells, caliper_cells
 
 FIRST = "as-found:points.outside.1"
@@ -127,7 +127,7 @@ def test_two_tabs_keep_each_others_readings_and_must_settle_a_difference(lab, cl
 @settings(derandomize=True, max_examples=200, deadline=None)
 @given(st.lists(st.tuples(st.integers(0, 2), st.sampled_from("abc")), max_size=12))
 def test_a_text_is_only_ever_replaced_by_a_tab_that_has_seen_it(edits):
-    head, blank = Head(item="I", procedure="P", version=1, number=None), dict.fromkeys("abc", "")
+    head, blank = SheetHead(item="I", procedure="P", version=1, number=None), dict.fromkeys("abc", "")
     kept, tabs = Unsent(head=head, boxes=blank), [blank] * 3
     for step, (tab, name) in enumerate(edits):
         before, seen = kept.boxes, tabs[tab]

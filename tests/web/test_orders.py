@@ -9,7 +9,7 @@ from pypdf import PdfReader
 from labqa import Lab
 from labqa.web.pages.orders.correcting import AgreementCorrection, ArrivalCorrection, Return
 from labqa.web.pages.orders.receiving import Receipt
-from labqa.web.pages.orders.workbooks import FilledWorkbook
+from labqa.web.pages.orders.workbooks import WorkbookUpload
 from tests.bench import caliper_cells
 
 ARRIVAL = {"customer": "Sample Works", "received": "2026-04-01"}
@@ -128,5 +128,5 @@ def test_nonsense_and_roles(client_as, untranslated):
     assert viewer.page("/orders/new").status == 403
     assert not {"Measure", "Add items", "Workbook"} & set(viewer.page("/orders/1").links)
     assert "cancelled" in client.submit("/orders/1/cancel", {"reason": "Sample reason"}).text
-    models = (Receipt, AgreementCorrection, ArrivalCorrection, Return, FilledWorkbook)
+    models = (Receipt, AgreementCorrection, ArrivalCorrection, Return, WorkbookUpload)
     assert [text for model in models for text in untranslated(model)] == []

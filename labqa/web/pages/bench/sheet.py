@@ -27,7 +27,17 @@ from labqa.web.messages import done
 from labqa.web.pages.bench import blueprint
 from labqa.web.pages.bench.findings import WITH_POINTS, Findings, as_filled
 from labqa.web.pages.bench.start import url_to_measure
-from labqa.web.pages.bench.unsent import DECIMAL, REASON, Head, Sent, Unsent, box_name, change, plan_of, unsent_sheets
+from labqa.web.pages.bench.unsent import (
+    DECIMAL,
+    REASON,
+    Sent,
+    SheetHead,
+    Unsent,
+    box_name,
+    change,
+    plan_of,
+    unsent_sheets,
+)
 from labqa.web.refusals import status_of
 from labqa.web.routes import needs
 
@@ -54,7 +64,7 @@ def item_sheet(item: str) -> ResponseReturnValue:
         return render_template(
             "bench/choose.html", item=item, refusals=error.refusals, procedures=released, roles=roles
         )
-    head = Head(item=blank.item, procedure=blank.procedure, version=blank.version, number=blank.number)
+    head = SheetHead(item=blank.item, procedure=blank.procedure, version=blank.version, number=blank.number)
     boxes = {DECIMAL: current().style.wording.decimal_sign, box_name("as-found", "date"): today().isoformat()}
     return _page(Unsent(head=head, boxes=boxes).replanned(blank.form))
 
@@ -67,7 +77,9 @@ def draft_sheet(calibration: str) -> ResponseReturnValue:
         if label in kept.head.stored.values():
             return _page(kept)
     sheet, stored = reopened(current().visit.access, label)
-    head = Head(item=sheet.item, procedure=sheet.procedure, version=sheet.version, number=sheet.number, stored=stored)
+    head = SheetHead(
+        item=sheet.item, procedure=sheet.procedure, version=sheet.version, number=sheet.number, stored=stored
+    )
     sign = current().style.wording.decimal_sign
     boxes = {DECIMAL: sign, REASON: ""}
     for stage in STAGES:

@@ -29,7 +29,7 @@ def box_name(stage: Stage, cell: str) -> str:
     return f"{stage}:{cell}"
 
 
-class Head(BaseModel):
+class SheetHead(BaseModel):
     """Which sheet it is. If it corrects drafts, `stored` has the calibration of each stage."""
 
     item: _Short
@@ -60,7 +60,7 @@ class Head(BaseModel):
 class Sent(BaseModel):
     """What a page sends: its `boxes`, and as `base` what they held when it last heard from the server."""
 
-    head: Head
+    head: SheetHead
     boxes: Boxes
     base: Boxes
 
@@ -71,7 +71,7 @@ class Unsent(BaseModel):
     `rivals` has, by box, a text from another tab that was replaced by someone who had not seen it.
     """
 
-    head: Head
+    head: SheetHead
     boxes: Boxes
     plan: Boxes = {}
     planned_for: Boxes = {}

@@ -68,7 +68,7 @@ class Receipt(Delivery, Agreement):
 
 
 @dataclass(frozen=True)
-class Line:
+class ScannedLine:
     """One scanned item. `new` has what was typed to register it, and `item` is what the register has under its ID."""
 
     id: str
@@ -125,7 +125,7 @@ def _received(form: Form[Any], order: Order | None) -> ResponseReturnValue:
         "orders/receive.html",
         form=form,
         order=order,
-        lines=[*lines, *[Line("", "", "", {}, None)] * _EMPTY_LINES],
+        lines=[*lines, *[ScannedLine("", "", "", {}, None)] * _EMPTY_LINES],
         new_item_labels=NEW_ITEM_LABELS,
         checked=checked,
         view=checked and order_view(checked, stored=False),
@@ -141,17 +141,17 @@ def _item_called(label: str) -> Item | None:
         return None
 
 
-def _typed_lines() -> list[Line]:
+def _typed_lines() -> list[ScannedLine]:
     columns = (request.form.getlist(f"line.{name}") for name in ("id", "condition", "kind", *NEW_ITEM_LABELS))
     rows = ([text.strip() for text in row] for row in zip_longest(*columns, fillvalue=""))
     return [
-        Line(label, condition, kind, dict(zip(NEW_ITEM_LABELS, new, strict=True)), _item_called(label))
+        ScannedLine(label, condition, kind, dict(zip(NEW_ITEM_LABELS, new, strict=True)), _item_called(label))
         for label, condition, kind, *new in rows
         if label or condition or any(new)
     ]
 
 
-def _consignment(given: Mapping[str, Any], lines: list[Line], decimal_sign: str) -> Consignment:
+def _consignment(given: Mapping[str, Any], lines: list[ScannedLine], decimal_sign: str) -> Consignment:
     new_items = []
     with Faults() as faults:
         for number, line in enumerate(lines, 1):
@@ -168,7 +168,7 @@ def _consignment(given: Mapping[str, Any], lines: list[Line], decimal_sign: str)
     )
 
 
-def _new_item(line: Line, decimal_sign: str) -> dict[str, Any] | None:
+def _new_item(line: ScannedLine, decimal_sign: str) -> dict[str, Any] | None:
     typed = {name: text for name, text in line.new.items() if text}
     if not line.id:
         raise InputError(Phrase("This line has no ID."), Phrase("Type the ID, or empty the line."), kind="missing")

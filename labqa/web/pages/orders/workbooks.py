@@ -21,7 +21,7 @@ from labqa.web.refusals import status_of
 from labqa.web.routes import needs
 
 
-class FilledWorkbook(Schema):
+class WorkbookUpload(Schema):
     file: Annotated[Label, described("Workbook", "All its filled sheets are stored, or none of them.")]
     decimal: Annotated[
         Literal["point", "comma"] | None, described("Decimal sign", "Only needed for numbers such as 1,234.")
@@ -49,7 +49,7 @@ def blank_sheets(order: str, form: str) -> ResponseReturnValue:
 @needs("measure")
 def upload_workbook(order: str) -> ResponseReturnValue:
     found = current().lab.orders.get(order)
-    form = Form(FilledWorkbook, kinds={"file": "file"}, without=() if current().may("override") else ["override"])
+    form = Form(WorkbookUpload, kinds={"file": "file"}, without=() if current().may("override") else ["override"])
     if form.submitted:
         with form.refusing():
             given = form.parsed()
