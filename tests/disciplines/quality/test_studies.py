@@ -126,6 +126,13 @@ def test_two_unknown_columns_are_not_two_groups():
         quality.anova({"machine": [1, 1, 2, 2], "length": [5.1, 5.2, 5.0, 5.3]})
 
 
+def test_no_reading_of_a_type_1_study_is_dropped_in_silence(cli):
+    Path("one.csv").write_text("value [mm]\nNaN\n1.0\n1.1\n1.3\n")
+    assert "NaN" in cli.refused("study", "type1", "one.csv", "--reference", 1, "--tolerance", 1)
+    report = quality.type1({"trial": [1, 2, 3], "value": [1.0, None, 1.1]}, reference=1, tolerance=1)
+    assert report.warnings[0] == "These rows have an empty cell: 2."
+
+
 def test_amounts_are_converted_or_refused():
     values = [10.00, 10.01, 10.02]
     found = quality.type1({"value [mm]": values}, reference="1 cm", tolerance="600 µm").result

@@ -72,7 +72,10 @@ def read_study(table: Readings, factors: Sequence[Factor], asked_unit: str | Non
         for row, value in zip(rows, values, strict=True):
             cells[(column.name, *row) if across else row] += [] if value is None else [Fraction(value)]
     levels = [list(dict.fromkeys(cell[position] for cell in cells)) for position in range(len(factors))]
-    return StudyData(table, unit, levels, dict(cells), unused_columns(table, *columns, *labelling, trial))
+    warnings = unused_columns(table, *columns, *labelling, trial)
+    if empty := [str(row) for row, *values in zip(table.rows, *numbers, strict=True) if None in values]:
+        warnings.append(Caution("empty-cells", "These rows have an empty cell: {rows}.", rows=", ".join(empty)))
+    return StudyData(table, unit, levels, dict(cells), warnings)
 
 
 def _trial_column(table: Readings) -> ReadingsColumn | None:
@@ -86,7 +89,8 @@ def _value_columns(
     if value := table.find(*VALUE):
         return [value], False
     others = [column for column in table.columns if column not in (*named, trial)]
-    if len(others) == 1 and all(named):
+    # In a table of one column, a word among the first values would pass for the header. That has no unit.
+    if len(others) == 1 and all(named) and (factors or others[0].stored.unit):
         return others, False
     series: dict[str, list[ReadingsColumn]] = defaultdict(list)
     for column in others:
