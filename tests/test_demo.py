@@ -25,6 +25,9 @@ from tests.pdfs import text_of
         ("reports/compressor-after.pdf", "0.2749"),
         ("reports/spring-compensation.pdf", "4.296 5.098"),
         ("reports/torque-size-range.pdf", "335 500 33.5 37.5"),
+        ("reports/study-rr.pdf", "10 × 3 × 3"),
+        ("reports/comparison.pdf", "Sample comparison 2026"),
+        ("reports/intervals.pdf", "15/20"),
     ],
 )
 def test_it_has_its_pages(demo_folder, file, expected):

@@ -18,5 +18,6 @@ def test_an_approver_records_the_action_on_a_score_that_stands_beside_its_line(c
     url = approver.page("/lab/comparisons").links["Record the action"]
     assert (technician.page(url).status, approver.page("/lab/comparisons/nothing/action").status) == (403, 404)
     assert "action" in approver.submit(url, {"action": " "}).refusals
-    assert "action recorded Probe replaced Sample Approver" in approver.submit(url, {"action": "Probe replaced"}).text
+    after = approver.submit(url, {"action": "Probe replaced"}).text
+    assert ("Probe replaced" in after, "action needed" in after) == (True, False)
     assert untranslated(ActionForm) == []
