@@ -21,7 +21,7 @@ from labqa import Lab
 from labqa.lab.gate import Gate
 from labqa.resources import bundled
 
-ROUNDS = 15
+ROUNDS = 40
 HEAD = {"environment.temperature": "20.1", "inspections.jaws": "pass", "inspections.slide": "pass"}
 
 
