@@ -61,8 +61,14 @@ def _add_table(table: Element, name: str, points: Sequence[Point], language: Lan
     }
     conditions = conditions_of(name, points) if columns else []
     roles = _roles([key for key in columns if key not in conditions], at_units, results)
+    # A reference that stands alone is the place from which the indication is worked out.
+    reference = next((key for key, role in roles.items() if role == _REFERENCE and len(roles) == 2), None)
+    corrected = _corrected(reference, points, results) if reference else None
     for key, numbers in columns.items():
-        add_quantity(table, "labqa_condition" if key in conditions else roles.get(key), key, numbers, language)
+        role = None if corrected and key == reference else roles.get(key)
+        add_quantity(table, "labqa_condition" if key in conditions else role, key, numbers, language)
+    if reference and corrected:
+        add_quantity(table, _REFERENCE, Phrase("Reference"), replace(columns[reference], values=corrected), language)
     if results[0].kind == "value":
         return _add_stated(table, _INDICATION, name, results, language)
     errors = results if results[0].kind == "error" else [_as_error(result) for result in results]
@@ -71,6 +77,27 @@ def _add_table(table: Element, name: str, points: Sequence[Point], language: Lan
         _add_counterpart(table, role, columns[key], [point.at[key] for point in points], errors, language)
     quantity = _add_stated(table, _ERROR, name, errors, language)
     return quantity if errors is results else _add_stated(table, "labqa_correction", name, results, language)
+
+
+def _corrected(key: str, points: Sequence[Point], results: Sequence[Result]) -> list[Decimal] | None:
+    """The reference values, where the column `key` is a reading to which the model adds a standard's correction.
+
+    It is None if nothing is added, or if the result is no comparison with that column.
+    """
+    values, unit = [], points[0].at_units.get(key)
+    for point, result in zip(points, results, strict=True):
+        own = next((line for line in result.contributions if line.name == key and not line.standard), None)
+        scale = _scale(result.unit, unit)
+        if result.kind == "value" or not (own and own.sensitivity and own.unit == unit and scale):
+            return None
+        lines = (line for line in result.contributions if line.standard and units.compatible(line.unit, unit))
+        added = sum(line.value * (line.sensitivity or 0) for line in lines) / own.sensitivity
+        places = max(0, len(result.stated_value.partition(".")[2]) - round(math.log10(scale)))
+        values.append((added, point.at[key] + added, places))
+    if not any(added for added, _, _ in values):
+        return None
+    places = min(max(each for _, _, each in values), _MOST_PLACES)
+    return [Decimal(Number.fixed(value, places).digits) for _, value, _ in values]
 
 
 def _add_positions(quantity: Element, points: Sequence[Point], language: Language) -> None:
