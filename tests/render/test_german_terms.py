@@ -1,0 +1,12 @@
+import re
+import tomllib
+
+from labqa.resources import bundled
+
+
+def test_only_an_order_is_an_auftrag():
+    files = (bundled("templates") / "wording" / "de").glob("*.toml")
+    pairs = [pair for file in files for pair in tomllib.loads(file.read_text(encoding="utf-8")).items()]
+    with_it = [english for english, german in pairs if re.search(r"\bAuftr[aä]g(?!geber)", str(german))]
+    assert len(with_it) > 10
+    assert [english for english in with_it if not re.search(r"(?i)\borders?\b", english)] == []
