@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+from labqa import Lab
 from labqa.cli.start import tour
 from labqa.lab.demo.build import Demo
 from tests.pdfs import text_of
@@ -46,3 +47,11 @@ def test_what_it_suggests_next_works(cli, demo_folder, tmp_path):
     suggested = [line for line in tour(Demo(tmp_path, tmp_path, tmp_path, [], [])) if line.startswith("  labqa ")]
     assert len(suggested) > 4
     assert all(cli.ok(*shlex.split(line)[1:]) for line in suggested)
+
+
+def test_its_procedures_were_in_force_when_they_were_followed(demo_folder):
+    with Lab(demo_folder / "labqa.db") as lab:
+        uses = [each for it in lab.procedures.list() for each in lab.calibrations.list(procedure=it.id)]
+        kinds = {warning.kind for each in uses for warning in lab.calibrations.get(each.id).warnings}
+    assert len(uses) >= 11
+    assert "procedure-not-yet-released" not in kinds

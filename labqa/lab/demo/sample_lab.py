@@ -1,5 +1,6 @@
 """The folder that the demo fills, and the steps that its parts share."""
 
+import datetime
 import shutil
 from dataclasses import dataclass
 from pathlib import Path
@@ -12,6 +13,8 @@ TECHNICIAN = "Sample Technician"
 APPROVER = "Sample Approver"
 CUSTOMER = "Sample Customer A"
 OTHER_CUSTOMER = "Sample Customer B"
+_RELEASE_DAY = datetime.date(2025, 1, 6)
+"""It is before the dates of the sample jobs that follow a procedure."""
 
 
 @dataclass(frozen=True)
@@ -31,7 +34,7 @@ class SampleLab:
     def release(self, name: str, procedure: str, **using: str) -> None:
         """Store the ready procedure `name` under the ID `procedure`, with a standard for each role, and release it."""
         self.lab.procedures.add(name, procedure, using=using)
-        self.lab.acting_as(APPROVER).procedures.release(procedure)
+        self.lab.acting_as(APPROVER).procedures._release(procedure, None, None, _RELEASE_DAY)
 
     def certify(self, name: str, *jobs: Path, language: str | None = None) -> str:
         """Calibrate, issue one certificate, write it to `certificates/NAME.pdf` and `.xml`, and return its number."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import builtins
+import datetime
 from collections.abc import Mapping
 from os import PathLike, fspath
 from typing import TYPE_CHECKING
@@ -57,6 +58,10 @@ class Procedures(UseCases):
 
     def release(self, procedure: str, *, version: int | None = None, reason: str | None = None) -> Procedure:
         """As an approver, put the last version in force from today. With `version`, it must be that one."""
+        return self._release(procedure, version, reason, today())
+
+    def _release(self, procedure: str, version: int | None, reason: str | None, day: datetime.date) -> Procedure:
+        """Only the demo, whose whole history is made up, gives another `day` than today."""
         with self._access.write("release-procedure") as transaction:
             session, approver = transaction.session, require_permission(transaction, "release-procedure")
             versions = find_versions(session, procedure)
@@ -77,7 +82,7 @@ class Procedures(UseCases):
                     "Let another approver release it.",
                 )
             with transaction.entry("procedure released", row.label, reason=reason) as entry:
-                entry.add(ProcedureEventRow, procedure_id=row.id, event="release", date=today(), approver=approver)
+                entry.add(ProcedureEventRow, procedure_id=row.id, event="release", date=day, approver=approver)
             return procedure_record(session, find_versions(session, procedure), row)
 
     def retire(self, procedure: str, *, reason: str) -> Procedure:
