@@ -146,6 +146,25 @@ class Bounds(Schema):
         return self
 
 
+class Possible(Schema):
+    """`[possible.NAME]`: the bounds beyond which a reading or a result can only be a slip."""
+
+    lower: Annotated[Label | None, described("Lower bound", "The lowest value that is possible.")] = None
+    upper: Annotated[Label | None, described("Upper bound", "The highest value that is possible.")] = None
+    unit: Annotated[Label, described("Unit", "The unit of plain numbers, here and in the readings.")] = "item.unit"
+
+    @model_validator(mode="after")
+    def _has_a_bound(self) -> Self:
+        if self.lower is None and self.upper is None:
+            raise InputError("it has no bound.", "Give 'lower', 'upper' or both.", kind="missing")
+        return self
+
+
+_Possible = Annotated[
+    Mapping[str, Possible], described("Possible values", "A reading or a result beyond its bounds is refused.")
+]
+
+
 class Plan(Schema):
     """`[plan]`, or the plan of one section: the rows to be measured, and the cells to be filled in."""
 
@@ -202,6 +221,7 @@ class SectionPlan(Conditional):
         False
     )
     plan: Annotated[Plan | None, described("Plan", "The section's points and readings.")] = None
+    possible: _Possible = Field(default_factory=dict)
 
 
 class ProcedureKeys(Schema):
@@ -226,6 +246,7 @@ class ProcedureKeys(Schema):
         default_factory=dict
     )
     plan: Annotated[Plan | None, described("Plan", "The points and readings, if there are no sections.")] = None
+    possible: _Possible = Field(default_factory=dict)
     sections: Annotated[Mapping[str, SectionPlan], described("Sections", "The labelled parts.")] = Field(
         default_factory=dict
     )

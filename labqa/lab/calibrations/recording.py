@@ -10,6 +10,8 @@ from sqlalchemy.orm import Session
 
 from labqa.core.blocks.followed import warnings_on
 from labqa.core.job import UNKNOWN_DATE, OtherLabsJob
+from labqa.core.procedures.possible import refuse_impossible_results
+from labqa.core.procedures.unanswered import asking_the_question
 from labqa.core.results import Evaluation
 from labqa.errors import Faults, InField, InputError, LabqaError, Refusal, located, with_refusals
 from labqa.files import ReadOptions
@@ -183,7 +185,7 @@ def evaluation_with_warnings(context: LiveContext, override: str | None) -> Eval
             with faults.caught(InField("attachment")):
                 submission.file("attachment", job.attachment)
         with faults.caught():
-            evaluation = evaluated(submission.method, job, context)
+            evaluation = _evaluated_under_its_procedure(context)
             refuse_guesses(evaluation.warnings, job.format)
     overridden = [
         Caution("rule-overridden", "{problem}. Overridden: {reason}", problem=objection.text, reason=str(override))
@@ -197,6 +199,20 @@ def evaluation_with_warnings(context: LiveContext, override: str | None) -> Eval
     warnings = tuple(dict.fromkeys([*overridden, *context.warnings, *of_procedure, *evaluation.warnings]))
     doubts = doubts_in(evaluation.warnings, context.snapshot().standards.values())
     return evaluation.model_copy(update={"warnings": warnings, "doubts": doubts})
+
+
+def _evaluated_under_its_procedure(context: LiveContext) -> Evaluation:
+    submission, use = context.submission, context.submission.given.procedure
+    try:
+        evaluation = evaluated(submission.method, submission.job, context)
+    except LabqaError as error:
+        if not (use and use.unanswered):
+            raise
+        asked = (asking_the_question(each, use.unanswered) for each in error.refusals)
+        raise error.of({each.worded(): each for each in asked}.values()) from None
+    if use:
+        refuse_impossible_results(use.possible, evaluation, use.required)
+    return evaluation
 
 
 def _refuse_retired_item(context: LiveContext) -> None:

@@ -13,6 +13,8 @@ from labqa.core import json_text
 from labqa.core.file_source import FileSource
 from labqa.core.job import Job
 from labqa.core.method import Method
+from labqa.core.procedures.possible import PossibleRange
+from labqa.core.procedures.unanswered import Unanswered
 from labqa.core.readings import Readings
 from labqa.core.registry import find_method, method_names
 from labqa.core.schema import parse
@@ -30,11 +32,17 @@ JobSource = str | PathLike[str] | Mapping[str, Any]
 
 
 class ProcedureUse(NamedTuple):
-    """The key and the number of the `version` that a job follows. `run` is the job as it was handed in, as JSON."""
+    """The key and the number of the `version` that a job follows. `run` is the job as it was handed in, as JSON.
+
+    `unanswered` and `possible` serve to refuse the run. `required` has the standard in each role that needs one.
+    """
 
     procedure_id: int
     version: int
     run: str
+    unanswered: Sequence[Unanswered]
+    possible: Sequence[PossibleRange]
+    required: Mapping[str, str]
 
 
 class UncheckedJob(NamedTuple):

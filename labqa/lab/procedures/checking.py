@@ -10,7 +10,7 @@ from labqa.core.fields import KeyPath, values_in
 from labqa.core.job import OtherLabsJob
 from labqa.core.method import Method
 from labqa.core.procedures.facts import check_item_field, declared
-from labqa.core.procedures.file import Plan, ProcedureFile
+from labqa.core.procedures.file import Plan, Possible, ProcedureFile
 from labqa.core.procedures.references import REFERENCE
 from labqa.core.procedures.run import COMMON_FACTS, readings_key
 from labqa.core.registry import find_method, method_names
@@ -47,7 +47,7 @@ def checked_procedure(keys: Mapping[str, Any]) -> CheckedProcedure:
             method = _method_of(keys)
         file = ProcedureFile.of(keys)
     with Faults() as faults:
-        for path, error in (*_faulty_references(keys, file), *_faulty_parts(file, method)):
+        for path, error in (*_faulty_references(keys, file), *_faulty_parts(file, method), *_idle_bounds(file)):
             faults.add(error, InField(*path))
         if refusals := [] if faults else _refusals_of_the_method(file, method):
             raise InputError.of(refusals)
@@ -113,6 +113,27 @@ def _faulty_parts(file: ProcedureFile, method: Method[Any]) -> Iterator[tuple[Ke
             yield path, InputError("the readings are facts of one run.", cure, kind="conflict")
         elif field and field.holds_table and isinstance(typed, str):
             yield path, InputError("a procedure is stored without other files.", "Type the table itself here.")
+
+
+def _idle_bounds(file: ProcedureFile) -> Iterator[tuple[KeyPath, InputError]]:
+    """Bounds under a mistyped name would never refuse anything."""
+
+    def names(plan: Plan | None, keys: Mapping[str, Any]) -> set[str]:
+        results = keys.get("results", file.job.get("results"))
+        readings = {header.partition("[")[0].strip() for header in plan.readings} if plan else set()
+        return readings | set(map(str, results if isinstance(results, list) else ()))
+
+    own = file.own
+    of_sections = {name: names(it.plan, file.job["sections"][name]) for name, it in own.sections.items()}
+    tables: list[tuple[KeyPath, Mapping[str, Possible], set[str]]] = [
+        ((), own.possible, names(own.plan, file.job).union(*of_sections.values())),
+        *((("sections", name), it.possible, of_sections[name]) for name, it in own.sections.items()),
+    ]
+    for path, bounds, known in tables:
+        for name in sorted(bounds.keys() - known):
+            cure = suggestion(name, known) or "Name one of them, or remove it."
+            cause = f"'{name}' is neither a reading of the plan nor a result."
+            yield (*path, "possible", name), InputError(cause, cure, kind="unknown")
 
 
 def _refusals_of_the_method(file: ProcedureFile, method: Method[Any]) -> list[Refusal]:

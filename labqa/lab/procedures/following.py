@@ -14,15 +14,17 @@ from labqa.core.followed import Answer, Departure, Followed, Inspection
 from labqa.core.job import FOLLOWED, Date, Job
 from labqa.core.procedures.departures import condition_departures, table_departures
 from labqa.core.procedures.file import ProcedureKeys, SectionPlan
+from labqa.core.procedures.possible import impossible_readings, possible_ranges
 from labqa.core.procedures.references import Quantity, UnansweredError
 from labqa.core.procedures.resolving import resolved
 from labqa.core.procedures.run import COMMON_FACTS, RunKeys, changes_to, merged, readings_key, unstated
+from labqa.core.procedures.unanswered import unanswered_in
 from labqa.core.readings import Readings, inline_readings
 from labqa.core.registry import find_method
 from labqa.core.results import SectionTitle
 from labqa.core.schema import Label, Schema, parse
 from labqa.core.section_rows import rows_by_section
-from labqa.errors import Faults, InField, InputError, LabqaError, located, suggestion
+from labqa.errors import Faults, InField, InputError, LabqaError, located, raise_all, suggestion
 from labqa.files import ReadOptions, parse_readings
 from labqa.lab.calibrations.submission import ProcedureUse, UncheckedJob
 from labqa.lab.orders.rows import order_with_key
@@ -81,12 +83,21 @@ def with_procedure(
             fitted = FittedProcedure.of(session, whole, item, subject.date, run, given.item_keys)
         given = _with_its_table(given, readings_key(method), options)
         job, followed = _job_of(fitted, run, changes, given)
+        possible = possible_ranges(fitted.file.own, fitted.facts.references)
+        raise_all(impossible_readings(possible, _tables_by_section(fitted, given)))
         followed |= {"version": row.version, "standing": versions.standing_of(row, subject.date)}
     facts = {key: value for key, value in keys.items() if key in COMMON_FACTS}
     record = Followed(**followed).model_dump(exclude_defaults=True)
     return given._replace(
         keys={**job, **agreed, **facts, "format": 2, "procedure": row.label, FOLLOWED: record},
-        procedure=ProcedureUse(row.id, row.version, json_text.with_digits({**keys, "date": subject.date})),
+        procedure=ProcedureUse(
+            row.id,
+            row.version,
+            json_text.with_digits({**keys, "date": subject.date}),
+            unanswered=list(unanswered_in(fitted.file, run.answers)),
+            possible=possible,
+            required={role: it for role, it in followed["using"].items() if not fitted.file.own.roles[role].optional},
+        ),
         notes=[*given.notes, *notes],
     )
 
@@ -199,7 +210,8 @@ def answers_of(fitted: FittedProcedure) -> Iterator[Answer]:
                 yield Answer(description=question.description, text=text)
 
 
-def _departures_from_the_plan(fitted: FittedProcedure, given: UncheckedJob) -> Iterator[Departure]:
+def _tables_by_section(fitted: FittedProcedure, given: UncheckedJob) -> dict[str | None, Readings]:
+    """The whole table is under None. There is nothing if the table has a fault, which the method refuses."""
     source = given.keys.get(readings_key(fitted.method) or "")
     sections, tables = list(fitted.sections()), dict[str | None, Readings]()
     try:
@@ -211,7 +223,14 @@ def _departures_from_the_plan(fitted: FittedProcedure, given: UncheckedJob) -> I
             {name: rows.readings for name, rows in rows_by_section(readings, labels, main).items()} if labels else {}
         )
     except (KeyError, InputError):
-        return  # the method refuses the table
+        return {}
+    return tables
+
+
+def _departures_from_the_plan(fitted: FittedProcedure, given: UncheckedJob) -> Iterator[Departure]:
+    sections, tables = list(fitted.sections()), _tables_by_section(fitted, given)
+    if not tables:
+        return
     parts: Sequence[tuple[SectionTitle | None, SectionPlan | None]] = sections or [(None, None)]
     for title, section in parts:
         if title and section and title.name not in tables:

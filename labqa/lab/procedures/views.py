@@ -10,7 +10,7 @@ from labqa.core.blocks.equations import model_equations
 from labqa.core.blocks.followed import condition_name
 from labqa.core.blocks.results import amount_text, described
 from labqa.core.fields import KeyPath, fields_of, values_in
-from labqa.core.procedures.file import Conditional, FigureSpec, Plan, ProcedureFile, ProcedureKeys
+from labqa.core.procedures.file import Conditional, FigureSpec, Plan, Possible, ProcedureFile, ProcedureKeys
 from labqa.core.registry import find_method
 from labqa.documents import Block, Column, Document, Fields, Heading, Paragraph, Phrase, Table, Text, VerdictBanner
 from labqa.documents.records import reference
@@ -51,6 +51,7 @@ def procedure_view(procedure: Procedure, versions: Sequence[Procedure]) -> Docum
     blocks += [_particulars(procedure, file), *_titled(Phrase("Instructions"), _instructions(own.instructions))]
     blocks += _at_the_bench(own)
     blocks += _titled(Phrase("Points"), _plan(own.plan))
+    blocks += _titled(Phrase("Possible values"), _possible(own.possible))
     blocks += _titled(Phrase("Figures"), _figures(own.figures))
     blocks += _titled(Phrase("Evaluation"), _method_keys(model, file.job, ()))
     for name, section in own.sections.items():
@@ -58,7 +59,11 @@ def procedure_view(procedure: Procedure, versions: Sequence[Procedure]) -> Docum
         blocks.append(Heading((Phrase("Section"), ": ", joined([described(keys["label"]), keys.get("amount")], " "))))
         notes = joined([Phrase("It may be left out.") if section.optional else None, _only_if(section)], " ")
         blocks += [*_instructions(section.instructions), *([Paragraph(notes, "note")] if notes else [])]
-        blocks += [*_plan(section.plan), *_method_keys(model, file.job, ("sections", name))]
+        blocks += [
+            *_plan(section.plan),
+            *_possible(section.possible),
+            *_method_keys(model, file.job, ("sections", name)),
+        ]
     blocks += [Heading(Phrase("Versions")), _history([each for each in versions if each.version <= procedure.version])]
     title = Phrase("Procedure {procedure}, version {version}", procedure=procedure.id, version=str(procedure.version))
     return Document(title, blocks, procedure.title and described(procedure.title))
@@ -166,6 +171,11 @@ def _at_the_bench(own: ProcedureKeys) -> list[Block]:
         *_titled(Phrase("Inspections"), _table([name, what, applies], inspections)),
         *_titled(Phrase("Questions"), _table([name, what, Phrase("Answer"), Phrase("Default"), applies], questions)),
     ]
+
+
+def _possible(bounds: Mapping[str, Possible]) -> list[Block]:
+    header = [Phrase("Name"), Phrase("Refused below"), Phrase("Refused above"), Phrase("Unit")]
+    return _table(header, [[name, each.lower, each.upper, each.unit] for name, each in bounds.items()])
 
 
 def _plan(plan: Plan | None) -> list[Block]:

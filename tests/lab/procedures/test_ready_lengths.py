@@ -346,3 +346,68 @@ def test_shortened_limits_judge_every_stated_value_as_the_true_ones_do():
             assert true.lower <= low < 0.9 * true.lower
             assert true.upper >= high > 0.9 * true.upper
             assert math.floor(high * 10**places + 1e-9) == math.floor(true.upper * 10**places)
+
+
+def test_a_plain_gauge_is_asked_for_its_stack_and_refuses_the_wrong_one(lab):
+    release(lab, "plain-gauge", master="GBS-150")
+    add_ring(lab, "T")
+    with pytest.raises(LabqaError, match=r"answers.stack: there is no answer to 'Size of the stack") as refused:
+        follow(lab, "plain-gauge", ring_rows(0, 0))
+    assert len(refused.value.refusals) == 1
+    with pytest.raises(LabqaError, match=r"the result 'diameter' would be 40\.0"):
+        follow(lab, "plain-gauge", ring_rows(0, 0), answers={"stack": 40})
+
+
+def test_a_micrometer_refuses_what_it_cannot_show(lab):
+    release(lab, "micrometer", blocks="GBS-47")
+    add_tool(lab, "mm", 25, 50, "0.001")
+    header = ["section", "position", "nominal", "reading", "fringes"]
+    rows = [header, ["indication", "", 27.5, 2.5, ""], ["flatness", "anvil", "", "", -1]]
+    with pytest.raises(LabqaError, match=r"(?s)2.5 mm is not possible .* less than 22.5 mm.*1 is not possible"):
+        follow(lab, "micrometer", rows)
+
+
+def own_procedure(tmp_path, more):
+    path = tmp_path / "own.toml"
+    path.write_text((bundled("templates") / "procedures" / "caliper.toml").read_text(encoding="utf-8") + more, "utf-8")
+    return path
+
+
+def test_an_input_of_a_section_that_does_not_apply_is_not_unused(lab, tmp_path):
+    more = """
+[inputs.sag]
+value = 0
+unit = "µm"
+standard_uncertainty = 20
+
+[sections.long]
+label = "Long jaws"
+when = { "item.range_max" = "above 500 mm" }
+model = ["E = reading + sag - block"]
+plan = { points.nominal = [100] }
+"""
+    lab.procedures.add(own_procedure(tmp_path, more), "own", using={"blocks": "GBS-150"})
+    lab.procedures.release("own")
+    add_tool(lab, "mm", 0, 150, "0.01")
+    found = follow(lab, "own", [["nominal", "reading 1", "reading 2", "reading 3"], [30, 30, 30, 30]])
+    assert found.evaluation.points[0].results["E"].stated_uncertainty == "0.012"
+
+
+@pytest.mark.parametrize("table", ["possible.raeding", "sections.depth.possible.raeding"])
+def test_bounds_under_a_mistyped_name_are_refused(lab, tmp_path, table):
+    with pytest.raises(LabqaError, match=f"{table}: 'raeding' is neither.*'reading'"):
+        lab.procedures.add(own_procedure(tmp_path, f"[{table}]\nlower = 0\n"), "own")
+
+
+@pytest.mark.parametrize(("unit", "at_50"), [("°C", 50), ("°F", 122)])
+def test_the_dcc_of_a_thermometer_has_the_corrected_reference(lab, tmp_path, unit, at_50):
+    add_reference(lab)
+    add_tool(lab, unit, 0, 200, "0.01")
+    found = follow(lab, "thermometer", [["nominal", "reference", "reading"], [at_50, 50, at_50]])
+    lab.certificates.issue(found.id, dcc=tmp_path / "t.xml")
+    [reference] = etree.parse(tmp_path / "t.xml").findall(".//{*}quantity[@refType='basic_referenceValue']")
+    # The reference's correction at 50 °C is −0.006 K.
+    assert reference.findtext(".//{*}valueXMLList") == "49.994"
+    add_tool(lab, unit, 0, 200, "0.01", "COPY")
+    [point] = lab.calibrate(tmp_path / "t.xml", item="COPY").evaluation.points
+    assert [each.stated_value for each in point.results.values()] == ["0.006" if unit == "°C" else "0.011"]

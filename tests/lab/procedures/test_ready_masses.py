@@ -296,3 +296,26 @@ def printed_texts(value, path=()):
 def test_every_text_has_german_wording(name):
     german = load_style(language="de").wording.translations
     assert [text for text in printed_texts(keys_of(name)) if text not in german] == []
+
+
+@pytest.mark.parametrize(("section", "reading"), [("volts", 54), ("volts", -7.6), ("millivolts", 540), ("tens", 540)])
+def test_a_reading_that_its_range_cannot_show_is_refused(meters, section, reading):
+    points = [["section", "nominal", "reading"], ["highest", 900, 902], [section, reading, reading]]
+    with pytest.raises(LabqaError, match=f"column 'reading': {str(reading).replace('-', '.')} V is not possible here"):
+        run(meters, "DMM-60", points=points, deviations="Other points")
+    assert not meters.calibrations.list(item="DMM-60")
+
+
+def test_a_meter_may_read_into_its_overrange(meters):
+    points = [["section", "nominal [mV]", "reading [mV]"], ["volts", 6500, 6501]]
+    assert run(meters, "DMM-60", points=points).evaluation.points[0].results["E.volts"].value == pytest.approx(
+        0.001, abs=2e-4
+    )
+
+
+@pytest.mark.parametrize("nominal", ["5 kg", "20 kg", "1 g"])
+def test_a_reference_of_another_nominal_mass_is_refused(weights, nominal):
+    weights.items.add(id="X", kind="gauge", name="X", unit="g", accuracy_class="M1", extra={"nominal_mass": nominal})
+    with pytest.raises(LabqaError, match=r"using.reference: the result 'm' would be 10.?000.*standard \(REF-10K\)"):
+        run(weights, "X", points=CYCLES)
+    assert not weights.calibrations.list(item="X")
