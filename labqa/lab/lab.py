@@ -139,16 +139,27 @@ class Lab:
     ) -> Calibration:
         """Evaluate a `job`, and store it as a calibration.
 
-        A workbook of sheets is stored whole, and its first calibration is returned. `sheets.calibrate` returns all.
+        A workbook that holds several calibrations is refused. `sheets.calibrate` takes those.
 
         `job` is a job file, a mapping of its keys, or another lab's DCC. `item` replaces the item that the job names,
         and a DCC needs it. `results` chooses among the results of a DCC. `options` say how the job's dates and tables
         are read. `override` is an approver's reason for using a standard against the rules. With `dry_run`, the job is
         evaluated and nothing is stored.
         """
-        return self.calibrations.add_all(
-            [job], item=item, results=results, options=options, override=override, dry_run=dry_run
-        )[0]
+        from labqa.lab.calibrations.calibrating import calibrate
+
+        [calibration] = calibrate(
+            self._access,
+            self._access.files,
+            [job],
+            item=item,
+            results=results,
+            options=options,
+            override=override,
+            dry_run=dry_run,
+            only_one=True,
+        )
+        return calibration
 
     def standard(self, item: str, *, on: datetime.date | None = None) -> Standard:
         """The `item` with the certificate that is valid `on` a day, by default today.

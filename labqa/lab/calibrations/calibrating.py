@@ -49,8 +49,12 @@ def hand_in(
     pdf: str | PathLike[str] | None = None,
     language: str | None = None,
     progress: Progress = unwatched,
+    only_one: bool = False,
 ) -> HandedIn:
-    """`Sheets.calibrate`, with the jobs and all the files that they name taken from `source`."""
+    """`Sheets.calibrate`, with the jobs and all the files that they name taken from `source`.
+
+    With `only_one`, sheets that hold several calibrations are refused.
+    """
     access.refuse_paths(pdf=pdf)
     jobs, refused, worksheets = list(jobs), _RefusedCertificates(), SheetJobs()
     steps: list[_Step] = []
@@ -61,6 +65,12 @@ def hand_in(
                 if sheets := sheets_in(job):
                     refuse_options_for_jobs(item, results)
                     found = sheet_jobs(session, sheets, source, options, faults)
+                    if only_one and len(found.jobs) > 1:
+                        raise InputError(
+                            f"the sheets hold {len(found.jobs)} calibrations, and Lab.calibrate returns only one.",
+                            "Hand them in with lab.sheets.calibrate([...]), which returns all of them.",
+                            kind="conflict",
+                        )
                     worksheets.untouched += found.untouched
                     worksheets.ignored += found.ignored
                     unchecked: list[tuple[UncheckedJob, SheetJob | None]] = [(it.given, it) for it in found.jobs]

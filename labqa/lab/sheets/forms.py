@@ -28,6 +28,12 @@ AS_FOUND, AS_LEFT = Phrase("As found"), Phrase("As left")
 WHOLE_TABLE = "all"
 """The name of the table of a procedure without sections."""
 
+_ARRIVAL = (
+    FormField("received", Phrase("Date of receipt"), "date", hint=Phrase("Not needed if the item is in an order")),
+    FormField(
+        "item_condition", Phrase("Condition of the item"), "text", hint=Phrase("Not needed if the item is in an order")
+    ),
+)
 _COLUMN_LABELS = {
     "nominal": Phrase("Nominal"),
     "reading": Phrase("Reading"),
@@ -44,11 +50,11 @@ _COLUMN_LABELS = {
 
 def is_inherited(name: str) -> bool:
     """Whether an empty cell as left has the text of the cell as found. An answer may be a reading, so it has not."""
-    return name.partition(".")[0] in ("date", "using", "environment", "inspections")
+    return name.partition(".")[0] in ("date", "using", "environment", "inspections", "received", "item_condition")
 
 
 def form_of(blank: BlankSheet, order: str | None = None, number: str | None = None) -> SheetForm:
-    item, fields, tables = blank.item, _told_apart(list(_fields(blank))), _tables(blank)
+    item, fields, tables = blank.item, _told_apart([*_fields(blank), *(() if order else _ARRIVAL)]), _tables(blank)
     as_above = Phrase("If it is empty: as found")
     again = [
         replace(each, proposal="", hint=as_above, required=False) if is_inherited(each.name) else each

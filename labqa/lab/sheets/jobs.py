@@ -73,6 +73,8 @@ class SheetJob:
         sheet, first = self.typed.sheet, str(path[0])
         if first in _IN_THE_HEAD:
             return self.sheet.place(cell=_IN_THE_HEAD[first])
+        if first == "received" and first in self.typed.values:
+            return sheet.field_place(self.stage, first)
         if first in ("date", "received"):
             return sheet.field_place(self.stage, "date")
         if first in ("using", "environment", "answers", "inspections") and len(path) > 1:
@@ -110,8 +112,7 @@ def job_of(typed: TypedStage, rows: Sequence[TypedRow], **instead: Any) -> Sheet
     if sheet.origin:
         files["readings", base_name(sheet.origin.file)] = sheet.origin.content
     keys |= {"item": opened.item.id, typed.readings_key: name, **({"order": sheet.order} if sheet.order else {})}
-    if "date" in keys:
-        keys["date"] = datetime.date.fromisoformat(keys["date"])
+    keys |= {key: datetime.date.fromisoformat(keys[key]) for key in ("date", "received") if key in keys}
     notes = sheet.origin.warnings if sheet.origin else ()
     given = UncheckedJob(sheet.place(stage), keys | instead, Uploads({}), files, notes=notes, tables={name: table})
     # With one seed for a sheet, its preview has the very figures that are stored. Its number was drawn at random.

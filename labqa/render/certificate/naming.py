@@ -22,8 +22,9 @@ _SHORT_STAGES = {"as-found": Phrase("as found"), "as-left": Phrase("as left")}
 
 def titles(calibrations: Sequence[CertifiedCalibration], *, short: bool = False) -> list[Text | None]:
     """A title for each calibration: its stage, such as "as found", with its ID if the stage does not tell it apart."""
-    stages = _SHORT_STAGES if short else _STAGES
     counts = Counter(calibration.job.stage for calibration in calibrations)
+    # "Before adjustment" would say that there was one.
+    stages = _SHORT_STAGES if short or not counts["as-left"] else _STAGES
     found: list[Text | None] = []
     for calibration in calibrations:
         stage = stages[calibration.job.stage] if calibration.job.stage else None

@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from labqa import LabqaError
 from labqa.files.worksheets.titles import titles_for
 from tests.bench import CALIPER, OUTSIDE, type_into
+from tests.pdfs import text_of
 
 USER = ("--user", "Sample Technician")
 
@@ -257,3 +258,35 @@ def test_the_clipboard_has_a_page_for_each_stage(lab):
     assert ["CP-1:" in text for text in texts] == [True, True, False, False]
     assert "131,4" in texts[0]
     assert "200 + 20" in texts[2]
+
+
+def test_a_sheet_without_an_order_has_the_arrival(lab, sheet):
+    lab.settings.set(accreditation_number="Sample 1")
+    [without] = hand_in(lab, sheet, dry_run=True).calibrations
+    assert "incomplete" in [each.kind for each in without.warnings]
+    row = row_of(sheet, "Date of receipt")
+    sheet.cell(row_of(sheet, "Condition of the item"), 5, "Light rust")
+    sheet.cell(row, 5, datetime.date(2026, 4, 15))
+    with pytest.raises(LabqaError, match=f"cell E{row}: "):
+        hand_in(lab, sheet)
+    sheet.cell(row, 5, datetime.date(2026, 4, 9))
+    type_into(sheet, "as-left", error=0)
+    stored = hand_in(lab, sheet).calibrations
+    assert [[each.kind for each in it.warnings] for it in stored] == [["procedure-not-yet-released"]] * 2
+    text = text_of(lab.certificates.draft(*(each.id for each in stored)).pdf)
+    assert "Date of receipt 2026-04-09" in text
+    assert "Condition of the item Light rust" in text
+
+
+def test_the_call_for_one_calibration_refuses_several(lab, sheet):
+    type_into(sheet, "as-left", error=0)
+    sheet.parent.save("bench.xlsx")
+    with pytest.raises(LabqaError, match=r"hold 2 calibrations.*lab.sheets.calibrate"):
+        lab.calibrate("bench.xlsx")
+    assert not lab.calibrations.list(item="CP-1")
+
+
+def test_a_lost_decimal_sign_is_refused_in_its_cell(lab, sheet):
+    sheet.cell(point(sheet, 3), 5, 3001)
+    with pytest.raises(LabqaError, match=f"cell E{point(sheet, 3)}: 3001.00 mm is not possible here.* than 165 mm"):
+        hand_in(lab, sheet)
