@@ -31,7 +31,7 @@ def due(
     customer: Annotated[str | None, text("Only this customer's items.", "NAME")] = None,
     pdf: Annotated[Path | None, text("Write the letter that asks the customer to send them in.", "FILE")] = None,
 ) -> None:
-    """What is due or overdue, and what has an interval but was never calibrated."""
+    """The calibrations and checks that are due or overdue, and what has an interval but was never calibrated."""
     from labqa.files.output import write_file
 
     if pdf and not customer:
@@ -46,7 +46,14 @@ def due(
     else:
         items = run.lab.audit.due(by=by, customer=customer)
     columns = ("item", "due", "status", "name", "owner", "location")
-    run.show_list(items, columns, empty=f"Nothing is due by {by or 'today'}. Look further ahead with --by DATE.")
+    checks = run.lab.checks.due(by=by, customer=customer)
+    nothing = f"{'No calibration' if checks else 'Nothing'} is due by {by or 'today'}."
+    run.show_list(items, columns, empty=f"{nothing} Look further ahead with --by DATE.")
+    if checks and (run.json or run.csv or run.xlsx):  # that list has only calibrations, as it had in the first release
+        run.warn(f"the check '{each.name}' of {each.item} is {each.status} ({each.due})." for each in checks)
+    elif checks:
+        output.say("", "Intermediate checks")
+        output.print_table([vars(each) for each in checks], ("item", "due", "status", "name", "location"))
     if pdf and not run.json:
         output.say(f"Wrote {pdf}.")
 

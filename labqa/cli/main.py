@@ -37,6 +37,7 @@ _COMMANDS = {
         "report": ("report", "Saved runs of these calculations."),
     },
     "Audit": {
+        "check": ("check", "Intermediate checks of standards, and their control charts."),
         "audit": ("audit", "Answer an assessor: due dates, traceability, impact, drift."),
         "validate": ("validate", "Run the reference cases on this installation."),
     },

@@ -18,6 +18,7 @@ from labqa.isolation import isolated
 
 if TYPE_CHECKING:
     from labqa.core.as_found import FoundRecord
+    from labqa.core.checks.series import CheckSeries
     from labqa.core.file_source import FileSource
     from labqa.core.item import Item
     from labqa.core.participation import OwnCalibration, OwnScore
@@ -177,6 +178,9 @@ class Workspace(Protocol):
 
     def scope(self) -> Sequence[ScopeEntry]:
         """The lines of the accredited scope."""
+
+    def checks(self, item_id: str, name: str | None = None) -> CheckSeries:
+        """An item's intermediate checks under their present limits. `name` picks one of several plans."""
 
     def store(self, kind: DefinitionKind, label: str, keys: Mapping[str, Any], *, tables: bool = False) -> Subject:
         """Keep the `keys` of a budget or a chain under the ID `label`, and give the version that they get.

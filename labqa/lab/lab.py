@@ -19,6 +19,7 @@ from labqa.lab.calculations.definitions import Definitions
 from labqa.lab.calculations.saved_reports import SavedReports
 from labqa.lab.calibrations.calibrations import Calibrations
 from labqa.lab.certificates.certificates import Certificates
+from labqa.lab.checks.checks import Checks
 from labqa.lab.clock import today
 from labqa.lab.comparisons.participations import Comparisons
 from labqa.lab.location import acting_user
@@ -53,8 +54,8 @@ class Lab:
     `password`, or with a `token` or LABQA_TOKEN. A lab with the setting `require_login` opens only with one of these.
 
     The use cases are grouped in the attributes `settings`, `people`, `tokens`, `customers`, `items`, `procedures`,
-    `orders`, `sheets`, `calibrations`, `certificates`, `definitions`, `reports` and `audit`. A `with` block closes
-    the lab.
+    `orders`, `sheets`, `calibrations`, `certificates`, `definitions`, `reports`, `checks` and `audit`. A `with` block
+    closes the lab.
     """
 
     def __init__(
@@ -82,6 +83,7 @@ class Lab:
         self.definitions = Definitions(access)
         self.reports = SavedReports(access)
         self.comparisons = Comparisons(access)
+        self.checks = Checks(access)
         self.audit = Audit(access)
 
     @classmethod

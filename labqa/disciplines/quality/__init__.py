@@ -8,6 +8,7 @@ DISCIPLINE = Discipline(
     calculations=[
         Lazy(f"{__name__}.drift.calculation:DRIFT", "audit drift"),
         Lazy(f"{__name__}.intervals.calculation:INTERVALS", "audit intervals"),
+        Lazy(f"{__name__}.chart.calculation:CHART", "check chart"),
         Lazy(f"{__name__}.studies.calculations:RR", "study rr"),
         Lazy(f"{__name__}.studies.calculations:TYPE1", "study type1"),
         Lazy(f"{__name__}.studies.calculations:ANOVA", "study anova"),
@@ -21,6 +22,7 @@ DISCIPLINE = Discipline(
         "studies": Lazy(f"{__name__}.studies.demo:build"),
         "comparison": Lazy(f"{__name__}.comparisons.demo:build"),
         "intervals": Lazy(f"{__name__}.intervals.demo:build"),
+        "checks": Lazy(f"{__name__}.chart.demo:build"),
     },
     cases=Lazy(f"{__name__}.cases:CASES"),
 )

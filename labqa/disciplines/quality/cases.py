@@ -1,4 +1,4 @@
-"""The reference case of the drift report. It is derived from the formulas, because no published one was at hand."""
+"""The reference cases. That of the drift report is derived from the formulas, because no published one was at hand."""
 
 import datetime
 from collections.abc import Iterator, Sequence
@@ -7,6 +7,7 @@ from labqa.core.calculation import Occasion
 from labqa.core.case import Case, Check
 from labqa.core.item import Item
 from labqa.core.results import Evaluation, Limits, Result
+from labqa.disciplines.quality.chart.cases import CHART_CASES
 from labqa.disciplines.quality.comparisons.cases import COMPARISON_CASES
 from labqa.disciplines.quality.drift.analysis import drift_of
 from labqa.disciplines.quality.drift.trend import normalised_errors
@@ -67,4 +68,5 @@ CASES: Sequence[Case] = (
     *STUDY_CASES,
     *COMPARISON_CASES,
     *INTERVAL_CASES,
+    *CHART_CASES,
 )

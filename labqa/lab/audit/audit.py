@@ -15,6 +15,7 @@ from labqa.lab.audit.doubts import doubts_about, flags_on_future_events, followe
 from labqa.lab.audit.due import Due, due_items
 from labqa.lab.audit.history import History, LogEntry, history_of, log_entries, log_page
 from labqa.lab.audit.trace import Trace, trace_of
+from labqa.lab.checks.evidence import flags_on_checks
 from labqa.lab.clock import today
 from labqa.lab.people.customers import find_customer
 from labqa.lab.standards.flags import Flag
@@ -120,9 +121,9 @@ class Audit(UseCases):
     def flags(self) -> Sequence[Flag]:
         """Every override, every calibration that is in doubt, and all that rest on such a one, at any depth.
 
-        These are followed by what was done without authority, against four eyes, or under an unregistered name,
-        by every reset of a password, and by what was done without a log-in in the name of someone who has one.
-        Last come the unsatisfactory results in comparisons that have no recorded action.
+        These are followed by failed checks, by what was done without authority, against four eyes, or under an
+        unregistered name, by every reset of a password, and by what was done without a log-in in the name of someone
+        who has one. Last come the unsatisfactory results in comparisons that have no recorded action.
         """
         from labqa.lab.comparisons.views import flags_on_comparisons
 
@@ -131,6 +132,7 @@ class Audit(UseCases):
         with self._access.read() as session:  # a transaction of its own, so that a waiting writer gets in between
             return [
                 *doubts,
+                *flags_on_checks(session),
                 *flags_on_future_events(session),
                 *flags_on_conduct(session),
                 *flags_on_comparisons(session),

@@ -18,6 +18,9 @@ from labqa.lab.calibrations.records import calibration_of, files_of
 from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.certificates.content import PrintSetup
 from labqa.lab.certificates.records import certificate_numbered
+from labqa.lab.checks.judging import judged
+from labqa.lab.checks.rows import plans_of
+from labqa.lab.checks.states import check_record, plan_record
 from labqa.lab.orders.records import order_record
 from labqa.lab.orders.rows import StoredOrder, order_of_calibration
 from labqa.lab.procedures.following import procedure_of
@@ -40,6 +43,7 @@ standards/ITEM-ID/                each calibration of a standard behind it, at a
     recomputed.json               the outcome of evaluating input.json again when this dossier was made
     budget.pdf                    the uncertainty budgets
 history/ITEM-ID/                  every other taken-over calibration of these items, with its files and result.json
+checks/ITEM-N.json                the plans and all intermediate checks of each of these items that has any
 orders/ID/                        the order that it was made for, if any, with its delivery note once it is closed
 studies/ID/                       each saved study from which a procedure took a repeatability, with its values
 trace.json                        the chain of standards, and any gaps in it
@@ -77,6 +81,8 @@ def dossier_files(session: Session, record: str) -> dict[str, bytes]:
     for state in queries.calibrations_with(session, CalibrationRow.item_id, sorted(item_ids)):
         if state.row.taken_over and (label := CALIBRATION.label(state.row.id)) not in included:
             files |= _within(f"history/{file_stem(state.item)}-{label}", _record(session, state))
+    for item_id in sorted(item_ids):
+        files |= _checks(session, item_id)
     orders = {order.label: order for state in states if (order := order_of_calibration(session, state.row.id))}
     for label, order in orders.items():
         files |= _within(f"orders/{label}", _order(session, order))
@@ -99,6 +105,18 @@ def _issued(session: Session, certificate: CertificateRow) -> dict[str, bytes]:
         "certificate.pdf": queries.file_content(session, certificate.pdf_file_id),
         "certificate.xml": queries.file_content(session, certificate.dcc_file_id),
     }
+
+
+def _checks(session: Session, item_id: int) -> dict[str, bytes]:
+    item = queries.current_item(session, item_id).label
+    plans = [
+        {
+            "plan": plan_record(session, item, found),
+            "checks": [check_record(item, found, each) for each in found.checks],
+        }
+        for found in (judged(session, plan) for plan in plans_of(session, item_id))
+    ]
+    return {f"checks/{file_stem(item)}-{item_id}.json": for_programs(plans).encode()} if plans else {}
 
 
 def _order(session: Session, order: StoredOrder) -> dict[str, bytes]:

@@ -10,6 +10,7 @@ from sqlalchemy import ColumnElement, Select, select, tuple_
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION, ORDER
+from labqa.lab.checks.rows import CHECK
 from labqa.lab.people.staff import spellings_of
 from labqa.lab.register.rows import as_register_rows, find_item, item_named, load_items, with_extra_spread
 from labqa.store.queries import checked_limit
@@ -156,7 +157,7 @@ def _details(written: Mapping[str, Sequence[Mapping[str, Any]]]) -> list[str]:
     details += [f"{row['name']} = {row['value']}" for row in written.get("settings", ())]
     details += [row["role"] for row in written.get("people", ())]
     details += [row["calculation"] for row in written.get("reports", ())]
-    details += _of_orders(written)
+    details += _of_orders(written) + _of_checks(written)
     versioned = (
         *written.get("order_versions", ()),
         *written.get("item_versions", ()),
@@ -175,3 +176,14 @@ def _of_orders(written: Mapping[str, Sequence[Mapping[str, Any]]]) -> list[str]:
         details += [row["label"], *(f"{name} {row[name]}" for name in ("received", "returned") if name in row)]
         details += [row["item_condition"]] if "item_condition" in row else []
     return details + [number for row in written.get("order_closings", ()) for number in json.loads(row["certificates"])]
+
+
+def _of_checks(written: Mapping[str, Sequence[Mapping[str, Any]]]) -> list[str]:
+    details = []
+    for row in written.get("check_plans", ()):
+        keys = ("unit", "nominal", "tolerance", "interval_days", "baseline", "target", "sigma", "since", "version")
+        details += [row["name"], *(f"{key.replace('_', ' ')} {row[key]}" for key in keys if key in row)]
+    if len(checks := written.get("checks", ())) > 3:
+        first, last = (CHECK.label(row["id"]) for row in (checks[0], checks[-1]))
+        return [f"{len(checks)} checks up to {checks[-1]['date']}, {first} to {last}"]
+    return details + [f"{CHECK.label(row['id'])}: {row['readings']}" for row in checks]

@@ -15,6 +15,7 @@ from labqa.lab.access import CALIBRATION
 from labqa.lab.audit.doubts import doubts_about
 from labqa.lab.calibrations.records import link_of
 from labqa.lab.certificates.records import certificate_numbered
+from labqa.lab.checks.evidence import ChecksAroundUse, checks_around
 from labqa.lab.settings.settings import current_settings
 from labqa.lab.standards.flags import uncalibrated_equipment, uses_of
 from labqa.store import queries
@@ -71,6 +72,7 @@ class Trace:
     """The traceability chain of a certificate or a calibration.
 
     A trace is `complete` if every branch ends in an external certificate, and nothing on the way is in doubt.
+    `checks` are the intermediate checks of its standards on either side of each use.
     """
 
     certificate: str | None
@@ -82,6 +84,7 @@ class Trace:
     complete: bool
     taken_over: bool = False
     studies: Sequence[TracedStudy] = ()
+    checks: Sequence[ChecksAroundUse] = ()
 
 
 def calibrations_named(session: Session, record: str) -> tuple[CertificateRow | None, list[CalibrationState]]:
@@ -112,6 +115,7 @@ def trace_of(session: Session, record: str) -> Trace:
     chain: dict[tuple[int, int | None], TraceLink] = {}
     gaps: list[Gap] = []
     studies: list[TracedStudy] = []
+    checks: list[ChecksAroundUse] = []
     waiting = deque((state, 1) for state in roots)
     while waiting:
         state, depth = waiting.popleft()
@@ -134,7 +138,9 @@ def trace_of(session: Session, record: str) -> Trace:
                     taken_over=bool(used and used.row.taken_over),
                 )
                 waiting += [(used, depth + 1)] if used else []
-            chain[use.item_id, use.standard_calibration_id].used_by.append(CALIBRATION.label(state.row.id))
+            standard, user = chain[use.item_id, use.standard_calibration_id], CALIBRATION.label(state.row.id)
+            standard.used_by.append(user)
+            checks += checks_around(session, use.item_id, standard.item, user, state.row.date)
     status = queries.certificate_status(session, certificate.id) if certificate else roots[0].status
     number = certificate.number if certificate else roots[0].number
     labels = [CALIBRATION.label(state.row.id) for state in roots]
@@ -148,6 +154,7 @@ def trace_of(session: Session, record: str) -> Trace:
         complete=not gaps,
         taken_over=bool(roots[0].row.taken_over),
         studies=studies,
+        checks=checks,
     )
 
 

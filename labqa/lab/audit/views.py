@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from labqa.lab.audit.impact import Affected, Impact
     from labqa.lab.audit.recompute import Recomputation
     from labqa.lab.audit.trace import Trace, TraceLink
+    from labqa.lab.checks.evidence import ChecksAroundUse
     from labqa.store.verification import Verification
 
 _MOST_RESULTS_SHOWN = 3
@@ -110,7 +111,20 @@ def trace_view(trace: Trace) -> Document:
     if trace.complete:
         findings.append(Phrase("No gaps: every branch ends in an external certificate."))
     blocks: list[Block] = [Tree(root, list(map(tree, trace_branches(trace))))]
+    blocks += [checks_around_table(trace.checks)] if trace.checks else []
     return Document(Phrase("Traceability"), [*blocks, _lines(findings)])
+
+
+def checks_around_table(checks: Sequence[ChecksAroundUse]) -> Block:
+    columns = {
+        "item": Phrase("Standard"),
+        "name": Phrase("Intermediate check"),
+        "calibration": Phrase("Used in"),
+        "before": Phrase("Checked before"),
+        "after": Phrase("Checked after"),
+        "failed": Phrase("Failed check"),
+    }
+    return table_of_records(map(vars, checks), columns)
 
 
 def impact_view(impact: Impact) -> Document:

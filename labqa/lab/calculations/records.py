@@ -6,6 +6,7 @@ from typing import Any
 
 from labqa.core.as_found import FoundRecord
 from labqa.core.calculation import DefinitionKind, Occasion, Subject
+from labqa.core.checks.series import CheckSeries
 from labqa.core.item import Item
 from labqa.core.participation import OwnCalibration
 from labqa.core.rules import ScopeEntry
@@ -17,6 +18,8 @@ from labqa.lab.calculations.as_found import found_records
 from labqa.lab.calculations.definitions import Definition, Definitions, store_definition, version_for
 from labqa.lab.calibrations.context import as_standard
 from labqa.lab.calibrations.stored import stored_evaluation
+from labqa.lab.checks.judging import judged
+from labqa.lab.checks.rows import find_plan
 from labqa.lab.clock import today
 from labqa.lab.register.changes import store_rows
 from labqa.lab.register.items import Items
@@ -105,6 +108,10 @@ class Records:
 
     def scope(self) -> list[ScopeEntry]:
         return [ScopeEntry(**line) for line in Settings(self._access).scope()]
+
+    def checks(self, item_id: str, name: str | None) -> CheckSeries:
+        with self._access.read() as session:
+            return judged(session, find_plan(session, find_item(session, item_id), name)).present.series
 
     def add(
         self, definitions: Sequence[NewDefinition], items: Sequence[Mapping[str, Any]], *, dry_run: bool = False

@@ -19,6 +19,7 @@ from labqa.text import Option
 
 if TYPE_CHECKING:
     from labqa.core.as_found import FoundRecord
+    from labqa.core.checks.series import CheckSeries
     from labqa.core.file_source import FileSource
     from labqa.core.item import Item
     from labqa.core.participation import OwnCalibration
@@ -113,6 +114,9 @@ class LiveWorkspace:
 
     def scope(self) -> Sequence[ScopeEntry]:
         return self._records.scope()
+
+    def checks(self, item_id: str, name: str | None = None) -> CheckSeries:
+        return self._records.checks(item_id, name)
 
     def store(self, kind: DefinitionKind, label: str, keys: Mapping[str, Any], *, tables: bool = False) -> Subject:
         # A released program may store a budget under the name of a file in its folder.

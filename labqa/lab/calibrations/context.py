@@ -23,6 +23,7 @@ from labqa.lab.calibrations.changed_kinds import former_kinds
 from labqa.lab.calibrations.doubts import without_settled_doubts
 from labqa.lab.calibrations.review import review_of
 from labqa.lab.calibrations.submission import Submission
+from labqa.lab.checks.rows import warnings_on_checks
 from labqa.lab.register.rows import find_item, load_item
 from labqa.lab.settings.settings import current_scope, current_settings
 from labqa.lab.standards.fitness import Objection, service_objections, standing_on
@@ -125,7 +126,7 @@ class LiveContext:
             row = self._other_item(item_id)
             state, objections, warnings = standing_on(self.session, row.item_id, row.label, self.day)
             self._refuse_or_override(item_id, objections)
-            self.warnings += warnings
+            self.warnings += [*warnings, *warnings_on_checks(self.session, row.item_id, row.label, self.day)]
             self.warnings += warnings_on_traceability(self.session, state) if state else ()
             certificate = state.certificate if state else None
             self.uses[row.item_id] = Use(
@@ -139,6 +140,7 @@ class LiveContext:
         if item_id not in self._equipment:
             row = self._other_item(item_id)
             self._refuse_or_override(item_id, service_objections(self.session, row.item_id, row.label, self.day))
+            self.warnings += warnings_on_checks(self.session, row.item_id, row.label, self.day)
             self.uses.setdefault(row.item_id, Use("equipment", row.item_id))
             self._equipment[item_id] = load_item(self.session, row)
         return self._equipment[item_id]

@@ -1,0 +1,1 @@
+"""What the records of intermediate checks and their control chart both need."""

@@ -1,0 +1,1 @@
+"""The control chart of a series of intermediate checks."""

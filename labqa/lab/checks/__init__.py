@@ -1,0 +1,1 @@
+"""Intermediate checks: their plans and values, and what follows when one fails."""
