@@ -122,6 +122,12 @@ class Checks(UseCases):
             settled = _settled(transaction, row, plan, [found.id])
         return self._with_impact(*settled)
 
+    def get(self, item: str, *, name: str | None = None) -> CheckPlan:
+        """One plan, with its state today."""
+        with self._access.read() as session:
+            row = find_item(session, item)
+            return plan_record(session, row.label, judged(session, find_plan(session, row, name)))
+
     def plans(self, item: str | None = None) -> Sequence[CheckPlan]:
         """The plans of an item, or those of all items."""
         with self._access.read() as session:

@@ -21,6 +21,11 @@ STATUS_TEXTS = {
 _MOST_LISTED = 10
 
 
+def title_of(plan: CheckPlan) -> Text:
+    """Such as "Diameter in mm"."""
+    return Phrase("{name} in {unit}", name=plan.name, unit=plan.unit) if _unit(plan.unit) else plan.name
+
+
 def plan_fields(plan: CheckPlan) -> Fields:
     unit = _unit(plan.unit)
     tolerance = None
@@ -30,7 +35,8 @@ def plan_fields(plan: CheckPlan) -> Fields:
         [
             (Phrase("How it is done"), plan.description),
             (Phrase("What the check shows"), MEASURES.get(plan.measures or "")),
-            (Phrase("Readings of a check"), joined([str(plan.readings), unit and Phrase("in {unit}", unit=unit)])),
+            (Phrase("Readings of a check"), str(plan.readings)),
+            (Phrase("Unit"), unit),
             (Phrase("Tolerance"), tolerance),
             (Phrase("Control limits"), _limits(plan)),
             (Phrase("New limits from"), plan.since),

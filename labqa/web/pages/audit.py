@@ -36,7 +36,7 @@ _IDENTIFIED = {
 @does("audit due", Phrase("Due list"))
 def index() -> ResponseReturnValue:
     audit, wanted = current().lab.audit, request.args.get("download")
-    page: dict[str, Any] = {"items": None, "today": today(), "days": datetime.timedelta}
+    page: dict[str, Any] = {"items": None, "checks_due": (), "today": today(), "days": datetime.timedelta}
     current().controls.boxes["by"] = (Phrase("Due by"), "box-by")
     with _refusing() as refusals:
         by, customer = day_in("by"), text_in("customer")
@@ -48,7 +48,7 @@ def index() -> ResponseReturnValue:
             every = map(vars, audit.due(by=by, customer=customer))
             return exported("due", list(every), ("item", "due", "status", "name", "owner", "location"))
         items = paged_without_total(lambda offset, limit: audit._first_due(by, customer, offset + limit)[offset:])
-        page |= {"items": items, "by": by}
+        page |= {"items": items, "by": by, "checks_due": current().lab.checks.due(by=by, customer=customer)}
     return render_template("audit/due.html", refusals=refusals, **page)
 
 

@@ -63,7 +63,8 @@ def impact() -> ResponseReturnValue:
 @needs("read")
 @does("audit impact", Phrase("Impact"))
 def impact_of(item: str) -> ResponseReturnValue:
-    return _asked(ImpactQuestion, "audit/impact.html", Phrase("Impact"), _impact, _show_impact, {"item": item})
+    given = {"item": item} | {key: request.args[key] for key in ("since", "shift", "result") if request.args.get(key)}
+    return _asked(ImpactQuestion, "audit/impact.html", Phrase("Impact"), _impact, _show_impact, given)
 
 
 @blueprint.get("/flags")
