@@ -20,6 +20,7 @@ from tests.pdfs import text_of
         ("certificates/spring-batch.pdf", "30 of 30 springs pass"),
         ("certificates/torque-transducer.pdf", "Clockwise torque 0.2 50 500"),
         ("reports/drift-master-ring.pdf", "At or beyond its limit"),
+        ("reports/control-chart.pdf", "Failed checks: 1 of 27"),
         ("reports/linkage-adjustment-sheet.pdf", "Set the rod to 22.70"),
         ("reports/compressor-before.pdf", "1.389"),
         ("reports/compressor-allocation.pdf", "0.4899"),
