@@ -50,6 +50,7 @@ def tour(demo: "Demo") -> list[str]:
         "  labqa budget jobs/budgets/jcgm101-mass.toml --mc 1000000",
         "  labqa audit drift RING-50",
         '  labqa audit impact RING-50 --since 2025-02-10 --shift "4 µm"',
+        "  labqa check impact RING-40",
         "  labqa audit verify",
     ]
 

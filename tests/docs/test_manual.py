@@ -13,7 +13,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-FROM_AN_EMPTY_FOLDER = {"first-certificate.md", "moving-in.md"}
+FROM_AN_EMPTY_FOLDER = {"first-certificate.md", "moving-in.md", "shared-sources.md", "standards-figures.md"}
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
