@@ -190,7 +190,8 @@ def withdraw(check: str, item: str) -> ResponseReturnValue:
         with form.refusing():
             change = current().lab.checks.withdraw(found.id, reason=form.parsed().reason)
             return _done(Phrase("{check} has been withdrawn.", check=found.id), change)
-    back, what = url_for(".show", item=found.item, name=found.name), [found.id, found.date, views.value_of(found)]
+    back = url_for(".show", item=found.item, name=found.name)
+    what: list[Text] = [found.id, found.date, views.value_of(found)]
     return _form_page(Phrase("Withdraw the check"), form, found.item, back, joined(what))
 
 
