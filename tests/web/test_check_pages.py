@@ -29,7 +29,7 @@ def test_from_the_bench_to_the_customers_to_call(planned, client_as):
         assert "=1+1" in client.page(start).text
     assert "is not a number" in client.submit(PAGE, {"values": "ten"}, button="Store the check").text
     page = client.submit(PAGE, {"values": "10.004"}, button="Store the check")
-    assert "Customers to call Sample Customer" in page.text
+    assert "Sample Customer" in page.text.partition("Customers to call")[2]
     assert "shift=0.004+mm" in page.links["With the shift that CHK-000002 shows: 0.004 mm"]
     assert "Out of control" in client.page(PAGE).text
     withdraw = PAGE.replace("/of/", "/withdraw/CHK-000002/")
