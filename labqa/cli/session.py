@@ -179,7 +179,7 @@ class Invocation:
         if self.save and not has_record:
             raise LabqaError(
                 "--save stores a run against a stored record.",
-                "Give the record's ID, or leave --save out.",
+                "Give the record's ID, with --item where the command has it, or leave --save out.",
                 kind="conflict",
             )
 
