@@ -129,6 +129,12 @@ def _is_unit_row(row: Row, header: Row, numeric: set[int]) -> bool:
     return sure and all(index in numeric and (_is_word(unit) or unit == "1") for index, unit in units.items())
 
 
+def _is_header_below_comment(row: Row, above: Row) -> bool:
+    """Commas can split a comment into cells like a header's, and names such as 'day' and 's' can pass for units."""
+    names = (cell for cell in row.cells if cell and cell[0] not in "[(")
+    return above.cell(0).startswith("# ") and row.filled > above.filled and any(map(notation.is_unknown_unit, names))
+
+
 def _header_position(grid: Grid, numeric: set[int]) -> int:
     """The index of the header among the rows. It is the last row of names before the numbers begin."""
     rows = grid.rows[:_SAMPLE_ROWS]
@@ -140,6 +146,7 @@ def _header_position(grid: Grid, numeric: set[int]) -> int:
             if not numeric:
                 return position
             under_header = found == position - 1 and _is_unit_row(row, rows[position - 1], numeric)
+            under_header = under_header and not _is_header_below_comment(row, rows[position - 1])
             if found is None or not (
                 under_header or row.filled < min(rows[found].filled, width) or _has_mistyped_number(row, numeric)
             ):

@@ -61,7 +61,7 @@ def flags_on_checks(session: Session) -> list[Flag]:
     flags: dict[int, Flag] = {}
     releases: dict[int, list[EventRow]] = {}
     for check, name, event, item, withdrawal in session.execute(rows).all():
-        text = f"its check '{name}' failed on {check.date} ({CHECK.label(check.id)})"
+        text = f"the check '{name}' failed on {check.date} ({CHECK.label(check.id)})"
         if event.item_id not in releases:
             releases[event.item_id] = releases_of(session, event.item_id, today())
         if withdrawal:
@@ -70,6 +70,6 @@ def flags_on_checks(session: Session) -> list[Flag]:
                 None, None, item, None, check.date, "check-failed", f"{text}, and was withdrawn", why
             )
         elif not is_released(event, releases[event.item_id]):
-            text = f"{text}, so it is quarantined from {event.date}"
+            text = f"{text}, so {item} is quarantined from {event.date}"
             flags[check.id] = Flag(None, None, item, None, check.date, "check-failed", text)
     return list(flags.values())

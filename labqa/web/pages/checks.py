@@ -30,7 +30,7 @@ _AMOUNTS: dict[str, Any] = dict.fromkeys(("nominal", "tolerance", "target", "sig
 
 
 class CheckEntry(Schema):
-    values: Annotated[tuple[Digits, ...], described("Readings", "Separate several with spaces.")]
+    values: Annotated[tuple[Digits, ...], described("Readings", "In the unit of the plan.")]
     date: Annotated[Date | None, described("Date", "The day of the check, if that was not today.")] = None
 
 

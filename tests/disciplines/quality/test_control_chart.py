@@ -148,3 +148,8 @@ def test_a_long_chart_keeps_its_outlier_when_it_is_thinned():
 def test_the_report_in_german(cli):
     cli.ok("check", "chart", table("value [l/min]", *FLOW), "--pdf", "chart.pdf", "--language", "de")
     assert "45,82 bis 55,80 l/min" in " ".join(text_of(Path("chart.pdf").read_bytes()).split())
+
+
+def test_a_comment_with_commas_is_not_taken_for_the_header(cli):
+    lines = ["# Sample data, invented: a standard, mean and s, of 6 readings", "month,day,mean,s,dof"]
+    assert cli.json("check", "chart", table(*lines, *(f"03,24,{mean},0.1,5" for mean in (1, 2, 4, 5))))["centre"] == 3

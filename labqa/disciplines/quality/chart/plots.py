@@ -23,7 +23,7 @@ def values_plot(chart: ControlChart) -> Plot:
         *_tolerance(chart, min(*values, limits.lower), max(*values, limits.upper)),
         *_end_of_baseline(chart),
         *_trace(values, {*warned, *failed}),
-        *_marked(values, warned, Phrase("Warning"), "third"),
+        *_marked(values, warned, Phrase("Warning"), "second"),
         *_marked(values, failed, Phrase("Failed check"), "limit"),
     ]
     return _plot(Phrase("Mean") if chart.scatter else Phrase("Value"), chart, layers)
@@ -39,7 +39,7 @@ def scatter_plot(chart: ControlChart, scatter: ScatterChart) -> Plot:
         Line(repeated, upper, Phrase("Control limits"), "limit"),
         Line(repeated, lower, None, "limit"),
         *_trace(values, {*signals, *(point for point, each in enumerate(checks, start=1) if each.s is None)}),
-        *_marked(values, signals, Phrase("Warning"), "third"),
+        *_marked(values, signals, Phrase("Warning"), "second"),
     ]
     return _plot(Phrase("*s*"), chart, layers)
 
@@ -55,7 +55,7 @@ def average_plot(chart: ControlChart, average: AverageChart) -> Plot:
         Line(points, [centre + half for half in half_widths], Phrase("Control limits"), "limit"),
         Line(points, [centre - half for half in half_widths], None, "limit"),
         *_trace(average.values, set(signals)),
-        *_marked(average.values, signals, Phrase("Warning"), "third"),
+        *_marked(average.values, signals, Phrase("Warning"), "second"),
     ]
     return _plot(Phrase("EWMA"), chart, layers)
 
@@ -72,13 +72,13 @@ def _tolerance(chart: ControlChart, lowest: float, highest: float) -> Iterator[L
     if series.nominal is not None and series.tolerance is not None:
         edges = (series.nominal - series.tolerance, series.nominal + series.tolerance)
         for number, edge in enumerate(each for each in edges if lowest - span / 2 <= each <= highest + span / 2):
-            yield Line((0.5, len(series.values) + 0.5), (edge, edge), None if number else Phrase("Tolerance"), "second")
+            yield Line((0.5, len(series.values) + 0.5), (edge, edge), None if number else Phrase("Tolerance"), "third")
 
 
 def _end_of_baseline(chart: ControlChart) -> Iterator[Rule]:
     baseline = chart.series.baseline
     if baseline and baseline[-1] + 1 == len(baseline) < len(chart.series.values):
-        yield Rule("x", len(baseline) + 0.5, Phrase("End of the baseline"), "second")
+        yield Rule("x", len(baseline) + 0.5, Phrase("End of the baseline"), "third")
 
 
 def _trace(values: Sequence[float], unmarked: set[int]) -> Iterator[Line | Points]:

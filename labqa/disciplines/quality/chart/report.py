@@ -38,14 +38,14 @@ def chart_document(chart: ControlChart, item: Item | None, *, is_doubtful: bool)
         for size, (lower, _, upper) in sorted(scatter.limits.items()):
             between = Phrase("{lower} to {upper}", lower=_spread(chart, lower), upper=_spread(chart, upper))
             rows.append((Phrase("Limits for {count} readings", count=str(size)), between))
-        blocks += [Heading(Phrase("Scatter within a check")), Fields(rows), scatter_plot(chart, scatter)]
+        blocks += [Heading(Phrase("Scatter within a check")), scatter_plot(chart, scatter), Fields(rows)]
     if average := chart.average:
         centre, half = chart.limits.centre, average.steady_half_width
         rows = [
             (Phrase("Weight λ"), Number.plain(average.weight)),
             (Phrase("Steady limits"), _between(chart, centre - half, centre + half)),
         ]
-        blocks += [Heading(Phrase("Moving average (EWMA)")), Fields(rows), average_plot(chart, average)]
+        blocks += [Heading(Phrase("Moving average (EWMA)")), average_plot(chart, average), Fields(rows)]
     blocks += _signals(chart, findings) if findings else ()
     note = Phrase(
         "The control limits are the centre line ± 3σ. Unless it is given, σ is the mean moving range of the baseline "
