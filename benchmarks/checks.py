@@ -2,6 +2,7 @@
 
 import random
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
@@ -26,8 +27,11 @@ def chart_with_report(path: Path) -> bytes:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        small, large = (best_of(partial(chart_with_report, write_values(Path(folder), size)), 3) for size in SIZES)
+        small, large = (
+            best_of(partial(chart_with_report, write_values(Path(folder), size)), 5, time.process_time)
+            for size in SIZES
+        )
     report(
-        "A control chart with its report",
+        "A control chart with its report, in processor time",
         [("10,000 values", f"{small:.2f} s"), ("100,000 values", f"{large:.2f} s, {large / small:.1f} times as long")],
     )

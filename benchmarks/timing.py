@@ -4,13 +4,13 @@ import time
 from collections.abc import Callable, Iterable
 
 
-def best_of(function: Callable[[], object], repeats: int = 5) -> float:
+def best_of(function: Callable[[], object], repeats: int = 5, clock: Callable[[], float] = time.perf_counter) -> float:
     """The shortest of several runs, in seconds: the one least disturbed by the rest of the machine."""
     times = []
     for _ in range(repeats):
-        start = time.perf_counter()
+        start = clock()
         function()
-        times.append(time.perf_counter() - start)
+        times.append(clock() - start)
     return min(times)
 
 

@@ -31,6 +31,7 @@ def test_from_the_bench_to_the_customers_to_call(planned, client_as):
     page = client.submit(PAGE, {"values": "10.004"}, button="Store the check")
     assert "Sample Customer" in page.text.partition("Customers to call")[2]
     assert "shift=0.004+mm" in page.links["With the shift that CHK-000002 shows: 0.004 mm"]
+    assert "Checked before" in client.page("/audit/trace/CAL-2").text
     assert "Out of control" in client.page(PAGE).text
     withdraw = PAGE.replace("/of/", "/withdraw/CHK-000002/")
     assert "only an approver" in client.submit(withdraw, {"reason": "Mistyped"}).text.lower()

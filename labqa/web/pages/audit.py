@@ -9,7 +9,7 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from labqa.errors import LabqaError, Refusal
-from labqa.lab.audit.views import record_of, study_lines, trace_branches
+from labqa.lab.audit.views import checks_around_table, record_of, study_lines, trace_branches
 from labqa.lab.clock import today
 from labqa.text import Command, Phrase
 from labqa.web.current import current
@@ -72,6 +72,7 @@ def trace(certificate: str) -> ResponseReturnValue:
         is_own = found.certificate and found.status not in ("external", "draft")
         dossier = is_own and current().controls.link(Command("audit dossier", str(found.certificate)))
         page = {"trace": found, "branches": trace_branches(found), "dossier": dossier, "studies": study_lines(found)}
+        page["checks"] = checks_around_table(found.checks) if found.checks else None
     return render_template("audit/trace.html", refusals=refusals, certificate=certificate, **page)
 
 
