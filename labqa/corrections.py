@@ -27,6 +27,7 @@ Correction = Literal[
     "mixed-series",
     "uncertain-place",
     "drift-of-temperature",
+    "formula-between-places",
 ]
 ALL: tuple[Correction, ...] = get_args(Correction)
 

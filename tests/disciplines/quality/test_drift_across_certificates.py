@@ -142,3 +142,41 @@ def test_each_row_keeps_its_distance_from_its_place(certificates):
     for row, history in enumerate(histories_of(occasions)):
         found = [each.value - history.at["at"] for each in history.observations]
         assert found == pytest.approx([rows[row][1] / 100 for rows in certificates], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("last_places", "warnings"),
+    [
+        ((1, 5, 10), []),
+        ((1, 5), ["points-changed"]),
+        ((1, 5, 9.5), ["points-changed"]),
+        ((1, 5, 10, 20), ["points-changed"]),
+    ],
+)
+def test_other_points_in_the_last_calibration_do_not_lengthen_the_interval(lab, last_places, warnings):
+    limits = {"kind": "error", "lower": -0.5, "upper": 0.5}
+    places = [(1, 5, 10)] * 3 + [last_places]
+    report = drift(lab, [{"e": table([(at, 0.0) for at in each], "bar", "bar", **limits)} for each in places])
+    present = report.result["interval_months"]
+    assert (kinds(report), report.result["proposed_interval_months"]) == (
+        warnings,
+        present if warnings else 2 * present,
+    )
+
+
+WAISTED = {"kind": "error", "unit": "mV", "range_unit": "V", "U": 0.03, "k": 2}
+
+
+def test_a_formula_does_not_lengthen_the_interval(lab):
+    limits = {"range": [-10, 10], "lower": "-0.5 - 0.2*abs(x[V])", "upper": "0.5 + 0.2*abs(x[V])"}
+    report = drift(lab, [{"e": {**WAISTED, **limits, "value": str(0.12 * step)}} for step in range(4)])
+    assert kinds(report) == ["formula-followed-at-its-ends"]
+    assert report.result["proposed_interval_months"] == report.result["interval_months"]
+
+
+@pytest.mark.parametrize(("waist", "value", "verdict"), [(0, "0.6", "fail"), (303, "0.6", "fail"), (0, "0.49", "pass")])
+def test_a_formula_is_judged_where_its_limits_are_narrowest(lab, waist, value, verdict):
+    """The limit is 0.5 mV at the waist, and at least 0.7 mV at each multiple of 11 V from the start of the range."""
+    add_rings(lab, "G")
+    result = {**WAISTED, "range": [-100, 1000], "value": value, "upper": f"0.5 + 0.2*abs(x[V] - {waist})"}
+    assert lab.calibrate(external("G", YEARS[0]) | {"results": {"e": result}}).verdict == verdict

@@ -12,6 +12,7 @@ from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
 from labqa.core.schema import parse
 from labqa.core.usage import Usage
+from labqa.disciplines.general.external.closest_place import worse_in_between
 from labqa.disciplines.general.external.figures import TypedFigures, uncertainty_warnings
 from labqa.disciplines.general.external.job import ExternalJob, StatedResult
 from labqa.disciplines.general.external.range_unit import (
@@ -229,6 +230,7 @@ class _ResultCollector:
         for place in (low, high, *(low + (high - low) * step / _FORMULA_STEPS for step in range(1, _FORMULA_STEPS))):
             with located(f"at x = {place:g}"):
                 found[place] = figures.result(self.context.rules, place)
+        found |= worse_in_between(found, lambda place: figures.result(self.context.rules, place))
         verdict = worst(result.verdict for result in found.values())
         for place in sorted({low, high, next(place for place in found if found[place].verdict == verdict)}):
             self.points.setdefault((stated.range_name or "at", range_unit, place + 0.0, (), 0), {})[name] = found[place]

@@ -13,6 +13,7 @@ from labqa.core.results import Limits, Side
 from labqa.disciplines.quality.drift import formulas
 from labqa.disciplines.quality.drift.history import ResultHistory, as_judged, histories_of
 from labqa.disciplines.quality.drift.names import later_names, with_names
+from labqa.disciplines.quality.drift.places import Place, label_of
 from labqa.disciplines.quality.drift.trend import (
     Forecast,
     Trend,
@@ -243,6 +244,36 @@ def _near_limit_warnings(histories: Sequence[ResultHistory]) -> list[Caution]:
     ]
 
 
+def _unfollowed_places_warnings(occasions: Sequence[Occasion], judged: Sequence[ResultHistory]) -> list[Caution]:
+    """The results with a part of their range that has limits and no trend, so that it could drift unseen."""
+    last, names = occasions[-1], dict.fromkeys(each.result for each in judged)
+    before = next((each.evaluation for each in reversed(occasions) if each.date < last.date), last.evaluation)
+    changed = {each.result for each in judged if len({it.date for it in each.observations}) == 1}
+    changed |= {
+        name
+        for name, result, point in before.every_result()
+        if point and result.limits and label_of(point) is not None
+        if not Place(name, point, before.points).among(last.evaluation.points)
+    }
+    return [
+        Caution(
+            "formula-followed-at-its-ends",
+            "'{name}' is certified as a formula, which is followed only at the ends of its range. It may meet a limit "
+            "sooner in between, so the interval is not lengthened.",
+            name=name,
+        )
+        if name in last.evaluation.formulas
+        else Caution(
+            "points-changed",
+            "The last calibration has '{name}' at other points than the one before it, so a part of the range has no "
+            "trend, and may meet a limit sooner. The interval is not lengthened.",
+            name=name,
+        )
+        for name in names
+        if name in changed or name in last.evaluation.formulas
+    ]
+
+
 def _forecast_json(ahead: Forecast | None) -> dict[str, Any]:
     return {
         "limit_reached": ahead and ahead.reached,
@@ -303,7 +334,7 @@ def _forecasts(
     if (0, 0) in proposals:  # the report asks for an adjustment or a repair
         return free, []
     if proposals and min(proposals) > (present[0], present[1] or 0):
-        reservations += _near_limit_warnings(judged)
+        reservations += _near_limit_warnings(judged) or _unfollowed_places_warnings(occasions, judged)
     return drifts(may_lengthen=False) if reservations else free, reservations
 
 
