@@ -35,18 +35,26 @@ def _part(setter: Typesetter, form: SheetForm, part: FormPart) -> list[Strip]:
         strips += text_strips(setter, joined(lines, " · "), setter.small, colours.muted, gap=2.0)
     if note := form.instructions if is_first else part.note:
         strips += text_strips(setter, note, setter.size - 0.5, colours.text, gap=5.0)
-    strips += spaced([strip for field in part.fields for strip in _field(setter, field)], 7.0)
+    arrival = [field for field in part.fields if field.name in ("received", "item_condition")]
+    fields = [strip for field in part.fields if field not in arrival for strip in _field(setter, field)]
+    strips += spaced(fields + (_in_one_row(setter, arrival) if arrival and is_first else []), 7.0)
     for table in part.tables:
         strips += _table(setter, table)
     signed = FormField("signature", Phrase("Measured by"), "item")
     return strips + spaced([strip for field in (*part.closing, signed) for strip in _field(setter, field)], 9.0)
 
 
+def _in_one_row(setter: Typesetter, pair: Sequence[FormField]) -> list[Strip]:
+    """A date and a text side by side, so that a stage still fits its page."""
+    texts, widths = [pair[0].label, "", pair[1].label, ""], [share * setter.width for share in (0.16, 0.16, 0.26, 0.42)]
+    return _boxes(setter, texts, widths, [False, True, False, True], _ROOM_TO_WRITE - 2, centred=False)
+
+
 def _field(setter: Typesetter, field: FormField) -> list[Strip]:
     label, shares = with_unit(field.label, field.unit), (0.42, 0.58) if field.kind == "text" else (0.42, 0.33, 0.25)
     choices = joined((("☐ ", each) for each in field.choices.values()), "    ")
     texts = [label, choices or field.proposal, "" if field.choices else field.hint][: len(shares)]
-    height = 1.6 * _ROOM_TO_WRITE if field.kind == "text" else _ROOM_TO_WRITE - 2
+    height = 1.15 * _ROOM_TO_WRITE if field.kind == "text" else _ROOM_TO_WRITE - 2
     return _boxes(
         setter, texts, [share * setter.width for share in shares], [False, True, False], height, centred=False
     )
