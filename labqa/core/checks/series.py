@@ -11,6 +11,7 @@ from pydantic import BeforeValidator
 
 from labqa.core.checks.limits import side_beyond
 from labqa.errors import InputError, Place
+from labqa.isolation import isolated
 from labqa.text import Phrase
 from labqa.units import notation
 from labqa.units.amounts import read_amount
@@ -28,6 +29,7 @@ TypedAmount = Annotated[str, BeforeValidator(_as_typed)]
 """The type of a field that takes a number, or a text such as "2 µm". It is converted once the values' unit is known."""
 
 
+@isolated
 class CheckValue(NamedTuple):
     """One check: the mean of its `size` readings, and their standard deviation `s` if there are several."""
 
@@ -45,6 +47,7 @@ class CheckValue(NamedTuple):
         return cls(float(mean), math.sqrt(variance), len(readings))
 
 
+@isolated
 @dataclass(frozen=True, kw_only=True)
 class CheckSeries:
     """The checks of one plan since its limits were last set anew, oldest first, with their `dates` and `ids`.

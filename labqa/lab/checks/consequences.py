@@ -6,7 +6,6 @@ from typing import NamedTuple
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import Access
-from labqa.lab.audit.impact import impact_of
 from labqa.lab.checks.judging import JudgedCheck, judged
 from labqa.lab.checks.quarantining import is_released, releases_of
 from labqa.lab.checks.records import CheckImpact, FailedCheck, shift_for
@@ -48,6 +47,8 @@ def failures_of(session: Session, item: ItemVersionRow) -> ItemFailures | None:
 
 
 def impact_of_failures(access: Access, found: ItemFailures) -> CheckImpact:
+    from labqa.lab.audit.impact import impact_of  # here, because it loads numpy, which look-ups do not need
+
     since = min(failure.since for failure in found.failures)
     impact = impact_of(access, found.item, since, None, None, unwatched)
     with access.read() as session:

@@ -1,12 +1,15 @@
 """What the use cases of intermediate checks answer with."""
 
+from __future__ import annotations
+
 import datetime
 from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from labqa.lab.audit.impact import Impact
+if TYPE_CHECKING:
+    from labqa.lab.audit.impact import Impact
 
 CheckStatus = Literal["passed", "warning", "failed", "baseline", "withdrawn"]
 
