@@ -63,7 +63,7 @@ def add_closed_orders(path: Path, count: int) -> None:
 
 
 def first_look_at_open_orders(lab: Lab) -> None:
-    open_orders._last_looks.clear()
+    open_orders._found.forget()
     lab.orders.list(status="open")
 
 

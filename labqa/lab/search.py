@@ -1,16 +1,17 @@
-"""One search for all kinds of record. Its cost does not grow with the lab."""
+"""One search for all kinds of record."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import Select, func, select
+from sqlalchemy import Select, select
 from sqlalchemy.orm import InstrumentedAttribute, Session
 
 from labqa.lab.access import CALIBRATION, ORDER, REPORT, UseCases
 from labqa.lab.orders.rows import orders_where
-from labqa.lab.register.browsing import RegisterLine, lines_of, mentioning, searchable
+from labqa.lab.register.browsing import RegisterLine, lines_of, searchable
+from labqa.lab.register.texts import register_texts
 from labqa.store import queries
 from labqa.store.tables import (
     CalibrationRow,
@@ -20,15 +21,12 @@ from labqa.store.tables import (
     OrderRow,
     OrderVersionRow,
     ProcedureRow,
-    RegisterRow,
     ReportRow,
     key_of,
 )
 from labqa.text import Reference
 
 MOST_FOUND = 20
-MOST_READ = 2000
-"""Text inside a field is looked for only in this many of the items and customers that were changed last."""
 _LONGEST_TEXT = 700
 
 
@@ -61,17 +59,14 @@ class LabSearch(UseCases):
             if len(exact) == 1:
                 return SearchHits(exact)
             starting = _starting(session, queries.current_items(), ItemVersionRow.label_key, key)
-            latest = select(RegisterRow.id).order_by(RegisterRow.id.desc()).offset(MOST_READ).limit(1)
-            first_read = session.scalar(latest) or 0
-            recent = queries.current_items().where(RegisterRow.id > first_read).order_by(RegisterRow.id)
-            inside = islice(mentioning(session, recent, text), MOST_FOUND + 1)
+            inside = islice(register_texts(session).mentioning(key.split()), MOST_FOUND + 1)
             versions = list(dict.fromkeys([*exact_items, *(row.id for row in starting), *inside]))
             similar = dict.fromkeys(_similar_records(session, key, spellings))
             return SearchHits(
                 exact,
                 lines_of(session, versions[:MOST_FOUND]),
                 [each for each in similar if (each.kind, each.id) not in {(hit.kind, hit.id) for hit in exact}],
-                is_partial=first_read > 0 or len(versions) > MOST_FOUND,
+                is_partial=len(versions) > MOST_FOUND,
             )
 
 
@@ -138,8 +133,7 @@ def _similar_records(session: Session, key: str, spellings: Sequence[str]) -> It
         for row in _starting(session, select(CertificateRow), CertificateRow.number, spelling):
             yield Reference("certificate", row.number)
     customers, name = queries.current_customers(), CustomerVersionRow.name_key
-    first_read = (session.scalar(select(func.max(CustomerVersionRow.id))) or 0) - MOST_READ
-    inside = customers.where(CustomerVersionRow.id > first_read, name.contains(key, autoescape=True)).limit(MOST_FOUND)
+    inside = customers.where(name.contains(key, autoescape=True)).limit(MOST_FOUND)
     for row in (*_starting(session, customers, name, key), *session.scalars(inside)):
         yield Reference("customer", row.name)
     named = (ProcedureRow.version == 1, ProcedureRow.label_key.contains(key, autoescape=True))

@@ -4,7 +4,7 @@ import datetime
 import unicodedata
 from typing import Annotated, Any, ClassVar
 
-from sqlalchemy import CheckConstraint, Double, ForeignKey, Index, LargeBinary, MetaData, String, Table, Text
+from sqlalchemy import CheckConstraint, Double, ForeignKey, Index, LargeBinary, MetaData, String, Table, Text, text
 from sqlalchemy.orm import DeclarativeBase, Mapped, mapped_column
 
 Key = Annotated[str, mapped_column(String(300))]
@@ -155,7 +155,7 @@ class ItemVersionRow(Recorded):
     __tablename__ = "labqa_item_versions"
     __table_args__ = (
         Index(None, "item_id", "version", unique=True),
-        Index(None, "owner_id", "label_key"),
+        *(Index(None, column, "label_key") for column in ("owner_id", "kind")),
         # PostgreSQL's usual kind of index refuses a very long text.
         *(Index(None, column, postgresql_using="hash") for column in ("serial", "customer_tag")),
         _one_of("kind", "instrument", "gauge", "spring"),
@@ -212,10 +212,11 @@ class EventRow(Recorded):
     """
 
     __tablename__ = "labqa_item_events"
+    __table_args__ = (Index(None, "event", "item_id"),)
 
     item_id: Mapped[int] = _foreign_key("items", index=True)
     event: Mapped[str]
-    date: Mapped[datetime.date]
+    date: Mapped[datetime.date] = mapped_column(index=True)
     reason: Mapped[str]
     taken_over: Mapped[bool | None]
     ends_id: Mapped[int | None]
@@ -381,6 +382,8 @@ class RegisterRow(Recorded):
     """
 
     __tablename__ = "labqa_register"
+    # A whole index would tempt SQLite to use it for the items that are not retired.
+    __table_args__ = (Index(None, "retired", sqlite_where=text("retired = 1"), postgresql_where=text("retired")),)
 
     item_id: Mapped[int] = _foreign_key("items", index=True)
     item_version_id: Mapped[int] = _foreign_key("item_versions", index=True)

@@ -56,9 +56,19 @@ def _reference(column: str, table: str, *, nullable: bool = False) -> sa.Column[
 def _finding_items() -> None:
     """By their owner, their serial number and their owner's ID for them."""
     table = "labqa_item_versions"
-    op.create_index(f"{table}_owner_id_label_key_ix", table, ["owner_id", "label_key"])
+    for column in ("owner_id", "kind"):
+        op.create_index(f"{table}_{column}_label_key_ix", table, [column, "label_key"])
     for column in ("serial", "customer_tag"):
         op.create_index(f"{table}_{column}_ix", table, [column], postgresql_using="hash")
+    for columns in (["event", "item_id"], ["date"]):
+        op.create_index(f"labqa_item_events_{'_'.join(columns)}_ix", "labqa_item_events", columns)
+    op.create_index(
+        "labqa_register_retired_ix",
+        "labqa_register",
+        ["retired"],
+        sqlite_where=sa.text("retired = 1"),
+        postgresql_where=sa.text("retired"),
+    )
 
 
 def _what_a_lab_brings_along() -> None:

@@ -1,5 +1,6 @@
 """The tables, their migrations, and their manners in someone else's database."""
 
+import json
 import sqlite3
 from contextlib import closing
 from pathlib import Path
@@ -34,11 +35,17 @@ def object_names(location):
         return set(connection.scalars(sa.text(OBJECT_NAMES[connection.dialect.name])))
 
 
+def repr_of(part):
+    return part.text if isinstance(part, sa.TextClause) else repr(part)
+
+
 def described(connection):
     inspector = sa.inspect(connection)
     readers = ("columns", "pk_constraint", "foreign_keys", "indexes", "check_constraints")
     return {
-        (table, reader): sorted(map(repr, found)) if isinstance(found, list) else found
+        (table, reader): sorted(json.dumps(each, default=repr_of) for each in found)
+        if isinstance(found, list)
+        else found
         for table in inspector.get_table_names()
         for reader in readers
         for found in [getattr(inspector, f"get_{reader}")(table)]

@@ -136,8 +136,8 @@ def test_search(lab, client_as, monkeypatch):
     assert listed(found("ölb")) == [ODD]
     lab.items.add(id="TWIN", kind="gauge", name="Sample", serial="LATE")
     assert listed(found("LATE")) == ["LATE", "TWIN"]
-    monkeypatch.setattr(search, "MOST_READ", 1)
-    assert listed(client.page(found("ölb").links["Search the whole register"])) == [ODD]
+    monkeypatch.setattr(search, "MOST_FOUND", 1)
+    assert listed(client.page(found("LATE").links["Search the whole register"])) == ["LATE", "TWIN"]
 
 
 def test_a_scanned_label_opens_its_item(lab, client_as):

@@ -1,8 +1,9 @@
-"""The register a page at a time. Only a filter by text, or a rare kind, has to read more than its page."""
+"""The register a page at a time."""
 
 import datetime
 import json
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, Literal, get_args
@@ -20,6 +21,7 @@ from labqa.lab.register.changes import KINDS
 from labqa.lab.register.exporting import for_a_file, with_history
 from labqa.lab.register.rows import RegisterState, find_item, load_items, states_before_future_records
 from labqa.lab.register.service import STARTS_QUARANTINE, service_on
+from labqa.lab.register.texts import register_texts
 from labqa.lab.standards.fitness import objections_to_use
 from labqa.lab.standards.timeline import Timeline, timeline_of, timelines_of
 from labqa.store import queries
@@ -38,11 +40,7 @@ from labqa.store.tables import (
 DUE_SOON = datetime.timedelta(30)
 ItemState = Literal["in use", "overdue", "due", "never calibrated", "quarantined", "retired", "any"]
 
-_TEXTS = (
-    *(ItemVersionRow.label, ItemVersionRow.name, ItemVersionRow.serial, ItemVersionRow.customer_tag),
-    *(ItemVersionRow.manufacturer, ItemVersionRow.model, ItemVersionRow.category, ItemVersionRow.location),
-    ItemVersionRow.host_key,
-)
+_FEW_ITEMS = 200
 _VERSIONS_FOR_OWN_COLUMNS = 200
 
 
@@ -158,20 +156,6 @@ def lines_of(session: Session, versions: Sequence[int]) -> list[RegisterLine]:
     ]
 
 
-def mentioning(session: Session, query: Select[Any], text: str) -> Iterator[int]:
-    """The keys of those item versions of the query that have each word of the text.
-
-    They are compared here, because SQLite ignores case only in ASCII.
-    """
-    words = searchable(text).split()
-    columns = query.with_only_columns(ItemVersionRow.id, ItemVersionRow.extra, *_TEXTS)
-    with session.execute(columns.execution_options(yield_per=500)) as rows:
-        for key, extra, *texts in rows:
-            whole = key_of(" ".join(filter(None, (*texts, *(json.loads(extra).values() if extra else ())))))
-            if all(word in whole for word in words):
-                yield key
-
-
 def _loaded(session: Session, versions: Sequence[int]) -> list[tuple[ItemVersionRow, Item]]:
     found = {
         row.id: (row, item)
@@ -203,7 +187,9 @@ def _versions(session: Session, wanted: RegisterFilter, offset: int, limit: int 
         by_due_date = [RegisterRow.due] if state in ("overdue", "due") else []
         query = queries.current_items().where(_in_state(session, state)).order_by(*by_due_date, RegisterRow.id)
     if wanted.kind:
-        query = query.where(ItemVersionRow.kind == one_of(wanted.kind, KINDS, "kind of item"))
+        # Adding "" keeps SQLite from the index of kinds, where that of the owners is the better one.
+        kind = ItemVersionRow.kind + "" if wanted.owner else ItemVersionRow.kind
+        query = query.where(kind == one_of(wanted.kind, KINDS, "kind of item"))
     if wanted.owner:
         query = query.where(ItemVersionRow.owner_id == find_customer(session, wanted.owner).customer_id)
     if wanted.own or wanted.standards:
@@ -212,9 +198,28 @@ def _versions(session: Session, wanted: RegisterFilter, offset: int, limit: int 
         has_figures = exists().where(ResultRow.calibration_id == CalibrationRow.id)
         external = (CalibrationRow.item_id == ItemVersionRow.item_id, CalibrationRow.issuer.is_not(None), has_figures)
         query = query.where(exists().where(UseRow.item_id == ItemVersionRow.item_id) | exists().where(*external))
-    if wanted.text.strip():
-        return list(islice(mentioning(session, query, wanted.text), offset, None if limit is None else offset + limit))
-    return list(session.scalars(query.with_only_columns(ItemVersionRow.id).offset(offset).limit(limit)))
+    keys = query.with_only_columns(ItemVersionRow.id)
+    if not (words := searchable(wanted.text).split()):
+        return list(session.scalars(keys.offset(offset).limit(limit)))
+    is_narrowed = bool(wanted.kind or wanted.owner or wanted.own or wanted.standards) or state not in ("in use", "any")
+    with closing(_mentioning(session, keys, words, is_narrowed=is_narrowed)) as found:
+        return list(islice(found, offset, None if limit is None else offset + limit))
+
+
+def _mentioning(
+    session: Session, keys: Select[int], words: list[str], *, is_narrowed: bool
+) -> Generator[int, None, None]:
+    """Those of the `keys` that have the words. Common words are checked last if other filters narrow the list."""
+    texts = register_texts(session)
+    if not is_narrowed:
+        for some in queries.in_chunks(texts.mentioning(words), _FEW_ITEMS):
+            meeting = set(session.scalars(keys.where(ItemVersionRow.id.in_(some)).order_by(None)))
+            yield from (key for key in some if key in meeting)
+    elif len(first := list(islice(texts.mentioning(words), _FEW_ITEMS))) < _FEW_ITEMS:
+        yield from session.scalars(keys.where(ItemVersionRow.id.in_(first))).all() if first else ()
+    else:
+        with session.scalars(keys.execution_options(yield_per=_FEW_ITEMS)) as candidates:
+            yield from (key for key in candidates if texts.mentions(key, words))
 
 
 def _in_state(session: Session, state: str) -> ColumnElement[bool]:
