@@ -62,8 +62,8 @@ def list_scope(run: Invocation) -> None:
 @command(app, "comparisons", LIST, example="labqa scope comparisons")
 def comparisons(run: Invocation) -> None:
     """The lab's results in saved comparisons, by line of the scope."""
-    from labqa.core.participation import stated_score
     from labqa.lab.comparisons.views import outcome_of
+    from labqa.text.scores import stated_score
 
     rows = [
         vars(each) | {"score": in_english(stated_score(each.en, each.z)), "outcome": in_english(outcome_of(each))}

@@ -6,8 +6,7 @@ from dataclasses import dataclass
 from labqa.core.results import Evaluation
 from labqa.core.rules import ScopeEntry
 from labqa.core.schema import Schema
-from labqa.text import Number, Phrase, Text, joined
-from labqa.text.scores import clear_of
+from labqa.text import Number, Phrase, Text
 
 
 @dataclass(frozen=True)
@@ -42,14 +41,6 @@ class OwnScore(Schema):
     en: float | None
     z: float | None
     unsatisfactory: bool
-
-
-def stated_score(en: float | None, z: float | None) -> Text:
-    scores = (
-        None if en is None else Phrase("En = {score}", score=clear_of(en, 2, 1)),
-        None if z is None else Phrase("z = {score}", score=clear_of(z, 2, 2, 3)),
-    )
-    return joined(scores, "; ")
 
 
 def line_in_words(line: ScopeEntry) -> Text:

@@ -49,6 +49,7 @@ def test_the_version_and_shell_completion(cli):
         (["--help"], {"numpy", "sqlalchemy", "pydantic", "reportlab"}),
         (["audit", "impact", "--help"], {"numpy", "sqlalchemy", "reportlab"}),
         (["item", "list"], {"numpy", "scipy", "pint", "reportlab", "alembic"}),
+        (["scope", "list"], {"numpy", "scipy", "pint", "reportlab", "alembic"}),
         (["item", "fields"], {"numpy", "scipy", "pint", "reportlab", "alembic"}),
         (["calibration", "list"], {"numpy", "scipy", "pint", "reportlab", "alembic"}),
     ],

@@ -4,12 +4,12 @@ from collections.abc import Iterable, Iterator
 
 from sqlalchemy.orm import Session
 
-from labqa.core.participation import stated_score
 from labqa.lab.comparisons.participations import Participation, participations
 from labqa.lab.standards.flags import Flag
 from labqa.store.tables import ParticipationRow
 from labqa.text import Phrase, Reference, Text
 from labqa.text.caution import Caution
+from labqa.text.scores import stated_score
 
 
 def flags_on_comparisons(session: Session) -> Iterator[Flag]:

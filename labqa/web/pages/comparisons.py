@@ -6,10 +6,10 @@ from flask import Blueprint, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from labqa.core.fields import described
-from labqa.core.participation import stated_score
 from labqa.core.schema import Schema
 from labqa.lab.comparisons.views import outcome_of
 from labqa.text import Phrase
+from labqa.text.scores import stated_score
 from labqa.web.current import current
 from labqa.web.forms.form import Form
 from labqa.web.messages import done

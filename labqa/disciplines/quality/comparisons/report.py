@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from labqa import gum
-from labqa.core.participation import OwnScore, line_in_words, stated_score
+from labqa.core.participation import OwnScore, line_in_words
 from labqa.disciplines.quality.comparisons.analysis import Z_LIMIT, Z_WARNING, ScoredComparison, Scores
 from labqa.disciplines.quality.comparisons.formulas import COVERAGE_FACTOR, SIGNIFICANCE
 from labqa.disciplines.quality.measured_table import axis
@@ -24,7 +24,7 @@ from labqa.documents import (
     VerdictBanner,
 )
 from labqa.text import Reference, joined
-from labqa.text.scores import clear_of
+from labqa.text.scores import clear_of, stated_score
 
 _METHODS = {
     "assigned": Phrase("Assigned value"),
