@@ -101,13 +101,15 @@ class Refusal:
     """One fault. `places` lead from the outside in, as from a job file to its readings to one cell.
 
     `cause` says what is wrong and `cure` what to do, each in whole sentences. They refer to an option or a command with
-    `Option` and `Command`, which the front end words.
+    `Option` and `Command`, which the front end words. `missing_key` is a key that the cure asks for, in the table
+    that the places lead to.
     """
 
     kind: RefusalKind
     cause: Text
     cure: Text = ""
     places: tuple[Place, ...] = ()
+    missing_key: str | None = None
 
     @property
     def cell(self) -> InCell | None:
@@ -258,6 +260,11 @@ class Faults:
         elif error is not None:
             return
         self.raise_if_any()
+
+
+def asking_for(key: str, error: InputError) -> InputError:
+    """The error, marked as one that this missing key cures."""
+    return error.amended(lambda refusal: replace(refusal, missing_key=key))
 
 
 def raise_all(errors: Iterable[InputError]) -> None:

@@ -17,7 +17,7 @@ from labqa.core.figure_correlations import FigureCorrelations, ResultTraits
 from labqa.core.results import Evaluation, Point, RangeFormula, Result
 from labqa.core.schema import Schema, parse
 from labqa.core.usage import FROM_CURVATURE, Usage, UsageKeys
-from labqa.errors import InField, InputError, located, suggestion
+from labqa.errors import InField, InputError, asking_for, located, suggestion
 from labqa.gum import calculate, resolve_amount
 from labqa.units.amounts import SHARES, number_and_unit, share_in
 from labqa.units.floats import meant
@@ -188,7 +188,7 @@ class Certified:
         low, high = self.range
         covers = f"'{self.name}' is certified from {self.shown(low)} to {self.shown(high)}"
         if place is None:
-            raise InputError(f"{covers}.", "Say where it is needed, with 'at'.", kind="missing")
+            raise asking_for("at", InputError(f"{covers}.", "Say where it is needed, with 'at'.", kind="missing"))
         if self.usage.separate and all(figure.place != place for figure in self.figures):
             raise InputError(
                 f"'{self.name}' lists separate artefacts, and none of them is at {self.shown(place)}. "

@@ -9,7 +9,7 @@ from labqa.core.certified import Certified
 from labqa.core.humidity import is_humidity
 from labqa.core.results import Kind
 from labqa.core.schema import Schema
-from labqa.errors import InputError
+from labqa.errors import InputError, asking_for
 from labqa.text import Phrase
 from labqa.units import temperatures
 from labqa.units.floats import meant
@@ -129,12 +129,13 @@ def as_kind(
                 else instead.capitalize(),
                 kind="conflict",
             )
-        raise InputError(
+        error = InputError(
             f"'{certified.name}' is certified as kind '{stated}'. To turn it into kind '{kind}', the indication or "
             f"the nominal value is needed, {f'in a unit like {like}' if like else 'with its unit'}.",
             f"Give that with 'at', or {instead}",
             kind="missing" if at is None else "conflict",
         )
+        raise asking_for("at", error) if at is None else error
     if stated == "value":
         indicated = (units.convert_difference if taken.difference else units.convert)(at, at_unit, taken.unit)
         correction = true_minus_indicated(certified, taken, indicated)

@@ -10,7 +10,7 @@ from itertools import accumulate
 
 from labqa import units
 from labqa.core.certified import Certified, Figure, added_linearly
-from labqa.errors import InputError
+from labqa.errors import InputError, asking_for
 
 _MOST_PARTIAL_STACKS = 200_000
 """A set of graded sizes needs a few thousand. Only many sizes with arbitrary digits reach this limit."""
@@ -26,7 +26,7 @@ def stacked(certified: Certified, size: Decimal | None, without: Collection[str]
             kind="conflict",
         )
     if size is None:
-        raise InputError("a stack needs its size.", "Give it with 'at'.", kind="missing")
+        raise asking_for("at", InputError("a stack needs its size.", "Give it with 'at'.", kind="missing"))
     is_relative = certified.is_relative
     if not (is_relative or units.compatible(result.unit, certified.range_unit)):
         raise InputError(

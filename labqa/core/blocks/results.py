@@ -53,6 +53,8 @@ _PLACES = {
 }
 _MOST_TYPED_PLACES = 7
 _BETWEEN_READINGS = f"{NO_BREAK}/ "
+_SPELLED_OUT: dict[str | None, Text] = {"in": Phrase("inches")}
+"""An axis would otherwise read "Error in in"."""
 _MARK = "†"
 _NOT_ACCREDITED: Text = (f"{_MARK} ", Phrase("Outside the accredited scope."))
 
@@ -407,7 +409,11 @@ def value_title(name: str, result: Result) -> Text:
 
 
 def _axis(title: Text, unit: str | None) -> Text:
-    return Phrase("{quantity} in {unit}", quantity=title, unit=shown) if (shown := _unit(unit)) else title
+    return (
+        Phrase("{quantity} in {unit}", quantity=title, unit=shown)
+        if (shown := _SPELLED_OUT.get(unit) or _unit(unit))
+        else title
+    )
 
 
 def _unit(unit: str | None) -> str | None:

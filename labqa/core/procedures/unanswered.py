@@ -29,8 +29,7 @@ def asking_the_question(refusal: Refusal, unanswered: Sequence[Unanswered]) -> R
     """The refusal in the technician's words, if it asks for one of the keys that are left out."""
     path = tuple(step for place in refusal.places if isinstance(place, InField) for step in place.path)
     for each in unanswered if refusal.kind == "missing" else ():
-        *table, key = each.path
-        if path[: len(table)] == tuple(table) and (path == each.path or f"'{key}'" in refusal.worded()):
+        if each.path in (path, (*path, refusal.missing_key)):
             return replace(
                 refusal,
                 cause=f"there is no answer to '{each.description}', and this run needs one.",

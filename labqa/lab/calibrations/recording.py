@@ -36,6 +36,7 @@ from labqa.lab.procedures.following import warnings_on_naming
 from labqa.lab.procedures.suspect_runs import warnings_on_readings
 from labqa.lab.register.rows import refresh_register
 from labqa.lab.register.service import service_on
+from labqa.lab.sheets.choosing import warnings_on_choice
 from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.fitness import Objection
 from labqa.lab.versions import library_versions
@@ -194,6 +195,7 @@ def evaluation_with_warnings(context: LiveContext, override: str | None) -> Eval
     of_procedure = (
         *warnings_on(job),
         *warnings_on_naming(context.session, job),
+        *(warnings_on_choice(context.session, context.item, str(job.procedure)) if job.procedure_followed else ()),
         *warnings_on_readings(context, evaluation),
     )
     warnings = tuple(dict.fromkeys([*overridden, *context.warnings, *of_procedure, *evaluation.warnings]))

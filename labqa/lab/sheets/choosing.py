@@ -1,6 +1,8 @@
 """Choosing the procedure that an item's sheet follows."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from typing import NamedTuple
 
 from sqlalchemy.orm import Session
@@ -8,12 +10,14 @@ from sqlalchemy.orm import Session
 from labqa.core.item import Item
 from labqa.core.procedures.file import ProcedureFile, Purpose
 from labqa.core.procedures.run import RunKeys
+from labqa.core.schema import parse
 from labqa.errors import InputError, LabqaError, suggestion
 from labqa.lab.clock import today
 from labqa.lab.procedures.fitting import FittedProcedure, keys_in
 from labqa.lab.procedures.versions import find_versions, procedure_labels, versions_of
 from labqa.store.tables import ProcedureRow
 from labqa.text import Command, Option, Text
+from labqa.text.caution import Caution
 from labqa.units.notation import fold
 
 
@@ -57,6 +61,23 @@ def choose_procedure(session: Session, item: Item, named: str | None, released: 
     sort = f"the category '{item.category}'" if item.category else f"an item called '{item.name}'"
     cure = (cure, f" The released ones are {', '.join(row.label for row in released)}.")
     raise InputError(f"no released procedure is for {sort}.", cure, kind="not-found")
+
+
+def warnings_on_choice(session: Session, item: Item, followed: str) -> Iterator[Caution]:
+    """Warn if the procedure that was `followed` is not meant for the item, and another one is."""
+    purpose = parse(Purpose, keys_in(find_versions(session, followed).rows[-1].content).get("applies_to", {}))
+    is_meant = _by_model(item, purpose) or _by_words(item, purpose) or not (purpose.categories or purpose.models)
+    if item.procedure or not is_meant:
+        with suppress(InputError):
+            usual = choose_procedure(session, item, None, released_procedures(session)).row.label
+            if usual != followed:
+                yield Caution(
+                    "other-procedure",
+                    "this follows {followed}, although the procedure for {item} is {usual}.",
+                    followed=followed,
+                    item=item.id,
+                    usual=usual,
+                )
 
 
 def _by_model(item: Item, purpose: Purpose) -> str | None:

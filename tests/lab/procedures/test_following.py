@@ -155,6 +155,17 @@ def test_an_orders_rule_replaces_the_procedures_unless_that_is_kept(lab, keep, r
     assert lab.calibrations.revise(calibration.id, reason="Sample reason").verdict == calibration.verdict
 
 
+@pytest.mark.parametrize(
+    ("item", "warns"),
+    [({"category": "Tapes"}, True), ({"procedure": "P-2"}, True), ({"category": "Straightedges"}, False), ({}, False)],
+)
+def test_a_procedure_that_is_not_the_items_warns(lab, item, warns):
+    store(lab, {"applies_to": {"categories": ["rule"]}})
+    store(lab, {"applies_to": {"categories": ["tape"]}}, label="P-2")
+    add_rule(lab, "R-2", **item)
+    assert kinds(lab.calibrate(job(item="R-2"))) == ["other-procedure"] * warns
+
+
 def test_readings_of_a_single_input_are_facts_of_the_run(lab):
     single = merged(RULE, {"inputs": {"block": {"at": "item.range_max"}}, "outputs": {"E": {"at": "item.range_max"}}})
     store(lab, base=single)
