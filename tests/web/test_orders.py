@@ -130,3 +130,13 @@ def test_nonsense_and_roles(client_as, untranslated):
     assert "cancelled" in client.submit("/orders/1/cancel", {"reason": "Sample reason"}).text
     models = (Receipt, AgreementCorrection, ArrivalCorrection, Return, WorkbookUpload)
     assert [text for model in models for text in untranslated(model)] == []
+
+
+def test_of_too_many_customers_those_with_an_order_and_the_newest_are_suggested(lab, client_as, monkeypatch):
+    monkeypatch.setattr("labqa.lab.register.browsing.MOST_SUGGESTED", 2)
+    for name in ("Sample Z", "Sample Y", "Sample X"):
+        lab.customers.add(name)
+    lab.items.add(id="SUGGESTED", kind="gauge", name="Sample ring", owner="Sample Z")
+    lab.orders.open("Sample Z", ["SUGGESTED"])
+    page = client_as("technician").page("/orders/new")
+    assert page.tree.xpath("//datalist/option/@value[starts-with(., 'Sample')]") == ["Sample X", "Sample Z"]

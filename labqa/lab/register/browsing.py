@@ -27,10 +27,12 @@ from labqa.lab.standards.timeline import Timeline, timeline_of, timelines_of
 from labqa.store import queries
 from labqa.store.tables import (
     CalibrationRow,
+    CustomerRow,
     CustomerVersionRow,
     EventRow,
     ItemVersionRow,
     LedgerRow,
+    OrderVersionRow,
     RegisterRow,
     ResultRow,
     UseRow,
@@ -41,6 +43,7 @@ DUE_SOON = datetime.timedelta(30)
 ItemState = Literal["in use", "overdue", "due", "never calibrated", "quarantined", "retired", "any"]
 
 _FEW_ITEMS = 200
+MOST_SUGGESTED = 500
 _VERSIONS_FOR_OWN_COLUMNS = 200
 
 
@@ -130,6 +133,16 @@ class RegisterBrowser(UseCases):
         latest = select(ItemVersionRow.extra).order_by(ItemVersionRow.id.desc()).limit(_VERSIONS_FOR_OWN_COLUMNS)
         with self._access.read() as session:
             return list(dict.fromkeys(name for extra in session.scalars(latest) for name in json.loads(extra or "{}")))
+
+    def names_to_suggest(self) -> list[str]:
+        """The customers for a form's box. Of too many, it takes those of the latest orders, and then the newest."""
+        with self._access.read() as session:
+            ordering = select(OrderVersionRow.customer_id).order_by(OrderVersionRow.id.desc())
+            latest = session.scalars(ordering.limit(MOST_SUGGESTED)).all()
+            newest = session.scalars(select(CustomerRow.id).order_by(CustomerRow.id.desc()).limit(MOST_SUGGESTED))
+            keys = list(dict.fromkeys([*latest, *newest]))[:MOST_SUGGESTED]
+            named = queries.current_customers().with_only_columns(CustomerVersionRow.name)
+            return sorted(session.scalars(named.where(CustomerVersionRow.customer_id.in_(keys))), key=key_of)
 
     def customers(self, text: str, offset: int, limit: int) -> list[Customer]:
         """The customers whose name has the `text` in it, by name."""

@@ -38,7 +38,6 @@ _DISCIPLINES = {
     "torque": Phrase("Design data of a torque transducer"),
 }
 _EMPTY_ROWS = 2
-_MOST_SUGGESTED = 300
 
 
 class ItemChange(Schema):
@@ -89,7 +88,7 @@ class ItemForm:
                 if field.choices and field.type == "text"
             },
             suggestions={
-                "owner": [customer.name for customer in browser.customers("", 0, _MOST_SUGGESTED)],
+                "owner": browser.names_to_suggest(),
                 "procedure": [procedure.id for procedure in current().lab.procedures.list()],
             },
         )

@@ -12,6 +12,7 @@ from labqa.core.schema import Label, Schema
 from labqa.lab.orders.agreement import Agreement, Arrival
 from labqa.lab.orders.records import Order, OrderItem
 from labqa.lab.orders.views import RULE_NAMES
+from labqa.lab.register.browsing import RegisterBrowser
 from labqa.text import Phrase, Text
 from labqa.web.current import current
 from labqa.web.forms import Form
@@ -44,7 +45,7 @@ class Return(Schema):
 @does("order edit", Phrase("Correct the order"))
 def edit(order: str) -> ResponseReturnValue:
     found = current().lab.orders.get(order)
-    customers = [each.name for each in current().lab.customers.list()]
+    customers = RegisterBrowser(current().visit.access).names_to_suggest()
     form = Form(AgreementCorrection, found, choices={"decision_rule": RULE_NAMES}, suggestions={"customer": customers})
     return _changed(found, form, Phrase("Correct the order"), lambda: current().lab.orders.edit(order, **_edits(form)))
 

@@ -18,6 +18,7 @@ from labqa.lab.orders.agreement import Agreement, Arrival
 from labqa.lab.orders.receiving import Consignment, add_items, open_order
 from labqa.lab.orders.records import Order
 from labqa.lab.orders.views import RULE_NAMES, order_view
+from labqa.lab.register.browsing import RegisterBrowser
 from labqa.text import Phrase
 from labqa.web.current import current
 from labqa.web.forms import Form
@@ -87,7 +88,7 @@ def receive() -> ResponseReturnValue:
         {"received": today(), "customer": request.args.get("customer")},
         kinds={"file": "file"},
         choices={"decision_rule": RULE_NAMES},
-        suggestions={"customer": [each.name for each in current().lab.customers.list()]},
+        suggestions={"customer": RegisterBrowser(current().visit.access).names_to_suggest()},
     )
     return _received(form, None)
 
