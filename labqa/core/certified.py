@@ -22,6 +22,7 @@ from labqa.gum import calculate, resolve_amount
 from labqa.units.amounts import SHARES, number_and_unit, share_in
 from labqa.units.floats import meant
 
+_NEARLY_EQUAL = 0.1
 _MOST_LISTED = 6
 _UNSTATED = Usage()
 
@@ -46,10 +47,23 @@ def single_places(evaluation: Evaluation) -> dict[str, PlaceDetails]:
     return {}
 
 
+def place_of_single(evaluation: Evaluation, name: str) -> PlaceDetails | None:
+    """The place that a result names. An error that names none has that of the two large inputs which it compares."""
+    result = evaluation.results[name]
+    if (named := single_places(evaluation).get(name)) or result.kind == "value" or units.compatible(result.unit, None):
+        return named
+    alike = [each for each in result.contributions if units.compatible(each.unit, result.unit)]
+    sizes = sorted((units.convert(each.value, each.unit, result.unit) for each in alike), key=abs)
+    if len(sizes) > 1 and sizes[-1] and math.isclose(*sizes[-2:], rel_tol=_NEARLY_EQUAL):
+        return PlaceDetails(value=sizes[-2], unit=result.unit)
+    return None
+
+
 class CertificateDetails(Schema):
     """The part of an evaluation's `details` that matters when its item is used as a standard.
 
     `assumed_range_units` has, by the name of a result, the unit of its range where that unit was only assumed.
+    `inferred_places` has the place of each single error that names none, as its budget shows it.
     `without_k` names the taken-over results whose coverage factor was not recorded.
     `plain_ranges` names the results whose range is stated to be a plain number, unlike one whose unit is not stated.
     """
@@ -59,6 +73,7 @@ class CertificateDetails(Schema):
     assumed_range_units: dict[str, str] = Field(default_factory=dict)
     plain_ranges: tuple[str, ...] = ()
     figure_correlations: FigureCorrelations | None = None
+    inferred_places: dict[str, PlaceDetails] = Field(default_factory=dict)
     without_k: list[str] = Field(default_factory=list)
 
 

@@ -10,10 +10,13 @@ from labqa.text import Text
 from labqa.text.caution import Caution
 
 
-def error_of_the_chord(certified: Certified, figure: Figure, *, is_indicated: bool) -> float:
+def error_of_the_chord(
+    certified: Certified, figure: Figure, *, is_indicated: bool, if_shared_cancels: bool = False
+) -> float:
     """By how much an interpolated figure is probably off, where nothing allows for that.
 
     It is 0 unless it stays above the figure's u when each point is moved by its U towards a straight line.
+    With `if_shared_cancels`, only each point's own part of U counts, and an error below u counts too.
     `is_indicated` says that it was read at an indication of the standard, which a set does not have.
     """
     if certified.usage.interpolation_half_width is not None or (not is_indicated and _may_list_sizes(certified)):
@@ -26,10 +29,20 @@ def error_of_the_chord(certified: Certified, figure: Figure, *, is_indicated: bo
         points = {low: below, high: above, float(third.place or 0): third}
         weights = [(1 / math.prod(x - other for other in points if other != x), each) for x, each in points.items()]
         curvature = abs(math.fsum(weight * float(each.value) for weight, each in weights))
-        noise = math.fsum(abs(weight) * float(each.uncertainty) for weight, each in weights)
-        if (curvature - noise) * parabola > figure.standard_uncertainty > 0:
+        scatter = _own_part if if_shared_cancels else lambda each: float(each.uncertainty)
+        noise = math.fsum(abs(weight) * scatter(each) for weight, each in weights)
+        least = 0.0 if if_shared_cancels else figure.standard_uncertainty
+        if (curvature - noise) * parabola > least and figure.standard_uncertainty:
             error = max(error, curvature * parabola)
     return error
+
+
+def _own_part(figure: Figure) -> float:
+    """The part of a point's U that the other points do not share, and the rounding of its value."""
+    if not (components := figure.result.components):
+        return float(figure.uncertainty)
+    own = math.hypot(*(each.u for each in components if each.record is None and each.budget is not None))
+    return figure.result.coverage_factor * own + abs(figure.result.value - float(figure.value))
 
 
 def curved_table(standard: Text, certified: Certified) -> Caution:

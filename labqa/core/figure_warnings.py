@@ -7,7 +7,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from labqa import gum, units
-from labqa.core.certified import Certified, Figure, PlaceDetails, single_places, where_line
+from labqa.core.certified import CertificateDetails, Certified, Figure, PlaceDetails, single_places, where_line
 from labqa.core.item import Item
 from labqa.core.kinds import FormerKind, kind_in_words
 from labqa.core.results import Evaluation
@@ -73,7 +73,11 @@ def may_list_a_set(item: Item, certified: Certified) -> bool:
     return item.kind == "gauge" and is_length_or_mass and not is_named_as_a_curve
 
 
-def steep_against_the_true_value(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:
+SizedWarning = tuple[Caution, float]
+"""A warning, and the error that it is about, in multiples of the figure's standard uncertainty."""
+
+
+def steep_against_the_true_value(standard: Text, certified: Certified, figure: Figure) -> Iterator[SizedWarning]:
     """A user knows only the indication, which differs from the true value by the error that is being looked up."""
     kind, unit = certified.result.kind, certified.result.unit
     is_against_true = certified.usage.indicated_values if kind == "value" else certified.range_name in _TRUE_VALUES
@@ -90,15 +94,17 @@ def steep_against_the_true_value(standard: Text, certified: Certified, figure: F
     true_place = min(max(figure.place - meant(error(figure)), certified.range[0]), certified.range[1])
     with suppress(InputError):  # the certificate has no single figure there
         change = abs(error(certified.at(true_place)) - error(figure))
-        if change > units.convert_difference(figure.standard_uncertainty, unit, certified.range_unit):
-            yield Caution(
+        uncertainty = units.convert_difference(figure.standard_uncertainty, unit, certified.range_unit)
+        if change:
+            warning = Caution(
                 "steep-standard",
                 "'{name}' of {standard} is certified against the true value, and is so steep that reading it at the "
-                "indication changes it by more than its standard uncertainty. Read it at the indication minus the "
+                "indication can change a result by more than its uncertainty. Read it at the indication minus the "
                 "error, or calibrate the standard against its indication.",
                 name=certified.name,
                 standard=standard,
             )
+            yield warning, change / uncertainty if uncertainty else math.inf
 
 
 def across_conditions(
@@ -123,21 +129,33 @@ def across_conditions(
         yield conditions_mixed(standard, certified.name, names, where_line(values[0] for values in open_ones))
 
 
-def large_share(standard: Text, certified: Certified, figure: Figure) -> Iterator[Caution]:
+def large_share(standard: Text, certified: Certified, figure: Figure) -> Iterator[SizedWarning]:
     """A share e of the true value differs from the same share of the indication by e²."""
     share, uncertainty = (
         units.convert_difference(each, certified.result.unit, None)
         for each in (float(figure.value), figure.standard_uncertainty)
     )
-    if share**2 > uncertainty:
-        yield Caution(
+    if share:
+        warning = Caution(
             "large-share",
             "'{name}' of {standard} is taken as a share of the indication. It is so large that a share of the true "
-            "value would differ by more than its standard uncertainty. If the certificate means that, store its "
+            "value can change a result by more than its uncertainty. If the certificate means that, store its "
             "figures in the unit of the indication.",
             name=certified.name,
             standard=standard,
         )
+        yield warning, share**2 / uncertainty if uncertainty else math.inf
+
+
+def unplaced_value(standard: Text, certified: Certified) -> Caution:
+    return Caution(
+        "value-without-place",
+        "'{name}' of {standard} is a single true value, and nothing says at which indication it was found. Its "
+        "correction is taken as that value minus 'at', so a reading plus its correction is always that value. Add "
+        "the indication to the certificate's result, as 'at'.",
+        name=certified.name,
+        standard=standard,
+    )
 
 
 def away_from_its_place(
@@ -150,6 +168,7 @@ def away_from_its_place(
     if at is None or certified.range is not None:
         return
     result, place = certified.result, single_places(evaluation).get(certified.name)
+    place = place or CertificateDetails.model_validate(evaluation.details).inferred_places.get(certified.name)
     if (
         not place
         and unit

@@ -176,8 +176,6 @@ class Standard(Schema):
                 warnings.append(piece_taken_twice(self._title, twice))
             if where is None or where:
                 warnings += figure_warnings.across_conditions(self._title, certified, figure, where or ())
-            if base:
-                warnings += figure_warnings.large_share(self._title, certified, figure)
             if kind is None:
                 warnings += figure_warnings.taken_without_kind(
                     self._title, certified, self.former_kinds.get(certified.name)
@@ -193,6 +191,8 @@ class Standard(Schema):
             taken = replace(taken, warnings=(*taken.warnings, *warnings))
             if at is not None and HUMIDITY in (taken.unit, at_unit):
                 at, at_unit = as_humidity_or_ratio(at, at_unit or certified.range_unit, taken.unit)
+            if kind not in (None, "value") and at is not None:
+                taken, at, at_unit = self._with_its_indication(certified, taken, at, at_unit)
             return as_kind(kind, certified, taken, at, at_unit, difference=difference) if kind else taken
 
     def correction(
@@ -226,7 +226,9 @@ class Standard(Schema):
             taken = replace(taken, warnings=(*taken.warnings, *elsewhere))
             if certified.result.kind == "value":
                 doubts = self._doubts_on_a_value(certified, figure, "correction", at, unit)
-                return true_minus_indicated(certified, replace(taken, warnings=(*taken.warnings, *doubts)), at)
+                taken = replace(taken, warnings=(*taken.warnings, *doubts))
+                taken, indicated, own_unit = self._with_its_indication(certified, taken, at, taken.unit)
+                return true_minus_indicated(certified, taken, units.convert(indicated, own_unit, taken.unit))
             return negated(taken) if certified.result.kind == "error" else taken
 
     def shifted(self, shift: str, result: str | None = None) -> Standard:
@@ -340,6 +342,16 @@ class Standard(Schema):
         is_on_a_curve = figure.parts and pieces is None and all(each.kind != "mixed-series" for each in taken.warnings)
         if is_on_a_curve and (error := error_of_the_chord(certified, figure, is_indicated=indication is not None)):
             taken = taken._warned(curved_table(self._title, certified), error)
+        sized = list(figure_warnings.steep_against_the_true_value(self._title, certified, figure))
+        sized += figure_warnings.large_share(self._title, certified, figure) if share_of is not None else ()
+        small = [(warning, size) for warning, size in sized if size <= 1]
+        if is_on_a_curve and not taken._error_sizes:
+            error = error_of_the_chord(certified, figure, is_indicated=indication is not None, if_shared_cancels=True)
+            small += (
+                [(curved_table(self._title, certified), min(error / taken.standard_uncertainty, 1))] if error else []
+            )
+        large = [warning for warning, size in sized if size > 1]
+        taken = replace(taken, warnings=(*taken.warnings, *large), _small_errors=tuple(small))
         sources = self._sources(certified)
         taken = replace(taken, composition=sources.composition(figure, taken.standard_uncertainty, taken.dof))
         with located(f"'{certified.name}'"):
@@ -362,6 +374,9 @@ class Standard(Schema):
             ):  # a relative stack weights its pieces by size, and these amounts are by size already
                 bounds = list(map(operator.truediv, bounds, weights))
             drifted = self._with_drift(taken, sum(map(operator.mul, weights, bounds)))
+        if drifted.standard_uncertainty:
+            share = taken.standard_uncertainty / drifted.standard_uncertainty
+            drifted = replace(drifted, _small_errors=tuple((warning, size * share) for warning, size in small))
         is_share = isinstance(drift, str) and vanishes_at_zero(drift, taken.unit)
         # At the zero of a range, a value of 0 is the reading itself, and a share of it rightly vanishes.
         is_zero = result.kind == "value" and not figure.value and figure.place != 0 and indication is None
@@ -388,11 +403,24 @@ class Standard(Schema):
             # Another lab's series are split when they are stored, unless its job says that they are one curve.
             if not self.issuer and is_zigzag(certified.places_as_listed):
                 yield figure_warnings.mixed_series(self._title, certified)
-        yield from figure_warnings.steep_against_the_true_value(self._title, certified, figure)
         if certified.usage.zero_corrected and not zeroed:
             yield figure_warnings.not_zeroed(self._title, certified)
         elif zeroed:
             yield from figure_warnings.zeroed_twice(self._title, certified)
+
+    def _with_its_indication(
+        self, certified: Certified, taken: gum.Input, at: float, unit: str | None
+    ) -> tuple[gum.Input, float, str | None]:
+        """A single true value gives a correction against the indication of its certificate, and not of today."""
+        if certified.result.kind != "value" or certified.range is not None:
+            return taken, at, unit
+        place = single_places(self.evaluation).get(certified.name)
+        if place and units.compatible(place.unit, taken.unit):
+            return taken, place.value, place.unit
+        if self.item.kind == "instrument" and self._is_external:
+            warning = figure_warnings.unplaced_value(self._title, certified)
+            taken = replace(taken, warnings=(*taken.warnings, warning))
+        return taken, at, unit
 
     def _doubts_on_a_value(
         self,

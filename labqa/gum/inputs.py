@@ -38,7 +38,8 @@ class Input:
 
     `warnings` arose when the input was made, as when it was read from a certificate. Every budget repeats them.
     One whose kind is in `_error_sizes`, with the error that it is about in multiples of u, is left out of a budget in
-    which that error is negligible.
+    which that error is negligible. `_small_errors` are warnings on errors below u, each with its size in multiples of
+    u. A budget has them only if so much of u cancels that they exceed the u of a result.
     """
 
     value: float
@@ -54,6 +55,7 @@ class Input:
     warnings: tuple[Caution, ...] = ()
     composition: Composition | None = field(default=None, compare=False, repr=False)
     common: bool = False
+    _small_errors: tuple[tuple[Caution, float], ...] = field(default=(), repr=False, compare=False)
     _error_sizes: tuple[tuple[str, float], ...] = field(default=(), repr=False, compare=False)
     _typed_as_gauge: bool = field(default=False, repr=False, compare=False)  # the usual spelling of bar(g) is bar
 

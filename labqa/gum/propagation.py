@@ -152,7 +152,14 @@ def _that_matter(name: str, taken: Input, results: Mapping[str, Estimate]) -> Se
             if line.name == name
         )
     }
-    return [warning for warning in taken.warnings if warning.kind not in negligible] if negligible else taken.warnings
+    exposed = (
+        warning
+        for warning, size in taken._small_errors
+        for result in results.values()
+        for line in result.contributions
+        if line.name == name and size * abs(line.contribution or 0.0) > result.standard_uncertainty > 0
+    )
+    return [*(warning for warning in taken.warnings if warning.kind not in negligible), *dict.fromkeys(exposed)]
 
 
 def _factor(dof: float, probability: float | None) -> float:

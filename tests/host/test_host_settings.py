@@ -204,6 +204,7 @@ WITHOUT_ARITHMETIC = {
     "Caution",
     "Controls",
     "Flag",
+    "FormTable",
     "LabqaError",
     "Lazy",
     "Method",
@@ -228,7 +229,11 @@ def public_functions():
     """Those of the public modules, and of every class that their annotations lead to."""
     modules = [import_module(each.name) for each in pkgutil.walk_packages(labqa.__path__, "labqa.")]
     classes = {name: each for module in modules for name, each in vars(module).items() if inspect.isclass(each)}
-    waiting, seen = [labqa, plugin, *UseCases.__subclasses__()], set()
+    # The use cases that only the browser calls run inside its app, which is isolated as a whole.
+    of_a_lab = [
+        each for each in UseCases.__subclasses__() if re.search(rf"\b{each.__name__}\b", inspect.getsource(Lab))
+    ]
+    waiting, seen = [labqa, plugin, *of_a_lab], set()
     while waiting:
         thing = waiting.pop()
         if inspect.ismodule(thing):

@@ -138,6 +138,12 @@ def with_usage(evaluation: Evaluation, method_name: str) -> Evaluation:
 
 def as_certified(evaluation: Evaluation) -> Evaluation:
     """What the item's certificate gives to those who use it as a standard: the results without their budgets."""
+    from labqa.core.certified import place_of_single, single_places  # here, because it needs NumPy
+
     bare: dict[str, Any] = {"__all__": {"contributions", "derived_correlations"}}
     left_out = {"warnings": True, "results": bare, "points": {"__all__": {"results": bare}}}
-    return parse(Evaluation, evaluation.model_dump(exclude=left_out))  # type: ignore[arg-type]
+    certified = evaluation.model_dump(exclude=left_out)  # type: ignore[arg-type]
+    unnamed = evaluation.results.keys() - single_places(evaluation).keys()
+    if places := {name: place.model_dump() for name in sorted(unnamed) if (place := place_of_single(evaluation, name))}:
+        certified["details"]["inferred_places"] = places
+    return parse(Evaluation, certified)

@@ -13,6 +13,7 @@ from sqlalchemy import ColumnElement, select
 from sqlalchemy.orm import Session
 
 from labqa.errors import InField, InputError, LabqaError
+from labqa.isolation import isolated
 from labqa.lab.access import CALIBRATION, REPORT, UseCases
 from labqa.lab.clock import today
 from labqa.lab.people.permissions import require_permission
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     from labqa.store.transaction import Entry
 
 
+@isolated
 @dataclass(frozen=True)
 class Participation:
     """The lab's scores `en` and `z` in the comparison `name`, which was saved as `report` with an `item`.

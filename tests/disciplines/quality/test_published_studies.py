@@ -1,7 +1,6 @@
-"""Published data that the project does not carry. QUALITY_REFERENCE_DATA names a folder that has them."""
+"""Published data that the project does not carry. They are read from a folder beside the checkout."""
 
 import csv
-import os
 from pathlib import Path
 
 import pytest
@@ -10,9 +9,9 @@ from labqa import quality
 
 
 def published(name):
-    file = Path(os.environ.get("QUALITY_REFERENCE_DATA", "reference")) / f"{name}.csv"
+    file = Path(__file__).parents[4] / "shared" / "reference" / "quality" / f"{name}.csv"
     if not file.is_file():
-        pytest.skip(f"{name}.csv is not in the folder that QUALITY_REFERENCE_DATA names")
+        pytest.skip(f"{name}.csv is not in ../shared/reference/quality")
     return file
 
 

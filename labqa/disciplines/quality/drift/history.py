@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from labqa import units
 from labqa.core.blocks.results import result_title, value_title
 from labqa.core.calculation import Occasion
-from labqa.core.certified import PlaceDetails
+from labqa.core.certified import PlaceDetails, place_of_single
 from labqa.core.registry import find_method
 from labqa.core.results import Limits, Point, Result, Side
 from labqa.core.section_rows import POSITION
 from labqa.disciplines.quality.drift.places import Place, label_of
-from labqa.disciplines.quality.drift.single_places import MovedPlace, place_of_single
+from labqa.disciplines.quality.drift.single_places import MovedPlace
 from labqa.errors import LabqaError
 from labqa.text import Text
 from labqa.units.floats import meant

@@ -4,21 +4,9 @@ import math
 from dataclasses import dataclass
 
 from labqa import units
-from labqa.core.certified import PlaceDetails, single_places
-from labqa.core.results import Evaluation, Result
+from labqa.core.certified import PlaceDetails
+from labqa.core.results import Result
 from labqa.disciplines.quality.drift.places import CLOSE_TO_ITS_PLACE, SAME_PLACE
-
-
-def place_of_single(evaluation: Evaluation, name: str) -> PlaceDetails | None:
-    """The place that a result names. An error that names none has that of the two large inputs which it compares."""
-    result = evaluation.results[name]
-    if (named := single_places(evaluation).get(name)) or result.kind == "value" or units.compatible(result.unit, None):
-        return named
-    alike = [each for each in result.contributions if units.compatible(each.unit, result.unit)]
-    sizes = sorted((units.convert(each.value, each.unit, result.unit) for each in alike), key=abs)
-    if len(sizes) > 1 and sizes[-1] and math.isclose(*sizes[-2:], rel_tol=CLOSE_TO_ITS_PLACE):
-        return PlaceDetails(value=sizes[-2], unit=result.unit)
-    return None
 
 
 @dataclass(frozen=True)

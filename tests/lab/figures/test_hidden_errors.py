@@ -1,0 +1,69 @@
+"""Single figures used away from their place, and small errors that show only where a shared reference cancels."""
+
+import pytest
+
+FIRST, SECOND, THIRD = "2026-01-10", "2026-02-01", "2026-03-01"
+
+
+def store(lab, item, **keys):
+    lab.items.add(id=item, kind="instrument", name="Sample instrument", interval_months=24)
+    return lab.calibrate({"format": 2, "item": item, **keys})
+
+
+def external(lab, item, result):
+    certificate = {"issuer": "Sample Reference Lab", "certificate": item, "results": {"x": {"k": 2, **result}}}
+    store(lab, item, method="external", date=FIRST, **certificate, **({"correlation": 1} if "range" in result else {}))
+
+
+def model(lab, item, equation, inputs, output, date=THIRD, **keys):
+    own = {"model": [f"y = {equation}"], "results": ["y"], "inputs": inputs, "outputs": {"y": output}}
+    calibration = store(lab, item, method="model", date=date, **own, **keys)
+    if date == SECOND:
+        lab.certificates.issue(calibration.id)
+    return calibration
+
+
+def kinds(calibration):
+    return [warning.kind for warning in calibration.warnings]
+
+
+def reading(value, unit):
+    return {"value": value, "unit": unit, "standard_uncertainty": 1e-3}
+
+
+@pytest.mark.parametrize(
+    ("place", "expected", "warnings"), [({"at": "10 V"}, 10.052, []), ({}, 10.002, ["value-without-place"])]
+)
+def test_a_single_true_value_corrects_a_reading_by_its_difference_from_its_own_place(lab, place, expected, warnings):
+    external(lab, "S", {"value": 10.002, "unit": "V", "U": 0.001, **place})
+    inputs = {"r": reading(10.05, "V"), "c": {"standard": "S", "at": "r", "kind": "correction"}}
+    found = model(lab, "X", "r + c", inputs, {"unit": "V"})
+    assert (found.evaluation.results["y"].value, kinds(found)) == (pytest.approx(expected), warnings)
+
+
+@pytest.mark.parametrize(("at", "warnings"), [("100 V", ["other-place"]), ("10.1 V", [])])
+def test_an_own_single_error_has_the_place_of_its_inputs(lab, at, warnings):
+    external(lab, "S", {"value": 10, "unit": "V", "U": 0.001})
+    inputs = {"i": reading(10.002, "V"), "s": {"standard": "S"}}
+    model(lab, "A", "i - s", inputs, {"unit": "mV", "kind": "error"}, SECOND)
+    assert kinds(model(lab, "X", "v", {"v": {"standard": "A", "at": at, "kind": "value"}}, {"unit": "V"})) == warnings
+
+
+@pytest.mark.parametrize(
+    ("equation", "unit", "column", "indications", "kind"),
+    [
+        ("i - t", "bar", "reference", (51, 102, 153, 204), "steep-standard"),
+        ("(i - t)/t", "%", "at", (51, 102, 153, 204), "large-share"),
+        ("i - t", "bar", "at", (50, 100.15, 150.2, 200.15), "curved-table"),
+    ],
+)
+@pytest.mark.parametrize("sign", "-+")
+def test_an_error_below_u_warns_where_the_reference_cancels(lab, equation, unit, column, indications, kind, sign):
+    """The errors are 0.03, 0.04 and 0.0125 bar. The reference has u = 0.1 bar, and the readings have 0.001 bar."""
+    external(lab, "S", {"unit": "bar", "range": [0, 500], "range_unit": "bar", "value": "x", "U": "0.2"})
+    inputs = {"i": {"unit": "bar", "standard_uncertainty": 1e-3}, "t": {"standard": "S", "at": column}}
+    points = {f"{column} [bar]": [50, 100, 150, 200], "i": indications}
+    model(lab, "A", equation, inputs, {"unit": unit, "kind": "error"}, SECOND, points=points)
+    place = "100 bar" if unit == "%" else "75 bar"
+    inputs = {"a": {"standard": "A", "at": place, "kind": "value"}, "t": {"standard": "S", "at": place}}
+    assert (kind in kinds(model(lab, "X", f"a {sign} t", inputs, {"unit": "bar"}))) == (sign == "-")
