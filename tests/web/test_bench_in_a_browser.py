@@ -92,3 +92,13 @@ def test_a_late_answer_shows_nothing_and_no_interruption_loses_a_reading(page_as
     expect(said(other, FIRST)).to_contain_text("pass")
     box(page, "as-found:points.outside.2.reading 1").fill("10.01")
     expect(box(page, f"{FIRST}.reading 1")).to_have_value("2.52")
+
+
+def test_on_a_tablet_a_long_stack_leaves_room_for_every_reading(page_as):
+    page, row = page_as("technician", width=820), "as-found:points.outside.7"
+    page.goto("/bench/items/CP-1")
+    page.get_by_label("Outside jaws, 7, Stack").first.fill("100 + 30 + 1.4")
+    expect(page.locator("[data-state=kept]")).to_be_visible()
+    page.reload()
+    last, result = box(page, f"{row}.reading 3").bounding_box(), said(page, row).bounding_box()
+    assert last["x"] + last["width"] <= result["x"]
