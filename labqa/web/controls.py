@@ -43,9 +43,10 @@ class PageControls(Controls):
         return self._wording().plain(Phrase("“{control}”", control=joined([label, _setting(option.value)], ": ")))
 
     def command(self, command: Command) -> str:
-        if not (target := target_of("does", command.name)):
+        name, arguments = _as_page(command)
+        if not (target := target_of("does", name)):
             return super().command(command)
-        label = joined([target.declaration.does[command.name], joined(_arguments(command))], ": ")
+        label = joined([target.declaration.does[name], joined(arguments)], ": ")
         return self._wording().plain(Phrase("“{control}”", control=label))
 
     def link(self, source: Linkable) -> str | None:
@@ -55,7 +56,8 @@ class PageControls(Controls):
             return f"#{self.boxes[source.name][1]}" if source.name in self.boxes else None
         if isinstance(source, Reference):
             return self._url(target_of("shows", source.kind), [source.id])
-        return self._url(target_of("does", source.name), _arguments(source))
+        name, arguments = _as_page(source)
+        return self._url(target_of("does", name), arguments)
 
     def _url(self, target: Target | None, values: list[str]) -> str | None:
         if target is None or (need := target.declaration.need) is None or (need != "public" and not self._may(need)):
@@ -63,8 +65,13 @@ class PageControls(Controls):
         return target.url(*values)
 
 
-def _arguments(command: Command) -> list[str]:
-    return [each for each in command.arguments if isinstance(each, str) and each not in _PLACEHOLDERS]
+def _as_page(command: Command) -> tuple[str, list[str]]:
+    """The command's name and arguments. An option can have a page of its own, which does "order edit by item"."""
+    arguments = [each for each in command.arguments if isinstance(each, str) and each not in _PLACEHOLDERS]
+    for each in command.arguments:
+        if isinstance(each, Option) and target_of("does", name := f"{command.name} by {each.name}"):
+            return name, [*arguments, str(each.value)]
+    return command.name, arguments
 
 
 def _setting(value: object) -> Text | None:

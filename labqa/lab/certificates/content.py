@@ -82,7 +82,7 @@ def override_of(
     session: Session, state: CalibrationState, objection: Objection, reason: str, approver: str
 ) -> Override:
     item = queries.current_item(session, objection.item_id).label if objection.item_id else None
-    return Override(objection.text, reason, approver, objection.rule, item, state.row.date)
+    return Override(str(objection.text), reason, approver, objection.rule, item, state.row.date)
 
 
 def language_for(session: Session, setup: PrintSetup, states: Sequence[CalibrationState]) -> str:

@@ -86,7 +86,7 @@ class Issuer:
             return None
         draft = draft_content(self._session, self._setup, states)
         with self.faults.caught(_labels(states)):
-            readiness.require_complete(states[-1], draft)
+            readiness.require_complete(self._session, states[-1], draft)
         edition = edition_of(self._session, self._setup, states, replaces, self._language, self._budget_annex)
         fingerprint = None
         if self._shown:

@@ -25,6 +25,7 @@ from labqa.lab.calibrations.stored import (
 )
 from labqa.lab.clock import today
 from labqa.lab.orders.agreement import outdated_warnings, require_agreement, warnings_on_order
+from labqa.lab.orders.rows import order_of_calibration
 from labqa.lab.people.authority import Act, breaches_in
 from labqa.lab.people.customers import command_to_give_address
 from labqa.lab.people.oversight import Oversight
@@ -198,18 +199,22 @@ def objections_to(session: Session, state: CalibrationState) -> list[Objection]:
     return objections
 
 
-def require_complete(last: CalibrationState, content: CertificateContent) -> None:
+def require_complete(session: Session, last: CalibrationState, content: CertificateContent) -> None:
     """Refuse an accredited lab's certificate that lacks required content. `last` is the last calibration on it."""
     if not content.accreditation_number:
         return
     # Where the lab is its own customer, `require_lab_details` reports its missing address.
     gaps = [
-        *(_missing_from_job(last, [key]) for key in _missing_job_keys(content)),
+        *(gap for key in _missing_job_keys(content) for gap in _missing_keys(session, last, [key])),
         *(_missing_address(content) if last.row.customer_id else ()),
     ]
     if gaps:
         raise LabqaError.of(
-            Refusal("missing", ("an accredited certificate must be complete, and this one lacks ", what, "."), cure)
+            Refusal(
+                "missing",
+                Phrase("an accredited certificate must be complete, and this one lacks {missing}.", missing=what),
+                cure,
+            )
             for what, cure in gaps
         )
 
@@ -217,8 +222,7 @@ def require_complete(last: CalibrationState, content: CertificateContent) -> Non
 def warnings_on(session: Session, states: Sequence[CalibrationState], content: CertificateContent) -> Iterator[Caution]:
     """What the certificate lacks, what it says that is probably not meant, and the warnings of its calibrations."""
     last = states[-1]
-    keys = list(_missing_job_keys(content))
-    if gaps := [*([_missing_from_job(last, keys)] if keys else []), *_missing_address(content)]:
+    if gaps := [*_missing_keys(session, last, list(_missing_job_keys(content))), *_missing_address(content)]:
         yield Caution(
             "incomplete",
             "the certificate lacks {missing}. {cures}",
@@ -284,9 +288,22 @@ class _Missing(NamedTuple):
     cure: Text
 
 
-def _missing_from_job(last: CalibrationState, keys: Sequence[str]) -> _Missing:
-    listed, revise = ", ".join(keys), command_to_revise(last.row.id, from_job=True)
-    return _Missing(listed, Phrase("Add {keys} to the job file, and then run `{revise}`.", keys=listed, revise=revise))
+def _missing_keys(session: Session, last: CalibrationState, keys: Sequence[str]) -> Iterator[_Missing]:
+    """An item in an open order gets its condition from there. If it was measured on a sheet, it has no job file."""
+    order = order_of_calibration(session, last.row.id) if "item_condition" in keys else None
+    if order and order.status == "open":
+        keys = [key for key in keys if key != "item_condition"]
+        item = Option("item", queries.current_item(session, last.row.item_id).label)
+        cure = Phrase(
+            "Note the condition with `{edit}`, and then take it over with `{revise}`.",
+            edit=Command("order edit", order.label, item, Option("condition", ...), Option("reason", ...)),
+            revise=command_to_revise(last.row.id),
+        )
+        yield _Missing(Phrase("the item's condition on arrival"), cure)
+    if keys:
+        listed, revise = ", ".join(keys), command_to_revise(last.row.id, from_job=True)
+        cure = Phrase("Add {keys} to the job file, and then run `{revise}`.", keys=listed, revise=revise)
+        yield _Missing(listed, cure)
 
 
 def _missing_address(content: CertificateContent) -> Iterator[_Missing]:

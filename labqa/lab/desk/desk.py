@@ -9,7 +9,7 @@ from sqlalchemy import select
 
 from labqa.core.file_source import FileSource
 from labqa.core.standard import Standard
-from labqa.errors import Faults, InField, InputError, LabqaError
+from labqa.errors import Faults, InField, InputError, LabqaError, Refusal
 from labqa.files import ReadOptions
 from labqa.files.archives import zipped
 from labqa.files.sources import Uploads
@@ -33,6 +33,7 @@ from labqa.lab.people.permissions import allows
 from labqa.lab.people.staff import present_staff, registered_name
 from labqa.lab.procedures.drafting import store_draft
 from labqa.lab.procedures.records import Procedure, procedure_record
+from labqa.lab.procedures.releasing import objections_to_releaser, waiting_for_release
 from labqa.lab.procedures.versions import find_versions, versions_of
 from labqa.lab.standards.flags import Flag
 from labqa.progress import Progress
@@ -69,6 +70,16 @@ class Desk(UseCases):
     def names_of_standards(self, limit: int = 100) -> dict[str, str]:
         with self._access.read() as session:
             return names_of_standards(session, limit)
+
+    def procedures_to_release(self) -> dict[str, int]:
+        with self._access.read() as session:
+            return waiting_for_release(session)
+
+    def objections_to_release(self, procedure: str) -> list[Refusal]:
+        """Why this user's release of the procedure would be refused."""
+        with self._access.read() as session:
+            approver = registered_name(session, self._access.user)
+            return objections_to_releaser(session, find_versions(session, procedure), approver)
 
     def pending(self) -> list[Pending]:
         with self._access.read() as session:

@@ -104,7 +104,7 @@ class Previewer:
                         readiness.require_ready(
                             self._session, self._oversight, state, self._approver, is_logged_in=True
                         )
-                readiness.require_complete(edition.states[-1], content)
+                readiness.require_complete(self._session, edition.states[-1], content)
         except LabqaError as error:
             return error.refusals
         return ()

@@ -2,12 +2,12 @@
 
 import datetime
 
-from sqlalchemy import Select, false, func, select
+from sqlalchemy import Select, exists, false, func, select
 from sqlalchemy.orm import Session
 
 from labqa.lab.audit.due import Due, due_items
 from labqa.store import queries
-from labqa.store.tables import CalibrationRow, ItemVersionRow, RegisterRow, UseRow
+from labqa.store.tables import CalibrationRow, ItemVersionRow, RegisterRow, ResultRow, UseRow
 
 _LATEST_CERTIFICATES = 100
 
@@ -20,9 +20,13 @@ def _keys_of_standards(session: Session) -> Select[int]:
     used = select(func.min(UseRow.item_id).label("key")).cte(recursive=True)
     following = select(func.min(UseRow.item_id)).where(UseRow.item_id > used.c.key).scalar_subquery()
     used = used.union_all(select(following).where(used.c.key.is_not(None)))
-    external = select(CalibrationRow.item_id, CalibrationRow.customer_id).where(CalibrationRow.method == "external")
+    # As on the page of the standards, a certificate without figures makes no standard: no budget could use it.
+    has_figures = exists().where(ResultRow.calibration_id == CalibrationRow.id)
+    external = select(CalibrationRow.item_id, CalibrationRow.customer_id, has_figures).where(
+        CalibrationRow.method == "external"
+    )
     latest = session.execute(external.order_by(CalibrationRow.date.desc()).limit(_LATEST_CERTIFICATES))
-    new = [item for item, customer in latest if customer is None]
+    new = [item for item, customer, is_usable in latest if customer is None and is_usable]
     is_standard = RegisterRow.item_id.in_(select(used.c.key)) | RegisterRow.item_id.in_(new)
     return select(RegisterRow.item_id).where(is_standard)
 

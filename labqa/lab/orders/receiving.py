@@ -30,7 +30,7 @@ from labqa.lab.settings.settings import current_settings
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow, ItemVersionRow, OrderRow, OrderVersionRow, key_of
 from labqa.store.transaction import Transaction
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase
 from labqa.text.caution import Caution
 
 _NEARLY_THE_SAME = 0.85
@@ -107,8 +107,11 @@ def require_no_namesake(session: Session, name: str) -> None:
 
     if near := [f"'{spelling}'" for key, spelling in known.items() if is_near(key)]:
         raise InputError(
-            f"there is no customer '{name}', but there is {some_of(near, 3)}.",
-            ("Correct the name. If it is a new customer, run `", Command("customer add", name), "` first."),
+            Phrase("there is no customer '{name}', but there is {near}.", name=name, near=some_of(near, 3)),
+            Phrase(
+                "Correct the name. If it is a new customer, add it first with `{add}`.",
+                add=Command("customer add", name),
+            ),
             kind="ambiguous",
             place=InField("customer"),
         )
@@ -180,8 +183,8 @@ def _require_free(session: Session, order: StoredOrder, item: ItemVersionRow, da
     if retirement := service_on(session, item.item_id, max(day, today())).retirement:
         event = Command("item event", item.label, "reinstatement", Option("reason", ...))
         raise LabqaError(
-            f"{item.label} was retired on {retirement.date}.",
-            ("If it is back in service, record that with `", event, "`."),
+            Phrase("{item} was retired on {date}.", item=item.label, date=retirement.date),
+            Phrase("If it is back in service, record that with `{event}`.", event=event),
         )
 
 
@@ -190,10 +193,12 @@ def require_owner(session: Session, item: ItemVersionRow, customer_id: int) -> N
     if item.owner_id not in (None, customer_id) and (owner := customer_now(session, item.owner_id)):
         edit = Command("item edit", item.label, Option("owner", ...), Option("reason", ...))
         raise InputError(
-            f"{item.label} ({item.name}) belongs to {owner.name}.",
-            (
-                ("If it is another item, give it an ID of its own. If it has a new owner, run `", edit, "`. "),
-                ("If it was sent in for its owner, give ", Option("other_owner"), "."),
+            Phrase("{item} ({name}) belongs to {owner}.", item=item.label, name=item.name, owner=owner.name),
+            Phrase(
+                "If it is another item, give it an ID of its own. If it has a new owner, record that with `{edit}`. "
+                "If it was sent in for its owner, give {option}.",
+                edit=edit,
+                option=Option("other_owner"),
             ),
             kind="conflict",
         )

@@ -12,10 +12,9 @@ from labqa.errors import LabqaError
 from labqa.lab.access import UseCases, stated_reason
 from labqa.lab.clock import today
 from labqa.lab.people.permissions import require_permission
-from labqa.lab.people.staff import same_person
 from labqa.lab.procedures.records import Capability, Procedure, procedure_record
+from labqa.lab.procedures.releasing import objections_to_releaser
 from labqa.lab.procedures.versions import find_versions, procedure_labels
-from labqa.lab.settings.settings import current_settings
 from labqa.store.tables import ProcedureEventRow
 from labqa.text import Command, Option
 
@@ -75,12 +74,8 @@ class Procedures(UseCases):
                     ("Store the next version with `", Command("procedure add", "FILE", Option("id", row.label)), "`."),
                     kind="conflict",
                 )
-            drafts = (each for each in versions.rows if each.version > versions.last_released)
-            if current_settings(session).four_eyes and any(same_person(approver, each.author) for each in drafts):
-                raise LabqaError(
-                    f"{approver} drafted this version, and with four_eyes set, nobody releases their own work.",
-                    "Let another approver release it.",
-                )
+            if refusals := objections_to_releaser(session, versions, approver):
+                raise LabqaError.of(refusals)
             with transaction.entry("procedure released", row.label, reason=reason) as entry:
                 entry.add(ProcedureEventRow, procedure_id=row.id, event="release", date=day, approver=approver)
             return procedure_record(session, find_versions(session, procedure), row)

@@ -12,13 +12,13 @@ from sqlalchemy import Select, bindparam, select, union_all
 from sqlalchemy.orm import Session
 
 from labqa.core.item import Item
-from labqa.errors import InputError, suggestion
+from labqa.errors import InputError, nearest
 from labqa.lab.register.design import design_fields
 from labqa.lab.register.service import service_on
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow, DesignRow, EventRow, ItemVersionRow, RegisterRow, key_of
 from labqa.store.transaction import Entry
-from labqa.text import Command
+from labqa.text import Command, Phrase
 
 _COLUMNS_NAMED_AS_FIELDS = [name for name in Item.model_fields if name not in ("id", "owner", "extra", "design")]
 _columns_of = attrgetter(*_COLUMNS_NAMED_AS_FIELDS)
@@ -36,12 +36,18 @@ def find_item(session: Session, label: str) -> ItemVersionRow:
         return row
     if former := session.scalar(select(ItemVersionRow).where(ItemVersionRow.label_key == key_of(label)).limit(1)):
         now = queries.current_item(session, former.item_id).label
-        raise InputError(f"the item '{label}' is now called {now}.", "Use that ID.", kind="not-found")
+        raise InputError(
+            Phrase("the item '{item}' is now called {now}.", item=label, now=now),
+            Phrase("Use that ID."),
+            kind="not-found",
+        )
     labels = session.scalars(queries.current_items().with_only_columns(ItemVersionRow.label).limit(5000))
-    nearest = suggestion(label, labels)
-    cure = ("See `", Command("item list"), "`, or add it with `", Command("item add"), "`.")
+    meant = nearest(label, labels)
+    cure = Phrase("See `{list}`, or add it with `{add}`.", list=Command("item list"), add=Command("item add"))
     raise InputError(
-        f"there is no item '{label}' in the register.", (nearest, " ", cure) if nearest else cure, kind="not-found"
+        Phrase("there is no item '{item}' in the register.", item=label),
+        (Phrase("Did you mean '{name}'?", name=meant), " ", cure) if meant else cure,
+        kind="not-found",
     )
 
 

@@ -70,6 +70,14 @@ def reopened(access: Access, calibration: str) -> Reopened:
         return Reopened(sheet, {stage: CALIBRATION.label(states[stage].row.id) for stage in entered})
 
 
+def can_be_reopened(access: Access, calibration: str) -> bool:
+    try:
+        reopened(access, calibration)
+    except LabqaError:
+        return False
+    return True
+
+
 def hand_in_again(
     access: Access, sheet: FilledSheet, stored: Mapping[Stage, str], reason: str, override: str | None
 ) -> list[Calibration]:

@@ -21,6 +21,7 @@ class Objection(NamedTuple):
     """A rule that is not met. An approver can override it.
 
     `text` says what is wrong, without a full stop. It is stored with an override, and shown in flags.
+    If it is a `Caution`, a page can translate it. Records take its English `str`.
     `item_id` is the standard that does not meet the rule, and `entry` is the ledger entry that made it so.
     """
 
@@ -31,7 +32,7 @@ class Objection(NamedTuple):
     entry: int = 0
 
     def as_refusal(self, *, can_be_overridden: bool = True) -> Refusal:
-        return Refusal("not-allowed", f"{self.text}.", (self.cure, " ", _OVERRIDE) if can_be_overridden else self.cure)
+        return Refusal("not-allowed", (self.text, "."), (self.cure, " ", _OVERRIDE) if can_be_overridden else self.cure)
 
     def as_warning(self) -> Caution:
         """The warning on a draft, which says in advance that issuing would be refused."""
@@ -86,16 +87,26 @@ def _objections_of(service: Service, item_id: int, label: str, day: datetime.dat
         Objection(
             rule,
             item_id,
-            f"{label} was {rule} on {day} (since {event.date}: {event.reason})",
+            Caution(rule, wording.english, item=label, day=day, since=event.date, reason=event.reason),
             Phrase(
                 "Use another item. If it is back in service, record that with `{event}`.",
                 event=Command("item event", label, undoing),
             ),
             event.entry,
         )
-        for rule, event, undoing in (
-            ("retired", service.retirement, "reinstatement"),
-            ("quarantined", service.quarantine, "release"),
+        for rule, wording, event, undoing in (
+            (
+                "retired",
+                Phrase("{item} was retired on {day} (since {since}: {reason})"),
+                service.retirement,
+                "reinstatement",
+            ),
+            (
+                "quarantined",
+                Phrase("{item} was quarantined on {day} (since {since}: {reason})"),
+                service.quarantine,
+                "release",
+            ),
         )
         if event
     ]
@@ -132,18 +143,35 @@ def objections_to_use(timeline: Timeline, day: datetime.date) -> list[Objection]
             new=Command("new"),
         )
     if valid is None:
-        text = f"the standard {label} had no issued or external calibration on {day}"
+        text = Caution(
+            "uncalibrated", "the standard {item} had no issued or external calibration on {day}", item=label, day=day
+        )
         return [*objections, Objection("uncalibrated", item_id, text, cure)]
     if valid.row.due and day > valid.row.due:
-        record = f"certificate {valid.number}" if valid.number else CALIBRATION.label(valid.row.id)
-        text = f"the standard {label} was overdue on {day}: {record} was valid until {valid.row.due}"
+        record = (
+            Phrase("certificate {number}", number=valid.number) if valid.number else CALIBRATION.label(valid.row.id)
+        )
+        text = Caution(
+            "overdue",
+            "the standard {item} was overdue on {day}: {record} was valid until {due}",
+            item=label,
+            day=day,
+            record=record,
+            due=valid.row.due,
+        )
         objections.append(Objection("overdue", item_id, text, cure, valid.in_force_since))
     if failure := timeline.failure_on(day):
-        when = f" of {failure.date}" if failure.date else ""
-        failed = f"it failed its calibration{when} ({failure.number or CALIBRATION.label(failure.row.id)})"
+        failed = Phrase("its calibration of {date}", date=failure.date) if failure.date else Phrase("its calibration")
         if failure is not valid:
             cure = _how_a_failure_ends(failure, valid)
-        text = f"the standard {label} was not fit on {day}: {failed}"
+        text = Caution(
+            "failed",
+            "the standard {item} was not fit on {day}: it failed {calibration} ({record})",
+            item=label,
+            day=day,
+            calibration=failed,
+            record=failure.number or CALIBRATION.label(failure.row.id),
+        )
         objections.append(Objection("failed", item_id, text, cure, failure.in_force_since))
     return objections
 

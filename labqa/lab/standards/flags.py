@@ -84,7 +84,7 @@ def _flags_on_standards(
     for some in queries.in_chunks(states):
         check = UseCheck(session, [state.row.id for state in some], about)
         for state in some:
-            yield from (flag_on(state, found.rule, found.text) for found in check.open_objections(state.row))
+            yield from (flag_on(state, found.rule, str(found.text)) for found in check.open_objections(state.row))
             for row in check.overrides(state.row):
                 yield replace(flag_on(state, row.rule, row.objection), override=f"{row.reason} ({row.approver})")
 

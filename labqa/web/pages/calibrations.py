@@ -12,6 +12,7 @@ from labqa.files.sources import base_name
 from labqa.lab.calibrations.records import Calibration
 from labqa.lab.calibrations.views import particulars_of, results_of
 from labqa.lab.clock import today
+from labqa.lab.sheets.reopening import can_be_reopened
 from labqa.text import Phrase
 from labqa.web.budgets import budgets_on_this_page
 from labqa.web.current import current
@@ -60,7 +61,7 @@ def show(calibration: str) -> str:
         particulars=particulars_of(found),
         results=results_of(found),
         budgets=budgets_on_this_page(found.id, found.evaluation, current().desk.standards_of(found.id)),
-        has_a_sheet=FOLLOWED in found.job,
+        has_a_sheet=_has_a_sheet(found),
         is_ahead=bool(found.date and found.date > today()),
     )
 
@@ -99,7 +100,12 @@ def revise(calibration: str) -> ResponseReturnValue:
             message = Phrase("{new} was stored as the revision of {old}.", new=new.id, old=found.id)
             notes = [each for each in new.warnings if each not in new.evaluation.warnings]
             return done(message, url_for(".show", calibration=new.id), notes)
-    return render_template("calibrations/revise.html", calibration=found, form=form)
+    return render_template("calibrations/revise.html", calibration=found, form=form, has_a_sheet=_has_a_sheet(found))
+
+
+def _has_a_sheet(calibration: Calibration) -> bool:
+    """Whether this person can correct it at the bench."""
+    return calibration.status == "draft" and can_be_reopened(current().visit.access, calibration.id)
 
 
 def _other_versions(calibration: Calibration) -> list[str]:

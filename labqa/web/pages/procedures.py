@@ -164,6 +164,7 @@ def release(procedure: str) -> ResponseReturnValue:
         "procedures/release.html",
         procedure=last,
         form=form,
+        objections=current().desk.objections_to_release(last.id),
         figures=views.figures_to_replace(last),
         before=before,
         changes=before and views.comparison_view(before, last),

@@ -58,6 +58,7 @@ def index() -> str:
         orders=[each for each in now.lab.orders.list(status="open") if each.states.get("waiting")],
         sent_back=sorted(sent_back, key=lambda each: not same_person(each.measured_by, me)),
         to_review=[each for each in pending if not each.is_sent_back],
+        to_release=now.desk.procedures_to_release() if now.may("release-procedure") else {},
         due=now.desk.standards_due(DAYS_AHEAD),
         days=DAYS_AHEAD,
         most=ROWS_IN_A_PANEL,

@@ -52,6 +52,7 @@ def edit(order: str) -> ResponseReturnValue:
 
 @blueprint.route("/<id:order>/items/<id:item>", methods=["GET", "POST"])
 @needs("keep-orders")
+@does("order edit by item", Phrase("Correct the receipt"))
 def edit_item(order: str, item: str) -> ResponseReturnValue:
     orders = current().lab.orders
     found = orders.get(order)
