@@ -52,6 +52,8 @@ def tour(demo: "Demo") -> list[str]:
         '  labqa audit impact RING-50 --since 2025-02-10 --shift "4 µm"',
         "  labqa check impact RING-40",
         "  labqa audit verify",
+        "",
+        "To open the lab in your browser, run `labqa serve` in that folder.",
     ]
 
 

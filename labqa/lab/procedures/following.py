@@ -10,6 +10,7 @@ from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from labqa.core import json_text
+from labqa.core.fields import fields_of
 from labqa.core.followed import Answer, Departure, Followed, Inspection
 from labqa.core.job import FOLLOWED, Date, Job
 from labqa.core.procedures.departures import condition_departures, table_departures
@@ -24,6 +25,7 @@ from labqa.core.registry import find_method
 from labqa.core.results import SectionTitle
 from labqa.core.schema import Label, Schema, parse
 from labqa.core.section_rows import rows_by_section
+from labqa.core.unfilled import texts_in
 from labqa.errors import Faults, InField, InputError, LabqaError, located, raise_all, suggestion
 from labqa.files import ReadOptions, parse_readings
 from labqa.lab.calibrations.submission import ProcedureUse, UncheckedJob
@@ -202,8 +204,15 @@ def unknown_names(own: ProcedureKeys, run: RunKeys) -> Iterator[InputError]:
 
 
 def answers_of(fitted: FittedProcedure) -> Iterator[Answer]:
+    """An answer that is one of the method's own facts of the run is left out, because the method prints those."""
+    own = {
+        field.name: fitted.file.job.get(field.name)
+        for field in fields_of(fitted.method.input_model)
+        if field.of_the_run
+    }
+    printed = {text for _, text in texts_in(own)}
     for name, question in fitted.file.own.questions.items():
-        if name in fitted.facts.answers or question.default is not None:
+        if (name in fitted.facts.answers or question.default is not None) and f"answers.{name}" not in printed:
             with suppress(UnansweredError):
                 found = fitted.facts.find(f"answers.{name}")
                 text = f"{found.number:f} {found.unit or ''}".strip() if isinstance(found, Quantity) else str(found)
