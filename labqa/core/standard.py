@@ -191,7 +191,9 @@ class Standard(Schema):
             taken = replace(taken, warnings=(*taken.warnings, *warnings))
             if at is not None and HUMIDITY in (taken.unit, at_unit):
                 at, at_unit = as_humidity_or_ratio(at, at_unit or certified.range_unit, taken.unit)
-            if kind not in (None, "value") and at is not None:
+            if kind == "value" and at is not None:
+                taken = self._moved_to(certified, taken, at, at_unit)
+            elif kind and at is not None:
                 taken, at, at_unit = self._with_its_indication(certified, taken, at, at_unit)
             return as_kind(kind, certified, taken, at, at_unit, difference=difference) if kind else taken
 
@@ -407,6 +409,16 @@ class Standard(Schema):
             yield figure_warnings.not_zeroed(self._title, certified)
         elif zeroed:
             yield from figure_warnings.zeroed_twice(self._title, certified)
+
+    def _moved_to(self, certified: Certified, taken: gum.Input, at: float, unit: str | None) -> gum.Input:
+        """An instrument's single true value holds at its place. At another indication, it moves by the difference."""
+        place = single_places(self.evaluation).get(certified.name)
+        if not (place and self.item.kind == "instrument" and certified.result.kind == "value") or certified.range:
+            return taken
+        if not all(units.compatible(each, taken.unit) for each in (place.unit, unit or place.unit)):
+            return taken
+        move = meant(units.convert(at, unit or place.unit, place.unit)) - meant(place.value)
+        return replace(taken, value=taken.value + units.convert_difference(float(move), place.unit, taken.unit))
 
     def _with_its_indication(
         self, certified: Certified, taken: gum.Input, at: float, unit: str | None

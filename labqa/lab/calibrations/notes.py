@@ -16,6 +16,7 @@ from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.changed_kinds import notes_on_kinds
 from labqa.lab.calibrations.context import LiveContext
 from labqa.lab.calibrations.printed_texts import printed_texts
+from labqa.lab.certificates.records import certificate_numbered
 from labqa.lab.clock import today
 from labqa.lab.orders.agreement import warnings_on_order
 from labqa.lab.people.authority import Authority
@@ -154,6 +155,16 @@ def _notes_on_dcc(session: Session, dcc: bytes, row: CalibrationRow, item: Item)
             identifiers=", ".join(subject.identifiers[:6]),
             item=item.id,
             serial=item.serial,
+            withdraw=_command_to_withdraw(row),
+        )
+    if (own := certificate_numbered(session, row.issuer_number or "")) and own.item_id == row.item_id:
+        yield Caution(
+            "own-certificate",
+            "this lab has issued certificate {number} for {item} itself. Stored as another lab's, it hides the "
+            "standards behind it from later budgets and audits. Run `{withdraw}`, unless another lab uses the same "
+            "number.",
+            number=own.number,
+            item=item.id,
             withdraw=_command_to_withdraw(row),
         )
     if subject.replaces:

@@ -180,3 +180,9 @@ def test_a_formula_is_judged_where_its_limits_are_narrowest(lab, waist, value, v
     add_rings(lab, "G")
     result = {**WAISTED, "range": [-100, 1000], "value": value, "upper": f"0.5 + 0.2*abs(x[V] - {waist})"}
     assert lab.calibrate(external("G", YEARS[0]) | {"results": {"e": result}}).verdict == verdict
+
+
+def test_a_result_in_another_kind_of_unit_does_not_lengthen_the_interval(lab):
+    report = drift(lab, [{"e": single(0.0) | {"unit": unit}} for unit in ("bar", "%", "%", "%")])
+    assert kinds(report) == ["not-comparable"]
+    assert report.result["proposed_interval_months"] == report.result["interval_months"]

@@ -67,3 +67,18 @@ def test_an_error_below_u_warns_where_the_reference_cancels(lab, equation, unit,
     place = "100 bar" if unit == "%" else "75 bar"
     inputs = {"a": {"standard": "A", "at": place, "kind": "value"}, "t": {"standard": "S", "at": place}}
     assert (kind in kinds(model(lab, "X", f"a {sign} t", inputs, {"unit": "bar"}))) == (sign == "-")
+
+
+def test_an_instruments_single_true_value_follows_its_reading(lab):
+    external(lab, "S", {"value": 10.004, "unit": "bar", "U": 0.002, "at": "10 bar"})
+    inputs = {"r": reading(1050, "kPa"), "t": {"standard": "S", "at": "r", "kind": "value"}}
+    inputs["r"]["standard_uncertainty"] = 0.1
+    result = model(lab, "X", "t", inputs, {"unit": "bar"}).evaluation.results["y"]
+    assert (result.value, result.standard_uncertainty) == pytest.approx((10.504, 2**0.5 * 0.001))
+
+
+def test_the_labs_own_certificate_warns_if_it_is_stored_as_another_labs(lab, tmp_path):
+    external(lab, "S", {"value": 10, "unit": "V", "U": 0.001})
+    model(lab, "A", "s + d", {"s": {"standard": "S"}, "d": reading(0.1, "V")}, {"unit": "V"}, SECOND)
+    (tmp_path / "own.xml").write_bytes(lab.certificates.dcc(lab.certificates.list()[0].number))
+    assert "own-certificate" in kinds(lab.calibrate("own.xml", item="A"))

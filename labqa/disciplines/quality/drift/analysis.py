@@ -139,7 +139,17 @@ class ItemDrift:
             for name in dict.fromkeys(each.result for each in histories if not each.is_current)
         ]
         moved = {each.result: each.at is None for each in histories if each.places_differ}
-        return [*outdated, *map(_places_differ, moved, moved.values()), *self.reservations]
+        incomplete = [
+            Caution(
+                "not-comparable",
+                "The trend of '{name}' leaves out {calibrations}, where it is another kind of figure or has another "
+                "kind of unit. So it does not lengthen the interval. Revise those calibrations to state it alike.",
+                name=name,
+                calibrations=", ".join(left_out),
+            )
+            for name, left_out in {each.result: each.left_out for each in histories if each.left_out}.items()
+        ]
+        return [*outdated, *incomplete, *map(_places_differ, moved, moved.values()), *self.reservations]
 
     def _renaming_warnings(self) -> list[Caution]:
         return [
@@ -322,7 +332,7 @@ def _forecasts(
     def drifts(*, may_lengthen: bool) -> list[ResultDrift]:
         found = []
         for pair in pairs:
-            is_sound = may_lengthen and pair[0].is_current and not pair[0].places_differ
+            is_sound = may_lengthen and pair[0].is_current and not (pair[0].places_differ or pair[0].left_out)
             found += _telling_sides(pair, longest if is_sound else present)
         return found
 

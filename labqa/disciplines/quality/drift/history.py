@@ -42,6 +42,8 @@ class ResultHistory:
     `places_differ` that a part of its change comes from the places at which it was measured. `position`
     names a point whose place is only a running number.
 
+    `left_out` are the calibrations that state the result in a form that cannot be compared with the last.
+
     A single error that was found at different places has the observations `as_gain` too, which are scaled to its last
     place. A history that consists of these is `scaled_to` that place.
     """
@@ -59,6 +61,7 @@ class ResultHistory:
     is_deviation: bool = False
     is_current: bool = True
     places_differ: bool = False
+    left_out: Sequence[str] = ()
     as_gain: tuple[PlaceDetails, Sequence[Observation]] | None = None
     scaled_to: PlaceDetails | None = None
 
@@ -120,11 +123,13 @@ def _single_history(
 
 def _history(occasions: Sequence[Occasion], name: str, last: Result, place: Place | None) -> ResultHistory:
     observations, limits, intervened, places_differ = [], None, False, False
+    left_out: list[str] = []
     for occasion in occasions:
         intervened = intervened or occasion.after_intervention
         point = place.among(occasion.evaluation.points) if place else None
         found = point.results[name] if point else None if place else occasion.evaluation.results.get(name)
         if not (found and _is_comparable(found, last, place)):
+            left_out += [occasion.calibration] if found else []
             continue
         value, found_limits = _in_terms_of(found, last)
         if place and point:
@@ -158,6 +163,7 @@ def _history(occasions: Sequence[Occasion], name: str, last: Result, place: Plac
         is_deviation=last.kind != "value",
         is_current=observations[-1].date == occasions[-1].date and not intervened,
         places_differ=places_differ,
+        left_out=left_out,
     )
 
 
