@@ -1,4 +1,4 @@
-"""A sample lab of any size, for benchmarks/records.py.
+"""A sample lab of any size, for benchmarks/records.py and benchmarks/pages.py.
 
 One real calibration and its certificate are copied, through the store's own transactions and ledger, to a tenth as
 many rings as there are calibrations, once a year for ten years. The certificates share one PDF and one DCC.
