@@ -98,7 +98,8 @@ def survive(location: str, rounds: int) -> Counter[str]:
         for number in range(rounds):
             drafts = top_up(lab, calipers)
             acknowledged = sign_until_killed(location, browsers, drafts, chance.random() / 2 if number % 2 else None)
-            counts["SQLite journals left behind"] += Path(f"{location}-journal").exists()
+            if Path(f"{location}-journal").exists():
+                counts["SQLite journals left behind"] += 1
             assert lab.audit.verify().ok
             stored = [each for each in map(lab.calibrations.get, drafts) if each.status == "issued"]
             assert acknowledged
