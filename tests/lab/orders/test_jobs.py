@@ -9,7 +9,6 @@ from labqa import InputError, LabqaError
 from labqa.core.job import Job
 from labqa.core.registry import find_method
 from labqa.files.sources import Folder
-from labqa.lab.calibrations import calibrating
 from labqa.lab.calibrations.submission import UncheckedJob
 from labqa.lab.orders import jobs
 from tests.lab.orders.conftest import CUSTOMER, kinds, receive, states
@@ -134,17 +133,15 @@ def test_a_revision_follows_a_renamed_customer_and_a_renamed_item(desk):
     assert [each.name for each in desk.customers.list()] == ["Sample Factory"]
 
 
-def test_an_order_that_changes_while_a_job_is_read_is_noticed(desk, monkeypatch):
+def test_an_order_that_changes_while_a_job_is_read_is_noticed(desk):
     receive(desk, "A")
-    check = calibrating.checked
 
-    def checked_while_another_desk_works(*arguments):
-        desk.orders.edit("ORD-000001", decision_rule="guarded", reason="Agreed by phone")
-        return check(*arguments)
+    def another_desk_works(done, total):
+        if not done:  # the job has been read, and the write lock is not taken yet
+            desk.orders.edit("ORD-000001", decision_rule="guarded", reason="Agreed by phone")
 
-    monkeypatch.setattr(calibrating, "checked", checked_while_another_desk_works)
     with pytest.raises(LabqaError, match="changed while the job was read"):
-        desk.calibrate(comparison("A", "MASTER"))
+        desk.calibrations.add_all([comparison("A", "MASTER")], progress=another_desk_works)
     assert states(desk) == {"A": "waiting"}
 
 
