@@ -43,7 +43,8 @@ def test_interpolating_values_is_a_guess_until_it_is_stated(bench):
     result, warnings = bench.take(at="30 mm")
     assert (result.stated_value, warnings) == ("29.99997", ["assumed-continuous"])
     assert bench.take({"format": 2}, at="20 mm")[1] == []
-    assert bench.take({"format": 2}, at="30 mm", separate=False)[1] == []
+    # As one curve, the deviations of +0.1, −0.2 and +0.3 µm bend by more than their U explains.
+    assert bench.take({"format": 2}, at="30 mm", separate=False)[1] == ["curved-table"]
     with pytest.raises(InputError, match="separate = false"):
         bench.take({"format": 2}, at="30 mm")
     with pytest.raises(InputError, match="none of them is at 30 mm"):

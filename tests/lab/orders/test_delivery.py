@@ -231,7 +231,8 @@ def test_look_ups_scan_no_table_that_grows_with_the_calibrations(desk):
     engine, asked = desk._access.database.engine, []
 
     def note(connection, cursor, statement, parameters, *_):
-        if statement.startswith("SELECT"):
+        is_the_ledgers_head = "ORDER BY labqa_ledger.id DESC" in statement  # it reads one row
+        if statement.startswith("SELECT") and not is_the_ledgers_head:
             asked.append((statement, parameters))
 
     event.listen(engine, "before_cursor_execute", note)
