@@ -102,3 +102,15 @@ def test_on_a_tablet_a_long_stack_leaves_room_for_every_reading(page_as):
     page.reload()
     last, result = box(page, f"{row}.reading 3").bounding_box(), said(page, row).bounding_box()
     assert last["x"] + last["width"] <= result["x"]
+
+
+def test_the_decimal_sign_leaves_as_left_closed_and_a_reload_returns_to_the_half_typed_box(page_as):
+    page = page_as("technician")
+    page.goto("/bench/items/CP-1")
+    box(page, "decimal").select_option(",")
+    expect(box(page, "as-left:points.outside.1.nominal")).to_have_value("2,5")
+    expect(page.locator("details[data-stage='as-left']")).not_to_have_attribute("open", "")
+    box(page, f"{FIRST}.reading 1").focus()
+    page.keyboard.type("2,")
+    page.reload()
+    expect(box(page, f"{FIRST}.reading 1")).to_be_focused()

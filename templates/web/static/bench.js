@@ -139,7 +139,7 @@ function take(answer, sent) {
       base[name] = sent[name]; // The other text has not been seen here, so the server must treat it as a rival.
     } else {
       box.value = text;
-      if (text) box.closest?.("details")?.setAttribute("open", "");
+      if (text && !box.matches?.(".given")) box.closest?.("details")?.setAttribute("open", "");
       hasOtherBoxes ||= box.type === "hidden" || !(name in base);
     }
     hideVerdicts("[data-verdict]");
@@ -242,7 +242,15 @@ signButton.addEventListener("click", () => {
   changed(box);
 });
 
-if (!form.querySelector("[autofocus]") && !location.hash) {
+// After a reload the cursor returns to its box, because the number in it may be only half typed.
+const cursorKey = `cursor ${form.dataset.storage}`;
+const wasReloaded = performance.getEntriesByType("navigation")[0]?.type === "reload";
+const lastBox = wasReloaded && boxes.get(sessionStorage[cursorKey]);
+form.addEventListener("focusin", ({ target }) => sessionStorage[cursorKey] = target.name ?? "");
+
+if (lastBox?.checkVisibility?.()) {
+  go(lastBox);
+} else if (!form.querySelector("[autofocus]") && !location.hash) {
   const next = [...form.querySelectorAll("[data-next]")].find((box) => !box.value && box.checkVisibility?.() !== false);
   next?.focus({ preventScroll: document.querySelector(".notice") !== null });
 }

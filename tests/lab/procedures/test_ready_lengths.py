@@ -172,6 +172,14 @@ def test_a_micrometer_takes_a_plain_table_and_says_what_was_not_measured(lab):
     assert "has not been checked against the standard itself" in text
 
 
+@pytest.mark.parametrize("using", [{}, {"flats": "GBS-47"}])
+def test_a_micrometer_claims_no_traceability_for_its_faces_without_a_flat(lab, using):
+    release(lab, "micrometer", blocks="GBS-47")
+    add_tool(lab, "mm", 0, 25, "0.001")
+    found = follow(lab, "micrometer", TOOLS / "micrometer.csv", using=using)
+    assert ("no traceability is claimed for flatness" in printed(lab, found)) == (not using)
+
+
 def add_ring(lab, item, **more):
     limits = {"limit_lower": "29.998", "limit_upper": "30.002"}
     lab.items.add(id=item, kind="gauge", name="Sample ring", unit="mm", interval_months=24, **limits | more)
