@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from sqlalchemy import text
 
-from labqa import budgets
+from labqa import budgets, quality
 from labqa.resources import bundled
 from labqa.store.database import Database
 
@@ -74,7 +74,23 @@ def fill_every_table(lab):
     lab.calibrations.withdraw(late.id, reason="Sample")
     budget = {"model": ["y = 2*x"], "results": ["y"], "inputs": {"x": {"readings": [1.0, 1.1, 1.2]}}}
     lab.reports.save(budgets.evaluate(budget, lab=lab, store="DOUBLE"))
+    _follow_a_procedure_and_check(lab)
     return lab
+
+
+def _follow_a_procedure_and_check(lab):
+    add_rings(lab, "CHECKED", unit="mm", limit_lower="24.99", limit_upper="25.01")
+    lab.procedures.add("plain-gauge", "P-1", using={"master": "MASTER"})
+    lab.procedures.release("P-1")
+    run = {"environment": {"temperature": "20.0 °C"}, "points": {"master [µm]": [0, 0], "reading [µm]": [0.1, 0.2]}}
+    lab.calibrate({"procedure": "P-1", "item": "CHECKED", "date": "2026-05-04", **run})
+    own = lab.calibrate(comparison("CHECKED", "MASTER", "2026-05-05"))
+    others = {"lab": ["Sample Lab B"], "value [mm]": [25.01], "u [mm]": [0.001]}
+    report = quality.comparison(others, calibration=own.id, assigned=25.01, assigned_uncertainty=0.001, lab=lab)
+    lab.comparisons.record_action(lab.reports.save(report), "Sample action")
+    lab.checks.plan("CHECKED", unit="mm", nominal=25, tolerance=0.002)
+    lab.checks.add("CHECKED", 25.1, date=day("2026-06-01"))
+    lab.checks.withdraw("CHK-000001", reason="Typo")
 
 
 @contextmanager

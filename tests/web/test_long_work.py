@@ -54,9 +54,9 @@ def test_work_can_be_left_and_belongs_to_whoever_started_it(client_as, go_on):
     assert "Sample task" not in other.page("/tasks").text
     let_finish(go_on)
     listed = client.page("/tasks")
-    assert listed.texts("//header/a") == ["Tasks: 1"]
+    assert listed.texts("//header/a[contains(@href, 'tasks')]") == ["Tasks: 1"]
     assert client.page(listed.links["Sample task"]).text == "The answer is 42."
-    assert client.page("/tasks").texts("//header/a") == []
+    assert client.page("/tasks").texts("//header/a[contains(@href, 'tasks')]") == []
 
 
 @pytest.mark.parametrize(("ending", "said"), [("refused", "The sample is refused."), ("stopped", "You stopped")])

@@ -13,6 +13,7 @@ from labqa.lab.register.service import Service, service_on
 from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.timeline import Timeline, timeline_of
 from labqa.store.queries import CalibrationState
+from labqa.store.tables import EventRow
 from labqa.text import Command, Option, Phrase, Text
 from labqa.text.caution import Caution
 
@@ -83,33 +84,24 @@ def objections_to_service(timeline: Timeline, day: datetime.date) -> list[Object
 
 
 def _objections_of(service: Service, item_id: int, label: str, day: datetime.date) -> list[Objection]:
-    return [
-        Objection(
-            rule,
-            item_id,
-            Caution(rule, wording.english, item=label, day=day, since=event.date, reason=event.reason),
-            Phrase(
-                "Use another item. If it is back in service, record that with `{event}`.",
-                event=Command("item event", label, undoing),
-            ),
-            event.entry,
+    def facts(event: EventRow) -> dict[str, Text]:
+        return {"item": label, "day": day, "since": event.date, "reason": event.reason}
+
+    def objection(warning: Caution, event: EventRow, undoing: str) -> Objection:
+        cure = Phrase(
+            "Use another item. If it is back in service, record that with `{event}`.",
+            event=Command("item event", label, undoing),
         )
-        for rule, wording, event, undoing in (
-            (
-                "retired",
-                Phrase("{item} was retired on {day} (since {since}: {reason})"),
-                service.retirement,
-                "reinstatement",
-            ),
-            (
-                "quarantined",
-                Phrase("{item} was quarantined on {day} (since {since}: {reason})"),
-                service.quarantine,
-                "release",
-            ),
-        )
-        if event
-    ]
+        return Objection(warning.kind, item_id, warning, cure, event.entry)
+
+    found = []
+    if event := service.retirement:
+        warning = Caution("retired", "{item} was retired on {day} (since {since}: {reason})", **facts(event))
+        found.append(objection(warning, event, "reinstatement"))
+    if event := service.quarantine:
+        warning = Caution("quarantined", "{item} was quarantined on {day} (since {since}: {reason})", **facts(event))
+        found.append(objection(warning, event, "release"))
+    return found
 
 
 def standing_on(session: Session, item_id: int, label: str, day: datetime.date) -> Standing:
