@@ -178,7 +178,7 @@ def untranslated():
     return untranslated
 
 
-@pytest.fixture(scope="package")
+@pytest.fixture(scope="module")  # Playwright keeps an event loop running, which other tests must not meet
 def chromium():
     program = shutil.which(os.environ.get("LABQA_CHROMIUM") or "chromium")
     if not program:
