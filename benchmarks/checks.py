@@ -27,10 +27,10 @@ def chart_with_report(path: Path) -> bytes:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder:
-        small, large = (
-            best_of(partial(chart_with_report, write_values(Path(folder), size)), 5, time.process_time)
-            for size in SIZES
-        )
+        charts = [partial(chart_with_report, write_values(Path(folder), size)) for size in SIZES]
+        # In turn, so that a slow spell of the machine does not fall on one size alone.
+        rounds = [[best_of(chart, 2, time.process_time) for chart in charts] for _ in range(4)]
+    small, large = map(min, zip(*rounds, strict=True))
     report(
         "A control chart with its report, in processor time",
         [("10,000 values", f"{small:.2f} s"), ("100,000 values", f"{large:.2f} s, {large / small:.1f} times as long")],

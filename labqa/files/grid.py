@@ -72,7 +72,7 @@ def collect(numbered: Iterable[tuple[int, list[str]]], name: str) -> list[Row]:
             while not cells[-1]:
                 cells.pop()
             size.add(len(cells))
-            rows.append(Row(number, cells, width))
+            rows.append(Row(number, tuple(cells), width))  # unlike a list, it leaves the garbage collector no work
     return rows
 
 

@@ -54,7 +54,8 @@ def checks_in(table: Readings, unit: str | None = None, readings: int | None = N
         unit = unit or column.unit
         groups = table.find("group", "subgroup", "Gruppe")
         values = _digits(column, unit)
-        checks = [_check(rows, [values[row] for row in rows]) for rows in _groups(column, groups, readings)]
+        # The garbage collector stops visiting a tuple of numbers. It would go through each list again and again.
+        checks = [_check(rows, tuple(values[row] for row in rows)) for rows in _groups(column, groups, readings)]
         warnings += _unread_groups(table) if not (groups or readings) else ()
     _refuse_other_units(table, unit)
     for check in checks:
