@@ -12,6 +12,7 @@ from labqa.documents.blocks import (
     Tree,
     VerdictBanner,
 )
+from labqa.documents.drawings import Drawing
 from labqa.documents.plots import Band, Bars, Histogram, Line, Plot, Points, Region, Rule
 from labqa.text.parts import Number, Phrase, Text
 
@@ -21,6 +22,7 @@ __all__ = [
     "Block",
     "Column",
     "Document",
+    "Drawing",
     "Equations",
     "Fields",
     "Heading",

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from labqa.documents.drawings import Drawing
 from labqa.documents.plots import Bars, Plot
 from labqa.text.parts import Text
 
@@ -75,7 +76,7 @@ class Tree:
     branches: Sequence["Tree"] = ()
 
 
-Block = Heading | Paragraph | VerdictBanner | Fields | Table | Tree | Equations | Plot | Bars
+Block = Heading | Paragraph | VerdictBanner | Fields | Table | Tree | Equations | Plot | Bars | Drawing
 """Any part of a document's body."""
 
 

@@ -13,6 +13,7 @@ from labqa.documents import (
     Bars,
     Block,
     Column,
+    Drawing,
     Equations,
     Fields,
     Heading,
@@ -26,6 +27,7 @@ from labqa.documents import (
     Tree,
     VerdictBanner,
 )
+from labqa.documents.drawings import Callout, Contour
 from labqa.lab.audit.views import trace_view
 from labqa.lab.calibrations.views import calibration_view
 from labqa.render.html import HtmlWriter, certificate_html
@@ -57,6 +59,7 @@ def every_block(text):
         Equations([Phrase("*x* = {value}", value=text)]),
         Plot(text, text, [Points([1], [1], text, names=[text])], text),
         Bars([text], [(text, [1.0])], text, text),
+        Drawing([Contour([(0, 0), (1, 1)], label=text), Callout((0, 0), text)], text),
     ]
 
 
@@ -148,7 +151,7 @@ def test_every_document_of_the_demo(demo_documents, language):
     for document in demo_documents.reports:
         tree = lxml.html.fromstring(writer.blocks(document.blocks))
         kinds = [type(block) for block in document.blocks]
-        assert len(tree.findall("figure/svg")) == kinds.count(Plot) + kinds.count(Bars)
+        assert len(tree.findall("figure/svg")) == sum(map(kinds.count, (Plot, Bars, Drawing)))
         cells = [len(each.rows) * len(each.columns) for each in document.blocks if isinstance(each, Table)]
         assert [len(table.findall(".//td")) for table in tree.iter("table")] == cells
         assert tree.xpath("//script | //style | //@style | //path[contains(@d, 'n')]") == []

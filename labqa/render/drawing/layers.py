@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 
 from labqa.documents import Band, Histogram, Line, Points, Region, Rule
+from labqa.documents.plots import Role
 from labqa.render.drawing.axes import Axis
 from labqa.render.drawing.pen import WHITE, XY, Pen, Stroke, paler
 from labqa.render.template_files import Colours
@@ -66,14 +67,15 @@ class Ink:
     hollow: bool
 
 
+def role_colour(role: Role, colours: Colours) -> str:
+    return (colours.accent, colours.second, colours.third, colours.bad, paler(colours.muted, 0.65))[_ROLES.index(role)]
+
+
 def inks(layers: Sequence[Layer], colours: Colours) -> list[Ink]:
     """How each layer is drawn. Its role gives the colour, and each new label in a role another dash, marker and shade.
 
     A layer without a label looks like the last labelled one of its role.
     """
-    palette = dict(
-        zip(_ROLES, (colours.accent, colours.second, colours.third, colours.bad, colours.muted), strict=True)
-    )
     labels: dict[tuple[str, str], list[object]] = {}
     found = []
     for layer in layers:
@@ -83,7 +85,7 @@ def inks(layers: Sequence[Layer], colours: Colours) -> list[Ink]:
             seen.append(layer.label)
         variant = seen.index(layer.label) if layer.label else max(0, len(seen) - 1)
         rank, faint = _ROLES.index(layer.role), layer.role == "faint"
-        colour = paler(palette[layer.role], 0.65) if faint else palette[layer.role]
+        colour = role_colour(layer.role, colours)
         dash = _DASHES[((0 if faint else rank) + 4 * variant) % len(_DASHES)]
         stroke = Stroke(colour, 0.6 if faint else 0.9 if layer.role == "limit" else 1.1, dash)
         shade = _SHADES[variant % len(_SHADES)] * (1.6 if layer.role == "second" else 1.0)

@@ -6,7 +6,19 @@ from typing import assert_never
 
 from markupsafe import Markup
 
-from labqa.documents import Bars, Block, Equations, Fields, Heading, Paragraph, Plot, Table, Tree, VerdictBanner
+from labqa.documents import (
+    Bars,
+    Block,
+    Drawing,
+    Equations,
+    Fields,
+    Heading,
+    Paragraph,
+    Plot,
+    Table,
+    Tree,
+    VerdictBanner,
+)
 from labqa.render.columns import explains_symbols
 from labqa.render.html.tables import table_html
 from labqa.render.html.text import Links, TextWriter, no_links
@@ -48,7 +60,7 @@ class HtmlWriter(TextWriter):
                 return table_html(self, block)
             case Tree():
                 return Markup('<ul class="tree">{}</ul>').format(self._branch(block))
-            case Plot() | Bars():
+            case Plot() | Bars() | Drawing():
                 return self._figure(block)
         assert_never(block)
 
@@ -62,9 +74,10 @@ class HtmlWriter(TextWriter):
         below = Markup("<ul>{}</ul>").format(Markup().join(map(self._branch, tree.branches))) if tree.branches else ""
         return Markup("<li><span>{}</span>{}</li>").format(self.text(tree.text), below)
 
-    def _figure(self, block: Plot | Bars) -> Markup:
+    def _figure(self, block: Plot | Bars | Drawing) -> Markup:
         # Most pages have no plot, and need not load the fonts that its text is measured in.
         from labqa.render.drawing.bars import bars_strips
+        from labqa.render.drawing.drawings import drawing_strips
         from labqa.render.drawing.plots import plot_strips
         from labqa.render.html.svg import screen_typesetter, svg_of
 
@@ -72,6 +85,9 @@ class HtmlWriter(TextWriter):
         if isinstance(block, Plot):
             strips = plot_strips(setter, replace(block, caption=None))
             description = Phrase("Plot of {y} against {x}", y=block.y_label, x=block.x_label)
+        elif isinstance(block, Drawing):
+            strips = drawing_strips(setter, replace(block, caption=None))
+            description = Phrase("Drawing")
         else:
             strips = bars_strips(setter, replace(block, caption=None))
             description = Phrase("Bar chart of {quantity}", quantity=block.axis_label)

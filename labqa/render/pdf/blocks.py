@@ -3,9 +3,23 @@
 from collections.abc import Iterable
 from typing import assert_never
 
-from labqa.documents import Bars, Block, Equations, Fields, Heading, Paragraph, Plot, Table, Text, Tree, VerdictBanner
+from labqa.documents import (
+    Bars,
+    Block,
+    Drawing,
+    Equations,
+    Fields,
+    Heading,
+    Paragraph,
+    Plot,
+    Table,
+    Text,
+    Tree,
+    VerdictBanner,
+)
 from labqa.render.columns import explains_symbols
 from labqa.render.drawing.bars import bars_strips
+from labqa.render.drawing.drawings import drawing_strips
 from labqa.render.drawing.pen import Pen, paler
 from labqa.render.drawing.plots import plot_strips
 from labqa.render.drawing.strips import Backdrop, Cell, Strip, height_of, kept, row, spaced
@@ -43,7 +57,7 @@ def strips_of(setter: Typesetter, blocks: Iterable[Block]) -> list[Strip]:
 def _belong_together(first: Block | None, second: Block) -> bool:
     if isinstance(first, VerdictBanner):
         return isinstance(second, VerdictBanner | Fields)
-    return isinstance(first, Table | Plot) and isinstance(second, Paragraph) and second.tone == "note"
+    return isinstance(first, Table | Plot | Drawing) and isinstance(second, Paragraph) and second.tone == "note"
 
 
 def text_strips(
@@ -77,6 +91,8 @@ def _block(setter: Typesetter, block: Block) -> list[Strip]:
             return plot_strips(setter, block)
         case Bars():
             return bars_strips(setter, block)
+        case Drawing():
+            return drawing_strips(setter, block)
     assert_never(block)
 
 
