@@ -1,7 +1,7 @@
 """Technical drawings as data. The renderer chooses the scale, and places each text where it covers least.
 
-A `Place` is in the drawing's own unit, such as mm, with y upwards. Angles are in degrees, anticlockwise from the x axis.
-Distances that keep a text or a line clear of the part are in points, so that they do not change with the scale.
+A `Place` is in the drawing's own unit, such as mm, with y upwards. Angles are in degrees, anticlockwise from the x
+axis. Distances that keep a text or a line clear of the part are in points, so that they do not change with the scale.
 """
 
 from collections.abc import Sequence
@@ -80,9 +80,9 @@ class Arrow:
 class DimensionLine:
     """The distance between two places, with extension lines, arrows and a `text`.
 
-    `along` is "x" or "y" for the distance along that axis. The line is then `offset` points above or to the right of the
-    outer place, and below or to the left if `offset` is negative. With "direct", it is parallel to the two places, and
-    `offset` points to the left of the way from `start` to `end`.
+    `along` is "x" or "y" for the distance along that axis. The line is then `offset` points above or to the right of
+    the outer place, and below or to the left if `offset` is negative. With "direct", it is parallel to the two places,
+    and `offset` points to the left of the way from `start` to `end`.
     """
 
     start: Place

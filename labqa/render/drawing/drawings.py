@@ -17,7 +17,7 @@ from labqa.documents.drawings import (
     Place,
     Shape,
 )
-from labqa.render.drawing.geometry import Box, moved
+from labqa.render.drawing.geometry import Rectangle, moved
 from labqa.render.drawing.layers import role_colour
 from labqa.render.drawing.legend import legend_strips
 from labqa.render.drawing.pen import Pen
@@ -49,7 +49,7 @@ def drawing_strips(setter: Typesetter, drawing: Drawing) -> list[Strip]:
 
 def _fitted(setter: Typesetter, shapes: Sequence[Shape], width: float, height: float) -> Sketch:
     """Texts and dimension lines keep their size, so the scale is reduced until they fit around the part."""
-    part = Box.around(place for shape in shapes for place in _places(shape))
+    part = Rectangle.around(place for shape in shapes for place in _places(shape))
     sides = [(length, room) for length, room in ((part.width, width), (part.height, height)) if length > 1e-200]
     scale = min((room / length for length, room in sides), default=1.0)
     least = scale / 4

@@ -8,14 +8,14 @@ from typing import NamedTuple
 from labqa.render.drawing.pen import XY
 
 
-class Box(NamedTuple):
+class Rectangle(NamedTuple):
     left: float
     bottom: float
     right: float
     top: float
 
     @classmethod
-    def around(cls, places: Iterable[XY]) -> "Box":
+    def around(cls, places: Iterable[XY]) -> "Rectangle":
         xs, ys = zip(*places, strict=True)
         return cls(min(xs), min(ys), max(xs), max(ys))
 
@@ -27,7 +27,7 @@ class Box(NamedTuple):
     def height(self) -> float:
         return self.top - self.bottom
 
-    def shared_area(self, other: "Box") -> float:
+    def shared_area(self, other: "Rectangle") -> float:
         across = min(self.right, other.right) - max(self.left, other.left)
         up = min(self.top, other.top) - max(self.bottom, other.bottom)
         return max(0.0, across) * max(0.0, up)

@@ -21,7 +21,7 @@ from labqa.documents.drawings import (
     Place,
     Shape,
 )
-from labqa.render.drawing.geometry import Box, arc, bearing, between, hatching, moved
+from labqa.render.drawing.geometry import Rectangle, arc, bearing, between, hatching, moved
 from labqa.render.drawing.layers import role_colour
 from labqa.render.drawing.pen import WHITE, XY, Pen, Stroke, paler
 from labqa.render.drawing.strips import LEADING
@@ -39,7 +39,7 @@ _LEADER_FROM = 10.0
 _TURNS = (0, 30, -30, 60, -60, 90, -90, 135, -135, 180)
 
 
-class Trace(NamedTuple):
+class Polyline(NamedTuple):
     """A line, or an area if it has a `fill`."""
 
     places: Sequence[XY]
@@ -57,7 +57,7 @@ class Spot(NamedTuple):
 
 class Lettering(NamedTuple):
     lines: Sequence[TextLine]
-    box: Box
+    box: Rectangle
     colour: str
 
 
@@ -68,7 +68,7 @@ class Sketch:
     setter: Typesetter
     scale: float
     origin: Place = (0.0, 0.0)
-    traces: list[Trace] = field(default_factory=list)
+    polylines: list[Polyline] = field(default_factory=list)
     letterings: list[Lettering] = field(default_factory=list)
     _waiting: list[tuple[Text, str, list[Spot]]] = field(default_factory=list)
 
@@ -111,17 +111,17 @@ class Sketch:
     def contour(self, places: Sequence[XY], colour: str, line: LineKind, fill: Fill = "none") -> None:
         stroke = None if line == "none" else Stroke(colour, *_LINES[line])
         if fill == "hatched" and places:
-            self.traces.append(Trace(places, None, WHITE))
-            self.traces += (Trace(ends, Stroke(paler(colour, 0.55), 0.3)) for ends in hatching(places, 5.5))
-            self.traces.append(Trace([*places, places[0]], stroke))
+            self.polylines.append(Polyline(places, None, WHITE))
+            self.polylines += (Polyline(ends, Stroke(paler(colour, 0.55), 0.3)) for ends in hatching(places, 5.5))
+            self.polylines.append(Polyline([*places, places[0]], stroke))
         else:
-            self.traces.append(
-                Trace(places, stroke, {"white": WHITE, "tint": paler(colour, 0.18), "solid": colour}.get(fill))
+            self.polylines.append(
+                Polyline(places, stroke, {"white": WHITE, "tint": paler(colour, 0.18), "solid": colour}.get(fill))
             )
 
     def letter(self) -> None:
         """Put each text on the first of its spots that covers least of the lines and of the texts before it."""
-        edges = [edge for trace in self.traces if trace.stroke for edge in pairwise(trace.places)]
+        edges = [edge for polyline in self.polylines if polyline.stroke for edge in pairwise(polyline.places)]
         for text, colour, spots in self._waiting:
             lines = self.setter.shortened(text, self.size, 0.4 * self.setter.width, most=3)
             width, height = max(line.width for line in lines), len(lines) * self.size * LEADING
@@ -142,18 +142,20 @@ class Sketch:
                 edges.append(leader)
         self._waiting.clear()
 
-    def bounds(self) -> Box:
+    def bounds(self) -> Rectangle:
         corners = (corner for each in self.letterings for corner in (each.box[:2], each.box[2:]))
-        return Box.around([*(place for trace in self.traces for place in trace.places), *corners] or [(0.0, 0.0)])
+        return Rectangle.around(
+            [*(place for polyline in self.polylines for place in polyline.places), *corners] or [(0.0, 0.0)]
+        )
 
     def draw(self, pen: Pen, right: float, up: float) -> None:
         """Draw everything, moved by these distances."""
-        for trace in self.traces:
-            places = [(x + right, y + up) for x, y in trace.places]
-            if trace.fill:
-                pen.polygons([places], trace.fill, trace.stroke)
-            elif trace.stroke:
-                pen.paths([places], trace.stroke)
+        for polyline in self.polylines:
+            places = [(x + right, y + up) for x, y in polyline.places]
+            if polyline.fill:
+                pen.polygons([places], polyline.fill, polyline.stroke)
+            elif polyline.stroke:
+                pen.paths([places], polyline.stroke)
         for lines, box, colour in self.letterings:
             for number, line in enumerate(lines):
                 baseline = box.top + up - self.size * (number * LEADING + LEADING / 2 + 0.33)
@@ -169,7 +171,7 @@ class Sketch:
         self._waiting.append((text, colour or self.setter.colours.text, spots))
 
     def _pointing(self, places: Sequence[XY], colour: str, line: LineKind, heads: int) -> None:
-        """A line with a head at its end, or with 2 `heads` at both. Two that have no room point inwards from outside."""
+        """A line with a head at its end, or with 2 `heads` at both. Two heads that have no room stand outside."""
         self.contour(places, colour, line)
         outside = heads == 2 and sum(math.dist(*edge) for edge in pairwise(places)) < 2.5 * _HEAD
         last = bearing(places[-2], places[-1])
@@ -222,11 +224,11 @@ def _along(start: XY, end: XY, side: float) -> list[Spot]:
     return beside + beyond + farther
 
 
-def _box_at(spot: Spot, width: float, height: float) -> Box:
+def _box_at(spot: Spot, width: float, height: float) -> Rectangle:
     """The box that touches the spot from its direction, and lies wholly beyond it."""
     x, y = moved(spot.place, spot.direction, spot.distance)
     if spot.distance:
         across, up = moved((0.0, 0.0), spot.direction, 1.0)
         x += width / 2 * max(-1.0, min(1.0, 8 * across))
         y += height / 2 * max(-1.0, min(1.0, 3 * up))
-    return Box(x - width / 2, y - height / 2, x + width / 2, y + height / 2)
+    return Rectangle(x - width / 2, y - height / 2, x + width / 2, y + height / 2)
