@@ -41,7 +41,9 @@ def _run(run: Invocation, calculation: Calculation[Any, Any], given: Mapping[str
     with run.progress(calculation.doing) as progress:
         workspace = LiveWorkspace(run, options=run.read_options, progress=progress, lab_requested=run.save)
         report = report_of(calculation, given, workspace)
-    run.check_save(has_record=bool(report.subject))
+    if report.stands_alone and given.get("save"):  # the calculation's own field has taken the option's place
+        run.save = True
+    run.check_save(has_record=bool(report.subject) or report.stands_alone)
     if calculation.rows:
         run.export(calculation.rows(report.result))
 

@@ -25,9 +25,8 @@ def show(
     if pdf:
         write_file(pdf, run.lab.reports.pdf(saved.id))
     about = {name: value for name, value in output.fields_of(saved).items() if name not in ("id", "result", "text")}
-    heading = (
-        f"{saved.id}: {saved.calculation} on {saved.record}, saved {output.shown(saved.saved_at)} by {saved.saved_by}"
-    )
+    subject = f"{saved.calculation} on {saved.record}" if saved.record else saved.calculation
+    heading = f"{saved.id}: {subject}, saved {output.shown(saved.saved_at)} by {saved.saved_by}"
     written = [f"Wrote {pdf}."] if pdf else []
     run.answer({**saved.result, "report": saved.id, "saved": about}, heading, "", saved.text, *written)
     run.warn(saved.result["warnings"])

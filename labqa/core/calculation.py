@@ -202,7 +202,8 @@ class Outcome(Generic[FindingsT]):
 
     `result` is what JSON shows. `findings` is anything else that `describe` needs. `inputs` is all that it takes to run
     the calculation again, by default the request. Each of the `warnings` should be a `Caution`, so that it can be
-    translated. `subject` is the stored record that it ran on: only a run that has one can be saved.
+    translated. `subject` is the stored record that it ran on. A run without one can be saved only if it
+    `stands_alone`: it is about no record by its nature, as a rating of design concepts is.
     `own_score` is the lab's score in a comparison, which saving enters among its participations.
     """
 
@@ -212,6 +213,7 @@ class Outcome(Generic[FindingsT]):
     warnings: Sequence[str] = ()
     subject: Subject | None = None
     own_score: OwnScore | None = None
+    stands_alone: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -225,7 +227,8 @@ class Calculation(Generic[RequestT, FindingsT]):
     A warning that `describe` leaves out is added to the PDF.
 
     With `reads_tables` it also takes the options that settle how a spreadsheet is read. `rows` picks from the result
-    the list that can be written as CSV or as a workbook. `can_save` is false if it never runs on a stored record.
+    the list that can be written as CSV or as a workbook. Without `can_save` it has no `--save`, unless it has a
+    field `save` of its own; a run that stands alone is then saved whenever that is set.
     `doing` is what a progress bar says, and `title` names it in the browser in a few words.
     """
 

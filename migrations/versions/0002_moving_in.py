@@ -20,6 +20,7 @@ def upgrade() -> None:
     _what_a_lab_brings_along()
     _orders()
     _four_roles()
+    _reports_on_no_record()
     _logins()
     _procedures()
     _the_procedure_of_an_item()
@@ -190,26 +191,36 @@ def _intermediate_checks() -> None:
     )
 
 
-def _four_roles() -> None:
-    two, four = "('technician', 'approver')", "('viewer', 'technician', 'approver', 'manager')"
+def _replace_check(table: str, name: str, old: str, new: str) -> None:
+    """Give the check constraint `name` the condition `new` in place of `old`."""
     connection = op.get_bind()
     if connection.dialect.name != "sqlite":
-        op.execute("ALTER TABLE labqa_people DROP CONSTRAINT labqa_people_role_ck")
-        op.execute(f"ALTER TABLE labqa_people ADD CONSTRAINT labqa_people_role_ck CHECK (role IN {four})")
+        op.execute(f"ALTER TABLE {table} DROP CONSTRAINT {table}_{name}_ck")
+        op.execute(f"ALTER TABLE {table} ADD CONSTRAINT {table}_{name}_ck CHECK ({new})")
         return
     # SQLite cannot alter a constraint, so the table is made again from its own statements, with its rows and triggers.
     # It is not renamed, because that would fail on, or rewrite, the views that a lab has made over it.
-    stored = "SELECT sql FROM sqlite_master WHERE tbl_name = 'labqa_people' AND sql NOT NULL ORDER BY type <> 'table'"
-    table, *triggers_and_indexes = connection.exec_driver_sql(stored).scalars().all()
+    stored = f"SELECT sql FROM sqlite_master WHERE tbl_name = '{table}' AND sql NOT NULL ORDER BY type <> 'table'"
+    definition, *triggers_and_indexes = connection.exec_driver_sql(stored).scalars().all()
     for statement in (
-        "CREATE TABLE labqa_people_before AS SELECT * FROM labqa_people",
-        "DROP TABLE labqa_people",
-        table.replace(two, four),
-        "INSERT INTO labqa_people SELECT * FROM labqa_people_before",
-        "DROP TABLE labqa_people_before",
+        f"CREATE TABLE {table}_before AS SELECT * FROM {table}",
+        f"DROP TABLE {table}",
+        definition.replace(old, new),
+        f"INSERT INTO {table} SELECT * FROM {table}_before",
+        f"DROP TABLE {table}_before",
         *triggers_and_indexes,
     ):
         connection.exec_driver_sql(statement)
+
+
+def _four_roles() -> None:
+    two, four = "role IN ('technician', 'approver')", "role IN ('viewer', 'technician', 'approver', 'manager')"
+    _replace_check("labqa_people", "role", two, four)
+
+
+def _reports_on_no_record() -> None:
+    exactly_one = "(item_version_id IS NULL) <> (definition_id IS NULL)"
+    _replace_check("labqa_reports", "one_subject", exactly_one, "item_version_id IS NULL OR definition_id IS NULL")
 
 
 def _logins() -> None:

@@ -88,6 +88,14 @@ class TestOnTheDemo:
         assert client.page("/reports?record=RING-50W").texts("//tbody/tr/td[1]")[0] == stored.id
 
 
+def test_a_report_that_is_about_no_record_is_saved(client_as, lab):
+    client = client_as("technician")
+    page = client.submit("/calculate/torque/series", {"min_torque": "400", "max_torque": "500"})
+    saved = client.submit(page, button="Save the report")
+    assert ([each.calculation for each in lab.reports.list()], lab.items.list()) == (["torque series"], [])
+    assert "None" not in saved.text + client.page("/reports").text
+
+
 def test_a_report_is_not_saved_once_its_item_has_changed(client_as, lab):
     lab.items.add(id="PLUG", kind="gauge", name="Sample plug", designation="M24x3-6H", gauge="go-plug")
     client = client_as("technician")

@@ -25,7 +25,8 @@ class Report:
 
     `calculation` is its name. `result` is what `--json` prints beside the `warnings`, and `inputs` records what the
     result was calculated from. `describe()` gives the report as a document. `subject` is the stored record that it
-    ran on, if any. `own_score` is the lab's own score, if it is a comparison.
+    ran on, if any. `own_score` is the lab's own score, if it is a comparison. A report that `stands_alone` can be saved
+    without a subject.
     """
 
     calculation: str
@@ -35,6 +36,7 @@ class Report:
     warnings: Sequence[str] = ()
     subject: Subject | None = None
     own_score: OwnScore | None = None
+    stands_alone: bool = False
 
     def pdf(self, *, lab: HasSettings | None = None, language: str | None = None) -> bytes:
         """The report as a PDF, with the letterhead and house style of `lab`. `language` is a code such as "de"."""

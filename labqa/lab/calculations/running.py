@@ -33,6 +33,7 @@ def report_of(calculation: Calculation[Any, Any], given: Mapping[str, Any], work
         warnings=outcome.warnings,
         subject=outcome.subject,
         own_score=outcome.own_score,
+        stands_alone=outcome.stands_alone,
     )
 
 

@@ -1,4 +1,4 @@
-"""Saved reports of calculations, each linked to the item, budget or chain that it was calculated for."""
+"""Saved reports of calculations, each linked to the item, budget or chain that it was calculated for, if any."""
 
 import datetime
 import json
@@ -27,12 +27,15 @@ _SAVED = "report saved"
 
 @dataclass(frozen=True)
 class SavedReport:
-    """`record` is the item, budget or chain that the report is about, and `text` is what the terminal showed."""
+    """`record` is the item, budget or chain that the report is about, and `text` is what the terminal showed.
+
+    A report that is about no record has an empty `record` and no `version`.
+    """
 
     id: str
     calculation: str
     record: str
-    version: int
+    version: int | None
     saved_at: datetime.datetime
     saved_by: str
     inputs: dict[str, Any]
@@ -63,7 +66,7 @@ class SavedReports(UseCases):
         from labqa.render.terminal import as_text
 
         subject = report.subject
-        if subject is None:
+        if subject is None and not report.stands_alone:
             raise LabqaError(
                 "only a report on a stored record can be saved.",
                 "Run the calculation on an item, budget or chain by its ID.",
@@ -72,12 +75,13 @@ class SavedReports(UseCases):
         with self._access.write("save-calculation") as transaction:
             label = REPORT.label(transaction.next_id(ReportRow))
             with transaction.entry(_SAVED, label) as entry:
-                if subject.kind == "item":
+                link: dict[str, int] = {}
+                if subject and subject.kind == "item":
                     item = find_item(transaction.session, subject.id)
                     if started:
                         _require_unchanged(transaction.session, item, started)
                     entry.item_id, link = item.item_id, {"item_version_id": item.id}
-                else:
+                elif subject:
                     definition = find_definition(transaction.session, subject.kind, subject.id, subject.version)
                     link = {"definition_id": definition.id}
                 key = entry.add(
@@ -164,7 +168,7 @@ def _saved(session: Session, *conditions: ColumnElement[bool], last: int | None 
         SavedReport(
             id=REPORT.label(row.id),
             calculation=row.calculation,
-            record=record,
+            record=record or "",
             version=version,
             saved_at=datetime.datetime.fromisoformat(saved_at),
             saved_by=saved_by,

@@ -25,7 +25,7 @@ class ReportRow(Recorded):
     """`inputs`, `result` and `libraries` are JSON; `text` is what the terminal showed."""
 
     __tablename__ = "labqa_reports"
-    __table_args__ = (CheckConstraint("(item_version_id IS NULL) <> (definition_id IS NULL)", name="one_subject"),)
+    __table_args__ = (CheckConstraint("item_version_id IS NULL OR definition_id IS NULL", name="one_subject"),)
 
     calculation: Mapped[str]
     item_version_id: Mapped[int | None] = foreign_key("item_versions")

@@ -39,7 +39,7 @@ _PLAN_FIELDS = set(SeriesPlan.model_fields)
 
 class SizeRangeRequest(SeriesPlan):
     save: Annotated[
-        bool, described("Enter in the register", "Enter the sizes in the register: all of them, or none.")
+        bool, described("Enter in the register", "Enter the sizes in the register. The command also keeps the report.")
     ] = False
     prefix: Annotated[
         str | None, described("Prefix", "The start of the IDs that the sizes get. By default it is TQ, as in TQ-500.")
@@ -145,6 +145,7 @@ def _series(request: SizeRangeRequest, workspace: Workspace) -> Outcome[_LaidOut
         result=result,
         inputs=request.model_dump(include=_PLAN_FIELDS),
         warnings=list(series_warnings(request, sizes)),
+        stands_alone=True,
     )
 
 
@@ -221,6 +222,7 @@ def _rank(request: ConceptRatingRequest, workspace: Workspace) -> Outcome[_Ranke
         result={"concepts": [asdict(concept) for concept in rated], "best": best},
         inputs={"concepts": concepts, "criteria": [asdict(criterion) for criterion in criteria]},
         warnings=[] if best else [none_left],
+        stands_alone=True,
     )
 
 
@@ -263,5 +265,4 @@ RANK = Calculation(
     describe=lambda outcome: rating_document(*outcome.findings),
     reads_tables=True,
     rows=lambda result: result["concepts"],
-    can_save=False,
 )

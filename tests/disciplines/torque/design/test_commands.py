@@ -75,6 +75,22 @@ def test_saved_sizes_check_as_they_were_designed(any_lab, cli):
         assert cli.json("torque", "check", item, "--torque", any_lab.items.get(item).range_min)["within_band"]
     report = cli.json("torque", "check", "TQ-16", "--save")["report"]
     assert any_lab.reports.get(report).record == "TQ-16"
+    kept = any_lab.reports.get(saved["report"])
+    assert (kept.calculation, kept.record, kept.inputs["elastic_modulus"]) == ("torque series", "", 70_000)
+    assert [size["max_torque"] for size in kept.result["sizes"]] == [11.2, 16, 22.4, 31.5, 45]
+    assert any_lab.audit.verify().ok
+
+
+def test_a_saved_rating_keeps_its_scores_when_the_file_is_gone(lab, cli):
+    Path("scores.csv").write_text("criterion,weight,flange,shaft\nstiffness,3,4,2\nprice,1,0,4\n")
+    report = cli.json("torque", "rank", "scores.csv", "--save")["report"]
+    Path("scores.csv").unlink()
+    shown = cli.json("report", "show", report, "--pdf", "kept.pdf")
+    assert [concept["value"] for concept in shown["concepts"]] == [12 / 16, 10 / 16]
+    assert shown["saved"]["inputs"]["concepts"] == ["flange", "shaft"]
+    assert "Rated best: flange" in text_of("kept.pdf")
+    assert f"{report}: torque rank, saved " in cli.ok("report", "show", report)
+    assert "None" not in cli.ok("report", "list")
 
 
 def test_saving_is_all_or_nothing(any_lab, cli):
@@ -82,7 +98,7 @@ def test_saving_is_all_or_nothing(any_lab, cli):
     assert re.search(r"TQ-500.*--prefix", cli.refused("torque", "series", *RANGE, "--save"), re.DOTALL)
     Path("taken").write_text("")
     cli.refused("torque", "series", *RANGE, "--save", "--prefix", "B", "--pdf", "taken/range.pdf")
-    assert [item.id for item in any_lab.items.list()] == ["TQ-500"]
+    assert ([item.id for item in any_lab.items.list()], any_lab.reports.list()) == (["TQ-500"], [])
     for _ in range(2):
         cli.ok("torque", "series", *RANGE, "--save", "--prefix", "B")
     assert len(any_lab.items.list()) == 24
