@@ -10,7 +10,7 @@ with default_settings():
     from labqa.core.fields import OfTheRun, Positional, described
     from labqa.core.item import DesignField, Item
     from labqa.core.job import Job
-    from labqa.core.method import Assessed, Context, IdealRun, Method
+    from labqa.core.method import Assessed, Context, IdealRun, Method, Notation
     from labqa.core.readings import ReadingsSource
     from labqa.core.results import Evaluation, Limits, Point, Result, worst
     from labqa.core.schema import Label, NonNegative, Positive, Real, Schema
@@ -61,6 +61,7 @@ __all__ = [
     "Method",
     "Model",
     "NonNegative",
+    "Notation",
     "Number",
     "OfTheRun",
     "Outcome",

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, NamedTuple, Protocol, TypeVar
 
@@ -69,6 +69,22 @@ class IdealRun(NamedTuple):
     assumption: Text
 
 
+@dataclass(frozen=True)
+class Notation:
+    """How the budget of one result is printed. Nothing of it is stored, so it also holds for earlier calibrations.
+
+    `symbols` maps the name of an input, a result or an intermediate quantity to its symbol, such as "δF_1,cal": what
+    follows the first underscore is the subscript. A name without an entry is printed by the same rule.
+    `equations` are the model. A plain `str` is written in the expression language with those names, and is typeset with
+    their symbols; a `Phrase` is printed as it is. `meanings` explains the names in the equations that are neither an
+    input of the budget nor its result, or replaces an input's stored description.
+    """
+
+    symbols: Mapping[str, Text] = field(default_factory=dict)
+    equations: Sequence[Text] = ()
+    meanings: Mapping[str, Text] = field(default_factory=dict)
+
+
 def _no_grades(evaluation: Evaluation) -> None:
     return None
 
@@ -82,6 +98,7 @@ class Method(Generic[JobT]):
     `input_model` checks the job, and `evaluate` calculates its results.
     `describe` gives the results section of the certificate; the header, the standards, the statements on uncertainty
     and conformity and the budget annex are the same for all methods, and are added around it.
+    `notation` gives the symbols and the equations for the budget of the result with this name.
     `summarise` gives what the terminal shows of a calibration's `details`, below its results.
     `grades` gives what a certificate states besides verdicts, such as a class, for audits to compare.
     `assessed` words what the verdict rests on. Without it, the certificate names the results that have a verdict.
@@ -103,6 +120,7 @@ class Method(Generic[JobT]):
     evaluate: Callable[[JobT, Context], Evaluation]
     describe: Callable[[JobT, Context, Evaluation], Sequence[Block]]
     summarise: Callable[[Evaluation], Sequence[Block]] | None = None
+    notation: Callable[[JobT, Evaluation, str], Notation] | None = None
     grades: Callable[[Evaluation], object] = _no_grades
     assessed: Callable[[JobT, Context, Evaluation], Assessed] | None = None
     as_judged: Callable[[Evaluation, Side], Evaluation] | None = None
@@ -114,3 +132,9 @@ class Method(Generic[JobT]):
     check_job: Callable[[JobT], None] | None = None
     with_references: Callable[[dict[str, Any], References], dict[str, Any]] | None = None
     templates: Path | None = None
+
+
+def notations_of(method: Method[JobT], job: JobT, evaluation: Evaluation) -> dict[str, Notation]:
+    """The notation of each result that has a budget, by the result's name."""
+    names = dict.fromkeys(name for name, result, _ in evaluation.every_result() if result.contributions)
+    return {name: method.notation(job, evaluation, name) for name in names} if method.notation else {}

@@ -1,12 +1,12 @@
 """Everything that a certificate says, gathered once for both its PDF and its DCC."""
 
 import datetime
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 
 from labqa.core.item import Item
 from labqa.core.job import Job
-from labqa.core.method import Assessed
+from labqa.core.method import Assessed, Notation
 from labqa.core.results import Evaluation
 from labqa.documents import Block
 from labqa.text import Phrase, Text
@@ -72,6 +72,7 @@ class CertifiedCalibration:
     assessed: Assessed | None = None
     order: str | None = None
     customers_reference: str | None = None
+    notations: Mapping[str, Notation] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

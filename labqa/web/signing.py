@@ -109,7 +109,10 @@ def draft_page(preview: Preview, signing: Signing, pending: Sequence[Pending], *
         item=item,
         own_drafts=[each for each in drafts if each.id in preview.ids],
         other_drafts=[each for each in drafts if each.id not in preview.ids],
-        budgets=[(each, budgets_on_this_page(each.id, each.evaluation, standards[each.id])) for each in calibrations],
+        budgets=[
+            (each, budgets_on_this_page(each.id, each.evaluation, standards[each.id], each.notations))
+            for each in calibrations
+        ],
         standards=list({(it.item.id, it.calibration): it for used in standards.values() for it in used}.values()),
         certificate_of=certificate_of,
         procedures=[

@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
 
-from labqa.core.blocks.equations import symbol
-from labqa.core.blocks.results import described, result_title
+from labqa.core.blocks.equations import model_equations, names_of
+from labqa.core.blocks.results import described, place_title, result_title
+from labqa.core.method import Notation
 from labqa.core.results import Contribution, Evaluation, Result, SharedSources
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
+from labqa.text.symbols import symbols_of
 from labqa.units.floats import meant
 
 _DISTRIBUTIONS = {
@@ -25,30 +27,53 @@ _WITH_PIECES = re.compile(r"(?P<own>.+?)(?P<pieces>, .+\): .+)")
 """The description of a stack is the input's own, which can be translated, and then the set with its pieces."""
 
 
-def budget_blocks(evaluation: Evaluation) -> Iterator[Block]:
+def budget_blocks(evaluation: Evaluation, notations: Mapping[str, Notation]) -> Iterator[Block]:
     """The budget of every result of a calibration, at every point, each under its heading."""
+    shown: list[Block] = []
     for name, result, point in evaluation.every_result():
         if result.contributions:
             place = (
-                [(f", {key} = ", Number.plain(at, point.at_units.get(key))) for key, at in point.at.items()]
+                [
+                    (", ", place_title(key), " = ", Number.plain(at, point.at_units.get(key)))
+                    for key, at in point.at.items()
+                ]
                 if point
                 else []
             )
-            yield Heading((name, *place[:1]), 2)
-            yield from budget_table(result, name)
+            yield Heading((result_title(name, result), *place[:1]), 2)
+            if (equations := equations_of(result, notations.get(name))) != shown:
+                shown = equations
+                yield from equations
+            yield from budget_table(result, name, notations.get(name))
 
 
-def budget_table(result: Result, name: str | None = None) -> list[Block]:
+def equations_of(result: Result, notation: Notation | None) -> list[Block]:
+    """The model of a result, with the same symbols as its `budget_table`."""
+    if not (notation and notation.equations):
+        return []
+    return [
+        model_equations(
+            notation.equations, {line.name: line.name for line in result.contributions} | dict(notation.symbols)
+        )
+    ]
+
+
+def budget_table(result: Result, name: str | None = None, notation: Notation | None = None) -> list[Block]:
     """A row for each input and one for the result, and then what the symbols stand for. Nothing is recomputed."""
     if not result.contributions:
         return []
+    notation = notation or Notation()
+    if name and result.section:
+        name = name.removesuffix(f".{result.section.name}")
+    names = [*(line.name for line in result.contributions), *names_of(notation.equations), *notation.meanings]
+    symbols = symbols_of([*names, name] if name else names, notation.symbols)
     scale = max(result.standard_uncertainty, *(abs(line.contribution or 0) for line in result.contributions))
-    rows = [_row(line, scale) for line in result.contributions]
+    rows = [_row(line, symbols[line.name], scale) for line in result.contributions]
     if result.correlation_index:
         rows.append([Phrase("Correlations"), *[None] * 7, Number.fixed(result.correlation_index, 1)])
     uncertainty = result.standard_uncertainty
     figures = [to_uncertainty(result.value, uncertainty), figure(uncertainty), result.unit]
-    rows.append([symbol(name) if name else Phrase("Result"), *figures, None, degrees(result.dof), None, None, None])
+    rows.append([symbols[name] if name else Phrase("Result"), *figures, None, degrees(result.dof), None, None, None])
     columns = [
         Column(Phrase("Quantity")),
         Column(Phrase("Value")),
@@ -66,7 +91,7 @@ def budget_table(result: Result, name: str | None = None) -> list[Block]:
         [[row[place] for place in filled] for row in rows],
         emphasised=[len(rows) - 1],
     )
-    return [table, *_notes(result)]
+    return [table, *_notes(result, symbols), *_legend(result, name, notation, symbols)]
 
 
 def expanded_and_stated(result: Result) -> Paragraph:
@@ -80,8 +105,8 @@ def expanded_and_stated(result: Result) -> Paragraph:
     )
 
 
-def _row(line: Contribution, scale: float) -> list[Text | None]:
-    name = (symbol(line.name), f" {_NONLINEAR}") if line.nonlinear else symbol(line.name)
+def _row(line: Contribution, symbol: Text, scale: float) -> list[Text | None]:
+    name = (symbol, f" {_NONLINEAR}") if line.nonlinear else symbol
     value = to_uncertainty(line.value, line.standard_uncertainty, keep_short=True)
     distribution = _DISTRIBUTIONS.get(line.distribution, line.distribution)
     sensitivity = "–" if line.sensitivity is None else figure(line.sensitivity, 4)
@@ -100,7 +125,7 @@ def _row(line: Contribution, scale: float) -> list[Text | None]:
     ]
 
 
-def _notes(result: Result) -> list[Block]:
+def _notes(result: Result, symbols: Mapping[str, Text]) -> list[Block]:
     notes: list[Block] = []
     if any(line.nonlinear for line in result.contributions):
         notes.append(
@@ -109,25 +134,32 @@ def _notes(result: Result) -> list[Block]:
     if result.evaluation == "monte-carlo":
         origin = Phrase("The result and its *u* come from Monte Carlo trials; the inputs' rows are to first order.")
         notes.append(Paragraph(origin, "note"))
-    notes += map(correlation_note, result.derived_correlations)
-    meanings = [(symbol(line.name), meaning) for line in result.contributions if (meaning := _meaning(line))]
-    return [*notes, Fields(meanings)] if meanings else notes
+    return [*notes, *(correlation_note(shared, symbols) for shared in result.derived_correlations)]
 
 
-def correlation_note(shared: SharedSources) -> Paragraph:
-    first, second = shared.between
+def _legend(result: Result, name: str | None, notation: Notation, symbols: Mapping[str, Text]) -> list[Block]:
+    meanings = {line.name: _meaning(line, notation.meanings.get(line.name)) for line in result.contributions}
+    meanings |= {key: meaning for key, meaning in notation.meanings.items() if key not in meanings}
+    if name and notation.equations and result.description:
+        meanings.setdefault(name, described(result.description))
+    rows = [(symbols[key], meaning) for key, meaning in meanings.items() if meaning]
+    return [Fields(rows)] if rows else []
+
+
+def correlation_note(shared: SharedSources, symbols: Mapping[str, Text] | None = None) -> Paragraph:
+    first, second = map(symbols_of(shared.between, symbols or {}).__getitem__, shared.between)
     sentence = Phrase(
         "{first} and {second} are correlated, with *r* = {r}, because both rest on {sources}.",
-        first=symbol(first),
-        second=symbol(second),
+        first=first,
+        second=second,
         r=Number.fixed(shared.r, 4),
         sources=", ".join(shared.sources),
     )
     return Paragraph(sentence, "note")
 
 
-def _meaning(line: Contribution) -> Text | None:
-    description = line.description and result_title(line.name, line)
+def _meaning(line: Contribution, worded: Text | None) -> Text | None:
+    description = worded or (line.description and result_title(line.name, line))
     if not line.standard:
         return description
     if parts := _WITH_PIECES.fullmatch(line.description or ""):

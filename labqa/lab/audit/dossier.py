@@ -14,8 +14,8 @@ from labqa.files.names import file_stem, under_safe_names
 from labqa.lab.access import CALIBRATION, REPORT
 from labqa.lab.audit.recompute import recomputed
 from labqa.lab.audit.trace import calibrations_named, trace_of
+from labqa.lab.calibrations.budget_views import notations_in
 from labqa.lab.calibrations.records import calibration_of, files_of
-from labqa.lab.calibrations.stored import stored_evaluation
 from labqa.lab.certificates.content import PrintSetup
 from labqa.lab.certificates.records import certificate_numbered
 from labqa.lab.checks.judging import judged
@@ -144,7 +144,8 @@ def _calibration(session: Session, setup: PrintSetup, state: CalibrationState) -
     }
     if followed := procedure_of(session, state.row.id):
         files["procedure.toml"] = followed[0].content.encode()
-    if blocks := list(budget_blocks(stored_evaluation(state.row))):
+    calibration = calibration_of(session, state)
+    if blocks := list(budget_blocks(calibration.evaluation, notations_in(calibration))):
         document = Document(Phrase("Uncertainty budget"), blocks, f"{CALIBRATION.label(state.row.id)}, {state.item}")
         files["budget.pdf"] = report_pdf(document, setup.style(setup.settings.language, ()), setup.lab.name)
     return files

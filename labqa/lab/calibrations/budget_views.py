@@ -1,15 +1,22 @@
 """Each budget of a calibration as a document of its own, and its figures in brief."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from labqa.core.blocks.budget_table import budget_table, expanded_and_stated
+from labqa.core.blocks.budget_table import budget_table, equations_of, expanded_and_stated
 from labqa.core.blocks.results import described, place_numbers, result_lines, result_title, stated
+from labqa.core.method import Notation, notations_of
+from labqa.core.registry import find_method
 from labqa.core.results import Evaluation, Point, Result
+from labqa.core.schema import parse
 from labqa.core.standard import Standard
 from labqa.documents import Block, Column, Phrase, Table, Text
+from labqa.errors import LabqaError
 from labqa.text import Reference, joined
+
+if TYPE_CHECKING:
+    from labqa.lab.calibrations.records import Calibration
 
 
 class BudgetView(NamedTuple):
@@ -22,14 +29,28 @@ class BudgetView(NamedTuple):
     blocks: Sequence[Block]
 
 
-def budget_views(evaluation: Evaluation, standards: Sequence[Standard]) -> Iterator[BudgetView]:
+def notations_in(calibration: "Calibration") -> dict[str, Notation]:
+    try:
+        method = find_method(calibration.method)
+        return (
+            notations_of(method, parse(method.input_model, calibration.job), calibration.evaluation)
+            if method.notation
+            else {}
+        )
+    except LabqaError:  # a stored result can be shown without its method's package
+        return {}
+
+
+def budget_views(
+    evaluation: Evaluation, standards: Sequence[Standard], notations: Mapping[str, Notation]
+) -> Iterator[BudgetView]:
     """A line from one of the `standards` names that standard's certificate."""
     certificates = {each.item.id: certificate_of(each) for each in standards}
     places = _places(evaluation)
     for position, (name, result, point) in enumerate(evaluation.every_result(), 1):
         if not result.contributions:
             continue
-        table, *notes = budget_table(result, name)
+        table, *notes = budget_table(result, name, notations.get(name))
         cells = [certificates.get(line.standard or "") for line in result.contributions]
         if any(cells) and isinstance(table, Table):
             cells += [None] * (len(table.rows) - len(cells))
@@ -37,7 +58,8 @@ def budget_views(evaluation: Evaluation, standards: Sequence[Standard]) -> Itera
             table = replace(table, columns=[*table.columns, Column(Phrase("Certificate"))], rows=rows)
         title = joined([result_title(name, result), places.get((name, id(point)))], ", ")
         unlinked = result.model_copy(update={"contributions": ()})
-        yield BudgetView(position, result, title, stated(unlinked), [table, *notes, expanded_and_stated(result)])
+        blocks = [*equations_of(result, notations.get(name)), table, *notes, expanded_and_stated(result)]
+        yield BudgetView(position, result, title, stated(unlinked), blocks)
 
 
 def certificate_of(standard: Standard) -> Text | None:

@@ -16,6 +16,7 @@ from labqa.documents import Block, Document, Fields, Paragraph
 from labqa.documents.records import reference
 from labqa.errors import LabqaError
 from labqa.lab.access import CALIBRATION
+from labqa.lab.calibrations.budget_views import notations_in
 from labqa.lab.clock import today
 from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.fitness import command_to_revise
@@ -31,7 +32,7 @@ def calibration_view(calibration: Calibration, *, stored: bool = True, budgets: 
     blocks = [
         particulars_of(calibration, stored=stored),
         *results_of(calibration),
-        *(budget_blocks(calibration.evaluation) if budgets else ()),
+        *(budget_blocks(calibration.evaluation, notations_in(calibration)) if budgets else ()),
         Paragraph(_next_step(calibration) if stored else Phrase("Dry run: nothing was stored.")),
     ]
     return Document(Phrase("Calibration of {item}", item=calibration.item), blocks)

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from sqlalchemy.orm import Session
 
+from labqa.core.method import notations_of
 from labqa.core.registry import find_method
 from labqa.core.snapshot import Snapshot
 from labqa.errors import InputError
@@ -109,4 +110,5 @@ def _certified(session: Session, state: CalibrationState, snapshot: Snapshot) ->
         assessed=method.assessed(job, snapshot, evaluation) if method.assessed and evaluation.verdict else None,
         order=order.label if order else None,
         customers_reference=order.version.reference if order else None,
+        notations=notations_of(method, job, evaluation),
     )

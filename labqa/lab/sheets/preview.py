@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
+from labqa.core.method import Notation, notations_of
 from labqa.core.results import Evaluation, Point, Result, Verdict
 from labqa.documents.forms import Stage
 from labqa.errors import InputError, LabqaError, Refusal
@@ -46,6 +47,7 @@ class StagePreview:
     `missing` the marked cells that are still empty. `warnings` are those that the calibration would get.
     `waiting` has the table and the number of each complete row that has no results until `waits_for` is filled in.
     `warned_rows` has the table and the number of the row for each of the `warnings` that concerns one row.
+    `notations` has the symbols and the equations of each result's budget.
     """
 
     stage: Stage
@@ -58,6 +60,7 @@ class StagePreview:
     waiting: Sequence[tuple[str, int]] = ()
     waits_for: Text = ""
     warned_rows: Mapping[str, tuple[str, int]] = field(default_factory=dict)
+    notations: Mapping[str, Notation] = field(default_factory=dict)
 
 
 def preview(sheet: OpenSheet) -> list[StagePreview]:
@@ -97,7 +100,7 @@ def _of_stage(typed: TypedStage) -> StagePreview:
             break
         job = job_of(typed, rows, **instead)
         try:
-            evaluation = _evaluated(job)
+            evaluation, notations = _evaluated(job)
         except LabqaError as error:
             found = [job.placed(each) for each in error.refusals]
             cells = set(map(_cell_of, found))
@@ -111,6 +114,7 @@ def _of_stage(typed: TypedStage) -> StagePreview:
             is_complete=not (missing or refusals),
             rows=list(_by_row(rows, evaluation)),
             evaluation=evaluation,
+            notations=notations,
             warned_rows=dict(_warned_rows(job, evaluation)),
             refusals=refusals,
             missing=missing,
@@ -135,10 +139,12 @@ def _cell_of(refusal: Refusal) -> str:
     return (isinstance(place := refusal.places[0], InSheet) and place.cell) or ""
 
 
-def _evaluated(job: SheetJob) -> Evaluation:
+def _evaluated(job: SheetJob) -> tuple[Evaluation, dict[str, Notation]]:
     session, options = job.typed.sheet.session, job.typed.sheet.options
     given = with_procedure(session, with_order(session, job.given, options), options)
-    return evaluation_with_warnings(LiveContext(session, checked(given, options), overriding=False), None)
+    submission = checked(given, options)
+    evaluation = evaluation_with_warnings(LiveContext(session, submission, overriding=False), None)
+    return evaluation, notations_of(submission.method, submission.job, evaluation)
 
 
 def _usable_rows(typed: TypedStage, *, with_gaps: bool) -> list[TypedRow]:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from labqa.core.blocks.budget_table import budget_table, expanded_and_stated
+from labqa.core.blocks.budget_table import budget_table, equations_of, expanded_and_stated
 from labqa.core.blocks.results import result_title
 from labqa.core.results import Evaluation, Point, Result
 from labqa.documents import Block, Fields, Heading, Phrase, Text
@@ -14,12 +14,17 @@ def annex_blocks(content: CertificateContent) -> list[Block]:
     if not content.budget_annex:
         return []
     blocks: list[Block] = []
+    model: list[Block] = []
     explained: list[tuple[Text, Text | None]] = []
     for calibration, stage in zip(content.calibrations, titles(content.calibrations, short=True), strict=True):
         for title, name, result in _budgets(calibration.evaluation):
             heading = Heading((title, " (", stage, ")") if stage else title, 2)
             blocks.append(heading)
-            for block in budget_table(result, name.removesuffix(f".{result.section.name}") if result.section else name):
+            notation = calibration.notations.get(name)
+            if (equations := equations_of(result, notation)) != model:  # budgets of one model show it once
+                model = equations
+                blocks += equations
+            for block in budget_table(result, name, notation):
                 if not isinstance(block, Fields):
                     blocks.append(block)
                 elif any(row not in explained for row in block.rows):  # budgets with the same symbols share a legend

@@ -9,6 +9,7 @@ from labqa.core.fields import described
 from labqa.core.job import FOLLOWED
 from labqa.core.schema import Schema
 from labqa.files.sources import base_name
+from labqa.lab.calibrations.budget_views import notations_in
 from labqa.lab.calibrations.records import Calibration
 from labqa.lab.calibrations.views import particulars_of, results_of
 from labqa.lab.clock import today
@@ -60,7 +61,9 @@ def show(calibration: str) -> str:
         calibration=found,
         particulars=particulars_of(found),
         results=results_of(found),
-        budgets=budgets_on_this_page(found.id, found.evaluation, current().desk.standards_of(found.id)),
+        budgets=budgets_on_this_page(
+            found.id, found.evaluation, current().desk.standards_of(found.id), notations_in(found)
+        ),
         has_a_sheet=_has_a_sheet(found),
         is_ahead=bool(found.date and found.date > today()),
     )

@@ -7,6 +7,7 @@ from flask.typing import ResponseReturnValue
 
 from labqa.errors import InputError
 from labqa.files.sources import Uploads
+from labqa.lab.calibrations.budget_views import notations_in
 from labqa.lab.calibrations.records import Calibration
 from labqa.lab.calibrations.views import particulars_of, results_of
 from labqa.text import Phrase
@@ -51,7 +52,7 @@ def _page(form: Form[JobFilesForm], tried: list[tuple[str, Calibration]], checke
             job,
             each,
             [particulars_of(each, stored=False), *results_of(each)],
-            budgets_on_this_page(each.id, each.evaluation, ()),
+            budgets_on_this_page(each.id, each.evaluation, (), notations_in(each)),
         )
         for job, each in tried
     ]

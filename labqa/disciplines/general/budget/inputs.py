@@ -1,11 +1,12 @@
 """The keys of one input of a budget, and the `gum.Input` that they describe."""
 
 import math
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from decimal import Decimal
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, StrictBool
+from pydantic import AfterValidator, BeforeValidator, Field, StrictBool
 
 from labqa import corrections, gum, units
 from labqa.core.field_faults import shown
@@ -28,6 +29,15 @@ def _amount(typed: object) -> float | str:
     return number
 
 
+def _one_symbol(typed: str) -> str:
+    if not re.fullmatch(r"[^\W\d_][^\s_+*/=^()−-]*(_[^\s_]+)*", typed):
+        raise InputError(
+            f"{shown(typed)} is not a symbol.",
+            'Start with a letter, use no spaces or operators, and put a subscript after an underscore: "δl_D".',
+        )
+    return typed
+
+
 def _none_if_infinite(typed: object) -> object:
     return None if str(typed).lower() in ("inf", "infinity") else typed
 
@@ -37,6 +47,15 @@ Amount = Annotated[float | str, BeforeValidator(_amount)]
 
 DegreesOfFreedom = Annotated[Annotated[Real, Field(ge=1)] | None, BeforeValidator(_none_if_infinite)]
 """None stands for infinitely many, which may also be typed as inf."""
+
+Symbol = Annotated[
+    Annotated[str, Field(max_length=30), AfterValidator(_one_symbol)] | None,
+    described(
+        "Symbol",
+        "How documents print the quantity, if not by its name. What follows an underscore is the subscript.",
+        example="δl_D",
+    ),
+]
 
 _BOUNDED: dict[str, Callable[..., gum.Distribution]] = {
     "rectangular": gum.Rectangular,
@@ -64,6 +83,7 @@ class InputSpec(Schema):
     description: Annotated[str | None, described("Description", "What the input is, as the budget table names it.")] = (
         None
     )
+    symbol: Symbol = None
     value: Annotated[
         Real | None, OfTheRun(), described("Value", "The estimate of the input. Leave it out if it has readings.")
     ] = None

@@ -14,6 +14,7 @@ from labqa.disciplines.general.budget.spec import BudgetSpec
 from labqa.errors import Faults, InField, InputError, located, shortened
 from labqa.gum.expressions import folded, is_name
 from labqa.text.caution import Caution
+from labqa.text.symbols import look_of
 from labqa.units.conversion import parse_unit
 
 
@@ -100,6 +101,7 @@ class _Checks:
             with faults.caught():
                 model = self.prepared.model
         names_are_valid = self._check_declared_names()
+        self._check_symbols()
         self._check_inputs()
         for name, curve in spec.curves.items():
             if not gaps.at("curves", name):
@@ -137,6 +139,17 @@ class _Checks:
             cause = f"'{name}' is already an input or a coefficient."
             self.faults.add(InputError(cause, "Remove or rename one.", kind="conflict"), InField("curves"))
         return not (unusable or repeated)
+
+    def _check_symbols(self) -> None:
+        spec = self.prepared.spec
+        chosen = spec.chosen_symbols()
+        names = (*spec.inputs, *self._coefficient_names(), *spec.left_hand_names()) if chosen else ()
+        looks = {name: look_of(chosen.get(name, name)) for name in names}
+        for name, symbol in chosen.items():
+            if alike := [other for other, look in looks.items() if other != name and look == look_of(symbol)]:
+                cause = f"'{symbol}' is also how '{shortened(alike[0])}' is printed."
+                error = InputError(cause, "Give each quantity its own symbol.", kind="conflict")
+                self.faults.add(error, InField("inputs" if name in spec.inputs else "outputs", name, "symbol"))
 
     def _check_inputs(self) -> None:
         inputs, estimates = self.prepared.spec.inputs, self.prepared.estimates

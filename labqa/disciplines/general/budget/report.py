@@ -6,7 +6,7 @@ from typing import Literal
 
 from labqa import gum
 from labqa.core.blocks.budget_table import budget_table, degrees, figure, to_uncertainty
-from labqa.core.blocks.equations import model_equations, symbol
+from labqa.core.blocks.equations import model_equations
 from labqa.core.blocks.results import stated, verdict_text
 from labqa.core.results import Result
 from labqa.disciplines.general.budget.curves import FittedCurve
@@ -33,6 +33,7 @@ from labqa.documents import (
 )
 from labqa.gum.simulation import Simulation
 from labqa.text import Option
+from labqa.text.symbols import symbol
 
 _MOST_BARS = 12
 _CURVE_STEPS = 60

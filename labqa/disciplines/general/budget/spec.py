@@ -10,7 +10,7 @@ from labqa.core.fields import described
 from labqa.core.results import Kind
 from labqa.core.schema import Real, Schema
 from labqa.disciplines.general.budget.curves import CurveSpec
-from labqa.disciplines.general.budget.inputs import InputSpec, names_in
+from labqa.disciplines.general.budget.inputs import InputSpec, Symbol, names_in
 from labqa.errors import Faults, InField, InputError, located, suggestion
 from labqa.gum.expressions import folded
 from labqa.gum.model import MAX_INPUTS
@@ -28,6 +28,7 @@ class OutputSpec(Schema):
     """An `[outputs.NAME]` table, for a result or an intermediate result."""
 
     description: Annotated[str | None, described("Description", "What the quantity is, as the report names it.")] = None
+    symbol: Symbol = None
     unit: Annotated[
         str | None, described("Unit", "The unit in which it is stated. Without it, the unit follows from the inputs.")
     ] = None
@@ -184,6 +185,10 @@ class BudgetSpec(Schema):
 
     def output(self, name: str) -> OutputSpec:
         return self.outputs.get(name) or OutputSpec()
+
+    def chosen_symbols(self) -> dict[str, str]:
+        inputs = {name: each.symbol for name, each in self.inputs.items() if each.symbol}
+        return inputs | {name: each.symbol for name, each in self.outputs.items() if each.symbol}
 
     def left_hand_names(self) -> list[str]:
         return [equation.partition("=")[0].strip() for equation in self.model]

@@ -4,13 +4,14 @@ from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
 from labqa.core.blocks import results as result_blocks
-from labqa.core.blocks.equations import symbol
 from labqa.core.item import Item
-from labqa.core.method import Context
+from labqa.core.method import Context, Notation
 from labqa.core.results import Evaluation, Result
+from labqa.disciplines.general.budget.notation import notation_of
 from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails, SectionDetails, TakenDetails
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.documents import Block, Column, Fields, Heading, Number, Phrase, Table, Text
+from labqa.text.symbols import symbol
 from labqa.units.floats import meant
 
 _MOST_IN_THE_ROW = 5
@@ -32,6 +33,11 @@ def describe(job: ModelJob, context: Context, evaluation: Evaluation) -> list[Bl
         blocks += _results(own, item, part, signs, plots=len(places) > 3)
         blocks += [Fields(list(map(_taken_row, section.taken)))] if section.taken else []
     return blocks
+
+
+def notation(job: ModelJob, evaluation: Evaluation, name: str) -> Notation:
+    section = next(result.section for each, result, _ in evaluation.every_result() if each == name)
+    return notation_of(job.of_section(section.name) if section else job)
 
 
 def _part(evaluation: Evaluation, section: str) -> Evaluation:

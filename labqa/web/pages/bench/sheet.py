@@ -249,5 +249,6 @@ def _budgets(findings: Findings, wanted: str) -> str:
         row = findings.row(wanted)
         points = tuple(point for point in evaluation.points if row and point.results == row.results)
         evaluation = evaluation.model_copy(update={"results": {}, "points": points[:1]}) if points else None
-    blocks = [*evaluation_blocks(evaluation, plots=False), *budget_blocks(evaluation)] if evaluation else []
+    notations = preview.notations if preview else {}
+    blocks = [*evaluation_blocks(evaluation, plots=False), *budget_blocks(evaluation, notations)] if evaluation else []
     return render_template("bench/budgets.html", head=findings.unsent.head, blocks=blocks)
