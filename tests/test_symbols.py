@@ -31,6 +31,7 @@ def marked(text):
 )
 def test_a_name_is_printed_as_a_symbol(name, printed):
     assert marked(symbol(name)) == printed
+    assert Wording().plain(symbol(name)) == name
 
 
 def test_a_chosen_symbol_replaces_the_name_and_names_that_would_look_alike_stay_as_typed():

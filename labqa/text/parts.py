@@ -70,6 +70,17 @@ class Phrase:
         object.__setattr__(self, "values", values)
 
 
+@dataclass(frozen=True, init=False)
+class Symbol(Phrase):
+    """A name that is `typeset` on a page. Plain text, as in the terminal, keeps it as it was `typed`."""
+
+    typed: str
+
+    def __init__(self, typed: str, typeset: Text) -> None:
+        super().__init__("{typeset}", typeset=typeset)
+        object.__setattr__(self, "typed", typed)
+
+
 @dataclass(frozen=True)
 class Option:
     """Something that the user can set for this request. Each front end words it in its own way.

@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from functools import lru_cache
 
-from labqa.text.parts import Phrase, Text
+from labqa.text.parts import Phrase, Symbol, Text
 
 # "pi" is the constant in an equation, and "psi" is as often the unit.
 _LETTER_NAMES = "alpha beta gamma delta epsilon zeta eta theta kappa lambda mu nu xi rho sigma tau phi chi omega"
@@ -25,12 +25,13 @@ def symbol(name: str) -> Text:
 
     A Greek letter's name becomes the letter. Digits at the end, and whatever follows an underscore, become an upright
     subscript. A name that starts with a word is printed upright, with spaces in place of its underscores.
+    The terminal shows the name as it is.
     """
     base, index = _base_and_index(name)
     if _is_a_word(base):
-        return name.replace("_", "\N{NO-BREAK SPACE}")
+        return Symbol(name, name.replace("_", "\N{NO-BREAK SPACE}"))
     italic = Phrase("*{symbol}*", symbol=base)
-    return (italic, Phrase("_[{index}]", index=index)) if index else italic
+    return Symbol(name, (italic, Phrase("_[{index}]", index=index)) if index else italic)
 
 
 def symbols_of(names: Iterable[str], chosen: Mapping[str, Text]) -> dict[str, Text]:

@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from labqa.text.controls import Controls
-from labqa.text.parts import Command, Number, Option, Phrase, Text
+from labqa.text.parts import Command, Number, Option, Phrase, Symbol, Text
 
 NO_BREAK = "\u00a0"
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -26,11 +26,15 @@ _UNIT_SYMBOLS = {"degC": "°C", "degF": "°F", "deg": "°", "um": "µm", "ohm": 
 
 
 class Span(NamedTuple):
-    """A piece of text in one style. `script` is 1 for a superscript and -1 for a subscript."""
+    """A piece of text in one style. `script` is 1 for a superscript and -1 for a subscript.
+
+    `in_plain_text` replaces the `text` where there are no styles.
+    """
 
     text: str
     italic: bool = False
     script: int = 0
+    in_plain_text: str | None = None
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,13 @@ class Wording:
     controls: Controls = field(default_factory=Controls)
 
     def spans(self, text: Text, italic: bool = False, script: int = 0) -> list[Span]:
-        if isinstance(text, Phrase):  # first, because a warning is also a `str`
+        if isinstance(text, Symbol):
+            first, *rest = self._phrase(text, italic, script)
+            return [
+                first._replace(in_plain_text=printable(text.typed)),
+                *(it._replace(in_plain_text="") for it in rest),
+            ]
+        if isinstance(text, Phrase):  # early, because a warning is also a `str`
             return self._phrase(text, italic, script)
         if isinstance(text, str):
             return [Span(printable(text), italic, script)]
@@ -125,6 +135,8 @@ def _raised(digits: str) -> str:
 
 
 def _flattened(span: Span) -> str:
+    if span.in_plain_text is not None:
+        return span.in_plain_text
     if not span.script:
         return span.text
     small, sign = (SUPERSCRIPTS, "^") if span.script > 0 else (SUBSCRIPTS, "_")
