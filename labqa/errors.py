@@ -16,7 +16,7 @@ from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, Literal, Self, TypeGuard
 
 from labqa.passwords import without_passwords
-from labqa.text import Command, Number, Option, Phrase, Text
+from labqa.text import Command, Number, Option, Phrase, Text, joined
 
 if TYPE_CHECKING:
     from labqa.text.controls import Controls
@@ -296,7 +296,14 @@ def in_row_order(refusals: Sequence[Refusal]) -> list[Refusal]:
 
 def suggestion(typed: str, known: Iterable[str]) -> str:
     """The question "Did you mean 'x'?" for the nearest known name, or an empty text if none is near."""
-    return f"Did you mean '{name}'?" if (name := nearest(typed, known)) else ""
+    return _translatable(Phrase("Did you mean '{name}'?", name=name)) if (name := nearest(typed, known)) else ""
+
+
+def _translatable(phrase: Phrase) -> str:
+    """The English text of a phrase, which a page in another language still translates."""
+    from labqa.text.caution import Caution
+
+    return Caution("", phrase.english, **phrase.values)
 
 
 def nearest(typed: str, known: Iterable[str]) -> str | None:
@@ -326,4 +333,17 @@ def shortened(text: str) -> str:
 
 def some_of(texts: Sequence[str], most: int = 10) -> str:
     """The first few texts for a message, and the number of the others."""
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+    listed = ", ".join(texts[:most])
+    if len(texts) <= most:
+        return listed
+    return _translatable(Phrase("{listed} and {count} more", listed=listed, count=str(len(texts) - most)))
+
+
+def any_of(texts: Iterable[Text]) -> Text:
+    """The texts with "or" between them."""
+    return joined(texts, (" ", Phrase("or"), " "))
+
+
+def all_of(texts: Iterable[Text]) -> Text:
+    """The texts with "and" between them."""
+    return joined(texts, (" ", Phrase("and"), " "))

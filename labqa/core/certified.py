@@ -19,6 +19,7 @@ from labqa.core.schema import Schema, parse
 from labqa.core.usage import FROM_CURVATURE, Usage, UsageKeys
 from labqa.errors import InField, InputError, asking_for, located, suggestion
 from labqa.gum import calculate, resolve_amount
+from labqa.text import Phrase
 from labqa.units.amounts import SHARES, number_and_unit, share_in
 from labqa.units.floats import meant
 
@@ -158,8 +159,8 @@ class Certified:
     def used_as(self, asked: UsageKeys) -> "Certified":
         """The result with what an input says of its use. A table of separate artefacts stays one."""
         if self.usage.separate and asked.separate is False:
-            cause = f"'{self.name}' is certified as a table of separate artefacts."
-            raise InputError(cause, "Remove 'separate'.", kind="conflict")
+            cause = Phrase("'{name}' is certified as a table of separate artefacts.", name=self.name)
+            raise InputError(cause, Phrase("Remove 'separate'."), kind="conflict")
         return replace(self, usage=self.usage.model_copy(update=asked.model_dump(exclude_none=True)))
 
     def where(self, wanted: Mapping[str, float | str] | None) -> "Certified":
@@ -180,14 +181,21 @@ class Certified:
     def _rows_with(self, figures: Sequence[Figure], key: str, typed: float | str) -> list[Figure]:
         settings = replace(self, figures=figures).settings()
         if key not in settings:
-            cure = suggestion(key, settings) or (f"It has {', '.join(settings)}." if settings else "Remove it.")
-            raise InputError(f"'{self.name}' has no such condition.", cure, kind="unknown")
+            cure = suggestion(key, settings) or (
+                Phrase("It has {listed}.", listed=", ".join(settings)) if settings else Phrase("Remove it.")
+            )
+            raise InputError(Phrase("'{name}' has no such condition.", name=self.name), cure, kind="unknown")
         if not (amount := number_and_unit(str(typed))):
-            raise InputError(f"'{typed}' is not a number.", f'Write it like "{settings[key][0].amount}".')
+            raise InputError(
+                Phrase("'{typed}' is not a number.", typed=str(typed)),
+                Phrase('Write it like "{amount}".', amount=settings[key][0].amount),
+            )
         if not (met := {each for each in settings[key] if each.is_at(float(amount.number), amount.unit)}):
             offered = ", ".join(each.amount for each in settings[key][: 2 * _MOST_LISTED])
-            cure = f"It has {offered}. Nothing is interpolated between conditions."
-            raise InputError(f"'{self.name}' has no row for {typed}.", cure, kind="not-found")
+            cure = Phrase("It has {offered}. Nothing is interpolated between conditions.", offered=offered)
+            raise InputError(
+                Phrase("'{name}' has no row for {typed}.", name=self.name, typed=str(typed)), cure, kind="not-found"
+            )
         return [figure for figure in figures if met.intersection(figure.conditions)]
 
     def at(self, place: Decimal | None) -> Figure:
@@ -201,20 +209,35 @@ class Certified:
         if self.range is None or (place is None and len(self.figures) == 1):
             return self.figures[0]
         low, high = self.range
-        covers = f"'{self.name}' is certified from {self.shown(low)} to {self.shown(high)}"
+        covers = Phrase(
+            "'{name}' is certified from {low} to {high}", name=self.name, low=self.shown(low), high=self.shown(high)
+        )
         if place is None:
-            raise asking_for("at", InputError(f"{covers}.", "Say where it is needed, with 'at'.", kind="missing"))
+            raise asking_for(
+                "at", InputError((covers, "."), Phrase("Say where it is needed, with 'at'."), kind="missing")
+            )
         if self.usage.separate and all(figure.place != place for figure in self.figures):
             raise InputError(
-                f"'{self.name}' lists separate artefacts, and none of them is at {self.shown(place)}. "
-                f"{self.nearest_pieces(place)}",
-                "Use one that the certificate lists. An input or a dimension can combine several, with stack = true.",
+                Phrase(
+                    "'{name}' lists separate artefacts, and none of them is at {shown}. {nearest_pieces}",
+                    name=self.name,
+                    shown=self.shown(place),
+                    nearest_pieces=self.nearest_pieces(place),
+                ),
+                Phrase(
+                    "Use one that the certificate lists. "
+                    "An input or a dimension can combine several, with stack = true."
+                ),
                 kind="not-found",
             )
         if not low <= place <= high:
             raise InputError(
-                f"{covers}, and is needed at {self.shown(place)}. Nothing is extrapolated.",
-                "Stay within the range, or use another standard.",
+                Phrase(
+                    "{covers}, and is needed at {shown}. Nothing is extrapolated.",
+                    covers=covers,
+                    shown=self.shown(place),
+                ),
+                Phrase("Stay within the range, or use another standard."),
                 kind="out-of-range",
             )
         if self.formula:
@@ -268,8 +291,8 @@ class Certified:
             return resolve_amount(typed, unit=unit)
         if self.result.kind != "value":
             if not units.compatible(self.range_unit, unit):
-                cause = f"it is not clear which quantity '{typed}' is a fraction of."
-                raise InputError(cause, "Give it as a plain number.", kind="ambiguous")
+                cause = Phrase("it is not clear which quantity '{typed}' is a fraction of.", typed=str(typed))
+                raise InputError(cause, Phrase("Give it as a plain number."), kind="ambiguous")
             base = units.convert_difference(float(figure.place or 0), self.range_unit, unit)
         return resolve_amount(typed, unit=unit, relative_to=base)
 
@@ -279,8 +302,8 @@ class Certified:
         low, high = float(below.place or 0), float(above.place or 0)
         beside = [*[x for x in values if x < low][-1:], *[x for x in values if x > high][:1]]
         if not beside:
-            cause = f"'{self.name}' has only two points, which show no curvature."
-            raise InputError(cause, "Give the half-width as a number.", kind="missing")
+            cause = Phrase("'{name}' has only two points, which show no curvature.", name=self.name)
+            raise InputError(cause, Phrase("Give the half-width as a number."), kind="missing")
         slope = (values[high] - values[low]) / (high - low)
         second = max(abs(((values[x] - values[high]) / (x - high) - slope) / (x - low)) for x in beside)
         return second * (high - low) ** 2 / 4
@@ -288,14 +311,20 @@ class Certified:
     def _only_one_at(self, place: Decimal) -> Figure:
         found = [figure for figure in self.figures if figure.place == place]
         if len({figure.value for figure in found}) > 1:
-            cure = "Store them as separate results, such as one for rising and one for falling values."
+            cure = Phrase("Store them as separate results, such as one for rising and one for falling values.")
             if self.usage.separate:
-                cure = "Store them as results of their own, or add stack = true to take the first."
+                cure = Phrase("Store them as results of their own, or add stack = true to take the first.")
             if len({figure.conditions for figure in found}) > 1:
-                cure = f"Choose the rows with {where_line(found[0].conditions)} where it is taken."
+                cure = Phrase(
+                    "Choose the rows with {where_line} where it is taken.", where_line=where_line(found[0].conditions)
+                )
             raise InputError(
-                f"'{self.name}' has {len(found)} different values at {self.shown(place)}, and nothing says which "
-                "one applies.",
+                Phrase(
+                    "'{name}' has {count} different values at {shown}, and nothing says which one applies.",
+                    name=self.name,
+                    count=str(len(found)),
+                    shown=self.shown(place),
+                ),
                 cure,
                 kind="ambiguous",
             )
@@ -331,8 +360,8 @@ def check_interpolation(evaluation: Evaluation) -> None:
             places = sorted({figure.place for figure in certified.figures if figure.place is not None})
             with located(f"'{name}'"):
                 if len(places) < 2 or certified.formula or certified.usage.separate:
-                    cause = "it is never interpolated, since it is not a table along a continuous range."
-                    raise InputError(cause, "Remove 'interpolation_half_width'.", kind="conflict")
+                    cause = Phrase("it is never interpolated, since it is not a table along a continuous range.")
+                    raise InputError(cause, Phrase("Remove 'interpolation_half_width'."), kind="conflict")
                 certified.at((places[0] + places[1]) / 2)
 
 
@@ -366,7 +395,11 @@ def listed(results: Iterable[Certified]) -> str:
 
 def several_results(candidates: Iterable[Certified]) -> InputError:
     """The error for a certificate that has more than one result which could be meant."""
-    return InputError(f"it has the results {listed(candidates)}.", naming_a_result("result"), kind="several-results")
+    return InputError(
+        Phrase("it has the results {listed}.", listed=listed(candidates)),
+        naming_a_result("result"),
+        kind="several-results",
+    )
 
 
 def naming_a_result(key: str) -> str:
@@ -380,8 +413,12 @@ def formula_at(formula: RangeFormula, place: Decimal) -> tuple[Decimal, Decimal]
     value, uncertainty = meant(calculate(formula.value, x)), meant(calculate(formula.expanded_uncertainty, x))
     if uncertainty < 0:
         raise InputError(
-            f"the uncertainty '{formula.expanded_uncertainty}' is negative at x = {float(place):g}.",
-            "Correct the formula. It may need abs(x) in place of x.",
+            Phrase(
+                "the uncertainty '{expanded_uncertainty}' is negative at x = {float}.",
+                expanded_uncertainty=formula.expanded_uncertainty,
+                float=f"{float(place):g}",
+            ),
+            Phrase("Correct the formula. It may need abs(x) in place of x."),
             kind="implausible",
         )
     return value, uncertainty

@@ -10,6 +10,7 @@ from pydantic import BaseModel
 
 from labqa.core.fields import FieldFacts, alternatives, fields_of
 from labqa.errors import InField, LabqaError, Refusal, RefusalKind, nearest, suggestion
+from labqa.text import Phrase, Text
 
 if TYPE_CHECKING:
     from pydantic_core import ErrorDetails
@@ -55,41 +56,49 @@ def _refusals(schema: type[BaseModel], path: _Path, fault: ErrorDetails) -> Iter
         yield from (_below(path, refusal) for refusal in raised.refusals)
     elif fault["type"] == "extra_forbidden":
         keys = _keys_at(schema, path[:-1])
-        cure = suggestion(str(path[-1]), keys) or f"The keys here are: {', '.join(keys)}."
-        yield _below(path[:-1], Refusal("unknown", f"unknown key '{path[-1]}'.", cure))
+        cure = suggestion(str(path[-1]), keys) or Phrase("The keys here are: {listed}.", listed=", ".join(keys))
+        yield _below(path[:-1], Refusal("unknown", Phrase("unknown key '{key}'.", key=str(path[-1])), cure))
     elif fault["type"] == "missing" and isinstance(path[-1], str):
         field = _field_at(schema, path)
-        about = f": {field.explanation}" if field and field.description else "."
-        yield _below(path[:-1], Refusal("missing", f"'{path[-1]}' is missing.", f"Add it{about}"))
+        cure = (
+            Phrase("Add it: {explanation}", explanation=field.explanation)
+            if field and field.description
+            else Phrase("Add it.")
+        )
+        yield _below(path[:-1], Refusal("missing", Phrase("'{key}' is missing.", key=str(path[-1])), cure))
     else:
         yield _below(path, Refusal(*_explained(fault, _field_at(schema, path))))
 
 
-def _explained(fault: ErrorDetails, field: FieldFacts | None) -> tuple[RefusalKind, str, str]:
+def _explained(fault: ErrorDetails, field: FieldFacts | None) -> tuple[RefusalKind, Text, Text]:
     """The kind, the cause and the cure."""
     kind, context, given = fault["type"], fault.get("ctx", {}), shown(fault["input"])
     if kind in ("value_error", "assertion_error"):  # from a validator of another package, which gives only a text
         text = str(context["error"])
         return "invalid", text if text.endswith((".", "?")) else f"{text}.", ""
+    correct = Phrase("Correct it.")
     if kind.startswith("date_"):
-        return "invalid", f"{given} is not a date.", "Write it as year-month-day, like 2026-03-02."
+        cure = Phrase("Write it as year-month-day, like 2026-03-02.")
+        return "invalid", Phrase("{value} is not a date.", value=given), cure
     if kind.startswith("int_"):
-        return "invalid", f"{given} is not a whole number.", "Correct it."
+        return "invalid", Phrase("{value} is not a whole number.", value=given), correct
     if kind in ("model_type", "dict_type"):
-        return "invalid", f"should be a table of keys, not {given}.", "Correct it."
+        return "invalid", Phrase("should be a table of keys, not {value}.", value=given), correct
     if kind in ("tuple_type", "list_type"):
-        return "invalid", f"should be a list in [ ], not {given}.", "Correct it."
+        return "invalid", Phrase("should be a list in [ ], not {value}.", value=given), correct
     if kind == "missing" or (kind in ("too_short", "string_too_short") and context["min_length"] == 1):
-        return "missing", "is empty.", "Fill it in."
+        return "missing", Phrase("is empty."), Phrase("Fill it in.")
     if kind in ("too_short", "string_too_short"):
-        return "missing", f"needs at least {context['min_length']} entries.", "Add the others."
+        cause = Phrase("needs at least {count} entries.", count=str(context["min_length"]))
+        return "missing", cause, Phrase("Add the others.")
     if kind == "too_long":
-        return "too-large", f"has more than {context['max_length']} entries.", "Shorten it."
-    cause = f"{fault['msg'].removeprefix('Input ')}, not {given}."
+        cause = Phrase("has more than {count} entries.", count=str(context["max_length"]))
+        return "too-large", cause, Phrase("Shorten it.")
+    cause = Phrase("{demand}, not {value}.", demand=fault["msg"].removeprefix("Input "), value=given)
     if kind in _BEYOND_BOUNDS:
-        unit = f" It is in {field.unit}." if field and field.unit else ""
-        return "out-of-range", cause, f"Correct it.{unit}"
-    return "invalid", cause, "Correct it."
+        unit = field and field.unit
+        return "out-of-range", cause, Phrase("Correct it. It is in {unit}.", unit=unit) if unit else correct
+    return "invalid", cause, correct
 
 
 def _below(path: _Path, refusal: Refusal) -> Refusal:

@@ -12,6 +12,7 @@ from labqa.core.schema import Label, Real, Schema
 from labqa.errors import Faults, InField, InputError, suggestion
 from labqa.gum.correlation import square_root
 from labqa.gum.distributions import Array
+from labqa.text import Phrase
 
 
 class ResultCorrelation(Schema):
@@ -32,7 +33,9 @@ class ResultCorrelation(Schema):
     @classmethod
     def _names_differ(cls, between: tuple[str, ...]) -> tuple[str, ...]:
         if between[0] == between[1]:
-            raise InputError("it names a result twice.", "For two places of one result, give 'correlation'.")
+            raise InputError(
+                Phrase("it names a result twice."), Phrase("For two places of one result, give 'correlation'.")
+            )
         return between
 
 
@@ -75,26 +78,34 @@ class FigureCorrelations(Schema):
         given: set[frozenset[str]] = set()
         with Faults() as faults:
             if abs(self.across_zero or 0) > (self.others or 0):
-                cause = f"its size is above that of 'correlation' ({self.others or 0:g}), which cannot be."
+                cause = Phrase(
+                    "its size is above that of 'correlation' ({others}), which cannot be.",
+                    others=f"{self.others or 0:g}",
+                )
                 faults.add(
-                    InputError(cause, "Correct one of them.", kind="conflict"), InField("correlation_across_zero")
+                    InputError(cause, Phrase("Correct one of them."), kind="conflict"),
+                    InField("correlation_across_zero"),
                 )
             for position, pair in enumerate(self.pairs):
                 place = InField("correlations", position)
                 for name in pair.between:
                     if name not in has_places:
-                        cure = suggestion(name, has_places) or "Correct the name."
-                        faults.add(InputError(f"there is no result '{name}'.", cure, kind="unknown"), place)
+                        cure = suggestion(name, has_places) or Phrase("Correct the name.")
+                        faults.add(
+                            InputError(Phrase("there is no result '{name}'.", name=name), cure, kind="unknown"), place
+                        )
                 if frozenset(pair.between) in given:
-                    faults.add(InputError("this pair is given twice.", "Remove one.", kind="conflict"), place)
+                    faults.add(
+                        InputError(Phrase("this pair is given twice."), Phrase("Remove one."), kind="conflict"), place
+                    )
                 given.add(frozenset(pair.between))
         pairs = itertools.combinations(has_places, 2)
         lacking = [f"'{first}' and '{second}'" for first, second in pairs if {first, second} not in given]
         lacking += [f"the places of '{name}'" for name, several in has_places.items() if several]
         if lacking and self.others is None:
             raise InputError(
-                f"no correlation is given for {lacking[0]}.",
-                "Add correlation = ..., which holds for all figures that 'correlations' does not name.",
+                Phrase("no correlation is given for {lacking}.", lacking=lacking[0]),
+                Phrase("Add correlation = ..., which holds for all figures that 'correlations' does not name."),
                 kind="missing",
                 place=InField("correlations"),
             )

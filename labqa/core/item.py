@@ -11,7 +11,8 @@ from pydantic import AfterValidator, Field, model_validator
 from labqa.core.fields import described
 from labqa.core.schema import Digits, Label, Schema
 from labqa.errors import InputError, quoted
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase, Text, joined
+from labqa.text.parts import Key
 
 
 @dataclass(frozen=True)
@@ -94,8 +95,14 @@ class Item(Schema):
     def _range_rises(self) -> Self:
         if self.range_min is not None and self.range_max is not None and self.range_min >= self.range_max:
             raise InputError(
-                f"range_min ({self.range_min}) is not below range_max ({self.range_max}).",
-                "Correct them.",
+                Phrase(
+                    "{lower_key} ({lower}) is not below {upper_key} ({upper}).",
+                    lower_key=Key("range_min"),
+                    lower=str(self.range_min),
+                    upper_key=Key("range_max"),
+                    upper=str(self.range_max),
+                ),
+                Phrase("Correct them."),
                 kind="conflict",
             )
         return self
@@ -103,7 +110,9 @@ class Item(Schema):
     @model_validator(mode="after")
     def _one_interval(self) -> Self:
         if self.interval_months and self.interval_days:
-            raise InputError("the interval is given in months and in days.", "Keep one of the two.", kind="conflict")
+            raise InputError(
+                Phrase("the interval is given in months and in days."), Phrase("Keep one of the two."), kind="conflict"
+            )
         return self
 
     def number(self, name: str) -> float | None:
@@ -114,8 +123,12 @@ class Item(Schema):
         """The error to raise when a calculation needs the fields `names`, and this item does not have them."""
         options = (Option(name, ...) if name in Item.model_fields else Option("set", {name: ...}) for name in names)
         edit = Command("item edit", self.id, *options, Option("reason", ...))
-        cause = f"item {self.id} has no {', '.join(names)}."
-        for what, text in (("range", self.range_text), ("resolution", self.resolution_text)):
-            if text and any(what in name for name in names):
-                cause += f" Its {what} is the text {quoted(text)}, and numbers are needed here."
-        return InputError(cause, ("Add it: ", edit), kind="missing")
+        causes: list[Text] = [Phrase("item {item} has no {fields}.", item=self.id, fields=joined(map(Key, names)))]
+        if self.range_text and any("range" in name for name in names):
+            causes.append(
+                Phrase("Its range is the text {text}, and numbers are needed here.", text=quoted(self.range_text))
+            )
+        if self.resolution_text and any("resolution" in name for name in names):
+            text = quoted(self.resolution_text)
+            causes.append(Phrase("Its resolution is the text {text}, and numbers are needed here.", text=text))
+        return InputError(joined(causes, " "), Phrase("Add it: {edit}", edit=edit), kind="missing")

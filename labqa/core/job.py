@@ -10,11 +10,15 @@ from labqa.core.fields import NamesItem, OfTheRun, described
 from labqa.core.followed import Followed
 from labqa.core.schema import Digits, FileFormat, Label, NonNegative, Schema
 from labqa.errors import InputError
+from labqa.text import Phrase
+from labqa.text.parts import Key
 
 
 def _refuse_timestamp(value: object) -> object:
     if not isinstance(value, str | datetime.date):
-        raise InputError(f"{value} is not a date.", "Write it as year-month-day, like 2026-03-02.")
+        raise InputError(
+            Phrase("{value} is not a date.", value=str(value)), Phrase("Write it as year-month-day, like 2026-03-02.")
+        )
     return value
 
 
@@ -56,8 +60,8 @@ def guard_band_used_by_the_rule(guard_band: float, info: ValidationInfo) -> floa
     rule = info.data.get("decision_rule")
     if rule not in (None, "guarded", "four-state"):
         raise InputError(
-            f"it has no effect under the decision rule '{rule}'.",
-            'Remove it, or set decision_rule = "guarded".',
+            Phrase("it has no effect under the decision rule '{rule}'.", rule=str(rule)),
+            Phrase('Remove it, or set decision_rule = "guarded".'),
             kind="conflict",
         )
     return guard_band
@@ -148,7 +152,13 @@ class Job(Schema):
     def _not_after_the_calibration(cls, received: datetime.date | None, info: ValidationInfo) -> datetime.date | None:
         date = info.data.get("date")
         if received and date and received > date:
-            raise InputError(f"{received} is after 'date' ({date}).", "Correct one of them.", kind="conflict")
+            raise InputError(
+                Phrase(
+                    "{received} is after {key} ({date}).", received=received, key=Key("date", quoted=True), date=date
+                ),
+                Phrase("Correct one of them."),
+                kind="conflict",
+            )
         return received
 
     _guard_band_is_used = field_validator("guard_band")(guard_band_used_by_the_rule)
@@ -191,7 +201,7 @@ class OtherLabsJob(Job):
     @classmethod
     def _is_known_unless_taken_over(cls, text: str | None, info: ValidationInfo) -> str | None:
         if text is None and not info.data.get("taken_over"):
-            raise InputError("it is empty.", "Fill it in.", kind="missing")
+            raise InputError(Phrase("it is empty."), Phrase("Fill it in."), kind="missing")
         return text
 
     @field_validator("due")
@@ -199,7 +209,11 @@ class OtherLabsJob(Job):
     def _not_before_the_calibration(cls, due: datetime.date | None, info: ValidationInfo) -> datetime.date | None:
         date = info.data.get("date")
         if due and date and due < date:
-            raise InputError(f"{due} is before 'date' ({date}).", "Correct one of them.", kind="conflict")
+            raise InputError(
+                Phrase("{due} is before {key} ({date}).", due=due, key=Key("date", quoted=True), date=date),
+                Phrase("Correct one of them."),
+                kind="conflict",
+            )
         return due
 
     @property

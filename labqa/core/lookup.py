@@ -12,6 +12,7 @@ from collections.abc import Callable, Sequence
 
 from labqa import units
 from labqa.errors import InputError, quoted
+from labqa.text import Phrase
 from labqa.units.amounts import Amount, number_and_unit
 
 _BOUNDS: dict[str, Callable[[float, float], bool]] = {
@@ -37,7 +38,10 @@ def fits(key: str, value: Amount | str | None) -> bool:
     amount = number_and_unit(bound[2] if bound else key)
     if amount is None or bool(amount.unit) != bool(value.unit):
         wanted = f"an amount with its unit, like 50 {value.unit}" if value.unit else "a plain number"
-        raise InputError(f"{quoted(key)} cannot be compared with {shown(value)}.", f"Write it as {wanted}.")
+        raise InputError(
+            Phrase("{key} cannot be compared with {shown}.", key=quoted(key), shown=shown(value)),
+            Phrase("Write it as {wanted}.", wanted=wanted),
+        )
     size, edge = units.convert(float(value.number), value.unit, amount.unit), float(amount.number)
     size = edge if math.isclose(size, edge, rel_tol=1e-12) else size  # a conversion must not move it across the edge
     return _BOUNDS[bound[1]](size, edge) if bound else size == edge

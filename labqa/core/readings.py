@@ -13,9 +13,9 @@ from pydantic import BeforeValidator
 
 from labqa.core.fields import HoldsTable
 from labqa.core.schema import Schema
-from labqa.errors import Faults, InCell, InFile, InputError, located, quoted
+from labqa.errors import Faults, InCell, InFile, InputError, all_of, located, quoted
 from labqa.isolation import isolated
-from labqa.text import Option, Text
+from labqa.text import Option, Phrase, Text
 from labqa.units import notation
 from labqa.units.notation import fold, is_unknown_unit
 from labqa.units.numbers import Sign, written_number
@@ -62,8 +62,12 @@ class Readings(Schema):
         found = exact or _called(columns, [name]) or _called(columns, aliases)
         if len(found) > 1:
             raise InputError(
-                f"the columns {' and '.join(quoted(column.header) for column in found)} could each be '{name}'.",
-                "Rename or delete one of them.",
+                Phrase(
+                    "the columns {listed} could each be '{name}'.",
+                    listed=all_of(quoted(column.header) for column in found),
+                    name=name,
+                ),
+                Phrase("Rename or delete one of them."),
                 kind="ambiguous",
                 place=InFile(self.file),
             )
@@ -75,8 +79,8 @@ class Readings(Schema):
             return column
         headers = ", ".join(quoted(stored.header) for stored in self.table[:20])
         raise InputError(
-            f"there is no column '{name}', only {headers}.",
-            ("Add it, or say which column it is: ", Option("map", {"HEADER": name}), "."),
+            Phrase("there is no column '{name}', only {headers}.", name=name, headers=headers),
+            Phrase("Add it, or say which column it is: {map}.", map=Option("map", {"HEADER": name})),
             kind="missing",
             place=InFile(self.file),
         )
@@ -187,7 +191,9 @@ class ReadingsColumn:
             for row, text in enumerate(self.stored.cells):
                 try:  # `faults.caught` would build a place for every good cell too
                     if not (text or allow_empty):
-                        raise InputError("the cell is empty.", "Fill it in, or delete the row.", kind="missing")
+                        raise InputError(
+                            Phrase("the cell is empty."), Phrase("Fill it in, or delete the row."), kind="missing"
+                        )
                     values.append(read(text) if text else None)
                 except InputError as error:
                     cure = error.refusals[0].cure
@@ -215,8 +221,8 @@ class ReadingsColumn:
             return self._converted(text, number, cell_unit, own_unit, target, difference)
         except InputError as error:
             if is_unknown_unit(cell_unit):
-                cause = f"{quoted(text)} is not a number with a known unit."
-                raise InputError(cause, "Correct the cell.", kind=error.kind) from None
+                cause = Phrase("{text} is not a number with a known unit.", text=quoted(text))
+                raise InputError(cause, Phrase("Correct the cell."), kind=error.kind) from None
             if not (cell_unit or self.stored.unit) and is_unknown_unit(own_unit):
                 return number  # the unit is that of the first cell, which is refused for it
             raise
@@ -235,15 +241,23 @@ class ReadingsColumn:
             return number
         if target is None:
             raise InputError(
-                f"{quoted(text)} has a unit, but the cells above it have none.",
-                "Put the unit in the header.",
+                Phrase("{text} has a unit, but the cells above it have none.", text=quoted(text)),
+                Phrase("Put the unit in the header."),
                 kind="ambiguous",
             )
         result = notation.converted(number, source, target, difference=difference)
         if not (cell_unit or self.stored.unit) and result != number:
             raise InputError(
-                f"{quoted(text)} has no unit, while the first cell is in {own_unit}.",
-                f"Give every cell its unit, or put the unit in the header: {self.name} [{own_unit}].",
+                Phrase(
+                    "{text} has no unit, while the first cell is in {own_unit}.",
+                    text=quoted(text),
+                    own_unit=str(own_unit),
+                ),
+                Phrase(
+                    "Give every cell its unit, or put the unit in the header: {name} [{own_unit}].",
+                    name=self.name,
+                    own_unit=str(own_unit),
+                ),
                 kind="ambiguous",
             )
         return result
@@ -256,7 +270,7 @@ def _called(columns: Sequence[ReadingsColumn], spellings: Sequence[str]) -> list
 
 def _cell(value: object) -> str:
     if isinstance(value, Mapping | list | tuple):
-        raise InputError("a cell holds a list or a table.", "Give each cell one number or one text.")
+        raise InputError(Phrase("a cell holds a list or a table."), Phrase("Give each cell one number or one text."))
     if isinstance(value, datetime.date | datetime.time):
         return value.isoformat()
     return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value).strip()
@@ -277,28 +291,37 @@ def _by_column(source: Any) -> dict[str, list[str]]:
         columns = _from_rows([[_cell(value) for value in row] for row in source])
     else:
         raise InputError(
-            "it is neither the name of a file nor a table.",
-            'Give a name such as "readings.csv", or a table with a list for each column.',
+            Phrase("it is neither the name of a file nor a table."),
+            Phrase('Give a name such as "readings.csv", or a table with a list for each column.'),
         )
     if len({len(cells) for cells in columns.values()}) > 1:
         lengths = ", ".join(f"{name} has {len(cells)}" for name, cells in columns.items())
         raise InputError(
-            f"the columns differ in length: {lengths}.", "Give each the same number of values.", kind="conflict"
+            Phrase("the columns differ in length: {lengths}.", lengths=lengths),
+            Phrase("Give each the same number of values."),
+            kind="conflict",
         )
     if not any(columns.values()):
-        raise InputError("the table is empty.", "Fill it in.", kind="missing")
+        raise InputError(Phrase("the table is empty."), Phrase("Fill it in."), kind="missing")
     return columns
 
 
 def _from_rows(rows: Sequence[Sequence[str]]) -> dict[str, list[str]]:
     header, *body = rows
     if all(map(notation.looks_like_number, header)) or len(set(header)) < len(header):
-        raise InputError("the first row must name each column once.", 'Write it like ["reference", "M1", "M2"].')
+        raise InputError(
+            Phrase("the first row must name each column once."), Phrase('Write it like ["reference", "M1", "M2"].')
+        )
     with Faults() as faults:
         for number, row in enumerate(body, start=1):
             if len(row) != len(header):
-                cause = f"row {number} below the header has {len(row)} values for {len(header)} columns."
-                faults.add(InputError(cause, "Correct it. Numbers take a decimal point here.", kind="conflict"))
+                cause = Phrase(
+                    "row {number} below the header has {count} values for {other} columns.",
+                    number=str(number),
+                    count=str(len(row)),
+                    other=str(len(header)),
+                )
+                faults.add(InputError(cause, Phrase("Correct it. Numbers take a decimal point here."), kind="conflict"))
     return {name: [row[index] for row in body] for index, name in enumerate(header)}
 
 
@@ -308,7 +331,7 @@ def _source(typed: object) -> object:
     # The table is kept as a list of rows, because a store may sort keys, and the order of the columns matters.
     columns = _by_column(typed)
     if all(map(notation.looks_like_number, columns)):
-        raise InputError("the columns need names, not only numbers.", "Name them.")
+        raise InputError(Phrase("the columns need names, not only numbers."), Phrase("Name them."))
     return (tuple(columns), *zip(*columns.values(), strict=True))
 
 
@@ -330,7 +353,7 @@ def inline_readings(source: object, name: str = "the job's table") -> Readings:
             table.append(StoredColumn(header=header, name=column_name, unit=unit, cells=tuple(cells)))
             for row, text in enumerate(cells, start=1):
                 if notation.reads_either_way(text) == ",":
-                    cause = f"{quoted(text)} could be read in two ways."
-                    cure = "Write it with a decimal point and no thousands mark."
+                    cause = Phrase("{text} could be read in two ways.", text=quoted(text))
+                    cure = Phrase("Write it with a decimal point and no thousands mark.")
                     faults.add(InputError(cause, cure, kind="ambiguous"), InCell(name, row, header))
     return Readings(file=name, rows=tuple(range(1, len(table[0].cells) + 1)), table=tuple(table))

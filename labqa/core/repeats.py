@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from labqa.core.readings import Readings, ReadingsColumn
 from labqa.errors import Faults, InputError
+from labqa.text import Phrase
 
 NOTES = ("note", "notes", "comment", "comments", "remark", "remarks", "Bemerkung")
 _COUNTERS = ("repeat", "run", "Wiederholung")
@@ -24,8 +25,11 @@ def check_repeats(
         for column, texts in cells.items():
             differing = ((first, row) for first, *rows in averaged for row in rows if texts[row] != texts[first])
             if pair := next(differing, None):  # one row is enough, since the fault lies in the column's name
-                cause = f"this row would be averaged with row {readings.rows[pair[0]]}, though they differ here."
-                cure = f"Name the column '{key}' to keep them apart, or 'repeat' to average them."
+                cause = Phrase(
+                    "this row would be averaged with row {rows}, though they differ here.",
+                    rows=str(readings.rows[pair[0]]),
+                )
+                cure = Phrase("Name the column '{key}' to keep them apart, or 'repeat' to average them.", key=key)
                 faults.add(InputError(cause, cure, kind="ambiguous"), column.place(pair[1]))
 
 

@@ -20,6 +20,8 @@ from labqa.errors import InField, InputError, located
 from labqa.gum import conformity, monte_carlo, rounding
 from labqa.gum.budget import BudgetLine
 from labqa.gum.simulation import Simulation
+from labqa.text import Phrase
+from labqa.text.parts import Key
 from labqa.units.floats import meant
 
 Level = tuple[float, str | None]
@@ -48,8 +50,14 @@ class ScopeEntry(Schema):
     @classmethod
     def _range_rises(cls, range_max: float, info: ValidationInfo) -> float:
         if (range_min := info.data.get("range_min", range_max)) > range_max:
-            cause = f"range_min ({range_min:g}) is above range_max ({range_max:g})."
-            raise InputError(cause, "Exchange them.", kind="conflict")
+            cause = Phrase(
+                "{lower_key} ({lower}) is above {upper_key} ({upper}).",
+                lower_key=Key("range_min"),
+                lower=f"{range_min:g}",
+                upper_key=Key("range_max"),
+                upper=f"{range_max:g}",
+            )
+            raise InputError(cause, Phrase("Exchange them."), kind="conflict")
         return range_max
 
     @model_validator(mode="after")
@@ -64,8 +72,12 @@ class ScopeEntry(Schema):
         least = gum.resolve_amount(self.least_uncertainty, unit=self.unit, relative_to=x, values={"x": x})
         if least < 0:
             raise InputError(
-                f"'{self.least_uncertainty}' is negative at x = {x:g}.",
-                "Correct it. It may need abs(x) in place of x.",
+                Phrase(
+                    "'{least_uncertainty}' is negative at x = {x}.",
+                    least_uncertainty=str(self.least_uncertainty),
+                    x=f"{x:g}",
+                ),
+                Phrase("Correct it. It may need abs(x) in place of x."),
                 kind="out-of-range",
             )
         return least

@@ -14,6 +14,7 @@ from labqa.core.fields import described
 from labqa.core.trial_limit import within_trial_limit
 from labqa.errors import InputError
 from labqa.isolation import isolated
+from labqa.text import Phrase
 
 _SCHEMA_KEYS = {"gt": "exclusiveMinimum", "ge": "minimum", "lt": "exclusiveMaximum", "le": "maximum"}
 
@@ -51,15 +52,20 @@ _NUMBER_TYPES = (str, Decimal, numbers.Real)  # the last takes NumPy's numbers t
 
 def _digits(value: object) -> Decimal:
     if isinstance(value, bool) or not isinstance(value, _NUMBER_TYPES):
-        raise InputError(f"expected a number, not {shown(value)}.", "Correct it.")
+        raise InputError(Phrase("expected a number, not {shown}.", shown=shown(value)), Phrase("Correct it."))
     try:
         number = Decimal(str(value).strip().replace("−", "-"))
     except InvalidOperation:
         raise InputError(
-            f"'{value}' is not a number.", "Write it with a decimal point and no unit, like 1.25."
+            Phrase("'{value}' is not a number.", value=str(value)),
+            Phrase("Write it with a decimal point and no unit, like 1.25."),
         ) from None
     if not (number.is_finite() and math.isfinite(number)) or (number and not float(number)):
-        raise InputError(f"{value} is not a finite number of a usable size.", "Correct it.", kind="out-of-range")
+        raise InputError(
+            Phrase("{value} is not a finite number of a usable size.", value=str(value)),
+            Phrase("Correct it."),
+            kind="out-of-range",
+        )
     return number
 
 
@@ -67,7 +73,7 @@ def _whole(value: object) -> int:
     with suppress(InputError):
         if (number := _digits(value)) == number.to_integral_value():
             return int(number)
-    raise InputError(f"{shown(value)} is not a whole number.", "Correct it.")
+    raise InputError(Phrase("{shown} is not a whole number.", shown=shown(value)), Phrase("Correct it."))
 
 
 def _trials(value: object) -> int | str:
@@ -77,7 +83,8 @@ def _trials(value: object) -> int | str:
         return _whole(value)
     except InputError:
         raise InputError(
-            f"{shown(value)} is not a number of trials.", "Give a whole number, such as 1000000, or auto."
+            Phrase("{shown} is not a number of trials.", shown=shown(value)),
+            Phrase("Give a whole number, such as 1000000, or auto."),
         ) from None
 
 
@@ -92,8 +99,8 @@ def _known_format(value: object, check: Callable[[object], object]) -> object:
         return check(value)
     except ValidationError:
         raise InputError(
-            f"this version of labqa reads the formats 1 and 2, and not {shown(value)}.",
-            "Write format = 2, without quotes. If the file was made for a later version, upgrade labqa.",
+            Phrase("this version of labqa reads the formats 1 and 2, and not {shown}.", shown=shown(value)),
+            Phrase("Write format = 2, without quotes. If the file was made for a later version, upgrade labqa."),
             kind="unknown",
         ) from None
 

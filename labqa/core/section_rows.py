@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from labqa.core.readings import Readings, StoredColumn
 from labqa.errors import Faults, InFile, InputError, quoted, suggestion
+from labqa.text import Phrase, joined
 from labqa.units.notation import fold
 
 POSITION = "position"
@@ -37,8 +38,8 @@ def rows_by_section(readings: Readings, labels: Mapping[str, str], main: str | N
     column, position = readings.find("section"), readings.find(POSITION)
     if column is None and main is None:
         raise InputError(
-            "there is no column 'section'.",
-            f"Add it, with one of {', '.join(labels)} in each row.",
+            Phrase("there is no column 'section'."),
+            Phrase("Add it, with one of {listed} in each row.", listed=", ".join(labels)),
             kind="missing",
             place=InFile(readings.file),
         )
@@ -51,8 +52,12 @@ def rows_by_section(readings: Readings, labels: Mapping[str, str], main: str | N
             if fold(text) in known:
                 rows[known[fold(text)]].append(row)
             elif column:
-                cure = f"{suggestion(text, labels)} The sections are {', '.join(labels)}.".lstrip()
-                faults.add(InputError(f"{quoted(text)} is not a section.", cure, kind="unknown"), column.place(row))
+                sections = Phrase("The sections are {listed}.", listed=", ".join(labels))
+                cure = joined([suggestion(text, labels), sections], " ")
+                faults.add(
+                    InputError(Phrase("{text} is not a section.", text=quoted(text)), cure, kind="unknown"),
+                    column.place(row),
+                )
     others = [each.stored for each in readings.columns if each not in (column, position)]
     positions = position.texts(allow_empty=True) if position else [""] * len(readings.rows)
     return {

@@ -14,6 +14,7 @@ from labqa.core.results import Piece
 from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard import Origin, Standard
 from labqa.errors import InputError, located
+from labqa.text import Phrase
 from labqa.units.floats import meant
 
 _MOST_STEPS = 2000
@@ -30,8 +31,10 @@ class PieceSet:
         tables = {name: each for name, each in certified_results(standard.evaluation).items() if each.range}
         if not tables:
             raise InputError(
-                f"the certificate of {standard.item.id} has no table of pieces, so no stack can be built.",
-                "Store its certificate with a row for each piece, or use another standard.",
+                Phrase(
+                    "the certificate of {item} has no table of pieces, so no stack can be built.", item=standard.item.id
+                ),
+                Phrase("Store its certificate with a row for each piece, or use another standard."),
                 kind="missing",
             )
         return cls(standard, tables.get(result or "") or max(tables.values(), key=lambda it: bool(it.usage.separate)))

@@ -9,6 +9,7 @@ from labqa import units
 from labqa.core.certified import Certified
 from labqa.core.results import Evaluation, Result
 from labqa.errors import InputError, quoted
+from labqa.text import Phrase
 from labqa.units import notation
 from labqa.units.amounts import SHARES, read_amount
 from labqa.units.floats import meant
@@ -28,8 +29,8 @@ class Shift:
         except InputError as error:
             if error.kind != "invalid":
                 raise
-            cause = f"the shift {quoted(typed)} cannot be read."
-            raise InputError(cause, 'Write it like "4 µm", "-0.02 %" or 0.004.') from None
+            cause = Phrase("the shift {typed} cannot be read.", typed=quoted(typed))
+            raise InputError(cause, Phrase('Write it like "4 µm", "-0.02 %" or 0.004.')) from None
         return cls(number or abs(number), unit)
 
     def fits(self, certified: Certified) -> bool:
@@ -75,9 +76,13 @@ class Shift:
         if self.unit not in SHARES or (result.kind != "value" and result.unit in SHARES):
             if not units.compatible(self.unit, result.unit):
                 raise InputError(
-                    f"a shift in {self.unit} does not fit '{certified.name}', which is "
-                    f"{f'in {result.unit}' if result.unit else 'a plain number'}.",
-                    "Correct the unit.",
+                    Phrase(
+                        "a shift in {unit} does not fit '{name}', which is {value}.",
+                        unit=self.unit,
+                        name=certified.name,
+                        value=f"in {result.unit}" if result.unit else "a plain number",
+                    ),
+                    Phrase("Correct the unit."),
                     kind="conflict",
                 )
             return notation.converted(signed, self.unit, result.unit or "", difference=True), zero, zero
@@ -89,7 +94,12 @@ class Shift:
         if result.kind == "value" and not is_share:
             return zero, share, zero
         raise InputError(
-            f"for '{certified.name}', it is not clear which value a shift of {self.number} {self.unit} refers to.",
-            "Give the shift as a plain number, in the result's unit.",
+            Phrase(
+                "for '{name}', it is not clear which value a shift of {number} {unit} refers to.",
+                name=certified.name,
+                number=str(self.number),
+                unit=self.unit,
+            ),
+            Phrase("Give the shift as a plain number, in the result's unit."),
             kind="ambiguous",
         )

@@ -6,6 +6,7 @@ from typing import Literal, NamedTuple
 
 from labqa.core.readings import Readings, ReadingsColumn, StoredColumn
 from labqa.errors import InCell, InputError, quoted
+from labqa.text import Phrase
 from labqa.units import notation
 from labqa.units.numbers import MINUS_SIGNS
 
@@ -106,19 +107,30 @@ def with_signs(table: Readings, column: StoredColumn, sign: HeaderSign, side: st
     signed, unsigned = rows_by_sign(column)
     cells = list(column.cells)
     place = InCell(table.file, column=column.header)
-    rename = f"name the column '{side}' and write a minus before each negative number."
+    rename = Phrase("name the column '{side}' and write a minus before each negative number.", side=side)
     if sign == "-" and signed and unsigned:
-        one, other = (f"{quoted(cells[rows[0]])} in row {table.rows[rows[0]]}" for rows in (signed, unsigned))
+        one, other = (
+            Phrase("{cell} in row {row}", cell=quoted(cells[rows[0]]), row=str(table.rows[rows[0]]))
+            for rows in (signed, unsigned)
+        )
         raise InputError(
-            f"{one} has a sign and {other} has none, so that one could be negative, as the header says, or positive.",
-            f"A spreadsheet drops the plus of a number, so {rename}",
+            Phrase(
+                "{one} has a sign and {other} has none, so that one could be negative, as the header says, or "
+                "positive.",
+                one=one,
+                other=other,
+            ),
+            Phrase("A spreadsheet drops the plus of a number, so {rename}", rename=rename),
             kind="ambiguous",
             place=place,
         )
     if sign == "±" and side == "lower" and unsigned and not signed:
         raise InputError(
-            f"the header says both plus and minus, so {quoted(cells[unsigned[0]])} could be positive or negative.",
-            f"If all the numbers are negative, name the column 'lower (-)'. Otherwise {rename}",
+            Phrase(
+                "the header says both plus and minus, so {cells} could be positive or negative.",
+                cells=quoted(cells[unsigned[0]]),
+            ),
+            Phrase("If all the numbers are negative, name the column 'lower (-)'. Otherwise {rename}", rename=rename),
             kind="ambiguous",
             place=place,
         )

@@ -11,6 +11,7 @@ from itertools import accumulate
 from labqa import units
 from labqa.core.certified import Certified, Figure, added_linearly
 from labqa.errors import InputError, asking_for
+from labqa.text import Phrase
 
 _MOST_PARTIAL_STACKS = 200_000
 """A set of graded sizes needs a few thousand. Only many sizes with arbitrary digits reach this limit."""
@@ -21,17 +22,22 @@ def stacked(certified: Certified, size: Decimal | None, without: Collection[str]
     name, result = certified.name, certified.result
     if certified.range is None or certified.formula or certified.usage.separate is False:
         raise InputError(
-            f"'{name}' is not a table of separate pieces, so nothing can be stacked.",
-            "Remove 'stack'.",
+            Phrase("'{name}' is not a table of separate pieces, so nothing can be stacked.", name=name),
+            Phrase("Remove 'stack'."),
             kind="conflict",
         )
     if size is None:
-        raise asking_for("at", InputError("a stack needs its size.", "Give it with 'at'.", kind="missing"))
+        raise asking_for(
+            "at", InputError(Phrase("a stack needs its size."), Phrase("Give it with 'at'."), kind="missing")
+        )
     is_relative = certified.is_relative
     if not (is_relative or units.compatible(result.unit, certified.range_unit)):
         raise InputError(
-            f"the places of '{name}' are not sizes in a unit like that of its figures, so they cannot be added up.",
-            "Store each piece at its nominal size, with 'range_unit'.",
+            Phrase(
+                "the places of '{name}' are not sizes in a unit like that of its figures, so they cannot be added up.",
+                name=name,
+            ),
+            Phrase("Store each piece at its nominal size, with 'range_unit'."),
             kind="conflict",
         )
     pieces = [(figure.place, figure) for figure in certified.figures if figure.place and figure.place > 0]
@@ -39,16 +45,24 @@ def stacked(certified: Certified, size: Decimal | None, without: Collection[str]
     chosen = fewest_pieces(tuple(place for place, _ in pieces), size)
     if chosen is None and without:
         raise InputError(
-            f"the pieces of '{name}' that are left do not add up to {certified.shown(size)}. "
-            f"In use are {', '.join(without)}.",
-            "Stacks choose in the order in which they are listed, so try this one first, or use a second set.",
+            Phrase(
+                "the pieces of '{name}' that are left do not add up to {shown}. In use are {listed}.",
+                name=name,
+                shown=certified.shown(size),
+                listed=", ".join(without),
+            ),
+            Phrase("Stacks choose in the order in which they are listed, so try this one first, or use a second set."),
             kind="no-solution",
         )
     if chosen is None:
         raise InputError(
-            f"no pieces of '{name}' add up to {certified.shown(size)}, with each used once. "
-            f"{certified.nearest_pieces(size)}",
-            "Give 'at' a nominal size that the set can make.",
+            Phrase(
+                "no pieces of '{name}' add up to {shown}, with each used once. {nearest_pieces}",
+                name=name,
+                shown=certified.shown(size),
+                nearest_pieces=certified.nearest_pieces(size),
+            ),
+            Phrase("Give 'at' a nominal size that the set can make."),
             kind="no-solution",
         )
     if not chosen:
@@ -98,8 +112,8 @@ def fewest_pieces(sizes: tuple[Decimal, ...], total: Decimal) -> tuple[int, ...]
         costs = kept
         if len(costs) > _MOST_PARTIAL_STACKS:
             raise InputError(
-                "the sizes of the set are too irregular to search for a stack.",
-                "Store each piece at its nominal size, or give each piece an input of its own.",
+                Phrase("the sizes of the set are too irregular to search for a stack."),
+                Phrase("Store each piece at its nominal size, or give each piece an input of its own."),
                 kind="too-large",
             )
     return tuple(index for index in ranked if -costs[0] % full & bit[index]) if 0 in costs else None

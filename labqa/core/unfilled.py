@@ -6,6 +6,7 @@ from typing import Any
 
 from labqa.core.fields import KeyPath
 from labqa.errors import InField, Refusal
+from labqa.text import Phrase
 
 _PLACEHOLDER = re.compile(r"<[^<>]+>")
 _FREE_TEXT = ("title", "source", "description")
@@ -21,7 +22,12 @@ def texts_in(value: Any, *path: str | int) -> Iterator[tuple[KeyPath, str]]:
 
 
 def unfilled(path: KeyPath, text: str) -> Refusal:
-    return Refusal("missing", f"{text} is still to be filled in.", "Replace it, or remove its line.", (InField(*path),))
+    return Refusal(
+        "missing",
+        Phrase("{text} is still to be filled in.", text=text),
+        Phrase("Replace it, or remove its line."),
+        (InField(*path),),
+    )
 
 
 def with_placeholders_named(refusals: Sequence[Refusal], keys: Mapping[str, Any]) -> list[Refusal]:

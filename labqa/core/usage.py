@@ -8,6 +8,7 @@ from labqa.core.field_faults import shown
 from labqa.core.fields import described
 from labqa.core.schema import Label, Schema, parse
 from labqa.errors import InputError
+from labqa.text import Phrase
 
 FROM_CURVATURE = "curvature"
 
@@ -19,8 +20,11 @@ def _half_width(typed: object) -> str:
     amount = None if isinstance(typed, bool) or text == FROM_CURVATURE else number_and_unit(text)
     if text != FROM_CURVATURE and not (amount and amount.number >= 0):
         raise InputError(
-            f"{shown(typed)} is not a half-width.",
-            f'Give a number that is zero or more, text such as "2 mK" or "0.01 %", or "{FROM_CURVATURE}".',
+            Phrase("{shown} is not a half-width.", shown=shown(typed)),
+            Phrase(
+                'Give a number that is zero or more, text such as "2 mK" or "0.01 %", or "{from_curvature}".',
+                from_curvature=FROM_CURVATURE,
+            ),
         )
     return text
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from labqa.errors import Faults, InCell, InFile, InputError, quoted, suggestion
 from labqa.files.grid import Grid, NumberCell, Row
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.units import notation
 from labqa.units.notation import fold
 from labqa.units.numbers import Sign
@@ -56,9 +56,12 @@ def with_units(headings: Sequence[ColumnHeading], row: Row, header: Row, name: s
         for index, unit in units.items():
             heading = headings[index] if index < len(headings) else None
             if heading and heading.unit and notation.is_common_unit(heading.unit) and unit != heading.unit:
-                cause = f"the unit here is {unit}, but the header says {heading.unit}."
+                cause = Phrase(
+                    "the unit here is {unit}, but the header says {heading}.", unit=unit, heading=heading.unit
+                )
                 faults.add(
-                    InputError(cause, "Keep the right one.", kind="conflict"), InCell(name, row.number, heading.text)
+                    InputError(cause, Phrase("Keep the right one."), kind="conflict"),
+                    InCell(name, row.number, heading.text),
                 )
     return [heading._replace(unit=units.get(index, heading.unit)) for index, heading in enumerate(headings)]
 
@@ -75,12 +78,18 @@ def mapped(headings: Sequence[ColumnHeading], pairs: Mapping[str, str], name: st
             found = columns_called(header, headings)
             if not found:
                 texts = [heading.text for heading in headings if heading.text]
-                cause = (Option("map"), f" names the column '{left}', which is not there.")
-                cure = suggestion(left, texts) or f"The columns are {', '.join(map(quoted, texts[:30]))}."
+                cause = Phrase("{map} names the column '{left}', which is not there.", map=Option("map"), left=left)
+                cure = suggestion(left, texts) or Phrase(
+                    "The columns are {listed}.", listed=", ".join(map(quoted, texts[:30]))
+                )
                 faults.add(InputError(cause, cure, kind="not-found"), InFile(name))
             elif len(found) > 1 or found[0] in fields:
-                cause = (Option("map"), f" names the column '{header}' twice, or several columns have that name.")
-                cure = "Give each column its own name, and name it once."
+                cause = Phrase(
+                    "{map} names the column '{header}' twice, or several columns have that name.",
+                    map=Option("map"),
+                    header=header,
+                )
+                cure = Phrase("Give each column its own name, and name it once.")
                 faults.add(InputError(cause, cure, kind="ambiguous"), InFile(name))
             else:
                 fields[found[0]] = field

@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 
 from labqa.errors import InFile, InputError, RefusalKind, suggestion
+from labqa.text import Phrase, Text
 
 MAX_BYTES = 100 * 1024 * 1024
 
@@ -25,12 +26,12 @@ _OTHER_CODE_PAGE = re.compile(
     r"[^\x00-\x7f](?:(?<=[\ufffdƒˆ†‡¤¦¨¬¯¸])|(?<=[A-Za-z][‚„‹›”“¡¢£¥§¹³¿])[a-z]|(?<=[a-z][ŠŽ])|(?<=Ÿ)[a-z]"
     r"|(?<=[a-z]š)[a-z]|(?<=[¡-ÿ])[¡-ÿ]{3}|(?<![^\W\d].)(?:(?<=ø)[CF]|(?<=æ)m)\b)"
 )
-_SAVE_AS_UTF8 = "Save the file as UTF-8 (in Excel: 'CSV UTF-8')."
+_SAVE_AS_UTF8 = Phrase("Save the file as UTF-8 (in Excel: 'CSV UTF-8').")
 
 
-def too_large(name: str, cure: str = "Split it.") -> InputError:
-    cause = "the file holds more than 100 MB, the limit for one file."
-    return InputError(cause, cure, kind="too-large", place=InFile(name))
+def too_large(name: str, cure: Text | None = None) -> InputError:
+    cause = Phrase("the file holds more than 100 MB, the limit for one file.")
+    return InputError(cause, cure or Phrase("Split it."), kind="too-large", place=InFile(name))
 
 
 def is_office_file(content: bytes) -> bool:
@@ -43,7 +44,7 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
     file, name = Path(path), str(path)
     try:
         if file.is_dir():
-            raise InputError("this is a folder.", "Name a file in it.", place=InFile(name))
+            raise InputError(Phrase("this is a folder."), Phrase("Name a file in it."), place=InFile(name))
         if file.stat().st_size > MAX_BYTES:
             raise too_large(name)
         with file.open("rb") as stream:
@@ -54,7 +55,9 @@ def read_bytes(path: str | PathLike[str]) -> bytes:
     except InputError:
         raise
     except ValueError:  # a character that no path can hold, such as a null byte
-        raise InputError("this cannot be the name of a file.", "Correct it.", place=InFile(repr(name))) from None
+        raise InputError(
+            Phrase("this cannot be the name of a file."), Phrase("Correct it."), place=InFile(repr(name))
+        ) from None
     if len(content) > MAX_BYTES:
         raise too_large(name)
     return content
@@ -87,7 +90,7 @@ def decode(content: bytes, name: str) -> str:
     except UnicodeDecodeError as error:
         if declared or _UTF8_LETTER.search(content):
             line = content.count(b"\n", 0, error.start) + 1
-            cause = "the file is damaged, or mixes encodings, or is not a text file."
+            cause = Phrase("the file is damaged, or mixes encodings, or is not a text file.")
             raise InputError(cause, _SAVE_AS_UTF8, kind="unreadable", place=InFile(name, line)) from None
         text = content.decode("cp1252", "replace")
         _refuse_binary(text, name)
@@ -115,13 +118,15 @@ def _utf16_without_mark(content: bytes) -> str | None:
 
 def _refuse_binary(text: str, name: str) -> None:
     if text.startswith("%PDF-") or _BINARY.search(text):
-        cause = "this is not a text file, or it is damaged."
-        raise InputError(cause, "Check that it is the right file.", kind="unreadable", place=InFile(name))
+        cause = Phrase("this is not a text file, or it is damaged.")
+        raise InputError(cause, Phrase("Check that it is the right file."), kind="unreadable", place=InFile(name))
 
 
 def _refuse_other_code_page(text: str, name: str) -> None:
     if odd := _OTHER_CODE_PAGE.search(text):
         line = text.count("\n", 0, odd.start()) + 1
         around = " ".join(text[max(odd.start() - 10, 0) : odd.end() + 10].split())
-        cause = f"'{around}' is garbled, so the file's encoding is not UTF-8, UTF-16 or Windows-1252."
+        cause = Phrase(
+            "'{around}' is garbled, so the file's encoding is not UTF-8, UTF-16 or Windows-1252.", around=around
+        )
         raise InputError(cause, _SAVE_AS_UTF8, kind="unreadable", place=InFile(name, line))

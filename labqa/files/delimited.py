@@ -15,6 +15,7 @@ from labqa.errors import Faults, InCell, InFile, InputError
 from labqa.files.content import decode
 from labqa.files.grid import Grid, Verbatim, collect, trimmed
 from labqa.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_GRID_ROWS, TableSize, too_many_columns
+from labqa.text import Phrase
 from labqa.units.notation import has_lost_digits, is_placeholder, is_spreadsheet_error, looks_like_number
 
 if TYPE_CHECKING:
@@ -44,8 +45,8 @@ def needs_apostrophe(text: str) -> bool:
 def read_delimited(content: bytes, name: str) -> Grid:
     text = decode(content, name)
     if re.match(r"\s*<(?:\?xml|!doctype|html|table)", text, re.IGNORECASE):
-        cure = "Open it in a spreadsheet, and save it as XLSX or CSV."
-        raise InputError("this is a web page or XML.", cure, kind="unreadable", place=InFile(name))
+        cure = Phrase("Open it in a spreadsheet, and save it as XLSX or CSV.")
+        raise InputError(Phrase("this is a web page or XML."), cure, kind="unreadable", place=InFile(name))
     declared = _DECLARED.match(text)
     if declared:
         text = "\n" + text[declared.end() :]
@@ -144,8 +145,8 @@ def _records(text: str, delimiter: str, name: str) -> Iterator[tuple[int, list[s
 
 def _misplaced_quote() -> InputError:
     return InputError(
-        'a quote (") is not closed where its cell ends, or the cell is far too long.',
-        'Put the whole cell in quotes and double those inside it, like "Gauge 1/2"" BSP".',
+        Phrase('a quote (") is not closed where its cell ends, or the cell is far too long.'),
+        Phrase('Put the whole cell in quotes and double those inside it, like "Gauge 1/2"" BSP".'),
     )
 
 

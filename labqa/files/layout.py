@@ -12,6 +12,7 @@ from labqa.files import columns
 from labqa.files.columns import ColumnHeading
 from labqa.files.grid import Grid, NumberCell, Row, column_letter
 from labqa.files.options import ReadOptions
+from labqa.text import Phrase, joined
 from labqa.units import notation
 from labqa.units.notation import fold, looks_like_number
 from labqa.units.numbers import Sign
@@ -50,8 +51,8 @@ def to_readings(grid: Grid, options: ReadOptions) -> Readings:
     faults = Faults()
     body = _without_repeated_headers(below[1:] if unit_row else below, header, unit_row, grid.name, faults)
     if not body and not faults:
-        cause = "there are no rows below the header."
-        raise InputError(cause, "Fill them in.", kind="missing", place=InCell(grid.name, header.number))
+        cause = Phrase("there are no rows below the header.")
+        raise InputError(cause, Phrase("Fill them in."), kind="missing", place=InCell(grid.name, header.number))
     width = max(len(row.cells) for row in (header, *body))
     headings = [ColumnHeading.of(header.cell(index)) for index in range(width)]
     with faults:
@@ -169,8 +170,8 @@ def _header_position(grid: Grid, numeric: set[int]) -> int:
                 return position - 1  # A header that is too short. The numbers beyond its end are refused later.
             break
     raise InputError(
-        "there is no header above these numbers.",
-        "Add a row that names each column.",
+        Phrase("there is no header above these numbers."),
+        Phrase("Add a row that names each column."),
         kind="missing",
         place=InCell(grid.name, data[0].number),
     )
@@ -191,7 +192,9 @@ def _without_repeated_headers(
         repeats_units = after_header and unit_row is not None and row.cells == unit_row.cells
         changes_units = after_header and not repeats_units and _is_unit_row(row, header, set(range(len(header.cells))))
         if changes_units:
-            error = InputError("the units change here.", "Use one unit for each column.", kind="conflict")
+            error = InputError(
+                Phrase("the units change here."), Phrase("Use one unit for each column."), kind="conflict"
+            )
             faults.add(error, InCell(name, row.number))
         after_header = columns.same_header(row, header)
         if not (after_header or repeats_units or changes_units):
@@ -204,15 +207,16 @@ def _numbers_without_header(body: Sequence[Row], header: Row, grid: Grid) -> Ite
 
     Each such column is one fault, which is placed at its first number.
     """
-    commas = " If the numbers have decimal commas, separate the cells with semicolons." if grid.delimiter == "," else ""
+    commas = Phrase("If the numbers have decimal commas, separate the cells with semicolons.")
+    cure = joined([Phrase("Name the column, or delete its numbers."), commas if grid.delimiter == "," else None], " ")
     reported = set()
     for row in body:
         for index in range(len(header.cells), len(row.cells)):
             if index not in reported and looks_like_number(row.cells[index]):
                 reported.add(index)
                 yield InputError(
-                    f"{quoted(row.cells[index])} has no header above it.",
-                    f"Name the column, or delete its numbers.{commas}",
+                    Phrase("{cells} has no header above it.", cells=quoted(row.cells[index])),
+                    cure,
                     place=InCell(grid.name, row.number, column_letter(index)),
                 )
 
@@ -223,8 +227,8 @@ def _summary_rows(body: Sequence[Row], numeric: set[int], name: str) -> Iterator
         index, label = next((index, cell) for index, cell in enumerate(row.cells) if cell)
         if index not in numeric and _SUMMARY.fullmatch(fold(label)) and row is not body[0]:
             yield InputError(
-                f"{quoted(label)} looks like a summary of the rows above.",
-                "Delete the row. If it holds readings, give it another name.",
+                Phrase("{label} looks like a summary of the rows above.", label=quoted(label)),
+                Phrase("Delete the row. If it holds readings, give it another name."),
                 kind="ambiguous",
                 place=InCell(name, row.number),
             )

@@ -1,6 +1,7 @@
 """How large a table may be. A reader measures it with `TableSize` before it spends time and memory on the cells."""
 
 from labqa.errors import InFile, InputError
+from labqa.text import Phrase, Text
 
 MAX_ROWS = 1_000_000
 # One more for the header. Title rows count towards the limit, so that it can be checked before the header is found.
@@ -22,15 +23,15 @@ class TableSize:
         if width > MAX_COLUMNS:
             raise too_many_columns(self._name)
         if self._rows > MAX_GRID_ROWS:
-            raise _too_many(MAX_ROWS, "rows", self._name)
+            raise _too_many(MAX_ROWS, Phrase("rows"), self._name)
         if self._cells > MAX_CELLS:
-            raise _too_many(MAX_CELLS, "cells", self._name)
+            raise _too_many(MAX_CELLS, Phrase("cells"), self._name)
 
 
 def too_many_columns(name: str) -> InputError:
-    return _too_many(MAX_COLUMNS, "columns", name)
+    return _too_many(MAX_COLUMNS, Phrase("columns"), name)
 
 
-def _too_many(limit: int, what: str, name: str) -> InputError:
-    cause = f"the table has more than {limit:,} {what}, the limit for one file."
-    return InputError(cause, "Split it.", kind="too-large", place=InFile(name))
+def _too_many(limit: int, what: Text, name: str) -> InputError:
+    cause = Phrase("the table has more than {limit} {what}, the limit for one file.", limit=f"{limit:,}", what=what)
+    return InputError(cause, Phrase("Split it."), kind="too-large", place=InFile(name))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from labqa.errors import InField, InputError
+from labqa.text import Phrase
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,4 +24,8 @@ class ReadOptions:
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
-            raise InputError(f"{self.decimal!r} is not a decimal sign.", "Give '.' or ','.", place=InField("decimal"))
+            raise InputError(
+                Phrase("{decimal} is not a decimal sign.", decimal=f"{self.decimal!r}"),
+                Phrase("Give '.' or ','."),
+                place=InField("decimal"),
+            )

@@ -6,7 +6,7 @@ from labqa.errors import InFile, InputError, suggestion
 from labqa.files.content import is_office_file
 from labqa.files.delimited import read_delimited
 from labqa.files.grid import Grid, collect
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.units.notation import fold
 
 
@@ -18,8 +18,8 @@ def read_grid(content: bytes, name: str, sheet: str | None, is_likely: Callable[
     """
     grid = _choose_sheet(content, name, sheet, is_likely) if is_office_file(content) else read_delimited(content, name)
     if not grid.rows:
-        cure = "Check that it is the right file, and that it was saved."
-        raise InputError("there is nothing in it.", cure, kind="missing", place=InFile(grid.name))
+        cure = Phrase("Check that it is the right file, and that it was saved.")
+        raise InputError(Phrase("there is nothing in it."), cure, kind="missing", place=InFile(grid.name))
     return grid
 
 
@@ -35,8 +35,8 @@ def _choose_sheet(content: bytes, name: str, wanted: str | None, is_likely: Call
             offered = offered or [sheet for sheet in sheets if fold(sheet.title) == fold(wanted)]
             if not offered:
                 raise InputError(
-                    f"there is no sheet '{wanted}', only {_listed(titles)}.",
-                    suggestion(wanted, titles) or ("Give one of them to ", Option("sheet"), "."),
+                    Phrase("there is no sheet '{wanted}', only {listed}.", wanted=wanted, listed=_listed(titles)),
+                    suggestion(wanted, titles) or Phrase("Give one of them to {sheet}.", sheet=Option("sheet")),
                     kind="not-found",
                     place=InFile(name),
                 )
@@ -49,8 +49,8 @@ def _choose_sheet(content: bytes, name: str, wanted: str | None, is_likely: Call
         filled = {title: grid for title, grid in filled.items() if scores[title] == max(scores.values())}
     if len(filled) > 1:
         raise InputError(
-            f"the sheets {_listed(list(filled))} could each be meant.",
-            ("Name one: ", Option("sheet", next(iter(filled))), "."),
+            Phrase("the sheets {listed} could each be meant.", listed=_listed(list(filled))),
+            Phrase("Name one: {sheet}.", sheet=Option("sheet", next(iter(filled)))),
             kind="ambiguous",
             place=InFile(name),
         )

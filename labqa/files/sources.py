@@ -7,6 +7,7 @@ from pathlib import Path
 
 from labqa.errors import InFile, InputError, suggestion
 from labqa.files.content import MAX_BYTES, read_bytes, too_large
+from labqa.text import Phrase
 
 
 @dataclass(frozen=True)
@@ -35,8 +36,8 @@ class Uploads:
 
     def read(self, name: str) -> bytes:
         if not self.has(name):
-            cure = suggestion(base_name(name), self.files) or "Hand it in together with the file that names it."
-            raise InputError("no file of this name was handed in.", cure, kind="not-found", place=InFile(name))
+            cure = suggestion(base_name(name), self.files) or Phrase("Hand it in together with the file that names it.")
+            raise InputError(Phrase("no file of this name was handed in."), cure, kind="not-found", place=InFile(name))
         content = self.files[base_name(name)]
         if len(content) > MAX_BYTES:
             raise too_large(name)

@@ -19,6 +19,7 @@ from labqa.store import schema
 from labqa.store.database import Database
 from labqa.store.transaction import Transaction
 from labqa.store.verification import has_sound_layout
+from labqa.text import Phrase
 
 Location = str | PathLike[str] | Engine | None
 
@@ -84,8 +85,8 @@ class Access:
         """A request from a browser never names a file or a folder on the server."""
         if named := [name for name, path in paths.items() if path and self.is_remote]:
             raise LabqaError(
-                "this names a file or a folder on the server, which cannot be done in the browser.",
-                "Use the command line on the server.",
+                Phrase("this names a file or a folder on the server, which cannot be done in the browser."),
+                Phrase("Use the command line on the server."),
                 place=InField(named[0]),
             )
 
@@ -152,12 +153,18 @@ CALIBRATION, REPORT, ORDER = IdFormat("CAL"), IdFormat("REP"), IdFormat("ORD")
 def one_of(value: str, known: tuple[str, ...], what: str) -> str:
     """The value of a filter. An unknown one is refused, because it would look like an empty answer."""
     if value.lower() not in known:
-        raise InputError(f"'{value}' is not a {what}.", f"Choose from: {', '.join(known)}.", kind="unknown")
+        raise InputError(
+            Phrase("'{value}' is not a {what}.", value=value, what=Phrase(what)),
+            Phrase("Choose from: {listed}.", listed=", ".join(known)),
+            kind="unknown",
+        )
     return value.lower()
 
 
 def stated_reason(reason: str) -> str:
     """The reason for a change, without surrounding spaces. An empty one is refused."""
     if not reason.strip():
-        raise InputError("the reason is empty.", "Say why, for whoever reads the record later.", kind="missing")
+        raise InputError(
+            Phrase("the reason is empty."), Phrase("Say why, for whoever reads the record later."), kind="missing"
+        )
     return reason.strip()

@@ -26,6 +26,7 @@ from labqa.store import ledger, working_state
 from labqa.store.tables import CredentialRow, key_of
 from labqa.store.transaction import require_storable
 from labqa.store.working_state import Slot, WorkingState
+from labqa.text import Phrase
 
 _HOUR, _DAY = 3600, 86400
 IDLE_SECONDS, LONGEST_SESSION = _HOUR, 24 * _HOUR
@@ -152,11 +153,17 @@ class UnsentSheets:
         with self._state.changing("sheet", self._owner, key, seconds=SHEET_DAYS * _DAY) as slot:
             yield slot
             if len(json.dumps(slot.value)) > LARGEST_SHEET:
-                cause = f"an unsent sheet can hold {LARGEST_SHEET} characters, and this one has more."
-                raise InputError(cause, "Upload the readings as a file.", kind="too-large")
+                cause = Phrase(
+                    "an unsent sheet can hold {largest_sheet} characters, and this one has more.",
+                    largest_sheet=str(LARGEST_SHEET),
+                )
+                raise InputError(cause, Phrase("Upload the readings as a file."), kind="too-large")
             if is_full and slot.value is not None:
-                cause = f"you have {MOST_SHEETS} unsent sheets, which is the most that are kept."
-                raise InputError(cause, "Send or discard some of them.", kind="too-large")
+                cause = Phrase(
+                    "you have {most_sheets} unsent sheets, which is the most that are kept.",
+                    most_sheets=str(MOST_SHEETS),
+                )
+                raise InputError(cause, Phrase("Send or discard some of them."), kind="too-large")
 
     def remove(self, key: str) -> None:
         self._state.remove("sheet", self._owner, _checked_key(key))
@@ -201,8 +208,8 @@ class Visit:
                 return str(earlier["answer"])
             if not earlier["running"] or time.monotonic() >= deadline:
                 raise LabqaError(
-                    "this form has been sent already, and what became of it is not known yet.",
-                    "Look whether the change is there before you enter it again.",
+                    Phrase("this form has been sent already, and what became of it is not known yet."),
+                    Phrase("Look whether the change is there before you enter it again."),
                     kind="conflict",
                 )
             time.sleep(0.05)
@@ -221,5 +228,8 @@ class Visit:
 def _checked_key(key: str) -> str:
     require_storable(key)
     if not 0 < len(key) <= LONGEST_KEY:
-        raise InputError(f"the key of a form or a sheet has 1 to {LONGEST_KEY} characters.", "Load the page again.")
+        raise InputError(
+            Phrase("the key of a form or a sheet has 1 to {longest_key} characters.", longest_key=str(LONGEST_KEY)),
+            Phrase("Load the page again."),
+        )
     return key

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 
-from labqa.text.parts import Command, Option
+from labqa.text.parts import Command, Key, Option
 
 _NEEDS_NO_QUOTES = re.compile(r"[\w.,:=/%+-]+")
 
@@ -15,7 +15,12 @@ class Controls:
     """
 
     def worded(self, control: Option | Command) -> str:
+        if isinstance(control, Key):
+            return self.key(control)
         return self.option(control) if isinstance(control, Option) else self.command(control)
+
+    def key(self, key: Key) -> str:
+        return f"'{key.name}'" if key.quoted else key.name
 
     def flag(self, name: str) -> str:
         return "--" + name.replace("_", "-")

@@ -93,6 +93,13 @@ class Option:
     value: object = None
 
 
+@dataclass(frozen=True)
+class Key(Option):
+    """A key of a file or a setting, in a message. A web page shows the label of its box instead."""
+
+    quoted: bool = False
+
+
 @dataclass(frozen=True, init=False)
 class Command:
     """Another request that the user can make. Each front end words it in its own way.
@@ -135,6 +142,6 @@ Text = str | Number | Phrase | Option | Command | datetime.date | tuple["Text", 
 """A tuple is shown as its parts, one after the other."""
 
 
-def joined(parts: Iterable[Text | None], separator: str = ", ") -> Text:
+def joined(parts: Iterable[Text | None], separator: Text = ", ") -> Text:
     """Like `str.join`, for any text. Empty parts and None are left out."""
     return tuple(piece for part in parts if part for piece in (separator, part))[1:]

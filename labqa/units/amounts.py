@@ -9,6 +9,7 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from labqa.errors import InputError, quoted
+from labqa.text import Phrase
 from labqa.units.conversion import normalise
 from labqa.units.numbers import NUMBER, Sign, WrittenNumber, in_keyboard_signs, written_number
 
@@ -39,7 +40,10 @@ def read_amount(typed: str, decimal: Sign | None = None) -> Amount:
     """
     written = written_number(typed.strip())
     if not (written and written.is_amount):
-        raise InputError(f"{quoted(typed)} is not a number.", "Write it like 1.25, or with its unit like 1.25 mm.")
+        raise InputError(
+            Phrase("{typed} is not a number.", typed=quoted(typed)),
+            Phrase("Write it like 1.25, or with its unit like 1.25 mm."),
+        )
     return _amount(typed, written, decimal)
 
 
@@ -74,7 +78,10 @@ def read_with_uncertainty(typed: str) -> tuple[Decimal, Decimal | None, str]:
     parts = re.fullmatch(_WITH_UNCERTAINTY, in_keyboard_signs(text))
     units = [text[slice(*parts.span(name))] for name in ("first_unit", "second_unit") if parts[name]] if parts else []
     if not parts or not (len(set(units)) == 1 or units == ["°C", "K"]):
-        raise InputError(f"{quoted(typed)} is not a number with its unit.", 'Write it like "20.1 °C" or "45 ± 5 %".')
+        raise InputError(
+            Phrase("{typed} is not a number with its unit.", typed=quoted(typed)),
+            Phrase('Write it like "20.1 °C" or "45 ± 5 %".'),
+        )
     value = read_amount(parts["value"]).number
     return value, read_amount(parts["uncertainty"]).number if parts["uncertainty"] else None, units[0]
 
@@ -83,8 +90,13 @@ def _amount(typed: str, written: WrittenNumber, decimal: Sign | None = None) -> 
     if written.doubtful_sign == "," and not decimal:
         with_decimals, with_thousands = written.both_readings
         raise InputError(
-            f"{quoted(typed)} could be {with_decimals} or {with_thousands}.",
-            "Write it with a decimal point and no thousands mark.",
+            Phrase(
+                "{typed} could be {with_decimals} or {with_thousands}.",
+                typed=quoted(typed),
+                with_decimals=with_decimals,
+                with_thousands=with_thousands,
+            ),
+            Phrase("Write it with a decimal point and no thousands mark."),
             kind="ambiguous",
         )
     return Amount(written.value(decimal), normalise(written.unit) if written.unit else None)

@@ -72,7 +72,9 @@ def _usable(factors: Factors, scale: Fraction, dimension: Factors) -> Unit:
 
 
 def _unusable() -> InputError:
-    return InputError("a unit is raised to too high a power.", "Check the exponents.", kind="out-of-range")
+    return InputError(
+        Phrase("a unit is raised to too high a power."), Phrase("Check the exponents."), kind="out-of-range"
+    )
 
 
 def normalise(unit: str) -> str:
@@ -98,11 +100,14 @@ def _parsed(text: str | None) -> Unit:
     factors = read_factors(split_pressure(text or "")[0])
     if factors is None and " + " in (text or ""):
         raise InputError(
-            f"'{shortened(text or '')}' is not a unit.",
-            'Write a sum as an expression in plain numbers, like "0.001*abs(V) + 0.002".',
+            Phrase("'{text}' is not a unit.", text=shortened(text or "")),
+            Phrase('Write a sum as an expression in plain numbers, like "0.001*abs(V) + 0.002".'),
         )
     if factors is None:
-        raise InputError(f"'{shortened(text or '')}' cannot be read as a unit.", "Write it like mm, N/mm² or J/(kg·K).")
+        raise InputError(
+            Phrase("'{text}' cannot be read as a unit.", text=shortened(text or "")),
+            Phrase("Write it like mm, N/mm² or J/(kg·K)."),
+        )
     unit = Unit()
     for symbol, exponent in factors:
         unit *= _of_symbol(symbol) ** exponent
@@ -112,8 +117,8 @@ def _parsed(text: str | None) -> Unit:
 def _of_symbol(symbol: str) -> Unit:
     meaning = unit_table.Meaning(Fraction(10), {}) if symbol == "10" else unit_table.meaning(symbol)
     if meaning is None:
-        cure = suggestion(symbol, unit_table.EVERYDAY) or "Use its SI symbol."
-        raise InputError(f"the unit '{symbol}' is not known.", cure, kind="unknown")
+        cure = suggestion(symbol, unit_table.EVERYDAY) or Phrase("Use its SI symbol.")
+        raise InputError(Phrase("the unit '{symbol}' is not known.", symbol=symbol), cure, kind="unknown")
     return Unit(((symbol, Fraction(1)),), meaning.scale, tuple(sorted(_collected(meaning.dimension.items()))))
 
 
@@ -186,8 +191,8 @@ def convert(value: float, unit: str | None, to: str | None) -> float:
 
 
 def gauge_and_absolute(unit: str, to: str) -> InputError:
-    cause = f"{unit} and {to} differ by the ambient pressure."
-    return InputError(cause, "Give both as gauge or both as absolute.", kind="conflict")
+    cause = Phrase("{unit} and {to} differ by the ambient pressure.", unit=str(unit), to=str(to))
+    return InputError(cause, Phrase("Give both as gauge or both as absolute."), kind="conflict")
 
 
 def convert_difference(value: float, unit: str | None, to: str | None) -> float:
@@ -201,14 +206,20 @@ def _converted(value: float, unit: str | None, to: str | None, *, from_zero: boo
     source, target = parse_unit(unit), parse_unit(to)
     if source.dimension != target.dimension or mixes_turns_and_angles(source, target):
         names = [normalise(each) if each else "a plain number" for each in (unit, to)]
-        raise InputError(f"{names[0]} cannot be converted to {names[1]}.", "Correct one of the units.", kind="conflict")
+        raise InputError(
+            Phrase("{names} cannot be converted to {other}.", names=names[0], other=names[1]),
+            Phrase("Correct one of the units."),
+            kind="conflict",
+        )
     shift = source.zero - target.zero if from_zero else 0
     try:
         # The decimal digits are converted exactly, so that 1.3 µm is 0.0013 mm and not 0.0013000000000000002.
         return float((Fraction(repr(float(value))) * source.scale + shift) / target.scale)
     except (OverflowError, ValueError):
         raise InputError(
-            f"the number is too large to convert from {unit} to {to}.", "Correct it.", kind="out-of-range"
+            Phrase("the number is too large to convert from {unit} to {to}.", unit=str(unit), to=str(to)),
+            Phrase("Correct it."),
+            kind="out-of-range",
         ) from None
 
 

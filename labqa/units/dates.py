@@ -4,7 +4,7 @@ import datetime
 import re
 
 from labqa.errors import InputError
-from labqa.text import Option
+from labqa.text import Option, Phrase
 
 _MONTH_NAMES = (
     "january januar jänner",
@@ -55,12 +55,18 @@ def parse_date(text: str, day_first: bool | None = None) -> datetime.date:
                 return datetime.date(year, second, first) if day_first else datetime.date(year, first, second)
             one, other = datetime.date(year, second, first), datetime.date(year, first, second)
             raise InputError(
-                f"'{text}' could be {one} or {other}.",
-                ("Write one of these, or give ", Option("day_first"), " or ", Option("month_first"), "."),
+                Phrase("'{text}' could be {one} or {other}.", text=text, one=one, other=other),
+                Phrase(
+                    "Write one of these, or give {day_first} or {month_first}.",
+                    day_first=Option("day_first"),
+                    month_first=Option("month_first"),
+                ),
                 kind="ambiguous",
             )
     except InputError:
         raise
     except ValueError:
         pass
-    raise InputError(f"'{text[:60]}' is not a date.", "Write it as year-month-day, like 2026-03-02.")
+    raise InputError(
+        Phrase("'{text}' is not a date.", text=text[:60]), Phrase("Write it as year-month-day, like 2026-03-02.")
+    )

@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterable
 from decimal import Decimal
 from functools import lru_cache
 
-from labqa.errors import InputError, quoted
-from labqa.text import Option
+from labqa.errors import InputError, any_of, quoted
+from labqa.text import Option, Phrase
 from labqa.units import conversion
 from labqa.units.floats import meant
 from labqa.units.numbers import MINUS_SIGNS, Sign, WrittenNumber, unusable_size, written_number
@@ -59,9 +59,15 @@ def is_spreadsheet_error(text: str) -> bool:
 
 def refuse_spreadsheet_error(text: str) -> None:
     if text == NOT_CALCULATED:
-        raise InputError("the cell's formula has not been calculated.", "Open the file in a spreadsheet, and save it.")
+        raise InputError(
+            Phrase("the cell's formula has not been calculated."),
+            Phrase("Open the file in a spreadsheet, and save it."),
+        )
     if is_spreadsheet_error(text):
-        raise InputError(f"the cell holds the error {text}.", "Correct it in the spreadsheet, and save the file again.")
+        raise InputError(
+            Phrase("the cell holds the error {text}.", text=text),
+            Phrase("Correct it in the spreadsheet, and save the file again."),
+        )
 
 
 def has_lost_digits(text: str) -> bool:
@@ -179,13 +185,14 @@ def read_number(text: str, decimal: Sign | None) -> tuple[Decimal, str | None]:
     if not (written and written.is_amount):
         refuse_spreadsheet_error(text)
         raise InputError(
-            f"{quoted(text)} is not a number.", "Correct the cell, or delete the row if it holds no values."
+            Phrase("{text} is not a number.", text=quoted(text)),
+            Phrase("Correct the cell, or delete the row if it holds no values."),
         )
     if not decimal and written.doubtful_sign:
-        either = (Option("decimal", "comma"), " or ", Option("decimal", "point"))
+        either = any_of(Option("decimal", sign) for sign in ("comma", "point"))
         raise InputError(
-            f"{quoted(text)} could be {' or '.join(written.both_readings)}.",
-            ("Say which decimal sign the file uses: ", *either, "."),
+            Phrase("{text} could be {listed}.", text=quoted(text), listed=any_of(written.both_readings)),
+            Phrase("Say which decimal sign the file uses: {either}.", either=either),
             kind="ambiguous",
         )
     number = written.value(decimal)
@@ -208,5 +215,9 @@ def converted(number: Decimal, source: str, target: str, *, difference: bool = F
     else:
         result = meant(convert(float(number), source, target))
     if not math.isfinite(result):
-        raise InputError(f"{number} {source} is too large to calculate with.", "Correct it.", kind="out-of-range")
+        raise InputError(
+            Phrase("{number} {source} is too large to calculate with.", number=str(number), source=source),
+            Phrase("Correct it."),
+            kind="out-of-range",
+        )
     return result or abs(result)

@@ -10,6 +10,7 @@ from decimal import Decimal, InvalidOperation
 from typing import Literal
 
 from labqa.errors import InputError, quoted
+from labqa.text import Phrase
 from labqa.units.conversion import is_known
 
 Sign = Literal[".", ","]
@@ -112,5 +113,5 @@ def _own_sign(figures: str) -> Sign | None:
 
 
 def unusable_size(text: str) -> InputError:
-    cause = f"{quoted(text)} is too large or too small to calculate with."
-    return InputError(cause, "Correct it.", kind="out-of-range")
+    cause = Phrase("{text} is too large or too small to calculate with.", text=quoted(text))
+    return InputError(cause, Phrase("Correct it."), kind="out-of-range")

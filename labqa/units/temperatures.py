@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import Literal
 
 from labqa.errors import InputError
+from labqa.text import Phrase
 from labqa.units import conversion as units
 from labqa.units.conversion import Unit, parse_unit
 
@@ -72,7 +73,11 @@ class Level:
     def ambiguous(self, term: str, further_cure: str = "") -> InputError:
         """The error for a `term`, given as text, whose value depends on what this temperature is taken for."""
         return InputError(
-            f"in '{term}', {self.name} may be a temperature or a difference, and the two give different results.",
+            Phrase(
+                "in '{term}', {name} may be a temperature or a difference, and the two give different results.",
+                term=term,
+                name=self.name,
+            ),
             "Mark each difference or correction with difference = true, and give all temperatures on one scale: "
             "in K where the formula needs the thermodynamic temperature." + (further_cure and f" {further_cure}"),
             kind="ambiguous",

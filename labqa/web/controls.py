@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from labqa.render.html.text import Linkable
 from labqa.text import Command, Option, Phrase, Reference, Text, joined
 from labqa.text.controls import Controls
-from labqa.text.parts import StatedFigure
+from labqa.text.parts import Key, StatedFigure
 from labqa.text.wording import Wording
 from labqa.web.routes import Need, Target, target_of
 
@@ -41,6 +41,9 @@ class PageControls(Controls):
         usual = _USUAL_LABELS.get(option.name) or Phrase(option.name.replace("_", " ").capitalize())
         label = self.boxes[option.name][0] if option.name in self.boxes else usual
         return self._wording().plain(Phrase("“{control}”", control=joined([label, _setting(option.value)], ": ")))
+
+    def key(self, key: Key) -> str:
+        return self.option(key)
 
     def command(self, command: Command) -> str:
         name, arguments = _as_page(command)

@@ -4,7 +4,8 @@ import re
 
 from markupsafe import Markup
 
-from labqa.errors import InField, LabqaError, Place, Refusal
+from labqa.errors import InCell, InField, InFile, LabqaError, Place, Refusal, quoted
+from labqa.lab.sheets.records import InSheet
 from labqa.text import Phrase, Reference, Text, joined
 from labqa.web.current import current
 
@@ -21,6 +22,16 @@ def status_of(error: LabqaError, *, in_form: bool = False) -> int:
 def _place(place: Place) -> Text:
     if isinstance(place, Reference):
         return place
+    if isinstance(place, InCell):
+        row = None if place.row is None else Phrase("row {number}", number=str(place.row))
+        column = None if place.column is None else Phrase("column {header}", header=quoted(place.column))
+        return joined([place.file, row, column])
+    if isinstance(place, InFile) and place.line is not None:
+        return joined([place.file, Phrase("line {number}", number=str(place.line))])
+    if isinstance(place, InSheet):
+        stage = place.stage and Phrase(place.stage.replace("-", " "))
+        inner = [Phrase("cell {address}", address=place.address)] if place.address else [stage, place.cell]
+        return joined([place.sheet, *inner])
     is_position = isinstance(place, InField) and len(place.path) == 1 and isinstance(place.path[0], int)
     return Phrase("Entry {number}", number=str(place).strip("[]")) if is_position else str(place)
 

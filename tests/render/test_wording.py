@@ -77,3 +77,22 @@ def test_no_control_character_gets_through(text):
     cleaned = printable(text + "\x1b[2J\u202e")
     assert [letter for letter in cleaned if letter < " " or "\x7f" <= letter <= "\x9f"] == ["\n"] * cleaned.count("\n")
     assert cleaned.endswith("\ufffd[2J\ufffd")
+
+
+# Every refusal in these folders can reach a page in the daily work of a lab.
+TRANSLATED_REFUSALS = ("units", "files/history", "files/register", "files/worksheets", "lab/audit", "lab/checks")
+TRANSLATED_REFUSALS += ("lab/calibrations", "lab/certificates", "lab/desk", "lab/history", "lab/orders")
+TRANSLATED_REFUSALS += ("lab/procedures", "lab/register", "lab/settings", "lab/sheets", "lab/standards", "web/pages")
+
+
+def test_no_refusal_of_the_daily_work_has_a_cause_that_cannot_be_translated():
+    files = [file for folder in TRANSLATED_REFUSALS for file in (Path(labqa.__file__).parent / folder).rglob("*.py")]
+    causes = [
+        (f"{file.name}:{node.lineno}", node.args[0])
+        for file in files
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8")))
+        if isinstance(node, ast.Call) and getattr(node.func, "id", None) in ("InputError", "LabqaError")
+        if "kind='system'" not in ast.unparse(node)
+    ]
+    assert len(causes) > 200
+    assert [place for place, cause in causes if isinstance(cause, ast.Constant | ast.JoinedStr)] == []

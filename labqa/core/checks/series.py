@@ -80,8 +80,8 @@ def decimal_places(sigma: float) -> int:
 
 def require_usable_size(number: Decimal, place: Place | None = None) -> None:
     if number and not 1 / LARGEST_VALUE < abs(number) < LARGEST_VALUE:
-        cause = f"{number} is too large or too small to calculate with."
-        raise InputError(cause, "Correct it.", kind="out-of-range", place=place)
+        cause = Phrase("{number} is too large or too small to calculate with.", number=str(number))
+        raise InputError(cause, Phrase("Correct it."), kind="out-of-range", place=place)
 
 
 def in_unit(typed: object, unit: str | None, *, difference: bool = False) -> Decimal:

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 from labqa.core.checks.series import CheckValue, require_usable_size
 from labqa.core.readings import Readings, ReadingsColumn
-from labqa.errors import InFile, InputError, quoted
-from labqa.text import Option
+from labqa.errors import InFile, InputError, all_of, quoted
+from labqa.text import Option, Phrase
 from labqa.text.caution import Caution
 from labqa.units.conversion import normalise
 from labqa.units.notation import converted, fold
@@ -61,8 +61,12 @@ def checks_in(table: Readings, unit: str | None = None, readings: int | None = N
     for check in checks:
         if readings and check.value.size != readings:
             raise InputError(
-                f"the number of readings of this check is {check.value.size}, and each check should have {readings}.",
-                "Correct the table, or the number of readings.",
+                Phrase(
+                    "the number of readings of this check is {size}, and each check should have {readings}.",
+                    size=str(check.value.size),
+                    readings=str(readings),
+                ),
+                Phrase("Correct the table, or the number of readings."),
                 kind="conflict",
                 place=table.place(check.rows[0]),
             )
@@ -83,8 +87,12 @@ def _digits(column: ReadingsColumn, unit: str | None, *, difference: bool = Fals
 def _shared_unit(columns: Sequence[ReadingsColumn]) -> str | None:
     named = list(dict.fromkeys(column.unit for column in columns if column.unit))
     if len(named) > 1 and (bare := next((column for column in columns if not column.unit), None)):
-        cause = f"the column {quoted(bare.header)} has no unit, while the others are in {' and '.join(named)}."
-        raise InputError(cause, "Put the unit in its header.", kind="ambiguous")
+        cause = Phrase(
+            "the column {header} has no unit, while the others are in {listed}.",
+            header=quoted(bare.header),
+            listed=all_of(named),
+        )
+        raise InputError(cause, Phrase("Put the unit in its header."), kind="ambiguous")
     return named[0] if named else None
 
 
@@ -105,23 +113,30 @@ def _from_summaries(
         sizes = [readings] * len(means)
     else:
         raise InputError(
-            f"the table does not say of how many readings {quoted(s.header)} is the standard deviation.",
-            ("Add a column 'n' or 'dof', or give ", Option("readings", "N"), "."),
+            Phrase(
+                "the table does not say of how many readings {header} is the standard deviation.",
+                header=quoted(s.header),
+            ),
+            Phrase("Add a column 'n' or 'dof', or give {readings}.", readings=Option("readings", "N")),
             kind="missing",
             place=InFile(table.file),
         )
     if s.unit and not unit:
-        cause = f"the column {quoted(s.header)} has a unit, but {quoted(means.header)} has none."
-        raise InputError(cause, "Put the unit in both headers.", kind="ambiguous", place=InFile(table.file))
+        cause = Phrase(
+            "the column {header} has a unit, but {other} has none.", header=quoted(s.header), other=quoted(means.header)
+        )
+        raise InputError(cause, Phrase("Put the unit in both headers."), kind="ambiguous", place=InFile(table.file))
     # A column of s that names no unit is in that of the means.
     spreads = _digits(s, unit, difference=True) if s.unit else _like(means, _digits(s, None), unit)
     checks = []
     for row, (mean, spread, size) in enumerate(zip(_digits(means, unit), spreads, sizes, strict=True)):
         if spread < 0:
-            raise InputError("a standard deviation cannot be negative.", "Correct it.", place=s.place(row))
+            raise InputError(
+                Phrase("a standard deviation cannot be negative."), Phrase("Correct it."), place=s.place(row)
+            )
         if not 2 <= size <= 10**6 or size != int(size):
-            cause = "a standard deviation needs a whole number of readings, from 2 to a million."
-            raise InputError(cause, "Correct their number.", kind="out-of-range", place=table.place(row))
+            cause = Phrase("a standard deviation needs a whole number of readings, from 2 to a million.")
+            raise InputError(cause, Phrase("Correct their number."), kind="out-of-range", place=table.place(row))
         checks.append(TableCheck([row], [mean], CheckValue(float(mean), float(spread), int(size))))
     return checks
 
@@ -142,8 +157,8 @@ def _groups(values: ReadingsColumn, groups: ReadingsColumn | None, readings: int
     for name, together in groupby(rows, names.__getitem__):
         run = list(together)
         if name in found:
-            cause = f"the group {quoted(name)} has appeared before, with other rows in between."
-            cure = "Sort the rows by their group, or give each check a group of its own."
+            cause = Phrase("the group {name} has appeared before, with other rows in between.", name=quoted(name))
+            cure = Phrase("Sort the rows by their group, or give each check a group of its own.")
             raise InputError(cause, cure, kind="ambiguous", place=groups.place(run[0]))
         found[name] = run
     return list(found.values())
@@ -170,8 +185,10 @@ def _refuse_other_units(table: Readings, unit: str | None) -> None:
     named = list(dict.fromkeys(map(normalise, filter(None, column.stored.cells)))) if column else []
     if column and (len(named) > 1 or (named and unit and named != [normalise(unit)])):
         raise InputError(
-            f"the values have mixed units: {' and '.join(dict.fromkeys([*named, *filter(None, [unit])]))}.",
-            "Write each unit beside its number, like 1.25 mm, and delete the column of units.",
+            Phrase(
+                "the values have mixed units: {listed}.", listed=all_of(dict.fromkeys([*named, *filter(None, [unit])]))
+            ),
+            Phrase("Write each unit beside its number, like 1.25 mm, and delete the column of units."),
             kind="conflict",
             place=column.place(0),
         )

@@ -11,8 +11,8 @@ from labqa.core.item import DesignField, Item
 from labqa.core.job import Condition
 from labqa.core.procedures.file import FigureSpec, ProcedureKeys, Question
 from labqa.core.procedures.references import REFERENCE, Quantity, References, Rows, UnansweredError, Value
-from labqa.errors import InField, InputError, located, quoted, suggestion
-from labqa.text import Command, Option
+from labqa.errors import InField, InputError, any_of, located, quoted, suggestion
+from labqa.text import Command, Option, Phrase
 from labqa.units.amounts import number_and_unit, read_amount
 from labqa.units.notation import fold, split_header
 
@@ -55,7 +55,11 @@ class RunFacts:
             with located(InField("answers", name)):
                 return self._answer(self.procedure.questions[name], self.answers.get(name))
         if name in self._being_found:
-            raise InputError(f"{reference} depends on itself.", "Correct its value.", kind="conflict")
+            raise InputError(
+                Phrase("{reference} depends on itself.", reference=reference),
+                Phrase("Correct its value."),
+                kind="conflict",
+            )
         self._being_found.add(name)
         self.figures_used.add(name)
         try:
@@ -71,37 +75,53 @@ class RunFacts:
         if (standard := self.using.get(role) or spec.item) or spec.optional:
             return standard
         raise InputError(
-            f"no standard has the role '{role}' ({spec.description}).",
-            f'Name it for this run, as in using = {{ {role} = "ID" }}, or in the next version of the procedure.',
+            Phrase("no standard has the role '{role}' ({description}).", role=role, description=spec.description),
+            Phrase(
+                'Name it for this run, as in using = { {role} = "ID" }, or in the next version of the procedure.',
+                role=role,
+            ),
             kind="missing",
             place=InField("using", role),
         )
 
     def refuse_an_unfit_item(self) -> None:
         purpose, item = self.procedure.applies_to, self.item
-        cure = "Use another procedure, or correct the item in the register."
+        cure = Phrase("Use another procedure, or correct the item in the register.")
         if purpose.unit and item.unit is None:
             raise item.lacks("unit")
         if purpose.unit and not units.compatible(item.unit, purpose.unit):
-            cause = f"{item.id} measures in {item.unit}, and the procedure is for items in a unit like {purpose.unit}."
+            cause = Phrase(
+                "{item} measures in {unit}, and the procedure is for items in a unit like {purpose}.",
+                item=item.id,
+                unit=str(item.unit),
+                purpose=purpose.unit,
+            )
             raise InputError(cause, cure, kind="conflict")
         if name := self.references.unmet(purpose.when):
             wanted, found = " or ".join(purpose.when[name]), lookup.shown(self.references.key(name))
-            cause = f"the procedure needs {name} to be {wanted}, and for {item.id} it is {found}."
+            cause = Phrase(
+                "the procedure needs {name} to be {wanted}, and for {item} it is {found}.",
+                name=name,
+                wanted=wanted,
+                item=item.id,
+                found=found,
+            )
             raise InputError(cause, cure, kind="conflict")
 
     def refuse_needless_answers(self) -> None:
         """An answer to a question that is not asked for this item would have no effect."""
         for name, question in self.procedure.questions.items():
             if self.answers.get(name) is not None and (unmet := self.references.unmet(question.when)):
-                cause = f"this is asked only where {unmet} is {' or '.join(question.when[unmet])}."
-                raise InputError(cause, "Remove the answer.", kind="conflict", place=InField("answers", name))
+                cause = Phrase(
+                    "this is asked only where {unmet} is {listed}.", unmet=unmet, listed=any_of(question.when[unmet])
+                )
+                raise InputError(cause, Phrase("Remove the answer."), kind="conflict", place=InField("answers", name))
 
     def _condition(self, name: str) -> Quantity:
         if (condition := self.environment.get(name)) is None:
             raise InputError(
-                f"the procedure calculates with the ambient {name}, which is not given.",
-                "Add it, with its unit.",
+                Phrase("the procedure calculates with the ambient {name}, which is not given.", name=name),
+                Phrase("Add it, with its unit."),
                 kind="missing",
                 place=InField("environment", name),
             )
@@ -113,17 +133,28 @@ class RunFacts:
         )
         if self.references.unmet(question.when) or (typed is None and question.optional):
             raise UnansweredError
-        form = f"one of {', '.join(question.choices)}" if question.choices else "a number"
+        cure = (
+            Phrase("Give one of {listed}.", listed=", ".join(question.choices))
+            if question.choices
+            else Phrase("Give a number.")
+        )
         if typed is None:
-            raise InputError(f"there is no answer to '{question.description}'.", f"Give {form}.", kind="missing")
+            raise InputError(
+                Phrase("there is no answer to '{description}'.", description=question.description), cure, kind="missing"
+            )
         if question.choices:
             if (position := lookup.position_of(str(typed), question.choices)) is None:
-                raise InputError(f"{quoted(str(typed))} is not a possible answer.", f"Give {form}.", kind="unknown")
+                raise InputError(
+                    Phrase("{typed} is not a possible answer.", typed=quoted(str(typed))), cure, kind="unknown"
+                )
             return question.choices[position]
         number, own = read_amount(str(typed))
         unit = question.unit and self.references.text(question.unit)
         if own and not units.compatible(own, unit):
-            raise InputError(f"{quoted(str(typed))} has another kind of unit.", f"Give it in {unit or 'no unit'}.")
+            raise InputError(
+                Phrase("{typed} has another kind of unit.", typed=quoted(str(typed))),
+                Phrase("Give it in {unit}.", unit=unit) if unit else Phrase("Give it in no unit."),
+            )
         return Quantity(number, own or unit)
 
     def _figure(self, name: str, figure: FigureSpec) -> Value:
@@ -158,8 +189,13 @@ class RunFacts:
     def _not_in_the_table(self, name: str, figure: FigureSpec, by: list[str | None]) -> InputError:
         keys = " and ".join(f"{each} = {lookup.shown(self.references.key(each))}" for each in by if each)
         return InputError(
-            f"the table {name} ({figure.description}) has no value for {keys}.",
-            "Correct that, or add the value in the next version of the procedure.",
+            Phrase(
+                "the table {name} ({description}) has no value for {keys}.",
+                name=name,
+                description=figure.description,
+                keys=keys,
+            ),
+            Phrase("Correct that, or add the value in the next version of the procedure."),
             kind="not-found",
         )
 
@@ -169,16 +205,18 @@ def declared(procedure: ProcedureKeys, reference: str) -> None:
     kind, name, *rest = reference.split(".")
     table = "questions" if kind == "answers" else kind
     if name not in (known := getattr(procedure, table)) or (rest and kind != "roles"):
-        cure = suggestion(name, known) or f"Declare it as [{table}.{name}]."
-        raise InputError(f"{reference} is not declared.", cure, kind="unknown")
+        cure = suggestion(name, known) or Phrase("Declare it as [{table}.{name}].", table=table, name=name)
+        raise InputError(Phrase("{reference} is not declared.", reference=reference), cure, kind="unknown")
 
 
 def check_item_field(path: list[str], design_fields: Mapping[str, DesignField]) -> None:
     known = [*ITEM_FIELDS, *design_fields]
     if not (path[0] in known if len(path) == 1 else path[0] == "extra" and len(path) == 2):
-        cure = suggestion(path[0], known) or f"Use {', '.join(ITEM_FIELDS)} or a design field."
-        cure += " One of the lab's own columns is item.extra.NAME."
-        raise InputError(f"an item has no field '{'.'.join(path)}'.", cure, kind="unknown")
+        cure = suggestion(path[0], known) or Phrase("Use {listed} or a design field.", listed=", ".join(ITEM_FIELDS))
+        own_columns = Phrase("One of the lab's own columns is item.extra.NAME.")
+        raise InputError(
+            Phrase("an item has no field '{listed}'.", listed=".".join(path)), (cure, " ", own_columns), kind="unknown"
+        )
 
 
 def item_value(item: Item, path: list[str], design_fields: Mapping[str, DesignField]) -> Value:
@@ -210,7 +248,11 @@ def _own_column(item: Item, name: str) -> Value:
             unit = (amount and amount.unit) or (unit and units.normalise(unit))
             return Quantity(amount.number, unit, unit_unknown=not unit) if amount else cell
     edit = Command("item edit", item.id, Option("extra", {name: ...}), Option("reason", ...))
-    raise InputError(f"item {item.id} has nothing in the column '{name}'.", ("Add it: ", edit), kind="missing")
+    raise InputError(
+        Phrase("item {item} has nothing in the column '{name}'.", item=item.id, name=name),
+        Phrase("Add it: {edit}", edit=edit),
+        kind="missing",
+    )
 
 
 def _is_plain(cell: str) -> bool:

@@ -10,6 +10,7 @@ from labqa.core.fields import described
 from labqa.core.procedures.references import REFERENCE
 from labqa.core.schema import Label, Schema, Whole, parse
 from labqa.errors import Faults, InField, InputError
+from labqa.text import Phrase
 from labqa.units.amounts import number_and_unit, read_amount
 
 MOST_REPEATS = 50
@@ -86,14 +87,20 @@ class FigureSpec(Schema):
     @model_validator(mode="after")
     def _has_one_form(self) -> Self:
         if (self.value is None) == (self.table is None):
-            raise InputError("a figure needs either 'value' or 'table'.", "Give exactly one.", kind="conflict")
+            raise InputError(
+                Phrase("a figure needs either 'value' or 'table'."), Phrase("Give exactly one."), kind="conflict"
+            )
         if self.table is None and (self.row or self.column):
-            raise InputError("'row' and 'column' need a 'table'.", "Add it, or remove them.", kind="conflict")
+            raise InputError(
+                Phrase("'row' and 'column' need a 'table'."), Phrase("Add it, or remove them."), kind="conflict"
+            )
         width = len(self.table[0]) if self.table and self.column else 2
         for position, row in enumerate(self.table or ()):
             if len(row) != width:
-                cause = f"the row has {len(row)} cells, and {width} are needed."
-                raise InputError(cause, 'Correct it. An empty cell is "".', place=InField("table", position))
+                cause = Phrase(
+                    "the row has {count} cells, and {width} are needed.", count=str(len(row)), width=str(width)
+                )
+                raise InputError(cause, Phrase('Correct it. An empty cell is "".'), place=InField("table", position))
         return self
 
 
@@ -116,8 +123,14 @@ class Question(Conditional):
         if self.default is not None and not (
             self.default in self.choices if self.choices else number_and_unit(self.default)
         ):
-            cure = f"Give one of {', '.join(self.choices)}." if self.choices else "Give a number."
-            raise InputError(f"'{self.default}' is not a possible answer.", cure, place=InField("default"))
+            cure = (
+                Phrase("Give one of {listed}.", listed=", ".join(self.choices))
+                if self.choices
+                else Phrase("Give a number.")
+            )
+            raise InputError(
+                Phrase("'{default}' is not a possible answer.", default=self.default), cure, place=InField("default")
+            )
         return self
 
 
@@ -140,9 +153,11 @@ class Bounds(Schema):
     def _bounds_rise(self) -> Self:
         typed = [read_amount(each) for each in (self.lower, self.upper) if each and not REFERENCE.search(each)]
         if any(not (each.unit or self.unit) for each in typed):
-            raise InputError("a bound has no unit.", 'Write it like "19 °C".', kind="missing")
+            raise InputError(Phrase("a bound has no unit."), Phrase('Write it like "19 °C".'), kind="missing")
         if len(typed) == 2 and typed[0].unit == typed[1].unit and typed[0].number > typed[1].number:
-            raise InputError("the lower bound is above the upper one.", "Exchange them.", kind="conflict")
+            raise InputError(
+                Phrase("the lower bound is above the upper one."), Phrase("Exchange them."), kind="conflict"
+            )
         return self
 
 
@@ -156,7 +171,7 @@ class Possible(Schema):
     @model_validator(mode="after")
     def _has_a_bound(self) -> Self:
         if self.lower is None and self.upper is None:
-            raise InputError("it has no bound.", "Give 'lower', 'upper' or both.", kind="missing")
+            raise InputError(Phrase("it has no bound."), Phrase("Give 'lower', 'upper' or both."), kind="missing")
         return self
 
 
@@ -201,15 +216,22 @@ class Plan(Schema):
     def _is_a_table(self) -> Self:
         names = [header.partition("[")[0].strip() for header in self.readings]
         if unknown := [name for name in self.ideal if name not in names]:
-            cause, cure = f"'{unknown[0]}' is not one of the readings.", f"They are {', '.join(names)}."
+            cause, cure = (
+                Phrase("'{unknown}' is not one of the readings.", unknown=unknown[0]),
+                Phrase("They are {listed}.", listed=", ".join(names)),
+            )
             raise InputError(cause, cure, kind="unknown", place=InField("ideal"))
         if len({len(cells) for cells in self.points.values()} - {1}) > 1:
-            cause = "the columns of 'points' differ in length."
-            raise InputError(cause, "Give each a value for every row, or a single value.", kind="conflict")
+            cause = Phrase("the columns of 'points' differ in length.")
+            raise InputError(cause, Phrase("Give each a value for every row, or a single value."), kind="conflict")
         if self.nearest and not self.stack:
-            raise InputError("'nearest' needs 'stack'.", "Add it, with the role of the set.", kind="missing")
+            raise InputError(
+                Phrase("'nearest' needs 'stack'."), Phrase("Add it, with the role of the set."), kind="missing"
+            )
         if self.most_pieces and not self.nearest:
-            raise InputError("'most_pieces' needs 'nearest'.", "Add it, with the step of the points.", kind="missing")
+            raise InputError(
+                Phrase("'most_pieces' needs 'nearest'."), Phrase("Add it, with the step of the points."), kind="missing"
+            )
         return self
 
 
@@ -272,7 +294,9 @@ class ProcedureFile:
             job["sections"] = {name: rest for name, (_, rest) in parts.items()}
         with Faults() as faults:
             if "plan" in own and own.get("sections"):
-                error = InputError("each section has its own plan.", "Move it to a section.", kind="conflict")
+                error = InputError(
+                    Phrase("each section has its own plan."), Phrase("Move it to a section."), kind="conflict"
+                )
                 faults.add(error, InField("plan"))
             checked = parse(ProcedureKeys, own)
         return cls(checked, job)

@@ -7,6 +7,7 @@ from labqa import gum, units
 from labqa.core.procedures.planning import PlannedColumn, PlannedTable
 from labqa.core.procedures.references import References
 from labqa.errors import InField, InputError, located
+from labqa.text import Phrase
 from labqa.units.floats import meant
 
 Rows = list[dict[str, str]]
@@ -43,8 +44,8 @@ def _reading(
         try:
             return meant(gum.resolve_amount(str(typed), unit=column.unit, relative_to=0.0, values=alike), 14)
         except InputError as error:
-            cure = "Use references, and the planned columns whose unit converts to that of the reading."
-            raise InputError(f"'{ideal[name]}' gives no reading.", cure, kind=error.kind) from error
+            cure = Phrase("Use references, and the planned columns whose unit converts to that of the reading.")
+            raise InputError(Phrase("'{ideal}' gives no reading.", ideal=ideal[name]), cure, kind=error.kind) from error
 
 
 def _converted(given: Iterable[tuple[PlannedColumn, float]], unit: str | None) -> dict[str, float]:

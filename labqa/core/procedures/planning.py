@@ -14,6 +14,7 @@ from labqa.core.results import Piece, SectionTitle
 from labqa.core.section_rows import POSITION
 from labqa.core.sets import PieceSet
 from labqa.errors import Faults, InputError
+from labqa.text import Phrase
 from labqa.units.floats import meant
 from labqa.units.notation import split_header
 
@@ -144,8 +145,8 @@ def _fitted(
         bounds = (max(low, Decimal(0)), high)
         sizes = {row: pieces.nearest(size, unit, step, bounds, plan.most_pieces) for row, size in sizes.items()}
     if not sizes:
-        cause = f"none of the procedure's points lies within the range of {item.id}."
-        raise InputError(cause, "Use another procedure, or correct the item in the register.", kind="conflict")
+        cause = Phrase("none of the procedure's points lies within the range of {item}.", item=item.id)
+        raise InputError(cause, Phrase("Use another procedure, or correct the item in the register."), kind="conflict")
     if POSITION in plan.points or len(set(planned.values())) == 1:
         return sizes
     # Two points that have become the same are measured once, unless the plan itself repeats a fixed point.
@@ -154,7 +155,7 @@ def _fitted(
 
 
 def _stacks(pieces: PieceSet, sizes: Sequence[Decimal], unit: str | None) -> list[list[Piece]]:
-    stacks, cure = [], "Use a set that can make it, or plan other points in the next version of the procedure."
+    stacks, cure = [], Phrase("Use a set that can make it, or plan other points in the next version of the procedure.")
     with Faults() as faults:
         for size in sizes:
             try:

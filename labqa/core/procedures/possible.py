@@ -12,7 +12,7 @@ from labqa.core.readings import Readings
 from labqa.core.results import Evaluation
 from labqa.core.section_rows import series_of
 from labqa.errors import InField, InputError
-from labqa.text import Number, Text
+from labqa.text import Number, Phrase, Text
 from labqa.units.floats import meant
 from labqa.units.notation import fold
 
@@ -29,9 +29,9 @@ class PossibleRange(NamedTuple):
     def excess(self, number: Decimal) -> Text | None:
         """Words for the bound that `number` is beyond, if any."""
         if self.lower is not None and number < self.lower:
-            return ("less than ", Number.plain(self.lower, self.unit))
+            return Phrase("less than {bound}", bound=Number.plain(self.lower, self.unit))
         if self.upper is not None and number > self.upper:
-            return ("more than ", Number.plain(self.upper, self.unit))
+            return Phrase("more than {bound}", bound=Number.plain(self.upper, self.unit))
         return None
 
 
@@ -62,7 +62,9 @@ def _bound(typed: str | None, unit: str | None, references: References) -> Decim
 
 def impossible_readings(ranges: Sequence[PossibleRange], tables: Mapping[str | None, Readings]) -> Iterator[InputError]:
     """`tables` has the rows of each section."""
-    cure = "Check the number, its unit and the table that it stands in. If they are right, check the item's range."
+    cure = Phrase(
+        "Check the number, its unit and the table that it stands in. If they are right, check the item's range."
+    )
     for each in (each for each in ranges if each.section in tables):
         for column in tables[each.section].columns:
             if fold(series_of(column.stored) or column.name) != fold(each.name):
@@ -71,7 +73,9 @@ def impossible_readings(ranges: Sequence[PossibleRange], tables: Mapping[str | N
                 for row, number in enumerate(column.digits(each.unit, allow_empty=True)):
                     if number is not None and (excess := each.excess(number)):
                         shown = Number.plain(number, each.unit)
-                        cause = (shown, " is not possible here, because it is ", excess, ".")
+                        cause = Phrase(
+                            "{shown} is not possible here, because it is {excess}.", shown=shown, excess=excess
+                        )
                         yield InputError(cause, cure, kind="implausible", place=column.place(row))
 
 
@@ -86,8 +90,16 @@ def refuse_impossible_results(
                 shown = Number.plain(Decimal(result.stated_value), result.unit)
                 named = f" ({', '.join(standards.values())})" if standards else ""
                 raise InputError(
-                    (f"the result '{each.name}' would be ", shown, ". This item cannot have ", excess, "."),
-                    f"Check that the standard{named} fits the item, and check the readings and the answers.",
+                    Phrase(
+                        "the result '{name}' would be {shown}. This item cannot have {excess}.",
+                        name=each.name,
+                        shown=shown,
+                        excess=excess,
+                    ),
+                    Phrase(
+                        "Check that the standard{named} fits the item, and check the readings and the answers.",
+                        named=named,
+                    ),
                     kind="implausible",
                     place=InField("using", *standards) if len(standards) == 1 else None,
                 )

@@ -14,6 +14,7 @@ from typing import Any, NamedTuple
 from labqa import units
 from labqa.core import lookup
 from labqa.errors import InputError, shortened
+from labqa.text import Phrase
 from labqa.units.amounts import SHARES, Amount, number_and_unit
 from labqa.units.floats import meant
 
@@ -78,7 +79,10 @@ class References:
         """An amount, or an expression in references. It is in `unit`, if it names none itself."""
         found = self.replaced(typed, unit)
         if isinstance(found, list):
-            raise InputError(f"'{shortened(typed)}' is a table, and a number is needed.", "Give the table a 'row'.")
+            raise InputError(
+                Phrase("'{typed}' is a table, and a number is needed.", typed=shortened(typed)),
+                Phrase("Give the table a 'row'."),
+            )
         amount = number_and_unit(found) if isinstance(found, str) else Amount(found, None)
         number, own = amount or (self._calculated(found), None)
         return Quantity(number, own or unit)
@@ -87,7 +91,9 @@ class References:
         """The value by which a row of a table is chosen."""
         value = self.find(typed) if re.fullmatch(_NAME, typed) else self.quantity(typed)
         if isinstance(value, list):
-            raise InputError(f"'{typed}' is a table, so it cannot choose a row.", "Name a single figure.")
+            raise InputError(
+                Phrase("'{typed}' is a table, so it cannot choose a row.", typed=typed), Phrase("Name a single figure.")
+            )
         return value if isinstance(value, str) else Amount(value.number, value.unit)
 
     def position(self, typed: str, keys: Sequence[str]) -> int | None:
@@ -108,7 +114,11 @@ class References:
         value = self.find(name)
         if not isinstance(value, Quantity):
             what = "a table" if isinstance(value, list) else f"the text {lookup.shown(value)}"
-            raise InputError(f"{name} is {what}, and a number is needed here.", "Correct one of them.", kind="conflict")
+            raise InputError(
+                Phrase("{name} is {what}, and a number is needed here.", name=name, what=what),
+                Phrase("Correct one of them."),
+                kind="conflict",
+            )
         return value
 
     def _in_numbers(self, text: str, unit: str | None, scale: int = 1) -> str:
@@ -152,17 +162,34 @@ def _converted(name: str, value: Quantity, unit: str | None, *, is_named: bool) 
     """`is_named` says that the unit stands in brackets after the reference."""
     if value.unit is None:
         if (unit, is_named) != ("1", True) and (is_named or value.unit_unknown):
-            cure = f"Write it with its unit, like {value.number:f} {unit or 'mm'}. A plain number is {name}[1]."
-            raise InputError(f"{name} is {value.number:f}, with no unit.", cure, kind="ambiguous")
+            cure = Phrase(
+                "Write it with its unit, like {number} {unit}. A plain number is {name}[1].",
+                number=f"{value.number:f}",
+                unit=unit or "mm",
+                name=name,
+            )
+            raise InputError(
+                Phrase("{name} is {number}, with no unit.", name=name, number=f"{value.number:f}"),
+                cure,
+                kind="ambiguous",
+            )
         return value.number
     if value.unit in SHARES and not is_named and _is_share_for(value.unit, unit):
         return value.number * SHARES[value.unit]
     if not (is_named or (unit and units.compatible(value.unit, unit))):
         stated = f"this is in {unit}" if unit else "the unit of this is not given"
-        cure = f"Name the unit in which the number is meant, like {name}[{value.unit}]."
-        raise InputError(f"{name} is in {value.unit}, and {stated}.", cure, kind="ambiguous")
+        cure = Phrase("Name the unit in which the number is meant, like {name}[{unit}].", name=name, unit=value.unit)
+        raise InputError(
+            Phrase("{name} is in {unit}, and {stated}.", name=name, unit=value.unit, stated=stated),
+            cure,
+            kind="ambiguous",
+        )
     if value.difference is None and units.zeros_differ(value.unit, unit):
-        cause = f"{name} may be a temperature or a difference, and the two give different figures in {unit}."
-        raise InputError(cause, "Make it a figure with difference = true or false.", kind="ambiguous")
+        cause = Phrase(
+            "{name} may be a temperature or a difference, and the two give different figures in {unit}.",
+            name=name,
+            unit=str(unit),
+        )
+        raise InputError(cause, Phrase("Make it a figure with difference = true or false."), kind="ambiguous")
     convert = units.convert if value.difference is False else units.convert_difference
     return meant(convert(float(value.number), value.unit, None if unit == "1" else unit))

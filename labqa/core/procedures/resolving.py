@@ -9,6 +9,7 @@ from labqa.core.method import Method
 from labqa.core.procedures.file import ProcedureFile
 from labqa.core.procedures.references import REFERENCE, References, UnansweredError
 from labqa.errors import Faults, InField, InputError, LabqaError
+from labqa.text import Phrase
 
 _PROSE = ("title", "source", "description", "label", "specification")
 """These keys are replaced only where the whole text is a reference."""
@@ -113,7 +114,11 @@ def _listed(field: FieldFacts, typed: Sequence[Any], table: Mapping[str, Any], r
     if not unanswered:
         return values
     if given := [each for each in typed if _is_an_answer(each) and each not in unanswered]:
-        raise InputError(f"{given[0]} is given, but {unanswered[0]} is not.", "Give both or neither.", kind="missing")
+        raise InputError(
+            Phrase("{given} is given, but {unanswered} is not.", given=str(given[0]), unanswered=str(unanswered[0])),
+            Phrase("Give both or neither."),
+            kind="missing",
+        )
     raise UnansweredError
 
 

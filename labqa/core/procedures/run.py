@@ -14,6 +14,8 @@ from labqa.core.procedures.file import ProcedureKeys
 from labqa.core.procedures.references import REFERENCE
 from labqa.core.schema import Label, Schema, Whole
 from labqa.errors import InField, InputError, raise_all, suggestion
+from labqa.text import Phrase
+from labqa.text.parts import Key
 
 
 def _pass_or_fail(typed: object) -> object:
@@ -59,11 +61,11 @@ def changes_to(procedure: Mapping[str, Any], given: Mapping[str, Any], method: M
     """
     own = {key: value for key, value in given.items() if key not in {*COMMON_FACTS, *RunKeys.model_fields, "format"}}
     known = [*ProcedureKeys.model_fields, *method.input_model.model_fields, *RunKeys.model_fields]
-    table = f"The readings go under '{readings_key(method)}'."
+    table = Phrase("The readings go under '{readings_key}'.", readings_key=str(readings_key(method)))
     raise_all(
         InputError(
-            f"unknown key '{key}'.",
-            table if key in ("points", "readings") else suggestion(key, known) or "Remove it.",
+            Phrase("unknown key '{key}'.", key=key),
+            table if key in ("points", "readings") else suggestion(key, known) or Phrase("Remove it."),
             kind="unknown",
         )
         for key in own
@@ -122,11 +124,19 @@ def unstated(departure: Departure) -> InputError:
     """The refusal of a departure in a job without `deviations`."""
     subject = str(departure.subject)
     if departure.kind == "changed":
-        cause = f"the job changes the procedure's key '{subject}'."
-        return InputError(cause, "Leave that out, or say why under 'deviations'.", kind="not-allowed")
+        cause = Phrase("the job changes the procedure's key '{subject}'.", subject=subject)
+        return InputError(
+            cause,
+            Phrase("Leave that out, or say why under {key}.", key=Key("deviations", quoted=True)),
+            kind="not-allowed",
+        )
     return InputError(
-        f"{departure.actual} is beyond the procedure's bound of {departure.planned[0]}.",
-        "Correct it, or state this under 'deviations'.",
+        Phrase(
+            "{actual} is beyond the procedure's bound of {planned}.",
+            actual=str(departure.actual),
+            planned=departure.planned[0],
+        ),
+        Phrase("Correct it, or state this under {key}.", key=Key("deviations", quoted=True)),
         kind="not-allowed",
         place=InField("environment", subject),
     )

@@ -8,6 +8,7 @@ from labqa.core.fields import KeyPath
 from labqa.core.procedures.file import ProcedureFile
 from labqa.core.unfilled import texts_in
 from labqa.errors import InField, Refusal
+from labqa.text import Phrase
 
 
 class Unanswered(NamedTuple):
@@ -32,8 +33,10 @@ def asking_the_question(refusal: Refusal, unanswered: Sequence[Unanswered]) -> R
         if each.path in (path, (*path, refusal.missing_key)):
             return replace(
                 refusal,
-                cause=f"there is no answer to '{each.description}', and this run needs one.",
-                cure="Give it.",
+                cause=Phrase(
+                    "there is no answer to '{description}', and this run needs one.", description=each.description
+                ),
+                cure=Phrase("Give it."),
                 places=(InField("answers", each.question),),
             )
     return refusal

@@ -7,26 +7,26 @@ from typing import Any
 from lxml import etree
 
 from labqa.errors import InputError
-from labqa.text import Command
+from labqa.text import Command, Phrase
 
 Element = etree._Element
 NAMESPACES = {"dcc": "https://ptb.de/dcc", "si": "https://ptb.de/si"}
 _ROOT = "{https://ptb.de/dcc}digitalCalibrationCertificate"
 _LARGEST = 100_000_000
 _DEEPEST = 256
-TYPE_IT = ("type its figures into a job file (", Command("new", "external"), ")")
-ASK_FOR_CORRECTION = "Ask its issuer for a corrected file."
-_ASK_AGAIN = "Ask its issuer for the file again."
+TYPE_IT = Phrase("type its figures into a job file ({command})", command=Command("new", "external"))
+ASK_FOR_CORRECTION = Phrase("Ask its issuer for a corrected file.")
+_ASK_AGAIN = Phrase("Ask its issuer for the file again.")
 
 
 def open_dcc(content: bytes) -> Element:
     root = _attached(content) if content.lstrip()[:5] == b"%PDF-" else _parsed(content)
     if root.tag != _ROOT:
-        cause = "this XML file is not a Digital Calibration Certificate."
-        raise InputError(cause, ("Ask for a DCC, or ", TYPE_IT, "."), kind="unreadable")
+        cause = Phrase("this XML file is not a Digital Calibration Certificate.")
+        raise InputError(cause, Phrase("Ask for a DCC, or {type_it}.", type_it=TYPE_IT), kind="unreadable")
     if not (version := root.get("schemaVersion", "")).startswith("3."):
-        cause = f"this DCC has the schema version '{version}', and labqa reads only 3.x."
-        raise InputError(cause, ("Instead, ", TYPE_IT, "."), kind="unreadable")
+        cause = Phrase("this DCC has the schema version '{version}', and labqa reads only 3.x.", version=version)
+        raise InputError(cause, Phrase("Instead, {type_it}.", type_it=TYPE_IT), kind="unreadable")
     return root
 
 
@@ -59,7 +59,9 @@ def title(element: Element) -> str:
 def _parsed(content: bytes) -> Element:
     if len(content) > _LARGEST:
         raise InputError(
-            "the DCC is larger than 100 MB.", "Ask its issuer for one without embedded files.", kind="too-large"
+            Phrase("the DCC is larger than 100 MB."),
+            Phrase("Ask its issuer for one without embedded files."),
+            kind="too-large",
         )
     try:
         # An embedded file needs `huge_tree`, which also lifts libxml2's limits on entities and on depth. So the file
@@ -68,9 +70,15 @@ def _parsed(content: bytes) -> Element:
             etree.fromstring(content, _parser(target=_Prolog()))
         root = etree.fromstring(content, _parser(huge_tree=True))
     except etree.XMLSyntaxError as error:
-        raise InputError(f"it is not readable as XML ({error.msg}).", _ASK_AGAIN, kind="unreadable") from None
+        raise InputError(
+            Phrase("it is not readable as XML ({msg}).", msg=error.msg), _ASK_AGAIN, kind="unreadable"
+        ) from None
     if root.xpath(f"boolean({'/*' * (_DEEPEST + 1)})"):
-        raise InputError(f"its elements are nested more than {_DEEPEST} deep.", ASK_FOR_CORRECTION, kind="too-large")
+        raise InputError(
+            Phrase("its elements are nested more than {deepest} deep.", deepest=str(_DEEPEST)),
+            ASK_FOR_CORRECTION,
+            kind="too-large",
+        )
     return root
 
 
@@ -89,7 +97,10 @@ class _Prolog:
     """A target for the parser, which refuses a DOCTYPE and stops at the root element."""
 
     def doctype(self, *_: object) -> None:
-        raise InputError("it has a DOCTYPE, which no DCC needs and labqa never follows.", "Ask for a file without one.")
+        raise InputError(
+            Phrase("it has a DOCTYPE, which no DCC needs and labqa never follows."),
+            Phrase("Ask for a file without one."),
+        )
 
     def start(self, *_: object) -> None:
         raise _ReachedRoot
@@ -106,14 +117,14 @@ def _attached(content: bytes) -> Element:
             files = [spec.get_file() for name, spec in pdf.attachments.items() if name.lower().endswith(".xml")]
             attached = [file.read_bytes() for file in files if (file.size or 0) <= _LARGEST]
     except (pikepdf.PdfError, pikepdf.PasswordError):
-        raise InputError("this PDF is damaged or locked.", _ASK_AGAIN, kind="unreadable") from None
+        raise InputError(Phrase("this PDF is damaged or locked."), _ASK_AGAIN, kind="unreadable") from None
     roots = [_parsed(xml) for xml in attached if b"digitalCalibrationCertificate" in xml.replace(b"\0", b"")]
     if len(roots) > 1:
-        cure = "Save the right one as a file, and give that."
-        raise InputError(f"this PDF has {len(roots)} DCCs attached.", cure, kind="ambiguous")
+        cure = Phrase("Save the right one as a file, and give that.")
+        raise InputError(Phrase("this PDF has {count} DCCs attached.", count=str(len(roots))), cure, kind="ambiguous")
     if not roots:
-        instead = ("Instead, ", TYPE_IT, " and name the PDF as its attachment.")
-        raise InputError("this PDF has no DCC attached.", instead, kind="missing")
+        instead = Phrase("Instead, {type_it} and name the PDF as its attachment.", type_it=TYPE_IT)
+        raise InputError(Phrase("this PDF has no DCC attached."), instead, kind="missing")
     return roots[0]
 
 

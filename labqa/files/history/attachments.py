@@ -12,6 +12,7 @@ from typing import NamedTuple
 
 from labqa.errors import InFile, InputError, quoted
 from labqa.files.content import read_bytes
+from labqa.text import Phrase
 
 _OF_THE_SYSTEM = ("thumbs.db", "desktop.ini")
 
@@ -40,7 +41,9 @@ class Attachments:
         wanted = _parts(typed)
         if ".." in wanted:
             raise InputError(
-                f"{quoted(typed)} leads out of the folder of attachments.", "Name a file inside it.", kind="not-allowed"
+                Phrase("{typed} leads out of the folder of attachments.", typed=quoted(typed)),
+                Phrase("Name a file inside it."),
+                kind="not-allowed",
             )
         found = self._by_name.get(wanted[-1]) or self._by_stem.get(_as_stem(wanted[-1]), [])
         exact = [path for path in found if path == typed.replace("\\", "/")] or [
@@ -49,8 +52,10 @@ class Attachments:
         # 2019/scan.pdf is not 2020/scan.pdf, even if that is the only file of the name.
         fitting = exact or [path for path in found if _end_alike(_parts(path)[:-1], wanted[:-1])]
         if len(fitting) > 1:
-            cause = f"{quoted(typed)} could be {fitting[0]} or {fitting[1]}."
-            raise InputError(cause, "Give its path within the folder.", kind="ambiguous")
+            cause = Phrase(
+                "{typed} could be {fitting} or {other}.", typed=quoted(typed), fitting=fitting[0], other=fitting[1]
+            )
+            raise InputError(cause, Phrase("Give its path within the folder."), kind="ambiguous")
         return next(iter(fitting), None)
 
     def of_certificate(self, number: str) -> str | None:
@@ -71,16 +76,22 @@ class Attachments:
 def in_folder(folder: Path) -> Attachments:
     """The files in a folder and its subfolders."""
     if not os.path.isdir(folder):  # noqa: PTH112
-        raise InputError("there is no such folder.", "Check the path.", kind="not-found", place=InFile(str(folder)))
+        raise InputError(
+            Phrase("there is no such folder."), Phrase("Check the path."), kind="not-found", place=InFile(str(folder))
+        )
     root = folder.resolve()
 
     def read(path: str) -> bytes:
         real = (root / path).resolve()
         if not real.is_relative_to(root):
-            cause = f"{quoted(path)} is a link that leads out of the folder of attachments."
-            raise InputError(cause, "Copy the file into the folder.", kind="not-allowed")
+            cause = Phrase("{path} is a link that leads out of the folder of attachments.", path=quoted(path))
+            raise InputError(cause, Phrase("Copy the file into the folder."), kind="not-allowed")
         if not real.is_file():
-            raise InputError(f"{quoted(path)} is not a file.", "Replace it with the certificate.", kind="unreadable")
+            raise InputError(
+                Phrase("{path} is not a file.", path=quoted(path)),
+                Phrase("Replace it with the certificate."),
+                kind="unreadable",
+            )
         return read_bytes(real)
 
     paths = (

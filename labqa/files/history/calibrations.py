@@ -14,7 +14,7 @@ from labqa.files.history.header import FIGURES, HistoryHeader, header_of, positi
 from labqa.files.options import ReadOptions
 from labqa.files.register import unread
 from labqa.files.sheets import read_grid
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.text.caution import Caution
 from labqa.units.notation import fold, read_number
 
@@ -92,14 +92,20 @@ class _RowReader:
     def read(self, row: Row) -> tuple[EarlierRecord, list[Refusal]]:
         record, refusals = self._cells.read(row, self._cell(row, "item"))
         if self._grid.delimiter and len(row.cells) > self._header.row.width:
-            cause = f"the row has {len(row.cells)} cells, and the header {self._header.row.width}."
-            cure = f"Put any cell that holds a {self._grid.delimiter!r} in quotes."
+            cause = Phrase(
+                "the row has {count} cells, and the header {width}.",
+                count=str(len(row.cells)),
+                width=str(self._header.row.width),
+            )
+            cure = Phrase("Put any cell that holds a {delimiter} in quotes.", delimiter=f"{self._grid.delimiter!r}")
             return record, [Refusal("invalid", cause, cure, (record.place,))]
         if not record.item:
-            refusals.append(Refusal("missing", "the row names no item.", "Fill in its ID.", (record.place,)))
+            refusals.append(
+                Refusal("missing", Phrase("the row names no item."), Phrase("Fill in its ID."), (record.place,))
+            )
         if not (record.keys or refusals or self._cells.has_asked_for_the_order):
-            cure = "Fill in its date or its due date, or delete the row."
-            refusals.append(Refusal("missing", "the calibration has no date.", cure, (record.place,)))
+            cure = Phrase("Fill in its date or its due date, or delete the row.")
+            refusals.append(Refusal("missing", Phrase("the calibration has no date."), cure, (record.place,)))
         read = {self._sources.get(field) for field in _READ_ELSEWHERE}
         try:
             if results := self._results(row, has_date="date" in record.keys):
@@ -148,8 +154,10 @@ class _RowReader:
             number, unit = read_number(bare, self._signs[field])
             in_column = self._cell(row, "unit") if field in FIGURES else None
             if not unit and in_column and heading.unit and in_column != heading.unit:
-                cause = f"the header says {heading.unit}, but the row's unit is {in_column}."
-                raise InputError(cause, "Keep the right one.", kind="conflict")
+                cause = Phrase(
+                    "the header says {unit}, but the row's unit is {in_column}.", unit=heading.unit, in_column=in_column
+                )
+                raise InputError(cause, Phrase("Keep the right one."), kind="conflict")
         return f"{number:f}", unit or heading.unit or in_column or unit_of_value
 
     def _cell(self, row: Row, field: str) -> str:

@@ -12,6 +12,7 @@ from labqa.files.grid import Row, Verbatim
 from labqa.files.history import words
 from labqa.files.history.attachments import AttachedFile
 from labqa.files.history.dates import DateReader, text_among_swapped_dates
+from labqa.text import Phrase
 from labqa.text.caution import Caution
 from labqa.units.notation import NOT_CALCULATED, fold, has_lost_digits, is_spreadsheet_error, means_nothing
 
@@ -101,8 +102,10 @@ class HistoryCells:
         if is_unread:
             keys.clear()
         elif "date" in keys and "due" in keys and keys["due"] < keys["date"]:
-            cause = f"the due date {keys['due']} is before the calibration of {keys['date']}."
-            refusals.append(Refusal("conflict", cause, "Correct one of them.", (record.place,)))
+            cause = Phrase(
+                "the due date {keys} is before the calibration of {other}.", keys=keys["due"], other=keys["date"]
+            )
+            refusals.append(Refusal("conflict", cause, Phrase("Correct one of them."), (record.place,)))
         elif keys and "date" not in keys and "due" not in keys:
             record.kept |= {header: str(cell) for name, cell, header in filled if name not in (*_DATES, "status")}
             self._without_a_date.append(item)
@@ -198,9 +201,13 @@ class HistoryCells:
 def _number(cell: str) -> str:
     if has_lost_digits(cell) and not isinstance(cell, Verbatim):
         raise InputError(
-            f"{quoted(cell)} is a long number whose last digits a spreadsheet has cut off.",
-            "Format the column as text and type it again, or import the workbook itself.",
+            Phrase("{cell} is a long number whose last digits a spreadsheet has cut off.", cell=quoted(cell)),
+            Phrase("Format the column as text and type it again, or import the workbook itself."),
         )
     if len(cell) > _LONGEST_CERTIFICATE_NUMBER:
-        raise InputError(f"{quoted(cell)} is too long for a certificate number.", "Shorten it.", kind="too-large")
+        raise InputError(
+            Phrase("{cell} is too long for a certificate number.", cell=quoted(cell)),
+            Phrase("Shorten it."),
+            kind="too-large",
+        )
     return " ".join(cell.split())

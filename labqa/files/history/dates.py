@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 
 from labqa.errors import InputError, quoted
 from labqa.files.grid import DateCell
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.units.dates import parse_date
 from labqa.units.notation import refuse_spreadsheet_error
 
@@ -53,14 +53,21 @@ class DateReader:
         if re.fullmatch(r"(?:19|20)\d{6}", text):
             return parse_date(f"{text[:4]}-{text[4:6]}-{text[6:]}")
         if re.fullmatch(r"\d{5}(?:[.,]\d+)?", text):
-            raise InputError(f"{quoted(text)} is a number.", "Format the column as dates, and save the file again.")
+            raise InputError(
+                Phrase("{text} is a number.", text=quoted(text)),
+                Phrase("Format the column as dates, and save the file again."),
+            )
         short = _SHORT_YEAR.fullmatch(text)
         if not short:
             return self._in_its_order(text)
         if short[2] in ("-", "/") and self._stated is None and self._shown.keys() != {False}:
             raise InputError(
-                f"{quoted(text)} could begin with the day, the month or the year.",
-                ("Write the year in full, or give ", Option("day_first"), " or ", Option("month_first"), "."),
+                Phrase("{text} could begin with the day, the month or the year.", text=quoted(text)),
+                Phrase(
+                    "Write the year in full, or give {day_first} or {month_first}.",
+                    day_first=Option("day_first"),
+                    month_first=Option("month_first"),
+                ),
                 kind="ambiguous",
             )
         date = self._in_its_order(f"{short[1]}{_FIRST_SHORT_YEAR + (int(short[3]) - _FIRST_SHORT_YEAR) % 100}")

@@ -10,7 +10,7 @@ from labqa.files.columns import ColumnHeading
 from labqa.files.grid import Grid, Row
 from labqa.files.register import words
 from labqa.files.spellings import by_spelling
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.units.notation import fold, is_common_unit, looks_like_number
 
 FIGURES = ("value", "error", "correction")
@@ -103,9 +103,15 @@ def header_of(grid: Grid, pairs: Mapping[str, str]) -> HistoryHeader:
         widest = max(grid.rows[:_TITLE_ROWS], key=lambda row: row.filled)
         columns.mapped([ColumnHeading.of(cell) for cell in widest.cells], pairs, grid.name)
         raise InputError(
-            f"no row names a column for the item and one for the date. The widest row has "
-            f"{', '.join(map(quoted, filter(None, widest.cells)))}.",
-            ("Name them with ", Option("map", {"HEADER": "item"}), " and ", Option("map", {"HEADER": "date"}), "."),
+            Phrase(
+                "no row names a column for the item and one for the date. The widest row has {listed}.",
+                listed=", ".join(map(quoted, filter(None, widest.cells))),
+            ),
+            Phrase(
+                "Name them with {map} and {other}.",
+                map=Option("map", {"HEADER": "item"}),
+                other=Option("map", {"HEADER": "date"}),
+            ),
             kind="missing",
             place=InCell(grid.name, widest.number),
         )
@@ -157,31 +163,43 @@ def _sources(
             meaning = _meaning(given.get(index, heading.text))
             if index in given and not meaning:
                 fields = list(dict.fromkeys(_USUAL.values()))
-                cause = (Option("map"), f" names the field '{given[index]}', which a calibration does not have.")
-                cure = suggestion(given[index], fields) or f"The fields are {', '.join(fields)}."
+                cause = Phrase(
+                    "{map} names the field '{given}', which a calibration does not have.",
+                    map=Option("map"),
+                    given=given[index],
+                )
+                cure = suggestion(given[index], fields) or Phrase("The fields are {listed}.", listed=", ".join(fields))
                 faults.add(InputError(cause, cure, kind="unknown"), InFile(name))
             elif meaning:
                 rank, field = (0, meaning[1]) if index in given else meaning
                 if field == "result" and rank == 1 and _holds_numbers(body, index):
                     rank, field = 2, "value"
                 if field == "expanded_uncertainty" and rank and re.match(r"u(?![^\W\d_])", heading.text):
-                    doubt = f"the column {quoted(heading.text)} could be the standard or the expanded uncertainty."
-                    advice = (
-                        "If it is the expanded one, give ",
-                        Option("map", {heading.text: "U"}),
-                        ". Otherwise give ",
+                    doubt = Phrase(
+                        "the column {text} could be the standard or the expanded uncertainty.",
+                        text=quoted(heading.text),
                     )
-                    keep = (Option("map", {heading.text: "U (k=1)"}), ".")
-                    faults.add(InputError(doubt, (*advice, *keep), kind="ambiguous"), InFile(name))
+                    expanded, standard = (Option("map", {heading.text: meant}) for meant in ("U", "U (k=1)"))
+                    advice = Phrase(
+                        "If it is the expanded one, give {expanded}. Otherwise give {standard}.",
+                        expanded=expanded,
+                        standard=standard,
+                    )
+                    faults.add(InputError(doubt, advice, kind="ambiguous"), InFile(name))
                 claims.setdefault(field, []).append((rank, index))
         for field, claimed in claims.items():
             claimed.sort()
             if len(claimed) > 1 and claimed[0][0] == claimed[1][0] and field not in ("remarks", "calibrated_by"):
                 first, second = (headings[index].text for _, index in claimed[:2])
-                cause_text = f"the columns {quoted(first)} and {quoted(second)} could each be {field}."
-                name_it = ("Name the right one: ", Option("map", {first: field}), ".")
+                cause_text = Phrase(
+                    "the columns {first} and {second} could each be {field}.",
+                    first=quoted(first),
+                    second=quoted(second),
+                    field=field,
+                )
+                name_it = Phrase("Name the right one: {map}.", map=Option("map", {first: field}))
                 faults.add(
-                    InputError(cause_text, "Rename one." if first == second else name_it, kind="ambiguous"),
+                    InputError(cause_text, Phrase("Rename one.") if first == second else name_it, kind="ambiguous"),
                     InFile(name),
                 )
     return {field: claimed[0][1] for field, claimed in claims.items()}

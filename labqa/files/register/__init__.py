@@ -18,7 +18,7 @@ from labqa.files.register.header import NUMBER_THEM, Header, header_of
 from labqa.files.register.vocabulary import Vocabulary, map_option
 from labqa.files.sheets import read_grid
 from labqa.progress import Progress, unwatched
-from labqa.text import Text
+from labqa.text import Phrase, Text
 from labqa.text.caution import Caution
 
 __all__ = ["ListedColumn", "ListedItem", "RegisterFile", "parse_register"]
@@ -131,8 +131,8 @@ class _RowSorter:
         self.problems = list(header.problems)
         for row in header.titles:
             if captions.has_kind(row) and captions.id_in(row) and not row.cell(0).endswith(":"):
-                cause = "this looks like an item, but stands above the header."
-                self.problems.append(Refusal("ambiguous", cause, "Move it below.", (self._place(row),)))
+                cause = Phrase("this looks like an item, but stands above the header.")
+                self.problems.append(Refusal("ambiguous", cause, Phrase("Move it below."), (self._place(row),)))
             elif "kind" not in header.sources and captions.has_code(row) and 2 * row.filled > header.row.filled:
                 self._skip(row)
 
@@ -146,14 +146,18 @@ class _RowSorter:
             history, faults = self._history.read(row, fields.get("id") or f"row {row.number}")
             refusals += (_with_way_out(refusal) for refusal in faults)
         if self._grid.delimiter and len(row.cells) > self._header.row.width:
-            cause = f"the row has {len(row.cells)} cells, and the header {self._header.row.width}."
-            cure = f"Put any cell that holds a {self._grid.delimiter!r} in quotes."
+            cause = Phrase(
+                "the row has {count} cells, and the header {width}.",
+                count=str(len(row.cells)),
+                width=str(self._header.row.width),
+            )
+            cure = Phrase("Put any cell that holds a {delimiter} in quotes.", delimiter=f"{self._grid.delimiter!r}")
             refusals = [Refusal("invalid", cause, cure, (place,))]  # Its other faults come from the shifted cells.
             fields = {}
         elif item := fields.get("id"):
             first = self._first_rows.setdefault(item.casefold(), row.number)
             if first != row.number:
-                cause = f"the ID {quoted(item)} is in row {first} too."
+                cause = Phrase("the ID {item} is in row {first} too.", item=quoted(item), first=str(first))
                 refusals.append(Refusal("conflict", cause, self._cure_for_twins(), (place,)))
         if refusals:
             self.problems += refusals
@@ -164,7 +168,11 @@ class _RowSorter:
 
     def _cure_for_twins(self) -> Text:
         keep = map_option(self._header.headings[self._header.sources["id"]].text, names.EXTRA)
-        return ("Keep one of the two. If the column holds no IDs, give ", keep, " and ", NUMBER_THEM)
+        return Phrase(
+            "Keep one of the two. If the column holds no IDs, give {keep} and {number_them}",
+            keep=keep,
+            number_them=NUMBER_THEM,
+        )
 
     def _place(self, row: Row) -> InCell:
         return InCell(self._grid.name, row.number)
@@ -180,8 +188,10 @@ class _RowSorter:
         if columns.same_header(row, header.row) or (header.unit_row and row.cells == header.unit_row.cells):
             return True
         if self._is_another_header(row):
-            cause = f"this is a second header, which differs from the one in row {header.row.number}."
-            cure = "Give all sections the same columns and units, or put each in a file of its own."
+            cause = Phrase(
+                "this is a second header, which differs from the one in row {number}.", number=str(header.row.number)
+            )
+            cure = Phrase("Give all sections the same columns and units, or put each in a file of its own.")
             # The rows below it cannot be judged by the first header, so reading ends here.
             raise InputError.of([*self.problems, Refusal("conflict", cause, cure, (self._place(row),))])
         if is_caption := self._captions.is_caption(row, following):

@@ -19,7 +19,7 @@ from labqa.files.register.vocabulary import (
     Vocabulary,
     map_option,
 )
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.text.caution import Caution
 from labqa.units.notation import fold
 
@@ -106,8 +106,14 @@ class Assignment:
                 called = columns.columns_called(header, self.headings)
                 self.meanings |= dict.fromkeys(called, Claim(MAPPED, names.IGNORE))
                 if not called:
-                    cause = (Option("ignore"), f" names the column '{header}', which is not there.")
-                    cure = suggestion(header, self._row.cells) or f"The columns are {listed_headers(self._row)}."
+                    cause = Phrase(
+                        "{ignore} names the column '{header}', which is not there.",
+                        ignore=Option("ignore"),
+                        header=header,
+                    )
+                    cure = suggestion(header, self._row.cells) or Phrase(
+                        "The columns are {listed_headers}.", listed_headers=listed_headers(self._row)
+                    )
                     faults.add(InputError(cause, cure, kind="not-found"), InFile(self._file))
         self.ignored = set(self._claims(names.IGNORE))
         self._kept_by_choice = self._claims(names.EXTRA)
@@ -211,10 +217,19 @@ class Assignment:
             return first
         one, other = self.headings[first], self.headings[rivals[0]]
         if field in _DECIDING or rank == MAPPED or (rank <= WEAK and field not in ("category", "procedure")):
-            cause = f"the columns {quoted(one.text)} and {quoted(other.text)} could each be {field}."
+            cause = Phrase(
+                "the columns {text} and {other} could each be {field}.",
+                text=quoted(one.text),
+                other=quoted(other.text),
+                field=field,
+            )
             typed = "interval" if field == names.INTERVAL else field
             either = (map_option(one.text, typed), " or ", map_option(other.text, typed))
-            cure = "Name only one of them." if rank == MAPPED else ("Name the right one: ", either, ".")
+            cure = (
+                Phrase("Name only one of them.")
+                if rank == MAPPED
+                else Phrase("Name the right one: {either}.", either=either)
+            )
             self.problems.append(Refusal("ambiguous", cause, cure, (InFile(self._file),)))
             return first  # The rows are still read, so that their faults are reported in the same run.
         self.notes.append(

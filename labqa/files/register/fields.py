@@ -6,14 +6,14 @@ from functools import lru_cache, partial
 from typing import Any
 
 from labqa.core.item import DesignField
-from labqa.errors import InCell, InputError, Refusal, quoted
+from labqa.errors import InCell, InputError, Refusal, any_of, quoted
 from labqa.files import columns
 from labqa.files.columns import ColumnHeading
 from labqa.files.grid import DateCell, Grid, NumberCell, Row
 from labqa.files.register import intervals, measures, names, values
 from labqa.files.register.header import NUMBER_THEM, Header
 from labqa.files.register.vocabulary import BY_WORDS, MAPPED, WEAK, Vocabulary, map_option
-from labqa.text import Text, joined
+from labqa.text import Phrase, joined
 from labqa.text.caution import Caution
 from labqa.units.notation import fold
 from labqa.units.numbers import Sign
@@ -131,10 +131,24 @@ class FieldReader:
             if fold(word) in names.SORTS:
                 fields["category"] = word
         if not self._numbered and fields.get("id", "") is None:
-            faults.append(("id", InputError("the item has no id.", ("Fill it in, or ", NUMBER_THEM), kind="missing")))
+            faults.append(
+                (
+                    "id",
+                    InputError(
+                        Phrase("the item has no id."),
+                        Phrase("Fill it in, or {number_them}", number_them=NUMBER_THEM),
+                        kind="missing",
+                    ),
+                )
+            )
         if "kind" in sources and fields.get("name", "") is None and not (fields.get("category") or fields.get("model")):
             faults.append(
-                ("name", InputError("the item has no name.", "Fill it in, or delete the row.", kind="missing"))
+                (
+                    "name",
+                    InputError(
+                        Phrase("the item has no name."), Phrase("Fill it in, or delete the row."), kind="missing"
+                    ),
+                )
             )
 
     def _read_interval(self, row: Row, extra: dict[str, str | None]) -> dict[str, str | None]:
@@ -170,10 +184,10 @@ class FieldReader:
     def _question_of_unit(self, cell: str) -> InputError:
         *first, last = units = intervals.units_that_fit(self._interval_cells, self._signs[names.INTERVAL])
         options = [map_option(self._heading(names.INTERVAL).text, f"interval_{unit}") for unit in units]
-        readings = f"{', '.join(first)} or {last}" if first else last
-        cause = f"{quoted(cell)} has no unit, and could be {readings}."
+        readings = any_of([joined(map(Phrase, first)), Phrase(last)])
+        cause = Phrase("{cell} has no unit, and could be {readings}.", cell=quoted(cell), readings=readings)
         return InputError(
-            cause, ("Say what the column's numbers count: ", joined(options, " or "), "."), kind="ambiguous"
+            cause, Phrase("Say what the column's numbers count: {listed}.", listed=any_of(options)), kind="ambiguous"
         )
 
     def _reads_without_unit(self, row: Row) -> bool:
@@ -198,8 +212,8 @@ class FieldReader:
 
 def or_keep_column(refusal: Refusal, header: str, field: str = names.EXTRA) -> Refusal:
     """The refusal of a cell, with the way to keep a column that does not hold what its header suggests."""
-    keep: Text = (" Or keep the column as text: ", map_option(header, field), ".")
-    return replace(refusal, cure=(refusal.cure, keep))
+    keep = Phrase("Or keep the column as text: {option}.", option=map_option(header, field))
+    return replace(refusal, cure=(refusal.cure, " ", keep))
 
 
 def _reader(field: str, design: DesignField | None, sign: Sign | None, unit: str | None) -> Callable[[str], str | None]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
-from labqa.errors import InCell, InFile, InputError, Refusal
+from labqa.errors import InCell, InFile, InputError, Refusal, all_of
 from labqa.files import columns
 from labqa.files.columns import ColumnHeading
 from labqa.files.grid import Grid, Row
@@ -15,12 +15,12 @@ from labqa.files.register.vocabulary import (
     Vocabulary,
     looks_like_an_item,
 )
-from labqa.text import Option, Text
+from labqa.text import Option, Phrase
 from labqa.text.caution import Caution
 from labqa.units import notation
 from labqa.units.notation import fold
 
-NUMBER_THEM: Text = ("let labqa number the items: ", Option("number_as", "EQ-{n:04}"), ".")
+NUMBER_THEM = Phrase("let labqa number the items: {option}.", option=Option("number_as", "EQ-{n:04}"))
 
 
 @dataclass(frozen=True)
@@ -65,8 +65,12 @@ def header_of(grid: Grid, vocabulary: Vocabulary, ignore: Sequence[str] = (), *,
                 unit=found.headings[interval].unit or headings[interval].unit
             )
     if "id" not in sources and not numbered:
-        cause = f"no column is called 'id'. The header has {listed_headers(row)}."
-        cure = ("Name the column with the IDs: ", Option("map", {"HEADER": "id"}), ". Or ", NUMBER_THEM)
+        cause = Phrase("no column is called 'id'. The header has {listed_headers}.", listed_headers=listed_headers(row))
+        cure = Phrase(
+            "Name the column with the IDs: {map}. Or {number_them}",
+            map=Option("map", {"HEADER": "id"}),
+            number_them=NUMBER_THEM,
+        )
         problems.insert(0, Refusal("missing", cause, cure, (InCell(grid.name, row.number),)))
     units = columns.units_in(unit_row, row) if unit_row else {}
     taken = {*sources.values(), *found.ignored}
@@ -91,18 +95,27 @@ def _no_header(grid: Grid, pairs: Mapping[str, str]) -> InputError:
     first = next(row for row in grid.rows if 2 * row.filled > widest.filled)
     if looks_like_an_item(first) and looks_like_an_item(widest):
         return InputError(
-            f"the file seems to have no header, since row {first.number} looks like an item.",
-            "Add a row above the items that names the columns, such as: id, name, manufacturer, location.",
+            Phrase(
+                "the file seems to have no header, since row {number} looks like an item.", number=str(first.number)
+            ),
+            Phrase("Add a row above the items that names the columns, such as: id, name, manufacturer, location."),
             kind="missing",
             place=InFile(grid.name),
         )
     row = widest if looks_like_an_item(first) else first
     if pairs:
         columns.mapped([ColumnHeading.of(cell) for cell in row.cells], pairs, grid.name)
-    name_them = (Option("map", {"HEADER": "id"}), " and ", Option("map", {"HEADER": "name"}))
+    name_them = all_of(Option("map", {"HEADER": field}) for field in ("id", "name"))
     return InputError(
-        f"no column is called 'id', and labqa knows none of the headers. They are {listed_headers(row)}.",
-        ("Name the columns with the IDs and the names: ", name_them, ". If there are no IDs, ", NUMBER_THEM),
+        Phrase(
+            "no column is called 'id', and labqa knows none of the headers. They are {listed_headers}.",
+            listed_headers=listed_headers(row),
+        ),
+        Phrase(
+            "Name the columns with the IDs and the names: {name_them}. If there are no IDs, {number_them}",
+            name_them=name_them,
+            number_them=NUMBER_THEM,
+        ),
         kind="missing",
         place=InCell(grid.name, row.number),
     )

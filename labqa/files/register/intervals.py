@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from labqa.errors import InputError, quoted
 from labqa.files.register import names
+from labqa.text import Phrase
 from labqa.units.notation import fold, looks_like_number, read_number
 from labqa.units.numbers import Sign
 
@@ -119,7 +120,10 @@ def interval(text: str, sign: Sign | None, column_unit: str | None, *, as_months
         return ReadInterval(names.INTERVAL, months) if months else ReadInterval(names.INTERVAL_DAYS, days)
     if abs(number * 12 - whole) <= Decimal("0.05") if period == "years" else whole == number:
         return ReadInterval(names.INTERVAL, int(whole))
-    raise InputError(f"{number} {period} is not a whole number of months or days.", "Give it in whole months or days.")
+    raise InputError(
+        Phrase("{number} {period} is not a whole number of months or days.", number=str(number), period=period),
+        Phrase("Give it in whole months or days."),
+    )
 
 
 def _number_and_unit(text: str, sign: Sign | None) -> tuple[Decimal, str | None]:
@@ -142,4 +146,6 @@ def _number_and_unit(text: str, sign: Sign | None) -> tuple[Decimal, str | None]
 
 
 def _no_interval(text: str) -> InputError:
-    return InputError(f"{quoted(text)} is not an interval.", "Write it like 12 months, 2 years or 14 days.")
+    return InputError(
+        Phrase("{text} is not an interval.", text=quoted(text)), Phrase("Write it like 12 months, 2 years or 14 days.")
+    )

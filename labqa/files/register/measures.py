@@ -9,6 +9,7 @@ from labqa.errors import InputError
 from labqa.files.grid import NumberCell
 from labqa.files.register import names, values
 from labqa.files.register.values import CellAmount
+from labqa.text import Phrase
 from labqa.units import notation
 from labqa.units.numbers import MINUS_SIGNS, Sign
 
@@ -111,13 +112,18 @@ class MeasureReader:
             ends = {}
         for name, end in zip(_ENDS, amounts.get(names.RANGE, (None, None)), strict=True):
             if end and name in ends and float(ends[name].text_in(end.unit)) != float(end.number):
-                cause = f"the range and {name} disagree ({end.number} and {ends[name].number})."
-                raise InputError(cause, "Correct one of them.", kind="conflict")
+                cause = Phrase(
+                    "the range and {name} disagree ({number} and {ends}).",
+                    name=name,
+                    number=str(end.number),
+                    ends=str(ends[name].number),
+                )
+                raise InputError(cause, Phrase("Correct one of them."), kind="conflict")
             ends |= {name: end} if end else {}
         upper = ends.get("range_max")
         if not unit and upper and not upper.unit and "range_min" in ends and (other := ends["range_min"].unit):
-            cause = f"the range has no unit, while another value is in {other}."
-            raise InputError(cause, "Give the range its unit.", kind="ambiguous")
+            cause = Phrase("the range has no unit, while another value is in {other}.", other=other)
+            raise InputError(cause, Phrase("Give the range its unit."), kind="ambiguous")
         unit = unit or next((ends[name].unit for name in _ENDS[::-1] if name in ends), None)
         fields: dict[str, str | None] = {name: end.text_in(unit) for name, end in ends.items()}
         if "resolution" in amounts:

@@ -12,6 +12,7 @@ from labqa.core.item import DesignField
 from labqa.errors import InputError, quoted, suggestion
 from labqa.files.grid import DateCell, Verbatim
 from labqa.files.register import names
+from labqa.text import Phrase
 from labqa.units import notation
 from labqa.units.notation import converted, fold, has_lost_digits, read_number
 from labqa.units.numbers import Sign
@@ -40,8 +41,8 @@ def filled(cell: str, *, numeric: bool = False) -> str | None:
     notation.refuse_spreadsheet_error(cell)
     if isinstance(cell, DateCell):
         raise InputError(
-            f"the spreadsheet has turned this cell into a date or a time, {cell}.",
-            "Format the column as text, and type the value again.",
+            Phrase("the spreadsheet has turned this cell into a date or a time, {cell}.", cell=str(cell)),
+            Phrase("Format the column as text, and type the value again."),
         )
     return cell
 
@@ -54,8 +55,8 @@ def amount(text: str, sign: Sign | None, header_unit: str | None) -> CellAmount:
 def identifier(text: str) -> str:
     if has_lost_digits(text) and not isinstance(text, Verbatim):
         raise InputError(
-            f"{quoted(text)} is a long number whose last digits a spreadsheet has cut off.",
-            "Format the column as text and type it again, or import the workbook itself.",
+            Phrase("{text} is a long number whose last digits a spreadsheet has cut off.", text=quoted(text)),
+            Phrase("Format the column as text and type it again, or import the workbook itself."),
         )
     return str(text)
 
@@ -70,8 +71,12 @@ def choice(text: str, spellings: Mapping[str, str]) -> str:
     if meant := spellings.get(fold(text)):
         return meant
     known = list(dict.fromkeys(spellings.values()))
-    cure = "Choose one. An item of any kind can serve as a standard." if "gauge" in known else "Choose one."
-    cause = f"{quoted(text)} is not one of {', '.join(known)}."
+    cure = (
+        Phrase("Choose one. An item of any kind can serve as a standard.")
+        if "gauge" in known
+        else Phrase("Choose one.")
+    )
+    cause = Phrase("{text} is not one of {listed}.", text=quoted(text), listed=", ".join(known))
     raise InputError(cause, suggestion(text, known) or cure, kind="unknown")
 
 

@@ -11,7 +11,7 @@ from labqa.files import columns
 from labqa.files.columns import ColumnHeading
 from labqa.files.grid import DateCell, Row
 from labqa.files.register import names, words
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase
 from labqa.units import notation
 from labqa.units.notation import fold
 
@@ -121,8 +121,8 @@ class Vocabulary:
         meaning = self.meaning(ColumnHeading.of(typed))
         if not meaning:
             raise InputError(
-                (Option("map"), f" names the field '{typed}', which an item does not have."),
-                suggestion(typed, self.fields) or ("See `", Command("item fields"), "`."),
+                Phrase("{map} names the field '{typed}', which an item does not have.", map=Option("map"), typed=typed),
+                suggestion(typed, self.fields) or Phrase("See `{command}`.", command=Command("item fields")),
                 kind="unknown",
             )
         if meaning.field != names.INTERVAL:

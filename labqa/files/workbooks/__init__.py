@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from labqa.errors import LabqaError
 from labqa.files.content import MAX_BYTES, too_large
 from labqa.files.workbooks.sheet import Sheet, damaged, encrypted
+from labqa.text import Phrase
 
 _ZIP_ENCRYPTED = 0x1  # a bit in the flags of each member of an archive
 
@@ -33,7 +34,8 @@ def _sheets(content: bytes, name: str) -> Sequence[Sheet]:
     archive = zipfile.ZipFile(io.BytesIO(content))
     # zipfile never unpacks more than a member declares, so the declared sizes are a real bound.
     if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
-        raise too_large(name, "That is its size when unpacked. Split it, or delete empty rows that are formatted.")
+        cure = Phrase("That is its size when unpacked. Split it, or delete empty rows that are formatted.")
+        raise too_large(name, cure)
     if any(member.flag_bits & _ZIP_ENCRYPTED for member in archive.infolist()):
         raise encrypted(name)
     if "content.xml" not in archive.namelist():

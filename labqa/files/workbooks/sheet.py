@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from labqa.errors import InFile, InputError
+from labqa.text import Phrase
 
 NumberedRows = Iterator[tuple[int, list[str]]]
 
@@ -41,10 +42,10 @@ def filled_down(rows: NumberedRows, merges: Iterable[Merge]) -> NumberedRows:
 
 
 def damaged(name: str) -> InputError:
-    cure = "Open it in a spreadsheet, and save it as XLSX or CSV."
-    return InputError("this is not a workbook, or it is damaged.", cure, kind="unreadable", place=InFile(name))
+    cure = Phrase("Open it in a spreadsheet, and save it as XLSX or CSV.")
+    return InputError(Phrase("this is not a workbook, or it is damaged."), cure, kind="unreadable", place=InFile(name))
 
 
 def encrypted(name: str) -> InputError:
-    cause = "the workbook is protected by a password."
-    return InputError(cause, "Save a copy without one.", kind="unreadable", place=InFile(name))
+    cause = Phrase("the workbook is protected by a password.")
+    return InputError(cause, Phrase("Save a copy without one."), kind="unreadable", place=InFile(name))

@@ -11,12 +11,12 @@ from labqa.files.grid import Grid, Row, collect, column_letter
 from labqa.files.workbooks import open_workbook
 from labqa.files.workbooks.sheet import damaged
 from labqa.files.worksheets.rows import TableLayout, numbered_rows
-from labqa.text import Text
+from labqa.text import Phrase, Text
 from labqa.text.wording import Wording, unit_symbol
 from labqa.units.notation import fold, looks_like_number
 
 _UNIT = re.compile(r"\s*\[([^\[\]]*)\]$")
-_FROM_A_NEW_SHEET = "Undo the change, or copy the readings to a new sheet."
+_FROM_A_NEW_SHEET = Phrase("Undo the change, or copy the readings to a new sheet.")
 
 
 class FoundCell(NamedTuple):
@@ -33,8 +33,8 @@ def read_worksheets(content: bytes, name: str) -> list[Grid]:
     with open_workbook(content, name) as sheets:
         grids = [Grid(sheet.title, collect(sheet.rows(), name)) for sheet in sheets]
     if not any(grid.rows for grid in grids):
-        cure = "Check that it is the right file, and that it was saved."
-        raise InputError("there is nothing in it.", cure, kind="missing", place=InFile(name))
+        cure = Phrase("Check that it is the right file, and that it was saved.")
+        raise InputError(Phrase("there is nothing in it."), cure, kind="missing", place=InFile(name))
     return grids
 
 
@@ -103,8 +103,12 @@ class WorksheetReader:
                     found[field.name] = FoundCell(text, _address(row, self._values))
                     self._read |= {(row.number, self._labels), (row.number, self._values)}
                 if len(own) > 1 and not first:
-                    cause = f"{quoted(own[1].cell(self._labels))} stands in row {own[0].number} too."
-                    cure = "Keep one of the two. If the heading of the part as left was deleted, undo that."
+                    cause = Phrase(
+                        "{cell} stands in row {number} too.",
+                        cell=quoted(own[1].cell(self._labels)),
+                        number=str(own[0].number),
+                    )
+                    cure = Phrase("Keep one of the two. If the heading of the part as left was deleted, undo that.")
                     faults.add(InputError(cause, cure, kind="ambiguous"), self._place(_address(own[1], self._labels)))
                     break
         return found
@@ -116,8 +120,12 @@ class WorksheetReader:
     def _check_unit(self, row: Row, column: int, unit: str | None) -> None:
         if (shown := _UNIT.search(row.cell(column))) and unit and unit_symbol(shown[1].strip()) != unit_symbol(unit):
             raise InputError(
-                f"the label has the unit {shown[1]}, and the procedure asks for {unit_symbol(unit)}.",
-                "Restore the label. A number in another unit needs that unit in its own cell.",
+                Phrase(
+                    "the label has the unit {shown}, and the procedure asks for {unit_symbol}.",
+                    shown=str(shown[1]),
+                    unit_symbol=unit_symbol(unit),
+                ),
+                Phrase("Restore the label. A number in another unit needs that unit in its own cell."),
                 kind="conflict",
                 place=self._place(_address(row, column)),
             )
@@ -149,13 +157,13 @@ class WorksheetReader:
             elif self._is_a_header(row, marked):
                 current = current or (part.tables[0] if len(part.tables) == 1 else None)
                 if current is None or current.name in headers:
-                    cause = "this table has no heading of its own, so it is not known what it holds."
+                    cause = Phrase("this table has no heading of its own, so it is not known what it holds.")
                     raise InputError(cause, _FROM_A_NEW_SHEET, kind="ambiguous", place=self._place(_address(row, 0)))
                 headers[current.name] = row
             elif current and current.name in headers:
                 bodies[current.name].append(row)
             elif sum(map(looks_like_number, row.cells)) > 2:
-                cause = "these numbers stand under no header, so it is not known what they are."
+                cause = Phrase("these numbers stand under no header, so it is not known what they are.")
                 raise InputError(cause, _FROM_A_NEW_SHEET, kind="ambiguous", place=self._place(_address(row, 0)))
         return ((table, headers.get(table.name), bodies[table.name]) for table in part.tables)
 
@@ -187,9 +195,13 @@ class WorksheetReader:
         alike = [at for at, cell in enumerate(header.cells) if self._is(cell, column.label)]
         exact = [at for at in alike if _UNIT.sub("", header.cells[at]) in self._spellings(column.label)]
         if len(found := exact or alike) > 1:
-            cause = f"{quoted(header.cells[found[1]])} is the header of column {column_letter(found[0])} too."
+            cause = Phrase(
+                "{cells} is the header of column {column_letter} too.",
+                cells=quoted(header.cells[found[1]]),
+                column_letter=column_letter(found[0]),
+            )
             raise InputError(
-                cause, "Keep one of the two.", kind="ambiguous", place=self._place(_address(header, found[1]))
+                cause, Phrase("Keep one of the two."), kind="ambiguous", place=self._place(_address(header, found[1]))
             )
         for at in found:
             self._check_unit(header, at, column.unit)

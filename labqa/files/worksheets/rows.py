@@ -7,6 +7,7 @@ from typing import NamedTuple
 from labqa.documents.forms import FormTable
 from labqa.errors import Faults, InputError, Place
 from labqa.files.grid import Row
+from labqa.text import Phrase
 from labqa.units.notation import fold, looks_like_number, read_number
 
 
@@ -58,8 +59,8 @@ def numbered_rows(layout: TableLayout, body: Sequence[Row]) -> dict[int, Row]:
             if number_of(row) or has_a_point:
                 found[max(len(table.rows), *found, 0) + 1] = row
             elif any(looks_like_number(texts.get(name, "")) for name in marked):
-                cause = "this row has readings, but no number in front."
-                cure = "If it is a further point, number it. If not, move it out of the table."
+                cause = Phrase("this row has readings, but no number in front.")
+                cure = Phrase("If it is a further point, number it. If not, move it out of the table.")
                 faults.add(InputError(cause, cure, kind="ambiguous"), layout.place(row))
     return found
 

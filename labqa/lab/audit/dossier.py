@@ -59,8 +59,8 @@ def dossier_files(session: Session, record: str) -> dict[str, bytes]:
     certificate, states = calibrations_named(session, record)
     if certificate is None and not states[0].row.taken_over:
         raise InputError(
-            f"{record} is not on a certificate of this lab.",
-            ("See `", Command("certificate list"), "`."),
+            Phrase("{record} is not on a certificate of this lab.", record=record),
+            Phrase("See `{command}`.", command=Command("certificate list")),
             kind="not-found",
         )
     trace, setup = trace_of(session, record), PrintSetup(session)

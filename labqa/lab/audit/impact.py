@@ -18,7 +18,7 @@ from labqa.progress import Progress
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, UseRow
-from labqa.text import Option
+from labqa.text import Option, Phrase
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,8 +75,12 @@ def impact_of(
         item = find_item(session, label)
     if shift is None and result:
         raise InputError(
-            (Option("result"), " names the result that ", Option("shift"), " applies to, but no shift is given."),
-            ("Give a shift, or leave out ", Option("result"), "."),
+            Phrase(
+                "{result} names the result that {shift} applies to, but no shift is given.",
+                result=Option("result"),
+                shift=Option("shift"),
+            ),
+            Phrase("Give a shift, or leave out {result}.", result=Option("result")),
             kind="missing",
         )
     uses = select(UseRow.calibration_id, UseRow.standard_calibration_id).where(UseRow.item_id == item.item_id)

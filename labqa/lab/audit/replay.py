@@ -24,6 +24,7 @@ from labqa.lab.calibrations.stored import (
     stored_snapshot,
 )
 from labqa.store.tables import CalibrationRow
+from labqa.text import Phrase
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -111,7 +112,9 @@ class Replay:
         if self._amount.unit is None and len(self._shifted_units) > 1:
             units = " and ".join(sorted(map(str, self._shifted_units)))
             raise InputError(
-                f"the standard's certificates are in {units}.", "Give the shift with its unit.", kind="ambiguous"
+                Phrase("the standard's certificates are in {units}.", units=units),
+                Phrase("Give the shift with its unit."),
+                kind="ambiguous",
             )
 
     def _changed_standards(self, standards: Mapping[str, Standard], user: int) -> Iterator[tuple[str, Standard]]:

@@ -99,7 +99,9 @@ def calibrations_named(session: Session, record: str) -> tuple[CertificateRow | 
     if len({state.item for state in in_force}) > 1:
         choices = ", ".join(f"{CALIBRATION.label(state.row.id)} ({state.item})" for state in in_force)
         raise InputError(
-            f"several items have the certificate {record}.", f"Name one calibration: {choices}.", kind="ambiguous"
+            Phrase("several items have the certificate {record}.", record=record),
+            Phrase("Name one calibration: {choices}.", choices=choices),
+            kind="ambiguous",
         )
     if states := in_force or queries.calibrations(session, CalibrationRow.id == CALIBRATION.key(record)):
         return states[0].certificate, states

@@ -27,6 +27,7 @@ from labqa.lab.sheets.records import FilledSheet, HandedIn
 from labqa.progress import Progress, unwatched
 from labqa.store.tables import key_of
 from labqa.store.transaction import Transaction
+from labqa.text import Phrase
 
 _KEYS_OF_ANOTHER_LAB = OtherLabsJob.model_fields.keys() - Job.model_fields.keys()
 
@@ -67,8 +68,11 @@ def hand_in(
                     found = sheet_jobs(session, sheets, source, options, faults)
                     if only_one and len(found.jobs) > 1:
                         raise InputError(
-                            f"the sheets hold {len(found.jobs)} calibrations, and Lab.calibrate returns only one.",
-                            "Hand them in with lab.sheets.calibrate([...]), which returns all of them.",
+                            Phrase(
+                                "the sheets hold {count} calibrations, and Lab.calibrate returns only one.",
+                                count=str(len(found.jobs)),
+                            ),
+                            Phrase("Hand them in with lab.sheets.calibrate([...]), which returns all of them."),
                             kind="conflict",
                         )
                     worksheets.untouched += found.untouched
@@ -137,7 +141,11 @@ def _recorded(
     if step.sheet and (earlier := stored_from(transaction.session, step.sheet)):
         return RecordedJob(earlier.row.id, None, [duplicate_warning(earlier, stored_evaluation(earlier.row))])
     if step.submission is None:
-        raise LabqaError(f"{step.source} was withdrawn while it was read.", "Hand it in again.", kind="conflict")
+        raise LabqaError(
+            Phrase("{source} was withdrawn while it was read.", source=step.source),
+            Phrase("Hand it in again."),
+            kind="conflict",
+        )
     with placed_in(step.sheet), refused.noting(step.submission.given):
         return record(transaction, step.submission, override=override, approver=approver)
 

@@ -23,7 +23,7 @@ from labqa.lab.standards.flags import Flag, flags_on_uses_of
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import WithdrawalRow
-from labqa.text import Command
+from labqa.text import Command, Phrase
 from labqa.text.caution import Caution
 
 if TYPE_CHECKING:
@@ -140,11 +140,14 @@ class Calibrations(UseCases):
             row, label = state.row, CALIBRATION.label(state.row.id)
             if state.status == "issued":
                 withdraw = Command("certificate withdraw", str(state.number))
-                raise LabqaError(f"{label} is issued.", ("Withdraw its certificate with `", withdraw, "`."))
+                raise LabqaError(
+                    Phrase("{label} is issued.", label=label),
+                    Phrase("Withdraw its certificate with `{withdraw}`.", withdraw=withdraw),
+                )
             if state.status not in ("draft", "external"):
                 raise LabqaError(
-                    f"{label} is {state.status} already.",
-                    ("See `", Command("calibration show", label), "`."),
+                    Phrase("{label} is {status} already.", label=label, status=Phrase(state.status)),
+                    Phrase("See `{command}`.", command=Command("calibration show", label)),
                     kind="conflict",
                 )
             if state.status == "external":

@@ -31,6 +31,7 @@ from labqa.lab.standards.flags import warnings_on_traceability
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import ItemVersionRow, key_of
+from labqa.text import Phrase
 from labqa.text.caution import Caution
 
 
@@ -80,7 +81,9 @@ def other_item(session: Session, label: str, own_key: int | None, item_keys: Map
     row = queries.current_item(session, key) if key else find_item(session, label)
     if row.item_id == own_key:
         raise InputError(
-            f"{row.label} cannot be the standard of its own calibration.", "Name another item.", kind="conflict"
+            Phrase("{label} cannot be the standard of its own calibration.", label=row.label),
+            Phrase("Name another item."),
+            kind="conflict",
         )
     return row
 

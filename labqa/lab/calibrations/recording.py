@@ -43,7 +43,7 @@ from labqa.lab.versions import library_versions
 from labqa.store import queries
 from labqa.store.tables import CalibrationFileRow, CalibrationRow, OverrideRow, ProcedureUseRow, UseRow, key_of
 from labqa.store.transaction import Entry, Transaction
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase
 from labqa.text.caution import Caution
 
 
@@ -221,8 +221,8 @@ def _refuse_retired_item(context: LiveContext) -> None:
     if retirement := service_on(context.session, context.row.item_id, context.day).retirement:
         event = Command("item event", context.item.id, "reinstatement", Option("date", ...), Option("reason", ...))
         raise LabqaError(
-            f"{context.item.id} was retired on {retirement.date}.",
-            ("If it is back in service, record that with `", event, "`."),
+            Phrase("{item} was retired on {date}.", item=context.item.id, date=retirement.date),
+            Phrase("If it is back in service, record that with `{event}`.", event=event),
         )
 
 

@@ -33,6 +33,7 @@ from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, ItemVersionRow, ProcedureRow, UseRow
 from labqa.store.transaction import Transaction
+from labqa.text import Phrase
 from labqa.text.caution import Caution
 
 
@@ -127,8 +128,8 @@ def _corrected(
 def _require_latest(original: CalibrationState, versions: Sequence[CalibrationState]) -> None:
     if later := [each for each in versions if each.row.id > original.row.id and each.is_live]:
         raise LabqaError(
-            f"{CALIBRATION.label(original.row.id)} has been revised already.",
-            f"Revise {CALIBRATION.label(later[-1].row.id)}.",
+            Phrase("{calibration} has been revised already.", calibration=CALIBRATION.label(original.row.id)),
+            Phrase("Revise {calibration}.", calibration=CALIBRATION.label(later[-1].row.id)),
             kind="conflict",
         )
 
@@ -140,14 +141,14 @@ def _require_same_subject(session: Session, original: CalibrationState, submissi
         with faults.caught(InField("item")):
             if find_item(session, submission.job.item).item_id != original.row.item_id:
                 raise InputError(
-                    f"{label} is a calibration of {original.item}.",
-                    f"For another item, withdraw {label} and store the job as a new calibration.",
+                    Phrase("{label} is a calibration of {item}.", label=label, item=original.item),
+                    Phrase("For another item, withdraw {label} and store the job as a new calibration.", label=label),
                     kind="conflict",
                 )
         if isinstance(submission.job, OtherLabsJob) != (original.row.issuer is not None):
             raise InputError(
-                "an external calibration and one of this lab cannot revise each other.",
-                f"Withdraw {label}, and store the job as a new calibration.",
+                Phrase("an external calibration and one of this lab cannot revise each other."),
+                Phrase("Withdraw {label}, and store the job as a new calibration.", label=label),
                 kind="conflict",
                 place=InField("method"),
             )

@@ -14,7 +14,7 @@ from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import SendBackRow
 from labqa.store.transaction import Transaction
-from labqa.text import Command, Text
+from labqa.text import Command, Phrase, Text
 from labqa.text.caution import Caution
 
 
@@ -44,14 +44,23 @@ def send_back(transaction: Transaction, calibration: str, reason: str) -> Calibr
 def _require_draft_under_review(session: Session, state: CalibrationState) -> None:
     label = CALIBRATION.label(state.row.id)
     if state.status != "draft":
-        cure: Text = ("See `", Command("calibration show", label), "`.")
+        cure: Text = Phrase("See `{command}`.", command=Command("calibration show", label))
         if state.is_in_force:
-            cure = ("To correct it, run `", command_to_revise(state.row.id, from_job=True), "`.")
-        raise LabqaError(f"{label} is {state.status}, and only a draft can be sent back.", cure, kind="conflict")
+            cure = Phrase("To correct it, run `{command}`.", command=command_to_revise(state.row.id, from_job=True))
+        raise LabqaError(
+            Phrase("{label} is {status}, and only a draft can be sent back.", label=label, status=Phrase(state.status)),
+            cure,
+            kind="conflict",
+        )
     if earlier := send_backs_of(session, [state]).get(state.row.id):
         raise LabqaError(
-            f"{label} was sent back already, by {earlier.approver} on {earlier.date}.",
-            "Wait for its revision.",
+            Phrase(
+                "{label} was sent back already, by {approver} on {date}.",
+                label=label,
+                approver=earlier.approver,
+                date=earlier.date,
+            ),
+            Phrase("Wait for its revision."),
             kind="conflict",
         )
 
@@ -60,8 +69,13 @@ def require_not_sent_back(session: Session, state: CalibrationState) -> None:
     """Refuse to issue a draft that was sent back. No approver can override this."""
     if sent := send_backs_of(session, [state]).get(state.row.id):
         raise LabqaError(
-            f"{sent.approver} sent it back on {sent.date} ({sent.reason}), and it has not been revised.",
-            ("Correct the job and run `", command_to_revise(state.row.id, from_job=True), "`."),
+            Phrase(
+                "{approver} sent it back on {date} ({reason}), and it has not been revised.",
+                approver=sent.approver,
+                date=sent.date,
+                reason=sent.reason,
+            ),
+            Phrase("Correct the job and run `{command}`.", command=command_to_revise(state.row.id, from_job=True)),
         )
 
 

@@ -14,14 +14,14 @@ from labqa.core.method import Context, Method
 from labqa.core.registry import find_method
 from labqa.core.results import Evaluation, Result
 from labqa.core.schema import parse
-from labqa.errors import Faults, LabqaError
+from labqa.errors import Faults, LabqaError, any_of
 from labqa.guesses.spellings import with_either_spelling
 from labqa.lab.access import CALIBRATION, ORDER
 from labqa.lab.register.rows import item_named
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow
-from labqa.text import Command, Option, Text
+from labqa.text import Command, Option, Phrase, Text
 
 if TYPE_CHECKING:
     from labqa.core.snapshot import Snapshot
@@ -33,7 +33,11 @@ HAS_DOUBTS = '"doubts":[{'
 def find_calibration(session: Session, label: str) -> CalibrationState:
     found = queries.calibrations(session, CalibrationRow.id == CALIBRATION.key(label), content=True)
     if not found:
-        raise LabqaError(f"there is no calibration '{label}'.", _where_to_look(session, str(label)), kind="not-found")
+        raise LabqaError(
+            Phrase("there is no calibration '{label}'.", label=label),
+            _where_to_look(session, str(label)),
+            kind="not-found",
+        )
     return found[0]
 
 
@@ -48,18 +52,15 @@ def find_calibrations(session: Session, labels: Iterable[str]) -> list[Calibrati
 
 def _where_to_look(session: Session, label: str) -> Text:
     if item_named(session, label):
-        return (
-            "That is an item. See its calibrations with `",
-            Command("calibration list", Option("item", label)),
-            "`.",
-        )
+        listed = Command("calibration list", Option("item", label))
+        return Phrase("That is an item. See its calibrations with `{command}`.", command=listed)
     if ORDER.is_spelt_out(label):
         see = Command("calibration list", Option("order", label))
-        return ("That is an order. See its calibrations with `", see, "`.")
+        return Phrase("That is an order. See its calibrations with `{command}`.", command=see)
     if certificate := session.scalar(select(CertificateRow.id).where(CertificateRow.number == label)):
         held = (CALIBRATION.label(state.row.id) for state in queries.calibrations_on(session, certificate))
-        return f"That is a certificate. Instead, name {' or '.join(held)}, which is on it."
-    return ("See `", Command("calibration list"), "`.")
+        return Phrase("That is a certificate. Instead, name {listed}, which is on it.", listed=any_of(held))
+    return Phrase("See `{command}`.", command=Command("calibration list"))
 
 
 def stored_job(row: CalibrationRow, method: Method[Any]) -> Job:
@@ -94,14 +95,18 @@ def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
     except (ArithmeticError, ValueError) as error:
         cause = " ".join(str(error).split())[:200]
         raise LabqaError(
-            f"the method {method.name} finds no finite result ({cause}).",
-            "Check the job's numbers.",
+            Phrase("the method {name} finds no finite result ({cause}).", name=method.name, cause=cause),
+            Phrase("Check the job's numbers."),
             kind="no-solution",
         ) from error
     if guesses:
         evaluation = evaluation.model_copy(update={"warnings": (*evaluation.warnings, *guesses)})
     if not (any(evaluation.every_result()) or (isinstance(job, OtherLabsJob) and job.is_taken_over)):
-        raise LabqaError(f"the method {method.name} gives no result for this job.", "Add the readings.", kind="missing")
+        raise LabqaError(
+            Phrase("the method {name} gives no result for this job.", name=method.name),
+            Phrase("Add the readings."),
+            kind="missing",
+        )
     if job.procedure_followed and any(each.result == "fail" for each in job.procedure_followed.inspections):
         evaluation = evaluation.model_copy(update={"verdict": "fail"})
     dumped = evaluation.model_dump()

@@ -23,7 +23,7 @@ from labqa.errors import Faults, InField, InFile, InputError, Place, located
 from labqa.files import ReadOptions, parse_readings, parse_toml
 from labqa.lab.blanks import job_template
 from labqa.lab.orders.rows import OrderTerms
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.text.caution import Caution
 from labqa.units.dates import parse_date
 
@@ -116,8 +116,8 @@ def read_job(
         given = _read_file(PurePath(job), source, item, results)
     if results and given.dcc is None:
         raise InputError(
-            (Option("result"), " chooses among the results of a DCC, but this is a job."),
-            "Leave it out.",
+            Phrase("{result} chooses among the results of a DCC, but this is a job.", result=Option("result")),
+            Phrase("Leave it out."),
             kind="conflict",
             place=given.place,
         )
@@ -133,8 +133,8 @@ def _read_file(path: PurePath, source: FileSource, item: str | None, results: Se
 
     if not item:
         raise InputError(
-            "a DCC does not say which item of the register it is for.",
-            ("Name the item with ", Option("item", "ID"), "."),
+            Phrase("a DCC does not say which item of the register it is for."),
+            Phrase("Name the item with {item}.", item=Option("item", "ID")),
             kind="missing",
             place=place,
         )
@@ -178,8 +178,8 @@ def checked(given: UncheckedJob, options: ReadOptions | None) -> Submission:
 def _method_of(keys: Mapping[str, Any]) -> Method[Any]:
     if not isinstance(keys.get("method"), str):
         raise InputError(
-            "'method' is missing.",
-            f'Add the line method = "NAME". The methods are: {", ".join(method_names())}.',
+            Phrase("'method' is missing."),
+            Phrase('Add the line method = "NAME". The methods are: {listed}.', listed=", ".join(method_names())),
             kind="missing",
         )
     return find_method(keys["method"])

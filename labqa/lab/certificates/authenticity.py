@@ -14,7 +14,7 @@ from labqa.errors import Faults, InFile, InputError, LabqaError, located
 from labqa.lab.certificates.records import Certificate, certificate_numbered, certificates_where
 from labqa.store import ledger, queries
 from labqa.store.tables import CertificateRow, FileRow
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.text.wording import in_english
 
 if TYPE_CHECKING:
@@ -64,8 +64,8 @@ def authenticity(
     signed = signature.is_signed(content)
     if session is None and not signed:
         raise InputError(
-            "the file has no signature, and there is no database here to compare it with.",
-            ("Name the issuing lab's database with ", Option("db"), ", or ask that lab to verify the file."),
+            Phrase("the file has no signature, and there is no database here to compare it with."),
+            Phrase("Name the issuing lab's database with {db}, or ask that lab to verify the file.", db=Option("db")),
             kind="missing",
             place=InFile(fspath(path)),
         )

@@ -30,6 +30,7 @@ from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import CertificateRow, WithdrawalRow
 from labqa.store.transaction import Transaction
+from labqa.text import Phrase
 
 if TYPE_CHECKING:
     from labqa.lab.certificates.drafts import Draft
@@ -176,8 +177,8 @@ class Certificates(UseCases):
             states = amended_content(session, held, find_calibrations(session, calibrations))
             if any(state.row.item_id != old.item_id for state in states):
                 raise InputError(
-                    f"an amendment must be for the same item as {old.number}.",
-                    "For another item, withdraw that certificate and issue a new one.",
+                    Phrase("an amendment must be for the same item as {number}.", number=old.number),
+                    Phrase("For another item, withdraw that certificate and issue a new one."),
                     kind="conflict",
                 )
             new = issuer.issue(states, replaces=old, reason=reason.strip())
@@ -247,7 +248,7 @@ class Certificates(UseCases):
         from labqa.lab.certificates.labels import labels_pdf
 
         if not numbers:
-            raise InputError("there is no label to print.", "Name a certificate.", kind="missing")
+            raise InputError(Phrase("there is no label to print."), Phrase("Name a certificate."), kind="missing")
         with self._access.read() as session:
             rows = []
             with Faults() as faults:
@@ -304,8 +305,8 @@ def _issuer(transaction: Transaction, faults: Faults, options: IssueOptions) -> 
 def _require_folders(options: IssueOptions, count: int, faults: Faults) -> None:
     for suffix, place in ((".pdf", options.get("pdf")), (".xml", options.get("dcc"))):
         if place and count > 1 and Path(place).suffix.lower() == suffix:
-            cause = f"this is one file, but there are {count} certificates."
-            faults.add(InputError(cause, "Name a folder.", kind="conflict"), InFile(str(place)))
+            cause = Phrase("this is one file, but there are {count} certificates.", count=str(count))
+            faults.add(InputError(cause, Phrase("Name a folder."), kind="conflict"), InFile(str(place)))
 
 
 def _new_drafts(session: Session) -> list[str]:

@@ -20,7 +20,7 @@ from labqa.render.certificate_content import CertificateContent, CertifiedCalibr
 from labqa.render.style import Style
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase
 
 
 class PrintSetup:
@@ -39,7 +39,11 @@ def in_order_of_work(states: Sequence[CalibrationState]) -> list[CalibrationStat
     """Sort the calibrations for one certificate. They must be of one item, and for one customer."""
     if not states:
         drafts = Command("calibration list", Option("status", "draft"))
-        raise InputError("no calibration is named.", ("Name one. `", drafts, "` shows the drafts."), kind="missing")
+        raise InputError(
+            Phrase("no calibration is named."),
+            Phrase("Name one. `{drafts}` shows the drafts.", drafts=drafts),
+            kind="missing",
+        )
     subjects: dict[str, set[str | None]] = {
         "items": {state.item for state in states},
         "customers": {state.customer for state in states},
@@ -47,8 +51,12 @@ def in_order_of_work(states: Sequence[CalibrationState]) -> list[CalibrationStat
     if several := [what for what, names in subjects.items() if len(names) > 1]:
         listed = ", ".join(sorted(name or "the lab itself" for name in subjects[several[0]]))
         raise InputError(
-            f"these calibrations are for different {several[0]} ({listed}), so they cannot share a certificate.",
-            ("Take them one at a time, or issue them with ", Option("each"), "."),
+            Phrase(
+                "these calibrations are for different {what} ({listed}), so they cannot share a certificate.",
+                what=Phrase(several[0]),
+                listed=listed,
+            ),
+            Phrase("Take them one at a time, or issue them with {each}.", each=Option("each")),
             kind="conflict",
         )
     unique = {state.row.id: state for state in states}.values()

@@ -8,7 +8,7 @@ from pathlib import Path
 from labqa.errors import DISK_CURE, Faults, InFile, LabqaError, Refusal
 from labqa.files.names import file_stem
 from labqa.files.output import is_database, write_file
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase
 
 
 class Copies:
@@ -30,8 +30,8 @@ class Copies:
         files = [place.resolve() for suffix, place in self._places.items() if not self._is_folder(suffix)]
         if len(set(files)) < len(files):
             raise LabqaError(
-                f"the PDF and the DCC cannot both go to {files[0].name}. Nothing was issued.",
-                "Name two files.",
+                Phrase("the PDF and the DCC cannot both go to {name}. Nothing was issued.", name=files[0].name),
+                Phrase("Name two files."),
                 kind="conflict",
             )
         with Faults() as faults:
@@ -59,12 +59,12 @@ class Copies:
             export = Command("certificate export", numbers[0], Option("pdf", "FILE"))
             stored = Refusal(
                 "system",
-                f"{issued} issued and stored whole, but a copy could not be written.",
-                ("Do not issue again. Get the copy with `", export, "`."),
+                Phrase("{issued} issued and stored whole, but a copy could not be written.", issued=issued),
+                Phrase("Do not issue again. Get the copy with `{export}`.", export=export),
             )
             if isinstance(error, LabqaError):
                 raise LabqaError.of([stored, *error.refusals]) from error
-            cause = f"the folder cannot be created: {error.strerror}."
+            cause = Phrase("the folder cannot be created: {strerror}.", strerror=str(error.strerror))
             raise LabqaError.of([stored, Refusal("system", cause, DISK_CURE, (InFile(str(place)),))]) from error
 
 

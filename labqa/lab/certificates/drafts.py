@@ -16,7 +16,7 @@ from labqa.lab.orders.rows import find_order, items_in, live_calibrations
 from labqa.lab.people.oversight import Oversight
 from labqa.render.archive import in_one_pdf
 from labqa.render.certificate_pdf import certificate_pdf
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.text.caution import Caution
 
 
@@ -36,8 +36,8 @@ def draft_of(
         raise LabqaError.of(
             Refusal(
                 "not-allowed",
-                "an external calibration has its issuer's certificate, so this lab makes no draft of it.",
-                ("Leave it out, or leave out ", Option("pdf"), "."),
+                Phrase("an external calibration has its issuer's certificate, so this lab makes no draft of it."),
+                Phrase("Leave it out, or leave out {pdf}.", pdf=Option("pdf")),
                 (CALIBRATION.label(state.row.id),),
             )
             for state in external

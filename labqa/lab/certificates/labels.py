@@ -13,6 +13,7 @@ from labqa.lab.standards.fitness import command_to_revise
 from labqa.render.label import Label, label_pdf
 from labqa.store import queries
 from labqa.store.tables import CertificateRow
+from labqa.text import Phrase
 
 
 def labels_pdf(session: Session, certificates: Sequence[CertificateRow], language: str | None) -> bytes:
@@ -22,8 +23,15 @@ def labels_pdf(session: Session, certificates: Sequence[CertificateRow], languag
         last = queries.calibrations_on(session, row.id)[-1]
         if last.row.date > today():
             raise LabqaError(
-                f"the calibration on certificate {row.number} is dated {last.row.date}, and does not count yet.",
-                ("If that date is wrong, run `", command_to_revise(last.row.id, from_job=True), "` and amend it."),
+                Phrase(
+                    "the calibration on certificate {number} is dated {date}, and does not count yet.",
+                    number=row.number,
+                    date=last.row.date,
+                ),
+                Phrase(
+                    "If that date is wrong, run `{command}` and amend it.",
+                    command=command_to_revise(last.row.id, from_job=True),
+                ),
             )
         verdict = cast("Verdict | None", last.row.verdict)
         wording = setup.style(language or row.language, ()).wording

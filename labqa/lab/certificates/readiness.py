@@ -57,7 +57,9 @@ def require_lab_details(settings: LabSettings) -> None:
     if missing := [name for name in ("name", "address") if not getattr(settings, name)]:
         raise LabqaError.of(
             Refusal(
-                "missing", f"a certificate needs the lab's {name}.", ("Give it with `", _command_to_set(name), "`.")
+                "missing",
+                Phrase("a certificate needs the lab's {what}.", what=Phrase(name)),
+                Phrase("Give it with `{command}`.", command=_command_to_set(name)),
             )
             for name in missing
         )
@@ -77,20 +79,26 @@ def require_draft(session: Session, state: CalibrationState, amending: int | Non
     if state.status != "draft":
         number = str(state.number)
         cures: dict[str, Text] = {
-            "issued": (f"Its certificate is {number}. Get it with `", Command("certificate export", number), "`."),
-            "external": "It is in force already"
-            + (f", under its issuer's certificate {number}." if state.number else "."),
+            "issued": Phrase(
+                "Its certificate is {number}. Get it with `{command}`.",
+                number=number,
+                command=Command("certificate export", number),
+            ),
+            "external": Phrase("It is in force already, under its issuer's certificate {number}.", number=number)
+            if state.number
+            else Phrase("It is in force already."),
         }
-        show = ("See `", Command("calibration show", CALIBRATION.label(state.row.id)), "`.")
+        show = Phrase("See `{command}`.", command=Command("calibration show", CALIBRATION.label(state.row.id)))
         raise LabqaError(
-            f"the calibration is {state.status}, and only a draft can be issued.", cures.get(state.status, show)
+            Phrase("the calibration is {status}, and only a draft can be issued.", status=Phrase(state.status)),
+            cures.get(state.status, show),
         )
     original = queries.issued_original(session, state)
     if original and original.certificate and original.certificate.id != amending:
         amend = Command("certificate amend", original.certificate.number, Option("reason", ...))
         raise LabqaError(
-            f"it revises a calibration on certificate {original.number}.",
-            ("Amend that certificate with `", amend, "`."),
+            Phrase("it revises a calibration on certificate {number}.", number=str(original.number)),
+            Phrase("Amend that certificate with `{amend}`.", amend=amend),
         )
 
 
@@ -127,8 +135,14 @@ def require_date_reached(state: CalibrationState, day: datetime.date) -> None:
     if state.row.date > day:
         revise = command_to_revise(state.row.id, from_job=True)
         raise LabqaError(
-            f"its date {state.row.date} lies in the future, and a certificate cannot be issued before its calibration.",
-            ("Correct the date in the job file and run `", revise, "`, or issue it once that day has come."),
+            Phrase(
+                "its date {date} lies in the future, and a certificate cannot be issued before its calibration.",
+                date=state.row.date,
+            ),
+            Phrase(
+                "Correct the date in the job file and run `{revise}`, or issue it once that day has come.",
+                revise=revise,
+            ),
         )
 
 
@@ -172,8 +186,11 @@ def require_present_scope(session: Session, state: CalibrationState) -> None:
     again = evaluated_as_then(method, stored_job(state.row, method), snapshot.model_copy(update={"rules": rules}))
     if again.as_stated() != stored_evaluation(state.row).as_stated():
         raise LabqaError(
-            "the accredited scope has changed since the job was stored, which changes what the certificate may state.",
-            ("Evaluate the calibration again with `", command_to_revise(state.row.id), "`."),
+            Phrase(
+                "the accredited scope has changed since the job was stored, which changes what the certificate "
+                "may state."
+            ),
+            Phrase("Evaluate the calibration again with `{command}`.", command=command_to_revise(state.row.id)),
         )
 
 

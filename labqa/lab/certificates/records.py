@@ -14,7 +14,7 @@ from labqa.errors import InputError, LabqaError
 from labqa.lab.access import CALIBRATION
 from labqa.store import queries
 from labqa.store.tables import CertificateRow, CertifiedRow, CustomerVersionRow, WithdrawalRow
-from labqa.text import Command
+from labqa.text import Command, Phrase
 from labqa.text.caution import Caution
 
 
@@ -61,8 +61,8 @@ def find_certificate(session: Session, number: str) -> CertificateRow:
     if row := certificate_numbered(session, number):
         return row
     raise InputError(
-        f"this lab has issued no certificate '{number}'.",
-        ("See `", Command("certificate list"), "`."),
+        Phrase("this lab has issued no certificate '{number}'.", number=number),
+        Phrase("See `{command}`.", command=Command("certificate list")),
         kind="not-found",
     )
 
@@ -71,8 +71,14 @@ def find_in_force(session: Session, number: str) -> CertificateRow:
     row = find_certificate(session, number)
     certificate = certificates_where(session, CertificateRow.id == row.id)[0]
     if certificate.status != "issued":
-        cure = f"Name {certificate.replaced_by}, which replaces it." if certificate.replaced_by else "Issue a new one."
-        raise LabqaError(f"certificate {row.number} is {certificate.status}.", cure)
+        cure = (
+            Phrase("Name {replaced_by}, which replaces it.", replaced_by=certificate.replaced_by)
+            if certificate.replaced_by
+            else Phrase("Issue a new one.")
+        )
+        raise LabqaError(
+            Phrase("certificate {number} is {status}.", number=row.number, status=Phrase(certificate.status)), cure
+        )
     return row
 
 

@@ -90,10 +90,12 @@ def signer(access: Access, password: str | None, shown: Collection[str] | None) 
         return access
     access.require("issue")
     if not password:
-        raise InputError("signing needs your password.", "Type it.", kind="missing", place=InField("password"))
+        raise InputError(
+            Phrase("signing needs your password."), Phrase("Type it."), kind="missing", place=InField("password")
+        )
     if not shown:
-        cause = "a signature must be bound to the drafts that you were shown."
-        raise InputError(cause, "Give the fingerprint of each.", kind="missing", place=InField("shown"))
+        cause = Phrase("a signature must be bound to the drafts that you were shown.")
+        raise InputError(cause, Phrase("Give the fingerprint of each."), kind="missing", place=InField("shown"))
     confirmed = access.confirmed(password)
     return replace(confirmed, login=confirmed.login and replace(confirmed.login, identified_by=BY_SIGNATURE))
 

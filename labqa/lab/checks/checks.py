@@ -103,8 +103,8 @@ class Checks(UseCases):
         with self._access.write("record-event") as transaction:
             session, reason = transaction.session, stated_reason(reason)
             if (stored := session.get(CheckRow, CHECK.key(check))) is None:
-                cure = ("See `", Command("check list", "ITEM"), "`.")
-                raise InputError(f"there is no check {quoted(check)}.", cure, kind="not-found")
+                cure = Phrase("See `{command}`.", command=Command("check list", "ITEM"))
+                raise InputError(Phrase("there is no check {check}.", check=quoted(check)), cure, kind="not-found")
             version = session.get_one(CheckPlanRow, stored.plan_id)
             row = queries.current_item(session, version.item_id)
             plan = find_plan(session, row, version.name)

@@ -57,8 +57,12 @@ def checks_in_file(
     table = parse_readings(content, name, options)
     read = checks_in(table, plan.unit, plan.readings)
     if bool(read.dates) == bool(day):
-        cause = "the table has its own dates." if day else "the table has no column 'date'."
-        cure = ("Leave out " if day else "Add one, or give one day for all its checks with ", Option("date"), ".")
+        cause = Phrase("the table has its own dates.") if day else Phrase("the table has no column 'date'.")
+        cure = (
+            Phrase("Leave out {date}.", date=Option("date"))
+            if day
+            else Phrase("Add one, or give one day for all its checks with {date}.", date=Option("date"))
+        )
         raise InputError(cause, cure, kind="conflict" if day else "missing", place=InFile(table.file))
     with located(InField("date")):
         days = [_require_past(day)] * len(read.checks) if day else []
@@ -78,10 +82,15 @@ def _dates(table: CheckTable, day_first: bool | None) -> list[datetime.date]:
         with located(column.place(check.rows[0])):
             found = {reader.read(cells[row]) for row in check.rows if cells[row]}
             if len(found) > 1:
-                cause = f"the readings of one check have different dates, from {quoted(cells[check.rows[0]])} on."
-                raise InputError(cause, "Correct the dates, or add the reading that is missing.", kind="conflict")
+                cause = Phrase(
+                    "the readings of one check have different dates, from {cells} on.",
+                    cells=quoted(cells[check.rows[0]]),
+                )
+                raise InputError(
+                    cause, Phrase("Correct the dates, or add the reading that is missing."), kind="conflict"
+                )
             if not (day := next(iter(found), None)):
-                raise InputError("the check has no date.", "Fill it in.", kind="missing")
+                raise InputError(Phrase("the check has no date."), Phrase("Fill it in."), kind="missing")
             days.append(_require_past(day))
     return days
 
@@ -90,7 +99,7 @@ def _require_past(day: datetime.date) -> datetime.date:
     if day > today():
         raise InputError(Phrase("{date} lies in the future.", date=day), Phrase("Correct it."), kind="out-of-range")
     if day < _EARLIEST:
-        raise InputError(f"{day} lies too far back.", "Correct it.", kind="out-of-range")
+        raise InputError(Phrase("{day} lies too far back.", day=day), Phrase("Correct it."), kind="out-of-range")
     return day
 
 

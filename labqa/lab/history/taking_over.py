@@ -27,7 +27,7 @@ from labqa.progress import Progress, unwatched
 from labqa.store import ledger, queries
 from labqa.store.tables import ItemVersionRow, UseRow, key_of
 from labqa.store.transaction import Transaction
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.text.caution import Caution
 
 _MOST_SUGGESTIONS = 20
@@ -79,8 +79,8 @@ class TakingOver:
 
     def _refuse_unknown_item(self, record: EarlierRecord) -> None:
         if len(self.refusals) >= _MOST_SUGGESTIONS:
-            cause = f"there is no item '{record.item}' in the register."
-            self.refusals.append(Refusal("not-found", cause, "Import the register first.", (record.place,)))
+            cause = Phrase("there is no item '{item}' in the register.", item=record.item)
+            self.refusals.append(Refusal("not-found", cause, Phrase("Import the register first."), (record.place,)))
             return
         try:
             find_item(self._transaction.session, record.item)
@@ -241,10 +241,17 @@ class TakingOver:
 def future_dates(records: Iterable[EarlierRecord]) -> Iterator[Refusal]:
     """A refusal for each calibration that cannot have happened yet."""
     day = today()
-    cure = ("Correct it. If it is the due date, name its column with ", Option("map", {"HEADER": "due"}), ".")
+    cure = Phrase(
+        "Correct it. If it is the due date, name its column with {map}.", map=Option("map", {"HEADER": "due"})
+    )
     for record in records:
         if (date := record.keys.get("date", day)) > day:
-            yield Refusal("out-of-range", f"the calibration of {date} lies in the future.", cure, (record.place,))
+            yield Refusal(
+                "out-of-range",
+                Phrase("the calibration of {date} lies in the future.", date=date),
+                cure,
+                (record.place,),
+            )
 
 
 def _oldest_first(record: EarlierRecord) -> tuple[datetime.date, datetime.date]:
@@ -279,13 +286,15 @@ def _require_agreement(record: EarlierRecord, other: EarlierRecord) -> None:
     first = dict(facts(other))
     if differing := [key for key, value in facts(record) if first.get(key, value) != value]:
         raise InputError(
-            f"row {other.place.row} is the same calibration, but has another {differing[0]}.",
-            (
-                "Correct one of them. If a column tells them apart, name it with ",
-                Option("map", {"HEADER": "quantity"}),
-                " or ",
-                Option("map", {"HEADER": "stage"}),
-                ".",
+            Phrase(
+                "row {row} is the same calibration, but has another {differing}.",
+                row=str(other.place.row),
+                differing=differing[0],
+            ),
+            Phrase(
+                "Correct one of them. If a column tells them apart, name it with {map} or {other}.",
+                map=Option("map", {"HEADER": "quantity"}),
+                other=Option("map", {"HEADER": "stage"}),
             ),
             kind="conflict",
         )

@@ -20,8 +20,9 @@ from labqa.lab.standards.fitness import command_to_revise
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, OrderItemRow, OrderVersionRow, key_of
-from labqa.text import Option
+from labqa.text import Option, Phrase, joined
 from labqa.text.caution import Caution
+from labqa.text.parts import Key
 
 RULES_WITH_A_GUARD_BAND = ("guarded", "four-state")
 USUAL_GUARD_BAND = 1.0
@@ -45,8 +46,8 @@ class Agreement(Schema):
     def _guard_band_is_used(self) -> Self:
         if self.guard_band is not None and self.decision_rule not in RULES_WITH_A_GUARD_BAND:
             raise InputError(
-                "only the decision rules guarded and four-state take a guard band.",
-                ("Leave it out, or give ", Option("decision_rule", "guarded"), "."),
+                Phrase("only the decision rules guarded and four-state take a guard band."),
+                Phrase("Leave it out, or give {decision_rule}.", decision_rule=Option("decision_rule", "guarded")),
                 kind="conflict",
                 place=InField("guard_band"),
             )
@@ -73,8 +74,8 @@ class Arrival(Schema):
     @classmethod
     def _not_in_the_future(cls, received: datetime.date) -> datetime.date:
         if received > today():
-            cure = "Correct the date, or enter the item once it has arrived."
-            raise InputError(f"{received} lies in the future.", cure, kind="out-of-range")
+            cure = Phrase("Correct the date, or enter the item once it has arrived.")
+            raise InputError(Phrase("{received} lies in the future.", received=received), cure, kind="out-of-range")
         return received
 
 
@@ -143,8 +144,11 @@ def require_agreement(session: Session, state: CalibrationState) -> None:
     """Refuse to issue a calibration that contradicts its order. No approver can override this."""
     if keys := disagreements(session, state):
         raise LabqaError(
-            f"it was stored before its order was corrected, and differs from it in {', '.join(keys)}.",
-            ("Evaluate the calibration again with `", command_to_revise(state.row.id), "`."),
+            Phrase(
+                "it was stored before its order was corrected, and differs from it in {listed}.",
+                listed=joined(map(Key, keys)),
+            ),
+            Phrase("Evaluate the calibration again with `{command}`.", command=command_to_revise(state.row.id)),
             kind="conflict",
         )
 

@@ -12,7 +12,7 @@ from labqa.lab.orders.rows import StoredOrder, items_in, live_calibrations
 from labqa.lab.standards.failures import FAILED
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase
 from labqa.text.caution import Caution
 
 
@@ -29,8 +29,12 @@ def drafts_by_item(
         if not (live[row.item_id] or row.returned or partial):
             is_complete = False
             give_back = Command("order return", order.label, label, Option("reason", ...))
-            cure = ("Calibrate it, or run `", give_back, "`. To issue the others now, give ", Option("partial"), ".")
-            faults.add(LabqaError(f"{label} has not been measured.", cure, kind="missing"))
+            cure = Phrase(
+                "Calibrate it, or run `{give_back}`. To issue the others now, give {partial}.",
+                give_back=give_back,
+                partial=Option("partial"),
+            )
+            faults.add(LabqaError(Phrase("{label} has not been measured.", label=label), cure, kind="missing"))
         if partial and send_backs_of(session, drafts):
             continue
         if drafts := [each for each in drafts if not (partial and queries.issued_original(session, each))]:
@@ -38,8 +42,12 @@ def drafts_by_item(
                 _require_one_of_each_stage(drafts)
             groups.append(drafts)
     if is_complete and not groups:
-        see = ("See `", Command("order show", order.label), "`.")
-        faults.add(LabqaError(f"{order.label} has no draft that is ready for a certificate.", see, kind="missing"))
+        see = Phrase("See `{command}`.", command=Command("order show", order.label))
+        faults.add(
+            LabqaError(
+                Phrase("{order} has no draft that is ready for a certificate.", order=order.label), see, kind="missing"
+            )
+        )
     return groups
 
 
@@ -53,10 +61,16 @@ def _require_one_of_each_stage(drafts: Sequence[CalibrationState]) -> None:
             labels = [CALIBRATION.label(state.row.id) for state in alike]
             withdraw = Command("calibration withdraw", "ID", Option("reason", ...))
             raise LabqaError(
-                f"{alike[0].item} has the drafts {', '.join(labels)}, which are not one as found and then one as left.",
-                (
-                    ("Withdraw what is not to count with `", withdraw, "`. "),
-                    ("If they all belong on its certificate, run `", Command("certificate issue", *labels), "`."),
+                Phrase(
+                    "{item} has the drafts {listed}, which are not one as found and then one as left.",
+                    item=alike[0].item,
+                    listed=", ".join(labels),
+                ),
+                Phrase(
+                    "Withdraw what is not to count with `{withdraw}`. If they all belong on its certificate, run "
+                    "`{command}`.",
+                    withdraw=withdraw,
+                    command=Command("certificate issue", *labels),
                 ),
                 kind="ambiguous",
             )

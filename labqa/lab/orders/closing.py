@@ -33,7 +33,8 @@ from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import OrderClosingRow
 from labqa.store.transaction import Transaction
-from labqa.text import Command, Option, Text
+from labqa.text import Command, Option, Phrase, joined
+from labqa.text.parts import Key
 
 OptionalPlace = str | PathLike[str] | None
 
@@ -57,8 +58,12 @@ def close_order(access: Access, label: str, pdf: OptionalPlace, zip_file: Option
             if zip_file and certificates_in(closed.items):
                 write_file(zip_file, zip_of(session, order))
     except LabqaError as error:
-        cure = ("Do not close it again. Get the files with `", Command("order export", closed.id), "`.")
-        stored = Refusal("system", f"{closed.id} is closed and stored whole, but a file could not be written.", cure)
+        cure = Phrase(
+            "Do not close it again. Get the files with `{command}`.", command=Command("order export", closed.id)
+        )
+        stored = Refusal(
+            "system", Phrase("{id} is closed and stored whole, but a file could not be written.", id=closed.id), cure
+        )
         raise LabqaError.of([stored, *error.refusals]) from error
     return closed
 
@@ -71,41 +76,70 @@ def require_writable(pdf: OptionalPlace, zip_file: OptionalPlace, database: Path
                 error = LabqaError(f"it cannot be written: {obstacle}.", "Choose another place.", kind="system")
                 faults.add(error, InFile(str(place)))
     if len({place.resolve() for place in places}) < len(places):
-        cause = f"the delivery note and the ZIP cannot both go to {places[0].name}."
-        raise InputError(cause, "Name two files.", kind="conflict")
+        cause = Phrase("the delivery note and the ZIP cannot both go to {name}.", name=places[0].name)
+        raise InputError(cause, Phrase("Name two files."), kind="conflict")
 
 
 def _require_finished(session: Session, order: StoredOrder) -> None:
     if order.closing and order.status == "closed":
-        cure = ("Write its files again with `", Command("order export", order.label), "`.")
-        raise LabqaError(f"{order.label} was closed on {order.closing.date}.", cure, kind="conflict")
+        cure = Phrase("Write its files again with `{command}`.", command=Command("order export", order.label))
+        raise LabqaError(
+            Phrase("{order} was closed on {date}.", order=order.label, date=order.closing.date), cure, kind="conflict"
+        )
     require_open(order)
     live, unfinished = live_calibrations(session, order.key), []
     for row, label in items_in(session, [order.key])[order.key]:
         if not (live[row.item_id] or row.returned):
             give_back = Command("order return", order.label, label, Option("reason", ...))
-            unfinished.append(Refusal("missing", f"{label} is waiting.", ("Calibrate it, or run `", give_back, "`.")))
+            unfinished.append(
+                Refusal(
+                    "missing",
+                    Phrase("{label} is waiting.", label=label),
+                    Phrase("Calibrate it, or run `{give_back}`.", give_back=give_back),
+                )
+            )
         unfinished += (each for state in live[row.item_id] for each in _unfinished(session, order, state))
     if unfinished:
         raise LabqaError.of(unfinished)
 
 
 def _unfinished(session: Session, order: StoredOrder, state: CalibrationState) -> Iterator[Refusal]:
-    calibration, cure = CALIBRATION.label(state.row.id), tuple[Text, ...]()
+    calibration = CALIBRATION.label(state.row.id)
     if state.status == "issued":
         revision = queries.revisions(session, state.row)[-1]
         if revision.status != "draft" and (keys := disagreements(session, state)):
-            cure = ("Run `", command_to_revise(state.row.id), "`, and amend the certificate.")
-            cause = f"{state.item} is certified, but {state.number} differs from the order in {', '.join(keys)}."
+            cure = Phrase("Run `{command}`, and amend the certificate.", command=command_to_revise(state.row.id))
+            cause = Phrase(
+                "{item} is certified, but {number} differs from the order in {listed}.",
+                item=state.item,
+                number=str(state.number),
+                listed=joined(map(Key, keys)),
+            )
             yield Refusal("conflict", cause, cure)
     elif send_backs_of(session, [state]):
-        cure = ("Correct the job and run `", command_to_revise(state.row.id, from_job=True), "`.")
-        yield Refusal("missing", f"{state.item} was sent back, and {calibration} has not been revised.", cure)
+        cure = Phrase("Correct the job and run `{command}`.", command=command_to_revise(state.row.id, from_job=True))
+        yield Refusal(
+            "missing",
+            Phrase(
+                "{item} was sent back, and {calibration} has not been revised.",
+                item=state.item,
+                calibration=calibration,
+            ),
+            cure,
+        )
     else:
         original = queries.issued_original(session, state)
         amend = original and Command("certificate amend", str(original.number), Option("reason", ...))
-        cure = ("Run `", amend or Command("certificate issue", order.label), "`.")
-        yield Refusal("missing", f"{state.item} is measured, but {calibration} is on no certificate yet.", cure)
+        cure = Phrase("Run `{amend}`.", amend=amend or Command("certificate issue", order.label))
+        yield Refusal(
+            "missing",
+            Phrase(
+                "{item} is measured, but {calibration} is on no certificate yet.",
+                item=state.item,
+                calibration=calibration,
+            ),
+            cure,
+        )
 
 
 def _close(transaction: Transaction, order: StoredOrder, language: str | None) -> Order:
@@ -126,9 +160,9 @@ def _close(transaction: Transaction, order: StoredOrder, language: str | None) -
 
 def delivery_note_of(session: Session, order: StoredOrder) -> bytes:
     if order.closing is None or order.closing.pdf_file_id is None:
-        cure = ("It gets one with `", Command("order close", order.label), "`.")
-        see = ("See `", Command("order show", order.label), "`.")
-        cause = f"{order.label} is {order.status}, and has no delivery note."
+        cure = Phrase("It gets one with `{command}`.", command=Command("order close", order.label))
+        see = Phrase("See `{command}`.", command=Command("order show", order.label))
+        cause = Phrase("{order} is {status}, and has no delivery note.", order=order.label, status=Phrase(order.status))
         raise LabqaError(cause, see if order.closing else cure, kind="not-found")
     return queries.file_content(session, order.closing.pdf_file_id)
 
@@ -137,8 +171,8 @@ def zip_of(session: Session, order: StoredOrder) -> bytes:
     """The order's certificates in force, each with its DCC. The same certificates always give the same bytes."""
     rows = [find_certificate(session, number) for number in certificates_in(order_record(session, order).items)]
     if not rows:
-        cure = ("See `", Command("order show", order.label), "`.")
-        raise LabqaError(f"{order.label} has no certificate in force.", cure, kind="not-found")
+        cure = Phrase("See `{command}`.", command=Command("order show", order.label))
+        raise LabqaError(Phrase("{order} has no certificate in force.", order=order.label), cure, kind="not-found")
     files = {
         f"{row.number}{suffix}": queries.file_content(session, file_id)
         for row in rows

@@ -32,7 +32,7 @@ from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import OrderClosingRow, OrderVersionRow
 from labqa.store.transaction import Transaction
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase, Text
 from labqa.text.caution import Caution
 
 
@@ -53,8 +53,13 @@ def edit_order(
     changes = {name: None if value == "" else value for name, value in changes.items()}
     of_items = {name: value for name, value in changes.items() if name in Arrival.model_fields}
     if not changes or (items and not of_items):
-        cause = "nothing is given to change for the items." if items else "nothing is given to change."
-        cure = ("Give ", Option("received"), " or ", Option("condition"), "." if items else ", or what was agreed.")
+        cause = Phrase("nothing is given to change for the items.") if items else Phrase("nothing is given to change.")
+        received, condition = Option("received"), Option("condition")
+        cure = (
+            Phrase("Give {received} or {condition}.", received=received, condition=condition)
+            if items
+            else Phrase("Give {received} or {condition}, or what was agreed.", received=received, condition=condition)
+        )
         raise InputError(cause, cure, kind="missing")
     with Faults() as faults:
         with faults.caught():
@@ -101,12 +106,24 @@ def _edit_arrivals(
             row = listed.row
             arrival = parse(Arrival, {"received": row.received, "condition": row.item_condition, **changes})
             if row.returned and row.returned < arrival.received:
-                cause = f"{listed.item} was returned on {row.returned}, which is before {arrival.received}."
-                faults.add(InputError(cause, "Correct the date.", kind="conflict"), InField("received"))
+                cause = Phrase(
+                    "{item} was returned on {returned}, which is before {received}.",
+                    item=listed.item,
+                    returned=row.returned,
+                    received=arrival.received,
+                )
+                faults.add(InputError(cause, Phrase("Correct the date."), kind="conflict"), InField("received"))
             for state in (each for each in live[row.item_id] if each.row.date < arrival.received):
                 calibration = CALIBRATION.label(state.row.id)
-                cause = f"{listed.item} was calibrated on {state.row.date}, which is before {arrival.received}."
-                cure = f"Correct this date, or first revise {calibration} with the right one."
+                cause = Phrase(
+                    "{item} was calibrated on {date}, which is before {received}.",
+                    item=listed.item,
+                    date=state.row.date,
+                    received=arrival.received,
+                )
+                cure = Phrase(
+                    "Correct this date, or first revise {calibration} with the right one.", calibration=calibration
+                )
                 faults.add(InputError(cause, cure, kind="conflict"), InField("received"))
             if (arrival.received, arrival.condition) != (row.received, row.item_condition):
                 columns = {"received": arrival.received, "item_condition": arrival.condition}
@@ -115,11 +132,14 @@ def _edit_arrivals(
 
 def _require_alike(items: Sequence[ListedInOrder], changes: Mapping[str, Any]) -> None:
     """A change for all items must not wipe out what was noted for single ones."""
-    for name, column, what in (("received", "received", "dates"), ("condition", "item_condition", "conditions")):
+    for name, column, cause in (
+        ("received", "received", Phrase("the items of the order have different dates.")),
+        ("condition", "item_condition", Phrase("the items of the order have different conditions.")),
+    ):
         if name in changes and len({getattr(each.row, column) for each in items}) > 1:
             raise InputError(
-                f"the items of the order have different {what}.",
-                ("Name those to change with ", Option("item", "ID"), "."),
+                cause,
+                Phrase("Name those to change with {item}.", item=Option("item", "ID")),
                 kind="ambiguous",
                 place=InField(name),
             )
@@ -143,7 +163,7 @@ def return_items(
 ) -> Order:
     session, reason = transaction.session, stated_reason(reason)
     order = find_open_order(session, label)
-    chosen = _without_calibrations(session, order, _named(session, order, items), "returned uncalibrated")
+    chosen = _without_calibrations(session, order, _named(session, order, items), Phrase("returned uncalibrated"))
     with Faults() as faults:
         for listed in chosen:
             # It may be entered again to correct its reason, which the delivery note prints.
@@ -151,8 +171,13 @@ def return_items(
             if (row.returned, row.return_reason) == (day, reason):
                 continue
             if not row.received <= day <= today():
-                cause = f"{listed.item} arrived on {row.received}, and cannot have been returned on {day}."
-                faults.add(InputError(cause, "Give a day from its arrival to today.", kind="out-of-range"))
+                cause = Phrase(
+                    "{item} arrived on {received}, and cannot have been returned on {day}.",
+                    item=listed.item,
+                    received=row.received,
+                    day=day,
+                )
+                faults.add(InputError(cause, Phrase("Give a day from its arrival to today."), kind="out-of-range"))
             change_item(transaction, listed, "item returned uncalibrated", reason, returned=day, return_reason=reason)
     return order_record(session, order)
 
@@ -160,12 +185,12 @@ def return_items(
 def remove_items(transaction: Transaction, label: str, items: Sequence[str], reason: str) -> Order:
     session, reason = transaction.session, stated_reason(reason)
     order = find_open_order(session, label)
-    chosen = _without_calibrations(session, order, _named(session, order, items), "removed")
+    chosen = _without_calibrations(session, order, _named(session, order, items), Phrase("removed"))
     if len(chosen) == len(items_in(session, [order.key])[order.key]):
         cancel = Command("order cancel", order.label, Option("reason", ...))
         raise LabqaError(
-            f"{order.label} would be left without an item.",
-            ("Add the right items first, or cancel the order with `", cancel, "`."),
+            Phrase("{order} would be left without an item.", order=order.label),
+            Phrase("Add the right items first, or cancel the order with `{cancel}`.", cancel=cancel),
             kind="conflict",
         )
     for listed in chosen:
@@ -176,7 +201,7 @@ def remove_items(transaction: Transaction, label: str, items: Sequence[str], rea
 def cancel_order(transaction: Transaction, label: str, reason: str) -> Order:
     session, reason = transaction.session, stated_reason(reason)
     order = find_open_order(session, label)
-    _without_calibrations(session, order, items_in(session, [order.key])[order.key], "cancelled with its order")
+    _without_calibrations(session, order, items_in(session, [order.key])[order.key], Phrase("cancelled with its order"))
     with transaction.entry("order cancelled", order.label, reason=reason) as entry:
         entry.add(OrderClosingRow, order_id=order.key, date=today(), certificates="[]")
     return order_record(session, order_with_key(session, order.key))
@@ -184,7 +209,7 @@ def cancel_order(transaction: Transaction, label: str, reason: str) -> Order:
 
 def _named(session: Session, order: StoredOrder, items: Sequence[str]) -> list[ListedInOrder]:
     if not items:
-        raise InputError("no item is named.", "Give their IDs.", kind="missing")
+        raise InputError(Phrase("no item is named."), Phrase("Give their IDs."), kind="missing")
     listed = {each.row.item_id: each for each in items_in(session, [order.key])[order.key]}
     chosen = {}
     with Faults() as faults:
@@ -192,22 +217,32 @@ def _named(session: Session, order: StoredOrder, items: Sequence[str]) -> list[L
             with faults.caught():
                 item = find_item(session, label)
                 if item.item_id not in listed:
-                    cure = ("See `", Command("order show", order.label), "`.")
-                    raise InputError(f"{item.label} is not in {order.label}.", cure, kind="not-found")
+                    cure = Phrase("See `{command}`.", command=Command("order show", order.label))
+                    raise InputError(
+                        Phrase("{item} is not in {order}.", item=item.label, order=order.label), cure, kind="not-found"
+                    )
                 chosen[item.item_id] = listed[item.item_id]
     return list(chosen.values())
 
 
 def _without_calibrations(
-    session: Session, order: StoredOrder, items: list[ListedInOrder], what: str
+    session: Session, order: StoredOrder, items: list[ListedInOrder], what: Text
 ) -> list[ListedInOrder]:
     """The `items`, if none has a draft or a certificate in the order. `what` completes "cannot be ..."."""
     live = live_calibrations(session, order.key)
     with Faults() as faults:
         for state in (state for listed in items for state in live[listed.row.item_id]):
             calibration = CALIBRATION.label(state.row.id)
-            cause = f"{state.item} has the calibration {calibration} ({state.status}), so it cannot be {what}."
-            cure = ("If that calibration is not to count, run `", _command_to_withdraw(state), "` first.")
+            cause = Phrase(
+                "{item} has the calibration {calibration} ({status}), so it cannot be {what}.",
+                item=state.item,
+                calibration=calibration,
+                status=Phrase(state.status),
+                what=what,
+            )
+            cure = Phrase(
+                "If that calibration is not to count, run `{command}` first.", command=_command_to_withdraw(state)
+            )
             faults.add(LabqaError(cause, cure, kind="conflict"))
     return items
 

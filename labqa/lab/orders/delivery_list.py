@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session
 
 from labqa.core.file_source import FileSource
 from labqa.core.item import Item
-from labqa.errors import Faults, InCell, InFile, InputError, Place, quoted, some_of
+from labqa.errors import Faults, InCell, InFile, InputError, Place, any_of, quoted, some_of
 from labqa.files import ReadOptions
 from labqa.files.columns import ColumnHeading
 from labqa.files.register import ListedItem, RegisterFile, names, parse_register, values
@@ -27,7 +27,7 @@ from labqa.lab.register.rows import item_named, load_item
 from labqa.store import queries
 from labqa.store.tables import ItemVersionRow, key_of
 from labqa.store.transaction import Transaction
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase
 from labqa.text.caution import Caution
 from labqa.units.notation import fold
 
@@ -82,13 +82,19 @@ def read_delivery_list(
     register, of_conditions, left_out = _parsed(source.read(name), file, options or ReadOptions(), bool(pattern))
     if len(of_conditions) > 1:
         raise InputError(
-            f"the columns {quoted(of_conditions[0])} and {quoted(of_conditions[1])} could each be the condition.",
-            ("Name the right one: ", _MAP_THE_CONDITION, "."),
+            Phrase(
+                "the columns {of_conditions} and {other} could each be the condition.",
+                of_conditions=quoted(of_conditions[0]),
+                other=quoted(of_conditions[1]),
+            ),
+            Phrase("Name the right one: {map_the_condition}.", map_the_condition=_MAP_THE_CONDITION),
             kind="ambiguous",
             place=InFile(file),
         )
     if not (register.rows or register.problems):
-        raise InputError("the list has no items.", "Add a row for each item.", kind="missing", place=InFile(file))
+        raise InputError(
+            Phrase("the list has no items."), Phrase("Add a row for each item."), kind="missing", place=InFile(file)
+        )
     header = of_conditions[0] if of_conditions else None
     conditions = {row.place.row: values.filled(row.fields.get("extra", {}).get(header) or "") for row in register.rows}
     rows = [_without_columns_of_the_delivery(row, header) for row in register.rows]
@@ -207,8 +213,15 @@ def _compared(item: Item, fields: Mapping[str, Any]) -> Iterator[Caution]:
     if serial and item.serial and fold(serial) != fold(item.serial):
         edit = Command("item edit", item.id, Option("serial", ...), Option("reason", ...))
         raise InputError(
-            f"{item.id} has the serial number {item.serial} in the register, and the list says {serial}.",
-            ("If it is another item, give it an ID of its own. If the register is wrong, run `", edit, "`."),
+            Phrase(
+                "{item} has the serial number {serial} in the register, and the list says {other}.",
+                item=item.id,
+                serial=item.serial,
+                other=str(serial),
+            ),
+            Phrase(
+                "If it is another item, give it an ID of its own. If the register is wrong, run `{edit}`.", edit=edit
+            ),
             kind="conflict",
         )
     stated = {name: cell for name, cell in fields.items() if cell and name not in ("id", "name", "extra", "owner")}
@@ -253,8 +266,10 @@ def _sent_before(known: Sequence[ItemVersionRow], fields: Mapping[str, Any], pla
     identity = ("serial", "customer_tag", "manufacturer", "model")
     if len(alike) > 1 or any(agrees(item, name) is False for item in alike for name in identity):
         raise InputError(
-            f"the row has no ID, and could be {' or '.join(item.label for item in alike)} or a new item.",
-            "Write its ID in a column with the header ID.",
+            Phrase(
+                "the row has no ID, and could be {listed} or a new item.", listed=any_of(item.label for item in alike)
+            ),
+            Phrase("Write its ID in a column with the header ID."),
             kind="ambiguous",
             place=place,
         )

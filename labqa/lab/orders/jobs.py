@@ -30,7 +30,7 @@ from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import OrderCalibrationRow, OrderItemRow, key_of
 from labqa.store.transaction import Entry
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase, Text
 from labqa.units.dates import parse_date
 
 
@@ -80,8 +80,8 @@ def add_to_order(entry: Entry, key: int, submission: Submission) -> None:
     if terms is None:
         if _has_the_usual_order_key(type(submission.job)) and submission.job.order:
             raise InputError(
-                "only a calibration that this lab makes can belong to an order.",
-                "Remove the key.",
+                Phrase("only a calibration that this lab makes can belong to an order."),
+                Phrase("Remove the key."),
                 kind="conflict",
                 place=InField("order"),
             )
@@ -90,7 +90,11 @@ def add_to_order(entry: Entry, key: int, submission: Submission) -> None:
     order, arrival = order_with_key(session, terms.order_id), item_in(session, terms.order_id, entry.item_id or 0)
     now = order.version.id, arrival and arrival.id, order.closing is None
     if now != (terms.version_id, terms.item_row_id, terms.was_open):
-        raise LabqaError(f"{order.label} was changed while the job was read.", "Hand it in again.", kind="conflict")
+        raise LabqaError(
+            Phrase("{order} was changed while the job was read.", order=order.label),
+            Phrase("Hand it in again."),
+            kind="conflict",
+        )
     entry.add(OrderCalibrationRow, order_id=order.key, calibration_id=key, keys_taken=json.dumps(terms.taken))
 
 
@@ -124,8 +128,15 @@ def _arrival_for(
         if named is not None and ORDER.key(str(named)) != order.key:
             calibration = CALIBRATION.label(revises.row.id)
             raise InputError(
-                f"{calibration} belongs to {order.label}, and so does its revision.",
-                f"Remove the key. For another order, withdraw {calibration} and store the job as a new calibration.",
+                Phrase(
+                    "{calibration} belongs to {order}, and so does its revision.",
+                    calibration=calibration,
+                    order=order.label,
+                ),
+                Phrase(
+                    "Remove the key. For another order, withdraw {calibration} and store the job as a new calibration.",
+                    calibration=calibration,
+                ),
                 kind="conflict",
                 place=InField("order"),
             )
@@ -153,8 +164,10 @@ def _required_arrival(session: Session, order: StoredOrder, item_id: int, label:
         return arrival
     require_open(order)
     raise InputError(
-        f"{label} was returned uncalibrated from {order.label}." if arrival else f"{label} is not in {order.label}.",
-        ("If it is at the lab, enter it with `", Command("order add", order.label, label), "`."),
+        Phrase("{label} was returned uncalibrated from {order}.", label=label, order=order.label)
+        if arrival
+        else Phrase("{label} is not in {order}.", label=label, order=order.label),
+        Phrase("If it is at the lab, enter it with `{command}`.", command=Command("order add", order.label, label)),
         kind="conflict",
     )
 
@@ -164,27 +177,35 @@ def _refuse_contradictions(
 ) -> None:
     version, faults = order.version, Faults()
 
-    def refuse(key: str, cause: str, option: str, first_cure: str = "Remove the key, and the order gives it.") -> None:
+    def refuse(key: str, cause: Text, option: str, first_cure: Text | None = None) -> None:
+        first_cure = first_cure or Phrase("Remove the key, and the order gives it.")
         item = [Option("item", arrival.label)] if option == "received" else []
         edit = Command("order edit", order.label, *item, Option(option, ...), Option("reason", ...))
-        cure = (f"{first_cure} If the order is wrong, correct it with `", edit, "`.")
+        cure = Phrase("{first_cure} If the order is wrong, correct it with `{edit}`.", first_cure=first_cure, edit=edit)
         faults.add(InputError(cause, cure, kind="conflict"), InField(key))
 
-    arrived = f"the item arrived with {order.label} on {arrival.received}"
+    arrived = Phrase("the item arrived with {order} on {date}", order=order.label, date=arrival.received)
     if day < arrival.received:
-        refuse("date", f"{arrived}, which is after {day}.", "received", "Correct the date.")
-    if (received := _day(keys.get("received"), day_first)) and received != arrival.received:
-        refuse("received", f"{arrived}, and the job says {received}.", "received")
-    if (customer := keys.get("customer")) and key_of(str(customer)) != key_of(order.customer):
-        refuse("customer", f"{order.label} is for {order.customer}, and the job says '{customer}'.", "customer")
-    if version.decision_rule:
-        agreed = (
-            f"{order.label} has the agreed decision rule {rule_in_words(version.decision_rule, version.guard_band)}"
+        refuse(
+            "date",
+            Phrase("{fact}, which is after {day}.", fact=arrived, day=day),
+            "received",
+            Phrase("Correct the date."),
         )
+    if (received := _day(keys.get("received"), day_first)) and received != arrival.received:
+        refuse("received", Phrase("{fact}, and the job says {given}.", fact=arrived, given=received), "received")
+    if (customer := keys.get("customer")) and key_of(str(customer)) != key_of(order.customer):
+        fact = Phrase("{order} is for {customer}", order=order.label, customer=order.customer)
+        refuse("customer", Phrase("{fact}, and the job says {given}.", fact=fact, given=f"'{customer}'"), "customer")
+    if version.decision_rule:
+        in_words = rule_in_words(version.decision_rule, version.guard_band)
+        agreed = Phrase("{order} has the agreed decision rule {rule}", order=order.label, rule=in_words)
         if (rule := keys.get("decision_rule")) and rule != version.decision_rule:
-            refuse("decision_rule", f"{agreed}, and the job says '{rule}'.", "decision_rule")
+            cause = Phrase("{fact}, and the job says {given}.", fact=agreed, given=f"'{rule}'")
+            refuse("decision_rule", cause, "decision_rule")
         if (band := keys.get("guard_band")) is not None and not _is_the_number(band, version.guard_band):
-            refuse("guard_band", f"{agreed}, and the job has the guard band {band}.", "guard_band")
+            cause = Phrase("{fact}, and the job has the guard band {band}.", fact=agreed, band=str(band))
+            refuse("guard_band", cause, "guard_band")
     faults.raise_if_any()
 
 

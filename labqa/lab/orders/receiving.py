@@ -89,7 +89,9 @@ def _checked(source: FileSource, consignment: Consignment) -> tuple[Arrival, Del
             with faults.caught():
                 listed = read_delivery_list(source, file, consignment.options, consignment.kind, consignment.number_as)
         elif not consignment.items:
-            faults.add(InputError("no item is named.", "Give their IDs, or a delivery list.", kind="missing"))
+            faults.add(
+                InputError(Phrase("no item is named."), Phrase("Give their IDs, or a delivery list."), kind="missing")
+            )
         condition = (consignment.condition or "").strip() or None
         arrival = parse(Arrival, {"received": consignment.received or today(), "condition": condition})
     return arrival, listed
@@ -151,7 +153,11 @@ def _receive(
             with faults.caught(), located(place) if place else nullcontext():
                 item = find_item(session, label)
                 if item.item_id in entered:
-                    raise InputError(f"{item.label} is given twice.", "Keep one of the two.", kind="conflict")
+                    raise InputError(
+                        Phrase("{item} is given twice.", item=item.label),
+                        Phrase("Keep one of the two."),
+                        kind="conflict",
+                    )
                 entered[item.item_id] = item
                 _require_free(session, order, item, arrival.received)
                 if not consignment.other_owner:
@@ -162,8 +168,8 @@ def _receive(
         named = {key_of(each.label) for each in arriving}
         for label in consignment.conditions:
             if key_of(str(label)) not in named:
-                cause = f"a condition is given for '{label}', which is not among the items."
-                faults.add(InputError(cause, "Correct the ID, or name the item too.", kind="not-found"))
+                cause = Phrase("a condition is given for '{label}', which is not among the items.", label=label)
+                faults.add(InputError(cause, Phrase("Correct the ID, or name the item too."), kind="not-found"))
     warnings += _warnings_on(session, list(entered.values()), arrival.received, without_condition)
     record = order_record(session, order)
     return replace(record, registered=added, warnings=[*warnings, *record.warnings, *unprintable_in(session, record)])
@@ -173,11 +179,19 @@ def _require_free(session: Session, order: StoredOrder, item: ItemVersionRow, da
     if earlier := arrival_of(session, item.item_id):
         other = ORDER.label(earlier.order_id)
         if earlier.order_id == order.key:
-            raise InputError(f"{item.label} is in {other} already.", "Leave it out.", kind="conflict")
+            raise InputError(
+                Phrase("{item} is in {other} already.", item=item.label, other=other),
+                Phrase("Leave it out."),
+                kind="conflict",
+            )
         remove = Command("order remove", other, item.label, Option("reason", ...))
         raise InputError(
-            f"{item.label} is in {other}, which is still open.",
-            ("Close that order with `", Command("order close", other), "`, or take it out with `", remove, "`."),
+            Phrase("{item} is in {other}, which is still open.", item=item.label, other=other),
+            Phrase(
+                "Close that order with `{command}`, or take it out with `{remove}`.",
+                command=Command("order close", other),
+                remove=remove,
+            ),
             kind="conflict",
         )
     if retirement := service_on(session, item.item_id, max(day, today())).retirement:

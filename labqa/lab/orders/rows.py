@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 from sqlalchemy import ColumnElement, Select, bindparam, exists, false, select
 from sqlalchemy.orm import Session, aliased
 
-from labqa.errors import InputError, LabqaError
+from labqa.errors import InputError, LabqaError, any_of
 from labqa.lab.access import ORDER
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
@@ -22,7 +22,7 @@ from labqa.store.tables import (
     key_of,
 )
 from labqa.store.transaction import Transaction
-from labqa.text import Command, Text
+from labqa.text import Command, Phrase, Text
 
 OrderStatus = Literal["open", "closed", "cancelled"]
 
@@ -101,10 +101,12 @@ def order_with_key(session: Session, key: int) -> StoredOrder:
 def find_order(session: Session, label: str) -> StoredOrder:
     if found := orders_where(session, OrderVersionRow.order_id == ORDER.key(label)):
         return found[0]
-    cure: Text = ("See `", Command("order list"), "`.")
+    cure: Text = Phrase("See `{command}`.", command=Command("order list"))
     if namesakes := orders_where(session, OrderVersionRow.reference_key == key_of(str(label)), limit=5):
-        cure = f"That is the customer's reference. Instead, name {' or '.join(each.label for each in namesakes)}."
-    raise InputError(f"there is no order '{label}'.", cure, kind="not-found")
+        cure = Phrase(
+            "That is the customer's reference. Instead, name {listed}.", listed=any_of(each.label for each in namesakes)
+        )
+    raise InputError(Phrase("there is no order '{label}'.", label=label), cure, kind="not-found")
 
 
 def find_open_order(session: Session, label: str) -> StoredOrder:
@@ -116,8 +118,13 @@ def find_open_order(session: Session, label: str) -> StoredOrder:
 def require_open(order: StoredOrder) -> None:
     if order.closing:
         raise LabqaError(
-            f"{order.label} was {order.status} on {order.closing.date}.",
-            ("For more work, open a new order with `", Command("order open"), "`."),
+            Phrase(
+                "{order} was {status} on {date}.",
+                order=order.label,
+                status=Phrase(order.status),
+                date=order.closing.date,
+            ),
+            Phrase("For more work, open a new order with `{command}`.", command=Command("order open")),
             kind="conflict",
         )
 

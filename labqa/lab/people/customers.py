@@ -49,8 +49,8 @@ def find_customer(session: Session, name: str) -> CustomerVersionRow:
         return row
     names = session.scalars(select(CustomerVersionRow.name).limit(5000))
     raise InputError(
-        f"there is no customer '{name}'.",
-        suggestion(name, names) or ("See `", Command("customer list"), "`."),
+        Phrase("there is no customer '{name}'.", name=name),
+        suggestion(name, names) or Phrase("See `{command}`.", command=Command("customer list")),
         kind="not-found",
     )
 
@@ -107,8 +107,8 @@ class Customers(UseCases):
         with self._access.write("keep-customers") as transaction:
             if known := _named(transaction.session, name):
                 raise InputError(
-                    f"the customer '{known.name}' exists already.",
-                    ("Change it with `", Command("customer edit", known.name), "`."),
+                    Phrase("the customer '{name}' exists already.", name=known.name),
+                    Phrase("Change it with `{command}`.", command=Command("customer edit", known.name)),
                     kind="conflict",
                 )
             _add(transaction, customer)
@@ -125,7 +125,9 @@ class Customers(UseCases):
             namesake = _named(transaction.session, edited.name)
             if namesake and namesake.customer_id != row.customer_id:
                 raise InputError(
-                    f"another customer is named '{namesake.name}'.", "Choose a different name.", kind="conflict"
+                    Phrase("another customer is named '{name}'.", name=namesake.name),
+                    Phrase("Choose a different name."),
+                    kind="conflict",
                 )
             if edited != as_customer(row):
                 with transaction.entry("customer edited", edited.name, reason=stated_reason(reason)) as entry:

@@ -17,7 +17,7 @@ from labqa.lab.people.staff import Person, Role, present_staff
 from labqa.lab.settings.settings import current_settings
 from labqa.store.tables import CredentialRow, PersonRow, key_of
 from labqa.store.transaction import Transaction
-from labqa.text import Command
+from labqa.text import Command, Phrase
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class People(UseCases):
             known = present_staff(transaction.session).named(name)
             if known and known.active:
                 raise InputError(
-                    f"{known.name} is registered already.",
-                    ("Change the role with `", Command("person edit", known.name), "`."),
+                    Phrase("{name} is registered already.", name=known.name),
+                    Phrase("Change the role with `{command}`.", command=Command("person edit", known.name)),
                     kind="conflict",
                 )
             if known and key_of(known.name) != key_of(name):  # another spelling would be a second record
@@ -71,8 +71,8 @@ class People(UseCases):
         with self._access.write("change-people") as transaction:
             person = _known(transaction.session, name)
             if not person.active:
-                cure = ("Reinstate them first with `", Command("person add", person.name), "`.")
-                raise InputError(f"{person.name} is retired.", cure, kind="conflict")
+                cure = Phrase("Reinstate them first with `{command}`.", command=Command("person add", person.name))
+                raise InputError(Phrase("{name} is retired.", name=person.name), cure, kind="conflict")
             return invitations.invite(transaction, person, reason)
 
     def change_password(self, old: str, new: str) -> None:
@@ -118,8 +118,8 @@ def _known(session: Session, name: str) -> Person:
         return person
     names = (person.name for person in staff.people.values())
     raise InputError(
-        f"nobody is registered as '{name}'.",
-        suggestion(name, names) or ("See `", Command("person list"), "`."),
+        Phrase("nobody is registered as '{name}'.", name=name),
+        suggestion(name, names) or Phrase("See `{command}`.", command=Command("person list")),
         kind="not-found",
     )
 
@@ -137,9 +137,10 @@ def _store(transaction: Transaction, action: str, person: Person, reason: str | 
 
 def _require_another_manager(session: Session, name: str) -> None:
     staff = present_staff(session)
-    for managers, which in (
-        (credentials.managers_with_a_password(session, staff), " who has a password"),
-        (staff.with_role("manager"), ""),
-    ):
-        if managers == [name]:
-            raise LabqaError(f"{name} is the last manager{which}.", f"The lab needs another manager{which} first.")
+    if credentials.managers_with_a_password(session, staff) == [name]:
+        cause = Phrase("{name} is the last manager who has a password.", name=name)
+        raise LabqaError(cause, Phrase("The lab needs another manager who has a password first."))
+    if staff.with_role("manager") == [name]:
+        raise LabqaError(
+            Phrase("{name} is the last manager.", name=name), Phrase("The lab needs another manager first.")
+        )

@@ -9,13 +9,20 @@ from typing import Literal, NamedTuple
 
 from sqlalchemy.orm import Session
 
-from labqa.errors import InputError, LabqaError
+from labqa.errors import InputError, LabqaError, any_of
 from labqa.lab.people.staff import Role, has_rank, present_staff, registered_name, same_person
 from labqa.store.transaction import Transaction
 from labqa.text import Command, Option, Phrase, Text
 
 BY_TOKEN = "token"
 """The first word of `identified_by` in the ledger, if the actor used a token."""
+
+_A_ROLE: Mapping[Role, Phrase] = {
+    "viewer": Phrase("a viewer"),
+    "technician": Phrase("a technician"),
+    "approver": Phrase("an approver"),
+    "manager": Phrase("a manager"),
+}
 
 Permission = Literal[
     "own-login",
@@ -121,8 +128,14 @@ def require_role(session: Session, user: str, identified_by: str | None, permiss
     staff = present_staff(session)
     if not allows(role := staff.role_of(user), permission):
         raise LabqaError(
-            f"only {_a(needed.role)} may {needed.doing}, and {user} is {_a(role) if role else 'retired'}.",
-            f"Ask {' or '.join(staff.with_at_least(needed.role)[:5]) or 'a manager'} to do it.",
+            Phrase(
+                "only {role} may {doing}, and {name} is {actual}.",
+                role=_A_ROLE[needed.role],
+                doing=Phrase(needed.doing),
+                name=user,
+                actual=_A_ROLE[role] if role else Phrase("retired"),
+            ),
+            Phrase("Ask {people} to do it.", people=any_of(staff.with_at_least(needed.role)[:5]) or _A_ROLE["manager"]),
         )
     if is_by_token(identified_by) and not needed.by_token:
         raise LabqaError(f"a token is not enough to {needed.doing}.", log_in)
@@ -155,8 +168,8 @@ def managers_reason(transaction: Transaction, reason: str | None) -> str | None:
     """The reason for a change to the people, the settings or the scope. Someone who has logged in must give one."""
     if transaction.identified_by and not (reason or "").strip():
         raise InputError(
-            "a change to the people, the settings or the scope needs a reason.",
-            ("Say why with ", Option("reason"), "."),
+            Phrase("a change to the people, the settings or the scope needs a reason."),
+            Phrase("Say why with {reason}.", reason=Option("reason")),
             kind="missing",
         )
     return reason
@@ -173,7 +186,3 @@ def require_four_eyes(approver: str, workers: Iterable[str]) -> None:
             ),
             Phrase("Let another approver issue it."),
         )
-
-
-def _a(role: str) -> str:
-    return f"an {role}" if role == "approver" else f"a {role}"

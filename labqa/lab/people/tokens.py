@@ -18,7 +18,7 @@ from labqa.lab.people.permissions import allows, managers_reason, require_permis
 from labqa.lab.people.staff import present_staff, registered_name
 from labqa.store import ledger
 from labqa.store.tables import CredentialRow, LedgerRow, key_of
-from labqa.text import Command
+from labqa.text import Command, Phrase
 
 
 class TokenRequest(Schema):
@@ -66,8 +66,8 @@ class Tokens(UseCases):
             session = transaction.session
             if not (found := _live_tokens(session, *this)):
                 # What was typed is not repeated, because it may be the secret.
-                cure = ("Give an ID such as TOK-000012. `", Command("token list"), "` shows them.")
-                raise InputError("no valid token has this ID.", cure, kind="not-found")
+                cure = Phrase("Give an ID such as TOK-000012. `{command}` shows them.", command=Command("token list"))
+                raise InputError(Phrase("no valid token has this ID."), cure, kind="not-found")
             if found[0].person != registered_name(session, transaction.user):
                 require_permission(transaction, "change-people")
                 reason = managers_reason(transaction, reason)

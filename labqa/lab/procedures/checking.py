@@ -22,6 +22,7 @@ from labqa.gum.expressions import calculate, parse_expression
 from labqa.gum.named_units import without_units
 from labqa.lab.clock import today
 from labqa.lab.register.design import design_fields
+from labqa.text import Phrase
 from labqa.units.amounts import number_and_unit
 
 _PROSE = ("title", "source", "description", "label", "specification", "instructions")
@@ -39,10 +40,12 @@ class CheckedProcedure:
 def checked_procedure(keys: Mapping[str, Any]) -> CheckedProcedure:
     with Faults() as faults:
         for key in COMMON_FACTS & keys.keys():
-            cure = "Remove it. Each job gives it, or its order does."
-            faults.add(InputError("this is a fact of one run.", cure, kind="conflict"), InField(key))
+            cure = Phrase("Remove it. Each job gives it, or its order does.")
+            faults.add(InputError(Phrase("this is a fact of one run."), cure, kind="conflict"), InField(key))
         if keys.get("format", 2) != 2:
-            faults.add(InputError("a procedure is always in format 2.", "Write format = 2."), InField("format"))
+            faults.add(
+                InputError(Phrase("a procedure is always in format 2."), Phrase("Write format = 2.")), InField("format")
+            )
         with faults.caught():
             method = _method_of(keys)
         file = ProcedureFile.of(keys)
@@ -61,12 +64,14 @@ def checked_procedure(keys: Mapping[str, Any]) -> CheckedProcedure:
 
 def _method_of(keys: Mapping[str, Any]) -> Method[Any]:
     if not isinstance(keys.get("method"), str):
-        cure = f'Add the line method = "NAME". The methods are: {", ".join(method_names())}.'
-        raise InputError("'method' is missing.", cure, kind="missing")
+        cure = Phrase('Add the line method = "NAME". The methods are: {listed}.', listed=", ".join(method_names()))
+        raise InputError(Phrase("'method' is missing."), cure, kind="missing")
     method = find_method(keys["method"])
     if issubclass(method.input_model, OtherLabsJob):
-        cause = f"the method {method.name} records another lab's certificate, for which there is no procedure."
-        raise InputError(cause, "Store that certificate as a job.", kind="conflict", place=InField("method"))
+        cause = Phrase(
+            "the method {name} records another lab's certificate, for which there is no procedure.", name=method.name
+        )
+        raise InputError(cause, Phrase("Store that certificate as a job."), kind="conflict", place=InField("method"))
     return method
 
 
@@ -85,7 +90,9 @@ def _faulty_references(keys: Mapping[str, Any], file: ProcedureFile) -> Iterator
                     check_item_field(names[kind == "roles" :], design_fields())
                 if kind == "environment" and names[0] not in file.own.conditions:
                     raise InputError(
-                        f"{match['name']} is not declared.", f"Add [conditions.{names[0]}].", kind="unknown"
+                        Phrase("{match} is not declared.", match=str(match["name"])),
+                        Phrase("Add [conditions.{names}].", names=str(names[0])),
+                        kind="unknown",
                     )
             except InputError as error:
                 yield path, error
@@ -103,16 +110,29 @@ def _faulty_parts(file: ProcedureFile, method: Method[Any]) -> Iterator[tuple[Ke
                 if error.kind != "no-solution":
                     yield (*path, "points", header), error
         if plan and plan.stack and plan.stack not in file.own.roles:
-            cure = suggestion(plan.stack, file.own.roles) or f"Declare it as [roles.{plan.stack}]."
-            yield (*path, "stack"), InputError(f"'{plan.stack}' is not a role.", cure, kind="unknown")
+            cure = suggestion(plan.stack, file.own.roles) or Phrase("Declare it as [roles.{stack}].", stack=plan.stack)
+            yield (
+                (*path, "stack"),
+                InputError(Phrase("'{stack}' is not a role.", stack=plan.stack), cure, kind="unknown"),
+            )
     if file.own.sections and "sections" not in method.input_model.model_fields:
-        yield ("sections",), InputError(f"the method {method.name} has no sections.", "Use one [plan].", kind="unknown")
+        yield (
+            ("sections",),
+            InputError(
+                Phrase("the method {name} has no sections.", name=method.name),
+                Phrase("Use one [plan]."),
+                kind="unknown",
+            ),
+        )
     for path, field, typed in values_in(method.input_model, file.job):
         if path == (readings_key(method),):
-            cure = "Remove it. To give the points that are to be measured, add a [plan]."
-            yield path, InputError("the readings are facts of one run.", cure, kind="conflict")
+            cure = Phrase("Remove it. To give the points that are to be measured, add a [plan].")
+            yield path, InputError(Phrase("the readings are facts of one run."), cure, kind="conflict")
         elif field and field.holds_table and isinstance(typed, str):
-            yield path, InputError("a procedure is stored without other files.", "Type the table itself here.")
+            yield (
+                path,
+                InputError(Phrase("a procedure is stored without other files."), Phrase("Type the table itself here.")),
+            )
 
 
 def _idle_bounds(file: ProcedureFile) -> Iterator[tuple[KeyPath, InputError]]:
@@ -131,8 +151,8 @@ def _idle_bounds(file: ProcedureFile) -> Iterator[tuple[KeyPath, InputError]]:
     ]
     for path, bounds, known in tables:
         for name in sorted(bounds.keys() - known):
-            cure = suggestion(name, known) or "Name one of them, or remove it."
-            cause = f"'{name}' is neither a reading of the plan nor a result."
+            cure = suggestion(name, known) or Phrase("Name one of them, or remove it.")
+            cause = Phrase("'{name}' is neither a reading of the plan nor a result.", name=name)
             yield (*path, "possible", name), InputError(cause, cure, kind="unknown")
 
 

@@ -20,7 +20,7 @@ from labqa.lab.procedures.versions import find_versions, versions_of
 from labqa.lab.register.rows import find_item
 from labqa.store.tables import ProcedureRow, key_of
 from labqa.store.transaction import Transaction
-from labqa.text import Option
+from labqa.text import Option, Phrase, joined
 from labqa.units.amounts import number_and_unit, read_amount
 
 
@@ -36,7 +36,9 @@ def store_draft(
     """Return the version. A text that is the same as the last version's keeps that version."""
     session = transaction.session
     if not label.strip():
-        raise InputError("the ID for the procedure is empty.", "Give one, such as P-02.", kind="missing")
+        raise InputError(
+            Phrase("the ID for the procedure is empty."), Phrase("Give one, such as P-02."), kind="missing"
+        )
     text, place = _text_of(transaction, source, name)
     with located(place):
         text = _edited(session, text, parse_toml(text.encode(), name), using, figures)
@@ -73,8 +75,8 @@ def _text_of(transaction: Transaction, source: FileSource, name: str) -> tuple[s
         return ready[name].read_text(encoding="utf-8"), f"procedure {name}"
     if versions_of(transaction.session, name):
         return find_versions(transaction.session, name).rows[-1].content, f"procedure {name}"
-    cure = f"{suggestion(name, ready)} The ready procedures are {', '.join(ready)}.".lstrip()
-    raise InputError(f"there is no file and no procedure '{name}'.", cure, kind="not-found")
+    cure = joined([suggestion(name, ready), Phrase("The ready procedures are {listed}.", listed=", ".join(ready))], " ")
+    raise InputError(Phrase("there is no file and no procedure '{name}'.", name=name), cure, kind="not-found")
 
 
 def _edited(
@@ -96,8 +98,15 @@ def _edited(
         for table, option, given in (("roles", "using", using), ("figures", "set", figures)):
             known = keys[table] if isinstance(keys.get(table), Mapping) else {}
             for name in (name for name in given if not isinstance(known.get(name), Mapping)):
-                cure = suggestion(name, known) or (f"It has {', '.join(known)}." if known else "Leave it out.")
-                cause = (Option(option), f" names '{name}', which is not among the procedure's {table}.")
+                cure = suggestion(name, known) or (
+                    Phrase("It has {listed}.", listed=", ".join(known)) if known else Phrase("Leave it out.")
+                )
+                cause = Phrase(
+                    "{option} names '{name}', which is not among the procedure's {table}.",
+                    option=Option(option),
+                    name=name,
+                    table=table,
+                )
                 faults.add(InputError(cause, cure, kind="unknown"))
         faults.raise_if_any()
         for role, standard in using.items():
@@ -123,8 +132,13 @@ def _set_study(figure: Any, study: StudyUsed, *, is_typed: bool) -> None:
     if is_typed and "value" in figure:
         if figure["value"] == study.standard_deviation:
             return
-        cause = f"the value is {figure['value']}, but {study.report} gives {study.standard_deviation}."
-        raise InputError(cause, "Remove 'value' to take the study's, or remove 'study'.", kind="conflict")
+        cause = Phrase(
+            "the value is {figure}, but {report} gives {standard_deviation}.",
+            figure=str(figure["value"]),
+            report=study.report,
+            standard_deviation=study.standard_deviation,
+        )
+        raise InputError(cause, Phrase("Remove 'value' to take the study's, or remove 'study'."), kind="conflict")
     _set_figure(figure, study.standard_deviation)
     figure.pop("unit", None)
     figure["study"] = study.report
@@ -139,9 +153,14 @@ def _set_figure(figure: Any, value: str) -> None:
     if before or "table" in figure:
         own = read_amount(value).unit
         if unit and unit != "item.unit" and not (own and units.compatible(own, unit)):
-            raise InputError(f"'{value}' is not an amount in a unit like {unit}.", f"Write it like 5 {unit}.")
+            raise InputError(
+                Phrase("'{value}' is not an amount in a unit like {unit}.", value=value, unit=str(unit)),
+                Phrase("Write it like 5 {unit}.", unit=str(unit)),
+            )
     if "table" in figure and "row" not in figure:
-        raise InputError("it is a table for an input, which one value cannot replace.", "Edit the procedure's file.")
+        raise InputError(
+            Phrase("it is a table for an input, which one value cannot replace."), Phrase("Edit the procedure's file.")
+        )
     for key in ("replace", "source", "study", "table", "row", "column"):
         figure.pop(key, None)
     figure["value"] = value

@@ -23,6 +23,7 @@ from labqa.lab.calibrations.context import as_standard, other_item
 from labqa.lab.register.design import design_fields
 from labqa.lab.register.rows import load_item
 from labqa.lab.standards.fitness import standing_on
+from labqa.text import Phrase
 
 
 @lru_cache(maxsize=64)
@@ -94,8 +95,8 @@ class FittedProcedure:
             return [table_of_a_method(self.method.blank_readings(self.facts.item))]
         if None in planned:
             raise InputError(
-                "the procedure plans no points, so it has no sheet.",
-                "Add a [plan] in its next version, or calibrate with a job that names the table of readings.",
+                Phrase("the procedure plans no points, so it has no sheet."),
+                Phrase("Add a [plan] in its next version, or calibrate with a job that names the table of readings."),
                 kind="missing",
             )
         return [table for table in planned if table]

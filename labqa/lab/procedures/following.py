@@ -35,6 +35,7 @@ from labqa.lab.procedures.studies import repeatability_in
 from labqa.lab.procedures.versions import find_versions, procedure_labels, versions_of
 from labqa.lab.register.rows import find_item, load_item
 from labqa.store.tables import ProcedureRow, ProcedureUseRow, key_of
+from labqa.text import Phrase
 from labqa.text.caution import Caution
 from labqa.units.dates import parse_date
 
@@ -57,15 +58,15 @@ def with_procedure(
     keys = given.keys
     with located(given.place):
         if FOLLOWED in keys:
-            cure = "Remove it. To follow a procedure, name it as 'procedure' and leave out 'method'."
-            raise InputError("only labqa writes this key.", cure, kind="conflict", place=InField(FOLLOWED))
+            cure = Phrase("Remove it. To follow a procedure, name it as 'procedure' and leave out 'method'.")
+            raise InputError(Phrase("only labqa writes this key."), cure, kind="conflict", place=InField(FOLLOWED))
         if "method" in keys or "procedure" not in keys:
             return given
         if not versions_of(session, label := str(keys["procedure"])):
-            cure = suggestion(label, procedure_labels(session)) or "Name a stored one."
+            other = suggestion(label, procedure_labels(session)) or Phrase("Name a stored one.")
             raise InputError(
-                f"'method' is missing, and there is no stored procedure '{label}'.",
-                f'{cure} A job that follows none needs the line method = "NAME".',
+                Phrase("'method' is missing, and there is no stored procedure '{label}'.", label=label),
+                Phrase('{cure} A job that follows none needs the line method = "NAME".', cure=other),
                 kind="missing",
             )
         subject, run = _subject_and_run(keys, options)
@@ -113,7 +114,9 @@ def _subject_and_run(keys: Mapping[str, Any], options: ReadOptions | None) -> tu
                     named["date"] = parse_date(named["date"], options.day_first if options else None)
             subject = parse(_Subject, named)
         if keys.get("format", 2) != 2:
-            faults.add(InputError("a procedure is always in format 2.", "Remove the key."), InField("format"))
+            faults.add(
+                InputError(Phrase("a procedure is always in format 2."), Phrase("Remove the key.")), InField("format")
+            )
         run = parse(RunKeys, {key: keys[key] for key in RunKeys.model_fields if key in keys})
     return subject, run
 
@@ -199,8 +202,12 @@ def _job_of(
 def unknown_names(own: ProcedureKeys, run: RunKeys) -> Iterator[InputError]:
     for key, known in (("using", own.roles), ("inspections", own.inspections), ("answers", own.questions)):
         for name in getattr(run, key).keys() - known.keys():
-            cure = suggestion(name, known) or (f"It has {', '.join(known)}." if known else "Remove it.")
-            yield InputError(f"the procedure has no '{name}'.", cure, kind="unknown", place=InField(key, name))
+            cure = suggestion(name, known) or (
+                Phrase("It has {listed}.", listed=", ".join(known)) if known else Phrase("Remove it.")
+            )
+            yield InputError(
+                Phrase("the procedure has no '{name}'.", name=str(name)), cure, kind="unknown", place=InField(key, name)
+            )
 
 
 def answers_of(fitted: FittedProcedure) -> Iterator[Answer]:

@@ -16,7 +16,7 @@ from labqa.lab.procedures.records import Capability, Procedure, procedure_record
 from labqa.lab.procedures.releasing import objections_to_releaser
 from labqa.lab.procedures.versions import find_versions, procedure_labels
 from labqa.store.tables import ProcedureEventRow
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase
 
 if TYPE_CHECKING:
     from labqa.lab.procedures.library import ReadyProcedure
@@ -66,12 +66,25 @@ class Procedures(UseCases):
             versions = find_versions(session, procedure)
             row = versions.rows[-1]
             if version and versions.numbered(version) is not row:
-                cause = f"version {version} of {row.label} is not its last one, which is {row.version}."
-                raise LabqaError(cause, "Read the last version, and release that.", kind="conflict")
+                cause = Phrase(
+                    "version {version} of {label} is not its last one, which is {row}.",
+                    version=str(version),
+                    label=row.label,
+                    row=str(row.version),
+                )
+                raise LabqaError(cause, Phrase("Read the last version, and release that."), kind="conflict")
             if release := versions.release_of(row):
                 raise LabqaError(
-                    f"version {row.version} of {row.label} was released on {release.date} already.",
-                    ("Store the next version with `", Command("procedure add", "FILE", Option("id", row.label)), "`."),
+                    Phrase(
+                        "version {version} of {label} was released on {date} already.",
+                        version=str(row.version),
+                        label=row.label,
+                        date=release.date,
+                    ),
+                    Phrase(
+                        "Store the next version with `{command}`.",
+                        command=Command("procedure add", "FILE", Option("id", row.label)),
+                    ),
                     kind="conflict",
                 )
             if refusals := objections_to_releaser(session, versions, approver):
@@ -87,8 +100,8 @@ class Procedures(UseCases):
             versions = find_versions(session, procedure)
             last = versions.last_event()
             if last is None or last.event != "release":
-                cause = f"{versions.label} has no released version, so it is not in use."
-                raise LabqaError(cause, ("See `", Command("procedure list"), "`."), kind="conflict")
+                cause = Phrase("{label} has no released version, so it is not in use.", label=versions.label)
+                raise LabqaError(cause, Phrase("See `{command}`.", command=Command("procedure list")), kind="conflict")
             row = versions.row_of(last)
             with transaction.entry("procedure retired", row.label, reason=stated_reason(reason)) as entry:
                 entry.add(ProcedureEventRow, procedure_id=row.id, event="retirement", date=today(), approver=approver)

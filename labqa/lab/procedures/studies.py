@@ -16,7 +16,7 @@ from labqa.core.procedures.references import REFERENCE
 from labqa.errors import InputError
 from labqa.lab.access import REPORT
 from labqa.store.tables import ReportRow
-from labqa.text import Command, Number, Option
+from labqa.text import Command, Number, Option, Phrase
 
 _DOF_OF = {"pooled_standard_deviation": "pooled_dof", "standard_uncertainty": "dof"}
 
@@ -26,11 +26,17 @@ def repeatability_in(session: Session, report: str, figure: str) -> StudyUsed:
     row = session.get(ReportRow, REPORT.key(report))
     found = json.loads(row.result).get("repeatability") if row else None
     if not (row and isinstance(found, dict) and found.keys() >= {"standard_deviation", "dof", "unit"}):
-        cause = f"{report} is not a study with a repeatability." if row else f"there is no saved report '{report}'."
-        raise InputError(cause, ("See `", Command("report list"), "`."), kind="conflict" if row else "not-found")
+        cause = (
+            Phrase("{report} is not a study with a repeatability.", report=report)
+            if row
+            else Phrase("there is no saved report '{report}'.", report=report)
+        )
+        raise InputError(
+            cause, Phrase("See `{command}`.", command=Command("report list")), kind="conflict" if row else "not-found"
+        )
     if not found["unit"]:
-        cure = ("Save the study again, with the unit in its header or in ", Option("unit"), ".")
-        raise InputError(f"the values of {report} have no unit.", cure, kind="missing")
+        cure = Phrase("Save the study again, with the unit in its header or in {unit}.", unit=Option("unit"))
+        raise InputError(Phrase("the values of {report} have no unit.", report=report), cure, kind="missing")
     deviation = Decimal(Number.significant(float(found["standard_deviation"]), 6).digits).normalize()
     value = f"{deviation:f} {found['unit']}"
     return StudyUsed(report=REPORT.label(row.id), figure=figure, standard_deviation=value, dof=found["dof"])

@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session
 
 from labqa.errors import InputError, suggestion
 from labqa.store.tables import ProcedureEventRow, ProcedureRow, key_of
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase
 
 VersionStatus = Literal["draft", "released", "superseded", "retired"]
 
@@ -33,8 +33,8 @@ class Versions:
 
     def numbered(self, version: int) -> ProcedureRow:
         if not 1 <= version <= len(self.rows):
-            cause = f"{self.label} has no version {version}."
-            raise InputError(cause, f"Its last is {len(self.rows)}.", kind="not-found")
+            cause = Phrase("{label} has no version {version}.", label=self.label, version=str(version))
+            raise InputError(cause, Phrase("Its last is {count}.", count=str(len(self.rows))), kind="not-found")
         return self.rows[version - 1]
 
     def row_of(self, event: ProcedureEventRow) -> ProcedureRow:
@@ -59,15 +59,21 @@ class Versions:
         asked = self.numbered(version) if version else None
         if not self.events or (asked and not self.release_of(asked)):
             raise InputError(
-                f"version {version or len(self.rows)} of {self.label} is a draft, which no calibration may follow.",
-                ("Have an approver release it with `", Command("procedure release", self.label), "`."),
+                Phrase(
+                    "version {version} of {label} is a draft, which no calibration may follow.",
+                    version=str(version or len(self.rows)),
+                    label=self.label,
+                ),
+                Phrase(
+                    "Have an approver release it with `{command}`.", command=Command("procedure release", self.label)
+                ),
                 kind="not-allowed",
             )
         event = self.last_event(day) or self.events[0]
         if event.event == "retirement":
             raise InputError(
-                f"{self.label} was retired on {event.date}.",
-                ("Use another procedure. `", Command("procedure list"), "` shows them."),
+                Phrase("{label} was retired on {date}.", label=self.label, date=event.date),
+                Phrase("Use another procedure. `{command}` shows them.", command=Command("procedure list")),
                 kind="not-allowed",
             )
         return asked or self.row_of(event)
@@ -97,5 +103,5 @@ def find_versions(session: Session, label: str) -> Versions:
     if found := versions_of(session, label):
         return found
     add = Command("procedure add", "FILE", Option("id", label))
-    cure = suggestion(label, procedure_labels(session)) or ("Store it with `", add, "`.")
-    raise InputError(f"there is no stored procedure '{label}'.", cure, kind="not-found")
+    cure = suggestion(label, procedure_labels(session)) or Phrase("Store it with `{add}`.", add=add)
+    raise InputError(Phrase("there is no stored procedure '{label}'.", label=label), cure, kind="not-found")

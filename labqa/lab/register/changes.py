@@ -18,8 +18,9 @@ from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import ItemRow, ItemVersionRow, RegisterRow, key_of
 from labqa.store.transaction import Transaction
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase, Text, joined
 from labqa.text.caution import Caution
+from labqa.text.parts import Key
 
 ItemFields = tuple[Place | None, Mapping[str, Any]]
 """The place that a refusal of the item names, and the item's fields."""
@@ -135,7 +136,9 @@ def store_rows(
             try:
                 if key and key in seen:
                     raise InputError(
-                        f"the ID '{fields['id']}' is given twice.", "Keep one of the two.", kind="conflict"
+                        Phrase("the ID '{fields}' is given twice.", fields=str(fields["id"])),
+                        Phrase("Keep one of the two."),
+                        kind="conflict",
                     )
                 seen.add(key)
                 change, item = _store(transaction, customers, fields, stored.get(key), reason, bool(stand_ins))
@@ -179,8 +182,11 @@ def _row_number(refusal: Refusal) -> int:
 def _no_column_of_names() -> Refusal:
     return Refusal(
         "missing",
-        "a new item needs a name, and the file has no such column.",
-        ("Add a column with what the item is called, or name yours with ", Option("map", {"HEADER": "name"}), "."),
+        Phrase("a new item needs a name, and the file has no such column."),
+        Phrase(
+            "Add a column with what the item is called, or name yours with {map}.",
+            map=Option("map", {"HEADER": "name"}),
+        ),
     )
 
 
@@ -233,23 +239,27 @@ def _store(
         return "unchanged", item
     if not may_update:
         raise InputError(
-            f"the ID {before.id} is taken by '{before.name}'.",
-            ("Choose another ID, or change that item with `", Command("item edit", before.id), "`."),
+            Phrase("the ID {id} is taken by '{name}'.", id=before.id, name=before.name),
+            Phrase("Choose another ID, or change that item with `{command}`.", command=Command("item edit", before.id)),
             kind="conflict",
         )
-    require_figures_in_new_unit(before, item, fields, "Add a column for each, with the value in the new unit.")
+    require_figures_in_new_unit(before, item, fields, Phrase("Add a column for each, with the value in the new unit."))
     edit_item(transaction, row, item, owner_id, reason)
     return "updated", item
 
 
-def require_figures_in_new_unit(before: Item, after: Item, given: Collection[str], cure: str) -> None:
+def require_figures_in_new_unit(before: Item, after: Item, given: Collection[str], cure: Text) -> None:
     """Refuse a change of unit by which the range or the resolution would come to mean something else unasked."""
     if before.unit is None or after.unit == before.unit:
         return
     unchanged = (name for name in IN_THE_ITEMS_UNIT if name not in given and getattr(after, name) is not None)
     if kept := [name for name in unchanged if not _means_the_same(before, name, after.unit)]:
         raise InputError(
-            f"the unit changes, but the item's {', '.join(kept)} would keep the value in {before.unit}.",
+            Phrase(
+                "the unit changes, but the item's {listed} would keep the value in {unit}.",
+                listed=joined(map(Key, kept)),
+                unit=before.unit,
+            ),
             cure,
             kind="conflict",
             place=InField("unit"),

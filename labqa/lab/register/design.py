@@ -11,7 +11,7 @@ from labqa.core.item import DesignField, Item, normalised_class
 from labqa.core.registry import design_data
 from labqa.core.schema import parse
 from labqa.errors import Faults, InField, InputError, suggestion
-from labqa.text import Command
+from labqa.text import Command, Phrase
 
 _CORE = frozenset(Item.model_fields) - {"design"}
 _NORMALISED = frozenset({"unit", "display", "range_min", "range_max", "resolution"})
@@ -72,8 +72,8 @@ def checked_item(fields: Mapping[str, Any], before: Item | None = None) -> Item:
     try:
         item = parse(Item, {**core, "design": design})
         if not item.id.isprintable():
-            cause = f"{item.id!r} holds a line break or a control character."
-            faults.add(InputError(cause, "Type it again."), InField("id"))
+            cause = Phrase("{item} holds a line break or a control character.", item=f"{item.id!r}")
+            faults.add(InputError(cause, Phrase("Type it again.")), InField("id"))
     except InputError as error:
         faults.add(error)
     faults.raise_if_any()  # a discipline's check would take a faulty field for a missing one
@@ -127,7 +127,9 @@ def _replaced(fields: Mapping[str, Any], before: Item) -> Iterator[str]:
 def _merged_extra(stored: Mapping[str, str], changes: Any) -> dict[str, Any]:
     """The `stored` cells of the lab's own columns with `changes`, in which None or an empty text removes a cell."""
     if not isinstance(changes, Mapping):
-        raise InputError("expected a table of headers and texts.", 'Write it like {"Cost centre" = "4711"}.')
+        raise InputError(
+            Phrase("expected a table of headers and texts."), Phrase('Write it like {"Cost centre" = "4711"}.')
+        )
     merged = {**stored, **changes}
     return {header: text for header, text in merged.items() if text is not None and str(text).strip()}
 
@@ -163,8 +165,8 @@ def _plain_number(text: str) -> Decimal | str:
 
 def _unknown_field(name: str) -> InputError:
     return InputError(
-        f"an item has no field '{name}'.",
-        suggestion(name, [*_CORE, *design_fields()]) or ("See `", Command("item fields"), "`."),
+        Phrase("an item has no field '{name}'.", name=name),
+        suggestion(name, [*_CORE, *design_fields()]) or Phrase("See `{command}`.", command=Command("item fields")),
         kind="unknown",
     )
 
@@ -175,14 +177,22 @@ def _as_text(field: DesignField, value: Any) -> str:
     if field.type == "text":
         choice = next((choice for choice in field.choices if choice.casefold() == text.casefold()), None)
         if field.choices and not choice:
-            raise InputError(f"'{text}' is not one of {', '.join(field.choices)}.", "Choose one of them.")
+            raise InputError(
+                Phrase("'{text}' is not one of {listed}.", text=text, listed=", ".join(field.choices)),
+                Phrase("Choose one of them."),
+            )
         return choice or text
     number = _in_unit(text, field.unit)
     if (field.type == "positive" and number <= 0) or (field.type == "non-negative" and number < 0):
-        bound = "above zero" if field.type == "positive" else "zero or more"
-        raise InputError(f"{text} must be {bound}.", "Correct it.", kind="out-of-range")
+        bound = Phrase("above zero") if field.type == "positive" else Phrase("zero or more")
+        raise InputError(
+            Phrase("{text} must be {bound}.", text=text, bound=bound), Phrase("Correct it."), kind="out-of-range"
+        )
     if field.choices and f"{number.normalize():f}" not in field.choices:
-        raise InputError(f"{text} is not one of {', '.join(field.choices)}.", "Choose one of them.")
+        raise InputError(
+            Phrase("{text} is not one of {listed}.", text=text, listed=", ".join(field.choices)),
+            Phrase("Choose one of them."),
+        )
     return f"{number:f}"
 
 
@@ -198,7 +208,11 @@ def _in_unit(text: str, unit: str | None) -> Decimal:
     if own_unit is None or (unit and text.endswith(unit) and own_unit == units.normalise(unit)):
         return number
     if unit is None:
-        raise InputError(f"'{text}' has a unit, but this is a plain number.", "Leave the unit out.", kind="conflict")
+        raise InputError(
+            Phrase("'{text}' has a unit, but this is a plain number.", text=text),
+            Phrase("Leave the unit out."),
+            kind="conflict",
+        )
     return meant(units.convert(float(number), own_unit, unit), 14)
 
 

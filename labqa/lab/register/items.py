@@ -40,7 +40,7 @@ from labqa.lab.standards.timeline import timeline_of
 from labqa.progress import Progress, unwatched
 from labqa.store import queries
 from labqa.store.tables import EventRow, ItemVersionRow, RegisterRow, key_of
-from labqa.text import Command
+from labqa.text import Command, Phrase, Text, joined
 from labqa.text.caution import Caution
 
 if TYPE_CHECKING:
@@ -150,9 +150,13 @@ class Items(UseCases):
             namesake = item_named(transaction.session, after.id)
             if namesake and namesake.item_id != row.item_id:
                 raise InputError(
-                    f"the ID {namesake.label} is taken by '{namesake.name}'.", "Choose another ID.", kind="conflict"
+                    Phrase("the ID {label} is taken by '{name}'.", label=namesake.label, name=namesake.name),
+                    Phrase("Choose another ID."),
+                    kind="conflict",
                 )
-            cure = "Give each again, with its value in the new unit. If only the unit was wrong, repeat the number."
+            cure = Phrase(
+                "Give each again, with its value in the new unit. If only the unit was wrong, repeat the number."
+            )
             require_figures_in_new_unit(before, after, changes, cure)
             customers = CustomerKeys(transaction)
             owner_id = customers.of(after.owner)
@@ -174,24 +178,26 @@ class Items(UseCases):
         with self._access.write("release-quarantine" if event == "release" else "record-event") as transaction:
             with Faults() as faults:
                 if event not in get_args(Event):
-                    cure = f"{suggestion(event, get_args(Event))} The events are: {', '.join(get_args(Event))}."
-                    faults.add(InputError(f"unknown event '{event}'.", cure.lstrip(), kind="unknown"))
+                    events = Phrase("The events are: {listed}.", listed=", ".join(get_args(Event)))
+                    cures = joined([suggestion(event, get_args(Event)), events], " ")
+                    faults.add(InputError(Phrase("unknown event '{event}'.", event=event), cures, kind="unknown"))
                 if day > today():
-                    cure = "Correct the date, or record the event once it has happened."
-                    faults.add(InputError(f"{day} lies in the future.", cure, kind="out-of-range"))
+                    cure = Phrase("Correct the date, or record the event once it has happened.")
+                    faults.add(InputError(Phrase("{day} lies in the future.", day=day), cure, kind="out-of-range"))
                 with faults.caught():
                     reason = stated_reason(reason)
                 row = find_item(transaction.session, item)
             service = service_on(transaction.session, row.item_id, day)
+            facts: dict[str, Text] = {"item": row.label, "day": day}
             contradiction = {
-                "release": not service.quarantine and "was not quarantined",
-                "reinstatement": not service.retirement and "was not retired",
-                "retirement": service.retirement and "was retired already",
+                "release": not service.quarantine and Phrase("{item} was not quarantined on {day}.", **facts),
+                "reinstatement": not service.retirement and Phrase("{item} was not retired on {day}.", **facts),
+                "retirement": service.retirement and Phrase("{item} was retired already on {day}.", **facts),
             }.get(event)
             if contradiction:
                 raise InputError(
-                    f"{row.label} {contradiction} on {day}.",
-                    ("See `", Command("audit history", row.label), "`."),
+                    contradiction,
+                    Phrase("See `{command}`.", command=Command("audit history", row.label)),
                     kind="conflict",
                 )
             with transaction.entry(f"item {event}", row.label, item_id=row.item_id, reason=reason) as entry:

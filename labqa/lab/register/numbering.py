@@ -21,7 +21,7 @@ from labqa.lab.history.exporting import history_columns
 from labqa.lab.register.rows import load_items, with_extra_spread
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow, ItemVersionRow, key_of
-from labqa.text import Option
+from labqa.text import Option, Phrase
 from labqa.text.caution import Caution
 
 _IDENTITY = ("name", "manufacturer", "model", "serial", "customer_tag")
@@ -40,8 +40,15 @@ class IdPattern:
         counters = [index for index, (_, name, _, _) in enumerate(parts) if name is not None]
         _, name, digits, conversion = parts[counters[0]] if len(counters) == 1 else (None, None, None, None)
         if name != "n" or conversion or not re.fullmatch(r"(?:0[1-9])?d?", digits or "") or text != text.strip():
-            cause = (Option("number_as"), f" takes a text with one counter, and not '{text}'.")
-            raise InputError(cause, 'Write it like "EQ-{n}", or like "EQ-{n:04}" for four digits.')
+            cause = Phrase(
+                "{number_as} takes a text with one counter, and not '{text}'.", number_as=Option("number_as"), text=text
+            )
+            raise InputError(
+                cause,
+                Phrase(
+                    'Write it like "{plain}", or like "{padded}" for four digits.', plain="EQ-{n}", padded="EQ-{n:04}"
+                ),
+            )
         self.text = text
         before, after = (
             "".join(part[0] for part in some) for some in (parts[: counters[0] + 1], parts[counters[0] + 1 :])
@@ -184,18 +191,27 @@ class Numbering:
                         _pair(row, each)
 
     def _refuse_doubts(self) -> None:
-        own_id = "Put the right ID into the row, in a column called id, or an unused one if the item is new."
+        own_id = Phrase("Put the right ID into the row, in a column called id, or an unused one if the item is new.")
         for rows, stored in self._groups(_IDENTITY):
-            cause = f"the row has changed, and could be {some_of([each.id for each in stored])} or a new item."
+            cause = Phrase(
+                "the row has changed, and could be {listed} or a new item.",
+                listed=some_of([each.id for each in stored]),
+            )
             self.refusals += (Refusal("ambiguous", cause, own_id, (row.place,)) for row in rows)
         matched = [row for row in self._rows if row.id]
         # Another list may well have a row that reads like one of these items, and must not take its place.
         if 2 * len(matched) < min(len(self._rows), len(self._stored)):
             other = Option("number_as", f"B-{self._pattern.text}")
-            cure = ("If the file is another list, give it a pattern of its own, such as ", other, ". ", own_id)
+            cure = Phrase(
+                "If the file is another list, give it a pattern of its own, such as {other}. {own_id}",
+                other=other,
+                own_id=own_id,
+            )
             for row in matched:
                 if not row.facts["serial"]:
-                    cause = f"the row reads like {row.id}, but few rows of the file are in the register."
+                    cause = Phrase(
+                        "the row reads like {id}, but few rows of the file are in the register.", id=str(row.id)
+                    )
                     self.refusals.append(Refusal("ambiguous", cause, cure, (row.place,)))
 
     def _free(self) -> Iterator[_Numbered]:

@@ -9,7 +9,8 @@ from sqlalchemy.orm import Session
 
 from labqa.errors import InputError, LabqaError
 from labqa.store.tables import CalibrationRow, CertificateRow
-from labqa.text import Command
+from labqa.text import Command, Phrase
+from labqa.text.parts import Key
 
 _COUNTER = re.compile(r"\{number(?::0?([1-9])d?)?\}")
 
@@ -26,9 +27,15 @@ def checked_pattern(pattern: str) -> str:
     rest, counters = _COUNTER.subn("", _dated(pattern, datetime.date.min))
     if counters != 1 or "{" in rest or "}" in rest or not pattern.isprintable() or len(pattern) > 60:
         raise InputError(
-            f"'{pattern}' is not a pattern for certificate numbers.",
-            "Write it like C-{year}-{number:04}, in at most 60 characters. "
-            "It needs {number} once, and may have {year}, {yy} and {month}.",
+            Phrase("'{pattern}' is not a pattern for certificate numbers.", pattern=pattern),
+            Phrase(
+                "Write it like {example}, in at most 60 characters. "
+                "It needs {counter} once, and may have {years} and {month}.",
+                example="C-{year}-{number:04}",
+                counter="{number}",
+                years="{year}, {yy}",
+                month="{month}",
+            ),
         )
     return pattern.strip()
 
@@ -46,8 +53,17 @@ def checked_last_number(typed: str, pattern: str, day: datetime.date) -> str:
     if re.fullmatch("[0-9]{1,9}", typed):
         return _numbered(_dated(pattern, day), int(typed))
     raise InputError(
-        f"'{typed}' does not fit the number_pattern {pattern}.",
-        f"Set number_pattern first, or write it like {_numbered(_dated(pattern, day), 417)}.",
+        Phrase(
+            "'{typed}' does not fit the {setting} {pattern}.",
+            typed=typed,
+            setting=Key("number_pattern"),
+            pattern=pattern,
+        ),
+        Phrase(
+            "Set {setting} first, or write it like {example}.",
+            setting=Key("number_pattern"),
+            example=_numbered(_dated(pattern, day), 417),
+        ),
         kind="conflict",
     )
 
@@ -79,14 +95,21 @@ def next_number(
         select(CalibrationRow.id).where(CalibrationRow.issuer_number == number, CalibrationRow.taken_over.is_not(None))
     ):
         raise LabqaError(
-            f"the next number is {number}, but a taken-over calibration has that number.",
-            ("Give the lab's last number with `", Command("settings set", "last_number", "NUMBER"), "`."),
+            Phrase("the next number is {number}, but a taken-over calibration has that number.", number=str(number)),
+            Phrase(
+                "Give the lab's last number with `{command}`.", command=Command("settings set", "last_number", "NUMBER")
+            ),
             kind="conflict",
         )
     if session.scalar(select(CertificateRow.id).where(CertificateRow.number == number)):
         raise LabqaError(
-            f"the next number is {number}, but an earlier pattern gave that number to another certificate.",
-            ("Change the pattern with `", Command("settings set", "number_pattern", "PATTERN"), "`."),
+            Phrase(
+                "the next number is {number}, but an earlier pattern gave that number to another certificate.",
+                number=str(number),
+            ),
+            Phrase(
+                "Change the pattern with `{command}`.", command=Command("settings set", "number_pattern", "PATTERN")
+            ),
             kind="conflict",
         )
     return CertificateNumber(number, series, serial)

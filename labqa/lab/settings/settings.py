@@ -21,14 +21,16 @@ from labqa.lab.settings.numbering import checked_last_number, checked_pattern
 from labqa.store import queries
 from labqa.store.tables import SettingRow
 from labqa.store.transaction import Transaction
-from labqa.text import Command
+from labqa.text import Command, Phrase
 
 _PATHS = ("logo", "templates", "signing_key")
 
 
 def _country(typed: str) -> str:
     if not (len(typed) == 2 and typed.isascii() and typed.isalpha()):
-        raise InputError(f"'{typed}' is not a country's two-letter code.", "Write it like DE or GB.")
+        raise InputError(
+            Phrase("'{typed}' is not a country's two-letter code.", typed=typed), Phrase("Write it like DE or GB.")
+        )
     return typed.upper()
 
 
@@ -151,7 +153,9 @@ def store_uploaded_logo(access: Access, source: FileSource, name: str, reason: s
 
     access.require("change-settings")
     if not (content := source.read(name)):
-        raise InputError("the file is empty.", "Choose a PNG or JPEG file.", kind="unreadable", place=InFile(name))
+        raise InputError(
+            Phrase("the file is empty."), Phrase("Choose a PNG or JPEG file."), kind="unreadable", place=InFile(name)
+        )
     with located(InFile(name)):
         load_style(logo=content)
     with access.write("change-settings") as transaction:
@@ -165,8 +169,12 @@ def _as_stored(name: str, value: Any) -> Any:
     if name in _PATHS:
         path = Path(os.fspath(value)).expanduser().absolute()
         if not (path.is_dir() if name == "templates" else path.is_file()):
-            what = "folder" if name == "templates" else "file"
-            raise InputError(f"there is no {what} {value}.", "Check the path.", kind="not-found")
+            cause = (
+                Phrase("there is no folder {value}.", value=str(value))
+                if name == "templates"
+                else Phrase("there is no file {value}.", value=str(value))
+            )
+            raise InputError(cause, Phrase("Check the path."), kind="not-found")
         return path.name if name == "logo" else str(path)
     return str(value) if name == "last_number" else value
 
@@ -231,8 +239,8 @@ class Settings(UseCases):
             lines = current_scope(transaction.session)
             if not 1 <= line <= len(lines):
                 raise InputError(
-                    f"the scope has no line {line}.",
-                    ("See its lines with `", Command("scope list"), "`."),
+                    Phrase("the scope has no line {line}.", line=str(line)),
+                    Phrase("See its lines with `{command}`.", command=Command("scope list")),
                     kind="not-found",
                 )
             _store_scope(transaction, lines[: line - 1] + lines[line:], reason)

@@ -20,7 +20,7 @@ from labqa.lab.sheets.choosing import choose_procedure, released_procedures
 from labqa.lab.sheets.forms import form_of
 from labqa.lab.sheets.records import ItemSheet
 from labqa.store.tables import ItemVersionRow
-from labqa.text import Option
+from labqa.text import Option, Phrase
 
 _SIGNS = "2345679ACDEFHJKLMNPRTUVWXY"
 """Those that are not mistaken for each other."""
@@ -30,7 +30,7 @@ def blank_sheets(
     session: Session, subjects: Sequence[str], procedure: str | None, using: Mapping[str, str]
 ) -> list[ItemSheet]:
     if not subjects:
-        raise InputError("no item was named.", "Name the items, or an order.", kind="missing")
+        raise InputError(Phrase("no item was named."), Phrase("Name the items, or an order."), kind="missing")
     if procedure:
         find_versions(session, procedure).to_follow(today())  # so that it is refused once, and not for each item
     sheets, released, roles = [], released_procedures(session), set[str]()
@@ -56,15 +56,21 @@ def blank_sheets(
                 form = form_of(blank, order, number)
                 sheets.append(ItemSheet(**head, chosen=chosen.reason, number=number, form=form))  # type: ignore[arg-type]
         for role in () if faults else using.keys() - roles:
-            cure = suggestion(role, roles) or f"The roles are {', '.join(sorted(roles)) or 'none'}."
-            faults.add(InputError(f"no procedure of these sheets has the role '{role}'.", cure, kind="unknown"))
+            cure = suggestion(role, roles) or Phrase(
+                "The roles are {listed}.", listed=", ".join(sorted(roles)) or "none"
+            )
+            faults.add(
+                InputError(
+                    Phrase("no procedure of these sheets has the role '{role}'.", role=role), cure, kind="unknown"
+                )
+            )
     return sheets
 
 
 def _with_the_option(refusal: Refusal) -> Refusal:
     for place in refusal.places:
         if isinstance(place, InField) and place.path[0] == "using":
-            cure = ("Name it with ", Option("using", {str(place.path[1]): "ID"}), ".")
+            cure = Phrase("Name it with {using}.", using=Option("using", {str(place.path[1]): "ID"}))
             return replace(refusal, cure=cure, places=refusal.places[:1])
     return refusal
 
@@ -82,6 +88,6 @@ def _items_of(session: Session, subject: str) -> list[tuple[ItemVersionRow, str 
         if state_of(each.row, live[each.row.item_id], sent_back) in ("waiting", "sent back")
     ]
     if not waiting:
-        cause = f"no item of {order.label} waits to be measured."
-        raise InputError(cause, "For another sheet of one of them, name that item.", kind="conflict")
+        cause = Phrase("no item of {order} waits to be measured.", order=order.label)
+        raise InputError(cause, Phrase("For another sheet of one of them, name that item."), kind="conflict")
     return list(waiting)

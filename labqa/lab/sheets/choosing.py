@@ -11,12 +11,12 @@ from labqa.core.item import Item
 from labqa.core.procedures.file import ProcedureFile, Purpose
 from labqa.core.procedures.run import RunKeys
 from labqa.core.schema import parse
-from labqa.errors import InputError, LabqaError, suggestion
+from labqa.errors import InputError, LabqaError, all_of, suggestion
 from labqa.lab.clock import today
 from labqa.lab.procedures.fitting import FittedProcedure, keys_in
 from labqa.lab.procedures.versions import find_versions, procedure_labels, versions_of
 from labqa.store.tables import ProcedureRow
-from labqa.text import Command, Option, Text
+from labqa.text import Command, Option, Phrase, Text
 from labqa.text.caution import Caution
 from labqa.units.notation import fold
 
@@ -37,12 +37,16 @@ def choose_procedure(session: Session, item: Item, named: str | None, released: 
     if named:
         return ChosenProcedure(find_versions(session, named).to_follow(today()), "it was named")
     edit = Command("item edit", item.id, Option("procedure", ...), Option("reason", ...))
-    cure: Text = ("Name one with ", Option("procedure", "ID"), ", or give the item its own with `", edit, "`.")
+    cure: Text = Phrase(
+        "Name one with {procedure}, or give the item its own with `{edit}`.",
+        procedure=Option("procedure", "ID"),
+        edit=edit,
+    )
     if item.procedure:
         if versions := versions_of(session, item.procedure):
             return ChosenProcedure(versions.to_follow(today()), "it is the item's own")
         nearest = suggestion(item.procedure, procedure_labels(session))
-        cause = f"its procedure '{item.procedure}' is not a stored one."
+        cause = Phrase("its procedure '{procedure}' is not a stored one.", procedure=item.procedure)
         raise InputError(cause, (nearest, " ", cure) if nearest else cure, kind="not-found")
     purposes = [(row, ProcedureFile.of(keys_in(row.content)).own.applies_to) for row in released]
     for reason_of in (_by_model, _by_words):
@@ -50,17 +54,23 @@ def choose_procedure(session: Session, item: Item, named: str | None, released: 
         if len(proposed) > 1:
             proposed = [each for each in proposed if _fits(session, each.row, item)] or proposed
         if len(proposed) > 1:
-            cause = f"the procedures {' and '.join(each.row.label for each in proposed)} could each be meant."
+            cause = Phrase(
+                "the procedures {listed} could each be meant.", listed=all_of(each.row.label for each in proposed)
+            )
             raise InputError(cause, cure, kind="ambiguous")
         if proposed:
             return proposed[0]
     if not released:
         add, release = Command("procedure add", "NAME", Option("id", "ID")), Command("procedure release", "ID")
-        cure = ("Store one with `", add, "`, and release it with `", release, "`.")
-        raise InputError("the lab has no released procedure.", cure, kind="missing")
-    sort = f"the category '{item.category}'" if item.category else f"an item called '{item.name}'"
-    cure = (cure, f" The released ones are {', '.join(row.label for row in released)}.")
-    raise InputError(f"no released procedure is for {sort}.", cure, kind="not-found")
+        cure = Phrase("Store one with `{add}`, and release it with `{release}`.", add=add, release=release)
+        raise InputError(Phrase("the lab has no released procedure."), cure, kind="missing")
+    cause = (
+        Phrase("no released procedure is for the category '{category}'.", category=item.category)
+        if item.category
+        else Phrase("no released procedure is for an item called '{name}'.", name=item.name)
+    )
+    listed = Phrase("The released ones are {listed}.", listed=", ".join(row.label for row in released))
+    raise InputError(cause, (cure, " ", listed), kind="not-found")
 
 
 def warnings_on_choice(session: Session, item: Item, followed: str) -> Iterator[Caution]:

@@ -12,6 +12,7 @@ from labqa.documents.forms import FormColumn, FormField
 from labqa.errors import InputError, quoted
 from labqa.files import ReadOptions
 from labqa.files.grid import DateCell, NumberCell
+from labqa.text import Phrase, joined
 from labqa.units import notation
 from labqa.units.dates import parse_date
 from labqa.units.numbers import NUMBER, Sign
@@ -50,15 +51,17 @@ def decimal_sign(texts: Iterable[str], options: ReadOptions) -> Sign | None:
 
 def _amount(text: str, decimal: Sign | None) -> tuple[Decimal, str | None]:
     if isinstance(text, DateCell):
-        cure = "Format the cell as a number, and type it again with the spreadsheet's decimal sign."
-        raise InputError(f"the spreadsheet has turned this into the date or time {text}.", cure)
+        cure = Phrase("Format the cell as a number, and type it again with the spreadsheet's decimal sign.")
+        raise InputError(Phrase("the spreadsheet has turned this into the date or time {text}.", text=str(text)), cure)
     notation.refuse_spreadsheet_error(text)
     try:
         return notation.read_number(text, "." if isinstance(text, NumberCell) else decimal)
     except InputError as error:
         if error.kind != "invalid":
             raise
-        raise InputError(f"{quoted(text)} is not a number.", "Type one number into the cell.") from None
+        raise InputError(
+            Phrase("{text} is not a number.", text=quoted(text)), Phrase("Type one number into the cell.")
+        ) from None
 
 
 def number_in(text: str, unit: str | None, decimal: Sign | None) -> tuple[Decimal, str | None]:
@@ -68,8 +71,12 @@ def number_in(text: str, unit: str | None, decimal: Sign | None) -> tuple[Decima
         return number, None
     own = notation.from_capitals(own)
     if notation.is_unknown_unit(own) or not (unit and units.compatible(own, unit)):
-        wanted = f"a number in {unit}" if unit else "a plain number"
-        raise InputError(f"{quoted(text)} is not {wanted}.", "Type only the number.", kind="conflict")
+        cause = (
+            Phrase("{text} is not a number in {unit}.", text=quoted(text), unit=unit)
+            if unit
+            else Phrase("{text} is not a plain number.", text=quoted(text))
+        )
+        raise InputError(cause, Phrase("Type only the number."), kind="conflict")
     return number, None if units.normalise(own) == units.normalise(unit) else units.normalise(own)
 
 
@@ -79,8 +86,12 @@ def table_cell(text: str, column: FormColumn, item: Item, decimal: Sign | None) 
     end = max(abs(it or Decimal(0)) for it in (item.range_min, item.range_max)) if column.unit == item.unit else 0
     # In a cell that is formatted as a number, a date shows as the number of its day.
     if isinstance(text, NumberCell) and end and number > 10 * end and number in _DAY_NUMBERS:
-        cause = f"{text} is far beyond the range of {item.id}, and looks like a date that the spreadsheet has made."
-        raise InputError(cause, "Type it again with the spreadsheet's decimal sign.", kind="implausible")
+        cause = Phrase(
+            "{text} is far beyond the range of {item}, and looks like a date that the spreadsheet has made.",
+            text=str(text),
+            item=item.id,
+        )
+        raise InputError(cause, Phrase("Type it again with the spreadsheet's decimal sign."), kind="implausible")
     return f"{number:f} {own}" if own else f"{number:f}"
 
 
@@ -106,7 +117,9 @@ def date_in(text: str, options: ReadOptions) -> datetime.date:
     notation.refuse_spreadsheet_error(text)
     day = parse_date(text, options.day_first)
     if day.year < 1950:  # a number in a cell that is formatted as a date
-        raise InputError(f"the cell holds the date {day}.", "Type it as year-month-day.", kind="implausible")
+        raise InputError(
+            Phrase("the cell holds the date {day}.", day=day), Phrase("Type it as year-month-day."), kind="implausible"
+        )
     return day
 
 
@@ -119,9 +132,8 @@ def field_value(text: str, field: FormField, options: ReadOptions, decimal: Sign
         for choice in field.choices:
             if is_as_proposed(text.casefold(), choice.casefold()):
                 return choice
-        cure = ("Choose from the list: ", field.choices[next(iter(field.choices))])
-        others = tuple(part for label in list(field.choices.values())[1:] for part in (", ", label))
-        raise InputError(f"{quoted(text)} is not a possible answer.", (cure, others, "."), kind="unknown")
+        cure = Phrase("Choose from the list: {listed}.", listed=joined(field.choices.values()))
+        raise InputError(Phrase("{text} is not a possible answer.", text=quoted(text)), cure, kind="unknown")
     if field.kind != "number" or text == field.proposal:
         return str(text)
     if not field.name.startswith("environment."):

@@ -17,7 +17,7 @@ from labqa.lab.sheets.jobs import SheetJob, jobs_of
 from labqa.lab.sheets.opening import OpenSheet
 from labqa.lab.sheets.records import FilledSheet
 from labqa.store.tables import key_of
-from labqa.text import Option
+from labqa.text import Option, Phrase
 
 
 @dataclass
@@ -39,8 +39,11 @@ def sheets_in(job: JobSource | FilledSheet) -> FilledSheet | str | None:
 
 def refuse_options_for_jobs(item: str | None, results: Sequence[str]) -> None:
     if item or results:
-        cause = (Option("item" if item else "result"), " does not apply to sheets, which name their own items.")
-        raise InputError(cause, "Leave it out.", kind="conflict")
+        cause = Phrase(
+            "{option} does not apply to sheets, which name their own items.",
+            option=Option("item" if item else "result"),
+        )
+        raise InputError(cause, Phrase("Leave it out."), kind="conflict")
 
 
 def sheet_jobs(
@@ -62,7 +65,10 @@ def sheet_jobs(
         if jobs := jobs_of(OpenSheet.of(session, sheets, options), stage):
             return SheetJobs(jobs)
         raise InputError(
-            "nothing is filled in.", "Fill in the marked cells.", kind="missing", place=sheets.place(stage)
+            Phrase("nothing is filled in."),
+            Phrase("Fill in the marked cells."),
+            kind="missing",
+            place=sheets.place(stage),
         )
     from labqa.lab.sheets.workbooks import FilledWorkbook
 
@@ -82,9 +88,13 @@ def sheet_jobs(
                 found.jobs += jobs
                 found.untouched += [] if jobs else [grid.name]
     if not (found.jobs or faults):
-        what = f"it has no sheet of {item} whose part {stage}".replace("as-", "as ") if item else "none of its sheets"
-        cure = "Fill in the marked cells, and save it."
-        cause = f"{what} is filled in." if item else f"{what} is filled in: {some_of(found.untouched)}."
+        part = stage.replace("as-", "as ") if stage else ""
+        cure = Phrase("Fill in the marked cells, and save it.")
+        cause = (
+            Phrase("it has no sheet of {item} whose part {part} is filled in.", item=item, part=Phrase(part))
+            if item
+            else Phrase("none of its sheets is filled in: {listed}.", listed=some_of(found.untouched))
+        )
         raise InputError(cause, cure, kind="missing", place=InFile(sheets))
     return found
 
@@ -93,8 +103,12 @@ def _refuse_twins(jobs: Sequence[SheetJob], earlier: Sequence[SheetJob]) -> None
     for job, other in ((job, other) for job in jobs for other in earlier):
         if (job.given.keys["item"], job.stage) == (other.given.keys["item"], other.stage) and other.sheet.origin:
             raise InputError(
-                f"the worksheet '{other.sheet.origin.title}' has readings of {job.sheet.item} too.",
-                "If this one is for another item, type its ID here. If not, delete one of the two.",
+                Phrase(
+                    "the worksheet '{title}' has readings of {item} too.",
+                    title=other.sheet.origin.title,
+                    item=job.sheet.item,
+                ),
+                Phrase("If this one is for another item, type its ID here. If not, delete one of the two."),
                 kind="ambiguous",
                 place=job.sheet.place(cell="item"),
             )

@@ -17,6 +17,7 @@ from labqa.lab.sheets.opening import OpenSheet
 from labqa.lab.sheets.records import FilledSheet
 from labqa.lab.sheets.stages import TypedStage, typed_stages
 from labqa.lab.sheets.tables import TypedRow, joined_table
+from labqa.text import Phrase
 
 _IN_THE_HEAD = {"item": "item", "procedure": "procedure", "procedure_version": "version", "order": "order"}
 
@@ -127,6 +128,9 @@ def jobs_of(sheet: OpenSheet, only: Stage | None = None) -> list[SheetJob]:
     if refusals := {each.worded(): each for stage in wanted for each in stage.refusals()}:
         raise InputError.of(refusals.values())
     if len(stages) == 2 and (left := sheet.day("as-left")) < (found := sheet.day("as-found")):
-        cause, place = f"{left} is before the date as found, {found}.", sheet.field_place("as-left", "date")
-        raise InputError(cause, "Correct one of them.", kind="conflict", place=place)
+        cause, place = (
+            Phrase("{left} is before the date as found, {found}.", left=left, found=found),
+            sheet.field_place("as-left", "date"),
+        )
+        raise InputError(cause, Phrase("Correct one of them."), kind="conflict", place=place)
     return [job_of(each, each.measured_rows) for each in wanted]

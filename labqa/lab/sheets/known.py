@@ -15,7 +15,7 @@ from labqa.lab.sheets.jobs import SheetJob
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationFileRow, CalibrationRow
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase, Text
 
 
 def stored_from(session: Session, job: SheetJob) -> CalibrationState | None:
@@ -29,23 +29,27 @@ def stored_from(session: Session, job: SheetJob) -> CalibrationState | None:
                 return live[-1]
             corrected = CALIBRATION.label(live[-1].row.id)
     if corrected and job.sheet.number:
-        new = "If it is a new calibration, use a new sheet" + (
-            ", or empty its sheet number." if job.sheet.origin else "."
+        new = (
+            Phrase("If it is a new calibration, use a new sheet, or empty its sheet number.")
+            if job.sheet.origin
+            else Phrase("If it is a new calibration, use a new sheet.")
         )
-        raise _to_be_revised(job, corrected, f"this is stored as {corrected}, and has been changed since.", new)
+        cause = Phrase("this is stored as {calibration}, and has been changed since.", calibration=corrected)
+        raise _to_be_revised(job, corrected, cause, new)
     drafts = queries.calibrations(
         session, of_the_item, CalibrationRow.stage == job.stage, queries.CALIBRATION_STATUS == "draft"
     )
     for label in map(CALIBRATION.label, send_backs_of(session, drafts)):
-        cause = f"{label} of this item was sent back, and waits for its correction."
-        raise _to_be_revised(job, label, cause, f"If this is another calibration, withdraw {label} first.")
+        cause = Phrase("{calibration} of this item was sent back, and waits for its correction.", calibration=label)
+        otherwise = Phrase("If this is another calibration, withdraw {calibration} first.", calibration=label)
+        raise _to_be_revised(job, label, cause, otherwise)
     return None
 
 
-def _to_be_revised(job: SheetJob, calibration: str, cause: str, otherwise: str) -> InputError:
+def _to_be_revised(job: SheetJob, calibration: str, cause: Text, otherwise: Text) -> InputError:
     origin = job.sheet.origin
     revise = Command("calibration revise", calibration, *([origin.file] if origin else []), Option("reason", ...))
-    cure = ("To correct that calibration, run `", revise, "`. ", otherwise)
+    cure = Phrase("To correct that calibration, run `{revise}`. {otherwise}", revise=revise, otherwise=otherwise)
     return InputError(cause, cure, kind="conflict", place=job.sheet.place(job.stage))
 
 

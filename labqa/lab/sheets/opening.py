@@ -20,6 +20,7 @@ from labqa.lab.sheets.entries import date_in, is_blank
 from labqa.lab.sheets.forms import form_of, is_inherited
 from labqa.lab.sheets.records import FilledSheet
 from labqa.store.tables import ProcedureRow
+from labqa.text import Phrase
 
 
 @dataclass(frozen=True)
@@ -107,6 +108,6 @@ class OpenSheet:
             )
             name = next(named, None) if refusal.kind != "missing" or len(refusal.places) > 1 else None
             place = self.field_place(stage, name) if name else self.sheet.place(cell="item")
-            cure = "Type its ID into this cell." if name and name[6:] not in using else refusal.cure
+            cure = Phrase("Type its ID into this cell.") if name and name[6:] not in using else refusal.cure
             refusals.append(replace(refusal, cure=cure, places=(place,)))
         return error.of(refusals)

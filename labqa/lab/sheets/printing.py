@@ -16,11 +16,12 @@ from labqa.lab.sheets.jobs import jobs_of
 from labqa.lab.sheets.known import stored_from
 from labqa.lab.sheets.records import ItemSheet
 from labqa.lab.sheets.workbooks import FilledWorkbook
+from labqa.text import Phrase
 
 
 def sheets_as(session: Session, kind: str, sheets: Sequence[ItemSheet], language: str | None) -> bytes:
     if not sheets:
-        raise InputError("there are no sheets to write.", "Make them first.", kind="missing")
+        raise InputError(Phrase("there are no sheets to write."), Phrase("Make them first."), kind="missing")
     settings = current_settings(session)
     forms, style = [each.form for each in sheets], HouseStyle(settings).style(language)
     if kind == "pdf":
@@ -42,7 +43,7 @@ def refuse_to_lose_readings(session: Session, path: Path) -> None:
             sheet = book.opened(grid) if book else None
             if not sheet or all(stored_from(session, job) for job in jobs_of(sheet)):
                 continue
-        cause = f"its sheet '{grid.name}' has entries that are not stored, which would be lost."
+        cause = Phrase("its sheet '{name}' has entries that are not stored, which would be lost.", name=grid.name)
         raise InputError(
-            cause, "Name another file, or delete this one first.", kind="conflict", place=InFile(fspath(path))
+            cause, Phrase("Name another file, or delete this one first."), kind="conflict", place=InFile(fspath(path))
         )

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING
 from labqa.errors import InFile, InputError
 from labqa.lab.access import UseCases
 from labqa.progress import Progress, unwatched
+from labqa.text import Phrase
 
 if TYPE_CHECKING:
     from labqa.files import ReadOptions
@@ -66,7 +67,9 @@ class Sheets(UseCases):
 
         self._access.refuse_paths(xlsx=xlsx, pdf=pdf)
         if xlsx and Path(xlsx).suffix.lower() != ".xlsx":
-            raise InputError("a workbook's name must end in .xlsx.", "Add that.", place=InFile(fspath(xlsx)))
+            raise InputError(
+                Phrase("a workbook's name must end in .xlsx."), Phrase("Add that."), place=InFile(fspath(xlsx))
+            )
         files = {path: make for path, make in ((xlsx, self.workbook), (pdf, self.pdf)) if path}
         with self._access.read() as session:
             for path in files:

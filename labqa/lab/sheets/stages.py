@@ -9,9 +9,9 @@ from labqa.lab.sheets import entries
 from labqa.lab.sheets.opening import OpenSheet
 from labqa.lab.sheets.records import InSheet
 from labqa.lab.sheets.tables import TypedRow, row_numbers, typed_rows
-from labqa.text import Text
+from labqa.text import Phrase, Text
 
-_FILL_IN = "Fill it in. If it was not measured or checked, say why under Deviations."
+_SAY_WHY = Phrase("If it was not measured or checked, say why under Deviations.")
 
 
 @dataclass(frozen=True)
@@ -50,9 +50,12 @@ class TypedStage:
         refusals = list(self._empty_cells())
         if "deviations" in self.values and not self.has_readings:
             place = self.sheet.sheet.place(self.stage, self.rows[0].first_cell)
-            refusals.append(Refusal("missing", "there are no readings.", "Fill them in.", (place,)))
+            refusals.append(Refusal("missing", Phrase("there are no readings."), Phrase("Fill them in."), (place,)))
         if self.stage == "as-left" and not self.has_readings:
-            cause, cure = "the part as left has entries, but no readings.", "Fill them in, or empty that part."
+            cause, cure = (
+                Phrase("the part as left has entries, but no readings."),
+                Phrase("Fill them in, or empty that part."),
+            )
             return [Refusal("missing", cause, cure, (self.sheet.sheet.place(self.stage, self.rows[0].first_cell),))]
         return _condensed(refusals) if self.sheet.sheet.origin else refusals
 
@@ -62,21 +65,27 @@ class TypedStage:
             stage, text = self.sheet.field_text(self.stage, field.name)
             may_be_left = field.name.startswith(("environment.", "inspections."))
             if field.required and entries.is_blank(text) and not (may_be_left and has_deviations):
-                yield self._empty(stage, field.name, field.label, _FILL_IN if may_be_left else "Fill it in.")
+                yield self._empty(stage, field.name, field.label, may_be_left=may_be_left)
         begun = {row.table.name for row in self.rows if row.is_begun}
         for row in self.rows:
             if not has_deviations and (row.table.name in begun or not row.table.optional):
-                what = (row.table.heading, f", no. {row.number}")
-                yield from (self._empty(self.stage, name, what, _FILL_IN) for name in row.blanks)
+                what = Phrase("{table}, no. {number}", table=row.table.heading, number=str(row.number))
+                yield from (self._empty(self.stage, name, what, may_be_left=True) for name in row.blanks)
 
-    def _empty(self, stage: Stage, name: str, what: Text, cure: str) -> Refusal:
+    def _empty(self, stage: Stage, name: str, what: Text, *, may_be_left: bool) -> Refusal:
+        otherwise = (" ", _SAY_WHY) if may_be_left else ""
         place = self.sheet.sheet.place(stage, name)
         if self.sheet.sheet.origin and not place.address:
-            cure = cure.replace("Fill it in.", "Undo its deletion, or copy it from a new sheet.")
+            cure = (Phrase("Undo its deletion, or copy it from a new sheet."), otherwise)
             return Refusal(
-                "missing", ("the row or a column of '", what, "' is gone."), cure, (self.sheet.sheet.place(stage),)
+                "missing",
+                Phrase("the row or a column of '{what}' is gone.", what=what),
+                cure,
+                (self.sheet.sheet.place(stage),),
             )
-        return Refusal("missing", ("the cell is empty (", what, ")."), cure, (place,))
+        return Refusal(
+            "missing", Phrase("the cell is empty ({what}).", what=what), (Phrase("Fill it in."), otherwise), (place,)
+        )
 
 
 def _condensed(refusals: Sequence[Refusal]) -> list[Refusal]:
@@ -87,8 +96,9 @@ def _condensed(refusals: Sequence[Refusal]) -> list[Refusal]:
     if len(empty) < 2:
         return [*empty, *gone]
     others = some_of([*filter(None, addresses)][1:], 8)
-    cause = (empty[0].cause, f" So {'is' if len(empty) == 2 else 'are'} {others}.")
-    cure = "Fill them in. If something was not measured or checked, say why under Deviations."
+    likewise = Phrase("So is {other}.", other=others) if len(empty) == 2 else Phrase("So are {others}.", others=others)
+    cause = (empty[0].cause, " ", likewise)
+    cure = Phrase("Fill them in. If something was not measured or checked, say why under Deviations.")
     return [replace(empty[0], cause=cause, cure=cure), *gone]
 
 
@@ -117,8 +127,10 @@ def typed_stages(sheet: OpenSheet) -> list[TypedStage]:
         if not any(each.name in begun[0].values for each in begun[0].part.closing):
             return begun[1:]
         place = sheet.sheet.place("as-found", begun[0].rows[0].first_cell)
-        cause = "the part as found has deviations or remarks, but no readings."
-        raise InputError(cause, "Fill them in, or move the text to the part as left.", kind="missing", place=place)
+        cause = Phrase("the part as found has deviations or remarks, but no readings.")
+        raise InputError(
+            cause, Phrase("Fill them in, or move the text to the part as left."), kind="missing", place=place
+        )
     return begun
 
 
@@ -147,5 +159,7 @@ def _refuse_unknown_cells(sheet: OpenSheet, part: FormPart, fields: Sequence[For
         known |= {table.cell(row, column.name) for row in row_numbers(table, cells) for column in table.columns}
     with Faults() as faults:
         for name in sorted(cells.keys() - known):
-            cure = suggestion(name, known) or "Use the names in the blank sheet's form."
-            faults.add(InputError("there is no such cell.", cure, kind="unknown"), sheet.sheet.place(part.stage, name))
+            cure = suggestion(name, known) or Phrase("Use the names in the blank sheet's form.")
+            faults.add(
+                InputError(Phrase("there is no such cell."), cure, kind="unknown"), sheet.sheet.place(part.stage, name)
+            )

@@ -10,6 +10,7 @@ from labqa.errors import InputError, LabqaError, quoted
 from labqa.lab.sheets import entries
 from labqa.lab.sheets.forms import WHOLE_TABLE
 from labqa.lab.sheets.opening import OpenSheet
+from labqa.text import Phrase
 from labqa.units import notation
 from labqa.units.numbers import Sign
 
@@ -74,12 +75,16 @@ def _take(
 ) -> None:
     if column.role == "stack":
         if text and planned and not row.changes and entries.pieces_in(text) != entries.pieces_in(planned):
-            cause = f"the sheet names the pieces {text}, but labqa would calculate with {planned}."
-            raise InputError(cause, "Measure with those, and type them into this cell.", kind="conflict")
+            cause = Phrase(
+                "the sheet names the pieces {text}, but labqa would calculate with {planned}.",
+                text=text,
+                planned=planned,
+            )
+            raise InputError(cause, Phrase("Measure with those, and type them into this cell."), kind="conflict")
         return
     if not text and (planned or column.role == "point"):
-        cure = f"Type {planned} into it again." if planned else "Fill it in."
-        raise InputError("the row has readings, but this cell is empty.", cure, kind="missing")
+        cure = Phrase("Type {planned} into it again.", planned=planned) if planned else Phrase("Fill it in.")
+        raise InputError(Phrase("the row has readings, but this cell is empty."), cure, kind="missing")
     if text == planned:
         row.cells[column.name] = planned
         return
@@ -92,8 +97,12 @@ def _take(
     if planned and not is_planned and column.role != "reading":
         row.changes.append(
             InputError(
-                f"the sheet has {quoted(text)}, where the procedure plans {quoted(planned)}.",
-                "Restore it. If it was measured like this, say why under Deviations.",
+                Phrase(
+                    "the sheet has {text}, where the procedure plans {planned}.",
+                    text=quoted(text),
+                    planned=quoted(planned),
+                ),
+                Phrase("Restore it. If it was measured like this, say why under Deviations."),
                 kind="conflict",
                 place=sheet.sheet.place(stage, row.table.cell(row.number, column.name)),
             )

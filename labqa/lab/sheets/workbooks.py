@@ -20,7 +20,7 @@ from labqa.lab.sheets.opening import OpenSheet
 from labqa.lab.sheets.records import FilledSheet, InSheet, SheetOrigin
 from labqa.render.style import load_style
 from labqa.store.tables import key_of
-from labqa.text import Command, Option
+from labqa.text import Command, Option, Phrase
 from labqa.text.caution import Caution
 from labqa.text.wording import Wording
 from labqa.units.notation import fold
@@ -37,8 +37,13 @@ class FilledWorkbook:
         self.grids = [grid for grid in every if options.sheet is None or fold(grid.name) == fold(options.sheet)]
         if not self.grids:
             titles = [grid.name for grid in every]
-            cure = suggestion(str(options.sheet), titles) or f"It has {some_of(titles)}."
-            raise InputError(f"there is no sheet '{options.sheet}'.", cure, kind="not-found", place=InFile(file))
+            cure = suggestion(str(options.sheet), titles) or Phrase("It has {listed}.", listed=some_of(titles))
+            raise InputError(
+                Phrase("there is no sheet '{sheet}'.", sheet=str(options.sheet)),
+                cure,
+                kind="not-found",
+                place=InFile(file),
+            )
         self._wordings = _wordings(session)
 
     def _reader(self, grid: Grid) -> WorksheetReader:
@@ -83,8 +88,14 @@ class FilledWorkbook:
         for name in ("version", "item", "procedure"):
             if not (found := head.get(name, FoundCell(""))).text:
                 raise InputError(
-                    ("nothing stands beside '", HEAD[name], "' at the top of the sheet, or that label is gone."),
-                    ("Undo the change, or copy the readings to a new sheet from `", Command("sheet"), "`."),
+                    Phrase(
+                        "nothing stands beside '{head}' at the top of the sheet, or that label is gone.",
+                        head=HEAD[name],
+                    ),
+                    Phrase(
+                        "Undo the change, or copy the readings to a new sheet from `{command}`.",
+                        command=Command("sheet"),
+                    ),
                     kind="missing",
                     place=InSheet(f"{self.file}, sheet '{grid.name}'", cell=None, address=found.address),
                 )
@@ -94,8 +105,12 @@ class FilledWorkbook:
         other = item_named(self._session, grid.name)
         if other and key_of(grid.name) not in (key_of(sheet.item.id), key_of(title_for(sheet.item.id))):
             raise InputError(
-                f"the worksheet is named after {other.label}, but this cell says {sheet.item.id}.",
-                "Correct the cell, or rename the worksheet.",
+                Phrase(
+                    "the worksheet is named after {label}, but this cell says {item}.",
+                    label=other.label,
+                    item=sheet.item.id,
+                ),
+                Phrase("Correct the cell, or rename the worksheet."),
                 kind="ambiguous",
                 place=sheet.sheet.place(cell="item"),
             )
@@ -128,8 +143,12 @@ class FilledWorkbook:
 
     def without_sheets(self) -> InputError:
         make = Command("sheet", "ITEM", Option("xlsx", "FILE"))
-        cure = ("Make them with `", make, "`. A table of readings is handed in with the job that names it.")
-        return InputError("this workbook has no calibration sheets.", cure, kind="not-found", place=InFile(self.file))
+        cure = Phrase(
+            "Make them with `{make}`. A table of readings is handed in with the job that names it.", make=make
+        )
+        return InputError(
+            Phrase("this workbook has no calibration sheets."), cure, kind="not-found", place=InFile(self.file)
+        )
 
 
 def _wordings(session: Session) -> list[Wording]:

@@ -67,7 +67,10 @@ def due_date(
     year, month = divmod(calibrated.year * 12 + calibrated.month - 1 + (interval_months or 0), 12)
     if year > datetime.MAXYEAR or (interval_days or 0) > (datetime.date.max - calibrated).days:
         raise InputError(
-            f"{calibrated} is too far in the future.", "Correct it.", kind="out-of-range", place=InField("date")
+            Phrase("{calibrated} is too far in the future.", calibrated=calibrated),
+            Phrase("Correct it."),
+            kind="out-of-range",
+            place=InField("date"),
         )
     if interval_days:
         return calibrated + datetime.timedelta(interval_days)
