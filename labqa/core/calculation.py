@@ -204,7 +204,8 @@ class Outcome(Generic[FindingsT]):
     the calculation again, by default the request. Each of the `warnings` should be a `Caution`, so that it can be
     translated. `subject` is the stored record that it ran on. A run without one can be saved only if it
     `stands_alone`: it is about no record by its nature, as a rating of design concepts is.
-    `own_score` is the lab's score in a comparison, which saving enters among its participations.
+    `own_score` is the lab's score in a comparison, which saving enters among its participations. `covers` has the
+    IDs of the items that one run dealt with together, such as a batch. The saved report is found under each of them.
     """
 
     result: Mapping[str, Any]
@@ -214,6 +215,7 @@ class Outcome(Generic[FindingsT]):
     subject: Subject | None = None
     own_score: OwnScore | None = None
     stands_alone: bool = False
+    covers: Sequence[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -26,7 +26,7 @@ class Report:
     `calculation` is its name. `result` is what `--json` prints beside the `warnings`, and `inputs` records what the
     result was calculated from. `describe()` gives the report as a document. `subject` is the stored record that it
     ran on, if any. `own_score` is the lab's own score, if it is a comparison. A report that `stands_alone` can be saved
-    without a subject.
+    without a subject, and is then found under each item that it `covers`.
     """
 
     calculation: str
@@ -37,6 +37,7 @@ class Report:
     subject: Subject | None = None
     own_score: OwnScore | None = None
     stands_alone: bool = False
+    covers: Sequence[str] = ()
 
     def pdf(self, *, lab: HasSettings | None = None, language: str | None = None) -> bytes:
         """The report as a PDF, with the letterhead and house style of `lab`. `language` is a code such as "de"."""

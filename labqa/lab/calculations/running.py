@@ -34,6 +34,7 @@ def report_of(calculation: Calculation[Any, Any], given: Mapping[str, Any], work
         subject=outcome.subject,
         own_score=outcome.own_score,
         stands_alone=outcome.stands_alone,
+        covers=outcome.covers,
     )
 
 

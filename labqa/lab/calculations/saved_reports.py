@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sqlalchemy import ColumnElement, func, select
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, aliased
 
 from labqa.core import json_text
 from labqa.errors import InputError, LabqaError
@@ -96,6 +96,12 @@ class SavedReports(UseCases):
                 )
                 if report.own_score and entry.item_id:
                     add_participation(entry, key, entry.item_id, report.own_score)
+            for covered in report.covers:
+                item = find_item(transaction.session, covered)
+                if started:
+                    _require_unchanged(transaction.session, item, started)
+                with transaction.entry(_SAVED, label, item_id=item.item_id):
+                    pass  # the entry alone puts the report into this item's history
         return label
 
     def get(self, report: str) -> SavedReport:
@@ -139,7 +145,9 @@ def _require_unchanged(session: Session, item: ItemVersionRow, since: datetime.d
 def _ran_on(record: str) -> ColumnElement[bool]:
     items = queries.current_items().with_only_columns(ItemVersionRow.item_id)
     named = items.where(ItemVersionRow.label_key == key_of(record)).correlate(None)
-    return ItemVersionRow.item_id.in_(named) | (DefinitionRow.label_key == key_of(record))
+    entry = aliased(LedgerRow)
+    covering = select(entry.subject).where(entry.action == _SAVED, entry.item_id.in_(named))
+    return LedgerRow.subject.in_(covering) | (DefinitionRow.label_key == key_of(record))
 
 
 def _find(session: Session, report: str) -> SavedReport:
