@@ -3,14 +3,11 @@
 from dataclasses import dataclass
 from typing import Any
 
-from labqa.core.schema import parse
-from labqa.disciplines.pressure.linkage.bounded_search import Bounds, best_mounting, mountings_within
 from labqa.disciplines.pressure.linkage.eye import Eye, Window
 from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
 from labqa.disciplines.pressure.linkage.geometry import Geometry, LinkageTolerances
-from labqa.disciplines.pressure.linkage.optimum import Optimum, find_optimum, unconstrained_optimum
+from labqa.disciplines.pressure.linkage.optimum import Optimum, find_optimum
 from labqa.disciplines.pressure.linkage.setting import find_setting
-from labqa.errors import InputError
 
 _MOUNTING = ("x0", "height", "angle")
 
@@ -34,6 +31,11 @@ class Adjustment:
         It is not cached, because a table of 10,000 rows would then hold 300 MB of eyes.
         """
         return Eye(self.optimum.geometry, self.gauge.tolerances, self.gauge.limits)
+
+    @property
+    def settable_tolerance(self) -> float:
+        """The lever's tolerance in the setting, or 0 if there is no setting."""
+        return self.setting.lever_tolerance if self.setting else 0.0
 
     def centred_in(self, window: Window) -> tuple[Geometry, LinkageTolerances]:
         """The geometry in the middle of `window`, with all six tolerances."""
@@ -64,34 +66,3 @@ def exact_window(gauge: BourdonGauge) -> tuple[Optimum, Eye, Window]:
 def adjust_linkage(gauge: BourdonGauge) -> Adjustment:
     optimum, eye, exact = exact_window(gauge)
     return Adjustment(gauge, optimum, exact, find_setting(eye, exact, gauge.tolerances, gauge.limits, gauge.grid))
-
-
-def usual_bounds(gauge: BourdonGauge) -> dict[str, tuple[float, float]]:
-    """The default bounds of a free mounting.
-
-    x0 and height may each change by a quarter of the larger of the two, and the angle by 10°.
-    """
-    reach = max(abs(gauge.x0), abs(gauge.height)) / 4
-    return {
-        "x0": (gauge.x0 - reach, gauge.x0 + reach),
-        "height": (gauge.height - reach, gauge.height + reach),
-        "angle": (max(gauge.angle - 10, -180), min(gauge.angle + 10, 180)),
-    }
-
-
-def freely_mounted(gauge: BourdonGauge, bounds: Bounds) -> BourdonGauge:
-    """The gauge with the x0, height and angle within `bounds` for which the optimum has the least error."""
-    nearest = gauge.geometry._replace(**{name: _clamped(getattr(gauge, name), bounds[name]) for name in bounds})
-    optima = map(unconstrained_optimum, [nearest, *mountings_within(nearest, bounds)])
-    starts = [optimum.geometry for optimum in optima if optimum]
-    best = best_mounting(starts or [find_optimum(nearest, gauge.limits).geometry], bounds)
-    if best is None:
-        raise InputError("no mounting within the bounds has a valid linkage.", "Widen the bounds.", kind="no-solution")
-    # The mounting is rounded before the setting is found, so that the setting is verified for the figures that are
-    # printed.
-    mounting = {name: _clamped(round(getattr(best, name), 3), bounds[name]) for name in bounds}
-    return parse(BourdonGauge, gauge.model_dump() | mounting)
-
-
-def _clamped(value: float, ends: tuple[float, float]) -> float:
-    return float(min(max(value, ends[0]), ends[1]))

@@ -1,5 +1,6 @@
 """How the lever's tolerance depends on the mounting angle and on the rod's tolerance."""
 
+import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -18,6 +19,8 @@ from labqa.text import Command
 _USUAL_ANGLES = (-90.0, 90.0)
 _PRECISION = 0.01
 """The best angle and the ends of a range are found to this many degrees."""
+_FIRST_STRETCH, _LEAST_STRETCH = 1.28, 0.04
+"""The range with a verified setting grows by stretches of this many degrees, at first and at least."""
 _ROD_FACTORS = (0, 0.5, 1, 1.5, 2, 3, 4, 5)
 
 
@@ -28,6 +31,9 @@ class MountingAdvice:
     `rows` has a row for each listed angle. `rod_windows` has the exact windows for several tolerances of the rod, all
     with the mounting of `baseline`. `baseline` is the adjustment at the gauge's own angle if that is known, and
     otherwise at the best angle.
+
+    `best` and `wanted_range` go by the exact window. `advised` and `settable_range` go by the verified setting on the
+    workshop's grid, which is what the workshop gets, and is often one step narrower.
     """
 
     searched: tuple[float, float]
@@ -37,6 +43,8 @@ class MountingAdvice:
     wanted_range: tuple[float, float] | None
     baseline: Adjustment
     rod_windows: Sequence[Window]
+    advised: Adjustment
+    settable_range: tuple[float, float] | None
 
     def as_json(self) -> dict[str, Any]:
         present = self.baseline.exact.lever_tolerance
@@ -44,6 +52,8 @@ class MountingAdvice:
             "best_angle": self.best.gauge.angle,
             "best_lever_tolerance": self.best.exact.lever_tolerance,
             "best": self.best.as_json(),
+            "advised": self.advised.as_json(),
+            "settable_range": self.settable_range,
             "searched_angles": self.searched,
             "wanted_tolerance": self.wanted_tolerance,
             "wanted_range": self.wanted_range,
@@ -98,7 +108,34 @@ def advise_mounting(
     eye = baseline.eye
     windows = [eye.tallest_window(round(factor * usual, 9)) for factor in _ROD_FACTORS]
     rows = {angle: setting_row(mounted(angle)) for angle in listed}
-    return MountingAdvice((first, last), rows, at_best, wanted_tolerance, wanted_range, baseline, windows)
+    # The grid can suit another angle better than the one with the tallest exact window.
+    adjustments = [at_best, *(row.adjustment for row in rows.values() if row.adjustment)]
+    advised = max(adjustments, key=lambda each: (each.settable_tolerance, each.exact.lever_tolerance))
+    settable = None
+    if advised.settable_tolerance >= wanted_tolerance:
+        start, end = (_settable_as_far_as(limit, advised.gauge, wanted_tolerance) for limit in (first, last))
+        settable = (start, end)
+    return MountingAdvice(
+        (first, last), rows, at_best, wanted_tolerance, wanted_range, baseline, windows, advised, settable
+    )
+
+
+def _settable_as_far_as(limit: float, gauge: BourdonGauge, wanted: float) -> float:
+    """How far from the gauge's angle towards `limit` every angle has a setting that gives the lever `wanted`.
+
+    The settings jump with the grid, so samples would prove nothing about the angles between them. But a setting that
+    is verified with a wider tolerance of the angle holds for a whole stretch of angles, and such stretches are joined.
+    """
+    reached, stretch = gauge.angle, _FIRST_STRETCH
+    while reached != limit and stretch >= _LEAST_STRETCH:
+        end = limit if abs(limit - reached) <= stretch else round(reached + math.copysign(stretch, limit - reached), 2)
+        widened = {"angle": (reached + end) / 2, "angle_tolerance": gauge.angle_tolerance + abs(end - reached) / 2}
+        adjustment = setting_row(gauge.model_copy(update=widened)).adjustment
+        if adjustment and adjustment.settable_tolerance >= wanted:
+            reached, stretch = end, 2 * stretch
+        else:
+            stretch /= 2
+    return reached
 
 
 def _peak(tolerance: Callable[[float], float], angles: list[float]) -> float:

@@ -40,6 +40,13 @@ class Geometry(NamedTuple):
         return formulas.distance_range(*self.tip_at_zero, self.travel)
 
 
+class Joints(NamedTuple):
+    """The two ends of the rod, from the lever's pivot along the axes of x0 and height."""
+
+    lever_end: tuple[float, float]
+    tip: tuple[float, float]
+
+
 class LinkageTolerances(NamedTuple):
     """The ± tolerances of the six dimensions that vary from one gauge to the next, in the order of `Geometry`."""
 
@@ -90,6 +97,16 @@ def pointer_at(geometry: Geometry, fraction: Values) -> Values:
     x, y = geometry.tip_at_zero
     turn = formulas.lever_turn(geometry.rod, geometry.lever, x, y, geometry.travel * fraction)
     return formulas.pointer_angle(geometry.ratio, turn)
+
+
+def joints_at(geometry: Geometry, fraction: float) -> Joints:
+    x, y = geometry.tip_at_zero
+    along = x + geometry.travel * fraction
+    phi = formulas.lever_angle(geometry.rod, geometry.lever, along, y)
+    # The formulas work along the tip's line and across it. Turning by γ leads back to the axes of x0 and height.
+    turned = np.exp(1j * np.radians(geometry.angle))
+    end, tip = complex(1j * geometry.lever * np.exp(1j * phi) * turned), complex((along + 1j * y) * turned)
+    return Joints((end.real, end.imag), (tip.real, tip.imag))
 
 
 def error(geometry: Geometry, fraction: Values = DENSE) -> Values:

@@ -1,5 +1,6 @@
 """The input models of the linkage calculations: the gauge's data, and the options of each calculation."""
 
+import re
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Annotated, Any, ClassVar, Literal, Self, TypeVar
 
@@ -34,6 +35,7 @@ _FREE_MOUNTING = "A free mounting"
 _REJECTS = "Rejects by Monte Carlo"
 _SEARCH = "The search"
 _ROWS = "The rows"
+_MOST_COMPARED = 5
 
 _Position = Annotated[Sequence[float], BeforeValidator(lambda typed: pair_in(typed, "19.38,17.23"))]
 _Bounds = Annotated[Sequence[float], BeforeValidator(lambda typed: pair_in(typed, "12:20"))]
@@ -105,6 +107,24 @@ class OneGaugeRequest(LinkageRequest):
     ] = None
 
 
+def _parameter_sets(typed: object) -> list[object]:
+    """Each text that has a "=" becomes the mapping that it spells. Any other text is the ID of a stored gauge."""
+    sets = typed if isinstance(typed, list | tuple) else [typed]
+    return [_changes_in(each) if isinstance(each, str) and "=" in each else each for each in sets]
+
+
+def _changes_in(text: str) -> dict[str, str]:
+    changes: dict[str, str] = {}
+    for part in re.split(r"[,;\s]+(?=[A-Za-z][\w-]*\s*=)", text.strip()):
+        name, _, value = (word.strip() for word in part.partition("="))
+        if not (name and value) or "=" in value:
+            raise InputError(f"'{part}' is not a name with a value.", "Write a set like 'rod=23 lever=9.5'.")
+        if (name := name.replace("-", "_")) in changes:
+            raise InputError(f"'{text}' gives {name} twice.", "Give each value in a set of its own.", kind="conflict")
+        changes[name] = value
+    return changes
+
+
 class LinkageCheckRequest(OneGaugeRequest):
     NEEDS = ("rod", "lever", *TRAVEL_AND_ANGLE)
 
@@ -117,6 +137,25 @@ class LinkageCheckRequest(OneGaugeRequest):
             group=LINKS_GROUP,
         ),
     ] = 0.5
+    compare: Annotated[
+        tuple[Label | Mapping[str, Any], ...],
+        BeforeValidator(_parameter_sets),
+        described(
+            "Compare with",
+            "Further sets of parameters, whose error curves are drawn together with this one. Each is the ID of a "
+            "stored gauge, or the values that differ, such as rod=23 lever=9.5.",
+            group="Several sets of parameters",
+        ),
+        Spelled(placeholder="SET", repeated=True),
+    ] = ()
+
+    @field_validator("compare")
+    @classmethod
+    def _few_enough(cls, sets: tuple[Any, ...]) -> tuple[Any, ...]:
+        if len(sets) > _MOST_COMPARED:
+            cause = f"{len(sets)} sets were given, and a report has room for {_MOST_COMPARED} beside the first."
+            raise InputError(cause, "Compare them in several runs.", kind="too-large")
+        return sets
 
 
 class RejectSampling(Schema):
@@ -158,12 +197,31 @@ class LinkageAdjustRequest(RejectSampling, OneGaugeRequest):
     free_mounting: Annotated[
         bool,
         described(
-            "Free mounting", "Also find the x0, height and angle that give the least error.", group=_FREE_MOUNTING
+            "Free mounting",
+            "Also choose x0, height and angle. The report lists several mountings that can be set.",
+            group=_FREE_MOUNTING,
         ),
     ] = False
     x0_bounds: Annotated[_Bounds | None, _bounds_of("tip offset", _QUARTER, "mm"), _AS_BOUNDS] = None
     height_bounds: Annotated[_Bounds | None, _bounds_of("tip height", _QUARTER, "mm"), _AS_BOUNDS] = None
     angle_bounds: Annotated[_Bounds | None, _bounds_of("mounting angle", "10°", "degrees"), _AS_BOUNDS] = None
+    wanted_tolerance: Annotated[
+        Annotated[Positive, Field(le=1000)] | None,
+        described(
+            "Wanted tolerance",
+            "The ± tolerance that a free mounting must leave the lever. Without it, one step of the lever is enough.",
+            unit="mm",
+            group=_FREE_MOUNTING,
+        ),
+    ] = None
+
+    @field_validator("wanted_tolerance")
+    @classmethod
+    def _only_if_free(cls, tolerance: float, info: ValidationInfo) -> float:
+        if info.data.get("free_mounting") is False:
+            cure = ("Add ", Option("free_mounting"), ", or leave it out.")
+            raise InputError("a fixed mounting always gets its widest tolerance.", cure, kind="conflict")
+        return tolerance
 
     @field_validator("x0_bounds", "height_bounds", "angle_bounds")
     @classmethod

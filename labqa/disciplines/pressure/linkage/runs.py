@@ -6,12 +6,14 @@ from typing import Any
 
 from labqa.core.calculation import Outcome, Workspace
 from labqa.core.item import Item
-from labqa.disciplines.pressure.linkage.adjusting import Adjustment, adjust_linkage, freely_mounted, usual_bounds
+from labqa.disciplines.pressure.linkage.adjusting import Adjustment, adjust_linkage
 from labqa.disciplines.pressure.linkage.advising import advise_mounting
 from labqa.disciplines.pressure.linkage.bounded_search import Bounds
 from labqa.disciplines.pressure.linkage.checking import check_linkage
+from labqa.disciplines.pressure.linkage.comparing import compared_sets
 from labqa.disciplines.pressure.linkage.gathering import GatheredGauge, gather, measured_tip
 from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
+from labqa.disciplines.pressure.linkage.mountings import FreeMounting, search_mountings, usual_bounds
 from labqa.disciplines.pressure.linkage.ranges import MOST_VALUES
 from labqa.disciplines.pressure.linkage.rejects import count_rejects
 from labqa.disciplines.pressure.linkage.requests import (
@@ -29,7 +31,7 @@ from labqa.disciplines.pressure.linkage.sheets.table import table_report
 from labqa.disciplines.pressure.linkage.table import TableRow, setting_row
 from labqa.documents import Document
 from labqa.errors import Faults, InField, InputError, suggestion
-from labqa.text import Command, Option
+from labqa.text import Command, Number, Option, Phrase
 from labqa.text.caution import Caution
 
 LinkageOutcome = Outcome[Callable[[], Document]]
@@ -41,10 +43,11 @@ _MOST_WARNINGS = 20
 def check(request: LinkageCheckRequest, workspace: Workspace) -> LinkageOutcome:
     given = _one_gauge(request, workspace)
     checked = check_linkage(given.gauge, request.pointer_offset)
+    others = compared_sets(request, given, workspace)
     return Outcome(
-        findings=lambda: check_report(checked, given.title, given.tip),
-        result=given.as_json() | checked.as_json(),
-        inputs=given.inputs | {"pointer_offset": request.pointer_offset},
+        findings=lambda: check_report(checked, given, others),
+        result=given.as_json() | checked.as_json() | {"compared": [each.as_json() for each in others]},
+        inputs=given.inputs | request.model_dump(include={"pointer_offset", *(["compare"] if others else [])}),
         warnings=list(given.warnings),
         subject=given.subject,
     )
@@ -53,8 +56,10 @@ def check(request: LinkageCheckRequest, workspace: Workspace) -> LinkageOutcome:
 def adjust(request: LinkageAdjustRequest, workspace: Workspace) -> LinkageOutcome:
     given = _one_gauge(request, workspace)
     bounds = _bounds(request, given.gauge) if request.free_mounting else None
-    gauge = freely_mounted(given.gauge, bounds) if bounds else given.gauge
-    found = adjust_linkage(gauge)
+    wanted = request.wanted_tolerance or given.gauge.lever_step
+    free = search_mountings(given.gauge, bounds, wanted) if bounds else None
+    found = free.chosen if free else adjust_linkage(given.gauge)
+    gauge = found.gauge
     windows = {"exact": found.exact, "setting": found.setting}
     rejects = {
         name: count_rejects(*found.centred_in(window), gauge.limits, request, workspace.progress)
@@ -64,17 +69,18 @@ def adjust(request: LinkageAdjustRequest, workspace: Workspace) -> LinkageOutcom
     sampling = request.model_dump(include=set(RejectSampling.model_fields))
     freed = {"free_mounting": True, **{f"{name}_bounds": ends for name, ends in bounds.items()}} if bounds else {}
     return Outcome(
-        findings=AdjustmentSheet(found, request, rejects, given.title, given.tip, bounds).document,
+        findings=AdjustmentSheet(found, request, rejects, given.title, given.tip, free).document,
         result={
             **given.as_json(),
             "gauge": gauge.model_dump(),
             "limits": gauge.limits._asdict(),
             **found.as_json(),
             "bounds": bounds,
+            **(free.as_json() if free else {"mountings": None, "least_error": None}),
             "rejects": sampling | {name: rejects[name]._asdict() if name in rejects else None for name in windows},
         },
-        inputs=given.inputs | sampling | freed,
-        warnings=[*given.warnings, *_adjustment_warnings(found, request.free_mounting)],
+        inputs=given.inputs | sampling | freed | request.model_dump(include={"wanted_tolerance"}, exclude_none=True),
+        warnings=[*given.warnings, *_adjustment_warnings(found, free)],
         subject=given.subject,
     )
 
@@ -112,13 +118,17 @@ def table(request: LinkageTableRequest, workspace: Workspace) -> LinkageOutcome:
     if all(row.faults for row in rows):
         raise rows[0].error
     only = GatheredGauge(rows[0].gauge, items[0]) if len(items) == 1 and rows[0].gauge else None
+    covered = [] if only else [item.id for item in items]
     as_used = [{"item": row.item, **row.gauge.model_dump(exclude_none=True)} for row in rows if items and row.gauge]
+    batch = Phrase("Batch {batch}", batch=request.batch) if request.batch and not request.items else None
     return Outcome(
-        findings=lambda: table_report(rows, only.title if only else request.batch),
+        findings=lambda: table_report(rows, only.title if only else batch),
         result={"rows": [row.as_json() for row in rows]},
         inputs={"rows": as_used} if items else request.model_dump(exclude_unset=True, exclude={"items", "all_gauges"}),
         warnings=[*of_gauges, *_table_warnings(rows)],
         subject=only.subject if only else None,
+        stands_alone=bool(covered),
+        covers=covered,
     )
 
 
@@ -135,19 +145,26 @@ def _bounds(request: LinkageAdjustRequest, gauge: BourdonGauge) -> Bounds:
     return usual_bounds(gauge) | {name: (ends[0], ends[1]) for name, ends in given.items() if ends}
 
 
-def _adjustment_warnings(adjustment: Adjustment, free_mounting: bool) -> Iterator[Caution]:
+def _adjustment_warnings(adjustment: Adjustment, free: FreeMounting | None) -> Iterator[Caution]:
     if adjustment.optimum.limited_by:
         yield Caution(
             "limited-optimum",
             "the optimum is at the edge of the valid geometries. In the linkage with the least error, {condition}.",
             condition=adjustment.optimum.limited_by,
         )
-    if free_mounting and not adjustment.setting:
+    if free and not adjustment.setting:
         yield Caution(
             "no-setting",
-            "the mounting with the least error leaves no tolerance for a setting. To find a mounting with a wide "
-            "tolerance, use {command}.",
+            "none of the mountings that were tried leaves a tolerance for a setting. Widen the bounds, or look for a "
+            "better angle with {command}.",
             command=Command("linkage advise"),
+        )
+    elif free and adjustment.settable_tolerance < free.wanted_tolerance:
+        yield Caution(
+            "tolerance-not-reached",
+            "none of the mountings that were tried gives the lever the wanted ±{wanted} mm. The sheet is for the one "
+            "with the widest tolerance.",
+            wanted=Number.plain(free.wanted_tolerance),
         )
 
 

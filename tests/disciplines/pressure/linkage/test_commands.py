@@ -21,7 +21,7 @@ def test_the_sheet_gives_the_setting_and_draws_the_eye_with_no_database(cli):
 @pytest.mark.parametrize(
     ("arguments", "expected"),
     [
-        (("check", "--rod", 23, "--lever", 9.5, "--travel", 4, "--angle", 8), "+0,887°"),
+        (("check", "--rod", 23, "--lever", 9.5, "--travel", 4, "--angle", 8, "--compare", "rod=23.1"), "Satz 2"),
         (("adjust", "--travel", 3.6, "--angle", 6), "nicht justierbar"),
         (("advise", "--travel", 3.6, "--angles", "18:26:2"), "0,0260"),
         (("table", *GAUGE), "8,735"),
@@ -53,7 +53,11 @@ def test_a_batch_lists_every_gauge_and_says_which_have_no_setting(cli, lab):
     members = {"A": {"travel": 3.6, "angle": 20}, "B": {"travel": 3.6, "angle": 6}, "C": {"travel": 3.6}}
     lab.items.add_all([{"id": key, "kind": "gauge", "name": "Sample", "batch": "7", **members[key]} for key in members])
     lab.items.add(id="D", kind="gauge", name="Sample", travel=4, angle=20)
-    found = cli.json("linkage", "table", "--batch", 7, "--csv", "batch.csv", "--pdf", "batch.pdf")
+    found = cli.json("linkage", "table", "--batch", 7, "--csv", "batch.csv", "--pdf", "batch.pdf", "--save")
+    assert [[saved.id for saved in lab.reports.list(record=key)] for key in "ABCD"] == [[found["report"]]] * 3 + [[]]
+    assert found["report"] in cli.ok("audit", "history", "B")
+    assert cli.json("report", "show", "C")["rows"] == found["rows"]
+    cli.ok("audit", "verify")
     assert [(row["item"], row["adjustable"]) for row in found["rows"]] == [("A", True), ("B", False), ("C", False)]
     assert "item C has no angle" in found["warnings"][0]
     exported = list(csv.DictReader(Path("batch.csv").read_text(encoding="utf-8-sig").splitlines()))
@@ -92,6 +96,7 @@ def test_the_register_refuses_an_impossible_linkage(cli, lab):
         (("adjust", *GAUGE, "--travel-tolerance", 4), "not less than the travel"),
         (("adjust", *GAUGE, "--x0-bounds", "12:20"), "--free-mounting"),
         (("adjust", *GAUGE, "--free-mounting", "--x0-bounds", "20:12"), "not a rising range"),
+        (("adjust", *GAUGE, "--wanted-tolerance", 0.02), "--free-mounting"),
         (("adjust", *GAUGE, "--range-max", -1), "range"),
         (("adjust", "--tip-zero", "16,16"), "--tip-full and --tip-uncertainty"),
         (("adjust", "--tip-zero", "16,0,16,0", "--tip-full", "19,17", "--tip-uncertainty", 0), "not two numbers"),

@@ -4,13 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from labqa.disciplines.pressure.linkage.adjusting import Adjustment
-from labqa.disciplines.pressure.linkage.bounded_search import Bounds
 from labqa.disciplines.pressure.linkage.eye import Window
 from labqa.disciplines.pressure.linkage.gathering import MeasuredTip
 from labqa.disciplines.pressure.linkage.geometry import error
+from labqa.disciplines.pressure.linkage.mountings import FreeMounting, Mounting
 from labqa.disciplines.pressure.linkage.rejects import RejectRate
 from labqa.disciplines.pressure.linkage.requests import RejectSampling
-from labqa.disciplines.pressure.linkage.sheets.eye_plot import eye_plot
+from labqa.disciplines.pressure.linkage.sheets.drawing import linkage_drawing, setting_drawing
+from labqa.disciplines.pressure.linkage.sheets.eye_plot import EYE_AND_WINDOW, eye_plot, too_narrow_note
 from labqa.disciplines.pressure.linkage.sheets.parts import (
     PARAMETERS,
     SOURCE,
@@ -21,6 +22,7 @@ from labqa.disciplines.pressure.linkage.sheets.parts import (
     setting_figures,
     unit_of,
 )
+from labqa.disciplines.pressure.linkage.sheets.table import SETTING_COLUMNS
 from labqa.disciplines.pressure.linkage.verification import error_band
 from labqa.documents import (
     Block,
@@ -39,25 +41,28 @@ from labqa.documents import (
 
 @dataclass(frozen=True)
 class AdjustmentSheet:
-    """`bounds` is None unless the mounting was free. `rejects` has "exact" and "setting", if those windows exist."""
+    """`free` is None unless the mounting was free. `rejects` has "exact" and "setting", if those windows exist."""
 
     adjustment: Adjustment
     sampling: RejectSampling
     rejects: Mapping[str, RejectRate]
     subtitle: Text | None
     tip: MeasuredTip | None
-    bounds: Bounds | None
+    free: FreeMounting | None
 
     def document(self) -> Document:
         adjustment = self.adjustment
-        # The plots go last, so that the first page is all that the adjuster needs.
+        # The first page has all that the adjuster needs at the bench.
         blocks = [
             *(self._instructions(adjustment.setting) if adjustment.setting else self._no_setting()),
             *self._remounting(),
-            *gauge_blocks(adjustment.gauge, tip=self.tip),
+            self._drawing(),
             *self._expected_errors(),
             SOURCE,
+            *gauge_blocks(adjustment.gauge, tip=self.tip),
+            *(_mountings(self.free) if self.free and self.free.workable else []),
             Heading(Phrase("Eye and window")),
+            EYE_AND_WINDOW,
             *self._windows(),
             eye_plot(adjustment),
             self._error_plot(),
@@ -100,13 +105,20 @@ class AdjustmentSheet:
         )
         return [VerdictBanner(Phrase("Not adjustable within these tolerances"), "bad", detail)]
 
+    def _drawing(self) -> Block:
+        adjustment, best = self.adjustment, self.adjustment.optimum.geometry
+        if adjustment.setting:
+            return setting_drawing(adjustment.gauge, adjustment.setting, Phrase("The linkage as set, to scale"))
+        caption = Phrase("The linkage with the least error, to scale. Its lengths are not a setting")
+        return linkage_drawing(best, Number.fixed(best.rod, 3), Number.fixed(best.lever, 4), caption)
+
     def _remounting(self) -> list[Block]:
-        if not self.bounds:
+        if not self.free:
             return []
         gauge = self.adjustment.gauge
         rows: list[list[Text | None]] = [
             [PARAMETERS[name], Number.plain(getattr(gauge, name)), *map(Number.plain, ends), unit_of(name)]
-            for name, ends in self.bounds.items()
+            for name, ends in self.free.bounds.items()
         ]
         heads = (Phrase("Parameter"), Phrase("Set to"), Phrase("Searched from"), Phrase("Searched to"), Phrase("Unit"))
         caution = Phrase(
@@ -131,9 +143,8 @@ class AdjustmentSheet:
         blocks: list[Block] = [
             Table(columns, [row[: len(columns)] for row in rows], emphasised=range(2, len(rows))),
             *self._sampling(),
+            *too_narrow_note([adjustment.exact.lever_tolerance]),
         ]
-        if adjustment.exact.lever_tolerance < 0:
-            blocks.append(Paragraph(Phrase("A negative tolerance says by how much the eye is too narrow."), "note"))
         if best.limited_by:
             held = Phrase("The optimum lies at the edge of the valid geometries, and has no room for tolerances.")
             blocks.append(Paragraph(held, "warning"))
@@ -165,13 +176,15 @@ class AdjustmentSheet:
             rows.append([Number.fixed(100 * fractions[at], 0), *pressure, *figures])
         return [
             Heading(Phrase("Expected error")),
-            Fields([(Phrase("Within all tolerances"), from_to(degrees(least.min()), degrees(most.max())))]),
+            Fields([(Phrase("Worst case of the tolerances"), from_to(degrees(least.min()), degrees(most.max())))]),
             Table(columns, rows),
         ]
 
     def _rejected(self, window: str) -> Text | None:
         if not (found := self.rejects.get(window)):
             return None
+        if found.percent == 0:  # "0.000 ± 0.000" would claim that there can be none
+            return Phrase("none in the trials")
         return (Number.fixed(found.percent, 3), " ± ", Number.fixed(found.standard_error, 3))
 
     def _sampling(self) -> list[Block]:
@@ -187,3 +200,38 @@ class AdjustmentSheet:
             seed=str(sampling.seed),
         )
         return [Paragraph(conditions, "note")]
+
+
+def _mountings(free: FreeMounting) -> list[Block]:
+    symbols = (Phrase("*x*_[0]"), Phrase("*h*"), Phrase("*γ*"))
+    columns = [Column(symbol, unit_of(name)) for symbol, name in zip(symbols, Mounting._fields, strict=True)]
+    columns += [*SETTING_COLUMNS[:4], Column(Phrase("Error at the optimum"), "°")]
+    rows = [
+        [
+            *(Number.plain(getattr(each.gauge, name)) for name in Mounting._fields),
+            *setting_figures(each.setting, each.gauge),
+            Number.fixed(each.optimum.max_error, 3),
+        ]
+        for each in free.workable
+        if each.setting
+    ]
+    choice = Phrase(
+        "Each row has a verified setting. A wider tolerance of the lever usually comes with a larger error. This sheet "
+        "is for the row in bold. For the sheet of another row, give its lever's tolerance as the wanted tolerance."
+    )
+    blocks: list[Block] = [
+        Heading(Phrase("Mountings that can be set")),
+        Paragraph(choice),
+        Table(columns, rows, emphasised=[free.workable.index(free.chosen)]),
+    ]
+    if not (least := free.least_error).setting:
+        passed_over = Phrase(
+            "The error is least, {error}, with *x*_[0] = {x0} mm, *h* = {height} mm and *γ* = {angle}°. That mounting "
+            "leaves no tolerance for a setting.",
+            error=degrees(least.optimum.max_error, 3, signed=False),
+            x0=Number.plain(least.gauge.x0),
+            height=Number.plain(least.gauge.height),
+            angle=Number.plain(least.gauge.angle),
+        )
+        blocks.append(Paragraph(passed_over, "note"))
+    return blocks

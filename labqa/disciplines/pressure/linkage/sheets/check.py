@@ -1,13 +1,18 @@
 """The report on a given linkage."""
 
 import math
+from collections.abc import Sequence
 
 from labqa.disciplines.pressure.linkage.checking import CURVE, CheckedLinkage
+from labqa.disciplines.pressure.linkage.comparing import ComparedSet
 from labqa.disciplines.pressure.linkage.formulas import error_in_pressure
-from labqa.disciplines.pressure.linkage.gathering import MeasuredTip
+from labqa.disciplines.pressure.linkage.gathering import GatheredGauge
 from labqa.disciplines.pressure.linkage.geometry import error, pointer_at
+from labqa.disciplines.pressure.linkage.sheets.comparison import comparison_blocks
+from labqa.disciplines.pressure.linkage.sheets.drawing import linkage_drawing
 from labqa.disciplines.pressure.linkage.sheets.parts import (
     PARAMETERS,
+    ROLES,
     SOURCE,
     degrees,
     error_plot,
@@ -31,10 +36,9 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.documents.plots import Role
 
 
-def check_report(checked: CheckedLinkage, subtitle: Text | None, tip: MeasuredTip | None) -> Document:
+def check_report(checked: CheckedLinkage, given: GatheredGauge, others: Sequence[ComparedSet]) -> Document:
     gauge = checked.gauge
     passed = checked.verdict() == "pass"
     banner = VerdictBanner(
@@ -46,9 +50,13 @@ def check_report(checked: CheckedLinkage, subtitle: Text | None, tip: MeasuredTi
             most=degrees(checked.max_error, 3),
         ),
     )
+    geometry, first = gauge.geometry, ComparedSet(given.item.id if given.item else None, checked)
+    rod, lever = Number.plain(geometry.rod), Number.plain(geometry.lever)
     blocks = [
         banner,
-        *gauge_blocks(gauge, PARAMETERS, tip),
+        *(comparison_blocks([first, *others]) if others else []),
+        *gauge_blocks(gauge, PARAMETERS, given.tip),
+        linkage_drawing(geometry, rod, lever, Phrase("The linkage as checked, to scale")),
         Heading(Phrase("Error curve")),
         *_extremes(checked),
         error_plot(gauge, gauge.geometry, checked.band, Phrase("Error on the dial")),
@@ -58,11 +66,11 @@ def check_report(checked: CheckedLinkage, subtitle: Text | None, tip: MeasuredTi
         *_transfer(checked),
         SOURCE,
     ]
-    return Document(Phrase("Linkage check"), blocks, subtitle)
+    return Document(Phrase("Linkage check"), blocks, given.title)
 
 
 def _extremes(checked: CheckedLinkage) -> list[Block]:
-    gauge, band = checked.gauge, checked.band
+    gauge = checked.gauge
 
     def with_pressure(angle: float) -> Text:
         pressure = gauge.in_pressure(angle)
@@ -72,15 +80,19 @@ def _extremes(checked: CheckedLinkage) -> list[Block]:
     rows: list[tuple[Text, Text | None]] = [
         (Phrase("Least error"), with_pressure(checked.min_error)),
         (Phrase("Greatest error"), with_pressure(checked.max_error)),
-        (
-            Phrase("Within all tolerances"),
-            band and from_to(degrees(band.least.min(), 3), degrees(band.greatest.max(), 3)),
-        ),
+        (Phrase("Worst case of the tolerances"), _worst_case(checked)),
     ]
     if checked.safe_within_tolerances or checked.verdict() == "fail":
         return [Fields(rows)]
     caution = Phrase("The nominal dimensions pass, but not every gauge within the tolerances does.")
     return [Fields(rows), Paragraph(caution, "warning")]
+
+
+def _worst_case(checked: CheckedLinkage) -> Text:
+    if not (band := checked.band):
+        return Phrase("fail: the tolerances include a linkage that cannot work")
+    verdict = Phrase("pass") if checked.safe_within_tolerances else Phrase("fail")
+    return (from_to(degrees(band.least.min(), 3), degrees(band.greatest.max(), 3)), ": ", verdict)
 
 
 def _curve_table(checked: CheckedLinkage) -> Table:
@@ -122,11 +134,10 @@ def _effects(checked: CheckedLinkage) -> list[Block]:
         ]
         for effect in checked.effects
     ]
-    roles: tuple[Role, ...] = ("main", "second", "third")
     largest = sorted(checked.effects, key=lambda effect: -abs(effect.effect))
     lines = [
         Line((100 * CURVE).tolist(), (effect.slopes * effect.tolerance).tolist(), PARAMETERS[effect.name], role)
-        for effect, role in zip(largest, roles, strict=False)
+        for effect, role in zip(largest, ROLES, strict=False)
     ]
     return [
         Heading(Phrase("Effect of each parameter")),

@@ -1,11 +1,29 @@
-"""The drawing of the eye, with its corner curves, the windows and the optimum."""
+"""Plots of the eye: with its corner curves, the windows and the optimum, or at several mounting angles."""
+
+from collections.abc import Iterable, Sequence
+from itertools import cycle
 
 import numpy as np
 
 from labqa.disciplines.pressure.linkage.adjusting import Adjustment
 from labqa.disciplines.pressure.linkage.eye import Window
-from labqa.documents import Line, Phrase, Plot, Points, Region, Text
+from labqa.disciplines.pressure.linkage.geometry import Array
+from labqa.documents import Line, Number, Paragraph, Phrase, Plot, Points, Region, Text
 from labqa.documents.plots import Role
+
+EYE_AND_WINDOW = Paragraph(
+    Phrase(
+        "The eye holds all pairs of rod and lever that keep the error within its limits at the ends of the mounting's "
+        "tolerances. The exact window is the tallest rectangle in it that is as wide as the rod's tolerance. The "
+        "setting is such a window in the workshop's steps, verified over all tolerances, so it is often narrower."
+    ),
+    "note",
+)
+
+
+def too_narrow_note(lever_tolerances: Iterable[float]) -> list[Paragraph]:
+    note = Phrase("A negative tolerance says by how much the eye is too narrow.")
+    return [Paragraph(note, "note")] if min(lever_tolerances) < 0 else []
 
 
 def eye_plot(adjustment: Adjustment) -> Plot:
@@ -15,11 +33,10 @@ def eye_plot(adjustment: Adjustment) -> Plot:
     low, high = shortest.max(axis=1), longest.min(axis=1)
     inside = high > low
 
-    layers: list[Line | Points | Region] = []
-    for stretch in np.split(np.arange(len(rods)), np.flatnonzero(np.diff(inside)) + 1):
-        if inside[stretch[0]]:
-            outline = np.append(rods[stretch], rods[stretch][::-1]), np.append(low[stretch], high[stretch][::-1])
-            layers.append(Region(outline[0].tolist(), outline[1].tolist(), None if layers else Phrase("Eye")))
+    outlines = _eye_outlines(rods, low, high)
+    layers: list[Line | Points | Region] = [
+        Region(*outline, None if number else Phrase("Eye")) for number, outline in enumerate(outlines)
+    ]
     for number, levers in enumerate([*shortest.T, *longest.T]):
         layers.append(Line(rods.tolist(), levers.tolist(), None if number else Phrase("Limit at a corner"), "faint"))
     if exact.lever_tolerance > 0:
@@ -40,6 +57,35 @@ def eye_plot(adjustment: Adjustment) -> Plot:
         y_range=(float(levers.min() - margin), float(levers.max() + margin)),
         tall=True,
     )
+
+
+def eyes_plot(advised: Adjustment, others: Sequence[Adjustment]) -> Plot:
+    """The eye at the advised angle, filled and with its setting, and the outlines of the eyes at `others`."""
+    layers: list[Line | Region] = []
+    roles: tuple[Role, ...] = ("second", "third")
+    for adjustment, role in [(advised, None), *zip(others, cycle(roles))]:
+        rods = np.linspace(*_rod_range(adjustment), 241)
+        name = ("γ = ", Number.plain(adjustment.gauge.angle), "°")
+        for number, (x, y) in enumerate(_eye_outlines(rods, *adjustment.eye.edges(rods))):
+            label = None if number else name
+            layers.append(Line([*x, x[0]], [*y, y[0]], label, role) if role else Region(x, y, label, "main"))
+    if advised.setting:
+        layers.append(_outline(advised.setting, Phrase("Setting"), "main"))
+    caption = Phrase("The eyes at several mounting angles: a taller eye gives the lever a wider tolerance")
+    return Plot(Phrase("Rod *a* in mm"), Phrase("Lever *b* in mm"), layers, caption, tall=True)
+
+
+def _eye_outlines(rods: Array, shortest: Array, longest: Array) -> list[tuple[list[float], list[float]]]:
+    """The rods and the levers around each stretch in which the eye is open."""
+    inside = longest > shortest
+    return [
+        (
+            [*rods[stretch].tolist(), *rods[stretch][::-1].tolist()],
+            [*shortest[stretch].tolist(), *longest[stretch][::-1].tolist()],
+        )
+        for stretch in np.split(np.arange(len(rods)), np.flatnonzero(np.diff(inside)) + 1)
+        if inside[stretch[0]]
+    ]
 
 
 def _rod_range(adjustment: Adjustment) -> tuple[float, float]:

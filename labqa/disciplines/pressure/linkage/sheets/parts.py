@@ -24,6 +24,7 @@ from labqa.documents import (
     Table,
     Text,
 )
+from labqa.documents.plots import Role
 from labqa.units.floats import meant
 
 PARAMETERS = {
@@ -34,6 +35,7 @@ PARAMETERS = {
     "x0": Phrase("Tip offset *x*_[0]"),
     "height": Phrase("Tip height *h*"),
 }
+ROLES: tuple[Role, ...] = ("main", "second", "third")
 MOUNTING = ("travel", "angle", "x0", "height")
 SOURCE = Paragraph(
     Phrase(
@@ -82,7 +84,7 @@ def gauge_blocks(gauge: BourdonGauge, shown: Collection[str] = MOUNTING, tip: Me
     fields: list[tuple[Text, Text | None]] = [
         (Phrase("Gear ratio *i*"), Number.plain(gauge.ratio)),
         (Phrase("Scale angle"), (Number.plain(gauge.scale), "°")),
-        (Phrase("Accuracy class"), _class_name(gauge.accuracy_class)),
+        (Phrase("Accuracy class"), data_as_text(gauge.accuracy_class)),
         (Phrase("Allowed error"), from_to(degrees(lower, places), degrees(upper, places))),
     ]
     if gauge.range_max is not None:
@@ -104,7 +106,9 @@ def error_plot(gauge: BourdonGauge, geometry: Geometry, band: ErrorBand | None, 
     percent = (100 * fractions).tolist()
     layers: list[Band | Line | Rule] = []
     if band:
-        layers.append(Band(percent, band.least.tolist(), band.greatest.tolist(), Phrase("Within all tolerances")))
+        layers.append(
+            Band(percent, band.least.tolist(), band.greatest.tolist(), Phrase("Worst case of the tolerances"))
+        )
     layers += [
         Rule("y", gauge.limits.lower, Phrase("Limits")),
         Rule("y", gauge.limits.upper),
@@ -113,5 +117,8 @@ def error_plot(gauge: BourdonGauge, geometry: Geometry, band: ErrorBand | None, 
     return Plot(Phrase("Travel in % of full scale"), Phrase("Error in degrees"), layers, caption, x_range=(0, 100))
 
 
-def _class_name(name: str) -> Text:
-    return Number(name) if name.replace(".", "").isdigit() else name
+def data_as_text(value: float | str) -> Text:
+    """A figure of the gauge's data, or its accuracy class, which may be a number or a name."""
+    if not isinstance(value, str):
+        return Number.plain(value)
+    return Number(value) if value.replace(".", "").isdigit() else value

@@ -1,11 +1,12 @@
 """The table of settings for the shop floor."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
+from labqa.disciplines.pressure.linkage.sheets.drawing import setting_drawing
 from labqa.disciplines.pressure.linkage.sheets.parts import PARAMETERS, SOURCE, gauge_blocks, places_of, setting_figures
 from labqa.disciplines.pressure.linkage.table import TableRow
-from labqa.documents import Block, Column, Document, Heading, Number, Phrase, Table, Text, VerdictBanner
+from labqa.documents import Block, Column, Document, Heading, Number, Paragraph, Phrase, Table, Text, VerdictBanner
 
 SETTING_COLUMNS = (
     Column(PARAMETERS["rod"], "mm"),
@@ -32,6 +33,7 @@ def table_report(rows: Sequence[TableRow], subtitle: Text | None) -> Document:
         "Do not interpolate between rows."
     )
     blocks: list[Block] = [VerdictBanner(headline, "good" if adjustable == len(rows) else "neutral", scope)]
+    blocks += _example_drawing(rows)
     # Gauges with the same design are listed in one table, below that design's data. To compare designs, the data that
     # belong to a single gauge are set to these placeholders.
     designs: dict[BourdonGauge | None, list[TableRow]] = {}
@@ -41,11 +43,48 @@ def table_report(rows: Sequence[TableRow], subtitle: Text | None) -> Document:
         designs.setdefault(design, []).append(row)
     for design, members in designs.items():
         blocks += gauge_blocks(design, ("x0", "height")) if design else []
-        blocks += [Heading(Phrase("Settings") if design else Phrase("Without a setting"), 2), _settings(members)]
-    return Document(Phrase("Linkage settings"), [*blocks, SOURCE], subtitle)
+        blocks += [
+            Heading(Phrase("Settings") if design else Phrase("Without a setting"), 2),
+            _table(members, SETTING_COLUMNS, setting_cells),
+        ]
+    return Document(Phrase("Linkage settings"), [*blocks, *_optima(rows), SOURCE], subtitle)
 
 
-def _settings(rows: Sequence[TableRow]) -> Table:
+def _example_drawing(rows: Sequence[TableRow]) -> list[Block]:
+    for row in rows:
+        if row.gauge and row.setting:
+            caption = Phrase("As an example, the first linkage below that can be adjusted, to scale")
+            return [setting_drawing(row.gauge, row.setting, (caption, ": ", row.item) if row.item else caption)]
+    return []
+
+
+def _optima(rows: Sequence[TableRow]) -> list[Block]:
+    """The optima have a table of their own, so that nobody takes their lengths for the setting."""
+    if not (solved := [row for row in rows if row.adjustment]):
+        return []
+    columns = [
+        Column(PARAMETERS["rod"], "mm"),
+        Column(PARAMETERS["lever"], "mm"),
+        Column(Phrase("Error at the optimum"), "°"),
+    ]
+    meaning = Phrase(
+        "The optimum is the rod and lever with the least error if all dimensions are exact. Do not set these lengths: "
+        "they take no account of the tolerances."
+    )
+    return [Heading(Phrase("Optimum")), Paragraph(meaning), _table(solved, columns, _optimum_cells)]
+
+
+def _optimum_cells(row: TableRow) -> list[Text | None]:
+    if not row.adjustment:
+        return [None, None, None]
+    best = row.adjustment.optimum
+    return list(map(Number.fixed, (best.geometry.rod, best.geometry.lever, best.max_error), (3, 4, 3)))
+
+
+def _table(
+    rows: Sequence[TableRow], more_columns: Sequence[Column], cells_of: Callable[[TableRow], list[Text | None]]
+) -> Table:
+    """Each row's item, travel and angle, followed by its cells. Columns that are empty throughout are left out."""
     gauges = [row.gauge for row in rows if row.gauge]
     travel_places = places_of(0, *(gauge.travel for gauge in gauges))
     angle_places = places_of(0, *(gauge.angle for gauge in gauges))
@@ -55,10 +94,10 @@ def _settings(rows: Sequence[TableRow]) -> Table:
             row.item,
             Number.fixed(row.gauge.travel, travel_places) if row.gauge else None,
             Number.fixed(row.gauge.angle, angle_places) if row.gauge else None,
-            *setting_cells(row),
+            *cells_of(row),
         ]
         for row in rows
     ]
     filled = [index for index, column in enumerate(zip(*cells, strict=True)) if any(column)]
-    heads = [*columns, *SETTING_COLUMNS]
+    heads = [*columns, *more_columns]
     return Table([heads[index] for index in filled], [[line[index] for index in filled] for line in cells])
