@@ -1,6 +1,7 @@
 """The elementary sources of a result, in the form in which its record stores them."""
 
 import math
+from collections.abc import Sequence
 from typing import Any
 
 from labqa import gum
@@ -8,8 +9,9 @@ from labqa.core.results import Component, Result, SharedSources
 from labqa.gum.breakdown import components_of, gains_of
 from labqa.gum.coverage import truncated_dof
 from labqa.gum.loadings import THIS_BUDGET
-from labqa.gum.sharing import DerivedCorrelation, Pair
-from labqa.gum.sources import GAINS, Components, ElementarySource, Gain
+from labqa.gum.same_issuer import certificates_in
+from labqa.gum.sharing import DerivedCorrelation, Pair, folded
+from labqa.gum.sources import GAINS, Components, ElementarySource, Gain, Issued
 
 _MOST_NAMED = 3
 _LEAST_NAMED_SHARE = 0.01
@@ -25,6 +27,7 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
         components[ElementarySource(None, f"least uncertainty of {name}", THIS_BUDGET, dof)] = added
     rounding, interpolated = (gains_of(budget, name, gain) for gain in GAINS)
     components |= {source: 0.0 for source in (*rounding, *interpolated) if source not in components}
+    stated = _stated_together(budget, name)
     return tuple(
         Component(
             record=source.record,
@@ -42,9 +45,29 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
             layout=source.layout,
             between=source.between,
             table=source.table,
+            issued=_with_stated_correlations(source, stated),
         )
         for source, amount in components.items()
     )
+
+
+def _stated_together(budget: gum.Budget, name: str) -> list[set[str]]:
+    """For each correlation that the job states, the certificates of other labs on which its two inputs rest."""
+    inputs = {line.name: line.input for line in budget.results[name].contributions}
+    return [
+        certificates_in(inputs[first]) | certificates_in(inputs[second])
+        for first, second in budget.typed
+        if first in inputs and second in inputs
+    ]
+
+
+def _with_stated_correlations(source: ElementarySource, stated: Sequence[set[str]]) -> Issued | None:
+    """A later job must not be asked again about two certificates whose correlation this one has stated."""
+    if not (source.issued and stated):
+        return source.issued
+    own = folded(source.certificate or "")
+    others = set(source.issued.stated_with).union(*(together for together in stated if own in together))
+    return source.issued._replace(stated_with=tuple(sorted(others - {own})))
 
 
 def carried_rounding(budget: gum.Budget, name: str) -> float:
@@ -75,6 +98,7 @@ def sources_in(result: Result, record: str, origin: str, layout: str | None = No
             each.layout if each.record else layout,
             each.between,
             each.table,
+            each.issued and Issued(*each.issued),
         ): each.u
         for each in result.components
     }

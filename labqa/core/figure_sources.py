@@ -1,5 +1,6 @@
 """The elementary sources of a figure on a standard's certificate. docs/shared-sources.md gives the rules."""
 
+import datetime
 import hashlib
 import itertools
 import math
@@ -17,7 +18,17 @@ from labqa.core.components import gains_in, sources_in
 from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.results import Evaluation, Point
 from labqa.gum.sharing import folded
-from labqa.gum.sources import GAINS, Components, Composition, ElementarySource, combined, raised_to, total
+from labqa.gum.sources import (
+    GAINS,
+    STACK,
+    Components,
+    Composition,
+    ElementarySource,
+    Issued,
+    combined,
+    raised_to,
+    total,
+)
 from labqa.units.amounts import SHARES
 from labqa.units.conversion import parse_unit
 
@@ -33,7 +44,8 @@ class CertificateSources:
     """One result of a certificate, as a place where sources arise.
 
     `record` is the same for all versions of the calibration. `origin` names the item and the certificate for a reader.
-    `certificate` names the certificate alone, which may be stored for several items.
+    `certificate` names the certificate alone, which may be stored for several items. Another lab's has its `issuer`,
+    and the day on which the item was `calibrated`.
     """
 
     record: str
@@ -41,6 +53,8 @@ class CertificateSources:
     certificate: str
     evaluation: Evaluation
     certified: Certified
+    issuer: str | None = None
+    calibrated: datetime.date | None = None
 
     def composition(self, figure: Figure, uncertainty: float, dof: float) -> Composition | None:
         """What `figure` is made of. `uncertainty` and `dof` are its stated u, in the result's unit, and its ν."""
@@ -57,7 +71,8 @@ class CertificateSources:
         components: Components = combined((weight, own) for weight, _, own in stated)
         if parts and (is_own or is_stack):
             unrounded = _unrounded_u(figure, certified, [total(own) for _, _, own in stated])
-            components = self._with_allowances(unrounded, stated, lambda name: self._source(name, dof))
+            prefix = STACK if is_stack and (is_own or self._correlations) else ""
+            components = self._with_allowances(unrounded, stated, lambda name: self._source(prefix + name, dof))
         interpolated: Components = {}
         if not is_own and (present := total(components)):
             if not math.isclose(certified, present):
@@ -175,6 +190,15 @@ class CertificateSources:
         return hashlib.sha256(repr(sorted(found)).encode()).hexdigest()[:8]
 
     @cached_property
+    def _issued(self) -> Issued | None:
+        if not (self.issuer and self.calibrated):
+            return None
+        certified = self.certified
+        unit = certified.range_unit if certified.is_relative and certified.range else certified.result.unit
+        opposes = certified.result.kind == "error" or certified.usage.indicated_values
+        return Issued(folded(self.issuer), self.calibrated.isoformat(), unit, -1.0 if opposes else 1.0)
+
+    @cached_property
     def _correlations(self) -> FigureCorrelations | None:
         return CertificateDetails.model_validate(self.evaluation.details).figure_correlations
 
@@ -183,7 +207,7 @@ class CertificateSources:
         if figure.result.components:
             return sources_in(figure.result, self.record, self.origin, self._layout)
         own, uncertainty = (
-            replace(self._source(self._name(figure), dof), certificate=self.certificate),
+            replace(self._source(self._name(figure), dof), certificate=self.certificate, issued=self._issued),
             _stated_u(figure),
         )
         if (correlations := self._correlations) is None:
@@ -200,6 +224,7 @@ class CertificateSources:
         loadings = correlations.common_parts(traits_of(self.evaluation))[self.certified.name].tolist()
         own = replace(own, settled_by=statement, joint=record if any(loadings) else None)
         shared = replace(own, record=record, origin=self.certificate, layout=own.layout if correlations.pairs else None)
+        shared = replace(shared, issued=own.issued and own.issued._replace(sign=1.0, is_common=True))
         common = {
             replace(shared, name=f"common part {number}{side}"): amount
             for number, loading in enumerate(loadings, 1)

@@ -67,6 +67,7 @@ class Component(Schema):
     layout: str | None = None
     between: tuple[tuple[str | None, str, int | None], tuple[str | None, str, int | None]] | None = None
     table: tuple[str, Literal["separate", "continuous", "not stated"]] | None = None
+    issued: tuple[str, str, str | None, float, bool, tuple[str, ...]] | None = None
 
 
 class SharedSources(Schema):

@@ -463,7 +463,7 @@ class Standard(Schema):
         certificate = (
             f"{self.certificate} ({self.issuer})" if self.issuer and self.certificate else self.certificate or record
         )
-        return CertificateSources(record, origin, certificate, self.evaluation, certified)
+        return CertificateSources(record, origin, certificate, self.evaluation, certified, self.issuer, self.calibrated)
 
     def _with_drift(self, taken: gum.Input, yearly: float) -> gum.Input:
         """Add a drift of unknown sign, as a rectangular bound that grows with the time since the calibration."""

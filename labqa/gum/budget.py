@@ -75,6 +75,7 @@ class Budget:
 
     `groups` are the inputs, gathered by their correlations, and `derived` has the correlations that follow from shared
     sources. `serial` tells this budget from every other, so that its results are known to share its inputs.
+    `typed` are the pairs of inputs whose correlation was given.
     """
 
     results: Mapping[str, Estimate]
@@ -84,3 +85,4 @@ class Budget:
     groups: Sequence[Group] = field(default=(), compare=False, repr=False)
     derived: Mapping[Pair, DerivedCorrelation] = field(default_factory=dict, repr=False)
     serial: int = field(default_factory=_SERIALS.__next__, compare=False, repr=False)
+    typed: tuple[Pair, ...] = field(default=(), compare=False, repr=False)

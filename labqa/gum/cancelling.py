@@ -8,6 +8,7 @@ the sources cancel, and would then decide the result. Whether they do depends on
 import math
 from collections.abc import Collection, Hashable, Mapping
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 from labqa.gum.inputs import Input
@@ -84,10 +85,25 @@ def _is_opposed(
 def _with_allowances_in_use(
     compositions: Mapping[Hashable, Composition], weights: Collection[Mapping[Hashable, float]]
 ) -> dict[Hashable, Composition]:
-    """Each allowance is kept as far as both of its parts remain, in the result that needs most of it."""
+    """Each allowance is kept as far as the result that needs most of it does.
+
+    A stack whose sources are known needs none where any of them cancels, so the result is that of the sources alone.
+    Any other allowance is needed as far as both of its parts remain.
+    """
     nets = [_net(compositions, own) for own in weights]
 
+    @cache
+    def adds_up(key: Hashable) -> bool:
+        """Whether some result has this quantity, and none of its sources cancels there."""
+        users = [of_result for of_result in weights if of_result[key]]
+        return not users or not all(
+            any(_is_opposed(source, compositions, of_result) for source in compositions[key].components)
+            for of_result in users
+        )
+
     def needed(key: Hashable, allowance: ElementarySource) -> float:
+        if allowance.adds_a_stack:
+            return float(adds_up(key))
         own = compositions[key].components
         parts = [part for each in allowance.between or () if own.get(part := ElementarySource(*each))]
         shares = (

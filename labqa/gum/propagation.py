@@ -17,6 +17,7 @@ from labqa.gum.doubtful_pairs import doubtful_pairs
 from labqa.gum.inputs import Input
 from labqa.gum.linearity import Probes
 from labqa.gum.model import Evaluator, Model
+from labqa.gum.source_warnings import source_warnings
 from labqa.gum.sources import welch_satterthwaite
 from labqa.text.caution import Caution
 
@@ -133,9 +134,14 @@ def first_order(
         {line.name: line.input for line in result.contributions if line.contribution != 0}
         for result in results.values()
     ]
+    typed = tuple(correlations or ())
     warnings += (warning for _, warning in doubtful_pairs(meeting, correlations or {}))
+    for name, result in results.items():
+        if result.has_derivatives:
+            found = source_warnings(name, result.standard_uncertainty, inputs, gradients[name], correlations or {})
+            warnings += (warning for _, warning in found)
     warnings[:0] = (warning for name, each in inputs.items() for warning in _that_matter(name, each, results))
-    return Budget(results, intermediates, between, tuple(dict.fromkeys(warnings)), groups, derived)
+    return Budget(results, intermediates, between, tuple(dict.fromkeys(warnings)), groups, derived, typed=typed)
 
 
 def _that_matter(name: str, taken: Input, results: Mapping[str, Estimate]) -> Sequence[Caution]:

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from labqa.isolation import isolated
 
@@ -29,6 +29,25 @@ SourceKey = tuple[str | None, str, int | None]
 TableReading = tuple[str, Literal["separate", "continuous", "not stated"]]
 """The name of a standard's table for a reader, and what its points were taken to be."""
 
+STACK = "stack of "
+"""How the name of an allowance starts, if it adds pieces linearly whose correlation the records give."""
+
+
+class Issued(NamedTuple):
+    """Who calibrated a figure of another lab, on which `date`, and in which `unit` of the measured quantity.
+
+    `sign` is −1 if the figure falls where the true value rises, as an error does. `is_common` marks a part that the
+    figures of the certificate share. `stated_with` are the other certificates with which a job has stated its
+    correlation. These and the `issuer` are in the form in which they are compared.
+    """
+
+    issuer: str
+    date: str
+    unit: str | None
+    sign: float = 1.0
+    is_common: bool = False
+    stated_with: tuple[str, ...] = ()
+
 
 @isolated
 @dataclass(frozen=True)
@@ -40,9 +59,9 @@ class ElementarySource:
     The other fields only describe the source. `origin` names its item and certificate for a reader. Sources with the
     same `joint` were estimated together, as the coefficients of a fit are, and count as one for the degrees of freedom.
 
-    A figure of another lab has its `certificate`. `settled_by` stands for what the record says of the correlation with
-    the certificate's other figures, and is None if it says nothing. `altered` is set where a calibration has made the
-    source's component only approximate.
+    A figure of another lab has its `certificate`, and how that was `issued`. `settled_by` stands for what the record
+    says of the correlation with the certificate's other figures, and is None if it says nothing. `altered` is set where
+    a calibration has made the source's component only approximate.
 
     `layout` is the same for versions of the record whose sources have the same names and places. An allowance for
     adding two parts linearly lies `between` the main sources of these parts. A drift has the `table` that drifts.
@@ -60,6 +79,11 @@ class ElementarySource:
     layout: str | None = field(default=None, compare=False)
     between: tuple[SourceKey, SourceKey] | None = field(default=None, compare=False)
     table: TableReading | None = field(default=None, compare=False)
+    issued: Issued | None = field(default=None, compare=False)
+
+    @property
+    def adds_a_stack(self) -> bool:
+        return self.name.startswith(STACK)
 
     @property
     def key(self) -> SourceKey:

@@ -7,11 +7,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from labqa import InputError
+from labqa import InputError, chains
 from labqa.core.item import Item
 from labqa.core.results import Evaluation, Point, Result
 from labqa.core.standard import Standard
-from tests.weights import add, external, in_mg, model
+from tests.weights import add, certify, external, in_mg, model
 
 LATER = datetime.date(2026, 2, 1)
 
@@ -182,6 +182,25 @@ def test_a_sum_of_one_issuers_weights_warns_until_a_correlation_is_stated(lab):
     assert combined("a + b") == (pytest.approx(0.25 * sqrt(2)), ["same-issuer"])
     for r, u in ((0, 0.25 * sqrt(2)), (1, 0.5)):
         assert combined("a + b", correlations=[{"between": ["b", "a"], "r": r}]) == (pytest.approx(u), [])
+
+
+def test_one_issuers_certificates_warn_at_any_depth_and_in_a_chain(lab):
+    combined = two_weights(lab)
+    add(lab, "A", "B", "BOTH", "ASKED")
+    for item in "AB":
+        certify(lab, model(item, "s + d", {"s": f"W{item}", "d": in_mg(0)}))
+    assert (combined("a + b", {"a": "A", "b": "B"})[1], combined("a - b", {"a": "A", "b": "B"})[1]) == (
+        ["same-issuer"],
+        [],
+    )
+    certify(lab, model("BOTH", "a + b", {"a": "A", "b": "B"}))
+    certify(lab, model("ASKED", "a + b", {"a": "A", "b": "B"}, correlations=[{"between": ["a", "b"], "r": 0}]))
+    for item, warnings in (("BOTH", ["same-issuer"]), ("ASKED", [])):
+        assert kinds(lab.calibrate(model("SUM", "s", {"s": item}), dry_run=True)) == warnings
+    for direction in "+-":
+        dimensions = {"a": {"item": "A", "direction": "+"}, "b": {"item": "WB", "direction": direction}}
+        chain = chains.analyse({"format": 2, "unit": "g", "dimensions": dimensions}, lab=lab)
+        assert ("same-issuer" in kinds(chain)) == (direction == "+")
 
 
 def test_there_is_no_warning_where_the_correlation_would_add_little(lab):

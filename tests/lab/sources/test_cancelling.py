@@ -82,18 +82,55 @@ def test_the_drift_of_a_piece_cancels_and_the_other_pieces_add_linearly(lab):
 def test_a_stack_cancels_against_its_piece_at_a_later_level(lab):
     own_table(lab, [10, 20, 50], separate=True)
     certify(lab, model("B", "s", {"s": at("A", 80, stack=True)}))
-    assert u_in_mg(lab, "b - a", {"b": "B", "a": at("A", 20)}) == pytest.approx(0.2)
+    assert u_in_mg(lab, "b - a", {"b": "B", "a": at("A", 20)}) == pytest.approx(hypot(0.1, 0.1))
 
 
-def test_stacks_are_never_better_than_independent_pieces_nor_worse_than_correlated_ones(lab):
+def u_and_warnings(lab, equation, inputs, **keys):
+    calibration = lab.calibrate(model("DUT", equation, inputs, LATER, format=2, **keys), dry_run=True)
+    return 1000 * calibration.evaluation.results["m"].standard_uncertainty, [each.kind for each in calibration.warnings]
+
+
+def test_a_stack_of_own_weights_minus_the_references_pieces_leaves_the_comparisons(lab):
+    """Each weight was compared with its reference, of u = 0.1 mg, with u = 0.02 mg."""
+    certify(lab, external("P", table([200, 500], 0.0002, separate=True), correlation=1))
+    inputs = {"n": {"unit": "g"}, "r": at("P", "n"), "d": in_mg(0, 0.02)}
+    outputs = {"m": {"unit": "g", "separate": True}}
+    certify(lab, model("A", "r + d", inputs, points={"n": [200, 500]}, along="n", outputs=outputs))
+    stacks = {"a": at("A", 700, stack=True), "r": at("P", 700, stack=True)}
+    by_sources = hypot(0.02, 0.02)
+    assert u_and_warnings(lab, "a - r", stacks) == (pytest.approx(by_sources), [])
+    sampled = {"evaluation": "monte-carlo", "trials": 50_000, "seed": 1}
+    assert u_and_warnings(lab, "a - r", stacks, **sampled)[0] == pytest.approx(by_sources, rel=0.01)
+    dimensions = {
+        "a": {"item": "A", "at": "700 g", "stack": True, "direction": "+"},
+        "r": {"item": "P", "at": "700 g", "stack": True, "direction": "-"},
+    }
+    chain = chains.analyse({"format": 2, "unit": "mg", "dimensions": dimensions}, lab=lab)
+    assert chain.result["statistical"]["tolerance"] == pytest.approx(6 * by_sources)
+
+
+def test_a_stack_that_is_added_linearly_says_so_at_any_depth_and_in_a_chain(lab):
+    own_table(lab, [10, 20], separate=True)
+    stack = {"s": at("A", 30, stack=True)}
+    assert u_and_warnings(lab, "s", stack) == (pytest.approx(0.2), ["linear-stack"])
+    assert u_and_warnings(lab, "s + d", stack | {"d": in_mg(0, 2)})[1] == []
+    certify(lab, model("B", "s", stack))
+    assert u_and_warnings(lab, "b", {"b": "B"}) == (pytest.approx(0.2), ["linear-stack"])
+    chain = chains.analyse({"format": 2, "unit": "mg", "dimensions": {"b": {"item": "B", "direction": "+"}}}, lab=lab)
+    assert "linear-stack" in [each.kind for each in chain.warnings]
+
+
+def test_stacks_give_the_uncertainty_of_their_sources_or_say_that_they_do_not(lab):
     sizes, draw = [1, 2, 4, 8, 16], random.Random(1)
     own_table(lab, sizes, separate=True)
     for _ in range(12):
         weights = {size: draw.choice([1, -1, 0.5, -2]) for size in draw.sample(range(1, 32), 3)}
         net = [sum(weight for size, weight in weights.items() if size & piece) for piece in sizes]
         equation = " + ".join(f"({weight})*s{size}" for size, weight in weights.items())
-        found = u_in_mg(lab, equation, {f"s{size}": at("A", size, stack=True, reuse_pieces=True) for size in weights})
+        inputs = {f"s{size}": at("A", size, stack=True, reuse_pieces=True) for size in weights}
+        found, warnings = u_and_warnings(lab, equation, inputs)
         assert 0.1 * hypot(*net) - 1e-9 <= found <= 0.1 * sum(map(abs, net)) + 1e-9, weights
+        assert warnings == ["linear-stack"] * (found > 1.01 * 0.1 * hypot(*net)), weights
 
 
 def test_an_interpolated_figure_cancels_against_its_points(lab):

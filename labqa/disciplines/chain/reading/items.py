@@ -1,6 +1,7 @@
 """The dimensions that are stored items: their values and uncertainties, from their certificates."""
 
 import datetime
+import math
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import cast
@@ -19,6 +20,7 @@ from labqa.errors import Faults, InField, InputError
 from labqa.gum.cancelling import FirstOrder, where_sources_cancel
 from labqa.gum.correlation import dependence_of
 from labqa.gum.doubtful_pairs import doubtful_pairs
+from labqa.gum.source_warnings import source_warnings
 from labqa.units.amounts import number_and_unit
 
 
@@ -51,14 +53,29 @@ def calibrated_values(
 
 
 def in_the_formula(chain: Chain, values: Mapping[str, CalibratedValue]) -> Mapping[str, CalibratedValue]:
-    """The values as they enter the chain's formula. They are the same object unless sources cancel in it."""
+    """The values as they enter the chain's formula. They are the same object unless the formula changes any of them."""
     inputs = {name: each.entering for name, each in values.items() if each.entering}
-    sharing = {name: inputs[name] for each in chain.correlations for name in each.between}
-    if not sharing:
+    if not inputs:
         return values
-    results = [FirstOrder(chain.formula.slopes(name, chain.links)) for name in chain.results]
-    changed = where_sources_cancel(sharing, results)
-    return _with_shared_sources(values, inputs | changed) if changed else values
+    slopes = {name: chain.formula.slopes(name, chain.links) for name in chain.results}
+    sharing = {name: inputs[name] for each in chain.correlations for name in each.between}
+    if sharing and (changed := where_sources_cancel(sharing, [FirstOrder(each) for each in slopes.values()])):
+        inputs |= changed
+        values = _with_shared_sources(values, inputs)
+    for result, of_result in slopes.items():
+        uncertainty = _first_order_uncertainty(chain, values, of_result)
+        for name, warning in source_warnings(result, uncertainty, inputs, of_result):
+            values = {**values, name: replace(values[name], warnings=(*values[name].warnings, warning))}
+    return values
+
+
+def _first_order_uncertainty(chain: Chain, values: Mapping[str, CalibratedValue], slopes: Mapping[str, float]) -> float:
+    spreads = {link.name: link.distribution.standard_deviation for link in chain.links}
+    spreads |= {name: each.standard_uncertainty for name, each in values.items()}
+    parts = {name: slopes.get(name, 0.0) * spread for name, spread in spreads.items()}
+    shared = (each for value in values.values() for each in value.correlations)
+    covariance = math.fsum(each.r * parts[each.between[0]] * parts[each.between[1]] for each in shared)
+    return math.sqrt(max(math.fsum(part**2 for part in parts.values()) + 2 * covariance, 0.0))
 
 
 def _with_shared_sources(

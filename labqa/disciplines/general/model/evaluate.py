@@ -10,7 +10,6 @@ from labqa.core.certified import PlaceDetails, check_interpolation
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Piece, Point, Result, worst
 from labqa.core.rules import Level, Rules
-from labqa.core.same_issuer import same_issuer_warnings
 from labqa.core.standard import Standard
 from labqa.disciplines.general.budget.details import correlations_of, intermediates_of
 from labqa.disciplines.general.budget.input_warnings import input_warnings
@@ -189,7 +188,6 @@ class _PointEvaluator:
         warnings = (
             *budget.warnings,
             *doubts,
-            *same_issuer_warnings(budget, self.standards, correlations),
             *without_uncertainty,
             *(() if place else place_guesses(job, inputs, results)),
         )
