@@ -118,7 +118,7 @@ def main(task: str = "", *arguments: str) -> None:
         run(*command, *arguments, folder=Path.cwd() if task == "demo" else CHECKOUT)
     if task == "demo":
         activate = SCRIPTS / "activate" if os.name == "nt" else f'source "{SCRIPTS / "activate"}"'
-        print(f"\nFirst put labqa on your PATH: {activate}")
+        print(f"\nThese commands need labqa on your PATH. To put it there, first run: {activate}")
 
 
 if __name__ == "__main__":

@@ -13,7 +13,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-FROM_AN_EMPTY_FOLDER = {"first-certificate.md", "moving-in.md", "shared-sources.md", "standards-figures.md"}
+FROM_AN_EMPTY_FOLDER = {"command-line-walk.md", "moving-in.md", "shared-sources.md", "standards-figures.md"}
 BLOCK = re.compile(r'^```(\w+)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 
 
@@ -44,7 +44,11 @@ def run_console(cli, block):
             Path(target).write_text(result.stdout, encoding="utf-8")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=name_of)
+def has_examples(page):
+    return any(language in ("console", "python") for language, _, _ in BLOCK.findall(page.read_text(encoding="utf-8")))
+
+
+@pytest.mark.parametrize("page", list(filter(has_examples, PAGES)), ids=name_of)
 def test_the_examples_run_and_print_what_is_shown(page, cli, request, tmp_path, monkeypatch):
     if page.name not in FROM_AN_EMPTY_FOLDER:
         shutil.copytree(request.getfixturevalue("demo_folder"), tmp_path, dirs_exist_ok=True)

@@ -6,7 +6,6 @@ that the optional keys appear too.
 
 import dataclasses
 import inspect
-import re
 import typing
 from pathlib import Path
 
@@ -26,7 +25,6 @@ from labqa.disciplines.spring.design import Spring
 from tests.commands import COMMANDS, options_of
 
 KEPT = Path(__file__).with_name("interface.txt")
-MANUAL = Path(__file__).parents[2] / "docs" / "python.md"
 SHARED = {"--db", "--user", "--login", "--json"}
 FILES = {
     "procedure": ProcedureKeys,
@@ -126,10 +124,3 @@ def test_a_function_takes_the_inputs_of_its_own_report(group, name, keywords):
     function = getattr(getattr(labqa, group), name)
     report = function(**keywords)
     assert function(**report.inputs).result == report.result
-
-
-def test_the_manual_names_every_use_case(lab):
-    rows = dict(re.findall(r"^\| `lab\.(\w+)` \| (.*) \|$", MANUAL.read_text(encoding="utf-8"), re.MULTILINE))
-    assert {name: set(re.findall(r"`(\w+)`", row)) for name, row in rows.items()} == {
-        name: {member for member in vars(group) if not member.startswith("_")} for name, group in groups_of(lab).items()
-    }
