@@ -1,4 +1,4 @@
-"""The formulas of the drift report, in the order of docs/audit.md.
+"""The formulas of the drift report, in the order of docs/intervals.md.
 
 The trend is the control chart of ILAC G24, taken at second hand. Times are in years, and results and their
 uncertainties are in the unit of the result.

@@ -1,4 +1,4 @@
-"""The formulas for intervals by family in docs/audit.md, with its symbols. Of n calibrations, g were in tolerance."""
+"""The formulas for a family in docs/intervals.md, with its symbols. Of n calibrations, g were in tolerance."""
 
 from math import log10
 
