@@ -16,6 +16,7 @@ from labqa.errors import InFile, LabqaError, Place
 from labqa.passwords import without_passwords
 from labqa.store import postgres, urls
 from labqa.store.failures import NOTHING_STORED, as_refusals, still_locked
+from labqa.store.statements import SQLITE_STATEMENTS
 from labqa.store.transaction import Transaction, require_storable
 from labqa.store.working_state import WorkingState
 from labqa.text import Command
@@ -130,7 +131,9 @@ def _new_engine(url: URL) -> Engine:
         if url.get_backend_name() == "postgresql":
             return postgres.new_engine(url)
         # No write-ahead log is used, so that a lab is one file that can be copied and works on a network share.
-        engine = create_engine(url, connect_args={"timeout": SECONDS_TO_WAIT})
+        engine = create_engine(
+            url, connect_args={"timeout": SECONDS_TO_WAIT}, execution_options={"compiled_cache": SQLITE_STATEMENTS}
+        )
     except (exc.ArgumentError, ValueError):
         raise urls.unreadable_url() from None
     event.listen(engine, "connect", lambda connection, _: connection.execute("PRAGMA foreign_keys = ON"))
