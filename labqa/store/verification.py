@@ -1,8 +1,8 @@
 """Checking the ledger's chain, and every row of every table against it.
 
 Keys are given out in the order of the ledger, so one pass through the ledger meets each table's rows in key order.
-Ledger and tables are read a page at a time, each page in its own transaction. That keeps the memory use constant, and
-lets other people write during the check.
+Ledger and tables are read a page at a time: the first pages together, and each later one in a transaction of its own.
+That keeps the memory use constant, and lets other people write during the check.
 """
 
 import json
@@ -26,6 +26,8 @@ from labqa.text.caution import Caution
 MOST_FAULTS = 1000
 _PAGE, _PAGE_OF_FILES = 500, 20
 _REGISTER = RegisterRow.__table__
+_TABLES = (LEDGER, *RECORD_TABLES)
+_LAST_IDS = select(*(select(func.max(declared.c.id)).scalar_subquery() for declared in _TABLES))
 
 
 @dataclass(frozen=True)
@@ -70,18 +72,19 @@ def has_sound_layout(database: Database) -> bool:
 
 
 def _faults_of_layout(connection: Connection) -> Iterator[Fault]:
-    inspector = inspect(connection)
-    for declared in (LEDGER, *RECORD_TABLES):
-        if not inspector.has_table(declared.name):
+    described = inspect(connection).get_multi_columns(filter_names=[declared.name for declared in _TABLES])
+    columns = {name: {each["name"] for each in found} for (_, name), found in described.items()}
+    for declared in _TABLES:
+        found = columns.get(declared.name)
+        if found is None:
             yield Fault(declared.name, None, "the table was removed")
             continue
-        found = {described["name"] for described in inspector.get_columns(declared.name)}
         for name in sorted(found.symmetric_difference(declared.columns.keys())):
             yield Fault(declared.name, None, f"the column {name} was {'added' if name in found else 'removed'}")
 
 
 def _unknown_tables(connection: Connection) -> list[Fault]:
-    known = {VERSION_TABLE, WORKING_STATE.name, LEDGER.name, *(declared.name for declared in RECORD_TABLES)}
+    known = {VERSION_TABLE, WORKING_STATE.name, *(declared.name for declared in _TABLES)}
     names = [name for name in inspect(connection).get_table_names() if name.startswith("labqa_")]
     return [Fault(name, None, "the table is not one of labqa's") for name in names if name not in known]
 
@@ -92,7 +95,7 @@ def _missing_triggers(connection: Connection) -> Iterator[Caution]:
         "postgresql": "SELECT tgname FROM pg_trigger WHERE tgenabled <> 'D'",
     }[connection.dialect.name]
     present = set(connection.scalars(text(query)))
-    for guarded in (LEDGER, *RECORD_TABLES):
+    for guarded in _TABLES:
         if not {f"{guarded.name}_no_update", f"{guarded.name}_no_delete"} <= present:
             yield Caution(
                 "triggers-missing",
@@ -101,21 +104,18 @@ def _missing_triggers(connection: Connection) -> Iterator[Caution]:
             )
 
 
-def _stored_rows(database: Database, declared: Table, last_id: int) -> Iterator[dict[str, Any]]:
+def _page_size(declared: Table) -> int:
+    return _PAGE_OF_FILES if declared is FileRow.__table__ else _PAGE
+
+
+def _page(connection: Connection, declared: Table, last_id: int, after: int | None = None) -> Sequence[Any]:
     """A table's rows as the driver gives them, without conversion, because an edited row may hold anything."""
-    size = _PAGE_OF_FILES if declared is FileRow.__table__ else _PAGE
-    names, bounds = declared.columns.keys(), [column("id") <= last_id]
-    while True:
-        query = select().select_from(table(declared.name)).where(*bounds).order_by(column("id")).limit(size)
-        with database.snapshot() as connection:
-            try:
-                page = connection.execute(query.add_columns(*map(column, names))).all()
-            except exc.DBAPIError:
-                page = _read_leniently(connection, declared, query)
-        yield from (dict(zip(names, row, strict=True)) for row in page)
-        if len(page) < size:
-            return
-        bounds = [bounds[0], column("id") > page[-1][0]]
+    bounds = [column("id") <= last_id] + ([] if after is None else [column("id") > after])
+    query = select().select_from(table(declared.name)).where(*bounds).order_by(column("id")).limit(_page_size(declared))
+    try:
+        return connection.execute(query.add_columns(*map(column, declared.columns.keys()))).all()
+    except exc.DBAPIError:
+        return _read_leniently(connection, declared, query)
 
 
 def _read_leniently(connection: Connection, declared: Table, query: Select[*tuple[Any, ...]]) -> Sequence[Any]:
@@ -200,8 +200,10 @@ class _LedgerCheck:
         self.entries = 0
         self._database, self._anchor = database, anchor
         # What is written after this moment is left to the next check.
-        self._last_ids = {
-            declared: connection.scalar(select(func.max(declared.c.id))) or 0 for declared in (LEDGER, *RECORD_TABLES)
+        last_ids = dict(zip(_TABLES, connection.execute(_LAST_IDS).one(), strict=True))
+        self._last_ids = {declared: last or 0 for declared, last in last_ids.items()}
+        self._first_pages = {
+            declared: [] if last is None else _page(connection, declared, last) for declared, last in last_ids.items()
         }
 
     def faults(self, progress: Progress) -> Iterator[Fault]:
@@ -228,7 +230,13 @@ class _LedgerCheck:
             yield Fault(LEDGER.name, None, f"the anchor {self._anchor} is not in the chain: it was cut or rewritten")
 
     def _rows(self, declared: Table) -> Iterator[dict[str, Any]]:
-        return _stored_rows(self._database, declared, self._last_ids[declared])
+        names, page = declared.columns.keys(), self._first_pages.pop(declared)
+        while True:
+            yield from (dict(zip(names, row, strict=True)) for row in page)
+            if len(page) < _page_size(declared):
+                return
+            with self._database.snapshot() as connection:
+                page = _page(connection, declared, self._last_ids[declared], after=page[-1][0])
 
 
 def _read_entry(entry: Mapping[str, Any], previous_id: int, previous_hash: str) -> tuple[dict[str, Any], list[Fault]]:
