@@ -7,10 +7,12 @@ from pypdf import PdfReader
 
 from labqa import Lab
 from tests.certificate_samples import AWKWARD, STATED, equip, plug_job
+from tests.databases import built_once
 from tests.pdfs import pages_of, text_of
 
 
 @pytest.fixture
+@built_once
 def drafts(lab):
     equip(lab).settings.set(number_pattern="K/{number}")
     return [lab.calibrate(plug_job(remarks=run)).id for run in "ab"]

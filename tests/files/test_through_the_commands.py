@@ -5,6 +5,7 @@ import openpyxl
 import pytest
 
 from labqa.files.output import write_xlsx
+from tests.databases import built_once
 
 DATA = Path(__file__).parent / "data"
 REFERENCE = {
@@ -26,6 +27,7 @@ def write_job(readings, date="2026-03-02", encoding="utf-8"):
 
 
 @pytest.fixture
+@built_once
 def bench(lab):
     lab.items.add(id="REF", kind="instrument", name="Sample controller")
     dial = {"unit": "bar", "range_min": 0, "range_max": 60, "resolution": 0.1, "display": "analogue"}

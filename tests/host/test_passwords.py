@@ -19,7 +19,7 @@ from labqa import Lab, LabqaError, budgets
 from labqa.cli import app
 from labqa.cli.session import Invocation
 from labqa.passwords import is_address, without_passwords
-from tests.conftest import new_lab
+from tests.databases import new_lab
 
 FIRST, SECOND = "Qz7w", "Xk9v"
 FORMS = [

@@ -14,6 +14,7 @@ from pyhanko.sign import PdfSignatureMetadata, SimpleSigner, sign_pdf, validatio
 
 from labqa import InputError
 from labqa.render import signature, signing_keys
+from tests.databases import built_once
 from tests.rings import comparison, with_master
 from tests.signing_keys import PEM, identity, key_file
 
@@ -25,6 +26,7 @@ WEAK_KEYS = {
 
 
 @pytest.fixture
+@built_once
 def draft(lab):
     return with_master(lab, "RING").calibrate(comparison("RING", "MASTER")).id
 

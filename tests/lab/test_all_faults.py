@@ -13,10 +13,12 @@ from labqa.core.registry import find_method
 from labqa.errors import InField, located
 from labqa.lab.calibrations import submission
 from tests.certificate_samples import equip, plug_job
+from tests.databases import built_once
 from tests.rings import add_rings, comparison, day, external, with_master
 
 
 @pytest.fixture
+@built_once
 def rings(lab):
     return with_master(lab, "RING", "NEW")
 

@@ -5,10 +5,12 @@ import pytest
 
 from labqa import InputError, LabqaError
 from labqa.resources import bundled
+from tests.databases import built_once
 from tests.rings import add_rings, certify, comparison, day, external, with_master
 
 
 @pytest.fixture
+@built_once
 def lab(any_lab):
     return with_master(any_lab, "RING", "OTHER")
 

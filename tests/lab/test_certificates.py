@@ -12,12 +12,14 @@ from pikepdf import pdfa
 from labqa import LabqaError
 from labqa.lab.clock import today
 from tests.certificate_samples import AWKWARD, COMPLETE, STATED, equip, plug_job
+from tests.databases import built_once
 from tests.pdfs import pages_of, text_of
 
 SCOPE = {"quantity": "Diameter", "unit": "mm", "range_min": 1, "range_max": 50}
 
 
 @pytest.fixture
+@built_once
 def bench(lab):
     return equip(lab)
 

@@ -6,10 +6,12 @@ import pytest
 
 from labqa import LabqaError
 from tests.certificate_samples import STATED, equip, plug_job
+from tests.databases import built_once
 from tests.pdfs import pages_of, text_of
 
 
 @pytest.fixture
+@built_once
 def bench(any_lab):
     return equip(any_lab)
 

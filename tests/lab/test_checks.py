@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 from labqa import InputError, Lab, LabqaError, quality
-from tests.conftest import new_lab, new_postgres_database
+from tests.databases import built_once, new_lab
 
 
 def day(number):
@@ -39,6 +39,7 @@ def equip(lab):
 
 
 @pytest.fixture
+@built_once
 def lab(lab):
     return equip(lab)
 
@@ -71,8 +72,8 @@ def test_a_failure_leads_to_the_customers_since_the_last_good_check(lab, cli):
     assert {each.results_after["length"].value for each in moved.affected} == {10.004}
 
 
-def test_the_same_on_postgresql(postgres_server):
-    with equip(new_lab(new_postgres_database(postgres_server))) as lab:
+def test_the_same_on_postgresql(postgres_url):
+    with equip(new_lab(postgres_url)) as lab:
         change = fail_after_five_uses(lab)
         assert change.failure.customers_to_call == ["Sample A", "Sample B"]
         assert [each.item for each in lab.checks.due()] == ["REF"]

@@ -5,6 +5,7 @@ import pytest
 from labqa import LabqaError
 from labqa.lab.calibrations.views import calibration_view
 from labqa.lab.standards.failures import FailureSearch
+from tests.databases import built_once
 from tests.rings import certify, comparison, day, external, with_master
 
 APPROVER = "Sample Approver"
@@ -17,6 +18,7 @@ def certificate(date="2026-02-10", number="K-2", limits=None, **keys):
 
 
 @pytest.fixture
+@built_once
 def lab(any_lab):
     """Its user is no approver."""
     any_lab.people.add(APPROVER, role="approver")

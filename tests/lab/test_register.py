@@ -6,7 +6,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from labqa import InputError
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.rings import add_rings, certify, day, with_master
 
 

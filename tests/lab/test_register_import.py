@@ -13,7 +13,7 @@ from pypdf import PdfReader
 
 from labqa import InputError, ReadOptions
 from labqa.disciplines.spring.model import _resolution
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.rings import certify, day, external, with_master
 
 LIST = """Asset No.,Description,Type,Range,Least Count,Cal Freq,Cost centre,Price

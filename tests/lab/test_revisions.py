@@ -3,10 +3,12 @@
 import pytest
 
 from labqa import LabqaError
+from tests.databases import built_once
 from tests.rings import add_rings, certify, comparison, day, external, with_master
 
 
 @pytest.fixture
+@built_once
 def lab(any_lab):
     add_rings(with_master(any_lab, "NEXT"), "RING", owner="Sample Seller")
     return any_lab

@@ -8,10 +8,12 @@ from hypothesis import strategies as st
 
 from labqa import InputError, LabqaError
 from labqa.lab.standards.fitness import due_date
+from tests.databases import built_once
 from tests.rings import add_rings, certify, comparison, day, external, with_master
 
 
 @pytest.fixture
+@built_once
 def lab(any_lab):
     return with_master(any_lab, "WORKING", "RING")
 

@@ -9,7 +9,7 @@ from labqa.files.sources import Uploads
 from labqa.lab.calibrations.calibrating import calibrate
 from labqa.lab.calibrations.revising import revise
 from labqa.lab.register.importing import import_register
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.rings import certify, comparison, external, with_master
 
 JOB = b"""

@@ -2,7 +2,7 @@ from pathlib import Path
 
 from labqa import Lab
 from labqa.store.tables import Base
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.rings import certify, fill_every_table, raw_sql, with_master
 
 

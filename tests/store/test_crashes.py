@@ -12,7 +12,7 @@ import pytest
 import sqlalchemy as sa
 
 from labqa import Lab, LabqaError
-from tests.conftest import new_lab
+from tests.databases import built_once, new_lab
 from tests.rings import certify, comparison, raw_sql, with_master
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs fork and resource limits")
@@ -44,6 +44,7 @@ for line in sys.stdin:
 
 
 @pytest.fixture
+@built_once
 def draft(any_lab):
     with_master(any_lab, "RING").settings.set(number_pattern="C-{number}")
     return any_lab.calibrate(comparison("RING", "MASTER")).id

@@ -17,7 +17,7 @@ from labqa.store import schema
 from labqa.store.database import Database
 from labqa.store.tables import Base
 from labqa.store.working_state import WORKING_STATE
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.rings import certify, raw_sql, with_master
 
 OBJECT_NAMES = {
@@ -167,7 +167,7 @@ def test_a_file_that_is_no_database_is_left_alone(cli):
 
 
 def test_a_password_stays_out_of_messages(postgres_server):
-    url = sa.make_url(postgres_server.get_uri("absent")).set(drivername="postgresql", password="s3cret")
+    url = sa.make_url(postgres_server.url("absent")).set(password="s3cret")
     with pytest.raises(LabqaError, match="Check the URL") as refusal:
         Lab(url.render_as_string(hide_password=False))
     assert "s3cret" not in str(refusal.value)

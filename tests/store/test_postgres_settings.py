@@ -1,6 +1,5 @@
 """A PostgreSQL server that was set up for another program."""
 
-import uuid
 from pathlib import Path
 
 import pytest
@@ -9,7 +8,7 @@ import sqlalchemy as sa
 from labqa import InputError, Lab, LabqaError
 from labqa.store import postgres
 from labqa.store.database import Database
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.rings import add_rings, certify, comparison, raw_sql, with_master
 
 UNUSUAL = {
@@ -57,9 +56,8 @@ def test_the_servers_settings_cause_no_false_tampering_and_spoil_no_backup(postg
 
 @pytest.fixture(params=["WIN1252", "SQL_ASCII"])
 def not_utf8(request, postgres_server):
-    name = f"lab_{uuid.uuid4().hex}"
-    postgres_server.psql(f"CREATE DATABASE {name} ENCODING '{request.param}' LOCALE 'C' TEMPLATE template0;")
-    return request.param, postgres_server.get_uri(name).replace("postgresql+psycopg://", "postgresql://")
+    with postgres_server.database(f"ENCODING '{request.param}' LOCALE 'C'") as url:
+        yield request.param, url
 
 
 def test_a_new_lab_and_a_copy_need_utf8(not_utf8, lab, cli):

@@ -2,13 +2,13 @@
 
 import hashlib
 import json
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import pytest
 import sqlalchemy as sa
 
 from labqa.store.tables import LEDGER, RECORD_TABLES
-from tests.conftest import new_lab, new_postgres_database
+from tests.databases import new_lab
 from tests.rings import add_rings, certify, fill_every_table, lift_guards, raw_sql, with_master
 
 every_table = pytest.mark.parametrize("table", [*RECORD_TABLES, LEDGER], ids=lambda table: table.name)
@@ -17,9 +17,11 @@ every_table = pytest.mark.parametrize("table", [*RECORD_TABLES, LEDGER], ids=lam
 @pytest.fixture(scope="module", params=["sqlite", "postgresql"])
 def new_location(request, tmp_path_factory):
     if request.param == "sqlite":
-        return lambda: str(tmp_path_factory.mktemp("tampering") / "lab.db")
+        yield lambda: str(tmp_path_factory.mktemp("tampering") / "lab.db")
+        return
     server = request.getfixturevalue("postgres_server")
-    return lambda: new_postgres_database(server)
+    with ExitStack() as databases:
+        yield lambda: databases.enter_context(server.database())
 
 
 @pytest.fixture(scope="module")

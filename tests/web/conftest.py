@@ -15,7 +15,6 @@ from flask.testing import FlaskClient
 from jinja2 import FileSystemBytecodeCache
 
 from labqa import Lab
-from labqa.lab.people import passwords
 from labqa.render.style import load_style
 from labqa.web import create_app
 from labqa.web.forms.boxes import boxes_of
@@ -87,11 +86,6 @@ class Client(FlaskClient):
         assert set(values or ()) <= set(form.inputs.keys()), "the form has no such box"
         sent = {name: value for name, value in (sent | (values or {})).items() if value is not None}
         return Answer(self.post(form.get("action") or page.url, data=sent, follow_redirects=follow, **options))
-
-
-@pytest.fixture(autouse=True)
-def quick_hashes(monkeypatch):
-    monkeypatch.setattr(passwords, "COST", 4)
 
 
 @pytest.fixture

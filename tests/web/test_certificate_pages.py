@@ -6,6 +6,7 @@ import tomli_w
 
 from labqa.web.pages.calibrations import RevisionForm
 from labqa.web.pages.certificates import VerificationForm
+from tests.databases import built_once
 from tests.pdfs import text_of
 from tests.rings import certify, comparison, with_master
 
@@ -16,6 +17,7 @@ def no_progress_page(monkeypatch):
 
 
 @pytest.fixture
+@built_once
 def number(lab):
     """That of the certificate of CAL-2. It has a slash."""
     with_master(lab, "A/1 <b>", "B")

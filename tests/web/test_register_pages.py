@@ -13,6 +13,7 @@ from labqa.lab.register.browsing import RegisterBrowser, RegisterFilter
 from labqa.render.label import Label
 from labqa.web.forms.item import item_model
 from labqa.web.pages.register import EventForm
+from tests.databases import built_once
 
 ODD = "12/2026 <script>"
 ITEM = "/items/12~2F2026 <script>"
@@ -30,6 +31,7 @@ def listed(page):
 
 
 @pytest.fixture
+@built_once
 def items(lab):
     gauge = {"kind": "gauge", "name": "Sample ring", "interval_days": 100}
     lab.items.add(

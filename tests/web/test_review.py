@@ -7,6 +7,7 @@ import pytest
 
 from labqa.lab.clock import today
 from labqa.web.signing import SendBackForm, SignatureForm
+from tests.databases import built_once
 from tests.pdfs import text_of
 from tests.rings import add_rings, certify, comparison, day, external, with_master
 
@@ -19,6 +20,7 @@ def no_progress_page(monkeypatch):
 
 
 @pytest.fixture
+@built_once
 def drafts(lab):
     """CAL-2 and CAL-3 are a pair in an order, CAL-4 is in that order too, and CAL-5 has none."""
     with_master(lab, ODD)

@@ -7,7 +7,7 @@ import pytest
 
 
 @pytest.fixture
-def benchmark_named(monkeypatch, quick_hashes):
+def benchmark_named(monkeypatch):
     monkeypatch.syspath_prepend(Path(__file__).parents[2] / "benchmarks")
     return importlib.import_module
 

@@ -10,6 +10,7 @@ from labqa.disciplines.spring.details import SpringTestDetails
 from labqa.errors import InCell, InField
 from labqa.files import read_toml
 from labqa.resources import bundled
+from tests.databases import built_once
 from tests.pdfs import text_of
 
 EXAMPLES = bundled("examples") / "spring"
@@ -18,6 +19,7 @@ ONE_LOAD = dict.fromkeys(("load2_length", "load2_force", "load2_tolerance"))
 
 
 @pytest.fixture
+@built_once
 def lab(lab):
     lab.items.import_file(EXAMPLES / "register.csv")
     lab.calibrate(EXAMPLES / "tester.toml")

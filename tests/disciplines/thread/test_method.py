@@ -14,6 +14,7 @@ from labqa.disciplines.thread.shape import Thread
 from labqa.errors import InCell, InField
 from labqa.files import read_toml
 from labqa.resources import bundled
+from tests.databases import built_once
 from tests.pdfs import text_of
 
 EXAMPLES = bundled("examples") / "thread-gauge"
@@ -21,6 +22,7 @@ RING, PLUG = read_toml(EXAMPLES / "ring-published.toml"), read_toml(EXAMPLES / "
 
 
 @pytest.fixture
+@built_once
 def lab(lab):
     lab.items.import_file(EXAMPLES / "register.csv")
     for certificate in (EXAMPLES / "standards").glob("*.toml"):

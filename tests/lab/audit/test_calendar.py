@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from labqa.lab import clock
-from tests.conftest import new_lab
+from tests.databases import create_lab
 from tests.rings import add_rings, external, with_master
 
 
@@ -65,7 +65,7 @@ def test_renaming_or_copying_the_lab_changes_no_event(lab, events, postgres_url)
 def test_two_labs_and_two_items_never_share_a_uid(lab, events):
     lab.backup("begun-as-a-copy.db")
     for file in ("labqa.db", "other.db", "begun-as-a-copy.db"):
-        with new_lab(file) as each:
+        with create_lab(file) as each:
             with_master(each).items.edit("MASTER", id="OLD", reason="Its ID goes to another item")
             with_master(each)
     uids = [event["UID"] for file in Path().glob("*.db") for event in events("--db", file)]

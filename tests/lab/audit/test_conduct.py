@@ -8,6 +8,7 @@ from labqa import InputError, LabqaError
 from labqa.lab.certificates import readiness
 from labqa.lab.people.staff import identity_of, same_person
 from labqa.store.tables import PersonRow, key_of
+from tests.databases import built_once
 from tests.rings import certify, comparison, external, with_master
 
 TECHNICIAN, APPROVER = "Sample Technician", "Sample Approver"
@@ -15,6 +16,7 @@ SCOPE = {"quantity": "Diameter", "unit": "mm", "range_min": 3, "range_max": 100,
 
 
 @pytest.fixture
+@built_once
 def lab(any_lab):
     """A lab at work, whose user is a technician."""
     any_lab.people.add(TECHNICIAN)

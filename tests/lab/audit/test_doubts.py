@@ -12,11 +12,12 @@ from sqlalchemy import Engine, event
 from labqa import LabqaError
 from labqa.lab.standards.flags import flags_behind, flags_from_records
 from labqa.store import queries
-from tests.conftest import new_lab
+from tests.databases import built_once, new_lab
 from tests.rings import add_rings, certify, comparison, day, external, with_master
 
 
 @pytest.fixture
+@built_once
 def lab(any_lab):
     return with_master(any_lab, "A", "B", "C", "D")
 

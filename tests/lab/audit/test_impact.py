@@ -3,10 +3,12 @@
 import pytest
 
 from labqa import InputError, Lab
+from tests.databases import built_once
 from tests.rings import add_rings, certify, comparison, day, external, with_master
 
 
 @pytest.fixture
+@built_once
 def lab(any_lab):
     with_master(any_lab, "WORKING").settings.set(number_pattern="C-{number}")
     for ring, owner in (("NEAR", "Sample A"), ("FAR", "Sample B"), ("OUT", "Sample C"), ("DIRECT", "Sample B")):

@@ -10,10 +10,12 @@ import pytest
 from labqa import InputError, Lab, LabqaError
 from labqa.disciplines.general.model.method import METHOD
 from labqa.lab.audit import recompute
+from tests.databases import built_once
 from tests.rings import add_rings, certify, comparison, day, with_master
 
 
 @pytest.fixture
+@built_once
 def lab(any_lab):
     with_master(any_lab, "WORKING", "RING").settings.set(number_pattern="C-{number}")
     certify(any_lab, "WORKING", "MASTER", "2026-02-01", 1)

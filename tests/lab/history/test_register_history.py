@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import InputError, Lab, LabqaError, ReadOptions
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.rings import add_rings, comparison, day, external
 
 ALL = "interval_months,last_calibration,due,certificate,calibrated_by,result,status"

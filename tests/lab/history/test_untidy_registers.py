@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import InputError, ReadOptions
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.rings import day
 
 ERRORS = ["#DIV/0!", "#VALUE!", "#N/A", "#REF!", "#WERT!", "#NV", "Err:502"]

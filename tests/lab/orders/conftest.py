@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from labqa import Lab
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.rings import add_rings, day, with_master
 
 CUSTOMER = "Sample Works"

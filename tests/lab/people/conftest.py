@@ -6,7 +6,7 @@ import pytest
 from labqa import Lab
 from labqa.store import working_state
 from tests.accounts import Staffed
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.rings import comparison, with_master
 
 
@@ -20,7 +20,7 @@ def lab_with_a_draft(tmp_path_factory):
 
 
 @pytest.fixture
-def plain_lab(lab_with_a_draft, tmp_path, monkeypatch, quick_hashes):
+def plain_lab(lab_with_a_draft, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     with Lab(shutil.copy(lab_with_a_draft, tmp_path), user="Sample Technician") as lab:
         yield lab
@@ -33,7 +33,7 @@ def staffed(plain_lab):
 
 
 @pytest.fixture
-def staffed_anywhere(any_lab, location, quick_hashes):
+def staffed_anywhere(any_lab, location):
     with Staffed(any_lab, location) as staffed:
         yield staffed
 

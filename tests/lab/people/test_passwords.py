@@ -58,7 +58,8 @@ def test_a_short_or_trivial_password_is_refused(password, kind):
     assert refusal(passwords.require_acceptable, password, [APPROVER])[0] == kind
 
 
-def test_the_hash_is_scrypt_at_the_cost_of_asvs():
+def test_the_hash_is_scrypt_at_the_cost_of_asvs(monkeypatch):
+    monkeypatch.undo()  # the real cost
     _, name, cost, salt, key = passwords.hashed(PASSWORD).split("$")
     expected = hashlib.scrypt(PASSWORD.encode(), salt=bytes.fromhex(salt), n=2**17, r=8, p=1, maxmem=2**28, dklen=32)
     assert (name, cost, len(salt), key) == ("scrypt", "ln=17,r=8,p=1", 32, expected.hex())
@@ -66,7 +67,7 @@ def test_the_hash_is_scrypt_at_the_cost_of_asvs():
 
 @settings(max_examples=40, suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.text(max_size=100))
-def test_only_the_same_password_matches_and_each_hash_has_its_own_salt(quick_hashes, password):
+def test_only_the_same_password_matches_and_each_hash_has_its_own_salt(password):
     stored = passwords.hashed(password)
     assert stored != passwords.hashed(password)
     assert passwords.matches(unicodedata.normalize("NFD", password), stored)

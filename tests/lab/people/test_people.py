@@ -1,10 +1,12 @@
 import pytest
 
 from labqa import InputError, LabqaError
+from tests.databases import built_once
 from tests.rings import certify, comparison, with_master
 
 
 @pytest.fixture
+@built_once
 def draft(any_lab):
     return with_master(any_lab, "RING").calibrate(comparison("RING", "MASTER")).id
 

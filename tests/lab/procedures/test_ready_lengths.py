@@ -12,13 +12,14 @@ import pytest
 from lxml import etree
 from pypdf import PdfReader
 
-from labqa import Lab, LabqaError
+from labqa import LabqaError
 from labqa.core.blocks.printed_limits import shortened_limits
 from labqa.core.results import Limits, Result
 from labqa.lab.procedures.blank_sheet import blank_sheet
 from labqa.lab.procedures.versions import find_versions
 from labqa.lab.validation.ready_procedures import follow_ready_procedure
 from labqa.resources import bundled
+from tests.databases import built_once, new_lab
 
 SPARSE, TOOLS = bundled("examples") / "multi-point", bundled("examples") / "hand-tools"
 DAY = datetime.date(2026, 4, 14)
@@ -35,13 +36,18 @@ SETS = {
 }
 
 
+@built_once
+def with_standards(lab):
+    for item in ("GBS-150", "GBS-47", "RING-30"):
+        lab.items.add(id=item, kind="gauge", name="Sample standard", interval_months=36)
+    lab.calibrations.add_all([SPARSE / "gauge-blocks.toml", TOOLS / "blocks-47.toml", TOOLS / "master-ring.toml"])
+    return lab
+
+
 @pytest.fixture
 def lab(tmp_path):
-    with Lab.create(tmp_path / "lab.db", name="Sample Lab", address="1 Sample Street", user="Sample Person") as lab:
-        for item in ("GBS-150", "GBS-47", "RING-30"):
-            lab.items.add(id=item, kind="gauge", name="Sample standard", interval_months=36)
-        lab.calibrations.add_all([SPARSE / "gauge-blocks.toml", TOOLS / "blocks-47.toml", TOOLS / "master-ring.toml"])
-        yield lab
+    with new_lab(tmp_path / "lab.db") as lab:
+        yield with_standards(lab)
 
 
 def release(lab, name, **using):

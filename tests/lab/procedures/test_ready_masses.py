@@ -13,6 +13,7 @@ from labqa.lab.procedures.blank_sheet import blank_sheet
 from labqa.lab.procedures.versions import find_versions
 from labqa.render.style import load_style
 from labqa.resources import bundled
+from tests.databases import built_once
 from tests.pdfs import text_of
 
 EXAMPLES = bundled("examples")
@@ -118,6 +119,7 @@ def test_the_limit_of_a_balance_is_the_customers_or_the_items(lab, registered, a
 
 
 @pytest.fixture
+@built_once
 def weights(lab):
     with_examples(lab, "mass", "reference")
     release(lab, "weight", reference="REF-10K")
@@ -174,6 +176,7 @@ def test_weights_and_balances_have_the_same_limits():
 
 
 @pytest.fixture
+@built_once
 def meters(lab):
     with_examples(lab, "voltage", "calibrator")
     release(lab, "multimeter", source="CAL-1000")

@@ -6,7 +6,7 @@ import pytest
 
 from labqa import LabqaError
 from labqa.lab.procedures import procedures
-from tests.conftest import new_lab
+from tests.databases import new_lab
 from tests.pdfs import text_of
 from tests.rules import add_rule, add_set, days_ago, job, kinds, store, uncertainties
 

@@ -6,11 +6,13 @@ import GTC
 import pytest
 
 from labqa import InputError
+from tests.databases import built_once
 from tests.pdfs import text_of
 from tests.weights import REFERENCE, SUM, add, certify, external, in_mg, model, with_working_weights
 
 
 @pytest.fixture
+@built_once
 def lab(lab):
     return with_working_weights(lab)
 

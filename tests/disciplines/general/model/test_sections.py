@@ -4,6 +4,7 @@ import pytest
 
 from labqa import InputError
 from labqa.core.procedures.run import merged
+from tests.databases import built_once
 from tests.pdfs import text_of
 from tests.rules import add_rule, add_set, days_ago
 
@@ -43,6 +44,7 @@ SCATTER = math.sqrt((2 * 0.01**2 + 2 * 0.02**2) / 4)
 
 
 @pytest.fixture
+@built_once
 def lab(lab):
     add_set(lab, "SET")
     add_rule(lab)

@@ -9,6 +9,7 @@ from labqa.core.item import Item
 from labqa.disciplines.torque.register import check_item
 from labqa.errors import InField, InputError
 from labqa.resources import bundled
+from tests.databases import built_once
 from tests.pdfs import text_of
 
 EXAMPLES = bundled("examples") / "torque"
@@ -32,6 +33,7 @@ def certify_externally(lab, item, reach):
 
 
 @pytest.fixture
+@built_once
 def bench(lab):
     """A lab with the sample machine in calibration, and the sample transducer."""
     lab.items.add(id="TM-1000", name="Torque machine", range_min=-1000, range_max=1000, **TORQUE_ITEM)
