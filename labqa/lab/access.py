@@ -31,6 +31,7 @@ class Access:
     database: Database
     user: str
     login: Login | None = None
+    uploads: FileSource | None = None
 
     @classmethod
     def claimed(cls, database: Database, claim: LoginClaim) -> "Access":
@@ -48,10 +49,10 @@ class Access:
 
     @property
     def files(self) -> FileSource:
-        """Where a file that is named by its path is read. For someone in a browser, there is none."""
+        """Where a file that is named by its path is read. Someone in a browser has only their `uploads`."""
         from labqa.files.sources import Folder, Uploads
 
-        return Uploads({}) if self.is_remote else Folder()
+        return self.uploads or (Uploads({}) if self.is_remote else Folder())
 
     @contextmanager
     def read(self, permission: Permission | None = None) -> Iterator[Session]:

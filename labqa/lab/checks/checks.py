@@ -28,7 +28,6 @@ from labqa.store.transaction import Transaction
 from labqa.text import Command, Phrase
 
 if TYPE_CHECKING:
-    from labqa.core.file_source import FileSource
     from labqa.files import ReadOptions
 
 
@@ -81,15 +80,14 @@ class Checks(UseCases):
         date: datetime.date | None = None,
         name: str | None = None,
         options: ReadOptions | None = None,
-        files: FileSource | None = None,
         dry_run: bool = False,
     ) -> CheckChange:
         """Store and judge the checks in the table at `path`, all or none. Those that are stored already are skipped.
 
-        `date` is the day of all, for a table without dates. `options` say how to read it, and `files` where it is, if
-        not on this computer. With `dry_run`, nothing is stored.
+        `date` is the day of all, for a table without dates. `options` say how to read it. With `dry_run`, nothing is
+        stored.
         """
-        content = (files or self._access.files).read(fspath(path))
+        content = self._access.files.read(fspath(path))
         with self._access.write("record-event", dry_run=dry_run) as transaction:
             row, plan = _running_plan(transaction, item, name)
             checks = entering.checks_in_file(plan.now, content, fspath(path), date, options)

@@ -3,6 +3,7 @@
 import datetime
 import threading
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from weakref import WeakKeyDictionary
 
 from sqlalchemy import select
@@ -23,6 +24,7 @@ from labqa.lab.calibrations.revising import revise
 from labqa.lab.calibrations.sending_back import send_back
 from labqa.lab.calibrations.stored import find_calibration, find_calibrations
 from labqa.lab.certificates.authenticity import Authenticity, authenticity
+from labqa.lab.checks.checks import Checks
 from labqa.lab.clock import today
 from labqa.lab.desk.background import result_before, standards_of
 from labqa.lab.desk.first_steps import FirstStep, first_steps
@@ -155,6 +157,10 @@ class Desk(UseCases):
         return revise(
             self._access, files, calibration, job, reason=reason, options=options, override=override, changes=changes
         )
+
+    def checks_with(self, files: FileSource) -> Checks:
+        """The use cases of `lab.checks`, which read these uploaded `files`."""
+        return Checks(replace(self._access, uploads=files))
 
     def verify(self, files: FileSource, name: str, trust: Sequence[str]) -> Authenticity:
         with self._access.read() as session:

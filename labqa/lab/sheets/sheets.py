@@ -104,12 +104,11 @@ class Sheets(UseCases):
         `item`, `results`, `options`, `override`, `dry_run`, `pdf`, `language` and `progress` are as for
         `Calibrations.add_all`.
         """
-        from labqa.files.sources import Folder
         from labqa.lab.calibrations.calibrating import hand_in
 
         return hand_in(
             self._access,
-            Folder(),
+            self._access.files,
             sheets,
             item=item,
             results=results,

@@ -169,8 +169,10 @@ def import_file(item: str) -> ResponseReturnValue:
             asked = form.parsed()
             sign: Any = {"comma": ",", "point": "."}.get(asked.decimal or "")
             options = ReadOptions(decimal=sign, day_first=asked.day_first)
-            change = current().lab.checks.import_file(
-                item, asked.file, date=asked.date, name=stored.name, options=options, files=form.files
+            change = (
+                current()
+                .desk.checks_with(form.files)
+                .import_file(item, asked.file, date=asked.date, name=stored.name, options=options)
             )
             said = Phrase(
                 "New checks: {new}. Stored before, and skipped: {skipped}.",

@@ -259,6 +259,8 @@ def test_a_browser_reads_no_file_on_the_server(staffed):
         lambda: lab.items.import_file(name),
         lambda: lab.calibrations.import_file(name),
         lambda: lab.calibrate(external("RING") | {"attachment": name}),
+        lambda: lab.sheets.calibrate([external("RING") | {"attachment": name}]),
+        lambda: lab.checks.import_file("RING", name),
         lambda: lab.calibrations.revise("CAL-2", name, **WHY),
         lambda: budgets.evaluate(written("budget.toml", "model = ['y = 2']"), lab=lab),
     ):
