@@ -62,11 +62,11 @@ def require_current(database: Database) -> None:
         )
 
 
-def migrate(connection: Connection) -> None:
-    """Upgrade to the latest format within the caller's transaction, so that a failure leaves the old format intact."""
+def migrate(connection: Connection, to: str = "head") -> None:
+    """Upgrade `to` a format, by default the latest. The caller's transaction makes that all or nothing."""
     from alembic import command
     from alembic.config import Config
 
     config = Config(attributes={"connection": connection})
     config.set_main_option("script_location", str(migrations_folder()).replace("%", "%%"))
-    command.upgrade(config, "head")
+    command.upgrade(config, to)
