@@ -144,7 +144,7 @@ def capability(
         list[str] | None, typer.Option("--answer", metavar="NAME=VALUE", help="The answer to a question. Repeatable.")
     ] = None,
     conditions: Annotated[
-        list[str] | None, typer.Option("--condition", metavar="NAME=VALUE", help="An ambient condition. Repeatable.")
+        list[str] | None, typer.Option("--environment", metavar="NAME=VALUE", help="An ambient condition. Repeatable.")
     ] = None,
 ) -> None:
     """U at each point for an ideal item: the figure for the scope."""
@@ -158,7 +158,7 @@ def capability(
         version=version,
         using=pairs(using, "--using", "ROLE=ITEM"),
         answers=pairs(answers, "--answer", "NAME=VALUE"),
-        environment=pairs(conditions, "--condition", "NAME=VALUE"),
+        environment=pairs(conditions, "--environment", "NAME=VALUE"),
     )
     view = capability_view(found)
     if run.pdf:

@@ -1,7 +1,7 @@
 """A program written against a release keeps working: interface.txt may gain lines, and never lose one.
 
 The keys of results are not listed here. test_results.py holds them with their values, and its commands are chosen so
-that the optional keys appear too.
+that the optional keys appear too. The manual says which members and addresses are promised, and is read for that.
 """
 
 import dataclasses
@@ -13,7 +13,8 @@ import pytest
 from pydantic import AliasChoices, BaseModel
 
 import labqa
-from labqa import plugin
+from labqa import plugin, web
+from labqa.core.job import FOLLOWED
 from labqa.core.procedures.file import ProcedureKeys
 from labqa.core.procedures.run import RunKeys
 from labqa.core.registry import find_method, method_names
@@ -22,9 +23,11 @@ from labqa.core.standard import Standard
 from labqa.disciplines.chain.definition import ChainDefinition
 from labqa.disciplines.general.budget.evaluation import BudgetFile
 from labqa.disciplines.spring.design import Spring
+from labqa.lab.settings.settings import LabSettings
 from tests.commands import COMMANDS, options_of
 
 KEPT = Path(__file__).with_name("interface.txt")
+DOCS = Path(__file__).parents[2] / "docs"
 SHARED = {"--db", "--user", "--login", "--json"}
 FILES = {
     "procedure": ProcedureKeys,
@@ -33,6 +36,16 @@ FILES = {
     "chain": ChainDefinition,
     "spring": Spring,
 }
+
+
+def table_under(heading):
+    """The rows of a table in the page on what is promised, each as the names in its cells."""
+    section = (DOCS / "compatibility.md").read_text(encoding="utf-8").split(f"## {heading}\n")[1].split("\n## ")[0]
+    rows = [line.split("|")[1:-1] for line in section.splitlines() if line.startswith("| `")]
+    return [[re.findall(r"`([^`]+)`", cell) for cell in row] for row in rows]
+
+
+INTERNAL = {(owner, member) for (owner,), names in table_under("Members that may change") for member in names}
 
 
 def arguments(name, function):
@@ -51,9 +64,12 @@ def members(name, thing):
         yield from arguments(name, thing)
     elif inspect.isclass(thing) and thing.__module__.startswith("labqa."):
         fields = [field.name for field in dataclasses.fields(thing)] if dataclasses.is_dataclass(thing) else []
-        yield from (f"{name}.{field}" for field in [*fields, *getattr(thing, "model_fields", ())] if field[0] != "_")
+        internal = {member for owner, member in INTERNAL if owner == thing.__name__}
+        every_field = {*fields, *getattr(thing, "model_fields", ())}
+        assert internal <= every_field | vars(thing).keys(), f"the manual lists a member that {name} does not have"
+        yield from (f"{name}.{field}" for field in every_field - internal if field[0] != "_")
         for member in vars(thing):
-            if not member.startswith(("_", "model_")) and member not in fields:
+            if not member.startswith(("_", "model_")) and member not in {*fields, *internal}:
                 yield from members(f"{name}.{member}", getattr(thing, member))
 
 
@@ -62,10 +78,13 @@ def groups_of(lab):
 
 
 def keys(annotation, prefix=""):
-    """The keys that can be typed, at any depth. Lists and names that the user chooses add nothing to a path."""
+    """The keys that can be typed, at any depth. Lists and names that the user chooses add nothing to a path.
+
+    Only labqa writes `FOLLOWED`. The stored labs hold it.
+    """
     if inspect.isclass(annotation) and issubclass(annotation, BaseModel):
         for name, field in annotation.model_fields.items():
-            for key in spellings(name, field, annotation.model_config):
+            for key in () if name == FOLLOWED else spellings(name, field, annotation.model_config):
                 yield prefix + key
                 yield from keys(field.annotation, f"{prefix}{key}.")
     else:
@@ -90,12 +109,23 @@ def positional(command):
             yield f"argument {position} is optional"
 
 
+def promised_pages(lab):
+    """The addresses that the manual lists, as far as the app has them."""
+    app = web.create_app(lab.location)
+    app.extensions["labqa"].gate.close()
+    routes = {re.sub("<.*?>", "*", rule.rule) for rule in app.url_map.iter_rules() if "GET" in rule.methods}
+    listed = (address for addresses, _ in table_under("Addresses of pages") for address in addresses)
+    return {address for address in listed if re.sub("[A-Z]+", "*", address.partition("?")[0]) in routes}
+
+
 def interface(lab):
     named = {"labqa": labqa, "labqa.plugin": plugin, "context.rules": Rules, "context.standard()": Standard}
     named |= {f"lab.{name}": group for name, group in groups_of(lab).items()}
     lines = {line for name, thing in named.items() for line in members(name, thing)}
     lines |= {f"job {name}: {key}" for name in method_names() for key in keys(find_method(name).input_model)}
     lines |= {f"file {name}: {key}" for name, model in FILES.items() for key in keys(model)}
+    lines |= {f"setting: {key}" for key in keys(LabSettings)}
+    lines |= {f"page: {address}" for address in promised_pages(lab)}
     for name, command in COMMANDS.items():
         lines |= {f"$ {name} {word}".strip() for word in {"", *options_of(command), *positional(command)} - SHARED}
     return lines
@@ -124,3 +154,7 @@ def test_a_function_takes_the_inputs_of_its_own_report(group, name, keywords):
     function = getattr(getattr(labqa, group), name)
     report = function(**keywords)
     assert function(**report.inputs).result == report.result
+
+
+def test_every_address_that_the_manual_promises_is_a_page(lab):
+    assert promised_pages(lab) == {each for addresses, _ in table_under("Addresses of pages") for each in addresses}
