@@ -42,7 +42,7 @@ def test_no_two_classes_have_one_name():
     for folder in FOLDERS:
         for file, node in nodes(folder, ast.ClassDef):
             homes[node.name].append(f"{folder}/{file}")
-    assert {name: files for name, files in homes.items() if len(files) > 1 and not name.startswith("_")} == {}
+    assert {name: files for name, files in homes.items() if len(files) > 1} == {}
 
 
 @pytest.mark.parametrize("folder", FOLDERS)

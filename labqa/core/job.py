@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, field_validator, mo
 
 from labqa.core.fields import NamesItem, OfTheRun, described
 from labqa.core.followed import Followed
-from labqa.core.schema import Digits, FileFormat, Label, NonNegative, Schema
+from labqa.core.schema import Digits, FileFormat, Label, NonNegative, Real, Schema
 from labqa.errors import InputError
 from labqa.text import Phrase
 from labqa.text.parts import Key
@@ -23,6 +23,16 @@ def _refuse_timestamp(value: object) -> object:
 
 
 Date = Annotated[datetime.date, BeforeValidator(_refuse_timestamp)]
+
+OptionalCoverage = Annotated[
+    Annotated[Real, Field(ge=0.5, lt=1)] | None,
+    described(
+        "Coverage probability",
+        "If this is given, the coverage factor comes from Student's t distribution. Otherwise it is 2.",
+        example=0.9545,
+    ),
+]
+"""The key `coverage_probability` of a method whose guideline takes k = 2."""
 
 UNKNOWN_DATE = datetime.date.min
 """The `date` of a taken-over job that gives only its due date. It is never shown."""

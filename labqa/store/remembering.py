@@ -16,6 +16,13 @@ _LOOKS_KEPT = 8
 _HEAD = select(LedgerRow.id, LedgerRow.hash).order_by(LedgerRow.id.desc()).limit(1)
 
 
+class StillOpen(NamedTuple):
+    """The `keys` of the rows that were still open, such as drafts, among those up to the key `last`."""
+
+    last: int = 0
+    keys: tuple[int, ...] = ()
+
+
 class _Look(NamedTuple, Generic[AnswerT]):
     """The `answer` when the ledger ended in this `entry` with this `hash`."""
 

@@ -12,11 +12,11 @@ from typing import NamedTuple
 
 from labqa import units
 from labqa.core.item import Item
-from labqa.core.readings import Readings, StoredColumn
+from labqa.core.readings import Readings, StoredColumn, row_of
 from labqa.core.results import Evaluation
 from labqa.core.section_rows import series_of
 from labqa.errors import InputError
-from labqa.text import Number, Phrase, Text
+from labqa.text import Number
 from labqa.text.caution import Caution
 from labqa.units.floats import meant
 from labqa.units.notation import converted, fold, read_number
@@ -25,7 +25,7 @@ _FAR_IN_LIMITS, _FAR_IN_STEPS, _NEAR_IN_STEPS, _FAR_SHARE = 10, 1000, 5, Decimal
 _PARTS_OF_A_DIVISION = 10
 
 
-class _Value(NamedTuple):
+class _Reading(NamedTuple):
     number: Decimal
     unit: str | None
 
@@ -44,9 +44,9 @@ class _Indication(NamedTuple):
 
     row: int
     section: str
-    value: _Value
-    expected: _Value | None
-    resolution: _Value | None
+    value: _Reading
+    expected: _Reading | None
+    resolution: _Reading | None
 
 
 def suspect_readings(
@@ -75,10 +75,11 @@ def _indications(readings: Readings, item: Item) -> Iterator[_Indication]:
             column
         )
 
-    def values(name: str, row: int) -> list[_Value]:
+    def values(name: str, row: int) -> list[_Reading]:
         cells = ((it, *read_number(it.cells[row], it.decimal)) for it in series[name] if it.cells[row])
         return [
-            _Value(number, (unit := own or it.unit or item.unit) and units.normalise(unit)) for it, number, own in cells
+            _Reading(number, (unit := own or it.unit or item.unit) and units.normalise(unit))
+            for it, number, own in cells
         ]
 
     for row in range(len(readings.rows)):
@@ -88,14 +89,10 @@ def _indications(readings: Readings, item: Item) -> Iterator[_Indication]:
         expected = points[len(points) // 2] if points else None
         # The register has the resolution of the highest range. A table with several ranges may give each row's own.
         is_the_highest = all(each.to(item.unit) == item.range_max for each in values("range", row))
-        of_the_item = _Value(item.resolution, item.unit) if item.resolution and is_the_highest else None
+        of_the_item = _Reading(item.resolution, item.unit) if item.resolution and is_the_highest else None
         resolution = next(iter(values("resolution", row)), of_the_item)
         for value in (*values("reading", row), *values("indication", row)):
             yield _Indication(row, section, value, expected, resolution)
-
-
-def _place(readings: Readings, row: int) -> Text:
-    return Phrase("{file}, row {row}", file=readings.file, row=str(readings.rows[row]))
 
 
 def _far(readings: Readings, found: Sequence[_Indication], item: Item, evaluation: Evaluation) -> Iterator[Caution]:
@@ -109,7 +106,7 @@ def _far(readings: Readings, found: Sequence[_Indication], item: Item, evaluatio
                 yield Caution(
                     "far-from-nominal",
                     "{place}: the reading {reading} is far from {nominal}. Check that it was typed correctly.",
-                    place=_place(readings, each.row),
+                    place=row_of(readings, each.row),
                     reading=each.value.text,
                     nominal=each.expected.text,
                 )
@@ -129,11 +126,11 @@ def _allowed_distance(
         if result.kind != "value" and result.limits
         if not (section and result.section) or section in (fold(result.section.name), fold(result.section.label))
         for limit in (result.limits.lower, result.limits.upper)
-        if limit and (size := _Value(meant(limit), result.unit).to(unit, difference=True))
+        if limit and (size := _Reading(meant(limit), result.unit).to(unit, difference=True))
     ]
     if limits:
         return max(2 * max(limits), min(_FAR_IN_LIMITS * max(limits), share))
-    if step := item.resolution and _Value(item.resolution, item.unit).to(unit, difference=True):
+    if step := item.resolution and _Reading(item.resolution, item.unit).to(unit, difference=True):
         return max(_NEAR_IN_STEPS * step, min(_FAR_IN_STEPS * step, share))
     return share or Decimal("Infinity")
 
@@ -150,7 +147,7 @@ def _fine(readings: Readings, found: Sequence[_Indication], item: Item, reads_be
                     "finer-than-resolution",
                     "{place}: the reading {reading} is finer than the resolution of {resolution}. "
                     "Check the reading, and the item's resolution in the register.",
-                    place=_place(readings, each.row),
+                    place=row_of(readings, each.row),
                     reading=each.value.text,
                     resolution=resolution.text,
                 )

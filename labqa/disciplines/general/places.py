@@ -7,7 +7,7 @@ from collections.abc import Callable
 from typing import TYPE_CHECKING, TypeVar
 
 from labqa.errors import InputError, Refusal
-from labqa.text import Phrase, Text
+from labqa.text import Text
 from labqa.text.caution import Caution
 
 if TYPE_CHECKING:
@@ -42,8 +42,3 @@ def for_each_row(readings: Readings, work: Callable[[int], T]) -> list[T]:
 def placed(place: Text, warning: Caution) -> Caution:
     """The warning with its place in front."""
     return warning.at(place)
-
-
-def row_of(readings: Readings, row: int) -> Phrase:
-    """The place of a row, counted from 0, for a warning."""
-    return Phrase("{file}, row {row}", file=readings.file, row=str(readings.rows[row]))

@@ -7,7 +7,6 @@ from typing import Any
 
 from labqa.core.case import Case, Check
 from labqa.core.item import Item
-from labqa.core.registry import find_method
 from labqa.core.results import Evaluation
 from labqa.core.schema import parse
 from labqa.core.snapshot import Snapshot
@@ -17,6 +16,7 @@ from labqa.disciplines.pressure.linkage.calculations import ADJUST, CHECK, TABLE
 from labqa.files import read_readings, read_toml
 from labqa.lab.calculations.functions import python_function
 from labqa.lab.validation.ready_procedures import follow_ready_procedure
+from labqa.lab.validation.sample_jobs import evaluated
 from labqa.resources import bundled
 
 check, adjust, table = python_function(CHECK), python_function(ADJUST), python_function(TABLE)
@@ -33,20 +33,15 @@ _DIAL = {
 }
 
 
-def _evaluated(job: dict[str, Any], context: Snapshot) -> Evaluation:
-    method = find_method(job["method"])
-    return method.evaluate(parse(method.input_model, job), context)
-
-
 def _calibrated(**changes: Any) -> Evaluation:
     """The sample gauge of 0 to 60 bar, against a reference with U = 1e-4·p."""
     controller = Item(id="PREF-100", kind="instrument", name="Reference")
-    certified = _evaluated(read_toml(_EXAMPLES / "reference.toml"), Snapshot(item=controller))
+    certified = evaluated(read_toml(_EXAMPLES / "reference.toml"), Snapshot(item=controller))
     reference = Standard(item=controller, issuer="Sample", used=datetime.date(2026, 4, 14), evaluation=certified)
     gauge = parse(Item, {"id": "PG-060", "kind": "instrument", "name": "Gauge", **_DIAL})
     tables = {"as-left.csv": read_readings(_EXAMPLES / "as-left.csv")}
     context = Snapshot(item=gauge, standards={controller.id: reference}, tables=tables)
-    return _evaluated(read_toml(_EXAMPLES / "as-left.toml") | changes, context)
+    return evaluated(read_toml(_EXAMPLES / "as-left.toml") | changes, context)
 
 
 def _by_procedure() -> Iterator[Check]:

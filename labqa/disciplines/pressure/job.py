@@ -15,7 +15,7 @@ from pydantic import (
 )
 
 from labqa.core.fields import NamesItem, OfTheRun, described
-from labqa.core.job import Job
+from labqa.core.job import Job, OptionalCoverage
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Digits, Label, Positive, Real, Schema, parse
 from labqa.errors import Faults, InputError
@@ -266,14 +266,7 @@ class PressureGaugeJob(Job):
             "Fewer pressures than this give a warning. It replaces the number of the calibration sequence.",
         ),
     ] = Field(default=None, strict=True, ge=2)
-    coverage_probability: Annotated[
-        Annotated[Real, Field(ge=0.5, lt=1)] | None,
-        described(
-            "Coverage probability",
-            "If this is given, the coverage factor comes from Student's t distribution. Otherwise it is 2.",
-            example=0.9545,
-        ),
-    ] = None
+    coverage_probability: OptionalCoverage = None
 
     @model_validator(mode="before")
     @classmethod

@@ -49,7 +49,7 @@ class LimitsRequest(WorkThread):
     ] = None
 
 
-class _Findings(NamedTuple):
+class _LimitFindings(NamedTuple):
     """`basic` is the basic pitch diameter, which is known only from a designation."""
 
     gauge: str
@@ -59,7 +59,7 @@ class _Findings(NamedTuple):
     subtitle: str
 
 
-def _run(request: LimitsRequest, workspace: Workspace) -> Outcome[_Findings]:
+def _run(request: LimitsRequest, workspace: Workspace) -> Outcome[_LimitFindings]:
     stored = gauge_named(request.thread, workspace, described_by_options=request.gauge is not None)
     found = _of_stored_gauge(request, stored) if stored else _of_designation(request)
     limits = found.limits
@@ -72,7 +72,7 @@ def _run(request: LimitsRequest, workspace: Workspace) -> Outcome[_Findings]:
     )
 
 
-def _of_stored_gauge(request: LimitsRequest, stored: ThreadGauge) -> _Findings:
+def _of_stored_gauge(request: LimitsRequest, stored: ThreadGauge) -> _LimitFindings:
     if (request.deviation, request.tolerance) != (None, None) or request.gauge not in (None, stored.type):
         raise InputError(
             f"{stored.item.id} is a stored {stored.type} with its own data.",
@@ -83,10 +83,10 @@ def _of_stored_gauge(request: LimitsRequest, stored: ThreadGauge) -> _Findings:
     if limits is None:
         raise stored.item.lacks("limit_lower", "limit_upper")
     basic = float(stored.designation.basic_pitch_diameter) if stored.designation else None
-    return _Findings(stored.type, limits, basic, stored.thread.best_probe, stored.title)
+    return _LimitFindings(stored.type, limits, basic, stored.thread.best_probe, stored.title)
 
 
-def _of_designation(request: LimitsRequest) -> _Findings:
+def _of_designation(request: LimitsRequest) -> _LimitFindings:
     with Faults() as faults:
         with faults.caught():
             designation = read_designation(request.thread)
@@ -96,10 +96,10 @@ def _of_designation(request: LimitsRequest) -> _Findings:
     limits = tabled_limits(designation, request.gauge, request, options)
     thread = parse(Thread, {"kind": kind_of(request.gauge), "pitch": designation.pitch, "flanks": designation.flanks})
     basic = float(designation.basic_pitch_diameter)
-    return _Findings(request.gauge, limits, basic, thread.best_probe, str(designation))
+    return _LimitFindings(request.gauge, limits, basic, thread.best_probe, str(designation))
 
 
-def _describe(outcome: Outcome[_Findings]) -> Document:
+def _describe(outcome: Outcome[_LimitFindings]) -> Document:
     gauge, limits, basic, best_probe, subtitle = outcome.findings
     deviation, tolerance = limits.work_deviation, limits.work_tolerance
     blocks: list[Block] = [

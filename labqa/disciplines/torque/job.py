@@ -5,7 +5,7 @@ from typing import Annotated
 from pydantic import Field, ValidationInfo, field_validator
 
 from labqa.core.fields import NamesItem, described
-from labqa.core.job import Job
+from labqa.core.job import Job, OptionalCoverage
 from labqa.core.readings import ReadingsSource
 from labqa.core.schema import Label, Positive, Real, Schema
 from labqa.disciplines.torque import formulas
@@ -97,14 +97,7 @@ class TorqueJob(Job):
             "A tolerance needs it, unless the indicator shows torque.",
         ),
     ] = None
-    coverage_probability: Annotated[
-        Annotated[Real, Field(ge=0.5, lt=1)] | None,
-        described(
-            "Coverage probability",
-            "If this is given, the coverage factor comes from Student's t distribution. Otherwise it is 2.",
-            example=0.9545,
-        ),
-    ] = None
+    coverage_probability: OptionalCoverage = None
     class_limits: Annotated[
         ReadingsSource | None,
         described("Class limits", "The lab's own table of classes and their limits, in place of the built-in one."),

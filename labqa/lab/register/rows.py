@@ -51,6 +51,12 @@ def find_item(session: Session, label: str) -> ItemVersionRow:
     )
 
 
+def design_value(name: str, text: str) -> str | Decimal:
+    """The stored text of a design field, as a number where the field is one."""
+    field = design_fields().get(name)
+    return Decimal(text) if field and field.type != "text" else text
+
+
 def load_items(session: Session, versions: Select[ItemVersionRow]) -> list[tuple[ItemVersionRow, Item]]:
     rows = session.execute(versions.add_columns(queries.customer_name(ItemVersionRow.owner_id))).all()
     design: dict[int, dict[str, str]] = defaultdict(dict)
@@ -146,13 +152,9 @@ def states_before_future_records(session: Session, today: datetime.date) -> dict
 def as_register_rows(items: Sequence[Item]) -> list[dict[str, Any]]:
     """Items as rows for JSON and spreadsheets. Each design field is a column, and its numbers are not text."""
 
-    def typed(name: str, value: str) -> str | Decimal:
-        field = design_fields().get(name)
-        return Decimal(value) if field and field.type != "text" else value
-
     return [
         {name: value for name, value in item if name != "design"}
-        | {name: typed(name, value) for name, value in item.design.items()}
+        | {name: design_value(name, value) for name, value in item.design.items()}
         for item in items
     ]
 

@@ -9,8 +9,8 @@ return render_template("customers/add.html", form=form)
 """
 
 import json
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import replace
 from typing import Any, Generic
 
@@ -28,6 +28,17 @@ from labqa.web.refusals import status_of
 
 FURTHER_FILES = "_files"
 _TAKE_FILES = ("file", "source")
+
+
+@contextmanager
+def placing_refusals(place: Callable[[Refusal], None]) -> Iterator[None]:
+    """Hand each refusal that is raised inside to `place`, and go on after the block to show the form again."""
+    try:
+        yield
+    except LabqaError as error:
+        current().status = status_of(error, in_form=True)
+        for refusal in error.refusals:
+            place(refusal)
 
 
 class Form(Generic[SchemaT]):
@@ -126,15 +137,9 @@ class Form(Generic[SchemaT]):
     def parsed(self) -> SchemaT:
         return parse(self.model, self.given())
 
-    @contextmanager
-    def refusing(self) -> Iterator[None]:
+    def refusing(self) -> AbstractContextManager[None]:
         """Put each refusal that is raised inside beside its box, and go on after the block."""
-        try:
-            yield
-        except LabqaError as error:
-            current().status = status_of(error, in_form=True)
-            for refusal in error.refusals:
-                self._place(refusal)
+        return placing_refusals(self._place)
 
     @property
     def refused(self) -> bool:

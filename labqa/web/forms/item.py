@@ -19,6 +19,7 @@ from labqa.errors import InputError, quoted
 from labqa.lab.register.browsing import RegisterBrowser
 from labqa.lab.register.changes import IN_THE_ITEMS_UNIT
 from labqa.lab.register.design import design_fields
+from labqa.lab.register.rows import design_value
 from labqa.text import Number, Phrase, Text
 from labqa.web.current import current
 from labqa.web.forms.form import Form
@@ -77,7 +78,7 @@ class ItemForm:
     def __init__(
         self, browser: RegisterBrowser, stored: Item | None = None, start: Mapping[str, Any] | None = None
     ) -> None:
-        design = {name: _design_value(name, value) for name, value in stored.design.items()} if stored else {}
+        design = {name: design_value(name, value) for name, value in stored.design.items()} if stored else {}
         self.form = Form(
             item_model(),
             {**dict(stored), **design} if stored else start,
@@ -137,11 +138,6 @@ class ItemForm:
             if text:
                 cells[header] = text
         return cells
-
-
-def _design_value(name: str, text: str) -> Decimal | str:
-    field = design_fields().get(name)
-    return Decimal(text) if field and field.type != "text" else text
 
 
 def item_rows(item: Item) -> list[tuple[Text, Text | None]]:

@@ -2,8 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections import defaultdict
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from typing import Annotated
 
@@ -18,10 +17,8 @@ from labqa.lab.desk.desk import PROCEDURE_FILE
 from labqa.lab.procedures.fitting import keys_in
 from labqa.text import Phrase
 from labqa.units.numbers import written_number
-from labqa.web.current import current
-from labqa.web.forms.form import Form
+from labqa.web.forms.form import Form, placing_refusals
 from labqa.web.forms.values import typed_number
-from labqa.web.refusals import status_of
 
 LONGEST_FILE = 200_000
 
@@ -58,21 +55,18 @@ class VersionEntry(ABC):
     def key_of(self, refusal: Refusal) -> object:
         """Where on the page a refusal about the file belongs, or None for the top."""
 
-    @contextmanager
-    def refusing(self) -> Iterator[None]:
-        try:
-            yield
-        except LabqaError as error:
-            current().status = status_of(error, in_form=True)
-            for refusal in error.refusals:
-                inner = tuple(it for it in refusal.places if not (isinstance(it, InFile) and it.file == PROCEDURE_FILE))
-                if key := self.key_of(refusal):
-                    self.beside[key].append(replace(refusal, places=inner))
-                elif inner != refusal.places:  # the file's own key `id` or `reason` is not the form's
-                    self.form.refusals.append(replace(refusal, places=inner))
-                else:
-                    with self.form.refusing():
-                        raise LabqaError.of([refusal]) from None
+    def refusing(self) -> AbstractContextManager[None]:
+        return placing_refusals(self._place)
+
+    def _place(self, refusal: Refusal) -> None:
+        inner = tuple(it for it in refusal.places if not (isinstance(it, InFile) and it.file == PROCEDURE_FILE))
+        if key := self.key_of(refusal):
+            self.beside[key].append(replace(refusal, places=inner))
+        elif inner != refusal.places:  # the file's own key `id` or `reason` is not the form's
+            self.form.refusals.append(replace(refusal, places=inner))
+        else:
+            with self.form.refusing():
+                raise LabqaError.of([refusal]) from None
 
 
 class FiguresEntry(VersionEntry):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from labqa import gum, units
 from labqa.core.certified import PlaceDetails, check_interpolation
 from labqa.core.method import Context
+from labqa.core.readings import row_of
 from labqa.core.results import Evaluation, Piece, Point, Result, worst
 from labqa.core.rules import Level, Rules
 from labqa.core.standard import Standard
@@ -31,7 +32,7 @@ from labqa.disciplines.general.model.sections import in_sections
 from labqa.disciplines.general.model.single_place import largest_input, named_places, place_guesses, unplaced_warnings
 from labqa.disciplines.general.model.statistics import scatter_warnings
 from labqa.disciplines.general.model.uncertain_places import with_uncertain_places
-from labqa.disciplines.general.places import for_each_row, placed, row_of
+from labqa.disciplines.general.places import for_each_row, placed
 from labqa.errors import Faults, InField
 from labqa.guesses.results import missing_kind
 from labqa.gum.expressions import folded
@@ -127,7 +128,7 @@ def _missing_kinds(job: ModelJob) -> list[Caution]:
     return [guess for name in unmarked for guess in missing_kind(name, "outputs")]
 
 
-class _Found(NamedTuple):
+class _AtOnePoint(NamedTuple):
     """The results and the warnings at one point.
 
     The text of the `unit_warnings` differs from point to point, because it quotes figures. So they are keyed by the
@@ -155,7 +156,7 @@ class _PointEvaluator:
     standards: Mapping[str, Standard]
     settings: set[str]
 
-    def run(self, job: ModelJob, place: Level | None = None) -> _Found:
+    def run(self, job: ModelJob, place: Level | None = None) -> _AtOnePoint:
         """Evaluate the job as it stands at one point, whose `place` in the range is known if it comes from a table."""
         with Faults() as faults:
             with faults.caught():
@@ -191,7 +192,7 @@ class _PointEvaluator:
             *without_uncertainty,
             *(() if place else place_guesses(job, inputs, results)),
         )
-        return _Found(
+        return _AtOnePoint(
             results,
             budget,
             warnings,

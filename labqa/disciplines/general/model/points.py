@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from difflib import SequenceMatcher
 
 from labqa import units
-from labqa.core.readings import Readings, ReadingsColumn
+from labqa.core.readings import Readings, ReadingsColumn, row_of
 from labqa.disciplines.general.budget.inputs import names_in
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
-from labqa.disciplines.general.places import placed, row_of
+from labqa.disciplines.general.places import placed
 from labqa.errors import Faults, InField, InFile, InputError, quoted
 from labqa.guesses.temperatures import converted_as_temperature
 from labqa.gum.expressions import CONSTANTS, folded
