@@ -25,7 +25,7 @@ _FAR_IN_LIMITS, _FAR_IN_STEPS, _NEAR_IN_STEPS, _FAR_SHARE = 10, 1000, 5, Decimal
 _PARTS_OF_A_DIVISION = 10
 
 
-class _Reading(NamedTuple):
+class _Typed(NamedTuple):
     number: Decimal
     unit: str | None
 
@@ -44,9 +44,9 @@ class _Indication(NamedTuple):
 
     row: int
     section: str
-    value: _Reading
-    expected: _Reading | None
-    resolution: _Reading | None
+    value: _Typed
+    expected: _Typed | None
+    resolution: _Typed | None
 
 
 def suspect_readings(
@@ -75,11 +75,10 @@ def _indications(readings: Readings, item: Item) -> Iterator[_Indication]:
             column
         )
 
-    def values(name: str, row: int) -> list[_Reading]:
+    def values(name: str, row: int) -> list[_Typed]:
         cells = ((it, *read_number(it.cells[row], it.decimal)) for it in series[name] if it.cells[row])
         return [
-            _Reading(number, (unit := own or it.unit or item.unit) and units.normalise(unit))
-            for it, number, own in cells
+            _Typed(number, (unit := own or it.unit or item.unit) and units.normalise(unit)) for it, number, own in cells
         ]
 
     for row in range(len(readings.rows)):
@@ -89,7 +88,7 @@ def _indications(readings: Readings, item: Item) -> Iterator[_Indication]:
         expected = points[len(points) // 2] if points else None
         # The register has the resolution of the highest range. A table with several ranges may give each row's own.
         is_the_highest = all(each.to(item.unit) == item.range_max for each in values("range", row))
-        of_the_item = _Reading(item.resolution, item.unit) if item.resolution and is_the_highest else None
+        of_the_item = _Typed(item.resolution, item.unit) if item.resolution and is_the_highest else None
         resolution = next(iter(values("resolution", row)), of_the_item)
         for value in (*values("reading", row), *values("indication", row)):
             yield _Indication(row, section, value, expected, resolution)
@@ -126,11 +125,11 @@ def _allowed_distance(
         if result.kind != "value" and result.limits
         if not (section and result.section) or section in (fold(result.section.name), fold(result.section.label))
         for limit in (result.limits.lower, result.limits.upper)
-        if limit and (size := _Reading(meant(limit), result.unit).to(unit, difference=True))
+        if limit and (size := _Typed(meant(limit), result.unit).to(unit, difference=True))
     ]
     if limits:
         return max(2 * max(limits), min(_FAR_IN_LIMITS * max(limits), share))
-    if step := item.resolution and _Reading(item.resolution, item.unit).to(unit, difference=True):
+    if step := item.resolution and _Typed(item.resolution, item.unit).to(unit, difference=True):
         return max(_NEAR_IN_STEPS * step, min(_FAR_IN_STEPS * step, share))
     return share or Decimal("Infinity")
 
