@@ -6,6 +6,7 @@ that the optional keys appear too. The manual says which members and addresses a
 
 import dataclasses
 import inspect
+import re
 import typing
 from pathlib import Path
 
