@@ -17,6 +17,7 @@ from labqa.core.rules import Rules
 from labqa.core.standard import Standard
 
 PAGE = Path(__file__).with_name("python-reference.md")
+COMPATIBILITY = PAGE.with_name("compatibility.md").read_text(encoding="utf-8")
 INTRODUCTION = """\
 # Python reference
 
@@ -58,10 +59,16 @@ def entry(name: str, thing: Any) -> str:
     return f"- {head}: {summary(thing)}" if is_described and summary(thing) else f"- {head}"
 
 
+def is_public(kind: type, name: str) -> bool:
+    """compatibility.md lists the members that are for labqa's own use."""
+    row = re.search(rf"^\| `{kind.__name__}` \| (.*)", COMPATIBILITY, re.MULTILINE)
+    return not name.startswith("_") and not (row and f"`{name}`" in row[1])
+
+
 def fields_of(kind: type) -> list[str]:
     fields = [field.name for field in dataclasses.fields(kind)] if dataclasses.is_dataclass(kind) else []
     fields += [*getattr(kind, "model_fields", ()), *getattr(kind, "_fields", ())]
-    return [name for name in fields if not name.startswith("_")]
+    return [name for name in fields if is_public(kind, name)]
 
 
 def fields_line(kind: type) -> str:
@@ -71,7 +78,7 @@ def fields_line(kind: type) -> str:
 
 def members(kind: type) -> Iterator[str]:
     for name in vars(kind):
-        if not name.startswith(("_", "model_")) and name not in fields_of(kind):
+        if is_public(kind, name) and not name.startswith("model_") and name not in fields_of(kind):
             yield entry(name, getattr(kind, name))
 
 
