@@ -99,6 +99,7 @@ class Method(Generic[JobT]):
     `describe` gives the results section of the certificate; the header, the standards, the statements on uncertainty
     and conformity and the budget annex are the same for all methods, and are added around it.
     `notation` gives the symbols and the equations for the budget of the result with this name.
+    `annex` gives the certificate's budget annex, in place of a table for each result.
     `summarise` gives what the terminal shows of a calibration's `details`, below its results.
     `grades` gives what a certificate states besides verdicts, such as a class, for audits to compare.
     `assessed` words what the verdict rests on. Without it, the certificate names the results that have a verdict.
@@ -121,6 +122,7 @@ class Method(Generic[JobT]):
     describe: Callable[[JobT, Context, Evaluation], Sequence[Block]]
     summarise: Callable[[Evaluation], Sequence[Block]] | None = None
     notation: Callable[[JobT, Evaluation, str], Notation] | None = None
+    annex: Callable[[JobT, Evaluation], Sequence[Block]] | None = None
     grades: Callable[[Evaluation], object] = _no_grades
     assessed: Callable[[JobT, Context, Evaluation], Assessed] | None = None
     as_judged: Callable[[Evaluation, Side], Evaluation] | None = None

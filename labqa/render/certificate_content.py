@@ -73,6 +73,7 @@ class CertifiedCalibration:
     order: str | None = None
     customers_reference: str | None = None
     notations: Mapping[str, Notation] = field(default_factory=dict)
+    own_annex: Sequence[Block] | None = None
 
 
 @dataclass(frozen=True)

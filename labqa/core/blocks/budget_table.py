@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from decimal import Decimal
 
 from labqa.core.blocks.equations import model_equations, names_of
@@ -11,6 +12,7 @@ from labqa.core.method import Notation
 from labqa.core.results import Contribution, Evaluation, Result, SharedSources
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
 from labqa.text.symbols import symbols_of
+from labqa.text.wording import unit_symbol
 from labqa.units.floats import meant
 
 _DISTRIBUTIONS = {
@@ -72,7 +74,7 @@ def budget_table(result: Result, name: str | None = None, notation: Notation | N
     if result.correlation_index:
         rows.append([Phrase("Correlations"), *[None] * 7, Number.fixed(result.correlation_index, 1)])
     uncertainty = result.standard_uncertainty
-    figures = [to_uncertainty(result.value, uncertainty), figure(uncertainty), result.unit]
+    figures = [to_uncertainty(result.value, uncertainty), figure(uncertainty), _unit(result.unit)]
     rows.append([symbols[name] if name else Phrase("Result"), *figures, None, degrees(result.dof), None, None, None])
     columns = [
         Column(Phrase("Quantity")),
@@ -94,6 +96,46 @@ def budget_table(result: Result, name: str | None = None, notation: Notation | N
     return [table, *_notes(result, symbols), *_legend(result, name, notation, symbols)]
 
 
+def joint_budget_table(results: Mapping[str, Result], notation: Notation) -> list[Block]:
+    """One budget for several results of one model: a row for each input, and a column for each result."""
+    first = next(iter(results.values()))
+    names = [*(line.name for line in first.contributions), *names_of(notation.equations), *results]
+    symbols = symbols_of([*names, *notation.meanings], notation.symbols)
+    rows: list[list[Text | None]] = []
+    for lines in zip(*(result.contributions for result in results.values()), strict=True):
+        line = next((each for each in lines if each.nonlinear), lines[0])
+        shares = zip(lines, results.values(), strict=True)
+        cells = [
+            "–" if each.contribution is None else _contribution(each.contribution, result.standard_uncertainty)
+            for each, result in shares
+        ]
+        rows.append([*_row(line, symbols[line.name], 0)[:6], *cells])
+    totals: list[tuple[Text, list[Text]]] = [
+        (Phrase("*u*"), [figure(result.standard_uncertainty) for result in results.values()]),
+        (Phrase("*ν*"), [degrees(result.dof) for result in results.values()]),
+        (Phrase("*k*"), [Number.fixed(result.coverage_factor, 2) for result in results.values()]),
+        (Phrase("*U*"), [Number(result.stated_uncertainty) for result in results.values()]),
+    ]
+    inputs = len(rows)
+    rows += [[label, *[None] * 5, *cells] for label, cells in totals]
+    heads = Phrase("Quantity"), Phrase("Value"), Phrase("*u*"), Phrase("Unit"), Phrase("Distribution"), Phrase("*ν*")
+    columns = [*map(Column, heads), *(Column(symbols[name], result.unit) for name, result in results.items())]
+    caption = Phrase(
+        "Under each result stand the contributions to its uncertainty: the input's *u* times its sensitivity "
+        "coefficient. The last rows combine them."
+    )
+    blocks: list[Block] = [Table(columns, rows, caption, range(inputs, len(rows)))]
+    if any(abs(result.correlation_index or 0) >= 0.05 for result in results.values()):
+        correlated = Phrase(
+            "Some inputs are correlated, so a result's *u* is not the root sum of squares of its column."
+        )
+        blocks.append(Paragraph(correlated, "note"))
+    for note in (note for result in results.values() for note in _notes(result, symbols)):
+        blocks += [] if note in blocks else [note]
+    meanings = {**notation.meanings, **{name: result_title(name, result) for name, result in results.items()}}
+    return [*blocks, *_legend(first, None, replace(notation, meanings=meanings), symbols)]
+
+
 def expanded_and_stated(result: Result) -> Paragraph:
     return Paragraph(
         Phrase(
@@ -111,18 +153,22 @@ def _row(line: Contribution, symbol: Text, scale: float) -> list[Text | None]:
     distribution = _DISTRIBUTIONS.get(line.distribution, line.distribution)
     sensitivity = "–" if line.sensitivity is None else figure(line.sensitivity, 4)
     if line.distribution == "constant":
-        return [name, value, None, line.unit, distribution, None, sensitivity, None, None]
+        return [name, value, None, _unit(line.unit), distribution, None, sensitivity, None, None]
     return [
         name,
         value,
         figure(line.standard_uncertainty),
-        line.unit,
+        _unit(line.unit),
         distribution,
         degrees(line.dof),
         sensitivity,
         "–" if line.contribution is None else _contribution(line.contribution, scale),
         "–" if line.index is None else Number.fixed(line.index, 1),
     ]
+
+
+def _unit(unit: str | None) -> str | None:
+    return unit and unit_symbol(unit)
 
 
 def _notes(result: Result, symbols: Mapping[str, Text]) -> list[Block]:

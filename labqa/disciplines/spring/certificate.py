@@ -12,13 +12,16 @@ from labqa.core.blocks.results import (
     stated_figures,
     verdict_text,
 )
-from labqa.core.method import Context
+from labqa.core.method import Assessed, Context
 from labqa.core.results import Evaluation, Point
 from labqa.disciplines.spring.details import SpecifiedLoad, SpecimenDetails, SpringBatch, SpringTestDetails
+from labqa.disciplines.spring.dimensions import dimensions
+from labqa.disciplines.spring.drawing import spring_drawing
 from labqa.disciplines.spring.evaluate import FEW_FOR_CPK
 from labqa.disciplines.spring.formulas import FORCES, RATE
-from labqa.disciplines.spring.job import SpringJob
+from labqa.disciplines.spring.job import SpringJob, spring_to_test
 from labqa.documents import Block, Column, Heading, Line, Number, Paragraph, Phrase, Plot, Points, Rule, Table, Text
+from labqa.text import joined
 
 _SYMBOLS = {FORCES[0]: Phrase("*F*_[1]"), FORCES[1]: Phrase("*F*_[2]"), RATE: Phrase("*R*")}
 _READING_HEADS = (Phrase("*L*_[1]"), Phrase("*F*_[1]")), (Phrase("*L*_[2]"), Phrase("*F*_[2]"))
@@ -26,9 +29,22 @@ _READING_HEADS = (Phrase("*L*_[1]"), Phrase("*F*_[1]")), (Phrase("*L*_[2]"), Phr
 
 def describe(job: SpringJob, context: Context, evaluation: Evaluation) -> list[Block]:
     details = SpringTestDetails.model_validate(evaluation.details)
-    blocks: list[Block] = [results_table(evaluation.results), _specified(details)]
+    spring = spring_to_test(context.item)
+    blocks: list[Block] = [
+        results_table(evaluation.results),
+        Heading(Phrase("The spring as drawn"), 2),
+        *spring_drawing(spring),
+        dimensions(spring),
+        Paragraph(Phrase("These dimensions are those of the specification. Only the forces were tested."), "note"),
+        _specified(details),
+    ]
     if not evaluation.points:
-        return [*blocks, _deviation_plot(evaluation, details.loads), _readings(details)]
+        return [
+            *blocks,
+            Heading(Phrase("Measurement"), 2),
+            _deviation_plot(evaluation, details.loads),
+            _readings(details),
+        ]
     points, heads = evaluation.points, {"spring": Phrase("Spring")}
     blocks += summarise(evaluation)
     for name in FORCES[: len(details.loads)]:
@@ -39,6 +55,17 @@ def describe(job: SpringJob, context: Context, evaluation: Evaluation) -> list[B
 def summarise(evaluation: Evaluation) -> list[Block]:
     batch = SpringTestDetails.model_validate(evaluation.details).batch
     return [Heading(Phrase("The batch"), 2), *_statistics(evaluation.points[0], batch)] if batch else []
+
+
+def assessed(job: SpringJob, context: Context, evaluation: Evaluation) -> Assessed:
+    forces = joined([_SYMBOLS[name] for name in FORCES if name in evaluation.results])
+    if not evaluation.points:
+        return Assessed(Phrase("Force at each specified length: {forces}", forces=forces))
+    count = Number.plain(len(evaluation.points))
+    results = Phrase(
+        "Force at each specified length, for each of the {count} springs: {forces}", count=count, forces=forces
+    )
+    return Assessed(results, Phrase("The verdict is that of the least favourable of the springs that were tested."))
 
 
 def _specified(details: SpringTestDetails) -> Table:

@@ -6,9 +6,12 @@ from labqa.disciplines.spring import formulas
 from labqa.disciplines.spring.compensation import Compensation
 from labqa.disciplines.spring.correction import SpringCorrection, WireChange
 from labqa.disciplines.spring.design import Spring
-from labqa.disciplines.spring.plots import characteristic, rate_changes
-from labqa.disciplines.spring.rate_report import drawing, figure, loads_table, source_note, stress_fields
+from labqa.disciplines.spring.dimensions import dimensions
+from labqa.disciplines.spring.drawing import spring_drawing
+from labqa.disciplines.spring.plots import characteristic, enlarged_tolerances, rate_changes
+from labqa.disciplines.spring.rate_report import loads_table, source_note, stress_fields
 from labqa.disciplines.spring.rating import Rating
+from labqa.disciplines.spring.wording import ACTIVE_COILS, FREE_LENGTH, MEAN_DIAMETER, WIRE_DIAMETER, figure
 from labqa.documents import (
     Block,
     Column,
@@ -40,7 +43,6 @@ _CASES = {
         ),
     ),
 }
-_FREE_LENGTH, _COILS, _DIAMETER = Phrase("Free length *L*_[0]"), Phrase("Active coils *n*"), Phrase("Mean diameter *D*")
 
 
 def compensation_report(
@@ -63,12 +65,14 @@ def compensation_report(
         blocks += [Heading(Phrase("Change of wire")), *_wire(wire)]
         if correction and len(correction.forces) == 2:
             blocks.append(Paragraph(Phrase("These forces need the change of the free length as well."), "note"))
+    blocks += [Heading(Phrase("Leeway")), enlarged_tolerances(spring, rating, compensation, correction)]
+    blocks.append(rate_changes(spring, compensation))
     if compensation.by_free_length.allowed and spring.free_length_tolerance is None:
         # The grade's tolerance does not apply to a free length that the maker may change.
         graded = tuple(name for name in rating.from_grade if name != "free_length_tolerance")
         rating = replace(rating, free_length_tolerance=None, from_grade=graded)
-    blocks += [Heading(Phrase("The spring as drawn")), drawing(spring, rating), loads_table(rating)]
-    blocks += [rate_changes(spring, compensation), *source_note(rating)]
+    blocks += [Heading(Phrase("The spring as drawn")), *spring_drawing(spring)]
+    blocks += [dimensions(spring, rating), loads_table(rating), *source_note(rating)]
     return Document(Phrase("Manufacturing compensation of a compression spring"), blocks, subtitle)
 
 
@@ -91,10 +95,10 @@ def _compensation_table(spring: Spring, compensation: Compensation) -> Table:
     # A rate that follows from the forces is compared with the rate of the forces, not with that of the geometry.
     of_forces = formulas.rate_of_one_load(spring.loads[-1].force, spring.loads[-1].length, by_length.free_length)
     span = (figure(by_length.free_length), " ± ", figure(by_length.range, "mm"))
-    rows = [row(_FREE_LENGTH, by_length.allowed, span, (by_length.rate_min, by_length.rate_max), of_forces)]
+    rows = [row(FREE_LENGTH, by_length.allowed, span, (by_length.rate_min, by_length.rate_max), of_forces)]
     for name, way, drawn, unit in (
-        (_COILS, compensation.by_coils, spring.active_coils, None),
-        (_DIAMETER, compensation.by_diameter, spring.diameter, "mm"),
+        (ACTIVE_COILS, compensation.by_coils, spring.active_coils, None),
+        (MEAN_DIAMETER, compensation.by_diameter, spring.diameter, "mm"),
     ):
         if way:
             rates = rate * (1 + way.rate_change_min), rate * (1 + way.rate_change_max)
@@ -135,9 +139,9 @@ def _correction(correction: SpringCorrection) -> list[Block]:
             _yes_or_no(change.allowed),
         ]
         for name, change, unit in (
-            (_FREE_LENGTH, correction.free_length, "mm"),
-            (_COILS, correction.coils, None),
-            (_DIAMETER, correction.diameter, "mm"),
+            (FREE_LENGTH, correction.free_length, "mm"),
+            (ACTIVE_COILS, correction.coils, None),
+            (MEAN_DIAMETER, correction.diameter, "mm"),
         )
     ]
     heads = Phrase("Quantity"), Phrase("Change by"), Phrase("Tolerance ±"), Phrase("Unit")
@@ -149,7 +153,10 @@ def _correction(correction: SpringCorrection) -> list[Block]:
                     Phrase("Rate from these forces"),
                     Number.significant(correction.measured_rate, 5, "N/mm") if length else None,
                 ),
-                (_FREE_LENGTH, None if length is None else figure(length, "mm")),
+                (
+                    Phrase("Free length from these forces") if two else Phrase("Measured free length"),
+                    None if length is None else figure(length, "mm"),
+                ),
             ]
         ),
         Table([*map(Column, heads), Column(Phrase("Within tolerance")), Column(Phrase("Free to change"))], rows),
@@ -166,7 +173,7 @@ def _wire(wire: WireChange) -> list[Block]:
     rate = (Number.significant(wire.rate, 5, "N/mm"), " (", _percent(wire.rate_change), " %)")
     rows: list[tuple[Text, Text]] = [
         (Phrase("Customer's release"), wire.customer_release),
-        (Phrase("Wire diameter *d*"), figure(wire.wire_diameter, "mm")),
+        (WIRE_DIAMETER, figure(wire.wire_diameter, "mm")),
         (Phrase("Spring rate"), rate),
         (Phrase("Forces to expect"), _forces(wire.forces, wire.forces_within_tolerance)),
     ]

@@ -1,7 +1,8 @@
 """The method `spring`: the test of one compression spring, or of a batch, against its drawing."""
 
 from labqa.core.method import Method
-from labqa.disciplines.spring.certificate import describe, summarise
+from labqa.disciplines.spring.annex import annex, notation
+from labqa.disciplines.spring.certificate import assessed, describe, summarise
 from labqa.disciplines.spring.evaluate import as_judged, evaluate
 from labqa.disciplines.spring.job import SpringJob, blank_readings, ideal_run
 
@@ -12,6 +13,9 @@ METHOD = Method(
     evaluate=evaluate,
     describe=describe,
     summarise=summarise,
+    notation=notation,
+    annex=annex,
+    assessed=assessed,
     as_judged=as_judged,
     blank_readings=blank_readings,
     ideal_run=ideal_run,

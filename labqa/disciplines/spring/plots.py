@@ -1,12 +1,13 @@
 """The plots of a spring's reports."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from labqa.disciplines.spring import formulas
 from labqa.disciplines.spring.compensation import ByGeometry, Compensation
 from labqa.disciplines.spring.correction import SpringCorrection
 from labqa.disciplines.spring.design import Spring
-from labqa.disciplines.spring.rating import Rating
+from labqa.disciplines.spring.rating import RatedLoad, Rating
 from labqa.documents import Line, Phrase, Plot, Points, Region, Rule, Text
 from labqa.documents.plots import Role
 
@@ -20,21 +21,66 @@ def characteristic(
 
     A `compensation` adds the lines of its extreme rates, and a `correction` the measured forces.
     """
+    return Plot(Phrase("Length in mm"), Phrase("Force in N"), _force_layers(spring, rating, compensation, correction))
+
+
+def enlarged_tolerances(
+    spring: Spring, rating: Rating, compensation: Compensation, correction: SpringCorrection | None
+) -> Plot:
+    """The characteristic less the straight line through the specified forces, so that the boxes fill the plot."""
+    heavier, free = rating.loads[-1], compensation.by_free_length.free_length
+    rate = formulas.rate_of_one_load(heavier.force, heavier.length, free)
+
+    def levelled(layer: Line | Points | Region) -> Line | Points | Region:
+        forces = [y - formulas.force_at(x, free, rate) for x, y in zip(layer.x, layer.y, strict=True)]
+        return replace(layer, y=forces)
+
+    layers = _force_layers(spring, rating, compensation, correction, boxes=False)
+    half = (free - heavier.length) / 25
+    boxes = [_box(load, half, 0.0, labelled=not number) for number, load in enumerate(rating.loads)]
+    drawn = [levelled(layer) for layer in layers if not isinstance(layer, Rule)]
+    # The view holds the boxes, the measured forces, and the forces that the geometry gives at the load lengths.
+    reach = max(
+        *(max(load.tolerance, abs(load.force_from_rate - load.force)) for load in rating.loads),
+        *(abs(y) for layer in drawn if isinstance(layer, Points) for y in layer.y),
+        1e-3 * heavier.force,
+    )
+    caption = Phrase(
+        "The force tolerances enlarged. Each force is shown as its difference from the straight line through "
+        "the specified forces. The width of a box has no meaning."
+    )
+    across, up = (heavier.length - 3 * half, free + 2 * half), (-1.5 * reach, 1.5 * reach)
+    return Plot(Phrase("Length in mm"), Phrase("Force less the specified, in N"), [*boxes, *drawn], caption, across, up)
+
+
+def _box(load: RatedLoad, half_width: float, middle: float, *, labelled: bool) -> Region:
+    x = [load.length + side * half_width for side in (-1, 1, 1, -1)]
+    y = [middle + side * load.tolerance for side in (-1, -1, 1, 1)]
+    return Region(x, y, Phrase("Force tolerance") if labelled else None, "limit")
+
+
+def _force_layers(
+    spring: Spring,
+    rating: Rating,
+    compensation: Compensation | None,
+    correction: SpringCorrection | None,
+    *,
+    boxes: bool = True,
+) -> list[_Layer]:
     free = rating.free_length or 0.0
     shortest = rating.loads[-1].length if rating.loads else spring.shortest_length
     end = spring.known_solid_length or max(spring.shortest_length, shortest - 0.15 * (free - shortest))
-    layers = _extreme_rates(rating, compensation, end) if compensation else []
-    half = (free - end) / 80
-    for number, load in enumerate(rating.loads):
-        x = [load.length + side * half for side in (-1, 1, 1, -1)]
-        y = [load.force + side * load.tolerance for side in (-1, -1, 1, 1)]
-        layers.append(Region(x, y, None if number else Phrase("Force tolerance"), "limit"))
+    layers: list[_Layer] = []
+    if boxes:
+        half = (free - end) / 80
+        layers += [_box(load, half, load.force, labelled=not number) for number, load in enumerate(rating.loads)]
+    layers += _extreme_rates(rating, compensation, end) if compensation else []
     layers.append(Line([end, free], [formulas.force_at(end, free, rating.rate), 0.0], Phrase("Rate as drawn")))
     if spring.known_solid_length:
         layers.append(Rule("x", spring.known_solid_length, Phrase("Solid length"), "faint"))
     if correction:
         layers.append(Points([load.length for load in rating.loads], correction.forces, Phrase("Measured forces")))
-    return Plot(Phrase("Length in mm"), Phrase("Force in N"), layers, tall=compensation is not None)
+    return layers
 
 
 def _extreme_rates(rating: Rating, compensation: Compensation, end: float) -> list[_Layer]:
@@ -77,4 +123,5 @@ def rate_changes(spring: Spring, compensation: Compensation) -> Plot:
     if compensation.by_forces:
         change_of_rate = 100 * compensation.by_forces.rate_change
         layers += [Rule("y", change_of_rate, Phrase("Allowed by the forces")), Rule("y", -change_of_rate)]
-    return Plot(Phrase("Δ*n*/*n* or Δ*D*/*D* in %"), Phrase("Δ*R*/*R* in %"), layers)
+    caption = Phrase("How the rate changes with the number of coils and with the diameter.")
+    return Plot(Phrase("Δ*n*/*n* or Δ*D*/*D* in %"), Phrase("Δ*R*/*R* in %"), layers, caption)

@@ -1,8 +1,11 @@
 """The report of `spring rate`, and the parts of it that `spring compensate` shows too."""
 
 from labqa.disciplines.spring.design import Spring
+from labqa.disciplines.spring.dimensions import dimensions
+from labqa.disciplines.spring.drawing import spring_drawing
 from labqa.disciplines.spring.plots import characteristic
 from labqa.disciplines.spring.rating import Rating, StressCheck
+from labqa.disciplines.spring.wording import figure
 from labqa.documents import (
     Block,
     Column,
@@ -13,10 +16,15 @@ from labqa.documents import (
     Paragraph,
     Phrase,
     Table,
-    Text,
     VerdictBanner,
 )
-from labqa.units.floats import tidy
+from labqa.text import joined
+
+_NEEDED = {
+    "tensile_strength": Phrase("the tensile strength"),
+    "solid_length": Phrase("the solid length"),
+    "free_length": Phrase("the free length"),
+}
 
 
 def rate_report(spring: Spring, rating: Rating, subtitle: str | None) -> Document:
@@ -27,46 +35,17 @@ def rate_report(spring: Spring, rating: Rating, subtitle: str | None) -> Documen
         "fail": VerdictBanner(headline, "bad", Phrase("The stress at solid length is too high.")),
         "not made": VerdictBanner(headline, "neutral", Phrase("The stress check was not made.")),
     }
-    blocks: list[Block] = [banners[check.verdict], drawing(spring, rating)]
+    blocks: list[Block] = [
+        banners[check.verdict],
+        *spring_drawing(spring, with_solid_length=True),
+        dimensions(spring, rating),
+    ]
     if rating.loads:
         blocks += [Heading(Phrase("Loads")), loads_table(rating)]
     if rating.free_length:
         blocks.append(characteristic(spring, rating))
     blocks += [Heading(Phrase("Stress at solid length")), stress_fields(check), *source_note(rating)]
     return Document(Phrase("Rate and stress of a compression spring"), blocks, subtitle, explained=["overstressed"])
-
-
-def figure(value: float, unit: str | None = None) -> Number:
-    """A number for a report.
-
-    It is shown in full if it has up to six figures, as a typed number does. Otherwise it is rounded to four.
-    """
-    return Number.plain(value, unit) if tidy(value, 6) == value else Number.significant(value, 4, unit)
-
-
-def drawing(spring: Spring, rating: Rating) -> Fields:
-    """The spring's dimensions with their tolerances, each marked if it comes from the grade."""
-
-    def toleranced(value: float, width: float | None, name: str, unit: str | None = "mm") -> Text:
-        if width is None:
-            return figure(value, unit)
-        mark = (" ", Phrase("(grade {grade})", grade=str(rating.grade))) if name in rating.from_grade else ""
-        return (figure(value, unit), " ± ", figure(width, unit), mark)
-
-    free = rating.free_length and toleranced(rating.free_length, rating.free_length_tolerance, "free_length_tolerance")
-    diameter = toleranced(rating.mean_diameter, rating.diameter_tolerance, "diameter_tolerance")
-    return Fields(
-        [
-            (Phrase("Wire diameter *d*"), figure(spring.wire_diameter, "mm")),
-            (Phrase("Mean diameter *D*"), diameter),
-            (Phrase("Active coils *n*"), toleranced(spring.active_coils, spring.coils_tolerance, "", None)),
-            (Phrase("Free length *L*_[0]"), free or None),
-            (Phrase("Material"), spring.material),
-            (Phrase("Shear modulus *G*"), figure(rating.shear_modulus, "N/mm²")),
-            (Phrase("Index *w*"), figure(rating.index)),
-            (Phrase("Stress correction *k*"), Number.fixed(rating.stress_correction, 3)),
-        ]
-    )
 
 
 def loads_table(rating: Rating) -> Table:
@@ -94,7 +73,7 @@ def stress_fields(check: StressCheck) -> Fields:
     outcomes = {
         "pass": Phrase("passed"),
         "fail": Phrase("failed"),
-        "not made": Phrase("not made; it needs {missing}", missing=", ".join(check.missing)),
+        "not made": Phrase("not made; it needs {missing}", missing=joined(_NEEDED[name] for name in check.missing)),
     }
 
     def shown(value: float | None, unit: str) -> Number | None:

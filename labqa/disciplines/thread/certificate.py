@@ -1,28 +1,37 @@
 """The results section of a thread gauge's certificate."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from statistics import fmean
 
 from labqa.core.blocks.results import decimal_places, points_table, result_lines, results_table
 from labqa.core.method import Assessed, Context
 from labqa.core.results import Evaluation, Point
 from labqa.disciplines.thread.details import ThreadGaugeDetails, ThreadPlaceDetails
+from labqa.disciplines.thread.drawing import profile_drawing
 from labqa.disciplines.thread.formulas import RESULT
 from labqa.disciplines.thread.gauge_limits import GaugeLimits
 from labqa.disciplines.thread.job import ThreadGaugeJob
 from labqa.disciplines.thread.probes import NOTABLE_APPROXIMATION
+from labqa.disciplines.thread.register import stored_gauge
 from labqa.disciplines.thread.shape import kind_of
 from labqa.disciplines.thread.wording import (
     GAUGE_NAMES,
+    LOWER_LIMIT,
+    PROBE_DIAMETERS,
+    UPPER_LIMIT,
     approximation_note,
     flank_angles,
     micrometres,
     millimetres,
+    pitch_name,
     span,
 )
 from labqa.documents import (
     Band,
     Block,
     Column,
+    Drawing,
     Fields,
     Heading,
     Number,
@@ -34,9 +43,11 @@ from labqa.documents import (
     Table,
     Text,
 )
+from labqa.text import joined
 
 _JUDGED_AS = {"in-use": Phrase("a gauge in use, up to its wear limit"), "new": Phrase("a new gauge")}
 _TECHNIQUES = {"ring": Phrase("Two-ball stylus"), "plug": Phrase("Three wires")}
+_LIMIT_HEADS = {"Lower limit": LOWER_LIMIT, "Upper limit": UPPER_LIMIT}
 
 
 def describe(job: ThreadGaugeJob, context: Context, evaluation: Evaluation) -> list[Block]:
@@ -47,19 +58,22 @@ def describe(job: ThreadGaugeJob, context: Context, evaluation: Evaluation) -> l
     blocks = result_lines(evaluation.results)
     if evaluation.points:
         note = Phrase(
-            "This is the pitch diameter at position {place}, the nearest to wear. The positions differ by {variation}.",
+            "This is the pitch diameter at position {place}, which is the most worn. "
+            "The positions differ by up to {variation}.",
             place=Number.plain(details.most_worn_place),
             variation=micrometres(details.variation),
         )
         blocks.append(Paragraph(note, "note"))
     blocks.append(_gauge(details))
     if evaluation.points:
-        blocks.append(_with_labels(points_table(points, RESULT, heads={"place": Phrase("Position")}), places))
+        table = points_table(points, RESULT, heads={"place": Phrase("Position")})
+        blocks.append(_with_labels(_with_limits_of_size(table), places))
     elif details.gauge_limits:
-        blocks.append(results_table(evaluation.results))
+        blocks.append(_with_limits_of_size(results_table(evaluation.results)))
     if evaluation.points or details.gauge_limits:
-        blocks.append(_plot(points, details.gauge_limits))
-    blocks += [Heading(Phrase("Measurement"), 2), _conditions(job, details), _readings(places, details.gauge)]
+        blocks.append(_plot(points, details.gauge_limits, in_use=details.judged_as == "in-use"))
+    blocks += [Heading(Phrase("Measurement"), 2), _profile(context, evaluation, details)]
+    blocks += [_conditions(job, details), _readings(places, details.gauge)]
     if abs(details.approximation) > NOTABLE_APPROXIMATION:
         blocks.append(Paragraph(approximation_note(details.approximation), "note"))
     return blocks
@@ -97,6 +111,32 @@ def _gauge(details: ThreadGaugeDetails) -> Fields:
     return Fields(rows)
 
 
+def _with_limits_of_size(table: Table) -> Table:
+    columns = [
+        replace(column, head=_LIMIT_HEADS.get(column.head.english, column.head))
+        if isinstance(column.head, Phrase)
+        else column
+        for column in table.columns
+    ]
+    return replace(table, columns=columns)
+
+
+def _profile(context: Context, evaluation: Evaluation, details: ThreadGaugeDetails) -> Drawing:
+    """The place that represents the gauge, with the pitch and the flank angles that were used."""
+    used = details.conditions
+    shape = {"pitch": used.pitch, "flanks": (used.first_flank, used.second_flank)}
+    thread = stored_gauge(context.item).thread.model_copy(update=shape)
+    readings = [fmean(repeats) for repeats in zip(*details.readings, strict=True)]
+    notes = [
+        Phrase("The figures are those of position {place}.", place=Number.plain(details.most_worn_place))
+        if evaluation.points
+        else None,
+        Phrase("Repeated readings are averaged.") if len(details.readings) > 1 else None,
+    ]
+    stated = Number(evaluation.results[RESULT].stated_value, "mm")
+    return profile_drawing(thread, used.probe, stated, details.centre_distance, readings, joined(notes, " "))
+
+
 def _with_labels(table: Table, places: Sequence[ThreadPlaceDetails]) -> Table:
     """Put each row's section and plane after its first cell. `places` has the place of each row."""
     labels = [
@@ -109,12 +149,15 @@ def _with_labels(table: Table, places: Sequence[ThreadPlaceDetails]) -> Table:
     return Table(columns, rows, table.caption, table.emphasised)
 
 
-def _plot(points: Sequence[Point], limits: GaugeLimits | None) -> Plot:
+def _plot(points: Sequence[Point], limits: GaugeLimits | None, *, in_use: bool) -> Plot:
     results = [point.results[RESULT] for point in points]
-    across = (0.0, len(points) + 1.0)
+    across = (0.5, len(points) + 0.5)
     layers: list[Band | Rule | Points] = []
     if limits:
         layers.append(Band(across, [limits.lower] * 2, [limits.upper] * 2, Phrase("Limits when new")))
+        if limits.worn and in_use:
+            start = min(max(limits.worn, limits.lower), limits.upper)
+            layers.append(Band(across, [start] * 2, [limits.worn] * 2, Phrase("Permitted wear"), "third"))
         if limits.worn:
             layers.append(Rule("y", limits.worn, Phrase("Wear limit")))
     layers.append(
@@ -148,10 +191,10 @@ def _conditions(job: ThreadGaugeJob, details: ThreadGaugeDetails) -> Fields:
     return Fields(
         [
             (Phrase("Measured with"), (_TECHNIQUES[kind_of(details.gauge)], f", {job.machine}")),
-            (Phrase("Probe diameter"), millimetres(used.probe)),
+            (PROBE_DIAMETERS[kind_of(details.gauge)], millimetres(used.probe)),
             (Phrase("Readings in the setting ring"), setting),
             (Phrase("Stylus constant"), None if constant is None else Number.fixed(constant, 4, "mm")),
-            (Phrase("Pitch"), with_origin(Number.plain(used.pitch, "mm"), measured=job.pitch is not None)),
+            (pitch_name(details.starts), with_origin(Number.plain(used.pitch, "mm"), measured=job.pitch is not None)),
             (Phrase("Starts"), Number.plain(details.starts) if details.starts > 1 else None),
             (Phrase("Flank angles"), with_origin(flanks, measured=job.flanks is not None)),
             (Phrase("Probing force"), force),

@@ -11,12 +11,21 @@ from labqa.core.fields import Positional, Spelled, described
 from labqa.core.schema import Positive, Real, Schema, parse
 from labqa.disciplines.thread import formulas
 from labqa.disciplines.thread.designation import Designation, read_designation
+from labqa.disciplines.thread.drawing import profile_drawing
 from labqa.disciplines.thread.plausibility import expected_diameter
 from labqa.disciplines.thread.probes import NOTABLE_APPROXIMATION, crest_and_root, fitting_probes, seat_probe
 from labqa.disciplines.thread.register import MOST_FORCE, ThreadGauge, gauge_named, required
 from labqa.disciplines.thread.shape import Flanks, Kind, Pitch, Starts, Thread
 from labqa.disciplines.thread.tables import MATERIALS, PROBE_MATERIALS
-from labqa.disciplines.thread.wording import GAUGE_NAMES, approximation_note, flank_angles, micrometres, millimetres
+from labqa.disciplines.thread.wording import (
+    GAUGE_NAMES,
+    PROBE_DIAMETERS,
+    approximation_note,
+    flank_angles,
+    micrometres,
+    millimetres,
+    pitch_name,
+)
 from labqa.documents import (
     Block,
     Document,
@@ -254,19 +263,20 @@ def _describe(outcome: Outcome[_Findings]) -> Document:
         lower=Number.fixed(found.smallest_probe, 3, "mm"),
         upper=Number.fixed(found.largest_probe, 3, "mm"),
     )
+    diameter, readings = Number.fixed(found.pitch_diameter, 4, "mm"), [probing.over_wires] if probing.over_wires else []
     blocks: list[Block] = [
         VerdictBanner(
-            Phrase("Pitch diameter {value}", value=Number.fixed(found.pitch_diameter, 4, "mm")),
+            Phrase("Pitch diameter {value}", value=diameter),
             "neutral",
             Phrase("With no temperature correction and no uncertainty."),
         ),
         Fields(
             [
                 (Phrase("Type of gauge"), GAUGE_NAMES[thread.kind]),
-                (Phrase("Pitch"), Number.plain(thread.pitch, "mm")),
+                (pitch_name(thread.starts), Number.plain(thread.pitch, "mm")),
                 (Phrase("Starts"), Number.plain(thread.starts)),
                 (Phrase("Flank angles"), flank_angles(*thread.flanks)),
-                (Phrase("Probe diameter"), millimetres(probing.probe)),
+                (PROBE_DIAMETERS[thread.kind], millimetres(probing.probe)),
                 (Phrase("Distance over the wires"), millimetres(probing.over_wires) if probing.over_wires else None),
                 (Phrase("Distance of the probe centres"), millimetres(found.centre_distance)),
                 (Phrase("Helix correction"), micrometres(found.helix_correction, 2, signed=True)),
@@ -274,6 +284,7 @@ def _describe(outcome: Outcome[_Findings]) -> Document:
                 (Phrase("Force correction"), force or Phrase("not applied")),
             ]
         ),
+        profile_drawing(thread, probing.probe, diameter, found.centre_distance, readings),
         Heading(Phrase("Choice of probe")),
         Fields([(Phrase("Best probe"), Number.fixed(found.best_probe, 4, "mm")), (Phrase("Probes that fit"), fitting)]),
         _contact_plot(thread, probing.probe, found),

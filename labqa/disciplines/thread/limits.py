@@ -10,12 +10,13 @@ from labqa.core.calculation import Calculation, Outcome, Workspace
 from labqa.core.fields import Positional, Spelled, described
 from labqa.core.schema import parse
 from labqa.disciplines.thread.designation import read_designation
+from labqa.disciplines.thread.drawing import zones_drawing
 from labqa.disciplines.thread.gauge_limits import GaugeLimits, WorkThread, tabled_limits
 from labqa.disciplines.thread.register import ThreadGauge, gauge_named
-from labqa.disciplines.thread.shape import SIDES, Thread, kind_of
+from labqa.disciplines.thread.shape import Thread, kind_of
 from labqa.disciplines.thread.tables import LIMIT_GAUGES, LimitGauge
-from labqa.disciplines.thread.wording import GAUGE_NAMES, millimetres
-from labqa.documents import Bars, Block, Column, Document, Fields, Number, Paragraph, Phrase, Table, Text
+from labqa.disciplines.thread.wording import GAUGE_NAMES, LOWER_LIMIT, UPPER_LIMIT, millimetres
+from labqa.documents import Block, Column, Document, Fields, Number, Paragraph, Phrase, Table
 from labqa.errors import Faults, InputError, suggestion
 from labqa.text import Option
 
@@ -115,7 +116,7 @@ def _describe(outcome: Outcome[_LimitFindings]) -> Document:
                 (Phrase("Best probe"), Number.fixed(best_probe, 4, "mm")),
             ]
         ),
-        _deviation_bars(gauge, limits, basic),
+        zones_drawing(gauge, limits, basic),
         Paragraph(
             Phrase("The gauge tolerances of ISO 1502 are second-hand, and the thread tolerances of ISO 965-1 recalled.")
             if tolerance
@@ -126,23 +127,11 @@ def _describe(outcome: Outcome[_LimitFindings]) -> Document:
     return Document(Phrase("Limits of a thread gauge"), blocks, subtitle)
 
 
-def _deviation_bars(gauge: str, limits: GaugeLimits, basic: float | None) -> Bars:
-    ends: list[tuple[Text, float]] = list(_ends(limits)[1:])
-    if basic and limits.work_deviation is not None and limits.work_tolerance:
-        start = basic + limits.work_deviation / 1000
-        low, high = sorted((start, start + SIDES[kind_of(gauge)] * limits.work_tolerance / 1000))
-        ends += [(Phrase("Work thread, smallest"), low), (Phrase("Work thread, largest"), high)]
-    ends.sort(key=lambda end: -end[1])
-    axis = Phrase("From the basic pitch diameter, in µm") if basic else Phrase("From the centre, in µm")
-    deviations = [round(1000 * (value - (basic or limits.centre)), 6) for _, value in ends]
-    return Bars([name for name, _ in ends], [(None, deviations)], axis)
-
-
 def _ends(limits: GaugeLimits) -> list[tuple[Phrase, float]]:
     return [
         (Phrase("Centre of the tolerance"), limits.centre),
-        (Phrase("Lower limit"), limits.lower),
-        (Phrase("Upper limit"), limits.upper),
+        (LOWER_LIMIT, limits.lower),
+        (UPPER_LIMIT, limits.upper),
         *([(Phrase("Wear limit"), limits.worn)] if limits.worn else []),
     ]
 

@@ -5,6 +5,7 @@ from labqa.disciplines.thread.certificate import assessed, describe, summarise
 from labqa.disciplines.thread.evaluate import evaluate
 from labqa.disciplines.thread.ideal import ideal_run
 from labqa.disciplines.thread.job import ThreadGaugeJob
+from labqa.disciplines.thread.notation import notation
 from labqa.disciplines.thread.places import blank_readings
 
 METHOD = Method(
@@ -14,6 +15,7 @@ METHOD = Method(
     evaluate=evaluate,
     describe=describe,
     summarise=summarise,
+    notation=notation,
     assessed=assessed,
     blank_readings=blank_readings,
     ideal_run=ideal_run,

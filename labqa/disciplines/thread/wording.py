@@ -10,6 +10,13 @@ GAUGE_NAMES = {
     "ring": Phrase("Thread ring"),
     "plug": Phrase("Thread plug"),
 }
+PROBE_DIAMETERS = {"ring": Phrase("Ball diameter"), "plug": Phrase("Diameter of the wires")}
+LOWER_LIMIT, UPPER_LIMIT = Phrase("Lower limit of size"), Phrase("Upper limit of size")
+
+
+def pitch_name(starts: int) -> Phrase:
+    """German has one word for the pitch of a single start, and uses it for the lead of several."""
+    return Phrase("Pitch") if starts == 1 else Phrase("Pitch, from groove to groove")
 
 
 def millimetres(value: float) -> Number:

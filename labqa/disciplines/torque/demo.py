@@ -5,6 +5,7 @@ import datetime
 from labqa.disciplines.torque.design.calculations import CHECK, RANK, SELECT, SERIES
 from labqa.lab.calculations.functions import python_function
 from labqa.lab.demo.sample_lab import SampleLab
+from labqa.lab.lab import Lab
 
 check = python_function(CHECK)
 series = python_function(SERIES)
@@ -39,4 +40,25 @@ def build(sample: SampleLab) -> None:
     lab.calibrate(jobs / "machine.toml")
     sample.release("torque-transducer", "P-50", machine="TM-1000")
     sample.certify("torque-transducer", jobs / "transducer-by-procedure.toml")
+    _add_other_sizes(lab)
     sample.leave("torque-choice", select(torque=420, lab=lab, on=datetime.date(2026, 5, 4)))
+
+
+def _add_other_sizes(lab: Lab) -> None:
+    """Transducers that were calibrated elsewhere, so that there is something to choose from."""
+    for greatest in (50, 1250, 2000):
+        item, ends = f"TF-{greatest}", [greatest // 10, greatest]
+        fields = {"kind": "instrument", "unit": "N·m", "interval_months": 24}
+        lab.items.add(id=item, name="Sample torque flange", range_min=0, range_max=greatest, **fields)
+        error = {"kind": "error", "unit": "N·m", "range": ends, "range_unit": "N·m", "value": 0, "k": 2}
+        lab.calibrate(
+            {
+                "format": 2,
+                "method": "external",
+                "item": item,
+                "date": "2026-01-20",
+                "issuer": "Sample Reference Laboratory",
+                "certificate": f"SAMPLE-{item}",
+                "results": {"error": error | {"expanded_uncertainty": "5e-4*abs(x)"}},
+            }
+        )

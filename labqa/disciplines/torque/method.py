@@ -7,6 +7,7 @@ from labqa.disciplines.torque.details import TorqueDetails
 from labqa.disciplines.torque.evaluate import evaluate
 from labqa.disciplines.torque.ideal import ideal_run
 from labqa.disciplines.torque.job import TorqueJob
+from labqa.disciplines.torque.notation import notation
 from labqa.disciplines.torque.readings import blank_readings
 
 METHOD = Method(
@@ -16,6 +17,7 @@ METHOD = Method(
     evaluate=evaluate,
     describe=describe,
     summarise=summarise,
+    notation=notation,
     grades=lambda evaluation: [each.classes for each in TorqueDetails.of(evaluation).directions.values()],
     assessed=assessed,
     usage=lambda evaluation: Usage(separate=False, zero_corrected=True),  # every result is of net signals

@@ -119,4 +119,5 @@ def _certified(session: Session, state: CalibrationState, snapshot: Snapshot) ->
         order=order.label if order else None,
         customers_reference=order.version.reference if order else None,
         notations=notations_of(method, job, evaluation),
+        own_annex=method.annex(job, evaluation) if method.annex else None,
     )

@@ -17,9 +17,13 @@ def annex_blocks(content: CertificateContent) -> list[Block]:
     model: list[Block] = []
     explained: list[tuple[Text, Text | None]] = []
     for calibration, stage in zip(content.calibrations, titles(content.calibrations, short=True), strict=True):
+        if calibration.own_annex is not None:
+            blocks += [
+                _heading(each.text, stage) if isinstance(each, Heading) else each for each in calibration.own_annex
+            ]
+            continue
         for title, name, result in _budgets(calibration.evaluation):
-            heading = Heading((title, " (", stage, ")") if stage else title, 2)
-            blocks.append(heading)
+            blocks.append(_heading(title, stage))
             notation = calibration.notations.get(name)
             if (equations := equations_of(result, notation)) != model:  # budgets of one model show it once
                 model = equations
@@ -34,6 +38,10 @@ def annex_blocks(content: CertificateContent) -> list[Block]:
     return [Heading(Phrase("Annex: uncertainty budget")), *blocks] if blocks else []
 
 
+def _heading(title: Text, stage: Text | None) -> Heading:
+    return Heading((title, " (", stage, ")") if stage else title, 2)
+
+
 def _budgets(evaluation: Evaluation) -> Iterator[tuple[Text, str, Result]]:
     """The results whose budgets are shown. Along a range, that is only the point with the largest uncertainty."""
     along: dict[str, list[tuple[Result, Point]]] = {}
@@ -44,6 +52,9 @@ def _budgets(evaluation: Evaluation) -> Iterator[tuple[Text, str, Result]]:
             along.setdefault(name, []).append((result, point))
     for name, found in along.items():
         result, point = max(reversed(found), key=lambda pair: pair[0].expanded_uncertainty)
+        shown = evaluation.results.get(name)
+        if shown and shown.stated_uncertainty == result.stated_uncertainty and any(each == shown for each, _ in found):
+            continue  # the overall result is that of a point, and no other point has a larger stated uncertainty
         title, place = result_title(name, result), place_of(point)
         only = Phrase("{result} at {place}", result=title, place=place)
         largest = Phrase("{result} at {place}, the point with the largest uncertainty", result=title, place=place)

@@ -6,12 +6,15 @@ import GTC
 import pytest
 
 from labqa import LabqaError
+from labqa.disciplines.spring.annex import annex, notation
 from labqa.disciplines.spring.details import SpringTestDetails
+from labqa.documents import Table
 from labqa.errors import InCell, InField
 from labqa.files import read_toml
 from labqa.resources import bundled
 from tests.databases import built_once
 from tests.pdfs import text_of
+from tests.printed_models import solved
 
 EXAMPLES = bundled("examples") / "spring"
 JOB = read_toml(EXAMPLES / "one.toml")
@@ -328,15 +331,59 @@ def test_an_impossible_spring_does_not_enter_the_register(lab, design, message):
 @pytest.mark.parametrize(
     ("job", "language", "expected"),
     [
-        ("one.toml", "de", ["Kraft bei Länge 1 N 47,52 0,17", "Federrate N/mm 4,714 0,016", "118,41"]),
-        ("batch.toml", "en", ["30 of 30 springs pass", "Mean force at length 1", "Each spring"]),
+        (
+            "one.toml",
+            "de",
+            [
+                "Kraft bei Länge 1 N 47,52 0,17",
+                "Federrate N/mm 4,714 0,016",
+                "118,41",
+                "Drahtdurchmesser d 2 mm",
+                "= 60 mm",
+            ],
+        ),
+        (
+            "batch.toml",
+            "en",
+            [
+                "30 of 30 springs pass",
+                "Mean force at length 1",
+                "Each spring",
+                "Mean diameter D 16 mm ± 0.35 mm",
+                "10.5, ends ground",
+                "= 0.163 N with ν = 29",
+            ],
+        ),
     ],
 )
 def test_the_certificate_and_its_recomputation(lab, cli, job, language, expected):
-    lab.certificates.issue(lab.calibrate(EXAMPLES / job).id, pdf="c.pdf", language=language)
+    lab.certificates.issue(lab.calibrate(EXAMPLES / job).id, pdf="c.pdf", language=language, budget_annex=True)
     text = text_of("c.pdf")
     assert [words for words in expected if words not in text] == []
+    assert re.findall(r"\w+_\w+", text) == []
+    # One budget has each of its two lengths once, with the resolution 0.01 mm/√12.
+    assert len(re.findall(r" (?:50|35) 0[.,]00289 mm", text)) == 2
     assert "2 identical" in cli.ok("audit", "recompute")
+
+
+@pytest.mark.parametrize("second", [{"F2": 118.0, "L2": 34.8}, {}])
+def test_the_printed_equations_give_the_results_from_the_printed_values(lab, second):
+    if not second:
+        lab.items.edit("SP-16", reason="test", **ONE_LOAD)
+    evaluation = evaluated(lab, [{"F1": 45.0, "L1": 50.4} | second])
+    values = {line.name: line.value for line in evaluation.results["force_1"].contributions}
+    found = solved(notation(None, evaluation, "force_1").equations, values | {"specified_1": 50, "specified_2": 35})
+    assert {name: found[name] for name in evaluation.results} == pytest.approx(
+        {name: result.value for name, result in evaluation.results.items()}
+    )
+
+
+def test_the_joint_budget_has_a_column_for_each_result(lab):
+    """Setting a length within ±0.02 mm gives 0.01155 mm. That is 0.054 N at 4.68 N/mm, and R/15 mm times it for R."""
+    [table] = [each for each in annex(None, evaluated(lab, [{"F1": 46.8, "F2": 117.0}])) if isinstance(each, Table)]
+    first, second = ([float(cell.digits) for cell in table.rows[row][6:]] for row in (5, 11))
+    assert first == pytest.approx([0.054, 0, -0.0036], abs=2e-4)
+    assert second == pytest.approx([0, 0.054, 0.0036], abs=2e-4)
 
 
 def test_the_terminal_shows_a_batchs_spread_and_cpk(lab, cli):

@@ -10,12 +10,14 @@ from hypothesis import strategies as st
 from labqa import LabqaError, gum
 from labqa.disciplines.thread.details import ThreadGaugeDetails
 from labqa.disciplines.thread.model import measurement_model
+from labqa.disciplines.thread.notation import notation
 from labqa.disciplines.thread.shape import Thread
 from labqa.errors import InCell, InField
 from labqa.files import read_toml
 from labqa.resources import bundled
 from tests.databases import built_once
 from tests.pdfs import text_of
+from tests.printed_models import solved
 
 EXAMPLES = bundled("examples") / "thread-gauge"
 RING, PLUG = read_toml(EXAMPLES / "ring-published.toml"), read_toml(EXAMPLES / "plug-new.toml")
@@ -344,8 +346,32 @@ def test_drift_predicts_when_a_plug_is_worn_out(lab, cli):
 @pytest.mark.parametrize(
     ("job", "language", "expected"),
     [
-        ("ring.toml", "en", ["(22.0078 ± 0.0042) mm", "21.9860 mm to 22.0040 mm", "Wear limit 22.0160 mm", "13.1471"]),
-        ("ring-published.toml", "de", ["(22,0008 ± 0,0042) mm", "Abnutzungsgrenze 22,0160 mm", "Ausdehnungskoeff"]),
+        (
+            "ring.toml",
+            "en",
+            [
+                "(22.0078 ± 0.0042) mm",
+                "21.9860 mm to 22.0040 mm",
+                "Wear limit 22.0160 mm",
+                "= 13.1471 mm",
+                "P = 2.9998 mm",
+            ],
+        ),
+        (
+            "ring-published.toml",
+            "de",
+            [
+                "(22,0008 ± 0,0042) mm",
+                "Abnutzungsgrenze 22,0160 mm",
+                "Ausdehnungskoeff",
+                "Tastkugeldurchmesser 1,7498",
+                "Steigung",
+                "Teilflankenwinkel",
+                "Mindestmaß",
+                "Höchstmaß",
+                "= 13,1403 mm",
+            ],
+        ),
     ],
 )
 def test_the_certificate_shows_the_diameter_within_its_limits(lab, tmp_path, job, language, expected):
@@ -353,6 +379,26 @@ def test_the_certificate_shows_the_diameter_within_its_limits(lab, tmp_path, job
     lab.certificates.issue(lab.calibrate(EXAMPLES / job).id, pdf=pdf, language=language, budget_annex=True)
     text = text_of(pdf)
     assert [words for words in expected if words not in text] == []
+    assert re.findall(r"\w+_\w+|\bdeg\b", text) == []
+    assert len(re.findall("It is stated as|Angegeben wird", text)) == 1
+
+
+@pytest.mark.parametrize(
+    ("job", "gauge"),
+    [
+        (RING | {"gauge_temperature": 23, "scale_temperature": 21, "flanks": [31, 29.2]}, {}),
+        (PLUG | {"readings": {"section": ["a", "a"], "over_wires": [10.331, 10.332]}, "gauge_temperature": 18}, {}),
+        (PLUG | {"plausible_deviation": 0.5}, {"designation": "M10xPh3P1.5", "gauge": "plug"}),
+    ],
+)
+def test_the_printed_equations_give_the_result_from_the_printed_values(lab, job, gauge):
+    if gauge:
+        lab.items.edit(job["item"], reason="Sample", **gauge)
+    evaluation = evaluated(lab, job)
+    result, factors = evaluation.results["pitch_diameter"], {"deg": math.pi / 180, "GPa": 1000}
+    values = {line.name: line.value * factors.get(line.unit, 1) for line in result.contributions}
+    found = solved(notation(None, evaluation, "pitch_diameter").equations, values | {"t_0": 20})
+    assert found["pitch_diameter"] == pytest.approx(result.value, abs=1e-9)
 
 
 def test_the_filled_in_template_and_sheet_run(lab, cli, tmp_path):

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from labqa.core.blocks.results import stated
 from labqa.disciplines.torque.design.blocks import OUTPUT_AXIS, TORQUE_AXIS, basis_blocks, between, output_band
 from labqa.disciplines.torque.design.check import PreferredPair, ShaftCheck, ShaftCheckRequest
+from labqa.disciplines.torque.design.drawing import mohr_drawing, shaft_drawing
 from labqa.disciplines.torque.design.formulas import bridge_output
 from labqa.disciplines.torque.design.output_budget import OutputBudget
 from labqa.disciplines.torque.design.shaft import DesignBasis
@@ -72,18 +73,24 @@ def check_warnings(basis: DesignBasis, check: ShaftCheck, budget: OutputBudget |
 
 def check_document(request: ShaftCheckRequest, check: ShaftCheck, budget: OutputBudget | None) -> Document:
     solved = check.pairs is not None
+    torque, outer = Number.plain(check.torque, "N·m"), Number.plain(check.outer, "mm")
+    inner = Number.fixed(check.inner, 3, "mm") if solved else Number.plain(check.inner, "mm")
     fields: list[tuple[Text, Text]] = [
-        (Phrase("Torque *T*"), Number.plain(check.torque, "N·m")),
-        (Phrase("Outer diameter *d*_[a]"), Number.plain(check.outer, "mm")),
-        (Phrase("Widest bore *d*_[i]"), Number.fixed(check.inner, 3, "mm"))
-        if solved
-        else (Phrase("Bore *d*_[i]"), Number.plain(check.inner, "mm")),
+        (Phrase("Torque *T*"), torque),
+        (Phrase("Outer diameter *d*_[a]"), outer),
+        (Phrase("Widest bore *d*_[i]") if solved else Phrase("Bore *d*_[i]"), inner),
         (Phrase("Section modulus *W*_[t]"), Number.significant(check.section_modulus, 5, "mm³")),
         (Phrase("Shear stress *τ*"), Number.significant(check.shear_stress, 5, "N/mm²")),
         (Phrase("Strain *ε*"), Number.significant(check.strain, 4, "µm/m")),
         (Phrase("Bridge output"), Number.significant(check.output, 4, "mV/V")),
     ]
-    blocks: list[Block] = [_banner(request, check, budget), Fields(fields), _plot(request, check, budget)]
+    blocks: list[Block] = [
+        _banner(request, check, budget),
+        Fields(fields),
+        shaft_drawing(outer, inner, torque),
+        mohr_drawing(check.shear_stress, check.shear_stress * request.max_strain / check.strain),
+        _plot(request, check, budget),
+    ]
     if check.pairs is not None:
         blocks += [Heading(Phrase("Preferred diameters")), _pairs_block(check.pairs)]
     if budget:

@@ -86,6 +86,12 @@ class Candidate:
     output: float | None = None
     accuracy_class: str | None = None
 
+    def is_overloaded_by(self, torque: float) -> bool:
+        return not at_most(torque, self.max_torque)
+
+    def covers(self, torque: float) -> bool:
+        return at_most(self.min_torque, torque) and not self.is_overloaded_by(torque)
+
 
 @dataclass(frozen=True)
 class Selection:
@@ -99,6 +105,11 @@ class Selection:
     def below_least(self) -> bool:
         """Whether the torque is below the start of the chosen transducer's range."""
         return not at_most(self.chosen.min_torque, self.torque)
+
+    @property
+    def alternatives(self) -> list[Candidate]:
+        """The other candidates whose range covers the torque, smallest first."""
+        return [each for each in self.candidates if each is not self.chosen and each.covers(self.torque)]
 
     @property
     def utilisation(self) -> float:
@@ -122,7 +133,7 @@ def sizes_as_candidates(plan: SeriesPlan, torque: float) -> list[Candidate]:
 def choose(candidates: Sequence[Candidate], torque: float) -> Selection:
     """Take the smallest candidate that the torque does not overload. In a tie, the range that starts lower wins."""
     by_size = sorted(candidates, key=lambda candidate: (candidate.max_torque, candidate.min_torque))
-    chosen = next((candidate for candidate in by_size if at_most(torque, candidate.max_torque)), None)
+    chosen = next((candidate for candidate in by_size if not candidate.is_overloaded_by(torque)), None)
     if chosen is None:
         raise _overload_error(by_size[-1], torque)
     return Selection(torque, chosen, by_size)

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from labqa.disciplines.torque.design.blocks import TORQUE_AXIS, basis_blocks, between
+from labqa.disciplines.torque.design.blocks import basis_blocks, between
+from labqa.disciplines.torque.design.drawing import TorqueRange, ranges_drawing
 from labqa.disciplines.torque.design.formulas import utilisation
 from labqa.disciplines.torque.design.selection import Candidate, Selection
 from labqa.disciplines.torque.design.series import SeriesPlan, rounded_up
@@ -11,21 +12,21 @@ from labqa.documents import (
     Block,
     Column,
     Document,
+    Drawing,
     Fields,
     Heading,
-    Line,
     Number,
+    Paragraph,
     Phrase,
-    Plot,
-    Points,
-    Rule,
     Table,
     Text,
     VerdictBanner,
 )
+from labqa.documents.plots import Role
+from labqa.text import joined
 from labqa.text.caution import Caution
 
-_NEIGHBOURS_SHOWN = 3
+_MOST_ALTERNATIVES = 6
 
 
 def selection_warnings(selection: Selection) -> Iterator[Caution]:
@@ -56,8 +57,6 @@ def selection_document(selection: Selection, among: SeriesPlan | Stock) -> Docum
 
 def _document(selection: Selection, source: Text, closing: Sequence[Block]) -> Document:
     chosen = selection.chosen
-    place = selection.candidates.index(chosen)
-    neighbours = selection.candidates[max(0, place - _NEIGHBOURS_SHOWN) : place + _NEIGHBOURS_SHOWN + 1]
     fields: list[tuple[Text, Text | None]] = [
         (Phrase("Chosen from"), source),
         (Phrase("Transducer"), chosen.name),
@@ -72,8 +71,7 @@ def _document(selection: Selection, source: Text, closing: Sequence[Block]) -> D
         _banner(selection),
         Fields(fields),
         Heading(Phrase("The nearest alternatives")),
-        _table(selection, neighbours),
-        _plot(selection, neighbours),
+        *_alternatives(selection),
         *closing,
     ]
     return Document(
@@ -97,38 +95,68 @@ def _banner(selection: Selection) -> VerdictBanner:
     if selection.below_least:
         least = Number.plain(_least(selection.chosen), "N·m")
         detail = Phrase("The torque is below the start of this transducer's range, {least}.", least=least)
-        return VerdictBanner(headline, "doubtful", detail)
+        advice = [
+            Phrase("The larger {transducer} covers it.", transducer=_title(each)) for each in selection.alternatives[:1]
+        ]
+        return VerdictBanner(headline, "doubtful", joined([detail, *advice], " "))
     return VerdictBanner(headline, "good", Phrase("It is the smallest whose greatest torque is not exceeded."))
 
 
-def _table(selection: Selection, neighbours: Sequence[Candidate]) -> Table:
+def _alternatives(selection: Selection) -> list[Block]:
+    """The candidates that cover the torque too, and the two next in size, to show why they were not taken."""
+    candidates, alternatives = selection.candidates, selection.alternatives
+    place = candidates.index(selection.chosen)
+    wanted = [*candidates[max(0, place - 1) : place + 2], *alternatives[:_MOST_ALTERNATIVES]]
+    shown = [each for each in candidates if each in wanted]
+    blocks: list[Block] = [_table(selection, shown)] if len(shown) > 1 else []
+    if not alternatives:
+        blocks.append(Paragraph(Phrase("No other transducer covers this torque.")))
+    elif (further := len(alternatives) - _MOST_ALTERNATIVES) > 0:
+        more = Phrase("Larger transducers that cover this torque too: {count}.", count=Number.plain(further))
+        blocks.append(Paragraph(more, "note"))
+    return [*blocks, _ranges(selection, shown)]
+
+
+def _assessment(selection: Selection, candidate: Candidate) -> tuple[Phrase, Role]:
+    if candidate is selection.chosen:
+        return Phrase("chosen"), "main"
+    if candidate.covers(selection.torque):
+        return Phrase("also suitable"), "third"
+    overloaded = candidate.is_overloaded_by(selection.torque)
+    return Phrase("would be overloaded") if overloaded else Phrase("its range starts higher"), "faint"
+
+
+def _table(selection: Selection, shown: Sequence[Candidate]) -> Table:
     columns = [
         Column(Phrase("Transducer")),
         Column(Phrase("*T*_[min]"), "N·m"),
         Column(Phrase("*T*_[max]"), "N·m"),
-        Column(Phrase("Share of the greatest torque"), "%"),
+        Column(Phrase("Share of the greatest torque in %")),
+        Column(Phrase("Bridge output"), "mV/V"),
+        Column(Phrase("Class")),
+        Column(Phrase("For this torque")),
     ]
-    rows: list[list[Text]] = [
-        [
-            _title(each),
-            Number.plain(_least(each)),
-            Number.plain(each.max_torque),
-            Number.fixed(utilisation(selection.torque, each.max_torque), 1),
-        ]
-        for each in neighbours
-    ]
-    return Table(columns, rows, emphasised=[neighbours.index(selection.chosen)])
+    rows: list[list[Text | None]] = []
+    for each in shown:
+        usable = not each.is_overloaded_by(selection.torque)
+        rows.append(
+            [
+                _title(each),
+                Number.plain(_least(each)),
+                Number.plain(each.max_torque),
+                Number.fixed(utilisation(selection.torque, each.max_torque), 1),
+                Number.fixed(each.output, 3) if usable and each.output is not None else None,
+                Number(each.accuracy_class) if usable and each.accuracy_class else None,
+                _assessment(selection, each)[0],
+            ]
+        )
+    filled = [place for place in range(len(columns)) if any(row[place] for row in rows)]
+    cells = [[row[place] for place in filled] for row in rows]
+    return Table([columns[place] for place in filled], cells, emphasised=[shown.index(selection.chosen)])
 
 
-def _plot(selection: Selection, neighbours: Sequence[Candidate]) -> Plot:
-    layers: list[Line | Points | Rule] = []
-    for each in neighbours:
-        least = each.min_torque or min(selection.torque, each.max_torque) / 10  # a logarithmic axis has no zero
-        torques = [least * (each.max_torque / least) ** (step / 16) for step in range(17)]
-        shares = [utilisation(torque, each.max_torque) for torque in torques]
-        chosen = each is selection.chosen
-        layers.append(Line(torques, shares, _title(each) if chosen else None, "main" if chosen else "faint"))
-    layers.append(Rule("x", selection.torque, Phrase("Torque asked for")))
-    layers.append(Points([selection.torque], [selection.utilisation]))
-    caption = Phrase("Each transducer from its least to its greatest torque.")
-    return Plot(TORQUE_AXIS, Phrase("Share of the greatest torque in %"), layers, caption, x_scale="log")
+def _ranges(selection: Selection, shown: Sequence[Candidate]) -> Drawing:
+    ranges = [
+        TorqueRange(_title(each), _least(each), each.max_torque, _assessment(selection, each)[1]) for each in shown
+    ]
+    return ranges_drawing(ranges, selection.torque)

@@ -9,12 +9,14 @@ from labqa.disciplines.torque.design.blocks import (
     between,
     output_band,
 )
+from labqa.disciplines.torque.design.drawing import shaft_drawing
 from labqa.disciplines.torque.design.series import SeriesPlan, Size, rounded_up
 from labqa.disciplines.torque.design.shaft import at_most
 from labqa.documents import (
     Block,
     Column,
     Document,
+    Drawing,
     Heading,
     Line,
     Number,
@@ -92,6 +94,7 @@ def series_document(plan: SeriesPlan, sizes: Sequence[Size]) -> Document:
         *_findings(plan, sizes),
         Heading(Phrase("Sizes")),
         _size_table(sizes),
+        _shaft_nearest_the_anchor(plan, sizes),
         _output_plot(plan, sizes),
         _diameter_plot(sizes),
     ]
@@ -193,6 +196,13 @@ def _size_table(sizes: Sequence[Size]) -> Table:
         for size in sizes
     ]
     return Table(columns, rows)
+
+
+def _shaft_nearest_the_anchor(plan: SeriesPlan, sizes: Sequence[Size]) -> Drawing:
+    size = min(sizes, key=lambda each: abs(each.max_torque - plan.anchor))
+    outer, inner = Number.plain(size.outer, "mm"), Number.plain(size.inner, "mm")
+    title = Phrase("Size {number}", number=Number(str(size.size)))
+    return shaft_drawing(outer, inner, Number.plain(size.max_torque, "N·m"), title)
 
 
 def _overlap_table(plan: SeriesPlan, sizes: Sequence[Size]) -> Table:
