@@ -4,6 +4,7 @@ from labqa.isolation import default_settings
 
 with default_settings():
     from labqa.core.blocks.results import evaluation_blocks
+    from labqa.core.built_in_tables import BuiltInTable, TableColumn
     from labqa.core.calculation import Calculation, Outcome, Source, Subject, Workspace
     from labqa.core.case import Case, Check
     from labqa.core.discipline import Discipline
@@ -38,6 +39,7 @@ with default_settings():
 __all__ = [
     "Assessed",
     "Block",
+    "BuiltInTable",
     "Calculation",
     "Case",
     "Caution",
@@ -80,6 +82,7 @@ __all__ = [
     "Source",
     "Subject",
     "Table",
+    "TableColumn",
     "Usage",
     "Workspace",
     "described",

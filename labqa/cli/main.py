@@ -44,6 +44,7 @@ _COMMANDS = {
     "Keep the lab": {
         "settings": ("settings", "The lab's name, numbering and rules."),
         "scope": ("scope", "The accredited scope, with its least uncertainties."),
+        "table": ("table", "Confirm or replace the tables that labqa has from standards."),
         "person": ("person", "Who works here, their roles and their passwords."),
         "token": ("token", "Tokens with which scripts log in."),
         "customer": ("customer", "Whose items are calibrated."),

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 if TYPE_CHECKING:
     from pathlib import Path
 
+    from labqa.core.built_in_tables import BuiltInTable
     from labqa.core.calculation import Calculation
     from labqa.core.case import Case
     from labqa.core.item import DesignField, Item
@@ -58,6 +59,7 @@ class Discipline:
     `commands` gives the line of the help page for each first word of its calculations' names.
     `design_fields` become columns of the register. `check_item` raises `InputError` for design data that cannot be
     right, and is called for each item that has any of these fields.
+    `tables` are the tables of published standards that it reads, which a lab can confirm or replace.
     `cases` are run by `labqa validate`. `demo` has its parts of `labqa demo` by name, each a function of the sample
     lab. `templates` is a folder like labqa's own, with `jobs/NAME.toml` and `wording/LANGUAGE/*.toml`.
     Disciplines are listed by `position`, and then by name.
@@ -74,3 +76,4 @@ class Discipline:
     blanks: Sequence[Blank] = ()
     templates: Path | None = None
     position: int = 100
+    tables: Sequence[BuiltInTable[Any]] | Lazy = ()

@@ -16,6 +16,7 @@ from labqa.errors import Faults, InputError, LabqaError, suggestion
 if TYPE_CHECKING:
     from pathlib import Path
 
+    from labqa.core.built_in_tables import BuiltInTable
     from labqa.core.calculation import Calculation
     from labqa.core.item import DesignField, Item
     from labqa.core.method import Method
@@ -92,6 +93,23 @@ def design_data() -> list[DesignData]:
     owners: list[Discipline | Method[Any]] = [*disciplines(), *methods]
     owners.sort(key=lambda owner: owner.name)
     return [DesignData(owner.name, loaded(owner.design_fields), owner.check_item) for owner in owners]
+
+
+def built_in_tables() -> list[BuiltInTable[Any]]:
+    return [table for discipline in disciplines() for table in loaded(discipline.tables)]
+
+
+def find_table(name: str) -> BuiltInTable[Any]:
+    tables = {table.name: table for table in built_in_tables()}
+    if name not in tables:
+        cure = f"{suggestion(name, tables)} The tables are: {', '.join(tables)}.".lstrip()
+        raise InputError(f"there is no table '{name}'.", cure, kind="not-found")
+    return tables[name]
+
+
+def has_tables(method: str) -> bool:
+    """Whether the discipline of this method declares built-in tables."""
+    return any(each.tables and method in (entry.name for entry in each.methods) for each in disciplines())
 
 
 def template_folders() -> list[Path]:

@@ -9,12 +9,14 @@ from os import PathLike
 from sqlalchemy import Engine
 from sqlalchemy.orm import Session
 
+from labqa.core.built_in_tables import using
 from labqa.core.file_source import FileSource
 from labqa.errors import InField, InputError, LabqaError
 from labqa.isolation import isolated
 from labqa.lab.location import acting_user, database_location
 from labqa.lab.people.login import BY_SESSION, BY_SIGNATURE, Login, LoginClaim, by_password, log_in, require_standing
 from labqa.lab.people.permissions import PERMISSIONS, Permission, require_permission, require_role
+from labqa.lab.tables.in_force import labs_tables
 from labqa.store import schema
 from labqa.store.database import Database
 from labqa.store.transaction import Transaction
@@ -67,7 +69,8 @@ class Access:
         with self.database.write(self.user, self.identified_by, keep=not dry_run) as transaction:
             require_standing(transaction.session, self.login)
             require_role(transaction.session, self.user, self.identified_by, permission)
-            yield transaction
+            with using(labs_tables(transaction.session)):  # for the checks of items and jobs
+                yield transaction
             if PERMISSIONS[permission].on_trust == "approver":  # last, so that it hides none of the other faults
                 require_permission(transaction, permission)
 

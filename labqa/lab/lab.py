@@ -34,6 +34,7 @@ from labqa.lab.register.items import Items
 from labqa.lab.settings.settings import Settings
 from labqa.lab.setup import initialise
 from labqa.lab.sheets.sheets import Sheets
+from labqa.lab.tables.tables import LabTables
 from labqa.progress import Progress, unwatched
 from labqa.store import copying
 
@@ -54,8 +55,8 @@ class Lab:
     `password`, or with a `token` or LABQA_TOKEN. A lab with the setting `require_login` opens only with one of these.
 
     The use cases are grouped in the attributes `settings`, `people`, `tokens`, `customers`, `items`, `procedures`,
-    `orders`, `sheets`, `calibrations`, `certificates`, `definitions`, `reports`, `checks` and `audit`. A `with` block
-    closes the lab.
+    `orders`, `sheets`, `calibrations`, `certificates`, `definitions`, `reports`, `checks`, `tables` and `audit`. A
+    `with` block closes the lab.
     """
 
     def __init__(
@@ -71,6 +72,7 @@ class Lab:
     def _attach(self, access: Access) -> None:
         self._access = access
         self.settings = Settings(access)
+        self.tables = LabTables(access)
         self.people = People(access)
         self.tokens = Tokens(access)
         self.customers = Customers(access)

@@ -60,6 +60,7 @@ class CertifiedCalibration:
     """One calibration on a certificate. `blocks` are the method's own description of its results.
 
     `order` is the ID of the order that it was made for, and `customers_reference` the customer's own number for that.
+    `note_on_tables` says which of its figures come from tables that the lab has not checked.
     """
 
     id: str
@@ -74,6 +75,7 @@ class CertifiedCalibration:
     customers_reference: str | None = None
     notations: Mapping[str, Notation] = field(default_factory=dict)
     own_annex: Sequence[Block] | None = None
+    note_on_tables: Text | None = None
 
 
 @dataclass(frozen=True)

@@ -189,7 +189,7 @@ def _wording(folders: Sequence[Path], language: str, faults: Faults) -> Wording:
 def _under_present_phrases(entries: Mapping[str, str]) -> dict[str, str]:
     """The entries, with each English phrase that labqa has since reworded replaced by its present wording."""
     former = _former_phrases()
-    carried_over = {former[english]: text for english, text in entries.items() if english in former}
+    carried_over = {former[english]: text for english, text in entries.items() if former.get(english)}
     return carried_over | {english: text for english, text in entries.items() if english not in former}
 
 

@@ -19,7 +19,7 @@ FORMER = tomllib.loads((bundled("templates") / "former-wording.toml").read_text(
 def test_every_released_phrase_is_still_printed_or_has_its_successor():
     present = load_style(language="de").wording.translations
     assert [english for english in RELEASED if (english in present) == (english in FORMER)] == []
-    for old, new in FORMER.items():
+    for old, new in (pair for pair in FORMER.items() if pair[1]):
         assert new in present
         assert set(PLACEHOLDER.findall(old)) <= set(PLACEHOLDER.findall(new)), old
 

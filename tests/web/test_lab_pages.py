@@ -7,7 +7,7 @@ from PIL import Image
 
 from labqa import Lab
 from labqa.errors import LabqaError
-from labqa.web.pages import customers, lab, own_account, people
+from labqa.web.pages import customers, lab, own_account, people, tables
 
 WHY = {"reason": "Sample reason"}
 
@@ -122,3 +122,21 @@ def test_the_forms_are_translated(untranslated):
     models = [lab.FirstSettingsForm, lab.SettingsForm, lab.LogoForm, lab.ScopeForm, people.PersonForm]
     models += [customers.CustomerForm, customers.RecallForm, own_account.NewPasswordForm, own_account.TokenForm]
     assert [text for model in models for text in untranslated(model)] == []
+
+
+def test_an_approver_confirms_and_replaces_a_table(stored, client_as, untranslated):
+    assert "Confirm the table" not in client_as("technician").page("/lab/tables/spring-grades").text
+    client, page = client_as("approver"), "/lab/tables/spring-grades"
+    shown = client.page(f"{page}/confirm")
+    rows = client.get(f"{page}?download=csv").data.replace(b"0.63", b"0.7")
+    bad = {"file": (io.BytesIO(rows.replace(b"1.6", b"16")), "own.csv"), "edition": "Sample edition"}
+    assert "not between" in client.submit(f"{page}/replace", bad).refusals["file"]
+    assert "replaced by the lab" in client.submit(f"{page}/replace", bad | {"file": (io.BytesIO(rows), "own.csv")}).text
+    refused = client.submit(shown, {"edition": "Sample edition 2"})
+    assert "has changed since it was shown" in refused.text
+    assert stored.tables.get("spring-grades").edition == "Sample edition"
+    client.submit(refused)
+    assert "Sample edition 2" in client.page("/lab/tables").text
+    client.submit(f"{page}/reset", WHY)
+    assert stored.tables.get("spring-grades").rows[0] == {"grade": 1, "Q": 0.63}
+    assert untranslated(tables.ReplaceTableForm) == []

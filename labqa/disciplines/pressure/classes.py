@@ -1,22 +1,13 @@
-"""Accuracy classes and their limits. The figures are second-hand; a job can replace them with `limit_percent`."""
+"""Accuracy classes and their limits. A job can replace them with `limit_percent`."""
 
 import re
 from dataclasses import dataclass
 from decimal import Decimal
 
+from labqa.disciplines.pressure.tables import ASME_GRADES, EN_837_CLASSES
 from labqa.errors import InputError
+from labqa.units.floats import meant
 
-EN_837_CLASSES = ("0.1", "0.25", "0.6", "1", "1.6", "2.5", "4")
-ASME_GRADES = {
-    "4A": ("0.1", "0.1", "0.1"),
-    "3A": ("0.25", "0.25", "0.25"),
-    "2A": ("0.5", "0.5", "0.5"),
-    "1A": ("1", "1", "1"),
-    "A": ("2", "1", "2"),
-    "B": ("3", "2", "3"),
-    "C": ("4", "3", "4"),
-    "D": ("5", "5", "5"),
-}
 _NUMBER = r"\d{0,2}[.,]?\d{1,6}"
 _PERCENTS = re.compile(rf"(±|\+/?-)?\s*(?P<numbers>{_NUMBER}(([-/]{_NUMBER}){{2}})?)\s*(%\s*(F\.?S\.?)?)?")
 
@@ -44,16 +35,18 @@ class AccuracyClass:
 def accuracy_class(typed: str) -> AccuracyClass:
     """A class of EN 837-1, a grade of ASME B40.100, or percentages of the span: one, or three as in 3-2-3."""
     name = re.sub(r"^(CLASS|CL\.?|KLASSE|KL\.?|GRADE)\s*", "", typed.strip().upper())
-    if name in ASME_GRADES:
-        return AccuracyClass(name, f"ASME B40.100, Grade {name}", tuple(map(Decimal, ASME_GRADES[name])))
     match = _PERCENTS.fullmatch(name)
+    if not match and (grade := ASME_GRADES.find(lambda row: row.grade.upper() == name)):
+        return AccuracyClass(name, f"ASME B40.100, Grade {name}", tuple(map(meant, grade[1:])))
     percents = [Decimal(each.replace(",", ".")) for each in re.findall(_NUMBER, match["numbers"])] if match else []
     if not match or not all(0 < percent <= 10 for percent in percents):
+        classes = ", ".join(f"{row.accuracy_class:g}" for row in EN_837_CLASSES.rows())
+        grades = ", ".join(row.grade for row in ASME_GRADES.rows())
         raise InputError(
             f"'{typed}' is not an accuracy class.",
-            "Give a percentage of the span up to 10, such as the classes "
-            f"{', '.join(EN_837_CLASSES)}, or one of the grades {', '.join(ASME_GRADES)}.",
+            f"Give a percentage of the span up to 10, such as the classes {classes}, or one of the grades {grades}.",
         )
     found = AccuracyClass.of_percents(*percents)
-    is_en_class = found.name in EN_837_CLASSES and match["numbers"] == name
-    return AccuracyClass(found.name, f"EN 837-1, Cl. {found.name}", found.percents) if is_en_class else found
+    is_a_number = match["numbers"] == name
+    row = EN_837_CLASSES.find(lambda row: f"{row.accuracy_class:g}" == found.name) if is_a_number else None
+    return AccuracyClass(found.name, f"EN 837-1, Cl. {found.name}", (meant(row.percent),) * 3) if row else found

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from decimal import Decimal
 
 from labqa.core.item import Item
@@ -16,7 +15,7 @@ from labqa.disciplines.pressure.head import FluidColumn, check_head
 from labqa.disciplines.pressure.job import PressureGaugeJob
 from labqa.disciplines.pressure.point import MeasuredPressure, PointEvaluator
 from labqa.disciplines.pressure.reference import check_reference, reference_corrections
-from labqa.disciplines.pressure.sequences import BY_SERIES_COUNT, CalibrationSequence
+from labqa.disciplines.pressure.sequences import CalibrationSequence, sequence_of
 from labqa.disciplines.pressure.series import PressureSeries, read_series
 from labqa.errors import Faults, InField, located
 from labqa.gum.coverage import coverage_probability
@@ -102,9 +101,8 @@ def _accuracy(job: PressureGaugeJob, item: Item) -> AccuracyClass | None:
 
 
 def _sequence(job: PressureGaugeJob, series: PressureSeries) -> CalibrationSequence:
-    """The sequence that the number of series implies, with the job's own figures where it gives any."""
     own = {name: value for name in _REPLACEABLE if (value := getattr(job, name)) is not None}
-    return replace(BY_SERIES_COUNT[len(series.readings)], **own)
+    return sequence_of(len(series.readings), own)
 
 
 def _pressure_warnings(evaluator: PointEvaluator, series: PressureSeries) -> Iterator[Caution]:

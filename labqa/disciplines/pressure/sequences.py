@@ -1,11 +1,16 @@
-"""The calibration sequences of DKD-R 6-1. The figures are second-hand; a job can replace them."""
+"""The calibration sequences of DKD-R 6-1. A job can replace their figures."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from typing import Any
 
+from labqa.core.built_in_tables import uncited
 from labqa.core.item import Item
 from labqa.disciplines.pressure.classes import accuracy_class
+from labqa.disciplines.pressure.tables import SEQUENCES
 from labqa.errors import located
+from labqa.units.floats import meant
 
 
 @dataclass(frozen=True)
@@ -18,13 +23,17 @@ class CalibrationSequence:
     least_error_span_percent: Decimal
 
 
-_SEQUENCE_A = CalibrationSequence("A", 9, Decimal(0), Decimal(0))
-BY_SERIES_COUNT = {
-    2: CalibrationSequence("C", 5, Decimal("0.30"), Decimal("0.60")),
-    3: CalibrationSequence("B", 9, Decimal("0.04"), Decimal("0.06")),
-    4: _SEQUENCE_A,
-    6: _SEQUENCE_A,
-}
+BY_SERIES_COUNT = {2: "C", 3: "B", 4: "A", 6: "A"}
+
+
+def sequence_of(series: int, own: Mapping[str, Any]) -> CalibrationSequence:
+    """The sequence that this number of series implies, with the job's `own` figures where it gives any."""
+    with uncited():
+        row = next(row for row in SEQUENCES.rows() if row.name == BY_SERIES_COUNT[series])
+    floors = {name: meant(getattr(row, name)) for name in ("least_uncertainty_percent", "least_error_span_percent")}
+    if any(floor and name not in own for name, floor in floors.items()):
+        SEQUENCES.cite()
+    return CalibrationSequence(row.name, **{"least_points": int(row.least_points), **floors, **own})
 
 
 def blank_readings(item: Item) -> list[list[str]]:

@@ -261,7 +261,7 @@ def _unused_columns(
             "{file}: there are no readings under {headers}, so this is sequence {sequence}, with {count} series.",
             file=table.file,
             headers=", ".join(unmeasured),
-            sequence=BY_SERIES_COUNT[len(columns)].name,
+            sequence=BY_SERIES_COUNT[len(columns)],
             count=str(len(columns)),
         )
     if unused := table.unused(reference_column, *columns, *empty):

@@ -13,6 +13,7 @@ DISCIPLINE = Discipline(
     commands={"spring": "Rate, stress and compensation of compression springs."},
     design_fields=Lazy(f"{__name__}.design_fields:DESIGN_FIELDS"),
     check_item=Lazy(f"{__name__}.register:check_item"),
+    tables=Lazy(f"{__name__}.tables:TABLES"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"springs": Lazy(f"{__name__}.demo:build")},
     blanks=[Blank("spring-design", "spring rate", takes_an_id=True)],

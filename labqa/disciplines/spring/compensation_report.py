@@ -9,7 +9,7 @@ from labqa.disciplines.spring.design import Spring
 from labqa.disciplines.spring.dimensions import dimensions
 from labqa.disciplines.spring.drawing import spring_drawing
 from labqa.disciplines.spring.plots import characteristic, enlarged_tolerances, rate_changes
-from labqa.disciplines.spring.rate_report import loads_table, source_note, stress_fields
+from labqa.disciplines.spring.rate_report import loads_table, stress_fields
 from labqa.disciplines.spring.rating import Rating
 from labqa.disciplines.spring.wording import ACTIVE_COILS, FREE_LENGTH, MEAN_DIAMETER, WIRE_DIAMETER, figure
 from labqa.documents import (
@@ -72,7 +72,7 @@ def compensation_report(
         graded = tuple(name for name in rating.from_grade if name != "free_length_tolerance")
         rating = replace(rating, free_length_tolerance=None, from_grade=graded)
     blocks += [Heading(Phrase("The spring as drawn")), *spring_drawing(spring)]
-    blocks += [dimensions(spring, rating), loads_table(rating), *source_note(rating)]
+    blocks += [dimensions(spring, rating), loads_table(rating)]
     return Document(Phrase("Manufacturing compensation of a compression spring"), blocks, subtitle)
 
 

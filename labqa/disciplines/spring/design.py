@@ -22,19 +22,35 @@ from labqa.errors import Faults, InField, InputError, suggestion
 from labqa.units.floats import tidy
 
 DIAMETERS = ("mean_diameter", "outer_diameter", "inner_diameter")
-_GIVE_A_MODULUS = f"Give shear_modulus in N/mm², or as material one of {', '.join(SHEAR_MODULI)}."
+_BUILT_IN_MATERIALS = ", ".join(row.name for row in SHEAR_MODULI.built_in)
 
 
 def tabled_modulus(material: str) -> float | None:
-    """The shear modulus of a material, or None if it is not in the table.
+    """The shear modulus of a material, or None if it is not in the table."""
+    exact = SHEAR_MODULI.find(lambda row: _squeezed(row.name) == _squeezed(material))
+    found = exact or SHEAR_MODULI.find(lambda row: _is_number_in(row.name, _squeezed(material)))
+    return found.shear_modulus if found else None
 
-    The name may have a prefix or a wire type, as in DIN EN 10270-1 SH. A spreadsheet's 1.431 is read as 1.4310.
+
+def _squeezed(material: str) -> str:
+    return re.sub(r"\s", "", material).casefold().replace("–", "-").replace(",", ".")
+
+
+def _is_number_in(name: str, typed: str) -> bool:
+    """A material's number may have a prefix or a wire type, as in DIN EN 10270-1 SH. Any other name must be exact.
+
+    A spreadsheet's 1.431 is read as 1.4310.
     """
-    typed = re.sub(r"\s", "", material).casefold().replace("–", "-").replace(",", ".")
-    for name, modulus in SHEAR_MODULI.items():
-        if re.search(rf"(?<!\d){re.escape(name.removeprefix('EN ').rstrip('0'))}0?(?!\d)", typed):
-            return modulus
-    return None
+    number = _squeezed(name).removeprefix("en")
+    if re.fullmatch(r"\d\.\d+", number):
+        return bool(re.search(rf"(?<!\d){re.escape(number.rstrip('0'))}0*(?!\d)", typed))
+    return bool(re.fullmatch(r"\d+-\d+", number) and re.search(rf"(?<!\d){number}(?!\d)", typed))
+
+
+def _how_to_give_a_modulus(material: str = "") -> str:
+    names = [row.name for row in SHEAR_MODULI.rows()]
+    cure = f"Give shear_modulus in N/mm², or as material one of {', '.join(names)}."
+    return f"{suggestion(material, names)} {cure}".strip() if material else cure
 
 
 def _of_a_possible_size(value: float) -> float:
@@ -106,7 +122,7 @@ class Spring(Schema):
     ] = None
     material: Annotated[
         Label | None,
-        described("Material", f"The wire's material. These give the shear modulus: {', '.join(SHEAR_MODULI)}."),
+        described("Material", f"The wire's material. These give the shear modulus: {_BUILT_IN_MATERIALS}."),
     ] = None
     grade: Annotated[
         Literal[1, 2, 3],
@@ -190,7 +206,7 @@ class Spring(Schema):
         """The shear modulus as given, or else that of the material."""
         modulus = self.shear_modulus or tabled_modulus(self.material or "")
         if modulus is None:
-            raise InputError("'shear_modulus' is missing.", _GIVE_A_MODULUS, kind="missing")
+            raise InputError("'shear_modulus' is missing.", _how_to_give_a_modulus(), kind="missing")
         return modulus
 
     @property
@@ -245,7 +261,7 @@ class Spring(Schema):
     @classmethod
     def _gives_the_modulus(cls, material: str | None, info: ValidationInfo) -> str | None:
         if material and info.data.get("shear_modulus", 0) is None and not tabled_modulus(material):
-            cure = f"{suggestion(material, SHEAR_MODULI)} {_GIVE_A_MODULUS}".strip()
+            cure = _how_to_give_a_modulus(material)
             raise InputError(f"'{material}' is not in the table of materials.", cure, kind="unknown")
         return material
 

@@ -90,7 +90,7 @@ def allowed_stress(solid_stress_ratio: float, tensile_strength: float) -> float:
     return tidy(solid_stress_ratio * tensile_strength)
 
 
-# The tolerances of the grades, second-hand from EN 15800
+# The tolerances of the grades of EN 15800
 
 
 def force_scatter(wire_diameter: float, mean_diameter: float, active_coils: float) -> float:
@@ -104,20 +104,25 @@ def force_scatter(wire_diameter: float, mean_diameter: float, active_coils: floa
     return size * shape * (0.803 + 8 / (5 * active_coils) - 1 / (3 * active_coils**2))
 
 
+def grade_factor(grade: int) -> float:
+    """Q, from the table."""
+    return GRADE_FACTORS.rows()[grade - 1].factor
+
+
 def force_tolerance(scatter: float, force: float, grade: int) -> float:
     """ΔF = (aF·kF + 0.015·F)·Q. `scatter` is aF·kF."""
-    return (scatter + 0.015 * force) * GRADE_FACTORS[grade]
+    return (scatter + 0.015 * force) * grade_factor(grade)
 
 
 def free_length_tolerance(scatter: float, spring_rate: float, grade: int) -> float:
     """ΔL0 = aF·kF·Q/R. `scatter` is aF·kF."""
-    return scatter * GRADE_FACTORS[grade] / spring_rate
+    return scatter * grade_factor(grade) / spring_rate
 
 
 def diameter_tolerance(mean_diameter: float, index: float, grade: int) -> float:
     """ΔD from the table by D, w and the grade. The spring must be within the range of the grades."""
-    by_grade = next(row for largest, row in DIAMETER_TOLERANCES.items() if tidy(mean_diameter) <= largest)
-    return by_grade[grade - 1][bisect_left(INDEX_STEPS, tidy(index))]
+    _, *tolerances = next(row for row in DIAMETER_TOLERANCES.rows() if tidy(mean_diameter) <= row[0])
+    return tolerances[len(INDEX_STEPS) * (grade - 1) + bisect_left(INDEX_STEPS, tidy(index))]
 
 
 # Manufacturing compensation. F and ΔF are those of the larger load, and its deflection is s = L0 − L.

@@ -13,7 +13,6 @@ from labqa.documents import (
     Fields,
     Heading,
     Number,
-    Paragraph,
     Phrase,
     Table,
     VerdictBanner,
@@ -44,7 +43,7 @@ def rate_report(spring: Spring, rating: Rating, subtitle: str | None) -> Documen
         blocks += [Heading(Phrase("Loads")), loads_table(rating)]
     if rating.free_length:
         blocks.append(characteristic(spring, rating))
-    blocks += [Heading(Phrase("Stress at solid length")), stress_fields(check), *source_note(rating)]
+    blocks += [Heading(Phrase("Stress at solid length")), stress_fields(check)]
     return Document(Phrase("Rate and stress of a compression spring"), blocks, subtitle, explained=["overstressed"])
 
 
@@ -88,11 +87,3 @@ def stress_fields(check: StressCheck) -> Fields:
             (Phrase("Stress check"), outcomes[check.verdict]),
         ]
     )
-
-
-def source_note(rating: Rating) -> list[Paragraph]:
-    """The note on the source of the grades, if the report uses any of their tolerances."""
-    note = Phrase(
-        "The tolerances of the grades are those of EN 15800 as other sources give them, not taken from the standard."
-    )
-    return [Paragraph(note, "note")] if rating.from_grade else []

@@ -13,6 +13,7 @@ DISCIPLINE = Discipline(
     commands={"thread": "Pitch diameters and limits of thread gauges."},
     design_fields=Lazy(f"{__name__}.design_fields:DESIGN_FIELDS"),
     check_item=Lazy(f"{__name__}.register:check_item"),
+    tables=Lazy(f"{__name__}.tables:TABLES"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"threads": Lazy(f"{__name__}.demo:build")},
     blanks=[Blank("thread-gauge", for_item=Lazy(f"{__name__}.blank:keys_to_leave_out"))],

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from labqa.disciplines.thread import formulas
 from labqa.disciplines.thread.shape import Kind
-from labqa.disciplines.thread.tables import COARSE_THREADS
+from labqa.disciplines.thread.tables import COARSE_PITCHES
 from labqa.errors import InputError
 
 _FORMS = {
@@ -131,10 +131,10 @@ def read_designation(typed: str) -> Designation:
 
 
 def _coarse_pitch(form: str, diameter: Decimal) -> Decimal:
-    if form != "M" or float(diameter) not in COARSE_THREADS:
+    if form != "M" or float(diameter) not in COARSE_PITCHES:
         raise InputError(
             f"{form}{diameter} is not in the table of coarse threads, M3 to M64.",
             f"Add its pitch: {form}{diameter}xPITCH.",
             kind="missing",
         )
-    return Decimal(str(COARSE_THREADS[float(diameter)].pitch))
+    return Decimal(str(COARSE_PITCHES[float(diameter)]))

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import BeforeValidator, Field, ValidationInfo, field_validator
 
+from labqa.core.built_in_tables import uncited
 from labqa.core.calculation import Calculation, Outcome, Workspace
 from labqa.core.fields import Positional, Spelled, described
 from labqa.core.schema import Positive, Real, Schema, parse
@@ -179,7 +180,7 @@ def _run(request: DiameterRequest, workspace: Workspace) -> Outcome[_Findings]:
         designation = stored.designation if stored else read_designation(request.thread)
     if stored:
         # The limits are optional here: they only make the check for a mistyped distance stricter.
-        with suppress(InputError):
+        with suppress(InputError), uncited():
             limits = stored.limits()
     with Faults() as faults:
         with faults.caught():
@@ -288,7 +289,7 @@ def _describe(outcome: Outcome[_Findings]) -> Document:
         Heading(Phrase("Choice of probe")),
         Fields([(Phrase("Best probe"), Number.fixed(found.best_probe, 4, "mm")), (Phrase("Probes that fit"), fitting)]),
         _contact_plot(thread, probing.probe, found),
-        Paragraph(Phrase("Berndt's equations and the thread profiles are recalled, not read from a standard."), "note"),
+        Paragraph(Phrase("Berndt's equations have not been checked against the text of EURAMET cg-10."), "note"),
     ]
     if abs(found.approximation) > NOTABLE_APPROXIMATION:
         blocks.insert(2, Paragraph(approximation_note(found.approximation), "warning"))

@@ -6,15 +6,17 @@ from typing import Annotated
 
 from pydantic import field_validator
 
+from labqa.core.built_in_tables import uncited
 from labqa.core.fields import described
 from labqa.core.results import Limits
 from labqa.core.schema import Digits, Schema
 from labqa.disciplines.thread import formulas
 from labqa.disciplines.thread.designation import Designation
 from labqa.disciplines.thread.shape import SIDES, Kind, kind_of
-from labqa.disciplines.thread.tables import COARSE_THREADS, GAUGE_TOLERANCES
+from labqa.disciplines.thread.tables import GAUGE_TOLERANCES, WORK_THREADS, GaugeTolerances, MetricThread
 from labqa.errors import InputError
 from labqa.text import Text
+from labqa.units.floats import meant
 
 _OUTSIDE_THE_TABLES = "A thread outside the tables"
 
@@ -53,14 +55,9 @@ class WorkThread(Schema):
     @field_validator("tolerance")
     @classmethod
     def _in_the_table(cls, tolerance: Decimal | None) -> Decimal | None:
-        least, most = GAUGE_TOLERANCES[0].over, GAUGE_TOLERANCES[-1].up_to
-        if tolerance is not None and not least < tolerance <= most:
-            raise InputError(
-                f"{tolerance} µm is outside the table of gauge tolerances, which runs from above {least:g} up to "
-                f"{most:g} µm.",
-                "Give it in µm, or store the gauge's own limits.",
-                kind="out-of-range",
-            )
+        if tolerance is not None:
+            with uncited():
+                _gauge_tolerances(tolerance)
         return tolerance
 
 
@@ -100,29 +97,43 @@ def tabled_limits(designation: Designation, gauge_type: str, given: WorkThread, 
     return GaugeLimits(*map(float, (centre, lower, upper, worn, deviation, tolerance)))
 
 
+def _gauge_tolerances(tolerance: Decimal) -> GaugeTolerances:
+    rows = GAUGE_TOLERANCES.rows()
+    least, most = meant(rows[0].over), meant(rows[-1].up_to)
+    if not least < tolerance <= most:
+        raise InputError(
+            f"{tolerance} µm is outside the table of gauge tolerances, which runs from above {least} up to {most} µm.",
+            "Give it in µm, or store the gauge's own limits.",
+            kind="out-of-range",
+        )
+    return next(row for row in rows if tolerance <= meant(row.up_to))
+
+
 def _zone(gauge_type: str, basic: Decimal, deviation: Decimal, tolerance: Decimal) -> tuple[Decimal, Decimal, Decimal]:
     """The centre of the gauge's tolerance zone in mm, and its width and the permitted wear in µm."""
-    row = next(row for row in GAUGE_TOLERANCES if tolerance <= row.up_to)
+    row = _gauge_tolerances(tolerance)
     tolerance = round(tolerance, 6)  # a program may have calculated it, with rounding noise
-    width = Decimal(row.ring_tolerance if kind_of(gauge_type) == "ring" else row.plug_tolerance)
+    width = meant(row.ring_tolerance if kind_of(gauge_type) == "ring" else row.plug_tolerance)
     centre, wear = {
-        "go-ring": (formulas.go_ring_centre(basic, deviation, Decimal(row.go_ring_offset)), row.go_ring_wear),
+        "go-ring": (formulas.go_ring_centre(basic, deviation, meant(row.go_ring_offset)), row.go_ring_wear),
         "not-go-ring": (formulas.not_go_ring_centre(basic, deviation, tolerance, width), row.not_go_ring_wear),
-        "go-plug": (formulas.go_plug_centre(basic, deviation, Decimal(row.go_plug_offset)), row.go_plug_wear),
+        "go-plug": (formulas.go_plug_centre(basic, deviation, meant(row.go_plug_offset)), row.go_plug_wear),
         "not-go-plug": (formulas.not_go_plug_centre(basic, deviation, tolerance, width), row.not_go_plug_wear),
     }[gauge_type]
-    return centre, width, Decimal(wear)
+    return centre, width, meant(wear)
 
 
 def _work_thread(designation: Designation, kind: Kind, given: WorkThread, how_to_give: Text) -> tuple[Decimal, Decimal]:
     """The deviation and the tolerance: each is taken from `given` if it is there, and otherwise from the tables."""
     tolerance_class = designation.class_for(kind)
-    tabled = _tabled_work_thread(designation, tolerance_class) if tolerance_class else (None, None)
-    deviation = tabled[0] if given.deviation is None else given.deviation
-    tolerance = tabled[1] if given.tolerance is None else given.tolerance
+    deviation, tolerance = given.deviation, given.tolerance
+    if tolerance_class and deviation is None:
+        deviation = _tabled_deviation(designation, tolerance_class)
+    if tolerance_class and tolerance is None:
+        tolerance = _tabled_tolerance(designation, tolerance_class)
     if deviation is None or tolerance is None:
         raise InputError(
-            f"{designation} is outside the tables, which hold the coarse threads M3 to M64 in 6g, 6h and 6H."
+            f"{designation} is outside the tables, which hold {_threads_in_the_table()} in 6g, 6h and 6H."
             if tolerance_class
             else f"{designation} has no tolerance class, such as {'6g' if kind == 'ring' else '6H'}.",
             ("Give the work thread's deviation and pitch diameter tolerance in µm: ", how_to_give),
@@ -132,14 +143,27 @@ def _work_thread(designation: Designation, kind: Kind, given: WorkThread, how_to
     return deviation, tolerance
 
 
-def _tabled_work_thread(designation: Designation, tolerance_class: str) -> tuple[Decimal | None, Decimal | None]:
-    grade, position = tolerance_class[0], tolerance_class[1]
-    deviation = Decimal(0) if position in "hH" else None
-    row = COARSE_THREADS.get(float(designation.diameter))
-    if row is None or row.pitch != float(designation.pitch) or designation.starts > 1:
-        return deviation, None
-    tolerance = row.external_tolerance if position.islower() else row.internal_tolerance
-    return Decimal(row.deviation_g) if position == "g" else deviation, Decimal(tolerance) if grade == "6" else None
+def _threads_in_the_table() -> str:
+    rows = WORK_THREADS.rows()
+    threads = "the coarse threads" if rows == WORK_THREADS.built_in else "the lab's threads from"
+    return f"{threads} M{rows[0].diameter:g} to M{rows[-1].diameter:g}"
+
+
+def _tabled_thread(designation: Designation) -> MetricThread | None:
+    size = float(designation.diameter), float(designation.pitch)
+    return WORK_THREADS.find(lambda row: (row.diameter, row.pitch) == size and designation.starts == 1)
+
+
+def _tabled_deviation(designation: Designation, tolerance_class: str) -> Decimal | None:
+    if (position := tolerance_class[1]) in "hH":
+        return Decimal(0)
+    row = _tabled_thread(designation) if position == "g" else None
+    return meant(row.deviation_g) if row else None
+
+
+def _tabled_tolerance(designation: Designation, tolerance_class: str) -> Decimal | None:
+    row = _tabled_thread(designation) if tolerance_class[0] == "6" else None
+    return meant(row.external_tolerance if tolerance_class[1].islower() else row.internal_tolerance) if row else None
 
 
 def _check_sign(tolerance_class: str | None, kind: Kind, deviation: Decimal) -> None:

@@ -117,12 +117,7 @@ def _describe(outcome: Outcome[_LimitFindings]) -> Document:
             ]
         ),
         zones_drawing(gauge, limits, basic),
-        Paragraph(
-            Phrase("The gauge tolerances of ISO 1502 are second-hand, and the thread tolerances of ISO 965-1 recalled.")
-            if tolerance
-            else Phrase("These limits are stored with the gauge."),
-            "note",
-        ),
+        *([] if tolerance else [Paragraph(Phrase("These limits are stored with the gauge."), "note")]),
     ]
     return Document(Phrase("Limits of a thread gauge"), blocks, subtitle)
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from labqa.disciplines.thread import formulas
 from labqa.disciplines.thread.contact import Contact, solve_contact
 from labqa.disciplines.thread.shape import Thread
-from labqa.disciplines.thread.tables import PROFILES, Profile
+from labqa.disciplines.thread.tables import PROFILES
 from labqa.disciplines.thread.wording import micrometres
 from labqa.errors import InputError
 from labqa.text import Number
@@ -34,11 +34,19 @@ def crest_and_root(thread: Thread) -> tuple[float, float]:
 
     An unknown profile is taken as the sharp one, cut by H/8 at each end.
     """
-    usual = Profile(*[3 / 8 * thread.sharp_height / thread.pitch] * 2)
-    for flanks, by_kind in PROFILES.items():
-        if all(abs(a - b) <= _SAME_PROFILE for a, b in zip(flanks, sorted(thread.flanks), strict=True)):
-            usual = by_kind[thread.kind]
-    return thread.crest_height or usual.crest * thread.pitch, thread.root_depth or usual.root * thread.pitch
+    if thread.crest_height and thread.root_depth:
+        return thread.crest_height, thread.root_depth
+    first, second = sorted(thread.flanks)
+    usual = PROFILES.find(
+        lambda row: max(abs(row.first_flank - first), abs(row.second_flank - second)) <= _SAME_PROFILE
+    )
+    if usual is None:
+        crest = root = 3 / 8 * thread.sharp_height / thread.pitch
+    elif thread.kind == "plug":
+        crest, root = usual.plug_crest, usual.plug_root
+    else:
+        crest, root = usual.ring_crest, usual.ring_root
+    return thread.crest_height or crest * thread.pitch, thread.root_depth or root * thread.pitch
 
 
 def fitting_probes(thread: Thread) -> tuple[float, float]:

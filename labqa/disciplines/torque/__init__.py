@@ -15,6 +15,7 @@ DISCIPLINE = Discipline(
     commands={"torque": "Design and choose torque transducers with a measuring shaft."},
     design_fields=Lazy(f"{__name__}.design_fields:DESIGN_FIELDS"),
     check_item=Lazy(f"{__name__}.register:check_item"),
+    tables=Lazy(f"{__name__}.tables:TABLES"),
     cases=Lazy(f"{__name__}.cases:CASES"),
     demo={"torque": Lazy(f"{__name__}.demo:build")},
 )

@@ -12,6 +12,7 @@ from labqa.disciplines.torque.falling import falling_torque_warnings
 from labqa.disciplines.torque.job import TorqueJob
 from labqa.disciplines.torque.measurement import DIRECTION_TITLES, listed_torques, read_measurement
 from labqa.disciplines.torque.readings import DirectionReadings
+from labqa.disciplines.torque.tables import LIMITED
 from labqa.documents import (
     Band,
     Block,
@@ -32,16 +33,6 @@ from labqa.text import joined
 
 _FITS: dict[CurveName, Phrase] = {"linear": Phrase("straight line"), "cubic": Phrase("cubic")}
 _HEADS = {"torque": Phrase("Torque")}
-_SYMBOLS = {
-    "reproducibility": Phrase("*b*"),
-    "repeatability": Phrase("*b*′"),
-    "zero_return": Phrase("*f*_[0]"),
-    "reversibility": Phrase("*h*"),
-    "fit_deviation": Phrase("*f*_[a]"),
-    "resolution": Phrase("*r*"),
-    "machine": Phrase("*W*_[m]"),
-}
-_ERROR_OF_INDICATION = {"error_of_indication": Phrase("*f*_[q]")}
 _RISING_ONLY = Phrase("The verdict is on rising torque only.")
 _POSITIONS_IN_A_TABLE = 3
 
@@ -86,7 +77,11 @@ def _span(readings: DirectionReadings, unit: str) -> Text:
 
 def _symbols(points: Sequence[Point]) -> dict[str, Phrase]:
     """The symbols of all that is compared for a class."""
-    return _SYMBOLS | (_ERROR_OF_INDICATION if "error" in points[0].results else {})
+    return {
+        name: symbol
+        for name, symbol in LIMITED.items()
+        if name != "error_of_indication" or "error" in points[0].results
+    }
 
 
 def _class_table(details: TorqueDetails) -> Block:

@@ -1,4 +1,4 @@
-"""Accuracy classes. The built-in limits are recalled, and a job can name the lab's own table instead."""
+"""Accuracy classes: their limits, and which of them hold."""
 
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
@@ -6,14 +6,23 @@ from decimal import Decimal
 from labqa import corrections
 from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.repeats import NOTES
-from labqa.disciplines.torque import formulas
 from labqa.disciplines.torque.details import ClassFigures, ClassRange
+from labqa.disciplines.torque.tables import CLASS_LIMITS, LIMITED
 from labqa.errors import Faults, InFile, InputError
 
 ClassTable = dict[str, ClassFigures]
 """The limits of each class, best class first."""
 
-RECALLED_CLASSES: ClassTable = {f"{each:g}": ClassFigures(**formulas.class_limits(each)) for each in formulas.CLASSES}
+
+def classes_in_force() -> ClassTable:
+    """The lab's table, or else labqa's."""
+    table = {}
+    for accuracy_class, *cells in CLASS_LIMITS.rows():
+        limits = dict(zip(LIMITED, cells, strict=True))
+        if limits["error_of_indication"] == limits["fit_deviation"]:
+            del limits["error_of_indication"]  # which is how release 1.0.0 stored it
+        table[f"{accuracy_class:g}"] = ClassFigures(**limits)
+    return table
 
 
 def read_class_table(table: Readings) -> ClassTable:

@@ -50,7 +50,7 @@ def evaluate(job: TorqueJob, context: Context) -> Evaluation:
         with faults.caught():
             measured = read_measurement(job, context)
         own_limits = job.class_limits and classes.read_class_table(context.readings(job.class_limits))
-    table = own_limits or classes.RECALLED_CLASSES
+    table = own_limits or classes.classes_in_force()
     evaluated = {
         direction: _evaluate_direction(job, context.rules, measured, table, direction, steps)
         for direction, steps in _steps_by_direction(job, context, measured).items()

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from labqa.core.built_in_tables import TableUse, unchecked_note, using
 from labqa.core.schema import parse
 from labqa.errors import InputError
 from labqa.isolation import isolated
@@ -19,23 +20,37 @@ if TYPE_CHECKING:
     from labqa.files import ReadOptions
     from labqa.files.sources import Uploads
     from labqa.lab.access import Access
+    from labqa.text import Text
 
 
 def report_of(calculation: Calculation[Any, Any], given: Mapping[str, Any], workspace: LiveWorkspace) -> Report:
     """Check the request and run it. A value of None counts as not given. The caller finishes the workspace."""
-    request = parse(calculation.input_model, {name: value for name, value in given.items() if value is not None})
-    outcome = calculation.run(request, workspace)
+    with using(TableUse(workspace.table_in_force)) as tables:
+        request = parse(calculation.input_model, {name: value for name, value in given.items() if value is not None})
+        outcome = calculation.run(request, workspace)
+
+    def describe() -> Document:
+        with using(tables):
+            document = calculation.describe(outcome)
+        return _with_note(document, unchecked_note(tables.unchecked))
+
     return Report(
         calculation=calculation.name,
         inputs=request.model_dump(exclude_none=True) if outcome.inputs is None else outcome.inputs,
         result=outcome.result,
-        describe=isolated(lambda: calculation.describe(outcome)),
-        warnings=outcome.warnings,
+        describe=isolated(describe),
+        warnings=[*outcome.warnings, *workspace.warnings] if workspace.warnings else outcome.warnings,
         subject=outcome.subject,
         own_score=outcome.own_score,
         stands_alone=outcome.stands_alone,
         covers=outcome.covers,
     )
+
+
+def _with_note(document: Document, note: Text | None) -> Document:
+    from labqa.documents import Paragraph
+
+    return replace(document, blocks=[*document.blocks, Paragraph(note, "note")]) if note else document
 
 
 def calculate(

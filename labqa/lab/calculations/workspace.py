@@ -9,13 +9,15 @@ from functools import cached_property
 from os import PathLike, fspath
 from typing import TYPE_CHECKING, Any, Protocol
 
+from labqa.core.built_in_tables import BuiltInTable, TableInForce, as_built_in
 from labqa.core.calculation import DefinitionKind, Found, Occasion, RecordKind, Source, Subject
-from labqa.errors import InFile, InputError
+from labqa.errors import InFile, InputError, LabqaError
 from labqa.files import ReadOptions, parse_readings, parse_toml
 from labqa.files.sources import Folder
 from labqa.lab.clock import today
 from labqa.progress import Progress, unwatched
 from labqa.text import Option
+from labqa.text.caution import Caution
 
 if TYPE_CHECKING:
     from labqa.core.as_found import FoundRecord
@@ -55,6 +57,7 @@ class LiveWorkspace:
     options: ReadOptions | None = None
     progress: Progress = unwatched
     lab_requested: bool = False
+    warnings: list[Caution] = field(default_factory=list, init=False)
     _new_files: dict[str, bytes] = field(default_factory=dict, init=False)
     _new_definitions: list[NewDefinition] = field(default_factory=list, init=False)
     _new_items: list[Mapping[str, Any]] = field(default_factory=list, init=False)
@@ -93,6 +96,26 @@ class LiveWorkspace:
     def table(self, name: str | PathLike[str], beside: Found | None = None) -> Readings:
         files = beside.files if beside else self.files
         return parse_readings(files.read(fspath(name)), fspath(name), self.options)
+
+    def table_in_force(self, table: BuiltInTable[Any]) -> TableInForce:
+        """The lab's rows. A calculation that needs no other record still runs if the lab cannot be opened."""
+        if self.has_lab and not self.warnings:
+            from labqa.lab.tables.in_force import table_in_force
+
+            try:
+                with self.lab.access().read() as session:
+                    return table_in_force(session, table)
+            except LabqaError:
+                if self.lab_requested:
+                    raise
+                self.warnings.append(
+                    Caution(
+                        "lab-not-read",
+                        "the lab could not be opened, so labqa's own tables are used, even if the lab has replaced "
+                        "them.",
+                    )
+                )
+        return as_built_in(table)
 
     def item(self, item_id: str) -> Item:
         return self._records.item(item_id)

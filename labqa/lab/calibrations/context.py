@@ -13,7 +13,7 @@ from labqa.core.job import Job
 from labqa.core.readings import Readings, ReadingsSource, inline_readings
 from labqa.core.rules import Rules
 from labqa.core.schema import parse
-from labqa.core.snapshot import Snapshot
+from labqa.core.snapshot import Snapshot, tables_used
 from labqa.core.standard import Standard
 from labqa.core.trial_limit import within_trial_limit
 from labqa.core.unfilled import texts_in
@@ -28,6 +28,7 @@ from labqa.lab.register.rows import find_item, load_item
 from labqa.lab.settings.settings import current_scope, current_settings
 from labqa.lab.standards.fitness import Objection, service_objections, standing_on
 from labqa.lab.standards.flags import warnings_on_traceability
+from labqa.lab.tables.in_force import labs_tables
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import ItemVersionRow, key_of
@@ -115,6 +116,7 @@ class LiveContext:
         self.item_keys: dict[str, int] = {}
         self.objections: dict[tuple[str, int | None], Objection] = {}
         self.warnings: list[Caution] = []
+        self.built_in_tables = labs_tables(session)
         self._overriding = overriding
         self._standards: dict[str, Standard] = {}
         self._equipment: dict[str, Item] = {}
@@ -159,6 +161,7 @@ class LiveContext:
             equipment_items=self._equipment,
             tables=self.submission.tables,
             corrections=corrections.in_force(),
+            built_in_tables=tables_used(self.built_in_tables),
         )
 
     def _other_item(self, label: str) -> ItemVersionRow:

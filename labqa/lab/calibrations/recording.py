@@ -9,6 +9,7 @@ from typing import NamedTuple
 from sqlalchemy.orm import Session
 
 from labqa.core.blocks.followed import warnings_on
+from labqa.core.built_in_tables import using
 from labqa.core.job import UNKNOWN_DATE, OtherLabsJob
 from labqa.core.procedures.possible import refuse_impossible_results
 from labqa.core.procedures.unanswered import asking_the_question
@@ -206,7 +207,8 @@ def evaluation_with_warnings(context: LiveContext, override: str | None) -> Eval
 def _evaluated_under_its_procedure(context: LiveContext) -> Evaluation:
     submission, use = context.submission, context.submission.given.procedure
     try:
-        evaluation = evaluated(submission.method, submission.job, context)
+        with using(context.built_in_tables):
+            evaluation = evaluated(submission.method, submission.job, context)
     except LabqaError as error:
         if not (use and use.unanswered):
             raise

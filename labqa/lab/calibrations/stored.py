@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Any
 
 from sqlalchemy import select
@@ -9,6 +10,7 @@ from sqlalchemy.orm import Session
 
 from labqa import corrections
 from labqa.core import json_text
+from labqa.core.built_in_tables import using
 from labqa.core.job import Job, OtherLabsJob
 from labqa.core.method import Context, Method
 from labqa.core.registry import find_method
@@ -87,9 +89,11 @@ def is_up_to_date(row: CalibrationRow) -> bool:
 def evaluated(method: Method[Any], job: Job, context: Context) -> Evaluation:
     """Run the method, and return its result exactly as it would be read back from the database."""
     from labqa.core.components import number_budgets  # here, because it needs NumPy, and look-ups do not
+    from labqa.core.snapshot import Snapshot
 
     try:
-        evaluation, guesses = with_either_spelling(lambda: method.evaluate(job, context))
+        with using(context.tables_of_its_day()) if isinstance(context, Snapshot) else nullcontext():
+            evaluation, guesses = with_either_spelling(lambda: method.evaluate(job, context))
     except LabqaError:
         raise
     except (ArithmeticError, ValueError) as error:

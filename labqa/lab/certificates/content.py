@@ -4,12 +4,14 @@ from collections.abc import Sequence
 
 from sqlalchemy.orm import Session
 
+from labqa.core.built_in_tables import using
 from labqa.core.method import notations_of
 from labqa.core.registry import find_method
 from labqa.core.snapshot import Snapshot
 from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import stored_evaluation, stored_job, stored_snapshot, with_usage
+from labqa.lab.certificates.table_notes import note_on_tables
 from labqa.lab.orders.rows import order_of_calibration
 from labqa.lab.people.customers import customer_now
 from labqa.lab.settings.house_style import HouseStyle
@@ -104,18 +106,22 @@ def _certified(session: Session, state: CalibrationState, snapshot: Snapshot) ->
     job, evaluation = stored_job(state.row, method), stored_evaluation(state.row)
     standards = {standard.item.id: standard for standard in snapshot.standards.values()}
     order = order_of_calibration(session, state.row.id)
+    with using(snapshot.tables_of_its_day()):
+        blocks = method.describe(job, snapshot, evaluation)
+        assessed = method.assessed(job, snapshot, evaluation) if method.assessed and evaluation.verdict else None
     return CertifiedCalibration(
         id=CALIBRATION.label(state.row.id),
         job=job,
         evaluation=with_usage(evaluation, method.name),
-        blocks=method.describe(job, snapshot, evaluation),
+        blocks=blocks,
         standards=[
             StandardUsed(each.item, each.certificate, each.issuer, each.calibrated, each.taken_over)
             for each in standards.values()
         ],
         measured_by=state.row.measured_by,
         method_version=state.row.method_version,
-        assessed=method.assessed(job, snapshot, evaluation) if method.assessed and evaluation.verdict else None,
+        assessed=assessed,
+        note_on_tables=note_on_tables(session, state.row, snapshot),
         order=order.label if order else None,
         customers_reference=order.version.reference if order else None,
         notations=notations_of(method, job, evaluation),

@@ -23,6 +23,7 @@ from labqa.lab.calibrations.stored import (
     stored_job,
     stored_snapshot,
 )
+from labqa.lab.certificates.table_notes import warnings_on_tables
 from labqa.lab.clock import today
 from labqa.lab.orders.agreement import outdated_warnings, require_agreement, warnings_on_order
 from labqa.lab.orders.rows import order_of_calibration
@@ -278,10 +279,12 @@ def _warnings_of_calibration(session: Session, state: CalibrationState) -> Itera
     used = [key for use in uses_of(session, state.row.id) if (key := use.standard_calibration_id)]
     standards = queries.calibrations_with(session, CalibrationRow.id, used)
     doubts = (warning for standard in standards for warning in warnings_on_traceability(session, standard))
-    of_the_item = other_quantity(evaluation, stored_snapshot(state.row).item)
+    snapshot = stored_snapshot(state.row)
+    of_the_item = other_quantity(evaluation, snapshot.item)
     for warning in dict.fromkeys((*of_the_item, *evaluation.warnings, *doubts)):
         kind = warning.kind if isinstance(warning, Caution) else "stored-warning"
         yield Caution(kind, "{place}: {warning}", place=label, warning=warning)
+    yield from warnings_on_tables(session, state.row, snapshot, command_to_revise(state.row.id))
     if not is_up_to_date(state.row):
         yield from (
             Caution("earlier-release", "{place}: {warning}", place=label, warning=each)

@@ -13,6 +13,7 @@ from sqlalchemy.orm import Session
 from labqa import gum, units
 from labqa.core.blocks.followed import answer_text, condition_name
 from labqa.core.blocks.results import described
+from labqa.core.built_in_tables import using
 from labqa.core.item import Item
 from labqa.core.procedures.file import Bounds
 from labqa.core.procedures.ideal import as_one_table, ideal_rows
@@ -72,7 +73,8 @@ def capability(
         context, assumed = _context(session, keys), list[Text]([_IDEAL])
         replaced = ""
         if fitted.method.ideal_run:
-            ideal = fitted.method.ideal_run(context.submission.job, context)
+            with using(context.built_in_tables):
+                ideal = fitted.method.ideal_run(context.submission.job, context)
             context = _context(session, {**keys, **ideal.keys})
             assumed.append(ideal.assumption)
             replaced = str([fitted.file.job.get(key) for key in ideal.keys])
@@ -80,7 +82,8 @@ def capability(
         for label in job.standards:
             context.standard(label)
         context.rules = _RulesWithoutFloor(**dict(context.rules))
-        evaluation = fitted.method.evaluate(job, context)
+        with using(context.built_in_tables):
+            evaluation = fitted.method.evaluate(job, context)
         refuse_guesses(evaluation.warnings, job.format)
     points = list(_points(evaluation))
     return Capability(

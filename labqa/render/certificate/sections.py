@@ -141,6 +141,8 @@ def _results(content: CertificateContent) -> list[Block]:
         blocks += [replace(each, level=2) if isinstance(each, Heading) else each for each in calibration.blocks]
         if outside := [named for named in every_result([calibration]) if named[1].accredited is False]:
             blocks.append(Paragraph(Phrase("† Not accredited: {results}.", results=result_names(outside)), "note"))
+        if calibration.note_on_tables:
+            blocks.append(Paragraph(calibration.note_on_tables, "note"))
         blocks += inspection_blocks(calibration.job.procedure_followed)
     return blocks
 

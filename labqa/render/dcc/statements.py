@@ -50,6 +50,7 @@ def add_calibration_statements(
     _add_statement(entries, "metaData", "basic_uncertainty", _texts(uncertainty_blocks(alone)), language)
     followed = calibration.job.procedure_followed
     _add_statement(entries, "metaData", "labqa_answers", _texts(answer_blocks(followed)), language)
+    _add_statement(entries, "metaData", "labqa_tables", filter(None, [calibration.note_on_tables]), language)
     for each in followed.inspections if followed else ():
         entry = add(entries, "metaData", ref_type="labqa_inspection")
         add_words(entry, "name", described(each.description), language)

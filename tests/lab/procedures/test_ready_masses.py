@@ -290,7 +290,7 @@ def printed_texts(value, path=()):
         return [text for key, inner in value.items() for text in printed_texts(inner, (*path, key))]
     if isinstance(value, list):
         return [text for inner in value for text in printed_texts(inner, path)]
-    is_sentence = path[0] == "figures" and path[1] in ("specification", "origin_of_limits") and str(value)[0].isupper()
+    is_sentence = path[0] == "figures" and path[1] == "specification" and str(value)[0].isupper()
     is_wording = path[-1] in ("title", "instructions", "label", "position", "choices", "description")
     return [value] if isinstance(value, str) and (is_wording or is_sentence) else []
 

@@ -3,7 +3,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from labqa import corrections
-from labqa.disciplines.torque.classes import RECALLED_CLASSES, read_class_table
+from labqa.disciplines.torque.classes import classes_in_force, read_class_table
 from labqa.errors import InCell, InFile, InputError
 from labqa.files import read_readings
 from labqa.resources import bundled
@@ -119,9 +119,9 @@ def test_a_lab_replaces_the_classes(transducer, calibrate):
 
 def test_the_table_to_copy_holds_the_built_in_limits():
     table = read_class_table(read_readings(bundled("examples") / "torque" / "class-limits.csv"))
-    assert table.keys() == RECALLED_CLASSES.keys()
+    assert table.keys() == classes_in_force().keys()
     for name, limits in table.items():
-        assert vars(limits) == pytest.approx(RECALLED_CLASSES[name].as_limits)
+        assert vars(limits) == pytest.approx(classes_in_force()[name].as_limits)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,1 @@
+"""The built-in tables as the lab has confirmed or replaced them."""
