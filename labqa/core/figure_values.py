@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from labqa import units
 from labqa.core.certified import Certified, Figure, PlaceDetails
+from labqa.core.item import Item
 from labqa.core.results import Kind
 from labqa.guesses.figures import true_or_indicated
 from labqa.text import Text
@@ -19,21 +20,32 @@ _TINY = 0.1
 
 
 def indications_as_values(
-    standard: Text, certified: Certified, figure: Figure, kind: Kind | None, *, is_external: bool
+    standard: Text, item: Item, certified: Certified, figure: Figure, kind: Kind | None, *, is_external: bool
 ) -> Iterator[Caution]:
-    """Values may be indications if they are named so, or are listed against a reference.
+    """Values may be true values at the item's indications, or its indications at true places.
 
     Without `kind`, the figure is asked for as it is stated, which has one reading. So that is no guess.
     """
-    if certified.result.kind != "value" or certified.usage.indicated_values is not None or certified.range is None:
+    if certified.result.kind != "value" or certified.usage.indicated_values is not None:
         return
     is_named_so, along = _INDICATION.search(certified.name), certified.range_name or ""
     is_certain_doubt = is_named_so or (is_external and along.casefold() == "reference")
     guess = true_or_indicated(standard, certified.name)
-    if is_certain_doubt and kind in ("error", "correction"):
+    if is_certain_doubt and (kind in ("error", "correction") or (kind and certified.range is None)):
         yield guess
-    elif (is_named_so or _REFERENCE.search(along)) and _sign_matters(certified, figure):
+    elif certified.formula and not (kind or is_named_so or _REFERENCE.search(along)):
+        return  # a formula that is taken as it stands is a source's output at its setting
+    elif (is_named_so or not _shows_true_values(item, certified)) and _sign_matters(certified, figure):
         yield guess if kind else Caution(guess.kind, guess.english, **guess.values)
+
+
+def _shows_true_values(item: Item, certified: Certified) -> bool:
+    """Whether the names show it, or the item is a material measure, which indicates nothing."""
+    along = certified.range_name or ""
+    if _REFERENCE.search(along):
+        return False
+    is_material = item.kind == "gauge" and any(units.compatible(certified.result.unit, unit) for unit in ("m", "g"))
+    return is_material or bool(_INDICATION.search(along) or _REFERENCE.search(certified.name))
 
 
 def _sign_matters(certified: Certified, figure: Figure) -> bool:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from labqa import gum, units
-from labqa.core.certified import CertificateDetails, Certified, Figure, PlaceDetails, single_places, where_line
+from labqa.core.certified import CertificateDetails, Certified, Figure, single_places, where_line
 from labqa.core.item import Item
 from labqa.core.kinds import FormerKind, kind_in_words
 from labqa.core.results import Evaluation
@@ -18,6 +18,7 @@ from labqa.guesses.figures import (
     kind_not_stated,
     separate_not_stated,
 )
+from labqa.gum.inputs import FoundAt
 from labqa.text import Number, Text
 from labqa.text.caution import Caution
 from labqa.units.floats import meant
@@ -158,6 +159,16 @@ def unplaced_value(standard: Text, certified: Certified) -> Caution:
     )
 
 
+def found_at(standard: Text, evaluation: Evaluation, certified: Certified) -> FoundAt | None:
+    """Where a single figure was measured, if its certificate or its budget shows that."""
+    if certified.range is not None:
+        return None
+    place = single_places(evaluation).get(certified.name)
+    place = place or CertificateDetails.model_validate(evaluation.details).inferred_places.get(certified.name)
+    is_error = certified.result.kind == "error"
+    return FoundAt(standard, certified.name, place.value, place.unit, is_error) if place else None
+
+
 def away_from_its_place(
     standard: Text, evaluation: Evaluation, certified: Certified, at: float | None, unit: str | None
 ) -> Iterator[Caution]:
@@ -167,32 +178,31 @@ def away_from_its_place(
     """
     if at is None or certified.range is not None:
         return
-    result, place = certified.result, single_places(evaluation).get(certified.name)
-    place = place or CertificateDetails.model_validate(evaluation.details).inferred_places.get(certified.name)
-    if (
-        not place
-        and unit
-        and result.kind == "value"
-        and result.value
-        and not any(units.compatible(unit, each) for each in ("K", None))
-    ):
-        place = PlaceDetails(value=float(result.stated_value), unit=result.unit)
+    result, found = certified.result, found_at(standard, evaluation, certified)
+    is_its_own_place = result.kind == "value" and result.value and unit
+    if not found and is_its_own_place and not any(units.compatible(unit, each) for each in ("K", None)):
+        found = FoundAt(standard, certified.name, float(result.stated_value), result.unit, False)
     with suppress(InputError):  # `at` is another quantity
-        if place:
-            used = units.convert(at, unit or place.unit, place.unit)
-            if not _is_near(used, place):
-                yield Caution(
-                    "other-place",
-                    "'{name}' of {standard} was measured at {measured}, and is used at {used}. Check that it holds "
-                    "there too.",
-                    name=certified.name,
-                    standard=standard,
-                    measured=Number.plain(place.value, place.unit),
-                    used=Number.plain(meant(used, 12), place.unit),
-                )
+        if found and (warning := other_place(found, at, unit)):
+            yield warning
 
 
-def _is_near(used: float, place: PlaceDetails) -> bool:
+def other_place(found: FoundAt, at: float, unit: str | None) -> Caution | None:
+    """The warning on using a single figure at this place, unless that is near the one where it was `found`."""
+    used = units.convert(at, unit or found.unit, found.unit)
+    if _is_near(used, found):
+        return None
+    return Caution(
+        "other-place",
+        "'{name}' of {standard} was measured at {measured}, and is used at {used}. Check that it holds there too.",
+        name=found.name,
+        standard=found.standard,
+        measured=Number.plain(found.value, found.unit),
+        used=Number.plain(meant(used, 12), found.unit),
+    )
+
+
+def _is_near(used: float, place: FoundAt) -> bool:
     if place.unit and units.compatible(place.unit, "K"):  # a share of a temperature would depend on its scale
         in_kelvins = [units.convert(each, place.unit, "K") for each in (used, place.value)]
         return math.isclose(*in_kelvins, rel_tol=_NEAR) and abs(in_kelvins[0] - in_kelvins[1]) <= _NEAR_KELVINS

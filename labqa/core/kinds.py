@@ -70,12 +70,12 @@ def base_of_share(
     if not (kind and certified.is_relative and at_unit) or at is None or (unit is None and kind != "value"):
         return None
     wanted = unit or at_unit
-    if not (units.compatible(at_unit, wanted) and _is_plain_amount(wanted)):
+    if not (units.compatible(at_unit, wanted) and is_plain_amount(wanted)):
         return None
     return units.convert(at, at_unit, wanted), wanted
 
 
-def _is_plain_amount(unit: str | None) -> bool:
+def is_plain_amount(unit: str | None) -> bool:
     """A share of a ratio or of a temperature has two readings, and a share of any other quantity has one."""
     return not (is_humidity(unit) or units.compatible(unit, None) or units.compatible(unit, "K"))
 
@@ -125,7 +125,7 @@ def as_kind(
             raise InputError(
                 cause,
                 f"Give 'unit' as that of the indication, or {instead}"
-                if _is_plain_amount(at_unit)
+                if is_plain_amount(at_unit)
                 else instead.capitalize(),
                 kind="conflict",
             )
@@ -171,4 +171,4 @@ def true_minus_indicated(certified: Certified, true: gum.Input, indicated: float
 
 
 def _is_like_its_range(certified: Certified) -> bool:
-    return certified.range is not None and units.compatible(certified.range_unit, certified.result.unit)
+    return certified.range is None or units.compatible(certified.range_unit, certified.result.unit)

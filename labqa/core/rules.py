@@ -14,6 +14,7 @@ from labqa import gum, units
 from labqa.core.cancelled_drift import cancelled_drifts
 from labqa.core.components import carried_rounding, shared_sources, stored_components
 from labqa.core.fields import described
+from labqa.core.found_elsewhere import found_elsewhere
 from labqa.core.results import Contribution, Kind, Limits, MonteCarloResult, Result, Verdict
 from labqa.core.schema import Label, NonNegative, Real, Schema
 from labqa.errors import InField, InputError, located
@@ -148,7 +149,9 @@ class Rules(Schema):
                 coverage_factor=coverage_factor,
                 from_trials=True,
             )
-        return replace(budget, warnings=(*budget.warnings, *dict.fromkeys(cancelled_drifts(budget))))
+        return replace(
+            budget, warnings=(*budget.warnings, *dict.fromkeys([*cancelled_drifts(budget), *found_elsewhere(budget)]))
+        )
 
     def state(
         self,

@@ -189,6 +189,11 @@ class Standard(Schema):
             warnings += about_the_zero(self._title, self.item, certified, taken, difference=marked)
             warnings += about_the_drift(drift_per_year, certified, float(figure.place or 0), taken)
             taken = replace(taken, warnings=(*taken.warnings, *warnings))
+            if at is None and certified.result.kind != "value":
+                taken = replace(taken, _found_at=figure_warnings.found_at(self._title, self.evaluation, certified))
+            is_stated = certified.result.difference is False and (self._is_external or kind == "value")
+            is_at_a_temperature = kind == "value" and at is not None and _is_on_a_scale(certified, at, at_unit)
+            taken = replace(taken, _is_a_temperature=is_stated or is_at_a_temperature)
             if at is not None and HUMIDITY in (taken.unit, at_unit):
                 at, at_unit = as_humidity_or_ratio(at, at_unit or certified.range_unit, taken.unit)
             if kind == "value" and at is not None:
@@ -243,6 +248,9 @@ class Standard(Schema):
             amount = Shift.parse(shift)
             certified = self._choose(result, amount.fits)
             return self.model_copy(update={"evaluation": amount.applied(self.evaluation, certified)})
+
+    def _doubt_on_shift(self, shift: Shift, result: str | None) -> Caution | None:
+        return shift.doubt(self.item, self.evaluation, self._choose(result, shift.fits))
 
     @property
     def warnings(self) -> list[Caution]:
@@ -448,7 +456,7 @@ class Standard(Schema):
         if certified.result.kind != "value":
             return
         yield from figure_values.indications_as_values(
-            self._title, certified, figure, kind, is_external=self._is_external
+            self._title, self.item, certified, figure, kind, is_external=self._is_external
         )
         if is_small:
             return
@@ -475,6 +483,14 @@ class Standard(Schema):
             for kind, size in taken._error_sizes
         )
         return replace(taken, distribution=gum.Normal(total.standard_uncertainty), dof=total.dof, _error_sizes=sizes)
+
+
+def _is_on_a_scale(certified: Certified, at: float, unit: str | None) -> bool:
+    """Whether the place is a temperature. A true value there is then one too."""
+    unit = unit or certified.range_unit or certified.result.unit
+    if certified.result.kind == "value" and certified.range is None:  # it does not follow from the place
+        return False
+    return units.compatible(unit, "K") and (units.zeros_differ(unit, "K") or temperatures.are_temperatures([at], unit))
 
 
 def _repeated(doubt: RecordedDoubt, standard: Text) -> Caution:

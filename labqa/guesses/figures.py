@@ -139,7 +139,7 @@ def conditions_not_stated(file: str, columns: Sequence[str], table: str) -> Gues
 
 
 def true_or_indicated(standard: Text, name: str) -> Guess:
-    """An error or a correction is derived from values that are listed against a reference, or named as indications."""
+    """Nothing says whether the values are true values at indications, or indications at true places."""
     return Guess(
         "assumed-true-values",
         Phrase(

@@ -6,17 +6,28 @@ import math
 import statistics
 from collections.abc import Hashable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from labqa import units
 from labqa.errors import InputError
 from labqa.gum.distributions import Constant, Distribution, Normal, Rectangular
 from labqa.gum.sources import Composition
 from labqa.isolation import isolated
+from labqa.text import Text
 from labqa.text.caution import Caution
 from labqa.units.conversion import gauge_and_absolute
 from labqa.units.spelling import split_pressure
 from labqa.units.temperatures import are_millikelvins
+
+
+class FoundAt(NamedTuple):
+    """The place, as `value` and `unit`, at which the single result `name` of a `standard` was measured."""
+
+    standard: Text
+    name: str
+    value: float
+    unit: str | None
+    is_error: bool
 
 
 @isolated
@@ -40,6 +51,9 @@ class Input:
     One whose kind is in `_error_sizes`, with the error that it is about in multiples of u, is left out of a budget in
     which that error is negligible. `_small_errors` are warnings on errors below u, each with its size in multiples of
     u. A budget has them only if so much of u cancels that they exceed the u of a result.
+
+    `_found_at` is set for a single error or correction that was taken without a place. `_is_a_temperature` says that
+    a certificate or a job has made it one, and not its size.
     """
 
     value: float
@@ -57,6 +71,8 @@ class Input:
     common: bool = False
     _small_errors: tuple[tuple[Caution, float], ...] = field(default=(), repr=False, compare=False)
     _error_sizes: tuple[tuple[str, float], ...] = field(default=(), repr=False, compare=False)
+    _found_at: FoundAt | None = field(default=None, repr=False, compare=False)
+    _is_a_temperature: bool = field(default=False, repr=False, compare=False)
     _typed_as_gauge: bool = field(default=False, repr=False, compare=False)  # the usual spelling of bar(g) is bar
 
     def __post_init__(self) -> None:

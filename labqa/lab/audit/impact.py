@@ -19,6 +19,7 @@ from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, UseRow
 from labqa.text import Option, Phrase
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +57,7 @@ class Impact:
     `affected` are the calibrations in force, sorted by customer. `others` are drafts, superseded or withdrawn.
 
     `customers_to_call` are those with an affected certificate. If a shift was given, they are only those whose
-    certificate has changed, or has to be judged by hand.
+    certificate has changed, or has to be judged by hand. `warnings` say how a shift with two readings was taken.
     """
 
     item: str
@@ -65,6 +66,7 @@ class Impact:
     affected: Sequence[Affected]
     others: Sequence[Affected]
     customers_to_call: Sequence[str]
+    warnings: Sequence[Caution] = ()
 
 
 def impact_of(
@@ -105,7 +107,7 @@ def impact_of(
     in_force = [each for each in found if each.status in queries.IN_FORCE]
     to_call = dict.fromkeys(each.customer for each in in_force if each.customer and each.changed is not False)
     others = [each for each in found if each.status not in queries.IN_FORCE]
-    return Impact(item.label, since, shift, in_force, others, list(to_call))
+    return Impact(item.label, since, shift, in_force, others, list(to_call), replay.warnings if replay else [])
 
 
 def _effect(access: Access, replay: Replay, row: CalibrationRow) -> ShiftEffect:

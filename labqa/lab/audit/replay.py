@@ -25,6 +25,7 @@ from labqa.lab.calibrations.stored import (
 )
 from labqa.store.tables import CalibrationRow
 from labqa.text import Phrase
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +56,7 @@ class Replay:
         self._unknown: set[str | None] = {CALIBRATION.label(key) for key in replaced}
         self._shift_errors: list[InputError] = []
         self._shifted_units: set[str | None] = set()
+        self.warnings: list[Caution] = []
 
     def effect_on(self, row: CalibrationRow) -> ShiftEffect:
         label, snapshot = CALIBRATION.label(row.id), stored_snapshot(row)
@@ -135,6 +137,8 @@ class Replay:
         except InputError as error:
             self._shift_errors.append(error)
             raise
+        if (doubt := standard._doubt_on_shift(self._amount, self._result)) and doubt not in self.warnings:
+            self.warnings.append(doubt)
         before, after = standard.evaluation, shifted.evaluation
         pairs = zip(before.every_result(), after.every_result(), strict=True)
         self._shifted_units |= {old.unit for (_, old, _), (_, new, _) in pairs if old.value != new.value}

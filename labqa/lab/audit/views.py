@@ -250,6 +250,7 @@ def impact_conclusions(impact: Impact) -> Iterator[Text]:
         yield Phrase("Drafts that rest on it: {drafts}.", drafts=", ".join(drafts))
     if impact.shift is not None:
         yield _changes(impact.affected, impact.shift)
+    yield from impact.warnings
     yield Phrase("Customers to call: {names}.", names=", ".join(impact.customers_to_call) or Phrase("none"))
     if impact.affected and impact.shift is None:
         yield Phrase(

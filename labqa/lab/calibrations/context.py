@@ -21,6 +21,7 @@ from labqa.errors import InField, InputError, LabqaError, Refusal, located
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.changed_kinds import former_kinds
 from labqa.lab.calibrations.doubts import without_settled_doubts
+from labqa.lab.calibrations.own_certificates import with_own_sources
 from labqa.lab.calibrations.review import review_of
 from labqa.lab.calibrations.submission import Submission
 from labqa.lab.checks.rows import warnings_on_checks
@@ -60,7 +61,7 @@ def as_standard(session: Session, item: Item, state: CalibrationState | None, da
         taken_over=bool(state.row.taken_over),
         used=day,
         former_kinds=former_kinds(session, state.row),
-        evaluation=without_settled_doubts(session, review.certified),
+        evaluation=without_settled_doubts(session, with_own_sources(session, state.row, review.certified)),
     )
 
 

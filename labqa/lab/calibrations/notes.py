@@ -15,8 +15,8 @@ from labqa.gum.sharing import folded
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.changed_kinds import notes_on_kinds
 from labqa.lab.calibrations.context import LiveContext
+from labqa.lab.calibrations.own_certificates import own_originals
 from labqa.lab.calibrations.printed_texts import printed_texts
-from labqa.lab.certificates.records import certificate_numbered
 from labqa.lab.clock import today
 from labqa.lab.orders.agreement import warnings_on_order
 from labqa.lab.people.authority import Authority
@@ -45,6 +45,7 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation, 
     if row.issuer is not None:
         yield from warnings_on_failure(timeline_of(session, row.item_id, item.id), row.id)
         yield from _idle_correlation(session, row, evaluation)
+        yield from _own_certificate(session, row)
         if dcc := context.submission.given.dcc:
             yield from context.submission.given.notes
             yield from _notes_on_dcc(session, dcc, row, item)
@@ -141,6 +142,18 @@ def _idle_correlation(session: Session, row: CalibrationRow, evaluation: Evaluat
         )
 
 
+def _own_certificate(session: Session, row: CalibrationRow) -> Iterator[Caution]:
+    if originals := own_originals(session, row):
+        yield Caution(
+            "own-certificate",
+            "this lab has issued certificate {number} for {item} itself. Stored as another lab's, it hides the "
+            "standards behind it from audits. Run `{withdraw}`, unless another lab uses the same number.",
+            number=str(row.issuer_number),
+            item=originals[0].item,
+            withdraw=_command_to_withdraw(row),
+        )
+
+
 def _notes_on_dcc(session: Session, dcc: bytes, row: CalibrationRow, item: Item) -> Iterator[Caution]:
     """Warn if another lab's DCC seems to be for another item, or replaces a certificate that is in force here."""
     from labqa.files.dcc import subject_of
@@ -155,16 +168,6 @@ def _notes_on_dcc(session: Session, dcc: bytes, row: CalibrationRow, item: Item)
             identifiers=", ".join(subject.identifiers[:6]),
             item=item.id,
             serial=item.serial,
-            withdraw=_command_to_withdraw(row),
-        )
-    if (own := certificate_numbered(session, row.issuer_number or "")) and own.item_id == row.item_id:
-        yield Caution(
-            "own-certificate",
-            "this lab has issued certificate {number} for {item} itself. Stored as another lab's, it hides the "
-            "standards behind it from later budgets and audits. Run `{withdraw}`, unless another lab uses the same "
-            "number.",
-            number=own.number,
-            item=item.id,
             withdraw=_command_to_withdraw(row),
         )
     if subject.replaces:

@@ -80,8 +80,8 @@ def own_indications(bench, along, **output):
     bench.lab.certificates.issue(done.id)
 
 
-@pytest.mark.parametrize("along", ["reference", "p_ref", "applied"])
-def test_values_against_a_reference_are_asked_about(bench, along):
+@pytest.mark.parametrize("along", ["reference", "nominal", "r"])
+def test_values_that_may_be_indications_are_asked_about(bench, along):
     own_indications(bench, along)
     for kind in ("value", "correction", "error"):
         assert bench.take(at="5 bar", kind=kind)[1] == ["assumed-true-values"]

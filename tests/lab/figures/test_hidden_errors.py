@@ -77,8 +77,63 @@ def test_an_instruments_single_true_value_follows_its_reading(lab):
     assert (result.value, result.standard_uncertainty) == pytest.approx((10.504, 2**0.5 * 0.001))
 
 
-def test_the_labs_own_certificate_warns_if_it_is_stored_as_another_labs(lab, tmp_path):
-    external(lab, "S", {"value": 10, "unit": "V", "U": 0.001})
+def test_the_labs_own_certificate_keeps_its_sources_if_it_is_stored_as_another_labs(lab, tmp_path):
+    external(lab, "S", {"value": 10, "unit": "V", "U": 0.01})
     model(lab, "A", "s + d", {"s": {"standard": "S"}, "d": reading(0.1, "V")}, {"unit": "V"}, SECOND)
+    lab.items.add(id="B", kind="instrument", name="Sample instrument", interval_months=24)
     (tmp_path / "own.xml").write_bytes(lab.certificates.dcc(lab.certificates.list()[0].number))
-    assert "own-certificate" in kinds(lab.calibrate("own.xml", item="A"))
+    copy = lab.calibrate("own.xml", item="B")
+    assert "own-certificate" in kinds(copy)
+    inputs = {"a": {"standard": "B"}, "s": {"standard": "S"}}
+    found = model(lab, "X", "a - s", inputs, {"unit": "V"})
+    assert (found.evaluation.results["y"].standard_uncertainty, kinds(found)) == (pytest.approx(0.001), [])
+    lab.calibrations.revise(copy.id, changes={"results": {"y": {"value": 10.2}}}, reason="Sample change")
+    assert "standard-guessed" in kinds(model(lab, "Y", "a - s", inputs, {"unit": "V"}))
+
+
+@pytest.mark.parametrize(
+    ("equation", "volts", "warns"),
+    [
+        ("r + c", 100, True),
+        ("r + c", 10.1, False),
+        ("r + c - o", 100, True),
+        ("o + c - r", 100, False),
+        ("c + r", 1e-5, False),
+    ],
+)
+def test_a_single_correction_without_at_is_used_at_the_reading_that_it_corrects(lab, equation, volts, warns):
+    external(lab, "S", {"value": 2, "unit": "mV", "U": 0.1, "kind": "error", "at": "10 V"})
+    inputs = {"r": reading(volts, "V"), "c": {"standard": "S", "kind": "correction"}}
+    inputs |= {"o": reading(10, "V")} if "o" in equation else {}
+    assert kinds(model(lab, "X", equation, inputs, {"unit": "V"})) == ["other-place"] * warns
+
+
+def test_an_uncertainty_in_percent_refers_to_the_place_of_a_single_error(lab):
+    external(lab, "S", {"value": 0.3, "unit": "mg", "U": "2 ppm", "kind": "correction", "at": "100 g"})
+    assert lab.standard("S").take(kind="correction").standard_uncertainty == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize(
+    ("certified", "keys"),
+    [
+        ({"value": 20, "unit": "mK", "U": 2, "kind": "correction", "at": "100 °C"}, {"at": "100 °C", "kind": "value"}),
+        ({"value": 100.02, "unit": "°C", "U": 0.002, "difference": False}, {}),
+    ],
+)
+def test_a_true_value_at_a_temperature_is_a_temperature(lab, certified, keys):
+    external(lab, "S", certified)
+    found = model(lab, "X", "t", {"t": {"standard": "S", **keys}}, {"unit": "°F"})
+    assert (found.evaluation.results["y"].value, kinds(found)) == (pytest.approx(212.036), [])
+
+
+@pytest.mark.parametrize(("unit", "guessed"), [("%", 52.5), ("%rh", 51.5)])
+def test_a_shift_in_percent_of_a_hygrometer_warns_until_it_says_which_is_meant(lab, unit, guessed):
+    external(
+        lab, "S", {"unit": unit, "range": [20, 80], "range_unit": unit, "value": 0.5, "U": 0.6, "kind": "correction"}
+    )
+    inputs = {"r": reading(50, "%rh"), "c": {"standard": "S", "at": "r", "kind": "correction"}}
+    model(lab, "X", "r + c", inputs, {"unit": "%rh"}, SECOND)
+    for shift, value in (("2 %", guessed), ("2", 52.5), ("2 %rh", 52.5), ("2 % of reading", 51.5)):
+        impact = lab.audit.impact("S", shift=shift)
+        assert impact.affected[0].results_after["y"].value == pytest.approx(value), shift
+        assert kinds(impact) == ["assumed-shift"] * (shift == "2 %")

@@ -13,7 +13,8 @@ FIGURES = {"correction": ("K", 0.1, 0.2), "error": ("K", -0.1, -0.2), "value": (
 def table(kind):
     unit, low, high = FIGURES[kind]
     points = [{"at": 0, "value": low, "U": 0.02}, {"at": 100, "value": high, "U": 0.02}]
-    return {"kind": kind, "unit": unit, "range_unit": "°C", "k": 2, "points": points, "separate": False}
+    usage = {"separate": False} | ({"indicated_values": False} if kind == "value" else {})
+    return {"kind": kind, "unit": unit, "range_unit": "°C", "k": 2, "points": points, **usage}
 
 
 def compare(bench, date, job=None, **keys):

@@ -52,7 +52,9 @@ def unit_guesses(
     return found
 
 
-def _is_unmarked(spec: BudgetSpec, name: str) -> bool:
+def _is_unmarked(spec: BudgetSpec, name: str, taken: gum.Input) -> bool:
+    if taken._is_a_temperature and taken.difference is False:
+        return False
     return name not in spec.inputs or spec.inputs[name].difference is None
 
 
@@ -61,7 +63,7 @@ def _in_amounts(spec: BudgetSpec, inputs: Mapping[str, gum.Input], amounts: Iter
         if doubt := two_readings(typed, unit, inputs, difference=difference):
             yield InField(table, entry, key), doubt.guess(key).at(f"{table}.{entry}: {key}")
         for name, to in moved_as_temperatures(typed, inputs).items():
-            if _is_unmarked(spec, name):
+            if _is_unmarked(spec, name, inputs[name]):
                 yield InField("inputs", name, "difference"), converted_as_temperature(name, to)
 
 
@@ -85,7 +87,7 @@ def _temperatures_by_size(prepared: Prepared, inputs: Mapping[str, gum.Input], b
             name: replace(each, difference=True)
             for name, each in in_kelvins.items()
             if name in in_model and name in prepared.spec.inputs and not each.difference
-            if _is_unmarked(prepared.spec, name) and parse_unit(each.unit).zero == zero
+            if _is_unmarked(prepared.spec, name, each) and parse_unit(each.unit).zero == zero
         }
         # A table or a certificate has marked its input as a temperature if any of its figures is large enough.
         names = [

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 
 from labqa import gum, units
+from labqa.core.kinds import is_plain_amount
 from labqa.core.results import Limits, RangeFormula, Result, Verdict
 from labqa.core.rules import Rules
 from labqa.disciplines.general.external.job import StatedResult
@@ -151,13 +152,16 @@ class TypedFigures:
     def _relative(self, share: Decimal, typed: str) -> str:
         """A relative uncertainty as an expression.
 
-        It is a fraction of the value, or of x if the result is an error or a correction.
+        It is a fraction of the value, or of the place if the result is an error or a correction.
         """
         unit = self.stated.unit or ""
         if self.stated.kind == "value" and not unit.startswith(tuple(SHARES)):
             return f"{share:f}*abs({self._expression('value')})"
         if self.stated.kind != "value" and self.range_unit and units.compatible(self.range_unit, unit):
             return f"{notation.converted(share, self.range_unit, unit, difference=True):f}*abs(x)"
+        place = number_and_unit(self.stated.at or "") if self.stated.kind != "value" else None
+        if place and place.number and is_plain_amount(place.unit) and units.compatible(place.unit, unit):
+            return f"{notation.converted(share * abs(place.number), place.unit or '', unit, difference=True):f}"
         raise InputError(
             f"it is not clear which quantity '{typed}' is a fraction of.",
             "Give it as a plain number.",

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from labqa import gum, units
 from labqa.core.certified import PlaceDetails, check_interpolation
+from labqa.core.found_elsewhere import found_elsewhere
 from labqa.core.method import Context
 from labqa.core.readings import row_of
 from labqa.core.results import Evaluation, Piece, Point, Result, worst
@@ -186,8 +187,9 @@ class _PointEvaluator:
             for name, result in results.items()
             if not (result.standard_uncertainty or result.first_order_wrong)
         ]
+        settings = {name: each for name, each in inputs.items() if name in self.settings}
         warnings = (
-            *budget.warnings,
+            *dict.fromkeys((*budget.warnings, *found_elsewhere(budget, settings))),
             *doubts,
             *without_uncertainty,
             *(() if place else place_guesses(job, inputs, results)),

@@ -16,7 +16,7 @@ from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.model.derived import derived_input
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
-from labqa.disciplines.general.model.lookup import conditions_in, guesses_in_place, place_of
+from labqa.disciplines.general.model.lookup import conditions_in, guesses_in_place, is_a_difference, place_of
 from labqa.errors import Faults, InField, InputError, located
 from labqa.gum.expressions import parse_expression
 from labqa.gum.named_units import with_conversions
@@ -165,6 +165,8 @@ def _from_standard(
         beside=known.values(),
         **spec.taking(),
     )
+    if taken._is_a_temperature and isinstance(spec.at, str) and is_a_difference(spec.at, known):
+        taken = replace(taken, _is_a_temperature=False)
     description = spec.description or taken.description
     if spec.description and spec.stack:  # the certificate's description names the pieces
         description = f"{spec.description}, {taken.description}"

@@ -27,7 +27,7 @@ def place_of(spec: ModelInput, standard: Standard, known: Mapping[str, gum.Input
     at, unit = place_in_range(spec.at, known)
     if unit and _is_a_plain_number(spec.at, unit, known):
         return at, None
-    if unit and units.compatible(unit, "K") and _is_a_difference(spec.at, known):
+    if unit and units.compatible(unit, "K") and is_a_difference(spec.at, known):
         scales = [scale for scale in _range_units(spec, standard) if units.zeros_differ(scale, unit)]
         if len(scales) == 1 and corrections.applies("unit-of-place"):
             return units.convert_difference(at, unit, scales[0]), scales[0]
@@ -80,7 +80,7 @@ def _converts(at: str, unit: str, to: str | None, known: Mapping[str, gum.Input]
     return factor != 1 and gain is not None and math.isclose(gain, factor)
 
 
-def _is_a_difference(at: str, known: Mapping[str, gum.Input]) -> bool:
+def is_a_difference(at: str, known: Mapping[str, gum.Input]) -> bool:
     """Whether an expression in kelvins or degrees has only differences, or subtracts its temperatures, as "t1 - t2"."""
     named = _with_units(at, known)
     return bool(named) and (
