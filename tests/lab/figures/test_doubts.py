@@ -133,7 +133,7 @@ def test_a_curvature_that_is_lost_in_the_results_uncertainty_does_not_warn(bench
 
 
 def test_lengths_are_a_curve_if_they_are_read_at_an_indication(bench):
-    bench.certify(L=table("mm", "mm", [(0, 0), (50, 50.01), (100, 100)], 0.0002))
+    bench.certify(L=table("mm", "mm", [(0, 0), (50, 50.01), (100, 100)], 0.0002, indicated_values=False))
     assert bench.take(at="25 mm")[1] == ["assumed-continuous"]
     assert kinds(bench.lab.standard("STD", on=LATER).correction(25, "mm")) == ["curved-table"]
 

@@ -44,7 +44,7 @@ def test_the_certificate_can_ask_for_an_interpolated_uncertainty(bench, result):
 def test_a_column_of_percentages(bench, tmp_path, column, figures, expanded):
     low, high = figures.split()
     (tmp_path / "t.csv").write_text(f"at [N];{column} [N];U [%]\n100;{low};0,1\n1000;{high};0,1\n", encoding="utf-8")
-    assert bench.certify(e={"k": 2, "points": "t.csv", "separate": False}).warnings == []
+    assert bench.certify(e={"k": 2, "points": "t.csv", "separate": False, "indicated_values": False}).warnings == []
     assert expanded_at(bench, 550) == (expanded, [])
 
 

@@ -39,7 +39,7 @@ def test_a_set_is_never_interpolated(bench):
 
 
 def test_interpolating_values_is_a_guess_until_it_is_stated(bench):
-    bench.certify(length=blocks())
+    bench.certify(length=blocks(indicated_values=False))
     result, warnings = bench.take(at="30 mm")
     assert (result.stated_value, warnings) == ("29.99997", ["assumed-continuous"])
     assert bench.take({"format": 2}, at="20 mm")[1] == []

@@ -27,8 +27,9 @@ def standard(at="r", **keys):
 
 
 CORRECTIONS = table([(0, 0.01), (100, 0.03)], kind="correction")
-VALUES = table([(0, 0.01), (100, 100.03)], separate=False)
+VALUES = table([(0, 0.01), (100, 100.03)], separate=False, indicated_values=False)
 FORMULA = {"unit": "bar", "range": [0, 100], "range_unit": "bar", "value": "0.01 + 1.0002*x", "U": "0.01", "k": 2}
+FORMULA |= {"indicated_values": False}
 
 
 @pytest.mark.parametrize("certificate", [CORRECTIONS, table([(0, -0.01), (100, -0.03)], kind="error"), VALUES, FORMULA])
@@ -86,7 +87,7 @@ def test_monte_carlo_follows_a_bend_and_first_order_says_that_it_cannot(bench):
 
 
 def test_a_piece_does_not_follow_its_place_and_a_table_that_may_be_a_set_asks(bench):
-    bench.certify(m=table([(10, 10.1), (11, 11.1), (12, 12.1)], "g", "g"))
+    bench.certify(m=table([(10, 10.1), (11, 11.1), (12, 12.1)], "g", "g", indicated_values=False))
 
     def run(job=None, **keys):
         done = bench.run("y = r - m", {"m": standard(**keys), "r": typed(11, 1, "g")}, **(job or {}))
