@@ -63,6 +63,13 @@ def test_a_score_on_its_limit(value, shown, fails):
     assert f"En = {shown}." in as_text(report.describe())
 
 
+@pytest.mark.parametrize(("given", "explained"), [({"assigned_uncertainty": 0.4}, "ζ is"), ({"sigma": 0.2}, "|z|")])
+def test_the_note_explains_only_the_scores_that_the_table_has(given, explained):
+    results = {"lab": ["A"], "value": [1.2], **({} if "sigma" in given else {"u": [0.1]})}
+    text = " ".join(as_text(quality.comparison(results, assigned=1.1, **given).describe()).split())
+    assert [score for score in ("ζ is", "|z|") if score in text] == [explained]
+
+
 def test_uncertainties_are_converted_to_the_unit_of_the_values():
     rows = [["lab", "value [mm]", "U [µm]", "k"], ["A", "5.001", 3, 3]]
     [found] = quality.comparison(rows, assigned=5, assigned_uncertainty="4 µm").result["participants"]

@@ -6,7 +6,7 @@ from labqa.core.calculation import Occasion
 from labqa.core.item import Item
 from labqa.core.results import Evaluation
 from labqa.disciplines.quality.drift.analysis import drift_of
-from labqa.documents import Plot, Rule
+from labqa.documents import Plot, Rule, Table
 from labqa.errors import InField
 from tests.rings import add_rings, day, external
 
@@ -91,8 +91,11 @@ def test_a_repair_starts_a_new_trend(lab):
 
 def test_an_item_beyond_its_limit_gets_no_interval_and_no_date_in_the_future(lab):
     history(lab, ["25.0000", "25.0000", "25.0052"], lower=24.995, upper=25.005)
-    result = lab.audit.drift("RING").result
-    assert (result["proposed_interval_months"], result["limit_reached"]) == (0, "2022-03-01")
+    report = lab.audit.drift("RING")
+    assert (report.result["proposed_interval_months"], report.result["limit_reached"]) == (0, "2022-03-01")
+    # The limit may have been crossed on any day since 2018, so 2022 is not the earliest date.
+    trends = next(block for block in report.describe().blocks if isinstance(block, Table))
+    assert list(trends.rows[0][4:6]) == [day("2022-03-01"), None]
 
 
 def test_one_calibration_gives_no_trend(lab):

@@ -31,7 +31,8 @@ def chart_document(chart: ControlChart, item: Item | None, *, is_doubtful: bool)
     findings = _findings(chart)
     blocks: list[Block] = [_banner(chart, len(findings), is_doubtful=is_doubtful), _figures(chart), values_plot(chart)]
     if item and chart.series.failed:
-        advice = Phrase("For the calibrations made since, see `{command}`.", command=Command("check impact", item.id))
+        impact = Command("check impact", item.id)
+        advice = Phrase("To see which calibrations a failed check puts in doubt, use {command}.", command=impact)
         blocks.insert(1, Paragraph(advice))
     if scatter := chart.scatter:
         rows: list[tuple[Text, Text | None]] = [(Phrase("Pooled *s*"), _spread(chart, scatter.pooled))]
@@ -43,9 +44,14 @@ def chart_document(chart: ControlChart, item: Item | None, *, is_doubtful: bool)
         centre, half = chart.limits.centre, average.steady_half_width
         rows = [
             (Phrase("Weight λ"), Number.plain(average.weight)),
-            (Phrase("Steady limits"), _between(chart, centre - half, centre + half)),
+            (Phrase("Limits in the long run"), _between(chart, centre - half, centre + half)),
         ]
         blocks += [Heading(Phrase("Moving average (EWMA)")), average_plot(chart, average), Fields(rows)]
+        meaning = Phrase(
+            "The exponentially weighted moving average (EWMA) gives the newest check the weight λ, and the average "
+            "before it the rest. It shows a slow drift sooner than the single checks do."
+        )
+        blocks.append(Paragraph(meaning, "note"))
     blocks += _signals(chart, findings) if findings else ()
     note = Phrase(
         "The control limits are the centre line ± 3σ. Unless it is given, σ is the mean moving range of the baseline "
@@ -101,13 +107,17 @@ def _figures(chart: ControlChart) -> Fields:
     deviation = chart.baseline_deviation if chart.scatter else None
     return Fields(
         [
-            (Phrase("Checks"), joined([str(len(series.values)), dates])),
+            (Phrase("Checks"), str(len(series.values))),
+            (Phrase("Period"), dates),
             (Phrase("Checks in the baseline"), str(len(series.baseline)) if series.baseline else None),
             (
                 Phrase("Centre line"),
                 (_value(chart, limits.centre, series.unit), "" if series.target is None else given),
             ),
-            ("σ", (_spread(chart, limits.sigma), "" if series.sigma is None else given)),
+            (
+                (Phrase("Standard deviation"), " σ"),
+                (_spread(chart, limits.sigma), "" if series.sigma is None else given),
+            ),
             (Phrase("Control limits"), _between(chart, limits.lower, limits.upper)),
             (Phrase("Tolerance"), tolerance),
             (Phrase("*s* of the means"), None if deviation is None else _spread(chart, deviation)),

@@ -38,28 +38,38 @@ _METHODS = {
 def comparison_document(
     scored: ScoredComparison, unit: str | None, own: OwnScore | None, name: str | None, subtitle: Text
 ) -> Document:
-    note = Phrase(
-        "*d* is the difference from the reference value, and *U*(*d*) its expanded uncertainty. A result is "
-        "unsatisfactory if |*E*_[n]| is above 1 or |*z*| is 3 or more, and questionable if |*z*| is above 2."
-    )
     blocks: list[Block] = [
         _banner(scored, own),
         Fields(_facts(scored, unit, own)),
         _plot(scored, unit, own),
         _table(scored, unit, own),
-        Paragraph(note, "note"),
+        Paragraph(_explanation(scored), "note"),
     ]
     return Document(Phrase("Comparison between labs"), blocks, joined([name, subtitle], " · "))
+
+
+def _explanation(scored: ScoredComparison) -> Text:
+    """A sentence for each kind of figure that the table has."""
+    sentences = {
+        "difference": Phrase("*d* is the difference from the reference value."),
+        "difference_uncertainty": Phrase("*U*(*d*) is its expanded uncertainty."),
+        "en": Phrase("A result is unsatisfactory if |*E*_[n]| = |*d*|/*U*(*d*) is above 1."),
+        "zeta": Phrase("ζ is *d* divided by its standard uncertainty, and does not enter the verdict."),
+        "z": Phrase("A result is questionable if |*z*| = |*d*|/σ is above 2, and unsatisfactory if it is 3 or more."),
+    }
+    shown = (text for name, text in sentences.items() if any(getattr(it, name) is not None for it in scored.scores))
+    return joined(shown, " ")
 
 
 def _banner(scored: ScoredComparison, own: OwnScore | None) -> VerdictBanner:
     count = sum(each.is_unsatisfactory for each in scored.scores)
     rated = sum(each.en is not None or each.z is not None for each in scored.scores)
-    overall = Phrase("Unsatisfactory results: {count} of {all}", count=str(count), all=str(rated))
     in_doubt = scored.is_inconsistent and scored.method == "weighted-mean"
     if own is None:
+        overall = Phrase("Unsatisfactory results: {count} of {all}", count=str(count), all=str(rated))
         return VerdictBanner(overall, "doubtful" if count or in_doubt else "good")
-    detail = (stated_score(own.en, own.z), ". ", overall, ".")
+    among_all = Phrase("Unsatisfactory among all participants: {count} of {all}.", count=str(count), all=str(rated))
+    detail = (stated_score(own.en, own.z), ". ", among_all)
     if own.unsatisfactory:
         return VerdictBanner(Phrase("This lab's result is unsatisfactory"), "bad", detail)
     if abs(own.z or 0) > Z_WARNING:
@@ -94,7 +104,7 @@ def _facts(scored: ScoredComparison, unit: str | None, own: OwnScore | None) -> 
         (Phrase("Consistency"), consistency),
         (Phrase("Excess scatter τ"), None if scored.method == "weighted-mean" else deviation(scored.tau)),
         (Phrase("Robust standard deviation"), deviation(scored.robust_deviation)),
-        (Phrase("Standard deviation for z"), deviation(scored.sigma)),
+        ((Phrase("Standard deviation for z"), ", σ"), deviation(scored.sigma)),
         (Phrase("This lab's entry"), joined([own.lab, _calibration(own), own.date]) if own else None),
         (Phrase("Line of the scope"), line_in_words(own.line) if own and own.line else None),
     ]

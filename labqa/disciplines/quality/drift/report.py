@@ -134,10 +134,18 @@ def _trends(drift: ItemDrift) -> Table:
         figures = [Number(rate.value), Number(rate.uncertainty)] if rate else [None, None]
         ahead = each.forecast
         interval = ahead and (ahead.interval_days if drift.item.interval_days else ahead.interval_months)
-        dates = [ahead.reached, ahead.at_the_earliest, Number(str(interval))] if ahead else [None] * 3
+        dates = [ahead.reached, _earliest(each), Number(str(interval))] if ahead else [None] * 3
         rows.append([_title(each), *figures, each.history.unit, *dates])
     emphasised = [drift.drifts.index(drift.deciding)] if len(rows) > 1 else []
     return Table([Column(head) for head in heads], rows, emphasised=emphasised)
+
+
+def _earliest(drift: ResultDrift) -> datetime.date | None:
+    """If only the last result is beyond a limit, the item may have crossed it on any day since the one before."""
+    ahead = drift.forecast
+    if ahead is None or ahead.at_the_earliest == ahead.reached == drift.history.observations[-1].date:
+        return None
+    return ahead.at_the_earliest
 
 
 def _observations(history: ResultHistory) -> Table:
@@ -169,7 +177,7 @@ def _plot(drift: ResultDrift) -> Plot:
     limits = (
         [limit for limit in (history.limits.lower, history.limits.upper) if limit is not None] if history.limits else []
     )
-    dates = (drift.forecast.reached, drift.forecast.at_the_earliest) if drift.forecast else ()
+    dates = (drift.forecast.reached, _earliest(drift)) if drift.forecast else ()
     layers = [
         *(_trend_layers(drift.trend, seen[-1].date, *dates) if drift.trend else ()),
         *(Rule("y", limit, None if index else Phrase("Limits")) for index, limit in enumerate(limits)),

@@ -30,9 +30,10 @@ Rows = Sequence[tuple[Family, Proposal]]
 def intervals_document(rows: Rows, target: float, today: datetime.date) -> Document:
     note = Phrase(
         "*R* is the share of as-found verdicts in tolerance, among the calibrations that came after 75 % to 125 % of "
-        "the interval. Its range is the 95 % interval after Clopper and Pearson. Method A3 of NCSLI RP-1 changes an "
-        "interval only if the confidence *Q* that *R* differs from the target is above 0.5, and by at most a factor "
-        "of two. Nothing is proposed from fewer than ten calibrations. This report changes no interval."
+        "the interval. Those at other times are not counted. The range of *R* is its 95 % confidence interval after "
+        "Clopper and Pearson. Method A3 of NCSLI RP-1 changes an interval only if the confidence *Q* that *R* differs "
+        "from the target is above 0.5, and by at most a factor of two. Nothing is proposed from fewer than ten "
+        "calibrations. This report changes no interval."
     )
     # The families that need a decision come first.
     rows = sorted(rows, key=lambda row: (row[1].proposed_days is None, _change(*row) == 0, _change(*row)))
@@ -54,7 +55,8 @@ def _banner(rows: Rows) -> VerdictBanner:
         return VerdictBanner(Phrase("Too few calibrations for a proposal"), "neutral", detail)
     shorter, longer = sum(each < 0 for each in changes), sum(each > 0 for each in changes)
     detail = Phrase(
-        "Shorter: {shorter}. Longer: {longer}. Unchanged: {same}. Too few calibrations: {few}.",
+        "Families with a shorter interval: {shorter}; a longer one: {longer}; the same: {same}; too few "
+        "calibrations: {few}.",
         shorter=str(shorter),
         longer=str(longer),
         same=str(len(changes) - shorter - longer),

@@ -57,27 +57,29 @@ def crossed_document(study: CrossedStudy, data: StudyData, subtitle: Text) -> Do
         (Phrase("Distinct categories (ndc)"), Number(str(study.ndc))),
     ]
     pooling = (
-        Phrase("The interaction is not significant at 5 %, so it is pooled with the repeatability.")
+        Phrase("The interaction is not significant at the 5 % level, so it is pooled with the repeatability.")
         if study.interaction_pooled
-        else Phrase("The interaction is significant at 5 %, so part and operator are tested against it.")
+        else Phrase("The interaction is significant at the 5 % level, so part and operator are tested against it.")
     )
     limits = Phrase(
         "Up to 10 % is acceptable, and more than 30 % is not. The share of the tolerance is that of six standard "
         "deviations. The share of the variation holds only if the parts are typical of those to be measured."
     )
+    no_sum = Phrase("These shares are ratios of standard deviations, so they do not add up to 100 %.")
     shares = {name: formulas.percent_of_variation(variances[name], study.total) for name in list(_SOURCES)[:-1]}
     blocks: list[Block] = [
         _crossed_banner(study),
         Fields(facts),
         Heading(Phrase("Components of variance")),
         _components(study, variances, data.unit),
-        Paragraph(limits, "note"),
+        Paragraph((limits, " ", no_sum), "note"),
         Bars(
             [_SOURCES[name] for name in shares], [(None, list(shares.values()))], Phrase("Share of the variation / %")
         ),
         Heading(Phrase("Analysis of variance")),
-        _analysis_table([(_SOURCES[name], effect) for name, effect in study.effects.items()]),
+        _analysis_table([(_SOURCES[name], effect) for name, effect in study.effects.items()], data.unit),
         Paragraph(pooling, "note"),
+        Heading(Phrase("Values")),
         _by_operator(data),
         *_values(data, Phrase("Part")),
     ]
@@ -109,17 +111,18 @@ def _crossed_banner(study: CrossedStudy) -> VerdictBanner:
 def _components(study: CrossedStudy, variances: dict[str, Fraction], unit: str | None) -> Table:
     columns = [
         Column(Phrase("Source of variation")),
-        Column(Phrase("Variance")),
+        Column(Phrase("Variance"), _squared(unit)),
         Column(Phrase("Standard deviation"), unit),
         Column(Phrase("Of the variation"), "%"),
         *([Column(Phrase("Of the tolerance"), "%")] if study.tolerance else []),
     ]
     rows: list[list[Text | None]] = []
-    for name, label in _SOURCES.items():
+    squares = _alike([variances[name] for name in _SOURCES])
+    for (name, label), square in zip(_SOURCES.items(), squares, strict=True):
         variance = variances[name]
         shares = [formulas.percent_of_variation(variance, study.total)]
         shares += [formulas.percent_of_tolerance(variance, study.tolerance)] if study.tolerance else []
-        sizes = [Number.significant(float(variance)), Number.significant(sqrt(variance))]
+        sizes = [square, Number.significant(sqrt(variance))]
         rows.append([label, *sizes, *(Number.fixed(share, 2) for share in shares)])
     return Table(columns, rows, emphasised=[list(_SOURCES).index("gauge")])
 
@@ -136,7 +139,8 @@ def _by_operator(data: StudyData) -> Plot:
             for number, part in enumerate(parts, 1)
             for value in data.cells[part, operator]
         ]
-        layers.append(Points([x for x, _ in pairs], [y for _, y in pairs], operator, _ROLES[position % len(_ROLES)]))
+        name = (Phrase("Operator"), " ", operator)
+        layers.append(Points([x for x, _ in pairs], [y for _, y in pairs], name, _ROLES[position % len(_ROLES)]))
     y_label = axis(Phrase("Value − mean of the part"), data.unit)
     return Plot(Phrase("Part, in the order of the table"), y_label, layers, x_scale="count")
 
@@ -152,7 +156,9 @@ def type_one_document(study: TypeOneStudy, data: StudyData, subtitle: Text) -> D
     is_capable = min(study.cg, study.cgk) >= _CAPABLE
     headline = Phrase("Capable") if is_capable else Phrase("Not capable")
     significance = (
-        Phrase("significant at 5 %") if study.p_of_bias <= formulas.SIGNIFICANCE else Phrase("not significant at 5 %")
+        Phrase("significant at the 5 % level")
+        if study.p_of_bias <= formulas.SIGNIFICANCE
+        else Phrase("not significant at the 5 % level")
     )
     facts = [
         (Phrase("Reference value"), Number.plain(float(study.reference), unit)),
@@ -181,9 +187,10 @@ def type_one_document(study: TypeOneStudy, data: StudyData, subtitle: Text) -> D
 
 
 def one_way_document(study: OneWayStudy, data: StudyData, subtitle: Text) -> Document:
-    detail = joined([(Phrase("*F*"), " = ", Number.significant(study.f)), (Phrase("*p*"), _stated_p(study.p))], "; ")
+    test = (Phrase("*F*"), " = ", Number.fixed(study.f, 2), "; ", Phrase("*p*"), _stated_p(study.p))
+    detail = (test, ". ", Phrase("A difference is significant if *p* is at most 0.05."))
     differ = study.p <= formulas.SIGNIFICANCE
-    headline = Phrase("The groups differ at 5 %") if differ else Phrase("No difference between the groups at 5 %")
+    headline = Phrase("The groups differ significantly") if differ else Phrase("The groups do not differ significantly")
     within, between = Phrase("Within the groups"), Phrase("Between the groups")
     facts = [
         (Phrase("Groups × trials"), f"{len(data.cells)} × {data.trials}"),
@@ -212,7 +219,7 @@ def one_way_document(study: OneWayStudy, data: StudyData, subtitle: Text) -> Doc
     blocks: list[Block] = [
         VerdictBanner(headline, "doubtful" if differ else "good", detail),
         Fields(facts),
-        _analysis_table([(between, Effect(study.groups, study.f, study.p)), (within, Effect(study.error))]),
+        _analysis_table([(between, Effect(study.groups, study.f, study.p)), (within, Effect(study.error))], data.unit),
         Plot(
             Phrase("Group, in the order of the table"),
             axis(Phrase("Value − mean"), data.unit),
@@ -238,21 +245,41 @@ def _stated_p(p: float, equals: str = " = ") -> Text:
     return (" < ", Number("0.001")) if p < 0.001 else (equals, clear_of(p, 3, formulas.SIGNIFICANCE))
 
 
-def _analysis_table(effects: Sequence[tuple[Text, Effect]]) -> Table:
-    heads = [Phrase("Source of variation"), Phrase("Degrees of freedom"), Phrase("Sum of squares")]
-    heads += [Phrase("Mean square"), Phrase("*F*"), Phrase("*p*")]
+def _squared(unit: str | None) -> str | None:
+    return unit and (f"{unit}²" if unit.isalpha() else f"({unit})²")
+
+
+def _alike(figures: Sequence[Fraction]) -> list[Number]:
+    """Four digits each. If one of them needs a power of ten, all get one, so that they can be compared."""
+    numbers = [Number.significant(float(each)) for each in figures]
+    if any("e" in number.digits for number in numbers):
+        return [Number(f"{float(each):.3e}" if each else "0") for each in figures]
+    return numbers
+
+
+def _analysis_table(effects: Sequence[tuple[Text, Effect]], unit: str | None) -> Table:
+    columns = [
+        Column(Phrase("Source of variation")),
+        Column(Phrase("Degrees of freedom")),
+        Column(Phrase("Sum of squares"), _squared(unit)),
+        Column(Phrase("Mean square"), _squared(unit)),
+        Column(Phrase("*F*")),
+        Column(Phrase("*p*")),
+    ]
+    totals = _alike([each.squares.total for _, each in effects])
+    means = _alike([each.squares.mean for _, each in effects])
     rows: list[list[Text | None]] = [
         [
             label,
             Number(str(each.squares.dof)),
-            Number.significant(float(each.squares.total)),
-            Number.significant(float(each.squares.mean)),
+            total,
+            mean,
             None if each.f is None else Number.fixed(each.f, 2),
             None if each.p is None else _stated_p(each.p, equals=""),
         ]
-        for label, each in effects
+        for (label, each), total, mean in zip(effects, totals, means, strict=True)
     ]
-    return Table([Column(head) for head in heads], rows)
+    return Table(columns, rows)
 
 
 def _values(data: StudyData, level: Text | None = None) -> list[Block]:
