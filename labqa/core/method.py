@@ -55,11 +55,13 @@ class Assessed(NamedTuple):
     """What a verdict rests on, for the statement of conformity.
 
     `results` names what was compared with the limits. `caveat` is printed with the verdict itself, in whole sentences,
-    where a reader could otherwise take it to cover more than it does.
+    where a reader could otherwise take it to cover more than it does. `specification` words the stored specification
+    so that it can be translated.
     """
 
     results: Text
     caveat: Text | None = None
+    specification: Text | None = None
 
 
 class IdealRun(NamedTuple):

@@ -96,6 +96,14 @@ def test_a_report_that_is_about_no_record_is_saved(client_as, lab):
     assert "None" not in saved.text + client.page("/reports").text
 
 
+def test_sets_of_a_linkage_are_typed_on_a_line_each(client_as):
+    client = client_as("viewer")
+    typed = {"rod": "23", "lever": "9.5", "travel": "4", "angle": "8", "compare": "lever=9.4\nrod=23.1 angle=9"}
+    page = client.submit("/calculate/linkage/check", typed)
+    compared = [each["gauge"] for each in result_of(client, page)["compared"]]
+    assert [(each["rod"], each["lever"], each["angle"]) for each in compared] == [(23, 9.4, 8), (23.1, 9.5, 9)]
+
+
 def test_a_report_is_not_saved_once_its_item_has_changed(client_as, lab):
     lab.items.add(id="PLUG", kind="gauge", name="Sample plug", designation="M24x3-6H", gauge="go-plug")
     client = client_as("technician")

@@ -29,6 +29,7 @@ _MEDIA = {
     "nitrogen": Phrase("nitrogen"),
     "gas": Phrase("gas"),
 }
+_STAGES = {"as-found": Phrase("as found"), "as-left": Phrase("as left")}
 _Columns = list[tuple[Column, Sequence[Text | None]]]
 
 
@@ -36,12 +37,14 @@ def describe(job: PressureGaugeJob, context: contract.Context, evaluation: Evalu
     details, points = PressureDetails.model_validate(evaluation.details), evaluation.points
     rows = [PressurePointDetails.of(point) for point in points]
     pressure_unit, unit = points[0].at_units["reference"], points[0].results["error"].unit
+    # The plot and the series can fall on the page of the other stage's heading, so they name their own.
+    stage: Text = (" (", _STAGES[job.stage], ")") if job.stage else ""
     return [
         _conditions(details, rows, unit),
         _results(points, rows, pressure_unit, unit),
         Paragraph(_explanation(details, unit), "note"),
-        _plot(points, rows, details, context.item),
-        _series_as_read(rows, pressure_unit, unit),
+        _plot(points, rows, details, context.item, stage),
+        _series_as_read(rows, pressure_unit, unit, stage),
     ]
 
 
@@ -73,7 +76,10 @@ def _head(head: HeadDetails, zero_corrected: bool) -> Text:
     )
     zeroed = zero_corrected and head.at_zero
     taken_off: Text = ("; ", Phrase("the zero correction takes off the head at zero")) if zeroed else ""
-    return (place, ", ", _MEDIA[head.medium], ", ", Number.plain(head.density, "kg/m³"), taken_off)
+    density: Text = Number.plain(head.density, "kg/m³")
+    if head.medium in ("air", "nitrogen", "gas"):
+        density = Phrase("{density} at one atmosphere", density=density)
+    return (place, ", ", _MEDIA[head.medium], ", ", density, taken_off)
 
 
 def _results(
@@ -142,8 +148,10 @@ def _explanation(details: PressureDetails, unit: str | None) -> Text:
     return tuple(sentences)
 
 
-def _plot(points: Sequence[Point], rows: Sequence[PressurePointDetails], details: PressureDetails, item: Item) -> Plot:
-    plot = points_plot(points, "error", Phrase("Error curve"))
+def _plot(
+    points: Sequence[Point], rows: Sequence[PressurePointDetails], details: PressureDetails, item: Item, stage: Text
+) -> Plot:
+    plot = points_plot(points, "error", (Phrase("Error curve"), stage))
     if not details.limit_percent:
         return plot
     layers = list(plot.layers)
@@ -160,7 +168,7 @@ def _plot(points: Sequence[Point], rows: Sequence[PressurePointDetails], details
     return replace(plot, layers=[*layers, worst])
 
 
-def _series_as_read(rows: Sequence[PressurePointDetails], pressure_unit: str, unit: str | None) -> Table:
+def _series_as_read(rows: Sequence[PressurePointDetails], pressure_unit: str, unit: str | None, stage: Text) -> Table:
     series = list(zip(*(row.readings for row in rows), strict=True))
     references = [row.reference_reading for row in rows]
     reference_places, places = max(map(_places, references)), _reading_places(rows)
@@ -178,11 +186,11 @@ def _series_as_read(rows: Sequence[PressurePointDetails], pressure_unit: str, un
         (Phrase("*b*′"), Phrase("repeatability"), [row.repeatability for row in rows], places),
         (Phrase("*b*"), Phrase("reproducibility"), [row.reproducibility for row in rows], places),
     ]
-    caption: list[Text] = [Phrase("The series as read, before any correction")]
+    caption: list[Text] = [Phrase("The series as read, before any correction"), stage]
     for symbol, name, values, value_places in derived:
         if values[0] is not None:
             columns.append((Column(symbol, unit), [_rounded(value, value_places) for value in values]))
-            caption += ["; ", symbol, " ", name]
+            caption += ["; ", symbol, ": ", name]
     return _table(columns, tuple(caption))
 
 

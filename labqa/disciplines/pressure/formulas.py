@@ -32,7 +32,7 @@ def zero_corrected(reading: Decimal, starting_zero: Decimal) -> Decimal:
 
 
 def mean_indication(row: Sequence[Decimal]) -> Decimal:
-    """M̄ = (mean(M1, M3, M5) + mean(M2, M4, M6))/2, over the series that were measured. After DKD-R 6-1."""
+    """M_m = (mean(M1, M3, M5) + mean(M2, M4, M6))/2, over the series that were measured. After DKD-R 6-1."""
     return (mean(row[::2]) + mean(row[1::2])) / 2
 
 
@@ -42,7 +42,7 @@ def applied_pressure(reference_reading: Operand, correction: Operand, head: Oper
 
 
 def deviation(indication: Operand, pressure: Operand, influences: Iterable[Operand]) -> Operand:
-    """Δp = M̄ − p + Σδ. Each influence δ has the value 0, and only adds uncertainty. After DKD-R 6-1."""
+    """Δp = M_m − p + Σδ. Each influence δ has the value 0, and only adds uncertainty. After DKD-R 6-1."""
     return indication - pressure + sum(influences)
 
 

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import re
 from decimal import Decimal
 from typing import TYPE_CHECKING
 
 from labqa.core.method import Assessed
 from labqa.disciplines.pressure import formulas
-from labqa.disciplines.pressure.details import PressurePointDetails
+from labqa.disciplines.pressure.details import PressureDetails, PressurePointDetails
 from labqa.documents import Block, Column, Number, Phrase, Table, Text
 from labqa.text import joined
 from labqa.units.floats import tidy
@@ -20,13 +21,24 @@ if TYPE_CHECKING:
 
 def assessed(job: PressureGaugeJob, context: Context, evaluation: Evaluation) -> Assessed:
     results = Phrase(
-        "At each pressure: the worst error of a single reading before zero correction, and the hysteresis. "
-        "The decision rule and the probability of conformity apply to that error. The hysteresis fails if it exceeds "
-        "the limit."
+        "At each pressure: the worst error of a single reading before zero correction, to which the decision rule and "
+        "the probability of conformity apply, and the hysteresis, which fails if it exceeds the limit"
     )
     failing = [_reference(point) for point in evaluation.points if fails_by_hysteresis(point)]
     caveat = Phrase("The hysteresis exceeds the limit at {pressures}.", pressures=joined(failing, "; "))
-    return Assessed(results, caveat if failing else None)
+    return Assessed(results, caveat if failing else None, _specification(evaluation))
+
+
+def _specification(evaluation: Evaluation) -> Text | None:
+    """The record has it as English text, such as "EN 837-1, Cl. 1.6" or "±3-2-3 % FS"."""
+    stored = PressureDetails.model_validate(evaluation.details).specification or ""
+    if found := re.fullmatch(r"EN 837-1, Cl\. ([\d.]+)", stored):
+        return Phrase("EN 837-1, Cl. {number}", number=Number(found[1]))
+    if found := re.fullmatch(r"ASME B40\.100, Grade (.+)", stored):
+        return Phrase("ASME B40.100, Grade {grade}", grade=found[1])
+    if found := re.fullmatch(r"±([\d.-]+) % FS", stored):
+        return Phrase("±{percents} % of the span", percents=joined(map(Number, found[1].split("-")), "-"))
+    return None
 
 
 def summarise(evaluation: Evaluation) -> list[Block]:

@@ -7,6 +7,7 @@ from labqa.disciplines.pressure.certificate import describe
 from labqa.disciplines.pressure.details import PressureDetails, PressurePointDetails
 from labqa.disciplines.pressure.job import PressureGaugeJob
 from labqa.disciplines.pressure.judged import as_judged, assessed, summarise
+from labqa.disciplines.pressure.notation import notation
 from labqa.disciplines.pressure.sequences import blank_readings
 
 
@@ -36,6 +37,7 @@ METHOD = Method(
     evaluate=_evaluate,
     describe=describe,
     summarise=summarise,
+    notation=notation,
     assessed=assessed,
     as_judged=as_judged,
     usage=_usage,

@@ -92,6 +92,8 @@ def _assessed(calibration: CertifiedCalibration) -> Text:
 
 
 def _specification(calibration: CertifiedCalibration) -> Text:
+    if calibration.assessed and calibration.assessed.specification:
+        return calibration.assessed.specification
     limits = Phrase("The limits given with the results")
     named = _SharedDetails.model_validate(calibration.evaluation.details).specification
     return described(str(named)) if named else limits

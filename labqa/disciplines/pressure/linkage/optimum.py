@@ -20,7 +20,7 @@ from labqa.disciplines.pressure.linkage.geometry import (
     is_valid,
 )
 from labqa.errors import InputError
-from labqa.text import Phrase
+from labqa.text import Number, Phrase, joined
 
 _FRACTIONS = np.linspace(0, 1, 501)
 _MOST_STEPS = 30
@@ -45,16 +45,13 @@ def find_optimum(mounting: Geometry, limits: ErrorLimits) -> Optimum:
     geometry = best_valid_linkage(mounting)
     if geometry is not None and (worst := largest_error(geometry)) <= max(-limits.lower, limits.upper):
         return Optimum(geometry, worst, condition)
-    best = "" if geometry is None else f" The best valid one has an error of {worst:.3g}°."
+    cause = [
+        Phrase("no valid linkage follows the scale with this travel and mounting."),
+        geometry and Phrase("The best valid one has an error of {error}°.", error=Number.significant(worst, 3)),
+        Phrase("In the linkage with the least error, {condition}.", condition=condition),
+    ]
     raise InputError(
-        (
-            f"no valid linkage follows the scale with this travel and mounting.{best} "
-            "In the linkage with the least error, ",
-            condition,
-            ".",
-        ),
-        "Check travel, angle, x0, height, ratio and scale.",
-        kind="no-solution",
+        joined(cause, " "), Phrase("Check travel, angle, x0, height, ratio and scale."), kind="no-solution"
     )
 
 

@@ -230,6 +230,6 @@ def _rows(
 def _table_warnings(rows: Sequence[TableRow]) -> Iterator[Caution]:
     without_result = [row for row in rows if row.faults]
     for row in without_result[:_MOST_WARNINGS]:
-        yield Caution("row-without-result", "a row has no result: {problem}", problem=row.error.worded())
+        yield Caution("row-without-result", "a row has no result: {problem}", problem=row.problem)
     if (more := len(without_result) - _MOST_WARNINGS) > 0:
         yield Caution("row-without-result", "{count} more rows have no result.", count=str(more))

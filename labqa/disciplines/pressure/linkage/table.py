@@ -7,6 +7,7 @@ from labqa.disciplines.pressure.linkage.adjusting import Adjustment, adjust_link
 from labqa.disciplines.pressure.linkage.eye import Window
 from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
 from labqa.errors import InputError, Refusal
+from labqa.text import Number, Phrase, Text, joined
 
 _NO_RESULT = {"adjustable": False, "optimum": None, "exact": None, "setting": None}
 
@@ -35,6 +36,18 @@ class TableRow:
         item = f"item {self.item}, " if self.item else ""
         place = f"{item}travel {self.gauge.travel:g} mm, angle {self.gauge.angle:g}°"
         return InputError.of(fault.within(place) for fault in self.faults)
+
+    @property
+    def problem(self) -> Text:
+        """The same as `error`, as a text that can be translated."""
+        faults = joined(
+            (joined([*map(str, it.places), joined([it.cause, it.cure], " ")], ": ") for it in self.faults), " "
+        )
+        if not self.gauge:
+            return faults
+        travel, angle = Number.plain(self.gauge.travel), Number.plain(self.gauge.angle)
+        place = Phrase("travel {travel} mm, angle {angle}°", travel=travel, angle=angle)
+        return (joined([self.item and Phrase("item {item}", item=self.item), place]), ": ", faults)
 
     def as_json(self) -> dict[str, Any]:
         return {

@@ -8,6 +8,7 @@ import pytest
 
 from labqa.core.item import Item
 from labqa.disciplines.pressure.method import METHOD
+from labqa.render.style import load_style
 from labqa.resources import bundled
 from tests.pdfs import text_of
 
@@ -27,12 +28,14 @@ def bench(lab):
 def test_as_found_and_as_left_share_a_certificate_with_raw_series_and_error_curve(cli, bench):
     found, left = (cli.json("calibrate", job) for job in ("as-found.toml", "as-left.toml"))
     assert (found["verdict"], left["verdict"]) == ("fail", "pass")
-    cli.ok("certificate", "issue", found["calibration"], left["calibration"], "--pdf", "both.pdf")
+    cli.ok("certificate", "issue", found["calibration"], left["calibration"], "--budget-annex", "--pdf", "both.pdf")
     text = text_of("both.pdf")
     assert "36.03 36.55 0.52 0.18 0.67 0.77 0.6 fail" in text
     assert "12.02 12.15 0.13 0.18 0.36 0.18 0.6 pass" in text
     assert "12.02 12.1 12.2 0.1" in text
-    assert text.count("Error curve") == 2
+    assert text.index("0.6 fail") < text.index("Error curve (as found)") < text.index("Error curve (as left)")
+    assert "Δp=Mm−(pref+K)+δr+δf+δh" in text.replace(" ", "")
+    assert "zero_deviation" not in text
     assert "EN 837-1, Cl. 1" in text
     assert cli("audit", "recompute").exit_code == 0
 
@@ -43,10 +46,22 @@ def test_a_german_certificate_of_a_graded_gauge_with_a_head(cli, bench):
     job = Path("as-left.toml")
     job.write_text(job.read_text(encoding="utf-8") + head, encoding="utf-8")
     calibration = cli.json("calibrate", job)["calibration"]
-    cli.ok("certificate", "issue", calibration, "--pdf", "de.pdf", "--language", "de")
+    cli.ok("certificate", "issue", calibration, "--pdf", "de.pdf", "--language", "de", "--budget-annex")
     text = text_of("de.pdf")
     assert "0,5 m unter dem Normal, Wasser, 998,2 kg/m³" in text
     assert "12,07 12,15 0,08 0,18 0,36 0,13 1,2 konform" in text
+    assert "ASME B40.100, Klasse A" in text
+    assert "(pref+K+ρeff·g·Δh)" in text.replace(" ", "")
+
+
+@pytest.mark.parametrize(
+    ("accuracy_class", "german"),
+    [("1.6", "EN 837-1, Klasse 1,6"), ("0.05", "±0,05 % der Messspanne"), ("3-1.5-3", "±3-1,5-3 % der Messspanne")],
+)
+def test_the_specification_is_translated(evaluate, accuracy_class, german):
+    evaluation = evaluate([[0, 0, 0], [30, 30, 30], [60, 60, 60]], item={"accuracy_class": accuracy_class})
+    specification = METHOD.assessed(None, None, evaluation).specification
+    assert load_style(language="de").wording.plain(specification).replace("\xa0", " ") == german
 
 
 @pytest.mark.parametrize(

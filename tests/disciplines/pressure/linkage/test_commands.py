@@ -25,6 +25,7 @@ def test_the_sheet_gives_the_setting_and_draws_the_eye_with_no_database(cli):
         (("adjust", "--travel", 3.6, "--angle", 6), "nicht justierbar"),
         (("advise", "--travel", 3.6, "--angles", "18:26:2"), "0,0260"),
         (("table", *GAUGE), "8,735"),
+        (("table", "--travel", 3.6, "--angle", "20; -30", "--x0", 2), "Winkel −30°: Kein zulässiges Hebelwerk"),
     ],
 )
 def test_each_report_in_german(cli, arguments, expected):

@@ -44,7 +44,7 @@ def test_the_drawing_of_a_linkage_worked_by_hand():
     assert zero == pytest.approx([0, 3j, 4 + 3j])
     assert full[2] == pytest.approx(4.4330127 + 2.75j)
     (mark,) = shapes_of(report, AngleMark)
-    assert (mark.start, mark.end, in_english(mark.text)) == (0, -30, "Angle γ = -30°")
+    assert (mark.start, mark.end, in_english(mark.text)) == (0, -30, "γ = -30°")
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -126,6 +126,16 @@ def test_compared_sets_are_overlaid(lab):
 def test_a_bad_set_is_refused(sets, message):
     with pytest.raises(InputError, match=message):
         linkage.check(**GIVEN, compare=sets)
+
+
+def test_the_sheet_gives_the_expected_errors_as_pressures_too():
+    report = linkage.adjust(travel=3.6, angle=20, range_min=-1, range_max=59, unit="bar", trials=1000)
+    at_full_scale = [float(cell.digits) for cell in blocks_of(report, Table)[1].rows[-1]]
+    errors = oracle.errors_within(
+        report.result["gauge"], report.result["setting"], np.random.default_rng(1), 20_000, samples=2
+    )
+    assert at_full_scale[1] == 59
+    assert at_full_scale[-2:] == pytest.approx([errors[:, -1].min() / 4.5, errors[:, -1].max() / 4.5], abs=0.006)
 
 
 def test_a_table_prints_the_optimum_of_every_row():

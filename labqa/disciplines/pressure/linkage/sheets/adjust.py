@@ -15,10 +15,12 @@ from labqa.disciplines.pressure.linkage.sheets.eye_plot import EYE_AND_WINDOW, e
 from labqa.disciplines.pressure.linkage.sheets.parts import (
     PARAMETERS,
     SOURCE,
+    SYMBOLS,
     degrees,
     error_plot,
     from_to,
     gauge_blocks,
+    pressure_error,
     setting_figures,
     unit_of,
 )
@@ -61,11 +63,11 @@ class AdjustmentSheet:
             SOURCE,
             *gauge_blocks(adjustment.gauge, tip=self.tip),
             *(_mountings(self.free) if self.free and self.free.workable else []),
+            self._error_plot(),
             Heading(Phrase("Eye and window")),
+            eye_plot(adjustment),
             EYE_AND_WINDOW,
             *self._windows(),
-            eye_plot(adjustment),
-            self._error_plot(),
         ]
         return Document(Phrase("Linkage adjustment sheet"), blocks, self.subtitle)
 
@@ -85,7 +87,7 @@ class AdjustmentSheet:
             places = len(shown.digits.partition(".")[2])
             ends = (Number.fixed(middle + sign * tolerance, places) for sign in (-1, 1))
             rows.append([PARAMETERS[name], shown, *ends])
-        heads = (Phrase("Set to"), Phrase("At least"), Phrase("At most"))
+        heads = (Phrase("Set to"), Phrase("Lower limit of size"), Phrase("Upper limit of size"))
         return [
             VerdictBanner(headline, "good", verified),
             Table([Column(Phrase("Part")), *(Column(head, "mm") for head in heads)], rows),
@@ -167,13 +169,16 @@ class AdjustmentSheet:
         if gauge.range_max is not None:
             columns.append(Column(Phrase("Pressure"), gauge.unit))
         columns += [Column(head, "°") for head in (Phrase("Nominal error"), Phrase("At least"), Phrase("At most"))]
+        if gauge.range_max is not None:  # the adjuster reads the dial as a pressure
+            columns += [Column(head, gauge.unit) for head in (Phrase("At least"), Phrase("At most"))]
         rows = []
         for at in range(40, len(fractions), 40):
             above_start = gauge.in_pressure(fractions[at] * gauge.scale)
             pressure = [] if above_start is None else [Number.plain(round(gauge.range_min + above_start, 10))]
             errors = (error(geometry, fractions[at]), least[at], most[at])
             figures = (Number.fixed(angle, 2, signed=True) for angle in errors)
-            rows.append([Number.fixed(100 * fractions[at], 0), *pressure, *figures])
+            as_pressures = filter(None, (pressure_error(gauge, angle, 4) for angle in errors[1:]))
+            rows.append([Number.fixed(100 * fractions[at], 0), *pressure, *figures, *as_pressures])
         return [
             Heading(Phrase("Expected error")),
             Fields([(Phrase("Worst case of the tolerances"), from_to(degrees(least.min()), degrees(most.max())))]),
@@ -203,8 +208,7 @@ class AdjustmentSheet:
 
 
 def _mountings(free: FreeMounting) -> list[Block]:
-    symbols = (Phrase("*x*_[0]"), Phrase("*h*"), Phrase("*γ*"))
-    columns = [Column(symbol, unit_of(name)) for symbol, name in zip(symbols, Mounting._fields, strict=True)]
+    columns = [Column(SYMBOLS[name], unit_of(name)) for name in Mounting._fields]
     columns += [*SETTING_COLUMNS[:4], Column(Phrase("Error at the optimum"), "°")]
     rows = [
         [

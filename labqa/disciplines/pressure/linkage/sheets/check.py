@@ -1,11 +1,9 @@
 """The report on a given linkage."""
 
-import math
 from collections.abc import Sequence
 
 from labqa.disciplines.pressure.linkage.checking import CURVE, CheckedLinkage
 from labqa.disciplines.pressure.linkage.comparing import ComparedSet
-from labqa.disciplines.pressure.linkage.formulas import error_in_pressure
 from labqa.disciplines.pressure.linkage.gathering import GatheredGauge
 from labqa.disciplines.pressure.linkage.geometry import error, pointer_at
 from labqa.disciplines.pressure.linkage.sheets.comparison import comparison_blocks
@@ -18,6 +16,7 @@ from labqa.disciplines.pressure.linkage.sheets.parts import (
     error_plot,
     from_to,
     gauge_blocks,
+    pressure_error,
     unit_of,
 )
 from labqa.documents import (
@@ -103,15 +102,13 @@ def _curve_table(checked: CheckedLinkage) -> Table:
         columns += [Column(Phrase("Pressure"), gauge.unit), Column(Phrase("Error"), gauge.unit)]
     rows = []
     for fraction, angle in zip(CURVE[::10].tolist(), error(gauge.geometry, CURVE[::10]).tolist(), strict=True):
-        row = [
+        row: list[Text | None] = [
             Number.fixed(100 * fraction, 0),
             Number.fixed(fraction * gauge.travel, 3),
             Number.fixed(angle, 3, signed=True),
         ]
         if span is not None:
-            places = max(0, 4 - math.floor(math.log10(span)))
-            pressure = Number.plain(round(gauge.range_min + fraction * span, places + 3))
-            row += [pressure, Number.fixed(error_in_pressure(angle, gauge.scale, span), places, signed=True)]
+            row += [Number.plain(round(gauge.range_min + fraction * span, 10)), pressure_error(gauge, angle, 5)]
         rows.append(row)
     return Table(columns, rows)
 

@@ -5,10 +5,10 @@ The lever's pivot is the origin. x0 runs to the right and the height upwards, an
 
 from labqa.disciplines.pressure.linkage.eye import Window
 from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
-from labqa.disciplines.pressure.linkage.geometry import Geometry, Joints, joints_at
-from labqa.disciplines.pressure.linkage.sheets.parts import PARAMETERS, setting_figures
+from labqa.disciplines.pressure.linkage.geometry import Geometry, joints_at
+from labqa.disciplines.pressure.linkage.sheets.parts import PARAMETERS, SYMBOLS, setting_figures
 from labqa.documents import Drawing, Number, Phrase, Text
-from labqa.documents.drawings import AngleMark, Arrow, Callout, Contour, DimensionLine, Dot, Shape
+from labqa.documents.drawings import AngleMark, Arrow, Callout, Contour, DimensionLine, Dot, Place, Shape
 
 _PIVOT = (0.0, 0.0)
 
@@ -17,7 +17,7 @@ def linkage_drawing(geometry: Geometry, rod: Text, lever: Text, caption: Text) -
     """`rod` and `lever` are the two lengths as the report prints them."""
     zero, full = joints_at(geometry, 0.0), joints_at(geometry, 1.0)
     shapes: list[Shape] = [
-        *_mounting(geometry, zero, full),
+        *_mounting(geometry, zero.tip),
         Contour([_PIVOT, *zero], "main", "thick", label=Phrase("At the start of the scale")),
         Contour([_PIVOT, *full], "second", "dashed", label=Phrase("At full scale")),
         Arrow(zero.tip, full.tip, None, "third", label=_dimension("travel", Number.plain(geometry.travel))),
@@ -27,7 +27,7 @@ def linkage_drawing(geometry: Geometry, rod: Text, lever: Text, caption: Text) -
         *(Dot(place, "second", hollow=True) for place in full),
         *(Dot(place, hollow=True) for place in zero),
         Dot(_PIVOT),
-        Callout(_PIVOT, Phrase("Pivot"), direction=20, distance=12),
+        Callout(_PIVOT, Phrase("Pivot"), direction=35, distance=12),
         Callout(zero.tip, Phrase("Tip of the tube"), direction=-60, distance=16),
     ]
     return Drawing(shapes, caption, height=185)
@@ -38,18 +38,14 @@ def setting_drawing(gauge: BourdonGauge, setting: Window, caption: Text) -> Draw
     return linkage_drawing(gauge.geometry._replace(rod=setting.rod, lever=setting.lever), rod, lever, caption)
 
 
-def _mounting(geometry: Geometry, zero: Joints, full: Joints) -> list[Shape]:
-    """x0, the height and the angle. The height stands left of all the parts, to keep clear of the angle at the tip."""
-    across, up = zip(_PIVOT, *zero, *full, strict=True)
-    left = min(across) - 0.5 * max(max(across) - min(across), max(up) - min(up))
-    levels = [(left, 0.0), (left, geometry.height)]
-    angle = (PARAMETERS["angle"], " = ", "+" * bool(geometry.angle > 0), Number.plain(geometry.angle), "°")
-    x0, height = (_dimension(name, Number.plain(getattr(geometry, name))) for name in ("x0", "height"))
+def _mounting(geometry: Geometry, tip: Place) -> list[Shape]:
+    """x0, the height and the angle, by their symbols alone, because there is little room around the tip."""
+    x0, height = ((SYMBOLS[name], " = ", Number.plain(getattr(geometry, name), "mm")) for name in ("x0", "height"))
+    angle = (SYMBOLS["angle"], " = ", "+" * bool(geometry.angle > 0), Number.plain(geometry.angle), "°")
     return [
-        *(Contour(ends, "faint", "thin") for ends in zip(levels, (_PIVOT, zero.tip), strict=True)),
-        DimensionLine(levels[0], levels[1], height, offset=-2, along="y"),
-        DimensionLine(_PIVOT, zero.tip, x0, offset=-12 if geometry.height >= 0 else 12, along="x"),
-        AngleMark(zero.tip, 0.0, geometry.angle, angle, radius=62),
+        DimensionLine(_PIVOT, tip, x0, offset=-20 if geometry.height >= 0 else 20, along="x"),
+        DimensionLine(_PIVOT, tip, height, offset=125, along="y"),  # beyond the angle and its text
+        AngleMark(tip, 0.0, geometry.angle, angle, radius=62),
     ]
 
 

@@ -1,5 +1,6 @@
 """What the linkage's reports have in common."""
 
+import math
 from collections.abc import Collection
 
 from labqa.core.blocks.results import stated
@@ -35,6 +36,7 @@ PARAMETERS = {
     "x0": Phrase("Tip offset *x*_[0]"),
     "height": Phrase("Tip height *h*"),
 }
+SYMBOLS = {"x0": Phrase("*x*_[0]"), "height": Phrase("*h*"), "angle": Phrase("*γ*")}
 ROLES: tuple[Role, ...] = ("main", "second", "third")
 MOUNTING = ("travel", "angle", "x0", "height")
 SOURCE = Paragraph(
@@ -52,6 +54,14 @@ def unit_of(name: str) -> str:
 
 def degrees(value: float, places: int = 2, *, signed: bool = True) -> Text:
     return (Number.fixed(value, places, signed=signed), "°")
+
+
+def pressure_error(gauge: BourdonGauge, angle: float, figures: int) -> Number | None:
+    """An error on the dial as a pressure, with the decimal places that give the span this many `figures`."""
+    span, pressure = gauge.in_pressure(gauge.scale), gauge.in_pressure(angle)
+    if span is None or pressure is None:
+        return None
+    return Number.fixed(pressure, max(0, figures - 1 - math.floor(math.log10(span))), signed=True)
 
 
 def places_of(*values: float) -> int:
