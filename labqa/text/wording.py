@@ -3,7 +3,7 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
@@ -68,6 +68,8 @@ class Wording:
             return [Span(printable(self.controls.worded(text)), italic, script)]
         if isinstance(text, datetime.date):
             return [Span(self.date(text), italic, script)]
+        if not isinstance(text, Iterable):  # A program may pass a number or a path for an ID, which a refusal repeats.
+            return [Span(printable(str(text)), italic, script)]
         return [span for part in text for span in self.spans(part, italic, script)]
 
     def plain(self, text: Text) -> str:
