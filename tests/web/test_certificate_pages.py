@@ -8,7 +8,7 @@ from labqa.web.pages.calibrations import RevisionForm
 from labqa.web.pages.certificates import VerificationForm
 from tests.databases import built_once
 from tests.pdfs import text_of
-from tests.rings import certify, comparison, with_master
+from tests.rings import certify, comparison, day, with_master
 
 
 @pytest.fixture(autouse=True)
@@ -43,6 +43,13 @@ def test_a_certificate_gives_its_files_as_they_were_issued(lab, number, client_a
     assert "README.txt" in zipfile.ZipFile(io.BytesIO(client.get(page.links["Dossier"]).data)).namelist()
     assert page.links["25.0010"] == "/calibrations/CAL-000002#budget-CAL-000002-1"
     assert not {"Amend", "Withdraw"} & page.links.keys()
+
+
+def test_a_doubt_two_levels_up_shows_on_the_certificate_and_its_calibration(lab, number, client_as):
+    below = certify(lab, "B", "A/1 <b>")
+    lab.items.record("MASTER", "quarantine", date=day("2026-02-01"), reason="Dropped")
+    for address in (f"/certificates/{below.number.replace('/', '~2F')}", f"/calibrations/{below.calibrations[0]}"):
+        assert f"In doubt: it rests on {number} for A/1 <b>" in client_as("viewer").page(address).text
 
 
 def test_a_revision_is_amended_and_each_copy_is_then_told_apart(lab, number, client_as, password):

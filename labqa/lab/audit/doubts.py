@@ -11,7 +11,9 @@ from labqa.lab.access import CALIBRATION
 from labqa.lab.audit.wrong_figures import flags_on_figures
 from labqa.lab.clock import today
 from labqa.lab.standards.flags import Flag, flag_on, flags_from_records
+from labqa.lab.standards.suspects import calibrations_behind
 from labqa.store import queries
+from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, EventRow, UseRow
 
 SourceOfDoubt = Callable[[Session, Collection[int] | None], Iterable[Flag]]
@@ -29,20 +31,35 @@ def doubts_about(session: Session, keys: Collection[int] | None) -> list[Flag]:
 
 def followed_down(session: Session, flags: Sequence[Flag]) -> list[Flag]:
     """The flags on live calibrations, and a further one on each that rests on an open flag, at any depth."""
-    own: dict[int, list[Flag]] = defaultdict(list)
-    for flag in flags:
-        own[CALIBRATION.key(str(flag.calibration))].append(flag)
+    own = _by_calibration(flags)
     origins = _origins(session, {key for key, found in own.items() if any(flag.override is None for flag in found)})
     states = queries.calibrations_with(session, CalibrationRow.id, {*own, *origins})
     followed: list[Flag] = []
     for state in sorted((state for state in states if state.is_live), key=lambda state: state.row.id):
         followed += own.get(state.row.id, ())
-        for key in sorted(origins.get(state.row.id, ())):
-            first = own[key][0]
-            problems = "; ".join(flag.problem for flag in own[key] if flag.override is None)
-            text = f"it rests on {first.record} for {first.item}, which is in doubt: {problems}"
-            followed.append(replace(flag_on(state, "inherited", text), origin=first.calibration))
+        followed += (_inherited(state, own[key]) for key in sorted(origins.get(state.row.id, ())))
     return followed
+
+
+def inherited_by(session: Session, state: CalibrationState) -> list[Flag]:
+    """The flags that `followed_down` adds for one calibration. Only the chain of its standards is read."""
+    behind = calibrations_behind(session, state.row.id) - {state.row.id} if state.is_live else set()
+    own = _by_calibration(flag for flag in doubts_about(session, behind) if flag.override is None) if behind else {}
+    return [_inherited(state, own[key]) for key in sorted(own)]
+
+
+def _by_calibration(flags: Iterable[Flag]) -> dict[int, list[Flag]]:
+    found: dict[int, list[Flag]] = defaultdict(list)
+    for flag in flags:
+        found[CALIBRATION.key(str(flag.calibration))].append(flag)
+    return found
+
+
+def _inherited(state: CalibrationState, of_standard: Sequence[Flag]) -> Flag:
+    first = of_standard[0]
+    problems = "; ".join(flag.problem for flag in of_standard if flag.override is None)
+    text = f"it rests on {first.record} for {first.item}, which is in doubt: {problems}"
+    return replace(flag_on(state, "inherited", text), origin=first.calibration)
 
 
 def flags_on_future_events(session: Session) -> list[Flag]:

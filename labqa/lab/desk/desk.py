@@ -17,6 +17,7 @@ from labqa.files.sources import Uploads
 from labqa.lab.access import UseCases
 from labqa.lab.audit.audit import Audit
 from labqa.lab.audit.dossier import dossier_files
+from labqa.lab.audit.doubts import inherited_by
 from labqa.lab.audit.due import Due
 from labqa.lab.calibrations.calibrating import calibrate
 from labqa.lab.calibrations.records import Calibration
@@ -60,6 +61,11 @@ class Desk(UseCases):
             if database not in _flags_of or _flags_of[database][0] != state:
                 _flags_of[database] = state, Audit(self._access).flags()
             return _flags_of[database][1]
+
+    def flags_on(self, calibration: Calibration) -> list[Flag]:
+        """Its own flags, and one for each calibration in doubt that it rests on."""
+        with self._access.read() as session:
+            return [*calibration.flags, *inherited_by(session, find_calibration(session, calibration.id))]
 
     def first_steps(self) -> dict[FirstStep, bool]:
         with self._access.read() as session:

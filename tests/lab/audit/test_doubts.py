@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from sqlalchemy import Engine, event
 
 from labqa import LabqaError
+from labqa.lab.desk.desk import Desk
 from labqa.lab.standards.flags import flags_behind, flags_from_records
 from labqa.store import queries
 from tests.databases import built_once, new_lab
@@ -160,3 +161,5 @@ def test_in_any_history_the_search_misses_nothing_and_the_trace_agrees(tmp_path_
             starts = {gap.calibration for gap in lab.audit.trace(each.id).gaps if "overridden" not in gap.problem}
             open_flags = (flag for flag in flags if flag.calibration == each.id and not flag.override)
             assert {flag.origin or flag.calibration for flag in open_flags} == starts
+            on_its_page = Desk(lab._access).flags_on(lab.calibrations.get(each.id))
+            assert {flag.origin or flag.calibration for flag in on_its_page if not flag.override} == starts
