@@ -1,4 +1,4 @@
-"""A customer's order of hand tools, calibrated through the ready procedures, with its delivery note."""
+"""A customer's hand tools: one order that is calibrated and delivered, and one that waits at the bench."""
 
 import datetime
 
@@ -60,3 +60,8 @@ def build(sample: SampleLab) -> None:
     for name in _TOOLS:
         sample.certify(name, jobs / f"{name}.toml")
     lab.orders.close(order.id, pdf=sample.new_file("reports", "delivery-note.pdf"))
+    waiting = {"CP-2043": _TOOLS["caliper"], "MI-311": _TOOLS["micrometer"]}
+    lab.items.add_all([like | of_the_customer | {"id": name, "serial": f"S-{name}"} for name, like in waiting.items()])
+    lab.orders.open(
+        CUSTOMER, list(waiting), reference="Sample order 4712", received=datetime.date(2026, 5, 4), condition="Clean"
+    )
