@@ -99,9 +99,7 @@ class Job(Schema):
     customer: Annotated[
         Label | None, OfTheRun(), described("Customer", "For whom it was calibrated, if that is not the item's owner.")
     ] = None
-    received: Annotated[
-        Date | None, OfTheRun(), described("Received", "The day on which the item arrived, as year-month-day.")
-    ] = None
+    received: Annotated[Date | None, OfTheRun(), described("Received", "The day on which the item arrived.")] = None
     place: Annotated[str | None, OfTheRun(), described("Place", "Where it was calibrated, if not in the lab.")] = None
     procedure: Annotated[
         str | None, OfTheRun(), described("Procedure", "The number and title of the lab's procedure.")

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from labqa.store.verification import Verification
 
 _MOST_RESULTS_SHOWN = 3
+_LINKED: tuple[ReferenceKind, ...] = ("item", "calibration")
 
 
 def record_of(entry: LogEntry) -> Text:
@@ -53,7 +54,8 @@ def history_view(history: History) -> Document:
     }
     extra = "\n".join(f"{header}: {text}" for header, text in history.data["extra"].items())
     fields = fields_of_record(history.data | {"extra": extra or None})
-    return Document(title, [fields, table_of_records(map(vars, history.entries), columns)])
+    entries = (vars(entry) | {"record": record_of(entry)} for entry in history.entries)
+    return Document(title, [fields, table_of_records(entries, columns)])
 
 
 class TraceBranch(NamedTuple):
@@ -124,7 +126,8 @@ def checks_around_table(checks: Sequence[ChecksAroundUse]) -> Block:
         "after": Phrase("Checked after"),
         "failed": Phrase("Failed check"),
     }
-    return table_of_records(map(vars, checks), columns)
+    rows = (vars(each) | {kind: Reference(kind, vars(each)[kind]) for kind in _LINKED} for each in checks)
+    return table_of_records(rows, columns)
 
 
 def impact_view(impact: Impact) -> Document:

@@ -38,7 +38,7 @@ def amendment_warnings(
     if {state.row.id for state in held} == {state.row.id for state in now_held}:
         yield Caution(
             "unchanged",
-            "the results are the same as before. If a reading was wrong, run `{revise}` and amend again.",
+            "the results are the same as before. If a reading was wrong, use `{revise}` and amend again.",
             revise=command_to_revise(held[-1].row.id, from_job=True),
         )
     for state in held:

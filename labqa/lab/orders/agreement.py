@@ -67,7 +67,7 @@ class Agreement(Schema):
 class Arrival(Schema):
     """When an item arrived, and in what condition."""
 
-    received: Annotated[Date, described("Received", "The day on which the item arrived, as year-month-day.")]
+    received: Annotated[Date, described("Received", "The day on which the item arrived.")]
     condition: Annotated[Label | None, described("Condition", "The state in which the item arrived.")] = None
 
     @field_validator("received")

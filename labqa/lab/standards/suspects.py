@@ -30,10 +30,15 @@ def all_suspects(session: Session) -> list[int]:
     return list(session.scalars(_in_the_lab(), {"today": today()}))
 
 
+def calibrations_behind(session: Session, key: int) -> set[int]:
+    """The keys of a calibration, of the calibrations of its standards, of those of their standards, and so on."""
+    return set(filter(None, session.scalars(_behind(session.get_bind().dialect.name), {"key": key})))
+
+
 def suspects_behind(session: Session, key: int) -> list[int]:
-    """The suspects among a calibration, the calibrations of its standards, those of their standards, and so on."""
-    keys = session.scalars(_behind(session.get_bind().dialect.name), {"key": key}).all()
-    found = (session.scalars(_among(), {"keys": some, "today": today()}) for some in in_chunks(filter(None, keys)))
+    """The suspects among the `calibrations_behind` this one."""
+    keys = calibrations_behind(session, key)
+    found = (session.scalars(_among(), {"keys": some, "today": today()}) for some in in_chunks(keys))
     return sorted(chain.from_iterable(found), reverse=True)
 
 

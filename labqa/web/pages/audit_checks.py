@@ -43,7 +43,10 @@ class ImpactQuestion(Schema):
 
 class VerifyQuestion(Schema):
     anchor: Annotated[
-        Label | None, described("Anchor", "A head that you wrote down earlier. It must still be in the chain.")
+        Label | None,
+        described(
+            "Anchor", "The head of the ledger that an earlier verification showed. Nothing before it may have changed."
+        ),
     ] = None
 
 

@@ -24,7 +24,7 @@ blueprint = Blueprint("own_account", __name__, url_prefix="/lab/account")
 
 
 class NewPasswordForm(PasswordForm):
-    present_password: Annotated[SecretStr, described("Present password", "")]
+    present_password: Annotated[SecretStr, described("Current password", "")]
 
 
 class TokenForm(TokenRequest):

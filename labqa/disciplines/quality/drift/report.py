@@ -26,7 +26,7 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.text import joined
+from labqa.text import Reference, joined
 from labqa.text.wording import in_english
 
 _SIDES = {"lowest": Phrase("lowest"), "highest": Phrase("highest")}
@@ -164,7 +164,8 @@ def _observations(history: ResultHistory) -> Table:
         origin = Phrase("taken over") if each.taken_over else None
         remark = joined([origin, Phrase("after repair or adjustment") if each.after_intervention else None]) or None
         shown_en = None if en is None else Number.fixed(en, 2)
-        rows.append([each.calibration, each.date, Number(stated.value), Number(stated.uncertainty), shown_en, remark])
+        calibration = Reference("calibration", each.calibration)
+        rows.append([calibration, each.date, Number(stated.value), Number(stated.uncertainty), shown_en, remark])
     return Table(columns, rows, emphasised=[row for row, en in enumerate(errors) if en and abs(en) > 1])
 
 

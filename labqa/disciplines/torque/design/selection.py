@@ -42,7 +42,7 @@ class SelectionRequest(SeriesPlan):
     ] = None
     on: Annotated[
         Date | None,
-        described("Day of use", "The day on which a stored transducer is used, like 2026-03-02. By default, today."),
+        described("Day of use", "The day on which a stored transducer is used. By default, today."),
     ] = None
     anticlockwise: Annotated[
         bool, described("Anticlockwise", "Take only a stored transducer that is calibrated for anticlockwise torque.")
