@@ -1,6 +1,7 @@
 """The command of any calculation, made from its declaration."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Annotated, Any
 
@@ -18,6 +19,7 @@ from labqa.lab.calculations.running import report_of
 from labqa.lab.calculations.workspace import LiveWorkspace
 
 
+@cache
 def command_for(name: str) -> Any:
     try:
         calculation = find_calculation(name)

@@ -1,5 +1,6 @@
 """The top level of the command line. A command's module is loaded only when that command is asked for."""
 
+from functools import cache
 from importlib import import_module
 from typing import Annotated, Any
 
@@ -105,6 +106,7 @@ class _MainGroup(TyperGroup):
         return command_or_group(cmd_name, self.commands[cmd_name].help)
 
 
+@cache  # for a host that runs many commands
 def _own_command(name: str) -> Any:
     commands = import_module(f"labqa.cli.{_MODULES[name]}").app
     if not isinstance(commands.info.cls, type):
