@@ -9,10 +9,26 @@ import json
 from array import array
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import islice
 from typing import Any
 
-from sqlalchemy import Connection, Date, Select, Table, Text, cast, column, exc, func, inspect, select, table, text
+from sqlalchemy import (
+    Connection,
+    Date,
+    Select,
+    Table,
+    Text,
+    bindparam,
+    cast,
+    column,
+    exc,
+    func,
+    inspect,
+    select,
+    table,
+    text,
+)
 
 from labqa.progress import Progress
 from labqa.store import ledger
@@ -110,23 +126,30 @@ def _page_size(declared: Table) -> int:
 
 def _page(connection: Connection, declared: Table, last_id: int, after: int | None = None) -> Sequence[Any]:
     """A table's rows as the driver gives them, without conversion, because an edited row may hold anything."""
-    bounds = [column("id") <= last_id] + ([] if after is None else [column("id") > after])
-    query = select().select_from(table(declared.name)).where(*bounds).order_by(column("id")).limit(_page_size(declared))
+    query, bounds = _query_for_a_page(declared, first=after is None), {"last": last_id, "after": after}
     try:
-        return connection.execute(query.add_columns(*map(column, declared.columns.keys()))).all()
+        return connection.execute(query, bounds).all()
     except exc.DBAPIError:
-        return _read_leniently(connection, declared, query)
+        return _read_leniently(connection, declared, query.params(bounds))
+
+
+@cache
+def _query_for_a_page(declared: Table, *, first: bool) -> Select[*tuple[Any, ...]]:
+    key = column("id")
+    query = select(*map(column, declared.columns.keys())).select_from(table(declared.name))
+    query = query.where(key <= bindparam("last")).order_by(key).limit(_page_size(declared))
+    return query if first else query.where(key > bindparam("after"))
 
 
 def _read_leniently(connection: Connection, declared: Table, query: Select[*tuple[Any, ...]]) -> Sequence[Any]:
     """Read a page that the driver refused, because it holds invalid Unicode or a date that Python cannot hold."""
     if connection.dialect.name != "sqlite":
         as_text = (cast(column(c.name), Text) if isinstance(c.type, Date) else column(c.name) for c in declared.columns)
-        return connection.execute(query.add_columns(*as_text)).all()
+        return connection.execute(query.with_only_columns(*as_text)).all()
     driver: Any = connection.connection.driver_connection
     usual, driver.text_factory = driver.text_factory, lambda raw: raw.decode(errors="backslashreplace")
     try:
-        return connection.execute(query.add_columns(*map(column, declared.columns.keys()))).all()
+        return connection.execute(query).all()
     finally:
         driver.text_factory = usual
 
