@@ -96,7 +96,9 @@ def run_in_a_hostile_process(program, *arguments):
     return done.stdout
 
 
-@pytest.mark.parametrize("module", ["budgets", "chains", "linkage", "plugin", "springs", "threads", "torque"])
+@pytest.mark.parametrize(
+    "module", ["budgets", "chains", "linkage", "plugin", "quality", "springs", "threads", "torque", "web"]
+)
 def test_a_public_module_is_imported_under_the_default_settings(module):
     spy = "sys.addaudithook(lambda event, about: event == 'import' and print(about[0], decimal.getcontext().prec))"
     lines = run_in_a_hostile_process(f"import labqa; {spy}; import labqa.{module}; labqa.Lab").splitlines()
