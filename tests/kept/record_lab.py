@@ -10,7 +10,7 @@ import tempfile
 from contextlib import chdir, closing
 from pathlib import Path
 
-from labqa import budgets, quality
+from labqa import budgets, quality, torque
 from labqa.resources import bundled, program_version
 from labqa.store.schema import known_formats
 from tests.accounts import APPROVER, PASSWORD, TECHNICIAN, VIEWER, Staffed
@@ -107,6 +107,7 @@ def checks(technician, approver):
 def reports(technician, approver):
     budget = {"format": 2, "model": ["y = 2*x"], "results": ["y"], "inputs": {"x": {"readings": [1.0, 1.1, 1.2]}}}
     technician.reports.save(budgets.evaluate(budget, lab=technician, store="DOUBLE"))
+    technician.reports.save(torque.rank("examples/torque/concepts.csv"))  # about no record
     add_rings(technician, "TRAVELLING")
     own = technician.calibrate(comparison("TRAVELLING", "MASTER", "2026-05-05"))
     others = {"lab": ["Sample Lab B"], "value [mm]": [25.01], "u [mm]": [0.001]}
@@ -122,8 +123,8 @@ def a_draft_of_each_method(technician):
     pressure = instrument | {"unit": "bar", "range_min": 0, "display": "digital"}
     technician.items.add(id="PREF-100", range_max=100, resolution="0.0001", **pressure)
     technician.items.add(id="PG-025", range_max=25, resolution="0.001", accuracy_class="0.05", **pressure)
-    for item, torque in (("TM-1000", 1000), ("TQ-500", 500)):
-        technician.items.add(id=item, unit="N·m", range_min=-torque, range_max=torque, **instrument)
+    for item, largest in (("TM-1000", 1000), ("TQ-500", 500)):
+        technician.items.add(id=item, unit="N·m", range_min=-largest, range_max=largest, **instrument)
     jobs = {
         "spring": ("tester", "one"),
         "thread-gauge": ("standards/machine-2", "standards/wires", "plug"),

@@ -1,6 +1,9 @@
 """What a lab stored with a release opens, whole, in every later one. A released database is never written again."""
 
+import re
 import shutil
+import sqlite3
+from contextlib import closing
 
 import pytest
 import sqlalchemy as sa
@@ -73,6 +76,18 @@ def test_its_passwords_and_tokens_still_log_in(stored, location):
         Lab(location, token=login["token"]) as two,
     ):
         assert [token.person for lab in (one, two) for token in lab.tokens.list()] == [login["user"]] * 2
+
+
+def layout_of(file):
+    """Each table, index and trigger with the lines of its SQL. The order of a table's constraints does not matter."""
+    with closing(sqlite3.connect(file)) as connection:
+        statements = connection.execute("SELECT name, sql FROM sqlite_master WHERE sql NOT NULL")
+        return {name: sorted(map(str.strip, re.split("[,\n]", sql))) for name, sql in statements}
+
+
+@pytest.mark.parametrize("location", ["sqlite"], indirect=True)
+def test_it_has_the_constraints_indexes_and_triggers_of_a_new_lab(stored, lab):
+    assert layout_of(stored[0].location) == layout_of(lab.location)
 
 
 @pytest.mark.parametrize("stored_format", FORMATS)
