@@ -1,17 +1,20 @@
 import gc
 import json
 import os
+import pickle
 import sys
 from contextlib import closing, nullcontext
 from types import SimpleNamespace
 
+import fasteners
 import pytest
+import sqlalchemy as sa
 from hypothesis import settings
 from typer.testing import CliRunner
 
 from labqa import Lab
 from labqa.cli import app
-from tests.databases import USER, PostgresServer, new_lab
+from tests.databases import USER, PostgresServer, new_lab, without_waiting_for_the_disk
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -27,6 +30,7 @@ def pytest_configure():
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
     # With Python's default, a quarter of the time goes into looking for garbage among the modules and the tests.
     gc.set_threshold(50_000)
+    sa.event.listen(sa.Engine, "connect", without_waiting_for_the_disk)
 
 
 def pytest_collection_finish():
@@ -111,13 +115,11 @@ def any_lab(location):
         yield lab
 
 
-@pytest.fixture(scope="session")
-def demo_documents(tmp_path_factory):
-    """The whole demo, built once, with the documents of its `reports` and the contents of its `certificates`."""
+def build_demo(folder):
     from labqa.lab.certificates import issuing
     from labqa.render import pdf
 
-    built = SimpleNamespace(folder=tmp_path_factory.mktemp("demo") / "labqa-demo", reports=[], certificates=[])
+    built = SimpleNamespace(folder=folder, reports=[], certificates=[])
 
     def noting(printed, print_it):
         return lambda first, *others, **options: printed.append(first) or print_it(first, *others, **options)
@@ -127,6 +129,21 @@ def demo_documents(tmp_path_factory):
         patch.setattr(issuing, "certificate_pdf", noting(built.certificates, issuing.certificate_pdf))
         Cli().ok("demo", built.folder)
     return built
+
+
+@pytest.fixture(scope="session")
+def demo_documents(tmp_path_factory):
+    """The whole demo, with the documents of its `reports` and the contents of its `certificates`.
+
+    The first worker that needs it builds it for all of them.
+    """
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if "PYTEST_XDIST_WORKER" in os.environ else own
+    kept = shared / "demo.pickle"
+    with fasteners.InterProcessLock(shared / "demo.lock"):
+        if not kept.exists():
+            kept.write_bytes(pickle.dumps(build_demo(tmp_path_factory.mktemp("demo") / "labqa-demo")))
+    return pickle.loads(kept.read_bytes())
 
 
 @pytest.fixture(scope="session")

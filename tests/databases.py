@@ -16,8 +16,7 @@ from labqa.store.tables import LEDGER, RECORD_TABLES, RegisterRow
 USER = "Sample Technician"
 
 
-@sa.event.listens_for(sa.Engine, "connect")
-def _without_waiting_for_the_disk(connection, _):
+def without_waiting_for_the_disk(connection, _):
     """Only a power cut could tell the difference. A program that is killed leaves the same file either way."""
     if isinstance(connection, sqlite3.Connection):
         with suppress(sqlite3.Error):  # a damaged file is left for labqa to find

@@ -5,6 +5,7 @@ reason to record the data again. The commands run without the corrections of lab
 of their own, and may give more warnings than the release did.
 """
 
+import gc
 import json
 import math
 import multiprocessing
@@ -12,9 +13,11 @@ import re
 from concurrent.futures import ProcessPoolExecutor
 
 import pytest
+import sqlalchemy as sa
 
 from labqa import corrections
 from labqa.lab.demo.sample_lab import SampleLab
+from tests.databases import without_waiting_for_the_disk
 from tests.kept.running import ANY, REFUSED, RESULTS, TEXT, answer_to, in_demo
 
 TOPICS = ("general", "pressure", "thread", "spring", "torque", "chain", "quality", "lab")
@@ -80,6 +83,8 @@ def with_released_jobs(certify):
 
 def changed_answers(topic, folder):
     SampleLab.certify = with_released_jobs(SampleLab.certify)  # this runs in a process of its own
+    gc.set_threshold(50_000)  # as the program does
+    sa.event.listen(sa.Engine, "connect", without_waiting_for_the_disk)
     SampleLab.release = lambda *_, **__: None
     recorded = json.loads((RESULTS / f"{topic}.json").read_text(encoding="utf-8"))
     found = []
