@@ -9,10 +9,11 @@ from typing import cast
 
 from labqa import gum, units
 from labqa.core.certified import Certified, certified_results
+from labqa.core.figure_inputs import Origin
 from labqa.core.places import place_on
 from labqa.core.results import Piece
 from labqa.core.stacks import pieces_in, stacked
-from labqa.core.standard import Origin, Standard
+from labqa.core.standard import Standard
 from labqa.errors import InputError, located
 from labqa.text import Phrase
 from labqa.units.floats import meant

@@ -3,35 +3,27 @@
 from __future__ import annotations
 
 import datetime
-import operator
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
-from typing import NamedTuple, get_args
+from typing import get_args
 
 from pydantic import Field
 
 from labqa import gum, units
-from labqa.core import figure_values, figure_warnings
+from labqa.core import figure_warnings
 from labqa.core.certified import (
-    CertificateDetails,
     Certified,
-    Figure,
-    PlaceDetails,
     certified_results,
     listed,
     several_results,
-    single_places,
 )
-from labqa.core.drift import Drift, base_of_drift, of_the_reading, share_of_gain, vanishes_at_zero, yearly_drift
-from labqa.core.figure_coverage import factor_and_dof
-from labqa.core.figure_curvature import curved_table, error_of_the_chord
-from labqa.core.figure_sources import CertificateSources
-from labqa.core.humidity import HUMIDITY, as_humidity_or_ratio, can_be_humidity, converts_to, is_humidity
+from labqa.core.drift import Drift
+from labqa.core.figure_inputs import FigureInputs, Origin
+from labqa.core.humidity import HUMIDITY, as_humidity_or_ratio, converts_to
 from labqa.core.item import Item
 from labqa.core.kinds import (
     FormerKind,
-    as_amount,
     as_kind,
     base_of_share,
     negated,
@@ -41,36 +33,15 @@ from labqa.core.kinds import (
 from labqa.core.places import place_on
 from labqa.core.results import Evaluation, Kind, RecordedDoubt
 from labqa.core.schema import Schema
-from labqa.core.series import is_zigzag
 from labqa.core.shift import Shift
 from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard_guesses import about_the_drift, about_the_place, about_the_zero
+from labqa.core.true_values import TrueValues, is_on_a_scale
 from labqa.core.usage import asked_usage
-from labqa.errors import InField, InputError, located, suggestion
+from labqa.errors import InputError, located, suggestion
 from labqa.guesses.figures import piece_taken_twice
-from labqa.guesses.results import unrecorded_coverage_factor
-from labqa.gum.coverage import is_unexplained
 from labqa.text import Command, Option, Phrase, Text
 from labqa.text.caution import Caution
-from labqa.units import temperatures
-from labqa.units.amounts import share_in
-from labqa.units.floats import meant
-
-_DAYS_A_YEAR = 365.25
-_WITH_DRIFT = gum.Model.from_function(lambda terms: {"sum": terms["certified"] + terms["drift"]}, ["sum"])
-
-
-class Origin(NamedTuple):
-    """The figure of a certificate that an input was taken from. Inputs with the same origin are fully correlated.
-
-    `pieces` names the pieces of a stack, or else the figure itself, as `Certified.piece` does.
-    """
-
-    item: str
-    calibration: str | None
-    result: str
-    place: Decimal | None
-    pieces: tuple[str, ...] = ()
 
 
 class Standard(Schema):
@@ -161,7 +132,7 @@ class Standard(Schema):
                 # The job's `difference` describes the kind that it asks for, and not the certified figure.
                 marked = None if kind == "value" else bool(certified.result.difference)
             base = base_of_share(certified, kind, at, at_unit, unit)
-            taken = self._input(
+            taken = self._inputs.made_from(
                 certified,
                 figure,
                 base[1] if base else unit,
@@ -181,7 +152,7 @@ class Standard(Schema):
                     self._title, certified, self.former_kinds.get(certified.name)
                 )
             is_small = bool(difference) and kind in (None, "value")
-            warnings += self._doubts_on_a_value(certified, figure, kind, at, at_unit, is_small=is_small)
+            warnings += self._values.doubts_on_a_value(certified, figure, kind, at, at_unit, is_small=is_small)
             if not stack:
                 warnings += figure_warnings.interpolated_values(self._title, self.item, certified, figure)
             warnings += figure_warnings.away_from_its_place(self._title, self.evaluation, certified, at, at_unit)
@@ -192,14 +163,14 @@ class Standard(Schema):
             if at is None and certified.result.kind != "value":
                 taken = replace(taken, _found_at=figure_warnings.found_at(self._title, self.evaluation, certified))
             is_stated = certified.result.difference is False and (self._is_external or kind == "value")
-            is_at_a_temperature = kind == "value" and at is not None and _is_on_a_scale(certified, at, at_unit)
+            is_at_a_temperature = kind == "value" and at is not None and is_on_a_scale(certified, at, at_unit)
             taken = replace(taken, _is_a_temperature=is_stated or is_at_a_temperature)
             if at is not None and HUMIDITY in (taken.unit, at_unit):
                 at, at_unit = as_humidity_or_ratio(at, at_unit or certified.range_unit, taken.unit)
             if kind == "value" and at is not None:
-                taken = self._moved_to(certified, taken, at, at_unit)
+                taken = self._values.moved_to(certified, taken, at, at_unit)
             elif kind and at is not None:
-                taken, at, at_unit = self._with_its_indication(certified, taken, at, at_unit)
+                taken, at, at_unit = self._values.with_its_indication(certified, taken, at, at_unit)
             return as_kind(kind, certified, taken, at, at_unit, difference=difference) if kind else taken
 
     def correction(
@@ -225,16 +196,16 @@ class Standard(Schema):
                 any_kind=True,
             )
             figure = certified.at(place_on(certified, self.item, at, unit))
-            taken = self._input(certified, figure, unit, drift_per_year, indication=at, zeroed=zeroed)
+            taken = self._inputs.made_from(certified, figure, unit, drift_per_year, indication=at, zeroed=zeroed)
             elsewhere = (
                 *figure_warnings.across_conditions(self._title, certified, figure, ()),
                 *figure_warnings.away_from_its_place(self._title, self.evaluation, certified, at, unit),
             )
             taken = replace(taken, warnings=(*taken.warnings, *elsewhere))
             if certified.result.kind == "value":
-                doubts = self._doubts_on_a_value(certified, figure, "correction", at, unit)
+                doubts = self._values.doubts_on_a_value(certified, figure, "correction", at, unit)
                 taken = replace(taken, warnings=(*taken.warnings, *doubts))
-                taken, indicated, own_unit = self._with_its_indication(certified, taken, at, taken.unit)
+                taken, indicated, own_unit = self._values.with_its_indication(certified, taken, at, taken.unit)
                 return true_minus_indicated(certified, taken, units.convert(indicated, own_unit, taken.unit))
             return negated(taken) if certified.result.kind == "error" else taken
 
@@ -316,181 +287,24 @@ class Standard(Schema):
             kind="missing",
         )
 
-    def _input(
-        self,
-        certified: Certified,
-        figure: Figure,
-        unit: str | None,
-        drift: Drift,
-        indication: float | None = None,
-        share_of: float | None = None,
-        difference: bool | None = None,
-        pieces: Sequence[Figure] | None = None,
-        zeroed: bool = False,
-    ) -> gum.Input:
-        """Every input from a certificate is made here. `pieces` are those of a stack.
-
-        With `share_of`, a relative figure becomes that share of this amount in `unit`.
-        """
-        result, used = figure.result, [figure] if pieces is None else pieces
-        names = tuple(map(certified.piece, used))
-        description = self.item.name + (f" ({self.certificate})" if self.certificate else "")
-        if pieces:
-            description += f": {' + '.join(names)}"
-        k, dof = factor_and_dof(figure, is_own=not self._is_external)
-        taken = gum.Input.normal(
-            float(figure.value),
-            float(figure.uncertainty / meant(k)),
-            unit=result.unit,
-            dof=dof,
-            description=description,
-            standard=self.item.id,
-            identity=Origin(self.item.id, self.calibration, certified.name, figure.place, names),
-            difference=_is_difference(certified, unit, difference),
-            warnings=tuple(self._warnings_on(certified, figure, stack=pieces is not None, zeroed=zeroed)),
+    @property
+    def _inputs(self) -> FigureInputs:
+        return FigureInputs(
+            item=self.item,
+            title=self._title,
+            evaluation=self.evaluation,
+            calibration=self.calibration,
+            first_version=self.first_version,
+            certificate=self.certificate,
+            issuer=self.issuer,
+            calibrated=self.calibrated,
+            used=self.used,
+            taken_over=self.taken_over,
         )
-        is_on_a_curve = figure.parts and pieces is None and all(each.kind != "mixed-series" for each in taken.warnings)
-        if is_on_a_curve and (error := error_of_the_chord(certified, figure, is_indicated=indication is not None)):
-            taken = taken._warned(curved_table(self._title, certified), error)
-        sized = list(figure_warnings.steep_against_the_true_value(self._title, certified, figure))
-        sized += figure_warnings.large_share(self._title, certified, figure) if share_of is not None else ()
-        small = [(warning, size) for warning, size in sized if size <= 1]
-        if is_on_a_curve and not taken._error_sizes:
-            error = error_of_the_chord(certified, figure, is_indicated=indication is not None, if_shared_cancels=True)
-            small += (
-                [(curved_table(self._title, certified), min(error / taken.standard_uncertainty, 1))] if error else []
-            )
-        large = [warning for warning, size in sized if size > 1]
-        taken = replace(taken, warnings=(*taken.warnings, *large), _small_errors=tuple(small))
-        sources = self._sources(certified)
-        taken = replace(taken, composition=sources.composition(figure, taken.standard_uncertainty, taken.dof))
-        with located(f"'{certified.name}'"):
-            if share_of is not None:
-                taken = as_amount(taken, share_of, unit)
-            elif is_humidity(unit) and can_be_humidity(certified):
-                taken = replace(taken.to("%"), unit=HUMIDITY)
-            elif unit is not None:
-                taken = taken.to(unit)
-        if drift is None:
-            return taken
-        with located(InField("drift_per_year")):
-            is_relative = certified.is_relative and certified.range_unit is not None
-            reading = share_of if share_of is not None and certified.range is None else indication
-            bases = [base_of_drift(certified, piece, taken, reading) for piece in used]
-            bounds = [yearly_drift(drift, base, taken.unit, is_relative=is_relative) for base in bases]
-            weights = [weight for weight, _ in figure.parts] if pieces and figure.parts else [1.0] * len(bounds)
-            if (
-                share_of is not None
-            ):  # a relative stack weights its pieces by size, and these amounts are by size already
-                bounds = list(map(operator.truediv, bounds, weights))
-            drifted = self._with_drift(taken, sum(map(operator.mul, weights, bounds)))
-        if drifted.standard_uncertainty:
-            share = taken.standard_uncertainty / drifted.standard_uncertainty
-            drifted = replace(drifted, _small_errors=tuple((warning, size * share) for warning, size in small))
-        is_share = isinstance(drift, str) and vanishes_at_zero(drift, taken.unit)
-        # At the zero of a range, a value of 0 is the reading itself, and a share of it rightly vanishes.
-        is_zero = result.kind == "value" and not figure.value and figure.place != 0 and indication is None
-        if is_zero and is_share:
-            warning = figure_warnings.drift_of_zero(
-                self._title, certified, str(drift), of_the_reading(str(drift), taken.unit)
-            )
-            drifted = replace(drifted, warnings=(*drifted.warnings, warning))
-        gain = share_of_gain(drift, bases[0], taken.unit) if bases else 0.0
-        if certified.is_relative:  # a gain changes a relative figure alike on both sides of zero
-            gain = 1.0 if share_in(drift) else abs(gain)
-        return sources.with_drift(taken, drifted, figure, bounds, gain, is_indicated=indication is not None)
 
-    def _warnings_on(self, certified: Certified, figure: Figure, *, stack: bool, zeroed: bool) -> Iterator[Caution]:
-        """The warnings that hold however the figure is taken."""
-        result = figure.result
-        if self.taken_over and certified.name in CertificateDetails.model_validate(self.evaluation.details).without_k:
-            yield unrecorded_coverage_factor(self._title, certified.name, str(self.calibration))
-        if self._is_external and not result.dof and is_unexplained(result.coverage_factor, result.coverage_probability):
-            yield figure_warnings.unexplained_factor(self._title, certified, figure)
-        if figure.parts and not stack:
-            yield from figure_warnings.uncertainty_step(self._title, certified, figure)
-            yield from figure_warnings.across_zero(self._title, certified, figure)
-            # Another lab's series are split when they are stored, unless its job says that they are one curve.
-            if not self.issuer and is_zigzag(certified.places_as_listed):
-                yield figure_warnings.mixed_series(self._title, certified)
-        if certified.usage.zero_corrected and not zeroed:
-            yield figure_warnings.not_zeroed(self._title, certified)
-        elif zeroed:
-            yield from figure_warnings.zeroed_twice(self._title, certified)
-
-    def _moved_to(self, certified: Certified, taken: gum.Input, at: float, unit: str | None) -> gum.Input:
-        """An instrument's single true value holds at its place. At another indication, it moves by the difference."""
-        place = single_places(self.evaluation).get(certified.name)
-        if not (place and self.item.kind == "instrument" and certified.result.kind == "value") or certified.range:
-            return taken
-        if not all(units.compatible(each, taken.unit) for each in (place.unit, unit or place.unit)):
-            return taken
-        move = meant(units.convert(at, unit or place.unit, place.unit)) - meant(place.value)
-        return replace(taken, value=taken.value + units.convert_difference(float(move), place.unit, taken.unit))
-
-    def _with_its_indication(
-        self, certified: Certified, taken: gum.Input, at: float, unit: str | None
-    ) -> tuple[gum.Input, float, str | None]:
-        """A single true value gives a correction against the indication of its certificate, and not of today."""
-        if certified.result.kind != "value" or certified.range is not None:
-            return taken, at, unit
-        place = single_places(self.evaluation).get(certified.name)
-        if place and units.compatible(place.unit, taken.unit):
-            return taken, place.value, place.unit
-        if self.item.kind == "instrument" and self._is_external:
-            warning = figure_warnings.unplaced_value(self._title, certified)
-            taken = replace(taken, warnings=(*taken.warnings, warning))
-        return taken, at, unit
-
-    def _doubts_on_a_value(
-        self,
-        certified: Certified,
-        figure: Figure,
-        kind: Kind | None,
-        at: float | None,
-        at_unit: str | None,
-        *,
-        is_small: bool = False,
-    ) -> Iterator[Caution]:
-        """`is_small` says that the job expects a difference, so that a tiny value is no surprise."""
-        if certified.result.kind != "value":
-            return
-        yield from figure_values.indications_as_values(
-            self._title, self.item, certified, figure, kind, is_external=self._is_external
-        )
-        if is_small:
-            return
-        place = None if certified.range else single_places(self.evaluation).get(certified.name)
-        if place is None and kind and at is not None:
-            place = PlaceDetails(value=at, unit=at_unit)
-        yield from figure_values.deviations_as_values(self._title, certified, place, kind)
-
-    def _sources(self, certified: Certified) -> CertificateSources:
-        record = self.first_version or self.calibration or self.item.id
-        origin = self.item.id + (f" ({self.certificate})" if self.certificate else "")
-        certificate = (
-            f"{self.certificate} ({self.issuer})" if self.issuer and self.certificate else self.certificate or record
-        )
-        return CertificateSources(record, origin, certificate, self.evaluation, certified, self.issuer, self.calibrated)
-
-    def _with_drift(self, taken: gum.Input, yearly: float) -> gum.Input:
-        """Add a drift of unknown sign, as a rectangular bound that grows with the time since the calibration."""
-        years = (self.used - (self.calibrated or self.used)).days / _DAYS_A_YEAR
-        terms = {"certified": taken, "drift": gum.Input.rectangular(0.0, yearly * abs(years))}
-        total = gum.propagate(_WITH_DRIFT, terms, coverage_factor=1.0).results["sum"]
-        sizes = tuple(
-            (kind, size * taken.standard_uncertainty / (total.standard_uncertainty or 1.0))
-            for kind, size in taken._error_sizes
-        )
-        return replace(taken, distribution=gum.Normal(total.standard_uncertainty), dof=total.dof, _error_sizes=sizes)
-
-
-def _is_on_a_scale(certified: Certified, at: float, unit: str | None) -> bool:
-    """Whether the place is a temperature. A true value there is then one too."""
-    unit = unit or certified.range_unit or certified.result.unit
-    if certified.result.kind == "value" and certified.range is None:  # it does not follow from the place
-        return False
-    return units.compatible(unit, "K") and (units.zeros_differ(unit, "K") or temperatures.are_temperatures([at], unit))
+    @property
+    def _values(self) -> TrueValues:
+        return TrueValues(self.item, self._title, self.evaluation, self._is_external)
 
 
 def _repeated(doubt: RecordedDoubt, standard: Text) -> Caution:
@@ -502,25 +316,3 @@ def _repeated(doubt: RecordedDoubt, standard: Text) -> Caution:
     if doubt.rule == "corrected":
         return Caution("standard-corrected", "{standard} is in doubt. {problem}", standard=where, problem=doubt.text)
     return Caution("standard-guessed", "{standard} rests on a guess: {guess}", standard=where, guess=doubt.text)
-
-
-def _is_difference(certified: Certified, unit: str | None, marked: bool | None) -> bool | None:
-    """Whether the figure is a difference (True) or a temperature (False). `marked` is what the job says of it."""
-    result = certified.result
-    stored = result.kind != "value" or result.difference
-    if None not in (stored, marked) and stored != marked:
-        what = "a difference" if stored else "a temperature"
-        raise InputError(f"'{certified.name}' is certified as {what}.", "Remove 'difference'.", kind="conflict")
-    if (known := marked if stored is None else stored) is not None:
-        return known
-    if temperatures.are_temperatures((float(figure.value) for figure in certified.figures), result.unit):
-        return False
-    if temperatures.are_millikelvins((float(figure.value) for figure in certified.figures), result.unit, unit):
-        return True
-    if units.zeros_differ(result.unit, unit):
-        raise InputError(
-            f"'{certified.name}' may be a temperature or a difference, and the two give different figures in {unit}.",
-            "Say which, with difference = true or false for this input.",
-            kind="ambiguous",
-        )
-    return None

@@ -10,8 +10,9 @@ from labqa import gum, units
 from labqa.core.calculation import Workspace
 from labqa.core.certified import certified_results
 from labqa.core.components import named
+from labqa.core.figure_inputs import Origin
 from labqa.core.stacks import stacked
-from labqa.core.standard import Origin, Standard
+from labqa.core.standard import Standard
 from labqa.core.usage import asked_usage
 from labqa.disciplines.chain.dimension import Dimension
 from labqa.disciplines.chain.model.chain import Chain

@@ -11,9 +11,10 @@ import uncertainties
 
 from labqa import corrections, gum
 from labqa.core.certified import certified_results
+from labqa.core.figure_inputs import Origin
 from labqa.core.figure_warnings import may_list_a_set
 from labqa.core.rules import Rules
-from labqa.core.standard import Origin, Standard
+from labqa.core.standard import Standard
 from labqa.disciplines.general.model.inputs import in_order, moved_figure
 from labqa.disciplines.general.model.job import ModelJob
 from labqa.errors import InputError
