@@ -35,6 +35,8 @@ def indications_as_values(
         yield guess
     elif certified.formula and not (kind or is_named_so or _REFERENCE.search(along)):
         return  # a formula that is taken as it stands is a source's output at its setting
+    elif not is_named_so and _is_tiny(certified, None):
+        return  # these look like deviations, and stating `indicated_values` would hide the warning on that
     elif (is_named_so or not _shows_true_values(item, certified)) and _sign_matters(certified, figure):
         yield guess if kind else Caution(guess.kind, guess.english, **guess.values)
 

@@ -152,7 +152,7 @@ NEWTONS = {
         PERCENT | {"range": [5, 500], "range_unit": "N"},
         PERCENT | {"kind": "correction", "value": -0.1},
         NEWTONS | {"unit": "kN", "range": [0.005, 0.5]},
-        NEWTONS | {"kind": "value", "value": "0.999*x"},
+        NEWTONS | {"kind": "value", "value": "0.999*x", "indicated_values": False},
     ],
 )
 def test_the_load_cells_error_is_taken_out_however_it_is_certified(lab, certified):

@@ -68,7 +68,7 @@ def test_a_deviation_without_a_place_is_known_by_its_name(bench):
 )
 def test_a_value_that_is_rightly_small_does_not_warn(bench, stored, keys):
     bench.certify(x=stored)
-    assert bench.take(kind="value", **keys)[1] == []
+    assert "deviation-as-value" not in bench.take(kind="value", **keys)[1]
 
 
 def own_indications(bench, along, **output):

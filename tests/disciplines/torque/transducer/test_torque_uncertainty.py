@@ -79,7 +79,7 @@ def test_the_fits_recover_the_simulated_curve_and_invert_it(transducer, calibrat
     [
         ({"value": "-1e-3*x"}, {}),
         ({"value": "1e-3*x", "kind": "correction"}, {}),
-        ({"value": "1.001*x", "kind": "value"}, {}),
+        ({"value": "1.001*x", "kind": "value", "indicated_values": False}, {}),
         ({"value": "-1e-3*x", "range": [0, 500]}, {"machine_symmetric": True}),
         ({"value": "-0.1", "unit": "%", "range_unit": "N·m", "expanded_uncertainty": "0.005"}, {}),
         ({"value": "-1e-3*x", "unit": "kN·m", "range": [-0.5, 0.5]}, {}),
