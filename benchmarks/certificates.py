@@ -1,4 +1,8 @@
-"""What issuing costs for each certificate (records, DCC, PDF, PDF/A and its check), against a bare two-page PDF."""
+"""The processor time for issuing a certificate (records, DCC, PDF and PDF/A), against a bare two-page PDF.
+
+A program runs the PDF/A check on its first certificate, and on each that has something new in it. The last row shows
+what such a certificate costs.
+"""
 
 import io
 import itertools
@@ -6,6 +10,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
+from unittest import mock
 
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
@@ -16,6 +21,7 @@ from timing import best_of, report
 
 from labqa import Lab
 from labqa.files import read_toml
+from labqa.render import archive
 from labqa.resources import bundled
 
 DRAFTS = 20
@@ -46,15 +52,25 @@ def bare_canvas() -> None:
 
 def mean_seconds(write: Callable[[], None]) -> float:
     """Over a batch, as issuing is timed."""
-    return best_of(lambda: [write() for _ in range(5 * DRAFTS)], 1) / (5 * DRAFTS)
+    return best_of(lambda: [write() for _ in range(5 * DRAFTS)], 1, time.process_time) / (5 * DRAFTS)
 
 
 def seconds_to_issue(lab: Lab, *, together: bool) -> float:
     job = read_toml(JOBS / "tr-24.toml")
     drafts = [lab.calibrate(job | {"remarks": f"Sample run {next(RUNS)}"}).id for _ in range(DRAFTS)]
-    start = time.perf_counter()
+    start = time.process_time()
     issued = lab.certificates.issue_each(drafts) if together else [lab.certificates.issue(each) for each in drafts]
-    return (time.perf_counter() - start) / len(issued)
+    return (time.process_time() - start) / len(issued)
+
+
+def seconds_with_the_check(lab: Lab) -> float:
+    with mock.patch.object(archive, "_PASSED", Forgetful()):
+        return seconds_to_issue(lab, together=False)
+
+
+class Forgetful(set[object]):
+    def update(self, *_: object) -> None:
+        pass
 
 
 def main() -> None:
@@ -66,17 +82,18 @@ def main() -> None:
         lab.items.add(id="RING-25", kind="gauge", name="Sample setting ring")
         lab.items.add(id="TR-24", kind="gauge", name="Sample thread ring")
         lab.calibrate(JOBS / "ring-25.toml")
-        # The four take turns, so that a busy moment of the machine does not fall on one alone.
+        # They take turns, so that a busy moment of the machine does not fall on one alone.
         rounds = [
             (
                 mean_seconds(bare_document),
                 mean_seconds(bare_canvas),
                 seconds_to_issue(lab, together=True),
                 seconds_to_issue(lab, together=False),
+                seconds_with_the_check(lab),
             )
             for _ in range(ROUNDS)
         ]
-    document, canvas, together, singly = map(min, zip(*rounds, strict=True))
+    document, canvas, together, singly, checked = map(min, zip(*rounds, strict=True))
 
     def compared(seconds: float) -> str:
         return (
@@ -84,12 +101,13 @@ def main() -> None:
         )
 
     report(
-        "Issuing a certificate (target: at most 10 × a bare two-page PDF)",
+        "Issuing a certificate (target: at most 5 × a bare two-page PDF)",
         [
             ("bare document: paragraphs and a table", f"{document * 1e3:5.1f} ms"),
             ("bare canvas: lines of text", f"{canvas * 1e3:5.1f} ms"),
             (f"labqa, {DRAFTS} drafts in one command", compared(together)),
             ("labqa, one at a time", compared(singly)),
+            ("labqa, one with the PDF/A check", compared(checked)),
         ],
     )
 

@@ -3,7 +3,7 @@
 import html
 import io
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence, Set
 from contextlib import ExitStack
 
 import pikepdf
@@ -12,12 +12,22 @@ from labqa.errors import LabqaError
 
 _IDENTIFIER = re.compile(rb'<(?:dc:identifier|dcc:uniqueIdentifier)[^>]*>([^<]+)<|\sdc:identifier="([^"]+)"')
 _ANNEX_KEYWORD = "uncertainty budget"
+_PASSED: set[Hashable] = set()
+"""The ingredients of the files that have passed the PDF/A check in this process."""
 
 
-def archival_pdf(plain: bytes, *, number: str | None, dcc: bytes | None, budget_annex: bool) -> bytes:
-    """The `plain` PDF as checked PDF/A-3b, with the `dcc` attached and the certificate's `number` in its metadata."""
+def archival_pdf(
+    plain: bytes, ingredients: Set[Hashable], *, number: str | None, dcc: bytes | None, budget_annex: bool
+) -> bytes:
+    """The `plain` PDF as PDF/A-3b, with the `dcc` attached and the certificate's `number` in its metadata.
+
+    The check of the written file costs as much as all the rest of issuing. It is left out if all `ingredients`, as
+    `write_pages` lists them, were in files that have passed it. So a program checks its first certificate, and with
+    that the installed libraries, and then each one that brings a new font, character, logo or language.
+    """
     from pikepdf import pdfa
 
+    ingredients = {*ingredients, ("attachment", dcc is not None), *(("number", each) for each in number or "")}
     output = io.BytesIO()
     with pikepdf.open(io.BytesIO(plain)) as pdf:
         for page in pdf.pages:
@@ -33,7 +43,12 @@ def archival_pdf(plain: bytes, *, number: str | None, dcc: bytes | None, budget_
             if number:
                 metadata["dc:identifier"] = number
         try:
-            pdfa.save(pdf, output, "3b")
+            if ingredients <= _PASSED:
+                pdfa.prepare(pdf, "3b")
+                pdf.save(output, **pdfa.resolve_save_kwargs("3b"))
+            else:
+                pdfa.save(pdf, output, "3b")
+                _PASSED.update(ingredients)
         except pdfa.PdfaError as error:
             raise LabqaError(
                 f"the certificate does not pass the PDF/A-3b check: {error.report.findings[0].message}.",

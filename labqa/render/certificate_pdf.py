@@ -1,5 +1,7 @@
 """A calibration certificate as PDF/A-3b."""
 
+from collections.abc import Hashable
+
 from labqa.documents import Phrase, Text
 from labqa.render.archive import archival_pdf
 from labqa.render.certificate import cover
@@ -29,8 +31,9 @@ def certificate_pdf(content: CertificateContent, style: Style, dcc: bytes | None
         watermark=None if content.number else cover.DRAFT,
         subject=f"{content.item.name} ({content.item.id})",
     )
-    plain = write_pages(setter, [*_cover(setter, content), *body, _end_mark(setter)], page_details, packed=False)
-    return archival_pdf(plain, number=content.number, dcc=dcc, budget_annex=content.budget_annex)
+    ingredients: set[Hashable] = set()
+    plain = write_pages(setter, [*_cover(setter, content), *body, _end_mark(setter)], page_details, ingredients)
+    return archival_pdf(plain, ingredients, number=content.number, dcc=dcc, budget_annex=content.budget_annex)
 
 
 def _cover(setter: Typesetter, content: CertificateContent) -> list[Strip]:

@@ -3,7 +3,7 @@
 import io
 import math
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -96,17 +96,27 @@ def new_canvas(setter: Typesetter, output: io.BytesIO, size: tuple[float, float]
             rl_config.useA85 = ascii85
 
 
-def write_pages(setter: Typesetter, strips: Sequence[Strip], details: PageDetails, *, packed: bool = True) -> bytes:
+def write_pages(setter: Typesetter, strips: Sequence[Strip], details: PageDetails, ingredients: set[Hashable] | None = None) -> bytes:
+    """For a PDF that is to be made PDF/A, `ingredients` gains all that a lab's style and records put into the file.
+
+    Such a PDF is left uncompressed, because it will be written again.
+    """
     margins = setter.style.look.margins
     top, bottom = setter.paper[1] - margins.top * MM, margins.bottom * MM
     pages = paginate(strips, top - bottom - _FOOT, top - bottom - _FOOT - _HEAD)
+    title, author, subject = (
+        setter.wording.plain(text or "")[:500] for text in (details.title, details.author, details.subject)
+    )
+    if ingredients is not None:
+        ingredients |= {("metadata", character) for character in title + author + subject}
+        ingredients |= {setter.style.logo, setter.style.language, setter.paper, ("watermark", bool(details.watermark))}
     output = io.BytesIO()
-    with new_canvas(setter, output, setter.paper, packed=packed) as canvas:
-        canvas.setTitle(setter.wording.plain(details.title)[:500])
-        canvas.setAuthor(setter.wording.plain(details.author or "")[:500])
-        canvas.setSubject(setter.wording.plain(details.subject or "")[:500])
+    with new_canvas(setter, output, setter.paper, packed=ingredients is None) as canvas:
+        canvas.setTitle(title)
+        canvas.setAuthor(author)
+        canvas.setSubject(subject)
         for number, page in enumerate(pages, 1):
-            pen = PdfPen(canvas)
+            pen = PdfPen(canvas, ingredients)
             if number > 1:
                 _running_head(setter, pen, details, top)
             for offset, strip in page:
@@ -115,7 +125,7 @@ def write_pages(setter: Typesetter, strips: Sequence[Strip], details: PageDetail
             _running_foot(setter, pen, details.foot, count, bottom)
             pen.finish()
             if details.watermark:
-                _watermark(setter, canvas, details.watermark)
+                _watermark(setter, PdfPen(canvas, ingredients), details.watermark)
             canvas.showPage()
     return output.getvalue()
 
@@ -137,12 +147,11 @@ def _running_foot(setter: Typesetter, pen: Pen, foot: Text, count: Text, bottom:
     pen.write(counter, right, bottom, colours.muted, align=1)
 
 
-def _watermark(setter: Typesetter, canvas: Canvas, text: Text) -> None:
+def _watermark(setter: Typesetter, pen: PdfPen, text: Text) -> None:
     width, height = setter.paper
     size = min(170.0, 0.62 * math.hypot(width, height) / setter.line(text, 1, bold=True).width)
     angle = math.atan2(height, width)
     centre = (width / 2 + 0.35 * size * math.sin(angle), height / 2 - 0.35 * size * math.cos(angle))
-    canvas.setFillAlpha(0.13)
-    pen = PdfPen(canvas)
+    pen.canvas.setFillAlpha(0.13)
     pen.write_turned(setter.line(text, size, bold=True), centre, math.degrees(angle), setter.colours.bad)
     pen.finish()

@@ -1,9 +1,11 @@
 """Shapes and lines of text on one page, in points from its lower left corner."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+import re
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 from reportlab.pdfgen.canvas import Canvas
@@ -11,16 +13,20 @@ from reportlab.pdfgen.canvas import Canvas
 from labqa.render.drawing.pen import XY, Pen, Stroke
 from labqa.render.drawing.typesetter import TextLine
 
+_UNUSUAL_NUMBER = re.compile(r"nan|inf|\d{6}\.")
+
 
 class PdfPen(Pen):
     """Draws on one page of a PDF.
 
-    The time for the PDF/A check grows with the number of PDF operators. The canvas would write six for each string,
-    so the pen writes them itself, and only those that change something.
+    The canvas would write six PDF operators for each string. The pen is faster, because it writes them itself, and only
+    those that change something. `ingredients` gains each printed character with its font, and a mark if a number is
+    not finite or lies far off the page.
     """
 
-    def __init__(self, canvas: Canvas) -> None:
+    def __init__(self, canvas: Canvas, ingredients: set[Hashable] | None = None) -> None:
         self.canvas = canvas
+        self._ingredients = ingredients
         self._document: Any = canvas._doc  # type: ignore[attr-defined]
         self._shapes: list[str] = []
         self._text: list[str] = []
@@ -67,11 +73,16 @@ class PdfPen(Pen):
 
     def finish(self) -> None:
         """Hand what has been drawn to the canvas. The pen must not be used afterwards."""
-        self.canvas.addLiteral("\n".join(["q", *self._shapes, "BT", *self._text, "ET Q"]))
+        operators = "\n".join(["q", *self._shapes, "BT", *self._text, "ET Q"])
+        if self._ingredients is not None and _UNUSUAL_NUMBER.search(operators):
+            self._ingredients.add(object())  # equal to no other, so that the file is checked
+        self.canvas.addLiteral(operators)
 
     def _show(self, line: TextLine, colour: str) -> None:
         self._set(self._text, self._text_state, rg=_rgb(colour))
         for run in line.runs:
+            if self._ingredients is not None:
+                self._ingredients.update(zip(repeat(run.font), run.text))
             font = run.font.embedded
             for subset, codes in font.splitString(run.text, self._document):
                 name = font.getSubsetInternalName(subset, self._document)
