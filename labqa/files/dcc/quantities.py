@@ -134,7 +134,7 @@ def _stage(quantity: Element) -> str | None:
             status = text(condition, "dcc:status")
             # In PTB's examples, a condition can hold the errors of its own stage. The results are then of the other.
             holds_errors = any("basic_measurementError" in ref_types(inner) for inner in condition.iter())
-            if status.startswith("before"):
+            if status.startswith("before") or "labqa_asFound" in ref_types(condition):
                 return "as-left" if holds_errors else "as-found"
             if status.startswith("after"):
                 return "as-found" if holds_errors else "as-left"

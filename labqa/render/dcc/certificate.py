@@ -29,6 +29,7 @@ def certificate_dcc(content: CertificateContent, style: Style) -> bytes:
     root = etree.Element(f"{{{DCC}}}digitalCalibrationCertificate", nsmap={"dcc": DCC, "si": SI}, schemaVersion="3.3.0")
     add_administrative_data(root, content, language)
     measurements = add(root, "measurementResults")
+    was_adjusted = any(each.job.stage == "as-left" for each in content.calibrations)
     for calibration, stage in zip(content.calibrations, titles(content.calibrations), strict=True):
         measurement = add(measurements, "measurementResult")
         title = calibration.job.title or Phrase("Measurement results")
@@ -38,7 +39,7 @@ def certificate_dcc(content: CertificateContent, style: Style) -> bytes:
             equipment = add(measurement, "measuringEquipments")
             for standard in calibration.standards:
                 _add_standard(equipment, standard, content.lab.name, language)
-        _add_conditions(measurement, calibration.job, language)
+        _add_conditions(measurement, calibration.job, language, was_adjusted=was_adjusted)
         add_results(measurement, calibration.evaluation, language)
         add_calibration_statements(measurement, content, calibration, language)
     return etree.tostring(root, xml_declaration=True, encoding="UTF-8", pretty_print=True)
@@ -72,7 +73,7 @@ def _add_standard(parent: Element, standard: StandardUsed, lab_name: str, langua
     add_identifications(equipment, item, language)
 
 
-def _add_conditions(measurement: Element, job: Job, language: Language) -> None:
+def _add_conditions(measurement: Element, job: Job, language: Language, *, was_adjusted: bool) -> None:
     if not (job.environment or job.stage):
         return
     conditions = add(measurement, "influenceConditions")
@@ -86,11 +87,13 @@ def _add_conditions(measurement: Element, job: Job, language: Language) -> None:
             # A job does not say what coverage its ± has, so it is not written as an expanded uncertainty.
             spread = Numbers([condition.uncertainty], condition.unit, column=False, difference=True)
             add_quantity(data, "labqa_plusMinus", "±", spread, language)
-    if job.stage:
+    if job.stage and not was_adjusted:  # the status "beforeAdjustment" would say that there was an adjustment
+        element = add(conditions, "influenceCondition", ref_type="labqa_asFound")
+        add_words(element, "name", Phrase("Condition of the item"), language)
+        add_words(add(element, "data"), "text", Phrase("as found"), language)
+    elif stage := job.stage:
         element = add(conditions, "influenceCondition", ref_type="basic_adjustment")
         add_words(element, "name", Phrase("Adjustment"), language)
-        add(element, "status", _STATUS[job.stage])
-        words = (
-            Phrase("As found, before adjustment") if job.stage == "as-found" else Phrase("As left, after adjustment")
-        )
+        add(element, "status", _STATUS[stage])
+        words = Phrase("As found, before adjustment") if stage == "as-found" else Phrase("As left, after adjustment")
         add_words(add(element, "data"), "text", words, language)

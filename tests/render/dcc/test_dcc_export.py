@@ -134,6 +134,12 @@ def test_a_second_lab_gets_the_same_figures(issue, lab, tmp_path, schema_errors,
     assert schema_errors(dcc) == []
 
 
+def test_an_item_that_was_not_adjusted_is_not_said_to_be(issue, tmp_path, schema_errors):
+    dcc = issue(gauge_job(stage="as-found"))
+    assert b"adjust" not in dcc.lower()
+    assert (second_lab(dcc, tmp_path).stage, schema_errors(dcc)) == ("as-found", [])
+
+
 def test_of_as_found_and_as_left_the_second_lab_takes_as_left(issue, tmp_path, schema_errors):
     left = gauge_job(stage="as-left", indications=("0.01", "5.01", "10.01"), environment={"wind": "3 Bft"})
     dcc = issue(gauge_job(stage="as-found", place=NAME, remarks="\x07"), left)
