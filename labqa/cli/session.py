@@ -188,12 +188,16 @@ class Invocation:
         data = {**report.result, "warnings": list(report.warnings)}
         pdf = report.pdf(lab=self.lab_if_any, language=self.language) if self.pdf or self.save else b""
         if self.pdf:
-            from labqa.files.output import write_file
+            from labqa.files.output import is_stream, write_file
 
-            write_file(self.pdf, pdf)
+            # A run is saved only if its file can be written. That is then written again, with the report's number.
+            if not (self.save and is_stream(self.pdf) and not self.pdf.is_dir()):
+                write_file(self.pdf, pdf)
         before_saving()
         if self.save:
-            data["report"] = self.lab.reports._save(report, pdf)
+            data["report"] = self.lab.reports.save(report, language=self.language)
+            if self.pdf:
+                write_file(self.pdf, self.lab.reports.pdf(data["report"]))
         if self.json:
             output.print_json(data)
         else:

@@ -36,7 +36,7 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
         raise InputError("this is the address of a database.", "Name a file.", place=InFile(os.fspath(path)))
     try:
         file = Path(path)
-        if file.exists() and (not file.is_file() or file.absolute().parent in (Path("/dev"), Path("/dev/fd"))):
+        if is_stream(file):
             with file.open("ab") as stream:
                 stream.write(content)
         else:
@@ -47,6 +47,11 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
     except (ValueError, RuntimeError):  # a null byte in the path, or links that lead in a circle
         place = InFile(repr(str(path)))
         raise LabqaError("this cannot be the name of a file.", "Choose another.", kind="invalid", place=place) from None
+
+
+def is_stream(file: Path) -> bool:
+    """Whether `file` is a device or a pipe, or anything else that cannot be replaced."""
+    return file.exists() and (not file.is_file() or file.absolute().parent in (Path("/dev"), Path("/dev/fd")))
 
 
 def is_database(file: Path) -> bool:

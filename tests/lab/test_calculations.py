@@ -105,6 +105,23 @@ def test_nothing_is_stored_if_the_report_to_save_cannot_be_printed(lab, cli):
     assert lab.definitions.list() == []
 
 
+def test_a_saved_report_shows_its_number_author_and_date(lab, cli, tmp_path):
+    budget = bundled("examples") / "budgets" / "plug-gauge.toml"
+    cli.ok("budget", budget, "--store", "PLUG", "--save", "--pdf", "first.pdf", "--user", "Sample Author")
+    assert (tmp_path / "first.pdf").read_bytes() == lab.reports.pdf("REP-000001")
+    day = lab.reports.get("REP-000001").saved_at.astimezone().date()
+    assert f"Report REP-000001, saved by Sample Author on {day}" in text_of(tmp_path / "first.pdf")
+    report = budgets.evaluate("PLUG", lab=lab)
+
+    def save_another_meanwhile():
+        if len(lab.reports.list()) == 1:
+            lab.reports.save(report)
+        return report.describe()
+
+    label = lab.acting_as("نموذج").reports.save(replace(report, describe=save_another_meanwhile))
+    assert (label, f"Report REP-000003, saved on {day}" in text_of(lab.reports.pdf(label))) == ("REP-000003", True)
+
+
 def test_a_function_has_its_public_name_and_takes_numpy_numbers():
     assert (budgets.evaluate.__name__, pickle.loads(pickle.dumps(budgets.evaluate))) == ("evaluate", budgets.evaluate)
     report = budgets.evaluate(square(3), mc=np.int64(20_000), seed=np.int64(2))

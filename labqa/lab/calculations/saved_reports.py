@@ -2,8 +2,9 @@
 
 import datetime
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from sqlalchemy import ColumnElement, func, select
@@ -14,7 +15,9 @@ from labqa.errors import InputError, LabqaError
 from labqa.lab.access import REPORT, UseCases
 from labqa.lab.calculations.definitions import find_definition
 from labqa.lab.calculations.report import Report, with_every_warning
+from labqa.lab.clock import today
 from labqa.lab.comparisons.participations import add_participation
+from labqa.lab.people.staff import registered_name
 from labqa.lab.register.rows import find_item
 from labqa.lab.settings.settings import current_logo, current_settings
 from labqa.lab.versions import library_versions
@@ -48,21 +51,35 @@ class SavedReports(UseCases):
     """Runs of calculations, each kept with the item, budget or chain that it ran on."""
 
     def save(self, report: Report, *, language: str | None = None) -> str:
-        """Store a report's inputs, result and PDF, and return its ID. The PDF is in `language`, or else the lab's."""
-        return self._save(report, self._pdf_of(report, language))
+        """Store a report's inputs, result and PDF, and return its ID. The PDF is in `language`, or else the lab's.
 
-    def _pdf_of(self, report: Report, language: str | None = None) -> bytes:
-        from labqa.lab.settings.house_style import HouseStyle
-
-        with self._access.read() as session:
-            house = HouseStyle(current_settings(session), current_logo(session))
-        return house.report_pdf(with_every_warning(report), language)
+        It shows the ID, and who saved it on which day.
+        """
+        return self._save(report, language)
 
     def _save_later(self, report: Report, started: datetime.datetime) -> str:
         """Save a run of some time ago. It is refused if its item has changed since it `started`."""
-        return self._save(report, self._pdf_of(report), started)
+        return self._save(report, None, started)
 
-    def _save(self, report: Report, pdf: bytes, started: datetime.datetime | None = None) -> str:
+    def _printer(self, report: Report, language: str | None) -> Callable[[str], bytes]:
+        """What gives the PDF for a report's number. That for the next free number is ready, to keep the lock short."""
+        from labqa.lab.settings.house_style import HouseStyle
+        from labqa.render.pdf.report import SavedAs
+
+        with self._access.read() as session:
+            house = HouseStyle(current_settings(session), current_logo(session))
+            author = registered_name(session, self._access.user)
+            last = session.scalar(select(func.max(ReportRow.id))) or 0
+        document = with_every_warning(report)
+
+        @cache
+        def printed(label: str) -> bytes:
+            return house.report_pdf(document, language, SavedAs(label, author, today()))
+
+        printed(REPORT.label(last + 1))
+        return printed
+
+    def _save(self, report: Report, language: str | None, started: datetime.datetime | None = None) -> str:
         from labqa.render.terminal import as_text
 
         subject = report.subject
@@ -72,6 +89,7 @@ class SavedReports(UseCases):
                 "Run the calculation on an item, budget or chain by its ID.",
                 kind="missing",
             )
+        printed = self._printer(report, language)
         with self._access.write("save-calculation") as transaction:
             label = REPORT.label(transaction.next_id(ReportRow))
             with transaction.entry(_SAVED, label) as entry:
@@ -91,7 +109,7 @@ class SavedReports(UseCases):
                     result=json_text.with_digits({**report.result, "warnings": report.warnings}),
                     text=as_text(report.describe()),
                     libraries=json.dumps(library_versions()),
-                    pdf_file_id=entry.add_file(pdf),
+                    pdf_file_id=entry.add_file(printed(label)),
                     **link,
                 )
                 if report.own_score and entry.item_id:

@@ -50,9 +50,11 @@ class SampleLab:
 
     def leave(self, name: str, report: Report) -> None:
         """Write the report to `reports/NAME.pdf`. If it ran on a stored record, also save it in the lab."""
-        report.write_pdf(self.new_file("reports", f"{name}.pdf"), lab=self.lab)
+        file = self.new_file("reports", f"{name}.pdf")
         if report.subject:
-            self.lab.reports.save(report)
+            file.write_bytes(self.lab.reports.pdf(self.lab.reports.save(report)))
+        else:
+            report.write_pdf(file, lab=self.lab)
 
     def new_file(self, folder: str, name: str) -> Path:
         (self.folder / folder).mkdir(exist_ok=True)

@@ -15,6 +15,7 @@ from labqa.render.style import Style, languages, load_style
 if TYPE_CHECKING:
     from labqa.documents import Document
     from labqa.lab.settings.settings import LabSettings, Settings
+    from labqa.render.pdf.report import SavedAs
 
 
 class HasSettings(Protocol):
@@ -54,8 +55,10 @@ class HouseStyle:
         own = (self.settings and self.settings.templates) or os.environ.get("LABQA_TEMPLATES")
         return tuple(dict.fromkeys(Path(folder) for folder in (own, *method_templates, *template_folders()) if folder))
 
-    def report_pdf(self, document: Document, language: str | None = None) -> bytes:
+    def report_pdf(self, document: Document, language: str | None = None, saved: SavedAs | None = None) -> bytes:
         """A report under the lab's letterhead, if there is a lab."""
         if settings := self.settings:
-            return pdf.report_pdf(document, self.style(language), settings.name, settings.address, settings.email)
+            return pdf.report_pdf(
+                document, self.style(language), settings.name, settings.address, settings.email, saved
+            )
         return pdf.report_pdf(document, self.style(language))
