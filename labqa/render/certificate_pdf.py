@@ -21,7 +21,7 @@ def certificate_pdf(content: CertificateContent, style: Style, dcc: bytes | None
     setter = Typesetter(style)
     body = strips_of(setter, [*section_blocks(content, style.outline), *annex_blocks(content)])
     body[0].new_page = True
-    body[-1].keep_with_next = True
+    body[-1].tied_to_next = True
     head: Text = (cover.TITLE, " ", content.number or cover.DRAFT)
     page_details = PageDetails(
         title=head,

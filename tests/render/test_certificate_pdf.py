@@ -1,5 +1,6 @@
 import datetime
 import io
+import shutil
 
 import pikepdf
 import pytest
@@ -8,9 +9,12 @@ from PIL import Image
 
 from labqa.core.item import Item
 from labqa.core.results import Contribution, Evaluation, Limits, MonteCarloResult, Point
+from labqa.errors import LabqaError
 from labqa.render.archive import certificate_number
 from labqa.render.certificate_content import Amendment, Override, Party, StandardUsed
+from labqa.render.drawing.typesetter import Typesetter
 from labqa.render.style import load_style
+from labqa.resources import bundled
 
 AWKWARD = "R&D <ref> Łódź 10⁻⁶"
 FULL_JOB = {
@@ -255,3 +259,39 @@ def test_the_annex_names_a_point_as_the_table_does_and_explains_its_symbols_once
     text = samples.certificate(samples.calibration(evaluation), budget_annex=True).text
     assert f"Sample diameter {expected}" in text
     assert (text.count("It is stated as"), text.count("Sample input")) == (2, 1)
+
+
+@pytest.fixture
+def checked(monkeypatch):
+    """Gains an entry each time that the PDF/A check runs, in a program that has not yet written a certificate."""
+    runs, save = [], pdfa.save
+    monkeypatch.setattr("labqa.render.archive._PASSED", set())
+    monkeypatch.setattr(pdfa, "save", lambda *arguments: runs.append(1) or save(*arguments))
+    return runs
+
+
+def test_the_pdfa_check_runs_for_the_first_certificate_and_for_anything_new(samples, checked, tmp_path):
+    def with_remark(remarks, **changes):
+        return samples.certificate(samples.calibration(remarks=remarks), **changes)
+
+    with_remark("Sample")
+    assert is_pdfa(with_remark("pleam Sample"))
+    assert len(checked) == 1
+    Image.new("RGB", (30, 10)).save(logo := io.BytesIO(), "PNG")
+    (tmp_path / "style.toml").write_text('[fonts]\nbold = "Roboto-Black.ttf"')
+    styles = [load_style(logo=logo.getvalue()), load_style([tmp_path])]
+    for count, new in enumerate([{"dcc": b"<a/>"}, {"lab": Party("Ωmega")}, *({"style": each} for each in styles)], 2):
+        with_remark("Sample", **new)
+        assert len(checked) == count
+
+
+def test_a_character_that_breaks_pdfa_is_refused_after_other_certificates_have_passed(samples, checked, tmp_path):
+    """PDF/A wants the widths in the font's program to be those that the PDF lists."""
+    shutil.copy(bundled("templates") / "fonts" / "Roboto-Regular.ttf", tmp_path / "Own.ttf")
+    (tmp_path / "style.toml").write_text('[fonts]\nregular = "Own.ttf"')
+    style = load_style([tmp_path])
+    Typesetter(style).regular.embedded.face.charWidths[ord("Ж")] += 100
+    samples.certificate(style=style)
+    for _ in range(2):
+        with pytest.raises(LabqaError, match="does not pass the PDF/A-3b check"):
+            samples.certificate(samples.calibration(remarks="Ж"), style=style)

@@ -1,6 +1,6 @@
-"""Strips, the unbreakable slices of a page's body, and how they fill pages."""
+"""Strips, the unbreakable slices of a page's body."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -18,7 +18,8 @@ class Strip:
     """A slice of a page that is never split, such as a table's row. `draw` gets the pen, the left margin and its top.
 
     `gap` is the space above it, which is dropped at the top of a page. `head` is repeated above it if it starts a page.
-    With `at_foot`, it is moved to the foot of its page, together with the strips that are kept with it.
+    `keep_with_next` avoids a page break below it, unless that wastes most of a page. With `tied_to_next`, there is one
+    only if nothing else fits. With `at_foot`, it and the strips after it are moved to the foot of their page.
     """
 
     height: float
@@ -28,10 +29,7 @@ class Strip:
     head: Sequence["Strip"] = ()
     new_page: bool = False
     at_foot: bool = False
-
-
-Page = list[tuple[float, Strip]]
-"""Each strip with its distance from the top of the body."""
+    tied_to_next: bool = False
 
 
 class Cell(NamedTuple):
@@ -84,7 +82,7 @@ def spaced(strips: list[Strip], gap: float) -> list[Strip]:
 def kept(strips: list[Strip], *, with_next: bool = False) -> list[Strip]:
     """Mark the strips to stay together on one page, if they fit on one. `with_next` includes the strip after them."""
     for strip in strips if with_next else strips[:-1]:
-        strip.keep_with_next = True
+        strip.keep_with_next = strip.tied_to_next = True
     return strips
 
 
@@ -98,50 +96,3 @@ def caption_strips(setter: Typesetter, caption: Text | None) -> list[Strip]:
 
 def height_of(strips: Sequence[Strip], gap_scale: float = 1.0) -> float:
     return sum(gap_scale * strip.gap + strip.height for strip in strips)
-
-
-def paginate(strips: Sequence[Strip], first_room: float, room: float) -> list[Page]:
-    """Fill pages whose body is `room` high, or `first_room` on page 1.
-
-    The gaps are narrowed if that avoids a last page that would be almost empty.
-    """
-    groups = list(_groups(strips, 0.8 * room))
-    pages = _filled(groups, first_room, room, 1.0)
-    if len(pages) > 1 and height_of([strip for _, strip in pages[-1]]) < room / 3:
-        tighter = (_filled(groups, first_room, room, gap_scale) for gap_scale in (0.8, 0.65, 0.5))
-        return next((fewer for fewer in tighter if len(fewer) < len(pages)), pages)
-    return pages
-
-
-def _filled(groups: Sequence[list[Strip]], first_room: float, room: float, gap_scale: float) -> list[Page]:
-    pages: list[Page] = [[]]
-    used = 0.0
-    has_cover = any(group[0].new_page for group in groups)
-    for group in groups:
-        limit = room if len(pages) > 1 else first_room
-        scale = 1.0 if has_cover and len(pages) == 1 and not group[0].new_page else gap_scale
-        if pages[-1] and (group[0].new_page or used + height_of(group, scale) > limit):
-            pages.append([])
-            used, limit = 0.0, room
-            if height_of([*group[0].head, *group]) <= room:
-                group = [*group[0].head, *group]
-        if group[0].at_foot and pages[-1]:
-            used = limit - height_of(group, scale)
-        for strip in group:
-            used += scale * strip.gap if pages[-1] else 0.0
-            pages[-1].append((used, strip))
-            used += strip.height
-    return pages
-
-
-def _groups(strips: Sequence[Strip], tallest: float) -> Iterator[list[Strip]]:
-    group: list[Strip] = []
-    height = 0.0
-    for strip in strips:
-        if group and (strip.new_page or not group[-1].keep_with_next or height + strip.gap + strip.height > tallest):
-            yield group
-            group, height = [], 0.0
-        group.append(strip)
-        height += strip.gap + strip.height
-    if group:
-        yield group

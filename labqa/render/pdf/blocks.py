@@ -1,6 +1,6 @@
 """Each block of a document as strips."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import assert_never
 
 from labqa.documents import (
@@ -11,6 +11,7 @@ from labqa.documents import (
     Fields,
     Heading,
     Paragraph,
+    Phrase,
     Plot,
     Table,
     Text,
@@ -25,39 +26,63 @@ from labqa.render.drawing.plots import plot_strips
 from labqa.render.drawing.strips import Backdrop, Cell, Strip, height_of, kept, row, spaced
 from labqa.render.drawing.typesetter import Typesetter
 from labqa.render.pdf.tables import table_strips
+from labqa.text import joined
 
 _INSET = 11.0
 _FEW_ROWS = 8
 _LEAD_IN = 115.0
-"""A heading with text up to this height, in points, stays on one page with the table that follows it."""
+"""A heading with text up to this height, in points, stays on one page with the figure that follows it."""
+_FIGURES = (Table, Plot, Bars, Drawing)
 
 
 def strips_of(setter: Typesetter, blocks: Iterable[Block]) -> list[Strip]:
     strips: list[Strip] = []
     previous: Block | None = None
     lead_in: list[Strip] = []
+    headings: list[Heading] = []
+    continued: list[Strip] = []
+    after_figure = False
     for block in blocks:
-        new = _block(setter, block)
-        if new and isinstance(previous, Heading):
+        if not (new := _block(setter, block)):
+            continue
+        is_legend = after_figure and _explains(setter, block)
+        if is_legend:
+            kept([strips[-1], *new])
+        elif isinstance(previous, Heading):
             new[0].gap = min(new[0].gap, 5.0)
-        if new and _belong_together(previous, block):
+        elif isinstance(previous, VerdictBanner) and isinstance(block, VerdictBanner | Fields):
             strips[-1].keep_with_next = True
-        if isinstance(block, Table) and height_of(lead_in) <= _LEAD_IN:
-            kept(lead_in, with_next=True)
+        if isinstance(block, _FIGURES) and height_of(lead_in) <= _LEAD_IN:
+            for strip in lead_in:
+                strip.keep_with_next = True
         if isinstance(block, Heading):
-            lead_in = list(new)
+            headings = [above for above in headings if above.level < block.level]
+            new[0].head = _continued(setter, headings)
+            headings.append(block)
+            lead_in, continued = list(new), _continued(setter, headings)
         else:
-            lead_in = lead_in + new if lead_in and isinstance(block, Fields | Paragraph) else []
-        if new:
-            strips += new
-            previous = block
+            lead_in = lead_in + new if lead_in and isinstance(block, Fields | Paragraph | Equations) else []
+            for strip in new:
+                strip.head = [*continued, *strip.head]
+        strips += new
+        previous, after_figure = block, is_legend or isinstance(block, _FIGURES)
     return strips
 
 
-def _belong_together(first: Block | None, second: Block) -> bool:
-    if isinstance(first, VerdictBanner):
-        return isinstance(second, VerdictBanner | Fields)
-    return isinstance(first, Table | Plot | Drawing) and isinstance(second, Paragraph) and second.tone == "note"
+def _explains(setter: Typesetter, block: Block) -> bool:
+    """Whether this is a legend or a note, if it follows a table, a plot or a drawing."""
+    if isinstance(block, Fields):
+        return explains_symbols(setter.wording, block)
+    return isinstance(block, Paragraph) and block.tone == "note"
+
+
+def _continued(setter: Typesetter, headings: Sequence[Heading]) -> list[Strip]:
+    """The line that opens a page in the middle of a section, so that nothing seems to belong to the next heading."""
+    if not headings:
+        return []
+    text = Phrase("{heading} (continued)", heading=joined((each.text for each in headings), " – "))
+    lines = setter.shortened(text, setter.small, setter.width, bold=True, most=2)
+    return row([Cell(lines, 0, setter.colours.muted)], setter.small, below=3.0)
 
 
 def text_strips(

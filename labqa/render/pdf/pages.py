@@ -14,9 +14,10 @@ from reportlab.pdfgen.canvas import Canvas
 
 from labqa.documents import Phrase, Text
 from labqa.render.drawing.pen import Pen
-from labqa.render.drawing.strips import Cell, Strip, height_of, paginate, row, rule
+from labqa.render.drawing.strips import Cell, Strip, height_of, row, rule
 from labqa.render.drawing.typesetter import MM, Typesetter
 from labqa.render.logo import prepared_logo
+from labqa.render.pdf.pagination import paginate
 from labqa.render.pdf.pen import PdfPen
 
 _HEAD, _FOOT = 32.0, 28.0
@@ -96,7 +97,9 @@ def new_canvas(setter: Typesetter, output: io.BytesIO, size: tuple[float, float]
             rl_config.useA85 = ascii85
 
 
-def write_pages(setter: Typesetter, strips: Sequence[Strip], details: PageDetails, ingredients: set[Hashable] | None = None) -> bytes:
+def write_pages(
+    setter: Typesetter, strips: Sequence[Strip], details: PageDetails, ingredients: set[Hashable] | None = None
+) -> bytes:
     """For a PDF that is to be made PDF/A, `ingredients` gains all that a lab's style and records put into the file.
 
     Such a PDF is left uncompressed, because it will be written again.

@@ -120,7 +120,7 @@ def _part(setter: Typesetter, table: Table, columns: Sequence[_MeasuredColumn], 
         body += strips
     for strip in body:
         strip.head = head
-    head[-1].keep_with_next = bool(body)
+    head[-1].keep_with_next = head[-1].tied_to_next = bool(body)
     return head + body
 
 

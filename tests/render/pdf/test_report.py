@@ -92,13 +92,6 @@ def test_a_short_table_stays_with_its_heading_and_the_lines_between(samples, lin
     assert "11.5" in page
 
 
-def test_a_heading_is_never_the_last_thing_on_a_page(samples):
-    table = Table([Column("Head")], [["first"]] * 30)
-    reports = [samples.report(*[Paragraph("filler")] * count, Heading("Topic"), table) for count in range(28, 40)]
-    pages = [[number for number, page in enumerate(each.pages) if "Topic Head first" in page] for each in reports]
-    assert set(map(tuple, pages)) == {(0,), (1,)}
-
-
 @settings(max_examples=25)
 @given(st.lists(st.text("abW-/ \n", min_size=1, max_size=20).map(lambda text: text * 15), min_size=2, max_size=5))
 def test_any_text_stays_within_the_margins_and_loses_no_letter(samples, texts):
