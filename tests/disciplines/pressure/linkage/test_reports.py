@@ -206,4 +206,5 @@ def test_a_free_mounting_says_what_it_could_not_reach(keywords, warning):
     fixed = {"x0_bounds": "16:16", "height_bounds": "16:16"}
     report = linkage.adjust(travel=3.6, angle=0, free_mounting=True, trials=1000, **fixed, **keywords)
     assert warning in report.warnings[-1]
+    assert ("Set to" in as_text(report.describe())) == report.result["adjustable"]
     assert (report.result["setting"] or {}).get("lever_tolerance") == (0.025 if "widest" in warning else None)

@@ -122,10 +122,15 @@ class AdjustmentSheet:
             [PARAMETERS[name], Number.plain(getattr(gauge, name)), *map(Number.plain, ends), unit_of(name)]
             for name, ends in self.free.bounds.items()
         ]
-        heads = (Phrase("Parameter"), Phrase("Set to"), Phrase("Searched from"), Phrase("Searched to"), Phrase("Unit"))
-        caution = Phrase(
-            "The mounting was optimised too. This sheet applies only to a tube that is mounted as follows."
-        )
+        if self.adjustment.setting:
+            value = Phrase("Set to")
+            caution = Phrase(
+                "The mounting was optimised too. This sheet applies only to a tube that is mounted as follows."
+            )
+        else:
+            value = Phrase("Value")
+            caution = Phrase("This sheet shows the mounting with the least error. It has no setting, so do not use it.")
+        heads = (Phrase("Parameter"), value, Phrase("Searched from"), Phrase("Searched to"), Phrase("Unit"))
         return [Paragraph(caution, "warning"), Table([Column(head) for head in heads], rows)]
 
     def _windows(self) -> list[Block]:
