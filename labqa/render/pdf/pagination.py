@@ -16,6 +16,8 @@ _NEARLY_EMPTY = 0.25
 _PAGE = 10.0
 _EMPTY_SPACE = 12.0
 """Times the square of the share that is left empty, on any page but the last."""
+_FIRST_PAGE = 2.0
+"""Empty space counts this many times on the first page, which is often the only one that is read."""
 _NARROWED_GAPS = 6.0
 """Times the square of the share by which they are narrowed."""
 _SHORT_LAST_PAGE = 9.0
@@ -81,7 +83,7 @@ class _Run:
             filled = min(1.0, (height + gaps) / room)
             cost = _PAGE + _NARROWED_GAPS * (1 - gap_scale) ** 2 + self._break_costs[end]
             if end < count:
-                cost += _EMPTY_SPACE * (1 - filled) ** 2
+                cost += _EMPTY_SPACE * (1 if start else _FIRST_PAGE) * (1 - filled) ** 2
             elif start and filled < _NEARLY_EMPTY:
                 cost += _SHORT_LAST_PAGE * (2 - filled / _NEARLY_EMPTY)
             yield end, cost, gap_scale
