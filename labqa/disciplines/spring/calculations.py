@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import PurePath
 from typing import Annotated, NamedTuple
 
+from labqa.core.built_in_tables import uncited
 from labqa.core.calculation import Calculation, Found, Outcome, Source, Workspace
 from labqa.core.fields import Positional, described
 from labqa.core.schema import Schema, parse
@@ -15,6 +16,7 @@ from labqa.disciplines.spring.design import Spring
 from labqa.disciplines.spring.rate_report import rate_report
 from labqa.disciplines.spring.rating import Rating, rate_spring, rating_warnings
 from labqa.disciplines.spring.register import in_register_terms, stored_spring
+from labqa.disciplines.spring.tables import DIAMETER_TOLERANCES, GRADE_FACTORS
 from labqa.text.caution import Caution
 
 
@@ -83,11 +85,22 @@ def _rate(request: RateRequest, workspace: Workspace) -> Outcome[_RateFindings]:
     )
 
 
+def _rating_for_compensation(spring: Spring) -> Rating:
+    """The grade's tolerance of the free length plays no part here, so the report must not name its table for it."""
+    with uncited():
+        rating = rate_spring(spring)
+    if any(load.tolerance is None for load in spring.loads):
+        GRADE_FACTORS.cite()
+    if spring.diameter_tolerance is None:
+        DIAMETER_TOLERANCES.cite()
+    return rating
+
+
 def _compensate(request: CompensateRequest, workspace: Workspace) -> Outcome[_CompensationFindings]:
     drawing = _Drawing.of(workspace.find(request.spring))
     spring = drawing.spring
     with drawing.located():
-        rating = rate_spring(spring)
+        rating = _rating_for_compensation(spring)
         compensation = compensate(spring, rating)
     correction = correct(spring, rating, compensation, request) if request.measured else None
     warnings = [*rating_warnings(spring, rating), *compensation_warnings(spring, compensation)]

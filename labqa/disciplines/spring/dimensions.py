@@ -31,7 +31,7 @@ def dimensions(spring: Spring, rating: Rating | None = None) -> Fields:
         (Phrase("Outer diameter"), figure(spring.outer_diameter, "mm") if spring.outer_diameter else None),
         (Phrase("Inner diameter"), figure(spring.inner_diameter, "mm") if spring.inner_diameter else None),
         (ACTIVE_COILS, toleranced(spring.active_coils, "coils_tolerance", None)),
-        (Phrase("Total coils *n*_[t]"), total or None),
+        (Phrase("Total coils"), total or None),
         (FREE_LENGTH, free if spring.free_length else free and joined([free, Phrase("calculated from the loads")])),
         (Phrase("Material"), spring.material),
     ]

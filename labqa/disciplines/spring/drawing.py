@@ -33,7 +33,8 @@ def spring_drawing(spring: Spring, *, with_solid_length: bool = False) -> list[D
     if not states:
         return []
     tallest, outer = states[0].length, spring.diameter + spring.wire_diameter
-    spacing = outer + max(0.9 * outer, 0.55 * tallest)
+    # The more springs share the page's width, the larger the share that their texts need.
+    spacing = outer + max(0.3 * (len(states) + 1) * outer, 0.55 * tallest)
     shapes: list[Shape] = []
     for number, state in enumerate(states):
         shapes += _standing(spring, state, number * spacing, max(0.2 * tallest, 0.25 * outer))

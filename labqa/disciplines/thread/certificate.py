@@ -47,6 +47,10 @@ from labqa.text import joined
 
 _JUDGED_AS = {"in-use": Phrase("a gauge in use, up to its wear limit"), "new": Phrase("a new gauge")}
 _TECHNIQUES = {"ring": Phrase("Two-ball stylus"), "plug": Phrase("Three wires")}
+_NEAREST_TO_WEAR = {
+    "ring": Phrase("The largest is stated, because wear makes a ring larger."),
+    "plug": Phrase("The smallest is stated, because wear makes a plug smaller."),
+}
 _LIMIT_HEADS = {"Lower limit": LOWER_LIMIT, "Upper limit": UPPER_LIMIT}
 
 
@@ -58,8 +62,8 @@ def describe(job: ThreadGaugeJob, context: Context, evaluation: Evaluation) -> l
     blocks = result_lines(evaluation.results)
     if evaluation.points:
         note = Phrase(
-            "This is the pitch diameter at position {place}, which is the most worn. "
-            "The positions differ by up to {variation}.",
+            "This is the pitch diameter at position {place}. {choice} The positions differ by up to {variation}.",
+            choice=_NEAREST_TO_WEAR[kind_of(details.gauge)],
             place=Number.plain(details.most_worn_place),
             variation=micrometres(details.variation),
         )

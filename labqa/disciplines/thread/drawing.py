@@ -103,7 +103,10 @@ def profile_drawing(
     turn, (x, y) = math.radians(direction), centres[2]
     edge = (x + probe / 2 * math.cos(turn), y + probe / 2 * math.sin(turn))
     shapes.append(Callout(edge, _stated("d_D", millimetres(probe)), direction, 22 if thread.kind == "plug" else 12))
-    caption = Phrase("Axial section. The profile and the probes are to scale; the thread's diameter is not.")
+    caption = Phrase(
+        "Axial section. The profile and the probes are to scale; the thread's diameter is not. "
+        "Crests and roots were not measured."
+    )
     return Drawing(shapes, (caption, " ", note) if note else caption, 190)
 
 
@@ -168,7 +171,7 @@ def zones_drawing(gauge: str, limits: GaugeLimits, basic: float | None) -> Drawi
     if basic and limits.work_deviation is not None and limits.work_tolerance:
         work = sorted((limits.work_deviation, limits.work_deviation + SIDES[kind_of(gauge)] * limits.work_tolerance))
     heights = [0.0, *work, *(height for _, height in ends)]
-    width = (max(heights) - min(heights) or 1.0) / 3
+    width = (max(heights) - min(heights) or 1.0) / 4.5
 
     def zone(left: float, low: float, high: float, role: Role, fill: Fill, label: Text) -> Contour:
         return Contour(
@@ -192,11 +195,11 @@ def zones_drawing(gauge: str, limits: GaugeLimits, basic: float | None) -> Drawi
         shapes.append(end_of_zone(left, Phrase("Work thread, smallest"), work[0], 195))
         shapes.append(end_of_zone(left, Phrase("Work thread, largest"), work[1], 165))
     if basic:
-        name: Text = (Phrase("Basic pitch diameter"), " ", Number.fixed(basic, 3, "mm"))
+        name: Text = (Phrase("Basic pitch diameter"), "\n", Number.fixed(basic, 3, "mm"))
         caption = Phrase("The tolerance zones, to scale. The figures are deviations from the basic pitch diameter.")
     else:
-        name = (Phrase("Centre of the tolerance"), " ", millimetres(limits.centre))
+        name = (Phrase("Centre of the tolerance"), "\n", millimetres(limits.centre))
         caption = Phrase("The tolerance zones, to scale. The figures are deviations from the centre of the tolerance.")
-    shapes.append(Contour([(left - 1.7 * width, 0), (width, 0)], "main", "centre"))
-    shapes.append(Callout((left - 1.7 * width, 0), name, 60, 3))
+    start = (left - (3 * width if work else 0), 0)  # beyond the texts of the work thread
+    shapes += [Contour([start, (width, 0)], "main", "centre"), Callout(start, name, 180, 3)]
     return Drawing(shapes, caption, 230)

@@ -17,5 +17,5 @@ DISCIPLINE = Discipline(
     check_item=Lazy(f"{__name__}.register:check_item"),
     tables=Lazy(f"{__name__}.tables:TABLES"),
     cases=Lazy(f"{__name__}.cases:CASES"),
-    demo={"torque": Lazy(f"{__name__}.demo:build")},
+    demo={"torque": Lazy(f"{__name__}.demo:build"), "torque_choice": Lazy(f"{__name__}.demo:build_choice")},
 )

@@ -128,8 +128,9 @@ def _notes(job: TorqueJob, context: Context, details: TorqueDetails) -> Iterator
         )
     yield Paragraph(
         Phrase(
-            "Each result is the mean of rising series in {positions} mounting positions, less the starting zero, and "
-            "corrected for the error of the machine. The sensitivity is the signal over the torque, at the top torque.",
+            "Each result is the mean of the rising series in {positions} mounting positions. The starting zero is "
+            "subtracted, and the error of the machine is corrected. The sensitivity is the signal divided by the "
+            "torque, at the greatest torque.",
             positions=Number(str(details.positions)),
         ),
         "note",
@@ -190,7 +191,9 @@ def _deviation_plot(points: Sequence[Point], found: DirectionDetails, details: T
             label = Phrase("from the {fit}", fit=title)
             layers.append(Points(torques, deviations, label, "main" if name == details.fit else "second"))
     axis = Phrase("{quantity} in {unit}", quantity=_HEADS["torque"], unit=details.torque_unit)
-    return Plot(axis, Phrase("Deviation of the signal in %"), layers)
+    direction = DIRECTION_TITLES[at_torques[0].direction]
+    caption = Phrase("{direction}: how far each result lies from the fitted curves.", direction=direction)
+    return Plot(axis, Phrase("Deviation of the signal in %"), layers, caption)
 
 
 def _characteristics_table(points: Sequence[Point], fit: CurveName) -> Table:

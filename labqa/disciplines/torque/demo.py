@@ -5,12 +5,13 @@ import datetime
 from labqa.disciplines.torque.design.calculations import CHECK, RANK, SELECT, SERIES
 from labqa.lab.calculations.functions import python_function
 from labqa.lab.demo.sample_lab import SampleLab
-from labqa.lab.lab import Lab
 
 check = python_function(CHECK)
 series = python_function(SERIES)
 select = python_function(SELECT)
 rank = python_function(RANK)
+
+_DAY_OF_USE = datetime.date(2026, 5, 4)
 
 
 def build(sample: SampleLab) -> None:
@@ -40,12 +41,12 @@ def build(sample: SampleLab) -> None:
     lab.calibrate(jobs / "machine.toml")
     sample.release("torque-transducer", "P-50", machine="TM-1000")
     sample.certify("torque-transducer", jobs / "transducer-by-procedure.toml")
-    _add_other_sizes(lab)
-    sample.leave("torque-choice", select(torque=420, lab=lab, on=datetime.date(2026, 5, 4)))
+    lab.reports.save(select(torque=420, lab=lab, on=_DAY_OF_USE))
 
 
-def _add_other_sizes(lab: Lab) -> None:
-    """Transducers that were calibrated elsewhere, so that there is something to choose from."""
+def build_choice(sample: SampleLab) -> None:
+    """More transducers, which were calibrated elsewhere, so that there is something to choose from."""
+    lab = sample.lab
     for greatest in (50, 1250, 2000):
         item, ends = f"TF-{greatest}", [greatest // 10, greatest]
         fields = {"kind": "instrument", "unit": "N·m", "interval_months": 24}
@@ -62,3 +63,4 @@ def _add_other_sizes(lab: Lab) -> None:
                 "results": {"error": error | {"expanded_uncertainty": "5e-4*abs(x)"}},
             }
         )
+    sample.leave("torque-choice", select(torque=420, lab=lab, on=_DAY_OF_USE))

@@ -7,7 +7,8 @@ from labqa.documents import Phrase, Text
 from labqa.text import joined
 from labqa.text.symbols import symbol
 
-_SYMBOLS = {"δfa": "δf_a", "signal": "S", "error": "E"}
+# The certificate's fitted curves call the signal X, so the mean of the readings needs a symbol of its own.
+_SYMBOLS = {"X": "X_m", "δfa": "δf_a", "signal": "X", "error": "E"}
 
 
 def notation(job: TorqueJob, evaluation: Evaluation, name: str) -> Notation:
@@ -16,7 +17,7 @@ def notation(job: TorqueJob, evaluation: Evaluation, name: str) -> Notation:
     # δb′ is no name of the expression language, so this equation is put together from its symbols.
     torque = symbol("T")
     equations: list[Text] = [
-        (symbol("S"), " = (", joined(terms, " + "), ")·", torque, "/(", torque, " + ", symbol("δT"), ")")
+        (symbol("X"), " = (", joined(terms, " + "), ")·", torque, "/(", torque, " + ", symbol("δT"), ")")
     ]
     meanings: dict[str, Text] = {
         "δT": Phrase("correction of the torque"),

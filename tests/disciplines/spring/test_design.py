@@ -297,3 +297,12 @@ def test_the_heavier_load_may_be_listed_first():
 def test_forces_that_are_swapped_without_their_lengths_are_refused():
     with pytest.raises(InputError, match=r"loads\[2\]\.force: 46\.8 N is not above"):
         springs.rate(drawn(loads=[FIRST | {"force": 117}, SECOND | {"force": 46.8}]))
+
+
+@pytest.mark.parametrize("left_out", ["nothing", "diameter_tolerance", "tolerance"])
+def test_the_compensation_names_the_grades_table_only_if_it_shows_a_figure_from_it(left_out):
+    load = {key: value for key, value in {"length": 35, "force": 117, "tolerance": 5}.items() if key != left_out}
+    spring = {"wire_diameter": 2, "mean_diameter": 16, "active_coils": 8.5, "material": "EN 10270-1", "loads": [load]}
+    own = {} if left_out == "diameter_tolerance" else {"diameter_tolerance": 0.35}
+    text = " ".join(as_text(springs.compensate(spring | own).describe()).split())
+    assert ("EN 15800" in text, "EN 13906-1" in text) == (left_out != "nothing", True)

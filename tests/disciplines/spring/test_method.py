@@ -8,9 +8,10 @@ import pytest
 from labqa import LabqaError
 from labqa.disciplines.spring.annex import annex, notation
 from labqa.disciplines.spring.details import SpringTestDetails
-from labqa.documents import Table
+from labqa.documents import Document, Table
 from labqa.errors import InCell, InField
 from labqa.files import read_toml
+from labqa.render.terminal import as_text
 from labqa.resources import bundled
 from tests.databases import built_once
 from tests.pdfs import text_of
@@ -376,6 +377,13 @@ def test_the_printed_equations_give_the_results_from_the_printed_values(lab, sec
     assert {name: found[name] for name in evaluation.results} == pytest.approx(
         {name: result.value for name, result in evaluation.results.items()}
     )
+
+
+def test_the_joint_budget_of_one_load_by_monte_carlo_has_the_drawn_rate_as_an_input(lab):
+    lab.items.edit("SP-16", reason="test", **ONE_LOAD)
+    evaluation = evaluated(lab, [{"F": 47.0}], evaluation="monte-carlo", trials=10_000)
+    text = " ".join(as_text(Document("", annex(None, evaluation))).split())
+    assert ("R 4.68" in text, "Monte Carlo trials" in text, "F₂" in text) == (True, True, False)
 
 
 def test_the_joint_budget_has_a_column_for_each_result(lab):

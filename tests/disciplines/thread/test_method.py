@@ -380,7 +380,7 @@ def test_the_certificate_shows_the_diameter_within_its_limits(lab, tmp_path, job
     text = text_of(pdf)
     assert [words for words in expected if words not in text] == []
     assert re.findall(r"\w+_\w+|\bdeg\b", text) == []
-    assert len(re.findall("It is stated as|Angegeben wird", text)) == 1
+    assert len(re.findall("It is stated as|Angegeben wird U", text)) == 1
 
 
 @pytest.mark.parametrize(

@@ -4,9 +4,16 @@ from collections.abc import Sequence
 
 from labqa.disciplines.torque.design.shaft import DesignBasis
 from labqa.documents import Band, Block, Equations, Fields, Heading, Number, Paragraph, Phrase, Text
+from labqa.text import joined
 
 TORQUE_AXIS = Phrase("Torque in N·m")
 OUTPUT_AXIS = Phrase("Bridge output in mV/V")
+_EQUATIONS = (
+    Phrase("*W*_[t] = π·(*d*_[a]^[4] − *d*_[i]^[4])/(16·*d*_[a])"),
+    Phrase("*τ* = *T*/*W*_[t]"),
+    Phrase("*ε* = *τ*·(1 + *ν*)/*E*"),
+    Phrase("output = *K*·*ε*"),
+)
 
 
 def between(low: float, high: float, unit: str) -> Text:
@@ -31,14 +38,7 @@ def basis_blocks(basis: DesignBasis, further: Sequence[tuple[Text, Text | None]]
                 *further,
             ]
         ),
-        Equations(
-            [
-                Phrase("*W*_[t] = π·(*d*_[a]^[4] − *d*_[i]^[4])/(16·*d*_[a])"),
-                Phrase("*τ* = *T*/*W*_[t]"),
-                Phrase("*ε* = *τ*·(1 + *ν*)/*E*"),
-                Phrase("output = *K*·*ε*"),
-            ]
-        ),
+        Equations([joined(_EQUATIONS, "; ")]),
         Paragraph(
             Phrase(
                 "A hollow shaft in pure torsion with a full bridge at 45°, after H. Birkholz and M. Garzke, "

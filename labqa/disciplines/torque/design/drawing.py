@@ -10,6 +10,8 @@ from labqa.documents.drawings import AngleMark, Arrow, Callout, Circle, Contour,
 from labqa.documents.plots import Role
 from labqa.text.symbols import symbol
 
+_ROOM_FOR_A_TEXT = 0.7
+"""From this share of the outer diameter on, the bore's dimension stands inside it."""
 _LIMIT_SHOWN_UP_TO = 3.0
 """The circle of the strain limit is left out if it is more than this many times as large as that of the stress."""
 
@@ -45,7 +47,11 @@ def _section(radius: float, bore: float, outer: Number, inner: Number) -> Iterat
     yield Circle((0, 0), radius)
     if bore:
         yield Circle((0, 0), bore)
+    if bore > _ROOM_FOR_A_TEXT * radius:
         yield DimensionLine((-bore, 0), (bore, 0), _stated("d_i", inner), 0)
+    elif bore:
+        yield from (Contour([(x, 0), (x, radius)], "faint", "thin") for x in (-bore, bore))
+        yield DimensionLine((-bore, radius), (bore, radius), _stated("d_i", inner), 7, "x")
     yield DimensionLine((-radius, -radius), (radius, -radius), _stated("d_a", outer), -9, "x")
     for side, names in ((1, "1, 2"), (-1, "3, 4")):
         yield Contour([(side * radius, 0), (side * radius, -radius)], "faint", "thin")

@@ -28,7 +28,6 @@ def rating_document(rated: Sequence[RatedConcept], criteria: Sequence[Criterion]
     economic = any(criterion.economic for criterion in criteria)
     blocks: list[Block] = [_banner(ranked), Heading(Phrase("Ranking")), _ranking_table(ranked, economic)]
     blocks.append(_value_bars(ranked, economic))
-    blocks += [_strength_plot(ranked)] if economic else []
     blocks.append(Heading(Phrase("Scores")))
     blocks += [_score_table(rated, criteria, first) for first in range(0, len(rated), _CONCEPTS_IN_A_TABLE)]
     rule: Text = Phrase(
@@ -37,9 +36,9 @@ def rating_document(rated: Sequence[RatedConcept], criteria: Sequence[Criterion]
     )
     if economic:
         rule = (rule, " ", Phrase("The overall value is the geometric mean of the technical and the economic value."))
-    return Document(
-        Phrase("Rating of design concepts"), [*blocks, Paragraph(rule, "note")], subtitle, explained=["all-ruled-out"]
-    )
+    blocks.append(Paragraph(rule, "note"))
+    blocks += [_strength_plot(ranked)] if economic else []
+    return Document(Phrase("Rating of design concepts"), blocks, subtitle, explained=["all-ruled-out"])
 
 
 def _three_places(value: float) -> Number:
