@@ -52,7 +52,8 @@ def test_the_budget_has_the_shares_of_the_published_one(lab):
     for name, published in {"dD": 51.9, "P": 23.0, "D_set": 9.7, "A3": 7.7, "A1": 1.9, "E2": 1.9, "F": 0}.items():
         assert shares[name] == pytest.approx(published, abs=0.15)
     assert (result.stated_value, result.stated_uncertainty, evaluation.verdict) == ("22.0008", "0.0042", "pass")
-    assert (evaluation.warnings, evaluation.points) == ((), ())
+    # One lab calibrated the sample balls and the setting ring on the same day.
+    assert (["one lab calibrated them" in each for each in evaluation.warnings], evaluation.points) == ([True], ())
 
 
 STEEP = {
@@ -282,7 +283,7 @@ def test_a_thread_outside_the_tables_needs_its_figures_or_gets_no_verdict(lab):
     assert diameter(lab, RING).limits.upper == 22.017
     lab.items.edit("GR-M24", gauge="ring", reason="test")
     evaluation = evaluated(lab, RING)
-    assert (evaluation.verdict, "has no limits" in evaluation.warnings[0]) == (None, True)
+    assert (evaluation.verdict, "has no limits" in " ".join(evaluation.warnings)) == (None, True)
 
 
 def test_a_setting_plug_bears_the_class_of_its_ring(lab):

@@ -190,7 +190,8 @@ def test_the_certificate_holds_what_a_user_of_the_transducer_needs(bench, cli):
     assert "(0.00359749 ± 0.00000035) (mV/V)/(N·m)" in text
     assert "Clockwise torque 0.05 300 500 Clockwise torque 0.1 150 500 Clockwise torque 0.2 50 500" in text
     assert (len(re.findall(r"X = \d", text)), text.count("T = ")) == (4, 4)
-    assert not re.search(r"EURAMET|cg-14|DIN|DKD|\w+_\w+", text)
+    assert "have not been checked against the standard (EURAMET cg-14)" in text
+    assert re.findall(r"EURAMET|DIN|DKD|\w+_\w+", text) == ["EURAMET"]
     assert "X=(Xm+δb′+δfa+δr)·T/(T+δT)s=X/T" in text.replace(" ", "")
     chosen = cli.json("torque", "select", "--torque", 299, "--on", "2026-06-01")
     assert (chosen["item"], chosen["accuracy_class"], chosen["min_torque"]) == ("TQ-500", "0.1", 50)
