@@ -20,7 +20,7 @@ def is_figure(cell: Text | None) -> bool:
 def explains_symbols(wording: Wording, fields: Fields) -> bool:
     """Whether each label is a symbol and each value holds words, not a figure."""
     labels = [wording.spans(label) for label, _ in fields.rows]
-    symbols = all(spans and all(span.italic or span.script for span in spans) for spans in labels)
+    symbols = all(spans and all(it.italic or it.script or it.in_plain_text for it in spans) for spans in labels)
     return symbols and bool(labels) and not any(is_figure(value) for _, value in fields.rows)
 
 

@@ -93,7 +93,7 @@ def budget_table(result: Result, name: str | None = None, notation: Notation | N
         [[row[place] for place in filled] for row in rows],
         emphasised=[len(rows) - 1],
     )
-    return [table, *_notes(result, symbols), *_legend(result, name, notation, symbols)]
+    return [table, *_index_notes(result), *_notes(result, symbols), *_legend(result, name, notation, symbols)]
 
 
 def joint_budget_table(results: Mapping[str, Result], notation: Notation) -> list[Block]:
@@ -180,7 +180,29 @@ def _notes(result: Result, symbols: Mapping[str, Text]) -> list[Block]:
     if result.evaluation == "monte-carlo":
         origin = Phrase("The result and its *u* come from Monte Carlo trials; the inputs' rows are to first order.")
         notes.append(Paragraph(origin, "note"))
+    if result.first_order_wrong:
+        doubt = Phrase("This table is to first order, which is not reliable here. An input at 0 % may still matter.")
+        notes.append(Paragraph(doubt, "note"))
     return [*notes, *(correlation_note(shared, symbols) for shared in result.derived_correlations)]
+
+
+def _index_notes(result: Result) -> list[Block]:
+    """What an index below 0 or above 100 % means, with the sum that a reader can check."""
+    correlations = round(result.correlation_index, 1)
+    if not correlations:
+        return []
+    if correlations > 0:
+        note = Phrase(
+            "An index is a share of *u*^[2]. The correlations add a share, because their inputs vary together."
+        )
+    else:
+        note = Phrase(
+            "An index is a share of *u*^[2]. Taken one by one, the inputs would give {alone} of it. They are "
+            "correlated and partly cancel, which takes {cancelled} away again. One index can therefore exceed 100 %.",
+            alone=Number.fixed(100 - correlations, 1, "%"),
+            cancelled=Number.fixed(-correlations, 1, "%"),
+        )
+    return [Paragraph(note, "note")]
 
 
 def _legend(result: Result, name: str | None, notation: Notation, symbols: Mapping[str, Text]) -> list[Block]:
@@ -220,6 +242,11 @@ def _places(uncertainty: float) -> int:
 
 def figure(number: float, figures: int = 3, unit: str | None = None) -> Number:
     return Number.significant(number, figures, unit)
+
+
+def grouped(count: int) -> str:
+    """A large count in groups of three digits: 1 000 000."""
+    return f"{count:,}".replace(",", "\N{NO-BREAK SPACE}")
 
 
 def _contribution(contribution: float, scale: float) -> Number:

@@ -38,12 +38,6 @@ class Allotment:
     def factor(self) -> float:
         return self.tolerance / self.link.tolerance if self.link.tolerance else 1.0
 
-    @property
-    def action(self) -> Literal["tighten", "relax", "keep"]:
-        if abs(self.factor - 1) <= _SMALLEST_ADVISED_CHANGE:
-            return "keep"
-        return "tighten" if self.factor < 1 else "relax"
-
 
 @dataclass(frozen=True, kw_only=True)
 class Allocation:
@@ -81,14 +75,19 @@ class ToleranceAdvice:
     """A statistical allocation of `target`, with the tolerance that is tightened most coming first.
 
     `fills_limits` is true if the target is the tolerance that the limits allow, and false if it is the present
-    statistical tolerance. `needs_centring` is true if the new tolerances meet the limits only if the mean is moved to
-    midway between them.
+    statistical tolerance. `must_tighten` is true if the present tolerances miss the limits wherever the mean lies.
     """
 
     target: float = 0.0
     fills_limits: bool = False
     allotments: Sequence[Allotment] = ()
-    needs_centring: bool = False
+    must_tighten: bool = False
+
+    def action(self, allotment: Allotment) -> Literal["tighten", "relax", "keep"]:
+        """A small change is not worth making, unless the limits are missed without it."""
+        if allotment.factor < 1 - (1e-6 if self.must_tighten else _SMALLEST_ADVISED_CHANGE):
+            return "tighten"
+        return "relax" if allotment.factor > 1 + _SMALLEST_ADVISED_CHANGE else "keep"
 
 
 def advise(analysis: Analysis) -> ToleranceAdvice:
@@ -104,8 +103,22 @@ def advise(analysis: Analysis) -> ToleranceAdvice:
     except InputError:
         return ToleranceAdvice()
     allotments.sort(key=lambda allotment: round(allotment.factor, 6))
-    needs_centring = bool(room) and 2 * (analysis.margin or 0) < 0.999 * room
-    return ToleranceAdvice(target, bool(room), allotments, needs_centring)
+    must_tighten = bool(room) and analysis.verdict == "fail" and not analysis.passes_when_centred
+    return ToleranceAdvice(target, bool(room), allotments, must_tighten)
+
+
+def with_tolerances(analysis: Analysis, allotments: Sequence[Allotment]) -> Analysis | None:
+    """The linear analysis with these tolerances, or None if a distribution cannot have its new one.
+
+    Its true range is still that of the present tolerances.
+    """
+    assert analysis.linear
+    try:
+        resized = {each.link.name: each.link.resized(each.tolerance) for each in allotments}
+    except InputError:
+        return None
+    chain = analysis.chain.with_links([resized[link.name] for link in analysis.chain.links])
+    return replace(analysis, chain=chain, linear=replace(analysis.linear, chain=chain), nonlinearity=0.0)
 
 
 def usable_target(target: float) -> float:

@@ -4,23 +4,27 @@ import datetime
 import os
 from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import PurePath
 from typing import Annotated, Any, NamedTuple
 
 from pydantic import AfterValidator, BeforeValidator, field_validator
 
 from labqa.core.calculation import Calculation, Outcome, Source, Subject, Workspace
 from labqa.core.fields import Positional, Spelled, described
+from labqa.core.results import worst
 from labqa.core.schema import Real, Schema, Trials, Whole
 from labqa.disciplines.chain.allocation import Allocation, AllocationBasis, allocate, usable_target
-from labqa.disciplines.chain.analysis.analysis import Analysis, analyse
+from labqa.disciplines.chain.analysis.analysis import analyse
 from labqa.disciplines.chain.analysis.simulation import Sampling
 from labqa.disciplines.chain.definition import ChainDefinition
 from labqa.disciplines.chain.reading.sources import Overrides, ReadChain, as_keys, as_toml, read_chain
 from labqa.disciplines.chain.report import cautions, figures
 from labqa.disciplines.chain.report.allocation import allocation_report
 from labqa.disciplines.chain.report.analysis import analysis_report
+from labqa.disciplines.chain.report.comparison import ComparedChain, comparison_report
 from labqa.disciplines.chain.values import Amount, RequiredCapability, folded
-from labqa.errors import InputError
+from labqa.documents import Document
+from labqa.errors import Faults, InputError
 from labqa.guesses import refuse_guesses
 from labqa.gum.monte_carlo import DEFAULT_SEED, check_run
 from labqa.text import Option
@@ -80,6 +84,11 @@ class _ChainRequest(Schema):
 
 
 class AnalyseChainRequest(_ChainRequest):
+    others: Annotated[
+        tuple[Source, ...],
+        described("Chains to compare", "More chains, by file name or ID. All are then shown side by side."),
+        Positional(placeholder="[FILE|ID]..."),
+    ] = ()
     mc: Annotated[
         Trials | None,
         described(
@@ -134,20 +143,36 @@ class AllocateChainRequest(_ChainRequest):
     ] = None
 
 
-class Analysed(NamedTuple):
-    analyses: Sequence[Analysis]
-    cautions: Sequence[Caution]
-    stored: Subject | None
-
-
 class Allocated(NamedTuple):
     allocation: Allocation
     cautions: Sequence[Caution]
     stored: Subject | None
 
 
-def _analyse(request: AnalyseChainRequest, workspace: Workspace) -> Outcome[Analysed]:
-    read = _read(request, workspace)
+def _analyse(request: AnalyseChainRequest, workspace: Workspace) -> Outcome[Sequence[ComparedChain]]:
+    if not request.others:
+        return _analysed(request, _read(request, request.chain, workspace), workspace)
+    reads = []
+    with Faults() as faults:
+        if request.store is not None:
+            cause = (Option("store"), " keeps one chain, and several are given.")
+            faults.add(InputError(cause, "Store each chain in a run of its own.", kind="conflict"))
+        for source in (request.chain, *request.others):
+            with faults.caught():
+                reads.append(_read(request, source, workspace))
+    outcomes = dict(zip(_labels(reads), (_analysed(request, read, workspace) for read in reads), strict=True))
+    chains = [outcome.findings[0]._replace(label=label) for label, outcome in outcomes.items()]
+    results = [{"chain": label, **outcome.result} for label, outcome in outcomes.items()]
+    return Outcome(
+        findings=chains,
+        result={"verdict": worst(each["verdict"] for each in results), "chains": results},
+        inputs={"chains": {label: outcome.inputs for label, outcome in outcomes.items()}},
+        warnings=[caution.at(each.label) for each in chains for caution in each.cautions],
+        stands_alone=True,
+    )
+
+
+def _analysed(request: AnalyseChainRequest, read: ReadChain, workspace: Workspace) -> Outcome[Sequence[ComparedChain]]:
     chain = read.chain
     subject = _store(request.store, chain.definition, workspace) or read.found.subject
     sampling = Sampling(request.mc, request.seed, workspace.progress)
@@ -156,7 +181,7 @@ def _analyse(request: AnalyseChainRequest, workspace: Workspace) -> Outcome[Anal
     warnings = [*read.column_cautions, *cautions.chain_cautions(chain)]
     warnings += [caution for analysis in analyses for caution in cautions.analysis_cautions(analysis)]
     return Outcome(
-        findings=Analysed(analyses, warnings, subject),
+        findings=[ComparedChain("", analyses, warnings, subject)],
         result={**figures.analyses_figures(analyses), "stored": figures.reference(subject)},
         inputs=_inputs(read, result=request.result, mc=request.mc, seed=request.seed),
         warnings=warnings,
@@ -164,8 +189,26 @@ def _analyse(request: AnalyseChainRequest, workspace: Workspace) -> Outcome[Anal
     )
 
 
+def _labels(reads: Sequence[ReadChain]) -> list[str]:
+    """Each chain's ID, or the name of its file, or its title. If two are alike, all are numbered."""
+    labels = [
+        (found.subject and found.subject.id) or (found.file and PurePath(found.file).stem) or title or ""
+        for found, title in ((read.found, read.chain.definition.title) for read in reads)
+    ]
+    if all(labels) and len(set(labels)) == len(labels):
+        return labels
+    return [f"{number}: {label}" if label else str(number) for number, label in enumerate(labels, 1)]
+
+
+def _describe_analysis(outcome: Outcome[Sequence[ComparedChain]]) -> Document:
+    first, *others = outcome.findings
+    return (
+        comparison_report(outcome.findings) if others else analysis_report(first.analyses, first.cautions, first.stored)
+    )
+
+
 def _allocate(request: AllocateChainRequest, workspace: Workspace) -> Outcome[Allocated]:
-    read = _read(request, workspace)
+    read = _read(request, request.chain, workspace)
     chain, sampling = read.chain, Sampling(progress=workspace.progress)
     with read.found.located():
         if len(chain.results) > 1:
@@ -190,8 +233,8 @@ def _allocate(request: AllocateChainRequest, workspace: Workspace) -> Outcome[Al
     )
 
 
-def _read(request: _ChainRequest, workspace: Workspace) -> ReadChain:
-    found = workspace.find(request.chain, "chain", version=request.version, tables=True)
+def _read(request: _ChainRequest, source: Source, workspace: Workspace) -> ReadChain:
+    found = workspace.find(source, "chain", version=request.version, tables=True)
     overrides = Overrides(request.result, request.lower_limit, request.upper_limit, request.cp)
     read = read_chain(found, workspace, overrides, request.on)
     with found.located():
@@ -215,7 +258,7 @@ ANALYSE = Calculation(
     example="compressor.toml --pdf compressor.pdf",
     input_model=AnalyseChainRequest,
     run=_analyse,
-    describe=lambda outcome: analysis_report(*outcome.findings),
+    describe=_describe_analysis,
     reads_tables=True,
     doing="Monte Carlo",
 )

@@ -61,6 +61,11 @@ def mixture_sigma(weights: Values, distances: Values, sigmas: Values) -> float:
     return math.sqrt(sum(w * (d**2 + sigma**2) for w, d, sigma in zip(weights, distances, sigmas, strict=True)))
 
 
+def link_quantile(tolerance: float, sigma: float) -> float:
+    """uᵢ = t/(2·σ), the number of standard deviations in half of a dimension's tolerance."""
+    return tolerance / (2 * sigma)
+
+
 def kernel_width(count: int) -> float:
     """h = 1.06·n^(−1/5), in standard deviations of the n samples. This is Silverman's rule."""
     return 1.06 * math.pow(count, -0.2)
@@ -122,9 +127,14 @@ def expansion_factor(arithmetic_tolerance: float, statistical_tolerance: float) 
     return arithmetic_tolerance / statistical_tolerance
 
 
+def equal_share_expansion(count: float, link_quantile: float, quantile: float) -> float:
+    """e = √k·uᵢ/u, for k dimensions with equal shares that all have the quantile uᵢ."""
+    return math.sqrt(count) * link_quantile / quantile
+
+
 def best_expansion_factor(count: int, quantile: float) -> float:
     """e = √k·4/u, for k dimensions with equal shares that are all normal at cp = 4/3."""
-    return math.sqrt(count) * 4.0 / quantile
+    return equal_share_expansion(count, 4.0, quantile)
 
 
 def arithmetic_share(coefficient: float, tolerance: float, arithmetic_tolerance: float) -> float:

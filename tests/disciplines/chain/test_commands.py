@@ -210,7 +210,7 @@ def test_a_bare_mc_chooses_its_trials(cli):
     Path("c.csv").write_text("name,direction,nominal,upper,lower\nA,increasing,9,0.3,-0.3\nB,decreasing,4,0.4,-0.4\n")
     found = cli.json("chain", "analyse", "c.csv", "--mc")["monte_carlo"]
     assert (found["mean"], found["sigma"]) == pytest.approx((5, 0.5 / 3), rel=0.01)
-    assert "Monte Carlo, 1000000 trials" in cli.ok("chain", "analyse", "c.csv", "--mc")
+    assert "Monte Carlo, 1 000 000 trials" in cli.ok("chain", "analyse", "c.csv", "--mc")
 
 
 def test_a_lower_deviation_that_lost_its_sign_is_warned_of(cli):
@@ -243,4 +243,4 @@ def test_warnings_have_kinds_and_are_translated(cli):
     file = write("c.toml", 'closing = "y = a**2"\n[dimensions]\na = {nominal = 0, upper = 1, lower = -1}')
     assert [warning.kind for warning in chains.analyse(file).warnings] == ["non-linear"]
     cli.ok("chain", "analyse", file, "--pdf", "report.pdf", "--language", "de")
-    assert "ist nichtlinear in 'a'" in text_of("report.pdf")
+    assert "ist innerhalb der Toleranzen nicht linear" in text_of("report.pdf")

@@ -9,11 +9,13 @@ from typing import Literal
 from labqa import gum
 from labqa.disciplines.chain import formulas
 from labqa.disciplines.chain.analysis.convolution import Convolution, Scatter
+from labqa.disciplines.chain.analysis.effects import Effect, total_effects
 from labqa.disciplines.chain.analysis.simulation import ChainSimulation, Sampling, simulate
 from labqa.disciplines.chain.definition import ClosingLimits
 from labqa.disciplines.chain.model.chain import Chain
 from labqa.disciplines.chain.true_range.extremes import Extent
 from labqa.disciplines.chain.true_range.intervals import Interval
+from labqa.gum.monte_carlo import DEFAULT_SEED
 
 # The formula counts as non-linear if it differs from its linearisation by more than this fraction of half the closing
 # tolerance. At u = 4, a shift of this size changes the share in a tail by about a third.
@@ -97,9 +99,14 @@ class Linearisation:
         return formulas.expansion_factor(self.arithmetic_tolerance, self.statistical_tolerance) if self.sigma else None
 
     @property
+    def effective_links(self) -> int:
+        """k, the number of dimensions whose tolerance has an effect."""
+        return sum(1 for contributor in self.contributors if contributor.arithmetic)
+
+    @property
     def best_expansion_factor(self) -> float | None:
-        effective = sum(1 for contributor in self.contributors if contributor.arithmetic)
-        return formulas.best_expansion_factor(effective, self.chain.quantile) if effective else None
+        count = self.effective_links
+        return formulas.best_expansion_factor(count, self.chain.quantile) if count else None
 
     @cached_property
     def contributors(self) -> list[Contributor]:
@@ -199,6 +206,22 @@ class Analysis:
         # The interval leaves out assemblies for which the formula is not defined, so the rejects are checked too.
         too_many = (self.rejects or 0) > 1e6 * (1 - self.chain.probability) * (1 + 1e-4)
         return "pass" if self.limits.contain(*self.expected) and not too_many else "fail"
+
+    @property
+    def passes_when_centred(self) -> bool:
+        """Whether a linear chain would meet its limits with its mean midway between them."""
+        if self.centring is None or not self.limits or self.is_nonlinear:
+            return False
+        return self.limits.contain(self.expected.low + self.centring, self.expected.high + self.centring)
+
+    @cached_property
+    def effects(self) -> list[Effect]:
+        """The shares of the scatter by the full formula. A linear formula needs none, and has none."""
+        if not self.is_nonlinear:
+            return []
+        slopes = self.linear.coefficients if self.linear else {}
+        summands = {name: slope for name, slope in slopes.items() if name not in self.nonlinear_in}
+        return total_effects(self.chain, self.name, summands, self.simulation.seed if self.simulation else DEFAULT_SEED)
 
     @property
     def cp(self) -> float | None:

@@ -13,7 +13,8 @@ from labqa.disciplines.chain.definition import ChainDefinition, ClosingLimits
 from labqa.disciplines.chain.model.closing_formula import ClosingFormula, result_names
 from labqa.disciplines.chain.model.links import CalibratedValue, Link
 from labqa.errors import Faults, InField, InputError, suggestion
-from labqa.text import Option
+from labqa.text import Option, Text
+from labqa.text.symbols import symbols_of
 from labqa.units.conversion import normalise
 
 
@@ -74,9 +75,14 @@ class Chain:
         unit, *others = {link.unit for link in self.links}
         return None if others else unit
 
-    def label(self, link: Link) -> str:
-        """The link's name for a table. It includes the unit if the links have no common one for the header."""
-        return f"{link.name} / {link.unit}" if link.unit and not self.common_unit else link.name
+    def printed(self, name: str) -> Text:
+        """The name of a link or a result as a report prints it. Only the names in a formula are typeset as symbols."""
+        return self.printed_names.get(name, name)
+
+    @cached_property
+    def printed_names(self) -> dict[str, Text]:
+        typeset = [link.name for link in self.links] if self.definition.closing else []
+        return symbols_of([*typeset, *result_names(self.definition)], {})
 
 
 def results_to_analyse(definition: ChainDefinition, result: str | None) -> tuple[str, ...]:

@@ -15,6 +15,7 @@ from labqa.disciplines.chain.true_range.extremes import Extent, Ranges
 from labqa.disciplines.chain.true_range.intervals import point
 from labqa.disciplines.chain.true_range.terms import Terms
 from labqa.errors import Faults, InField, InputError, located
+from labqa.gum.distributions import Array
 from labqa.gum.expressions import is_name
 
 _UNNAMED = "M0"  # the usual symbol of a closing dimension
@@ -151,6 +152,10 @@ class ClosingFormula:
             self.symbols[link.name]: gum.Input(link.nominal + link.mean_offset, link.distribution, unit=link.unit)
             for link in links
         }
+
+    def values(self, result: str, sizes: Mapping[str, Array]) -> Array:
+        """The result for arrays of sizes, by the name of each link. It is nan where the formula is not defined."""
+        return self._evaluator.arrays({self.symbols[name]: each for name, each in sizes.items()})[self.symbols[result]]
 
     def slopes(self, result: str, links: Sequence[Link]) -> dict[str, float]:
         """The derivatives at the nominals, by the name of each link. It is empty unless all of them exist."""

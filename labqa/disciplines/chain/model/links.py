@@ -114,6 +114,10 @@ class Link:
         return self.distribution.standard_deviation
 
     @property
+    def quantile(self) -> float | None:
+        return formulas.link_quantile(self.tolerance, self.sigma) if self.sigma else None
+
+    @property
     def is_fixed(self) -> bool:
         """Whether an allocation keeps the tolerance.
 

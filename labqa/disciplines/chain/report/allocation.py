@@ -6,10 +6,17 @@ from labqa.core.calculation import Subject
 from labqa.disciplines.chain.allocation import Allocation
 from labqa.disciplines.chain.analysis.analysis import Analysis
 from labqa.disciplines.chain.report import plots, rounding
+from labqa.disciplines.chain.report.analysis import OWN_WORDS, warning_blocks
 from labqa.disciplines.chain.report.parts import centring_text, chain_section, verdict_banner
 from labqa.disciplines.chain.report.rounding import Rounder, optional, rounder_for
 from labqa.documents import Bars, Block, Column, Document, Heading, Number, Paragraph, Phrase, Table, Text
+from labqa.text.caution import Caution
+from labqa.text.wording import unit_symbol
 
+_LINEARISED = Phrase(
+    "The allocation and these figures are those of the linearised chain. Only the true range, the rejects and the "
+    "verdict are those of the full formula."
+)
 _STATES = {
     "fixed": Phrase("fixed"),
     "no effect": Phrase("no effect"),
@@ -18,23 +25,24 @@ _STATES = {
 }
 
 
-def allocation_report(allocation: Allocation, cautions: Sequence[Text], stored: Subject | None) -> Document:
+def allocation_report(allocation: Allocation, cautions: Sequence[Caution], stored: Subject | None) -> Document:
     before, after = allocation.before, allocation.after
     blocks: list[Block] = [
         Paragraph(_summary(allocation)),
         *(verdict_banner(analysis) for analysis in (after, *allocation.others)),
-        *(Paragraph(caution, "warning") for caution in cautions),
+        *warning_blocks([after], cautions),
         Heading(Phrase("New tolerances")),
         _tolerances_table(allocation),
-        Heading(Phrase("Closing dimension {name}", name=after.name)),
+        Heading(Phrase("Closing dimension {name}", name=after.chain.printed(after.name))),
         _comparison_table(allocation),
         *(Paragraph(centring) for centring in [centring_text(after)] if centring),
+        *([Paragraph(_LINEARISED, "note")] if before.is_nonlinear or after.is_nonlinear else []),
         *plots.densities_compared(before, after),
-        _shares(allocation),
+        *([] if before.is_nonlinear or after.is_nonlinear else [_shares(allocation)]),
         Heading(Phrase("The chain before allocation")),
         *chain_section(before.chain, stored),
     ]
-    return Document(Phrase("Tolerance allocation"), blocks, before.chain.definition.title)
+    return Document(Phrase("Tolerance allocation"), blocks, before.chain.definition.title, OWN_WORDS)
 
 
 def _summary(allocation: Allocation) -> Text:
@@ -57,7 +65,9 @@ def _tolerances_table(allocation: Allocation) -> Table:
     chain = allocation.after.chain
     unit = chain.common_unit
     heads = (Phrase("Nominal size"), Phrase("Before"), Phrase("After"), Phrase("Upper dev."), Phrase("Lower dev."))
-    columns = [Column(Phrase("Dimension")), *(Column(head, unit) for head in heads), Column(Phrase("Factor"))]
+    has_units = not unit and any(link.unit for link in chain.links)
+    columns = [Column(Phrase("Dimension")), *([Column(Phrase("Unit"))] if has_units else [])]
+    columns += [*(Column(head, unit) for head in heads), Column(Phrase("Factor"))]
     if any(allotment.state in _STATES for allotment in allocation.allotments):
         columns.append(Column(""))
     rows: list[list[Text | None]] = []
@@ -65,7 +75,8 @@ def _tolerances_table(allocation: Allocation) -> Table:
         rounded = Rounder(allotment.tolerance)
         rows.append(
             [
-                chain.label(link),
+                chain.printed(link.name),
+                *([unit_symbol(link.unit)] if has_units else []),
                 Number.plain(link.nominal),
                 rounding.tolerance(allotment.link.tolerance),
                 rounded(allotment.tolerance),
@@ -76,7 +87,7 @@ def _tolerances_table(allocation: Allocation) -> Table:
             ]
         )
     emphasised = []
-    if unit or not any(link.unit for link in chain.links):
+    if not has_units:
         old, new = sum(a.link.tolerance for a in allocation.allotments), sum(link.tolerance for link in chain.links)
         emphasised.append(len(rows))
         rows.append(
@@ -96,11 +107,11 @@ def _comparison_table(allocation: Allocation) -> Table:
 
 def _figures(analysis: Analysis, rounded: Rounder) -> list[tuple[Text, Text | None]]:
     assert analysis.linear
-    linear, rejects = analysis.linear, analysis.rejects
+    linear = analysis.linear
     verdicts = {"pass": Phrase("pass"), "fail": Phrase("fail"), None: None}
 
     def in_unit(label: Text, unit: str | None = analysis.unit) -> Text:
-        return (label, f" / {unit}") if unit else label
+        return (label, f" / {unit_symbol(unit)}") if unit else label
 
     return [
         (in_unit(Phrase("Worst case, *T*_[a]")), rounded.without_unit(linear.arithmetic_tolerance)),
@@ -110,7 +121,7 @@ def _figures(analysis: Analysis, rounded: Rounder) -> list[tuple[Text, Text | No
         (Phrase("Expansion *T*_[a]/*T*_[s]"), optional(linear.expansion_factor, 3)),
         (Phrase("Capability *c*_[p]"), optional(analysis.cp, 3)),
         (Phrase("Capability *c*_[pk]"), optional(analysis.cpk, 3)),
-        (in_unit(Phrase("Rejects"), "ppm"), None if rejects is None else rounding.rejects(rejects)),
+        (in_unit(Phrase("Rejects"), "ppm"), rounding.rejects_of(analysis)),
         (Phrase("Verdict"), verdicts[analysis.verdict]),
     ]
 
@@ -118,9 +129,11 @@ def _figures(analysis: Analysis, rounded: Rounder) -> list[tuple[Text, Text | No
 def _shares(allocation: Allocation) -> Bars:
     assert allocation.before.linear
     assert allocation.after.linear
-    series: list[tuple[Text, list[float]]] = [
+    series: list[tuple[Text | None, list[float]]] = [
         (label, [getattr(contributor, allocation.basis) for contributor in linear.contributors])
         for label, linear in ((Phrase("Before"), allocation.before.linear), (Phrase("After"), allocation.after.linear))
     ]
     caption = Phrase("Share of the worst case") if allocation.basis == "arithmetic" else Phrase("Share of the variance")
-    return plots.share_bars([allotment.link.name for allotment in allocation.allotments], series, caption)
+    return plots.share_bars(
+        [allocation.after.chain.printed(allotment.link.name) for allotment in allocation.allotments], series, caption
+    )

@@ -2,26 +2,53 @@
 
 from collections.abc import Iterator, Sequence
 
+from labqa.core.blocks.budget_table import grouped
 from labqa.core.calculation import Subject
-from labqa.disciplines.chain.allocation import advise
-from labqa.disciplines.chain.analysis.analysis import Analysis, Linearisation
+from labqa.disciplines.chain.analysis.analysis import Analysis
+from labqa.disciplines.chain.model.chain import Chain
 from labqa.disciplines.chain.report import plots, rounding
-from labqa.disciplines.chain.report.parts import centring_text, chain_section, verdict_banner
+from labqa.disciplines.chain.report.contributors import contributors_section
+from labqa.disciplines.chain.report.drawing import chain_drawing
+from labqa.disciplines.chain.report.parts import chain_section, verdict_banner
 from labqa.disciplines.chain.report.rounding import optional, rounder_for
 from labqa.disciplines.chain.true_range.intervals import Interval
 from labqa.documents import Block, Column, Document, Fields, Heading, Number, Paragraph, Phrase, Table, Text
+from labqa.text.caution import Caution
 
-_ACTIONS = {"tighten": Phrase("tighten"), "relax": Phrase("relax"), "keep": Phrase("keep")}
+OWN_WORDS = ("non-linear",)
+"""The kinds of warning that a report words itself, because the warning tells the user which option to add."""
 
 
-def analysis_report(analyses: Sequence[Analysis], cautions: Sequence[Text], stored: Subject | None) -> Document:
+def analysis_report(analyses: Sequence[Analysis], cautions: Sequence[Caution], stored: Subject | None) -> Document:
     """`stored` says which stored chain this is."""
     chain = analyses[0].chain
     blocks: list[Block] = [verdict_banner(analysis) for analysis in analyses]
-    blocks += [Paragraph(caution, "warning") for caution in cautions]
-    blocks += [Heading(Phrase("The chain")), *chain_section(chain, stored)]
+    blocks += warning_blocks(analyses, cautions)
+    blocks += [Heading(Phrase("The chain")), *(drawn for analysis in analyses for drawn in chain_drawing(analysis))]
+    blocks += chain_section(chain, stored)
     for analysis in analyses:
         blocks += _result_section(analysis)
+    return Document(Phrase("Tolerance report"), [*blocks, assumptions(chain)], chain.definition.title, OWN_WORDS)
+
+
+def warning_blocks(analyses: Sequence[Analysis], cautions: Sequence[Caution], place: str | None = None) -> list[Block]:
+    """`place` names the chain, where there are several."""
+    warnings = [caution for caution in cautions if caution.kind not in OWN_WORDS]
+    warnings += [
+        Caution(
+            "non-linear",
+            "The formula for {name} is not linear within the tolerances, and differs from its linearisation by up to "
+            "{bend}. Rely on the figures of the full formula: its true range, and Monte Carlo.",
+            name=analysis.chain.printed(analysis.name),
+            bend=rounder_for(analysis)(analysis.nonlinearity),
+        )
+        for analysis in analyses
+        if analysis.is_nonlinear and analysis.linear
+    ]
+    return [Paragraph(warning.at(place) if place else warning, "warning") for warning in warnings]
+
+
+def assumptions(chain: Chain) -> Paragraph:
     assumed = Phrase(
         "The dimensions are taken to vary independently. The verdict is a pass if the interval that holds the "
         "required share of assemblies, with equal tails, lies within the limits. That interval comes from the "
@@ -33,26 +60,17 @@ def analysis_report(analyses: Sequence[Analysis], cautions: Sequence[Text], stor
             "be negative or above 100 %. All others are taken to vary independently. The verdict is a pass if the "
             "interval that holds the required share of assemblies, with equal tails, lies within the limits."
         )
-    return Document(Phrase("Tolerance report"), [*blocks, Paragraph(assumed, "note")], chain.definition.title)
+    return Paragraph(assumed, "note")
 
 
 def _result_section(analysis: Analysis) -> Iterator[Block]:
-    yield Heading(Phrase("Closing dimension {name}", name=analysis.name))
+    yield Heading(Phrase("Closing dimension {name}", name=analysis.chain.printed(analysis.name)))
     yield _intervals_table(analysis)
-    if analysis.is_nonlinear and (simulation := analysis.simulation):
-        moments = (rounder_for(analysis)(simulation.mean), "; ", Number.significant(simulation.sigma, 3, analysis.unit))
-        yield Fields([(Phrase("Mean and *σ* of the trials"), moments)])
     if analysis.is_nonlinear and analysis.linear:
-        yield Paragraph(
-            Phrase("The following figures are those of the linearised chain, which differs from the full formula."),
-            "note",
-        )
+        yield Paragraph(Phrase("The linearised figures are given only for comparison. They do not decide."), "note")
     yield _key_figures(analysis)
     yield from plots.density_plot(analysis)
-    if analysis.linear and (analysis.linear.sigma or analysis.linear.arithmetic_tolerance):
-        yield Heading(Phrase("Contributors"), 2)
-        yield plots.contributor_bars(analysis.linear)
-        yield from _advice_section(analysis, analysis.linear)
+    yield from contributors_section(analysis)
 
 
 def _intervals_table(analysis: Analysis) -> Table:
@@ -67,10 +85,15 @@ def _intervals_table(analysis: Analysis) -> Table:
             None if analysis.convolved_rejects is None else rounding.rejects(analysis.convolved_rejects),
         ),
     }
+    if analysis.is_nonlinear:
+        for key in ("worst_case", "statistical", "convolution"):
+            label, interval, _ = found.pop(key)
+            found[key] = (Phrase("{figure}, linearised", figure=label), interval, None)
     if simulation:
-        label = Phrase("Monte Carlo, {trials} trials", trials=Number.plain(simulation.trials))
+        label = Phrase("Monte Carlo, {trials} trials", trials=grouped(simulation.trials))
         counted = None if simulation.rejects is None else Number.significant(simulation.rejects, 3)
-        found["monte_carlo"] = (label, simulation.interval, counted)
+        row = (label, simulation.interval, counted)
+        found = {"monte_carlo": row, **found} if analysis.is_nonlinear else {**found, "monte_carlo": row}
     rows: dict[str, list[Text | None]] = {
         key: [
             label,
@@ -82,7 +105,7 @@ def _intervals_table(analysis: Analysis) -> Table:
         for key, (label, interval, rejects) in found.items()
         if interval
     }
-    heads = (Phrase("Minimum"), Phrase("Maximum"), Phrase("Width"))
+    heads = (Phrase("Minimum size"), Phrase("Maximum size"), Phrase("Width"))
     columns = [Column(""), *(Column(head, analysis.unit) for head in heads)]
     if limits := analysis.limits:
         ends = [None if end is None else rounded.without_unit(end) for end in (limits.lower, limits.upper, limits.span)]
@@ -103,7 +126,10 @@ def _key_figures(analysis: Analysis) -> Fields:
         (Phrase("Share to lie inside"), required),
         (Phrase("Nominal *N*_[0]"), rounded(analysis.nominal)),
     ]
-    if linear:
+    if analysis.is_nonlinear and (simulation := analysis.simulation):
+        moments = (rounded(simulation.mean), "; ", Number.significant(simulation.sigma, 3, analysis.unit))
+        rows.append((Phrase("Mean and *σ* of the trials"), moments))
+    if linear and not analysis.is_nonlinear:
         rows += [
             (Phrase("Middle *C*_[0]"), rounded(linear.mid)),
             (Phrase("Mean"), None if rounded(linear.mean) == rounded(linear.mid) else rounded(linear.mean)),
@@ -113,54 +139,3 @@ def _key_figures(analysis: Analysis) -> Fields:
             (Phrase("Expansion *T*_[a]/*T*_[s]"), optional(linear.expansion_factor, 3)),
         ]
     return Fields(rows)
-
-
-def _advice_section(analysis: Analysis, linear: Linearisation) -> Iterator[Block]:
-    advice, chain = advise(analysis), analysis.chain
-    if advice.allotments:
-        yield Heading(Phrase("What to tighten or relax"), 2)
-        target = rounder_for(analysis)(advice.target)
-        yield Paragraph(
-            Phrase("The proposed tolerances share the {target} that the limits leave room for.", target=target)
-            if advice.fills_limits
-            else Phrase("The proposed tolerances keep the statistical tolerance at {target}.", target=target)
-        )
-        if advice.needs_centring:
-            yield Paragraph(Phrase("They meet the limits only once the mean is centred between them."), "warning")
-    columns = [
-        Column(Phrase("Dimension")),
-        Column(Phrase("*α*")),
-        Column(Phrase("Arithmetic"), "%"),
-        Column(Phrase("Statistical"), "%"),
-        Column(Phrase("Tolerance"), chain.common_unit),
-    ]
-    rows: dict[str, list[Text]] = {
-        link.name: [
-            chain.label(link),
-            Number.significant(linear.coefficients[link.name], 4),
-            Number.fixed(contributor.arithmetic, 1),
-            Number.fixed(contributor.statistical, 1),
-            rounding.tolerance(link.tolerance),
-        ]
-        for link, contributor in zip(chain.links, linear.contributors, strict=True)
-    }
-    if advice.allotments:
-        columns += [Column(Phrase("Proposed"), chain.common_unit), Column(Phrase("Advice"))]
-        rows = {
-            allotment.link.name: [
-                *rows[allotment.link.name],
-                Number.significant(allotment.tolerance, 3),
-                _ACTIONS[allotment.action],
-            ]
-            for allotment in advice.allotments
-        }
-    yield Table(columns, list(rows.values()))
-    if centring := centring_text(analysis):
-        yield Paragraph(centring)
-    if linear.best_expansion_factor and not analysis.is_nonlinear:
-        yield Paragraph(
-            Phrase(
-                "With equal shares, and every dimension normal at *c*_[p] = 1.33, the expansion would be {best}.",
-                best=Number.fixed(linear.best_expansion_factor, 2),
-            )
-        )

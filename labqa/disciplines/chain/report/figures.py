@@ -25,7 +25,7 @@ def analyses_figures(analyses: Sequence[Analysis]) -> dict[str, Any]:
 
 
 def analysis_figures(analysis: Analysis) -> dict[str, Any]:
-    linear = analysis.linear
+    linear, advice = analysis.linear, advise(analysis)
     return {
         "result": analysis.name,
         "unit": analysis.unit,
@@ -46,11 +46,12 @@ def analysis_figures(analysis: Analysis) -> dict[str, Any]:
         "cp": analysis.cp,
         "cpk": analysis.cpk,
         "contributors": [asdict(contributor) for contributor in linear.contributors] if linear else [],
+        "effects": [{"names": list(effect.names), "share": effect.share} for effect in analysis.effects],
         "convolution": linear and {**_ends(linear.convolved), "ppm": analysis.convolved_rejects},
         "monte_carlo": analysis.simulation and _simulation_figures(analysis.simulation),
         "advice": [
-            {"name": allotment.link.name, "action": allotment.action, "tolerance": allotment.tolerance}
-            for allotment in advise(analysis).allotments
+            {"name": allotment.link.name, "action": advice.action(allotment), "tolerance": allotment.tolerance}
+            for allotment in advice.allotments
         ],
     }
 
@@ -107,10 +108,14 @@ def _link_figures(link: Link) -> dict[str, Any]:
         "nominal": link.nominal,
         "upper": link.upper,
         "lower": link.lower,
+        "max": link.size_range.high,
+        "min": link.size_range.low,
+        "mid": link.size_range.middle,
         "tolerance": link.tolerance,
         "distribution": link.dimension.shape,
         "mean": link.nominal + link.mean_offset,
         "sigma": link.sigma,
+        "quantile": link.quantile,
         "item": link.dimension.item,
         "certificate": link.certified and link.certified.certificate,
     }

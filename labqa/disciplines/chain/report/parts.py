@@ -1,8 +1,8 @@
 """The parts that the tolerance report and the allocation report have in common."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
-from labqa.core.blocks.budget_table import correlation_note
+from labqa.core.blocks.budget_table import correlation_note, grouped
 from labqa.core.blocks.equations import model_equations
 from labqa.core.calculation import Subject
 from labqa.disciplines.chain.analysis.analysis import Analysis
@@ -12,6 +12,7 @@ from labqa.disciplines.chain.model.links import Link
 from labqa.disciplines.chain.report import rounding
 from labqa.disciplines.chain.report.rounding import rounder_for
 from labqa.documents import Block, Column, Equations, Fields, Number, Paragraph, Phrase, Table, Text, VerdictBanner
+from labqa.text.wording import unit_symbol
 
 _SHAPES = {
     "normal": Phrase("normal"),
@@ -31,51 +32,72 @@ def chain_section(chain: Chain, stored: Subject | None) -> Iterator[Block]:
     if record or chain.definition.source:
         yield Fields([(Phrase("Stored chain"), record), (Phrase("Source"), chain.definition.source)])
     # The names of a chain with directions may hold spaces, so its sum cannot be typeset as an expression.
-    yield model_equations(chain.formula.equations) if chain.definition.closing else Equations(chain.formula.equations)
+    equations = chain.formula.equations
+    result, *rest = equations[0].partition(" = ")
+    yield model_equations(equations) if chain.definition.closing else Equations([(chain.printed(result), *rest)])
     unit = chain.common_unit
-    columns = [
-        Column(Phrase("Dimension")),
-        Column(Phrase("Nominal size"), unit),
-        Column(Phrase("Upper dev."), unit),
-        Column(Phrase("Lower dev."), unit),
-        Column(Phrase("Tolerance"), unit),
-        Column(Phrase("Distribution")),
-        Column(Phrase("*σ*"), unit),
-    ]
-    rows = [
-        [
-            chain.label(link),
-            Number.plain(link.nominal),
-            rounding.deviation(link.upper),
-            rounding.deviation(link.lower),
-            rounding.tolerance(link.tolerance),
-            _shape_text(link),
-            Number.significant(link.sigma, 3),
-        ]
+    heads = (
+        Phrase("Nominal size"),
+        Phrase("Upper dev."),
+        Phrase("Lower dev."),
+        Phrase("Maximum size"),
+        Phrase("Minimum size"),
+        Phrase("Middle size"),
+        Phrase("Tolerance"),
+    )
+    yield link_table(chain, [Column(head, unit) for head in heads], {link.name: _sizes(link) for link in chain.links})
+    columns = [Column(Phrase("Distribution")), Column(Phrase("*σ*"), unit), Column(Phrase("Quantile *t*/(2*σ*)"))]
+    scatters: dict[str, Sequence[Text | None]] = {
+        link.name: [_shape_text(link), Number.significant(link.sigma, 3), rounding.optional(link.quantile, 2)]
         for link in chain.links
-    ]
-    yield Table(columns, rows)
+    }
+    yield link_table(chain, columns, scatters)
     yield from (Paragraph(note, "note") for note in _link_notes(chain))
-    yield from map(correlation_note, chain.correlations)
+    yield from (correlation_note(shared, _as_printed(chain, shared.between)) for shared in chain.correlations)
+
+
+def link_table(chain: Chain, columns: Sequence[Column], rows: Mapping[str, Sequence[Text | None]]) -> Table:
+    """A row for each link, by its name. If the links have no common unit, a column gives each one's own."""
+    units = {} if chain.common_unit else {link.name: unit_symbol(link.unit) for link in chain.links}
+    has_units = any(units.values())
+    return Table(
+        [Column(Phrase("Dimension")), *([Column(Phrase("Unit"))] if has_units else []), *columns],
+        [[chain.printed(name), *([units[name]] if has_units else []), *row] for name, row in rows.items()],
+    )
+
+
+def _as_printed(chain: Chain, names: Sequence[str]) -> dict[str, Text]:
+    return {name: (chain.printed(name),) for name in names}
+
+
+def _sizes(link: Link) -> list[Text]:
+    sizes = (link.size_range.high, link.size_range.low, link.size_range.middle)
+    return [
+        Number.plain(link.nominal),
+        rounding.deviation(link.upper),
+        rounding.deviation(link.lower),
+        *(rounding.size(each, link) for each in sizes),
+        rounding.tolerance(link.tolerance),
+    ]
 
 
 def _link_notes(chain: Chain) -> Iterator[Text]:
     for link in chain.links:
         if link.dimension.description:
-            yield f"{link.name}: {link.dimension.description}"
+            yield (chain.printed(link.name), f": {link.dimension.description}")
         if link.dimension.item and link.certified:
             yield Phrase(
                 "{name} is the calibrated value of {item}, from certificate {certificate}; its deviations are ±*U*.",
-                name=link.name,
+                name=chain.printed(link.name),
                 item=link.dimension.item,
                 certificate=link.certified.certificate,
             )
             if pieces := link.certified.pieces:
-                yield Phrase("{name} is the stack {pieces}.", name=link.name, pieces=" + ".join(pieces))
+                yield Phrase("{name} is the stack {pieces}.", name=chain.printed(link.name), pieces=" + ".join(pieces))
         if abs(shift := link.mean_offset - link.middle_offset) > 1e-6 * link.sigma:
             yield Phrase(
                 "The mean of {name} lies {shift} from the middle of its tolerance.",
-                name=link.name,
+                name=chain.printed(link.name),
                 shift=Number(rounding.deviation(shift).digits, link.unit),
             )
 
@@ -116,14 +138,14 @@ def _outcome_text(analysis: Analysis) -> Text:
         return falls
     required = Phrase("Required: {limits}.", limits=_limits_text(analysis.limits, analysis.unit))
     if analysis.basis == "monte_carlo" and analysis.simulation and not analysis.rejects:
-        counted = Phrase("No reject in {trials} trials.", trials=Number.plain(analysis.simulation.trials))
+        counted = Phrase("No reject in {trials} trials.", trials=grouped(analysis.simulation.trials))
     else:
         counted = Phrase("Expected rejects: {rejects}.", rejects=rounding.rejects(analysis.rejects, "ppm"))
     return (falls, " ", required, " ", counted)
 
 
 def verdict_banner(analysis: Analysis) -> VerdictBanner:
-    name, detail = analysis.name, _outcome_text(analysis)
+    name, detail = analysis.chain.printed(analysis.name), _outcome_text(analysis)
     if not analysis.limits:
         return VerdictBanner(
             Phrase("{name}: no limits were given, so there is no verdict", name=name), "neutral", detail
@@ -143,6 +165,6 @@ def centring_text(analysis: Analysis) -> Text | None:
         return None
     return Phrase(
         "Moving the mean of {name} by {shift} would centre it between its limits, without a tighter tolerance.",
-        name=analysis.name,
+        name=analysis.chain.printed(analysis.name),
         shift=rounded(shift, signed=True),
     )

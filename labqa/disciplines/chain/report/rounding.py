@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from labqa.disciplines.chain.analysis.analysis import Analysis
+from labqa.disciplines.chain.model.links import Link
 from labqa.text import Number, Phrase, Text
 
 _LEAST_REJECTS = 0.001  # ppm
@@ -50,6 +51,20 @@ def rejects(ppm: float, unit: str | None = None) -> Text:
     if ppm < _LEAST_REJECTS:
         return Phrase("under {limit}", limit=Number.plain(_LEAST_REJECTS, unit))
     return Number.significant(ppm, 3, unit)
+
+
+def rejects_of(analysis: Analysis) -> Text | None:
+    """In ppm. No reject in n trials shows only that their share is below 3/n, with 95 % confidence."""
+    if analysis.basis == "monte_carlo" and analysis.simulation and analysis.rejects == 0:
+        return Phrase("under {limit}", limit=Number.significant(3e6 / analysis.simulation.trials, 2))
+    return None if analysis.rejects is None else rejects(analysis.rejects)
+
+
+def size(value: float, link: Link) -> Number:
+    """A limit or the middle of a dimension. With calculated deviations, it is rounded as they are."""
+    if all(float(deviation(each).digits) == float(f"{each:.12g}") for each in (link.upper, link.lower)):
+        return Number.plain(value)
+    return Rounder(max(abs(link.upper), abs(link.lower))).without_unit(value)
 
 
 def deviation(value: float) -> Number:

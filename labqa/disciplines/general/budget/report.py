@@ -1,16 +1,19 @@
 """The report of a budget: the results first, then the model, the budget tables, Monte Carlo and the curves."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
 from typing import Literal
 
 from labqa import gum
-from labqa.core.blocks.budget_table import budget_table, degrees, figure, to_uncertainty
+from labqa.core.blocks.budget_table import budget_table, degrees, figure, grouped, to_uncertainty
 from labqa.core.blocks.equations import model_equations
 from labqa.core.blocks.results import stated, verdict_text
+from labqa.core.method import Notation
 from labqa.core.results import Result
 from labqa.disciplines.general.budget.curves import FittedCurve
 from labqa.disciplines.general.budget.evaluation import EvaluatedBudget
+from labqa.disciplines.general.budget.notation import notation_of
 from labqa.documents import (
     Band,
     Bars,
@@ -32,8 +35,9 @@ from labqa.documents import (
     VerdictBanner,
 )
 from labqa.gum.simulation import Simulation
-from labqa.text import Option
-from labqa.text.symbols import symbol
+from labqa.text import joined
+from labqa.text.symbols import symbol, symbols_of
+from labqa.text.wording import unit_symbol
 
 _MOST_BARS = 12
 _CURVE_STEPS = 60
@@ -52,23 +56,34 @@ _TONES: dict[str | None, Literal["good", "doubtful", "bad", "neutral"]] = {
 }
 
 
+Symbols = Mapping[str, Text]
+
+
 def budget_report(evaluated: EvaluatedBudget) -> Document:
-    file, estimates = evaluated.file, evaluated.budget.results
-    blocks: list[Block] = [_banner(name, result, estimates[name]) for name, result in evaluated.results.items()]
+    file, notation = evaluated.file, notation_of(evaluated.file)
+    coefficients = [name for curve in file.curves.values() for name in curve.coefficients]
+    names = [*file.inputs, *coefficients, *evaluated.results, *evaluated.budget.intermediates]
+    symbols = symbols_of(names, notation.symbols)
+    blocks: list[Block] = [_banner(symbols[name], name, evaluated) for name in evaluated.results]
     in_the_banners = ["first-order-wrong"]
     blocks += [Paragraph(each, "warning") for each in evaluated.budget.warnings if each.kind not in in_the_banners]
-    blocks += [Heading(Phrase("Model")), model_equations(file.model)]
+    blocks += [Heading(Phrase("Model")), model_equations(file.model, notation.symbols)]
     if not file.convert_units:
         blocks.append(Paragraph(Phrase("Units are only labels here: they are neither checked nor converted."), "note"))
     if file.source:
         blocks.append(Paragraph(Phrase("Source: {source}", source=file.source), "note"))
-    for name in evaluated.results:
-        blocks += _result_section(name, evaluated)
-    blocks += _intermediates(evaluated)
+    blocks += _correlations(Phrase("Correlations between the inputs"), evaluated.input_correlations, symbols)
+    explained: list[Block] = []
+    for name, result in evaluated.results.items():
+        table = budget_table(result, name, Notation(notation.symbols, notation.equations))
+        blocks.append(Heading(Phrase("Budget of {name}", name=symbols[name])))
+        blocks += [block for block in table if not (isinstance(block, Fields) and block in explained)]
+        explained += table
+        blocks += _result_section(name, evaluated, symbols)
+    blocks += _intermediates(evaluated, symbols)
     for name, curve in evaluated.curves.items():
-        blocks += _curve(name, curve)
-    blocks += _correlations(Phrase("Correlations between the inputs"), evaluated.input_correlations)
-    blocks += _correlations(Phrase("Correlations between the results"), evaluated.budget.correlations)
+        blocks += _curve(name, curve, symbols)
+    blocks += _correlations(Phrase("Correlations between the results"), evaluated.budget.correlations, symbols)
     return Document(Phrase("Uncertainty budget"), blocks, file.title, in_the_banners)
 
 
@@ -76,39 +91,56 @@ def _percent(share: float) -> Number:
     return Number.plain(100 * share, "%")
 
 
-def _banner(name: str, result: Result, estimate: gum.Estimate) -> VerdictBanner:
-    headline: list[Text] = [symbol(name), " = ", stated(result), ", "]
-    headline.append(Phrase("*k* = {k}", k=Number.fixed(result.coverage_factor, 2)))
-    if result.verdict:
-        headline += [": ", verdict_text(result.verdict)]
-    detail: list[Text] = [(result.description, ". ")] if result.description else []
+def _banner(printed: Text, name: str, evaluated: EvaluatedBudget) -> VerdictBanner:
+    result = evaluated.results[name]
+    described = (result.description, ". ") if result.description else ""
+    statement = (printed, " = ", stated(result), ", ", Phrase("*k* = {k}", k=Number.fixed(result.coverage_factor, 2)))
+    verdict = (": ", verdict_text(result.verdict)) if result.verdict else ""
     if result.first_order_wrong:
-        detail.append(_why_first_order_fails(estimate))
-    elif result.evaluation == "monte-carlo":
-        detail.append(Phrase("Evaluated by Monte Carlo."))
+        headline, remedy = _instead_of_first_order(printed, evaluated.budget.results[name])
+        rejected = Phrase("It gives {statement}, which should not be used.", statement=(statement, verdict))
+        cause = _why_first_order_fails(evaluated.budget.results[name])
+        return VerdictBanner(headline, "doubtful", (described, joined([cause, rejected, remedy], " ")))
+    method: Text = ""
+    if result.evaluation == "monte-carlo":
+        method = Phrase("Evaluated by Monte Carlo.")
     elif result.coverage_probability:
-        detail.append(Phrase("Coverage probability {p}.", p=_percent(result.coverage_probability)))
-    tone = "doubtful" if result.first_order_wrong else _TONES[result.verdict]
-    return VerdictBanner(tuple(headline), tone, tuple(detail))
+        method = Phrase("Coverage probability {p}.", p=_percent(result.coverage_probability))
+    return VerdictBanner((statement, verdict), _TONES[result.verdict], joined([described, method], ""))
+
+
+def _instead_of_first_order(printed: Text, estimate: gum.Estimate) -> tuple[Text, Text]:
+    """The headline, and what to do. The figures are rounded at the second digit of the trials' scatter."""
+    if not (simulation := estimate.simulation):
+        return Phrase("{name}: first order gives no reliable result", name=printed), Phrase("Check it by Monte Carlo.")
+    places = 1 - Decimal(f"{simulation.spread:.1e}").adjusted()
+    value, low, high = (
+        Number.fixed(round(each, places), max(places, 0), estimate.unit)
+        for each in (simulation.centre, *simulation.symmetric)
+    )
+    headline = Phrase(
+        "By Monte Carlo, {name} = {value}, with {p} from {low} to {high}",
+        name=printed,
+        value=value,
+        p=_percent(round(simulation.probability, 6)),
+        low=low,
+        high=high,
+    )
+    return headline, Phrase("Use the Monte Carlo figures below.")
 
 
 def _why_first_order_fails(estimate: gum.Estimate) -> Text:
-    cause = Phrase("First order is not reliable here: the model has no value one *u* away from its inputs.")
-    if estimate.probed_uncertainty is not None:
-        cause = Phrase(
-            "First order is not reliable here: non-linear terms move *u* from {first} to about {probed}.",
-            first=figure(estimate.standard_uncertainty, 3, estimate.unit),
-            probed=figure(estimate.probed_uncertainty, 3, estimate.unit),
-        )
-    if estimate.simulation:
-        return (cause, " ", Phrase("Use the Monte Carlo figures below."))
-    return (cause, " ", Phrase("Check it with {option}.", option=Option("mc")))
+    if estimate.probed_uncertainty is None:
+        return Phrase("First order is not reliable here: the model has no value one *u* away from its inputs.")
+    return Phrase(
+        "First order is not reliable here: non-linear terms move *u* from {first} to about {probed}.",
+        first=figure(estimate.standard_uncertainty, 3, estimate.unit),
+        probed=figure(estimate.probed_uncertainty, 3, estimate.unit),
+    )
 
 
-def _result_section(name: str, evaluated: EvaluatedBudget) -> Iterator[Block]:
+def _result_section(name: str, evaluated: EvaluatedBudget, symbols: Symbols) -> Iterator[Block]:
     result, estimate = evaluated.results[name], evaluated.budget.results[name]
-    yield Heading(Phrase("Budget of {name}", name=symbol(name)))
-    yield from budget_table(result, name)
     probability = result.coverage_probability
     yield Fields(
         [
@@ -119,17 +151,18 @@ def _result_section(name: str, evaluated: EvaluatedBudget) -> Iterator[Block]:
             (Phrase("Expanded uncertainty"), Number(result.stated_uncertainty, result.unit)),
         ]
     )
-    yield from _bars(result)
+    if not result.first_order_wrong:  # the bars would leave out the inputs that make it wrong
+        yield from _bars(result, symbols)
     if result.limits:
         yield from _conformity(name, evaluated)
     if estimate.simulation:
-        yield from _monte_carlo(name, estimate, estimate.simulation)
+        yield from _monte_carlo(symbols[name], estimate, estimate.simulation)
 
 
-def _bars(result: Result) -> Iterator[Block]:
+def _bars(result: Result, symbols: Symbols) -> Iterator[Block]:
     visible = [(line.index, line.name) for line in result.contributions if line.index and line.index >= 0.05]
     ranked = sorted(visible, key=lambda bar: -bar[0])
-    bars = [(symbol(name), index) for index, name in ranked[:_MOST_BARS]]
+    bars = [(symbols[name], index) for index, name in ranked[:_MOST_BARS]]
     if len(ranked) > _MOST_BARS:
         bars.append((Phrase("all others"), sum(index for index, _ in ranked[_MOST_BARS:])))
     if result.correlation_index:
@@ -153,6 +186,10 @@ def _conformity(name: str, evaluated: EvaluatedBudget) -> Iterator[Block]:
     if file.decision_rule in ("guarded", "four-state"):
         rule = (rule, ", ", Phrase("*w* = {r}·*U*", r=Number.plain(file.guard_band)))
     yield Heading(Phrase("Conformity"), 2)
+    if result.first_order_wrong:
+        yield Paragraph(
+            Phrase("The verdict and these figures rest on first order, which is not reliable here."), "warning"
+        )
     yield Fields(
         [
             (Phrase("Lower limit"), None if limits.lower is None else Number.plain(limits.lower, result.unit)),
@@ -167,7 +204,7 @@ def _conformity(name: str, evaluated: EvaluatedBudget) -> Iterator[Block]:
     )
 
 
-def _monte_carlo(name: str, estimate: gum.Estimate, simulation: Simulation) -> Iterator[Block]:
+def _monte_carlo(name: Text, estimate: gum.Estimate, simulation: Simulation) -> Iterator[Block]:
     spread, unit = simulation.spread, estimate.unit
 
     def row(
@@ -194,7 +231,7 @@ def _monte_carlo(name: str, estimate: gum.Estimate, simulation: Simulation) -> I
     heads = (Phrase("Value"), Phrase("*u*"), Phrase("Lower end"), Phrase("Upper end"))
     caption = Phrase(
         "{trials} trials, seed {seed}; intervals for {p}.",
-        trials=f"{simulation.trials:,}".replace(",", "\N{NO-BREAK SPACE}"),
+        trials=grouped(simulation.trials),
         seed=str(simulation.seed),
         p=_percent(round(simulation.probability, 6)),
     )
@@ -212,14 +249,14 @@ def _monte_carlo(name: str, estimate: gum.Estimate, simulation: Simulation) -> I
         yield _histogram(name, estimate, simulation)
 
 
-def _histogram(name: str, estimate: gum.Estimate, simulation: Simulation) -> Plot:
+def _histogram(name: Text, estimate: gum.Estimate, simulation: Simulation) -> Plot:
     """The histogram of the trials.
 
     If their scatter is tiny compared with their value, the axis shows their deviation from that value.
     """
     edges = simulation.edges.tolist()
     origin = 0.0
-    label = symbol(name)
+    label = name
     if abs(simulation.centre) > 100 * (edges[-1] - edges[0]):
         shown = to_uncertainty(simulation.centre, 10 * simulation.spread)
         origin = float(shown.digits)
@@ -231,7 +268,9 @@ def _histogram(name: str, estimate: gum.Estimate, simulation: Simulation) -> Plo
         layers.append(Line(fine, [_density(estimate, at + origin) for at in fine], Phrase("First order")))
     low, high = simulation.symmetric
     layers += [Rule("x", low - origin, Phrase("Symmetric interval")), Rule("x", high - origin)]
-    x_label = Phrase("{quantity} in {unit}", quantity=label, unit=estimate.unit) if estimate.unit else label
+    x_label = (
+        Phrase("{quantity} in {unit}", quantity=label, unit=unit_symbol(estimate.unit)) if estimate.unit else label
+    )
     return Plot(x_label, Phrase("Probability density"), layers)
 
 
@@ -242,17 +281,17 @@ def _density(estimate: gum.Estimate, at: float) -> float:
     return math.exp(log_height - (dof + 1) / 2 * math.log1p(t * t / dof)) / estimate.standard_uncertainty
 
 
-def _intermediates(evaluated: EvaluatedBudget) -> Iterator[Block]:
+def _intermediates(evaluated: EvaluatedBudget, symbols: Symbols) -> Iterator[Block]:
     rows: list[list[Text | None]] = []
     for name, each in evaluated.budget.intermediates.items():
         uncertainty, output = each.standard_uncertainty, evaluated.file.output(name)
         shown = "–" if uncertainty is None else figure(uncertainty, 4)
         rows.append(
             [
-                symbol(name),
+                symbols[name],
                 to_uncertainty(each.value, uncertainty and uncertainty / 10),
                 shown,
-                each.unit,
+                unit_symbol(each.unit),
                 output.description,
             ]
         )
@@ -263,7 +302,7 @@ def _intermediates(evaluated: EvaluatedBudget) -> Iterator[Block]:
         yield Table([Column(heads[place]) for place in filled], [[row[place] for place in filled] for row in rows])
 
 
-def _curve(name: str, fitted: FittedCurve) -> Iterator[Block]:
+def _curve(name: str, fitted: FittedCurve, symbols: Symbols) -> Iterator[Block]:
     spec, curve = fitted.spec, fitted.curve
     yield Heading(Phrase("Curve {name}", name=name))
     if spec.description:
@@ -272,7 +311,7 @@ def _curve(name: str, fitted: FittedCurve) -> Iterator[Block]:
     scatter = None if weighted else figure(math.sqrt(curve.chi_squared / curve.dof), 2, spec.y_unit)
     yield Fields(
         [
-            (Phrase("Fitted coefficients"), ", ".join(spec.coefficients)),
+            (Phrase("Fitted coefficients"), joined(symbols[each] for each in spec.coefficients)),
             (Phrase("Degrees of freedom of the fit"), Number(str(curve.dof))),
             (Phrase("Scatter about the curve"), scatter),
             (Phrase("*χ*^[2] of the fit"), figure(curve.chi_squared) if weighted else None),
@@ -292,13 +331,13 @@ def _curve(name: str, fitted: FittedCurve) -> Iterator[Block]:
 
 
 def _axis_label(name: str, unit: str | None) -> Text:
-    return Phrase("{quantity} in {unit}", quantity=symbol(name), unit=unit) if unit else symbol(name)
+    return Phrase("{quantity} in {unit}", quantity=symbol(name), unit=unit_symbol(unit)) if unit else symbol(name)
 
 
-def _correlations(title: Text, correlations: gum.Correlations) -> Iterator[Block]:
+def _correlations(title: Text, correlations: gum.Correlations, symbols: Symbols) -> Iterator[Block]:
     if correlations:
         rows: list[list[Text]] = [
-            [(symbol(first), ", ", symbol(second)), Number.fixed(r, 3)] for (first, second), r in correlations.items()
+            [(symbols[first], ", ", symbols[second]), Number.fixed(r, 3)] for (first, second), r in correlations.items()
         ]
         yield Heading(title)
         yield Table([Column(Phrase("Quantities")), Column(Phrase("*r*"))], rows)

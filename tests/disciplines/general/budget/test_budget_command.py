@@ -5,7 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from labqa import InputError, budgets
+from labqa.render.terminal import as_text
 from labqa.resources import bundled
+from labqa.text.wording import in_english
 from tests.pdfs import text_of
 
 EXAMPLES = bundled("examples") / "budgets"
@@ -39,14 +42,42 @@ def test_a_wrong_first_order_result_warns_on_standard_error(cli):
 @pytest.mark.parametrize(
     ("language", "words"),
     [
-        ("en", ["1.23 ± 0.11", "First order is not reliable", "Share of u", "Probability density"]),
-        ("de", ["1,23 ± 0,11", "nicht verlässlich", "Rechteck", "Wahrscheinlichkeitsdichte"]),
+        (
+            "en",
+            ["First order is not reliable", "1.23 ± 0.11, k = 1.96, which should not be used", "Probability density"],
+        ),
+        ("de", ["1,23 ± 0,11", "nicht verlässlich", "Sensitivitätskoeffizient", "Wahrscheinlichkeitsdichte"]),
     ],
 )
 def test_the_report(cli, language, words):
     cli.ok("budget", EXAMPLES / "jcgm101-mass.toml", "--mc", 50_000, "--pdf", "mass.pdf", "--language", language)
     text = text_of("mass.pdf")
     assert [word for word in words if word not in text] == []
+
+
+def test_an_unreliable_first_order_result_is_not_the_headline():
+    def headline(**options):
+        return in_english(budgets.evaluate(EXAMPLES / "jcgm101-mass.toml", **options).describe().blocks[0].headline)
+
+    assert headline() == "dm: first order gives no reliable result"
+    found = re.fullmatch(r"By Monte Carlo, dm = (\S+), with 95 % from (\S+) to (\S+)", headline(mc=100_000))
+    assert list(map(float, found.groups())) == pytest.approx([1.2341, 1.0834, 1.3825], abs=0.004)  # JCGM 101, recalled
+
+
+def test_indexes_beyond_100_percent_are_explained():
+    # u² = 9 + 16 − 2·0.875·12 = 4, of which the two inputs alone are 25/4.
+    inputs = {"a": {"value": 1, "standard_uncertainty": 3}, "b": {"value": 1, "standard_uncertainty": 4}}
+    keys = {"model": "y = a - b", "results": "y", "inputs": inputs}
+    shown = as_text(budgets.evaluate({**keys, "correlations": [{"between": ["a", "b"], "r": 0.875}]}).describe())
+    assert re.search(r"would give 625\.0 % of it.*takes 525\.0 % away", shown)
+    assert "An index is" not in as_text(budgets.evaluate(keys).describe())
+
+
+@pytest.mark.parametrize(("symbol", "cause"), [("b", "is also how 'b' is printed"), ("a - b", "is not a symbol")])
+def test_a_symbol_that_would_mislead_is_refused(symbol, cause):
+    inputs = {"a": {"value": 1, "symbol": symbol}, "b": {"value": 1, "standard_uncertainty": 4}}
+    with pytest.raises(InputError, match=cause):
+        budgets.evaluate({"model": "y = a - b", "results": "y", "inputs": inputs})
 
 
 def test_a_german_report_warns_in_german(cli):
