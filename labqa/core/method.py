@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from labqa.core.item import DesignField, Item
     from labqa.core.procedures.references import References
     from labqa.core.readings import Readings, ReadingsSource
-    from labqa.core.results import Evaluation, Side
+    from labqa.core.results import Evaluation, Result, Side
     from labqa.core.rules import Rules
     from labqa.core.standard import Standard
     from labqa.core.usage import Usage
@@ -139,6 +139,13 @@ class Method(Generic[JobT]):
 
 
 def notations_of(method: Method[JobT], job: JobT, evaluation: Evaluation) -> dict[str, Notation]:
-    """The notation of each result that has a budget, by the result's name."""
-    names = dict.fromkeys(name for name, result, _ in evaluation.every_result() if result.contributions)
+    """The notation of each result that has a budget, under its `full_name`."""
+    names = dict.fromkeys(
+        full_name(name, result) for name, result, _ in evaluation.every_result() if result.contributions
+    )
     return {name: method.notation(job, evaluation, name) for name in names} if method.notation else {}
+
+
+def full_name(name: str, result: Result) -> str:
+    """`NAME.SECTION` for a result of a section. Two sections with different models may both use the plain name."""
+    return f"{name.removesuffix(f'.{result.section.name}')}.{result.section.name}" if result.section else name

@@ -85,9 +85,11 @@ class Document:
     """A report: its `title`, an optional `subtitle`, and the `blocks` of its body in order.
 
     `explained` has the kinds of warning that the blocks explain in their own words, so that a PDF does not repeat them.
+    `own_texts` are descriptions that the user wrote, which labqa's wording must not translate.
     """
 
     title: Text
     blocks: Sequence[Block]
     subtitle: Text | None = None
     explained: Sequence[str] = ()
+    own_texts: Sequence[str] = ()

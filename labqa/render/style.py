@@ -1,6 +1,6 @@
 """The house style: labqa's templates, with the changes that a lab's own templates make."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from difflib import get_close_matches
@@ -26,6 +26,10 @@ class Style:
     look: Look
     outline: Outline
     logo: bytes | None = None
+
+    def keeping(self, own_texts: Collection[str]) -> "Style":
+        """The style for a document with these descriptions, which a user wrote and labqa must not translate."""
+        return replace(self, wording=replace(self.wording, own_texts=own_texts)) if own_texts else self
 
 
 def load_style(
@@ -165,6 +169,7 @@ def _outline(folders: Sequence[Path], faults: Faults) -> Outline:
 
 def _wording(folders: Sequence[Path], language: str, faults: Faults) -> Wording:
     translations: dict[str, str] = {}
+    added: dict[str, str] = {}
     locale = Locale()
     for file in (file for folder in folders for file in sorted(folder.glob(f"wording/{language}/*.toml"))):
         place = InFile(str(file))
@@ -183,7 +188,8 @@ def _wording(folders: Sequence[Path], language: str, faults: Faults) -> Wording:
             with faults.caught(place):
                 _refuse_mistyped_phrases(entries, folders)
         translations |= entries
-    return Wording(translations, locale.decimal_sign, locale.date)
+        added |= {} if file.is_relative_to(folders[0]) else entries
+    return Wording(translations, locale.decimal_sign, locale.date, added=added)
 
 
 def _under_present_phrases(entries: Mapping[str, str]) -> dict[str, str]:

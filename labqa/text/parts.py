@@ -70,6 +70,10 @@ class Phrase:
         object.__setattr__(self, "values", values)
 
 
+class Description(Phrase):
+    """A description from the records. A lab's wording may translate it, and labqa's only if labqa wrote it."""
+
+
 @dataclass(frozen=True, init=False)
 class Symbol(Phrase):
     """A name that is `typeset` on a page. Plain text, as in the terminal, keeps it as it was `typed`."""

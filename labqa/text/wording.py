@@ -3,13 +3,13 @@
 import datetime
 import re
 import unicodedata
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
 from labqa.text.controls import Controls
-from labqa.text.parts import Command, Number, Option, Phrase, Symbol, Text
+from labqa.text.parts import Command, Description, Number, Option, Phrase, Symbol, Text
 
 NO_BREAK = "\u00a0"
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -43,6 +43,7 @@ class Wording:
 
     `translations` maps each English phrase to its translation. `date_format` has each of YYYY, MM and DD once.
     `controls` words the options and commands that a text refers to.
+    A `Description` among the user's `own_texts` is translated only by what the lab has `added` to labqa's wording.
     """
 
     translations: Mapping[str, str] = field(default_factory=dict)
@@ -50,6 +51,8 @@ class Wording:
     date_format: str = "YYYY-MM-DD"
     minus_sign: str = "−"
     controls: Controls = field(default_factory=Controls)
+    added: Mapping[str, str] = field(default_factory=dict)
+    own_texts: Collection[str] = ()
 
     def spans(self, text: Text, italic: bool = False, script: int = 0) -> list[Span]:
         if isinstance(text, Symbol):
@@ -95,7 +98,8 @@ class Wording:
 
     def _phrase(self, phrase: Phrase, italic: bool, script: int) -> list[Span]:
         spans = []
-        for span, name in _parsed(self.translations.get(phrase.english, phrase.english)):
+        is_own = isinstance(phrase, Description) and phrase.english in self.own_texts
+        for span, name in _parsed((self.added if is_own else self.translations).get(phrase.english, phrase.english)):
             if name in phrase.values:
                 spans += self.spans(phrase.values[name], italic or span.italic, span.script or script)
             else:

@@ -7,10 +7,11 @@ from dataclasses import replace
 from decimal import Decimal
 
 from labqa.core.blocks.equations import model_equations, names_of
-from labqa.core.blocks.results import described, place_title, result_title
-from labqa.core.method import Notation
+from labqa.core.blocks.results import amount_text, described, place_title, result_title
+from labqa.core.method import Notation, full_name
 from labqa.core.results import Contribution, Evaluation, Result, SharedSources
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
+from labqa.text import joined
 from labqa.text.symbols import symbols_of
 from labqa.text.wording import unit_symbol
 from labqa.units.floats import meant
@@ -25,7 +26,7 @@ _DISTRIBUTIONS = {
 }
 _NONLINEAR = "‡"
 _MOST_PLACES = 9
-_WITH_PIECES = re.compile(r"(?P<own>.+?)(?P<pieces>, .+\): .+)")
+_WITH_PIECES = re.compile(r"(?P<own>.+?)(?P<set>, .+\): )(?P<pieces>.+)")
 """The description of a stack is the input's own, which can be translated, and then the set with its pieces."""
 
 
@@ -43,10 +44,10 @@ def budget_blocks(evaluation: Evaluation, notations: Mapping[str, Notation]) -> 
                 else []
             )
             yield Heading((result_title(name, result), *place[:1]), 2)
-            if (equations := equations_of(result, notations.get(name))) != shown:
+            if (equations := equations_of(result, notations.get(full_name(name, result)))) != shown:
                 shown = equations
                 yield from equations
-            yield from budget_table(result, name, notations.get(name))
+            yield from budget_table(result, name, notations.get(full_name(name, result)))
 
 
 def equations_of(result: Result, notation: Notation | None) -> list[Block]:
@@ -231,7 +232,11 @@ def _meaning(line: Contribution, worded: Text | None) -> Text | None:
     if not line.standard:
         return description
     if parts := _WITH_PIECES.fullmatch(line.description or ""):
-        description = (described(parts["own"]), parts["pieces"])
+        description = (
+            described(parts["own"]),
+            parts["set"],
+            joined(map(amount_text, parts["pieces"].split(" + ")), " + "),
+        )
     return (f"{line.standard}, ", description) if description else line.standard
 
 
@@ -257,10 +262,12 @@ def _contribution(contribution: float, scale: float) -> Number:
 def to_uncertainty(value: float, uncertainty: float | None, *, keep_short: bool = False) -> Number:
     """The value, rounded at the third significant digit of its uncertainty.
 
-    With `keep_short`, a value of up to nine digits is not rounded.
+    With `keep_short`, a value that is short enough to have been typed is not rounded.
     """
     digits = meant(value)
-    if not uncertainty or not value or (keep_short and len(digits.normalize().as_tuple().digits) <= 9):
+    _, typed, last = digits.normalize().as_tuple()
+    is_short = len(typed) <= 6 or (len(typed) <= 9 and -int(last) <= _places(uncertainty or 1) + 1)
+    if not uncertainty or not value or (keep_short and is_short):
         shown = len(meant(value, 12).normalize().as_tuple().digits)
         return Number.significant(value, shown)
     figures = digits.adjusted() + 1 + _places(uncertainty)

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from labqa.documents import Equations, Number, Text
+from labqa.documents import Equations, Number, Phrase, Text
 from labqa.gum.expressions import Token, folded, tokens_of
+from labqa.text.parts import Symbol
 from labqa.text.symbols import symbols_of
 
 _SIGNS = {"+": " + ", "-": " − ", "*": "·", "=": " = ", ",": ", ", "**": "^"}
 _ROOTS = {"sqrt": "√", "cbrt": "∛"}
+_PLAIN_EXPONENT = re.compile(r"[0-9.]+|\(-?[0-9.]+(/[0-9.]+)?\)")
 _RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -29,18 +31,36 @@ def names_of(equations: Sequence[Text]) -> list[str]:
 
 
 def _typeset(tokens: Sequence[Token], symbols: Mapping[str, Text]) -> Text:
-    texts = ["", *(token.text for token in tokens), "", ""]
-    parts: list[Text] = []
-    raised = False
-    for token, before, after, then in zip(tokens, texts, texts[2:], texts[3:], strict=False):
-        if raised:
-            parts.append(token.text.translate(_RAISED))
-            raised = False
-        elif token.text == "**" and re.fullmatch("[0-9]+", after) and then != "**":
-            raised = True
-        else:
-            parts.append(_piece(token, before, after, symbols))
+    texts = ["", *(token.text for token in tokens), ""]
+    parts = [_piece(it, before, after, symbols) for it, before, after in zip(tokens, texts, texts[2:], strict=False)]
+    texts = texts[1:]
+    for start, token in enumerate(tokens):
+        if token.text == "abs" and texts[start + 1] == "(":
+            end = _closing_bracket(texts, start + 1)
+            if end == start + 1:  # a procedure may be shown before its equations are checked
+                continue
+            parts[start : start + 2], parts[end] = ["", "|"], "|"
+        elif token.text == "**":
+            end = _closing_bracket(texts, start + 1) if texts[start + 1] == "(" else start + 1
+            exponent = "".join(texts[start + 1 : end + 1])
+            if _PLAIN_EXPONENT.fullmatch(exponent) and texts[end + 1] != "**":
+                parts[start : end + 1] = [_raised(exponent), *[""] * (end - start)]
     return tuple(parts)
+
+
+def _closing_bracket(texts: Sequence[str], opening: int) -> int:
+    depth = 0
+    for place in range(opening, len(texts)):
+        depth += {"(": 1, ")": -1}.get(texts[place], 0)
+        if not depth:
+            return place
+    return opening
+
+
+def _raised(exponent: str) -> Text:
+    if exponent.isdigit():
+        return exponent.translate(_RAISED)
+    return Symbol(f"^{exponent}", Phrase("^[{exponent}]", exponent=Number(exponent.strip("()"))))
 
 
 def _piece(token: Token, before: str, after: str, symbols: Mapping[str, Text]) -> Text:

@@ -32,7 +32,8 @@ from labqa.documents import (
 from labqa.errors import InputError
 from labqa.isolation import isolated
 from labqa.text import joined
-from labqa.text.parts import StatedFigure
+from labqa.text.parts import Description, StatedFigure
+from labqa.text.symbols import symbol
 from labqa.text.wording import NO_BREAK
 from labqa.units.amounts import number_and_unit
 from labqa.units.floats import meant, tidy
@@ -114,7 +115,7 @@ def result_title(name: str, result: Result | Contribution) -> Text:
 
 
 def _own_title(name: str, result: Result | Contribution) -> Text:
-    return described(result.description) if result.description else name
+    return described(result.description) if result.description else symbol(name)
 
 
 def section_title(section: SectionTitle) -> Text:
@@ -136,16 +137,17 @@ def stack_text(pieces: Sequence[Piece]) -> Text:
 
 def described(description: str) -> Text:
     """The description as a `Phrase` that can be translated, unless it has characters that would be read as markup."""
-    return description if re.search(r"[{}*]|[_^]\[", description) else Phrase(description)
+    return description if re.search(r"[{}*]|[_^]\[", description) else Description(description)
 
 
-def result_lines(results: Mapping[str, Result]) -> list[Block]:
+def result_lines(results: Mapping[str, Result], symbols: Mapping[str, Text] | None = None) -> list[Block]:
     """A line for each result: `Pitch diameter    D2 = (21.9989 ± 0.0042) mm, k = 2.00`."""
     rows: list[tuple[Text, Text]] = []
     for name, result in results.items():
-        symbol = (Phrase("*{symbol}*", symbol=name), " = ") if result.description and len(name) <= 4 else ""
+        printed = (symbols or {}).get(name) or (symbol(name) if len(name) <= 4 else None)
+        named = (printed, " = ") if printed and result.description else ""
         factor = Phrase("*k* = {k}", k=Number.fixed(result.coverage_factor, 2))
-        rows.append((result_title(name, result), (symbol, stated(result), ", ", factor)))
+        rows.append((result_title(name, result), (named, stated(result), ", ", factor)))
     return [Fields(rows), *([Paragraph(_NOT_ACCREDITED, "note")] if _any_unaccredited(results.values()) else [])]
 
 
@@ -294,17 +296,22 @@ def points_plot(
 
 @isolated
 def evaluation_blocks(
-    evaluation: Evaluation, heads: Mapping[str, Text] | None = None, *, plots: bool = True
+    evaluation: Evaluation,
+    heads: Mapping[str, Text] | None = None,
+    *,
+    plots: bool = True,
+    symbols: Mapping[str, Text] | None = None,
 ) -> list[Block]:
     """The tables and plots of all results of an `evaluation`. It suits a method that needs no layout of its own.
 
     `heads` gives column heads for the entries of `Point.at`. `plots` adds a plot for each result with several points.
+    `symbols` has the printed symbols of results, by name.
     """
     blocks: list[Block] = []
     if evaluation.results:
         has_limits = any(result.limits or result.verdict for result in evaluation.results.values())
         few = len(evaluation.results) <= 4
-        blocks += result_lines(evaluation.results) if few else []
+        blocks += result_lines(evaluation.results, symbols) if few else []
         blocks += [results_table(evaluation.results)] if has_limits or not few else []
     for name in dict.fromkeys(name for point in evaluation.points for name in point.results):
         points = [point for point in evaluation.points if name in point.results]

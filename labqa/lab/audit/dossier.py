@@ -17,6 +17,7 @@ from labqa.lab.audit.trace import calibrations_named, trace_of
 from labqa.lab.calibrations.budget_views import notations_in
 from labqa.lab.calibrations.records import calibration_of, files_of
 from labqa.lab.certificates.content import PrintSetup
+from labqa.lab.certificates.own_texts import own_texts
 from labqa.lab.certificates.records import certificate_numbered
 from labqa.lab.checks.judging import judged
 from labqa.lab.checks.rows import plans_of
@@ -147,7 +148,8 @@ def _calibration(session: Session, setup: PrintSetup, state: CalibrationState) -
     calibration = calibration_of(session, state)
     if blocks := list(budget_blocks(calibration.evaluation, notations_in(calibration))):
         document = Document(Phrase("Uncertainty budget"), blocks, f"{CALIBRATION.label(state.row.id)}, {state.item}")
-        files["budget.pdf"] = report_pdf(document, setup.style(setup.settings.language, ()), setup.lab.name)
+        style = setup.style(setup.settings.language, ()).keeping(own_texts(state.row.job))
+        files["budget.pdf"] = report_pdf(document, style, setup.lab.name)
     return files
 
 

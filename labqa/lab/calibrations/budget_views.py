@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from labqa.core.blocks.budget_table import budget_table, equations_of, expanded_and_stated
 from labqa.core.blocks.results import described, place_numbers, result_lines, result_title, stated
-from labqa.core.method import Notation, notations_of
+from labqa.core.method import Notation, full_name, notations_of
 from labqa.core.registry import find_method
 from labqa.core.results import Evaluation, Point, Result
 from labqa.core.schema import parse
@@ -50,7 +50,7 @@ def budget_views(
     for position, (name, result, point) in enumerate(evaluation.every_result(), 1):
         if not result.contributions:
             continue
-        table, *notes = budget_table(result, name, notations.get(name))
+        table, *notes = budget_table(result, name, notations.get(full_name(name, result)))
         cells = [certificates.get(line.standard or "") for line in result.contributions]
         if any(cells) and isinstance(table, Table):
             cells += [None] * (len(table.rows) - len(cells))
@@ -58,7 +58,12 @@ def budget_views(
             table = replace(table, columns=[*table.columns, Column(Phrase("Certificate"))], rows=rows)
         title = joined([result_title(name, result), places.get((name, id(point)))], ", ")
         unlinked = result.model_copy(update={"contributions": ()})
-        blocks = [*equations_of(result, notations.get(name)), table, *notes, expanded_and_stated(result)]
+        blocks = [
+            *equations_of(result, notations.get(full_name(name, result))),
+            table,
+            *notes,
+            expanded_and_stated(result),
+        ]
         yield BudgetView(position, result, title, stated(unlinked), blocks)
 
 

@@ -11,6 +11,7 @@ from labqa.core.snapshot import Snapshot
 from labqa.errors import InputError
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.stored import stored_evaluation, stored_job, stored_snapshot, with_usage
+from labqa.lab.certificates.own_texts import own_texts
 from labqa.lab.certificates.table_notes import note_on_tables
 from labqa.lab.orders.rows import order_of_calibration
 from labqa.lab.people.customers import customer_now
@@ -34,7 +35,8 @@ class PrintSetup:
         self._house = HouseStyle(settings, current_logo(session))
 
     def style(self, language: str, states: Sequence[CalibrationState]) -> Style:
-        return self._house.style(language, (find_method(state.row.method).templates for state in states))
+        style = self._house.style(language, (find_method(state.row.method).templates for state in states))
+        return style.keeping({text for state in states for text in own_texts(state.row.job)})
 
 
 def in_order_of_work(states: Sequence[CalibrationState]) -> list[CalibrationState]:

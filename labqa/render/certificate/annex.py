@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from labqa.core.blocks.budget_table import budget_table, equations_of, expanded_and_stated
 from labqa.core.blocks.results import result_title
+from labqa.core.method import full_name
 from labqa.core.results import Evaluation, Point, Result
 from labqa.documents import Block, Fields, Heading, Phrase, Text
 from labqa.render.certificate.naming import place_of, titles
@@ -24,7 +25,7 @@ def annex_blocks(content: CertificateContent) -> list[Block]:
             continue
         for title, name, result in _budgets(calibration.evaluation):
             blocks.append(_heading(title, stage))
-            notation = calibration.notations.get(name)
+            notation = calibration.notations.get(full_name(name, result))
             if (equations := equations_of(result, notation)) != model:  # budgets of one model show it once
                 model = equations
                 blocks += equations

@@ -28,7 +28,7 @@ def report_pdf(
     email: str | None = None,
     saved: SavedAs | None = None,
 ) -> bytes:
-    setter = Typesetter(style)
+    setter = Typesetter(style.keeping(document.own_texts))
     strips = letterhead(setter, lab_name, contact_line(address, email))
     strips += text_strips(setter, document.title, setter.size + 10, setter.colours.accent, bold=True, gap=16.0)
     if document.subtitle:

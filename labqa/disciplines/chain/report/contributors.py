@@ -21,14 +21,16 @@ def contributors_section(analysis: Analysis) -> Iterator[Block]:
         yield Heading(Phrase("Contributors"), 2)
         yield plots.contributor_bars(linear)
         yield from _advice(analysis, linear)
-        yield from plots.expansion_plot([(analysis.chain.printed(analysis.name), analysis)])
-        if linear.best_expansion_factor and linear.effective_links > 1:
-            yield Paragraph(
-                Phrase(
-                    "With equal shares, and every dimension normal at *c*_[p] = 1.33, the expansion would be {best}.",
-                    best=Number.fixed(linear.best_expansion_factor, 2),
-                )
+        if plot := plots.expansion_plot([(analysis.chain.printed(analysis.name), analysis)]):
+            meaning = Phrase(
+                "The expansion is the factor by which statistical tolerancing can widen all tolerances, compared "
+                "with the worst case."
             )
+            best = Phrase(
+                "With equal shares, and every dimension normal at *c*_[p] = 1.33, the expansion would be {best}.",
+                best=Number.fixed(linear.best_expansion_factor or 0.0, 2),
+            )
+            yield from (Heading(Phrase("Expansion *T*_[a]/*T*_[s]"), 2), Paragraph((meaning, " ", best)), *plot)
 
 
 def _effects(analysis: Analysis) -> Iterator[Block]:

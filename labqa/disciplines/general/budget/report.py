@@ -84,7 +84,8 @@ def budget_report(evaluated: EvaluatedBudget) -> Document:
     for name, curve in evaluated.curves.items():
         blocks += _curve(name, curve, symbols)
     blocks += _correlations(Phrase("Correlations between the results"), evaluated.budget.correlations, symbols)
-    return Document(Phrase("Uncertainty budget"), blocks, file.title, in_the_banners)
+    written = [*(each.description for each in file.inputs.values()), *(it.description for it in file.outputs.values())]
+    return Document(Phrase("Uncertainty budget"), blocks, file.title, in_the_banners, list(filter(None, written)))
 
 
 def _percent(share: float) -> Number:
@@ -142,7 +143,7 @@ def _why_first_order_fails(estimate: gum.Estimate) -> Text:
 def _result_section(name: str, evaluated: EvaluatedBudget, symbols: Symbols) -> Iterator[Block]:
     result, estimate = evaluated.results[name], evaluated.budget.results[name]
     probability = result.coverage_probability
-    yield Fields(
+    figures = Fields(
         [
             (Phrase("Combined standard uncertainty"), figure(result.standard_uncertainty, 4, result.unit)),
             (Phrase("Effective degrees of freedom"), None if estimate.from_trials else degrees(result.dof)),
@@ -151,15 +152,16 @@ def _result_section(name: str, evaluated: EvaluatedBudget, symbols: Symbols) -> 
             (Phrase("Expanded uncertainty"), Number(result.stated_uncertainty, result.unit)),
         ]
     )
-    if not result.first_order_wrong:  # the bars would leave out the inputs that make it wrong
-        yield from _bars(result, symbols)
+    if not result.first_order_wrong:  # else U is wrong, and the bars would leave out the inputs that make it so
+        yield figures
+        yield from _bars(result, symbols[name], symbols)
     if result.limits:
         yield from _conformity(name, evaluated)
     if estimate.simulation:
         yield from _monte_carlo(symbols[name], estimate, estimate.simulation)
 
 
-def _bars(result: Result, symbols: Symbols) -> Iterator[Block]:
+def _bars(result: Result, printed: Text, symbols: Symbols) -> Iterator[Block]:
     visible = [(line.index, line.name) for line in result.contributions if line.index and line.index >= 0.05]
     ranked = sorted(visible, key=lambda bar: -bar[0])
     bars = [(symbols[name], index) for index, name in ranked[:_MOST_BARS]]
@@ -168,8 +170,9 @@ def _bars(result: Result, symbols: Symbols) -> Iterator[Block]:
     if result.correlation_index:
         bars.append((Phrase("Correlations"), result.correlation_index))
     if len(bars) > 1:
+        caption = Phrase("What the uncertainty of {name} comes from", name=printed)
         shares = [round(share, 1) + 0.0 for _, share in bars]
-        yield Bars([name for name, _ in bars], [(None, shares)], Phrase("Share of *u*^[2] in %"))
+        yield Bars([name for name, _ in bars], [(None, shares)], Phrase("Share of *u*^[2] in %"), caption)
 
 
 def _probability(share: float) -> Text:
@@ -242,11 +245,21 @@ def _monte_carlo(name: Text, estimate: gum.Estimate, simulation: Simulation) -> 
             Phrase("The trials confirm the first-order interval to two digits of *u* (JCGM 101, clause 8).")
         )
     elif estimate.has_derivatives:
-        yield Paragraph(
-            Phrase("The trials do not confirm the first-order interval to two digits of *u* (JCGM 101, clause 8).")
+        verdict = Phrase(
+            "The trials do not confirm the first-order interval to two digits of *u* (JCGM 101, clause 8)."
         )
+        yield Paragraph(joined([verdict, _difference_of_the_ends(estimate, simulation)], " "))
     if len(simulation.density):
         yield _histogram(name, estimate, simulation)
+
+
+def _difference_of_the_ends(estimate: gum.Estimate, simulation: Simulation) -> Text | None:
+    """The test is strict, so the reader needs the size of the difference to judge whether it matters."""
+    expanded, (low, high) = estimate.expanded_uncertainty, simulation.symmetric
+    if estimate.from_trials or not expanded:
+        return None
+    largest = max(abs(estimate.value - expanded - low), abs(estimate.value + expanded - high))
+    return Phrase("Their ends differ by up to {share} of *U*.", share=figure(100 * largest / expanded, 2, "%"))
 
 
 def _histogram(name: Text, estimate: gum.Estimate, simulation: Simulation) -> Plot:

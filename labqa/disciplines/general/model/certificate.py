@@ -36,8 +36,8 @@ def describe(job: ModelJob, context: Context, evaluation: Evaluation) -> list[Bl
 
 
 def notation(job: ModelJob, evaluation: Evaluation, name: str) -> Notation:
-    section = next(result.section for each, result, _ in evaluation.every_result() if each == name)
-    return notation_of(job.of_section(section.name) if section else job)
+    section = name.partition(".")[2]
+    return notation_of(job.of_section(section) if section else job)
 
 
 def _part(evaluation: Evaluation, section: str) -> Evaluation:
@@ -55,7 +55,9 @@ def _part(evaluation: Evaluation, section: str) -> Evaluation:
 def _results(job: ModelJob, item: Item, evaluation: Evaluation, signs: Sequence[Block], *, plots: bool) -> list[Block]:
     """`signs` are the notes on what the sign of a result means. They follow the figures."""
     points = evaluation.points
-    blocks = result_blocks.evaluation_blocks(evaluation.model_copy(update={"points": ()}))
+    chosen = {name: symbol(each) for name, each in job.chosen_symbols().items()}
+    symbols = {name: chosen[own] for name in evaluation.results if (own := name.partition(".")[0]) in chosen}
+    blocks = result_blocks.evaluation_blocks(evaluation.model_copy(update={"points": ()}), symbols=symbols)
     if not points:
         return [*blocks, *signs, *result_blocks.usage_notes(evaluation)]
     heads = {name: _head(job, name) for name in points[0].at}
@@ -109,4 +111,6 @@ def _taken_row(taken: TakenDetails) -> tuple[Text, Text]:
 def _head(job: ModelJob, name: str) -> Text:
     if name in job.inputs and (description := job.inputs[name].description):
         return result_blocks.described(description)
+    if chosen := job.chosen_symbols().get(name):
+        return symbol(chosen)
     return symbol(name) if len(name) <= 3 and name != "at" else result_blocks.place_title(name)

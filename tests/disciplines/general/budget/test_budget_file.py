@@ -104,6 +104,7 @@ def test_limits_give_a_verdict_and_the_global_risks():
     [
         ("y=-a*b**2+sqrt(c)/pi", "y = −a·b² + √(c)/π"),
         ("y = a**2**b - a^-1", "y = a^2^b − a^−1"),
+        ("y = abs((a - b)/2)**2*c**(-1/3)", "y = |(a − b)/2|²·c^(-1/3)"),
         ("y = max(a/2e-5,-b)", "y = max(a/(2 × 10⁻⁵), −b)"),
     ],
 )

@@ -25,10 +25,15 @@ def test_the_thread_ring_from_its_setting_ring_to_a_certificate(jobs, cli):
     assert [indices[name] for name in ("dk", "p", "Do", "A3", "A1")] == [51.9, 23.0, 9.7, 7.7, 1.9]
     found = stored["details"]["intermediates"]["H1"]
     assert (round(found["value"], 6), round(found["standard_uncertainty"], 6)) == (8.858697, 0.001960)
-    cli.ok("certificate", "issue", stored["calibration"], "--pdf", "c.pdf")
+    cli.ok("certificate", "issue", stored["calibration"], "--pdf", "c.pdf", "--budget-annex", "--language", "de")
     text = text_of("c.pdf")
-    assert "(21.9989 ± 0.0042) mm, k = 2.00" in text
+    assert "(21,9989 ± 0,0042) mm, k = 2,00" in text
     assert "K-4711" in text
+    assert "its result is 1.9 µm too low" in text
+    assert "H1=ca−P/(2·tan(αrad))" in text.replace(" ", "")
+    # labqa has German for these two descriptions, but here they are the user's own text.
+    assert [word for word in ("Pitch diameter", "Probing force") if word not in text] == []
+    assert re.findall("alpha|d_temp|deg |Flankendurchmesser", text) == []
 
 
 def test_the_caliper_by_hand(jobs, cli):
