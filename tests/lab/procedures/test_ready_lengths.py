@@ -213,6 +213,9 @@ def test_a_plain_gauge_needs_its_limits_and_may_be_compared_with_a_stack(lab):
     add_ring(lab, "U", limit_upper="40.1")
     found = follow(lab, "plain-gauge", ring_rows(1, 2), "U", answers={"stack": 40})
     assert found.evaluation.results["diameter"].value == pytest.approx(30.00011 + 9.99993 + 0.0015, abs=1e-9)
+    # The mean and the single diameters share their result's name, and each has its own equation.
+    annex = printed(lab, found, budget_annex=True).replace(" ", "")
+    assert annex.index("d=(LS+ΔI·(1+δs))") < annex.index("d=(LS+(I−IS)·(1+δs))")
 
 
 def test_a_plain_gauge_serves_as_a_standard_and_has_a_trend(lab):
@@ -286,6 +289,7 @@ def test_the_certificate_of_a_caliper(lab):
     assert "Single readings" not in text
     german = printed(lab, found, language="de", budget_annex=True)
     assert "GBS-47, Länge der Endmaße" in german
+    assert "15 mm + 1,3 mm" in german
     assert "Spiel der Messschenkel (figures.force.value) ist 10,5 µm" in german
     assert "Die Grenzwerte stammen aus der Tabelle für Messschieber" in german
 

@@ -30,7 +30,9 @@ def contributors_section(analysis: Analysis) -> Iterator[Block]:
                 "With equal shares, and every dimension normal at *c*_[p] = 1.33, the expansion would be {best}.",
                 best=Number.fixed(linear.best_expansion_factor or 0.0, 2),
             )
-            yield from (Heading(Phrase("Expansion *T*_[a]/*T*_[s]"), 2), Paragraph((meaning, " ", best)), *plot)
+            yield Heading(Phrase("Expansion *T*_[a]/*T*_[s]"), 2)
+            yield Paragraph((meaning, " ", best))
+            yield from plot
 
 
 def _effects(analysis: Analysis) -> Iterator[Block]:
