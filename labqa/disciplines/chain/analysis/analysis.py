@@ -9,7 +9,7 @@ from typing import Literal
 from labqa import gum
 from labqa.disciplines.chain import formulas
 from labqa.disciplines.chain.analysis.convolution import Convolution, Scatter
-from labqa.disciplines.chain.analysis.effects import Effect, total_effects
+from labqa.disciplines.chain.analysis.effects import TotalEffect, total_effects
 from labqa.disciplines.chain.analysis.simulation import ChainSimulation, Sampling, simulate
 from labqa.disciplines.chain.definition import ClosingLimits
 from labqa.disciplines.chain.model.chain import Chain
@@ -215,7 +215,7 @@ class Analysis:
         return self.limits.contain(self.expected.low + self.centring, self.expected.high + self.centring)
 
     @cached_property
-    def effects(self) -> list[Effect]:
+    def effects(self) -> list[TotalEffect]:
         """The shares of the scatter by the full formula. A linear formula needs none, and has none."""
         if not self.is_nonlinear:
             return []

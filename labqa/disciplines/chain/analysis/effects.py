@@ -17,14 +17,14 @@ _MOST_TRIALS, _FEWEST_TRIALS = 50_000, 5_000
 _MOST_VALUES = 200_000_000  # trials times links times evaluations; this many take about a second
 
 
-class Effect(NamedTuple):
+class TotalEffect(NamedTuple):
     """The `share` of the sum of all total effects, in percent. Correlated dimensions have one effect together."""
 
     names: tuple[str, ...]
     share: float
 
 
-def total_effects(chain: Chain, result: str, summands: Mapping[str, float], seed: int) -> list[Effect]:
+def total_effects(chain: Chain, result: str, summands: Mapping[str, float], seed: int) -> list[TotalEffect]:
     """`summands` has α of the dimensions in which the formula is linear. They need no trials.
 
     The list is empty if the result does not vary, or if the chain is too long for enough trials.
@@ -54,7 +54,7 @@ def total_effects(chain: Chain, result: str, summands: Mapping[str, float], seed
         defined = changes[np.abs(changes) < 1e150]
         variances[names] = float(np.mean(np.square(defined))) / 2 if len(defined) else 0.0
     total = sum(variances.values())
-    return [Effect(names, 100 * variance / total) for names, variance in variances.items()] if total else []
+    return [TotalEffect(names, 100 * variance / total) for names, variance in variances.items()] if total else []
 
 
 def _drawn(chain: Chain, group: Sequence[Link], generator: np.random.Generator, trials: int) -> dict[str, Array]:

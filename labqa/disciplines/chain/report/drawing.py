@@ -12,6 +12,7 @@ from labqa.documents import Drawing, Number, Phrase, Text
 from labqa.documents.drawings import Arrow, Callout, Contour, Dot, Shape
 from labqa.documents.plots import Role
 from labqa.text.wording import unit_symbol
+from labqa.units.floats import meant
 
 _TEXTS, _WIDTH, _ROW = 175.0, 265.0, 14.0  # the drawing's unit is about a point
 _SHORTEST = 0.045  # of the whole width, which leaves room for an arrow's head
@@ -19,7 +20,7 @@ _MOST_ROWS = 24
 _LONGEST_NAME = 19
 
 
-class _Term(NamedTuple):
+class _Summand(NamedTuple):
     """What a row adds to the closing dimension, with its sign, in that dimension's unit."""
 
     length: float
@@ -61,10 +62,10 @@ def chain_drawing(analysis: Analysis) -> list[Drawing]:
     return [Drawing(shapes, caption, height=_ROW * len(rows) + 1)]
 
 
-def _terms(analysis: Analysis, linear: Linearisation) -> list[_Term]:
+def _terms(analysis: Analysis, linear: Linearisation) -> list[_Summand]:
     """The links in their order. In a long chain, the shortest are added up in one row for each direction."""
     terms = [
-        _Term(alpha * link.size_range.middle, _link_text(analysis, link))
+        _Summand(alpha * link.size_range.middle, _link_text(analysis, link))
         for link in analysis.chain.links
         if (alpha := linear.coefficients[link.name])
     ]
@@ -77,24 +78,24 @@ def _terms(analysis: Analysis, linear: Linearisation) -> list[_Term]:
         terms = [terms[index] for index in sorted(by_length[: _MOST_ROWS - 2])]
         terms += [_together(side, analysis.unit) for side in sides if side]
     if has_constant:
-        terms.append(_Term(constant, Phrase("constant: {size}", size=_size(constant, analysis.unit))))
+        terms.append(_Summand(constant, Phrase("constant: {size}", size=_size(constant, analysis.unit))))
     return terms
 
 
-def _together(terms: Sequence[_Term], unit: str | None) -> _Term:
+def _together(terms: Sequence[_Summand], unit: str | None) -> _Summand:
     if len(terms) == 1:
         return terms[0]
     length = sum(term.length for term in terms)
-    return _Term(length, (Phrase("{count} others", count=str(len(terms))), ": ", _size(length, unit)))
+    return _Summand(length, (Phrase("{count} others", count=str(len(terms))), ": ", _size(length, unit)))
 
 
 def _size(length: float, unit: str | None) -> Number:
-    return Number.plain(float(f"{abs(length):.8g}"), unit)
+    return Number.plain(float(meant(abs(length), 8)), unit)
 
 
 def _link_text(analysis: Analysis, link: Link) -> Text:
     assert analysis.linear
-    factor = float(f"{abs(analysis.linear.coefficients[link.name]):.4g}")
+    factor = float(meant(abs(analysis.linear.coefficients[link.name]), 4))
     kept = _LONGEST_NAME // 2
     is_long = len(link.name) > _LONGEST_NAME
     name = f"{link.name[:kept]}…{link.name[-kept:]}" if is_long else analysis.chain.printed(link.name)

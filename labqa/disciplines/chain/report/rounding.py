@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from labqa.disciplines.chain.analysis.analysis import Analysis
 from labqa.disciplines.chain.model.links import Link
 from labqa.text import Number, Phrase, Text
+from labqa.units.floats import meant
 
 _LEAST_REJECTS = 0.001  # ppm
 
@@ -62,7 +63,7 @@ def rejects_of(analysis: Analysis) -> Text | None:
 
 def size(value: float, link: Link) -> Number:
     """A limit or the middle of a dimension. With calculated deviations, it is rounded as they are."""
-    if all(float(deviation(each).digits) == float(f"{each:.12g}") for each in (link.upper, link.lower)):
+    if all(float(deviation(each).digits) == float(meant(each, 12)) for each in (link.upper, link.lower)):
         return Number.plain(value)
     return Rounder(max(abs(link.upper), abs(link.lower))).without_unit(value)
 
