@@ -37,11 +37,11 @@ def summary(thing: object) -> str:
 
 def call(name: str, function: Callable[..., Any], *, with_result: bool = True) -> str:
     signature = inspect.signature(function)
-    words = []
+    words: list[str] = []
     for each in signature.parameters.values():
         if each.kind is each.KEYWORD_ONLY and not any(word.startswith("*") for word in words):
             words.append("*")
-        stars = {each.VAR_POSITIONAL: "*", each.VAR_KEYWORD: "**"}.get(each.kind, "")
+        stars = {"VAR_POSITIONAL": "*", "VAR_KEYWORD": "**"}.get(each.kind.name, "")
         if each.name != "self":
             words.append(stars + each.name + ("" if each.default is each.empty else "?"))
     result = signature.return_annotation
