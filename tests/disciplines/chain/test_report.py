@@ -119,10 +119,11 @@ def test_the_effects_are_the_total_indices_of_the_ishigami_function():
         ((39.5, 40.4), "pass", "relax", "They would meet the limits only if the mean is also centred"),
         ((39.85, 40.255), "fail", "keep", "would meet the limits if the mean were centred"),
         ((39.805, 40.195), "fail", "tighten", "share the 0.3900 mm"),
+        ((41, None), "fail", "keep", "No tolerances can meet the limit while the mean lies beyond it"),
     ],
 )
 def test_the_advice_never_contradicts_the_verdict(limits, verdict, action, said):
-    report = summed([10] * 4, lower_limit=limits[0], upper_limit=limits[1])
+    report = summed([10] * 4, **{key: at for key, at in zip(("lower_limit", "upper_limit"), limits, strict=True) if at})
     assert (report.result["verdict"], {each["action"] for each in report.result["advice"]}) == (verdict, {action})
     shown = as_text(report.describe())
     assert said in shown

@@ -70,6 +70,8 @@ def _tolerances_table(allocation: Allocation) -> Table:
     columns += [*(Column(head, unit) for head in heads), Column(Phrase("Factor"))]
     if any(allotment.state in _STATES for allotment in allocation.allotments):
         columns.append(Column(""))
+    # In a non-linear formula, a dimension without a slope may still have a large effect.
+    states = {**_STATES, "no effect": Phrase("slope 0")} if allocation.before.is_nonlinear else _STATES
     rows: list[list[Text | None]] = []
     for allotment, link in zip(allocation.allotments, chain.links, strict=True):
         rounded = Rounder(allotment.tolerance)
@@ -83,7 +85,7 @@ def _tolerances_table(allocation: Allocation) -> Table:
                 rounded(link.upper, signed=True),
                 rounded(link.lower, signed=True),
                 Number.fixed(allotment.factor, 2),
-                _STATES.get(allotment.state),
+                states.get(allotment.state),
             ]
         )
     emphasised = []

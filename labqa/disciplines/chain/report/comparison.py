@@ -42,8 +42,8 @@ def comparison_report(chains: Sequence[ComparedChain]) -> Document:
     for each in chains:
         blocks += warning_blocks(each.analyses, each.cautions, each.label)
     blocks += _tolerances(columns)
-    blocks += plots.densities_side_by_side(columns)
-    blocks += plots.expansion_plot(columns)
+    if drawn := [*plots.densities_side_by_side(columns), *plots.expansion_plot(columns)]:
+        blocks += [Heading(Phrase("Density and expansion")), *drawn]
     for each in chains:
         chain = each.analyses[0].chain
         blocks += [Heading(joined([each.label, chain.definition.title], ": ")), *chain_section(chain, each.stored)]

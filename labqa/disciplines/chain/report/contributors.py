@@ -98,6 +98,8 @@ def _need(analysis: Analysis, changes: bool) -> Text | None:
         return Phrase("The present tolerances meet the limits, and none needs to change.")
     if analysis.passes_when_centred:
         return Phrase("The present tolerances would meet the limits if the mean were centred between them.")
+    if analysis.verdict == "fail" and analysis.centring is None and (analysis.margin or 0) <= 0:
+        return Phrase("No tolerances can meet the limit while the mean lies beyond it.")
     if changes or analysis.verdict == "fail":
         return None if changes else _too_heavy_a_tail()
     return Phrase("Sharing the statistical tolerance anew would change no tolerance by more than 5 %.")
@@ -107,8 +109,6 @@ def _proposal(analysis: Analysis, advice: ToleranceAdvice) -> Iterator[Text]:
     target = rounder_for(analysis)(advice.target)
     if not advice.fills_limits:
         yield Phrase("The proposed tolerances keep the statistical tolerance at {target}.", target=target)
-        if analysis.verdict == "fail":
-            yield Phrase("No tolerances can meet the limit while the mean lies beyond it.")
         return
     yield Phrase("The proposed tolerances share the {target} that the limits leave room for.", target=target)
     proposed = with_tolerances(analysis, advice.allotments)

@@ -105,7 +105,10 @@ def _expansion(quantile: float, points: Sequence[tuple[Text, int, float]]) -> Pl
         Line(along, [formulas.equal_share_expansion(count, own, quantile) for count in along], label, role)
         for label, own, role in shapes
     ]
-    layers.append(Points(counts, expansions, names=labels))
+    if 1 < len(points) <= len(_ROLES):  # variants of one chain lie too close together for names beside them
+        layers += [Points([k], [e], label, role) for (label, k, e), role in zip(points, _ROLES, strict=False)]
+    else:
+        layers.append(Points(counts, expansions, names=labels))
     caption = Phrase(
         "Expansion at *u* = {quantile}. The curves are for links with equal shares and one distribution",
         quantile=Number.fixed(quantile, 2),
