@@ -141,6 +141,12 @@ def test_a_pasted_table_is_read_and_a_new_file_is_only_a_download(client_as, tmp
     page = client.submit("/calculate/chain/analyse", {"chain:txt": GAP})
     worst = result_of(client, page)["worst_case"]
     assert (worst["min"], worst["max"]) == pytest.approx((0.7, 1.3))
+    second = {
+        "others": "wide.csv",
+        "_files": (io.BytesIO(b"name,direction,nominal,upper,lower\nb,+,5,1,-1"), "wide.csv"),
+    }
+    page = client.submit("/calculate/chain/analyse", {"chain:txt": GAP, **second})
+    assert [each["worst_case"]["max"] for each in result_of(client, page)["chains"]] == pytest.approx([1.3, 6])
     page = client.submit("/calculate/chain/allocate", {"chain:txt": GAP, "target": "0,4", "out": str(target)})
     file = client.get(page.links[str(target)])
     assert file.headers["Content-Disposition"] == "attachment; filename=new.toml"

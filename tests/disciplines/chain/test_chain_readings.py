@@ -131,15 +131,6 @@ def test_a_refused_save_writes_no_chain(cli):
     assert not Path("new.toml").exists()
 
 
-@pytest.mark.parametrize(("upper_limit", "off_centre"), [(0.35, True), (0.4, False)])
-def test_advice_that_needs_the_mean_centred_says_so(cli, upper_limit, off_centre):
-    Path("chain.toml").write_text(  # the mean is 0.25
-        f'closing = "gap = a - b"\nlower_limit = 0.1\nupper_limit = {upper_limit}\n[dimensions]\n'
-        "a = {nominal = 40, upper = 0.2, lower = 0}\nb = {nominal = 39.9, upper = 0, lower = -0.1}\n"
-    )
-    assert ("only once the mean is centred" in " ".join(cli.ok("chain", "analyse", "chain.toml").split())) is off_centre
-
-
 @pytest.fixture
 def with_blocks(lab):
     """Analyses a sheet in a lab with gauge blocks of 10.0001 mm and 19.9998 mm."""

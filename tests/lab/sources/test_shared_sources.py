@@ -191,3 +191,7 @@ def test_two_weights_in_a_chain(lab, cli, tmp_path):
     assert "r = 0.9615, because both rest on REF (SAMPLE-REF)." in cli.ok(
         "chain", "analyse", "chain.toml", "--on", "2026-04-01"
     )
+    # In a non-linear formula the weights still cancel. |part| has the variance σ²·(1 − 2/π), with σ = 0.1 mg.
+    (tmp_path / "chain.toml").write_text(chain.replace("+ sign*b + part", "- b + abs(part)"))
+    *_, weights = cli.json("chain", "analyse", "chain.toml", "--on", "2026-04-01", "--mc", "1000")["effects"]
+    assert weights == {"names": ["a", "b"], "share": pytest.approx(100 * 0.005 / (0.005 + 0.003634), abs=1)}
