@@ -24,21 +24,23 @@ def indications_as_values(
 ) -> Iterator[Caution]:
     """Values may be true values at the item's indications, or its indications at true places.
 
-    Without `kind`, the figure is asked for as it is stated, which has one reading. So that is no guess.
+    It is a guess only if `kind` is given and a name suggests indications. Otherwise a value is by definition a true
+    value, or is asked for as it is stated, so the doubt is a warning.
     """
     if certified.result.kind != "value" or certified.usage.indicated_values is not None:
         return
     is_named_so, along = _INDICATION.search(certified.name), certified.range_name or ""
     is_certain_doubt = is_named_so or (is_external and along.casefold() == "reference")
+    is_suggested = is_named_so or _REFERENCE.search(along)
     guess = true_or_indicated(standard, certified.name)
     if is_certain_doubt and (kind in ("error", "correction") or (kind and certified.range is None)):
         yield guess
-    elif certified.formula and not (kind or is_named_so or _REFERENCE.search(along)):
+    elif certified.formula and not (kind or is_suggested):
         return  # a formula that is taken as it stands is a source's output at its setting
     elif not is_named_so and _is_tiny(certified, None):
         return  # these look like deviations, and stating `indicated_values` would hide the warning on that
     elif (is_named_so or not _shows_true_values(item, certified)) and _sign_matters(certified, figure):
-        yield guess if kind else Caution(guess.kind, guess.english, **guess.values)
+        yield guess if kind and is_suggested else Caution(guess.kind, guess.english, **guess.values)
 
 
 def _shows_true_values(item: Item, certified: Certified) -> bool:

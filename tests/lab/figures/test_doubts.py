@@ -80,8 +80,15 @@ def own_indications(bench, along, **output):
     bench.lab.certificates.issue(done.id)
 
 
-@pytest.mark.parametrize("along", ["reference", "nominal", "r"])
-def test_values_that_may_be_indications_are_asked_about(bench, along):
+@pytest.mark.parametrize("along", ["nominal", "r"])
+def test_values_along_a_neutral_name_are_true_values_with_a_warning(bench, along):
+    own_indications(bench, along)
+    result, warnings = bench.take({"format": 2}, at="5 bar", kind="correction")
+    assert (5 + result.value, warnings) == (pytest.approx(5.02), ["assumed-true-values"])
+
+
+@pytest.mark.parametrize("along", ["reference", "p_ref", "applied"])
+def test_values_against_a_reference_are_asked_about(bench, along):
     own_indications(bench, along)
     for kind in ("value", "correction", "error"):
         assert bench.take(at="5 bar", kind=kind)[1] == ["assumed-true-values"]
