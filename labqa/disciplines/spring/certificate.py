@@ -33,9 +33,9 @@ def describe(job: SpringJob, context: Context, evaluation: Evaluation) -> list[B
     blocks: list[Block] = [
         results_table(evaluation.results),
         Heading(Phrase("The spring as drawn"), 2),
+        Paragraph(Phrase("These dimensions are those of the specification. Only the forces were tested."), "note"),
         *spring_drawing(spring),
         dimensions(spring),
-        Paragraph(Phrase("These dimensions are those of the specification. Only the forces were tested."), "note"),
         _specified(details),
     ]
     if not evaluation.points:

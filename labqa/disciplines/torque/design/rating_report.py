@@ -37,7 +37,7 @@ def rating_document(rated: Sequence[RatedConcept], criteria: Sequence[Criterion]
     if economic:
         rule = (rule, " ", Phrase("The overall value is the geometric mean of the technical and the economic value."))
     blocks.append(Paragraph(rule, "note"))
-    blocks += [_strength_plot(ranked)] if economic else []
+    blocks += [Heading(Phrase("Technical against economic value")), _strength_plot(ranked)] if economic else []
     return Document(Phrase("Rating of design concepts"), blocks, subtitle, explained=["all-ruled-out"])
 
 
