@@ -80,6 +80,15 @@ def test_a_symbol_that_would_mislead_is_refused(symbol, cause):
         budgets.evaluate({"model": "y = a - b", "results": "y", "inputs": inputs})
 
 
+def test_only_the_labs_own_wording_translates_a_users_description(tmp_path, monkeypatch):
+    (tmp_path / "wording" / "de").mkdir(parents=True)
+    (tmp_path / "wording" / "de" / "lab.toml").write_text('"Drift" = "Alterung"', encoding="utf-8")
+    monkeypatch.setenv("LABQA_TEMPLATES", str(tmp_path))
+    inputs = {name: {"value": 1, "standard_uncertainty": 1, "description": name} for name in ("Source", "Drift")}
+    report = budgets.evaluate({"model": "y = Source + Drift", "results": "y", "inputs": inputs})
+    assert "Source Source Drift Alterung" in text_of(report.pdf(language="de"))
+
+
 def test_a_german_report_warns_in_german(cli):
     Path("root.toml").write_text('model = ["y = sqrt(x)"]\nresults = ["y"]\ninputs.x.readings = [1, 2, 3]')
     cli.ok("budget", "root.toml", "--mc", 50_000, "--pdf", "root.pdf", "--language", "de")
