@@ -5,13 +5,35 @@ import io
 import re
 from collections.abc import Hashable, Sequence, Set
 from contextlib import ExitStack
+from functools import cache
 
 import pikepdf
+from pikepdf import Name
+from pikepdf.models.metadata import decode_pdf_date
 
 from labqa.errors import LabqaError
+from labqa.text.wording import printable
 
 _IDENTIFIER = re.compile(rb'<(?:dc:identifier|dcc:uniqueIdentifier)[^>]*>([^<]+)<|\sdc:identifier="([^"]+)"')
 _ANNEX_KEYWORD = "uncertainty budget"
+_XMP = """<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>
+<x:xmpmeta xmlns:x="adobe:ns:meta/"><rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
+<rdf:Description rdf:about="" xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:pdf="http://ns.adobe.com/pdf/1.3/"
+ xmlns:xmp="http://ns.adobe.com/xap/1.0/" xmlns:pdfaid="http://www.aiim.org/pdfa/ns/id/">
+{}<pdfaid:part>3</pdfaid:part><pdfaid:conformance>B</pdfaid:conformance>
+</rdf:Description></rdf:RDF></x:xmpmeta>
+<?xpacket end="w"?>"""
+_XMP_PROPERTIES = {
+    "number": "<dc:identifier>{}</dc:identifier>",
+    "/Title": '<dc:title><rdf:Alt><rdf:li xml:lang="x-default">{}</rdf:li></rdf:Alt></dc:title>',
+    "/Subject": '<dc:description><rdf:Alt><rdf:li xml:lang="x-default">{}</rdf:li></rdf:Alt></dc:description>',
+    "/Author": "<dc:creator><rdf:Seq><rdf:li>{}</rdf:li></rdf:Seq></dc:creator>",
+    "/Keywords": "<pdf:Keywords>{}</pdf:Keywords>",
+    "/Producer": "<pdf:Producer>{}</pdf:Producer>",
+    "/Creator": "<xmp:CreatorTool>{}</xmp:CreatorTool>",
+    "/CreationDate": "<xmp:CreateDate>{}</xmp:CreateDate>",
+    "/ModDate": "<xmp:ModifyDate>{}</xmp:ModifyDate>",
+}
 _PASSED: set[Hashable] = set()
 """The ingredients of the files that have passed the PDF/A check in this process."""
 
@@ -33,21 +55,19 @@ def archival_pdf(
         for page in pdf.pages:
             if "/Trans" in page.obj:
                 del page.obj["/Trans"]
-        del pdf.docinfo["/Trapped"]
+        for key, value in list(pdf.docinfo.items()):
+            if key == "/Trapped" or not str(value):
+                del pdf.docinfo[key]
         if budget_annex:
             pdf.docinfo["/Keywords"] = _ANNEX_KEYWORD
         if dcc is not None:
             _attach(pdf, dcc, number)
-        with pdf.open_metadata(set_pikepdf_as_editor=False, update_docinfo=False) as metadata:
-            metadata.load_from_docinfo(pdf.docinfo)
-            if number:
-                metadata["dc:identifier"] = number
+        _declare(pdf, number)
         try:
             if ingredients <= _PASSED:
-                pdfa.prepare(pdf, "3b")
                 pdf.save(output, **pdfa.resolve_save_kwargs("3b"))
             else:
-                pdfa.save(pdf, output, "3b")
+                pdfa.save(pdf, output, "3b", repair=False)
                 _PASSED.update(ingredients)
         except pdfa.PdfaError as error:
             raise LabqaError(
@@ -60,15 +80,44 @@ def archival_pdf(
 
 def _attach(pdf: pikepdf.Pdf, dcc: bytes, number: str | None) -> None:
     name = re.sub(r"[^A-Za-z0-9.-]+", "_", number or "draft") + ".xml"
-    pdf.attachments[name] = pikepdf.AttachedFileSpec(
+    pdf.attachments[name] = attached = pikepdf.AttachedFileSpec(
         pdf,
         dcc,
         description="Digital Calibration Certificate (DCC)",
         filename=name,
         mime_type="text/xml",
         mod_date=str(pdf.docinfo["/CreationDate"]),
-        relationship=pikepdf.Name.Alternative,
+        relationship=Name.Alternative,
     )
+    pdf.Root.AF = pikepdf.Array([attached.obj])
+
+
+def _declare(pdf: pikepdf.Pdf, number: str | None) -> None:
+    """Add the colour profile and the metadata that PDF/A asks for.
+
+    `pdfa.prepare` would do that too, but spends most of its time on looking for faults that labqa's files do not have.
+    """
+    info = {key: str(value) for key, value in pdf.docinfo.items()}
+    info |= {key: decode_pdf_date(info[key]).isoformat() for key in ("/CreationDate", "/ModDate")}
+    info["number"] = printable(number or "")
+    properties = "".join(
+        form.format(html.escape(info[key], quote=False)) for key, form in _XMP_PROPERTIES.items() if info.get(key)
+    )
+    pdf.Root.Metadata = pdf.make_stream(_XMP.format(properties).encode(), Type=Name.Metadata, Subtype=Name.XML)
+    profile = pdf.make_stream(_srgb_profile(), N=3)
+    intent = pikepdf.Dictionary(
+        Type=Name.OutputIntent, S=Name.GTS_PDFA1, OutputConditionIdentifier="sRGB", DestOutputProfile=profile
+    )
+    pdf.Root.OutputIntents = pikepdf.Array([intent])
+
+
+@cache
+def _srgb_profile() -> bytes:
+    from pikepdf import pdfa
+
+    with pikepdf.new() as empty:
+        pdfa.prepare(empty, "3b")
+        return empty.Root.OutputIntents[0].DestOutputProfile.read_bytes()
 
 
 def in_one_pdf(pdfs: Sequence[bytes]) -> bytes:

@@ -11,6 +11,7 @@ from sqlalchemy.orm import InstrumentedAttribute, Load, Session, aliased
 
 from labqa.errors import InField, InputError, LabqaError
 from labqa.store import ledger
+from labqa.store.statements import built_once
 from labqa.store.tables import (
     CalibrationRow,
     CertificateRow,
@@ -82,7 +83,8 @@ def current_items() -> Select[ItemVersionRow]:
 
 
 def current_item(session: Session, item_id: int) -> ItemVersionRow:
-    return session.scalars(current_items().where(RegisterRow.item_id == item_id)).one()
+    query = built_once(lambda: current_items().where(RegisterRow.item_id == bindparam("item")))
+    return session.scalars(query, {"item": item_id}).one()
 
 
 @cache
@@ -95,8 +97,14 @@ def current_customers() -> Select[CustomerVersionRow]:
 
 
 def events_until(session: Session, item_id: int, day: datetime.date) -> list[EventRow]:
-    query = select(EventRow).where(EventRow.item_id == item_id, EventRow.date <= day)
-    return list(session.scalars(query.order_by(EventRow.date, EventRow.id)))
+    query = built_once(
+        lambda: (
+            select(EventRow)
+            .where(EventRow.item_id == bindparam("item"), EventRow.date <= bindparam("day"))
+            .order_by(EventRow.date, EventRow.id)
+        )
+    )
+    return list(session.scalars(query, {"item": item_id, "day": day}))
 
 
 def file_content(session: Session, file_id: int) -> bytes:
@@ -229,15 +237,27 @@ def calibration(session: Session, key: int) -> CalibrationState:
 
 def calibration_in_force(session: Session, item_id: int, day: datetime.date) -> CalibrationState | None:
     """The last issued or external calibration on or before `day`."""
-    found = calibrations(
-        session,
-        CalibrationRow.item_id == item_id,
-        CalibrationRow.date <= day,
-        CALIBRATION_STATUS.in_(IN_FORCE),
-        order=[column.desc() for column in IN_ORDER_OF_WORK],
-        limit=1,
+    query = built_once(
+        lambda: (
+            _STATES.where(CalibrationRow.item_id == bindparam("item"), CalibrationRow.date <= bindparam("day"))
+            .where(CALIBRATION_STATUS.in_(IN_FORCE))
+            .order_by(*(column.desc() for column in IN_ORDER_OF_WORK))
+            .limit(1)
+        )
     )
-    return found[0] if found else None
+    found = session.execute(query, {"item": item_id, "day": day}).first()
+    return CalibrationState(*found) if found else None
+
+
+def calibration_with_content(session: Session, key: int) -> CalibrationState | None:
+    """A calibration whose job and result are fetched now, and not on first use."""
+    query = built_once(
+        lambda: _STATES.where(CalibrationRow.id == bindparam("key")).options(
+            Load(CalibrationRow).undefer_group("content")
+        )
+    )
+    found = session.execute(query, {"key": key}).first()
+    return CalibrationState(*found) if found else None
 
 
 def calibrations_on(session: Session, certificate_id: int) -> list[CalibrationState]:
@@ -247,8 +267,12 @@ def calibrations_on(session: Session, certificate_id: int) -> list[CalibrationSt
 
 def revisions(session: Session, row: CalibrationRow) -> list[CalibrationState]:
     """All versions of a calibration, from the original to its last revision."""
-    original = row.original_id or row.id
-    return calibrations(session, (CalibrationRow.id == original) | (CalibrationRow.original_id == original))
+    query = built_once(
+        lambda: _STATES.where(
+            (CalibrationRow.id == bindparam("original")) | (CalibrationRow.original_id == bindparam("original"))
+        ).order_by(CalibrationRow.id)
+    )
+    return [CalibrationState(*found) for found in session.execute(query, {"original": row.original_id or row.id})]
 
 
 def issued_original(session: Session, state: CalibrationState) -> CalibrationState | None:

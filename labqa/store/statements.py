@@ -5,11 +5,29 @@ which takes longer than running it. PostgreSQL is left out, because its SQL depe
 """
 
 from collections import UserDict
-from typing import Any
+from collections.abc import Callable
+from types import CodeType
+from typing import Any, TypeVar
 
 from sqlalchemy import Dialect
 
+StatementT = TypeVar("StatementT")
+
 _MOST_STATEMENTS = 2000
+_BUILT: dict[tuple[str, CodeType], Any] = {}
+
+
+def built_once(build: Callable[[], StatementT]) -> StatementT:
+    """The statement that the lambda `build` gives. Building one takes several times as long as running it.
+
+    The lambda runs only once in a program, so it must take all its values through `bindparam`.
+    """
+    code = build.__code__
+    if (key := (code.co_filename, code)) not in _BUILT:
+        assert not code.co_freevars, "a statement that is built once cannot use local variables"
+        _BUILT[key] = build()
+    statement: StatementT = _BUILT[key]
+    return statement
 
 
 class _AcrossEngines(UserDict[Any, Any]):

@@ -9,11 +9,12 @@ from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, Self
 
-from sqlalchemy import Connection, Table, bindparam, delete, event, func, select
+from sqlalchemy import Connection, Insert, Select, Table, bindparam, delete, event, func, select
 from sqlalchemy.orm import Session
 
 from labqa.errors import InputError
 from labqa.store import ledger
+from labqa.store.statements import built_once
 from labqa.store.tables import LEDGER, RECORD_TABLES, FileRow, LedgerRow, Recorded, RegisterRow
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
@@ -35,7 +36,7 @@ class Transaction:
         self._last_ids: dict[Table, int] = {}
         self._outdated_register_rows: list[dict[str, int]] = []
         self._role = connection.scalar(select(func.session_user())) if connection.dialect.name == "postgresql" else None
-        last_hash = connection.scalar(select(LedgerRow.hash).order_by(LedgerRow.id.desc()).limit(1))
+        last_hash = connection.scalar(built_once(lambda: select(LedgerRow.hash).order_by(LedgerRow.id.desc()).limit(1)))
         self.head = last_hash or ledger.BEFORE_THE_FIRST
         event.listen(self.session, "do_orm_execute", lambda _: self.flush())
 
@@ -81,10 +82,14 @@ class Transaction:
     def flush(self) -> None:
         for table in (*RECORD_TABLES, LEDGER):
             if rows := self._waiting.pop(table, None):
-                self._connection.execute(table.insert(), rows)
+                self._connection.execute(_insert_into(table), rows)
         if self._outdated_register_rows:
-            outdated = (RegisterRow.item_id == bindparam("item")) & (RegisterRow.id < bindparam("newest"))
-            self._connection.execute(delete(RegisterRow).where(outdated), self._outdated_register_rows)
+            outdated = built_once(
+                lambda: delete(RegisterRow).where(
+                    RegisterRow.item_id == bindparam("item"), RegisterRow.id < bindparam("newest")
+                )
+            )
+            self._connection.execute(outdated, self._outdated_register_rows)
             self._outdated_register_rows = []
 
     def _add(self, table: Table, values: dict[str, Any]) -> dict[str, Any]:
@@ -96,7 +101,7 @@ class Transaction:
 
     def _last_id(self, table: Table) -> int:
         if table not in self._last_ids:
-            self._last_ids[table] = self._connection.scalar(select(func.max(table.c.id))) or 0
+            self._last_ids[table] = self._connection.scalar(_last_id_in(table)) or 0
         return self._last_ids[table]
 
     def _take_id(self, table: Table) -> int:
@@ -123,13 +128,24 @@ class Entry:
     def add_file(self, content: bytes) -> int:
         """Add a file unless the same bytes are stored already, and return its key."""
         sha256 = ledger.digest(content)
-        known = self.transaction.session.scalar(select(FileRow.id).where(FileRow.sha256 == sha256))
+        query = built_once(lambda: select(FileRow.id).where(FileRow.sha256 == bindparam("sha256")))
+        known = self.transaction.session.scalar(query, {"sha256": sha256})
         return known or self.add(FileRow, sha256=sha256, content=content)
 
 
 def require_storable(text: str) -> None:
     if _UNSTORABLE.search(text):
         raise InputError(f"the text {text[:40]!a} holds a character that cannot be stored.", "Type it again.")
+
+
+@cache
+def _last_id_in(table: Table) -> Select[Any]:
+    return select(func.max(table.c.id))
+
+
+@cache
+def _insert_into(table: Table) -> Insert:
+    return table.insert()
 
 
 @cache

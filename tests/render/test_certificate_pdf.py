@@ -266,7 +266,7 @@ def checked(monkeypatch):
     """Gains an entry each time that the PDF/A check runs, in a program that has not yet written a certificate."""
     runs, save = [], pdfa.save
     monkeypatch.setattr("labqa.render.archive._PASSED", set())
-    monkeypatch.setattr(pdfa, "save", lambda *arguments: runs.append(1) or save(*arguments))
+    monkeypatch.setattr(pdfa, "save", lambda *arguments, **options: runs.append(1) or save(*arguments, **options))
     return runs
 
 

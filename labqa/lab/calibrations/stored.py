@@ -33,14 +33,14 @@ HAS_DOUBTS = '"doubts":[{'
 
 
 def find_calibration(session: Session, label: str) -> CalibrationState:
-    found = queries.calibrations(session, CalibrationRow.id == CALIBRATION.key(label), content=True)
+    found = queries.calibration_with_content(session, CALIBRATION.key(label))
     if not found:
         raise LabqaError(
             Phrase("there is no calibration '{label}'.", label=label),
             _where_to_look(session, str(label)),
             kind="not-found",
         )
-    return found[0]
+    return found
 
 
 def find_calibrations(session: Session, labels: Iterable[str]) -> list[CalibrationState]:

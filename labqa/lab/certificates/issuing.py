@@ -13,7 +13,7 @@ from labqa.lab.calibrations.recording import add_overrides
 from labqa.lab.certificates import readiness
 from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work, override_of
 from labqa.lab.certificates.printing import naming_unprintable_text
-from labqa.lab.certificates.records import Certificate, certificates_where
+from labqa.lab.certificates.records import Certificate, certificate_with_key
 from labqa.lab.certificates.signing import Edition, edition_of, fingerprint_of, require_as_shown, time_of_signing
 from labqa.lab.clock import today
 from labqa.lab.people.customers import customer_now
@@ -171,7 +171,7 @@ class Issuer:
             refresh_register(entry, item_id)
         since = datetime.date.min if replaces else states[0].row.date
         warnings += (flag.as_warning() for flag in flags_on_uses_of(self._session, item_id, since))
-        return replace(certificates_where(self._session, CertificateRow.id == key)[0], warnings=warnings)
+        return replace(certificate_with_key(self._session, key), warnings=warnings)
 
     def _rendered(self, content: CertificateContent, style: Style) -> tuple[bytes, bytes]:
         dcc = certificate_dcc(content, style)

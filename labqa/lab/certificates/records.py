@@ -7,12 +7,13 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, select
+from sqlalchemy import ColumnElement, Select, bindparam, select
 from sqlalchemy.orm import Session, aliased
 
 from labqa.errors import InputError, LabqaError
 from labqa.lab.access import CALIBRATION
 from labqa.store import queries
+from labqa.store.statements import built_once
 from labqa.store.tables import CertificateRow, CertifiedRow, CustomerVersionRow, WithdrawalRow
 from labqa.text import Command, Phrase
 from labqa.text.caution import Caution
@@ -98,13 +99,18 @@ def _every_certificate() -> Select[*tuple[Any, ...]]:
 
 
 def certificates_where(session: Session, *conditions: ColumnElement[bool]) -> list[Certificate]:
-    rows = session.execute(_every_certificate().where(*conditions)).all()
+    return _as_certificates(session, session.execute(_every_certificate().where(*conditions)).all())
+
+
+def certificate_with_key(session: Session, key: int) -> Certificate:
+    query = built_once(lambda: _every_certificate().where(CertificateRow.id == bindparam("key")))
+    return _as_certificates(session, session.execute(query, {"key": key}).all())[0]
+
+
+def _as_certificates(session: Session, rows: Sequence[Any]) -> list[Certificate]:
     held = defaultdict(list)
-    for keys in queries.in_chunks(row[0].id for row in rows):
-        for link in session.scalars(
-            select(CertifiedRow).where(CertifiedRow.certificate_id.in_(keys)).order_by(CertifiedRow.id)
-        ):
-            held[link.certificate_id].append(CALIBRATION.label(link.calibration_id))
+    for link in queries.rows_with(session, CertifiedRow.certificate_id, (row[0].id for row in rows)):
+        held[link.certificate_id].append(CALIBRATION.label(link.calibration_id))
     return [
         Certificate(
             status=status,

@@ -13,6 +13,7 @@ from labqa.errors import InputError, LabqaError, any_of
 from labqa.lab.access import ORDER
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
+from labqa.store.statements import built_once
 from labqa.store.tables import (
     CalibrationRow,
     OrderCalibrationRow,
@@ -157,7 +158,10 @@ def arrival_of(session: Session, item_id: int) -> OrderItemRow | None:
 
 
 def link_of_calibration(session: Session, key: int) -> OrderCalibrationRow | None:
-    return session.scalar(select(OrderCalibrationRow).where(OrderCalibrationRow.calibration_id == key))
+    query = built_once(
+        lambda: select(OrderCalibrationRow).where(OrderCalibrationRow.calibration_id == bindparam("key"))
+    )
+    return session.scalar(query, {"key": key})
 
 
 def order_of_calibration(session: Session, key: int) -> StoredOrder | None:

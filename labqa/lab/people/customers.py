@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from labqa.core.fields import described
@@ -11,6 +11,7 @@ from labqa.errors import InputError, suggestion
 from labqa.lab.access import UseCases, stated_reason
 from labqa.lab.settings.settings import Country
 from labqa.store import queries
+from labqa.store.statements import built_once
 from labqa.store.tables import CustomerRow, CustomerVersionRow, key_of
 from labqa.store.transaction import Transaction
 from labqa.text import Command, Option, Phrase, Text
@@ -56,7 +57,8 @@ def find_customer(session: Session, name: str) -> CustomerVersionRow:
 
 
 def customer_now(session: Session, customer_id: int | None) -> CustomerVersionRow | None:
-    return session.scalar(queries.current_customers().where(CustomerVersionRow.customer_id == customer_id))
+    query = built_once(lambda: queries.current_customers().where(CustomerVersionRow.customer_id == bindparam("key")))
+    return None if customer_id is None else session.scalar(query, {"key": customer_id})
 
 
 class CustomerKeys:

@@ -6,12 +6,13 @@ from dataclasses import replace
 from operator import itemgetter
 from typing import Any
 
-from sqlalchemy import Select, select
+from sqlalchemy import Select, bindparam, select
 from sqlalchemy.orm import Session
 
 from labqa.lab.people.authority import Act, Authority, Breach
 from labqa.lab.people.login import BY_LINK
 from labqa.lab.people.staff import identity_of
+from labqa.store.statements import built_once
 from labqa.store.tables import CalibrationRow, CertificateRow, LedgerRow, PersonRow, SettingRow
 
 _CHANGES: list[Select[int, str, str | None, Any]] = [
@@ -34,7 +35,7 @@ class Oversight:
         self.breaches: list[tuple[int, Breach]] = []
         self._entries, self._states = [0], [Authority()]
         changes = sorted((row for query in _CHANGES for row in session.execute(query)), key=itemgetter(0))
-        founders, end_of_set_up = {identity_of(self._actor_of(1))} if changes else set(), None
+        founders, end_of_set_up = {identity_of(self._writer_of(1)[0])} if changes else set(), None
         for entry, actor, identified_by, change in changes:
             before = self._states[-1]
             if not before.staff.has_had_an_approver:
@@ -55,15 +56,18 @@ class Oversight:
 
     def act_at(self, entry: int) -> Act:
         """Who wrote a ledger entry."""
-        who = select(LedgerRow.actor, LedgerRow.identified_by).where(LedgerRow.id == entry)
-        actor, identified_by = self._session.execute(who).first() or ("", None)
+        actor, identified_by = self._writer_of(entry)
         return Act(actor, self.before(entry), identified_by)
 
     def every_state(self) -> Iterable[Authority]:
         return self._states
 
-    def _actor_of(self, entry: int) -> str:
-        return str(self._session.scalar(select(LedgerRow.actor).where(LedgerRow.id == entry)))
+    def _writer_of(self, entry: int) -> tuple[str, str | None]:
+        who = built_once(
+            lambda: select(LedgerRow.actor, LedgerRow.identified_by).where(LedgerRow.id == bindparam("id"))
+        )
+        actor, identified_by = self._session.execute(who, {"id": entry}).first() or ("", None)
+        return actor, identified_by
 
     def _first_work_after(self, entry: int) -> float:
         own = select(CalibrationRow.entry).where(CalibrationRow.entry > entry, CalibrationRow.issuer.is_(None))

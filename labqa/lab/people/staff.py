@@ -13,6 +13,7 @@ from sqlalchemy.orm import InstrumentedAttribute, Session
 from labqa.core.fields import described
 from labqa.core.schema import Label, Schema, parse
 from labqa.store import queries
+from labqa.store.statements import built_once
 from labqa.store.tables import PersonRow, key_of
 
 Role = Literal["viewer", "technician", "approver", "manager"]
@@ -94,7 +95,7 @@ class Staff:
 
 
 def present_staff(session: Session) -> Staff:
-    return reduce(Staff.after, session.scalars(select(PersonRow).order_by(PersonRow.id)), Staff())
+    return reduce(Staff.after, session.scalars(built_once(lambda: select(PersonRow).order_by(PersonRow.id))), Staff())
 
 
 def registered_name(session: Session, user: str) -> str:

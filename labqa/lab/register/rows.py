@@ -16,6 +16,7 @@ from labqa.errors import InputError, nearest
 from labqa.lab.register.design import design_fields
 from labqa.lab.register.service import service_on
 from labqa.store import queries
+from labqa.store.statements import built_once
 from labqa.store.tables import CalibrationRow, DesignRow, EventRow, ItemVersionRow, RegisterRow, key_of
 from labqa.store.transaction import Entry
 from labqa.text import Command, Phrase
@@ -137,8 +138,15 @@ def refresh_register(entry: Entry, item_id: int) -> None:
     further write. Until then, readers take the item from `states_before_future_records`.
     """
     session = entry.transaction.session
-    versions = select(ItemVersionRow).where(ItemVersionRow.item_id == item_id).order_by(ItemVersionRow.version.desc())
-    version = session.scalars(versions.limit(1)).one()
+    latest = built_once(
+        lambda: (
+            select(ItemVersionRow)
+            .where(ItemVersionRow.item_id == bindparam("item"))
+            .order_by(ItemVersionRow.version.desc())
+            .limit(1)
+        )
+    )
+    version = session.scalars(latest, {"item": item_id}).one()
     state = _state_on(session, version, datetime.date.max)
     entry.add(RegisterRow, item_id=item_id, item_version_id=version.id, **state._asdict())
 

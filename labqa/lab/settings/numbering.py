@@ -4,10 +4,11 @@ import datetime
 import re
 from typing import NamedTuple
 
-from sqlalchemy import func, select
+from sqlalchemy import bindparam, func, select
 from sqlalchemy.orm import Session
 
 from labqa.errors import InputError, LabqaError
+from labqa.store.statements import built_once
 from labqa.store.tables import CalibrationRow, CertificateRow
 from labqa.text import Command, Phrase
 from labqa.text.parts import Key
@@ -88,12 +89,16 @@ def next_number(
     """
     dated = _dated(pattern, day)
     series = _COUNTER.sub("{number}", dated)
-    issued = session.scalar(select(func.max(CertificateRow.serial)).where(CertificateRow.series == series))
+    last = built_once(lambda: select(func.max(CertificateRow.serial)).where(CertificateRow.series == bindparam("name")))
+    issued = session.scalar(last, {"name": series})
     serial = 1 + max(issued or 0, _serial_in(series, last_number))
     number = _numbered(dated, serial)
-    if session.scalar(
-        select(CalibrationRow.id).where(CalibrationRow.issuer_number == number, CalibrationRow.taken_over.is_not(None))
-    ):
+    taken_over = built_once(
+        lambda: select(CalibrationRow.id).where(
+            CalibrationRow.issuer_number == bindparam("number"), CalibrationRow.taken_over.is_not(None)
+        )
+    )
+    if session.scalar(taken_over, {"number": number}):
         raise LabqaError(
             Phrase("the next number is {number}, but a taken-over calibration has that number.", number=str(number)),
             Phrase(
@@ -101,7 +106,8 @@ def next_number(
             ),
             kind="conflict",
         )
-    if session.scalar(select(CertificateRow.id).where(CertificateRow.number == number)):
+    given_out = built_once(lambda: select(CertificateRow.id).where(CertificateRow.number == bindparam("number")))
+    if session.scalar(given_out, {"number": number}):
         raise LabqaError(
             Phrase(
                 "the next number is {number}, but an earlier pattern gave that number to another certificate.",

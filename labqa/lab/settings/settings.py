@@ -19,6 +19,7 @@ from labqa.lab.clock import today
 from labqa.lab.people.permissions import managers_reason, require_permission
 from labqa.lab.settings.numbering import checked_last_number, checked_pattern
 from labqa.store import queries
+from labqa.store.statements import built_once
 from labqa.store.tables import SettingRow
 from labqa.store.transaction import Transaction
 from labqa.text import Command, Phrase
@@ -88,7 +89,7 @@ class LabSettings(Schema):
 
 
 def _latest(session: Session) -> dict[str, SettingRow]:
-    return {row.name: row for row in session.scalars(select(SettingRow).order_by(SettingRow.id))}
+    return {row.name: row for row in session.scalars(built_once(lambda: select(SettingRow).order_by(SettingRow.id)))}
 
 
 def current_settings(session: Session) -> LabSettings:

@@ -7,7 +7,7 @@ import datetime
 from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from labqa.lab.access import CALIBRATION
@@ -17,6 +17,7 @@ from labqa.lab.standards.suspects import all_suspects, suspects_behind
 from labqa.lab.standards.uses import UseCheck
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
+from labqa.store.statements import built_once
 from labqa.store.tables import CalibrationRow, OverrideRow, UseRow
 from labqa.text.caution import Caution
 
@@ -108,10 +109,13 @@ def flags_from_records(session: Session, keys: Collection[int] | None) -> Iterat
 
 def live_uses(session: Session, item_id: int, since: datetime.date = datetime.date.min) -> list[CalibrationState]:
     """The calibrations that used an item, other than those superseded or withdrawn."""
-    users = select(UseRow.calibration_id).where(UseRow.item_id == item_id)
     # The dates are compared in Python. In SQL, the planner would use the index of all the lab's dates, which is slower.
-    dated = select(CalibrationRow.id, CalibrationRow.date).where(CalibrationRow.id.in_(users))
-    keys = sorted(key for key, date in session.execute(dated) if date >= since)
+    dated = built_once(
+        lambda: select(CalibrationRow.id, CalibrationRow.date).where(
+            CalibrationRow.id.in_(select(UseRow.calibration_id).where(UseRow.item_id == bindparam("item")))
+        )
+    )
+    keys = sorted(key for key, date in session.execute(dated, {"item": item_id}) if date >= since)
     states = queries.calibrations_with(session, CalibrationRow.id, keys)
     return sorted((state for state in states if state.is_live), key=lambda state: state.row.id)
 

@@ -4,11 +4,12 @@ import json
 from functools import partial
 from typing import Any, NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import bindparam, select
 from sqlalchemy.orm import Session
 
 from labqa.core.built_in_tables import BuiltInTable, Cells, TableInForce, TableUse, as_built_in
 from labqa.store import ledger
+from labqa.store.statements import built_once
 from labqa.store.tables import SettingRow
 
 
@@ -31,8 +32,10 @@ def fingerprint_of_table(table: BuiltInTable[Any], rows: Cells) -> str:
 
 
 def last_decision(session: Session, table: BuiltInTable[Any]) -> TableDecision | None:
-    query = select(SettingRow).where(SettingRow.name == setting_of(table)).order_by(SettingRow.id.desc()).limit(1)
-    row = session.scalar(query)
+    query = built_once(
+        lambda: select(SettingRow).where(SettingRow.name == bindparam("name")).order_by(SettingRow.id.desc()).limit(1)
+    )
+    row = session.scalar(query, {"name": setting_of(table)})
     if row is None or (stored := json.loads(row.value)) is None:
         return None
     own_rows = stored["rows"] and tuple(map(tuple, stored["rows"]))
