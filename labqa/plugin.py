@@ -3,7 +3,7 @@
 from labqa.isolation import default_settings
 
 with default_settings():
-    from labqa.core.blocks.results import evaluation_blocks
+    from labqa.core.blocks.evaluation import evaluation_blocks
     from labqa.core.built_in_tables import BuiltInTable, TableColumn
     from labqa.core.calculation import Calculation, Outcome, Source, Subject, Workspace
     from labqa.core.case import Case, Check

@@ -1,6 +1,9 @@
 import pytest
 
-from labqa.core.blocks.results import points_plot, points_table, result_lines, results_table, stated
+from labqa.core.blocks.evaluation import result_lines
+from labqa.core.blocks.result_plots import points_plot
+from labqa.core.blocks.result_tables import points_table, results_table
+from labqa.core.blocks.results import stated
 from labqa.core.results import Limits, Point, Result
 from labqa.documents import Line, Points
 from labqa.text.wording import Wording

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import pytest
 from pypdf import PdfReader
 
-from labqa.core.blocks.results import evaluation_blocks
+from labqa.core.blocks.evaluation import evaluation_blocks
 from labqa.core.item import Item
 from labqa.core.job import Job
 from labqa.core.results import Evaluation, Result

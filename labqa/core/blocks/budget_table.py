@@ -7,7 +7,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from labqa.core.blocks.equations import model_equations, names_of
-from labqa.core.blocks.results import amount_text, described, place_title, result_title
+from labqa.core.blocks.places import place_title
+from labqa.core.blocks.results import amount_text, described, result_title
 from labqa.core.method import Notation, full_name
 from labqa.core.results import Contribution, Evaluation, Result, SharedSources
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text

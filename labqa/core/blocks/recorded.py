@@ -1,6 +1,7 @@
 """The figures of another lab's certificate, with all that its record says about their use."""
 
-from labqa.core.blocks.results import evaluation_blocks, result_title, usage_notes
+from labqa.core.blocks.evaluation import evaluation_blocks, usage_notes
+from labqa.core.blocks.results import result_title
 from labqa.core.certified import CertificateDetails
 from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.results import Evaluation

@@ -7,7 +7,8 @@ from dataclasses import replace
 from decimal import ROUND_HALF_UP, Decimal
 from typing import TYPE_CHECKING
 
-from labqa.core.blocks.results import points_plot, stated_figures, verdict_text
+from labqa.core.blocks.result_plots import points_plot
+from labqa.core.blocks.results import stated_figures, verdict_text
 from labqa.disciplines.pressure import formulas
 from labqa.disciplines.pressure.details import HeadDetails, PressureDetails, PressurePointDetails
 from labqa.disciplines.pressure.judged import fails_by_hysteresis

@@ -4,14 +4,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import zip_longest
 
-from labqa.core.blocks.results import (
-    decimal_places,
-    points_plot,
-    result_title,
-    results_table,
-    stated_figures,
-    verdict_text,
-)
+from labqa.core.blocks.places import decimal_places
+from labqa.core.blocks.result_plots import points_plot
+from labqa.core.blocks.result_tables import results_table
+from labqa.core.blocks.results import result_title, stated_figures, verdict_text
 from labqa.core.method import Assessed, Context
 from labqa.core.results import Evaluation, Point
 from labqa.disciplines.spring.details import SpecifiedLoad, SpecimenDetails, SpringBatch, SpringTestDetails

@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from statistics import fmean
 
-from labqa.core.blocks.results import decimal_places, points_table, result_lines, results_table
+from labqa.core.blocks.evaluation import result_lines
+from labqa.core.blocks.places import decimal_places
+from labqa.core.blocks.result_tables import points_table, results_table
 from labqa.core.method import Assessed, Context
 from labqa.core.results import Evaluation, Point
 from labqa.disciplines.thread.details import ThreadGaugeDetails, ThreadPlaceDetails

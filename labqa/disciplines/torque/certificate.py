@@ -3,7 +3,10 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
-from labqa.core.blocks.results import points_plot, points_table, result_lines, result_title
+from labqa.core.blocks.evaluation import result_lines
+from labqa.core.blocks.result_plots import points_plot
+from labqa.core.blocks.result_tables import points_table
+from labqa.core.blocks.results import result_title
 from labqa.core.method import Assessed, Context
 from labqa.core.results import Evaluation, Point
 from labqa.disciplines.torque import formulas

@@ -5,7 +5,9 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 from labqa.core.blocks.budget_table import budget_table, equations_of, expanded_and_stated
-from labqa.core.blocks.results import described, place_numbers, result_lines, result_title, stated
+from labqa.core.blocks.evaluation import result_lines
+from labqa.core.blocks.places import place_numbers
+from labqa.core.blocks.results import described, result_title, stated
 from labqa.core.method import Notation, full_name, notations_of
 from labqa.core.registry import find_method
 from labqa.core.results import Evaluation, Point, Result

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from labqa.core.blocks.budget_table import budget_blocks
+from labqa.core.blocks.evaluation import evaluation_blocks
 from labqa.core.blocks.followed import deviations_text, followed_blocks, procedure_text
 from labqa.core.blocks.recorded import recorded_blocks
-from labqa.core.blocks.results import evaluation_blocks
 from labqa.core.followed import Followed
 from labqa.core.job import FOLLOWED
 from labqa.core.registry import find_method

@@ -3,7 +3,8 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
-from labqa.core.blocks.results import described, place_numbers, result_title
+from labqa.core.blocks.places import place_numbers
+from labqa.core.blocks.results import described, result_title
 from labqa.core.results import Point, Result
 from labqa.core.section_rows import POSITION
 from labqa.documents import Number, Phrase, Text

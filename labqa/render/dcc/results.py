@@ -6,7 +6,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from labqa import units
-from labqa.core.blocks.results import described, place_numbers, result_title
+from labqa.core.blocks.places import place_numbers
+from labqa.core.blocks.results import described, result_title
 from labqa.core.certified import single_places
 from labqa.core.conditions import conditions_of
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, Verdict

@@ -3,7 +3,11 @@
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from labqa.core.blocks import results as result_blocks
+from labqa.core.blocks.evaluation import evaluation_blocks, kind_notes, usage_notes
+from labqa.core.blocks.places import decimal_places, place_title
+from labqa.core.blocks.result_plots import points_plot
+from labqa.core.blocks.result_tables import points_table, readings_table
+from labqa.core.blocks.results import described, section_title
 from labqa.core.item import Item
 from labqa.core.method import Context, Notation
 from labqa.core.results import Evaluation, Result
@@ -22,13 +26,13 @@ _INDICATIONS = ("reading", "indication")
 def describe(job: ModelJob, context: Context, evaluation: Evaluation) -> list[Block]:
     details, item = ModelDetails.model_validate(evaluation.details), context.item
     if not details.sections:
-        return _results(job, item, evaluation, result_blocks.kind_notes(evaluation), plots=True)
+        return _results(job, item, evaluation, kind_notes(evaluation), plots=True)
     blocks: list[Block] = []
     for section in details.sections:
         own, part = job.of_section(section.title.name), _part(evaluation, section.title.name)
-        signs = [note for note in result_blocks.kind_notes(part) if note not in blocks]
+        signs = [note for note in kind_notes(part) if note not in blocks]
         places = {next(iter(point.at.values())) for point in part.points if not point.details.get("position")}
-        blocks.append(Heading(result_blocks.section_title(section.title)))
+        blocks.append(Heading(section_title(section.title)))
         blocks += [_table_of(section, job, item)] if section.columns else []
         blocks += _results(own, item, part, signs, plots=len(places) > 3)
         blocks += [Fields(list(map(_taken_row, section.taken)))] if section.taken else []
@@ -57,22 +61,20 @@ def _results(job: ModelJob, item: Item, evaluation: Evaluation, signs: Sequence[
     points = evaluation.points
     chosen = {name: symbol(each) for name, each in job.chosen_symbols().items()}
     symbols = {name: chosen[own] for name in evaluation.results if (own := name.partition(".")[0]) in chosen}
-    blocks = result_blocks.evaluation_blocks(evaluation.model_copy(update={"points": ()}), symbols=symbols)
+    blocks = evaluation_blocks(evaluation.model_copy(update={"points": ()}), symbols=symbols)
     if not points:
-        return [*blocks, *signs, *result_blocks.usage_notes(evaluation)]
+        return [*blocks, *signs, *usage_notes(evaluation)]
     heads = {name: _head(job, name) for name in points[0].at}
     least = {name: _places_shown(item, name, points[0].at_units.get(name)) for name in heads}
     readings = [ModelPointDetails.model_validate(point.details).readings for point in points]
     in_rows = all(sum(map(len, each.values())) <= _MOST_IN_THE_ROW for each in readings)
     for number, name in enumerate(points[0].results):
         first = number == 0
-        blocks.append(
-            result_blocks.points_table(points, name, heads=heads, least_places=least, with_readings=in_rows and first)
-        )
+        blocks.append(points_table(points, name, heads=heads, least_places=least, with_readings=in_rows and first))
         blocks += signs if first else []
-        blocks += [result_blocks.points_plot(points, name, heads=heads)] if plots and len(points) > 1 else []
-    blocks += result_blocks.usage_notes(evaluation)
-    return blocks if in_rows else [*blocks, result_blocks.readings_table(points, heads, least)]
+        blocks += [points_plot(points, name, heads=heads)] if plots and len(points) > 1 else []
+    blocks += usage_notes(evaluation)
+    return blocks if in_rows else [*blocks, readings_table(points, heads, least)]
 
 
 def _places_shown(item: Item, name: str, unit: str | None) -> int:
@@ -80,7 +82,7 @@ def _places_shown(item: Item, name: str, unit: str | None) -> int:
     is_its_reading = name in _INDICATIONS or name.rpartition(" ")[0] in _INDICATIONS
     if not (is_its_reading and item.resolution and unit == item.unit):
         return 0
-    return result_blocks.decimal_places([float(item.resolution)])
+    return decimal_places([float(item.resolution)])
 
 
 def _table_of(section: SectionDetails, job: ModelJob, item: Item) -> Table:
@@ -93,7 +95,7 @@ def _table_of(section: SectionDetails, job: ModelJob, item: Item) -> Table:
         cells.append([Number(f"{Decimal(cell):z.{places}f}") for cell in column.cells])
     if any(section.positions):
         heads.insert(0, Column(Phrase("Position")))
-        cells.insert(0, [result_blocks.described(position) for position in section.positions])
+        cells.insert(0, [described(position) for position in section.positions])
     return Table(heads, list(zip(*cells, strict=True)))
 
 
@@ -105,12 +107,12 @@ def _column_head(job: ModelJob, name: str) -> Text:
 def _taken_row(taken: TakenDetails) -> tuple[Text, Text]:
     figures = {"scatter": 2, "mean": 6}.get(taken.take, 8)
     number = Number.plain(meant(taken.value, figures), taken.unit)
-    return result_blocks.described(taken.description) if taken.description else taken.name, number
+    return described(taken.description) if taken.description else taken.name, number
 
 
 def _head(job: ModelJob, name: str) -> Text:
     if name in job.inputs and (description := job.inputs[name].description):
-        return result_blocks.described(description)
+        return described(description)
     if chosen := job.chosen_symbols().get(name):
         return symbol(chosen)
-    return symbol(name) if len(name) <= 3 and name != "at" else result_blocks.place_title(name)
+    return symbol(name) if len(name) <= 3 and name != "at" else place_title(name)

@@ -10,7 +10,8 @@ from flask.typing import ResponseReturnValue
 from pydantic import ValidationError
 
 from labqa.core.blocks.budget_table import budget_blocks
-from labqa.core.blocks.results import evaluation_blocks, result_title, stated, verdict_text
+from labqa.core.blocks.evaluation import evaluation_blocks
+from labqa.core.blocks.results import result_title, stated, verdict_text
 from labqa.documents.forms import STAGES, SheetForm
 from labqa.errors import InputError, LabqaError, Refusal
 from labqa.lab.calibrations.records import Calibration
