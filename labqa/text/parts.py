@@ -70,6 +70,10 @@ class Phrase:
         object.__setattr__(self, "values", values)
 
 
+class MethodName(Phrase):
+    """The name of a method. Its translation is keyed like "method: model", because the word has other meanings too."""
+
+
 class Description(Phrase):
     """A description from the records. A lab's wording may translate it, and labqa's only if labqa wrote it."""
 

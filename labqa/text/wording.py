@@ -9,7 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from labqa.text.controls import Controls
-from labqa.text.parts import Command, Description, Number, Option, Phrase, Symbol, Text
+from labqa.text.parts import Command, Description, MethodName, Number, Option, Phrase, Symbol, Text
 
 NO_BREAK = "\u00a0"
 PLACEHOLDER = re.compile(r"\{(\w+)\}")
@@ -99,7 +99,8 @@ class Wording:
     def _phrase(self, phrase: Phrase, italic: bool, script: int) -> list[Span]:
         spans = []
         is_own = isinstance(phrase, Description) and phrase.english in self.own_texts
-        for span, name in _parsed((self.added if is_own else self.translations).get(phrase.english, phrase.english)):
+        key = f"method: {phrase.english}" if isinstance(phrase, MethodName) else phrase.english
+        for span, name in _parsed((self.added if is_own else self.translations).get(key, phrase.english)):
             if name in phrase.values:
                 spans += self.spans(phrase.values[name], italic or span.italic, span.script or script)
             else:

@@ -84,3 +84,13 @@ def test_the_certificates_left_in_the_folder_have_their_budget(demo_folder, read
 def test_the_thread_ring(demo_folder, read_back):
     text = read_back((demo_folder / "certificates" / "thread-ring.pdf").read_bytes()).text
     assert "(21.9989 ± 0.0042) mm, k = 2.00" in text
+
+
+def test_nothing_is_said_twice(demo_folder, read_back):
+    balance, meter = (
+        read_back((demo_folder / "certificates" / f"{name}.pdf").read_bytes()).text
+        for name in ("balance", "multimeter-ranges")
+    )
+    assert "Results assessed Error of indication at 5 points; Inspections" in balance
+    assert "Results assessed Error of indication at 11 points (Range 1000 V, Range 600 V, " in meter
+    assert meter.count("rounded inwards") == 1

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from labqa.core.blocks.result_plots import points_plot
-from labqa.core.blocks.result_tables import points_table, results_table
+from labqa.core.blocks.result_tables import points_table, results_table, rounding_notes
 from labqa.core.blocks.results import (
     NOT_ACCREDITED,
     any_unaccredited,
@@ -64,7 +64,7 @@ def evaluation_blocks(
         blocks.append(points_table(points, name, heads=heads))
         if plots and len(points) > 1:
             blocks.append(points_plot(evaluation.points, name, heads=heads))
-    return blocks
+    return [*blocks, *rounding_notes(evaluation.points)]
 
 
 def kind_notes(evaluation: Evaluation) -> list[Block]:

@@ -21,6 +21,7 @@ from labqa.core.section_rows import POSITION
 from labqa.documents import (
     Column,
     Number,
+    Paragraph,
     Phrase,
     Table,
     Text,
@@ -72,9 +73,15 @@ def points_table(
     columns[1:1] = _stack_columns(notes, next(iter(units.values()), None))
     columns.insert(0, (Column(Phrase("Position")), [each.position and described(each.position) for each in notes]))
     columns += _figure_columns(results, value_title(name, results[0]), printed_unit(results[0].unit), pad=True)
-    if shortened_limits(results) != limits_of(results):
-        caption = joined([caption, Phrase("The limits are rounded inwards.")], " ")
     return _table(columns, results, caption)
+
+
+def rounding_notes(points: Sequence[Point]) -> list[Paragraph]:
+    """One note for all the tables of these points, if `points_table` shortens any of their limits."""
+    names = dict.fromkeys(name for point in points for name in point.results)
+    tables = ([point.results[name] for point in points if name in point.results] for name in names)
+    note = Phrase("Limits that were calculated are printed rounded inwards.")
+    return [Paragraph(note, "note")] if any(shortened_limits(each) != limits_of(each) for each in tables) else []
 
 
 def readings_table(points: Sequence[Point], heads: Mapping[str, Text], least_places: Mapping[str, int]) -> Table:

@@ -61,12 +61,21 @@ def stated_probability(evaluation: Evaluation) -> Text | None:
 
 
 def result_title(name: str, result: Result | Contribution) -> Text:
-    """The result's description, translated where the wording has it, or else its name. Its section follows."""
+    """The result's description, translated where the wording has it, or else its name. Its section follows.
+
+    A section is left out if it says the same, as "Errors of indication" does for "Error of indication".
+    """
     section = result.section if isinstance(result, Result) else None
-    return (_own_title(name, result), " (", section_title(section), ")") if section else _own_title(name, result)
+    if not section or (not section.amount and _singular(section.label) == _singular(result.description or "")):
+        return own_title(name, result)
+    return (own_title(name, result), " (", section_title(section), ")")
 
 
-def _own_title(name: str, result: Result | Contribution) -> Text:
+def _singular(text: str) -> list[str]:
+    return [word.removesuffix("s") for word in text.casefold().split()]
+
+
+def own_title(name: str, result: Result | Contribution) -> Text:
     return described(result.description) if result.description else symbol(name)
 
 
@@ -97,7 +106,7 @@ def value_title(name: str, result: Result) -> Text:
         return _KINDS[name]
     if not result.description and result.kind != "value":
         return (_KINDS[result.kind], f" {name}")
-    return _own_title(name, result)
+    return own_title(name, result)
 
 
 def printed_unit(unit: str | None) -> str | None:

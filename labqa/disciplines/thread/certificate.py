@@ -6,7 +6,7 @@ from statistics import fmean
 
 from labqa.core.blocks.evaluation import result_lines
 from labqa.core.blocks.places import decimal_places
-from labqa.core.blocks.result_tables import points_table, results_table
+from labqa.core.blocks.result_tables import points_table, results_table, rounding_notes
 from labqa.core.method import Assessed, Context
 from labqa.core.results import Evaluation, Point
 from labqa.disciplines.thread.details import ThreadGaugeDetails, ThreadPlaceDetails
@@ -73,7 +73,7 @@ def describe(job: ThreadGaugeJob, context: Context, evaluation: Evaluation) -> l
     blocks.append(_gauge(details))
     if evaluation.points:
         table = points_table(points, RESULT, heads={"place": Phrase("Position")})
-        blocks.append(_with_labels(_with_limits_of_size(table), places))
+        blocks += [_with_labels(_with_limits_of_size(table), places), *rounding_notes(points)]
     elif details.gauge_limits:
         blocks.append(_with_limits_of_size(results_table(evaluation.results)))
     if evaluation.points or details.gauge_limits:

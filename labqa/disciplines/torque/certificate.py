@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from labqa.core.blocks.evaluation import result_lines
 from labqa.core.blocks.result_plots import points_plot
-from labqa.core.blocks.result_tables import points_table
+from labqa.core.blocks.result_tables import points_table, rounding_notes
 from labqa.core.blocks.results import result_title
 from labqa.core.method import Assessed, Context
 from labqa.core.results import Evaluation, Point
@@ -55,6 +55,7 @@ def describe(job: TorqueJob, context: Context, evaluation: Evaluation) -> list[B
             _characteristics_table(points, details.fit),
             *_readings_tables(readings, details),
         ]
+    blocks += rounding_notes(evaluation.points)
     return [*blocks, Heading(Phrase("Class limits"), 2), _limits_table(details, _symbols(evaluation.points))]
 
 

@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 
 from labqa.core.blocks.places import place_numbers
-from labqa.core.blocks.results import described, result_title
+from labqa.core.blocks.results import described, own_title, result_title, section_title
 from labqa.core.results import Point, Result
 from labqa.core.section_rows import POSITION
 from labqa.documents import Number, Phrase, Text
 from labqa.render.certificate_content import CertifiedCalibration
 from labqa.text import joined
+from labqa.text.parts import MethodName
 
 NamedResult = tuple[str, Result, Point | None]
 Row = tuple[Text, Text | None]
@@ -61,17 +62,24 @@ def place_of(point: Point) -> Text:
     return "–"
 
 
+def method_text(calibration: CertifiedCalibration) -> Text:
+    name, version = MethodName(calibration.job.method), calibration.method_version
+    return Phrase("labqa, method “{name}”, version {version}", name=name, version=version)
+
+
 def result_names(results: Iterable[NamedResult]) -> Text:
-    """The results in words, such as "Pitch diameter; Error at 11 points"."""
-    by_name: dict[tuple[str, bool], list[Result]] = {}
+    """The results in words, such as "Pitch diameter; Error at 11 points (Outside jaws, Depth)"."""
+    alike: dict[tuple[str, bool], list[tuple[str, Result]]] = {}
     for name, result, point in results:
-        by_name.setdefault((name, point is not None), []).append(result)
+        quantity = (result.section and result.description) or name
+        alike.setdefault((quantity, point is not None), []).append((name, result))
     names: list[Text] = []
-    for (name, at_points), found in by_name.items():
-        title = result_title(name, found[0])
+    for (_, at_points), found in alike.items():
+        sections = {result.section.name: result.section for _, result in found if result.section}
+        title = own_title(*found[0]) if len(sections) > 1 else result_title(*found[0])
         if at_points and len(found) > 1:
             title = Phrase("{result} at {count} points", result=title, count=str(len(found)))
         elif at_points:
             title = Phrase("{result} at one point", result=title)
-        names.append(title)
+        names.append((title, " (", joined(map(section_title, sections.values())), ")") if len(sections) > 1 else title)
     return joined(names, "; ")

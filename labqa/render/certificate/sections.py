@@ -9,7 +9,7 @@ from labqa.core.item import Item
 from labqa.documents import Block, Column, Fields, Heading, Number, Paragraph, Phrase, Table, Text
 from labqa.render.certificate.conformity import conformity_blocks
 from labqa.render.certificate.exceptions import exception_blocks, untraceable
-from labqa.render.certificate.naming import every_result, result_names, shared_row, titles
+from labqa.render.certificate.naming import every_result, method_text, result_names, shared_row, titles
 from labqa.render.certificate.uncertainty import uncertainty_blocks
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration, StandardUsed
 from labqa.render.template_files import Outline
@@ -74,15 +74,10 @@ def _procedure(content: CertificateContent) -> list[Block]:
             calibrations,
             lambda each: deviations_text(each.job.deviations, each.job.procedure_followed) or none,
         ),
-        shared_row(Phrase("Evaluated with"), calibrations, _method),
+        shared_row(Phrase("Evaluated with"), calibrations, method_text),
         shared_row(Phrase("Calibration record"), calibrations, lambda each: Reference("calibration", each.id)),
     ]
     return [Fields(rows)]
-
-
-def _method(calibration: CertifiedCalibration) -> Text:
-    name, version = calibration.job.method, calibration.method_version
-    return Phrase("labqa, method “{name}”, version {version}", name=name, version=version)
 
 
 def _conditions(content: CertificateContent) -> list[Block]:

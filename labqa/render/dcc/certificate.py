@@ -5,7 +5,7 @@ from lxml import etree
 from labqa.core.blocks.followed import deviations_text, procedure_text
 from labqa.core.job import Job
 from labqa.documents import Phrase
-from labqa.render.certificate.naming import titles
+from labqa.render.certificate.naming import method_text, titles
 from labqa.render.certificate_content import CertificateContent, CertifiedCalibration, StandardUsed
 from labqa.render.dcc.administrative import add_administrative_data, add_identifications
 from labqa.render.dcc.elements import DCC, SI, Element, Language, Numbers, add, add_optional, add_quantity, add_words
@@ -48,7 +48,7 @@ def certificate_dcc(content: CertificateContent, style: Style) -> bytes:
 def _add_method(measurement: Element, calibration: CertifiedCalibration, language: Language) -> None:
     job = calibration.job
     method = add(add(measurement, "usedMethods"), "usedMethod", ref_type="basic_calibrationMethod")
-    evaluated = Phrase("labqa, method “{name}”, version {version}", name=job.method, version=calibration.method_version)
+    evaluated = method_text(calibration)
     add_words(method, "name", procedure_text(job.procedure, job.procedure_followed) or evaluated, language)
     stated = deviations_text(job.deviations, job.procedure_followed)
     deviations = (Phrase("Deviations from it"), ": ", stated) if stated else None

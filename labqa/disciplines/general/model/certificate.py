@@ -6,7 +6,7 @@ from decimal import Decimal
 from labqa.core.blocks.evaluation import evaluation_blocks, kind_notes, usage_notes
 from labqa.core.blocks.places import decimal_places, place_title
 from labqa.core.blocks.result_plots import points_plot
-from labqa.core.blocks.result_tables import points_table, readings_table
+from labqa.core.blocks.result_tables import points_table, readings_table, rounding_notes
 from labqa.core.blocks.results import described, section_title
 from labqa.core.item import Item
 from labqa.core.method import Context, Notation
@@ -26,7 +26,10 @@ _INDICATIONS = ("reading", "indication")
 def describe(job: ModelJob, context: Context, evaluation: Evaluation) -> list[Block]:
     details, item = ModelDetails.model_validate(evaluation.details), context.item
     if not details.sections:
-        return _results(job, item, evaluation, kind_notes(evaluation), plots=True)
+        return [
+            *_results(job, item, evaluation, kind_notes(evaluation), plots=True),
+            *rounding_notes(evaluation.points),
+        ]
     blocks: list[Block] = []
     for section in details.sections:
         own, part = job.of_section(section.title.name), _part(evaluation, section.title.name)
@@ -36,7 +39,7 @@ def describe(job: ModelJob, context: Context, evaluation: Evaluation) -> list[Bl
         blocks += [_table_of(section, job, item)] if section.columns else []
         blocks += _results(own, item, part, signs, plots=len(places) > 3)
         blocks += [Fields(list(map(_taken_row, section.taken)))] if section.taken else []
-    return blocks
+    return [*blocks, *rounding_notes(evaluation.points)]
 
 
 def notation(job: ModelJob, evaluation: Evaluation, name: str) -> Notation:
