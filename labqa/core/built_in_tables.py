@@ -17,6 +17,7 @@ from typing import Any, Generic, Literal, NamedTuple, TypeVar
 
 from labqa.isolation import isolated
 from labqa.text import Phrase, Text, joined
+from labqa.text.wording import NO_BREAK
 
 RowT = TypeVar("RowT", bound=tuple[Any, ...])
 Cells = tuple[tuple[float | str, ...], ...]
@@ -152,7 +153,9 @@ def unchecked_note(tables: Iterable[BuiltInTable[Any]]) -> Text | None:
     """What a certificate or a report says of the tables that the lab has not confirmed."""
     standards: dict[str, set[str]] = {}
     for table in tables:
-        standards.setdefault(table.figures.english, set()).add(table.standard)
+        standards.setdefault(table.figures.english, set()).add(
+            table.standard.replace(" ", NO_BREAK).replace(f",{NO_BREAK}", ", ")
+        )
     sentences = (
         Phrase(
             "{figures} come from labqa's table and have not been checked against the standard ({standards}).",

@@ -9,6 +9,8 @@ from labqa.render.pdf.pages import PageDetails, contact_line, letterhead, write_
 from labqa.render.style import Style
 from labqa.text import joined
 
+_WIDER_GAPS = 1.7
+
 
 def letter_pdf(document: Document, style: Style, lab: Party, addressee: Party, foot: Text) -> bytes:
     """The `document` under the lab's letterhead and the address. `foot` stands beside its title on every page."""
@@ -18,7 +20,10 @@ def letter_pdf(document: Document, style: Style, lab: Party, addressee: Party, f
     strips = letterhead(setter, lab.name, contact_line(lab.address, lab.email))
     strips += spaced(row([Cell(address, 0, colours.text)], size), 40.0)
     strips += text_strips(setter, document.title, setter.size + 10, colours.accent, bold=True, gap=40.0)
-    strips += spaced(strips_of(setter, document.blocks), 12.0)
+    body = strips_of(setter, document.blocks)
+    for strip in body:
+        strip.gap *= _WIDER_GAPS
+    strips += spaced(body, 12.0)
     details = PageDetails(
         title=document.title, author=lab.name, head=document.title, foot=(document.title, " · ", foot)
     )

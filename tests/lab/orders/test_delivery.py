@@ -53,7 +53,7 @@ def test_from_arrival_to_the_delivery_note_in_four_commands(desk, cli):
         ("customer", "PO-17"),
     ]
     assert "Sample Works 2 Sample Road Sampletown Lieferschein" in note
-    assert f"Burr at the edge {second} nicht konform (Eingangszustand) konform (bei Auslieferung)" in note
+    assert f"Burr at the edge {second} nicht konform (Eingangszustand) konform (nach Justierung)" in note
     cli.ok("order", "export", "1", "--pdf", "again.pdf", "--zip", "again.zip")
     for kind in ("pdf", "zip"):
         assert Path(f"again.{kind}").read_bytes() == Path(closed[kind]).read_bytes()

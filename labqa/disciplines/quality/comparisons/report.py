@@ -105,7 +105,7 @@ def _facts(scored: ScoredComparison, unit: str | None, own: OwnScore | None) -> 
         (Phrase("Excess scatter τ"), None if scored.method == "weighted-mean" else deviation(scored.tau)),
         (Phrase("Robust standard deviation"), deviation(scored.robust_deviation)),
         ((Phrase("Standard deviation for z"), ", σ"), deviation(scored.sigma)),
-        (Phrase("This lab's entry"), joined([own.lab, _calibration(own), own.date]) if own else None),
+        (Phrase("This lab's entry"), joined([_participant(own.lab), _calibration(own), own.date]) if own else None),
         (Phrase("Line of the scope"), line_in_words(own.line) if own and own.line else None),
     ]
 
@@ -126,7 +126,7 @@ def _table(scored: ScoredComparison, unit: str | None, own: OwnScore | None) -> 
         return None if size is None else clear_of(size, 2, *limits)
 
     cells: list[tuple[Column, Callable[[Scores], Text | None]]] = [
-        (Column(Phrase("Participant")), lambda each: each.result.lab),
+        (Column(Phrase("Participant")), lambda each: _participant(each.result.lab)),
         (Column(Phrase("Value"), unit), lambda each: Number.plain(each.result.value)),
         (Column(Phrase("*U*"), unit), lambda each: uncertainty(each.result.expanded_uncertainty)),
         (Column(Phrase("*d*"), unit), difference),
@@ -163,3 +163,8 @@ def _plot(scored: ScoredComparison, unit: str | None, own: OwnScore | None) -> P
         differences = [each.difference for each in some.values()]
         layers += [Points(list(some), differences, label, "second" if is_ours else "main", bars)] if some else []
     return Plot(Phrase("No. of the participant"), axis(Phrase("*d*"), unit), layers, x_range=ends, x_scale="count")
+
+
+def _participant(name: str) -> Text:
+    """The name that labqa gives the lab's own entry is translated."""
+    return Phrase("This lab") if name == "This lab" else name
