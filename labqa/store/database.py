@@ -1,5 +1,8 @@
 """Connecting to the database, and locking it."""
 
+import getpass
+import os
+import sys
 import threading
 import time
 from collections.abc import Iterator, Mapping
@@ -22,6 +25,7 @@ from labqa.store.working_state import WorkingState
 from labqa.text import Command
 
 SECONDS_TO_WAIT: float = 300
+_SECONDS_TO_GIVE_WAY = 0.5
 _PAGES_HELD_IN_MEMORY = 50_000  # 200 MB
 
 # Several labs can share a host's engine, so the queue belongs to its pool.
@@ -44,6 +48,7 @@ class Database:
         self.file = Path(str(url.database)) if on_disk else None
         self.name = str(self.file.parent / without_passwords(self.file.name)) if self.file else urls.shown(url)
         self.place: Place = InFile(self.name) if self.file else self.name
+        self._writer: tuple[threading.Event, float] | None = None
 
     @cached_property
     def working_state(self) -> WorkingState:
@@ -55,6 +60,22 @@ class Database:
         if self._owns_engine:
             self.engine.dispose()
 
+    def give_way_to_the_writer(self) -> None:
+        """Wait for this program's present write, unless that turns out to be a long one.
+
+        Python runs one thread at a time. Among twenty busy ones, the writer would hold the lock twenty times as long.
+        """
+        if writer := self._writer:
+            ended, until = writer
+            ended.wait(max(0, until - time.monotonic()))
+
+    def owner_on_this_computer(self) -> str | None:
+        """The name of the account in use, if it owns the database and that is on this computer."""
+        if self.is_sqlite:
+            return _own_account(self.file) if self.file else None
+        with self.snapshot() as connection:
+            return postgres.local_owner(connection)
+
     @contextmanager
     def snapshot(self) -> Iterator[Connection]:
         """A connection on which every query sees the records as they were at one moment."""
@@ -64,6 +85,15 @@ class Database:
     @contextmanager
     def read(self) -> Iterator[Session]:
         with self.snapshot() as connection, Session(connection) as session:
+            yield session
+
+    @contextmanager
+    def read_in_steps(self) -> Iterator[Session]:
+        """For a long search. On SQLite, writers get in between its statements, and later ones see what they added."""
+        with self.read() as session:
+            driver = session.connection().connection.driver_connection
+            if self.is_sqlite and driver is not None:
+                driver.execute("ROLLBACK")
             yield session
 
     @contextmanager
@@ -94,9 +124,12 @@ class Database:
         deadline = time.monotonic() + SECONDS_TO_WAIT
         if not queue.acquire(timeout=SECONDS_TO_WAIT):
             raise still_locked(self.place, NOTHING_STORED)
+        ended = threading.Event()
+        self._writer = (ended, time.monotonic() + _SECONDS_TO_GIVE_WAY)
         try:
             yield deadline - time.monotonic()
         finally:
+            ended.set()
             queue.release()
 
     @contextmanager
@@ -124,6 +157,17 @@ class Database:
                 kind="system",
                 place=self.place,
             ) from error
+
+
+def _own_account(file: Path) -> str | None:
+    if sys.platform == "win32":  # Python cannot tell a file's owner there.
+        return None if file.resolve().drive.startswith("\\\\") else getpass.getuser()
+    if file.stat().st_uid != os.geteuid():
+        return None
+    try:
+        return file.owner()
+    except KeyError:  # an account without a name, as in some containers
+        return f"account {os.geteuid()}"
 
 
 def _new_engine(url: URL) -> Engine:

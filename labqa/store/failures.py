@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from sqlalchemy import exc
 
 from labqa.errors import DISK_CURE, InputError, LabqaError, Place, RefusalKind
-from labqa.text import Command, Option, Text
+from labqa.text import Command, Option, Phrase, Text
 
 NOTHING_STORED = " Nothing was stored."
 
@@ -54,9 +54,10 @@ def as_refusals(place: Place, outcome: str = "") -> Iterator[None]:
 
 
 def still_locked(place: Place, outcome: str) -> LabqaError:
+    cause = Phrase("another change or another program kept the database locked for longer than labqa waits.")
     return LabqaError(
-        f"another change or another program kept the database locked for longer than labqa waits.{outcome}",
-        "Wait until that has finished, or close that program, and try again.",
+        (cause, " ", Phrase("Nothing was stored.")) if outcome == NOTHING_STORED else (cause, outcome),
+        Phrase("Wait until that has finished, or close that program, and try again."),
         kind="system",
         place=place,
     )

@@ -44,6 +44,13 @@ def new_engine(url: URL) -> Engine:
     return engine
 
 
+def local_owner(connection: Connection) -> str | None:
+    """The connection's role, if it owns the lab's tables and has connected from the server's own computer."""
+    is_local = "(inet_client_addr() IS NULL OR inet_client_addr() = inet_server_addr())"
+    owns = "oid = to_regclass('labqa_ledger') AND pg_get_userbyid(relowner) = current_user"
+    return connection.exec_driver_sql(f"SELECT current_user FROM pg_class WHERE {owns} AND {is_local}").scalar()
+
+
 def _read_text_as_text(driver: Any, _: object) -> None:
     """With the encoding SQL_ASCII, psycopg gives bytes for text, on which SQLAlchemy's first query fails."""
     if driver.info.parameter_status("client_encoding") == "SQL_ASCII":

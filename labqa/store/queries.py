@@ -1,7 +1,7 @@
 """Queries for the current state of records. No row is ever updated, so a status is derived from later rows."""
 
 import datetime
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from itertools import islice
 from typing import Any, Literal, NamedTuple, TypeVar
@@ -28,7 +28,22 @@ from labqa.text import Command
 
 Status = Literal["draft", "issued", "external", "superseded", "withdrawn"]
 IN_FORCE = ("issued", "external")
+ROWS_IN_A_WINDOW = 2000
 T = TypeVar("T")
+
+
+def in_windows(
+    session: Session,
+    query: Select[*tuple[Any, ...]],
+    key: InstrumentedAttribute[int],
+    values: Mapping[str, Any] | None = None,
+) -> Iterator[Any]:
+    """The rows of a query over a whole table, in the order of its `key`, from many short statements."""
+    last = session.scalar(select(func.max(key))) or 0
+    window = query.where(key.between(bindparam("first_key"), bindparam("last_key"))).order_by(None).order_by(key)
+    for first in range(1, last + 1, ROWS_IN_A_WINDOW):
+        bounds = {"first_key": first, "last_key": min(first + ROWS_IN_A_WINDOW - 1, last)}
+        yield from session.execute(window, {**(values or {}), **bounds}).all()
 
 
 def in_chunks(values: Iterable[T], size: int = 500) -> Iterator[list[T]]:

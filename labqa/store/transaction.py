@@ -16,6 +16,7 @@ from labqa.errors import InputError
 from labqa.store import ledger
 from labqa.store.statements import built_once
 from labqa.store.tables import LEDGER, RECORD_TABLES, FileRow, LedgerRow, Recorded, RegisterRow
+from labqa.text import Phrase
 
 _UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
 _ENTRIES_A_BATCH = 2000
@@ -135,7 +136,10 @@ class Entry:
 
 def require_storable(text: str) -> None:
     if _UNSTORABLE.search(text):
-        raise InputError(f"the text {text[:40]!a} holds a character that cannot be stored.", "Type it again.")
+        raise InputError(
+            Phrase("the text {text} holds a character that cannot be stored.", text=f"{text[:40]!a}"),
+            Phrase("Type it again."),
+        )
 
 
 @cache
@@ -166,6 +170,8 @@ def _storable(table: Table, row: dict[str, Any]) -> dict[str, Any]:
             require_storable(value)
             if longest and len(value) > longest:
                 raise InputError(
-                    f"'{value[:40]}...' is longer than {longest} characters.", "Shorten it.", kind="too-large"
+                    Phrase("'{value}...' is longer than {longest} characters.", value=value[:40], longest=str(longest)),
+                    Phrase("Shorten it."),
+                    kind="too-large",
                 )
     return row

@@ -74,7 +74,8 @@ class WorkingState:
 
     def close(self) -> None:
         if self._is_sqlite:
-            self._engine.dispose()
+            with self._one_at_a_time:  # SQLite crashes if a connection is closed while another thread uses it
+                self._engine.dispose()
 
     def get(self, kind: str, owner: str, name: str = "") -> Any:
         return self._values(*_matching(kind, owner), _COLUMNS.name == name).get(name)

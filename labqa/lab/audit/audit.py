@@ -127,11 +127,10 @@ class Audit(UseCases):
         """
         from labqa.lab.comparisons.views import flags_on_comparisons
 
-        with self._access.read() as session:
-            doubts = followed_down(session, doubts_about(session, None))
-        with self._access.read() as session:  # a transaction of its own, so that a waiting writer gets in between
+        self._access.require()
+        with self._access.database.read_in_steps() as session:
             return [
-                *doubts,
+                *followed_down(session, doubts_about(session, None)),
                 *flags_on_checks(session),
                 *flags_on_future_events(session),
                 *flags_on_conduct(session),

@@ -29,6 +29,8 @@ def _suspects(session: Session) -> list[int]:
     """The calibrations in force that have recorded a doubt, or that an earlier release stored."""
     up_to_date = '"corrections":' + json.dumps(corrections.in_force(), separators=(",", ":"))
     is_suspect = CalibrationRow.evaluation.contains(HAS_DOUBTS) | ~CalibrationRow.context.contains(up_to_date)
-    found = list(session.scalars(select(CalibrationRow.id).where(is_suspect).order_by(CalibrationRow.id)))
+    found = [
+        key for (key,) in queries.in_windows(session, select(CalibrationRow.id).where(is_suspect), CalibrationRow.id)
+    ]
     states = queries.calibrations_with(session, CalibrationRow.id, found)
     return sorted(state.row.id for state in states if state.status in queries.IN_FORCE)

@@ -4,8 +4,8 @@ import datetime
 from collections.abc import Mapping, Sequence
 from typing import Any, get_args
 
-from sqlalchemy import ColumnElement, Integer, select
-from sqlalchemy.orm import Session, aliased
+from sqlalchemy import ColumnElement, Integer, exists, func, select
+from sqlalchemy.orm import InstrumentedAttribute, Session, aliased
 
 from labqa.core.registry import find_method
 from labqa.core.results import Verdict
@@ -30,6 +30,7 @@ from labqa.store.tables import (
 )
 
 _MOST_KEYS_IN_A_QUERY = 5000
+_MANY_USES = 500
 
 
 def search(
@@ -53,11 +54,13 @@ def search(
     if status and status.lower().replace("-", " ") == "sent back":
         status, sent_back = None, True
     if sent_back:
-        conditions += [CalibrationRow.id.in_(select(SendBackRow.calibration_id)), queries.CALIBRATION_STATUS == "draft"]
+        was_sent_back = exists().where(SendBackRow.calibration_id == CalibrationRow.id)
+        conditions += [was_sent_back, queries.CALIBRATION_STATUS == "draft", *_narrowed_to(session, "draft")]
+    is_one_page = len(given) == 1 and limit is not None and not (status or sent_back)
     with Faults() as faults:
         for position, (name, value) in enumerate(given):
             with faults.caught():
-                conditions.append(_condition(session, name, value, indexed=not position))
+                conditions.append(_condition(session, name, value, indexed=not position, is_one_page=is_one_page))
         if status:
             status = one_of(status, get_args(Status), "status")
             conditions += [queries.CALIBRATION_STATUS.in_([status]), *([] if given else _narrowed_to(session, status))]
@@ -91,19 +94,22 @@ def _narrowed_to(session: Session, status: str) -> list[ColumnElement[bool]]:
     return []
 
 
-def _condition(session: Session, name: str, value: str, *, indexed: bool) -> ColumnElement[bool]:
+def _condition(session: Session, name: str, value: str, *, indexed: bool, is_one_page: bool) -> ColumnElement[bool]:
     if name == "order":
         of_order = OrderCalibrationRow.order_id == find_order(session, value).key
         return CalibrationRow.id.in_(select(OrderCalibrationRow.calibration_id).where(of_order))
     if name == "procedure":
         versions = [row.id for row in find_versions(session, value).rows]
         uses_of_it = select(ProcedureUseRow.calibration_id).where(ProcedureUseRow.procedure_id.in_(versions))
-        followed = uses_of_it.where(ProcedureUseRow.calibration_id == CalibrationRow.id).exists()
-        return CalibrationRow.id.in_(uses_of_it) if indexed else followed
+        followed = exists().where(
+            ProcedureUseRow.calibration_id == CalibrationRow.id, (ProcedureUseRow.procedure_id + 0).in_(versions)
+        )
+        is_common = is_one_page and any(_is_common(session, ProcedureUseRow.procedure_id, key) for key in versions)
+        return CalibrationRow.id.in_(uses_of_it) if indexed and not is_common else followed
     if name == "standard":
         uses = select(UseRow.id).where(UseRow.calibration_id == CalibrationRow.id)
         item_id = find_item(session, value).item_id
-        if indexed:
+        if indexed and not (is_one_page and _is_common(session, UseRow.item_id, item_id)):
             return CalibrationRow.id.in_(select(UseRow.calibration_id).where(UseRow.item_id == item_id))
         return uses.where(UseRow.item_id + 0 == item_id).exists()
     column, wanted = _column_and_values(session, name, value)
@@ -111,6 +117,17 @@ def _condition(session: Session, name: str, value: str, *, indexed: bool) -> Col
         column if indexed else column + (0 if isinstance(column.type, Integer) else "")
     ).in_(wanted)
     return condition
+
+
+def _is_common(session: Session, column: InstrumentedAttribute[int], key: int) -> bool:
+    """Whether so many of the latest uses have this key that a page of them is soon found by going back in time.
+
+    Otherwise all its uses are read and sorted by date.
+    """
+    table = column.class_
+    latest = select(table.id).where(column == key).order_by(table.id.desc())
+    earlier = session.scalar(latest.offset(_MANY_USES).limit(1))
+    return earlier is not None and session.scalars(select(func.max(table.id))).one() - earlier <= 100 * _MANY_USES
 
 
 def _column_and_values(session: Session, name: str, value: str) -> tuple[Any, Sequence[str | int]]:

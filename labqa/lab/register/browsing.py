@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Any, Literal, get_args
 
 from sqlalchemy import ColumnElement, Select, exists, select, true
-from sqlalchemy.orm import Session
+from sqlalchemy.orm import Session, aliased
 
 from labqa.core.item import Item
 from labqa.lab.access import ORDER, UseCases, one_of
@@ -21,12 +21,12 @@ from labqa.lab.register.changes import KINDS
 from labqa.lab.register.exporting import for_a_file, with_history
 from labqa.lab.register.rows import RegisterState, find_item, load_items, states_before_future_records
 from labqa.lab.register.service import STARTS_QUARANTINE, service_on
+from labqa.lab.register.standards import is_a_standard
 from labqa.lab.register.texts import register_texts
 from labqa.lab.standards.fitness import objections_to_use
 from labqa.lab.standards.timeline import Timeline, timeline_of, timelines_of
 from labqa.store import queries
 from labqa.store.tables import (
-    CalibrationRow,
     CustomerRow,
     CustomerVersionRow,
     EventRow,
@@ -34,7 +34,6 @@ from labqa.store.tables import (
     LedgerRow,
     OrderVersionRow,
     RegisterRow,
-    ResultRow,
     UseRow,
     key_of,
 )
@@ -51,7 +50,7 @@ _VERSIONS_FOR_OWN_COLUMNS = 200
 class RegisterFilter:
     """Each word of `text` must occur in one of an item's texts. `own` keeps the items that have no owner.
 
-    `standards` keeps those of them that have served as a standard, or have another lab's certificate with figures.
+    `standards` keeps the lab's standards.
     """
 
     text: str = ""
@@ -205,12 +204,10 @@ def _versions(session: Session, wanted: RegisterFilter, offset: int, limit: int 
         query = query.where(kind == one_of(wanted.kind, KINDS, "kind of item"))
     if wanted.owner:
         query = query.where(ItemVersionRow.owner_id == find_customer(session, wanted.owner).customer_id)
-    if wanted.own or wanted.standards:
+    if wanted.own:
         query = query.where(ItemVersionRow.owner_id.is_(None))
     if wanted.standards:
-        has_figures = exists().where(ResultRow.calibration_id == CalibrationRow.id)
-        external = (CalibrationRow.item_id == ItemVersionRow.item_id, CalibrationRow.issuer.is_not(None), has_figures)
-        query = query.where(exists().where(UseRow.item_id == ItemVersionRow.item_id) | exists().where(*external))
+        query = query.where(is_a_standard(session))
     keys = query.with_only_columns(ItemVersionRow.id)
     if not (words := searchable(wanted.text).split()):
         return list(session.scalars(keys.offset(offset).limit(limit)))
@@ -240,8 +237,9 @@ def _in_state(session: Session, state: str) -> ColumnElement[bool]:
     if state == "any":
         return true()
     if state == "quarantined":
-        ever = session.scalars(select(EventRow.item_id).where(EventRow.event.in_(STARTS_QUARANTINE)).distinct()).all()
-        return RegisterRow.item_id.in_([key for key in ever if service_on(session, key, day).status == state])
+        return RegisterRow.item_id.in_(
+            [key for key in _unreleased(session, day) if service_on(session, key, day).status == state]
+        )
     tests: dict[str, Callable[[Any], Any]] = {
         "in use": lambda row: row.retired == False,  # noqa: E712, as each test is used in SQL and in Python
         "retired": lambda row: row.retired == True,  # noqa: E712
@@ -255,3 +253,17 @@ def _in_state(session: Session, state: str) -> ColumnElement[bool]:
         return stored
     meeting = [key for key, each in ahead.items() if tests[state](each)]
     return RegisterRow.item_id.in_(meeting) | (stored & RegisterRow.item_id.not_in(ahead))
+
+
+def _unreleased(session: Session, day: datetime.date) -> Sequence[int]:
+    """The items that may be quarantined. One statement rules out all whose quarantines have ended."""
+    release = aliased(EventRow)
+    is_ended = exists().where(
+        release.item_id == EventRow.item_id,
+        release.event == "release",
+        release.id > EventRow.id,
+        release.date.between(EventRow.date, day),
+        release.ends_id.is_(None) | (release.ends_id == EventRow.id),
+    )
+    quarantines = select(EventRow.item_id).where(EventRow.event.in_(STARTS_QUARANTINE), ~is_ended)
+    return session.scalars(quarantines.distinct()).all()

@@ -14,7 +14,7 @@ from sqlalchemy.orm import Session, aliased
 from labqa.lab.clock import today
 from labqa.lab.register.service import STARTS_QUARANTINE
 from labqa.lab.standards.failures import FAILED
-from labqa.store.queries import in_chunks
+from labqa.store.queries import in_chunks, in_windows
 from labqa.store.tables import (
     CalibrationRow,
     CertificateRow,
@@ -27,7 +27,7 @@ from labqa.store.tables import (
 
 
 def all_suspects(session: Session) -> list[int]:
-    return list(session.scalars(_in_the_lab(), {"today": today()}))
+    return [key for (key,) in in_windows(session, _in_the_lab(), CalibrationRow.id, {"today": today()})]
 
 
 def calibrations_behind(session: Session, key: int) -> set[int]:
