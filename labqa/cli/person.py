@@ -60,6 +60,14 @@ def invite(run: Invocation, name: Name, reason: OptionalReason = None) -> None:
     )
 
 
+@command(app, "vouch", example='labqa person vouch "A. Sample" --reason "Told me so in person" --user "B. Sample"')
+def vouch(run: Invocation, name: Name, reason: Reason) -> None:
+    """Confirm that a colleague has set their present password themself, so that they count for four eyes."""
+    run.need_password()
+    run.lab.people.vouch(name, reason=reason)
+    run.answer({"name": name}, f"Vouched for {name}.")
+
+
 @command(app, "password", example='labqa person password --user "A. Sample"')
 def change_password(run: Invocation) -> None:
     """Change your own password. This ends your sessions, and keeps your tokens."""

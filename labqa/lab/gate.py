@@ -49,6 +49,9 @@ class Gate:
     def close(self) -> None:
         self._database.close()
 
+    def give_way_to_the_writer(self) -> None:
+        self._database.give_way_to_the_writer()
+
     def name_and_language(self) -> tuple[str | None, str]:
         """The two settings that the log-in page may show."""
         with self._database.read() as session:
@@ -88,6 +91,16 @@ class Gate:
                 return None
         with self._database.write(acting_user(None)) as transaction:
             return invitations.invite_first_manager(transaction)
+
+    def only_managers_link(self) -> Invitation:
+        """A link for a sole manager who has forgotten their password, for whoever runs the server. It is flagged."""
+        if (owner := self._database.owner_on_this_computer()) is None:
+            raise LabqaError(
+                "only the account that owns the database may do this, on the computer that holds it.",
+                "Run it there, as the owner of the SQLite file, or with the PostgreSQL role that owns the tables.",
+            )
+        with self._database.write(owner) as transaction:
+            return invitations.invite_only_manager(transaction)
 
     def sample_links(self) -> list[Invitation]:
         """Links for the demo's sample people who never had a password. Never show them on a page."""
@@ -190,6 +203,13 @@ class Visit:
     def may(self, permission: Permission) -> bool:
         """Whether to offer a control. The use case behind it checks again."""
         return allows(self.person.role, permission)
+
+    def recall(self, name: str) -> Any:
+        return self._state.get("note", key_of(self.person.name), _checked_key(name))
+
+    def remember(self, name: str, value: Any, *, seconds: float) -> None:
+        """Keep a JSON value for this person, outside the records, where every server of the lab finds it."""
+        self._state.put("note", key_of(self.person.name), _checked_key(name), value, seconds=seconds)
 
     def once(self, form_key: str, work: Callable[[], str]) -> str:
         """Do `work` once for a form, however often it is sent. Each sending gets the answer of the first.

@@ -100,9 +100,11 @@ class Server:
                 kind="system",
             ) from error
 
-    def invitations(self) -> list[Invitation]:
+    def invitations(self, *, reset_manager: bool = False) -> list[Invitation]:
         """The links that let the first people in. They are for the terminal, and never for a page."""
         gate = self._site.gate
+        if reset_manager:
+            return [gate.only_managers_link()]
         first = gate.first_manager_link()
         return [*([first] if first else []), *(gate.sample_links() if self._is_local else [])]
 

@@ -37,6 +37,22 @@ def test_what_would_be_unsafe_or_cannot_work_is_refused(cli, lab, options, messa
     assert message in cli.refused("serve", "--no-browser", "--port", "0", *options.split())
 
 
+def test_serve_creates_a_lab_only_where_no_other_can_be_meant(cli, tmp_path, monkeypatch):
+    (folder := tmp_path / "new").mkdir()
+    monkeypatch.chdir(folder)
+    monkeypatch.delenv("LABQA_DB", raising=False)
+    monkeypatch.setattr(Server, "serve", lambda _: None)
+    serve = ("serve", "--no-browser", "--port", "0")
+    assert "there is no database at" in cli.refused(*serve, "--db", "labqa.db")
+    assert "there is no database at" in cli.refused(*serve, "--behind-proxy", "--url", "https://lab.example.org")
+    assert list(folder.iterdir()) == []
+    (folder / "ours.db").touch()
+    assert "but there is ours.db" in cli.refused(*serve)
+    (folder / "ours.db").unlink()
+    assert [each["name"] for each in cli.json(*serve)["invitations"]] == [None]
+    assert (folder / "labqa.db").is_file()
+
+
 def test_a_port_that_is_taken_is_refused(cli, lab):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         assert "Choose another port with --port" in cli.refused("serve", "--port", taken.getsockname()[1])

@@ -8,6 +8,7 @@ from sqlalchemy import func, select, union
 from sqlalchemy.orm import Session, aliased
 
 from labqa.lab.audit.logins import breaches_of_accounts
+from labqa.lab.audit.shared_accounts import flags_on_shared_accounts
 from labqa.lab.people.authority import Act, Breach, breaches_in
 from labqa.lab.people.oversight import Oversight
 from labqa.lab.standards.failures import FAILED
@@ -18,8 +19,9 @@ from labqa.store.tables import CalibrationRow, CertificateRow, CertifiedRow, Led
 
 def flags_on_conduct(session: Session) -> list[Flag]:
     """First the flags on live calibrations, then those on other entries of the ledger."""
-    oversight = Oversight(session)
-    breaches = dict(_breaches_in_calibrations(session, oversight))
+    # Work that is stored during the search is left out, because `oversight` would not know who might do it.
+    head, oversight = session.scalar(select(func.max(LedgerRow.id))) or 0, Oversight(session)
+    breaches = dict(_breaches_in_calibrations(session, oversight, head))
     states = sorted(queries.calibrations_with(session, CalibrationRow.id, breaches), key=lambda state: state.row.id)
     flags = [flag_on(state, *breach) for state in states if state.is_live for breach in breaches[state.row.id]]
     entries = sorted(
@@ -29,7 +31,8 @@ def flags_on_conduct(session: Session) -> list[Flag]:
             *breaches_of_accounts(session, oversight),
         ]
     )
-    return flags + [_flag_on_entry(session.get_one(LedgerRow, entry), breach) for entry, breach in entries]
+    flags += [_flag_on_entry(session.get_one(LedgerRow, entry), breach) for entry, breach in entries]
+    return [*flags, *flags_on_shared_accounts(session, oversight)]
 
 
 def _flag_on_entry(entry: LedgerRow, breach: Breach) -> Flag:
@@ -38,7 +41,7 @@ def _flag_on_entry(entry: LedgerRow, breach: Breach) -> Flag:
     return Flag(None, None, None, None, day, breach.rule, f"{breach.text} on {day} (ledger entry {entry.id}{reason})")
 
 
-def _breaches_in_calibrations(session: Session, oversight: Oversight) -> Iterator[tuple[int, list[Breach]]]:
+def _breaches_in_calibrations(session: Session, oversight: Oversight, head: int) -> Iterator[tuple[int, list[Breach]]]:
     """The key of each of the lab's own calibrations that has any, with its breaches."""
     if not any(state.staff.people or state.four_eyes for state in oversight.every_state()):
         return
@@ -47,15 +50,18 @@ def _breaches_in_calibrations(session: Session, oversight: Oversight) -> Iterato
     )
     approvals = {
         key: Act(name, oversight.before(entry))
-        for key, entry, name in session.execute(issues.order_by(CertifiedRow.id))  # an amendment comes last, and counts
+        for key, entry, name in queries.in_windows(
+            session, issues, CertifiedRow.id
+        )  # an amendment comes last, and counts
+        if entry <= head
     }
     original = func.coalesce(CalibrationRow.original_id, CalibrationRow.id)
     versions = select(CalibrationRow.id, original, LedgerRow.id, LedgerRow.actor).join(
         LedgerRow, LedgerRow.id == CalibrationRow.entry
     )
     work: dict[int, list[Act]] = defaultdict(list)
-    own = versions.where(CalibrationRow.issuer.is_(None)).order_by(CalibrationRow.id)
-    for key, first, entry, actor in session.execute(own):
+    own = versions.where(CalibrationRow.issuer.is_(None), CalibrationRow.entry + 0 <= head)
+    for key, first, entry, actor in queries.in_windows(session, own, CalibrationRow.id):
         work[first].append(Act(actor, oversight.before(entry)))
         if breaches := list(breaches_in(work[first], approvals.get(key), oversight.now)):
             yield key, breaches

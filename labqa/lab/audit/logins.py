@@ -8,9 +8,10 @@ from sqlalchemy.orm import Session
 
 from labqa.errors import some_of
 from labqa.lab.people.authority import Breach
-from labqa.lab.people.invitations import FIRST_MANAGER, RESET
+from labqa.lab.people.invitations import FIRST_MANAGER, RECOVERY, RESET
 from labqa.lab.people.oversight import Oversight
 from labqa.lab.people.staff import identity_of
+from labqa.store.queries import in_windows
 from labqa.store.tables import CredentialRow, LedgerRow, PersonRow
 
 
@@ -40,11 +41,14 @@ def breaches_of_accounts(session: Session, oversight: Oversight) -> Iterator[tup
     under_a_name: dict[tuple[str, str], list[tuple[int, str]]] = defaultdict(list)
     columns = (LedgerRow.id, LedgerRow.actor, LedgerRow.action, LedgerRow.subject, LedgerRow.identified_by)
     relevant = LedgerRow.identified_by.is_(None) | LedgerRow.action.in_((RESET, FIRST_MANAGER))
-    query = select(*columns).where(LedgerRow.id >= min(passwords.first.values()), relevant).order_by(LedgerRow.id)
-    for entry, actor, action, subject, identified_by in session.execute(query.execution_options(yield_per=1000)):
+    query = select(*columns).where(LedgerRow.id + 0 >= min(passwords.first.values()), relevant)
+    for entry, actor, action, subject, identified_by in in_windows(session, query, LedgerRow.id):
         who = actor if identified_by else f"someone who gave the name {actor} without logging in"
         if action == RESET:
             yield entry, Breach("password-reset", f"the password of {subject} was reset by {who}")
+        elif action == RECOVERY:
+            text = f"a link to reset the password of {subject} was made on the server by its account {actor}"
+            yield entry, Breach("manager-reset", text)
         elif action == FIRST_MANAGER:
             staff = oversight.before(entry).staff
             is_promotion = staff.has_had_an_approver and staff.named(actor) and not staff.counts_as_approver(actor)

@@ -6,6 +6,7 @@ import datetime
 import os
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import replace
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypedDict, Unpack
@@ -201,6 +202,8 @@ class Certificates(UseCases):
             raise TypeError(f"unexpected keyword argument '{unknown.pop()}'")
         self._access.refuse_paths(**{name: options.get(name) for name in ("pdf", "dcc", "signing_key")})
         access = signer(self._access, options.get("password"), options.get("shown"))
+        for renderer in ("labqa.lab.certificates.issuing", "pikepdf.pdfa"):  # too slow to import under the write lock
+            import_module(renderer)
         copies = Copies(options.get("pdf"), options.get("dcc"), into_folders=into_folders)
         with Faults() as faults:
             with faults.caught():

@@ -47,6 +47,7 @@ from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, LedgerRow
 from labqa.text import Command, Option, Phrase, Text, joined
 from labqa.text.caution import Caution
+from labqa.text.parts import Key
 
 _PRINTED_OF_AN_ITEM = (
     *("id", "name", "manufacturer", "model", "serial", "customer_tag"),
@@ -119,6 +120,9 @@ def require_ready(
         ):
             with faults.caught():
                 require_second_person(session, state, approver)
+                if is_logged_in:
+                    workers = (oversight.act_at(entry).name for entry in _entries_of_work(session, state))
+                    oversight.origins.require_another_person(approver, workers)
         if state.status == "draft":
             require_present_scope(session, state)
 
@@ -321,7 +325,7 @@ def _missing_keys(session: Session, last: CalibrationState, keys: Sequence[str])
         )
         yield _Missing(Phrase("the item's condition on arrival"), cure)
     if keys:
-        listed, revise = ", ".join(keys), command_to_revise(last.row.id, from_job=True)
+        listed, revise = joined(map(Key, keys)), command_to_revise(last.row.id, from_job=True)
         cure = Phrase("Add {keys} to the job file, and then run `{revise}`.", keys=listed, revise=revise)
         yield _Missing(listed, cure)
 

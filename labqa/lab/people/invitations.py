@@ -15,11 +15,11 @@ from labqa.store import ledger
 from labqa.store.database import Database
 from labqa.store.tables import CredentialRow, PersonRow, key_of
 from labqa.store.transaction import Entry, Transaction
-from labqa.text import Phrase
+from labqa.text import Option, Phrase
 
 LIFETIME = datetime.timedelta(hours=48)
 PATH = "/invite/"
-RESET, FIRST_MANAGER = "password reset", "first manager created"
+RESET, FIRST_MANAGER, RECOVERY = "password reset", "first manager created", "manager link made on the server"
 """The actions in the ledger that the audit looks for."""
 
 
@@ -59,6 +59,22 @@ def invite_first_manager(transaction: Transaction) -> Invitation | None:
         return None
     with transaction.entry("first manager invited", "people") as entry:
         return _add_link(entry, None, is_reset=False)
+
+
+def invite_only_manager(transaction: Transaction) -> Invitation:
+    """A link for a manager whom no other manager can help. Their password holds until the link is used."""
+    session = transaction.session
+    staff = present_staff(session)
+    managers = credentials.managers_with_a_password(session, staff)
+    if not managers:
+        raise LabqaError("no manager has a password yet.", ("Leave out ", Option("reset_manager"), "."))
+    if len(managers) > 1:
+        cause = f"the lab has several managers with a password: {', '.join(managers)}."
+        raise LabqaError(cause, "One of them can reset another's, under Lab and then People.")
+    manager = staff.people[key_of(managers[0])]
+    with transaction.entry(RECOVERY, manager.name) as entry:
+        credentials.end(entry, credentials.held_by(session, manager, "invitation"))
+        return _add_link(entry, manager.name, is_reset=True)
 
 
 def has_a_manager(session: Session) -> bool:

@@ -3,6 +3,7 @@
 from bisect import bisect_left
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cached_property
 from operator import itemgetter
 from typing import Any
 
@@ -12,6 +13,7 @@ from sqlalchemy.orm import Session
 from labqa.lab.people.authority import Act, Authority, Breach
 from labqa.lab.people.login import BY_LINK
 from labqa.lab.people.staff import identity_of
+from labqa.lab.people.vouching import Origins
 from labqa.store.statements import built_once
 from labqa.store.tables import CalibrationRow, CertificateRow, LedgerRow, PersonRow, SettingRow
 
@@ -50,6 +52,10 @@ class Oversight:
             self._entries.append(entry)
             self._states.append(before.after(actor, change, breach))
         self.now = self._states[-1]
+
+    @cached_property
+    def origins(self) -> Origins:
+        return Origins(self._session)
 
     def before(self, entry: int) -> Authority:
         return self._states[bisect_left(self._entries, entry) - 1]

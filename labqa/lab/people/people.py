@@ -14,6 +14,7 @@ from labqa.lab.people.attempts import FailedLogins
 from labqa.lab.people.invitations import Invitation
 from labqa.lab.people.permissions import managers_reason
 from labqa.lab.people.staff import Person, Role, present_staff
+from labqa.lab.people.vouching import VOUCHED, Origins
 from labqa.lab.settings.settings import current_settings
 from labqa.store.tables import CredentialRow, PersonRow, key_of
 from labqa.store.transaction import Transaction
@@ -74,6 +75,25 @@ class People(UseCases):
                 cure = Phrase("Reinstate them first with `{command}`.", command=Command("person add", person.name))
                 raise InputError(Phrase("{name} is retired.", name=person.name), cure, kind="conflict")
             return invitations.invite(transaction, person, reason)
+
+    def vouch(self, name: str, *, reason: str) -> None:
+        """Confirm that the person `name` has set their present password themself. `reason` says how you know.
+
+        With four eyes, they need this before they sign the work of whoever made their link.
+        """
+        with self._access.write("vouch") as transaction:
+            person, origins = _known(transaction.session, name), Origins(transaction.session)
+            origin = origins.present(person.name)
+            if origin is None or origin.makers <= origin.vouches.keys():
+                cause = Phrase("{name} has no password that needs a vouch.", name=person.name)
+                raise LabqaError(cause, Phrase("See `{command}`.", command=Command("person list")), kind="conflict")
+            if not origins.settled_by(transaction.user, person.name):
+                raise LabqaError(
+                    Phrase("{user} cannot vouch for {name}.", user=transaction.user, name=person.name),
+                    Phrase("It takes a third person, who did not make the link and does not wait for a vouch."),
+                )
+            with transaction.entry(VOUCHED, person.name, reason=stated_reason(reason)):
+                pass
 
     def change_password(self, old: str, new: str) -> None:
         """Replace one's own password `old` by `new`. This ends every log-in with the old one, this lab's included."""

@@ -27,6 +27,7 @@ _A_ROLE: Mapping[Role, Phrase] = {
 Permission = Literal[
     "own-login",
     "revoke-own-token",
+    "vouch",
     "register",
     "keep-customers",
     "import-history",
@@ -74,6 +75,7 @@ class Requirement(NamedTuple):
 PERMISSIONS: Mapping[Permission, Requirement] = {
     "own-login": Requirement("viewer", "create a token or change a password", "nobody", by_token=False),
     "revoke-own-token": Requirement("viewer", "revoke a token"),
+    "vouch": Requirement("viewer", "vouch for a person", "nobody", by_token=False),
     "register": Requirement("technician", "change the register"),
     "keep-customers": Requirement("technician", "add or edit a customer"),
     "import-history": Requirement("technician", "import earlier calibrations"),

@@ -3,8 +3,9 @@
 from sqlalchemy import exists, select
 from sqlalchemy.orm import Session, aliased
 
-from labqa.errors import Refusal
+from labqa.errors import LabqaError, Refusal
 from labqa.lab.people.staff import same_person
+from labqa.lab.people.vouching import Origins
 from labqa.lab.procedures.versions import Versions
 from labqa.lab.settings.settings import current_settings
 from labqa.store.tables import ProcedureEventRow, ProcedureRow
@@ -23,8 +24,14 @@ def waiting_for_release(session: Session) -> dict[str, int]:
 
 def objections_to_releaser(session: Session, versions: Versions, approver: str) -> list[Refusal]:
     """With four eyes, nobody who wrote one of the drafts since the last release may release the last of them."""
-    drafts = (each for each in versions.rows if each.version > versions.last_released)
-    if not (current_settings(session).four_eyes and any(same_person(approver, each.author) for each in drafts)):
+    if not current_settings(session).four_eyes:
+        return []
+    authors = [each.author for each in versions.rows if each.version > versions.last_released]
+    if not any(same_person(approver, author) for author in authors):
+        try:
+            Origins(session).require_another_person(approver, authors)
+        except LabqaError as error:
+            return list(error.refusals)
         return []
     cause = Phrase(
         "{approver} drafted this version, and in this lab nobody releases their own work.", approver=approver
