@@ -2,6 +2,9 @@
 
 from collections.abc import Callable, Mapping
 
+from labqa.core.item import Item
+from labqa.core.job import Job
+from labqa.lab.settings.settings import LabSettings
 from labqa.render.html.text import Linkable
 from labqa.text import Command, Option, Phrase, Reference, Text, joined
 from labqa.text.controls import Controls
@@ -13,13 +16,17 @@ _USUAL_LABELS = {
     "as_of": Phrase("As of"),
     "day_first": Phrase("Day first"),
     "decimal": Phrase("Decimal sign"),
+    "ignore": Phrase("Leave it out"),
     "map": Phrase("Columns"),
     "month_first": Phrase("Month first"),
+    "number_as": Phrase("Pattern for new IDs"),
+    "other_owner": Phrase("Accept items of another owner"),
     "override": Phrase("Override"),
     "reason": Phrase("Reason"),
     "sheet": Phrase("Sheet"),
+    "using": Phrase("Standards"),
 }
-_PLACEHOLDERS = ("NAME", "ID", "FILE", "JOB", "URL", "DIR", "DATE", "HEAD")
+_PLACEHOLDERS = ("NAME", "ID", "FILE", "JOB", "URL", "DIR", "DATE", "HEAD", "ITEM", "NUMBER", "PATTERN")
 _ONLY_IN_A_TERMINAL = ("db", "user", "login")
 
 
@@ -38,8 +45,7 @@ class PageControls(Controls):
     def option(self, option: Option) -> str:
         if option.name in _ONLY_IN_A_TERMINAL:
             return super().option(option)
-        usual = _USUAL_LABELS.get(option.name) or Phrase(option.name.replace("_", " ").capitalize())
-        label = self.boxes[option.name][0] if option.name in self.boxes else usual
+        label = self.boxes[option.name][0] if option.name in self.boxes else _usual_label(option.name)
         return self._wording().plain(Phrase("“{control}”", control=joined([label, _setting(option.value)], ": ")))
 
     def key(self, key: Key) -> str:
@@ -49,7 +55,9 @@ class PageControls(Controls):
         name, arguments = _as_page(command)
         if not (target := target_of("does", name)):
             return super().command(command)
-        label = joined([target.declaration.does[name], joined(arguments)], ": ")
+        # The argument of `new` is the kind of file, which the page implies, and that of `settings set` is a key.
+        shown = map(_usual_label, arguments[:1]) if name == "settings set" else () if name == "new" else arguments
+        label = joined([target.declaration.does[name], joined(shown)], ": ")
         return self._wording().plain(Phrase("“{control}”", control=label))
 
     def link(self, source: Linkable) -> str | None:
@@ -66,6 +74,12 @@ class PageControls(Controls):
         if target is None or (need := target.declaration.need) is None or (need != "public" and not self._may(need)):
             return None
         return target.url(*values)
+
+
+def _usual_label(name: str) -> Text:
+    """The label of an option or a key that has no box on this page."""
+    field = next((model.model_fields[name] for model in (Item, LabSettings, Job) if name in model.model_fields), None)
+    return _USUAL_LABELS.get(name) or Phrase((field and field.title) or name.replace("_", " ").capitalize())
 
 
 def _as_page(command: Command) -> tuple[str, list[str]]:

@@ -17,6 +17,7 @@ from labqa.render.html import HtmlWriter
 from labqa.render.style import Style, load_style
 from labqa.web.controls import PageControls
 from labqa.web.cookies import cookie
+from labqa.web.page_wording import for_a_page
 from labqa.web.routes import Need
 from labqa.web.site import site
 
@@ -90,7 +91,8 @@ class Current:
 
     def writer(self, style: Style) -> HtmlWriter:
         """A writer with this page's links and controls, as for a certificate in its customer's language."""
-        return HtmlWriter(replace(style, wording=replace(style.wording, controls=self.controls)), self.controls.link)
+        wording = replace(for_a_page(style.wording), controls=self.controls)
+        return HtmlWriter(replace(style, wording=wording), self.controls.link)
 
 
 def current() -> Current:

@@ -5,12 +5,14 @@ return start(Phrase("Verification"), lambda progress: lab.audit.verify(progress=
 """
 
 import datetime
+import re
 import secrets
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any, Literal, NamedTuple, TypeVar
 
 from flask import current_app, redirect, request, url_for
 from flask.typing import ResponseReturnValue
@@ -18,6 +20,7 @@ from flask.typing import ResponseReturnValue
 from labqa.core.trial_limit import limited_trials
 from labqa.errors import LabqaError
 from labqa.isolation import isolated
+from labqa.lab.gate import Visit
 from labqa.lab.people.staff import identity_of
 from labqa.progress import Progress
 from labqa.text import Phrase, Text
@@ -62,7 +65,7 @@ class Work:
     def was_stopped(self) -> bool:
         return isinstance(self.error, _StoppedError)
 
-    def run(self, work: Callable[[Progress], object]) -> None:
+    def run(self, work: Callable[[Progress], object], when_ended: Callable[[], None]) -> None:
         try:
             with limited_trials():
                 self.answer = isolated(work)(self._note_progress)
@@ -71,6 +74,7 @@ class Work:
         finally:
             self.kept_until = time.monotonic() + SECONDS_KEPT
             self.ended.set()
+        when_ended()
 
     def _note_progress(self, done: int, total: int) -> None:
         if self.is_to_stop:
@@ -113,8 +117,41 @@ class WorkList:
             self.forget(work)
 
 
+class Elsewhere(NamedTuple):
+    """What all the lab's servers know of a task. Its answer is only in the memory of the one that started it."""
+
+    title: str
+    back: str
+    state: Literal["running", "finished", "failed"]
+
+
+class _Note:
+    """Tells the other servers of a task, once it has got an address of its own."""
+
+    def __init__(self, visit: Visit, work: Work, title: str) -> None:
+        self._visit, self._work, self._title = visit, work, title
+        self._is_published, self._lock = False, threading.Lock()
+
+    def publish(self) -> None:
+        self._is_published = True
+        self.update()
+
+    def update(self) -> None:
+        work = self._work
+        with self._lock, suppress(LabqaError):  # the task itself does not depend on it
+            if self._is_published:
+                state = "running" if work.is_running else "failed" if work.error else "finished"
+                self._visit.remember(f"task {work.key}", [self._title, work.back, state], seconds=SECONDS_KEPT)
+
+
 def own_work() -> list[Work]:
     return _work_list().of(_owner())
+
+
+def find_anywhere(key: str) -> Work | Elsewhere:
+    is_elsewhere = re.fullmatch("[0-9a-f]{24}", key) and all(work.key != key for work in own_work())
+    noted = is_elsewhere and current().visit.recall(f"task {key}")
+    return Elsewhere(*noted) if noted else find_work(key)
 
 
 def find_work(key: str) -> Work:
@@ -122,7 +159,7 @@ def find_work(key: str) -> Work:
         if work.key == key:
             return work
     raise LabqaError(
-        Phrase("This server has no such task of yours. It may be old, or the server may have been restarted."),
+        Phrase("This server has no such task of yours. It may be old, or on another of the lab's servers."),
         Phrase("If the task was storing a change, look whether that is there. Otherwise start it again."),
         kind="not-found",
     )
@@ -145,13 +182,15 @@ def start(
     new = Work(title=title, owner=_owner(), back=back or url_with(), show=show, show_refusal=show_refusal)
     works = _work_list()
     works.add(new)
-    threading.Thread(target=new.run, args=[work], name="labqa work", daemon=True).start()
+    note = _Note(current().visit, new, current().html.plain(title))
+    threading.Thread(target=new.run, args=[work, note.update], name="labqa work", daemon=True).start()
     if new.ended.wait(SECONDS_BEFORE_PROGRESS) and (new.error or request.method != "POST"):
         works.forget(new)
         if new.error:
             raise new.error
         return show(new.answer)
     works.make_room(new.owner)
+    note.publish()
     return redirect(url_for("work.answer", key=new.key), 303)
 
 

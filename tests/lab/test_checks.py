@@ -251,3 +251,10 @@ def test_checks_show_in_the_history_the_trace_the_dossier_and_a_saved_chart(lab,
     assert "puts in doubt, use labqa check impact REF." in " ".join(cli.ok("report", "show", "REP-000001").split())
     with Lab("labqa.db") as again:
         assert again.audit.verify().ok
+
+
+def test_a_check_on_the_day_of_the_use_counts_as_neither_before_nor_after(lab):
+    use = fail_after_five_uses(lab).failure.impact.affected[1]
+    lab.checks.add("REF", 10, date=use.date)
+    [around] = lab.audit.trace(use.certificate).checks
+    assert (around.before, around.same_day, around.after) == (day(5), use.date, day(9))

@@ -4,6 +4,8 @@ import datetime
 
 import pytest
 
+from labqa.render.style import load_style
+from labqa.web.page_wording import ON_A_PAGE
 from tests.bench import DAY, caliper_cells
 
 
@@ -37,6 +39,20 @@ def test_a_condition_that_was_not_noted_on_arrival_is_added_without_a_job_file(l
     revised = only_draft(lab)
     assert (revised.revises, revised.job["item_condition"]) == (draft, "Clean")
     assert "lacks" not in client.page(f"/review/{revised.id}").text
+
+
+def test_without_an_order_the_arrival_is_added_on_the_page_of_the_revision(lab, client_as):
+    client = client_as("approver")
+    measure(lab, client)
+    review = client.page(f"/review/{(draft := only_draft(lab).id)}")
+    assert "Give “Received”, “Condition of the item” with “Revise the calibration" in review.text
+    typed = {"received": "2026-04-13", "item_condition": "Clean", "reason": "Sample"}
+    client.submit(review.links[f"“Revise the calibration: {draft}”"], typed)
+    assert [only_draft(lab).job[key] for key in ("received", "item_condition")] == ["2026-04-13", "Clean"]
+
+
+def test_each_cure_that_a_page_words_in_its_own_way_still_exists():
+    assert ON_A_PAGE.keys() <= load_style(language="de").wording.translations.keys()
 
 
 def test_the_sheet_is_offered_only_for_a_draft_that_it_can_hold(lab, client_as):
@@ -74,6 +90,46 @@ def test_common_refusals_are_german_on_a_german_page(lab, client_as):
     assert "GBS-150 war am 14.04.2026 gesperrt (seit 01.04.2026: Sample)" in refused
 
 
+def test_a_key_in_a_refusal_is_the_label_of_its_box(lab, client_as):
+    typed = {"range_min": "5", "range_max": "3"}
+    refused = client_as("technician", "de").submit("/items/CP-1/edit", typed | {"reason": "Sample"}).text
+    assert "(5) liegt nicht unter" in refused
+    assert "range_m" not in refused
+
+
+def test_the_approver_of_a_corrected_draft_reads_why_it_was_sent_back(lab, client_as):
+    client = client_as("approver")
+    measure(lab, client)
+    first = only_draft(lab).id
+    lab.acting_as("Sample Approver").calibrations.send_back(first, reason="Wrong <b>date</b>")
+    lab.calibrations.revise(first, reason="Looked it up", changes={"remarks": "Sample"})
+    text = client.page(f"/review/{only_draft(lab).id}").text
+    assert f"Sample Approver sent {first} back on" in text
+    assert "Wrong <b>date</b> Reason for the correction: Looked it up" in text
+
+
+def test_a_decimal_sign_that_was_chosen_is_kept_for_that_persons_next_sheet(lab, client_as):
+    client, other = client_as("technician"), client_as("approver")
+    cells = {f"as-found:{name}": text for name, text in caliper_cells(lab.sheets.blank("CP-1")[0]).items()}
+    client.submit("/bench/items/CP-1", {"decimal": ","})
+    client.submit("/bench/items/CP-1", cells, button="Hand in")
+    assert only_draft(lab)
+    chosen = "//select[@name='decimal']/option[@selected]/@value"
+    assert [each.page("/bench/items/CP-1").tree.xpath(chosen) for each in (client, other)] == [[","], ["."]]
+
+
+def test_a_colleague_vouches_in_the_browser_and_the_manager_is_then_signed_for(lab, client_as):
+    manager, technician, approver = map(client_as, ("manager", "technician", "approver"))
+    lab.acting_as("Sample Manager").settings.set(four_eyes=True, reason="Sample")
+    measure(lab, manager)
+    review = approver.page(f"/review/{only_draft(lab).id}")
+    assert "Ask Sample Technician to do that with “Vouch for a colleague: Sample Approver”" in review.text
+    assert "Sign and issue" not in review.text
+    link = technician.page("/lab/people").links["Vouch for Sample Approver"]
+    assert "vouched for by Sample Technician" in technician.submit(link, {"reason": "Sample"}).text
+    assert "Sign and issue" in approver.page(review.url).text
+
+
 def test_today_and_the_standards_page_take_no_item_without_figures_for_a_standard(lab, client_as):
     figure = {"length": {"value": 10, "unit": "mm", "expanded_uncertainty": "0.001", "k": 2}}
     for item, results in (("TAPE", {"taken_over": True}), ("MASTER", {"results": figure})):
@@ -83,3 +139,6 @@ def test_today_and_the_standards_page_take_no_item_without_figures_for_a_standar
     client = client_as("viewer")
     for page in ("/today", "/standards"):
         assert {"TAPE", "MASTER"} & set(client.page(page).links) == {"MASTER"}
+    lab.customers.add("Sample Customer")
+    lab.items.edit("MASTER", owner="Sample Customer", reason="Sold")
+    assert not any("MASTER" in client.page(page).links for page in ("/today", "/standards"))

@@ -44,6 +44,19 @@ def let_finish(go_on):
             thread.join()
 
 
+def test_another_server_says_what_became_of_a_task(app, client_as, go_on):
+    client = client_as("viewer")
+    page = client.page("/sample/answered")
+    own, app.extensions["labqa.work"] = app.extensions["labqa.work"], long_work.WorkList()
+    assert client.get(page.url, headers=JSON).json["running"]
+    assert "has not ended yet" in client.page(page.url).text
+    let_finish(go_on)
+    elsewhere = client.page(page.url)
+    assert "This task has finished." in elsewhere.text
+    app.extensions["labqa.work"] = own
+    assert client.page(elsewhere.links["Ask again"]).text == "The answer is 42."
+
+
 def test_work_can_be_left_and_belongs_to_whoever_started_it(client_as, go_on):
     client, other = client_as("viewer"), client_as("manager")
     page = client.page("/sample/answered")

@@ -8,6 +8,7 @@ from typing import TypeVar
 
 from labqa.errors import Faults, InputError
 from labqa.files.dcc.tree import ASK_FOR_CORRECTION, Element, every, one, ref_types, tag, text
+from labqa.text import Phrase
 from labqa.units.dsi import from_dsi
 
 T = TypeVar("T")
@@ -49,11 +50,15 @@ class DccFigures:
         return list(dict.fromkeys(unit for group in self.groups for unit in group.get("unit", [])))
 
     def unit(self) -> str | None:
-        cure = "Type this result into a job file instead."
+        cure = Phrase("Type this result into a job file instead.")
         if len(self.written_units) != 1:
-            raise InputError(f"it has {len(self.written_units)} units instead of one.", cure)
+            raise InputError(Phrase("it has {count} units instead of one.", count=str(len(self.written_units))), cure)
         if (unit := from_dsi(self.written_units[0])) is None:
-            raise InputError(f"the unit '{self.written_units[0]}' is not known.", cure, kind="unknown")
+            raise InputError(
+                Phrase("the unit '{written_units}' is not known.", written_units=self.written_units[0]),
+                cure,
+                kind="unknown",
+            )
         return None if unit == "1" else unit
 
     def values(self) -> list[Decimal]:
@@ -104,7 +109,14 @@ def for_each(entries: Sequence[T], count: int, what: str) -> list[T]:
     """One entry for each of `count` values. In a DCC, a single entry holds for all. `what` names them in a message."""
     if len(entries) not in (1, count):
         raise InputError(
-            f"it has {count} values but {len(entries)} entries for {what}.", ASK_FOR_CORRECTION, kind="conflict"
+            Phrase(
+                "it has {count} values but {other} entries for {what}.",
+                count=str(count),
+                other=str(len(entries)),
+                what=what,
+            ),
+            ASK_FOR_CORRECTION,
+            kind="conflict",
         )
     return list(entries) * (count if len(entries) == 1 else 1)
 
@@ -115,7 +127,7 @@ def number(word: str) -> Decimal:
             return value
     except InvalidOperation:
         pass
-    raise InputError(f"'{word[:40]}' is not a number.", ASK_FOR_CORRECTION)
+    raise InputError(Phrase("'{word}' is not a number.", word=word[:40]), ASK_FOR_CORRECTION)
 
 
 def numbers(words: Iterable[str]) -> list[Decimal]:
@@ -167,7 +179,7 @@ def _uncertainty(row: dict[str, Decimal]) -> DccUncertainty:
     probability = row.get("coverageProbability")
     if expanded := [row[name] for name in _EXPANDED if name in row]:
         if "coverageFactor" not in row:
-            raise InputError("its uncertainty has no coverage factor.", ASK_FOR_CORRECTION, kind="missing")
+            raise InputError(Phrase("its uncertainty has no coverage factor."), ASK_FOR_CORRECTION, kind="missing")
         return DccUncertainty(expanded[0], row["coverageFactor"], probability)
     standard = next(row[name] for name in _STANDARD if name in row)
     if not (standard > 0 and "intervalMin" in row and "intervalMax" in row):

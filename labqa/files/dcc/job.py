@@ -13,6 +13,7 @@ from labqa.files.dcc.results import VERDICTS, results_of
 from labqa.files.dcc.tables import Tables
 from labqa.files.dcc.tree import ASK_FOR_CORRECTION, Element, every, is_by_labqa, one, open_dcc, ref_types, text, title
 from labqa.files.dcc.warnings import warnings_on
+from labqa.text import Phrase
 from labqa.text.caution import Caution
 from labqa.units.dates import parse_date
 
@@ -46,7 +47,9 @@ def parse_dcc(
         root = open_dcc(content)
         if any("labqa_draft" in ref_types(statement) for statement in every(root, _STATEMENTS)):
             raise InputError(
-                "this is a draft, not an issued certificate.", "Ask its issuer for the issued one.", kind="not-allowed"
+                Phrase("this is a draft, not an issued certificate."),
+                Phrase("Ask its issuer for the issued one."),
+                kind="not-allowed",
             )
         by_labqa = is_by_labqa(root)
         several_items = len(every(root, "dcc:administrativeData/dcc:items/dcc:item")) > 1
@@ -94,7 +97,11 @@ def _administrative(root: Element) -> dict[str, Any]:
     with Faults() as faults:
         for key, words in (("date", "date"), ("issuer", "issuer"), ("certificate", "certificate number")):
             if not job[key]:
-                faults.add(InputError(f"the DCC does not name its {words}.", ASK_FOR_CORRECTION, kind="missing"))
+                faults.add(
+                    InputError(
+                        Phrase("the DCC does not name its {words}.", words=words), ASK_FOR_CORRECTION, kind="missing"
+                    )
+                )
     if replaced := text(root, _REPLACED):
         job["remarks"] = f"Replaces certificate {replaced}."
     return job

@@ -17,6 +17,7 @@ from labqa.files.dcc.figures import DccUncertainty, figures_of, for_each, metada
 from labqa.files.dcc.quantities import KINDS, DccQuantity
 from labqa.files.dcc.tree import Element, every, ref_types, text, title
 from labqa.files.dcc.uncertainty_column import uncertainties_from
+from labqa.text import Phrase
 from labqa.units.notation import converted
 
 VERDICTS = {
@@ -164,8 +165,10 @@ def _chosen_rows(choice: Choice, rows: list[int]) -> list[int]:
         offered = list(dict.fromkeys(values[row] for row in rows))
         if not (rows := [row for row in rows if values[row] == wanted]):
             raise InputError(
-                f"no row has {wanted:f} in column {column.number}.",
-                f"Choose one of these: {', '.join(f'{value:f}' for value in offered[:_MOST_SHOWN])}.",
+                Phrase("no row has {wanted} in column {number}.", wanted=f"{wanted:f}", number=str(column.number)),
+                Phrase(
+                    "Choose one of these: {listed}.", listed=", ".join(f"{value:f}" for value in offered[:_MOST_SHOWN])
+                ),
                 kind="not-found",
             )
     return rows

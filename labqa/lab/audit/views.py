@@ -123,6 +123,7 @@ def checks_around_table(checks: Sequence[ChecksAroundUse]) -> Block:
         "name": Phrase("Intermediate check"),
         "calibration": Phrase("Used in"),
         "before": Phrase("Checked before"),
+        "same_day": Phrase("Checked on the day"),
         "after": Phrase("Checked after"),
         "failed": Phrase("Failed check"),
     }

@@ -17,15 +17,17 @@ from labqa.store.tables import CheckFailureRow, CheckPlanRow, CheckRow, CheckWit
 
 @dataclass(frozen=True)
 class ChecksAroundUse:
-    """The days of the last check `name` of the standard `item` up to its use in a `calibration`, and of the next one.
+    """The days of the last check `name` of the standard `item` before its use in a `calibration`, and of the next one.
 
-    `failed` says whether either of the two failed.
+    `same_day` is the day of the use if there was a check on it, which may have come before or after the use.
+    `failed` says whether any of these checks failed.
     """
 
     item: str
     name: str
     calibration: str
     before: datetime.date | None
+    same_day: datetime.date | None
     after: datetime.date | None
     failed: bool
 
@@ -34,12 +36,13 @@ def checks_around(
     session: Session, item_id: int, item: str, calibration: str, day: datetime.date
 ) -> Iterator[ChecksAroundUse]:
     for plan in plans_of(session, item_id):
-        before = _nearest(session, plan, CheckRow.date <= day, latest=True)
+        before = _nearest(session, plan, CheckRow.date < day, latest=True)
+        same_day = session.scalars(select(CheckRow).where(plan.has_check, CheckRow.date == day, IS_NOT_WITHDRAWN)).all()
         after = _nearest(session, plan, CheckRow.date > day, latest=False)
-        if keys := [row.id for row in (before, after) if row]:
+        if keys := [row.id for row in (before, *same_day, after) if row]:
             failed = bool(queries.rows_with(session, CheckFailureRow.check_id, keys))
-            dates = (row.date if row else None for row in (before, after))
-            yield ChecksAroundUse(item, plan.now.name, calibration, next(dates), next(dates), failed)
+            dates = (before.date if before else None, day if same_day else None, after.date if after else None)
+            yield ChecksAroundUse(item, plan.now.name, calibration, *dates, failed)
 
 
 def _nearest(session: Session, plan: StoredPlan, side: ColumnElement[bool], *, latest: bool) -> CheckRow | None:

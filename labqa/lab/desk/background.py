@@ -1,15 +1,19 @@
 """What a reader wants beside a calibration: the standards as they were used, and the item's result before it."""
 
+import datetime
 from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
 from labqa.core.standard import Standard
+from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.records import Calibration, calibration_of
 from labqa.lab.calibrations.stored import stored_snapshot
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
-from labqa.store.tables import CalibrationRow
+from labqa.store.tables import CalibrationRow, LedgerRow, SendBackRow
 
 
 def standards_of(state: CalibrationState) -> list[Standard]:
@@ -28,3 +32,25 @@ def result_before(session: Session, states: Sequence[CalibrationState]) -> Calib
         limit=len(own) + 1,
     )
     return next((calibration_of(session, state) for state in latest if state.original_id not in own), None)
+
+
+class Correction(NamedTuple):
+    """A draft's earlier version `calibration`, which `approver` sent back, and the `answer` given with its revision."""
+
+    calibration: str
+    approver: str
+    date: datetime.date
+    reason: str
+    answer: str | None
+
+
+def corrections_of(session: Session, state: CalibrationState) -> list[Correction]:
+    """Those since the calibration was last issued, oldest first."""
+    found: list[Correction] = []
+    for earlier, later in pairwise(queries.revisions(session, state.row) if state.row.revises_id else ()):
+        if earlier.certificate:
+            found = []
+        for sent in queries.rows_with(session, SendBackRow.calibration_id, [earlier.row.id]):
+            answer = session.get_one(LedgerRow, later.row.entry).reason
+            found.append(Correction(CALIBRATION.label(earlier.row.id), sent.approver, sent.date, sent.reason, answer))
+    return found

@@ -34,6 +34,7 @@ from labqa.lab.desk.queue import Pending, pending_certificates
 from labqa.lab.desk.standards import names_of_standards, standards_due
 from labqa.lab.people.permissions import allows
 from labqa.lab.people.staff import present_staff, registered_name
+from labqa.lab.people.vouching import Standing, standings
 from labqa.lab.procedures.drafting import store_draft
 from labqa.lab.procedures.records import Procedure, procedure_record
 from labqa.lab.procedures.releasing import objections_to_releaser, waiting_for_release
@@ -66,6 +67,11 @@ class Desk(UseCases):
         """Its own flags, and one for each calibration in doubt that it rests on."""
         with self._access.read() as session:
             return [*calibration.flags, *inherited_by(session, find_calibration(session, calibration.id))]
+
+    def standings(self) -> dict[str, Standing]:
+        """That of everyone who has a password, by name."""
+        with self._access.read() as session:
+            return {each.name: each for each in standings(session, self._access.user)}
 
     def first_steps(self) -> dict[FirstStep, bool]:
         with self._access.read() as session:
@@ -157,9 +163,8 @@ class Desk(UseCases):
         *,
         reason: str,
         override: str | None,
-        procedure_version: int | None,
+        changes: Mapping[str, object],
     ) -> Calibration:
-        changes = {"procedure_version": procedure_version} if procedure_version else None
         return revise(
             self._access, files, calibration, job, reason=reason, options=options, override=override, changes=changes
         )

@@ -13,6 +13,7 @@ from labqa.lab.certificates.amending import amended_content, amendment_warnings
 from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work
 from labqa.lab.certificates.records import find_in_force
 from labqa.lab.certificates.signing import Edition, edition_of, fingerprint_of
+from labqa.lab.desk.background import Correction, corrections_of
 from labqa.lab.orders.certifying import warnings_on_stages
 from labqa.lab.orders.rows import order_of_calibration
 from labqa.lab.people.oversight import Oversight
@@ -37,6 +38,7 @@ class Preview:
     warnings: Sequence[Caution]
     obstacles: Sequence[Refusal]
     objections: Sequence[Refusal]
+    corrections: Sequence[Correction]
 
     @property
     def ids(self) -> tuple[str, ...]:
@@ -79,6 +81,7 @@ class Previewer:
                 *readiness.warnings_on_people(session, self._oversight, states, self._approver),
                 *(amendment_warnings(session, held, states) if old else self._warnings_on_stages(states[0])),
             ],
+            corrections=[each for state in states for each in corrections_of(session, state)],
             obstacles=self._obstacles(edition, content),
             objections=[
                 objection.as_refusal(can_be_overridden=False).within(_link_to(state))

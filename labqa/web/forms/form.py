@@ -155,8 +155,9 @@ class Form(Generic[SchemaT]):
         return groups
 
     @property
-    def has_optional_boxes(self) -> bool:
-        return any(not box.required and box.kind not in ("check", "hidden") for box in self.boxes.values())
+    def is_a_log_in(self) -> bool:
+        """Such a form needs no mark on the boxes that are required."""
+        return list(self.boxes) == ["name", "password"]
 
     @property
     def before(self) -> str:

@@ -6,7 +6,7 @@ from flask import Blueprint, Response, abort, render_template, url_for
 from flask.typing import ResponseReturnValue
 
 from labqa.core.fields import described
-from labqa.core.job import FOLLOWED
+from labqa.core.job import FOLLOWED, Date
 from labqa.core.schema import Schema
 from labqa.files.sources import base_name
 from labqa.lab.calibrations.budget_views import notations_in
@@ -33,6 +33,9 @@ class WithdrawalForm(Schema):
     reason: Annotated[str, described("Reason", "It stays in the records, with your name.")]
 
 
+_ON_ARRIVAL = ("received", "item_condition")
+
+
 class RevisionForm(JobFilesForm):
     reason: Annotated[str, described("Reason", "It stays in the records, with your name.")]
     procedure_version: Annotated[
@@ -40,6 +43,10 @@ class RevisionForm(JobFilesForm):
     ] = None
     job: Annotated[
         str | None, described("Corrected job file", "Without one, the stored job is evaluated with today's records.")
+    ] = None
+    received: Annotated[Date | None, described("Received", "The day on which the item arrived.")] = None
+    item_condition: Annotated[
+        str | None, described("Condition of the item", "The state in which the item arrived.")
     ] = None
 
 
@@ -82,9 +89,15 @@ def file(calibration: str, name: str) -> Response:
 def revise(calibration: str) -> ResponseReturnValue:
     found = current().lab.calibrations.get(calibration)
     versions = _other_versions(found)
+    # An order gives these. Without one, a calibration from a sheet has no other way to get them.
+    lacking = [key for key in _ON_ARRIVAL if not found.job.get(key) and "issuer" not in found.job]
     form = Form(
         RevisionForm,
-        without=[*without_override(), *([] if versions else ["procedure_version"])],
+        without=[
+            *without_override(),
+            *(key for key in _ON_ARRIVAL if key not in lacking),
+            *([] if versions else ["procedure_version"]),
+        ],
         kinds={"job": "file"},
         choices={"procedure_version": versions} if versions else {},
     )
@@ -98,7 +111,7 @@ def revise(calibration: str) -> ResponseReturnValue:
                 read_options(asked),
                 reason=asked.reason,
                 override=asked.override,
-                procedure_version=asked.procedure_version,
+                changes=asked.model_dump(include={"procedure_version", *_ON_ARRIVAL}, exclude_none=True),
             )
             message = Phrase("{new} was stored as the revision of {old}.", new=new.id, old=found.id)
             notes = [each for each in new.warnings if each not in new.evaluation.warnings]

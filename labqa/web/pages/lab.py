@@ -40,6 +40,7 @@ class SettingsForm(LabSettings):
 class FirstSettingsForm(Schema):
     name: Annotated[Label, described("Name", "The lab's name, as certificates give it.")]
     address: Annotated[Label, described("Address", "The lab's postal address.")]
+    language: Annotated[Label, described("Language", "That of the certificates, unless a customer has another.")]
 
 
 class LogoForm(Schema):
@@ -74,11 +75,14 @@ def index() -> str:
 
 @blueprint.route("/start", methods=["GET", "POST"])
 @needs("change-settings")
+@does("init", Phrase("Give the lab's name and address"))
 def start() -> ResponseReturnValue:
     settings = current().lab.settings.get()
     if settings.name and settings.address and request.method == "GET":
         return redirect(url_for(".index"), 303)
-    form = Form(FirstSettingsForm, settings, kinds={"address": "lines"})
+    # Someone who reads these pages in German most likely wants German certificates.
+    values = {**dict(settings), "language": settings.language if settings.language != "en" else current().language}
+    form = Form(FirstSettingsForm, values, kinds={"address": "lines"}, choices={"language": LANGUAGES})
     if form.submitted:
         with form.refusing():
             if settings.name and settings.address:

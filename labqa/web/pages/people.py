@@ -1,8 +1,12 @@
 """The lab's people: their roles, their links, and the failed log-ins."""
 
+from typing import Annotated
+
 from flask import Blueprint, abort, render_template, url_for
 from flask.typing import ResponseReturnValue
 
+from labqa.core.fields import described
+from labqa.core.schema import Label, Schema
 from labqa.lab.people.staff import Person, same_person
 from labqa.lab.settings.keeping import LabKeeping
 from labqa.lab.settings.unprintable import texts_of_person
@@ -23,6 +27,10 @@ class PersonForm(Person):
     reason: Why
 
 
+class VouchForm(Schema):
+    reason: Annotated[Label, described("How you know", "For example: told me so in person today.")]
+
+
 @blueprint.get("/people")
 @needs("read")
 @does("person list", Phrase("People"))
@@ -30,7 +38,8 @@ def index() -> str:
     people = current().lab.people
     accounts = {each.name: each for each in people.accounts()} if current().may("see-logins") else {}
     in_order = sorted(people.list(), key=lambda person: not person.active)
-    return render_template("lab/people.html", people=in_order, accounts=accounts)
+    standings = current().desk.standings() if current().lab.settings.get().four_eyes else {}
+    return render_template("lab/people.html", people=in_order, accounts=accounts, standings=standings)
 
 
 @blueprint.route("/new-person", methods=["GET", "POST"])
@@ -73,6 +82,22 @@ def show(name: str) -> ResponseReturnValue:
             return render_template("lab/link.html", link=link, url=site().full_url(link.path))
     account = next((each for each in people.accounts() if each.name == person.name), None)
     return render_template("lab/person.html", shown=person, account=account, role=role, invite=invite, retire=retire)
+
+
+@blueprint.route("/vouch/<id:name>", methods=["GET", "POST"])
+@needs("vouch")
+@does("person vouch", Phrase("Vouch for a colleague"))
+def vouch(name: str) -> ResponseReturnValue:
+    standings = current().desk.standings().values()
+    standing, form = (
+        next((each for each in standings if same_person(each.name, name)), None) or abort(404),
+        Form(VouchForm),
+    )
+    if form.submitted:
+        with form.refusing():
+            current().lab.people.vouch(standing.name, reason=form.parsed().reason)
+            return done(Phrase("You have vouched for {name}.", name=standing.name), url_for(".index"))
+    return render_template("lab/vouch.html", form=form, standing=standing)
 
 
 @blueprint.get("/failed-logins")

@@ -143,6 +143,7 @@ def show(item: str) -> str:
 
 @blueprint.get("/items/<id:item>/history")
 @needs("read")
+@does("audit history", Phrase("History"))
 def history(item: str) -> str:
     overview = browser().overview(item)
     entries = history_view(current().lab.audit.history(item)).blocks[-1]

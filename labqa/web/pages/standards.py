@@ -16,7 +16,7 @@ from labqa.web.forms.reasons import WithReason
 from labqa.web.forms.supplier import SupplierForm, TypedCertificate
 from labqa.web.messages import done
 from labqa.web.paging import paged_without_total
-from labqa.web.routes import needs
+from labqa.web.routes import does, needs
 
 blueprint = Blueprint("standards", __name__, url_prefix="/standards")
 
@@ -36,6 +36,7 @@ def index() -> str:
 
 @blueprint.route("/new-certificate", methods=["GET", "POST"])
 @needs("measure")
+@does("new", Phrase("Enter a supplier's certificate"))
 def enter() -> ResponseReturnValue:
     def store(typed: TypedCertificate, dry_run: bool) -> Calibration:
         return _certificates().enter(typed.keys, typed.files, typed.new_item, dry_run=dry_run)

@@ -4,7 +4,9 @@ from flask import Blueprint, redirect, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
 from labqa.errors import LabqaError
-from labqa.web.long_work import find_work, own_work
+from labqa.text import Phrase
+from labqa.web.long_work import Elsewhere, find_anywhere, own_work
+from labqa.web.messages import tell
 from labqa.web.refusals import status_of
 from labqa.web.routes import needs
 
@@ -20,7 +22,9 @@ def index() -> str:
 @blueprint.get("/<key>")
 @needs("read")
 def answer(key: str) -> ResponseReturnValue:
-    work = find_work(key)
+    work = find_anywhere(key)
+    if isinstance(work, Elsewhere):
+        return render_template("work/elsewhere.html", work=work, key=key), 404
     if work.is_running:
         return redirect(url_for(".progress", key=key), 303)
     work.was_seen = True
@@ -38,8 +42,12 @@ def answer(key: str) -> ResponseReturnValue:
 @blueprint.get("/<key>/progress")
 @needs("read", background=True)
 def progress(key: str) -> ResponseReturnValue:
-    work = find_work(key)
-    if request.accept_mimetypes.best == "application/json":
+    work = find_anywhere(key)
+    wants_json = request.accept_mimetypes.best == "application/json"
+    if isinstance(work, Elsewhere):
+        running = {"running": work.state == "running", "done": 0, "total": 0}
+        return running if wants_json else redirect(url_for(".answer", key=key), 303)
+    if wants_json:
         return {"running": work.is_running, "done": work.steps[0], "total": work.steps[1]}
     if not work.is_running:
         return redirect(url_for(".answer", key=key), 303)
@@ -49,5 +57,8 @@ def progress(key: str) -> ResponseReturnValue:
 @blueprint.post("/<key>/stop")
 @needs("read")
 def stop(key: str) -> ResponseReturnValue:
-    find_work(key).is_to_stop = True
+    if isinstance(work := find_anywhere(key), Elsewhere):
+        tell(Phrase("The task was not stopped, because this server does not have it."), "doubtful")
+    else:
+        work.is_to_stop = True
     return redirect(url_for(".answer", key=key), 303)

@@ -36,8 +36,10 @@ from labqa.web.pages.bench.unsent import (
     Unsent,
     box_name,
     change,
+    note_decimal_sign,
     plan_of,
     unsent_sheets,
+    usual_decimal_sign,
 )
 from labqa.web.refusals import status_of
 from labqa.web.routes import needs
@@ -66,7 +68,7 @@ def item_sheet(item: str) -> ResponseReturnValue:
             "bench/choose.html", item=item, refusals=error.refusals, procedures=released, roles=roles
         )
     head = SheetHead(item=blank.item, procedure=blank.procedure, version=blank.version, number=blank.number)
-    boxes = {DECIMAL: current().style.wording.decimal_sign, box_name("as-found", "date"): today().isoformat()}
+    boxes = {DECIMAL: usual_decimal_sign(), box_name("as-found", "date"): today().isoformat()}
     return _page(Unsent(head=head, boxes=boxes).replanned(blank.form))
 
 
@@ -81,7 +83,7 @@ def draft_sheet(calibration: str) -> ResponseReturnValue:
     head = SheetHead(
         item=sheet.item, procedure=sheet.procedure, version=sheet.version, number=sheet.number, stored=stored
     )
-    sign = current().style.wording.decimal_sign
+    sign = usual_decimal_sign()
     boxes = {DECIMAL: sign, REASON: ""}
     for stage in STAGES:
         for cell, text in sheet.cells(stage).items():
@@ -151,6 +153,7 @@ def _form_of(unsent: Unsent) -> SheetForm:
 
 
 def _kept(sent: Sent) -> Unsent:
+    note_decimal_sign(sent)
     first = Unsent(head=sent.head, boxes=sent.base)
     unsent = change(first, lambda it: it.joined(sent))
     if unsent.planned_for == unsent.deciding:

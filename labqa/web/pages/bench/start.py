@@ -16,7 +16,7 @@ from labqa.web.pages.bench import blueprint
 from labqa.web.pages.bench.unsent import unsent_sheets
 from labqa.web.paging import ROWS_ON_A_PAGE, paged
 from labqa.web.refusals import status_of
-from labqa.web.routes import needs
+from labqa.web.routes import does, needs
 
 _ORDERS_ON_A_PAGE = 10
 
@@ -30,6 +30,7 @@ def storage_prefix() -> str:
 
 @blueprint.get("")
 @needs("measure")
+@does("sheet", Phrase("Bench"))
 def index() -> ResponseReturnValue:
     lab, refusals = current().lab, None
     if scanned := request.args.get("item", "").strip():

@@ -20,6 +20,8 @@ from labqa.web.current import current
 DECIMAL, REASON = "decimal", "reason"
 """The boxes that are no cell of the sheet."""
 
+_TEN_YEARS = 3650 * 86400
+
 Boxes = dict[str, str]
 """The text of each box. That of a cell is named like as-found:date."""
 _Short = Annotated[str, StringConstraints(min_length=1, max_length=1000)]
@@ -152,3 +154,13 @@ def change(usual: Unsent, how: Callable[[Unsent], Unsent]) -> Unsent:
             after = after.model_copy(update={"saved": datetime.datetime.now(datetime.UTC)})
             slot.value = after.model_dump(mode="json")
     return after
+
+
+def usual_decimal_sign() -> str:
+    """The one that this person last chose on a sheet, or else that of the page's language."""
+    return str(current().visit.recall(DECIMAL) or current().style.wording.decimal_sign)
+
+
+def note_decimal_sign(sent: Sent) -> None:
+    if (sign := sent.boxes.get(DECIMAL)) in (".", ",") and sign != sent.base.get(DECIMAL, sign):
+        current().visit.remember(DECIMAL, sign, seconds=_TEN_YEARS)
