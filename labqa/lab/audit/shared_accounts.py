@@ -10,7 +10,7 @@ from sqlalchemy.orm import Session, aliased
 from labqa.errors import some_of
 from labqa.lab.people.oversight import Oversight
 from labqa.lab.people.staff import identity_of, spellings_of
-from labqa.lab.people.vouching import Origin, Origins
+from labqa.lab.people.vouching import Origins, PasswordOrigin
 from labqa.lab.standards.flags import Flag
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow, CertificateRow, CertifiedRow, LedgerRow
@@ -54,7 +54,7 @@ def _joint_work(session: Session, origins: Origins) -> Iterable[Any]:
     return queries.in_windows(session, query, CertifiedRow.id) if makers else ()
 
 
-def _flag(name: str, origin: Origin, maker: str, numbers: list[str], *, has_signed: bool) -> Flag:
+def _flag(name: str, origin: PasswordOrigin, maker: str, numbers: list[str], *, has_signed: bool) -> Flag:
     did = f"signed the work of {maker}" if has_signed else f"did work that {maker} signed"
     text = (
         f"{name} {did} ({some_of(numbers, 5)}), with a password from a link that {maker} could have used on "

@@ -34,7 +34,7 @@ from labqa.lab.desk.queue import Pending, pending_certificates
 from labqa.lab.desk.standards import names_of_standards, standards_due
 from labqa.lab.people.permissions import allows
 from labqa.lab.people.staff import present_staff, registered_name
-from labqa.lab.people.vouching import Standing, standings
+from labqa.lab.people.vouching import AccountStanding, standings
 from labqa.lab.procedures.drafting import store_draft
 from labqa.lab.procedures.records import Procedure, procedure_record
 from labqa.lab.procedures.releasing import objections_to_releaser, waiting_for_release
@@ -68,7 +68,7 @@ class Desk(UseCases):
         with self._access.read() as session:
             return [*calibration.flags, *inherited_by(session, find_calibration(session, calibration.id))]
 
-    def standings(self) -> dict[str, Standing]:
+    def standings(self) -> dict[str, AccountStanding]:
         """That of everyone who has a password, by name."""
         with self._access.read() as session:
             return {each.name: each for each in standings(session, self._access.user)}

@@ -30,7 +30,7 @@ class Vouch(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Origin:
+class PasswordOrigin:
     """How a person came by their password, with the link that they used in the ledger `entry`, on `date`.
 
     `makers` could have used that link instead: whoever made it, whoever made theirs, and so on. `vouches` has, for a
@@ -53,7 +53,7 @@ class Origins:
 
     def __init__(self, session: Session) -> None:
         self._staff = present_staff(session)
-        self._history: dict[str, list[Origin]] = defaultdict(list)
+        self._history: dict[str, list[PasswordOrigin]] = defaultdict(list)
         self._live: set[str] = set()
         self._session = session
         rows = list(session.scalars(select(CredentialRow).order_by(CredentialRow.id)))
@@ -70,12 +70,12 @@ class Origins:
                 ended = [by_key[row.ends_id] for row in by_entry[entry] if row.ends_id in by_key]
                 self._note_credentials(by_entry[entry], ended)
 
-    def present(self, name: str) -> Origin | None:
+    def present(self, name: str) -> PasswordOrigin | None:
         """None for someone who has no password."""
         person = identity_of(name)
         return self._history[person][-1] if person in self._live else None
 
-    def at(self, name: str, entry: int) -> Origin | None:
+    def at(self, name: str, entry: int) -> PasswordOrigin | None:
         """That of the password which someone had at a ledger entry, with all the vouches that it ever got."""
         return next((each for each in reversed(self._history.get(identity_of(name), ())) if each.entry < entry), None)
 
@@ -121,23 +121,23 @@ class Origins:
                 self._history[person].append(self._origin(person, entry, made))
             self._live.add(person)
 
-    def _origin(self, person: str, used: LedgerRow, made: LedgerRow | None) -> Origin:
+    def _origin(self, person: str, used: LedgerRow, made: LedgerRow | None) -> PasswordOrigin:
         """`made` is the entry of the link, or None for the first manager's."""
         date = datetime.datetime.fromisoformat(used.recorded_at).astimezone().date()
         if made is None or made.action == RECOVERY:
             # It was printed on the server, where any of the others might have been.
-            parent = Origin(used.id, date, frozenset(self._live))
+            parent = PasswordOrigin(used.id, date, frozenset(self._live))
         elif made.identified_by is None:
             # The name was taken on trust, so it may have been any manager.
             managers = map(identity_of, self._session.scalars(select(PersonRow.name).filter_by(role="manager")))
-            parent = Origin(used.id, date, frozenset({identity_of(made.actor), *managers}))
+            parent = PasswordOrigin(used.id, date, frozenset({identity_of(made.actor), *managers}))
         else:
-            parent = self.at(made.actor, made.id) or Origin(used.id, date, frozenset())
+            parent = self.at(made.actor, made.id) or PasswordOrigin(used.id, date, frozenset())
             parent = replace(parent, makers=parent.makers | {identity_of(made.actor)})
         makers = parent.makers - {person}
         vouches = {maker: vouch for maker, vouch in parent.vouches.items() if maker in makers}
         excused = frozenset(maker for maker in makers if maker in parent.excused or not self._vouchers(person, maker))
-        return Origin(used.id, date, makers, vouches, excused)
+        return PasswordOrigin(used.id, date, makers, vouches, excused)
 
 
 def _needs_a_vouch(approver: str, worker: str, vouchers: list[str]) -> LabqaError:
@@ -157,7 +157,7 @@ def _needs_a_vouch(approver: str, worker: str, vouchers: list[str]) -> LabqaErro
 
 
 @dataclass(frozen=True, kw_only=True)
-class Standing:
+class AccountStanding:
     """What is known about one person's password, for everyone to read.
 
     `makers` could have used the link. `can_vouch` says whether a vouch by the reader would count.
@@ -171,11 +171,11 @@ class Standing:
     can_vouch: bool
 
 
-def standings(session: Session, reader: str) -> Iterator[Standing]:
+def standings(session: Session, reader: str) -> Iterator[AccountStanding]:
     origins = Origins(session)
     for name in present_staff(session).with_at_least("viewer"):
         if origin := origins.present(name):
-            yield Standing(
+            yield AccountStanding(
                 name=name,
                 since=origin.date,
                 makers=tuple(map(origins.name_of, sorted(origin.makers))),
