@@ -23,7 +23,6 @@ def upgrade() -> None:
     _reports_on_no_record()
     _logins()
     _procedures()
-    _the_procedure_of_an_item()
     _intermediate_checks()
     _comparisons()
     _finding_items()
@@ -54,22 +53,26 @@ def _reference(column: str, table: str, *, nullable: bool = False) -> sa.Column[
     return sa.Column(column, sa.Integer, sa.ForeignKey(f"{table}.id"), nullable=nullable)
 
 
-def _finding_items() -> None:
-    """By their owner, their serial number and their owner's ID for them."""
-    table = "labqa_item_versions"
-    for column in ("owner_id", "kind"):
-        op.create_index(f"{table}_{column}_label_key_ix", table, [column, "label_key"])
-    for column in ("serial", "customer_tag"):
-        op.create_index(f"{table}_{column}_ix", table, [column], postgresql_using="hash")
-    for columns in (["event", "item_id"], ["date"]):
-        op.create_index(f"labqa_item_events_{'_'.join(columns)}_ix", "labqa_item_events", columns)
-    op.create_index(
-        "labqa_register_retired_ix",
-        "labqa_register",
-        ["retired"],
-        sqlite_where=sa.text("retired = 1"),
-        postgresql_where=sa.text("retired"),
-    )
+def _replace_check(table: str, name: str, old: str, new: str) -> None:
+    """Give the check constraint `name` the condition `new` in place of `old`."""
+    connection = op.get_bind()
+    if connection.dialect.name != "sqlite":
+        op.execute(f"ALTER TABLE {table} DROP CONSTRAINT {table}_{name}_ck")
+        op.execute(f"ALTER TABLE {table} ADD CONSTRAINT {table}_{name}_ck CHECK ({new})")
+        return
+    # SQLite cannot alter a constraint, so the table is made again from its own statements, with its rows and triggers.
+    # It is not renamed, because that would fail on, or rewrite, the views that a lab has made over it.
+    stored = f"SELECT sql FROM sqlite_master WHERE tbl_name = '{table}' AND sql NOT NULL ORDER BY type <> 'table'"
+    definition, *triggers_and_indexes = connection.exec_driver_sql(stored).scalars().all()
+    for statement in (
+        f"CREATE TABLE {table}_before AS SELECT * FROM {table}",
+        f"DROP TABLE {table}",
+        definition.replace(old, new),
+        f"INSERT INTO {table} SELECT * FROM {table}_before",
+        f"DROP TABLE {table}_before",
+        *triggers_and_indexes,
+    ):
+        connection.exec_driver_sql(statement)
 
 
 def _what_a_lab_brings_along() -> None:
@@ -81,10 +84,6 @@ def _what_a_lab_brings_along() -> None:
     op.add_column("labqa_calibrations", sa.Column("taken_over", sa.Boolean))
     op.add_column("labqa_calibrations", sa.Column("undated", sa.Boolean))
     op.add_column("labqa_item_events", sa.Column("taken_over", sa.Boolean))
-
-
-def _the_procedure_of_an_item() -> None:
-    op.add_column("labqa_item_versions", sa.Column("procedure", sa.Text))
 
 
 def _orders() -> None:
@@ -141,6 +140,76 @@ def _orders() -> None:
     )
 
 
+def _four_roles() -> None:
+    two, four = "role IN ('technician', 'approver')", "role IN ('viewer', 'technician', 'approver', 'manager')"
+    _replace_check("labqa_people", "role", two, four)
+
+
+def _reports_on_no_record() -> None:
+    exactly_one = "(item_version_id IS NULL) <> (definition_id IS NULL)"
+    _replace_check("labqa_reports", "one_subject", exactly_one, "item_version_id IS NULL OR definition_id IS NULL")
+
+
+def _logins() -> None:
+    op.add_column("labqa_ledger", sa.Column("identified_by", sa.Text))
+    op.add_column("labqa_certificates", sa.Column("signed_at", sa.Text))
+    op.add_column("labqa_certificates", sa.Column("shown", sa.Text))
+    _ledger_table(
+        "labqa_credentials",
+        sa.Column("kind", sa.Text, nullable=False),
+        sa.Column("name_key", sa.String(300)),
+        sa.Column("secret", sa.String(300)),
+        sa.Column("label", sa.Text),
+        sa.Column("expires", sa.Text),
+        _reference("ends_id", "labqa_credentials", nullable=True),
+        sa.CheckConstraint("kind IN ('password', 'invitation', 'token', 'end')", name="kind"),
+        sa.Index(None, "name_key"),
+        sa.Index(None, "secret"),
+        sa.Index(None, "ends_id", unique=True),
+    )
+    if op.get_bind().dialect.name != "sqlite":  # an SQLite lab keeps its working state in a second file
+        op.create_table(
+            "labqa_working_state",
+            sa.Column("kind", sa.String(20)),
+            sa.Column("owner", sa.String(64)),
+            sa.Column("name", sa.String(300)),
+            sa.Column("value", sa.Text, nullable=False),
+            sa.Column("expires", sa.Double, nullable=False),
+            sa.PrimaryKeyConstraint("kind", "owner", "name", name="labqa_working_state_pk"),
+        )
+
+
+def _procedures() -> None:
+    op.add_column("labqa_item_versions", sa.Column("procedure", sa.Text))
+    _ledger_table(
+        "labqa_procedures",
+        sa.Column("label", sa.Text, nullable=False),
+        sa.Column("label_key", sa.String(300), nullable=False),
+        sa.Column("version", sa.Integer, nullable=False),
+        sa.Column("method", sa.Text, nullable=False),
+        sa.Column("author", sa.Text, nullable=False),
+        sa.Column("content", sa.Text, nullable=False),
+        sa.Index(None, "label_key", "version", unique=True),
+    )
+    _ledger_table(
+        "labqa_procedure_events",
+        _reference("procedure_id", "labqa_procedures"),
+        sa.Column("event", sa.Text, nullable=False),
+        sa.Column("date", sa.Date, nullable=False),
+        sa.Column("approver", sa.Text, nullable=False),
+        sa.CheckConstraint("event IN ('release', 'retirement')", name="event"),
+        sa.Index(None, "procedure_id"),
+    )
+    _ledger_table(
+        "labqa_procedure_uses",
+        _reference("procedure_id", "labqa_procedures"),
+        _reference("calibration_id", "labqa_calibrations"),
+        sa.Column("run", sa.Text, nullable=False),
+        sa.Index(None, "procedure_id"),
+        sa.Index(None, "calibration_id", unique=True),
+    )
+
+
 def _intermediate_checks() -> None:
     op.add_column("labqa_item_events", sa.Column("ends_id", sa.Integer))
     _ledger_table(
@@ -191,67 +260,6 @@ def _intermediate_checks() -> None:
     )
 
 
-def _replace_check(table: str, name: str, old: str, new: str) -> None:
-    """Give the check constraint `name` the condition `new` in place of `old`."""
-    connection = op.get_bind()
-    if connection.dialect.name != "sqlite":
-        op.execute(f"ALTER TABLE {table} DROP CONSTRAINT {table}_{name}_ck")
-        op.execute(f"ALTER TABLE {table} ADD CONSTRAINT {table}_{name}_ck CHECK ({new})")
-        return
-    # SQLite cannot alter a constraint, so the table is made again from its own statements, with its rows and triggers.
-    # It is not renamed, because that would fail on, or rewrite, the views that a lab has made over it.
-    stored = f"SELECT sql FROM sqlite_master WHERE tbl_name = '{table}' AND sql NOT NULL ORDER BY type <> 'table'"
-    definition, *triggers_and_indexes = connection.exec_driver_sql(stored).scalars().all()
-    for statement in (
-        f"CREATE TABLE {table}_before AS SELECT * FROM {table}",
-        f"DROP TABLE {table}",
-        definition.replace(old, new),
-        f"INSERT INTO {table} SELECT * FROM {table}_before",
-        f"DROP TABLE {table}_before",
-        *triggers_and_indexes,
-    ):
-        connection.exec_driver_sql(statement)
-
-
-def _four_roles() -> None:
-    two, four = "role IN ('technician', 'approver')", "role IN ('viewer', 'technician', 'approver', 'manager')"
-    _replace_check("labqa_people", "role", two, four)
-
-
-def _reports_on_no_record() -> None:
-    exactly_one = "(item_version_id IS NULL) <> (definition_id IS NULL)"
-    _replace_check("labqa_reports", "one_subject", exactly_one, "item_version_id IS NULL OR definition_id IS NULL")
-
-
-def _logins() -> None:
-    op.add_column("labqa_ledger", sa.Column("identified_by", sa.Text))
-    op.add_column("labqa_certificates", sa.Column("signed_at", sa.Text))
-    op.add_column("labqa_certificates", sa.Column("shown", sa.Text))
-    _ledger_table(
-        "labqa_credentials",
-        sa.Column("kind", sa.Text, nullable=False),
-        sa.Column("name_key", sa.String(300)),
-        sa.Column("secret", sa.String(300)),
-        sa.Column("label", sa.Text),
-        sa.Column("expires", sa.Text),
-        _reference("ends_id", "labqa_credentials", nullable=True),
-        sa.CheckConstraint("kind IN ('password', 'invitation', 'token', 'end')", name="kind"),
-        sa.Index(None, "name_key"),
-        sa.Index(None, "secret"),
-        sa.Index(None, "ends_id", unique=True),
-    )
-    if op.get_bind().dialect.name != "sqlite":  # an SQLite lab keeps its working state in a second file
-        op.create_table(
-            "labqa_working_state",
-            sa.Column("kind", sa.String(20)),
-            sa.Column("owner", sa.String(64)),
-            sa.Column("name", sa.String(300)),
-            sa.Column("value", sa.Text, nullable=False),
-            sa.Column("expires", sa.Double, nullable=False),
-            sa.PrimaryKeyConstraint("kind", "owner", "name", name="labqa_working_state_pk"),
-        )
-
-
 def _comparisons() -> None:
     _ledger_table(
         "labqa_participations",
@@ -278,33 +286,21 @@ def _comparisons() -> None:
     )
 
 
-def _procedures() -> None:
-    _ledger_table(
-        "labqa_procedures",
-        sa.Column("label", sa.Text, nullable=False),
-        sa.Column("label_key", sa.String(300), nullable=False),
-        sa.Column("version", sa.Integer, nullable=False),
-        sa.Column("method", sa.Text, nullable=False),
-        sa.Column("author", sa.Text, nullable=False),
-        sa.Column("content", sa.Text, nullable=False),
-        sa.Index(None, "label_key", "version", unique=True),
-    )
-    _ledger_table(
-        "labqa_procedure_events",
-        _reference("procedure_id", "labqa_procedures"),
-        sa.Column("event", sa.Text, nullable=False),
-        sa.Column("date", sa.Date, nullable=False),
-        sa.Column("approver", sa.Text, nullable=False),
-        sa.CheckConstraint("event IN ('release', 'retirement')", name="event"),
-        sa.Index(None, "procedure_id"),
-    )
-    _ledger_table(
-        "labqa_procedure_uses",
-        _reference("procedure_id", "labqa_procedures"),
-        _reference("calibration_id", "labqa_calibrations"),
-        sa.Column("run", sa.Text, nullable=False),
-        sa.Index(None, "procedure_id"),
-        sa.Index(None, "calibration_id", unique=True),
+def _finding_items() -> None:
+    """By their owner, their serial number and their owner's ID for them."""
+    table = "labqa_item_versions"
+    for column in ("owner_id", "kind"):
+        op.create_index(f"{table}_{column}_label_key_ix", table, [column, "label_key"])
+    for column in ("serial", "customer_tag"):
+        op.create_index(f"{table}_{column}_ix", table, [column], postgresql_using="hash")
+    for columns in (["event", "item_id"], ["date"]):
+        op.create_index(f"labqa_item_events_{'_'.join(columns)}_ix", "labqa_item_events", columns)
+    op.create_index(
+        "labqa_register_retired_ix",
+        "labqa_register",
+        ["retired"],
+        sqlite_where=sa.text("retired = 1"),
+        postgresql_where=sa.text("retired"),
     )
 
 
