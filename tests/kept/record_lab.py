@@ -32,6 +32,7 @@ HISTORY = """\
 Item,Date,Certificate,Calibrated by,Value [mm],U (k=2) [µm]
 PLATE-1,2025-03-10,K-2025,Sample Reference Laboratory,0.004,1.2
 """
+MATERIALS = "material,shear modulus [GPa]\nEN 10270-1,81.4\nSample bronze,42\n"
 
 
 def written(name, text):
@@ -116,6 +117,11 @@ def reports(technician, approver):
     approver.comparisons.record_action(technician.reports.save(report), "Sample action")
 
 
+def tables_of_standards(approver):
+    approver.tables.confirm("thread-gauges", edition="Sample edition")
+    approver.tables.replace("spring-materials", written("materials.csv", MATERIALS), edition="Sample edition")
+
+
 def a_draft_of_each_method(technician):
     for register in ("spring", "thread-gauge"):
         technician.items.import_file(f"examples/{register}/register.csv")
@@ -143,6 +149,7 @@ def fill(staff):
     imports(technician)
     for part in (certificates, shared_sources, an_order_with_a_sheet, checks, reports):
         part(technician, approver)
+    tables_of_standards(approver)
     a_draft_of_each_method(technician)
 
 

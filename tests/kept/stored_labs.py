@@ -63,6 +63,11 @@ def records_of(lab):
             for plan in lab.checks.plans()
             for each in lab.checks.list(plan.item, name=plan.name)
         },
+        "tables of standards": {
+            each.name: [each.edition, each.checked_by, each.status == "replaced" and each.rows]
+            for each in lab.tables.list()
+            if each.edition
+        },
         "comparisons": {each.report: [each.en, each.action] for each in lab.comparisons.list()},
     }
     return json.loads(json.dumps(records, default=str))
