@@ -206,7 +206,7 @@ def plausible_deviation_without_limits(pitch: float) -> float:
     return 0.2 + pitch / 8
 
 
-# Limits, second-hand from ISO 1502. Diameters are in mm, and deviations and tolerances in µm. They are decimal
+# Limits after ISO 1502. Diameters are in mm, and deviations and tolerances in µm. They are decimal
 # numbers, so that a limit has exactly the digits of the tables.
 
 
