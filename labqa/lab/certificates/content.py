@@ -111,6 +111,8 @@ def _certified(session: Session, state: CalibrationState, snapshot: Snapshot) ->
     with using(snapshot.tables_of_its_day()):
         blocks = method.describe(job, snapshot, evaluation)
         assessed = method.assessed(job, snapshot, evaluation) if method.assessed and evaluation.verdict else None
+        notations = notations_of(method, job, evaluation)
+        own_annex = method.annex(job, evaluation) if method.annex else None
     return CertifiedCalibration(
         id=CALIBRATION.label(state.row.id),
         job=job,
@@ -126,6 +128,6 @@ def _certified(session: Session, state: CalibrationState, snapshot: Snapshot) ->
         note_on_tables=note_on_tables(session, state.row, snapshot),
         order=order.label if order else None,
         customers_reference=order.version.reference if order else None,
-        notations=notations_of(method, job, evaluation),
-        own_annex=method.annex(job, evaluation) if method.annex else None,
+        notations=notations,
+        own_annex=own_annex,
     )

@@ -1,5 +1,6 @@
 """A built-in table as a document, for comparing it with the standard."""
 
+from labqa.core.blocks.results import described
 from labqa.core.built_in_tables import as_built_in
 from labqa.core.registry import find_table
 from labqa.documents import Block, Column, Document, Equations, Fields, Heading, Number, Paragraph, Phrase, Table, Text
@@ -43,7 +44,7 @@ def table_view(found: LabTable) -> Document:
     ]
     if found.formulas:
         note = Phrase("A check of the table covers these formulas too. They cannot be replaced.")
-        blocks += [Heading(Phrase("Formulas"), 2), Paragraph(note), Equations(found.formulas)]
+        blocks += [Heading(Phrase("Formulas"), 2), Paragraph(note), Equations(list(map(described, found.formulas)))]
     return Document(table.title, blocks, found.name)
 
 

@@ -198,4 +198,7 @@ def _equations(setter: Typesetter, equations: Equations) -> list[Strip]:
         Cell(setter.lines(line, setter.size, setter.width - indent), indent, setter.colours.text)
         for line in equations.lines
     )
-    return spaced([strip for cell in cells for strip in row([cell], setter.size, above=1.5, below=1.5)], 6.0)
+    strips = [strip for cell in cells for strip in row([cell], setter.size, above=1.5, below=1.5)]
+    for number, strip in enumerate(strips[:-1]):
+        strip.keep_with_next = len(strips) <= _FEW_ROWS or not 2 <= number < len(strips) - 3
+    return spaced(strips, 6.0)
