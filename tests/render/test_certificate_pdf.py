@@ -7,14 +7,16 @@ import pytest
 from pikepdf import pdfa
 from PIL import Image
 
+from labqa.core.blocks.results import result_title
 from labqa.core.item import Item
-from labqa.core.results import Contribution, Evaluation, Limits, MonteCarloResult, Point
+from labqa.core.results import Contribution, Evaluation, Limits, MonteCarloResult, Point, SectionTitle
 from labqa.errors import LabqaError
 from labqa.render.archive import certificate_number
 from labqa.render.certificate_content import Amendment, Override, Party, StandardUsed
 from labqa.render.drawing.typesetter import Typesetter
 from labqa.render.style import load_style
 from labqa.resources import bundled
+from labqa.text.wording import in_english
 
 AWKWARD = "R&D <ref> Łódź 10⁻⁶"
 FULL_JOB = {
@@ -295,3 +297,11 @@ def test_a_character_that_breaks_pdfa_is_refused_after_other_certificates_have_p
     for _ in range(2):
         with pytest.raises(LabqaError, match="does not pass the PDF/A-3b check"):
             samples.certificate(samples.calibration(remarks="Ж"), style=style)
+
+
+@pytest.mark.parametrize(
+    ("label", "shown"), [("Sample diameters", ""), ("Sample diameter, left", " (Sample diameter, left)")]
+)
+def test_a_section_that_repeats_its_results_title_is_left_out(samples, label, shown):
+    result = samples.result(section=SectionTitle(name="a", label=label))
+    assert in_english(result_title("d", result)) == f"Sample diameter{shown}"

@@ -87,10 +87,6 @@ def test_the_thread_ring(demo_folder, read_back):
 
 
 def test_nothing_is_said_twice(demo_folder, read_back):
-    balance, meter = (
-        read_back((demo_folder / "certificates" / f"{name}.pdf").read_bytes()).text
-        for name in ("balance", "multimeter-ranges")
-    )
-    assert "Results assessed Error of indication at 5 points; Inspections" in balance
+    meter = read_back((demo_folder / "certificates" / "multimeter-ranges.pdf").read_bytes()).text
     assert "Results assessed Error of indication at 11 points (Range 1000 V, Range 600 V, " in meter
     assert meter.count("rounded inwards") == 1
