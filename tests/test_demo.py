@@ -53,6 +53,6 @@ def test_what_it_suggests_next_works(cli, demo_folder, tmp_path):
 def test_its_procedures_were_in_force_when_they_were_followed(demo_folder):
     with Lab(demo_folder / "labqa.db") as lab:
         uses = [each for it in lab.procedures.list() for each in lab.calibrations.list(procedure=it.id)]
-        kinds = {warning.kind for each in uses for warning in lab.calibrations.get(each.id).warnings}
+        standings = {lab.calibrations.get(each.id).job["procedure_followed"].get("standing") for each in uses}
     assert len(uses) >= 11
-    assert "procedure-not-yet-released" not in kinds
+    assert "not-yet-released" not in standings
