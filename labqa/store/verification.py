@@ -14,6 +14,7 @@ from itertools import islice
 from typing import Any
 
 from sqlalchemy import (
+    ColumnElement,
     Connection,
     Date,
     Select,
@@ -135,8 +136,8 @@ def _page(connection: Connection, declared: Table, last_id: int, after: int | No
 
 @cache
 def _query_for_a_page(declared: Table, *, first: bool) -> Select[*tuple[Any, ...]]:
-    key = column("id")
-    query = select(*map(column, declared.columns.keys())).select_from(table(declared.name))
+    key: ColumnElement[Any] = column("id")
+    query: Select[*tuple[Any, ...]] = select(*map(column, declared.columns.keys())).select_from(table(declared.name))
     query = query.where(key <= bindparam("last")).order_by(key).limit(_page_size(declared))
     return query if first else query.where(key > bindparam("after"))
 
