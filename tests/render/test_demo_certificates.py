@@ -89,4 +89,4 @@ def test_the_thread_ring(demo_folder, read_back):
 def test_nothing_is_said_twice(demo_folder, read_back):
     meter = read_back((demo_folder / "certificates" / "multimeter-ranges.pdf").read_bytes()).text
     assert "Results assessed Error of indication at 11 points (Range 1000 V, Range 600 V, " in meter
-    assert meter.count("rounded inwards") == 1
+    assert meter.count("Calculated limits are rounded") == 1

@@ -80,7 +80,7 @@ def rounding_notes(points: Sequence[Point]) -> list[Paragraph]:
     """One note for all the tables of these points, if `points_table` shortens any of their limits."""
     names = dict.fromkeys(name for point in points for name in point.results)
     tables = ([point.results[name] for point in points if name in point.results] for name in names)
-    note = Phrase("Limits that were calculated are printed rounded inwards.")
+    note = Phrase("Calculated limits are rounded towards a narrower tolerance.")
     return [Paragraph(note, "note")] if any(shortened_limits(each) != limits_of(each) for each in tables) else []
 
 

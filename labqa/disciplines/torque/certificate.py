@@ -251,5 +251,5 @@ def _limits_table(details: TorqueDetails, symbols: dict[str, Phrase]) -> Table:
         [Number(name), *(Number.plain(limits.as_limits[key]) for key in symbols)]
         for name, limits in sorted(details.class_limits.items(), key=lambda entry: float(entry[0]))
     ]
-    caption = Phrase("The limits applied. Each characteristic is compared with its limit as found, with no guard band.")
+    caption = Phrase("The limits applied. Each characteristic is compared directly with its limit, with no guard band.")
     return Table(columns, rows, caption)

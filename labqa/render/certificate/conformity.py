@@ -46,7 +46,9 @@ def conformity_blocks(content: CertificateContent) -> list[Block]:
         return []
     rows: list[Row] = [
         shared_row(Phrase("Results assessed"), judged, _assessed),
-        shared_row(Phrase("Specification"), judged, _specification),
+        shared_row(
+            Phrase("Specification"), judged, lambda each: joined([_specification(each), each.note_on_tables], "\n")
+        ),
         shared_row(Phrase("Decision rule"), judged, lambda each: _decision_rule(each.job)),
         shared_row(Phrase("Probability of conformity"), judged, _probability),
     ]

@@ -130,16 +130,14 @@ def _standard_row(standard: StandardUsed, lab_name: str) -> list[Text | None]:
 
 def _results(content: CertificateContent) -> list[Block]:
     blocks: list[Block] = []
-    notes = [calibration.note_on_tables for calibration in content.calibrations]
-    is_one_note = all(note == notes[0] for note in notes)
     for calibration, title in zip(content.calibrations, titles(content.calibrations), strict=True):
         blocks.append(Heading(joined([Phrase("Measurement results"), title], ": ")))
         blocks += answer_blocks(calibration.job.procedure_followed)
         blocks += [replace(each, level=2) if isinstance(each, Heading) else each for each in calibration.blocks]
         if outside := [named for named in every_result([calibration]) if named[1].accredited is False]:
             blocks.append(Paragraph(Phrase("† Not accredited: {results}.", results=result_names(outside)), "note"))
-        if (note := calibration.note_on_tables) and (not is_one_note or calibration is content.calibrations[-1]):
-            blocks.append(Paragraph(note, "note"))
+        if calibration.note_on_tables and not calibration.evaluation.verdict:  # or else it follows the specification
+            blocks.append(Paragraph(calibration.note_on_tables, "note"))
         blocks += inspection_blocks(calibration.job.procedure_followed)
     return blocks
 

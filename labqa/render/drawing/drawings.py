@@ -44,7 +44,7 @@ def drawing_strips(setter: Typesetter, drawing: Drawing) -> list[Strip]:
     entries = [(shape.label, partial(_draw_key, setter, shape)) for shape in labelled if shape.label]
     caption = caption_strips(setter, drawing.caption)
     body = [Strip(bounds.height + 2 * _MARGIN, draw), *legend_strips(setter, entries, 0.0)]
-    return kept(caption + spaced(body, 2.0 if caption else 13.0))
+    return kept(caption + spaced(body, 5.0 if caption else 13.0))
 
 
 def _fitted(setter: Typesetter, shapes: Sequence[Shape], width: float, height: float) -> Sketch:

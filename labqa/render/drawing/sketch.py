@@ -215,7 +215,7 @@ class Sketch:
 def _along(start: XY, end: XY, side: float) -> list[Spot]:
     """Spots beside a line: on this `side`, on the other, beyond its ends, and then farther away."""
     beside = [
-        Spot(between(start, end, share), direction, 2.0)
+        Spot(between(start, end, share), direction, 3.0)
         for direction in (side, side + 180)
         for share in (0.5, 0.3, 0.7)
     ]

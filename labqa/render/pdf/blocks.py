@@ -52,6 +52,7 @@ def strips_of(setter: Typesetter, blocks: Iterable[Block]) -> list[Strip]:
             new[0].gap = min(new[0].gap, 5.0)
         elif after_figure and isinstance(block, Paragraph):
             new[0].gap = max(new[0].gap, 9.0)
+            strips[-1].keep_with_next = isinstance(previous, Table | Fields)
         elif isinstance(previous, VerdictBanner) and isinstance(block, VerdictBanner | Fields):
             strips[-1].keep_with_next = True
         if isinstance(block, _FIGURES) and height_of(lead_in) <= _LEAD_IN:

@@ -10,7 +10,7 @@ Page = list[tuple[float, Strip]]
 """Each strip with its distance from the top of the body."""
 
 _LEAST_GAP_SCALE = 0.45
-_NEARLY_EMPTY = 0.25
+_NEARLY_EMPTY = 0.45
 """A last page should be filled to at least this share of its height."""
 
 _PAGE = 10.0
@@ -20,8 +20,10 @@ _FIRST_PAGE = 2.0
 """Empty space counts this many times on the first page, which is often the only one that is read."""
 _NARROWED_GAPS = 6.0
 """Times the square of the share by which they are narrowed."""
-_SHORT_LAST_PAGE = 9.0
-_REPEATED_LINE = 0.2
+_SHORT_LAST_PAGE = 20.0
+"""Times the share by which it falls short of that."""
+_REPEATED_LINE = 1.2
+"""For each line of a heading or of a table's head that a page has to repeat."""
 _KEPT_APART = 16.0
 _TORN_APART = 200.0
 
@@ -85,7 +87,7 @@ class _Run:
             if end < count:
                 cost += _EMPTY_SPACE * (1 if start else _FIRST_PAGE) * (1 - filled) ** 2
             elif start and filled < _NEARLY_EMPTY:
-                cost += _SHORT_LAST_PAGE * (2 - filled / _NEARLY_EMPTY)
+                cost += _SHORT_LAST_PAGE * (1 - filled / _NEARLY_EMPTY)
             yield end, cost, gap_scale
 
     def _head(self, start: int) -> Sequence[Strip]:
