@@ -225,6 +225,7 @@ def test_four_eyes_holds_if_it_was_on_at_measuring_or_at_issue(staffed):
     revision = staffed.api(TECHNICIAN).calibrations.revise(during, reason="With no change, to hide the name").id
     with pytest.raises(LabqaError, match="their own work"):
         staffed.by_token(MANAGER).certificates.issue(revision)
+    staffed.api(VIEWER).people.vouch(APPROVER, **WHY)  # whose link the manager made
     assert staffed.api(APPROVER).certificates.issue(revision).authorised_by == APPROVER
     assert same.certificates.issue(before).authorised_by == MANAGER
 
