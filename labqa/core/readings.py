@@ -94,12 +94,12 @@ class Readings(Schema):
         return InCell(self.file, self.rows[row])
 
 
-@isolated
 def row_of(readings: Readings, row: int) -> Phrase:
     """The place of a row, counted from 0, for a warning."""
     return Phrase("{file}, row {row}", file=readings.file, row=str(readings.rows[row]))
 
 
+@isolated
 class ReadingsColumn:
     """One column of `Readings`. `name` is its `header` without the unit, or the name that the user gave it."""
 
