@@ -49,9 +49,6 @@ class Gate:
     def close(self) -> None:
         self._database.close()
 
-    def give_way_to_the_writer(self) -> None:
-        self._database.give_way_to_the_writer()
-
     def name_and_language(self) -> tuple[str | None, str]:
         """The two settings that the log-in page may show."""
         with self._database.read() as session:

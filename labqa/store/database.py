@@ -25,7 +25,6 @@ from labqa.store.working_state import WorkingState
 from labqa.text import Command
 
 SECONDS_TO_WAIT: float = 300
-_SECONDS_TO_GIVE_WAY = 0.5
 _PAGES_HELD_IN_MEMORY = 50_000  # 200 MB
 
 # Several labs can share a host's engine, so the queue belongs to its pool.
@@ -48,7 +47,6 @@ class Database:
         self.file = Path(str(url.database)) if on_disk else None
         self.name = str(self.file.parent / without_passwords(self.file.name)) if self.file else urls.shown(url)
         self.place: Place = InFile(self.name) if self.file else self.name
-        self._writer: tuple[threading.Event, float] | None = None
 
     @cached_property
     def working_state(self) -> WorkingState:
@@ -59,15 +57,6 @@ class Database:
             self.working_state.close()
         if self._owns_engine:
             self.engine.dispose()
-
-    def give_way_to_the_writer(self) -> None:
-        """Wait for this program's present write, unless that turns out to be a long one.
-
-        Python runs one thread at a time. Among twenty busy ones, the writer would hold the lock twenty times as long.
-        """
-        if writer := self._writer:
-            ended, until = writer
-            ended.wait(max(0, until - time.monotonic()))
 
     def owner_on_this_computer(self) -> str | None:
         """The name of the account in use, if it owns the database and that is on this computer."""
@@ -124,12 +113,9 @@ class Database:
         deadline = time.monotonic() + SECONDS_TO_WAIT
         if not queue.acquire(timeout=SECONDS_TO_WAIT):
             raise still_locked(self.place, NOTHING_STORED)
-        ended = threading.Event()
-        self._writer = (ended, time.monotonic() + _SECONDS_TO_GIVE_WAY)
         try:
             yield deadline - time.monotonic()
         finally:
-            ended.set()
             queue.release()
 
     @contextmanager

@@ -55,7 +55,6 @@ def _admit() -> ResponseReturnValue | None:
     declared, now = _declared(), current()
     if declared.file:
         return None
-    site().gate.give_way_to_the_writer()
     now.logged_in = site().gate.visit(cookie("session"), source=request.remote_addr, touch=not declared.background)
     if request.routing_exception:
         return None
