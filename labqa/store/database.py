@@ -100,7 +100,10 @@ class Database:
     @contextmanager
     def write(self, user: str, identified_by: str | None = None, *, keep: bool = True) -> Iterator[Transaction]:
         """A transaction in the name of `user`. Without `keep` it is a dry run, which is rolled back at its end."""
-        with self.locked(keep=keep) as connection, Transaction(connection, user, identified_by) as transaction:
+        with (
+            self.locked(keep=keep) as connection,
+            Transaction(connection, user, identified_by, dry_run=not keep) as transaction,
+        ):
             if self.is_sqlite and self._owns_engine:
                 # SQLite locks readers out as soon as it writes to the file, which it would do after 2 MB of changes.
                 connection.exec_driver_sql(f"PRAGMA cache_spill = {_PAGES_HELD_IN_MEMORY}")

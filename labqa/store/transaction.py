@@ -29,8 +29,10 @@ class Transaction:
     Rows are sent to the database in batches. Those that are waiting are sent before each query of `session`.
     """
 
-    def __init__(self, connection: Connection, user: str, identified_by: str | None = None) -> None:
-        self.user, self.identified_by = user, identified_by
+    def __init__(
+        self, connection: Connection, user: str, identified_by: str | None = None, *, dry_run: bool = False
+    ) -> None:
+        self.user, self.identified_by, self.dry_run = user, identified_by, dry_run
         self.session = Session(connection)
         self._connection = connection
         self._waiting: dict[Table, list[dict[str, Any]]] = defaultdict(list)

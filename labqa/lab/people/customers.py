@@ -85,6 +85,8 @@ class CustomerKeys:
         names: Text = ", ".join(f"'{name}'" for name in self.added[:_MOST_NAMED])
         if len(self.added) > _MOST_NAMED:
             names = Phrase("{names} and other names", names=names)
+        if self._transaction.dry_run:
+            return [Caution("new-customer", "this would be added as a new customer: {names}.", names=names)]
         name = self.added[0] if len(self.added) == 1 else "NAME"
         return [
             Caution(

@@ -69,6 +69,8 @@ def test_a_name_that_is_nearly_a_customers_is_asked_about(desk, name):
 
 
 def test_a_new_customer_and_an_item_without_an_owner_warn(desk):
+    [foreseen, _] = desk.orders.open("Example Foundry", ["MASTER"], dry_run=True).warnings
+    assert foreseen == "this would be added as a new customer: 'Example Foundry'."
     assert kinds(desk.orders.open("Example Foundry", ["MASTER"])) == ["new-customer", "own-item"]
     assert desk.items.get("MASTER").owner is None
 
