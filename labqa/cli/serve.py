@@ -45,7 +45,7 @@ def serve(
             {"url": f"{server.url}/", "invitations": [{"name": name, "url": link} for name, link in links.items()]},
             *([f"Created a new, empty lab in {Path(DEFAULT_FILE).absolute()}."] if is_new else []),
             f"labqa is at {server.url}/. Stop it with Ctrl+C.",
-            *(["", "Each of these links sets a password, and works once."] if links else []),
+            *(["", "Each of these links sets a password, and works once. Start with the first."] if links else []),
             *(f"{name or 'The first manager'}: {link}" for name, link in links.items()),
         )
         sys.stdout.flush()

@@ -97,8 +97,6 @@ def test_the_walk_ends_in_a_certificate_and_names_the_controls_as_they_are(serve
     reader.follow("Review the draft")
     reader.send("Sign and issue", {"Your password": password})
     reader.follow("Certificates")
-    with reader.page.expect_navigation():
-        reader.page.get_by_role("link", name=f"C-{today().year}-0001").click()
     with reader.page.expect_download() as download:
         reader.page.get_by_role("link", name="PDF").first.click()
     assert "150.02 / 150.01 / 150.02 150.017 0.017 0.012 2.00 0.045 pass" in text_of(download.value.path())

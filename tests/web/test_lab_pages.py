@@ -22,7 +22,7 @@ def test_a_new_lab_asks_for_its_name(stored, client_as):
     client = client_as("manager")
     page = client.page("/")
     assert list(client.submit(page, {"name": "Sample Lab"}).refusals) == ["address"]
-    assert client.submit(page, {"name": "Sample Lab", "address": "1 Sample Street"}).path == "/lab/people"
+    assert client.submit(page, {"name": "Sample Lab", "address": "1 Sample Street"}).path == "/today"
     assert stored.settings.get().address == "1 Sample Street"
     assert client.page("/").path != "/lab/start"
 

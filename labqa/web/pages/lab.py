@@ -89,8 +89,8 @@ def start() -> ResponseReturnValue:
                 cause = Phrase("The lab has a name and an address already.")
                 raise InputError(cause, Phrase("Change them in the settings."), kind="conflict")
             current().lab.settings.set(**form.given(), reason="Setting the lab up")
-            said = Phrase("The lab has its name and address. Next, add the people who work in it.")
-            return done(said, url_for("people.index"), keeping().unprintable())
+            said = Phrase("The lab has its name and address.")
+            return done(said, url_for("today.index"), keeping().unprintable())
     about = Phrase("Every certificate states the lab's name and address. A manager can change them later.")
     return _form_page(form, Phrase("Which lab is this?"), Phrase("Store and go on"), about=about)
 
