@@ -52,8 +52,7 @@ def strips_of(setter: Typesetter, blocks: Iterable[Block]) -> list[Strip]:
             new[0].gap = min(new[0].gap, 5.0)
         elif after_figure and isinstance(block, Paragraph):
             new[0].gap = max(new[0].gap, 9.0)
-            strips[-1].keep_with_next = isinstance(previous, Table | Fields)
-        elif isinstance(previous, VerdictBanner) and isinstance(block, VerdictBanner | Fields):
+        if _completes(previous, block, after_figure=after_figure):
             strips[-1].keep_with_next = True
         if isinstance(block, _FIGURES) and height_of(lead_in) <= _LEAD_IN:
             for strip in lead_in:
@@ -70,6 +69,13 @@ def strips_of(setter: Typesetter, blocks: Iterable[Block]) -> list[Strip]:
         strips += new
         previous, after_figure = block, is_legend or isinstance(block, _FIGURES)
     return strips
+
+
+def _completes(previous: Block | None, block: Block, *, after_figure: bool) -> bool:
+    """Whether the block gives the details of a verdict, or sums up a table, which may have a legend in between."""
+    if isinstance(previous, VerdictBanner):
+        return isinstance(block, VerdictBanner | Fields)
+    return after_figure and isinstance(previous, Table | Fields) and isinstance(block, Paragraph | Fields)
 
 
 def _explains(setter: Typesetter, block: Block) -> bool:

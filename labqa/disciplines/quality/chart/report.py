@@ -21,7 +21,7 @@ from labqa.documents import (
     Text,
     VerdictBanner,
 )
-from labqa.text import Command, joined
+from labqa.text import joined
 
 _MOST_SIGNALS_LISTED = 30
 
@@ -31,9 +31,8 @@ def chart_document(chart: ControlChart, item: Item | None, *, is_doubtful: bool)
     findings = _findings(chart)
     blocks: list[Block] = [_banner(chart, len(findings), is_doubtful=is_doubtful), _figures(chart), values_plot(chart)]
     if item and chart.series.failed:
-        impact = Command("check impact", item.id)
-        advice = Phrase("To see which calibrations a failed check puts in doubt, use {command}.", command=impact)
-        blocks.insert(1, Paragraph(advice))
+        doubt = Phrase("A failed check puts the calibrations in doubt that used the item since its last good check.")
+        blocks.insert(1, Paragraph(doubt))
     if scatter := chart.scatter:
         rows: list[tuple[Text, Text | None]] = [(Phrase("Pooled *s*"), _spread(chart, scatter.pooled))]
         for size, (lower, _, upper) in sorted(scatter.limits.items()):
