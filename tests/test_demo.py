@@ -53,6 +53,8 @@ def test_what_it_suggests_next_works(cli, demo_folder, tmp_path):
 def test_its_procedures_were_in_force_when_they_were_followed(demo_folder):
     with Lab(demo_folder / "labqa.db") as lab:
         uses = [each for it in lab.procedures.list() for each in lab.calibrations.list(procedure=it.id)]
-        standings = {lab.calibrations.get(each.id).job["procedure_followed"].get("standing") for each in uses}
+        stored = [lab.calibrations.get(each.id) for each in uses]
+    standings = {each.job["procedure_followed"].get("standing") for each in stored}
     assert len(uses) >= 11
     assert "not-yet-released" not in standings
+    assert [(each.item, warning) for each in stored for warning in (*each.warnings, *each.evaluation.warnings)] == []

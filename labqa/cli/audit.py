@@ -85,6 +85,7 @@ def impact(
     run: Invocation,
     item: ItemId,
     since: Annotated[datetime.date | None, options.date("Only its uses from this day on.")] = None,
+    until: Annotated[datetime.date | None, options.date("Only its uses up to this day.")] = None,
     shift: Annotated[
         str | None, text('Its true value minus the value used, such as "4 µm" or "0.02 %".', "AMOUNT")
     ] = None,
@@ -92,7 +93,7 @@ def impact(
 ) -> None:
     """Every certificate that rests on a standard, at any depth. With --shift: which of them change. Stores nothing."""
     with run.progress("Evaluating again") as progress:
-        found = run.lab.audit.impact(item, since=since, shift=shift, result=result, progress=progress)
+        found = run.lab.audit.impact(item, since=since, until=until, shift=shift, result=result, progress=progress)
     run.export(views.impact_rows(found), _IMPACT_COLUMNS)
     run.show(found, views.impact_view(found))
     run.warn(f"{each.certificate or each.calibration}: {each.note}" for each in found.affected if each.note)

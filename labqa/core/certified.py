@@ -65,6 +65,7 @@ class CertificateDetails(Schema):
 
     `assumed_range_units` has, by the name of a result, the unit of its range where that unit was only assumed.
     `inferred_places` has the place of each single error that names none, as its budget shows it.
+    `independent_of` has the numbers of the issuer's other certificates that share nothing with this one.
     `without_k` names the taken-over results whose coverage factor was not recorded.
     `plain_ranges` names the results whose range is stated to be a plain number, unlike one whose unit is not stated.
     """
@@ -74,6 +75,7 @@ class CertificateDetails(Schema):
     assumed_range_units: dict[str, str] = Field(default_factory=dict)
     plain_ranges: tuple[str, ...] = ()
     figure_correlations: FigureCorrelations | None = None
+    independent_of: tuple[str, ...] = ()
     inferred_places: dict[str, PlaceDetails] = Field(default_factory=dict)
     without_k: list[str] = Field(default_factory=list)
 

@@ -11,7 +11,7 @@ from labqa.gum.coverage import truncated_dof
 from labqa.gum.loadings import THIS_BUDGET
 from labqa.gum.same_issuer import certificates_in
 from labqa.gum.sharing import DerivedCorrelation, Pair, folded
-from labqa.gum.sources import GAINS, Components, ElementarySource, Gain, Issued
+from labqa.gum.sources import GAINS, LEAST, Components, ElementarySource, Gain, Issued
 
 _MOST_NAMED = 3
 _LEAST_NAMED_SHARE = 0.01
@@ -24,7 +24,7 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
         added = math.sqrt(least_uncertainty**2 - estimate.expanded_uncertainty**2) / estimate.coverage_factor
         # It was divided by the result's k, so it needs the result's degrees of freedom to be expanded by that k again.
         dof = truncated_dof(estimate.dof) or math.inf
-        components[ElementarySource(None, f"least uncertainty of {name}", THIS_BUDGET, dof)] = added
+        components[ElementarySource(None, LEAST + name, THIS_BUDGET, dof)] = added
     rounding, interpolated = (gains_of(budget, name, gain) for gain in GAINS)
     components |= {source: 0.0 for source in (*rounding, *interpolated) if source not in components}
     stated = _stated_together(budget, name)
@@ -46,6 +46,8 @@ def stored_components(budget: gum.Budget, name: str, least_uncertainty: float) -
             between=source.between,
             table=source.table,
             issued=_with_stated_correlations(source, stated),
+            sense=source.sense,
+            may_be_common=source.may_be_common,
         )
         for source, amount in components.items()
     )
@@ -99,6 +101,8 @@ def sources_in(result: Result, record: str, origin: str, layout: str | None = No
             each.between,
             each.table,
             each.issued and Issued(*each.issued),
+            each.sense,
+            each.may_be_common,
         ): each.u
         for each in result.components
     }

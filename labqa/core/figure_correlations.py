@@ -66,13 +66,17 @@ class FigureCorrelations(Schema):
         if not self.pairs:
             return {name: each.sign * np.sqrt([self.others or 0.0]) for name, each in results.items()}
         names = sorted(results)
-        signs = [results[name].sign for name in names]
-        matrix = np.outer(signs, signs) * (self.others or 0.0)
+        matrix = np.full((len(names), len(names)), self.others or 0.0)
         np.fill_diagonal(matrix, [self.others or 0.0 if results[name].has_places else 1.0 for name in names])
-        for pair in self.pairs:
-            first, second = map(names.index, pair.between)
-            matrix[first, second] = matrix[second, first] = pair.r
-        return dict(zip(names, square_root(matrix, names), strict=True))
+        for one, other, r in self.true_pairs(results):
+            first, second = names.index(one), names.index(other)
+            matrix[first, second] = matrix[second, first] = r
+        return {name: results[name].sign * row for name, row in zip(names, square_root(matrix, names), strict=True)}
+
+    def true_pairs(self, results: Mapping[str, ResultTraits]) -> list[tuple[str, str, float]]:
+        """The `pairs` with the coefficients of their true values, which are the same for any kind of result."""
+        named = ((min(pair.between), max(pair.between), pair.r) for pair in self.pairs)
+        return sorted((one, other, r * results[one].sign * results[other].sign + 0.0) for one, other, r in named)
 
     def _check(self, has_places: Mapping[str, bool]) -> None:
         given: set[frozenset[str]] = set()

@@ -7,6 +7,7 @@ import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
+from functools import partial
 from typing import NamedTuple
 
 from labqa import gum, units
@@ -115,7 +116,8 @@ class FigureInputs:
         large = [warning for warning, size in sized if size > 1]
         taken = replace(taken, warnings=(*taken.warnings, *large), _small_errors=tuple(small))
         sources = self._sources(certified)
-        taken = replace(taken, composition=sources.composition(figure, taken.standard_uncertainty, taken.dof))
+        composition = sources.composition(figure, taken.standard_uncertainty, taken.dof)
+        taken = replace(taken, composition=composition, _sources_of=partial(sources.of_property, figure))
         with located(f"'{certified.name}'"):
             if share_of is not None:
                 taken = as_amount(taken, share_of, unit)

@@ -13,13 +13,15 @@ from typing import Literal
 
 from labqa import gum, units
 from labqa.core.cancelled_drift import OFFSET
-from labqa.core.certified import CertificateDetails, Certified, Figure, traits_of
+from labqa.core.certified import CertificateDetails, Certified, Figure, single_places, traits_of
 from labqa.core.components import gains_in, sources_in
 from labqa.core.figure_correlations import FigureCorrelations
-from labqa.core.results import Evaluation, Point
+from labqa.core.results import Evaluation, Point, Result
 from labqa.gum.sharing import folded
 from labqa.gum.sources import (
     GAINS,
+    LEAST,
+    NON_LINEAR,
     STACK,
     Components,
     Composition,
@@ -72,7 +74,9 @@ class CertificateSources:
         if parts and (is_own or is_stack):
             unrounded = _unrounded_u(figure, certified, [total(own) for _, _, own in stated])
             prefix = STACK if is_stack and (is_own or self._correlations) else ""
-            components = self._with_allowances(unrounded, stated, lambda name: self._source(prefix + name, dof))
+            components = self._with_allowances(
+                unrounded, stated, lambda name: self._source(prefix + name, dof), self._sign_at(figure)
+            )
         interpolated: Components = {}
         if not is_own and (present := total(components)):
             if not math.isclose(certified, present):
@@ -80,7 +84,7 @@ class CertificateSources:
             components = combined([(certified / present, components)])
         if interpolation:
             term = self._source(f"interpolation of {self._name(*(part for _, part in parts))}", math.inf)
-            components = {**components, term: interpolation}
+            components = {**components, term: self._sign_at(figure) * interpolation}
         if not total(components):
             return None
         if not is_own:
@@ -113,21 +117,58 @@ class CertificateSources:
         separate = self.certified.usage.separate
         added: Components
         if _is_stack(figure):
-            pieces = [
-                (weight, part, {self._drift(self._name(part), "separate"): bound})
-                for (weight, part), bound in zip(figure.parts, bounds, strict=True)
-            ]
-            linear = math.fsum(weight * total(own) for weight, _, own in pieces)
-            added = self._with_allowances(linear, pieces, lambda name: self._drift(name, "separate"))
+            added = self._of_pieces(figure, bounds, lambda name: self._drift(name, "separate"), self._sign)
         elif separate or not (figure.result.components or self._correlations):
-            added = {self._drift(self._name(figure), "separate" if separate else None): 1.0}
+            added = {self._drift(self._name(figure), "separate" if separate else None): self._sign_at(figure)}
         elif separate is None and not (figure.parts or is_indicated) and self._may_be_a_piece(figure):
-            added = {self._drift(self._name(figure), "not stated"): 1.0}
+            added = {self._drift(self._name(figure), "not stated"): self._sign_at(figure)}
         else:
-            added = self._drift_of_a_curve(figure, gain)
+            added = combined([(self._sign, self._drift_of_a_curve(figure, gain))])
         known, share = taken.composition or Composition({}), taken.standard_uncertainty / drifted.standard_uncertainty
         components = combined([(share, known.components), (math.sqrt(1 - share**2) / total(added), added)])
         return replace(drifted, composition=replace(known.scaled(share), components=components))
+
+    def of_property(self, figure: Figure, name: str, dof: float) -> Composition:
+        """The sources of the standard's property `name` at this figure. A stack divides it as it does its U."""
+
+        def source(place: str) -> ElementarySource:
+            return self._source(f"{name} of {place}", dof)
+
+        if not _is_stack(figure):
+            return Composition({source(self._name(figure)): 1.0})
+        components = self._of_pieces(figure, [_stated_u(part) or 1.0 for _, part in figure.parts], source, 1.0)
+        return Composition(components).scaled(1 / total(components))
+
+    def _of_pieces(
+        self, stack: Figure, sizes: Sequence[float], source_named: Callable[[str], ElementarySource], sign: float
+    ) -> Components:
+        """A source of that size for each piece, added linearly."""
+        pieces = [
+            (weight, part, {source_named(self._name(part)): sign * size})
+            for (weight, part), size in zip(stack.parts, sizes, strict=True)
+        ]
+        linear = math.fsum(weight * total(own) for weight, _, own in pieces)
+        return self._with_allowances(linear, pieces, source_named, sign)
+
+    @cached_property
+    def _sign(self) -> float:
+        return _sign_of(self.certified.result)
+
+    def _sign_at(self, figure: Figure) -> float:
+        """How the figure follows the true value.
+
+        A source raises the true value, and not the figure. So it keeps its meaning if a revision restates the figure as
+        another kind, or as a share of its place.
+        """
+        return self._sign * self._sign_of_base(figure)
+
+    def _sign_of_base(self, figure: Figure) -> float:
+        """−1 for a share of a place below zero."""
+        if not self.certified.is_relative or self.certified.range_unit in SHARES:
+            return 1.0
+        if figure.place is None and (place := single_places(self.evaluation).get(self.certified.name)):
+            return -1.0 if place.value < 0 and not units.zeros_differ(place.unit, "K") else 1.0
+        return -1.0 if self._is_below_zero(figure) else 1.0
 
     def _drift_of_a_curve(self, figure: Figure, gain: float) -> Components:
         """Nothing says how an offset below zero goes with that above. A gain and an offset may cancel separately."""
@@ -136,17 +177,19 @@ class CertificateSources:
             return {self._drift(name, None): math.copysign(1.0, gain or 1.0)}
         of_offset = self._drift(f"{OFFSET} {name}{side}", "continuous")
         if not gain:
-            return {of_offset: 1.0}
+            return {of_offset: self._sign_of_base(figure)}
         of_gain, offset = self._drift(name, "continuous"), 1 - abs(gain)
         if not offset:
             return {of_gain: gain}
         allowance = self._drift(f"the gain and the offset of {name}{side}", "continuous")
         return raised_to(
-            1.0, {of_gain: gain, of_offset: offset}, replace(allowance, between=(of_gain.key, of_offset.key))
+            1.0,
+            {of_gain: gain, of_offset: self._sign_of_base(figure) * offset},
+            replace(allowance, between=(of_gain.key, of_offset.key)),
         )
 
     def _with_allowances(
-        self, uncertainty: float, parts: Sequence[_Part], source_named: Callable[[str], ElementarySource]
+        self, uncertainty: float, parts: Sequence[_Part], source_named: Callable[[str], ElementarySource], sign: float
     ) -> Components:
         """The weighted sum of the parts, and what it lacks to give this standard `uncertainty`.
 
@@ -166,7 +209,7 @@ class CertificateSources:
         if not any(shares.values()):
             shares = dict.fromkeys(shares, 1.0)
         lacking = (uncertainty - present) * (uncertainty + present) / sum(shares.values())
-        return components | {source: math.sqrt(share * lacking) for source, share in shares.items() if share}
+        return components | {source: sign * math.sqrt(share * lacking) for source, share in shares.items() if share}
 
     def _may_be_a_piece(self, figure: Figure) -> bool:
         """A table of deviations is the curve of one instrument, unless its places are sizes that come in sets."""
@@ -190,38 +233,64 @@ class CertificateSources:
         return hashlib.sha256(repr(sorted(found)).encode()).hexdigest()[:8]
 
     @cached_property
-    def _issued(self) -> Issued | None:
+    def _senses(self) -> dict[tuple[str, int | None], float]:
+        """For each input of the record, whether it raises or lowers the true value of the first result that has it."""
+        found: dict[tuple[str, int | None], float] = {}
+        for _, result, _ in self.evaluation.every_result():
+            for each in result.components:
+                if each.record is None and each.u:
+                    found.setdefault((each.name, each.budget), math.copysign(1.0, each.u) * _sign_of(result))
+        return found
+
+    def _own_components(self, figure: Figure) -> Components:
+        found = {}
+        for source, amount in sources_in(figure.result, self.record, self.origin, self._layout).items():
+            if source.record != self.record:
+                found[source] = amount
+            elif source.name.startswith((LEAST, NON_LINEAR)):
+                found[source] = self._sign_at(figure) * amount
+            else:
+                found[replace(source, sense=self._senses.get((source.name, source.budget)))] = amount
+        return found
+
+    def _issued(self, figure: Figure) -> Issued | None:
         if not (self.issuer and self.calibrated):
             return None
         certified = self.certified
         unit = certified.range_unit if certified.is_relative and certified.range else certified.result.unit
-        opposes = certified.result.kind == "error" or certified.usage.indicated_values
-        return Issued(folded(self.issuer), self.calibrated.isoformat(), unit, -1.0 if opposes else 1.0)
+        others = tuple(folded(f"{number} ({self.issuer})") for number in self._details.independent_of)
+        return Issued(folded(self.issuer), self.calibrated.isoformat(), unit, self._sign_of_base(figure), False, others)
 
     @cached_property
+    def _details(self) -> CertificateDetails:
+        return CertificateDetails.model_validate(self.evaluation.details)
+
+    @property
     def _correlations(self) -> FigureCorrelations | None:
-        return CertificateDetails.model_validate(self.evaluation.details).figure_correlations
+        return self._details.figure_correlations
 
     def _components(self, figure: Figure, dof: float) -> Components:
         """The components of a figure that the certificate states, in the result's unit."""
         if figure.result.components:
-            return sources_in(figure.result, self.record, self.origin, self._layout)
+            return self._own_components(figure)
         own, uncertainty = (
-            replace(self._source(self._name(figure), dof), certificate=self.certificate, issued=self._issued),
+            replace(self._source(self._name(figure), dof), certificate=self.certificate, issued=self._issued(figure)),
             _stated_u(figure),
         )
         if (correlations := self._correlations) is None:
-            return {own: uncertainty}
+            return {own: self._sign_at(figure) * uncertainty}
         # With one coefficient for all, the figures also share it with those of other items on the certificate.
         record = self.record if correlations.pairs else folded(self.certificate)
         statement, sides = f"{record}, r = {correlations.others}", {"": 1.0}
         if self._is_below_zero(figure) and correlations.others:
             alike = (correlations.across_zero or 0.0) / correlations.others
-            if self.certified.result.unit in SHARES and self.certified.range_unit not in SHARES:
-                alike = -alike  # a relative figure is divided by its place, so it is the gain that keeps its sign
-            sides = {"": alike, " below zero": math.sqrt(1 - alike**2)}
+            # A relative figure is divided by its place, so it is the gain that keeps its sign.
+            base = -1 if self.certified.result.unit in SHARES and self.certified.range_unit not in SHARES else 1
+            sides = {"": base * alike, " below zero": base * math.sqrt(1 - alike**2)}
             statement += "" if correlations.across_zero is not None else " below zero"
-        loadings = correlations.common_parts(traits_of(self.evaluation))[self.certified.name].tolist()
+        traits = traits_of(self.evaluation)
+        statement += "".join(f", {first} and {second}: {r}" for first, second, r in correlations.true_pairs(traits))
+        loadings = correlations.common_parts(traits)[self.certified.name].tolist()
         own = replace(own, settled_by=statement, joint=record if any(loadings) else None)
         shared = replace(own, record=record, origin=self.certificate, layout=own.layout if correlations.pairs else None)
         shared = replace(shared, issued=own.issued and own.issued._replace(sign=1.0, is_common=True))
@@ -231,7 +300,8 @@ class CertificateSources:
             for side, share in sides.items()
             if (amount := uncertainty * loading * share)
         }
-        return raised_to(uncertainty, common, own)
+        found = raised_to(uncertainty, common, own)
+        return {**found, own: self._sign_at(figure) * found[own]} if own in found else found
 
     def _is_below_zero(self, figure: Figure) -> bool:
         """The zero of a temperature scale is a convention, and no error changes its sign there."""
@@ -261,6 +331,12 @@ def _in_base_units(place: float, unit: str | None) -> str:
     """The number alone, since the places of one table have one unit."""
     parsed = parse_unit(unit)
     return f"{float(Fraction(repr(place)) * parsed.scale + parsed.zero):z.12g}"
+
+
+def _sign_of(result: Result) -> float:
+    """−1 if the figure falls where the true value rises, as an error and an indication do."""
+    is_indication = result.kind == "value" and result.usage and result.usage.indicated_values
+    return -1.0 if result.kind == "error" or is_indication else 1.0
 
 
 def _place_of(point: Point | None) -> str:

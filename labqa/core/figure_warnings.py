@@ -159,6 +159,19 @@ def unplaced_value(standard: Text, certified: Certified) -> Caution:
     )
 
 
+def moved_value(standard: Text, certified: Certified) -> Caution:
+    return Caution(
+        "value-moves",
+        "'{name}' of {standard} was found at one place, and its true value is taken to move with 'at', as that of an "
+        "indicating instrument does. Add {moves} to the input to confirm that, or {stays} if the standard has one "
+        "fixed value, as a resistor or a weight has.",
+        name=certified.name,
+        standard=standard,
+        moves="separate = false",
+        stays="separate = true",
+    )
+
+
 def found_at(standard: Text, evaluation: Evaluation, certified: Certified) -> FoundAt | None:
     """Where a single figure was measured, if its certificate or its budget shows that."""
     if certified.range is not None:

@@ -68,6 +68,8 @@ class Component(Schema):
     between: tuple[tuple[str | None, str, int | None], tuple[str | None, str, int | None]] | None = None
     table: tuple[str, Literal["separate", "continuous", "not stated"]] | None = None
     issued: tuple[str, str, str | None, float, bool, tuple[str, ...]] | None = None
+    sense: float | None = None
+    may_be_common: bool = False
 
 
 class SharedSources(Schema):

@@ -217,11 +217,11 @@ class Standard(Schema):
         """
         with located(self._label):
             amount = Shift.parse(shift)
-            certified = self._choose(result, amount.fits)
+            certified = self._choose(result, amount.fits, any_kind=True)
             return self.model_copy(update={"evaluation": amount.applied(self.evaluation, certified)})
 
     def _doubt_on_shift(self, shift: Shift, result: str | None) -> Caution | None:
-        return shift.doubt(self.item, self.evaluation, self._choose(result, shift.fits))
+        return shift.doubt(self.item, self.evaluation, self._choose(result, shift.fits, any_kind=True))
 
     @property
     def warnings(self) -> list[Caution]:

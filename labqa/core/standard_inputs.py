@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from labqa import gum, units
 from labqa.core.certified import Certified, certified_results, naming_a_result, several_results
+from labqa.core.drift import Drift
 from labqa.core.kinds import renamed_with_its_kind
 from labqa.core.standard import Standard
 from labqa.errors import InputError, located
@@ -25,12 +26,29 @@ def chosen_by(key: str) -> Iterator[None]:
         ) from None
 
 
-def correction_at(standard: Standard, indication: float, unit: str, result: str | None, *, zeroed: bool) -> gum.Input:
+def as_property(typed: gum.Input, name: str, figure: gum.Input) -> gum.Input:
+    """`typed` as the property `name` of the standard that gave `figure`, so that all uses of that figure share it."""
+    if not (figure._sources_of and typed.standard_uncertainty):
+        return typed
+    return replace(typed, identity=(name, figure.identity), composition=figure._sources_of(name, typed.dof))
+
+
+def correction_at(
+    standard: Standard, indication: float, unit: str, result: str | None, *, zeroed: bool, drift_per_year: Drift = None
+) -> gum.Input:
     """What to add to the indication to get the true value, also where the certificate gives that in percent."""
     relative = _relative_result(standard, unit, result)
     if relative is None:
-        return standard.correction(indication, unit, result, zeroed=zeroed)
-    return standard.take(relative.name, at=indication, at_unit=unit, unit=unit, kind="correction", zeroed=zeroed)
+        return standard.correction(indication, unit, result, drift_per_year=drift_per_year, zeroed=zeroed)
+    return standard.take(
+        relative.name,
+        at=indication,
+        at_unit=unit,
+        unit=unit,
+        kind="correction",
+        drift_per_year=drift_per_year,
+        zeroed=zeroed,
+    )
 
 
 def _relative_result(standard: Standard, unit: str, name: str | None) -> Certified | None:

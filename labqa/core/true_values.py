@@ -31,14 +31,24 @@ class TrueValues:
     is_external: bool
 
     def moved_to(self, certified: Certified, taken: gum.Input, at: float, unit: str | None) -> gum.Input:
-        """An instrument's single true value holds at its place. At another indication, it moves by the difference."""
+        """A single figure holds at its place. An instrument's true value moves with `at`, and an artefact's stays."""
         place = single_places(self.evaluation).get(certified.name)
-        if not (place and self.item.kind == "instrument" and certified.result.kind == "value") or certified.range:
+        if not place or certified.range:
             return taken
         if not all(units.compatible(each, taken.unit) for each in (place.unit, unit or place.unit)):
             return taken
         move = meant(units.convert(at, unit or place.unit, place.unit)) - meant(place.value)
-        return replace(taken, value=taken.value + units.convert_difference(float(move), place.unit, taken.unit))
+        amount = units.convert_difference(float(move), place.unit, taken.unit)
+        separate, is_value = certified.usage.separate, certified.result.kind == "value"
+        if is_value and (separate or (separate is None and self.item.kind != "instrument")):
+            return taken
+        if separate is None and abs(amount) > taken.standard_uncertainty:
+            taken = replace(taken, warnings=(*taken.warnings, figure_warnings.moved_value(self.title, certified)))
+        if is_value:
+            return replace(taken, value=taken.value + amount)
+        # An error or a correction is later applied to `at`, so a fixed artefact needs the move taken back.
+        back = amount if certified.result.kind == "error" else -amount
+        return replace(taken, value=taken.value + back) if separate else taken
 
     def with_its_indication(
         self, certified: Certified, taken: gum.Input, at: float, unit: str | None

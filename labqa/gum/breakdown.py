@@ -9,7 +9,7 @@ import numpy as np
 from labqa.gum.budget import Budget, Estimate
 from labqa.gum.correlation import Group
 from labqa.gum.loadings import THIS_BUDGET, loadings_of, own_source
-from labqa.gum.sources import Components, ElementarySource, Gain, combined, raised_to, total
+from labqa.gum.sources import NON_LINEAR, Components, ElementarySource, Gain, combined, raised_to, total
 
 
 def components_of(budget: Budget, name: str) -> Components:
@@ -79,4 +79,4 @@ def _with_nonlinearity(linear: Components, estimate: Estimate, name: str) -> Com
         uncertainty = estimate.probed_uncertainty
     if uncertainty < total(linear):
         return combined([(uncertainty / total(linear), linear)])
-    return raised_to(uncertainty, linear, ElementarySource(None, f"non-linear part of {name}", THIS_BUDGET))
+    return raised_to(uncertainty, linear, ElementarySource(None, NON_LINEAR + name, THIS_BUDGET))

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import statistics
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any, NamedTuple
 
@@ -53,7 +53,8 @@ class Input:
     u. A budget has them only if so much of u cancels that they exceed the u of a result.
 
     `_found_at` is set for a single error or correction that was taken without a place. `_is_a_temperature` says that
-    a certificate or a job has made it one, and not its size.
+    a certificate or a job has made it one, and not its size. An input from a certificate has `_sources_of` a property
+    of its standard, given the name and the degrees of freedom of that.
     """
 
     value: float
@@ -72,6 +73,7 @@ class Input:
     _small_errors: tuple[tuple[Caution, float], ...] = field(default=(), repr=False, compare=False)
     _error_sizes: tuple[tuple[str, float], ...] = field(default=(), repr=False, compare=False)
     _found_at: FoundAt | None = field(default=None, repr=False, compare=False)
+    _sources_of: Callable[[str, float], Composition] | None = field(default=None, repr=False, compare=False)
     _is_a_temperature: bool = field(default=False, repr=False, compare=False)
     _typed_as_gauge: bool = field(default=False, repr=False, compare=False)  # the usual spelling of bar(g) is bar
 

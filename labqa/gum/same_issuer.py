@@ -43,7 +43,7 @@ def same_issuer_warnings(
         "same-issuer",
         "{name} rests on {certificates}, which count as independent. But one lab calibrated them at about the same "
         "time, probably against the same references. If so, the uncertainty of {name} may be more than {rise} larger. "
-        "Ask that lab. {cure}",
+        "Ask that lab. {cure} {once}",
         name=name,
         certificates=joined(dict.fromkeys(each.origin or each.name for _, both, _ in meeting for each in both)),
         rise=Number.plain(round(100 * (_LARGE_RISE - 1)), "%"),
@@ -53,6 +53,10 @@ def same_issuer_warnings(
         )
         if pairs
         else Phrase("State its answer as 'correlations' in the earlier job that combined them, and revise that one."),
+        once=Phrase(
+            "For any method, {line} in the record of one certificate states that it is independent of the others.",
+            line='independent_of = ["NUMBER", ...]',
+        ),
     )
     yield inputs[0], warning
 

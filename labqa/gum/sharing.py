@@ -12,6 +12,8 @@ from labqa.gum.sources import Alteration, Components, ElementarySource, effectiv
 
 Pair = tuple[str, str]
 
+_NEGLIGIBLE = 1e-6
+
 
 class DerivedCorrelation(NamedTuple):
     """The coefficient `r` of two inputs, and the part of it that comes from each source that they share."""
@@ -63,7 +65,9 @@ def unsettled_pairs(inputs: Mapping[str, Input], typed: Collection[Pair] = ()) -
 
 def unmatched_pairs(inputs: Mapping[str, Input], typed: Collection[Pair] = ()) -> dict[str, list[Pair]]:
     """For each revised record, the pairs of inputs that rest on versions of it whose sources cannot be matched."""
-    return _open_pairs(inputs, typed, lambda source: source.layout and source.record, _is_matched)
+    return _open_pairs(inputs, typed, lambda source: source.layout and source.record, _is_matched) | _open_pairs(
+        inputs, typed, lambda source: source.origin if source.issued and not source.issued.is_common else None, _is_once
+    )
 
 
 def drifting_pairs(inputs: Mapping[str, Input], typed: Collection[Pair] = ()) -> dict[str, list[Pair]]:
@@ -121,10 +125,20 @@ def _untyped(names: Iterable[str], typed: Collection[Pair]) -> Iterator[Pair]:
 
 def _is_matched(one: Components, other: Components) -> bool:
     """A source of the same name is the same source, unless it is known only by the number of its point."""
+    senses = {source: source.sense for source in other}
+    turned = (each for each in one if each.sense and senses.get(each) == -each.sense)
+    # An input that now acts the other way round may be the same quantity, or its opposite.
+    if math.fsum(abs(one[each] * other[each]) for each in turned) > _NEGLIGIBLE * total(one) * total(other):
+        return False
     if len({each.layout for each in (*one, *other)}) == 1:
         return True
     is_named_alike = one.keys() <= other.keys() or other.keys() <= one.keys()
     return is_named_alike and all(each.budget is None for each in (*one, *other))
+
+
+def _is_once(one: Components, other: Components) -> bool:
+    """Whether an item's certificate is in one record. Stored a second time, its figures would count as new ones."""
+    return {each.record for each in one} == {each.record for each in other}
 
 
 def _drift_is_settled(one: Components, other: Components) -> bool:

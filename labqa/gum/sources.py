@@ -32,11 +32,14 @@ TableReading = tuple[str, Literal["separate", "continuous", "not stated"]]
 STACK = "stack of "
 """How the name of an allowance starts, if it adds pieces linearly whose correlation the records give."""
 
+LEAST, NON_LINEAR = "least uncertainty of ", "non-linear part of "
+"""How the names of the sources start that belong to one result, and are no input."""
+
 
 class Issued(NamedTuple):
     """Who calibrated a figure of another lab, on which `date`, and in which `unit` of the measured quantity.
 
-    `sign` is −1 if the figure falls where the true value rises, as an error does. `is_common` marks a part that the
+    `sign` is −1 for a share of a place below zero, which a gain moves the other way. `is_common` marks a part that the
     figures of the certificate share. `stated_with` are the other certificates with which a job has stated its
     correlation. These and the `issuer` are in the form in which they are compared.
     """
@@ -65,6 +68,9 @@ class ElementarySource:
 
     `layout` is the same for versions of the record whose sources have the same names and places. An allowance for
     adding two parts linearly lies `between` the main sources of these parts. A drift has the `table` that drifts.
+
+    An input of this lab has the `sense` 1 or −1 in which it moved the true value in that version of the record. It
+    `may_be_common` if its job has several points, and does not say whether they share it.
     """
 
     record: str | None
@@ -80,6 +86,8 @@ class ElementarySource:
     between: tuple[SourceKey, SourceKey] | None = field(default=None, compare=False)
     table: TableReading | None = field(default=None, compare=False)
     issued: Issued | None = field(default=None, compare=False)
+    sense: float | None = field(default=None, compare=False)
+    may_be_common: bool = field(default=False, compare=False)
 
     @property
     def adds_a_stack(self) -> bool:

@@ -8,6 +8,7 @@ from labqa import gum, units
 from labqa.core.certified import certified_results
 from labqa.core.figure_warnings import with_zeroing_key
 from labqa.core.standard import Standard
+from labqa.core.standard_inputs import correction_at
 from labqa.disciplines.pressure.details import PressureDetails, PressurePointDetails
 from labqa.disciplines.pressure.dial import Dial, marked_kind
 from labqa.disciplines.pressure.series import PressureSeries
@@ -64,7 +65,7 @@ def reference_corrections(
         for row, reading in enumerate(map(float, series.reference)):
             try:
                 place = own.certified_place(reading, unit) if own else reading
-                correction = standard.correction(place, unit, drift_per_year=drift_per_year, zeroed=zeroed)
+                correction = correction_at(standard, place, unit, None, drift_per_year=drift_per_year, zeroed=zeroed)
                 correction = with_zeroing_key(correction, "reference_zeroed")
                 corrections.append(replace(correction, description="Correction of the reference"))
             except LabqaError as error:

@@ -7,7 +7,7 @@ from labqa import gum
 from labqa.core.item import Item
 from labqa.core.method import Context
 from labqa.core.standard import Standard
-from labqa.core.standard_inputs import chosen_by, correction_at
+from labqa.core.standard_inputs import as_property, chosen_by, correction_at
 from labqa.disciplines.thread import formulas
 from labqa.disciplines.thread.job import ThreadGaugeJob
 from labqa.disciplines.thread.places import SYMBOLS, MeasuringPlace, displacement
@@ -118,7 +118,8 @@ class ThreadInputs:
             )
         if self._scale:
             inputs["δ_scale_set"] = self._scale_correction(self._scale, first - second)
-        inputs["α_set"] = _expansion(ring.item, "Expansion of the setting ring")
+        expansion = _expansion(ring.item, "Expansion of the setting ring")
+        inputs["α_set"] = as_property(expansion, "expansion", inputs["D_set"])
         inputs["t_set"] = self._temperature(job.setting_ring_temperature, "Temperature of the setting ring")
         return inputs
 

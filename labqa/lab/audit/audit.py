@@ -82,18 +82,19 @@ class Audit(UseCases):
         item: str,
         *,
         since: datetime.date | None = None,
+        until: datetime.date | None = None,
         shift: str | None = None,
         result: str | None = None,
         progress: Progress = unwatched,
     ) -> Impact:
-        """The calibrations that used a standard from the day `since` on, and all that are traceable to those.
+        """The calibrations that used a standard from the day `since` to the day `until`, and all that rest on those.
 
         `shift` is the standard's true value minus the value that was used, such as "4 µm". With it, each calibration is
         evaluated again. `result` names the result that the shift applies to, if the standard has several.
         """
         from labqa.lab.audit.impact import impact_of
 
-        return impact_of(self._access, item, since, shift, result, progress)
+        return impact_of(self._access, item, since, shift, result, progress, until)
 
     def drift(
         self, item: str, *, result: str | None = None, lower: float | None = None, upper: float | None = None

@@ -1,7 +1,7 @@
 """The calibrations that depend on a standard, and their results if the standard's true value had been used."""
 
 import datetime
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -18,7 +18,7 @@ from labqa.progress import Progress
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, UseRow
-from labqa.text import Option, Phrase
+from labqa.text import Option, Phrase, joined
 from labqa.text.caution import Caution
 
 
@@ -57,7 +57,8 @@ class Impact:
     `affected` are the calibrations in force, sorted by customer. `others` are drafts, superseded or withdrawn.
 
     `customers_to_call` are those with an affected certificate. If a shift was given, they are only those whose
-    certificate has changed, or has to be judged by hand. `warnings` say how a shift with two readings was taken.
+    certificate has changed, or has to be judged by hand. `warnings` say how a shift with two readings was taken,
+    and if it was applied to several certificates of the standard.
     """
 
     item: str
@@ -67,10 +68,17 @@ class Impact:
     others: Sequence[Affected]
     customers_to_call: Sequence[str]
     warnings: Sequence[Caution] = ()
+    until: datetime.date | None = None
 
 
 def impact_of(
-    access: Access, label: str, since: datetime.date | None, shift: str | None, result: str | None, progress: Progress
+    access: Access,
+    label: str,
+    since: datetime.date | None,
+    shift: str | None,
+    result: str | None,
+    progress: Progress,
+    until: datetime.date | None = None,
 ) -> Impact:
     """Each step has a short transaction. On SQLite, a long one would hold up a writer, and every reader behind it."""
     with access.read() as session:
@@ -85,12 +93,21 @@ def impact_of(
             Phrase("Give a shift, or leave out {result}.", result=Option("result")),
             kind="missing",
         )
-    uses = select(UseRow.calibration_id, UseRow.standard_calibration_id).where(UseRow.item_id == item.item_id)
-    in_period = uses.join(CalibrationRow, CalibrationRow.id == UseRow.calibration_id).where(
-        CalibrationRow.date >= (since or datetime.date.min)
+    if since and until and until < since:
+        cause = Phrase("{until} is before {since}.", until=Option("until"), since=Option("since"))
+        raise InputError(cause, Phrase("Correct one of them."), kind="conflict")
+    uses = (
+        select(UseRow.calibration_id, UseRow.standard_calibration_id, CalibrationRow.date)
+        .join(CalibrationRow, CalibrationRow.id == UseRow.calibration_id)
+        .where(UseRow.item_id == item.item_id)
     )
+    if since or until:
+        uses = uses.where(CalibrationRow.date.between(since or datetime.date.min, until or datetime.date.max))
     with access.read() as session:
-        direct = dict(session.execute(in_period if since else uses).all())
+        rows = session.execute(uses).all()
+        direct = {user: used for user, used, _ in rows}
+        days = [(day, used) for _, used, day in rows if day and used]
+        several = list(_several_certificates(session, item.label, days)) if shift is not None else []
         depths, replaced = _dependants(session, list(direct))
     replay = Replay(direct, replaced, shift, result) if shift is not None else None
     found: list[Affected] = []
@@ -107,7 +124,30 @@ def impact_of(
     in_force = [each for each in found if each.status in queries.IN_FORCE]
     to_call = dict.fromkeys(each.customer for each in in_force if each.customer and each.changed is not False)
     others = [each for each in found if each.status not in queries.IN_FORCE]
-    return Impact(item.label, since, shift, in_force, others, list(to_call), replay.warnings if replay else [])
+    warnings = [*replay.warnings, *several] if replay else []
+    return Impact(item.label, since, shift, in_force, others, list(to_call), warnings, until)
+
+
+def _several_certificates(session: Session, item: str, uses: Sequence[tuple[datetime.date, int]]) -> Iterator[Caution]:
+    """`uses` are the days on which the standard was used, each with the key of its calibration.
+
+    A later certificate has probably found the true value already. A revision of the same day is not a later one.
+    """
+    keys = queries.in_chunks({key for _, key in uses})
+    used = {each.row.id: each for some in keys for each in queries.calibrations(session, CalibrationRow.id.in_(some))}
+    in_order = sorted(used.values(), key=lambda each: (each.date or datetime.date.min, each.row.id))
+    names = [each.number or CALIBRATION.label(each.row.id) for each in in_order]
+    if len({each.date for each in in_order}) > 1 or len({each.number for each in in_order if each.row.issuer}) > 1:
+        earlier = [day for day, key in uses if used[key].number != in_order[-1].number] or [min(uses)[0]]
+        yield Caution(
+            "shift-of-several-certificates",
+            "The shift is applied to the uses of several certificates of {item}: {certificates}. If {latest} already "
+            "states the right value, add {until} to keep to the earlier uses.",
+            item=item,
+            certificates=joined(dict.fromkeys(names)),
+            latest=names[-1],
+            until=Option("until", max(earlier).isoformat()),
+        )
 
 
 def _effect(access: Access, replay: Replay, row: CalibrationRow) -> ShiftEffect:

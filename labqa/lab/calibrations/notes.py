@@ -3,15 +3,12 @@
 import datetime
 from collections.abc import Iterator
 
-from sqlalchemy import select
 from sqlalchemy.orm import Session
 
 from labqa import units
-from labqa.core.certified import CertificateDetails, traits_of
 from labqa.core.item import Item
 from labqa.core.job import KEYS_OF_A_COMPLETE_JOB
 from labqa.core.results import Evaluation
-from labqa.gum.sharing import folded
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.changed_kinds import notes_on_kinds
 from labqa.lab.calibrations.context import LiveContext
@@ -44,7 +41,6 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation, 
     yield from unprintable_warnings(session, printed_texts(session, row, item, context.standards))
     if row.issuer is not None:
         yield from warnings_on_failure(timeline_of(session, row.item_id, item.id), row.id)
-        yield from _idle_correlation(session, row, evaluation)
         yield from _own_certificate(session, row)
         if dcc := context.submission.given.dcc:
             yield from context.submission.given.notes
@@ -121,25 +117,6 @@ def _similar_calibrations(session: Session, row: CalibrationRow) -> Iterator[Cau
                 new=CALIBRATION.label(row.id),
                 revise=command_to_revise(other.row.id, from_job=True),
             )
-
-
-def _idle_correlation(session: Session, row: CalibrationRow, evaluation: Evaluation) -> Iterator[Caution]:
-    """Warn if another lab's record states a correlation, and its certificate has no second figure here."""
-    stated = evaluation.details.get("figure_correlations") and CertificateDetails.model_validate(evaluation.details)
-    if not (stated and stated.figure_correlations and stated.figure_correlations.others):
-        return
-    if [each.has_places for each in traits_of(evaluation).values()] != [False]:
-        return
-    others = select(CalibrationRow.issuer_number).where(
-        CalibrationRow.item_id != row.item_id, CalibrationRow.issuer_number.is_not(None)
-    )
-    if not any(folded(number or "") == folded(row.issuer_number or "") for number in session.scalars(others)):
-        yield Caution(
-            "idle-correlation",
-            "'correlation' has no effect yet, because this is the only stored figure of its certificate. It holds "
-            "between the figures of one certificate. For standards with different certificates, give 'correlations' "
-            "in the job that uses them.",
-        )
 
 
 def _own_certificate(session: Session, row: CalibrationRow) -> Iterator[Caution]:

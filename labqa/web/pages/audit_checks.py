@@ -35,6 +35,7 @@ AnswerT = TypeVar("AnswerT")
 class ImpactQuestion(Schema):
     item: Annotated[Label, described("Standard", "The ID of the standard that is in doubt.")]
     since: Annotated[datetime.date | None, described("Since", "Only its uses from this day on.")] = None
+    until: Annotated[datetime.date | None, described("Until", "Only its uses up to this day.")] = None
     shift: Annotated[
         Label | None, described("Shift", "Its true value minus the value used, such as 4 µm or 0.02 %.")
     ] = None
@@ -66,7 +67,9 @@ def impact() -> ResponseReturnValue:
 @needs("read")
 @does("audit impact", Phrase("Impact"))
 def impact_of(item: str) -> ResponseReturnValue:
-    given = {"item": item} | {key: request.args[key] for key in ("since", "shift", "result") if request.args.get(key)}
+    given = {"item": item} | {
+        key: request.args[key] for key in ("since", "until", "shift", "result") if request.args.get(key)
+    }
     return _asked(ImpactQuestion, "audit/impact.html", Phrase("Impact"), _impact, _show_impact, given)
 
 
@@ -135,7 +138,9 @@ def _asked(
 
 
 def _impact(lab: Lab, asked: ImpactQuestion, progress: Progress) -> tuple[Impact, list[Customer]]:
-    found = lab.audit.impact(asked.item, since=asked.since, shift=asked.shift, result=asked.result, progress=progress)
+    found = lab.audit.impact(
+        asked.item, since=asked.since, until=asked.until, shift=asked.shift, result=asked.result, progress=progress
+    )
     return found, [lab.customers.get(name) for name in found.customers_to_call]
 
 

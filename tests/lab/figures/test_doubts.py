@@ -228,8 +228,11 @@ def test_an_error_opposes_the_true_value(lab):
     assert combined("a + b", correction)[1] == ["same-issuer"]
 
 
-def test_a_correlation_with_nothing_to_correlate_warns(lab):
-    add(lab, "WA", "WB", "SET")
-    assert kinds(lab.calibrate(external("WA", WEIGHT, correlation=1))) == ["idle-correlation"]
-    assert kinds(lab.calibrate(external("WB", WEIGHT, correlation=1, certificate="SAMPLE-WA"))) == []
-    assert kinds(lab.calibrate(external("SET", WEIGHT | {"n": WEIGHT["m"]}, correlation=1))) == []
+def test_the_first_of_two_items_on_one_certificate_can_state_their_correlation(lab):
+    add(lab, "WA")
+    assert kinds(lab.calibrate(external("WA", WEIGHT, correlation=1))) == []
+
+
+@pytest.mark.parametrize(("number", "warnings"), [("sample-wa", []), ("SAMPLE-OTHER", ["same-issuer"])])
+def test_a_record_can_state_that_it_is_independent_of_another(lab, number, warnings):
+    assert two_weights(lab, independent_of=[number])("a + b") == (pytest.approx(0.25 * sqrt(2)), warnings)

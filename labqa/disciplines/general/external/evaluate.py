@@ -95,6 +95,10 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
 
 
 def _with_correlations(job: ExternalJob, evaluation: Evaluation) -> Evaluation:
+    if job.independent_of:
+        evaluation = evaluation.model_copy(
+            update={"details": evaluation.details | {"independent_of": list(job.independent_of)}}
+        )
     if job.correlation is None and job.correlation_across_zero is None and not job.correlations:
         return evaluation
     correlations = FigureCorrelations(

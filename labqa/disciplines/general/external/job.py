@@ -221,6 +221,13 @@ class ExternalJob(OtherLabsJob):
         tuple[ResultCorrelation, ...],
         described("Correlations of results", "The correlation of two results, where it is not that of 'correlation'."),
     ] = ()
+    independent_of: Annotated[
+        tuple[Label, ...],
+        described(
+            "Independent of",
+            "The numbers of the issuer's other certificates whose uncertainty has no cause in common with this one's.",
+        ),
+    ] = ()
 
     @model_validator(mode="before")
     @classmethod

@@ -18,6 +18,7 @@ from labqa.disciplines.general.budget.input_warnings import input_warnings
 from labqa.disciplines.general.budget.inputs import names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.budget.unit_guesses import unit_guesses
+from labqa.disciplines.general.model.common_inputs import with_common_inputs, with_marked_sources
 from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails
 from labqa.disciplines.general.model.inputs import build_inputs, stacks_of
 from labqa.disciplines.general.model.job import ModelJob
@@ -45,7 +46,10 @@ from labqa.units.floats import meant
 def evaluate(job: ModelJob, context: Context) -> Evaluation:
     if job.sections:
         return in_sections(job, context, _without_sections)
-    evaluation = _without_sections(job, context)
+    if job.points:
+        evaluation = with_marked_sources(_without_sections(with_common_inputs(job), context), job)
+    else:
+        evaluation = _without_sections(job, context)
     scatter = scatter_warnings(job, evaluation, context.item) if job.procedure_followed else ()
     return evaluation.model_copy(update={"warnings": tuple(dict.fromkeys((*evaluation.warnings, *scatter)))})
 

@@ -12,6 +12,7 @@ from labqa.core.humidity import HUMIDITY, is_humidity
 from labqa.core.results import Piece
 from labqa.core.sets import pieces_taken
 from labqa.core.standard import Standard
+from labqa.core.standard_inputs import as_property
 from labqa.disciplines.general.budget.inputs import AMOUNT_KEYS, names_in
 from labqa.disciplines.general.budget.preparation import Prepared
 from labqa.disciplines.general.model.derived import derived_input
@@ -60,7 +61,24 @@ def build_inputs(job: ModelJob, prepared: Prepared, standards: Mapping[str, Stan
         for name, spec in job.inputs.items()
         if spec.common and name not in standards
     }
-    return inputs | common | prepared.coefficients()
+    return inputs | common | _properties(job, inputs, standards) | prepared.coefficients()
+
+
+def _properties(
+    job: ModelJob, inputs: Mapping[str, gum.Input], standards: Mapping[str, Standard]
+) -> dict[str, gum.Input]:
+    found = {}
+    for name, spec in job.inputs.items():
+        if spec.property_of and spec.property_of in standards:
+            found[name] = as_property(inputs[name], name, inputs[spec.property_of])
+        elif spec.property_of:
+            raise InputError(
+                f"{spec.property_of} does not come from a standard.",
+                "Name an input that does.",
+                kind="conflict",
+                place=InField("inputs", name, "property_of"),
+            )
+    return found
 
 
 def stacks_of(

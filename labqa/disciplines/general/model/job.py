@@ -61,14 +61,22 @@ class ModelInput(DerivingKeys, TakingKeys, InputSpec):
             "number.",
         ),
     ] = None
+    property_of: Annotated[
+        Label | None,
+        described(
+            "Property of a standard",
+            "An input from a standard, if this one is a property of that standard, such as its drift. All calibrations "
+            "that use the same figure, with an input of this name, then share it.",
+        ),
+    ] = None
     common: Annotated[
-        StrictBool,
+        StrictBool | None,
         described(
             "Common to all points",
             "True if the input has the same unknown error at every point, as one reading of the temperature has. A "
-            "later job that uses two of the points then takes them as correlated.",
+            "later job that uses two of the points then takes them as correlated. False if each point has its own.",
         ),
-    ] = False
+    ] = None
 
     @field_validator("standard")
     @classmethod
@@ -88,6 +96,12 @@ class ModelInput(DerivingKeys, TakingKeys, InputSpec):
     @model_validator(mode="after")
     def _takes_from_a_standard(self) -> Self:
         raise_all(_without_a_standard(key, InField(key)) for key in self.taking() if not self.standard)
+        return self
+
+    @model_validator(mode="after")
+    def _is_shared_in_one_way(self) -> Self:
+        if self.property_of and (given := [key for key in ("standard", "common") if getattr(self, key) is not None]):
+            raise InputError(f"'{given[0]}' cannot be given with 'property_of'.", "Remove one.", kind="conflict")
         return self
 
     @model_validator(mode="after")
@@ -354,7 +368,7 @@ class ModelJob(Job, BudgetSpec):
 
     def amounts(self) -> list[str]:
         """Every text outside the equations that may name an input or a column."""
-        keys = ("at", "drift_per_year", *AMOUNT_KEYS)
+        keys = ("at", "drift_per_year", "property_of", *AMOUNT_KEYS)
         found: list[Any] = [getattr(spec, key) for spec in self.inputs.values() for key in keys]
         found += [limit for limits in self.limits.values() for limit in (limits.lower, limits.upper)]
         found += [limits.largest_uncertainty for limits in self.limits.values()]

@@ -13,6 +13,7 @@ from labqa.core.results import Evaluation, Point, Result, SectionTitle, worst
 from labqa.core.rules import Rules
 from labqa.core.section_rows import POSITION, SectionRows, rows_by_section
 from labqa.core.standard import Standard
+from labqa.disciplines.general.model.common_inputs import with_common_inputs, with_marked_sources
 from labqa.disciplines.general.model.details import (
     ColumnDetails,
     ModelDetails,
@@ -64,10 +65,10 @@ def in_sections(job: ModelJob, context: Context, evaluate: Evaluate) -> Evaluati
             own = job.of_section(name)
             if own.results and (section.single or name in rows):
                 with faults.caught(), _within_section(job, name):
-                    own = _with_taken_inputs(own, rows, taken)
+                    own = _with_taken_inputs(with_common_inputs(own), rows, taken)
                     parts[name] = evaluate(own, _SectionContext(context, _table_for(own, rows.get(name))))
                     warnings = (*parts[name].warnings, *scatter_warnings(own, parts[name], context.item))
-                    parts[name] = parts[name].model_copy(update={"warnings": warnings})
+                    parts[name] = with_marked_sources(parts[name], job, name).model_copy(update={"warnings": warnings})
         described = [_details(job, name, rows.get(name), taken[name]) for name in job.sections if name in rows | parts]
     return _joined(job, parts, rows, described)
 
