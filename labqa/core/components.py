@@ -11,7 +11,7 @@ from labqa.gum.coverage import truncated_dof
 from labqa.gum.loadings import THIS_BUDGET
 from labqa.gum.same_issuer import certificates_in
 from labqa.gum.sharing import DerivedCorrelation, Pair, folded
-from labqa.gum.sources import GAINS, LEAST, Components, ElementarySource, Gain, Issued
+from labqa.gum.sources import GAINS, LEAST, NON_LINEAR, Components, ElementarySource, Gain, Issued
 
 _MOST_NAMED = 3
 _LEAST_NAMED_SHARE = 0.01
@@ -106,6 +106,17 @@ def sources_in(result: Result, record: str, origin: str, layout: str | None = No
         ): each.u
         for each in result.components
     }
+
+
+def sign_of(result: Result) -> float:
+    """−1 if the figure falls where the true value rises, as an error and an indication do."""
+    is_indication = result.kind == "value" and result.usage and result.usage.indicated_values
+    return -1.0 if result.kind == "error" or is_indication else 1.0
+
+
+def belongs_to_the_result(source: str) -> bool:
+    """Whether a source of this name is no input. It is stored without a sign, and gets `sign_of` when it is used."""
+    return source.startswith((LEAST, NON_LINEAR))
 
 
 def gains_in(result: Result, gain: Gain) -> Components:

@@ -14,14 +14,12 @@ from typing import Literal
 from labqa import gum, units
 from labqa.core.cancelled_drift import OFFSET
 from labqa.core.certified import CertificateDetails, Certified, Figure, single_places, traits_of
-from labqa.core.components import gains_in, sources_in
+from labqa.core.components import belongs_to_the_result, gains_in, sign_of, sources_in
 from labqa.core.figure_correlations import FigureCorrelations
-from labqa.core.results import Evaluation, Point, Result
+from labqa.core.results import Evaluation, Point
 from labqa.gum.sharing import folded
 from labqa.gum.sources import (
     GAINS,
-    LEAST,
-    NON_LINEAR,
     STACK,
     Components,
     Composition,
@@ -152,7 +150,7 @@ class CertificateSources:
 
     @cached_property
     def _sign(self) -> float:
-        return _sign_of(self.certified.result)
+        return sign_of(self.certified.result)
 
     def _sign_at(self, figure: Figure) -> float:
         """How the figure follows the true value.
@@ -239,7 +237,7 @@ class CertificateSources:
         for _, result, _ in self.evaluation.every_result():
             for each in result.components:
                 if each.record is None and each.u:
-                    found.setdefault((each.name, each.budget), math.copysign(1.0, each.u) * _sign_of(result))
+                    found.setdefault((each.name, each.budget), math.copysign(1.0, each.u) * sign_of(result))
         return found
 
     def _own_components(self, figure: Figure) -> Components:
@@ -247,8 +245,8 @@ class CertificateSources:
         for source, amount in sources_in(figure.result, self.record, self.origin, self._layout).items():
             if source.record != self.record:
                 found[source] = amount
-            elif source.name.startswith((LEAST, NON_LINEAR)):
-                found[source] = self._sign_at(figure) * amount
+            elif belongs_to_the_result(source.name):
+                found[source] = self._sign * amount
             else:
                 found[replace(source, sense=self._senses.get((source.name, source.budget)))] = amount
         return found
@@ -331,12 +329,6 @@ def _in_base_units(place: float, unit: str | None) -> str:
     """The number alone, since the places of one table have one unit."""
     parsed = parse_unit(unit)
     return f"{float(Fraction(repr(place)) * parsed.scale + parsed.zero):z.12g}"
-
-
-def _sign_of(result: Result) -> float:
-    """−1 if the figure falls where the true value rises, as an error and an indication do."""
-    is_indication = result.kind == "value" and result.usage and result.usage.indicated_values
-    return -1.0 if result.kind == "error" or is_indication else 1.0
 
 
 def _place_of(point: Point | None) -> str:

@@ -37,7 +37,7 @@ from labqa.core.shift import Shift
 from labqa.core.stacks import pieces_in, stacked
 from labqa.core.standard_guesses import about_the_drift, about_the_place, about_the_zero
 from labqa.core.true_values import TrueValues, is_on_a_scale
-from labqa.core.usage import asked_usage
+from labqa.core.usage import UsageKeys, asked_usage
 from labqa.errors import InputError, located, suggestion
 from labqa.guesses.figures import piece_taken_twice
 from labqa.text import Command, Option, Phrase, Text
@@ -152,7 +152,8 @@ class Standard(Schema):
                     self._title, certified, self.former_kinds.get(certified.name)
                 )
             is_small = bool(difference) and kind in (None, "value")
-            warnings += self._values.doubts_on_a_value(certified, figure, kind, at, at_unit, is_small=is_small)
+            as_used = certified.used_as(UsageKeys(separate=True)) if stack else certified
+            warnings += self._values.doubts_on_a_value(as_used, figure, kind, at, at_unit, is_small=is_small)
             if not stack:
                 warnings += figure_warnings.interpolated_values(self._title, self.item, certified, figure)
             warnings += figure_warnings.away_from_its_place(self._title, self.evaluation, certified, at, at_unit)

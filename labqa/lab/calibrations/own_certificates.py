@@ -7,6 +7,7 @@ from sqlalchemy.orm import Session
 
 from labqa import units
 from labqa.core.certified import Certified, Figure, certified_results
+from labqa.core.components import belongs_to_the_result, sign_of
 from labqa.core.results import Component, Evaluation, RecordedDoubt, Result
 from labqa.gum.sharing import folded
 from labqa.lab.access import CALIBRATION
@@ -95,6 +96,8 @@ def _restored(copy: Result, own: Result, record: str, origin: str) -> Result:
         changes: dict[str, object] = {key: factor * getattr(each, key) for key in ("u", "rounding", "interpolated")}
         if each.altered:
             changes["altered"] = each.altered[0] or record, each.altered[1]
+        if not each.record and belongs_to_the_result(each.name):
+            changes["u"] = sign_of(own) * factor * each.u
         if not each.record:
             changes |= {"record": record, "origin": origin, "joint": each.joint and f"{record} {each.joint}"}
         return each.model_copy(update=changes)

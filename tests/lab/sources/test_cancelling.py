@@ -38,7 +38,7 @@ def table(places, uncertainty=1e-12, **keys):
 def own_table(lab, places, **output):
     """Each point has 0.1 mg of its own."""
     outputs = {"m": {"unit": "g", **output}}
-    inputs = {"n": {"unit": "g"}, "d": in_mg(0, 0.1)}
+    inputs = {"n": {"unit": "g"}, "d": in_mg(0, 0.1, common=False)}
     certify(lab, model("A", "n + d", inputs, "2026-01-12", points={"n": places}, along="n", outputs=outputs))
 
 

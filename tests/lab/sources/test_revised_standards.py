@@ -117,7 +117,8 @@ def test_a_correlation_puts_in_doubt_a_sum_that_it_changes(lab, correlation, rul
 def test_a_correlation_can_be_added_to_a_record_from_a_dcc(lab, cli, tmp_path):
     inputs = {"n": {"unit": "g"}, "d": in_mg(0, 0.2)}
     certify(lab, model("A", "n + d", inputs, points={"n": [100, 200]}, along="n"))
-    dcc = lab.certificates.dcc(lab.certificates.list()[0].number)
+    number = lab.certificates.list()[0].number
+    dcc = lab.certificates.dcc(number).replace(number.encode(), b"SAMPLE-OTHER")  # so that it is not the lab's own
     (tmp_path / "set.xml").write_bytes(dcc)
     stored = lab.calibrate(tmp_path / "set.xml", item="SET")
     both = {"a": piece(100), "b": piece(200)}
