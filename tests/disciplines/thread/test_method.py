@@ -52,7 +52,6 @@ def test_the_budget_has_the_shares_of_the_published_one(lab):
     for name, published in {"dD": 51.9, "P": 23.0, "D_set": 9.7, "A3": 7.7, "A1": 1.9, "E2": 1.9, "F": 0}.items():
         assert shares[name] == pytest.approx(published, abs=0.15)
     assert (result.stated_value, result.stated_uncertainty, evaluation.verdict) == ("22.0008", "0.0042", "pass")
-    # One lab calibrated the sample balls and the setting ring on the same day.
     assert (evaluation.warnings, evaluation.points) == ((), ())
 
 
