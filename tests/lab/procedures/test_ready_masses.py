@@ -171,6 +171,21 @@ def test_a_calibrated_weight_is_a_standard_that_shares_its_reference(weights):
     assert found.evaluation.results["d"].standard_uncertainty == pytest.approx(own, rel=0.03)
 
 
+def test_two_weights_share_the_drift_of_their_reference(weights):
+    for item in ("X", "SUM"):
+        extra = {"nominal_mass": "10 kg"}
+        weights.items.add(
+            id=item, kind="gauge", name=item, unit="g", accuracy_class="M1", extra=extra, interval_months=12
+        )
+    for item in ("WT-10K", "X"):
+        weights.certificates.issue(run(weights, item, points=CYCLES).id)
+    inputs = {"a": {"standard": "WT-10K"}, "b": {"standard": "X"}}
+    job = {"format": 2, "method": "model", "item": "SUM", "date": DAY, "model": ["d = a - b"], "results": ["d"]}
+    found = weights.calibrate(job | {"inputs": inputs, "outputs": {"d": {"unit": "mg"}}})
+    # The reference and its drift cancel. Each weight keeps its scatter, the comparator and the buoyancy.
+    assert found.evaluation.results["d"].standard_uncertainty == pytest.approx(math.sqrt(2 * (25**2 + 2 * 10**2) / 3))
+
+
 def test_weights_and_balances_have_the_same_limits():
     assert keys_of("weight")["figures"]["mpe"]["table"] == keys_of("balance")["figures"]["mpe"]["table"]
 
