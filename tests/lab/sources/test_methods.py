@@ -55,3 +55,17 @@ def test_a_setting_ring_and_a_probe_that_were_measured_against_one_block(lab):
         certify(lab, model(job[key], "", {"block": "BLOCK", "size": size}, "2026-01-13", **keys))
     [result] = lab.calibrate(EXAMPLES / "thread-gauge/ring.toml").evaluation.results.values()
     assert result.standard_uncertainty == with_correlations(result, {("D_set", "dD"): 1 / (1 + 0.5**2)})
+
+
+def test_a_pressure_reference_may_state_its_error_in_percent(lab):
+    add(lab, "REF")
+    dial = {"unit": "bar", "range_min": -1, "range_max": 0, "resolution": 0.0001, "accuracy_class": "0.25"}
+    lab.items.add(id="G", kind="instrument", name="Sample gauge", display="digital", **dial)
+    error = {"unit": "%", "range_unit": "bar", "kind": "error", "k": 2, "U": 0.02}
+    lab.calibrate(external("REF", {"e": error | {"points": {"at": [-1, 0], "value": [0.2, 0.2]}}}))
+    rows = [dict.fromkeys(("reference", "M1", "M2", "M3", "M4"), -p / 10) for p in (0, 1, 2, 3, 4, 5, 6, 8, 10)]
+    job = {"method": "pressure-gauge", "item": "G", "date": "2026-03-02", "reference": "REF", "readings": rows}
+    result = next(iter(lab.calibrate(job).evaluation.points[5].results.values()))
+    # At -0.5 bar, 0.2 % is -0.001 bar, and u = 0.01 % is 0.00005 bar.
+    assert result.value == pytest.approx(-0.001)
+    assert result.standard_uncertainty == pytest.approx(math.hypot(0.00005, 0.0001 / math.sqrt(12)))
