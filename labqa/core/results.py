@@ -185,6 +185,9 @@ class Point(Schema):
 
     If the place is only a running number, `details["label"]` names it, so that a trend can find it again in other
     calibrations. A point whose label is None has no trend.
+
+    If the place NAME is a corrected value, `details["NAME_reading"]` has it as it was read, in the same unit. The bench
+    finds the point's row by that.
     """
 
     at: dict[str, float]

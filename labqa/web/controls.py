@@ -1,6 +1,7 @@
 """The options and commands that a message refers to, as the browser's own controls."""
 
 from collections.abc import Callable, Mapping
+from urllib.parse import urlencode
 
 from labqa.core.item import Item
 from labqa.core.job import Job
@@ -35,12 +36,14 @@ class PageControls(Controls):
 
     `boxes` has the label and the element's ID for each field of the page's forms. `budgets` has each budget's
     lines and address by the `id` of the lines, which can equal another's. Holding them keeps their `id` in use.
+    `way_back` is the address to which the page that edits an item returns.
     """
 
     def __init__(self, wording: Callable[[], Wording], may: Callable[[Need], bool]) -> None:
         self._wording, self._may = wording, may
         self.boxes: dict[str, tuple[Text, str]] = {}
         self.budgets: dict[int, tuple[object, str]] = {}
+        self.way_back: str | None = None
 
     def option(self, option: Option) -> str:
         if option.name in _ONLY_IN_A_TERMINAL:
@@ -68,7 +71,8 @@ class PageControls(Controls):
         if isinstance(source, Reference):
             return self._url(target_of("shows", source.kind), [source.id])
         name, arguments = _as_page(source)
-        return self._url(target_of("does", name), arguments)
+        url = self._url(target_of("does", name), arguments)
+        return f"{url}?{urlencode({'next': self.way_back})}" if url and self.way_back and name == "item edit" else url
 
     def _url(self, target: Target | None, values: list[str]) -> str | None:
         if target is None or (need := target.declaration.need) is None or (need != "public" and not self._may(need)):

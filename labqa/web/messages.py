@@ -12,6 +12,7 @@ from werkzeug import Response as Redirect
 from labqa.text import Phrase, Text
 from labqa.web.cookies import cookie, set_cookie
 from labqa.web.current import current
+from labqa.web.refusals import as_sentence
 
 Tone = Literal["good", "doubtful", "bad", "neutral"]
 
@@ -21,7 +22,7 @@ _LONGEST_MESSAGE = 600
 
 def tell(text: Text, tone: Tone = "good") -> None:
     """Show `text` at the top of this page, or of the next one if this request ends in a redirect."""
-    plain = current().html.plain(text).replace("`", "")
+    plain = as_sentence(text, current().html.plain(text)).replace("`", "")
     current().messages.append((tone, plain if len(plain) <= _LONGEST_MESSAGE else f"{plain[:_LONGEST_MESSAGE]}…"))
 
 

@@ -8,6 +8,11 @@ from labqa.text.wording import Wording
 
 # Only the English text of each phrase is used. Its values come from the phrase that it stands in for.
 ON_A_PAGE = {
+    "the item has no accuracy class, so there is no verdict. Give the item a class, or set limit_percent in "
+    "the job.": Phrase(
+        "the item has no accuracy class, so there is no verdict. Give the item a class, or use a procedure that "
+        "has limits of its own."
+    ),
     "Add {keys} to the job file, and then run `{revise}`.": Phrase("Give {keys} with `{revise}`.", keys="", revise=""),
     "Correct the job and run `{command}`.": Phrase("Correct the calibration with `{command}`.", command=""),
     "Correct the date in the job file and run `{revise}`, or issue it once that day has come.": Phrase(

@@ -27,3 +27,10 @@ def number_in(name: str) -> int | None:
     if text and not re.fullmatch("[0-9]{1,9}", text):
         raise InputError(Phrase("{text} cannot be used here.", text=quoted(text)), Phrase("Check the address."))
     return int(text) if text else None
+
+
+def next_page(usual: str) -> str:
+    """The page that the argument `next` names if it is one of this app's, and otherwise the `usual` one."""
+    wanted = request.args.get("next", "")
+    is_a_path = re.fullmatch(r"/(?!/)[\w%/?=&+.~:@!$'()*,;-]*", wanted, re.ASCII)
+    return wanted if is_a_path and wanted.startswith(f"{request.script_root}/") else usual

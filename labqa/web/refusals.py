@@ -7,10 +7,11 @@ from markupsafe import Markup
 from labqa.errors import InCell, InField, InFile, LabqaError, Place, Refusal, quoted
 from labqa.lab.sheets.records import InSheet
 from labqa.text import Phrase, Reference, Text, joined
+from labqa.text.wording import PLACEHOLDER
 from labqa.web.current import current
 
 _STATUSES = {"not-allowed": 403, "not-found": 404, "system": 503, "too-large": 413, "too-soon": 429}
-_FIRST_WORD = re.compile(r"(?:a|[a-z]{2,})(?=[ ,])")
+_FIRST_WORD = re.compile(r"(?:a|[a-zäöüß]{2,})(?=[ ,])")
 
 
 def status_of(error: LabqaError, *, in_form: bool = False) -> int:
@@ -40,6 +41,22 @@ def refusal_html(refusal: Refusal) -> Markup:
     # The place of a failure of the system is the database, whose path is of no use in a browser.
     places = () if refusal.kind == "system" else refusal.places
     html = str(current().html.text(joined([*map(_place, places), joined([refusal.cause, refusal.cure], " ")], ": ")))
-    # A cause is written to follow "Error:", and here it starts the sentence.
-    starts_with_a_word = not places and _FIRST_WORD.match(html) and not html.startswith("labqa")
-    return Markup(html[0].upper() + html[1:] if starts_with_a_word else html)
+    return Markup(html if places else _with_a_capital(html))
+
+
+def as_sentence(text: Text, written: str) -> str:
+    """`written` is the `text` on the page. It gets a capital, unless it starts with a value from the records."""
+    while isinstance(text, tuple) and text:
+        text = text[0]
+    if not isinstance(text, Phrase):
+        return written
+    template = current().style.wording.translations.get(text.english, text.english)
+    if first := PLACEHOLDER.match(template):
+        return as_sentence(text.values.get(first[1], ""), written)
+    return _with_a_capital(written)
+
+
+def _with_a_capital(written: str) -> str:
+    """A cause or a warning is worded to follow "Error:" or "Warning:", and on a page it starts the sentence."""
+    starts_with_a_word = _FIRST_WORD.match(written) and not written.startswith("labqa")
+    return written[0].upper() + written[1:] if starts_with_a_word else written

@@ -21,7 +21,7 @@ from labqa.web.long_work import own_work
 from labqa.web.messages import take_messages
 from labqa.web.navigation import index_of, navigation
 from labqa.web.paging import url_with
-from labqa.web.refusals import refusal_html
+from labqa.web.refusals import as_sentence, refusal_html
 from labqa.web.site import MOST_BYTES
 
 _TONES = {
@@ -40,6 +40,7 @@ def install(app: Flask) -> None:
         "lstrip_blocks": True,
     }
     app.jinja_env.filters["plain"] = _plain
+    app.jinja_env.filters["sentence"] = _sentence
     app.jinja_env.globals.update(
         _=Phrase,
         Number=Number,
@@ -95,6 +96,12 @@ def _plain(value: object) -> str:
         return value.striptags()
     text = _as_text(value)
     return current().html.plain(str(value) if text is None else text)
+
+
+def _sentence(value: object) -> object:
+    """A warning or a flag that stands by itself."""
+    text = _as_text(value)
+    return value if text is None else Markup(as_sentence(text, str(current().html.text(text))))
 
 
 def _tone_of(word: str) -> str:

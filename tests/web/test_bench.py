@@ -171,8 +171,21 @@ def test_a_correction_is_stored_whole_or_not_at_all_and_can_add_as_left(lab, cli
 def test_a_draft_that_a_sheet_cannot_hold_is_not_opened(lab, client_as):
     client = client_as("technician")
     hand_in(client, "/bench/items/CP-1", caliper(lab))
-    changed = lab.calibrations.revise(drafts(lab)[0].id, reason="Sample", changes={"remarks": "Not on the sheet"})
+    changed = lab.calibrations.revise(drafts(lab)[0].id, reason="Sample", changes={"customer": "Not on the sheet"})
     assert "A sheet cannot hold" in client.page(f"/bench/drafts/{changed.id}").text
+
+
+def test_a_sheet_carries_what_a_revision_has_added(lab, client_as):
+    client = client_as("technician")
+    hand_in(client, "/bench/items/CP-1", caliper(lab, 0.06) | caliper(lab, 0.01, "as-left"))
+    added = {"item_condition": "Sample: scratched", "received": DAY}
+    changed = lab.calibrations.revise(drafts(lab)[0].id, reason="Sample", changes=added)
+    page = client.page(f"/bench/drafts/{changed.id}")
+    assert values(page)["as-found:item_condition"] == "Sample: scratched"
+    hand_in(client, page, row("2.55") | {"reason": "Sample reason"})
+    found = next(each for each in drafts(lab) if each.revises == changed.id)
+    assert found.job["item_condition"] == "Sample: scratched"
+    assert found.evaluation.points[0].results["E"].value == pytest.approx(0.05, abs=2e-4)
 
 
 def test_another_standard_changes_only_the_rows_that_are_not_begun(lab, client_as):

@@ -1,5 +1,7 @@
 """Every ready procedure at the bench: typed in, judged row by row, handed in and opened again."""
 
+import re
+
 import lxml.html
 import pytest
 
@@ -68,5 +70,73 @@ def test_what_the_bench_shows_is_what_is_stored(name, database, client_as):
         stored = lab.calibrations.get(lab.calibrations.list(item=item, status="draft")[-1].id)
     for _, result, _ in stored.evaluation.every_result():
         assert f"{result.stated_value} ± {result.stated_uncertainty}" in shown
+    in_rows = [str(slot) for slot in answer["slots"].items() if ":points." in slot[0] and "data-verdict" in slot[1]]
+    assert len(in_rows) == len(stored.evaluation.points)
     again = values(client.page(f"/bench/drafts/{stored.id}"))
     assert {name: again[name] for name in typed} == {name: text.replace(",", ".") for name, text in typed.items()}
+
+
+def sheet_of(lab, name):
+    item, procedure, reading = SAMPLES[name]
+    cells = typed_into(lab.sheets.blank(item, procedure=procedure)[0].form.parts[0], reading)
+    return f"/bench/items/{item}?procedure={procedure}", boxes(cells)
+
+
+def test_a_row_keeps_its_result_when_the_reference_is_corrected(database, client_as):
+    client = client_as("technician")
+    with Lab(database, user="Sample Technician") as lab:
+        url, typed = sheet_of(lab, "pressure-gauge")
+        lab.items.add(id="PR-9", kind="instrument", name="Sample reference", unit="bar", interval_months=120)
+        points = [["at [bar]", "error [bar]", "U [bar]"], ["0", "0", "0.01"], ["100", "0.5", "0.01"]]
+        results = {"error": {"kind": "error", "unit": "bar", "k": 2, "separate": False, "points": points}}
+        certificate = {"issuer": "Sample issuer", "certificate": "R9", "correlation": 1, "results": results}
+        lab.calibrate({"format": 2, "method": "external", "item": "PR-9", "date": "2026-01-05", **certificate})
+    page = client.page(url)
+    answer = live(client, page, typed | {"as-found:using.reference": "PR-9"})
+    rows = {name.rpartition(".")[0] for name in typed if ":points." in name}
+    assert len(rows) > 4
+    for row in rows:  # The reference reads 0.5 % high, so a gauge that agrees with it does too.
+        shown = lxml.html.fromstring(answer["slots"][row]).text_content()
+        error = float(re.search(r"\(([\d.]+)", shown)[1])
+        assert error == pytest.approx(0.005 * float(answer["boxes"][f"{row}.reference"]), abs=0.006)
+
+
+def test_an_issued_reading_is_corrected_on_its_sheet_and_amended_by_another(database, client_as):
+    technician, approver = client_as("technician"), client_as("approver")
+    with Lab(database, user="Sample Approver") as lab:
+        url, typed = sheet_of(lab, "caliper")
+        arrival = {"as-found:received": "2026-05-30", "as-found:item_condition": "Sample condition"}
+        old = hand_in(technician, url, typed | arrival).path.rpartition("/")[2]
+        number = lab.certificates.issue(old).number
+        with Lab(database, user="Sample Manager") as managed:
+            managed.settings.set(four_eyes=True, reason="Sample reason")
+        sheet = approver.page(approver.page(f"/calibrations/{old}/revise").links["Correct the readings"])
+        assert f"is on certificate {number}" in sheet.text
+        higher = {name: f"{float(it) + 0.02:.2f}" for name, it in typed.items() if ":points.outside.1." in name}
+        refused = hand_in(approver, sheet, higher)
+        assert refused.tree.xpath("//*[@aria-invalid]/@name") == ["reason"]
+        page = hand_in(approver, refused, {"reason": "Sample: misread"})
+        before = lab.calibrations.get(old)
+        after = lab.calibrations.get(before.revised_by)
+    assert (before.status, after.to_amend, page.path) == ("issued", number, f"/certificates/{number}/amend")
+    errors = [each.evaluation.points[0].results["E"].value for each in (before, after)]
+    assert errors[1] - errors[0] == pytest.approx(0.02)
+    assert "nobody approves their own work" in page.text
+    assert not re.search("approved their own|four_eyes", page.text)
+    assert technician.page(f"/bench/drafts/{old}").path == f"/bench/drafts/{after.id}"
+
+
+def test_the_empty_sheet_says_all_that_its_item_lacks_and_is_returned_to(database, client_as):
+    client, url = client_as("technician"), "/bench/items/MA-1?procedure=P-20"
+    with Lab(database, user="Sample Technician") as lab:
+        lab.items.add(
+            id="MA-1", kind="instrument", name="Sample gauge", range_min=0, range_max=60, unit="bar", resolution=1
+        )
+    page = client.page(url)
+    assert page.texts("//*[@id='lacking']/p")[0] == "Item MA-1 has no “Display”, “Accuracy class”."
+    page = client.submit(page.links["Complete the item, and come back"], {"display": "analogue", "reason": "Sample"})
+    assert page.url == url
+    assert "The item has no accuracy class" in page.text
+    assert "limit_percent" not in page.text
+    page = client.submit(page.links["Complete the item, and come back"], {"accuracy_class": "1", "reason": "Sample"})
+    assert "has no" not in page.text

@@ -27,10 +27,11 @@ class Dial:
     digital: bool
 
     @classmethod
-    def of(cls, item: Item, absolute: bool | None = None) -> Self:
+    def of(cls, item: Item, absolute: bool | None = None, *, needs_a_class: bool = False) -> Self:
         """The dial of a stored gauge.
 
-        `absolute` is the value of the job's key `absolute`, or None if the job has none.
+        `absolute` is the value of the job's key `absolute`, or None if the job has none. With `needs_a_class`, a
+        refusal of missing fields also names a missing class, so that the item has to be edited only once.
         """
         from labqa import units
         from labqa.units.spelling import split_pressure
@@ -39,7 +40,8 @@ class Dial:
             for fault in _contradictions(item, absolute):
                 faults.add(fault)
             if not (item.unit and item.resolution and item.display) or item.range_min is None or item.range_max is None:
-                raise item.lacks(*(name for name in _NEEDED if getattr(item, name) is None))
+                wanted = (*_NEEDED, "accuracy_class") if needs_a_class else _NEEDED
+                raise item.lacks(*(name for name in wanted if getattr(item, name) is None))
         unmarked_unit, kind = split_pressure(item.unit)
         return cls(
             unit=units.normalise(item.unit),

@@ -89,7 +89,7 @@ def evaluate(job: PressureGaugeJob, context: Context) -> Evaluation:
 def _dial_and_series(job: PressureGaugeJob, context: Context) -> tuple[Dial, PressureSeries]:
     with Faults() as faults:
         with faults.caught():
-            dial = Dial.of(context.item, job.absolute)
+            dial = Dial.of(context.item, job.absolute, needs_a_class=not job.limit_percent)
         table = context.readings(job.readings)
     return dial, read_series(table, dial)
 

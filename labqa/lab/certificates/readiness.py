@@ -169,10 +169,22 @@ def warnings_on_draft(
 
 
 def warnings_on_people(
-    session: Session, oversight: Oversight, states: Sequence[CalibrationState], approver: str | None
+    session: Session,
+    oversight: Oversight,
+    states: Sequence[CalibrationState],
+    approver: str | None,
+    *,
+    is_signed: bool = True,
 ) -> Iterator[Caution]:
-    """The flags on who did the work, and on who is about to approve it. A draft has no `approver` yet."""
-    approval = Act(approver, oversight.now) if approver else None
+    """The flags on who did the work, and on who approves it. A draft has no `approver` yet.
+
+    Before it `is_signed`, nothing is said of four eyes, because signing one's own work is refused with its own reason.
+    """
+    approval = Act(approver, oversight.now) if approver and is_signed else None
+    if approver and not is_signed and oversight.now.bypasses_the_approvers(approver):
+        yield Caution(
+            "self-approver", "{name} has made themself approver, so the certificate will be flagged.", name=approver
+        )
     for state in states:
         work = [oversight.act_at(entry) for entry in _entries_of_work(session, state)]
         for rule, problem in breaches_in(work, approval, oversight.now):

@@ -78,7 +78,7 @@ class Previewer:
             fingerprint=fingerprint_of(session, setup, self._oversight, edition),
             warnings=[
                 *readiness.warnings_on(session, states, content),
-                *readiness.warnings_on_people(session, self._oversight, states, self._approver),
+                *readiness.warnings_on_people(session, self._oversight, states, self._approver, is_signed=False),
                 *(amendment_warnings(session, held, states) if old else self._warnings_on_stages(states[0])),
             ],
             corrections=[each for state in states for each in corrections_of(session, state)],

@@ -32,7 +32,9 @@ class Agreement(Schema):
     """What was agreed for an order as a whole."""
 
     customer: Annotated[Label, described("Customer", "Who has sent the items.")]
-    reference: Annotated[Label | None, described("Reference", "The customer's own number for the order.")] = None
+    reference: Annotated[
+        Label | None, described("Customer's reference", "The customer's own number for the order.")
+    ] = None
     decision_rule: Annotated[
         Literal["simple", "guarded", "four-state", "z540"] | None,
         described("Decision rule", "The rule that was agreed. Without one, each job or procedure has its own."),
@@ -135,7 +137,7 @@ def outdated_warnings(session: Session, state: CalibrationState) -> Iterator[Cau
             "order-corrected",
             "{calibration} was stored before its order was corrected, and differs from it in {keys}. Run `{revise}`.",
             calibration=CALIBRATION.label(state.row.id),
-            keys=", ".join(keys),
+            keys=joined(map(Key, keys)),
             revise=command_to_revise(state.row.id),
         )
 

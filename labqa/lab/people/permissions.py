@@ -13,6 +13,7 @@ from labqa.errors import InputError, LabqaError, any_of
 from labqa.lab.people.staff import Role, has_rank, present_staff, registered_name, same_person
 from labqa.store.transaction import Transaction
 from labqa.text import Command, Option, Phrase, Text
+from labqa.text.parts import Key
 
 BY_TOKEN = "token"
 """The first word of `identified_by` in the ledger, if the actor used a token."""
@@ -184,9 +185,10 @@ def require_four_eyes(approver: str, workers: Iterable[str]) -> None:
     if any(same_person(approver, worker) for worker in workers):
         raise LabqaError(
             Phrase(
-                "{approver} stored or revised this calibration, and with four_eyes set, "
+                "{approver} stored or revised this calibration, and with {setting} set, "
                 "nobody approves their own work.",
                 approver=approver,
+                setting=Key("four_eyes"),
             ),
             Phrase("Let another approver issue it."),
         )

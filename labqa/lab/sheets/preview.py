@@ -168,7 +168,7 @@ def _sections_named(keys: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _by_row(rows: Sequence[TypedRow], evaluation: Evaluation) -> Iterator[RowPreview]:
-    """Each point with the first row of its section that is at its place."""
+    """Each point with the first row of its section that is at its place as typed, before any correction."""
     left = list(rows)
     for point in evaluation.points:
         section = next((each.section.name for each in point.results.values() if each.section), WHOLE_TABLE)
@@ -182,6 +182,7 @@ def _is_at(row: TypedRow, point: Point) -> bool:
     if texts and all(point.details.get(name) for name in texts):
         return all(notation.fold(str(point.details[it])) == notation.fold(row.cells.get(it, "")) for it in texts)
     name, place = next(iter(point.at.items()))
+    place = float(point.details.get(f"{name}_reading", place))
     repeats = [each for each in row.table.columns if name in (each.name, each.series) and row.cells.get(each.name)]
     columns = repeats or [each for each in row.table.columns if each.role in ("point", "reading")][:1]
     with suppress(InputError, KeyError):

@@ -1,4 +1,4 @@
-"""A draft as the sheet that it was typed into, and handing that sheet in again as the draft's revision."""
+"""A calibration as the sheet that it was typed into, and handing that sheet in again as its revision."""
 
 import json
 import re
@@ -37,6 +37,7 @@ from labqa.text import Command, Option, Phrase, Reference
 
 _RECORD = re.compile(r"sheet (?:(.+) )?as-(?:found|left)\.json")
 _WITH_POINTS = ReadOptions(decimal=".")
+_ON_ARRIVAL = ("received", "item_condition")
 
 
 class Reopened(NamedTuple):
@@ -47,16 +48,24 @@ class Reopened(NamedTuple):
 
 
 def reopened(access: Access, calibration: str) -> Reopened:
-    """The sheet of a draft, with its other stage if that is stored too. It is refused unless it gives the same job."""
+    """The sheet of a draft or an issued calibration, with its other stage if that is stored too.
+
+    Each stage is as its latest revision has it. The sheet is refused unless it gives the same jobs.
+    """
     with access.read("measure") as session:
-        draft = find_calibration(session, calibration)
-        if draft.status != "draft":
-            raise _no_longer_a_draft(draft)
+        named = find_calibration(session, calibration)
+        if not named.is_live:
+            raise _no_longer_counts(named)
+        draft = [each for each in queries.revisions(session, named.row) if each.is_live][-1]
         number, keys = _entered(session, draft)
         states = {keys["stage"]: draft}
         for other in _of_the_same_sheet(session, draft, number):
             states.setdefault(other.row.stage, other)
         entered: dict[Stage, Any] = {it: _entered(session, states[it])[1] for it in STAGES if it in states}
+        if len(entered) == 2:  # A revision may have added these to one stage, and a sheet gives them to both.
+            entered["as-left"] = {
+                it: entered["as-found"][it] for it in _ON_ARRIVAL if it in entered["as-found"]
+            } | entered["as-left"]
         sheet = FilledSheet(
             item=draft.item, procedure=keys["procedure"], version=keys["procedure_version"], number=number
         )
@@ -102,7 +111,7 @@ def hand_in_again(
                 continue
             state = find_calibration(session, stored[job.stage])
             if not state.is_live:
-                raise _no_longer_a_draft(state)
+                raise _no_longer_counts(state)
             is_unchanged = _entered(session, state)[1] == json.loads(job.entered)
             if is_unchanged and not (send_backs_of(session, [state]) or disagreements(session, state)):
                 calibrations.append(replace(calibration_of(session, state), duplicate=True))
@@ -115,9 +124,11 @@ def hand_in_again(
         return calibrations
 
 
-def _no_longer_a_draft(state: CalibrationState) -> LabqaError:
+def _no_longer_counts(state: CalibrationState) -> LabqaError:
     label = Reference("calibration", CALIBRATION.label(state.row.id))
-    cause = Phrase("{calibration} is not a draft: it is {status}.", calibration=label, status=Phrase(state.status))
+    cause = Phrase(
+        "{calibration} can no longer be corrected: it is {status}.", calibration=label, status=Phrase(state.status)
+    )
     return LabqaError(cause, Phrase("Its page shows what has become of it."), kind="conflict")
 
 
@@ -136,14 +147,14 @@ def _entered(session: Session, state: CalibrationState) -> tuple[str | None, dic
     for file in files_of(session, state.row.id):
         if followed and (name := _RECORD.fullmatch(file.name)):
             keys = json.loads(queries.file_content(session, file.file_id))
-            # A revision can change keys of the job and keep the sheet's file, which is then out of date.
+            # A revision can change keys of the job and keep the sheet's file. So only the readings come from the file.
             run = without_order(session, json.loads(json_text.with_digits(followed[1])), state)
             run = {key: it for key, it in run.items() if key not in ("item", "order")}
-            table = next(
-                (key for key, it in run.items() if key not in keys and str(it).startswith("sheet '")), "readings"
-            )
-            if isinstance(run.pop(table, None), str) and run | {"readings": keys["readings"]} == keys:
-                return name[1], keys
+            for table, source in run.items():
+                if (table == "readings" or table not in keys) and str(source).startswith("sheet '"):
+                    others = {key: it for key, it in run.items() if key != table}
+                    if keys.keys() - {"readings"} <= others.keys():
+                        return name[1], others | {"readings": keys["readings"]}
     raise _not_from_a_sheet(state)
 
 

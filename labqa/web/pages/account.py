@@ -1,7 +1,6 @@
 """Logging in and out, setting a password with a link, and choosing the language."""
 
 import json
-import re
 from typing import Annotated
 
 from flask import Blueprint, Response, abort, make_response, redirect, render_template, request, url_for
@@ -20,6 +19,7 @@ from labqa.web.forms.uploads import MOST_BYTES_CARRIED, uploads_in
 from labqa.web.messages import done
 from labqa.web.navigation import navigation
 from labqa.web.paging import url_with
+from labqa.web.query import next_page
 from labqa.web.routes import needs, public
 from labqa.web.site import site
 
@@ -60,11 +60,13 @@ def log_in() -> ResponseReturnValue:
                 given["name"], given["password"], replacing=cookie("session"), source=request.remote_addr
             )
             if unsent:
-                return render_template("account/unsent.html", next=_next_page(), fields=_unpacked(unsent))
-            return redirect(_next_page(), 303)
+                return render_template(
+                    "account/unsent.html", next=next_page(url_for(".home")), fields=_unpacked(unsent)
+                )
+            return redirect(next_page(url_for(".home")), 303)
     elif current().logged_in:
-        return redirect(_next_page(), 303)
-    return render_template("account/log_in.html", form=form, next=_next_page(), unsent=unsent)
+        return redirect(next_page(url_for(".home")), 303)
+    return render_template("account/log_in.html", form=form, next=next_page(url_for(".home")), unsent=unsent)
 
 
 def log_in_again() -> ResponseReturnValue:
@@ -116,13 +118,6 @@ def invitation(link: str) -> ResponseReturnValue:
 @blueprint.get("/language/<code>")
 @public()
 def language(code: str) -> Response:
-    response = make_response(redirect(_next_page(), 303))
+    response = make_response(redirect(next_page(url_for(".home")), 303))
     set_cookie(response, "language", code if code in LANGUAGES else abort(404), days=365)
     return response
-
-
-def _next_page() -> str:
-    """The page that the argument `next` names, if it is one of this app's."""
-    wanted = request.args.get("next", "")
-    is_own = re.fullmatch(r"/(?!/)[\w%/?=&+.~:@!$'()*,;-]*", wanted, re.ASCII) and wanted.startswith(url_for(".home"))
-    return wanted if is_own else url_for(".home")

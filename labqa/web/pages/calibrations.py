@@ -121,7 +121,7 @@ def revise(calibration: str) -> ResponseReturnValue:
 
 def _has_a_sheet(calibration: Calibration) -> bool:
     """Whether this person can correct it at the bench."""
-    return calibration.status == "draft" and can_be_reopened(current().visit.access, calibration.id)
+    return calibration.status in ("draft", "issued") and can_be_reopened(current().visit.access, calibration.id)
 
 
 def _other_versions(calibration: Calibration) -> list[str]:

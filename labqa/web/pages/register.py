@@ -21,6 +21,7 @@ from labqa.web.forms.item import ItemForm, design_rows, item_rows
 from labqa.web.forms.reasons import Why
 from labqa.web.messages import done
 from labqa.web.paging import paged_without_total
+from labqa.web.query import next_page
 from labqa.web.routes import does, needs, shows
 
 blueprint = Blueprint("register", __name__)
@@ -120,8 +121,9 @@ def edit(item: str) -> ResponseReturnValue:
             if changes.keys() & {"interval_months", "interval_days"} and items.status(edited.id).calibration:
                 warnings.append(Phrase("The new interval applies from the next calibration on."))
             said = Phrase("Nothing was changed.") if edited == stored else Phrase("The changes are stored.")
-            return done(said, url_for(".show", item=edited.id), warnings)
-    return render_template("register/edit.html", typed=typed, item=stored)
+            own_page = url_for(".show", item=edited.id)
+            return done(said, next_page(own_page) if edited.id == stored.id else own_page, warnings)
+    return render_template("register/edit.html", typed=typed, item=stored, way_back=next_page(""))
 
 
 @blueprint.get("/items/<id:item>")

@@ -114,7 +114,7 @@ class Findings:
             for name in ("faults", "result", "waiting", "stage_summary", "sheet_summary", "in_short")
         )
         slots: dict[str, Markup] = defaultdict(Markup)
-        address = self.unsent.head.url
+        address = current().controls.way_back = self.unsent.head.url
         budgets = f"{address}{'&' if '?' in address else '?'}budget="
         for name, row in self._rows().items():
             slots[name] += result(name, row, budgets)

@@ -11,12 +11,13 @@ from pydantic import ValidationError
 
 from labqa.core.blocks.budget_table import budget_blocks
 from labqa.core.blocks.evaluation import evaluation_blocks
-from labqa.core.blocks.results import result_title, stated, verdict_text
+from labqa.core.blocks.results import described, result_title, stated, verdict_text
 from labqa.documents.forms import STAGES, SheetForm
 from labqa.errors import InputError, LabqaError, Refusal
 from labqa.lab.calibrations.records import Calibration
 from labqa.lab.clock import today
 from labqa.lab.procedures.records import Procedure
+from labqa.lab.sheets.item_data import lacks_of_the_item
 from labqa.lab.sheets.on_screen import form_for
 from labqa.lab.sheets.reopening import hand_in_again, reopened
 from labqa.lab.sheets.tables import row_numbers
@@ -45,6 +46,7 @@ from labqa.web.refusals import status_of
 from labqa.web.routes import needs
 
 blueprint.add_app_template_global(result_title)
+blueprint.add_app_template_global(described)
 blueprint.add_app_template_global(stated)
 blueprint.add_app_template_global(unit_symbol)
 
@@ -80,6 +82,8 @@ def draft_sheet(calibration: str) -> ResponseReturnValue:
         if label in kept.head.stored.values():
             return _page(kept)
     sheet, stored = reopened(current().visit.access, label)
+    if label not in stored.values():  # It has a revision, whose sheet may have been begun.
+        return redirect(url_for(".draft_sheet", calibration=next(iter(stored.values()))), 303)
     head = SheetHead(
         item=sheet.item, procedure=sheet.procedure, version=sheet.version, number=sheet.number, stored=stored
     )
@@ -193,10 +197,15 @@ def _handed_in(unsent: Unsent, sent: Sent) -> ResponseReturnValue:
     if all(each.duplicate for each in stored):
         text = Phrase("{item} was stored already, as {calibrations}.", item=head.item, calibrations=listed)
     warnings = dict.fromkeys(warning for each in stored if not each.duplicate for warning in each.warnings)
-    return done(text, _url_after(stored[-1]), warnings)
+    return done(text, _url_after(stored), warnings)
 
 
-def _url_after(calibration: Calibration) -> str:
+def _url_after(stored: Sequence[Calibration]) -> str:
+    for each in (each for each in stored if each.to_amend):
+        if current().may("issue"):
+            return url_for("certificates.amend", certificate=each.to_amend)
+        return url_for("calibrations.show", calibration=each.id)
+    calibration = stored[-1]
     if not calibration.order:
         return url_for("calibrations.show", calibration=calibration.id)
     order = current().lab.orders.get(calibration.order)
@@ -227,6 +236,7 @@ def _page(unsent: Unsent, refused: Iterable[Refusal] = ()) -> str:
         for column in table.columns
     }
     drafts = lab.calibrations.list(item=head.item, status="draft")
+    is_evaluated = any(each.evaluation for each in findings.stages.values())
     orders = lab.orders.list(item=head.item, status="open")
     return render_template(
         "bench/sheet.html",
@@ -239,6 +249,8 @@ def _page(unsent: Unsent, refused: Iterable[Refusal] = ()) -> str:
         was_refused=bool(refused),
         has_as_left="as-left" in findings.stages or any(name.startswith("as-left") for name in findings.invalid),
         drafts=drafts,
+        issued=[each for each in map(lab.calibrations.get, head.stored.values()) if each.status == "issued"],
+        lacking=[] if is_evaluated else lacks_of_the_item(current().visit.access, head.filled(unsent.deciding)),
         arrivals=[(it.id, each) for it in orders for each in lab.orders.get(it.id).items if each.item == head.item],
         procedures=_released_procedures(),
         base=json.dumps(unsent.boxes),
