@@ -16,6 +16,7 @@ from labqa.core.readings import inline_readings
 from labqa.core.registry import find_method
 from labqa.errors import nearest
 from labqa.lab.calibrations import further_faults, submission
+from labqa.text.wording import in_english
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 TORQUE, THREAD, SPRING = "torque/transducer.toml", "thread-gauge/ring.toml", "spring/batch.toml"
@@ -216,7 +217,7 @@ def test_an_unfilled_blank(cli, blank, calculation):
     Path("blank.toml").write_text(text, encoding="utf-8")
     lines = [line for line in text.splitlines() if not line.startswith(("#", "title"))]
     expected = [f"{each} is still to be filled in." for each in re.findall('"(<.*?>)"', "\n".join(lines))]
-    assert sorted(each.cause for each in refusals(calculation, "blank.toml")) == sorted(expected)
+    assert sorted(in_english(each.cause) for each in refusals(calculation, "blank.toml")) == sorted(expected)
 
 
 @pytest.mark.parametrize("header", ["a", "a [mm]"])
@@ -226,7 +227,7 @@ def test_only_the_mistyped_cell_is_blamed(header, cell, row):
     cells = ["1", "2", "3"]
     cells[row] = cell
     (refusal,) = refusals(inline_readings({header: cells}).require("a").numbers, "mm")
-    assert (refusal.cell.row, refusal.cause) == (row + 1, f"'{cell}' is not a number with a known unit.")
+    assert (refusal.cell.row, in_english(refusal.cause)) == (row + 1, f"'{cell}' is not a number with a known unit.")
 
 
 @pytest.mark.parametrize("known", [["mm", "Mm"], ["Mm", "mm"]])

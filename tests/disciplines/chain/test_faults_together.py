@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from labqa import LabqaError, chains
 from labqa.errors import InCell, InField, InFile
+from labqa.text.wording import in_english
 
 GOOD = {"nominal": 5, "upper": 0.1, "lower": 0}
 HEADER = "name,direction,nominal,upper,lower,distribution,item"
@@ -112,7 +113,7 @@ def test_exactly_the_faulty_rows_are_named_in_their_order(tmp_path_factory, draw
 
 def test_every_missing_column_is_named():
     found = refusals(chains.analyse, write("c.csv", "name,upper", "a,0.1"))
-    assert [(refusal.kind, refusal.cause.split("'")[1]) for refusal in found] == [
+    assert [(refusal.kind, in_english(refusal.cause).split("'")[1]) for refusal in found] == [
         ("missing", column) for column in ("direction", "nominal", "lower")
     ]
 

@@ -57,7 +57,8 @@ def test_any_spring_fills_its_length(wire, index, coils, stretch, ends):
     spring = Spring(**shape, shear_modulus=80_000, ends=ends, total_coils=ends and coils + 2)
     [drawing] = spring_drawing(spring)
     [(width, bottom, top, _)] = bodies(drawing)
-    assert (width, bottom, top) == pytest.approx(((index + 1) * wire, 0, length), abs=0.02 * wire)
+    # The round ends of a turn are polygons, whose corners may miss the outermost place.
+    assert (width, bottom, top) == pytest.approx(((index + 1) * wire, 0, length), abs=0.05 * wire)
     assert ("end coils are not known" in in_english(drawing.caption)) == (ends is None)
 
 

@@ -281,7 +281,7 @@ def test_the_certificate_of_a_caliper(lab):
     )
     text = printed(lab, found, budget_annex=True)
     assert "41.3 25 + 15 + 1.3 41.30 / 41.30 41.300 0.000 0.015 2.00 0.034 pass" in text
-    assert text.index("Outside jaws Th") < text.index("An error is the indication") < text.index("Depth Nominal")
+    assert text.index("Outside jaws Nominal") < text.index("An error is the indication") < text.index("Depth Nominal")
     assert "this requirement is not met: “The jaws are undamaged" in text
     assert "Probability of conformity" not in text
     assert "the play of the jaws (figures.force.value) is 10.5 µm, where the procedure has 8 µm." in text
