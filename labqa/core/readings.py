@@ -4,6 +4,7 @@ Cells are kept as the file showed them. A faulty cell is refused only when its c
 """
 
 import datetime
+import re
 from collections.abc import Callable, Mapping, Sequence
 from decimal import Decimal
 from os import PathLike, fspath
@@ -94,9 +95,15 @@ class Readings(Schema):
         return InCell(self.file, self.rows[row])
 
 
+def source_name(file: str) -> Text:
+    """Readings from a sheet have no file, and their name has a word to translate."""
+    sheet = re.fullmatch("sheet '(.*)'", file)
+    return Phrase("sheet '{title}'", title=sheet[1]) if sheet else file
+
+
 def row_of(readings: Readings, row: int) -> Phrase:
     """The place of a row, counted from 0, for a warning."""
-    return Phrase("{file}, row {row}", file=readings.file, row=str(readings.rows[row]))
+    return Phrase("{file}, row {row}", file=source_name(readings.file), row=str(readings.rows[row]))
 
 
 @isolated

@@ -60,6 +60,8 @@ class PageControls(Controls):
             return super().command(command)
         # The argument of `new` is the kind of file, which the page implies, and that of `settings set` is a key.
         shown = map(_usual_label, arguments[:1]) if name == "settings set" else () if name == "new" else arguments
+        if name == "item event":  # Its page offers the events by their names.
+            shown = arguments[:1]
         label = joined([target.declaration.does[name], joined(shown)], ": ")
         return self._wording().plain(Phrase("“{control}”", control=label))
 

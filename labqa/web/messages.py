@@ -3,12 +3,14 @@
 import base64
 import hmac
 import json
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal
 
 from flask import Response, redirect
 from werkzeug import Response as Redirect
 
+from labqa.lab.standards.flags import Flag
 from labqa.text import Phrase, Text
 from labqa.web.cookies import cookie, set_cookie
 from labqa.web.current import current
@@ -60,3 +62,12 @@ def pass_on(response: Response) -> None:
 
 def _encoded(messages: list[tuple[str, str]]) -> bytes:
     return json.dumps(messages, ensure_ascii=False).encode()
+
+
+def warnings_of(flags: Sequence[Flag]) -> Iterator[Text]:
+    """Two calibrations on one certificate would read the same, so each of them names its stage."""
+    counts = Counter(flag.as_warning() for flag in flags)
+    for flag in flags:
+        warning = flag.as_warning()
+        stage = counts[warning] > 1 and flag.calibration and current().lab.calibrations.get(flag.calibration).stage
+        yield (warning, " (", Phrase(stage), ")") if stage else warning

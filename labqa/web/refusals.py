@@ -4,6 +4,7 @@ import re
 
 from markupsafe import Markup
 
+from labqa.core.readings import source_name
 from labqa.errors import InCell, InField, InFile, LabqaError, Place, Refusal, quoted
 from labqa.lab.sheets.records import InSheet
 from labqa.text import Phrase, Reference, Text, joined
@@ -26,13 +27,15 @@ def _place(place: Place) -> Text:
     if isinstance(place, InCell):
         row = None if place.row is None else Phrase("row {number}", number=str(place.row))
         column = None if place.column is None else Phrase("column {header}", header=quoted(place.column))
-        return joined([place.file, row, column])
+        return joined([source_name(place.file), row, column])
     if isinstance(place, InFile) and place.line is not None:
         return joined([place.file, Phrase("line {number}", number=str(place.line))])
     if isinstance(place, InSheet):
         stage = place.stage and Phrase(place.stage.replace("-", " "))
         inner = [Phrase("cell {address}", address=place.address)] if place.address else [stage, place.cell]
-        return joined([place.sheet, *inner])
+        return joined([source_name(place.sheet), *inner])
+    if isinstance(place, InField) and len(place.path) == 2 and place.path[0] == "inputs":
+        return Phrase("input {name}", name=quoted(str(place.path[1])))
     is_position = isinstance(place, InField) and len(place.path) == 1 and isinstance(place.path[0], int)
     return Phrase("Entry {number}", number=str(place).strip("[]")) if is_position else str(place)
 

@@ -23,6 +23,7 @@ from labqa.web.navigation import index_of, navigation
 from labqa.web.paging import url_with
 from labqa.web.refusals import as_sentence, refusal_html
 from labqa.web.site import MOST_BYTES
+from labqa.web.stored_texts import recognised
 
 _TONES = {
     "good": ("pass", "valid", "identical"),
@@ -41,6 +42,7 @@ def install(app: Flask) -> None:
     }
     app.jinja_env.filters["plain"] = _plain
     app.jinja_env.filters["sentence"] = _sentence
+    app.jinja_env.filters["recognised"] = _recognised
     app.jinja_env.globals.update(
         _=Phrase,
         Number=Number,
@@ -96,6 +98,11 @@ def _plain(value: object) -> str:
         return value.striptags()
     text = _as_text(value)
     return current().html.plain(str(value) if text is None else text)
+
+
+def _recognised(value: object) -> object:
+    """A warning or a flag, which may come from the records as English text."""
+    return recognised(value, current().style.wording.translations) if type(value) is str else value
 
 
 def _sentence(value: object) -> object:

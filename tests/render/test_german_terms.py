@@ -16,8 +16,10 @@ def test_only_an_order_is_an_auftrag():
 def test_each_term_has_one_german_word():
     translations = load_style(language="de").wording.translations
     avoided = re.compile(
-        "Ausgangszustand|Sicherheitsabstand|Schutzband|Empfindlichkeitskoeffizient|Kleinstmaß|Größtmaß"
+        "Ausgangszustand|[Ww]ie vorgefunden|Sicherheitsabstand|"
+        "Schutzband|Empfindlichkeitskoeffizient|Kleinstmaß|Größtmaß"
     )
     assert [german for german in translations.values() if avoided.search(german)] == []
     with_a_band = [german for english, german in translations.items() if "guard band" in english.casefold()]
     assert [german for german in with_a_band if "Sicherheitsband" not in german] == []
+    assert translations["Method"] != translations["Procedure"]

@@ -14,7 +14,7 @@ from labqa.core.procedures.file import ProcedureKeys
 from labqa.core.procedures.references import REFERENCE
 from labqa.core.schema import Label, Schema, Whole
 from labqa.errors import InField, InputError, raise_all, suggestion
-from labqa.text import Phrase
+from labqa.text import Number, Phrase, Text
 from labqa.text.parts import Key
 
 
@@ -120,6 +120,12 @@ def merged(base: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any
     return {**base, **{key: merged(base[key], value) if key in both else value for key, value in changes.items()}}
 
 
+def _amount(text: str) -> Text:
+    """An amount as a `Departure` holds it, with the reader's decimal sign."""
+    digits, _, unit = text.partition(" ")
+    return Number(digits), f" {unit}"
+
+
 def unstated(departure: Departure) -> InputError:
     """The refusal of a departure in a job without `deviations`."""
     subject = str(departure.subject)
@@ -133,8 +139,8 @@ def unstated(departure: Departure) -> InputError:
     return InputError(
         Phrase(
             "{actual} is beyond the procedure's bound of {planned}.",
-            actual=str(departure.actual),
-            planned=departure.planned[0],
+            actual=_amount(str(departure.actual)),
+            planned=_amount(departure.planned[0]),
         ),
         Phrase("Correct it, or state this under {key}.", key=Key("deviations", quoted=True)),
         kind="not-allowed",

@@ -15,6 +15,7 @@ from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.flags import Flag, flag_on
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow, CertificateRow, CertifiedRow, LedgerRow, WithdrawalRow
+from labqa.text.caution import Caution
 
 
 def flags_on_conduct(session: Session) -> list[Flag]:
@@ -38,7 +39,10 @@ def flags_on_conduct(session: Session) -> list[Flag]:
 def _flag_on_entry(entry: LedgerRow, breach: Breach) -> Flag:
     day = datetime.datetime.fromisoformat(entry.recorded_at).astimezone().date()
     reason = f": {entry.reason}" if entry.reason else ""
-    return Flag(None, None, None, None, day, breach.rule, f"{breach.text} on {day} (ledger entry {entry.id}{reason})")
+    text = Caution(
+        "conduct", "{breach} on {day} (ledger entry {entry})", breach=breach.text, day=day, entry=f"{entry.id}{reason}"
+    )
+    return Flag(None, None, None, None, day, breach.rule, text)
 
 
 def _breaches_in_calibrations(session: Session, oversight: Oversight, head: int) -> Iterator[tuple[int, list[Breach]]]:
@@ -81,6 +85,12 @@ def _removals_by_the_self_appointed(session: Session, oversight: Oversight) -> I
     )
     for entry in session.scalars(select(LedgerRow).where(LedgerRow.id.in_(removals))):
         if oversight.before(entry.id).bypasses_the_approvers(entry.actor):
-            what = "stored the revision" if entry.action == "calibration revised" else "withdrew"
-            text = f"{entry.actor}, who had made themself approver, {what} {entry.subject}"
+            named = {"name": entry.actor, "record": entry.subject}
+            text = (
+                Caution(
+                    "self-approver", "{name}, who had made themself approver, stored the revision {record}", **named
+                )
+                if entry.action == "calibration revised"
+                else Caution("self-approver", "{name}, who had made themself approver, withdrew {record}", **named)
+            )
             yield entry.id, Breach("self-approver", text)

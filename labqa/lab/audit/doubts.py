@@ -15,6 +15,8 @@ from labqa.lab.standards.suspects import calibrations_behind
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, EventRow, UseRow
+from labqa.text import Phrase, joined
+from labqa.text.caution import Caution
 
 SourceOfDoubt = Callable[[Session, Collection[int] | None], Iterable[Flag]]
 """Gives the flags on the calibrations with these keys, or with None on all of the lab.
@@ -57,17 +59,36 @@ def _by_calibration(flags: Iterable[Flag]) -> dict[int, list[Flag]]:
 
 def _inherited(state: CalibrationState, of_standard: Sequence[Flag]) -> Flag:
     first = of_standard[0]
-    problems = "; ".join(flag.problem for flag in of_standard if flag.override is None)
-    text = f"it rests on {first.record} for {first.item}, which is in doubt: {problems}"
+    problems = joined((flag.problem for flag in of_standard if flag.override is None), "; ")
+    text = Caution(
+        "inherited",
+        "it rests on {record} for {item}, which is in doubt: {problems}",
+        record=first.record,
+        item=str(first.item),
+        problems=problems,
+    )
     return replace(flag_on(state, "inherited", text), origin=first.calibration)
 
 
 def flags_on_future_events(session: Session) -> list[Flag]:
     """labqa refuses an event in the future, so these were recorded on a computer whose date was ahead of this one's."""
     events = select(EventRow, queries.item_label(EventRow.item_id)).where(EventRow.date > today())
-    text = "its {0.event} of {0.date} lies in the future, so it does not count yet (ledger entry {0.entry})"
     return [
-        Flag(None, None, item, None, event.date, "future-date", text.format(event))
+        Flag(
+            None,
+            None,
+            item,
+            None,
+            event.date,
+            "future-date",
+            Caution(
+                "future-date",
+                "its {event} of {date} lies in the future, so it does not count yet (ledger entry {entry})",
+                event=Phrase(event.event),
+                date=event.date,
+                entry=str(event.entry),
+            ),
+        )
         for event, item in session.execute(events.order_by(EventRow.id))
     ]
 

@@ -13,6 +13,8 @@ from labqa.lab.people.oversight import Oversight
 from labqa.lab.people.staff import identity_of
 from labqa.store.queries import in_windows
 from labqa.store.tables import CredentialRow, LedgerRow, PersonRow
+from labqa.text import Phrase
+from labqa.text.caution import Caution
 
 
 class _Passwords:
@@ -43,20 +45,46 @@ def breaches_of_accounts(session: Session, oversight: Oversight) -> Iterator[tup
     relevant = LedgerRow.identified_by.is_(None) | LedgerRow.action.in_((RESET, FIRST_MANAGER))
     query = select(*columns).where(LedgerRow.id + 0 >= min(passwords.first.values()), relevant)
     for entry, actor, action, subject, identified_by in in_windows(session, query, LedgerRow.id):
-        who = actor if identified_by else f"someone who gave the name {actor} without logging in"
+        who = actor if identified_by else Phrase("someone who gave the name {name} without logging in", name=actor)
         if action == RESET:
-            yield entry, Breach("password-reset", f"the password of {subject} was reset by {who}")
+            yield (
+                entry,
+                Breach.of(
+                    Caution("password-reset", "the password of {name} was reset by {who}", name=subject, who=who)
+                ),
+            )
         elif action == RECOVERY:
-            text = f"a link to reset the password of {subject} was made on the server by its account {actor}"
-            yield entry, Breach("manager-reset", text)
+            text = Caution(
+                "manager-reset",
+                "a link to reset the password of {name} was made on the server by its account {account}",
+                name=subject,
+                account=actor,
+            )
+            yield entry, Breach.of(text)
         elif action == FIRST_MANAGER:
             staff = oversight.before(entry).staff
             is_promotion = staff.has_had_an_approver and staff.named(actor) and not staff.counts_as_approver(actor)
             if is_promotion or passwords.of_a_manager(entry) or passwords.of(actor, entry):
-                yield entry, Breach("first-manager", f"{actor} became manager through the link for the first one")
+                yield (
+                    entry,
+                    Breach.of(
+                        Caution("first-manager", "{name} became manager through the link for the first one", name=actor)
+                    ),
+                )
         elif entry in on_people and (passwords.of_a_manager(entry) or passwords.of(subject, entry)):
             if entry not in flagged:
-                yield entry, Breach("no-login", f"'{action}' was recorded for {subject} by {who}")
+                yield (
+                    entry,
+                    Breach.of(
+                        Caution(
+                            "no-login",
+                            "'{action}' was recorded for {subject} by {who}",
+                            action=Phrase(action),
+                            subject=subject,
+                            who=who,
+                        )
+                    ),
+                )
         elif passwords.of(actor, entry):
             person = oversight.now.staff.named(actor)
             under_a_name[person.name if person else actor, action].append((entry, subject))
@@ -77,5 +105,11 @@ def _invitations_that_were_used(rows: Sequence[CredentialRow]) -> Iterator[int]:
 def _without_login(name: str, action: str, subjects: Sequence[str]) -> Breach:
     """One flag for all entries of a kind, so that a script that runs every day does not bury the other flags."""
     listed = some_of(list(dict.fromkeys(reversed(subjects))))
-    text = f"'{action}' was recorded for {listed} under the name {name}, who has a password, without a log-in"
-    return Breach("no-login", text + (", most recently" if len(subjects) > 1 else ""))
+    text = Caution(
+        "no-login",
+        "'{action}' was recorded for {listed} under the name {name}, who has a password, without a log-in",
+        action=Phrase(action),
+        listed=listed,
+        name=name,
+    )
+    return Breach.of(Caution("no-login", "{breach}, most recently", breach=text) if len(subjects) > 1 else text)

@@ -14,6 +14,8 @@ from labqa.lab.people.vouching import Origins, PasswordOrigin
 from labqa.lab.standards.flags import Flag
 from labqa.store import queries
 from labqa.store.tables import CalibrationRow, CertificateRow, CertifiedRow, LedgerRow
+from labqa.text import Phrase
+from labqa.text.caution import Caution
 
 
 def flags_on_shared_accounts(session: Session, oversight: Oversight) -> Iterator[Flag]:
@@ -55,10 +57,21 @@ def _joint_work(session: Session, origins: Origins) -> Iterable[Any]:
 
 
 def _flag(name: str, origin: PasswordOrigin, maker: str, numbers: list[str], *, has_signed: bool) -> Flag:
-    did = f"signed the work of {maker}" if has_signed else f"did work that {maker} signed"
-    text = (
-        f"{name} {did} ({some_of(numbers, 5)}), with a password from a link that {maker} could have used on "
-        f"{origin.date} (ledger entry {origin.entry})"
+    did = (
+        Phrase("signed the work of {maker}", maker=maker)
+        if has_signed
+        else Phrase("did work that {maker} signed", maker=maker)
+    )
+    text = Caution(
+        "shared-account",
+        "{name} {did} ({listed}), with a password from a link that {maker} could have used on "
+        "{date} (ledger entry {entry})",
+        name=name,
+        did=did,
+        listed=some_of(numbers, 5),
+        maker=maker,
+        date=origin.date,
+        entry=str(origin.entry),
     )
     vouch = origin.vouches.get(identity_of(maker))
     override = vouch and f"{vouch.name} vouched for {name}: {vouch.reason}"

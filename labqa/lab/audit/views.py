@@ -149,11 +149,23 @@ def impact_view(impact: Impact) -> Document:
         vars(each)
         | {"customer": each.customer or Phrase("(this lab)"), "move": move_in_u(each), "after": results_after(each)}
         | {"item": Reference("item", each.item), "certificate": reference("certificate", each.certificate)}
+        | {"changed": what_changed(each)}
         for each in impact.affected
     )
     blocks: list[Block] = [table_of_records(rows, columns)] if impact.affected else []
     return Document(
         Phrase("What rests on {item}", item=impact.item), [*blocks, _lines(list(impact_conclusions(impact)))]
+    )
+
+
+def what_changed(affected: Affected) -> Text | None:
+    """A verdict can be that of one point, so the item's own may read the same before and after."""
+    if not affected.changed:
+        return None if affected.changed is None else Phrase("no")
+    if not affected.verdict_changed:
+        return Phrase("a result, by more than *U*")
+    return (
+        Phrase("the verdict") if affected.verdict != affected.verdict_after else Phrase("a part's verdict or a class")
     )
 
 
@@ -256,6 +268,8 @@ def impact_conclusions(impact: Impact) -> Iterator[Text]:
         yield _changes(impact.affected, impact.shift)
     yield from impact.warnings
     yield Phrase("Customers to call: {names}.", names=", ".join(impact.customers_to_call) or Phrase("none"))
+    if impact.shift is not None:
+        yield Phrase("In a set, the shift applies to each piece, so a stack of three moves three times as far.")
     if impact.affected and impact.shift is None:
         yield Phrase(
             "To see which verdicts change, add its true value minus the value used, like {shift}.",

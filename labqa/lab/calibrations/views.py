@@ -9,6 +9,7 @@ from labqa.core.blocks.budget_table import budget_blocks
 from labqa.core.blocks.evaluation import evaluation_blocks
 from labqa.core.blocks.followed import deviations_text, followed_blocks, procedure_text
 from labqa.core.blocks.recorded import recorded_blocks
+from labqa.core.blocks.results import described
 from labqa.core.followed import Followed
 from labqa.core.job import FOLLOWED
 from labqa.core.registry import find_method
@@ -22,6 +23,7 @@ from labqa.lab.standards.failures import FAILED
 from labqa.lab.standards.fitness import command_to_revise
 from labqa.text import Command, Option, Phrase, Reference, Text, joined
 from labqa.text.caution import Caution
+from labqa.text.parts import MethodName
 
 if TYPE_CHECKING:
     from labqa.lab.calibrations.records import Calibration, StandardLink
@@ -38,10 +40,19 @@ def calibration_view(calibration: Calibration, *, stored: bool = True, budgets: 
     return Document(Phrase("Calibration of {item}", item=calibration.item), blocks)
 
 
-def results_of(calibration: Calibration) -> list[Block]:
+def results_of(calibration: Calibration, *, labelled: bool = False) -> list[Block]:
+    """`labelled` heads a column with its input's description, as a certificate does, and not with its name."""
+    evaluation = calibration.evaluation
+    lines = (line for _, result, _ in evaluation.every_result() for line in result.contributions)
+    has_inputs_as_columns = labelled and calibration.method == "model"
+    heads = {
+        it.name: described(it.description)
+        for it in lines
+        if has_inputs_as_columns and it.description and it.name != "nominal"
+    }
     return [
         *followed_blocks(_followed(calibration)),
-        *(recorded_blocks if calibration.issuer else evaluation_blocks)(calibration.evaluation),
+        *(recorded_blocks(evaluation) if calibration.issuer else evaluation_blocks(evaluation, heads)),
         *_summary(calibration),
     ]
 
@@ -54,14 +65,14 @@ def particulars_of(calibration: Calibration, *, stored: bool = True) -> Fields:
         [
             (Phrase("Calibration"), Reference("calibration", calibration.id) if stored else None),
             (Phrase("Item"), Reference("item", calibration.item)),
-            (Phrase("Method"), calibration.method),
+            (Phrase("Method"), MethodName(calibration.method)),
             (Phrase("Procedure"), procedure_text(calibration.job["procedure"], followed) if followed else None),
             (
                 Phrase("Deviations from it"),
                 deviations_text(calibration.job.get("deviations"), followed) if followed else None,
             ),
             (Phrase("Date"), calibration.date or Phrase("not recorded")),
-            (Phrase("Stage"), calibration.stage),
+            (Phrase("Stage"), calibration.stage and Phrase(calibration.stage)),
             (Phrase("Customer"), reference("customer", calibration.customer)),
             (Phrase("Order"), reference("order", calibration.order)),
             (Phrase("Issuer"), calibration.issuer),

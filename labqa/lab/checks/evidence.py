@@ -13,6 +13,7 @@ from labqa.lab.clock import today
 from labqa.lab.standards.flags import Flag
 from labqa.store import queries
 from labqa.store.tables import CheckFailureRow, CheckPlanRow, CheckRow, CheckWithdrawalRow, EventRow, LedgerRow
+from labqa.text.caution import Caution
 
 
 @dataclass(frozen=True)
@@ -64,15 +65,34 @@ def flags_on_checks(session: Session) -> list[Flag]:
     flags: dict[int, Flag] = {}
     releases: dict[int, list[EventRow]] = {}
     for check, name, event, item, withdrawal in session.execute(rows).all():
-        text = f"the check '{name}' failed on {check.date} ({CHECK.label(check.id)})"
+        text = Caution(
+            "check-failed",
+            "the check '{name}' failed on {date} ({check})",
+            name=name,
+            date=check.date,
+            check=CHECK.label(check.id),
+        )
         if event.item_id not in releases:
             releases[event.item_id] = releases_of(session, event.item_id, today())
         if withdrawal:
             why = f"{withdrawal.reason} ({session.get_one(LedgerRow, withdrawal.entry).actor})"
             flags[check.id] = Flag(
-                None, None, item, None, check.date, "check-failed", f"{text}, and was withdrawn", why
+                None,
+                None,
+                item,
+                None,
+                check.date,
+                "check-failed",
+                Caution("check-failed", "{failure}, and was withdrawn", failure=text),
+                why,
             )
         elif not is_released(event, releases[event.item_id]):
-            text = f"{text}, so {item} is quarantined from {event.date}"
+            text = Caution(
+                "check-failed",
+                "{failure}, so {item} is quarantined from {date}",
+                failure=text,
+                item=item,
+                date=event.date,
+            )
             flags[check.id] = Flag(None, None, item, None, check.date, "check-failed", text)
     return list(flags.values())

@@ -152,6 +152,7 @@ def _calibrations(found: CheckImpact) -> Block:
         "calibration": Phrase("Calibration"),
         "item": Phrase("Item"),
         "date": Phrase("Date"),
+        "stage": Phrase("Stage"),
         "depth": Phrase("Depth"),
         "status": Phrase("Status"),
     }
@@ -162,6 +163,7 @@ def _calibrations(found: CheckImpact) -> Block:
             "certificate": reference("certificate", each.certificate),
             "calibration": Reference("calibration", each.calibration),
             "item": Reference("item", each.item),
+            "stage": each.stage and Phrase(each.stage),
             "status": Phrase(each.status),
         }
         for each in listed

@@ -11,6 +11,11 @@ from typing import NamedTuple
 
 from labqa.lab.people.staff import Staff, has_rank, identity_of, same_person
 from labqa.store.tables import PersonRow, SettingRow
+from labqa.text import Phrase, Text
+from labqa.text.caution import Caution
+from labqa.text.parts import Key
+
+_FOUR_EYES = Key("four_eyes")
 
 
 class Breach(NamedTuple):
@@ -18,6 +23,10 @@ class Breach(NamedTuple):
 
     rule: str
     text: str
+
+    @classmethod
+    def of(cls, text: Caution) -> "Breach":
+        return cls(text.kind, text)
 
 
 @dataclass(frozen=True)
@@ -55,16 +64,22 @@ class Authority:
             return None if self.may_approve(actor) else self._breach_of_people(actor, change)
         if change.name == "four_eyes":
             is_switched_off = self.four_eyes and not json.loads(change.value)
-            return Breach("four-eyes-off", f"{actor} switched four_eyes off") if is_switched_off else None
+            return (
+                Breach.of(Caution("four-eyes-off", "{name} switched {setting} off", name=actor, setting=_FOUR_EYES))
+                if is_switched_off
+                else None
+            )
         if self.may_approve(actor) or identity_of(actor) in self.founders:
             return None
         if change.name == "scope":
-            return self._unauthorised(actor, "changed the accredited scope")
+            return self._unauthorised(actor, Phrase("changed the accredited scope"))
         value = json.loads(change.value)
         what = (
-            f"cleared {change.name}"
+            Phrase("cleared {setting}", setting=Key(change.name))
             if value is None
-            else f"set {change.name} to {json.dumps(value, ensure_ascii=False)}"
+            else Phrase(
+                "set {setting} to {value}", setting=Key(change.name), value=json.dumps(value, ensure_ascii=False)
+            )
         )
         return self._unauthorised(actor, what)
 
@@ -78,13 +93,21 @@ class Authority:
             if not (is_below_approver and (appoints_themself or has_rank(before, "approver"))):
                 return None
         if appoints_themself:
-            return Breach("self-approver", f"{actor} made themself {after}")
-        return self._unauthorised(actor, f"made {change.name} {after}" if after else f"retired {change.name}")
+            return Breach.of(
+                Caution("self-approver", "{name} made themself {role}", name=actor, role=Phrase(str(after)))
+            )
+        if after:
+            return self._unauthorised(actor, Phrase("made {name} {role}", name=change.name, role=Phrase(after)))
+        return self._unauthorised(actor, Phrase("retired {name}", name=change.name))
 
-    def _unauthorised(self, actor: str, what: str) -> Breach:
+    def _unauthorised(self, actor: str, what: Text) -> Breach:
         role = self.staff.role_of(actor)
-        who = f"who had made themself {role}" if has_rank(role, "approver") else "who was not an approver"
-        return Breach("unauthorised-change", f"{actor}, {who}, {what}")
+        who = (
+            Phrase("who had made themself {role}", role=Phrase(str(role)))
+            if has_rank(role, "approver")
+            else Phrase("who was not an approver")
+        )
+        return Breach.of(Caution("unauthorised-change", "{name}, {who}, {what}", name=actor, who=who, what=what))
 
     def after(self, actor: str, change: PersonRow | SettingRow, breach: Breach | None) -> "Authority":
         if isinstance(change, SettingRow):
@@ -122,10 +145,23 @@ def breaches_in(work: Sequence[Act], approval: Act | None, now: Authority) -> It
         and at_issue.staff.role_of(name) is None
     )
     for name in dict.fromkeys(strangers):
-        yield Breach("unregistered", f"it was stored or revised by {name}, who was not among the registered people")
+        yield Breach.of(
+            Caution(
+                "unregistered", "it was stored or revised by {name}, who was not among the registered people", name=name
+            )
+        )
     if approval is None:
         return
     if any(same_person(name, approval.name) and (then.four_eyes or at_issue.four_eyes) for name, then, _ in work):
-        yield Breach("four-eyes", f"{approval.name} approved their own work, for which four_eyes was set")
+        yield Breach.of(
+            Caution(
+                "four-eyes",
+                "{name} approved their own work, for which {setting} was set",
+                name=approval.name,
+                setting=_FOUR_EYES,
+            )
+        )
     if at_issue.bypasses_the_approvers(approval.name):
-        yield Breach("self-approver", f"it was issued by {approval.name}, who had made themself approver")
+        yield Breach.of(
+            Caution("self-approver", "it was issued by {name}, who had made themself approver", name=approval.name)
+        )

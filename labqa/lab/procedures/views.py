@@ -10,11 +10,12 @@ from labqa.core.blocks.equations import model_equations
 from labqa.core.blocks.followed import condition_name
 from labqa.core.blocks.results import amount_text, described
 from labqa.core.fields import KeyPath, fields_of, values_in
+from labqa.core.item import Item
 from labqa.core.procedures.file import Conditional, FigureSpec, Plan, Possible, ProcedureFile, ProcedureKeys
 from labqa.core.registry import find_method
 from labqa.documents import Block, Column, Document, Fields, Heading, Paragraph, Phrase, Table, Text, VerdictBanner
 from labqa.documents.records import reference
-from labqa.errors import InField
+from labqa.errors import InField, quoted
 from labqa.lab.procedures.fitting import keys_in
 from labqa.lab.procedures.records import Procedure
 from labqa.text import joined
@@ -201,10 +202,20 @@ def _figures(figures: Mapping[str, FigureSpec]) -> list[Block]:
     for name, each in figures.items():
         if each.table:
             heads, body = (each.table[0][1:], each.table[1:]) if each.column else ([name], each.table)
-            columns = [Column(each.row or ""), *(Column(head, each.unit) for head in heads)]
+            columns = [Column(_key_in_words(each.row or "")), *(Column(head, each.unit) for head in heads)]
             cells = [[key, *(amount_text(cell) if cell else None for cell in row)] for key, *row in body]
             blocks.append(Table(columns, cells, described(each.description)))
     return blocks
+
+
+def _key_in_words(reference: str) -> Text:
+    """A reference by which a table is read, such as item.accuracy_class."""
+    owner, _, name = reference.partition(".")
+    if owner == "item" and name.startswith("extra."):
+        return Phrase("the item's own column {header}", header=quoted(name.removeprefix("extra.")))
+    if owner == "item" and (field := Item.model_fields.get(name)) and field.title:
+        return Phrase("{field} of the item", field=Phrase(field.title))
+    return Phrase("the answer {name}", name=quoted(name)) if owner == "answers" else reference
 
 
 def figure_value(figure: FigureSpec) -> Text:
@@ -212,7 +223,7 @@ def figure_value(figure: FigureSpec) -> Text:
         shown = amount_text(figure.value)
         # The empty text keeps a number from being aligned as one, in a column that has texts too.
         return described(shown) if isinstance(shown, str) else ("", shown, f" {figure.unit}" if figure.unit else "")
-    by = joined([figure.row, figure.column])
+    by = joined(_key_in_words(each) for each in (figure.row, figure.column) if each)
     return Phrase("a table, by {keys}", keys=by) if by else Phrase("a table")
 
 

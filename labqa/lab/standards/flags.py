@@ -85,7 +85,7 @@ def _flags_on_standards(
     for some in queries.in_chunks(states):
         check = UseCheck(session, [state.row.id for state in some], about)
         for state in some:
-            yield from (flag_on(state, found.rule, str(found.text)) for found in check.open_objections(state.row))
+            yield from (flag_on(state, found.rule, found.text) for found in check.open_objections(state.row))
             for row in check.overrides(state.row):
                 yield replace(flag_on(state, row.rule, row.objection), override=f"{row.reason} ({row.approver})")
 
@@ -93,10 +93,17 @@ def _flags_on_standards(
 def _flags_on_dates(state: CalibrationState) -> Iterator[Flag]:
     date, certificate = state.row.date, state.certificate
     if certificate and certificate.issued < date:
-        text = f"certificate {certificate.number} was issued on {certificate.issued}, before its calibration of {date}"
+        text = Caution(
+            "issued-early",
+            "certificate {number} was issued on {issued}, before its calibration of {date}",
+            number=certificate.number,
+            issued=certificate.issued,
+            date=date,
+        )
         yield flag_on(state, "issued-early", text)
     if date > today():
-        yield flag_on(state, "future-date", f"its date {date} lies in the future, so it does not count yet")
+        text = Caution("future-date", "its date {date} lies in the future, so it does not count yet", date=date)
+        yield flag_on(state, "future-date", text)
 
 
 def flags_from_records(session: Session, keys: Collection[int] | None) -> Iterator[Flag]:

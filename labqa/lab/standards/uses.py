@@ -13,6 +13,7 @@ from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, CertificateRow, OverrideRow, UseRow
 from labqa.text import Phrase
+from labqa.text.caution import Caution
 
 _USES = (
     select(UseRow, queries.item_label(UseRow.item_id))
@@ -68,7 +69,14 @@ class UseCheck:
             # An undated record may be later than the use.
             if valid and not is_the_used and valid.date and valid.date < day:
                 number = valid.number or CALIBRATION.label(valid.row.id)
-                text = f"the standard {timeline.label} had a newer certificate on {day}: {number} of {valid.date}"
+                text = Caution(
+                    "outdated",
+                    "the standard {item} had a newer certificate on {day}: {number} of {date}",
+                    item=timeline.label,
+                    day=day,
+                    number=number,
+                    date=valid.date,
+                )
                 yield Objection("outdated", use.item_id, text, _evaluate_again(use), valid.in_force_since)
 
     def _objection_to_certificate(self, use: UseRow, user: CalibrationRow, timeline: Timeline) -> Objection | None:
@@ -85,7 +93,12 @@ class UseCheck:
         if status == "superseded" and used.row.issuer is not None and self._is_harmless(user, used, timeline):
             return None
         rule = "withdrawn" if status == "withdrawn" else "amended"
-        text = f"certificate {number} of the standard {timeline.label} has been {rule}"
+        named = {"number": number, "item": timeline.label}
+        text = (
+            Caution("withdrawn", "certificate {number} of the standard {item} has been withdrawn", **named)
+            if rule == "withdrawn"
+            else Caution("amended", "certificate {number} of the standard {item} has been amended", **named)
+        )
         return Objection(rule, use.item_id, text, _evaluate_again(use))
 
     def _is_harmless(self, user: CalibrationRow, used: CalibrationState, timeline: Timeline) -> bool:

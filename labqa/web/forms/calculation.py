@@ -54,6 +54,10 @@ class TypedFile:
         return self.text.split() not in ([], self.blank.split())
 
     @property
+    def columns(self) -> str:
+        return ", ".join(self.blank.partition("\n")[0].split("\t"))
+
+    @property
     def upload(self) -> Upload:
         return Upload(f"{self.field}.{self.kind}", self.text.encode())
 
@@ -72,6 +76,11 @@ class CalculationForm(Form[Any]):
         for name, typed in self.typed_files.items():
             if filled := [each.upload for each in typed if each.is_filled]:
                 self._uploads[name] = [*self._uploads[name], *filled]
+
+    @property
+    def takes_further_files(self) -> bool:
+        """Only a TOML file can name others."""
+        return any(each.kind == "toml" for typed in self.typed_files.values() for each in typed)
 
     def fill(self, texts: Mapping[str, str]) -> None:
         """Put texts into the boxes and the typed files of these names."""
@@ -115,11 +124,12 @@ class CalculationForm(Form[Any]):
             return
         start = blank_for_calculation(self.calculation.name) if box.facts.positional else BlankFiles(None)
         blanks: dict[Literal["toml", "txt"], str] = {}
-        if box.kind == "source" and any(get_origin(kind) is PathLike for kind in box.facts.types):
+        takes_a_path = box.kind == "source" and any(get_origin(kind) is PathLike for kind in box.facts.types)
+        if takes_a_path and (start.text or not (box.facts.positional and self.calculation.reads_tables)):
             blanks["toml"] = start.text or ""
         if self.calculation.reads_tables or not blanks:
             blanks["txt"] = "\n".join("\t".join(row) for row in start.sheet or ())
-        if "toml" not in blanks:  # It takes a table, and so no stored record.
+        if not takes_a_path:  # It takes a table, and so no stored record.
             box.kind = "file"
         for kind, blank in blanks.items():
             text = request.form.get(f"{box.name}:{kind}", "").replace("\r\n", "\n") if self.submitted else ""

@@ -12,7 +12,7 @@ from labqa.core.fields import described
 from labqa.core.procedures.file import ProcedureFile, ProcedureKeys
 from labqa.core.schema import Label, Schema
 from labqa.core.toml_lines import line_of
-from labqa.errors import Faults, InField, InFile, InputError, LabqaError, Refusal
+from labqa.errors import Faults, InField, InFile, InputError, LabqaError, Refusal, quoted
 from labqa.lab.desk.desk import PROCEDURE_FILE
 from labqa.lab.procedures.fitting import keys_in
 from labqa.text import Phrase
@@ -55,13 +55,17 @@ class VersionEntry(ABC):
     def key_of(self, refusal: Refusal) -> object:
         """Where on the page a refusal about the file belongs, or None for the top."""
 
+    def as_shown(self, refusal: Refusal, key: object) -> Refusal:
+        """The refusal as it stands at its place on the page."""
+        return refusal
+
     def refusing(self) -> AbstractContextManager[None]:
         return placing_refusals(self._place)
 
     def _place(self, refusal: Refusal) -> None:
         inner = tuple(it for it in refusal.places if not (isinstance(it, InFile) and it.file == PROCEDURE_FILE))
         if key := self.key_of(refusal):
-            self.beside[key].append(replace(refusal, places=inner))
+            self.beside[key].append(self.as_shown(replace(refusal, places=inner), key))
         elif inner != refusal.places:  # the file's own key `id` or `reason` is not the form's
             self.form.refusals.append(replace(refusal, places=inner))
         else:
@@ -104,6 +108,17 @@ class FiguresEntry(VersionEntry):
     def key_of(self, refusal: Refusal) -> object:
         boxes = [*(("roles", name) for name in self.roles), *(("figures", name) for name in self.figures)]
         return next((it.path[:2] for it in refusal.places if isinstance(it, InField) and it.path[:2] in boxes), None)
+
+    def as_shown(self, refusal: Refusal, key: object) -> Refusal:
+        """Beside its box it needs no key, and it quotes what was typed and not what the file would have held."""
+        places = tuple(it for it in refusal.places if not (isinstance(it, InField) and it.path[:2] == key))
+        typed, cause = self.typed(".".join(key)) if isinstance(key, tuple) else "", refusal.cause
+        if "," in typed and isinstance(cause, Phrase):
+            in_file = quoted(typed.replace(",", "."))
+            cause = Phrase(
+                cause.english, **{name: quoted(typed) if it == in_file else it for name, it in cause.values.items()}
+            )
+        return replace(refusal, cause=cause, places=places)
 
 
 class FileEntry(VersionEntry):

@@ -76,7 +76,11 @@ class ResultBoxes(Schema):
         ),
     ] = None
     k: Annotated[
-        Decimal | None, described("Coverage factor", "The k that the certificate states, which is mostly 2.")
+        Decimal | None,
+        described(
+            "Coverage factor",
+            "It is required with an expanded uncertainty: the k that the certificate states, which is mostly 2.",
+        ),
     ] = Field(None, gt=0)
     description: Annotated[str | None, described("Description", "")] = None
     standard_uncertainty: Annotated[

@@ -1,6 +1,7 @@
 """A form and a report for every installed calculation. Nothing here knows any one of them."""
 
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, abort, render_template, request, url_for
@@ -15,6 +16,7 @@ from labqa.files.names import file_stem
 from labqa.files.sources import base_name
 from labqa.lab.calculations.running import FinishedRun, calculate_uploads
 from labqa.progress import Progress
+from labqa.resources import bundled
 from labqa.text import Phrase
 from labqa.web.current import current
 from labqa.web.downloads import download
@@ -96,9 +98,15 @@ def _page(calculation: Calculation[Any, Any], record: str | None) -> ResponseRet
     return pages.input(form)
 
 
+def _example_for(calculation: Calculation[Any, Any]) -> Path:
+    return bundled("templates") / "web" / "calculate" / f"{calculation.name}.toml"
+
+
 def _starting_texts(form: CalculationForm, record: str | None) -> dict[str, str]:
     """The `record` to run on, or with the argument `copy` the text of that stored budget or chain."""
     first = next((box.name for box in form.boxes.values() if box.facts.positional), None)
+    if first and "example" in request.args and (example := _example_for(form.calculation)).is_file():
+        return {f"{first}:toml": example.read_text(encoding="utf-8")}
     if not (first and record):
         return {}
     version = request.args.get("version", "")
@@ -124,6 +132,7 @@ class _Pages:
             form=form,
             action=form_url(self.calculation.name),
             run=run,
+            has_an_example=_example_for(self.calculation).is_file(),
             url_of=_url_of,
         )
 

@@ -21,7 +21,7 @@ from labqa.web.downloads import download
 from labqa.web.forms import Form
 from labqa.web.forms.job_files import JobFilesForm, read_options, without_override
 from labqa.web.listing import latest_first
-from labqa.web.messages import done
+from labqa.web.messages import done, warnings_of
 from labqa.web.routes import does, needs, shows
 
 blueprint = Blueprint("calibrations", __name__)
@@ -67,7 +67,7 @@ def show(calibration: str) -> str:
         "calibrations/show.html",
         calibration=found,
         particulars=particulars_of(found),
-        results=results_of(found),
+        results=results_of(found, labelled=True),
         budgets=budgets_on_this_page(
             found.id, found.evaluation, current().desk.standards_of(found.id), notations_in(found)
         ),
@@ -141,5 +141,5 @@ def withdraw(calibration: str) -> ResponseReturnValue:
         with form.refusing():
             flags = current().lab.calibrations.withdraw(found.id, **form.given())
             message = Phrase("{record} was withdrawn.", record=found.id)
-            return done(message, url_for(".show", calibration=found.id), (each.as_warning() for each in flags))
+            return done(message, url_for(".show", calibration=found.id), warnings_of(flags))
     return render_template("calibrations/withdraw.html", calibration=found, form=form)

@@ -17,7 +17,7 @@ from labqa.web.current import current
 from labqa.web.downloads import download
 from labqa.web.forms import Form
 from labqa.web.listing import latest_first
-from labqa.web.messages import done, tell
+from labqa.web.messages import done, tell, warnings_of
 from labqa.web.pages.calibrations import WithdrawalForm
 from labqa.web.routes import does, needs, shows
 from labqa.web.signing import Signing, draft_page, issued, preview_of, printing_options
@@ -112,7 +112,7 @@ def withdraw(certificate: str) -> ResponseReturnValue:
         with form.refusing():
             flags = current().lab.certificates.withdraw(found.number, **form.given())
             message = Phrase("{record} was withdrawn.", record=found.number)
-            return done(message, url_for(".show", certificate=found.number), (each.as_warning() for each in flags))
+            return done(message, url_for(".show", certificate=found.number), warnings_of(flags))
     return render_template("certificates/withdraw.html", certificate=found, form=form)
 
 

@@ -19,7 +19,7 @@ from labqa.web.downloads import table_download
 from labqa.web.forms import Form
 from labqa.web.forms.item import ItemForm, design_rows, item_rows
 from labqa.web.forms.reasons import Why
-from labqa.web.messages import done
+from labqa.web.messages import done, warnings_of
 from labqa.web.paging import paged_without_total
 from labqa.web.query import next_page
 from labqa.web.routes import does, needs, shows
@@ -189,5 +189,5 @@ def event(item: str) -> ResponseReturnValue:
             named: Any = given.event  # the use case refuses an unknown one
             flags = current().lab.items.record(item, named, reason=given.reason, date=given.date)
             said = Phrase("Recorded for {item}: {event}.", item=label, event=EVENTS[given.event])
-            return done(said, url_for(".show", item=label), (flag.as_warning() for flag in flags))
+            return done(said, url_for(".show", item=label), warnings_of(flags))
     return render_template("register/event.html", form=form, item=overview.line.item)

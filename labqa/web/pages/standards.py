@@ -1,10 +1,12 @@
 """The lab's standards, and the certificates that other labs have issued for them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 
 from flask import Blueprint, render_template, request, url_for
 from flask.typing import ResponseReturnValue
 
+from labqa.core.results import Result
 from labqa.lab.calibrations.records import Calibration
 from labqa.lab.calibrations.views import calibration_view
 from labqa.lab.register.browsing import RegisterBrowser, RegisterFilter
@@ -14,11 +16,13 @@ from labqa.web.current import current
 from labqa.web.forms import Form
 from labqa.web.forms.reasons import WithReason
 from labqa.web.forms.supplier import SupplierForm, TypedCertificate
-from labqa.web.messages import done
+from labqa.web.messages import done, warnings_of
 from labqa.web.paging import paged_without_total
 from labqa.web.routes import does, needs
 
 blueprint = Blueprint("standards", __name__, url_prefix="/standards")
+
+_DEVIATION = Phrase("Deviation from the nominal value")
 
 
 def _certificates() -> SupplierCertificates:
@@ -56,6 +60,30 @@ def correct(calibration: str) -> ResponseReturnValue:
     return _checked_then_stored(sheet, store)
 
 
+def _as_entered(calibration: Calibration, sheet: SupplierForm) -> Calibration:
+    """With each result under the name of what was entered. A piece's deviation is stored as a correction."""
+    boxes = sheet.form.boxes
+    deviations = {
+        boxes[f"{each}.name"].typed.strip() or "correction"
+        for each in sheet.results
+        if boxes[f"{each}.meaning"].typed == "deviation"
+    }
+
+    def titled(results: Mapping[str, Result]) -> dict[str, Result]:
+        titles: dict[str, str] = {name: name.capitalize() for name, each in results.items() if name == each.kind}
+        titles |= dict.fromkeys(deviations, _DEVIATION.english)
+        return {
+            name: each.model_copy(update={"description": each.description or titles.get(name)})
+            for name, each in results.items()
+        }
+
+    found = calibration.evaluation
+    points = tuple(point.model_copy(update={"results": titled(point.results)}) for point in found.points)
+    return replace(
+        calibration, evaluation=found.model_copy(update={"results": titled(found.results), "points": points})
+    )
+
+
 def _checked_then_stored(
     sheet: SupplierForm, store: Callable[[TypedCertificate, bool], Calibration]
 ) -> ResponseReturnValue:
@@ -76,7 +104,7 @@ def _checked_then_stored(
         sheet=sheet,
         checked=checked,
         fingerprint=fingerprint,
-        blocks=calibration_view(checked, stored=False).blocks[:-1] if checked else (),
+        blocks=calibration_view(_as_entered(checked, sheet), stored=False).blocks[:-1] if checked else (),
         examples=examples_of_sizes(checked) if checked else (),
     )
 
@@ -90,5 +118,5 @@ def withdraw(calibration: str) -> ResponseReturnValue:
         with form.refusing():
             flags = current().lab.calibrations.withdraw(calibration, reason=form.parsed().reason)
             said = Phrase("{calibration} is withdrawn.", calibration=stored.id)
-            return done(said, back, (flag.as_warning() for flag in flags))
+            return done(said, back, warnings_of(flags))
     return render_template("standards/withdraw.html", form=form, stored=stored, back=back)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 from labqa import gum, units
+from labqa.core.blocks.results import described
 from labqa.core.item import Item
 from labqa.core.readings import Readings, ReadingsColumn
 from labqa.core.results import Evaluation, Point
@@ -14,7 +15,7 @@ from labqa.disciplines.general.model.details import ModelPointDetails
 from labqa.disciplines.general.model.job import ModelInput, ModelJob
 from labqa.errors import InFile, InputError
 from labqa.gum.expressions import CONSTANTS, parse_expression
-from labqa.text import Number
+from labqa.text import Number, Text
 from labqa.text.caution import Caution
 from labqa.units.floats import meant
 from labqa.units.notation import fold
@@ -69,16 +70,17 @@ def scatter_warnings(job: ModelJob, evaluation: Evaluation, item: Item) -> Itera
                     "large-scatter",
                     "{name} scatters with a standard deviation of {found}, but the uncertainty allows for only "
                     "{pooled}. Check the readings.",
-                    name=line.name,
+                    name=described(line.name),
                     found=Number.plain(meant(found, 2), line.unit),
                     pooled=Number.plain(meant(pooled, 2), line.unit),
                 )
                 yield warning.at(_place_of(point)) if point and line.name in in_the_row else warning
 
 
-def _place_of(point: Point) -> str:
+def _place_of(point: Point) -> Text:
     key, place = next(iter(point.at.items()))
-    return f"{key} {place:z.7g} {point.at_units.get(key, '')}".strip()
+    digits, unit = f"{place:z.7g}", point.at_units.get(key)
+    return described(key), " ", digits if "e" in digits else Number(digits), f" {unit}" if unit else ""
 
 
 def _scatter(series: Sequence[Sequence[float]], file: str) -> tuple[float, int]:

@@ -201,10 +201,10 @@ def _handed_in(unsent: Unsent, sent: Sent) -> ResponseReturnValue:
 
 
 def _url_after(stored: Sequence[Calibration]) -> str:
-    for each in (each for each in stored if each.to_amend):
+    for revision in (each for each in stored if each.to_amend):
         if current().may("issue"):
-            return url_for("certificates.amend", certificate=each.to_amend)
-        return url_for("calibrations.show", calibration=each.id)
+            return url_for("certificates.amend", certificate=revision.to_amend)
+        return url_for("calibrations.show", calibration=revision.id)
     calibration = stored[-1]
     if not calibration.order:
         return url_for("calibrations.show", calibration=calibration.id)

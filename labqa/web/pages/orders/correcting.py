@@ -57,7 +57,10 @@ def edit_item(order: str, item: str) -> ResponseReturnValue:
     orders = current().lab.orders
     found = orders.get(order)
     listed = _item_in(found, item)
-    form, title = Form(ArrivalCorrection, listed), Phrase("Correct the receipt")
+    form, title = (
+        Form(ArrivalCorrection, {"received": listed.received, "condition": listed.condition}),
+        Phrase("Correct the receipt"),
+    )
     return _changed(found, form, title, lambda: orders.edit(order, items=[item], **_edits(form)), listed)
 
 
