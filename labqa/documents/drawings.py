@@ -1,6 +1,6 @@
 """Technical drawings as data. The renderer chooses the scale, and places each text where it covers least.
 
-A `Place` is in the drawing's own unit, such as mm, with y upwards. Angles are in degrees, anticlockwise from the x
+Coordinates are in the drawing's own unit, such as mm, with y upwards. Angles are in degrees, anticlockwise from the x
 axis. Distances that keep a text or a line clear of the part are in points, so that they do not change with the scale.
 """
 
@@ -11,7 +11,7 @@ from typing import Literal
 from labqa.documents.plots import Role
 from labqa.text.parts import Text
 
-Place = tuple[float, float]
+Coordinates = tuple[float, float]
 LineKind = Literal["solid", "thick", "thin", "dashed", "centre", "none"]
 """An edge is "solid", a rod "thick", another position of a part "dashed", and an axis of symmetry "centre"."""
 Fill = Literal["none", "white", "tint", "solid", "hatched"]
@@ -22,7 +22,7 @@ Fill = Literal["none", "white", "tint", "solid", "hatched"]
 class Contour:
     """A line through `places`. It is closed if it has a `fill`. `label` names it in the legend."""
 
-    places: Sequence[Place]
+    places: Sequence[Coordinates]
     role: Role = "main"
     line: LineKind = "solid"
     fill: Fill = "none"
@@ -33,7 +33,7 @@ class Contour:
 class Circle:
     """A circle. `label` names it in the legend."""
 
-    centre: Place
+    centre: Coordinates
     radius: float
     role: Role = "main"
     line: LineKind = "solid"
@@ -45,7 +45,7 @@ class Circle:
 class Arc:
     """The part of a circle from the angle `start` to the angle `end`. With `arrow`, it has a head at its end."""
 
-    centre: Place
+    centre: Coordinates
     radius: float
     start: float
     end: float
@@ -58,7 +58,7 @@ class Arc:
 class Dot:
     """A joint or a marked point. Its size does not change with the scale."""
 
-    place: Place
+    place: Coordinates
     role: Role = "main"
     hollow: bool = False
 
@@ -67,8 +67,8 @@ class Dot:
 class Arrow:
     """An arrow from `start` to `end`, with a `text` beside it. With `both_ends`, it has a head at its start too."""
 
-    start: Place
-    end: Place
+    start: Coordinates
+    end: Coordinates
     text: Text | None = None
     role: Role = "main"
     line: LineKind = "solid"
@@ -85,8 +85,8 @@ class DimensionLine:
     and `offset` points to the left of the way from `start` to `end`.
     """
 
-    start: Place
-    end: Place
+    start: Coordinates
+    end: Coordinates
     text: Text
     offset: float = 14.0
     along: Literal["direct", "x", "y"] = "direct"
@@ -99,7 +99,7 @@ class AngleMark:
     The arc has a head at its end, which shows the angle's sign. With `signed` off, it has a head at each end.
     """
 
-    vertex: Place
+    vertex: Coordinates
     start: float
     end: float
     text: Text
@@ -114,7 +114,7 @@ class Callout:
     From 10 points on, a thin line leads to the place. With a `distance` of 0, the text is centred on the place.
     """
 
-    place: Place
+    place: Coordinates
     text: Text
     direction: float = 90.0
     distance: float = 5.0

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from labqa.disciplines.spring.design import Spring
 from labqa.disciplines.spring.wording import figure
 from labqa.documents import Drawing, Phrase, Text
-from labqa.documents.drawings import Arrow, Callout, Contour, DimensionLine, Place, Shape
+from labqa.documents.drawings import Arrow, Callout, Contour, Coordinates, DimensionLine, Shape
 from labqa.text import joined
 from labqa.text.symbols import symbol
 
@@ -88,7 +88,7 @@ def _coils(spring: Spring) -> float:
     return max(spring.active_coils, spring.shortest_length / spring.wire_diameter - unground)
 
 
-def _wire_line(spring: Spring, length: float) -> list[Place]:
+def _wire_line(spring: Spring, length: float) -> list[Coordinates]:
     """The middle of the wire after each half turn, and at its end. The end coils stay closed at any length."""
     wire, active, total = spring.wire_diameter, spring.active_coils, _coils(spring)
     start = min(wire / 2, length / 4) if spring.ends == "unground" else 0.0
@@ -96,7 +96,7 @@ def _wire_line(spring: Spring, length: float) -> list[Place]:
     closed_pitch, at_each_end = min(wire, rise / total), (total - active) / 2
     open_pitch = (rise - 2 * at_each_end * closed_pitch) / active
 
-    def after(turns: float) -> Place:
+    def after(turns: float) -> Coordinates:
         open_turns = min(max(turns - at_each_end, 0.0), active)
         height = start + open_turns * open_pitch + (turns - open_turns) * closed_pitch
         return -spring.diameter / 2 * math.cos(math.tau * turns), height
@@ -104,7 +104,7 @@ def _wire_line(spring: Spring, length: float) -> list[Place]:
     return [*(after(half / 2) for half in range(math.ceil(2 * total))), after(total)]
 
 
-def _strand(start: Place, end: Place, radius: float) -> Iterator[Place]:
+def _strand(start: Coordinates, end: Coordinates, radius: float) -> Iterator[Coordinates]:
     """The outline of a straight piece of wire with round ends."""
     direction = math.atan2(end[1] - start[1], end[0] - start[0])
     for (x, y), first in ((end, direction - math.pi / 2), (start, direction + math.pi / 2)):

@@ -11,7 +11,7 @@ from labqa.disciplines.thread.probes import crest_and_root
 from labqa.disciplines.thread.shape import SIDES, Thread, kind_of
 from labqa.disciplines.thread.wording import GAUGE_NAMES, LOWER_LIMIT, UPPER_LIMIT, millimetres
 from labqa.documents import Drawing, Number, Phrase, Text
-from labqa.documents.drawings import AngleMark, Callout, Circle, Contour, DimensionLine, Dot, Fill, Place, Shape
+from labqa.documents.drawings import AngleMark, Callout, Circle, Contour, Coordinates, DimensionLine, Dot, Fill, Shape
 from labqa.documents.plots import Role
 from labqa.text.symbols import symbol
 from labqa.units.floats import tidy
@@ -39,23 +39,23 @@ class _Section:
         """The y of a height above the pitch line. The crest has a positive height, and the root a negative one."""
         return self.pitch_line + self.towards_crest * height
 
-    def on_flanks(self, groove: int, height: float) -> tuple[Place, Place]:
+    def on_flanks(self, groove: int, height: float) -> tuple[Coordinates, Coordinates]:
         """The places at this height on the groove's first and second flank."""
         first, second = self.thread.flanks_in_radians
         tip, above_tip = self.shift + groove * self.thread.pitch, height + self.thread.sharp_height / 2
         return (tip - above_tip * math.tan(first), self.y(height)), (tip + above_tip * math.tan(second), self.y(height))
 
-    def probe_centre(self, groove: int, probe: float) -> Place:
+    def probe_centre(self, groove: int, probe: float) -> Coordinates:
         """The centre lies on the line that halves the groove's angle, one radius from each flank."""
         first, second = self.thread.flanks_in_radians
         from_tip, lean = probe / 2 / math.sin((first + second) / 2), (first - second) / 2
         x = self.shift + groove * self.thread.pitch - from_tip * math.sin(lean)
         return x, self.y(from_tip * math.cos(lean) - self.thread.sharp_height / 2)
 
-    def profile(self) -> list[Place]:
+    def profile(self) -> list[Coordinates]:
         """The corners of the profile, cut off at the ends of the drawing."""
         (crest, root), pitch = crest_and_root(self.thread), self.thread.pitch
-        corners: list[Place] = []
+        corners: list[Coordinates] = []
         for groove in range(-5, 4):
             top, bottom = self.on_flanks(groove, crest), self.on_flanks(groove, -root)
             corners += [top[0], *bottom, top[1]]
@@ -134,7 +134,7 @@ def _pitch_and_flanks(upper: _Section, lower: _Section) -> Iterator[Shape]:
         yield AngleMark(vertex, radial, radial + sign * upper.towards_crest * angle, text, 30, signed=False)
 
 
-def _anvils(centres: Sequence[Place], probe: float, right: float, readings: Sequence[float]) -> Iterator[Shape]:
+def _anvils(centres: Sequence[Coordinates], probe: float, right: float, readings: Sequence[float]) -> Iterator[Shape]:
     start, end = centres[0][0] - 0.7 * probe, centres[1][0] + 0.7 * probe
     bottom, top = centres[2][1] - probe / 2, centres[0][1] + probe / 2
     for y in (bottom, top):
@@ -144,7 +144,7 @@ def _anvils(centres: Sequence[Place], probe: float, right: float, readings: Sequ
         yield DimensionLine((right, bottom), (right, top), _stated("M", _reading(over_wires)), 86, "y")
 
 
-def _ball_readings(centres: Sequence[Place], readings: Sequence[float]) -> Iterator[Shape]:
+def _ball_readings(centres: Sequence[Coordinates], readings: Sequence[float]) -> Iterator[Shape]:
     for number, (centre, direction, reading) in enumerate(zip(centres, (115, 65, -65), readings, strict=False), 1):
         yield Callout(centre, _stated(f"A_{number}", _reading(reading)), direction, 46)
 

@@ -11,10 +11,10 @@ from labqa.documents.drawings import (
     Callout,
     Circle,
     Contour,
+    Coordinates,
     DimensionLine,
     Dot,
     Drawing,
-    Place,
     Shape,
 )
 from labqa.render.drawing.geometry import Rectangle, moved
@@ -74,7 +74,7 @@ def _can_be_drawn(shape: Shape) -> bool:
     return bool(numbers) and all(abs(number) < 1e300 for number in numbers)
 
 
-def _places(shape: Shape) -> Iterator[Place]:
+def _places(shape: Shape) -> Iterator[Coordinates]:
     """The places that span a shape, in the drawing's own unit."""
     match shape:
         case Contour():

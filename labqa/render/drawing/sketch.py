@@ -14,11 +14,11 @@ from labqa.documents.drawings import (
     Callout,
     Circle,
     Contour,
+    Coordinates,
     DimensionLine,
     Dot,
     Fill,
     LineKind,
-    Place,
     Shape,
 )
 from labqa.render.drawing.geometry import Rectangle, arc, bearing, between, hatching, moved
@@ -67,7 +67,7 @@ class Sketch:
 
     setter: Typesetter
     scale: float
-    origin: Place = (0.0, 0.0)
+    origin: Coordinates = (0.0, 0.0)
     polylines: list[Polyline] = field(default_factory=list)
     letterings: list[Lettering] = field(default_factory=list)
     _waiting: list[tuple[Text, str, list[Spot]]] = field(default_factory=list)
@@ -161,7 +161,7 @@ class Sketch:
                 baseline = box.top + up - self.size * (number * LEADING + LEADING / 2 + 0.33)
                 pen.write(line, box.left + box.width / 2 + right, baseline, colour, align=0.5)
 
-    def _at(self, place: Place) -> XY:
+    def _at(self, place: Coordinates) -> XY:
         return self.scale * (place[0] - self.origin[0]), self.scale * (place[1] - self.origin[1])
 
     def _colour(self, shape: Contour | Circle | Arc | Dot | Arrow) -> str:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from labqa.disciplines.torque.design.blocks import between
 from labqa.documents import Drawing, Number, Phrase, Text
-from labqa.documents.drawings import AngleMark, Arrow, Callout, Circle, Contour, DimensionLine, Dot, Place, Shape
+from labqa.documents.drawings import AngleMark, Arrow, Callout, Circle, Contour, Coordinates, DimensionLine, Dot, Shape
 from labqa.documents.plots import Role
 from labqa.text.symbols import symbol
 
@@ -80,7 +80,7 @@ def _front_view(radius: float, bore: float, torque: Number) -> Iterator[Shape]:
     yield AngleMark(compressed, 0, 45, "45°", 27, signed=False)
 
 
-def _gauge(centre: Place, degrees: float, radius: float, role: Role, label: Text) -> Contour:
+def _gauge(centre: Coordinates, degrees: float, radius: float, role: Role, label: Text) -> Contour:
     cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
     corners = [
         (0.36 * along * radius, 0.11 * across * radius) for along, across in ((-1, -1), (1, -1), (1, 1), (-1, 1))

@@ -8,7 +8,7 @@ from labqa.disciplines.pressure.linkage.gauge import BourdonGauge
 from labqa.disciplines.pressure.linkage.geometry import Geometry, joints_at
 from labqa.disciplines.pressure.linkage.sheets.parts import PARAMETERS, SYMBOLS, setting_figures
 from labqa.documents import Drawing, Number, Phrase, Text
-from labqa.documents.drawings import AngleMark, Arrow, Callout, Contour, DimensionLine, Dot, Place, Shape
+from labqa.documents.drawings import AngleMark, Arrow, Callout, Contour, Coordinates, DimensionLine, Dot, Shape
 
 _PIVOT = (0.0, 0.0)
 
@@ -38,7 +38,7 @@ def setting_drawing(gauge: BourdonGauge, setting: Window, caption: Text) -> Draw
     return linkage_drawing(gauge.geometry._replace(rod=setting.rod, lever=setting.lever), rod, lever, caption)
 
 
-def _mounting(geometry: Geometry, tip: Place) -> list[Shape]:
+def _mounting(geometry: Geometry, tip: Coordinates) -> list[Shape]:
     """x0, the height and the angle, by their symbols alone, because there is little room around the tip."""
     x0, height = ((SYMBOLS[name], " = ", Number.plain(getattr(geometry, name), "mm")) for name in ("x0", "height"))
     angle = (SYMBOLS["angle"], " = ", "+" * bool(geometry.angle > 0), Number.plain(geometry.angle), "°")
