@@ -13,7 +13,7 @@ from labqa.core.blocks.followed import deviations_text, procedure_text
 from labqa.core.fields import described
 from labqa.core.schema import Schema
 from labqa.errors import InField, InputError, LabqaError
-from labqa.lab.calibrations.budget_views import certificate_of, figures_in_brief
+from labqa.lab.calibrations.budget_views import certificate_of, changed_figures, figures_in_brief
 from labqa.lab.certificates.records import Certificate
 from labqa.lab.desk.preview import Preview
 from labqa.lab.desk.queue import Pending
@@ -120,6 +120,7 @@ def draft_page(preview: Preview, signing: Signing, pending: Sequence[Pending], *
             for each, (job, followed) in zip(calibrations, jobs, strict=True)
             if job.procedure or job.deviations
         ],
+        revised=[(each, changed_figures(each.before, each.after)) for each in preview.revised],
         last=last,
         last_figures=figures_in_brief(last.evaluation) if last else [],
         back=Form(SendBackForm, kinds={"reason": "lines"}, name="back"),

@@ -121,6 +121,9 @@ def test_an_issued_reading_is_corrected_on_its_sheet_and_amended_by_another(data
     assert (before.status, after.to_amend, page.path) == ("issued", number, f"/certificates/{number}/amend")
     errors = [each.evaluation.points[0].results["E"].value for each in (before, after)]
     assert errors[1] - errors[0] == pytest.approx(0.02)
+    assert f"Changes against {old} Reason for the correction: Sample: misread" in page.text
+    [changed] = page.tree.xpath("//section[h2[contains(., 'Changes against')]]//tbody/tr")
+    assert re.findall(r"\((\S+) ±", changed.text_content()) == [f"{error:z.3f}" for error in errors]
     assert "nobody approves their own work" in page.text
     assert not re.search("approved their own|four_eyes", page.text)
     assert technician.page(f"/bench/drafts/{old}").path == f"/bench/drafts/{after.id}"

@@ -55,7 +55,7 @@ def test_each_cure_that_a_page_words_in_its_own_way_still_exists():
     assert ON_A_PAGE.keys() <= load_style(language="de").wording.translations.keys()
 
 
-def test_the_sheet_is_offered_only_for_a_draft_that_it_can_hold(lab, client_as):
+def test_the_sheet_is_offered_only_where_it_can_be_handed_in(lab, client_as):
     client = client_as("technician")
     measure(lab, client)
 
@@ -65,8 +65,11 @@ def test_the_sheet_is_offered_only_for_a_draft_that_it_can_hold(lab, client_as):
 
     assert offered(client) == [True, True]
     assert "Correct the readings" not in client_as("viewer").page(f"/calibrations/{only_draft(lab).id}").links
-    lab.calibrations.revise(only_draft(lab).id, reason="Sample", changes={"remarks": "Not on the sheet"})
-    assert offered(client) == [False, False]
+    lab.calibrations.revise(only_draft(lab).id, reason="Sample", changes={"remarks": "The sheet carries this along"})
+    assert offered(client) == [True, True]
+    draft = only_draft(lab).id
+    lab.calibrations.withdraw(draft, reason="Sample")
+    assert "Correct the readings" not in client.page(f"/calibrations/{draft}").links
 
 
 def test_a_procedure_waits_on_today_and_its_author_is_told_of_four_eyes_beforehand(lab, client_as):

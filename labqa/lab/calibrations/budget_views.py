@@ -1,5 +1,6 @@
 """Each budget of a calibration as a document of its own, and its figures in brief."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
@@ -7,13 +8,13 @@ from typing import TYPE_CHECKING, NamedTuple
 from labqa.core.blocks.budget_table import budget_table, equations_of, expanded_and_stated
 from labqa.core.blocks.evaluation import result_lines
 from labqa.core.blocks.places import place_numbers
-from labqa.core.blocks.results import described, result_title, stated
+from labqa.core.blocks.results import described, result_title, stated, verdict_text
 from labqa.core.method import Notation, full_name, notations_of
 from labqa.core.registry import find_method
 from labqa.core.results import Evaluation, Point, Result
 from labqa.core.schema import parse
 from labqa.core.standard import Standard
-from labqa.documents import Block, Column, Phrase, Table, Text
+from labqa.documents import Block, Column, Paragraph, Phrase, Table, Text
 from labqa.errors import LabqaError
 from labqa.text import Reference, joined
 
@@ -85,6 +86,30 @@ def figures_in_brief(evaluation: Evaluation) -> list[Block]:
         caption = result_title(name, points[0].results[name])
         blocks.append(Table([Column(Phrase("Point")), Column(Phrase("Result ± *U*"))], rows, caption))
     return blocks
+
+
+def changed_figures(before: Evaluation, after: Evaluation) -> list[Block]:
+    """The stated figures and verdicts in which a revision differs from the calibration that it revises."""
+    old, new = _by_position(before), _by_position(after)
+    rows = [
+        [(new.get(key) or old[key])[0], *(each[key][1] if key in each else "–" for each in (old, new))]
+        for key in old | new
+        if old.get(key) != new.get(key)
+    ]
+    if not rows:
+        return [Paragraph(Phrase("The stated results are the same."))]
+    return [Table([Column(Phrase("Result")), Column(Phrase("Before")), Column(Phrase("After"))], rows)]
+
+
+def _by_position(evaluation: Evaluation) -> dict[tuple[str, int], tuple[Text, Text]]:
+    """The title and the statement of each result, by its name and its position among those of that name."""
+    places, counts = _places(evaluation), Counter[str]()
+    found = {}
+    for name, result, point in evaluation.every_result():
+        counts[name] += 1
+        title = joined([result_title(name, result), places.get((name, id(point)))])
+        found[name, counts[name]] = title, joined([stated(result), result.verdict and verdict_text(result.verdict)])
+    return found
 
 
 def _places(evaluation: Evaluation) -> dict[tuple[str, int], Text]:

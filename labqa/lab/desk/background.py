@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from sqlalchemy.orm import Session
 
+from labqa.core.results import Evaluation
 from labqa.core.standard import Standard
 from labqa.lab.access import CALIBRATION
 from labqa.lab.calibrations.records import Calibration, calibration_of
-from labqa.lab.calibrations.stored import stored_snapshot
+from labqa.lab.calibrations.stored import stored_evaluation, stored_snapshot
 from labqa.store import queries
 from labqa.store.queries import CalibrationState
 from labqa.store.tables import CalibrationRow, LedgerRow, SendBackRow
@@ -54,3 +55,23 @@ def corrections_of(session: Session, state: CalibrationState) -> list[Correction
             answer = session.get_one(LedgerRow, later.row.entry).reason
             found.append(Correction(CALIBRATION.label(earlier.row.id), sent.approver, sent.date, sent.reason, answer))
     return found
+
+
+class Revised(NamedTuple):
+    """What a draft replaces: the version that was issued, or else the one before it. `reasons` were given since."""
+
+    calibration: str
+    reasons: Sequence[str]
+    before: Evaluation
+    after: Evaluation
+
+
+def revised_by(session: Session, state: CalibrationState) -> Revised | None:
+    versions = queries.revisions(session, state.row) if state.row.revises_id else ()
+    earlier = [each for each in versions if each.row.id < state.row.id]
+    if state.certificate or not earlier:
+        return None
+    old = next((each for each in reversed(earlier) if each.certificate), earlier[-1])
+    since = (each.row.entry for each in versions if old.row.id < each.row.id <= state.row.id)
+    reasons = [reason for entry in since if (reason := session.get_one(LedgerRow, entry).reason)]
+    return Revised(CALIBRATION.label(old.row.id), reasons, stored_evaluation(old.row), stored_evaluation(state.row))

@@ -53,7 +53,7 @@ def show(certificate: str) -> str:
     calibrations = [lab.calibrations.get(each) for each in found.calibrations]
     for each in calibrations:
         link_figures(each.id, each.evaluation)
-    held = [(each, results_of(each)) for each in calibrations]
+    held = [(each, results_of(each, labelled=True)) for each in calibrations]
     return render_template("certificates/show.html", certificate=found, held=held)
 
 

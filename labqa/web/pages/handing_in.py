@@ -51,7 +51,7 @@ def _page(form: Form[JobFilesForm], tried: list[tuple[str, Calibration]], checke
         (
             job,
             each,
-            [particulars_of(each, stored=False), *results_of(each)],
+            [particulars_of(each, stored=False), *results_of(each, labelled=True)],
             budgets_on_this_page(each.id, each.evaluation, (), notations_in(each)),
         )
         for job, each in tried
