@@ -16,7 +16,7 @@ from labqa.core.conditions import RowCondition, conditions_of
 from labqa.core.figure_correlations import FigureCorrelations, ResultTraits
 from labqa.core.results import Evaluation, Point, RangeFormula, Result
 from labqa.core.schema import Schema, parse
-from labqa.core.usage import FROM_CURVATURE, Usage, UsageKeys
+from labqa.core.usage import FROM_CURVATURE, OF_INDICATION, Usage, UsageKeys
 from labqa.errors import InField, InputError, asking_for, located, suggestion
 from labqa.gum import calculate, resolve_amount
 from labqa.text import Phrase
@@ -65,6 +65,8 @@ class CertificateDetails(Schema):
 
     `assumed_range_units` has, by the name of a result, the unit of its range where that unit was only assumed.
     `inferred_places` has the place of each single error that names none, as its budget shows it.
+    `inferred_usage` has the keys of `Usage` that a result's budgets show, and `unclear_shares` names the relative
+    results whose budgets show neither the indication nor one span as their base.
     `independent_of` has the numbers of the issuer's other certificates that share nothing with this one.
     `without_k` names the taken-over results whose coverage factor was not recorded.
     `plain_ranges` names the results whose range is stated to be a plain number, unlike one whose unit is not stated.
@@ -77,6 +79,8 @@ class CertificateDetails(Schema):
     figure_correlations: FigureCorrelations | None = None
     independent_of: tuple[str, ...] = ()
     inferred_places: dict[str, PlaceDetails] = Field(default_factory=dict)
+    inferred_usage: dict[str, Usage] = Field(default_factory=dict)
+    unclear_shares: tuple[str, ...] = ()
     without_k: list[str] = Field(default_factory=list)
 
 
@@ -155,8 +159,31 @@ class Certified:
 
     @property
     def is_relative(self) -> bool:
-        """Whether it is an error or a correction that is stated as a share of the reading, such as in %."""
-        return self.result.kind != "value" and self.result.unit in SHARES and self.range_unit not in SHARES
+        """Whether it is an error or a correction that is stated as a share of the reading or the span, such as in %."""
+        return self.is_share_of(self.range_unit)
+
+    @property
+    def grows_with_its_place(self) -> bool:
+        """Whether it is a share of the reading, and so changes its sign with that."""
+        return self.is_relative and self.usage.share_of in (None, OF_INDICATION)
+
+    def is_share_of(self, unit: str | None) -> bool:
+        """Whether it can be a share of an amount in `unit`. A figure in µV/V can be that of a voltage alone."""
+        if self.result.kind == "value" or self.range_unit in SHARES:
+            return False
+        if self.result.unit in SHARES:
+            return True
+        _, _, per = (self.result.unit or "").partition("/")
+        if not (per and unit and units.is_known(per)) or units.compatible(unit, None):
+            return False
+        return units.compatible(self.result.unit, None) and units.compatible(per, unit)
+
+    def span_in(self, unit: str | None) -> float | None:
+        """The fixed amount of which a relative figure is a share, if its certificate names one."""
+        if self.usage.share_of in (None, OF_INDICATION) or not (span := number_and_unit(str(self.usage.share_of))):
+            return None
+        with located(InField("share_of")):
+            return units.convert_difference(float(span.number), span.unit, unit or span.unit)
 
     def used_as(self, asked: UsageKeys) -> "Certified":
         """The result with what an input says of its use. A table of separate artefacts stays one."""
@@ -349,6 +376,9 @@ def certified_results(evaluation: Evaluation) -> dict[str, Certified]:
             range_unit, formula = rows[0][1].at_units.get(key), evaluation.formulas.get(name)
             usage, is_plain = figures[0].result.usage or _UNSTATED, name in evaluation.details.get("plain_ranges", ())
             found[name] = Certified(name, figures, range_unit, formula, whole, usage, key, is_plain)
+    for name, inferred in evaluation.details.get("inferred_usage", {}).items():
+        if name in found:
+            found[name] = replace(found[name], usage=found[name].usage.model_copy(update=inferred))
     return found
 
 
@@ -365,6 +395,22 @@ def check_interpolation(evaluation: Evaluation) -> None:
                     cause = Phrase("it is never interpolated, since it is not a table along a continuous range.")
                     raise InputError(cause, Phrase("Remove 'interpolation_half_width'."), kind="conflict")
                 certified.at((places[0] + places[1]) / 2)
+
+
+def check_meaning(evaluation: Evaluation) -> None:
+    """Refuse `share_of` and `against` on a result to which they cannot apply."""
+    if not any(each.usage and (each.usage.share_of or each.usage.against) for _, each, _ in evaluation.every_result()):
+        return
+    for name, certified in certified_results(evaluation).items():
+        with located(f"'{name}'"):
+            if certified.usage.against and (certified.result.kind == "value" or not certified.range):
+                cause = Phrase("it is not an error or a correction over a range.")
+                raise InputError(cause, Phrase("Remove '{key}'.", key="against"), kind="conflict")
+            is_ratio = certified.result.kind != "value" and units.compatible(certified.result.unit, None)
+            if certified.usage.share_of and not (certified.is_relative or (is_ratio and not certified.range)):
+                cause = Phrase("it is not a relative error or correction, such as one in %.")
+                raise InputError(cause, Phrase("Remove '{key}'.", key="share_of"), kind="conflict")
+            certified.span_in(certified.range_unit)
 
 
 def _fullest_setting(figures: Sequence[Figure]) -> list[Figure]:

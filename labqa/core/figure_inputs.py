@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+import math
 import operator
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from functools import partial
 from typing import NamedTuple
 
 from labqa import gum, units
-from labqa.core import figure_warnings
+from labqa.core import figure_meaning, figure_warnings
 from labqa.core.certified import (
     CertificateDetails,
     Certified,
@@ -106,7 +107,7 @@ class FigureInputs:
         if is_on_a_curve and (error := error_of_the_chord(certified, figure, is_indicated=indication is not None)):
             taken = taken._warned(curved_table(self.title, certified), error)
         sized = list(figure_warnings.steep_against_the_true_value(self.title, certified, figure))
-        sized += figure_warnings.large_share(self.title, certified, figure) if share_of is not None else ()
+        sized += self._doubts_on_the_base(certified, figure, unit) if share_of is not None else ()
         small = [(warning, size) for warning, size in sized if size <= 1]
         if is_on_a_curve and not taken._error_sizes:
             error = error_of_the_chord(certified, figure, is_indicated=indication is not None, if_shared_cancels=True)
@@ -133,9 +134,7 @@ class FigureInputs:
             bases = [base_of_drift(certified, piece, taken, reading) for piece in used]
             bounds = [yearly_drift(drift, base, taken.unit, is_relative=is_relative) for base in bases]
             weights = [weight for weight, _ in figure.parts] if pieces and figure.parts else [1.0] * len(bounds)
-            if (
-                share_of is not None
-            ):  # a relative stack weights its pieces by size, and these amounts are by size already
+            if share_of is not None:  # a relative stack weights its pieces by size, as these amounts are already
                 bounds = list(map(operator.truediv, bounds, weights))
             drifted = self._with_drift(taken, sum(map(operator.mul, weights, bounds)))
         if drifted.standard_uncertainty:
@@ -150,9 +149,18 @@ class FigureInputs:
             )
             drifted = replace(drifted, warnings=(*drifted.warnings, warning))
         gain = share_of_gain(drift, bases[0], taken.unit) if bases else 0.0
-        if certified.is_relative:  # a gain changes a relative figure alike on both sides of zero
+        if certified.grows_with_its_place:  # a gain changes a relative figure alike on both sides of zero
             gain = 1.0 if share_in(drift) else abs(gain)
         return sources.with_drift(taken, drifted, figure, bounds, gain, is_indicated=indication is not None)
+
+    def _doubts_on_the_base(
+        self, certified: Certified, figure: Figure, unit: str | None
+    ) -> Iterator[figure_warnings.SizedWarning]:
+        """The warnings on a relative figure that becomes an amount in `unit`."""
+        if not certified.span_in(unit):
+            yield from figure_warnings.large_share(self.title, certified, figure)
+            for warning in figure_meaning.other_base(self.title, self.evaluation, certified, unit):
+                yield warning, math.inf
 
     def _warnings_on(self, certified: Certified, figure: Figure, *, stack: bool, zeroed: bool) -> Iterator[Caution]:
         """The warnings that hold however the figure is taken."""

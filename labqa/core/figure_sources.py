@@ -19,7 +19,9 @@ from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.results import Evaluation, Point
 from labqa.gum.sharing import folded
 from labqa.gum.sources import (
+    BETWEEN,
     GAINS,
+    INTERPOLATION,
     STACK,
     Components,
     Composition,
@@ -71,7 +73,7 @@ class CertificateSources:
         components: Components = combined((weight, own) for weight, _, own in stated)
         if parts and (is_own or is_stack):
             unrounded = _unrounded_u(figure, certified, [total(own) for _, _, own in stated])
-            prefix = STACK if is_stack and (is_own or self._correlations) else ""
+            prefix = (STACK if is_own or self._correlations else "") if is_stack else BETWEEN
             components = self._with_allowances(
                 unrounded, stated, lambda name: self._source(prefix + name, dof), self._sign_at(figure)
             )
@@ -81,7 +83,7 @@ class CertificateSources:
                 interpolated = combined([(1 - certified / present, components)])
             components = combined([(certified / present, components)])
         if interpolation:
-            term = self._source(f"interpolation of {self._name(*(part for _, part in parts))}", math.inf)
+            term = self._source(INTERPOLATION + self._name(*(part for _, part in parts)), math.inf)
             components = {**components, term: self._sign_at(figure) * interpolation}
         if not total(components):
             return None
@@ -162,7 +164,7 @@ class CertificateSources:
 
     def _sign_of_base(self, figure: Figure) -> float:
         """−1 for a share of a place below zero."""
-        if not self.certified.is_relative or self.certified.range_unit in SHARES:
+        if not self.certified.grows_with_its_place:
             return 1.0
         if figure.place is None and (place := single_places(self.evaluation).get(self.certified.name)):
             return -1.0 if place.value < 0 and not units.zeros_differ(place.unit, "K") else 1.0
@@ -283,7 +285,9 @@ class CertificateSources:
         if self._is_below_zero(figure) and correlations.others:
             alike = (correlations.across_zero or 0.0) / correlations.others
             # A relative figure is divided by its place, so it is the gain that keeps its sign.
-            base = -1 if self.certified.result.unit in SHARES and self.certified.range_unit not in SHARES else 1
+            certified = self.certified
+            is_in_shares = certified.result.unit in SHARES and certified.range_unit not in SHARES
+            base = -1 if (certified.grows_with_its_place if certified.is_relative else is_in_shares) else 1
             sides = {"": base * alike, " below zero": base * math.sqrt(1 - alike**2)}
             statement += "" if correlations.across_zero is not None else " below zero"
         traits = traits_of(self.evaluation)

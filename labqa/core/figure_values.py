@@ -11,8 +11,8 @@ from labqa.guesses.figures import true_or_indicated
 from labqa.text import Text
 from labqa.text.caution import Caution
 
-_INDICATION = re.compile("indicat|reading|display|anzeige", re.IGNORECASE)
-_REFERENCE = re.compile(
+INDICATION = re.compile("indicat|reading|display|anzeige", re.IGNORECASE)
+REFERENCE = re.compile(
     r"referen[cz]|bezug|(?<![a-z])(ref|true|applied|actual|standard|std|normal)(?![a-z])", re.IGNORECASE
 )
 _DEVIATION = re.compile(r"deviation|abma(ß|ss)|(?<![a-z])dev(?![a-z])", re.IGNORECASE)
@@ -29,9 +29,9 @@ def indications_as_values(
     """
     if certified.result.kind != "value" or certified.usage.indicated_values is not None:
         return
-    is_named_so, along = _INDICATION.search(certified.name), certified.range_name or ""
+    is_named_so, along = INDICATION.search(certified.name), certified.range_name or ""
     is_certain_doubt = is_named_so or (is_external and along.casefold() == "reference")
-    is_suggested = is_named_so or _REFERENCE.search(along)
+    is_suggested = is_named_so or REFERENCE.search(along)
     guess = true_or_indicated(standard, certified.name)
     if is_certain_doubt and (kind in ("error", "correction") or (kind and certified.range is None)):
         yield guess
@@ -46,10 +46,10 @@ def indications_as_values(
 def _shows_true_values(item: Item, certified: Certified) -> bool:
     """Whether the names show it, or the item is a material measure, which indicates nothing."""
     along = certified.range_name or ""
-    if _REFERENCE.search(along):
+    if REFERENCE.search(along):
         return False
     is_material = item.kind == "gauge" and any(units.compatible(certified.result.unit, unit) for unit in ("m", "g"))
-    return is_material or bool(_INDICATION.search(along) or _REFERENCE.search(certified.name))
+    return is_material or bool(INDICATION.search(along) or REFERENCE.search(certified.name))
 
 
 def _sign_matters(certified: Certified, figure: Figure) -> bool:

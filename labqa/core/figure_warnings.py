@@ -8,6 +8,7 @@ from decimal import Decimal
 
 from labqa import gum, units
 from labqa.core.certified import CertificateDetails, Certified, Figure, single_places, where_line
+from labqa.core.figure_meaning import TRUE_VALUES, error_at, is_against_the_true_value
 from labqa.core.item import Item
 from labqa.core.kinds import FormerKind, kind_in_words
 from labqa.core.results import Evaluation
@@ -25,8 +26,6 @@ from labqa.units.floats import meant
 
 _LARGE_STEP = 2
 """Taking the larger neighbour's uncertainty warns where that is more than this many times the interpolated one."""
-_TRUE_VALUES = ("reference", "torque")
-"""The names of a range along which the true value is stored."""
 _NEAR = 0.1
 """A single figure is used near its place if the two differ by no more than this fraction."""
 _NEAR_KELVINS = 10
@@ -70,7 +69,7 @@ def may_list_a_set(item: Item, certified: Certified) -> bool:
     if certified.result.kind == "value":
         return True
     is_length_or_mass = any(units.compatible(certified.range_unit, unit) for unit in ("m", "g"))
-    is_named_as_a_curve = certified.range_name in (*_TRUE_VALUES, "indication", "reading")
+    is_named_as_a_curve = certified.range_name in (*TRUE_VALUES, "indication", "reading")
     return item.kind == "gauge" and is_length_or_mass and not is_named_as_a_curve
 
 
@@ -80,32 +79,47 @@ SizedWarning = tuple[Caution, float]
 
 def steep_against_the_true_value(standard: Text, certified: Certified, figure: Figure) -> Iterator[SizedWarning]:
     """A user knows only the indication, which differs from the true value by the error that is being looked up."""
-    kind, unit = certified.result.kind, certified.result.unit
-    is_against_true = certified.usage.indicated_values if kind == "value" else certified.range_name in _TRUE_VALUES
-    if not (is_against_true and certified.range and figure.place is not None) or certified.usage.separate:
+    if not certified.range or figure.place is None or certified.usage.separate:
         return
-    if not units.compatible(unit, certified.range_unit):
+    is_against_true = is_against_the_true_value(certified)
+    if is_against_true is False or not (error := error_at(certified, figure)):
         return
-
-    def error(of: Figure) -> float:
-        if kind == "value":
-            return units.convert(float(of.value), unit, certified.range_unit) - float(of.place or 0)
-        return units.convert_difference(float(of.value), unit, certified.range_unit) * (1 if kind == "error" else -1)
-
-    true_place = min(max(figure.place - meant(error(figure)), certified.range[0]), certified.range[1])
+    (low, high), shift = certified.range, meant(error)
+    # At an end of the range, the slope on the inner side stands for the one that is not certified.
+    other = figure.place - shift if low <= figure.place - shift <= high else min(max(figure.place + shift, low), high)
     with suppress(InputError):  # the certificate has no single figure there
-        change = abs(error(certified.at(true_place)) - error(figure))
-        uncertainty = units.convert_difference(figure.standard_uncertainty, unit, certified.range_unit)
+        there = certified.at(other)
+        change = abs(float(there.value - figure.value))
+        if certified.result.kind == "value":
+            moved = (error_at(certified, there) or 0.0) - error
+            change = abs(units.convert_difference(moved, certified.range_unit, certified.result.unit))
         if change:
-            warning = Caution(
-                "steep-standard",
-                "'{name}' of {standard} is certified against the true value, and is so steep that reading it at the "
-                "indication can change a result by more than its uncertainty. Read it at the indication minus the "
-                "error, or calibrate the standard against its indication.",
-                name=certified.name,
-                standard=standard,
-            )
-            yield warning, change / uncertainty if uncertainty else math.inf
+            warning = _steep(standard, certified) if is_against_true else _places_not_stated(standard, certified)
+            yield warning, change / figure.standard_uncertainty if figure.standard_uncertainty else math.inf
+
+
+def _steep(standard: Text, certified: Certified) -> Caution:
+    return Caution(
+        "steep-standard",
+        "'{name}' of {standard} is certified against the true value, and is so steep that reading it at the "
+        "indication can change a result by more than its uncertainty. Read it at the indication minus the "
+        "error, or calibrate the standard against its indication.",
+        name=certified.name,
+        standard=standard,
+    )
+
+
+def _places_not_stated(standard: Text, certified: Certified) -> Caution:
+    return Caution(
+        "steep-unstated",
+        "'{name}' of {standard} is so steep that it matters whether its places are indications or true values, and "
+        "its record does not say. They are taken as indications. Revise that calibration with {indication} or {true} "
+        "in its result.",
+        name=certified.name,
+        standard=standard,
+        indication='against = "indication"',
+        true='against = "true value"',
+    )
 
 
 def across_conditions(

@@ -65,14 +65,16 @@ def negated(taken: gum.Input) -> gum.Input:
 def base_of_share(
     certified: Certified, kind: Kind | None, at: float | None, at_unit: str | None, unit: str | None
 ) -> tuple[float, str] | None:
-    """The indication and its unit, if a relative error or correction is needed as an amount in that unit."""
+    """The indication or the span, and its unit, if a relative figure is needed as an amount in that unit."""
     at_unit = at_unit or certified.range_unit
-    if not (kind and certified.is_relative and at_unit) or at is None or (unit is None and kind != "value"):
+    if not (kind and at_unit and certified.is_share_of(at_unit)) or at is None or (unit is None and kind != "value"):
         return None
     wanted = unit or at_unit
-    if not (units.compatible(at_unit, wanted) and is_plain_amount(wanted)):
+    if not units.compatible(at_unit, wanted) or units.compatible(wanted, None):
         return None
-    return units.convert(at, at_unit, wanted), wanted
+    if span := certified.span_in(wanted):
+        return span, wanted
+    return (units.convert(at, at_unit, wanted), wanted) if is_plain_amount(wanted) else None
 
 
 def is_plain_amount(unit: str | None) -> bool:

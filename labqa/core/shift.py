@@ -116,6 +116,11 @@ class Shift:
         if is_humidity(self.unit) and can_be_humidity(certified):
             return notation.converted(signed, "%", result.unit or "", difference=True), zero, zero
         measured_in = certified.range_unit if certified.range else place.unit if place else None
+        if self.of_reading and (span := certified.span_in(measured_in)):
+            if not (certified.range or place):
+                raise self._unclear(certified)
+            factor = signed * SHARES[self.unit] * meant(units.convert_difference(1 / span, None, result.unit))
+            return (zero, zero, factor) if certified.range or not place else (factor * meant(place.value), zero, zero)
         if self.of_reading and result.kind != "value" and result.unit in SHARES and _is_in_shares(measured_in):
             if not (certified.range or place):
                 raise self._unclear(certified)

@@ -69,7 +69,10 @@ def stacked(certified: Certified, size: Decimal | None, without: Collection[str]
         return Figure(Decimal(0), Decimal(0), result, size)
     if len(chosen) == 1:
         return pieces[chosen[0]][1]
-    parts = [(pieces[index][0] / size if is_relative else Decimal(1), pieces[index][1]) for index in chosen]
+    parts = [
+        (pieces[index][0] / size if certified.grows_with_its_place else Decimal(1), pieces[index][1])
+        for index in chosen
+    ]
     return added_linearly(parts, size)
 
 

@@ -58,7 +58,9 @@ def _relative_result(standard: Standard, unit: str, name: str | None) -> Certifi
     """
     results = certified_results(standard.evaluation)
     relative = {
-        key: each for key, each in results.items() if each.result.unit in SHARES and each.result.kind != "value"
+        key: each
+        for key, each in results.items()
+        if each.is_share_of(unit) or (each.result.unit in SHARES and each.result.kind != "value")
     }
     if name is not None:
         return relative.get(renamed_with_its_kind(name, results.values()))

@@ -1,6 +1,6 @@
 """How a result is to be used when its item serves as a standard, and the keys with which a file says so."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import BeforeValidator, StrictBool
 
@@ -11,6 +11,7 @@ from labqa.errors import InputError
 from labqa.text import Phrase
 
 FROM_CURVATURE = "curvature"
+OF_INDICATION = "indication"
 
 
 def _half_width(typed: object) -> str:
@@ -25,6 +26,19 @@ def _half_width(typed: object) -> str:
                 'Give a number that is zero or more, text such as "2 mK" or "0.01 %", or "{from_curvature}".',
                 from_curvature=FROM_CURVATURE,
             ),
+        )
+    return text
+
+
+def _base(typed: object) -> str:
+    from labqa.units.amounts import SHARES, number_and_unit
+
+    text = str(typed).strip()
+    amount = None if text == OF_INDICATION else number_and_unit(text)
+    if text != OF_INDICATION and not (amount and amount.number > 0 and amount.unit and amount.unit not in SHARES):
+        raise InputError(
+            Phrase("{shown} does not say of what the figures are a share.", shown=shown(typed)),
+            Phrase('Give the span with its unit, like "10 bar", or "{indication}".', indication=OF_INDICATION),
         )
     return text
 
@@ -92,6 +106,21 @@ class Usage(UsageKeys):
             "Indicated values",
             "For a table of values: true if they are what the item indicates at true places, false if they are true "
             "values at its indications or nominal sizes.",
+        ),
+    ] = None
+    against: Annotated[
+        Literal["indication", "true value"] | None,
+        described(
+            "Stated against",
+            "For a table of errors or corrections: whether its places are the item's indications or true values.",
+        ),
+    ] = None
+    share_of: Annotated[
+        Annotated[str, BeforeValidator(_base)] | None,
+        described(
+            "Share of",
+            'For an error or a correction in % or ppm: the span of which it is a share, like "10 bar", or '
+            f'"{OF_INDICATION}".',
         ),
     ] = None
 

@@ -87,8 +87,8 @@ def _with_allowances_in_use(
 ) -> dict[Hashable, Composition]:
     """Each allowance is kept as far as the result that needs most of it does.
 
-    A stack whose sources are known needs none where any of them cancels, so the result is that of the sources alone.
-    Any other allowance is needed as far as both of its parts remain.
+    A stack or a figure between two points whose sources are known needs none where any of them cancels, so the result
+    is that of the sources alone. Any other allowance is needed as far as both of its parts remain.
     """
     nets = [_net(compositions, own) for own in weights]
 
@@ -102,7 +102,7 @@ def _with_allowances_in_use(
         )
 
     def needed(key: Hashable, allowance: ElementarySource) -> float:
-        if allowance.adds_a_stack:
+        if allowance.tops_up_known_sources:
             return float(adds_up(key))
         own = compositions[key].components
         parts = [part for each in allowance.between or () if own.get(part := ElementarySource(*each))]

@@ -7,12 +7,13 @@ from collections.abc import Collection, Iterator, Mapping
 from labqa.gum.inputs import Input
 from labqa.gum.same_issuer import same_issuer_warnings
 from labqa.gum.sharing import Pair
-from labqa.gum.sources import Components, ElementarySource, combined, total
-from labqa.text import Number, joined
+from labqa.gum.sources import BETWEEN, INTERPOLATION, LEAST, Components, ElementarySource, combined, total
+from labqa.text import Number, Phrase, joined
 from labqa.text.caution import Caution
 
 _NOTICEABLE = 1.01
 _LARGE_MOVE = 0.1
+_LARGE_ALLOWANCE = 0.05
 
 
 def source_warnings(
@@ -32,6 +33,7 @@ def source_warnings(
         if each.composition and (contribution := sensitivities.get(key, 0.0) * each.standard_uncertainty)
     }
     yield from _linear_stacks(name, uncertainty, by_input)
+    yield from _remaining_allowances(name, uncertainty, inputs, by_input)
     yield from same_issuer_warnings(name, uncertainty, by_input, typed)
     yield from _unstated_common(name, uncertainty, by_input, typed)
 
@@ -66,6 +68,58 @@ def _unstated_common(
             separate="common = false",
         )
         yield changes[0][0], warning
+
+
+def _remaining_allowances(
+    name: str, uncertainty: float, inputs: Mapping[str, Input], by_input: Mapping[str, Components]
+) -> Iterator[tuple[str, Caution]]:
+    """Warn if what was added to the U of inputs that share a source, and is no measured effect, raises a result's u."""
+    found: dict[str, dict[ElementarySource, float]] = {}
+    for key, own in by_input.items():
+        if not (added := {source: amount for source, amount in own.items() if amount and _cure_for(source)}):
+            continue
+        sharing = [
+            other
+            for other, theirs in by_input.items()
+            if inputs[other].identity != inputs[key].identity and not own.keys().isdisjoint(theirs)
+        ]
+        # Among the figures of one certificate, only the allowance between points is more than it states.
+        if all(inputs[other].standard == inputs[key].standard for other in sharing):
+            added = {source: amount for source, amount in added.items() if source.name.startswith(BETWEEN)}
+        if sharing and added:
+            found[key] = added
+    net = combined((1.0, own) for own in found.values())
+    if not found or uncertainty <= (1 + _LARGE_ALLOWANCE) * math.sqrt(max(uncertainty**2 - total(net) ** 2, 0.0)):
+        return
+    largest = max(net, key=lambda source: abs(net[source]))
+    warning = Caution(
+        "allowance-remains",
+        "The sources that {inputs} share with other inputs are carried through, but allowances on their certificates "
+        "raise the uncertainty of {name} by more than {share}. The largest is '{source}' of {origin}. {cure}",
+        inputs=joined(found),
+        name=name,
+        share=Number.plain(round(100 * _LARGE_ALLOWANCE), "%"),
+        source=largest.name,
+        origin=largest.origin or str(largest.record),
+        cure=_cure_for(largest) or "",
+    )
+    yield next(iter(found)), warning
+
+
+def _cure_for(source: ElementarySource) -> Phrase | None:
+    """How to avoid an allowance. It is None for a real source, and for a stack, which has a warning of its own."""
+    if source.name.startswith(LEAST):
+        return Phrase("A least uncertainty never cancels. To avoid it, compare the two standards directly.")
+    if source.name.startswith(INTERPOLATION):
+        return Phrase("To avoid it, calibrate the standard at the place where it is used.")
+    if source.name.startswith(BETWEEN):
+        return Phrase(
+            "To lower it, add {line} where the figure is taken. To avoid it, calibrate the standard at that place.",
+            line="interpolate_uncertainty = true",
+        )
+    if source.between and not source.adds_a_stack:
+        return Phrase("It adds two parts linearly. To avoid it, give each part an input of its own.")
+    return None
 
 
 def _linear_stacks(name: str, uncertainty: float, by_input: Mapping[str, Components]) -> Iterator[tuple[str, Caution]]:

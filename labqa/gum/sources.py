@@ -32,6 +32,12 @@ TableReading = tuple[str, Literal["separate", "continuous", "not stated"]]
 STACK = "stack of "
 """How the name of an allowance starts, if it adds pieces linearly whose correlation the records give."""
 
+BETWEEN = "allowance between "
+"""How the name of an allowance starts, if it raises a figure between two of this lab's points to its stated U."""
+
+INTERPOLATION = "interpolation of "
+"""How the name of the source starts that stands for the error of interpolating."""
+
 LEAST, NON_LINEAR = "least uncertainty of ", "non-linear part of "
 """How the names of the sources start that belong to one result, and are no input."""
 
@@ -92,6 +98,11 @@ class ElementarySource:
     @property
     def adds_a_stack(self) -> bool:
         return self.name.startswith(STACK)
+
+    @property
+    def tops_up_known_sources(self) -> bool:
+        """Whether it is an allowance on a figure whose real sources the records give."""
+        return self.name.startswith((STACK, BETWEEN))
 
     @property
     def key(self) -> SourceKey:

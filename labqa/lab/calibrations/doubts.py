@@ -13,7 +13,14 @@ from labqa.lab.calibrations.stored import HAS_DOUBTS
 from labqa.store.tables import CalibrationRow
 from labqa.text.caution import Caution
 
-_LASTING_KINDS = ("zero-corrected", "zeroed-offset", "steep-standard", "below-lowest-step")
+_LASTING_KINDS = (
+    "zero-corrected",
+    "zeroed-offset",
+    "steep-standard",
+    "steep-unstated",
+    "share-of-span",
+    "below-lowest-step",
+)
 """These warnings are no refusal in format 2, but like a guess they say that the value may be wrong."""
 
 

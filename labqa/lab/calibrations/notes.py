@@ -50,6 +50,8 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation, 
         return
     yield from context.submission.given.notes
     yield from warnings_on_order(session, row)
+    if job.method == "model":
+        yield from _place_without_unit(evaluation, item)
     if row.revises_id and not job.customer and row.customer_id != context.row.owner_id:
         yield Caution(
             "customer-kept",
@@ -61,6 +63,26 @@ def notes_on(row: CalibrationRow, context: LiveContext, evaluation: Evaluation, 
     if missing and current_settings(session).accreditation_number:
         yield Caution(
             "incomplete", "an accredited certificate also needs {keys}, which this job lacks.", keys=", ".join(missing)
+        )
+
+
+def _place_without_unit(evaluation: Evaluation, item: Item) -> Iterator[Caution]:
+    """A later job can still read such a table in the item's own unit, and needs none for a running number."""
+    if item.owner or item.unit or not evaluation.points:
+        return
+    first = evaluation.points[0]
+    name = next(iter(first.at))
+    is_numbered = [point.at[name] for point in evaluation.points] == list(range(1, len(evaluation.points) + 1))
+    unit = next((each.unit for each in first.results.values() if each.unit), None)
+    if unit and name not in first.at_units and not is_numbered:
+        yield Caution(
+            "place-without-unit",
+            "the column {name} has no unit, so {item} cannot be read at a place with a unit when it serves as a "
+            "standard. Add the unit to the header, like {example}, or {plain} for a plain number.",
+            name=name,
+            item=item.id,
+            example=f"{name} [{'UNIT' if units.compatible(unit, None) else unit}]",
+            plain=f"{name} [1]",
         )
 
 

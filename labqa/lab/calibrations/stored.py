@@ -148,6 +148,7 @@ def with_usage(evaluation: Evaluation, method_name: str) -> Evaluation:
 def as_certified(evaluation: Evaluation) -> Evaluation:
     """What the item's certificate gives to those who use it as a standard: the results without their budgets."""
     from labqa.core.certified import place_of_single, single_places  # here, because it needs NumPy
+    from labqa.core.inferred_usage import inferred_details
 
     bare: dict[str, Any] = {"__all__": {"contributions", "derived_correlations"}}
     left_out = {"warnings": True, "results": bare, "points": {"__all__": {"results": bare}}}
@@ -155,4 +156,5 @@ def as_certified(evaluation: Evaluation) -> Evaluation:
     unnamed = evaluation.results.keys() - single_places(evaluation).keys()
     if places := {name: place.model_dump() for name in sorted(unnamed) if (place := place_of_single(evaluation, name))}:
         certified["details"]["inferred_places"] = places
+    certified["details"] |= inferred_details(evaluation)
     return parse(Evaluation, certified)

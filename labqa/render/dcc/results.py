@@ -10,6 +10,7 @@ from labqa.core.blocks.places import place_numbers
 from labqa.core.blocks.results import described, result_title
 from labqa.core.certified import single_places
 from labqa.core.conditions import conditions_of
+from labqa.core.inferred_usage import with_inferred_spans
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, Verdict
 from labqa.core.section_rows import POSITION
 from labqa.documents import Number, Phrase, Text
@@ -28,6 +29,7 @@ _REFERENCE, _INDICATION, _ERROR = "basic_referenceValue", "basic_measuredValue",
 
 
 def add_results(parent: Element, evaluation: Evaluation, language: Language) -> None:
+    evaluation = with_inferred_spans(evaluation)
     results, places = add(parent, "results"), single_places(evaluation)
     for name, result in evaluation.results.items():
         data = _add_result(results, name, result, language)

@@ -36,7 +36,7 @@ def import_as_another_lab(bench, number, tmp_path):
 
 
 def test_the_rows_of_one_frequency_are_interpolated(bench):
-    assert not certify(bench, conditions=["freq"]).warnings
+    assert not certify(bench, conditions=["freq"], against="indication").warnings
     for where, expected in (("50 Hz", 0.02), (50, 0.02), ("100 kHz", 0.3)):
         result, kinds = bench.take(at="3 V", kind="error", where={"freq": where})
         assert (result.value, kinds) == (pytest.approx(expected), [])
@@ -95,6 +95,7 @@ def test_an_own_table_keeps_its_frequencies_also_through_a_dcc(keys, bench, tmp_
     for item in ("STD", "OWN"):
         for where, expected, kinds in ((None, 0.25, ["mixed-conditions"]), ({}, 0.25, []), ({"freq": 50}, 0.02, [])):
             result, found = bench.take(standard=item, at="3 V", kind="error", where=where)
+            found = [kind for kind in found if not kind.startswith("steep")]  # as one curve, these rows are steep
             assert (result.value, found) == (pytest.approx(expected), kinds)
 
 

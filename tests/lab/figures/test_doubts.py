@@ -161,7 +161,7 @@ def test_scatter_within_the_uncertainty_is_no_curvature(noise, slope, share):
         value = slope * place + noise[place]
         figures = {"standard_uncertainty": 5, "coverage_factor": 2, "expanded_uncertainty": 10}
         result = Result(value=value, stated_value=str(value), stated_uncertainty="10", kind="error", **figures)
-        return Point(at={"at": place}, results={"e": result})
+        return Point(at={"indication": place}, results={"e": result})
 
     evaluation = Evaluation(points=tuple(map(point, sorted(noise))))
     standard = Standard(item=Item(id="S", kind="instrument", name="Sample"), used=LATER, evaluation=evaluation)

@@ -21,7 +21,7 @@ PLACES, VALUES = (0.001, 0.01, 0.5, 0.9), (0.0001, 0.0001, 0.02, 0.03)
 
 @pytest.mark.parametrize(("keys", "warnings"), [({"range_unit": "1"}, []), ({}, ["assumed-unit"])])
 def test_a_share_is_converted_for_a_typed_table_of_plain_numbers(keys, warnings, bench):
-    bench.certify(e=errors(PLACES, VALUES, **keys))
+    bench.certify(e=errors(PLACES, VALUES, against="indication", **keys))
     for at, expected in (("0.5 %", 0.0001), ("50 %", 0.02), ("500000 ppm", 0.02))[: 3 if keys else 2]:
         result, kinds = bench.take(at=at, kind="error")
         assert (result.value, kinds) == (expected, warnings)
@@ -134,7 +134,7 @@ def test_a_table_that_turns_back_between_its_points_warns(bench):
 def own_table(bench, places, values):
     """The lab's own calibration of OWN, with places that have no unit, as a standard."""
     rows = [["x", "d"], *map(list, zip(places, values, strict=True))]
-    keys = {"points": rows, "along": "x", "outputs": {"e": {"kind": "error"}}}
+    keys = {"points": rows, "along": "x", "outputs": {"e": {"kind": "error", "against": "indication"}}}
     done = bench.run("e = d + 0*x", {"x": {}, "d": {"standard_uncertainty": 0.0001}}, **keys)
     return Standard(item=bench.lab.items.get("OWN"), used=datetime.date(2026, 3, 2), evaluation=done.evaluation)
 

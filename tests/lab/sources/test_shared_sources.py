@@ -160,11 +160,11 @@ def test_two_points_share_the_standards_and_the_common_inputs(lab, common, expec
     assert u_in_mg(lab, "b - a", points, format=2) == pytest.approx(expected)
 
 
-def test_a_figure_between_two_points_has_their_sources_and_the_larger_uncertainty(lab):
+def test_a_figure_between_two_points_has_their_sources_alone_where_these_cancel(lab):
     add(lab, "SCALE")
     inputs = {"n": {"unit": "g"}, "r": "REF", "d": in_mg(0)}
     certify(lab, model("SCALE", "n + r + d", inputs, points={"n": [1, 2]}, along="n"))
-    assert u_in_mg(lab, "a - r", {"a": {"standard": "SCALE", "at": 1.5}, "r": "REF"}) == pytest.approx(0.05)
+    assert u_in_mg(lab, "a - r", {"a": {"standard": "SCALE", "at": 1.5}, "r": "REF"}) == pytest.approx(0.05 / 2**0.5)
 
 
 def test_a_shift_of_the_reference_leaves_the_uncertainty_of_a_difference(lab):

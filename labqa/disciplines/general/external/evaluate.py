@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 
 from labqa import units
-from labqa.core.certified import CertificateDetails, PlaceDetails, check_interpolation, traits_of
+from labqa.core.certified import CertificateDetails, PlaceDetails, check_interpolation, check_meaning, traits_of
 from labqa.core.conditions import NumberColumn, RowCondition
 from labqa.core.figure_correlations import FigureCorrelations
 from labqa.core.method import Context
@@ -91,6 +91,7 @@ def evaluate(job: ExternalJob, context: Context) -> Evaluation:
         )
     evaluation = _with_correlations(job, record.evaluation(job))
     check_interpolation(evaluation)
+    check_meaning(evaluation)
     return evaluation
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from labqa import gum, units
-from labqa.core.certified import PlaceDetails, check_interpolation
+from labqa.core.certified import PlaceDetails, check_interpolation, check_meaning
 from labqa.core.found_elsewhere import found_elsewhere
 from labqa.core.method import Context
 from labqa.core.readings import row_of
@@ -57,6 +57,7 @@ def evaluate(job: ModelJob, context: Context) -> Evaluation:
 def _without_sections(job: ModelJob, context: Context) -> Evaluation:
     evaluation = _evaluation(job, context)
     check_interpolation(evaluation)
+    check_meaning(evaluation)
     warnings = (*evaluation.warnings, *input_warnings(job.inputs, _farthest_from_zero(evaluation)))
     return evaluation.model_copy(update={"warnings": warnings})
 
