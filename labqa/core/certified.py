@@ -66,7 +66,7 @@ class CertificateDetails(Schema):
     `assumed_range_units` has, by the name of a result, the unit of its range where that unit was only assumed.
     `inferred_places` has the place of each single error that names none, as its budget shows it.
     `inferred_usage` has the keys of `Usage` that a result's budgets show, and `unclear_shares` names the relative
-    results whose budgets show neither the indication nor one span as their base.
+    results whose budgets show neither the indication nor one span as their base, or whose header names a span.
     `independent_of` has the numbers of the issuer's other certificates that share nothing with this one.
     `without_k` names the taken-over results whose coverage factor was not recorded.
     `plain_ranges` names the results whose range is stated to be a plain number, unlike one whose unit is not stated.

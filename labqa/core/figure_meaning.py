@@ -44,11 +44,16 @@ def is_against_the_true_value(certified: Certified) -> bool | None:
     return True if along in TRUE_VALUES or REFERENCE.search(along) else None
 
 
+def names_a_span(words: str) -> bool:
+    return bool(_SPAN.search(words)) and not _OF_READING.search(words)
+
+
 def other_base(standard: Text, evaluation: Evaluation, certified: Certified, unit: str | None) -> Iterator[Caution]:
     """A relative figure is taken as a share of the indication, and its budget or its words suggest another base."""
-    words = f"{certified.name} {certified.result.description or ''}"
-    is_named_so = _SPAN.search(words) and not _OF_READING.search(words)
-    if certified.usage.share_of or not (is_named_so or certified.name in evaluation.details.get("unclear_shares", ())):
+    is_named_so = names_a_span(f"{certified.name} {certified.result.description or ''}")
+    marked = evaluation.details.get("unclear_shares", ())
+    is_marked = certified.name in marked or certified.name.rpartition("_")[0] in marked  # a series is NAME_DIRECTION
+    if certified.usage.share_of or not (is_named_so or is_marked):
         return
     yield Caution(
         "share-of-span",

@@ -5,7 +5,7 @@ from math import hypot, sqrt
 
 import pytest
 
-from labqa import LabqaError
+from labqa import LabqaError, ReadOptions
 
 FEBRUARY = datetime.date(2026, 2, 2)
 
@@ -94,6 +94,14 @@ def test_a_suppliers_error_in_percent_of_span(bench, keys, value, warnings):
     bench.certify(e=table("%", "bar", [(-5, 0.05, 0.002), (5, 0.05, 0.002)], **keys))
     result, found = bench.take(at="-2 bar", kind="value")
     assert (result.value, found) == (pytest.approx(value), warnings)
+
+
+def test_a_mapped_header_that_names_the_span_warns(bench, tmp_path):
+    (tmp_path / "t.csv").write_text("indication [bar],Deviation of span [%]\n2,0.05\n10,0.05\n")
+    job = {"method": "external", "item": "STD", "date": FEBRUARY, "issuer": "Sample", "certificate": "K-1"}
+    job |= {"points": str(tmp_path / "t.csv"), "results": {"e": {"kind": "error", "U": 0.002, "k": 2}}}
+    bench.lab.calibrate(job, options=ReadOptions(columns={"Deviation of span": "error"}))
+    assert bench.take(at="2 bar", kind="value")[1] == ["share-of-span"]
 
 
 def test_a_shift_of_the_reading_on_an_error_in_percent_of_span(bench):

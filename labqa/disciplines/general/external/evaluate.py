@@ -8,6 +8,7 @@ from labqa import units
 from labqa.core.certified import CertificateDetails, PlaceDetails, check_interpolation, check_meaning, traits_of
 from labqa.core.conditions import NumberColumn, RowCondition
 from labqa.core.figure_correlations import FigureCorrelations
+from labqa.core.figure_meaning import names_a_span
 from labqa.core.method import Context
 from labqa.core.results import Evaluation, Point, RangeFormula, Result, worst
 from labqa.core.schema import parse
@@ -151,6 +152,7 @@ class _ResultCollector:
     warnings: list[Caution] = field(default_factory=list)
     assumed: dict[str, str] = field(default_factory=dict)
     without_k: list[str] = field(default_factory=list)
+    unclear_shares: list[str] = field(default_factory=list)
     plain: list[str] = field(default_factory=list)
     places: dict[str, PlaceDetails] = field(default_factory=dict)
     read_by: dict[object, str] = field(default_factory=dict)
@@ -183,6 +185,8 @@ class _ResultCollector:
             )
         if stated.kind is None and kind == "value":
             self.warnings += missing_kind(name, "results")
+        if kind != "value" and names_a_span(column.header) and not names_a_span(f"{column.name} {column.unit}"):
+            self.unclear_shares.append(name)
         given_range_unit = stated.range_unit or place_column.unit
         stated = stated.model_copy(update={"kind": kind, "unit": stated.unit or column.unit})
         with Faults() as faults:
@@ -288,7 +292,10 @@ class _ResultCollector:
             points=points,
             formulas=self.formulas,
             details=CertificateDetails(
-                assumed_range_units=self.assumed, plain_ranges=tuple(self.plain), without_k=self.without_k
+                assumed_range_units=self.assumed,
+                plain_ranges=tuple(self.plain),
+                without_k=self.without_k,
+                unclear_shares=tuple(self.unclear_shares),
             ).model_dump(exclude_defaults=True)
             | ({"places": {name: place.model_dump() for name, place in self.places.items()}} if self.places else {}),
         )
