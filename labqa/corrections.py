@@ -28,6 +28,7 @@ Correction = Literal[
     "uncertain-place",
     "drift-of-temperature",
     "formula-between-places",
+    "result-named-like-a-column",
 ]
 ALL: tuple[Correction, ...] = get_args(Correction)
 

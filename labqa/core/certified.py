@@ -16,7 +16,7 @@ from labqa.core.conditions import RowCondition, conditions_of
 from labqa.core.figure_correlations import FigureCorrelations, ResultTraits
 from labqa.core.results import Evaluation, Point, RangeFormula, Result
 from labqa.core.schema import Schema, parse
-from labqa.core.usage import FROM_CURVATURE, OF_INDICATION, Usage, UsageKeys
+from labqa.core.usage import FROM_CURVATURE, OF_MAGNITUDE, OF_THE_READING, Usage, UsageKeys
 from labqa.errors import InField, InputError, asking_for, located, suggestion
 from labqa.gum import calculate, resolve_amount
 from labqa.text import Phrase
@@ -67,6 +67,7 @@ class CertificateDetails(Schema):
     `inferred_places` has the place of each single error that names none, as its budget shows it.
     `inferred_usage` has the keys of `Usage` that a result's budgets show, and `unclear_shares` names the relative
     results whose budgets show neither the indication nor one span as their base, or whose header names a span.
+    `unclear_signs` names those whose budgets do not show whether the divisor is negative below zero.
     `independent_of` has the numbers of the issuer's other certificates that share nothing with this one.
     `without_k` names the taken-over results whose coverage factor was not recorded.
     `plain_ranges` names the results whose range is stated to be a plain number, unlike one whose unit is not stated.
@@ -81,6 +82,7 @@ class CertificateDetails(Schema):
     inferred_places: dict[str, PlaceDetails] = Field(default_factory=dict)
     inferred_usage: dict[str, Usage] = Field(default_factory=dict)
     unclear_shares: tuple[str, ...] = ()
+    unclear_signs: tuple[str, ...] = ()
     without_k: list[str] = Field(default_factory=list)
 
 
@@ -164,8 +166,17 @@ class Certified:
 
     @property
     def grows_with_its_place(self) -> bool:
-        """Whether it is a share of the reading, and so changes its sign with that."""
-        return self.is_relative and self.usage.share_of in (None, OF_INDICATION)
+        """Whether it is a share of the reading, and not of a span."""
+        return self.is_relative and self.usage.share_of in (None, *OF_THE_READING)
+
+    @property
+    def has_signed_divisor(self) -> bool:
+        """Whether it is a share of the reading with its sign, so that a gain gives one figure on both sides of zero."""
+        return self.grows_with_its_place and self.usage.share_of != OF_MAGNITUDE
+
+    def divisor_at(self, reading: float) -> float:
+        """The amount of which a figure that grows with its place is a share."""
+        return abs(reading) if self.usage.share_of == OF_MAGNITUDE else reading
 
     def is_share_of(self, unit: str | None) -> bool:
         """Whether it can be a share of an amount in `unit`. A figure in µV/V can be that of a voltage alone."""
@@ -180,7 +191,7 @@ class Certified:
 
     def span_in(self, unit: str | None) -> float | None:
         """The fixed amount of which a relative figure is a share, if its certificate names one."""
-        if self.usage.share_of in (None, OF_INDICATION) or not (span := number_and_unit(str(self.usage.share_of))):
+        if self.usage.share_of in (None, *OF_THE_READING) or not (span := number_and_unit(str(self.usage.share_of))):
             return None
         with located(InField("share_of")):
             return units.convert_difference(float(span.number), span.unit, unit or span.unit)

@@ -107,7 +107,7 @@ class FigureInputs:
         if is_on_a_curve and (error := error_of_the_chord(certified, figure, is_indicated=indication is not None)):
             taken = taken._warned(curved_table(self.title, certified), error)
         sized = list(figure_warnings.steep_against_the_true_value(self.title, certified, figure))
-        sized += self._doubts_on_the_base(certified, figure, unit) if share_of is not None else ()
+        sized += self._doubts_on_the_base(certified, figure, share_of, unit) if share_of is not None else ()
         small = [(warning, size) for warning, size in sized if size <= 1]
         if is_on_a_curve and not taken._error_sizes:
             error = error_of_the_chord(certified, figure, is_indicated=indication is not None, if_shared_cancels=True)
@@ -151,12 +151,16 @@ class FigureInputs:
         gain = share_of_gain(drift, bases[0], taken.unit) if bases else 0.0
         if certified.grows_with_its_place:  # a gain changes a relative figure alike on both sides of zero
             gain = 1.0 if share_in(drift) else abs(gain)
+            gain *= -1 if not certified.has_signed_divisor and (figure.place or 0) < 0 else 1
         return sources.with_drift(taken, drifted, figure, bounds, gain, is_indicated=indication is not None)
 
     def _doubts_on_the_base(
-        self, certified: Certified, figure: Figure, unit: str | None
+        self, certified: Certified, figure: Figure, base: float, unit: str | None
     ) -> Iterator[figure_warnings.SizedWarning]:
-        """The warnings on a relative figure that becomes an amount in `unit`."""
+        """The warnings on a relative figure that becomes a share of `base`, which is in `unit`."""
+        if base < 0:
+            for warning in figure_meaning.unclear_sign(self.title, self.evaluation, certified):
+                yield warning, math.inf
         if not certified.span_in(unit):
             yield from figure_warnings.large_share(self.title, certified, figure)
             for warning in figure_meaning.other_base(self.title, self.evaluation, certified, unit):

@@ -7,6 +7,7 @@ from labqa import units
 from labqa.core.certified import Certified, Figure
 from labqa.core.figure_values import INDICATION, REFERENCE
 from labqa.core.results import Evaluation
+from labqa.core.usage import OF_INDICATION, OF_MAGNITUDE
 from labqa.text import Text
 from labqa.text.caution import Caution
 
@@ -24,7 +25,8 @@ def error_at(certified: Certified, figure: Figure) -> float | None:
     unit, value, place = certified.result.unit, float(figure.value), float(figure.place or 0)
     sign = -1 if certified.result.kind == "correction" else 1
     if certified.is_relative and not units.compatible(unit, certified.range_unit):
-        return sign * units.convert_difference(value, unit, None) * (certified.span_in(certified.range_unit) or place)
+        base = certified.span_in(certified.range_unit) or certified.divisor_at(place)
+        return sign * units.convert_difference(value, unit, None) * base
     if not units.compatible(unit, certified.range_unit):
         return None
     if certified.result.kind == "value":
@@ -65,3 +67,17 @@ def other_base(standard: Text, evaluation: Evaluation, certified: Certified, uni
         fixed=f'share_of = "SPAN {unit}"',
         indication='share_of = "indication"',
     )
+
+
+def unclear_sign(standard: Text, evaluation: Evaluation, certified: Certified) -> Iterator[Caution]:
+    """A relative figure is used below zero, and its budget does not show whether its divisor had a sign."""
+    if certified.name in evaluation.details.get("unclear_signs", ()):
+        yield Caution(
+            "share-below-zero",
+            "'{name}' of {standard} is taken as a share of a negative indication. If it was divided by an absolute "
+            "value, its sign is wrong. Revise that calibration with {absolute} in its result, or else with {signed}.",
+            name=certified.name,
+            standard=standard,
+            absolute=f'share_of = "{OF_MAGNITUDE}"',
+            signed=f'share_of = "{OF_INDICATION}"',
+        )

@@ -164,7 +164,7 @@ class CertificateSources:
 
     def _sign_of_base(self, figure: Figure) -> float:
         """−1 for a share of a place below zero."""
-        if not self.certified.grows_with_its_place:
+        if not self.certified.has_signed_divisor:
             return 1.0
         if figure.place is None and (place := single_places(self.evaluation).get(self.certified.name)):
             return -1.0 if place.value < 0 and not units.zeros_differ(place.unit, "K") else 1.0
@@ -287,7 +287,7 @@ class CertificateSources:
             # A relative figure is divided by its place, so it is the gain that keeps its sign.
             certified = self.certified
             is_in_shares = certified.result.unit in SHARES and certified.range_unit not in SHARES
-            base = -1 if (certified.grows_with_its_place if certified.is_relative else is_in_shares) else 1
+            base = -1 if (certified.has_signed_divisor if certified.is_relative else is_in_shares) else 1
             sides = {"": base * alike, " below zero": base * math.sqrt(1 - alike**2)}
             statement += "" if correlations.across_zero is not None else " below zero"
         traits = traits_of(self.evaluation)

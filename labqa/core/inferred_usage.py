@@ -8,8 +8,9 @@ from typing import Any, NamedTuple
 from labqa import units
 from labqa.core.certified import Certified, Figure, certified_results
 from labqa.core.figure_meaning import TRUE_VALUES, error_at
+from labqa.core.figure_values import INDICATION, REFERENCE
 from labqa.core.results import Evaluation, Result
-from labqa.core.usage import OF_INDICATION, Usage
+from labqa.core.usage import OF_INDICATION, OF_MAGNITUDE, Usage
 
 _SAME_BASE = 0.01
 _NEAR_THE_PLACE = 0.25
@@ -22,20 +23,29 @@ class _LikeInput(NamedTuple):
 
     value: float
     sensitivity: float
+    name: str
+    is_standard: bool
 
 
 def inferred_details(evaluation: Evaluation) -> dict[str, Any]:
-    """The entries `inferred_usage` and `unclear_shares` of `CertificateDetails`, where they have any content."""
+    """The entries `inferred_usage`, `unclear_shares` and `unclear_signs` of `CertificateDetails`, if not empty."""
     if not any(each.kind != "value" and each.contributions for _, each, _ in evaluation.every_result()):
         return {}
-    usages, unclear = {}, []
+    usages, unclear, unclear_signs = {}, [], []
     for name, certified in certified_results(evaluation).items():
         usage = {}
         if certified.result.kind == "value" or not certified.result.contributions:
             continue
         is_ratio = certified.is_relative if certified.range else units.compatible(certified.result.unit, None)
         if is_ratio and not certified.usage.share_of and (unit := certified.range_unit or _main_unit(certified)):
-            if base := _share_of(certified, unit):
+            base = _share_of(certified, unit)
+            if base in (None, OF_INDICATION) and all(_is_of_the_reading(each, unit) for each in certified.figures):
+                signs = _signs_of_divisors(certified, unit)
+                if signs == {1}:
+                    base = OF_MAGNITUDE
+                elif signs - {-1}:
+                    unclear_signs.append(name)
+            if base:
                 usage["share_of"] = base
                 certified = replace(certified, usage=certified.usage.model_copy(update=usage))
             elif not all(_is_of_the_reading(each, unit) for each in certified.figures):
@@ -44,11 +54,12 @@ def inferred_details(evaluation: Evaluation) -> dict[str, Any]:
             usage["against"] = against
         if usage:
             usages[name] = usage
-    return {key: found for key, found in (("inferred_usage", usages), ("unclear_shares", unclear)) if found}
+    entries = {"inferred_usage": usages, "unclear_shares": unclear, "unclear_signs": unclear_signs}
+    return {key: found for key, found in entries.items() if found}
 
 
 def with_inferred_spans(evaluation: Evaluation) -> Evaluation:
-    """The evaluation with `share_of` on each share of a span, for a reader who does not get the budgets."""
+    """The evaluation with `share_of` on each share of a span or an absolute value, for a reader without budgets."""
     inferred = inferred_details(evaluation).get("inferred_usage", {})
     spans = {name: span for name, keys in inferred.items() if (span := keys.get("share_of")) and span != OF_INDICATION}
 
@@ -68,6 +79,8 @@ def _lines_in(figure: Figure, unit: str | None) -> list[_LikeInput]:
         _LikeInput(
             units.convert(line.value, line.unit, unit),
             line.sensitivity * units.convert_difference(1.0, unit, line.unit),
+            line.name,
+            bool(line.standard),
         )
         for line in figure.result.contributions
         if line.sensitivity and units.compatible(line.unit, unit)
@@ -109,6 +122,28 @@ def _share_of(certified: Certified, unit: str) -> str | None:
     return f"{span:.6g} {unit}" if all(_is_divided_by(span, each) for each in bases) else None
 
 
+def _signs_of_divisors(certified: Certified, unit: str) -> set[int]:
+    """The signs that the divisor has at negative readings. 0 stands for one that the budget does not show."""
+    compared = [lines for each in certified.figures if (lines := _compared(each, unit))]
+    above = {line.name: line.sensitivity for lines in compared if lines[0].value > 0 for line in lines}
+    for_error = -1 if certified.result.kind == "correction" else 1
+    signs = set()
+    for lines in (each for each in compared if each[0].value < 0):
+        found = (
+            [line.sensitivity * above[line.name] for line in lines if line.name in above]
+            or [-for_error * line.sensitivity for line in lines if line.is_standard]
+            or [-for_error * line.sensitivity for line in lines if REFERENCE.search(line.name)]
+            or [for_error * line.sensitivity for line in lines if INDICATION.search(line.name)]
+        )
+        signs |= {1 if each > 0 else -1 for each in found} or {0}
+    return signs
+
+
+def _compared(figure: Figure, unit: str) -> list[_LikeInput]:
+    """The inputs that are as large as the divisor, which are the indication and the true value."""
+    return [line for base, line in _bases(figure, unit) if math.isclose(base, abs(line.value), rel_tol=_NEAR_THE_PLACE)]
+
+
 def _is_divided_by(span: float, bases: Sequence[tuple[float, _LikeInput]]) -> bool:
     """Whether both sides of the comparison are divided by the span, or one is and another input holds the span."""
     divided = [line for base, line in bases if math.isclose(base, span, rel_tol=1e-5)]
@@ -136,6 +171,6 @@ def _gap_to_the_indication(certified: Certified, figure: Figure, error: float) -
         return None
     main = max(near, key=lambda line: abs(line.sensitivity * line.value))
     near = [line for line in near if abs(line.sensitivity) > _NEAR_THE_PLACE * abs(main.sensitivity)]
-    is_reversed = (certified.result.kind == "correction") != (certified.grows_with_its_place and place < 0)
+    is_reversed = (certified.result.kind == "correction") != (certified.has_signed_divisor and place < 0)
     indications = [line.value for line in near if (line.sensitivity > 0) != is_reversed]
     return (max(indications, key=abs) if indications else main.value + error) - place

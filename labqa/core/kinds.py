@@ -74,7 +74,7 @@ def base_of_share(
         return None
     if span := certified.span_in(wanted):
         return span, wanted
-    return (units.convert(at, at_unit, wanted), wanted) if is_plain_amount(wanted) else None
+    return (certified.divisor_at(units.convert(at, at_unit, wanted)), wanted) if is_plain_amount(wanted) else None
 
 
 def is_plain_amount(unit: str | None) -> bool:

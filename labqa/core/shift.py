@@ -11,6 +11,7 @@ from labqa.core.certified import Certified, PlaceDetails, single_places
 from labqa.core.humidity import as_ratio, can_be_humidity, converts_to, is_humidity
 from labqa.core.item import Item
 from labqa.core.results import Evaluation, Result
+from labqa.core.usage import OF_MAGNITUDE
 from labqa.errors import InputError, quoted
 from labqa.text import Option, Phrase
 from labqa.text.caution import Caution
@@ -79,13 +80,17 @@ class Shift:
     def applied(self, evaluation: Evaluation, certified: Certified) -> Evaluation:
         """The `evaluation` with the figures of its result `certified` shifted."""
         name = certified.name
-        offset, of_value, of_place = self._terms(certified, single_places(evaluation).get(name))
+        single = single_places(evaluation).get(name)
+        offset, of_value, of_place = self._terms(certified, single)
+        is_of_a_magnitude = self.of_reading and certified.usage.share_of == OF_MAGNITUDE
 
         def moved(results: dict[str, Result], place: float = 0.0) -> dict[str, Result]:
             if name not in results:
                 return results
             stated = Decimal(results[name].stated_value)
             change = sum(term for term in (offset, of_value * stated, of_place * meant(place)) if term)
+            if is_of_a_magnitude and (place or (single.value if single else 0)) < 0:
+                change = -change
             value = float(meant(results[name].value) + change)
             return results | {
                 name: results[name].model_copy(update={"value": value, "stated_value": f"{stated + change:zf}"})
@@ -99,7 +104,8 @@ class Shift:
         )
         formulas = dict(evaluation.formulas)
         if formula := certified.formula:
-            value = f"({formula.value})*({1 + of_value:f}) + ({offset:f}) + ({of_place:f})*x"
+            side = "*x/max(abs(x), 1e-300)" if is_of_a_magnitude else ""
+            value = f"({formula.value})*({1 + of_value:f}) + ({offset:f}){side} + ({of_place:f})*x"
             formulas[name] = formula.model_copy(update={"value": value})
         return evaluation.model_copy(
             update={"results": moved(evaluation.results), "points": points, "formulas": formulas}

@@ -12,6 +12,8 @@ from labqa.text import Phrase
 
 FROM_CURVATURE = "curvature"
 OF_INDICATION = "indication"
+OF_MAGNITUDE = "absolute indication"
+OF_THE_READING = (OF_INDICATION, OF_MAGNITUDE)
 
 
 def _half_width(typed: object) -> str:
@@ -34,8 +36,8 @@ def _base(typed: object) -> str:
     from labqa.units.amounts import SHARES, number_and_unit
 
     text = str(typed).strip()
-    amount = None if text == OF_INDICATION else number_and_unit(text)
-    if text != OF_INDICATION and not (amount and amount.number > 0 and amount.unit and amount.unit not in SHARES):
+    amount = None if text in OF_THE_READING else number_and_unit(text)
+    if text not in OF_THE_READING and not (amount and amount.number > 0 and amount.unit and amount.unit not in SHARES):
         raise InputError(
             Phrase("{shown} does not say of what the figures are a share.", shown=shown(typed)),
             Phrase('Give the span with its unit, like "10 bar", or "{indication}".', indication=OF_INDICATION),
@@ -119,8 +121,8 @@ class Usage(UsageKeys):
         Annotated[str, BeforeValidator(_base)] | None,
         described(
             "Share of",
-            'For an error or a correction in % or ppm: the span of which it is a share, like "10 bar", or '
-            f'"{OF_INDICATION}".',
+            'For an error or a correction in % or ppm: the span of which it is a share, like "10 bar", '
+            f'"{OF_INDICATION}", or "{OF_MAGNITUDE}" if the divisor has no sign.',
         ),
     ] = None
 

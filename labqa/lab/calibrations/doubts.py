@@ -19,6 +19,8 @@ _LASTING_KINDS = (
     "steep-standard",
     "steep-unstated",
     "share-of-span",
+    "share-below-zero",
+    "opposite-kind",
     "below-lowest-step",
 )
 """These warnings are no refusal in format 2, but like a guess they say that the value may be wrong."""

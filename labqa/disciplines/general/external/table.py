@@ -19,6 +19,7 @@ from labqa.guesses.results import unit_of_column
 from labqa.text import Option
 from labqa.units import temperatures
 from labqa.units.amounts import SHARES
+from labqa.units.notation import fold
 
 _PLACE_HEADERS = {
     "at": ("x", "point", "Messpunkt"),
@@ -78,7 +79,12 @@ class CertificateTable:
             each: column for each, aliases in _FIGURE_HEADERS.items() if (column := self.readings.find(each, *aliases))
         }
         named = self.readings.find(name) if name else None
-        if named and named not in found.values() and named != self.place()[1]:
+        if (
+            named
+            and named not in found.values()
+            and named != self.place()[1]
+            and self._is_free(name, named, bool(found))
+        ):
             return kind or "value", self._use(named)
         if kind is None:
             candidates = [each for each, column in found.items() if column == named] or list(found)
@@ -105,15 +111,29 @@ class CertificateTable:
             place=InFile(self.readings.file),
         )
 
+    def _is_free(self, result: str | None, named: ReadingsColumn, has_figures: bool) -> bool:
+        """Whether the column that has a result's name holds its figures, and not its k, its U or the like."""
+        key = next((key for key in _OTHER_HEADERS if named == self._find(str(result), key)), None)
+        if key is None or not corrections.applies("result-named-like-a-column"):
+            return True
+        if not has_figures or (named.unit and key in ("k", "dof")):
+            raise InputError(
+                f"the column '{named.header}' could hold the result '{result}' or its '{key}'.",
+                ("If it holds the result, add ", Option("map", {named.header: "value"}), ", or rename both."),
+                kind="ambiguous",
+                place=InFile(self.readings.file),
+            )
+        return False
+
     def rows(self, name: str, shared: StatedResult, figures: ReadingsColumn) -> list[dict[str, Any]]:
         """The keys of the result `name` at each row: the row's own cells, and otherwise the keys of `shared`."""
         columns, defaults = {}, {}
         with Faults() as faults:
             with faults.caught():
                 columns["value"] = _texts(figures.digits(shared.unit, difference=_is_difference(figures, shared)))
-            for key, aliases in _OTHER_HEADERS.items():
+            for key in _OTHER_HEADERS:
                 with faults.caught():
-                    if column := self._column(name, key, aliases):
+                    if column := self._column(name, key):
                         column = self._with_signs(name, key, column) if key in ("lower", "upper") else column
                         columns[key] = self._cells(key, column, shared)
                         if key.endswith("uncertainty") and _is_relative(column, shared):
@@ -166,13 +186,21 @@ class CertificateTable:
         if unit and figures.unit and not column.unit and units.convert_difference(1.0, figures.unit, unit) != 1:
             self._guesses.append(unit_of_column(self.readings.file, column.header, unit, figures.unit))
 
-    def _column(self, result: str, key: str, aliases: Sequence[str]) -> ReadingsColumn | None:
+    def _find(self, result: str, key: str) -> ReadingsColumn | None:
         """The column for one key of a result.
 
         The result's own column, such as `U error`, is preferred to one for all results, such as `U`.
         """
-        own = [both for word in (key, *aliases) for both in (f"{word} {result}", f"{result} {word}")]
-        column = self.readings.find(*own) or self.readings.find(key, *aliases)
+        words = (key, *_OTHER_HEADERS[key])
+        own = self.readings.find(*(both for word in words for both in (f"{word} {result}", f"{result} {word}")))
+        # For a result named `standard`, the header `standard uncertainty` would read as its own U.
+        is_taken = own and any(fold(own.name) == fold(other) for other in _OTHER_HEADERS if other != key)
+        if is_taken and corrections.applies("result-named-like-a-column"):
+            own = None
+        return own or self.readings.find(*words)
+
+    def _column(self, result: str, key: str) -> ReadingsColumn | None:
+        column = self._find(result, key)
         if column and column.name.split("_")[0].split()[0] == "u":
             raise InputError(
                 "a header with a small u could mean the standard or the expanded uncertainty.",
@@ -185,7 +213,7 @@ class CertificateTable:
     def _with_signs(self, result: str, side: str, column: ReadingsColumn) -> ReadingsColumn:
         """A column of limits in which a header such as `-tol` has given its sign to the numbers."""
         other_side = "upper" if side == "lower" else "lower"
-        partner = self._column(result, other_side, _OTHER_HEADERS[other_side])
+        partner = self._column(result, other_side)
         sign = sign_of_header(column.stored, partner.stored if partner else None)
         if sign in ("-", "±") and rows_by_sign(column.stored)[1] and not corrections.applies("unsigned-minus"):
             return column

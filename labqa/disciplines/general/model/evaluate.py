@@ -22,6 +22,7 @@ from labqa.disciplines.general.model.common_inputs import with_common_inputs, wi
 from labqa.disciplines.general.model.details import ModelDetails, ModelPointDetails
 from labqa.disciplines.general.model.inputs import build_inputs, stacks_of
 from labqa.disciplines.general.model.job import ModelJob
+from labqa.disciplines.general.model.opposite_kind import opposite_kinds
 from labqa.disciplines.general.model.place import (
     check_along,
     check_conditions,
@@ -55,10 +56,15 @@ def evaluate(job: ModelJob, context: Context) -> Evaluation:
 
 
 def _without_sections(job: ModelJob, context: Context) -> Evaluation:
-    evaluation = _evaluation(job, context)
+    prepared, standards, table = _gather(job, context)
+    evaluation = _evaluation(job, context, prepared, standards, table)
     check_interpolation(evaluation)
     check_meaning(evaluation)
-    warnings = (*evaluation.warnings, *input_warnings(job.inputs, _farthest_from_zero(evaluation)))
+    warnings = (
+        *evaluation.warnings,
+        *input_warnings(job.inputs, _farthest_from_zero(evaluation)),
+        *opposite_kinds(job, standards, evaluation),
+    )
     return evaluation.model_copy(update={"warnings": warnings})
 
 
@@ -69,8 +75,9 @@ def _farthest_from_zero(evaluation: Evaluation) -> dict[str, gum.Input]:
     return {name: gum.Input(line.value, unit=line.unit) for name, line in largest.items()}
 
 
-def _evaluation(job: ModelJob, context: Context) -> Evaluation:
-    prepared, standards, table = _gather(job, context)
+def _evaluation(
+    job: ModelJob, context: Context, prepared: Prepared, standards: dict[str, Standard], table: PointsTable | None
+) -> Evaluation:
     table = table and with_place(job, prepared, standards, table)
     check_conditions(job, table)
     in_equations = job.right_hand_names()
