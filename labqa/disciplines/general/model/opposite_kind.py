@@ -41,8 +41,9 @@ def opposite_kinds(job: ModelJob, standards: Mapping[str, Standard], evaluation:
 
 
 def _stated_kind(standard: Standard, wanted: str | None) -> Kind | None:
+    """It is None for an error or a correction. Taken without `kind`, that has a warning of its own."""
     kinds = {result.kind for name, result, _ in standard.evaluation.every_result() if wanted in (None, name)}
-    return kinds.pop() if len(kinds) == 1 else None
+    return "value" if kinds == {"value"} else None
 
 
 def _shown_kinds(result: Result, kinds: Mapping[str, Kind | None]) -> set[Kind]:
@@ -50,15 +51,16 @@ def _shown_kinds(result: Result, kinds: Mapping[str, Kind | None]) -> set[Kind]:
 
     A standard may also read the item's output, as for a transmitter. Then the two sides show different kinds.
     """
-    lines = [line for line in result.contributions if line.sensitivity and kinds.get(line.name)]
+    lines = [line for line in result.contributions if line.sensitivity and line.name in kinds]
     compared = [line for line in lines if _is_compared(result, line)]
     if not compared:
         return set()
     size = max(_effect(result, line) for line in compared)
+    main = [line for line in lines if line in compared or _effect(result, line) > _NEAR * size]
+    if not all(kinds[line.name] for line in main):
+        return set()
     return {
-        "correction" if ((line.sensitivity or 0) > 0) != (kinds[line.name] == "error") else "error"
-        for line in lines
-        if line in compared or _effect(result, line) > _NEAR * size
+        "correction" if ((line.sensitivity or 0) > 0) != (kinds[line.name] == "error") else "error" for line in main
     }
 
 
