@@ -54,7 +54,7 @@ def suspect_readings(
 ) -> list[Caution]:
     """`reads_between_marks` says that the procedure allows for estimating parts of a division on an analogue scale."""
     with suppress(InputError):  # a cell that the method has not used may hold anything
-        found = list(_indications(readings, item))
+        found = list(_indications(readings, item, evaluation))
         far, fine = _far(readings, found, item, evaluation), _fine(readings, found, item, reads_between_marks)
         return [*_first_few(list(far)), *_first_few(list(fine))]
     return []
@@ -68,7 +68,9 @@ def _first_few(warnings: Sequence[Caution]) -> Sequence[Caution]:
     ]
 
 
-def _indications(readings: Readings, item: Item) -> Iterator[_Indication]:
+def _indications(readings: Readings, item: Item, evaluation: Evaluation) -> Iterator[_Indication]:
+    lines = (line for _, result, _ in evaluation.every_result() for line in result.contributions)
+    reference_unit = next((line.unit for line in lines if line.name == "reference"), None) or item.unit
     series = defaultdict[str, list[StoredColumn]](list)
     for column in readings.table:
         series["reading" if re.fullmatch(r"M\d", column.name) else fold(series_of(column) or column.name)].append(
@@ -76,9 +78,10 @@ def _indications(readings: Readings, item: Item) -> Iterator[_Indication]:
         )
 
     def values(name: str, row: int) -> list[_Typed]:
+        usual = reference_unit if name == "reference" else item.unit
         cells = ((it, *read_number(it.cells[row], it.decimal)) for it in series[name] if it.cells[row])
         return [
-            _Typed(number, (unit := own or it.unit or item.unit) and units.normalise(unit)) for it, number, own in cells
+            _Typed(number, (unit := own or it.unit or usual) and units.normalise(unit)) for it, number, own in cells
         ]
 
     for row in range(len(readings.rows)):

@@ -73,3 +73,19 @@ def test_each_range_of_a_multimeter_has_its_own_resolution(lab):
         cells = {"date": DAY, table.cell(1, "reading"): f"{float(table.rows[0]['nominal']) + 0.001:.3f}"}
         [stage] = lab.sheets.preview(sheet.filled(cells))
         assert (len(stage.rows), kinds(stage)) == (1, expected)
+
+
+@pytest.mark.parametrize(("reading", "expected"), [(50.05, False), (122.05, True)])
+def test_a_reference_without_a_unit_is_read_in_that_of_its_standard(lab, reading, expected):
+    """122 °F are 50 °C."""
+    for item, unit, highest in (("REF", "°F", 500), ("X", "°C", 100)):
+        keys = {"unit": unit, "range_min": 0, "range_max": highest, "resolution": 0.01, "interval_months": 24}
+        lab.items.add(id=item, kind="instrument", name="Sample thermometer", **keys)
+    error = {"unit": "°F", "range": [0, 500], "range_unit": "°F", "kind": "error", "value": 0.18, "U": 0.018, "k": 2}
+    certificate = {"issuer": "Sample Reference Lab", "certificate": "SAMPLE-1", "results": {"e": error}}
+    lab.calibrate({"method": "external", "item": "REF", "date": "2026-01-12", **certificate})
+    lab.procedures.add("thermometer", "PT", using={"reference": "REF"})
+    lab.procedures.release("PT")
+    cells = {f"{name} {run}": x for name, x in (("reference", 122), ("reading", reading)) for run in range(1, 5)}
+    job = {"procedure": "PT", "item": "X", "date": "2026-06-01", "points": [{"nominal": 50, **cells}]}
+    assert ("far-from-nominal" in kinds(lab.calibrate(job, dry_run=True))) == expected
