@@ -248,7 +248,7 @@ def test_checks_show_in_the_history_the_trace_the_dossier_and_a_saved_chart(lab,
         checks = json.loads(dossier.read("checks/REF-1.json"))[0]["checks"]
     assert [check["status"] for check in checks] == ["passed", "passed", "failed"]
     assert cli.json("check", "chart", "REF", "--save")["report"] == "REP-000001"
-    assert "puts in doubt, use labqa check impact REF." in " ".join(cli.ok("report", "show", "REP-000001").split())
+    assert "A failed check puts the calibrations in doubt" in " ".join(cli.ok("report", "show", "REP-000001").split())
     with Lab("labqa.db") as again:
         assert again.audit.verify().ok
 
