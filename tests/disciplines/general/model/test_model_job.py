@@ -184,7 +184,8 @@ def test_two_places_of_one_standard_warn_until_their_correlation_is_given():
 
 
 def test_a_result_called_error_warns_until_it_has_a_kind():
-    keys = {"model": ["error = a"], "results": ["error"], "inputs": {"a": {"standard": "RING"}}}
+    inputs = {"shown": {"value": 0.025, "unit": "m"}, "a": {"standard": "RING"}}
+    keys = {"model": ["error = shown - a"], "results": ["error"], "inputs": inputs}
     assert 'kind = "error"' in evaluated(keys).warnings[0]
     assert evaluated(keys, outputs={"error": {"kind": "error"}}).warnings == ()
 
