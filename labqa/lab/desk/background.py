@@ -66,7 +66,7 @@ class Revised(NamedTuple):
     after: Evaluation
 
 
-def revised_by(session: Session, state: CalibrationState) -> Revised | None:
+def replaced_version(session: Session, state: CalibrationState) -> Revised | None:
     versions = queries.revisions(session, state.row) if state.row.revises_id else ()
     earlier = [each for each in versions if each.row.id < state.row.id]
     if state.certificate or not earlier:

@@ -13,7 +13,7 @@ from labqa.lab.certificates.amending import amended_content, amendment_warnings
 from labqa.lab.certificates.content import PrintSetup, draft_content, in_order_of_work
 from labqa.lab.certificates.records import find_in_force
 from labqa.lab.certificates.signing import Edition, edition_of, fingerprint_of
-from labqa.lab.desk.background import Correction, Revised, corrections_of, revised_by
+from labqa.lab.desk.background import Correction, Revised, corrections_of, replaced_version
 from labqa.lab.orders.certifying import warnings_on_stages
 from labqa.lab.orders.rows import order_of_calibration
 from labqa.lab.people.oversight import Oversight
@@ -82,7 +82,7 @@ class Previewer:
                 *readiness.warnings_on_people(session, self._oversight, states, self._approver, is_signed=False),
                 *(amendment_warnings(session, held, states) if old else self._warnings_on_stages(states[0])),
             ],
-            revised=[each for state in states if (each := revised_by(session, state))],
+            revised=[each for state in states if (each := replaced_version(session, state))],
             corrections=[each for state in states for each in corrections_of(session, state)],
             obstacles=self._obstacles(edition, content),
             objections=[
